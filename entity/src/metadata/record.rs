@@ -1,0 +1,45 @@
+//! The fields of a record.
+
+use async_graphql::{InputObject, SimpleObject};
+use serde::{Deserialize, Serialize};
+
+use crate::values::{Attribution, Date, File, LangString, License, List};
+
+#[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, SimpleObject, InputObject)]
+#[serde(rename_all = "camelCase")]
+#[graphql(name = "RecordFields", input_name = "RecordFieldsInput")]
+pub struct Record {
+    /// What it is called.
+    pub label: Option<LangString>,
+    /// What it shows or says.
+    pub description: Option<LangString>,
+    /// Its keywords.
+    pub keywords: List<LangString>,
+    /// Its type of data: `XML`, `Text`, `Image`, `Video` or `Audio`.
+    pub type_of_data: Option<String>,
+    /// Who publishes it.
+    pub publisher: Option<String>,
+    /// Its licence.
+    pub license: Option<License>,
+    /// Who holds the rights to it.
+    pub copyright: Option<String>,
+    /// Who worked on it.
+    #[graphql(skip_output)]
+    pub attributions: List<Attribution>,
+    /// Where it comes from.
+    pub provenance: Option<String>,
+    /// When it was made.
+    pub date_created: Option<Date>,
+    /// When its data last changed.
+    pub date_modified: Option<Date>,
+    /// When it was published.
+    pub date_published: Option<Date>,
+    /// Its extent in words, such as `4 pages` or `12 MB`.
+    pub size: Option<String>,
+    /// Whom it is meant for.
+    pub audience: List<String>,
+    /// The file that it describes.
+    #[graphql(skip_output)]
+    pub file: Option<File>,
+}

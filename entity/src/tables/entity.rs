@@ -1,0 +1,45 @@
+//! One row for each entity of any kind, so that ids are unique and a member can be anything.
+
+use sea_orm::entity::prelude::*;
+
+use crate::{Kind, Lifecycle};
+
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+#[sea_orm(table_name = "entity")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub key: i64,
+    pub id: String,
+    pub kind: Kind,
+    /// A record's dataset, a dataset's project, or a collection's project or umbrella project.
+    pub owner_key: Option<i64>,
+    /// The project that owns it at any depth. A project has its own key here.
+    pub project_key: Option<i64>,
+    pub lifecycle: Lifecycle,
+    pub version: i32,
+    /// Milliseconds since 1970.
+    pub created_at: i64,
+    pub updated_at: i64,
+    pub created_by: String,
+    pub minted_pid: Option<String>,
+    pub profile: String,
+    /// Whether it has changed since an import last wrote it.
+    pub edited: bool,
+    /// JSON. The database never looks inside, and text keeps the order of keys and `\u0000`.
+    pub metadata: String,
+    /// JSON: the source that last wrote it, and the spellings that a writer cannot reproduce.
+    pub origin: Option<String>,
+    // The rest repeats parts of `metadata` for sorting and filtering.
+    pub sort_name: String,
+    pub folded_names: String,
+    /// Empty where it has none, which keeps the order the same on both databases.
+    pub date: String,
+    pub access_rights: Option<String>,
+    /// For an embargoed project, the day from which the public sees what it owns.
+    pub hides_until: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

@@ -1,0 +1,19 @@
+//! The entities that a source lists, in its order, each with a hash of it as it came.
+
+use sea_orm::entity::prelude::*;
+
+#[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
+#[sea_orm(table_name = "source_entry")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub source_key: i64,
+    #[sea_orm(primary_key, auto_increment = false)]
+    pub entity_key: i64,
+    pub position: i64,
+    pub hash: String,
+}
+
+#[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

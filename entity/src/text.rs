@@ -1,0 +1,71 @@
+//! Clean text for the model, and folded text for comparing and sorting.
+
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark, is_nfc};
+
+/// Trims and composes (NFC) a text. A blank one is no value.
+pub fn clean(text: &str) -> Option<String> {
+    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'));
+    if text.is_empty() {
+        None
+    } else if !text.contains('\0') && (text.is_ascii() || is_nfc(text)) {
+        Some(text.to_owned())
+    } else {
+        Some(text.nfc().filter(|&c| c != '\0').collect())
+    }
+}
+
+/// Removes case and accents, so that `Zürich` meets `zurich` and `Straße` meets `strasse`.
+pub fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut folded = String::with_capacity(text.len());
+    for letter in text.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase) {
+        match letter {
+            'ß' => folded.push_str("ss"),
+            'æ' => folded.push_str("ae"),
+            'œ' => folded.push_str("oe"),
+            'ø' => folded.push('o'),
+            'ł' => folded.push('l'),
+            'đ' => folded.push('d'),
+            'ı' => folded.push('i'),
+            'ς' => folded.push('σ'),
+            other => folded.push(other),
+        }
+    }
+    folded
+}
+
+/// The longest start of `text` that fits in `bytes`.
+pub fn prefix(text: &str, bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(bytes)]
+}
+
+/// Gives a term the case that its vocabulary has. Other terms stay as they are.
+pub fn respell(term: &mut String, vocabulary: &[&str]) {
+    if let Some(proper) = vocabulary.iter().find(|proper| proper.eq_ignore_ascii_case(term)) {
+        term.replace_range(.., proper);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cleans_spaces_accents_and_nul() {
+        assert_eq!(clean("\u{a0} Zu\u{308}r\0ich\n").as_deref(), Some("Zürich"));
+        assert_eq!(clean(" \t"), None);
+    }
+
+    #[test]
+    fn folds_case_and_accents() {
+        assert_eq!(fold("Zürcher Straße, ΟΔΌΣ, Łódź"), "zurcher strasse, οδοσ, lodz");
+    }
+
+    #[test]
+    fn cuts_between_characters() {
+        assert_eq!(prefix("aüb", 2), "a");
+        assert_eq!(prefix("aüb", 99), "aüb");
+    }
+}

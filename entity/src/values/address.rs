@@ -1,0 +1,24 @@
+//! Postal addresses.
+
+use async_graphql::{InputObject, SimpleObject};
+use serde::{Deserialize, Serialize};
+
+/// A postal address.
+#[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, SimpleObject, InputObject)]
+#[serde(rename_all = "camelCase")]
+#[graphql(input_name = "AddressInput")]
+pub struct Address {
+    /// The street and number.
+    pub street: Option<String>,
+    /// The postal code.
+    pub postal_code: Option<String>,
+    /// The town or city.
+    pub locality: Option<String>,
+    /// The country.
+    pub country: Option<String>,
+    /// The canton, state or region.
+    pub canton: Option<String>,
+    /// A further line, such as a post office box.
+    pub additional: Option<String>,
+}

@@ -1,0 +1,181 @@
+//! Text in several languages, and the choice among them.
+
+use std::borrow::Cow;
+
+use async_graphql::{
+    Context, InputObject, InputType, InputValueError, InputValueResult, Object, SimpleObject,
+    Value, registry::Registry,
+};
+use serde::{Deserialize, Serialize};
+
+/// A text in one language.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, SimpleObject, InputObject)]
+#[graphql(input_name = "TranslationInput")]
+pub struct Translation {
+    /// The language tag, such as `de` or `pt-BR`; `und` where the language is unknown.
+    pub lang: String,
+    /// The text.
+    pub value: String,
+}
+
+/// Never empty, with one text a language, in the order of the tags.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct LangString(Vec<Translation>);
+
+/// The reader's languages, the best first.
+#[derive(Clone, Debug, Default)]
+pub struct PreferredLanguages(pub Vec<String>);
+
+impl LangString {
+    pub const UNKNOWN_LANGUAGE: &str = "und";
+
+    /// Texts that share a language become paragraphs of one.
+    pub fn new(translations: impl IntoIterator<Item = Translation>) -> Option<Self> {
+        let mut merged: Vec<Translation> = translations.into_iter().collect();
+        merged.iter_mut().for_each(|text| text.lang = proper_tag(&text.lang));
+        merged.sort_by(|a, b| a.lang.cmp(&b.lang));
+        merged.dedup_by(|next, kept| {
+            if next.lang == kept.lang && next.value != kept.value {
+                kept.value.extend(["\n\n", &next.value]);
+            }
+            next.lang == kept.lang
+        });
+        (!merged.is_empty()).then_some(Self(merged))
+    }
+
+    pub fn single(lang: &str, value: String) -> Self {
+        Self(vec![Translation { lang: proper_tag(lang), value }])
+    }
+
+    pub fn is_tag(tag: &str) -> bool {
+        let is_plain =
+            tag.len() <= 35 && tag.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_".contains(&b));
+        is_plain
+            && (1..=3).contains(&base(tag).len())
+            && base(tag).bytes().all(|b| b.is_ascii_alphabetic())
+    }
+
+    pub fn all(&self) -> &[Translation] {
+        &self.0
+    }
+
+    /// The first of `wanted` that it has, else English, else any.
+    pub fn pick<'w>(&self, wanted: impl IntoIterator<Item = &'w str>) -> &str {
+        let best = wanted.into_iter().chain(["en"]).find_map(|lang| self.in_language(lang));
+        best.or(self.0.first()).map_or("", |text| &text.value)
+    }
+
+    pub(super) fn for_reader(&self, ctx: &Context<'_>, lang: Option<&str>) -> &str {
+        let preferred =
+            ctx.data_opt::<PreferredLanguages>().map_or(&[][..], |languages| &languages.0);
+        self.pick(lang.into_iter().chain(preferred.iter().map(String::as_str)))
+    }
+
+    /// `de-CH` is served by `de` and the reverse, where there is no exact match.
+    fn in_language(&self, lang: &str) -> Option<&Translation> {
+        let exact = self.0.iter().find(|text| text.lang.eq_ignore_ascii_case(lang));
+        exact.or_else(|| {
+            self.0.iter().find(|text| base(&text.lang).eq_ignore_ascii_case(base(lang)))
+        })
+    }
+}
+
+fn base(tag: &str) -> &str {
+    tag.split(['-', '_']).next().unwrap_or(tag)
+}
+
+/// The conventional case of a language tag: `zh-Hant-TW`.
+pub(super) fn proper_tag(tag: &str) -> String {
+    let mut subtags: Vec<String> = tag.split(['-', '_']).map(str::to_ascii_lowercase).collect();
+    for subtag in subtags.iter_mut().take_while(|subtag| subtag.len() > 1).skip(1) {
+        let capitals = match subtag.len() {
+            2 => 2,
+            4 => 1,
+            _ => 0,
+        };
+        if let Some(start) = subtag.get_mut(..capitals) {
+            start.make_ascii_uppercase();
+        }
+    }
+    subtags.join("-")
+}
+
+/// A text in one or more languages.
+#[Object]
+impl LangString {
+    /// The text in `lang`, else in the best language of `Accept-Language`, else in English, else
+    /// in any.
+    async fn text(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "A language tag, such as `de`.")] lang: Option<String>,
+    ) -> &str {
+        self.for_reader(ctx, lang.as_deref())
+    }
+
+    /// The text in every language that it has.
+    async fn translations(&self) -> &[Translation] {
+        &self.0
+    }
+}
+
+impl InputType for LangString {
+    type RawValueType = Self;
+
+    fn type_name() -> Cow<'static, str> {
+        <Vec<Translation> as InputType>::type_name()
+    }
+
+    fn create_type_info(registry: &mut Registry) -> String {
+        <Vec<Translation> as InputType>::create_type_info(registry)
+    }
+
+    fn parse(value: Option<Value>) -> InputValueResult<Self> {
+        let translations = Vec::<Translation>::parse(value).map_err(InputValueError::propagate)?;
+        if let Some(odd) = translations.iter().find(|text| !Self::is_tag(&text.lang)) {
+            return Err(
+                format!("found `{}`, expected a language tag such as `en`", odd.lang).into()
+            );
+        }
+        let count = translations.len();
+        match Self::new(translations) {
+            Some(text) if text.0.len() == count => Ok(text),
+            Some(_) => Err("a language is given twice: give one text for each".into()),
+            None => Err("a text needs at least one translation: use null to clear it".into()),
+        }
+    }
+
+    fn to_value(&self) -> Value {
+        self.0.to_value()
+    }
+
+    fn as_raw_value(&self) -> Option<&Self> {
+        Some(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spells_tags_conventionally() {
+        assert_eq!(
+            ["EN", "pt_br", "ZH-hant-tw", "x-ab"].map(proper_tag),
+            ["en", "pt-BR", "zh-Hant-TW", "x-ab"]
+        );
+    }
+
+    #[test]
+    fn falls_back_through_wanted_english_and_any() {
+        let text = |langs: &[&str]| {
+            let translations =
+                langs.iter().map(|&lang| Translation { lang: lang.into(), value: lang.into() });
+            LangString::new(translations).unwrap()
+        };
+        assert_eq!(text(&["de", "en", "fr"]).pick(["it", "fr-CH"]), "fr");
+        assert_eq!(text(&["de", "en"]).pick(["it"]), "en");
+        assert_eq!(text(&["fr", "de"]).pick([]), "de");
+    }
+}

@@ -1,0 +1,74 @@
+//! The languages that data is in. Some sources give names and others give codes.
+
+use async_graphql::{Context, InputObject, Object};
+use serde::{Deserialize, Serialize};
+
+use super::{LangString, Translation, lang_string::proper_tag};
+use crate::text::fold;
+
+/// A language of the data, by its code, its name or both.
+#[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, InputObject)]
+#[graphql(name = "LanguageInput")]
+pub struct Language {
+    /// Its language tag, such as `la`.
+    pub code: Option<String>,
+    /// Its name, in one or more languages.
+    pub name: Option<LangString>,
+}
+
+impl Language {
+    /// Its own name, else the English one that ISO 639 has for its code, else the code.
+    pub fn names(&self) -> Option<LangString> {
+        self.name.clone().or_else(|| {
+            let code = self.code.as_deref()?;
+            let known = isolang::Language::from_639_1(code).or(isolang::Language::from_639_3(code));
+            Some(match known {
+                Some(language) => LangString::single("en", language.to_name().to_owned()),
+                None => LangString::single(LangString::UNKNOWN_LANGUAGE, code.to_owned()),
+            })
+        })
+    }
+
+    /// Its own code, else the one that ISO 639 has for its English name.
+    pub fn tag(&self) -> Option<String> {
+        self.code.clone().or_else(|| {
+            let known = isolang::Language::from_name(self.name.as_ref()?.pick([]))?;
+            Some(known.to_639_1().unwrap_or(known.to_639_3()).to_owned())
+        })
+    }
+
+    /// Equal for `de` and for any text whose English is `German`.
+    pub fn identity(&self) -> Option<String> {
+        self.names().map(|names| fold(names.pick([])))
+    }
+
+    pub(crate) fn normalize(&mut self) {
+        self.code = self.code.as_deref().map(proper_tag);
+    }
+}
+
+/// A language that data is in.
+#[Object]
+impl Language {
+    /// Its language tag, where the source gives one.
+    async fn code(&self) -> Option<&str> {
+        self.code.as_deref()
+    }
+
+    /// Its name, chosen as in `LangString.text`.
+    async fn text(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The language to name it in.")] lang: Option<String>,
+    ) -> String {
+        self.names()
+            .map(|names| names.for_reader(ctx, lang.as_deref()).to_owned())
+            .unwrap_or_default()
+    }
+
+    /// Its name in every language that is known.
+    async fn translations(&self) -> Vec<Translation> {
+        self.names().map(|names| names.all().to_vec()).unwrap_or_default()
+    }
+}

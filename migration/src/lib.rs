@@ -1,0 +1,16 @@
+//! The database migrations of fonds: one set for SQLite and PostgreSQL.
+//!
+//! This crate is a part of `fonds` and has no API of its own. A released migration is never edited.
+
+mod m0001_catalog;
+
+pub use sea_orm_migration::MigratorTrait;
+use sea_orm_migration::prelude::*;
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![Box::new(m0001_catalog::Migration)]
+    }
+}

@@ -1,0 +1,106 @@
+-- One row. A writer locks it first, and takes the keys of its new rows from it.
+CREATE TABLE counter (next_key BIGINT NOT NULL);
+INSERT INTO counter VALUES (1);
+
+CREATE TABLE entity (
+    key {key},
+    id {bytes} NOT NULL UNIQUE,
+    kind TEXT NOT NULL,
+    owner_key BIGINT REFERENCES entity,
+    project_key BIGINT REFERENCES entity,
+    lifecycle TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    created_at BIGINT NOT NULL,
+    updated_at BIGINT NOT NULL,
+    created_by TEXT NOT NULL,
+    minted_pid {bytes},
+    profile TEXT NOT NULL,
+    edited BOOLEAN NOT NULL,
+    sort_name {bytes} NOT NULL,
+    folded_names {bytes} NOT NULL,
+    date {bytes} NOT NULL,
+    access_rights TEXT,
+    hides_until {bytes},
+    metadata TEXT NOT NULL,
+    origin TEXT,
+    CHECK (kind NOT IN ('dataset', 'record') OR (owner_key IS NOT NULL AND project_key IS NOT NULL))
+);
+CREATE INDEX entity_by_kind ON entity (kind, key);
+CREATE INDEX entity_by_kind_id ON entity (kind, id);
+CREATE INDEX entity_by_kind_name ON entity (kind, sort_name, key);
+CREATE INDEX entity_by_kind_date ON entity (kind, date, key);
+CREATE INDEX entity_by_kind_update ON entity (kind, updated_at, key);
+CREATE INDEX entity_by_owner ON entity (owner_key, kind, key);
+CREATE INDEX entity_by_owner_name ON entity (owner_key, kind, sort_name, key);
+CREATE INDEX entity_by_project ON entity (project_key, kind, key);
+CREATE INDEX entity_by_project_name ON entity (project_key, kind, sort_name, key);
+CREATE INDEX entity_under_embargo ON entity (hides_until) WHERE hides_until IS NOT NULL;
+
+CREATE TABLE member (
+    key {key},
+    holder_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
+    holder_kind TEXT NOT NULL,
+    id {bytes} NOT NULL,
+    entity_key BIGINT REFERENCES entity,
+    kind TEXT NOT NULL,
+    rank BIGINT NOT NULL,
+    position BIGINT NOT NULL,
+    role TEXT,
+    UNIQUE (holder_key, id)
+);
+CREATE INDEX member_in_order ON member (holder_key, rank, key);
+CREATE INDEX member_by_kind ON member (holder_key, kind, rank, key);
+CREATE INDEX member_by_entity ON member (entity_key, holder_key);
+CREATE INDEX member_awaited ON member (id) WHERE entity_key IS NULL;
+CREATE UNIQUE INDEX member_of_one_umbrella ON member (id)
+    WHERE holder_kind = 'umbrellaProject' AND kind = 'project';
+
+CREATE TABLE term (
+    entity_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
+    field TEXT NOT NULL,
+    value {bytes} NOT NULL,
+    PRIMARY KEY (entity_key, field, value)
+) {clustered};
+CREATE INDEX term_by_value ON term (field, value, entity_key);
+
+CREATE TABLE rollup (
+    container_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
+    facet TEXT NOT NULL,
+    value {bytes} NOT NULL,
+    variant {bytes} NOT NULL,
+    gate {bytes} NOT NULL,
+    body TEXT NOT NULL,
+    records BIGINT NOT NULL,
+    entities BIGINT NOT NULL,
+    PRIMARY KEY (container_key, facet, value, variant, gate)
+) {clustered};
+CREATE INDEX rollup_by_frequency ON rollup (container_key, facet, records DESC, entities DESC, value)
+    WHERE variant = '';
+CREATE INDEX rollup_by_value ON rollup (facet, value) WHERE variant = '';
+CREATE INDEX rollup_emptied ON rollup (entities) WHERE entities = 0;
+
+CREATE TABLE source (
+    key {key},
+    format TEXT NOT NULL,
+    id {bytes} NOT NULL,
+    envelope TEXT NOT NULL,
+    UNIQUE (id, format)
+);
+
+CREATE TABLE source_entry (
+    source_key BIGINT NOT NULL REFERENCES source,
+    entity_key BIGINT NOT NULL REFERENCES entity,
+    position BIGINT NOT NULL,
+    hash TEXT NOT NULL,
+    PRIMARY KEY (entity_key, source_key)
+) {clustered};
+CREATE INDEX source_entry_in_order ON source_entry (source_key, position, entity_key);
+
+CREATE TABLE token (
+    name {bytes} PRIMARY KEY,
+    hash TEXT NOT NULL UNIQUE,
+    role TEXT NOT NULL,
+    projects TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    revoked_at BIGINT
+);

@@ -1,0 +1,78 @@
+//! Checks entities against profiles, with their computed values.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::{Entity, Result, View, render::Extent};
+use crate::{
+    formats::Entry,
+    profiles::{Profile, Violation},
+};
+
+impl View<'_> {
+    /// Checks each entity against its own profile.
+    pub(super) async fn check_stored(
+        self,
+        entities: &[Arc<Entity>],
+    ) -> Result<Vec<Vec<Violation>>> {
+        let subjects = entities.iter().map(|entity| {
+            Ok(Subject { entity, profile: Profile::named(&entity.profile)?, json: None })
+        });
+        self.check(subjects.collect::<Result<_>>()?).await
+    }
+
+    /// What is missing counts as a violation only if no computed value stands in for it.
+    pub(super) async fn check(self, subjects: Vec<Subject<'_>>) -> Result<Vec<Vec<Violation>>> {
+        let unwritten: Vec<_> = subjects
+            .iter()
+            .filter(|subject| subject.json.is_none())
+            .map(|subject| subject.entity.clone())
+            .collect();
+        let mut entries = self.entries(&unwritten, Extent::Sample).await?.into_iter();
+        let mut found = Vec::with_capacity(subjects.len());
+        let mut incomplete = Vec::new();
+        for Subject { entity, profile, json } in subjects {
+            let (profile, format) = profile.for_kind(entity.kind())?;
+            let violations = match json {
+                Some(json) => profile.check(entity.kind(), json)?,
+                None => {
+                    let entry = entries
+                        .next()
+                        .unwrap_or_else(|| Entry::new(&entity.id, entity.metadata.clone()));
+                    profile.check(entity.kind(), &entity.write(format, &entry)?)?
+                }
+            };
+            if violations.iter().any(Violation::is_absence) {
+                incomplete.push((
+                    found.len(),
+                    entity,
+                    format,
+                    Entry::new(&entity.id, entity.metadata.clone()),
+                ));
+            }
+            found.push(violations);
+        }
+        let mut pairs: Vec<_> =
+            incomplete.iter_mut().map(|(_, entity, _, entry)| (*entity, entry)).collect();
+        self.compute(&mut pairs, Extent::Sample).await?;
+        for (index, _, format, entry) in incomplete {
+            let (plain, computed) = (
+                format.write(&Entry::new(&entry.id, entry.metadata.clone())),
+                format.write(&entry),
+            );
+            let is_computed = |pointer: &str| computed.pointer(pointer) != plain.pointer(pointer);
+            found[index]
+                .retain(|violation| !(violation.is_absence() && is_computed(&violation.pointer)));
+        }
+        Ok(found)
+    }
+}
+
+/// An entity to check.
+pub struct Subject<'a> {
+    pub entity: &'a Arc<Entity>,
+    pub profile: &'static Profile,
+    /// As a file has it. Without this it is written from the model.
+    pub json: Option<&'a Value>,
+}

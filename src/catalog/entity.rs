@@ -1,0 +1,199 @@
+//! An entity as the catalog holds it, and its row.
+
+use std::{borrow::Cow, collections::HashMap, fmt, sync::Arc};
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Metadata,
+    tables::entity,
+    text::{fold, prefix},
+    values::{AccessRights, Date},
+};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Result,
+    store::{Db, Sql, sql},
+};
+use crate::formats::Spelling;
+
+const SORT_NAME_BYTES: usize = 200;
+
+pub type Key = i64;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entity {
+    pub key: Key,
+    pub id: String,
+    pub owner_key: Option<Key>,
+    pub project_key: Option<Key>,
+    pub lifecycle: Lifecycle,
+    pub version: i32,
+    pub created_at: i64,
+    pub updated_at: i64,
+    pub(super) created_by: String,
+    pub(super) minted_pid: Option<String>,
+    pub profile: String,
+    pub(super) edited: bool,
+    pub metadata: Metadata,
+    /// Left as JSON, since only writes and exports look at it.
+    pub(super) origin: Option<String>,
+}
+
+/// Where an imported entity came from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Origin {
+    pub format: String,
+    pub source_key: Key,
+    #[serde(default, skip_serializing_if = "Spelling::is_empty")]
+    pub spelling: Spelling,
+    /// The records that a dataset's source listed in it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub records: Vec<String>,
+}
+
+impl Entity {
+    pub fn kind(&self) -> Kind {
+        self.metadata.fields.kind()
+    }
+
+    pub fn name(&self) -> Cow<'_, str> {
+        self.metadata.name().unwrap_or(Cow::Borrowed(&self.id))
+    }
+
+    pub fn pid(&self) -> Option<&str> {
+        self.metadata.identity.pid.as_deref().or(self.minted_pid.as_deref())
+    }
+
+    pub fn citation(&self) -> Option<String> {
+        self.metadata.citation(self.pid())
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.lifecycle == Lifecycle::Active
+    }
+
+    /// The project whose embargo would hide it. A project itself stays in view.
+    pub(super) fn hidden_with(&self) -> Option<Key> {
+        self.project_key.filter(|project| *project != self.key)
+    }
+
+    /// The day from which its own embargo is over, as text that compares with today's date.
+    pub(super) fn embargo_end(&self) -> Option<String> {
+        let usage = &self.metadata.usage;
+        // `~` sorts after every digit and dash: no date is never, and a year or month lasts to its end.
+        (usage.access_rights == Some(AccessRights::Embargoed)).then(|| {
+            match usage.embargo_until.as_ref().map(Date::day) {
+                Some(day) if day.len() == 10 => day.to_owned(),
+                period => format!("{}~", period.unwrap_or_default()),
+            }
+        })
+    }
+
+    pub(super) fn origin(&self) -> Result<Option<Origin>> {
+        Ok(self.origin.as_deref().map(serde_json::from_str).transpose()?)
+    }
+
+    pub(super) fn from_row(row: entity::Model) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            metadata: serde_json::from_str(&row.metadata)?,
+            key: row.key,
+            id: row.id,
+            owner_key: row.owner_key,
+            project_key: row.project_key,
+            lifecycle: row.lifecycle,
+            version: row.version,
+            created_at: row.created_at,
+            updated_at: row.updated_at,
+            created_by: row.created_by,
+            minted_pid: row.minted_pid,
+            profile: row.profile,
+            edited: row.edited,
+            origin: row.origin,
+        }))
+    }
+
+    pub(super) fn to_row(&self) -> Result<entity::Model> {
+        let name = self.name();
+        let others = self
+            .metadata
+            .other_names()
+            .iter()
+            .flat_map(|text| text.all())
+            .map(|text| text.value.as_str());
+        let names: Vec<_> =
+            [&*name].into_iter().chain(others.filter(|other| *other != name)).map(fold).collect();
+        Ok(entity::Model {
+            key: self.key,
+            id: self.id.clone(),
+            kind: self.kind(),
+            owner_key: self.owner_key,
+            project_key: self.project_key,
+            lifecycle: self.lifecycle,
+            version: self.version,
+            created_at: self.created_at,
+            updated_at: self.updated_at,
+            created_by: self.created_by.clone(),
+            minted_pid: self.minted_pid.clone(),
+            profile: self.profile.clone(),
+            edited: self.edited,
+            metadata: serde_json::to_string(&self.metadata)?,
+            origin: self.origin.clone(),
+            sort_name: prefix(&fold(&name), SORT_NAME_BYTES).to_owned(),
+            folded_names: names.join("\n"),
+            date: self.metadata.date().map(Date::as_str).unwrap_or_default().to_owned(),
+            access_rights: self.metadata.usage.access_rights.map(|rights| rights.code().to_owned()),
+            hides_until: self.embargo_end().filter(|_| self.kind() == Kind::Project),
+        })
+    }
+}
+
+impl fmt::Display for Entity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} `{}`", self.kind(), self.id)
+    }
+}
+
+/// These see every entity. What reaches a caller goes through a `View`.
+impl Db<'_> {
+    /// Runs a statement that selects `e.*` from `entity e`.
+    pub(super) async fn entities(self, sql: Sql) -> Result<Vec<Arc<Entity>>> {
+        self.models(sql).await?.into_iter().map(Entity::from_row).collect()
+    }
+
+    pub(super) async fn by_keys(
+        self,
+        keys: impl IntoIterator<Item = Key>,
+    ) -> Result<HashMap<Key, Arc<Entity>>> {
+        let keys: Vec<_> = keys.into_iter().collect();
+        if keys.is_empty() {
+            return Ok(HashMap::new());
+        }
+        let found = self
+            .entities(sql!("SELECT e.* FROM entity e WHERE e.key {}", Sql::among_keys(keys)))
+            .await?;
+        Ok(found.into_iter().map(|entity| (entity.key, entity)).collect())
+    }
+
+    pub(super) async fn by_ids<S: AsRef<str> + Sync>(
+        self,
+        ids: &[S],
+    ) -> Result<HashMap<String, Arc<Entity>>> {
+        if ids.is_empty() {
+            return Ok(HashMap::new());
+        }
+        let found = self
+            .entities(sql!("SELECT e.* FROM entity e WHERE e.id {}", Sql::among_strings(ids)))
+            .await?;
+        Ok(found.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
+    }
+
+    pub(super) async fn by_id(self, id: &str) -> Result<Option<Arc<Entity>>> {
+        Ok(self.by_ids(&[id]).await?.remove(id))
+    }
+
+    pub(super) async fn by_key(self, key: Key) -> Result<Arc<Entity>> {
+        let found = self.by_keys([key]).await?.remove(&key);
+        found.ok_or_else(|| super::Error::internal(format_args!("no entity has the key {key}")))
+    }
+}

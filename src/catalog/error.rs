@@ -1,0 +1,126 @@
+//! The one error of the catalog. Each front door maps it once.
+
+use std::{fmt::Display, io};
+
+use sea_orm::{DbErr, RuntimeErr, sqlx};
+
+use crate::profiles::{Finding, ProfileError};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A message names the value and the remedy.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    BadInput(String),
+    #[error("{message}")]
+    Invalid { message: String, violations: Vec<Finding> },
+    #[error("{0}")]
+    Unauthenticated(String),
+    #[error("{0}")]
+    Forbidden(String),
+    #[error("{0}")]
+    NotFound(String),
+    #[error("{0}")]
+    Conflict(String),
+    #[error("{0}")]
+    LimitExceeded(String),
+    /// Holds the cause, which is for the log and the command line only.
+    #[error("the database is busy or cannot be reached: try again later")]
+    Unavailable(String),
+    /// Holds the cause, which is for the log and the command line only.
+    #[error("an internal error occurred; the server's log has the cause")]
+    Internal(String),
+}
+
+impl Error {
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::BadInput(_) => "BAD_USER_INPUT",
+            Self::Invalid { .. } => "VALIDATION_FAILED",
+            Self::Unauthenticated(_) => "UNAUTHENTICATED",
+            Self::Forbidden(_) => "FORBIDDEN",
+            Self::NotFound(_) => "NOT_FOUND",
+            Self::Conflict(_) => "CONFLICT",
+            Self::LimitExceeded(_) => "LIMIT_EXCEEDED",
+            Self::Unavailable(_) => "UNAVAILABLE",
+            Self::Internal(_) => "INTERNAL",
+        }
+    }
+
+    pub fn private_cause(&self) -> Option<&str> {
+        match self {
+            Self::Unavailable(cause) | Self::Internal(cause) => Some(cause),
+            _ => None,
+        }
+    }
+
+    /// For an operator, who may know the cause.
+    pub fn full_text(&self) -> String {
+        self.private_cause().map_or_else(|| self.to_string(), str::to_owned)
+    }
+
+    pub fn internal(cause: impl Display) -> Self {
+        Self::Internal(cause.to_string())
+    }
+
+    /// The same for what is hidden as for what is absent.
+    pub fn not_found(what: impl Display, id: &str) -> Self {
+        Self::NotFound(format!("there is no {what} `{id}`: check the id"))
+    }
+
+    /// Puts a file or another place before the message.
+    pub fn at(mut self, place: impl Display) -> Self {
+        if let Self::BadInput(message)
+        | Self::NotFound(message)
+        | Self::Conflict(message)
+        | Self::LimitExceeded(message) = &mut self
+        {
+            *message = format!("{place}: {message}");
+        }
+        self
+    }
+}
+
+impl From<DbErr> for Error {
+    fn from(error: DbErr) -> Self {
+        let is_outage = match &error {
+            DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
+            DbErr::Exec(RuntimeErr::SqlxError(cause))
+            | DbErr::Query(RuntimeErr::SqlxError(cause)) => is_outage(cause),
+            _ => false,
+        };
+        if is_outage { Self::Unavailable(error.to_string()) } else { Self::internal(error) }
+    }
+}
+
+fn is_outage(error: &sqlx::Error) -> bool {
+    match error {
+        sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+        sqlx::Error::Database(error) => error.code().is_some_and(|code| match code.len() {
+            // PostgreSQL: connection, resources, lock timeout, shutdown.
+            5 => ["08", "53", "55P03", "57"].iter().any(|class| code.starts_with(class)),
+            // SQLite: busy, locked, disk full.
+            _ => code.parse::<u32>().is_ok_and(|code| matches!(code & 0xff, 5 | 6 | 13)),
+        }),
+        _ => false,
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        Self::internal(format_args!("stored JSON does not fit the model: {error}"))
+    }
+}
+
+impl From<ProfileError> for Error {
+    fn from(error: ProfileError) -> Self {
+        Self::internal(error)
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::internal(error)
+    }
+}

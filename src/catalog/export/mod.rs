@@ -1,0 +1,190 @@
+//! Writes what is published into a folder, from one snapshot of the database and in flat memory.
+
+mod files;
+mod gather;
+mod translate;
+
+use std::{
+    collections::{BTreeMap, HashSet},
+    path::Path,
+    sync::Arc,
+};
+
+use fonds_entity::Kind;
+
+use super::{
+    Caller, Catalog, Entity, Error, Key, Result, View,
+    store::{Db, Sql, sql},
+    viewer::Viewer,
+};
+use crate::{
+    formats::{Format, Layout},
+    profiles::{Finding, Report},
+};
+
+#[derive(Debug, Default)]
+pub struct Exported {
+    /// Relative to the folder. The file of the entity that was asked for comes first.
+    pub files: Vec<String>,
+    pub entities: BTreeMap<Kind, u64>,
+    pub report: Report,
+}
+
+struct Export<'a> {
+    view: View<'a>,
+    format: &'static dyn Format,
+    folder: &'a Path,
+    /// The agents and umbrella projects that are in some file already.
+    written: HashSet<Key>,
+    /// In lower case, since some file systems ignore it.
+    paths: HashSet<String>,
+    outcome: Exported,
+}
+
+impl Catalog {
+    /// Exports one entity with all that goes with it, or else everything.
+    pub async fn export(
+        &self,
+        caller: &Caller,
+        format: &'static dyn Format,
+        id: Option<&str>,
+        folder: &Path,
+    ) -> Result<Exported> {
+        let snapshot = self.store.snapshot().await?;
+        let db = Db::Transaction(&snapshot);
+        let viewer = Viewer::load(db, caller, self.today()).await?;
+        let published = viewer.without_drafts();
+        let view = View { db, viewer: &published };
+        let mut export = Export {
+            view,
+            format,
+            folder,
+            written: HashSet::new(),
+            paths: HashSet::new(),
+            outcome: Exported::default(),
+        };
+
+        let mut drafts = vec![sql!("e.lifecycle = 'draft'"), viewer.condition("e")];
+        match id {
+            None => export.everything().await?,
+            Some(id) => {
+                let root = View { db, viewer: &viewer }
+                    .by_id(id)
+                    .await?
+                    .ok_or_else(|| Error::not_found("entity", id))?;
+                drafts.push(sql!("e.project_key = {}", root.key));
+                export.one(root).await?;
+            }
+        }
+        for count in db
+            .tuples::<i64>(sql!("SELECT COUNT(*) FROM entity e WHERE {}", Sql::all(drafts)))
+            .await?
+        {
+            if count > 0 {
+                export.outcome.report.notice(
+                    Finding::default(),
+                    "drafts",
+                    format!("drafts are left out until they are published: {count}"),
+                );
+            }
+        }
+        Ok(export.outcome)
+    }
+}
+
+impl Export<'_> {
+    async fn one(&mut self, root: Arc<Entity>) -> Result<()> {
+        let (layout, name) = (self.format.layout(), self.format.name());
+        if !root.is_active() {
+            return Err(Error::BadInput(format!(
+                "{root} is a draft, and no format can say so: publish it first"
+            )));
+        }
+        if root.kind() == Kind::Project {
+            return self.project(root, false).await;
+        }
+        if let Some(project) = root
+            .project_key
+            .filter(|_| layout != Layout::Entities || !self.format.holds(root.kind()))
+        {
+            let project = self.view.db.by_key(project).await?;
+            return Err(Error::BadInput(format!(
+                "{name} has no file for {root} alone: export its {project}"
+            )));
+        }
+        let projects = self
+            .select(
+                Kind::Project,
+                sql!("e.key IN (SELECT entity_key FROM member WHERE holder_key = {})", root.key),
+            )
+            .await?;
+        let projects = if root.kind() == Kind::UmbrellaProject { projects } else { Vec::new() };
+        let stands_alone = layout == Layout::Entities || projects.is_empty();
+        if stands_alone {
+            if layout == Layout::Projects || !self.format.holds(root.kind()) {
+                return Err(Error::BadInput(format!(
+                    "{name} has no file for {root} alone: export a project, or use the format dasch"
+                )));
+            }
+            self.standalone(root.clone()).await?;
+        }
+        for project in projects {
+            self.project(project, false).await?;
+        }
+        if stands_alone { Ok(()) } else { self.umbrella_if_needed(root).await }
+    }
+
+    async fn everything(&mut self) -> Result<()> {
+        let mut projects = self.select(Kind::Project, sql!("TRUE")).await?;
+        // Agents that nothing refers to go with a project whose file need not equal a source.
+        let sourced: HashSet<String> = self
+            .view
+            .db
+            .tuples(sql!("SELECT id FROM source WHERE format = {}", self.format.name()))
+            .await?
+            .into_iter()
+            .collect();
+        let can_host = |project: &Arc<Entity>| {
+            !sourced.contains(&project.id)
+                && !sourced.contains("")
+                && self.format.layout() != Layout::Entities
+        };
+        let host = projects.iter().position(can_host).map(|index| projects.remove(index));
+        for project in projects {
+            self.project(project, false).await?;
+        }
+        if let Some(host) = host {
+            self.project(host, true).await?;
+        }
+        for umbrella in self.select(Kind::UmbrellaProject, sql!("TRUE")).await? {
+            self.umbrella_if_needed(umbrella).await?;
+        }
+        self.leftovers().await
+    }
+
+    /// An umbrella project needs a file of its own if no project's has it, or for its collections.
+    async fn umbrella_if_needed(&mut self, umbrella: Arc<Entity>) -> Result<()> {
+        let owns_collections = !self
+            .select(Kind::Collection, sql!("e.owner_key = {}", umbrella.key))
+            .await?
+            .is_empty();
+        if owns_collections || !self.written.contains(&umbrella.key) {
+            self.standalone(umbrella).await?;
+        }
+        Ok(())
+    }
+
+    /// The published entities of a kind that meet a condition on `e`, oldest first.
+    async fn select(&self, kind: Kind, condition: Sql) -> Result<Vec<Arc<Entity>>> {
+        let visible = self.view.viewer.condition("e");
+        self.view
+            .db
+            .entities(sql!(
+                "SELECT e.* FROM entity e WHERE e.kind = {} AND {} AND {} ORDER BY e.key",
+                kind,
+                condition,
+                visible
+            ))
+            .await
+    }
+}

@@ -1,0 +1,211 @@
+//! Reports what an import's files lack: violations of their profile, and references that lead nowhere.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, metadata::Fields};
+
+use super::{Import, take::Reading};
+use crate::{
+    catalog::{
+        Entity, Error, Result,
+        completeness::Subject,
+        store::sql,
+        terms::{SHORTCODE, folded_key},
+    },
+    formats::child_pointer,
+    profiles::{Finding, Profile, Violation},
+};
+
+type Stored = HashMap<String, Arc<Entity>>;
+
+impl Import<'_> {
+    /// A batch from the spool again, with the entities that it became.
+    pub(super) async fn reread(&self, kind: Kind, number: i64) -> Result<(Vec<Reading>, Stored)> {
+        let batch =
+            self.spool.batch(kind, number).await?.into_iter().filter(|spooled| !spooled.is_repeat);
+        let readings: Vec<_> = batch.map(|spooled| self.read(spooled)).collect();
+        let stored = self
+            .write
+            .db()
+            .by_ids(&readings.iter().map(|reading| &reading.entry.id).collect::<Vec<_>>())
+            .await?;
+        Ok((readings, stored))
+    }
+
+    /// Containers come last, when all that rolls up into them is there.
+    pub(super) async fn judge_containers(&mut self) -> Result<()> {
+        self.write.published().await?;
+        for kind in Kind::ALL.into_iter().filter(|kind| kind.is_container()) {
+            for number in self.spool.batches(kind) {
+                let (readings, stored) = self.reread(kind, number).await?;
+                self.judge(&readings, &stored).await?;
+                for reading in &readings {
+                    if let Some(container) = stored.get(&reading.entry.id) {
+                        self.judge_contents(container, reading).await?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn judge_envelopes(&mut self) -> Result<()> {
+        for file in &self.spool.files {
+            let profile = Profile::named(file.format.name())?;
+            let is_asked_for = self.options.profile.is_none_or(|asked| asked.name == profile.name);
+            if let Some(document) = file.envelope.get("document").filter(|_| is_asked_for) {
+                for violation in profile.check_envelope(document)? {
+                    self.outcome
+                        .report
+                        .violation(Finding::default().in_file(&file.label), violation);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Judges the files as they are, whether or not their entities were skipped.
+    pub(super) async fn judge(&mut self, readings: &[Reading], stored: &Stored) -> Result<()> {
+        let pairs: Vec<_> = readings
+            .iter()
+            .filter_map(|reading| Some((reading, stored.get(&reading.entry.id)?)))
+            .collect();
+        let mut subjects = Vec::new();
+        for &(reading, entity) in &pairs {
+            let own = Profile::named(self.file(&reading.spooled).format.name())?;
+            let profile = self.options.profile.unwrap_or(own);
+            subjects.push(Subject {
+                entity,
+                profile,
+                json: (profile.name == own.name).then_some(&reading.spooled.item.json),
+            });
+        }
+        let as_in_file: Vec<_> = subjects.iter().map(|subject| subject.json.is_some()).collect();
+        let violations = self.write.published_records().check(subjects).await?;
+        for (((reading, _), violations), as_in_file) in
+            pairs.into_iter().zip(violations).zip(as_in_file)
+        {
+            self.report(reading, violations, as_in_file);
+        }
+        self.judge_references(readings).await
+    }
+
+    fn report(&mut self, reading: &Reading, mut violations: Vec<Violation>, as_in_file: bool) {
+        let (item, place) = (&reading.spooled.item, self.finding(&reading.spooled));
+        let report = &mut self.outcome.report;
+        // The reader knows better than a schema why it could not read a value.
+        let unreadable = &reading.remarks.unreadable;
+        violations.retain(|violation| {
+            unreadable.iter().all(|(pointer, ..)| *pointer != violation.pointer)
+        });
+        for (pointer, found, expected) in unreadable {
+            report.violation(
+                place.clone(),
+                Violation::new(item.locate(pointer), Some(found), expected),
+            );
+        }
+        for (name, _) in &reading.remarks.unknown {
+            let pointer =
+                if name.starts_with('/') { name.clone() } else { child_pointer("", name) };
+            if violations.iter().all(|violation| violation.pointer != pointer) {
+                let topic = Violation::new(pointer.clone(), None, "").pattern();
+                report.notice(
+                    place.clone(),
+                    &topic,
+                    format!("{} is unknown, and is kept in `extras`", item.locate(&pointer)),
+                );
+            }
+        }
+        for mut violation in violations {
+            if as_in_file {
+                violation.pointer = item.locate(&violation.pointer);
+            }
+            report.violation(place.clone(), violation);
+        }
+        if item.id_is_derived {
+            report.notice(place, "no id", "it has no id, so this one was derived from its content");
+        }
+    }
+
+    async fn judge_references(&mut self, readings: &[Reading]) -> Result<()> {
+        let references = readings.iter().flat_map(|reading| reading.entry.metadata.references());
+        let unseen: HashSet<&str> =
+            references.map(|(_, id)| id).filter(|id| !self.agents.contains_key(*id)).collect();
+        let unseen = Vec::from_iter(unseen);
+        let found = self.write.db().by_ids(&unseen).await?;
+        self.agents.extend(found.into_iter().map(|(id, agent)| (id, agent.kind())));
+        for reading in readings {
+            for (tie, id) in reading.entry.metadata.references() {
+                if !self.agents.get(id).is_some_and(|kind| tie.accepts(*kind)) {
+                    let message = format!(
+                        "its {} `{id}` is no {} in the catalog; the reference is kept",
+                        tie.code(),
+                        tie.target()
+                    );
+                    self.outcome.report.notice(self.finding(&reading.spooled), tie.code(), message);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    async fn judge_contents(&mut self, container: &Entity, reading: &Reading) -> Result<()> {
+        let (db, place) = (self.write.db(), self.finding(&reading.spooled));
+        let awaited = sql!(
+            "SELECT kind, id FROM member WHERE holder_key = {} AND entity_key IS NULL ORDER BY rank",
+            container.key
+        );
+        let mut absent: Vec<(Kind, String)> =
+            if container.kind() == Kind::Dataset { Vec::new() } else { db.tuples(awaited).await? };
+
+        for (kind, ids) in
+            [(Kind::Dataset, &reading.named_datasets), (Kind::Record, &reading.entry.links.records)]
+        {
+            let found = db.by_ids(ids).await?;
+            for id in ids {
+                match found.get(id).filter(|entity| entity.kind() == kind) {
+                    None => absent.push((kind, id.clone())),
+                    Some(entity)
+                        if entity.project_key != container.project_key && !entity.edited =>
+                    {
+                        let owner = db.by_key(entity.owner_key.unwrap_or(entity.key)).await?;
+                        let error = Error::Conflict(format!(
+                            "{container} lists {entity}, which belongs to {owner}: it can be in one only"
+                        ));
+                        return Err(error.at(self.spool.place(&reading.spooled)));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        for (kind, id) in absent {
+            self.outcome.report.notice(
+                place.clone(),
+                kind.code(),
+                format!(
+                    "it lists {kind} `{id}`, which is not in the catalog; the reference is kept"
+                ),
+            );
+        }
+
+        if let Fields::Project(project) = &container.metadata.fields
+            && let Some(code) = &project.shortcode
+        {
+            let earlier = sql!(
+                "SELECT entity_key FROM term WHERE field = {} AND value = {} AND entity_key < {}",
+                SHORTCODE,
+                folded_key(code),
+                container.key
+            );
+            if let Some(other) = db.tuples(earlier).await?.pop() {
+                let message =
+                    format!("its shortcode `{code}` is also that of {}", db.by_key(other).await?);
+                self.outcome.report.notice(place, "shortcode", message);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,89 @@
+//! Sets the lists of the containers that an import has written.
+
+use std::sync::Arc;
+
+use fonds_entity::Kind;
+
+use super::{Import, take::Reading};
+use crate::{
+    catalog::{
+        Entity, Result,
+        store::{Sql, sql},
+        write::Joining,
+    },
+    formats::Listed,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Remove,
+    Add,
+}
+
+impl Import<'_> {
+    /// All removals go first: a project that changes umbrella projects is never in both, and two
+    /// collections that change places never form a cycle.
+    pub(super) async fn set_lists(&mut self) -> Result<()> {
+        if self.rewritten.is_empty() {
+            return Ok(());
+        }
+        for pass in [Pass::Remove, Pass::Add] {
+            for kind in [Kind::UmbrellaProject, Kind::Project, Kind::Collection] {
+                for number in self.spool.batches(kind) {
+                    let (readings, holders) = self.reread(kind, number).await?;
+                    for reading in readings {
+                        let Some(holder) = holders
+                            .get(&reading.entry.id)
+                            .filter(|holder| self.rewritten.contains(&holder.key))
+                        else {
+                            continue;
+                        };
+                        let set = self.set_list(holder, &reading, pass).await;
+                        set.map_err(|error| error.at(self.spool.place(&reading.spooled)))?;
+                    }
+                }
+            }
+        }
+        let unedited = sql!(
+            "UPDATE entity SET edited = FALSE WHERE edited AND key {}",
+            Sql::among_keys(self.rewritten.drain())
+        );
+        self.write.db().execute(unedited).await.map(drop)
+    }
+
+    async fn set_list(
+        &mut self,
+        holder: &Arc<Entity>,
+        reading: &Reading,
+        pass: Pass,
+    ) -> Result<()> {
+        if pass == Pass::Remove && self.write.is_new(holder) {
+            return Ok(());
+        }
+        let listed = reading.entry.links.members.as_deref().unwrap_or_default();
+        let mut found = self
+            .write
+            .db()
+            .by_ids(&listed.iter().map(|member| &member.id).collect::<Vec<_>>())
+            .await?;
+        let join = |Listed { id, kind, role }: Listed| match found
+            .remove(&id)
+            .filter(|entity| holder.kind() == Kind::Collection || entity.kind() == kind)
+        {
+            Some(entity) => Joining::of(entity, role),
+            None => Joining { id, kind, role, entity: None },
+        };
+        let wanted: Vec<_> = listed.iter().cloned().map(join).collect();
+
+        // A file cannot speak of drafts, nor of kinds that its format lacks, so those stay.
+        let format = self.file(&reading.spooled).format;
+        let kinds = Sql::among_strings(
+            Kind::ALL.into_iter().filter(|kind| format.holds(*kind)).map(Kind::code),
+        );
+        let replaced = sql!("m.kind {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
+        match pass {
+            Pass::Remove => self.write.retain_members(holder, &wanted, replaced).await.map(drop),
+            Pass::Add => self.write.set_members(holder, wanted, replaced).await,
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Imports files in one transaction: spool, then store kind by kind, then judge.
+
+mod judge;
+mod lists;
+mod owners;
+mod sources;
+mod spool;
+mod take;
+
+use std::{
+    collections::{BTreeMap, HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::Kind;
+use owners::Owners;
+use serde::Serialize;
+use sources::Sources;
+use spool::Spool;
+
+use super::{Caller, Catalog, Key, Result, Role, write::Write};
+use crate::{
+    formats::{Format, Input},
+    profiles::{Profile, Report, Severity},
+};
+
+pub struct ImportOptions {
+    /// None to recognise each file's format from its content.
+    pub format: Option<&'static dyn Format>,
+    /// The dataset for records that name none.
+    pub dataset: Option<String>,
+    /// The profile to judge by, in place of that of each file's format.
+    pub profile: Option<&'static Profile>,
+    pub strict: bool,
+    pub dry_run: bool,
+    /// Makes up the project of records that come without it, for judging them on their own.
+    pub stand_in_projects: bool,
+    pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
+}
+
+impl Default for ImportOptions {
+    fn default() -> Self {
+        Self {
+            format: None,
+            dataset: None,
+            profile: None,
+            strict: false,
+            dry_run: false,
+            stand_in_projects: false,
+            progress: Arc::new(|_| {}),
+        }
+    }
+}
+
+/// In entities.
+pub enum Progress {
+    Read(u64),
+    Stored { done: u64, of: u64 },
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Imported {
+    pub files: usize,
+    pub entities: BTreeMap<Kind, Counts>,
+    #[serde(rename = "findings")]
+    pub report: Report,
+    /// Whether a strict import met a violation.
+    pub refused: bool,
+    pub committed: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Counts {
+    pub created: u64,
+    pub updated: u64,
+    pub unchanged: u64,
+}
+
+struct Import<'a> {
+    write: Write,
+    spool: &'a Spool,
+    options: &'a ImportOptions,
+    sources: Sources,
+    owners: Owners,
+    /// The kinds of what references have been found to lead to, by id.
+    agents: HashMap<String, Kind>,
+    /// The containers that are new or have changed, whose lists are to be set.
+    rewritten: HashSet<Key>,
+    done: u64,
+    outcome: Imported,
+}
+
+impl Catalog {
+    pub async fn import(
+        &self,
+        caller: &Caller,
+        inputs: Vec<Input>,
+        options: &ImportOptions,
+    ) -> Result<Imported> {
+        caller.require(Role::Admin)?;
+        let spool = Spool::fill(inputs, options).await?;
+        let mut import = Import {
+            write: self.begin(caller).await?,
+            spool: &spool,
+            options,
+            sources: Sources::default(),
+            owners: Owners::default(),
+            agents: HashMap::new(),
+            rewritten: HashSet::new(),
+            done: 0,
+            outcome: Imported { files: spool.files.len(), ..Imported::default() },
+        };
+        import.run().await?;
+
+        let Import { write, mut outcome, .. } = import;
+        outcome.refused = options.strict && outcome.report.count(Severity::Violation) > 0;
+        outcome.committed = !outcome.refused && !options.dry_run;
+        if outcome.committed {
+            write.commit().await?;
+            self.store.update_statistics(spool.length).await;
+        }
+        Ok(outcome)
+    }
+}
+
+impl Import<'_> {
+    /// What is referred to goes first. Lists are set before the records arrive, so that each record
+    /// is counted into its roll-ups once.
+    async fn run(&mut self) -> Result<()> {
+        for kind in [
+            Kind::Organization,
+            Kind::Person,
+            Kind::UmbrellaProject,
+            Kind::Project,
+            Kind::Dataset,
+            Kind::Collection,
+        ] {
+            self.take_all(kind).await?;
+        }
+        self.set_lists().await?;
+        self.take_all(Kind::Record).await?;
+        self.judge_containers().await?;
+        self.judge_envelopes()
+    }
+}

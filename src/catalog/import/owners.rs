@@ -1,0 +1,209 @@
+//! Finds the owner of each imported entity. A missing owner refuses the import.
+
+use std::{collections::HashMap, sync::Arc};
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::{Dataset, KindFields, Metadata},
+};
+
+use super::{Import, take::Reading};
+use crate::{
+    catalog::{
+        Entity, Error, Key, Result,
+        store::sql,
+        terms::{SHORTCODE, folded_key},
+    },
+    profiles::Finding,
+};
+
+/// The owners found so far.
+#[derive(Default)]
+pub struct Owners {
+    by_name: HashMap<(Kind, String), Arc<Entity>>,
+    by_key: HashMap<Key, Arc<Entity>>,
+    /// For a project, where its records go if nothing else says so.
+    default_datasets: HashMap<Key, Arc<Entity>>,
+}
+
+impl Import<'_> {
+    pub(super) async fn owner_of(
+        &mut self,
+        reading: &Reading,
+        existing: Option<&Entity>,
+    ) -> Result<Option<Arc<Entity>>> {
+        let links = &reading.entry.links;
+        Ok(match (reading.entry.kind(), &links.project, &links.umbrella) {
+            (Kind::Record, ..) => Some(self.dataset_of(reading, existing).await?),
+            (Kind::Dataset | Kind::Collection, Some(project), _) => {
+                Some(self.named(Kind::Project, project, reading).await?)
+            }
+            (Kind::Collection, None, Some(umbrella)) => {
+                Some(self.named(Kind::UmbrellaProject, umbrella, reading).await?)
+            }
+            (Kind::Dataset, None, _) => {
+                return Err(Error::BadInput(format!(
+                    "dataset `{}` has no project: add one to the file",
+                    reading.entry.id
+                )));
+            }
+            _ => None,
+        })
+    }
+
+    pub(super) async fn owner_by_key(&mut self, key: Key) -> Result<Arc<Entity>> {
+        if let Some(known) = self.owners.by_key.get(&key) {
+            return Ok(known.clone());
+        }
+        let owner = self.write.db().by_key(key).await?;
+        Ok(self.owners.by_key.entry(key).or_insert(owner).clone())
+    }
+
+    async fn dataset_of(
+        &mut self,
+        reading: &Reading,
+        existing: Option<&Entity>,
+    ) -> Result<Arc<Entity>> {
+        let (id, links) = (&reading.entry.id, &reading.entry.links);
+        if let (Some(named), Some(listing)) = (&links.dataset, &reading.listed_by)
+            && named != listing
+        {
+            let message = format!(
+                "it names dataset `{named}` and goes there, though dataset `{listing}` lists it"
+            );
+            self.outcome.report.notice(self.finding(&reading.spooled), "named and listed", message);
+        }
+        if let Some(dataset) =
+            links.dataset.as_ref().or(reading.listed_by.as_ref()).or(self.options.dataset.as_ref())
+        {
+            let dataset = self.named(Kind::Dataset, dataset, reading).await?;
+            // A project that the file itself holds is binding. One read from an identifier is a hint.
+            if let Some(project) =
+                reading.spooled.item.implied.as_ref().and_then(|implied| implied.project.as_ref())
+                && dataset.project_key
+                    != Some(self.named(Kind::Project, project, reading).await?.key)
+            {
+                return Err(Error::Conflict(format!(
+                    "record `{id}` of project `{project}` cannot go into {dataset}, which another project owns"
+                )));
+            }
+            return Ok(dataset);
+        }
+        let Some(project) = &links.project else {
+            return Err(Error::BadInput(format!(
+                "record `{id}` names no dataset or project: say where it goes with --dataset"
+            )));
+        };
+        let project = self.named(Kind::Project, project, reading).await?;
+        match existing
+            .filter(|record| {
+                record.kind() == Kind::Record && record.project_key == Some(project.key)
+            })
+            .and_then(|record| record.owner_key)
+        {
+            Some(dataset) => self.owner_by_key(dataset).await,
+            None => self.default_dataset(&project, reading).await,
+        }
+    }
+
+    /// By id, and a project also by shortcode.
+    async fn named(&mut self, kind: Kind, name: &str, reading: &Reading) -> Result<Arc<Entity>> {
+        let slot = (kind, name.to_owned());
+        if let Some(known) = self.owners.by_name.get(&slot) {
+            return Ok(known.clone());
+        }
+        let db = self.write.db();
+        let mut found = db.by_id(name).await?.filter(|entity| entity.kind() == kind);
+        if found.is_none() && kind == Kind::Project {
+            let coded = sql!(
+                "SELECT e.* FROM term t JOIN entity e ON e.key = t.entity_key WHERE t.field = {} AND t.value = {}",
+                SHORTCODE,
+                folded_key(name)
+            );
+            let mut projects = db.entities(coded).await?;
+            found = projects.pop().filter(|_| projects.is_empty());
+        }
+        let owner = match found {
+            Some(owner) => owner,
+            None if self.options.stand_in_projects && kind == Kind::Project => {
+                let message =
+                    format!("project `{name}` is not among these files; an import needs it");
+                self.outcome.report.notice(
+                    Finding::default().in_file(&self.file(&reading.spooled).label),
+                    "no project",
+                    message,
+                );
+                self.make(name.to_owned(), Metadata::empty(kind), None, reading).await?
+            }
+            None => {
+                let (owned, id) = (reading.entry.kind(), &reading.entry.id);
+                let remedy =
+                    if kind == Kind::Project { ", or name a dataset with --dataset" } else { "" };
+                return Err(Error::NotFound(format!(
+                    "{owned} `{id}` belongs to {kind} `{name}`, which is not there: import that with it or before it{remedy}"
+                )));
+            }
+        };
+        Ok(self.owners.by_name.entry(slot).or_insert(owner).clone())
+    }
+
+    /// The project's only dataset, or else `<project>-records`.
+    async fn default_dataset(
+        &mut self,
+        project: &Entity,
+        reading: &Reading,
+    ) -> Result<Arc<Entity>> {
+        if let Some(known) = self.owners.default_datasets.get(&project.key) {
+            return Ok(known.clone());
+        }
+        let db = self.write.db();
+        let datasets = sql!(
+            "SELECT e.* FROM entity e WHERE e.owner_key = {} AND e.kind = 'dataset' AND e.lifecycle = 'active' LIMIT 2",
+            project.key
+        );
+        let id = format!("{}-records", project.id);
+        let dataset = match (&db.entities(datasets).await?[..], db.by_id(&id).await?) {
+            ([only], _) => only.clone(),
+            (_, Some(made))
+                if made.kind() == Kind::Dataset && made.owner_key == Some(project.key) =>
+            {
+                made
+            }
+            (_, Some(other)) => {
+                return Err(Error::Conflict(format!(
+                    "the records of {project} need a dataset `{id}`, but {other} has that id: name one with --dataset"
+                )));
+            }
+            (_, None) => {
+                let mut metadata = Metadata::empty(Kind::Dataset);
+                if let Some(dataset) = Dataset::of_mut(&mut metadata.fields) {
+                    dataset.title = Some(format!("Records of {}", project.name()));
+                }
+                if !self.options.stand_in_projects {
+                    self.outcome.entities.entry(Kind::Dataset).or_default().created += 1;
+                }
+                self.make(id, metadata, Some(project), reading).await?
+            }
+        };
+        Ok(self.owners.default_datasets.entry(project.key).or_insert(dataset).clone())
+    }
+
+    /// An owner that no file holds.
+    async fn make(
+        &mut self,
+        id: String,
+        metadata: Metadata,
+        owner: Option<&Entity>,
+        reading: &Reading,
+    ) -> Result<Arc<Entity>> {
+        let mut revision = self.write.create(id, metadata, Lifecycle::Active)?;
+        self.file(&reading.spooled).format.name().clone_into(&mut revision.after.profile);
+        revision.after.edited = false;
+        owner.map(|owner| revision.set_owner(owner)).transpose()?;
+        self.write
+            .store(vec![revision])
+            .await?
+            .pop()
+            .ok_or_else(|| Error::internal("a new entity was not stored"))
+    }
+}

@@ -1,0 +1,124 @@
+//! Remembers where entities came from: each source's envelope, its order, and a hash of each entity.
+
+use std::collections::{HashMap, HashSet};
+
+use fonds_entity::tables::{source, source_entry};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
+
+use super::spool::SpooledFile;
+use crate::{
+    catalog::{
+        Key, Result,
+        store::{Db, Sql, sql},
+        write::Write,
+    },
+    formats::Envelope,
+};
+
+#[derive(Default)]
+pub struct Sources {
+    /// By format and id.
+    open: HashMap<(&'static str, String), OpenSource>,
+}
+
+struct OpenSource {
+    row: source::Model,
+    files: HashSet<usize>,
+    length: i64,
+}
+
+impl Sources {
+    /// Returns the source's key, and the next position in it.
+    pub async fn next_place(
+        &mut self,
+        write: &mut Write,
+        id: &str,
+        index: usize,
+        file: &SpooledFile,
+    ) -> Result<(Key, i64)> {
+        let name = (file.format.name(), id.to_owned());
+        let source = match self.open.remove(&name) {
+            Some(source) => source,
+            None => OpenSource {
+                row: find_or_make(write, name.0, id).await?,
+                files: HashSet::new(),
+                length: 0,
+            },
+        };
+        let source = self.open.entry(name).or_insert(source);
+        if source.files.insert(index) {
+            let mut envelope: Envelope = serde_json::from_str(&source.row.envelope)?;
+            envelope
+                .extend(file.envelope.clone().into_iter().filter(|(_, value)| !value.is_null()));
+            let envelope = serde_json::to_string(&envelope)?;
+            if envelope != source.row.envelope {
+                source.row.envelope = envelope;
+                let replace = OnConflict::column(source::Column::Key)
+                    .update_column(source::Column::Envelope)
+                    .to_owned();
+                write.db().insert(source::Entity, vec![source.row.clone()], Some(replace)).await?;
+            }
+        }
+        source.length += 1;
+        Ok((source.row.key, source.length - 1))
+    }
+}
+
+async fn find_or_make(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
+    let known = source::Entity::find()
+        .filter(source::Column::Id.eq(id))
+        .filter(source::Column::Format.eq(format));
+    if let Some(row) = known.one(&write.db().orm()).await? {
+        return Ok(row);
+    }
+    let row = source::Model {
+        key: write.new_key(),
+        format: format.to_owned(),
+        id: id.to_owned(),
+        envelope: "{}".to_owned(),
+    };
+    write.db().insert(source::Entity, vec![row.clone()], None).await?;
+    Ok(row)
+}
+
+/// The entries of one batch of entities: those that are stored, and those to store.
+pub struct Entries {
+    /// By the keys of entity and source.
+    known: HashMap<(Key, Key), source_entry::Model>,
+    changed: HashMap<(Key, Key), source_entry::Model>,
+}
+
+impl Entries {
+    pub async fn load(db: Db<'_>, entities: Vec<Key>) -> Result<Self> {
+        let rows: Vec<source_entry::Model> = db
+            .models(sql!(
+                "SELECT * FROM source_entry WHERE entity_key {}",
+                Sql::among_keys(entities)
+            ))
+            .await?;
+        Ok(Self {
+            known: rows.into_iter().map(|row| ((row.entity_key, row.source_key), row)).collect(),
+            changed: HashMap::new(),
+        })
+    }
+
+    pub fn hash(&self, entity: Key, source: Key) -> Option<&str> {
+        self.known.get(&(entity, source)).map(|entry| entry.hash.as_str())
+    }
+
+    pub fn note(&mut self, entity_key: Key, (source_key, position): (Key, i64), hash: String) {
+        let entry = source_entry::Model { source_key, entity_key, position, hash };
+        if self.known.get(&(entity_key, source_key)) != Some(&entry) {
+            self.changed.insert((entity_key, source_key), entry);
+        }
+    }
+
+    pub async fn save(self, db: Db<'_>) -> Result<()> {
+        use source_entry::Column::{EntityKey, Hash, Position, SourceKey};
+        let replace =
+            OnConflict::columns([EntityKey, SourceKey]).update_columns([Position, Hash]).to_owned();
+        let mut rows: Vec<_> = self.changed.into_values().collect();
+        rows.sort_unstable_by_key(|entry| entry.entity_key);
+        db.insert(source_entry::Entity, rows, Some(replace)).await
+    }
+}

@@ -1,0 +1,252 @@
+//! Reads the files of an import into a scratch database. That frees the import from their order,
+//! keeps its memory flat, and finds broken files before the catalog is locked.
+
+use std::collections::HashMap;
+
+use fonds_entity::Kind;
+use sea_orm::{ConnectionTrait, DatabaseConnection};
+use serde_json::Value;
+use tempfile::TempDir;
+use tokio::sync::mpsc;
+
+use super::{ImportOptions, Progress};
+use crate::{
+    catalog::{
+        Error, Result,
+        hierarchy::BATCH,
+        store::{Db, Sql, scratch_database, sql},
+    },
+    formats::{Envelope, FORMATS, Format, Input, Item, ReadError, digest},
+};
+
+const BATCH_BYTES: usize = 8 * 1024 * 1024;
+const ROWS_PER_MESSAGE: usize = 200;
+
+const SCHEMA: &str = "
+    CREATE TABLE item (seq INTEGER PRIMARY KEY, kind TEXT, batch INTEGER, id TEXT, file INTEGER, hash TEXT, json TEXT);
+    CREATE INDEX item_by_batch ON item (kind, batch);
+    CREATE INDEX item_by_id ON item (id, hash);
+    CREATE TABLE listing (record TEXT, dataset TEXT, PRIMARY KEY (record, dataset)) WITHOUT ROWID;";
+
+pub struct SpooledFile {
+    pub label: String,
+    pub format: &'static dyn Format,
+    pub envelope: Envelope,
+}
+
+pub struct Spooled {
+    pub item: Item,
+    pub file: usize,
+    pub hash: String,
+    /// Whether an equal entity came earlier in this import.
+    pub is_repeat: bool,
+}
+
+pub struct Spool {
+    database: DatabaseConnection,
+    pub files: Vec<SpooledFile>,
+    pub length: u64,
+    batches: HashMap<Kind, Batches>,
+    _folder: TempDir,
+}
+
+#[derive(Default)]
+struct Batches {
+    last: i64,
+    items: usize,
+    bytes: usize,
+}
+
+struct Row {
+    kind: Kind,
+    id: String,
+    file: usize,
+    hash: String,
+    json: String,
+}
+
+impl Spool {
+    pub async fn fill(inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
+        let folder = tempfile::Builder::new().prefix("fonds-import-").tempdir()?;
+        let database = scratch_database(&folder.path().join("spool.db")).await?;
+        database.execute_unprepared(SCHEMA).await?;
+        let mut spool = Self {
+            database,
+            files: Vec::new(),
+            length: 0,
+            batches: HashMap::new(),
+            _folder: folder,
+        };
+
+        let (sender, mut receiver) = mpsc::channel(2);
+        let format = options.format;
+        let reading = tokio::task::spawn_blocking(move || read_all(&inputs, format, &sender));
+        while let Some(rows) = receiver.recv().await {
+            spool.add(rows).await?;
+            (options.progress)(Progress::Read(spool.length));
+        }
+        spool.files = reading.await.map_err(Error::internal)??;
+        spool.check_repeats().await?;
+        Ok(spool)
+    }
+
+    fn db(&self) -> Db<'_> {
+        Db::Pool(&self.database)
+    }
+
+    async fn add(&mut self, rows: Vec<Row>) -> Result<()> {
+        self.length += rows.len() as u64;
+        let values = rows.into_iter().map(|Row { kind, id, file, hash, json }| {
+            let batches = self.batches.entry(kind).or_default();
+            if batches.items >= BATCH || batches.bytes >= BATCH_BYTES {
+                *batches = Batches { last: batches.last + 1, ..Batches::default() };
+            }
+            batches.items += 1;
+            batches.bytes += json.len();
+            sql!("({}, {}, {}, {}, {}, {})", kind.code(), batches.last, id, file as i64, hash, json)
+        });
+        let insert = sql!(
+            "INSERT INTO item (kind, batch, id, file, hash, json) VALUES {}",
+            Sql::join(", ", values)
+        );
+        self.db().execute(insert).await.map(drop)
+    }
+
+    /// The numbers of the batches that hold a kind.
+    pub fn batches(&self, kind: Kind) -> std::ops::Range<i64> {
+        0..self.batches.get(&kind).map_or(0, |batches| batches.last + 1)
+    }
+
+    pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<Spooled>> {
+        self.items(sql!("kind = {} AND batch = {} ORDER BY seq", kind, number)).await
+    }
+
+    async fn items(&self, condition: Sql) -> Result<Vec<Spooled>> {
+        let items = sql!(
+            "SELECT json, file, hash, seq > (SELECT MIN(seq) FROM item o WHERE o.id = i.id AND o.hash = i.hash)
+             FROM item i WHERE {}",
+            condition
+        );
+        let rows: Vec<(String, i64, String, bool)> = self.db().tuples(items).await?;
+        let spooled = |(json, file, hash, is_repeat): (String, i64, _, _)| {
+            Ok(Spooled { item: serde_json::from_str(&json)?, file: file as usize, hash, is_repeat })
+        };
+        rows.into_iter().map(spooled).collect()
+    }
+
+    /// The file and the pointer.
+    pub fn place(&self, spooled: &Spooled) -> String {
+        let label = &self.files[spooled.file].label;
+        if spooled.item.pointer.is_empty() {
+            label.clone()
+        } else {
+            format!("{label} at {}", spooled.item.pointer)
+        }
+    }
+
+    async fn check_repeats(&self) -> Result<()> {
+        let id = sql!("(SELECT id FROM item GROUP BY id HAVING MIN(hash) <> MAX(hash) LIMIT 1)");
+        let differing = self.items(sql!("seq IN (SELECT MIN(seq) FROM item WHERE id = {} GROUP BY hash LIMIT 2) ORDER BY seq", id)).await?;
+        let [one, other] = &differing[..] else { return Ok(()) };
+        let (first, second) = (self.place(one), self.place(other));
+        let (Item { kind, id, .. }, difference) = (&one.item, difference(&one.item, &other.item));
+        Err(Error::Conflict(format!(
+            "{kind} `{id}` is in {first} and in {second} with {difference}: make them equal, or give one another id"
+        )))
+    }
+
+    /// Notes that a dataset lists some records, none of which another may list.
+    pub async fn list(&self, dataset: &str, records: &[String]) -> Result<()> {
+        let records = Value::from(records).to_string();
+        let taken = sql!(
+            "SELECT record, dataset FROM listing WHERE record IN (SELECT value FROM json_each({})) LIMIT 1",
+            records.as_str()
+        );
+        if let Some((record, other)) = self.db().tuples::<(String, String)>(taken).await?.pop() {
+            return Err(Error::Conflict(format!(
+                "record `{record}` cannot be in both dataset `{other}` and dataset `{dataset}`: take it out of one"
+            )));
+        }
+        self.db()
+            .execute(sql!(
+                "INSERT OR IGNORE INTO listing SELECT value, {} FROM json_each({})",
+                dataset,
+                records
+            ))
+            .await
+            .map(drop)
+    }
+
+    /// For each of the records that a dataset lists, that dataset.
+    pub async fn listed(&self, records: Vec<&str>) -> Result<HashMap<String, String>> {
+        let listed = sql!(
+            "SELECT record, dataset FROM listing WHERE record {}",
+            Sql::among_strings(records)
+        );
+        Ok(self.db().tuples(listed).await?.into_iter().collect())
+    }
+}
+
+fn difference(one: &Item, other: &Item) -> String {
+    let keys = [one, other]
+        .into_iter()
+        .filter_map(|item| item.json.as_object())
+        .flat_map(|object| object.keys());
+    let shown = |item: &Item, key: &str| {
+        item.json
+            .get(key)
+            .map_or("nothing".to_owned(), |value| format!("{:.60}", value.to_string()))
+    };
+    match keys.into_iter().find(|key| one.json.get(key) != other.json.get(key)) {
+        _ if one.kind != other.kind => format!("different kinds ({} and {})", one.kind, other.kind),
+        Some(key) => {
+            format!("different values for `{key}` ({} and {})", shown(one, key), shown(other, key))
+        }
+        None => format!("different places, in `{}` and in `{}`", one.source, other.source),
+    }
+}
+
+fn read_all(
+    inputs: &[Input],
+    format: Option<&'static dyn Format>,
+    sender: &mpsc::Sender<Vec<Row>>,
+) -> Result<Vec<SpooledFile>> {
+    let mut files = Vec::new();
+    let mut rows = Vec::new();
+    for (file, input) in inputs.iter().enumerate() {
+        let mut emit = |item: Item| {
+            let hash = digest(&serde_json::json!([item.kind, digest(&item.json), item.implied]));
+            let json = serde_json::to_string(&item).map_err(std::io::Error::from)?;
+            let is_large = json.len() > BATCH_BYTES / ROWS_PER_MESSAGE;
+            rows.push(Row { kind: item.kind, id: item.id, file, hash, json });
+            if is_large || rows.len() == ROWS_PER_MESSAGE {
+                sender.blocking_send(std::mem::take(&mut rows)).map_err(|_| ReadError::Stopped)?;
+            }
+            Ok(())
+        };
+        let read = input.outline().and_then(|outline| {
+            let format =
+                format.or_else(|| <dyn Format>::recognise(&outline)).ok_or_else(unrecognised)?;
+            Ok(SpooledFile {
+                label: input.label.clone(),
+                format,
+                envelope: format.split(input, &outline, &mut emit)?,
+            })
+        });
+        files.push(read.map_err(|error| match error {
+            ReadError::TooLarge(cause) => Error::LimitExceeded(cause).at(&input.label),
+            error => Error::BadInput(error.to_string()).at(&input.label),
+        })?);
+    }
+    if !rows.is_empty() {
+        sender.blocking_send(rows).map_err(Error::internal)?;
+    }
+    Ok(files)
+}
+
+fn unrecognised() -> ReadError {
+    let names = FORMATS.map(|format| format.name()).join(", ");
+    ReadError::Malformed(format!(
+        "this JSON is in none of the formats {names}: leave the file out, or name one with --format"
+    ))
+}

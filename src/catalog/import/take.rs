@@ -1,0 +1,238 @@
+//! Stores the spooled entities. One that came the same way before is skipped, so edits survive.
+
+use std::{collections::HashSet, sync::Arc};
+
+use fonds_entity::{Kind, Lifecycle};
+
+use super::{
+    Import, Progress,
+    sources::Entries,
+    spool::{Spooled, SpooledFile},
+};
+use crate::{
+    catalog::{Entity, Error, Key, Result, entity::Origin, write::Revision},
+    formats::{Entry, Remarks, Spelling, digest},
+    profiles::Finding,
+};
+
+/// A spooled entity in the model's terms.
+pub struct Reading {
+    pub spooled: Spooled,
+    pub entry: Entry,
+    pub remarks: Remarks,
+    /// The datasets that a project names, which need not be those of its file.
+    pub named_datasets: Vec<String>,
+    /// The dataset that lists a record.
+    pub listed_by: Option<String>,
+}
+
+impl<'a> Import<'a> {
+    pub(super) fn file(&self, spooled: &Spooled) -> &'a SpooledFile {
+        &self.spool.files[spooled.file]
+    }
+
+    pub(super) fn finding(&self, spooled: &Spooled) -> Finding {
+        Finding::about(spooled.item.kind, &spooled.item.id).in_file(&self.file(spooled).label)
+    }
+
+    pub(super) fn read(&self, spooled: Spooled) -> Reading {
+        let item = &spooled.item;
+        let (mut entry, remarks) = self.file(&spooled).format.read(item.kind, &item.id, &item.json);
+        let links = &mut entry.links;
+        let named_datasets = std::mem::take(&mut links.datasets);
+        if let Some(implied) = item.implied.clone() {
+            (links.project, links.umbrella, links.datasets) =
+                (implied.project, implied.umbrella, implied.datasets);
+            links.members = match (item.kind, links.members.take(), implied.members) {
+                (Kind::UmbrellaProject, Some(named), Some(implied)) => {
+                    Some([implied, named].concat())
+                }
+                (_, named, implied) => named.or(implied),
+            };
+        }
+        let mut seen = HashSet::new();
+        links
+            .members
+            .iter_mut()
+            .for_each(|members| members.retain(|member| seen.insert(member.id.clone())));
+        Reading { spooled, entry, remarks, named_datasets, listed_by: None }
+    }
+
+    pub(super) async fn take_all(&mut self, kind: Kind) -> Result<()> {
+        for number in self.spool.batches(kind) {
+            let batch = self.spool.batch(kind, number).await?;
+            self.done += batch.len() as u64;
+            self.take(kind, batch).await?;
+            (self.options.progress)(Progress::Stored { done: self.done, of: self.spool.length });
+        }
+        Ok(())
+    }
+
+    async fn take(&mut self, kind: Kind, batch: Vec<Spooled>) -> Result<()> {
+        let ids: Vec<&str> = batch.iter().map(|spooled| spooled.item.id.as_str()).collect();
+        let mut known = self.write.db().by_ids(&ids).await?;
+        let mut listed = self.spool.listed(ids).await?;
+        let mut entries =
+            Entries::load(self.write.db(), known.values().map(|entity| entity.key).collect())
+                .await?;
+        let (mut readings, mut repeats, mut revisions) = (Vec::new(), Vec::new(), Vec::new());
+        for spooled in batch {
+            if spooled.is_repeat {
+                let place = self.place(&spooled.item.source, &spooled).await?;
+                repeats.push((spooled, place));
+                continue;
+            }
+            let mut reading = self.read(spooled);
+            reading.listed_by = listed.remove(&reading.entry.id);
+            let existing = known.get(&reading.entry.id).cloned();
+            let revision = self.revise(&mut reading, existing, &mut entries).await;
+            revisions
+                .extend(revision.map_err(|error| error.at(self.spool.place(&reading.spooled)))?);
+            readings.push(reading);
+        }
+        known.extend(
+            self.write
+                .store(revisions)
+                .await?
+                .into_iter()
+                .map(|entity| (entity.id.clone(), entity)),
+        );
+        // What is shared belongs to each file that holds it. What is owned has one source only.
+        for (repeat, place) in repeats {
+            if let Some(entity) =
+                known.get(&repeat.item.id).filter(|entity| entity.project_key.is_none())
+            {
+                entries.note(entity.key, place, repeat.hash);
+            }
+        }
+        entries.save(self.write.db()).await?;
+        if kind.is_container() { Ok(()) } else { self.judge(&readings, &known).await }
+    }
+
+    async fn place(&mut self, source: &str, spooled: &Spooled) -> Result<(Key, i64)> {
+        let file = self.file(spooled);
+        self.sources.next_place(&mut self.write, source, spooled.file, file).await
+    }
+
+    async fn revise(
+        &mut self,
+        reading: &mut Reading,
+        existing: Option<Arc<Entity>>,
+        entries: &mut Entries,
+    ) -> Result<Option<Revision>> {
+        let (kind, id) = (reading.entry.kind(), reading.entry.id.clone());
+        let existing = match existing {
+            Some(other) if other.kind() != kind => {
+                return Err(Error::Conflict(format!(
+                    "{kind} `{id}` has the id of {other}: give it another"
+                )));
+            }
+            existing => existing,
+        };
+        if !reading.entry.links.records.is_empty() {
+            self.spool.list(&id, &reading.entry.links.records).await?;
+        }
+        let owner = self.owner_of(reading, existing.as_deref()).await?;
+        let source = match owner.as_ref().and_then(|owner| owner.project_key) {
+            Some(project) => self.owner_by_key(project).await?.id.clone(),
+            None => reading.spooled.item.source.clone(),
+        };
+        let place = self.place(&source, &reading.spooled).await?;
+        // A record that another dataset now lists has changed, though its own text has not.
+        let hash = &reading.spooled.hash;
+        let hash = reading
+            .listed_by
+            .as_ref()
+            .map_or_else(|| hash.clone(), |dataset| digest(&serde_json::json!([hash, dataset])));
+
+        let mut revision = match existing {
+            Some(entity) => {
+                let last_source = entity.origin()?.map(|origin| origin.source_key);
+                let came_as = entries
+                    .hash(entity.key, place.0)
+                    .or(last_source.and_then(|last| entries.hash(entity.key, last)));
+                if came_as == Some(&hash) {
+                    entries.note(entity.key, place, hash);
+                    self.outcome.entities.entry(kind).or_default().unchanged += 1;
+                    return Ok(None);
+                }
+                self.check_owner(&entity, owner.as_deref()).await?;
+                let mut revision = Revision::of(entity);
+                (revision.after.metadata, revision.after.lifecycle) =
+                    (reading.entry.metadata.clone(), Lifecycle::Active);
+                self.warn_of_override(reading, &revision, last_source == Some(place.0));
+                revision
+            }
+            None => self.write.create(id, reading.entry.metadata.clone(), Lifecycle::Active)?,
+        };
+        if let Some(owner) = &owner {
+            revision.set_owner(owner)?;
+            (reading.entry.links.dataset, reading.entry.links.project) =
+                (Some(owner.id.clone()), Some(source));
+        }
+        self.set_origin(&mut revision.after, reading, place.0)?;
+        entries.note(revision.after.key, place, hash);
+
+        let counts = self.outcome.entities.entry(kind).or_default();
+        *(if revision.before.is_some() { &mut counts.updated } else { &mut counts.created }) += 1;
+        if reading.entry.links.members.is_some() {
+            self.rewritten.insert(revision.after.key);
+        }
+        Ok(Some(revision))
+    }
+
+    async fn check_owner(&mut self, existing: &Entity, owner: Option<&Entity>) -> Result<()> {
+        let present =
+            if existing.kind() == Kind::Record { existing.project_key } else { existing.owner_key };
+        let claiming = owner.map(|owner| owner.project_key.unwrap_or(owner.key));
+        if present == claiming {
+            return Ok(());
+        }
+        let mut names = Vec::new();
+        for key in [present, claiming] {
+            names.push(match key {
+                Some(key) => self.owner_by_key(key).await?.to_string(),
+                None => "no project".to_owned(),
+            });
+        }
+        Err(Error::Conflict(format!(
+            "{existing} belongs to {}: give the new one another id",
+            names.join(", and cannot be taken over by ")
+        )))
+    }
+
+    fn warn_of_override(&mut self, reading: &Reading, revision: &Revision, is_same_source: bool) {
+        let has_lists = reading.entry.links.members.is_some();
+        let overridden = match &revision.before {
+            Some(before) if before.edited && (revision.is_change() || has_lists) => {
+                "edits made in the catalog"
+            }
+            Some(_) if !is_same_source && revision.is_change() => "what another source said",
+            _ => return,
+        };
+        self.outcome.report.notice(
+            self.finding(&reading.spooled),
+            overridden,
+            format!("this overrides {overridden}"),
+        );
+    }
+
+    fn set_origin(&self, entity: &mut Entity, reading: &Reading, source_key: Key) -> Result<()> {
+        let format = self.file(&reading.spooled).format;
+        let spelling = Spelling::between(
+            &format.write(&reading.entry),
+            &reading.spooled.item.json,
+            &reading.remarks,
+        );
+        let origin = Origin {
+            format: format.name().to_owned(),
+            source_key,
+            spelling,
+            records: reading.entry.links.records.clone(),
+        };
+        entity.origin = Some(serde_json::to_string(&origin)?);
+        format.name().clone_into(&mut entity.profile);
+        entity.edited = false;
+        Ok(())
+    }
+}

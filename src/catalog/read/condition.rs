@@ -1,0 +1,102 @@
+//! The filters of a list.
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Tie,
+    text::fold,
+    values::{AccessRights, Date, ProjectStatus},
+};
+use sea_orm::ActiveEnum;
+
+use crate::catalog::{
+    Facet, Result, View,
+    store::{Sql, sql},
+    terms::{self, folded_key},
+};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    Ids(Vec<String>),
+    Kind(Kind),
+    NameContains(String),
+    Lifecycle(Lifecycle),
+    /// Milliseconds since 1970.
+    UpdatedSince(i64),
+    InProject(String),
+    OwnedBy(String),
+    ListedBy(String),
+    /// Whether no collection lists it.
+    Outermost(bool),
+    Shortcode(String),
+    Status(ProjectStatus),
+    Keyword(String),
+    /// Its own value, or one that rolls up into it.
+    Has(Facet, String),
+    /// In one way, or in any.
+    RefersTo(Option<Tie>, String),
+    /// Its own, or else its owner's.
+    Rights(AccessRights),
+    From(Date),
+    Until(Date),
+    /// Only for a list of members.
+    Role(String),
+}
+
+impl Condition {
+    pub(super) async fn to_sql(&self, view: View<'_>, kind: Option<Kind>) -> Result<Sql> {
+        let key_of = |id: &str| {
+            sql!(
+                "(SELECT h.key FROM entity h WHERE h.id = {} AND {})",
+                id,
+                view.viewer.condition("h")
+            )
+        };
+        let has_term = |fields: &[&str], values: &[String]| {
+            let (fields, values) = (Sql::among_strings(fields), Sql::among_strings(values));
+            sql!(
+                "e.key IN (SELECT entity_key FROM term WHERE field {} AND value {})",
+                fields,
+                values
+            )
+        };
+        Ok(match self {
+            Self::Ids(ids) => sql!("e.id {}", Sql::among_strings(ids)),
+            Self::Kind(kind) => sql!("e.kind = {}", *kind),
+            Self::NameContains(text) => {
+                sql!("{}(e.folded_names, {}) > 0", Sql::dialects(sql!("instr"), sql!("strpos")), fold(text))
+            }
+            Self::Lifecycle(lifecycle) => sql!("e.lifecycle = {}", lifecycle.to_value()),
+            Self::UpdatedSince(moment) => sql!("e.updated_at >= {}", *moment),
+            Self::InProject(id) => sql!("e.project_key = {}", key_of(id)),
+            Self::OwnedBy(id) => sql!("e.owner_key = {}", key_of(id)),
+            Self::ListedBy(id) => sql!("e.key IN (SELECT entity_key FROM member WHERE holder_key = {})", key_of(id)),
+            Self::Outermost(wanted) => sql!(
+                "{} EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
+                            WHERE l.entity_key = e.key AND l.holder_kind = 'collection' AND {})",
+                Sql::text(if *wanted { "NOT" } else { "" }),
+                view.viewer.condition("h")
+            ),
+            Self::Shortcode(code) => has_term(&[terms::SHORTCODE], &[folded_key(code)]),
+            Self::Status(status) => has_term(&[terms::STATUS], &[status.code().to_owned()]),
+            Self::Keyword(keyword) => has_term(&[terms::KEYWORD], &[folded_key(keyword)]),
+            Self::Has(facet, text) => {
+                let keys = facet.keys_for(text);
+                let own = has_term(&[facet.code()], &keys);
+                if kind == Some(Kind::Record) { own } else { sql!("({} OR {})", own, view.rolls_up(*facet, &keys).await?) }
+            }
+            Self::RefersTo(tie, id) => {
+                let ties: Vec<_> = Tie::ALL.into_iter().filter(|any| tie.is_none_or(|tie| tie == *any)).map(Tie::code).collect();
+                has_term(&ties, std::slice::from_ref(id))
+            }
+            Self::Rights(rights) => sql!(
+                "COALESCE(e.access_rights, (SELECT access_rights FROM entity o WHERE o.key = e.owner_key),
+                          (SELECT access_rights FROM entity o WHERE o.key = e.project_key)) = {}",
+                rights.code()
+            ),
+            // A date that is only a year or a month counts as its first day.
+            Self::From(date) => sql!("e.date >= {}", date.as_str().trim_end_matches("-01")),
+            Self::Until(date) => sql!("e.date > '' AND e.date < {}", format!("{}~", date.as_str())),
+            Self::Role(role) => sql!("m.role = {}", role.as_str()),
+        })
+    }
+}

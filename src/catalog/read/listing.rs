@@ -1,0 +1,205 @@
+//! Says which entities a list holds and in what order, and turns that into SQL.
+//!
+//! In the SQL, `p.value` is the key of the list's parent, `e` the entity, and `m` its place in a
+//! list of members.
+
+use async_graphql::Enum;
+use fonds_entity::{Kind, metadata::Tie};
+
+use super::Condition;
+use crate::catalog::{
+    Key, Result, View,
+    store::{Sql, sql},
+};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Listing {
+    /// None for all kinds.
+    pub kind: Option<Kind>,
+    pub relation: Relation,
+    pub conditions: Vec<Condition>,
+    pub order: Order,
+}
+
+/// How the entities of a list stand to its parent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// The list has no parent.
+    All,
+    /// The parent owns them directly.
+    Owned,
+    /// The parent is the project that owns them, at any depth.
+    InProject,
+    /// The parent lists them.
+    Listed,
+    /// The same, with the members that have not arrived yet.
+    Members,
+    /// They list the parent.
+    Holding,
+    /// The parent contains them, at any depth.
+    Inside,
+    /// They refer to the parent, an agent.
+    Referring(Tie),
+    /// The parent refers to them.
+    Referred(Tie),
+    /// They, or something that they own, refer to the parent in any way.
+    Involving,
+}
+
+/// What to sort by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Enum)]
+pub enum OrderField {
+    /// The list's own order: that of a collection's members, and elsewhere that of creation.
+    #[default]
+    Position,
+    /// The display name, ignoring case and accents.
+    Name,
+    /// The id, byte by byte.
+    Id,
+    /// A project's `startDate`, or else `dateCreated`. Entities without one come first.
+    Date,
+    /// When it entered the catalog.
+    CreatedAt,
+    /// When it last changed.
+    UpdatedAt,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Order {
+    pub field: OrderField,
+    pub descending: bool,
+}
+
+impl Listing {
+    pub fn new(kind: Option<Kind>, relation: Relation) -> Self {
+        Self { kind, relation, conditions: Vec::new(), order: Order::default() }
+    }
+
+    pub(super) fn is_of_members(&self) -> bool {
+        matches!(self.relation, Relation::Listed | Relation::Members)
+    }
+
+    pub(super) fn sorts_by_text(&self) -> bool {
+        matches!(self.order.field, OrderField::Name | OrderField::Id | OrderField::Date)
+    }
+
+    /// What is sorted by, where the key alone does not give the order.
+    pub(super) fn sort_column(&self) -> Option<&'static str> {
+        let may_be_absent = self.relation == Relation::Members;
+        Some(match self.order.field {
+            OrderField::Position if self.is_of_members() => "m.rank",
+            OrderField::Id if may_be_absent => "m.id",
+            OrderField::Name if may_be_absent => "COALESCE(e.sort_name, '')",
+            OrderField::Date if may_be_absent => "COALESCE(e.date, '')",
+            OrderField::CreatedAt if self.is_of_members() => "COALESCE(m.entity_key, 0)",
+            OrderField::UpdatedAt if may_be_absent => "COALESCE(e.updated_at, 0)",
+            OrderField::Position | OrderField::CreatedAt => return None,
+            OrderField::Id => "e.id",
+            OrderField::Name => "e.sort_name",
+            OrderField::Date => "e.date",
+            OrderField::UpdatedAt => "e.updated_at",
+        })
+    }
+
+    /// Tells equal rows apart. It is a column of the table that the list is read from.
+    pub(super) fn key_column(&self) -> &'static str {
+        match self.relation {
+            Relation::Listed | Relation::Members => "m.key",
+            Relation::Referring(_) => "t.entity_key",
+            _ => "e.key",
+        }
+    }
+
+    /// What a statement about this list must start with.
+    pub(super) fn preamble(&self, view: View<'_>, parents: &[Key]) -> Sql {
+        if self.relation != Relation::Inside {
+            return Sql::default();
+        }
+        sql!(
+            "WITH RECURSIVE inside (root, key) AS (
+               SELECT p.value, p.value FROM {}
+               UNION SELECT i.root, c.key FROM inside i
+                 {} member l ON l.holder_key = i.key AND l.kind IN ('umbrellaProject', 'project', 'dataset', 'collection')
+                 {} entity c ON c.key = l.entity_key AND {})",
+            Sql::table_of(parents),
+            Sql::then_join(),
+            Sql::then_join(),
+            view.viewer.condition("c")
+        )
+    }
+
+    /// `FROM … WHERE …` for the rows of one parent that the caller may see.
+    pub(super) async fn source(&self, view: View<'_>) -> Result<Sql> {
+        let join = Sql::then_join;
+        let parent_id = || sql!("(SELECT id FROM entity WHERE key = p.value)");
+        let of_kind =
+            |column| Sql::all(self.kind.map(|kind| sql!("{} = {}", Sql::text(column), kind)));
+        // Concatenating keeps SQLite from walking all entities of a kind to find a few.
+        let among =
+            |keys: Sql| sql!("entity e WHERE e.key IN ({}) AND {}", keys, of_kind("e.kind || ''"));
+        let from = match self.relation {
+            Relation::All => sql!("entity e WHERE {}", of_kind("e.kind")),
+            Relation::Owned => sql!("entity e WHERE e.owner_key = p.value AND {}", of_kind("e.kind")),
+            Relation::InProject => sql!("entity e WHERE e.project_key = p.value AND {}", of_kind("e.kind")),
+            Relation::Listed | Relation::Members => sql!(
+                "member m {} entity e ON e.key = m.entity_key WHERE m.holder_key = p.value AND {}",
+                if self.relation == Relation::Members { sql!("LEFT JOIN") } else { join() },
+                of_kind("m.kind")
+            ),
+            Relation::Holding => among(sql!("SELECT holder_key FROM member WHERE entity_key = p.value")),
+            Relation::Inside => among(self.inside()),
+            Relation::Referring(tie) => sql!(
+                "term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND t.value = {} AND {}",
+                join(),
+                tie.code(),
+                parent_id(),
+                of_kind("e.kind")
+            ),
+            Relation::Referred(tie) => among(sql!(
+                "SELECT a.key FROM term t {} entity a ON a.id = t.value WHERE t.entity_key = p.value AND t.field = {}",
+                join(),
+                tie.code()
+            )),
+            Relation::Involving => among(sql!(
+                "SELECT COALESCE(x.project_key, x.key) FROM term t {} entity x ON x.key = t.entity_key
+                 WHERE t.field {} AND t.value = {} AND {}",
+                join(),
+                Sql::among_strings(Tie::ALL.map(Tie::code)),
+                parent_id(),
+                view.viewer.condition("x")
+            )),
+        };
+        let mut conditions = vec![match self.relation {
+            Relation::Members => sql!("(m.entity_key IS NULL OR {})", view.viewer.condition("e")),
+            _ => view.viewer.condition("e"),
+        }];
+        for condition in &self.conditions {
+            conditions.push(condition.to_sql(view, self.kind).await?);
+        }
+        Ok(sql!("FROM {} AND {}", from, Sql::all(conditions)))
+    }
+
+    /// The members of the containers in `inside`, and the datasets and records that those own.
+    fn inside(&self) -> Sql {
+        let found_by = |key, table, link| {
+            let of_kind = Sql::all(self.kind.map(|kind| sql!("x.kind = {}", kind)));
+            let [key, table, link] = [key, table, link].map(Sql::text);
+            sql!(
+                "SELECT x.{} FROM inside i {} {} x ON x.{} = i.key AND {} WHERE i.root = p.value",
+                key,
+                Sql::then_join(),
+                table,
+                link,
+                of_kind
+            )
+        };
+        let mut ways = vec![found_by("entity_key", "member", "holder_key")];
+        if matches!(self.kind, Some(Kind::Record | Kind::Dataset)) {
+            ways.extend([
+                found_by("key", "entity", "project_key"),
+                found_by("key", "entity", "owner_key"),
+            ]);
+        }
+        Sql::join(" UNION ALL ", ways)
+    }
+}

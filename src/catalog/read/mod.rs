@@ -1,0 +1,76 @@
+//! Reading on behalf of a caller. Every call takes a batch, so that the number of statements
+//! depends on the shape of a query and not on the number of rows.
+
+mod condition;
+mod cursor;
+mod listing;
+mod page;
+
+use std::{collections::HashMap, sync::Arc};
+
+pub use condition::Condition;
+pub use cursor::Window;
+pub use listing::{Listing, Order, OrderField, Relation};
+pub use page::{Hit, Page};
+use tokio::sync::Mutex;
+
+use super::{Caller, Catalog, Entity, Key, Result, View, viewer::Viewer};
+
+/// One caller's reads during one request.
+pub struct Reader {
+    pub catalog: Catalog,
+    pub caller: Caller,
+    viewer: Mutex<Option<Arc<Viewer>>>,
+}
+
+impl Catalog {
+    pub fn reader(&self, caller: Caller) -> Reader {
+        Reader { catalog: self.clone(), caller, viewer: Mutex::default() }
+    }
+}
+
+impl Reader {
+    /// What the caller may see, worked out once.
+    pub async fn viewer(&self) -> Result<Arc<Viewer>> {
+        let mut known = self.viewer.lock().await;
+        match &*known {
+            Some(viewer) => Ok(viewer.clone()),
+            None => {
+                let viewer =
+                    Viewer::load(self.catalog.store.db(), &self.caller, self.catalog.today())
+                        .await?;
+                Ok(known.insert(Arc::new(viewer)).clone())
+            }
+        }
+    }
+
+    pub fn view<'a>(&'a self, viewer: &'a Viewer) -> View<'a> {
+        View { db: self.catalog.store.db(), viewer }
+    }
+
+    /// A write may have changed what the caller may see.
+    pub async fn refresh(&self) {
+        self.viewer.lock().await.take();
+    }
+}
+
+impl View<'_> {
+    pub async fn by_keys(self, keys: Vec<Key>) -> Result<HashMap<Key, Arc<Entity>>> {
+        let mut found = self.db.by_keys(keys).await?;
+        found.retain(|_, entity| self.viewer.sees(entity));
+        Ok(found)
+    }
+
+    pub async fn by_ids<S: AsRef<str> + Sync>(
+        self,
+        ids: &[S],
+    ) -> Result<HashMap<String, Arc<Entity>>> {
+        let mut found = self.db.by_ids(ids).await?;
+        found.retain(|_, entity| self.viewer.sees(entity));
+        Ok(found)
+    }
+
+    pub async fn by_id(self, id: &str) -> Result<Option<Arc<Entity>>> {
+        Ok(self.by_ids(&[id]).await?.remove(id))
+    }
+}

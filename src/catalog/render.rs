@@ -1,0 +1,196 @@
+//! Turns stored entities into the entries that formats write.
+
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, values::List};
+use serde_json::Value;
+
+use super::{
+    Entity, Facet, Key, Result, RolledUp, RollupQuery, Source, View,
+    store::{Sql, sql},
+};
+use crate::formats::{Entry, Format, Listed};
+
+/// A check needs only to know whether a list is empty. An export needs all of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Sample,
+    Whole,
+}
+
+impl Extent {
+    fn limit(self) -> usize {
+        if self == Self::Sample { 1 } else { i32::MAX as usize }
+    }
+}
+
+impl Entity {
+    /// In the format that it came in, this restores the source's spelling.
+    pub(super) fn write(&self, format: &(dyn Format + 'static), entry: &Entry) -> Result<Value> {
+        let mut json = format.write(entry);
+        if let Some(origin) = self.origin()?.filter(|origin| origin.format == format.name()) {
+            origin.spelling.restore(&mut json);
+        }
+        Ok(json)
+    }
+}
+
+impl View<'_> {
+    /// With their links, and without computed values.
+    pub(super) async fn entries(
+        self,
+        entities: &[Arc<Entity>],
+        extent: Extent,
+    ) -> Result<Vec<Entry>> {
+        let owners = entities
+            .iter()
+            .filter(|entity| entity.kind() == Kind::Record)
+            .flat_map(|record| [record.owner_key, record.project_key]);
+        let owners = self.db.by_keys(owners.flatten().collect::<BTreeSet<_>>()).await?;
+        let id_of = |key: Option<Key>| Some(owners.get(&key?)?.id.clone());
+        let mut entries = Vec::with_capacity(entities.len());
+        for entity in entities {
+            let mut entry = Entry::new(&entity.id, entity.metadata.clone());
+            let links = &mut entry.links;
+            match entity.kind() {
+                Kind::Record => {
+                    (links.dataset, links.project) =
+                        (id_of(entity.owner_key), id_of(entity.project_key))
+                }
+                Kind::Dataset => links.records = self.still_listed(entity).await?,
+                Kind::Person | Kind::Organization => {}
+                kind => {
+                    links.members = Some(self.members(entity.key, extent).await?);
+                    if kind == Kind::Project {
+                        links.datasets = self.dataset_ids(entity, extent).await?;
+                    }
+                }
+            }
+            entries.push(entry);
+        }
+        Ok(entries)
+    }
+
+    async fn members(self, holder: Key, extent: Extent) -> Result<Vec<Listed>> {
+        let of_kind = |kind: Kind| {
+            sql!(
+                "SELECT * FROM (SELECT m.id, m.kind, m.role, m.rank FROM member m LEFT JOIN entity e ON e.key = m.entity_key
+                 WHERE m.holder_key = {} AND m.kind = {} AND (m.entity_key IS NULL OR {}) ORDER BY m.rank LIMIT {}) listed",
+                holder,
+                kind,
+                self.viewer.condition("e"),
+                extent.limit() as i64
+            )
+        };
+        let all = sql!("{} ORDER BY rank", Sql::join(" UNION ALL ", Kind::ALL.map(of_kind)));
+        Ok(self
+            .db
+            .tuples(all)
+            .await?
+            .into_iter()
+            .map(|(id, kind, role)| Listed { id, kind, role })
+            .collect())
+    }
+
+    /// In the order of the project's source, and then in that of their making.
+    async fn dataset_ids(self, project: &Entity, extent: Extent) -> Result<Vec<String>> {
+        let ids = sql!(
+            "SELECT e.id FROM entity e LEFT JOIN source_entry s ON s.entity_key = e.key AND s.source_key = {}
+             WHERE e.owner_key = {} AND e.kind = 'dataset' AND {} ORDER BY s.position NULLS LAST, e.key LIMIT {}",
+            project.origin()?.map_or(0, |origin| origin.source_key),
+            project.key,
+            self.viewer.condition("e"),
+            extent.limit() as i64
+        );
+        self.db.tuples(ids).await
+    }
+
+    /// The records that a dataset's source listed, but for those that have been moved since.
+    async fn still_listed(self, dataset: &Entity) -> Result<Vec<String>> {
+        let mut listed = dataset.origin()?.map(|origin| origin.records).unwrap_or_default();
+        if !listed.is_empty() {
+            let moved = sql!(
+                "SELECT id FROM entity WHERE id {} AND edited AND owner_key <> {}",
+                Sql::among_strings(&listed),
+                dataset.key
+            );
+            let moved: HashSet<String> = self.db.tuples(moved).await?.into_iter().collect();
+            listed.retain(|id| !moved.contains(id));
+        }
+        Ok(listed)
+    }
+
+    /// Adds to each entry what the catalog knows beyond its own fields.
+    pub(super) async fn compute(
+        self,
+        subjects: &mut [(&Arc<Entity>, &mut Entry)],
+        extent: Extent,
+    ) -> Result<()> {
+        let owners = subjects
+            .iter()
+            .flat_map(|(entity, _)| [entity.owner_key, entity.project_key])
+            .flatten();
+        let owners = self.db.by_keys(owners.collect::<BTreeSet<_>>()).await?;
+        let records = subjects.iter().filter(|(_, entry)| entry.kind() == Kind::Record);
+        let credited: Vec<&str> =
+            records.flat_map(|(_, entry)| entry.metadata.references()).map(|(_, id)| id).collect();
+        let agents = self.by_ids(&credited).await?;
+        for (entity, entry) in subjects.iter_mut() {
+            let rights_of = |owner: Option<Key>| owners.get(&owner?)?.metadata.usage.access_rights;
+            let names =
+                entry.metadata.references().into_iter().filter_map(|(_, id)| {
+                    Some((id.to_owned(), agents.get(id)?.name().into_owned()))
+                });
+            entry.computed.agent_names = names.collect();
+            entry.computed.inherited_rights =
+                rights_of(entity.owner_key).or(rights_of(entity.project_key));
+            entry.computed.pid = entity.minted_pid.clone();
+            entry.computed.citation =
+                entity.citation().filter(|_| entry.metadata.usage.how_to_cite.is_none());
+        }
+
+        let containers: Vec<_> = subjects
+            .iter()
+            .map(|(entity, _)| Arc::clone(entity))
+            .filter(|entity| entity.kind().is_container())
+            .collect();
+        if containers.is_empty() {
+            return Ok(());
+        }
+        fn undeclared<T>(values: Vec<RolledUp<T>>) -> List<T> {
+            values.into_iter().filter(|value| !value.is_declared).map(|value| value.value).collect()
+        }
+        for facet in Facet::ALL {
+            let query = RollupQuery { facet, source: Source::All, first: extent.limit() };
+            let tallies = self.tallies(query, &containers).await?;
+            for (entity, entry) in subjects.iter_mut() {
+                let (Some(tally), rolled_up) =
+                    (tallies.get(&entity.key), &mut entry.computed.rolled_up)
+                else {
+                    continue;
+                };
+                match facet {
+                    Facet::License => {
+                        rolled_up.licenses = undeclared(tally.licenses(entity, query)?)
+                    }
+                    Facet::Copyright => {
+                        rolled_up.copyright = undeclared(tally.texts(entity, query)?)
+                    }
+                    Facet::Attribution => {
+                        rolled_up.attributions = undeclared(tally.attributions(entity, query)?)
+                    }
+                    Facet::TypeOfData => {
+                        rolled_up.type_of_data = undeclared(tally.texts(entity, query)?)
+                    }
+                    Facet::Language => {
+                        rolled_up.languages = undeclared(tally.languages(entity, query)?)
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! Keeps the counts right through any change, by one rule: take out what the affected entities
+//! count for, make the change, and put in what they count for now. What did not change cancels out
+//! here, and is never written.
+
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, tables::rollup};
+use sea_orm::sea_query::{Expr, OnConflict};
+
+use super::{
+    facets::{Line, lines_of},
+    gate::Gate,
+};
+use crate::catalog::{
+    Entity, Key, Result,
+    hierarchy::{self, Ancestry, BATCH},
+    store::{Db, sql},
+};
+
+/// Bounds the memory of a large import.
+const MAX_PENDING: usize = 50_000;
+
+/// A container, and the gate behind which something counts in it.
+type Place = (Key, String);
+
+#[derive(Default)]
+pub struct Ledger {
+    /// For each line its JSON, and by place the change in records and in entities.
+    pending: HashMap<Line, (String, HashMap<Place, (i64, i64)>)>,
+    size: usize,
+}
+
+impl Ledger {
+    /// Before a change: `entities` as they are, and all that is inside `containers`.
+    pub async fn take_out(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        containers: &[Key],
+    ) -> Result<()> {
+        self.count_all(db, entities, containers, -1).await
+    }
+
+    /// After the change: the same entities as they are now, and the same containers.
+    pub async fn put_in(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        containers: &[Key],
+    ) -> Result<()> {
+        self.count_all(db, entities, containers, 1).await
+    }
+
+    async fn count_all(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        containers: &[Key],
+        sign: i64,
+    ) -> Result<()> {
+        let mut inside: BTreeSet<Key> = hierarchy::descendants(db, containers).await?;
+        for entity in entities {
+            inside.remove(&entity.key);
+        }
+        self.count(db, entities, sign).await?;
+        for keys in Vec::from_iter(inside).chunks(BATCH) {
+            let batch: Vec<_> = db.by_keys(keys.iter().copied()).await?.into_values().collect();
+            self.count(db, &batch, sign).await?;
+        }
+        Ok(())
+    }
+
+    async fn count(&mut self, db: Db<'_>, entities: &[Arc<Entity>], sign: i64) -> Result<()> {
+        let counted: Vec<&Entity> = entities
+            .iter()
+            .map(Arc::as_ref)
+            .filter(|entity| entity.is_active() && !entity.kind().is_agent())
+            .collect();
+        let ancestry = Ancestry::load(db, &counted).await?;
+        let mut reach = Reach { ancestry: &ancestry, above: HashMap::new() };
+        let mut known_places: HashMap<(&[Key], Option<Key>), Vec<Place>> = HashMap::new();
+        for entity in counted {
+            let places = known_places
+                .entry((ancestry.holders_of(entity.key), entity.hidden_with()))
+                .or_insert_with(|| {
+                    let gates = reach.containers(entity.key, entity.hidden_with());
+                    gates.iter().map(|(container, gate)| (*container, gate.to_text())).collect()
+                });
+            let records = if entity.kind() == Kind::Record { sign } else { 0 };
+            for (line, body) in lines_of(entity.metadata.contribution())? {
+                let (_, changes) =
+                    self.pending.entry(line).or_insert_with(|| (body, HashMap::new()));
+                let known = changes.len();
+                for place in places.iter() {
+                    let change = changes.entry(place.clone()).or_default();
+                    *change = (change.0 + records, change.1 + sign);
+                }
+                self.size += changes.len() - known;
+            }
+        }
+        if self.size > MAX_PENDING {
+            self.flush(db).await?;
+        }
+        Ok(())
+    }
+
+    /// Writes the pending changes. Needed before roll-ups are read, and before a commit.
+    pub async fn flush(&mut self, db: Db<'_>) -> Result<()> {
+        let mut rows = Vec::new();
+        for ((facet, value, variant), (body, changes)) in std::mem::take(self).pending {
+            let changed = changes.into_iter().filter(|(_, change)| *change != (0, 0));
+            rows.extend(changed.map(|((container_key, gate), (records, entities))| {
+                rollup::Model {
+                    container_key,
+                    facet: facet.to_owned(),
+                    value: value.clone(),
+                    variant: variant.clone(),
+                    gate,
+                    body: body.clone(),
+                    records,
+                    entities,
+                }
+            }));
+        }
+        rows.sort_unstable_by(|a, b| {
+            (a.container_key, &a.facet, &a.value).cmp(&(b.container_key, &b.facet, &b.value))
+        });
+        let may_empty = rows.iter().any(|row| row.entities < 0);
+        use rollup::Column::{ContainerKey, Entities, Facet, Gate, Records, Value, Variant};
+        let add = OnConflict::columns([ContainerKey, Facet, Value, Variant, Gate])
+            .value(Records, Expr::cust("rollup.records + excluded.records"))
+            .value(Entities, Expr::cust("rollup.entities + excluded.entities"))
+            .to_owned();
+        db.insert(rollup::Entity, rows, Some(add)).await?;
+        if may_empty {
+            db.execute(sql!("DELETE FROM rollup WHERE entities = 0")).await?;
+        }
+        Ok(())
+    }
+}
+
+/// Works out where entities count, and remembers it for the containers on the way.
+struct Reach<'a> {
+    ancestry: &'a Ancestry,
+    above: HashMap<Key, Arc<HashMap<Key, Gate>>>,
+}
+
+impl Reach<'_> {
+    fn containers(&mut self, key: Key, hidden_with: Option<Key>) -> Arc<HashMap<Key, Gate>> {
+        if let Some(known) = self.above.get(&key) {
+            return known.clone();
+        }
+        let mut gates: HashMap<Key, Gate> = HashMap::new();
+        let mut add = |container: Key, gate: &Gate| {
+            let gate = gate.through(hidden_with);
+            gates.entry(container).and_modify(|known| *known = known.or(&gate)).or_insert(gate);
+        };
+        for &holder in self.ancestry.holders_of(key) {
+            add(holder, &Gate::open());
+            if let Some(container) =
+                self.ancestry.containers.get(&holder).filter(|container| container.is_active)
+            {
+                self.containers(holder, container.hidden_with)
+                    .iter()
+                    .for_each(|(above, gate)| add(*above, gate));
+            }
+        }
+        self.above.entry(key).or_insert(Arc::new(gates)).clone()
+    }
+}

@@ -1,0 +1,244 @@
+//! Builds statements from constant text and parameters, and runs them on either database.
+//!
+//! Text is `&'static str` throughout, so a value cannot reach SQL other than as a parameter.
+
+use fonds_entity::Kind;
+use sea_orm::{
+    ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction, DbBackend,
+    EntityTrait, FromQueryResult, IntoActiveModel, QueryResult, Statement, TryGetableMany, Value,
+    sea_query::OnConflict,
+};
+
+use crate::catalog::Result;
+
+/// Keeps the widest table under both databases' limits on parameters.
+const ROWS_PER_INSERT: usize = 500;
+
+/// Fills each `{}` of a constant text with a parameter or another piece of SQL.
+macro_rules! sql {
+    ($text:literal $(, $argument:expr)* $(,)?) => {
+        $crate::catalog::store::Sql::fill($text, vec![$($argument.into()),*])
+    };
+}
+pub(crate) use sql;
+
+#[derive(Clone, Debug, Default)]
+pub struct Sql(Vec<Part>);
+
+#[derive(Clone, Debug)]
+enum Part {
+    Text(&'static str),
+    Value(Value),
+    /// One parameter whatever the length, which keeps the number of prepared statements small.
+    Keys(Vec<i64>),
+    Strings(Vec<String>),
+    /// The SQL for SQLite, and that for PostgreSQL.
+    Dialects(Sql, Sql),
+}
+
+impl Sql {
+    pub fn text(text: &'static str) -> Self {
+        Self(vec![Part::Text(text)])
+    }
+
+    pub fn fill(template: &'static str, arguments: Vec<Self>) -> Self {
+        debug_assert_eq!(template.matches("{}").count(), arguments.len(), "{template}");
+        let mut arguments = arguments.into_iter();
+        let mut parts = Vec::new();
+        for text in template.split("{}") {
+            parts.push(Part::Text(text));
+            parts.extend(arguments.next().into_iter().flat_map(|argument| argument.0));
+        }
+        Self(parts)
+    }
+
+    pub fn join(separator: &'static str, pieces: impl IntoIterator<Item = Self>) -> Self {
+        let mut parts = Vec::new();
+        for (index, piece) in pieces.into_iter().enumerate() {
+            parts.extend((index > 0).then_some(Part::Text(separator)));
+            parts.extend(piece.0);
+        }
+        Self(parts)
+    }
+
+    /// True where there are no conditions.
+    pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(" AND ", std::iter::once(Self::text("TRUE")).chain(conditions))
+    }
+
+    pub fn dialects(sqlite: Self, postgres: Self) -> Self {
+        Self(vec![Part::Dialects(sqlite, postgres)])
+    }
+
+    /// Follows an expression: whether that is one of the keys.
+    pub fn among_keys(keys: impl IntoIterator<Item = i64>) -> Self {
+        Self::among(Part::Keys(keys.into_iter().collect()))
+    }
+
+    pub fn among_strings<S: AsRef<str>>(strings: impl IntoIterator<Item = S>) -> Self {
+        Self::among(Part::Strings(
+            strings.into_iter().map(|string| storable(string.as_ref())).collect(),
+        ))
+    }
+
+    fn among(set: Part) -> Self {
+        let before =
+            Self::dialects(Self::text("IN (SELECT value FROM json_each("), Self::text("= ANY(("));
+        sql!("{}{}))", before, Self(vec![set]))
+    }
+
+    /// A table `p` with the keys in its column `value`.
+    pub fn table_of(keys: &[i64]) -> Self {
+        let keys = Self(vec![Part::Keys(keys.to_vec())]);
+        Self::dialects(sql!("json_each({}) p", keys.clone()), sql!("unnest({}) p (value)", keys))
+    }
+
+    /// A table `p` with the columns `key` and `value`.
+    pub fn table_of_pairs(pairs: Vec<(i64, String)>) -> Self {
+        let json = serde_json::json!(pairs).to_string();
+        let (keys, values) = pairs.into_iter().unzip();
+        Self::dialects(
+            sql!("(SELECT value ->> 0 AS key, value ->> 1 AS value FROM json_each({})) p", json),
+            sql!(
+                "unnest({}, {}) p (key, value)",
+                Self(vec![Part::Keys(keys)]),
+                Self(vec![Part::Strings(values)])
+            ),
+        )
+    }
+
+    /// Joins to each row of `p` the rows of `table` whose `key` a subquery selects for it. Unlike
+    /// a window function, this reads no more rows than the subquery's limit.
+    pub fn join_each(table: Self, key: &'static str, subquery: Self) -> Self {
+        let key = Self::text(key);
+        Self::dialects(
+            sql!("CROSS JOIN {} ON {} IN ({})", table.clone(), key.clone(), subquery.clone()),
+            sql!("CROSS JOIN LATERAL ({}) hit (key) JOIN {} ON {} = hit.key", subquery, table, key),
+        )
+    }
+
+    /// A join that SQLite may not reorder: it has no statistics to tell it which side is small.
+    pub fn then_join() -> Self {
+        Self::dialects(Self::text("CROSS JOIN"), Self::text("JOIN"))
+    }
+
+    fn render(self, is_postgres: bool, text: &mut String, values: &mut Vec<Value>) {
+        for part in self.0 {
+            let value = match part {
+                Part::Text(piece) => {
+                    text.push_str(piece);
+                    continue;
+                }
+                Part::Dialects(sqlite, postgres) => {
+                    if is_postgres { postgres } else { sqlite }.render(is_postgres, text, values);
+                    continue;
+                }
+                Part::Value(value) => value,
+                Part::Keys(keys) if is_postgres => keys.into(),
+                Part::Strings(strings) if is_postgres => strings.into(),
+                Part::Keys(keys) => serde_json::Value::from(keys).to_string().into(),
+                Part::Strings(strings) => serde_json::Value::from(strings).to_string().into(),
+            };
+            values.push(value);
+            text.push_str(&if is_postgres { format!("${}", values.len()) } else { "?".to_owned() });
+        }
+    }
+}
+
+/// PostgreSQL refuses NUL in text. No stored key has one, so a look-up with it finds nothing.
+fn storable(text: &str) -> String {
+    text.replace('\0', "\u{fffd}")
+}
+
+impl From<i64> for Sql {
+    fn from(number: i64) -> Self {
+        Self(vec![Part::Value(number.into())])
+    }
+}
+
+impl From<&str> for Sql {
+    fn from(text: &str) -> Self {
+        Self(vec![Part::Value(storable(text).into())])
+    }
+}
+
+impl From<String> for Sql {
+    fn from(text: String) -> Self {
+        text.as_str().into()
+    }
+}
+
+/// A constant, so that the planners can use what they know about it.
+impl From<Kind> for Sql {
+    fn from(kind: Kind) -> Self {
+        sql!("'{}'", Self::text(kind.code()))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Db<'a> {
+    Pool(&'a DatabaseConnection),
+    Transaction(&'a DatabaseTransaction),
+}
+
+impl<'a> Db<'a> {
+    /// For SeaORM's own queries.
+    pub fn orm(self) -> DatabaseExecutor<'a> {
+        match self {
+            Self::Pool(pool) => pool.into(),
+            Self::Transaction(transaction) => transaction.into(),
+        }
+    }
+
+    pub fn is_postgres(self) -> bool {
+        self.orm().get_database_backend() == DbBackend::Postgres
+    }
+
+    fn statement(self, sql: Sql) -> Statement {
+        let (mut text, mut values) = (String::new(), Vec::new());
+        sql.render(self.is_postgres(), &mut text, &mut values);
+        Statement::from_sql_and_values(self.orm().get_database_backend(), text, values)
+    }
+
+    /// Returns the number of rows changed.
+    pub async fn execute(self, sql: Sql) -> Result<u64> {
+        Ok(self.orm().execute_raw(self.statement(sql)).await?.rows_affected())
+    }
+
+    pub async fn rows(self, sql: Sql) -> Result<Vec<QueryResult>> {
+        Ok(self.orm().query_all_raw(self.statement(sql)).await?)
+    }
+
+    pub async fn models<T: FromQueryResult>(self, sql: Sql) -> Result<Vec<T>> {
+        self.rows(sql).await?.iter().map(|row| Ok(T::from_query_result(row, "")?)).collect()
+    }
+
+    pub async fn tuples<T: TryGetableMany>(self, sql: Sql) -> Result<Vec<T>> {
+        self.rows(sql).await?.iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
+    }
+
+    pub async fn insert<E>(
+        self,
+        _table: E,
+        rows: Vec<E::Model>,
+        on_conflict: Option<OnConflict>,
+    ) -> Result<()>
+    where
+        E: EntityTrait<Model: IntoActiveModel<E::ActiveModel>, ActiveModel: Send>,
+    {
+        let mut rows = rows.into_iter();
+        while rows.len() > 0 {
+            let chunk: Vec<_> = rows
+                .by_ref()
+                .take(ROWS_PER_INSERT)
+                .map(IntoActiveModel::into_active_model)
+                .collect();
+            let mut insert = E::insert_many(chunk);
+            if let Some(on_conflict) = &on_conflict {
+                insert = insert.on_conflict(on_conflict.clone());
+            }
+            insert.exec_without_returning(&self.orm()).await?;
+        }
+        Ok(())
+    }
+}

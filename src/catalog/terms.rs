@@ -1,0 +1,61 @@
+//! The values by which entities are filtered and referred to, as the table `term` holds them.
+
+use std::collections::BTreeSet;
+
+use fonds_entity::{
+    metadata::{Fields, Metadata},
+    text::{fold, prefix},
+};
+
+use super::{
+    identifiers::MAX_ID_BYTES,
+    rollup::{self, Facet},
+};
+use crate::formats::digest;
+
+const MAX_KEY_BYTES: usize = 200;
+
+pub const KEYWORD: &str = "keyword";
+pub const SHORTCODE: &str = "shortcode";
+pub const STATUS: &str = "status";
+
+/// A text that fits in an index, and is equal only for equal texts.
+pub fn index_key(text: &str) -> String {
+    match text.len() > MAX_KEY_BYTES {
+        true => format!("{}#{}", prefix(text, MAX_KEY_BYTES), digest(&text.into())),
+        false => text.to_owned(),
+    }
+}
+
+/// The same, whatever the case and accents.
+pub fn folded_key(text: &str) -> String {
+    index_key(&fold(text))
+}
+
+/// The id itself, so that it joins with the agent's. What is cut here is too long to be an id.
+fn reference_key(id: &str) -> String {
+    prefix(id, MAX_ID_BYTES + 4).to_owned()
+}
+
+/// Each is a field and a value.
+pub fn terms_of(metadata: &Metadata) -> BTreeSet<(&'static str, String)> {
+    let mut terms: BTreeSet<_> = metadata
+        .references()
+        .into_iter()
+        .map(|(tie, id)| (tie.code(), reference_key(id)))
+        .collect();
+    let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());
+    terms.extend(keywords.map(|keyword| (KEYWORD, folded_key(&keyword.value))));
+    for facet in [Facet::License, Facet::TypeOfData, Facet::Language] {
+        terms.extend(
+            rollup::keys_of(facet, metadata.contribution())
+                .into_iter()
+                .map(|key| (facet.code(), key)),
+        );
+    }
+    if let Fields::Project(project) = &metadata.fields {
+        terms.extend(project.shortcode.as_deref().map(|code| (SHORTCODE, folded_key(code))));
+        terms.extend(project.status.map(|status| (STATUS, status.code().to_owned())));
+    }
+    terms
+}

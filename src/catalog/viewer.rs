@@ -1,0 +1,127 @@
+//! The one read rule: what a caller may see. It is stated twice, for rows in hand and as SQL.
+
+use fonds_entity::{Lifecycle, values::AccessRights};
+
+use super::{
+    Caller, Entity, Key, Result, Role,
+    store::{Db, Sql, sql},
+};
+
+#[derive(Clone, Debug)]
+pub struct Viewer {
+    pub(super) caller: Caller,
+    /// The projects to which the caller's role applies; none for all.
+    projects: Option<Vec<Key>>,
+    /// The projects whose embargo holds against this caller.
+    pub(super) embargoed: Vec<Key>,
+    sees_drafts: bool,
+    today: String,
+}
+
+/// A place to read from, and the eyes to read with.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub(super) db: Db<'a>,
+    pub(super) viewer: &'a Viewer,
+}
+
+impl Viewer {
+    pub(super) async fn load(db: Db<'_>, caller: &Caller, today: String) -> Result<Self> {
+        let projects = match &caller.projects {
+            _ if caller.role.is_none() => Some(Vec::new()),
+            Some(ids) => {
+                let bound = sql!(
+                    "SELECT key FROM entity WHERE id {} AND key = project_key",
+                    Sql::among_strings(ids)
+                );
+                Some(db.tuples(bound).await?)
+            }
+            None => None,
+        };
+        let mut embargoed: Vec<Key> = Vec::new();
+        if let Some(own) = &projects {
+            embargoed = db
+                .tuples(sql!("SELECT key FROM entity WHERE hides_until > {}", today.as_str()))
+                .await?;
+            embargoed.retain(|project| !own.contains(project));
+        }
+        Ok(Self {
+            caller: caller.clone(),
+            projects,
+            embargoed,
+            sees_drafts: caller.has(Role::Editor),
+            today,
+        })
+    }
+
+    /// The same caller, blind to drafts. Exports and profiles deal with what is published.
+    pub(super) fn without_drafts(&self) -> Self {
+        Self { sees_drafts: false, ..self.clone() }
+    }
+
+    /// Whether the caller's role applies to a project, or to what has none.
+    pub(super) fn covers(&self, project: Option<Key>) -> bool {
+        self.projects
+            .as_ref()
+            .is_none_or(|own| project.is_some_and(|project| own.contains(&project)))
+    }
+
+    /// For a project that the caller is bound to, and has just made.
+    pub(super) fn extend_to(&mut self, project: Key) {
+        self.projects.iter_mut().for_each(|own| own.push(project));
+    }
+
+    pub(super) fn made(&self, entity: &Entity) -> bool {
+        entity.project_key.is_none() && entity.created_by == self.caller.name
+    }
+
+    pub(super) fn sees(&self, entity: &Entity) -> bool {
+        let may_see_draft =
+            || self.sees_drafts && (self.covers(entity.project_key) || self.made(entity));
+        let is_embargoed =
+            entity.hidden_with().is_some_and(|project| self.embargoed.contains(&project));
+        (entity.lifecycle != Lifecycle::Draft || may_see_draft()) && !is_embargoed
+    }
+
+    /// [`Self::sees`], for the row of `entity` that goes by `alias`.
+    pub(super) fn condition(&self, alias: &'static str) -> Sql {
+        let column = |name| sql!("{}.{}", Sql::text(alias), Sql::text(name));
+        let is_active = sql!("{} = 'active'", column("lifecycle"));
+        let lifecycle = match &self.projects {
+            _ if !self.sees_drafts => Some(is_active),
+            None => None,
+            Some(own) => Some(sql!(
+                "({} OR {} {} OR ({} IS NULL AND {} = {}))",
+                is_active,
+                column("project_key"),
+                Sql::among_keys(own.iter().copied()),
+                column("project_key"),
+                column("created_by"),
+                self.caller.name.as_str(),
+            )),
+        };
+        let embargo = (!self.embargoed.is_empty()).then(|| {
+            let embargoed = Sql::among_keys(self.embargoed.iter().copied());
+            sql!(
+                "NOT (COALESCE(NULLIF({}, {}), 0) {})",
+                column("project_key"),
+                column("key"),
+                embargoed
+            )
+        });
+        Sql::all(lifecycle.into_iter().chain(embargo))
+    }
+
+    /// Whether the caller may not have the links to an entity's data. `ruling` is the entity
+    /// itself or else its nearest owner that has access rights.
+    pub fn withholds_links(&self, entity: &Entity, ruling: &Entity) -> bool {
+        let is_closed = match ruling.metadata.usage.access_rights {
+            None | Some(AccessRights::Open) => false,
+            Some(AccessRights::Embargoed) => {
+                ruling.embargo_end().is_some_and(|end| end > self.today)
+            }
+            Some(AccessRights::Restricted | AccessRights::MetadataOnly) => true,
+        };
+        is_closed && !self.covers(entity.project_key) && !self.made(entity)
+    }
+}

@@ -1,0 +1,77 @@
+//! Who may change what. An editor who is bound to no project may change everything.
+
+use fonds_entity::{Kind, metadata::Tie};
+
+use super::Write;
+use crate::catalog::{
+    Entity, Error, Key, Result,
+    store::{Sql, sql},
+};
+
+impl Write {
+    pub(super) async fn authorize(&self, entity: &Entity) -> Result<()> {
+        if self.viewer.covers(entity.project_key) {
+            return Ok(());
+        }
+        let reason = match (entity.kind(), entity.owner_key) {
+            _ if entity.project_key.is_some() => {
+                "it belongs to a project that the token is not bound to"
+            }
+            (Kind::Collection, None) if self.viewer.made(entity) => return Ok(()),
+            (Kind::Collection, None) => "it belongs to the caller who made it",
+            _ if self
+                .sharing_projects(entity)
+                .await?
+                .into_iter()
+                .all(|project| self.viewer.covers(Some(project))) =>
+            {
+                return Ok(());
+            }
+            _ => "it is shared with a project that the token is not bound to",
+        };
+        Err(Error::Forbidden(format!(
+            "`{}` may not change {entity}: {reason}",
+            self.viewer.caller.name
+        )))
+    }
+
+    /// A bound editor may make only a project that the token already names.
+    pub(super) fn authorize_new_project(&mut self, project: &Entity) -> Result<()> {
+        let caller = &self.viewer.caller;
+        if caller.projects.as_ref().is_some_and(|bound| !bound.contains(&project.id)) {
+            return Err(Error::Forbidden(format!(
+                "`{}` is bound to other projects, and may not create {project}",
+                caller.name
+            )));
+        }
+        self.viewer.extend_to(project.key);
+        Ok(())
+    }
+
+    /// The projects that refer to an agent, or that an umbrella project gathers. A project also
+    /// refers to the organizations of its persons, and to the agents of its umbrella project.
+    async fn sharing_projects(&self, entity: &Entity) -> Result<Vec<Key>> {
+        let ties = || Sql::among_strings(Tie::ALL.map(Tie::code));
+        let referrers = match entity.kind().is_agent() {
+            true => sql!(
+                "SELECT entity_key FROM term WHERE field {} AND value IN (
+                   SELECT {} UNION SELECT a.id FROM term t JOIN entity a ON a.key = t.entity_key WHERE t.field = {} AND t.value = {})",
+                ties(),
+                entity.id.as_str(),
+                Tie::Affiliation.code(),
+                entity.id.as_str()
+            ),
+            false => sql!("SELECT {}", entity.owner_key.unwrap_or(entity.key)),
+        };
+        let projects = sql!(
+            "WITH referrer (key) AS ({})
+             SELECT e.project_key FROM referrer r {} entity e ON e.key = r.key WHERE e.project_key IS NOT NULL
+             UNION SELECT m.entity_key FROM referrer r {} member m ON m.holder_key = r.key
+               WHERE m.holder_kind = 'umbrellaProject' AND m.kind = 'project' AND m.entity_key IS NOT NULL",
+            referrers,
+            Sql::then_join(),
+            Sql::then_join()
+        );
+        self.db().tuples(projects).await
+    }
+}

@@ -1,0 +1,335 @@
+//! Creates and changes entities on a caller's word: many in one call, all or none.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::{Fields, Metadata},
+    tables::member,
+};
+
+use super::{Joining, MemberEdit, Objections, Revision, Write, check_version};
+use crate::{
+    catalog::{
+        Caller, Catalog, Entity, Error, Key, Result,
+        identifiers::random_name,
+        render::Extent,
+        store::sql,
+        terms::{SHORTCODE, folded_key},
+    },
+    formats::Format,
+    profiles::{self, Violation},
+};
+
+pub enum Target {
+    /// Without an id, one is minted.
+    New {
+        id: Option<String>,
+        publish: bool,
+    },
+    Existing {
+        id: String,
+        expected_version: Option<i32>,
+    },
+}
+
+type Patch = Box<dyn FnOnce(&mut Metadata) -> Result<()> + Send + Sync>;
+
+pub struct Edit {
+    pub kind: Kind,
+    pub target: Target,
+    pub patch: Option<Patch>,
+    /// The kind and id of the owner of a new entity, or of the dataset that a record moves to.
+    pub owner: Option<(Kind, String)>,
+    /// The collection that lists a new collection. Without one, its owner does.
+    pub parent: Option<String>,
+    /// The umbrella project that a project joins, or none to leave the one that it is in.
+    pub umbrella: Option<Option<String>>,
+    pub members: Vec<MemberEdit>,
+}
+
+impl Edit {
+    pub fn new(kind: Kind, target: Target) -> Self {
+        Self {
+            kind,
+            target,
+            patch: None,
+            owner: None,
+            parent: None,
+            umbrella: None,
+            members: Vec::new(),
+        }
+    }
+
+    fn mentioned_ids(&self) -> impl Iterator<Item = &str> {
+        let own = match &self.target {
+            Target::New { id, .. } => id.as_deref(),
+            Target::Existing { id, .. } => Some(id.as_str()),
+        };
+        let owner = self.owner.as_ref().map(|(_, id)| id.as_str());
+        [own, owner, self.parent.as_deref(), self.umbrella.as_ref().and_then(Option::as_deref)]
+            .into_iter()
+            .flatten()
+    }
+}
+
+/// What an edit does to lists, which follows once the entity is stored.
+#[derive(Default)]
+struct ListChanges {
+    own: Vec<MemberEdit>,
+    leaves: Option<(Arc<Entity>, member::Model)>,
+    joins: Option<Arc<Entity>>,
+}
+
+/// The entities that a call mentions, hidden ones too.
+type Mentioned = HashMap<String, Arc<Entity>>;
+
+impl Catalog {
+    /// Returns the entities as they now are, in the order of the edits.
+    pub async fn save(&self, caller: &Caller, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
+        let mut write = self.begin(caller).await?;
+        let saved = write.save(edits).await?;
+        write.commit().await?;
+        Ok(saved)
+    }
+}
+
+impl Write {
+    async fn save(&mut self, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
+        let ids: Vec<&str> = edits.iter().flat_map(Edit::mentioned_ids).collect();
+        let mentioned = self.db().by_ids(&ids).await?;
+        let projects = self
+            .db()
+            .by_keys(
+                mentioned.values().filter_map(|entity| entity.project_key).collect::<HashSet<_>>(),
+            )
+            .await?;
+        let (mut revisions, mut lists) = (Vec::new(), Vec::new());
+        for mut edit in edits {
+            let revision = self.revise(&mut edit, &mentioned, &projects).await?;
+            lists.push(self.plan_lists(edit, &revision, &mentioned).await?);
+            revisions.push(revision);
+        }
+        self.check_references(&revisions).await?;
+        self.prune_spellings(&mut revisions).await?;
+
+        let holders = lists
+            .iter()
+            .flat_map(|list| list.leaves.iter().map(|(holder, _)| holder).chain(&list.joins));
+        let mut affected: Vec<_> = revisions
+            .iter()
+            .filter_map(|revision| revision.before.as_ref())
+            .chain(holders)
+            .cloned()
+            .collect();
+        affected.retain(|entity| entity.is_active());
+        let old_violations = self.published().await?.check_stored(&affected).await?;
+        let mut tolerated: HashMap<Key, _> =
+            affected.iter().map(|entity| entity.key).zip(old_violations).collect();
+
+        let stored = self.store(revisions).await?;
+        for (entity, list) in stored.iter().zip(lists) {
+            self.change_lists(entity, list).await?;
+        }
+
+        let keys: Vec<Key> = stored.iter().chain(&affected).map(|entity| entity.key).collect();
+        let mut fresh = self.db().by_keys(keys).await?;
+        let mut judged: Vec<_> =
+            fresh.values().filter(|entity| entity.is_active()).cloned().collect();
+        judged.sort_by_key(|entity| entity.key);
+        let mut objections = Objections::default();
+        for (entity, violations) in
+            judged.iter().zip(self.published().await?.check_stored(&judged).await?)
+        {
+            objections.add(
+                entity,
+                Violation::added(tolerated.remove(&entity.key).unwrap_or_default(), violations),
+            );
+        }
+        objections.into_result()?;
+        Ok(stored.into_iter().map(|entity| fresh.remove(&entity.key).unwrap_or(entity)).collect())
+    }
+
+    async fn revise(
+        &mut self,
+        edit: &mut Edit,
+        mentioned: &Mentioned,
+        projects: &HashMap<Key, Arc<Entity>>,
+    ) -> Result<Revision> {
+        let mut revision = match &edit.target {
+            Target::Existing { id, expected_version } => {
+                let entity = self.changeable(mentioned, edit.kind, id).await?;
+                check_version(&entity, *expected_version)?;
+                Revision::of(entity)
+            }
+            Target::New { id: Some(id), .. } if mentioned.contains_key(id) => {
+                let user = mentioned.get(id).filter(|entity| self.viewer.sees(entity));
+                let user = user.map_or("something else".to_owned(), ToString::to_string);
+                return Err(Error::Conflict(format!(
+                    "the id `{id}` is taken by {user}: choose another, or leave it out to have one minted"
+                )));
+            }
+            Target::New { id, publish } => {
+                let id = id.clone().map_or_else(|| random_name(15), Ok)?;
+                let lifecycle = if *publish || edit.kind.is_agent() {
+                    Lifecycle::Active
+                } else {
+                    Lifecycle::Draft
+                };
+                self.create(id, Metadata::empty(edit.kind), lifecycle)?
+            }
+        };
+        if let Some((kind, id)) = &edit.owner {
+            revision.set_owner(&*self.changeable(mentioned, *kind, id).await?)?;
+        }
+        if revision.before.is_none() {
+            match (edit.kind, revision.after.project_key.and_then(|key| projects.get(&key))) {
+                (Kind::Project, _) => self.authorize_new_project(&revision.after)?,
+                (_, Some(project)) => revision.after.profile.clone_from(&project.profile),
+                (Kind::Collection, None) => {
+                    profiles::BASIC.name.clone_into(&mut revision.after.profile)
+                }
+                _ => {}
+            }
+        }
+        if let Some(patch) = edit.patch.take() {
+            patch(&mut revision.after.metadata)?;
+            revision.after.metadata.normalize();
+        }
+        revision.after.edited |= revision.is_change();
+        self.check_shortcode(&revision).await?;
+        Ok(revision)
+    }
+
+    async fn changeable(&self, mentioned: &Mentioned, kind: Kind, id: &str) -> Result<Arc<Entity>> {
+        let found =
+            mentioned.get(id).filter(|entity| entity.kind() == kind && self.viewer.sees(entity));
+        let entity = found.ok_or_else(|| Error::not_found(kind, id))?;
+        self.authorize(entity).await?;
+        Ok(entity.clone())
+    }
+
+    async fn plan_lists(
+        &self,
+        edit: Edit,
+        revision: &Revision,
+        mentioned: &Mentioned,
+    ) -> Result<ListChanges> {
+        let mut changes = ListChanges { own: edit.members, ..ListChanges::default() };
+        if revision.before.is_none() && edit.kind == Kind::Collection {
+            changes.joins = match edit.parent.map(|id| (Kind::Collection, id)).or(edit.owner) {
+                Some((kind, id)) => Some(self.changeable(mentioned, kind, &id).await?),
+                None => None,
+            };
+        }
+        let Some(umbrella) = edit.umbrella else { return Ok(changes) };
+        let present = sql!(
+            "SELECT * FROM member WHERE holder_kind = 'umbrellaProject' AND kind = 'project' AND id = {}",
+            revision.after.id.as_str()
+        );
+        if let Some(row) = self.db().models::<member::Model>(present).await?.pop() {
+            let holder = self.db().by_key(row.holder_key).await?;
+            if Some(&holder.id) == umbrella.as_ref() {
+                return Ok(changes);
+            }
+            // A project may always leave, and one that it cannot see has no hold on it.
+            changes.leaves = Some((holder, row));
+        }
+        if let Some(id) = umbrella {
+            changes.joins = Some(self.changeable(mentioned, Kind::UmbrellaProject, &id).await?);
+        }
+        Ok(changes)
+    }
+
+    async fn change_lists(&mut self, entity: &Arc<Entity>, changes: ListChanges) -> Result<()> {
+        if let Some((holder, row)) = changes.leaves {
+            self.remove_members(
+                &holder,
+                vec![member::Model { entity_key: Some(entity.key), ..row }],
+            )
+            .await?;
+        }
+        if let Some(holder) = changes.joins {
+            self.insert_members(&holder, vec![Joining::of(entity.clone(), None)], None).await?;
+        }
+        for edit in changes.own {
+            self.edit_members(entity, edit).await?;
+        }
+        Ok(())
+    }
+
+    /// A new reference must lead to an agent. One that an import left open may stay.
+    async fn check_references(&self, revisions: &[Revision]) -> Result<()> {
+        let mut added = Vec::new();
+        for Revision { before, after } in revisions {
+            let known: HashSet<_> =
+                before.iter().flat_map(|before| before.metadata.references()).collect();
+            added.extend(
+                after
+                    .metadata
+                    .references()
+                    .into_iter()
+                    .filter(|reference| !known.contains(reference))
+                    .map(|(tie, id)| (after, tie, id)),
+            );
+        }
+        let agents =
+            self.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
+        for (entity, tie, id) in added {
+            if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
+                return Err(Error::not_found(tie.target(), id)
+                    .at(format_args!("the {} of {entity}", tie.code())));
+            }
+        }
+        Ok(())
+    }
+
+    async fn check_shortcode(&self, revision: &Revision) -> Result<()> {
+        let shortcode = |entity: &Entity| match &entity.metadata.fields {
+            Fields::Project(project) => project.shortcode.clone(),
+            _ => None,
+        };
+        let Some(code) = shortcode(&revision.after)
+            .filter(|code| revision.before.as_deref().and_then(shortcode).as_ref() != Some(code))
+        else {
+            return Ok(());
+        };
+        let users = sql!(
+            "SELECT entity_key FROM term WHERE field = {} AND value = {} AND entity_key <> {}",
+            SHORTCODE,
+            folded_key(&code),
+            revision.after.key
+        );
+        match self.db().tuples(users).await?.pop() {
+            Some(other) => Err(Error::Conflict(format!(
+                "the shortcode `{code}` is taken by {}: choose another",
+                self.mention(other).await?
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// An edited field loses its source's spelling for good.
+    async fn prune_spellings(&self, revisions: &mut [Revision]) -> Result<()> {
+        for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
+            let Some(mut origin) =
+                revision.after.origin()?.filter(|origin| !origin.spelling.is_empty())
+            else {
+                continue;
+            };
+            let Some(format) = <dyn Format>::named(&origin.format) else { continue };
+            for entry in self
+                .published_records()
+                .entries(&[Arc::new(revision.after.clone())], Extent::Whole)
+                .await?
+            {
+                origin.spelling.prune(&format.write(&entry));
+            }
+            revision.after.origin = Some(serde_json::to_string(&origin)?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,163 @@
+//! The one write path. Mutations and imports alike authorize, check the version, apply, and
+//! validate inside one [`Write`], and whatever is refused leaves the database as it was.
+//!
+//! Writers take turns, on PostgreSQL as on SQLite. So a check that passes here (no cycle, no other
+//! owner) still holds at the commit, without a lock for each rule.
+
+mod authorize;
+mod delete;
+mod edit;
+mod members;
+mod publish;
+mod store;
+mod structure;
+
+use std::{collections::HashSet, sync::Arc};
+
+pub use edit::{Edit, Target};
+pub use members::{Joining, MemberEdit, NewMember};
+use sea_orm::DatabaseTransaction;
+pub use store::Revision;
+
+use super::{
+    Caller, Catalog, Entity, Error, Key, Result, Role, View,
+    rollup::Ledger,
+    store::{Db, sql},
+    viewer::Viewer,
+};
+use crate::profiles::{Finding, Violation};
+
+const MAX_VIOLATIONS_SHOWN: usize = 100;
+
+pub struct Write {
+    transaction: DatabaseTransaction,
+    viewer: Viewer,
+    /// Profiles judge what is published, whoever writes.
+    published: Viewer,
+    ledger: Ledger,
+    /// The containers that have their new version already: one write is one version.
+    versioned: HashSet<Key>,
+    first_key: Key,
+    next_key: Key,
+    /// Milliseconds since 1970.
+    pub now: i64,
+}
+
+impl Catalog {
+    pub(super) async fn begin(&self, caller: &Caller) -> Result<Write> {
+        caller.require(Role::Editor)?;
+        let (transaction, next_key) = self.store.lock().await?;
+        let db = Db::Transaction(&transaction);
+        let viewer = Viewer::load(db, caller, self.today()).await?;
+        let published =
+            Viewer::load(db, &Caller::command_line(), self.today()).await?.without_drafts();
+        let now = self.now().as_millisecond();
+        Ok(Write {
+            transaction,
+            viewer,
+            published,
+            ledger: Ledger::default(),
+            versioned: HashSet::new(),
+            first_key: next_key,
+            next_key,
+            now,
+        })
+    }
+}
+
+impl Write {
+    pub fn db(&self) -> Db<'_> {
+        Db::Transaction(&self.transaction)
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View { db: self.db(), viewer: &self.viewer }
+    }
+
+    /// What is published, with all roll-ups up to date.
+    pub async fn published(&mut self) -> Result<View<'_>> {
+        self.ledger.flush(Db::Transaction(&self.transaction)).await?;
+        Ok(self.published_records())
+    }
+
+    /// The same for entities without roll-ups, which lets the pending counts go on adding up.
+    pub fn published_records(&self) -> View<'_> {
+        View { db: self.db(), viewer: &self.published }
+    }
+
+    /// Keys are never used twice, and rise in the order of creation.
+    pub fn new_key(&mut self) -> Key {
+        self.next_key += 1;
+        self.next_key - 1
+    }
+
+    pub fn is_new(&self, entity: &Entity) -> bool {
+        entity.key >= self.first_key
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        self.ledger.flush(Db::Transaction(&self.transaction)).await?;
+        if self.next_key != self.first_key {
+            self.db().execute(sql!("UPDATE counter SET next_key = {}", self.next_key)).await?;
+        }
+        Ok(self.transaction.commit().await?)
+    }
+
+    /// Finds an entity that the caller may change, at the version that the caller expects.
+    async fn target(&self, id: &str, expected_version: Option<i32>) -> Result<Arc<Entity>> {
+        let entity = self.view().by_id(id).await?.ok_or_else(|| Error::not_found("entity", id))?;
+        self.authorize(&entity).await?;
+        check_version(&entity, expected_version)?;
+        Ok(entity)
+    }
+}
+
+fn check_version(entity: &Entity, expected: Option<i32>) -> Result<()> {
+    match expected {
+        Some(expected) if expected != entity.version => Err(Error::Conflict(format!(
+            "{entity} is at version {}, not {expected}: read it again and retry",
+            entity.version
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Collects what a profile holds against a write.
+#[derive(Default)]
+struct Objections {
+    findings: Vec<Finding>,
+    count: usize,
+    profile: String,
+}
+
+impl Objections {
+    fn add(&mut self, entity: &Entity, violations: Vec<Violation>) {
+        if self.count == 0 {
+            self.profile.clone_from(&entity.profile);
+        }
+        self.count += violations.len();
+        let room = MAX_VIOLATIONS_SHOWN - self.findings.len();
+        self.findings.extend(
+            violations
+                .into_iter()
+                .take(room)
+                .map(|violation| Finding::about(entity.kind(), &entity.id).with(violation)),
+        );
+    }
+
+    fn into_result(self) -> Result<()> {
+        let Some(first) = self.findings.first() else { return Ok(()) };
+        let more = if self.count > 1 {
+            format!(", and {} more in `violations`", self.count - 1)
+        } else {
+            String::new()
+        };
+        Err(Error::Invalid {
+            message: format!(
+                "the profile `{}` is not met: {first}{more}. Only a draft may be incomplete",
+                self.profile
+            ),
+            violations: self.findings,
+        })
+    }
+}

@@ -1,0 +1,99 @@
+//! Publishes an entity together with the drafts that it owns.
+
+use std::sync::Arc;
+
+use fonds_entity::{Kind, Lifecycle};
+
+use super::{Objections, Revision, Write};
+use crate::catalog::{
+    Caller, Catalog, Entity, Result,
+    hierarchy::BATCH,
+    store::{Sql, sql},
+};
+
+impl Catalog {
+    pub async fn publish(
+        &self,
+        caller: &Caller,
+        id: &str,
+        expected_version: Option<i32>,
+    ) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        let root = write.target(id, expected_version).await?;
+        let mut objections = Objections::default();
+        let mut containers = Vec::new();
+        if !root.is_active() {
+            let mut revision = activate(root.clone());
+            if let Some(owner) = root.owner_key {
+                revision.set_owner(&*write.db().by_key(owner).await?)?;
+            }
+            containers = write.store(vec![revision]).await?;
+        }
+        for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
+            let mut after = 0;
+            while let drafts =
+                write.owned(&root, kind, after, sql!("e.lifecycle = 'draft'")).await?
+                && let Some(last) = drafts.last()
+            {
+                after = last.key;
+                let published = write.store(drafts.into_iter().map(activate).collect()).await?;
+                if kind == Kind::Record {
+                    write.object_to(&published, &mut objections).await?;
+                } else {
+                    containers.extend(published);
+                }
+            }
+        }
+        // Containers are judged last, with all that rolls up into them.
+        for batch in containers.chunks(BATCH) {
+            write.object_to(batch, &mut objections).await?;
+        }
+        objections.into_result()?;
+        let root = write.db().by_key(root.key).await?;
+        write.commit().await?;
+        Ok(root)
+    }
+}
+
+fn activate(draft: Arc<Entity>) -> Revision {
+    let mut revision = Revision::of(draft);
+    revision.after.lifecycle = Lifecycle::Active;
+    revision
+}
+
+impl Write {
+    /// The next batch of what an entity owns at any depth, of one kind.
+    pub(super) async fn owned(
+        &self,
+        owner: &Entity,
+        kind: Kind,
+        after: i64,
+        condition: Sql,
+    ) -> Result<Vec<Arc<Entity>>> {
+        let column =
+            Sql::text(if owner.kind() == Kind::Project { "project_key" } else { "owner_key" });
+        let batch = sql!(
+            "SELECT e.* FROM entity e WHERE e.{} = {} AND e.kind = {} AND e.key > {} AND {} ORDER BY e.key LIMIT {}",
+            column,
+            owner.key,
+            kind,
+            after,
+            condition,
+            BATCH as i64
+        );
+        self.db().entities(batch).await
+    }
+
+    async fn object_to(
+        &mut self,
+        entities: &[Arc<Entity>],
+        objections: &mut Objections,
+    ) -> Result<()> {
+        for (entity, violations) in
+            entities.iter().zip(self.published().await?.check_stored(entities).await?)
+        {
+            objections.add(entity, violations);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,204 @@
+//! Stores a batch of entities, and keeps all that is derived from them in step.
+
+use std::{collections::HashSet, sync::Arc};
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Metadata,
+    tables::{entity, term},
+};
+use sea_orm::{Iterable, sea_query::OnConflict};
+
+use super::Write;
+use crate::{
+    catalog::{
+        Entity, Error, Key, Result,
+        identifiers::{TEST_NAAN, check_id, mint_ark},
+        store::{Db, Sql, sql},
+        terms::terms_of,
+    },
+    profiles,
+};
+
+pub struct Revision {
+    pub before: Option<Arc<Entity>>,
+    pub after: Entity,
+}
+
+impl Revision {
+    pub fn of(entity: Arc<Entity>) -> Self {
+        Self { after: Entity::clone(&entity), before: Some(entity) }
+    }
+
+    /// Whether a reader could tell the difference.
+    pub fn is_change(&self) -> bool {
+        self.before.as_ref().is_none_or(|before| before.metadata != self.after.metadata)
+            || self.is_displacement()
+    }
+
+    /// Whether it changes where the entity, and all in it, counts.
+    fn is_displacement(&self) -> bool {
+        self.before.as_ref().is_some_and(|before| {
+            (before.lifecycle, before.owner_key) != (self.after.lifecycle, self.after.owner_key)
+        })
+    }
+
+    fn moves_rollups(&self) -> bool {
+        let contribution = self.after.metadata.contribution();
+        self.before.as_ref().is_none_or(|before| before.metadata.contribution() != contribution)
+            || self.is_displacement()
+    }
+
+    /// Gives it to a dataset, project or umbrella project.
+    pub fn set_owner(&mut self, owner: &Entity) -> Result<()> {
+        if self.after.is_active() && !owner.is_active() {
+            let entity = &self.after;
+            return Err(Error::Conflict(format!(
+                "{entity} cannot be published in {owner}, which is a draft: publish that first"
+            )));
+        }
+        (self.after.owner_key, self.after.project_key) = (Some(owner.key), owner.project_key);
+        Ok(())
+    }
+}
+
+impl Write {
+    /// A new entity, not stored yet.
+    pub fn create(
+        &mut self,
+        id: String,
+        metadata: Metadata,
+        lifecycle: Lifecycle,
+    ) -> Result<Revision> {
+        check_id(&id)?;
+        let key = self.new_key();
+        let after = Entity {
+            key,
+            id,
+            owner_key: None,
+            project_key: (metadata.fields.kind() == Kind::Project).then_some(key),
+            lifecycle,
+            version: 1,
+            created_at: self.now,
+            updated_at: self.now,
+            created_by: self.viewer.caller.name.clone(),
+            minted_pid: None,
+            profile: profiles::DEFAULT.name.to_owned(),
+            edited: true,
+            metadata,
+            origin: None,
+        };
+        Ok(Revision { before: None, after })
+    }
+
+    /// Returns the entities as they now are, in the same order.
+    pub async fn store(&mut self, revisions: Vec<Revision>) -> Result<Vec<Arc<Entity>>> {
+        let mut plan = Plan::default();
+        let mut stored = Vec::with_capacity(revisions.len());
+        for mut revision in revisions {
+            self.stamp(&mut revision)?;
+            stored.push(plan.add(revision)?);
+        }
+
+        let db = Db::Transaction(&self.transaction);
+        self.ledger.take_out(db, &plan.counted_before, &plan.displaced).await?;
+        let replace = OnConflict::column(entity::Column::Key)
+            .update_columns(entity::Column::iter().skip(3))
+            .to_owned();
+        db.insert(entity::Entity, plan.new_rows, None).await?;
+        db.insert(entity::Entity, plan.changed_rows, Some(replace)).await?;
+        if !plan.stale_terms.is_empty() {
+            db.execute(sql!(
+                "DELETE FROM term WHERE entity_key {}",
+                Sql::among_keys(plan.stale_terms)
+            ))
+            .await?;
+        }
+        db.insert(term::Entity, plan.terms, None).await?;
+        if !plan.new_ids.is_empty() {
+            resolve_awaited(db, &plan.new_ids).await?;
+        }
+        self.ledger.put_in(db, &plan.counted_after, &plan.displaced).await?;
+        Ok(stored)
+    }
+
+    fn stamp(&mut self, revision: &mut Revision) -> Result<()> {
+        let is_change = revision.is_change();
+        let entity = &mut revision.after;
+        let is_first_change =
+            is_change && (!entity.kind().is_container() || self.versioned.insert(entity.key));
+        if is_first_change && revision.before.is_some() {
+            entity.version = entity.version.saturating_add(1);
+            entity.updated_at = self.now;
+        }
+        if entity.is_active() && entity.pid().is_none() {
+            entity.minted_pid = Some(mint_ark(TEST_NAAN)?);
+        }
+        Ok(())
+    }
+}
+
+/// What storing a batch takes.
+#[derive(Default)]
+struct Plan {
+    new_rows: Vec<entity::Model>,
+    new_ids: Vec<String>,
+    changed_rows: Vec<entity::Model>,
+    stale_terms: Vec<Key>,
+    terms: Vec<term::Model>,
+    counted_before: Vec<Arc<Entity>>,
+    counted_after: Vec<Arc<Entity>>,
+    displaced: Vec<Key>,
+    ids: HashSet<String>,
+}
+
+impl Plan {
+    fn add(&mut self, revision: Revision) -> Result<Arc<Entity>> {
+        let (moves_rollups, is_displacement) =
+            (revision.moves_rollups(), revision.is_displacement());
+        let (before, after) = (revision.before, Arc::new(revision.after));
+        if !self.ids.insert(after.id.clone()) {
+            return Err(Error::Conflict(format!(
+                "{after} is given twice in one call: give each entity once"
+            )));
+        }
+        match &before {
+            Some(before) if *before == after => return Ok(after),
+            Some(_) => self.changed_rows.push(after.to_row()?),
+            None => {
+                self.new_rows.push(after.to_row()?);
+                self.new_ids.push(after.id.clone());
+            }
+        }
+        let terms = terms_of(&after.metadata);
+        if before.as_ref().is_none_or(|before| terms_of(&before.metadata) != terms) {
+            self.stale_terms.extend(before.as_ref().map(|before| before.key));
+            let row = |(field, value): (&str, String)| term::Model {
+                entity_key: after.key,
+                field: field.to_owned(),
+                value,
+            };
+            self.terms.extend(terms.into_iter().map(row));
+        }
+        if moves_rollups {
+            self.counted_before.extend(before);
+            self.counted_after.push(after.clone());
+        }
+        if is_displacement && after.kind().is_container() {
+            self.displaced.push(after.key);
+        }
+        Ok(after)
+    }
+}
+
+/// Connects new entities to the lists that named them before they arrived. A collection takes any
+/// kind; a project or umbrella project takes only the kind that it expected.
+async fn resolve_awaited(db: Db<'_>, ids: &[String]) -> Result<()> {
+    let resolve = sql!(
+        "UPDATE member SET entity_key = e.key, kind = e.kind FROM entity e
+         WHERE member.entity_key IS NULL AND member.id {} AND e.id = member.id
+           AND (member.holder_kind = 'collection' OR member.kind = e.kind)",
+        Sql::among_strings(ids)
+    );
+    db.execute(resolve).await.map(drop)
+}

@@ -1,0 +1,100 @@
+//! `fonds export`
+
+use std::{
+    fs::{self, File},
+    io,
+    path::{Path, PathBuf},
+};
+
+use super::{
+    Failure, Outcome, format_parser,
+    terminal::{note, plural, tally, warn_of},
+};
+use crate::{
+    catalog::{Caller, Catalog},
+    formats::{Format, Layout},
+};
+
+#[derive(clap::Args)]
+pub struct Export {
+    /// The id of a project or umbrella project [default: everything that is published]
+    id: Option<String>,
+    /// The format to write
+    #[arg(long, value_parser = format_parser())]
+    format: &'static dyn Format,
+    /// A file that ends in .json, or else a folder [default: standard output]
+    #[arg(long, short, value_name = "PATH")]
+    output: Option<PathBuf>,
+}
+
+impl Export {
+    /// Everything is written to a scratch folder first, so that no file is left half written.
+    pub async fn run(self, catalog: &Catalog) -> Outcome {
+        let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
+        let is_folder = |path: &&Path| {
+            path.is_dir()
+                || !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+        };
+        let folder = output.filter(is_folder);
+        let unwritable = |error: io::Error| {
+            io::Error::other(format!(
+                "cannot write to {}: {error}",
+                output.unwrap_or(Path::new("a scratch folder")).display()
+            ))
+        };
+        let nearby = match folder.or(output.and_then(Path::parent)) {
+            Some(path) => {
+                path.ancestors().find(|path| path.exists()).unwrap_or(Path::new(".")).to_owned()
+            }
+            None => std::env::temp_dir(),
+        };
+        let scratch = tempfile::Builder::new()
+            .prefix(".fonds-export-")
+            .tempdir_in(nearby)
+            .map_err(unwritable)?;
+        let exported = catalog
+            .export(&Caller::command_line(), self.format, self.id.as_deref(), scratch.path())
+            .await?;
+
+        let count = exported.files.len();
+        let has_main_file =
+            count == 1 || (self.id.is_some() && self.format.layout() == Layout::Entities);
+        match (folder, exported.files.first().filter(|_| has_main_file)) {
+            _ if count == 0 => {}
+            (Some(folder), _) => {
+                for file in &exported.files {
+                    put(&scratch.path().join(file), &folder.join(file)).map_err(unwritable)?;
+                }
+            }
+            (None, None) => {
+                return Err(Failure::Usage(format!(
+                    "this export has {count} files: give a folder with --output, or the id of one project"
+                )));
+            }
+            (None, Some(file)) => match output {
+                Some(path) => put(&scratch.path().join(file), path).map_err(unwritable)?,
+                None => {
+                    _ = io::copy(&mut File::open(scratch.path().join(file))?, &mut io::stdout())?
+                }
+            },
+        }
+        warn_of(&exported.report);
+        if folder.is_none() && count > 1 {
+            note(format_args!(
+                "warning: this is 1 of {count} files: give a folder with --output for the others"
+            ));
+        } else {
+            note(format_args!(
+                "Exported {} in {}.",
+                tally(exported.entities),
+                plural(count as u64, "file")
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn put(finished: &Path, destination: &Path) -> io::Result<()> {
+    destination.parent().map(fs::create_dir_all).transpose()?;
+    fs::rename(finished, destination)
+}

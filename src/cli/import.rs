@@ -1,0 +1,83 @@
+//! `fonds import`
+
+use super::{
+    Failure, Outcome,
+    files::Files,
+    terminal::{note, plural, print, print_json, progress_bar, warn_of},
+    with_catalog,
+};
+use crate::{
+    catalog::{Caller, ImportOptions, Imported, Location},
+    profiles::Severity,
+};
+
+#[derive(clap::Args)]
+pub struct Import {
+    #[command(flatten)]
+    files: Files,
+    /// The dataset for records that name none
+    #[arg(long, value_name = "ID")]
+    dataset: Option<String>,
+    /// Refuse the import if an entity does not meet its profile
+    #[arg(long)]
+    strict: bool,
+    /// Report what would happen, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Print the summary and all findings as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Import {
+    pub async fn run(self, database: &Location) -> Outcome {
+        let (inputs, _copies) = self.files.find()?;
+        let (format, dataset, strict, dry_run) =
+            (self.files.format, self.dataset, self.strict, self.dry_run);
+        let imported = with_catalog(database, async |catalog| {
+            let options = ImportOptions {
+                format,
+                dataset,
+                strict,
+                dry_run,
+                progress: progress_bar(),
+                ..ImportOptions::default()
+            };
+            Ok(catalog.import(&Caller::command_line(), inputs, &options).await?)
+        })
+        .await?;
+
+        let shown = if self.json {
+            print_json(&imported)
+        } else {
+            warn_of(&imported.report);
+            if imported.refused { Ok(()) } else { print(summary(&imported)) }
+        };
+        if imported.refused {
+            let violations = plural(imported.report.count(Severity::Violation), "violation");
+            note(format_args!(
+                "error[VALIDATION_FAILED]: nothing was imported: mend the {violations}, or leave out --strict"
+            ));
+            return Err(Failure::Refused);
+        }
+        Ok(shown?)
+    }
+}
+
+fn summary(imported: &Imported) -> String {
+    let warnings =
+        imported.report.count(Severity::Violation) + imported.report.count(Severity::Notice);
+    let (files, warnings) = (plural(imported.files as u64, "file"), plural(warnings, "warning"));
+    let mut lines = vec![match imported.committed {
+        true => format!("Imported {files} with {warnings}."),
+        false => format!("Read {files} with {warnings}. This was a dry run: nothing has changed."),
+    }];
+    for (kind, counts) in &imported.entities {
+        let total = plural(counts.created + counts.updated + counts.unchanged, kind);
+        lines.push(format!(
+            "  {total}: {} new, {} updated, {} unchanged",
+            counts.created, counts.updated, counts.unchanged
+        ));
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,153 @@
+//! The command line, which acts as an admin. Results go to standard output, and the rest to
+//! standard error. The exit status is 0, 1 for refused input, or 2 for wrong usage.
+
+mod export;
+mod files;
+mod import;
+mod query;
+mod serve;
+mod terminal;
+mod token;
+mod validate;
+
+use std::{io, process::ExitCode};
+
+use clap::{
+    Parser, Subcommand,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use terminal::{note, print};
+use tracing_subscriber::EnvFilter;
+
+use crate::{
+    catalog::{self, Catalog, Location},
+    formats::{FORMATS, Format},
+};
+
+/// Deeply nested queries need more than the default.
+const STACK_BYTES: usize = 16 * 1024 * 1024;
+
+/// A GraphQL gateway for research metadata
+#[derive(Parser)]
+#[command(name = "fonds", version)]
+struct Cli {
+    /// The path of a SQLite file, or a postgres:// URL
+    #[arg(
+        long,
+        global = true,
+        env = "FONDS_DATABASE",
+        hide_env_values = true,
+        value_name = "PATH|URL",
+        default_value = "fonds.db"
+    )]
+    database: Location,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve GraphQL and GraphiQL
+    Serve(serve::Serve),
+    /// Import files or folders, all or nothing
+    Import(import::Import),
+    /// Export one project, or everything
+    Export(export::Export),
+    /// Check files against a profile, without a database
+    Validate(validate::Validate),
+    /// Run a GraphQL query or mutation as an admin
+    Query(query::Query),
+    /// Create, list and revoke API tokens
+    #[command(subcommand)]
+    Token(token::TokenCommand),
+    /// Print the GraphQL schema
+    Schema,
+}
+
+enum Failure {
+    Catalog(catalog::Error),
+    Io(io::Error),
+    Usage(String),
+    /// The command has said why already.
+    Refused,
+}
+
+type Outcome = Result<(), Failure>;
+
+impl From<catalog::Error> for Failure {
+    fn from(error: catalog::Error) -> Self {
+        Self::Catalog(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+/// Runs the `fonds` command with the arguments of this process.
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    let filter = EnvFilter::try_from_env("FONDS_LOG").unwrap_or_else(|_| EnvFilter::new("warn"));
+    _ = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).try_init();
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(STACK_BYTES)
+        .build();
+    let outcome =
+        runtime.map_err(Failure::Io).and_then(|runtime| runtime.block_on(Box::pin(cli.run())));
+    match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        // Whoever reads the output has seen enough, as `head` does.
+        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            return ExitCode::SUCCESS;
+        }
+        Err(Failure::Usage(message)) => {
+            note(format_args!("error: {message}"));
+            return ExitCode::from(2);
+        }
+        Err(Failure::Catalog(error)) => {
+            note(format_args!("error[{}]: {}", error.code(), error.full_text()))
+        }
+        Err(Failure::Io(error)) => note(format_args!("error: {error}")),
+        Err(Failure::Refused) => {}
+    }
+    ExitCode::FAILURE
+}
+
+impl Cli {
+    async fn run(self) -> Outcome {
+        let database = &self.database;
+        match self.command {
+            Command::Serve(serve) => serve.run(database).await,
+            Command::Import(import) => import.run(database).await,
+            Command::Export(export) => {
+                with_catalog(database, async |catalog| export.run(catalog).await).await
+            }
+            Command::Validate(validate) => validate.run().await,
+            Command::Query(query) => {
+                with_catalog(database, async |catalog| query.run(catalog).await).await
+            }
+            Command::Token(token) => {
+                with_catalog(database, async |catalog| token.run(catalog).await).await
+            }
+            Command::Schema => Ok(print(crate::graphql::sdl().trim_end())?),
+        }
+    }
+}
+
+async fn with_catalog<T>(
+    database: &Location,
+    work: impl AsyncFnOnce(&Catalog) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let catalog = Catalog::open(database).await?;
+    let outcome = work(&catalog).await;
+    catalog.close().await?;
+    outcome
+}
+
+fn format_parser() -> impl TypedValueParser<Value = &'static dyn Format> {
+    let names = PossibleValuesParser::new(FORMATS.map(|format| format.name()));
+    names.try_map(|name| <dyn Format>::named(&name).ok_or("there is no such format"))
+}

@@ -1,0 +1,47 @@
+//! `fonds query`
+
+use std::io;
+
+use async_graphql::{Request, Variables};
+use fonds_entity::values::PreferredLanguages;
+
+use super::{
+    Failure, Outcome,
+    terminal::{note, print_json},
+};
+use crate::{
+    catalog::{Caller, Catalog},
+    graphql::{Api, Limits},
+};
+
+#[derive(clap::Args)]
+pub struct Query {
+    /// The text of a query or mutation, or - for standard input
+    query: String,
+    /// Its variables, as a JSON object
+    #[arg(long, value_name = "JSON", value_parser = |text: &str| serde_json::from_str::<Variables>(text))]
+    variables: Option<Variables>,
+    /// The operation to run, where the text has several
+    #[arg(long, value_name = "NAME")]
+    operation: Option<String>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Query {
+    pub async fn run(self, catalog: &Catalog) -> Outcome {
+        let text = if self.query == "-" { io::read_to_string(io::stdin())? } else { self.query };
+        let mut request = Request::new(text).variables(self.variables.unwrap_or_default());
+        request.operation_name = self.operation;
+        let api = Api::new(catalog.clone(), self.limits);
+        let response = match api.prepare(request) {
+            Ok(prepared) => {
+                api.execute(prepared, Caller::command_line(), PreferredLanguages::default()).await
+            }
+            Err(refusal) => *refusal,
+        };
+        let shown = print_json(&response);
+        response.errors.iter().for_each(|error| note(format_args!("error: {}", error.message)));
+        if response.is_ok() { Ok(shown?) } else { Err(Failure::Refused) }
+    }
+}

@@ -1,0 +1,82 @@
+//! `fonds serve`
+
+use std::io;
+
+use axum::serve::ListenerExt;
+use tokio::net::TcpListener;
+
+use super::{Outcome, terminal::print, with_catalog};
+use crate::{
+    catalog::Location,
+    demo,
+    server::{self, Settings},
+};
+
+#[derive(clap::Args)]
+pub struct Serve {
+    /// The address and port to listen on
+    #[arg(long, env = "FONDS_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080")]
+    listen: String,
+    /// Serve an invented archive from a throwaway database, and print an admin token
+    #[arg(long, env = "FONDS_DEMO", value_parser = clap::builder::BoolishValueParser::new())]
+    demo: bool,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl Serve {
+    pub async fn run(self, database: &Location) -> Outcome {
+        let explain = |error| {
+            io::Error::other(format!(
+                "cannot listen on {}: {error}; choose another address with --listen",
+                self.listen
+            ))
+        };
+        let listener = TcpListener::bind(&self.listen).await.map_err(explain)?;
+        let scratch = self
+            .demo
+            .then(|| tempfile::Builder::new().prefix("fonds-demo-").tempdir())
+            .transpose()?;
+        let database = scratch
+            .as_ref()
+            .map_or(database.clone(), |folder| Location::File(folder.path().join("demo.db")));
+        let stop = stop_signal()?;
+
+        with_catalog(&database, async |catalog| {
+            let router = server::router(catalog.clone(), &self.settings)?;
+            let address = listener.local_addr()?;
+            let mut greeting =
+                format!("GraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n");
+            greeting += &match &scratch {
+                Some(folder) => format!(
+                    "Admin token: {}\nThe demo's data is gone when it stops.",
+                    demo::fill(catalog, folder.path()).await?
+                ),
+                None => format!("Database: {database}"),
+            };
+            print(greeting)?;
+            let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
+            Ok(axum::serve(listener, router).with_graceful_shutdown(stop).await?)
+        })
+        .await
+    }
+}
+
+/// Listens from now on, so that a signal during the start is not missed.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { _ = tokio::signal::ctrl_c().await })
+}

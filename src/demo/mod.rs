@@ -1,0 +1,35 @@
+//! An invented archive that uses every kind, for trying fonds out.
+
+use std::{fs, path::Path};
+
+use crate::{
+    catalog::{Caller, Catalog, Error, ImportOptions, Result, Role, Token},
+    formats::Input,
+};
+
+const FILES: [(&str, &str); 3] = [
+    ("letters.json", include_str!("letters.json")),
+    ("glaciers.json", include_str!("glaciers.json")),
+    ("voices.json", include_str!("voices.json")),
+];
+
+/// Fills an empty catalog by way of a scratch folder, and returns an admin token.
+pub async fn fill(catalog: &Catalog, folder: &Path) -> Result<String> {
+    let mut inputs = Vec::new();
+    for (name, text) in FILES {
+        let path = folder.join(name);
+        fs::write(&path, text)?;
+        inputs.push(Input::file(path, Input::DEFAULT_MAX_ENTITY_BYTES));
+    }
+    let admin = Caller::command_line();
+    let imported = catalog.import(&admin, inputs, &ImportOptions::default()).await?;
+    if let Some(finding) = imported.report.groups().first() {
+        return Err(Error::internal(format_args!("the demo's data is faulty: {finding}")));
+    }
+    catalog
+        .create_token(
+            &admin,
+            Token { name: "demo".to_owned(), role: Role::Admin, projects: Vec::new() },
+        )
+        .await
+}

@@ -1,0 +1,108 @@
+//! The values that look the same in every JSON format.
+
+use fonds_entity::{
+    text::fold,
+    values::{AccessRights, ByteCount, Date, LangString, Reference, Translation},
+};
+use serde_json::Value;
+
+use super::mapping::{Codec, Node};
+
+/// A codec for a JSON object, from the function that maps its fields.
+macro_rules! object {
+    ($map:expr) => {
+        $crate::formats::mapping::Codec {
+            read: |node| node.object($map),
+            write: |value| $crate::formats::mapping::Mapping::write_object(value, $map),
+        }
+    };
+}
+pub(super) use object;
+
+pub const TEXT: Codec<String> =
+    Codec { read: |node| node.text(), write: |text| text.as_str().into() };
+
+pub const REFERENCE: Codec<Reference> =
+    Codec { read: |node| node.text().map(Reference::from), write: |id| id.as_str().into() };
+
+/// Written without its time of day.
+pub const DAY: Codec<Date> = Codec { read: read_date, write: |date| date.day().into() };
+
+pub const MOMENT: Codec<Date> = Codec { read: read_date, write: |date| date.as_str().into() };
+
+pub const FLAG: Codec<bool> = Codec {
+    read: |node| match node.value.as_bool() {
+        Some(flag) => Some(flag),
+        None => node
+            .text()?
+            .to_ascii_lowercase()
+            .parse()
+            .ok()
+            .or_else(|| node.unreadable("true or false")),
+    },
+    write: |&flag| flag.into(),
+};
+
+pub const BYTE_COUNT: Codec<ByteCount> = Codec {
+    read: |node| {
+        node.text()?.parse().ok().map(ByteCount).or_else(|| node.unreadable("a number of bytes"))
+    },
+    write: |count| count.0.into(),
+};
+
+/// `{"de": "…"}`. A bare string is a text in an unknown language.
+pub const LANG_STRING: Codec<LangString> = Codec {
+    read: |node| {
+        let Value::Object(texts) = node.value else {
+            return Some(LangString::single(LangString::UNKNOWN_LANGUAGE, node.text()?));
+        };
+        LangString::new(texts.iter().filter_map(|(lang, value)| {
+            let text = node.child(lang, value);
+            match LangString::is_tag(lang.trim()) {
+                true => Some(Translation { lang: lang.trim().to_owned(), value: text.text()? }),
+                false => text.unreadable("a text under a language tag such as `en`"),
+            }
+        }))
+    },
+    write: |text| text.all().iter().map(|one| (one.lang.clone(), one.value.clone())).collect(),
+};
+
+fn read_date(node: &Node<'_>) -> Option<Date> {
+    node.text()?.parse().map_or_else(|expected: String| node.unreadable(expected), Some)
+}
+
+/// Reads access rights in any format's words. What is not understood is never taken for open.
+pub fn read_rights(node: &Node<'_>) -> Option<AccessRights> {
+    let words = if node.value.is_object() { node.value.to_string() } else { node.text()? };
+    let letters: String = fold(&words).chars().filter(char::is_ascii_alphanumeric).collect();
+    let term = letters.rsplit("accessright").next().unwrap_or(&letters);
+    Some(match term.trim_end_matches("access") {
+        "open" | "fullopen" | "cabf2" => AccessRights::Open,
+        "restricted" | "openaccesswithrestrictions" | "c16ec" => AccessRights::Restricted,
+        "embargo" | "embargoed" | "cf1cf" => AccessRights::Embargoed,
+        "closed" | "metadataonly" | "c14cb" => AccessRights::MetadataOnly,
+        _ => {
+            let (safe, name) = match letters.contains("embargo") {
+                true => (AccessRights::Embargoed, "embargoed"),
+                false => (AccessRights::Restricted, "restricted"),
+            };
+            node.unreadable::<()>(format!(
+                "open, restricted, embargoed or metadata only (taken as {name})"
+            ));
+            safe
+        }
+    })
+}
+
+/// Writes access rights in a format's words for open, restricted, embargoed and metadata only.
+pub fn write_rights(
+    rights: AccessRights,
+    [open, restricted, embargoed, metadata_only]: [&str; 4],
+) -> Value {
+    Value::from(match rights {
+        AccessRights::Open => open,
+        AccessRights::Restricted => restricted,
+        AccessRights::Embargoed => embargoed,
+        AccessRights::MetadataOnly => metadata_only,
+    })
+}

@@ -1,0 +1,240 @@
+//! Declares once where a field stands in a JSON object, and then reads or writes it.
+//!
+//! A mapping function always gets `&mut` values. Reading fills them in; writing takes them from a
+//! scratch copy. So a field that needs reshaping is derived, mapped and assigned back.
+
+use std::cell::RefCell;
+
+use fonds_entity::text::clean;
+use serde_json::{Map, Value};
+
+use super::json::child_pointer;
+
+/// How one type of value is read and written. Writing `null` leaves the value out.
+pub struct Codec<T> {
+    pub read: fn(&Node<'_>) -> Option<T>,
+    pub write: fn(&T) -> Value,
+}
+
+/// What a reader could not put into the model.
+#[derive(Debug, Default)]
+pub struct Remarks {
+    /// The pointer, the value found, and what was expected.
+    pub unreadable: Vec<(String, Value, String)>,
+    /// Unknown properties: by name at the top of an entity, and by pointer further in.
+    pub unknown: Vec<(String, Value)>,
+    /// A pointer, and the one whose written value decides whether its spelling still holds.
+    pub(super) ties: Vec<(String, String)>,
+}
+
+/// A value being read, with its place.
+pub struct Node<'a> {
+    pub value: &'a Value,
+    pointer: String,
+    placeholders: &'static [&'static str],
+    remarks: &'a RefCell<Remarks>,
+}
+
+impl<'a> Node<'a> {
+    pub fn child(&self, key: &str, value: &'a Value) -> Self {
+        Self { value, pointer: child_pointer(&self.pointer, key), ..*self }
+    }
+
+    pub fn unreadable<T>(&self, expected: impl Into<String>) -> Option<T> {
+        self.remarks.borrow_mut().unreadable.push((
+            self.pointer.clone(),
+            self.value.clone(),
+            expected.into(),
+        ));
+        None
+    }
+
+    pub fn text(&self) -> Option<String> {
+        match self.value {
+            Value::String(text) => {
+                clean(text).filter(|text| !self.placeholders.contains(&text.as_str()))
+            }
+            Value::Number(number) => Some(number.to_string()),
+            Value::Null => None,
+            _ => self.unreadable("a string"),
+        }
+    }
+
+    /// Reads an object. One without any value in it is no value.
+    pub fn object<T: Default + PartialEq>(&self, map: fn(&mut Mapping<'_>, &mut T)) -> Option<T> {
+        if !self.value.is_object() {
+            return self.text().and_then(|_| self.unreadable("an object"));
+        }
+        let mut value = T::default();
+        self.visit(|mapping| map(mapping, &mut value));
+        (value != T::default()).then_some(value)
+    }
+
+    fn visit(&self, map: impl FnOnce(&mut Mapping<'_>)) {
+        let mut mapping = Mapping { source: Some(self), written: Map::new(), claimed: Vec::new() };
+        map(&mut mapping);
+        for (key, value) in self.value.as_object().into_iter().flatten() {
+            if !mapping.claimed.contains(&key.as_str()) {
+                let name = if self.pointer.is_empty() {
+                    key.clone()
+                } else {
+                    child_pointer(&self.pointer, key)
+                };
+                self.remarks.borrow_mut().unknown.push((name, value.clone()));
+            }
+        }
+    }
+
+    /// A single value counts as a list of one.
+    fn elements(&self) -> Vec<Self> {
+        match self.value {
+            Value::Array(all) => {
+                all.iter().enumerate().map(|(i, value)| self.child(&i.to_string(), value)).collect()
+            }
+            _ => vec![Self { pointer: self.pointer.clone(), ..*self }],
+        }
+    }
+}
+
+pub struct Mapping<'a> {
+    /// None when writing.
+    source: Option<&'a Node<'a>>,
+    written: Map<String, Value>,
+    claimed: Vec<&'static str>,
+}
+
+impl<'a> Mapping<'a> {
+    pub fn read(
+        json: &Value,
+        placeholders: &'static [&'static str],
+        map: impl FnOnce(&mut Mapping<'_>),
+    ) -> Remarks {
+        let remarks = RefCell::default();
+        Node { value: json, pointer: String::new(), placeholders, remarks: &remarks }.visit(map);
+        remarks.into_inner()
+    }
+
+    pub fn write(map: impl FnOnce(&mut Mapping<'_>)) -> Value {
+        let mut mapping = Mapping { source: None, written: Map::new(), claimed: Vec::new() };
+        map(&mut mapping);
+        mapping.written.into()
+    }
+
+    pub fn write_object<T: Clone>(value: &T, map: fn(&mut Mapping<'_>, &mut T)) -> Value {
+        Mapping::write(|mapping| map(mapping, &mut value.clone()))
+    }
+
+    pub fn is_reading(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// What the source has under a key. Nothing when writing.
+    pub fn peek(&self, key: &str) -> Option<&'a Value> {
+        self.source?.value.get(key).filter(|value| !value.is_null())
+    }
+
+    fn claim(&mut self, key: &'static str) -> Option<Node<'a>> {
+        self.claimed.push(key);
+        Some(self.source?.child(key, self.peek(key)?))
+    }
+
+    fn put(&mut self, key: &str, value: impl FnOnce() -> Value) {
+        if !self.is_reading() && !self.written.contains_key(key) {
+            match value() {
+                Value::Null => {}
+                value => drop(self.written.insert(key.to_owned(), value)),
+            }
+        }
+    }
+
+    pub fn one<T>(&mut self, key: &'static str, field: &mut Option<T>, codec: Codec<T>) {
+        if let Some(node) = self.claim(key) {
+            let elements = node.elements();
+            if elements.len() > 1 {
+                node.unreadable::<T>("a single value");
+            }
+            *field = elements.first().and_then(codec.read);
+        }
+        self.put(key, || field.as_ref().map_or(Value::Null, codec.write));
+    }
+
+    pub fn many<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {
+        if let Some(node) = self.claim(key) {
+            *field = node
+                .elements()
+                .iter()
+                .filter(|element| !element.value.is_null())
+                .filter_map(codec.read)
+                .collect();
+        }
+        self.put(key, || {
+            let all: Vec<Value> =
+                field.iter().map(codec.write).filter(|value| !value.is_null()).collect();
+            if all.is_empty() { Value::Null } else { all.into() }
+        });
+    }
+
+    /// The format has room for one, and the model for several: a list is written only for several.
+    pub fn usually_one<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {
+        if let [only] = &field[..] {
+            self.put(key, || (codec.write)(only));
+        }
+        self.many(key, field, codec);
+    }
+
+    /// The format has room for one only: all are read, and the first is written.
+    pub fn first<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {
+        field.truncate(1);
+        self.usually_one(key, field, codec);
+    }
+
+    /// A value that the format requires: written where nothing else was, and never read.
+    pub fn fixed(&mut self, key: &'static str, value: impl Into<Value>) {
+        self.claimed.push(key);
+        self.put(key, || value.into());
+    }
+
+    /// The key under which to map a field: an `alternative` if the source has only that one.
+    pub fn spelled(&mut self, key: &'static str, alternatives: &[&'static str]) -> &'static str {
+        self.claimed.push(key);
+        let used = alternatives
+            .iter()
+            .find(|other| self.peek(key).is_none() && self.peek(other).is_some());
+        for other in alternatives {
+            self.tie(other, Some(key));
+        }
+        used.unwrap_or(&key)
+    }
+
+    /// Keeps the spelling of `key` only while `other`, or else the whole object, is unedited.
+    pub fn tie(&mut self, key: &'static str, other: Option<&str>) {
+        self.claimed.push(key);
+        if let Some(node) = self.source.filter(|node| node.value.get(key).is_some()) {
+            let guard =
+                other.map_or(node.pointer.clone(), |other| child_pointer(&node.pointer, other));
+            node.remarks.borrow_mut().ties.push((child_pointer(&node.pointer, key), guard));
+        }
+    }
+
+    /// Whether an extra can stand under its own name without being taken for a field.
+    pub fn has_room_for(&self, extra: &str) -> bool {
+        !extra.starts_with('/') && !self.claimed.contains(&extra)
+    }
+
+    pub fn write_extras(&mut self, extras: Option<&Value>) {
+        for (key, value) in extras.and_then(Value::as_object).into_iter().flatten() {
+            if self.has_room_for(key) {
+                self.written.insert(key.clone(), value.clone());
+            }
+        }
+    }
+}
+
+// Not derived, since that would ask the same of `T`.
+impl<T> Clone for Codec<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Codec<T> {}

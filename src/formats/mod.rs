@@ -1,0 +1,156 @@
+//! File formats: from bytes to the model and back, with no database and no HTTP.
+//!
+//! A format splits a file into [`Item`]s, maps each to an [`Entry`], and lays written entries out
+//! in files. What its writer cannot reproduce is kept as [`Spelling`], so that nothing is lost.
+
+mod codecs;
+mod dasch;
+mod entry;
+mod input;
+mod json;
+mod mapping;
+mod output;
+mod spelling;
+
+use std::fmt;
+
+pub use entry::{Computed, Entry, Links, Listed};
+use fonds_entity::Kind;
+pub use input::{Input, ReadError};
+pub use json::{child_pointer, digest};
+use mapping::Mapping;
+pub use mapping::Remarks;
+pub use output::{FileWriter, Layout, OutputFile, Unit, Written};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+pub use spelling::Spelling;
+
+pub static FORMATS: [&dyn Format; 3] = [&dasch::V1, &dasch::Target, &dasch::V2];
+
+pub type Emit<'a> = &'a mut dyn FnMut(Item) -> Result<(), ReadError>;
+
+/// What a file holds beside its entities, in the format's own terms. Under `document` it may
+/// keep the rest of the file, which the profile checks.
+pub type Envelope = Map<String, Value>;
+
+pub trait Format: Sync {
+    /// Also the name of the profile that checks what comes in this format.
+    fn name(&self) -> &'static str;
+
+    /// How much a file resembles this format, judged by its outline. 0 is not at all.
+    fn likeness(&self, outline: &Value) -> usize;
+
+    /// Hands over a file's entities one by one, without holding them all.
+    fn split(&self, input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError>;
+
+    /// Whether its files have a place for this kind.
+    fn holds(&self, kind: Kind) -> bool;
+
+    /// Declares where each field of the model stands in the format, for reading and writing alike.
+    fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry);
+
+    fn layout(&self) -> Layout;
+
+    /// The files for one project, or for what stands outside projects.
+    fn lay_out(&self, unit: Unit) -> Vec<OutputFile>;
+
+    /// Strings that mean "no value".
+    fn placeholders(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Whether its schema allows properties that it does not name.
+    fn allows_extras(&self) -> bool {
+        true
+    }
+}
+
+impl dyn Format {
+    pub fn named(name: &str) -> Option<&'static dyn Format> {
+        FORMATS.into_iter().find(|format| format.name() == name)
+    }
+
+    /// Among equals, the first in [`FORMATS`].
+    pub fn recognise(outline: &Value) -> Option<&'static dyn Format> {
+        let candidates = FORMATS.into_iter().rev().map(|format| (format.likeness(outline), format));
+        candidates
+            .filter(|(likeness, _)| *likeness > 0)
+            .max_by_key(|(likeness, _)| *likeness)
+            .map(|(_, format)| format)
+    }
+
+    /// Takes what it can understand, and remarks on the rest.
+    pub fn read(&self, kind: Kind, id: &str, json: &Value) -> (Entry, Remarks) {
+        let mut entry = Entry::empty(kind, id);
+        let remarks =
+            Mapping::read(json, self.placeholders(), |mapping| self.map(mapping, &mut entry));
+        entry.id = id.to_owned();
+        entry.add_extras(remarks.unknown.iter().cloned());
+        entry.metadata.normalize();
+        (entry, remarks)
+    }
+
+    pub fn write(&self, entry: &Entry) -> Value {
+        let mut scratch = entry.clone();
+        scratch.take_in_computed();
+        Mapping::write(|mapping| {
+            self.map(mapping, &mut scratch);
+            mapping.write_extras(scratch.metadata.identity.extras.as_ref());
+        })
+    }
+}
+
+impl fmt::Debug for dyn Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// One entity as a file has it.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Item {
+    pub kind: Kind,
+    pub id: String,
+    /// Where it stands in the file.
+    pub pointer: String,
+    pub json: Value,
+    /// The id of the source that it is part of. What a project owns is part of that project's.
+    pub source: String,
+    /// What the file around it says of its place in the hierarchy.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub implied: Option<Links>,
+    /// Parts of `json` that stand elsewhere in the file: the pointer here, and the one there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gathered: Vec<(String, String)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub id_is_derived: bool,
+}
+
+impl Item {
+    /// An entity without an id gets one from its content, which is the same on every import.
+    fn new(kind: Kind, id: Option<String>, pointer: String, json: Value) -> Self {
+        let id_is_derived = id.is_none();
+        let id = id.unwrap_or_else(|| format!("{}-{}", kind.code(), &digest(&json)[..12]));
+        Self {
+            kind,
+            source: id.clone(),
+            id,
+            pointer,
+            json,
+            implied: None,
+            gathered: Vec::new(),
+            id_is_derived,
+        }
+    }
+
+    /// Turns a pointer into `json` into one into the file.
+    pub fn locate(&self, pointer: &str) -> String {
+        let moved = self.gathered.iter().find_map(|(here, there)| {
+            let rest = pointer
+                .strip_prefix(here)
+                .filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
+            Some(format!("{there}{rest}"))
+        });
+        moved.unwrap_or_else(|| format!("{}{pointer}", self.pointer))
+    }
+}

@@ -1,0 +1,112 @@
+//! The files of an export, and a writer that streams records into them.
+
+use std::{
+    collections::HashMap,
+    io::{self, Write},
+};
+
+use fonds_entity::{Kind, text::prefix};
+use serde_json::Value;
+
+use super::{Envelope, digest};
+
+/// How a format divides a catalog into files.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// A file for each project.
+    Projects,
+    /// The same, and files for what stands outside projects.
+    ProjectsAndShared,
+    /// A file for each entity.
+    Entities,
+}
+
+/// An entity in a format's terms.
+#[derive(Debug)]
+pub struct Written {
+    pub kind: Kind,
+    pub id: String,
+    pub json: Value,
+}
+
+/// What is exported together: a project with all that it needs, or what stands outside projects.
+#[derive(Debug, Default)]
+pub struct Unit {
+    /// The id of the entity that it is about, or empty.
+    pub id: String,
+    /// All but the records, which are streamed.
+    pub entities: Vec<Written>,
+    pub has_records: bool,
+    /// By the id of their source.
+    pub envelopes: HashMap<String, Envelope>,
+}
+
+#[derive(Debug)]
+pub struct OutputFile {
+    /// Relative, with `/` between folders.
+    pub path: String,
+    pub content: Value,
+    /// Where the unit's records go: under this key, or, if it is empty, in place of `content`.
+    pub records_key: Option<&'static str>,
+}
+
+impl Unit {
+    /// The name that a source's file came with, kept under `slot`, or else one made from `stem`.
+    pub(super) fn file_name(&self, source: &str, slot: &str, stem: &str) -> String {
+        let kept = self.envelopes.get(source).and_then(|envelope| envelope.get(slot)?.as_str());
+        let is_plain = |name: &&str| !name.starts_with('.') && !name.contains(['/', '\\']);
+        if let Some(name) =
+            kept.filter(is_plain).filter(|name| name.to_ascii_lowercase().ends_with(".json"))
+        {
+            return name.to_owned();
+        }
+        let safe = prefix(stem, 80).replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+        if safe == stem {
+            format!("{safe}.json")
+        } else {
+            format!("{safe}-{}.json", &digest(&stem.into())[..8])
+        }
+    }
+}
+
+/// Writes an [`OutputFile`] as indented JSON.
+pub struct FileWriter<W> {
+    out: W,
+    /// What follows the records.
+    tail: String,
+    indent: &'static str,
+    is_first: bool,
+}
+
+impl<W: Write> FileWriter<W> {
+    pub fn begin(file: &OutputFile, mut out: W) -> io::Result<Self> {
+        let text = format!("{:#}", file.content);
+        // Only a key of the outermost object can follow a line break and exactly two spaces.
+        let slot = file
+            .records_key
+            .map(|key| if key.is_empty() { "[".to_owned() } else { format!("\n  \"{key}\": [") });
+        let split =
+            slot.and_then(|slot| Some(text.find(&slot)? + slot.len())).unwrap_or(text.len());
+        let (head, tail) = text.split_at(split);
+        out.write_all(head.as_bytes())?;
+        let indent = if file.records_key == Some("") { "\n  " } else { "\n    " };
+        Ok(Self { out, tail: tail.to_owned(), indent, is_first: true })
+    }
+
+    pub fn record(&mut self, json: &Value) -> io::Result<()> {
+        let separator = if std::mem::take(&mut self.is_first) { "" } else { "," };
+        write!(
+            self.out,
+            "{separator}{}{}",
+            self.indent,
+            format!("{json:#}").replace('\n', self.indent)
+        )
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        let closing =
+            if self.is_first { "" } else { self.indent.strip_suffix("  ").unwrap_or_default() };
+        writeln!(self.out, "{closing}{}", self.tail)?;
+        self.out.flush()
+    }
+}

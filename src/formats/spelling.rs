@@ -1,0 +1,126 @@
+//! The differences between a source and what the writer makes of its values: stray spaces,
+//! decomposed accents, other names for a field, values that could not be read.
+//!
+//! Each difference is guarded by a hash of the field as written. Once the field is edited the hash
+//! no longer fits, so an export never brings an old value back.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Remarks, digest, json::child_pointer};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Spelling(Vec<Difference>);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Difference {
+    at: String,
+    /// Empty where the source has nothing there. An `Option` would confuse that with `null`.
+    source: Vec<Value>,
+    guard: String,
+    hash: Option<String>,
+}
+
+impl Difference {
+    fn holds_for(&self, written: &Value) -> bool {
+        written.pointer(&self.guard).map(digest) == self.hash
+    }
+}
+
+impl Spelling {
+    pub fn between(written: &Value, source: &Value, remarks: &Remarks) -> Self {
+        let mut comparison = Comparison { root: written, ties: &remarks.ties, found: Vec::new() };
+        comparison.compare(Some(written), Some(source), "", None);
+        Self(comparison.found)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Drops what belongs to fields that have been edited.
+    pub fn prune(&mut self, written: &Value) {
+        self.0.retain(|difference| difference.holds_for(written));
+    }
+
+    pub fn restore(&self, written: &mut Value) {
+        let holding: Vec<_> =
+            self.0.iter().filter(|difference| difference.holds_for(written)).collect();
+        for Difference { at, source, .. } in holding {
+            let Some((parent, key)) = at.rsplit_once('/') else { continue };
+            let key = key.replace("~1", "/").replace("~0", "~");
+            match (written.pointer_mut(parent), source.first()) {
+                (Some(Value::Object(object)), Some(value)) => {
+                    drop(object.insert(key, value.clone()))
+                }
+                (Some(Value::Object(object)), None) => drop(object.shift_remove(&key)),
+                (Some(Value::Array(elements)), Some(value)) => {
+                    if let Some(element) =
+                        key.parse().ok().and_then(|index: usize| elements.get_mut(index))
+                    {
+                        *element = value.clone();
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+struct Comparison<'a> {
+    root: &'a Value,
+    ties: &'a [(String, String)],
+    found: Vec<Difference>,
+}
+
+impl Comparison<'_> {
+    fn compare(
+        &mut self,
+        written: Option<&Value>,
+        source: Option<&Value>,
+        at: &str,
+        guard: Option<&str>,
+    ) {
+        if written == source {
+            return;
+        }
+        let guard = guard.or(self
+            .ties
+            .iter()
+            .find(|(tied, _)| tied == at)
+            .map(|(_, guard)| guard.as_str()));
+        match (written, source) {
+            (Some(Value::Object(written)), Some(Value::Object(source))) => {
+                for key in
+                    written.keys().chain(source.keys().filter(|key| !written.contains_key(*key)))
+                {
+                    self.compare(written.get(key), source.get(key), &child_pointer(at, key), guard);
+                }
+            }
+            // An edit may reorder a list, so the whole list guards what is in it.
+            (Some(Value::Array(written)), Some(Value::Array(source)))
+                if written.len() == source.len() =>
+            {
+                for (index, (written, source)) in written.iter().zip(source).enumerate() {
+                    self.compare(
+                        Some(written),
+                        Some(source),
+                        &format!("{at}/{index}"),
+                        guard.or(Some(at)),
+                    );
+                }
+            }
+            _ => {
+                let guard = guard.unwrap_or(at).to_owned();
+                let hash = self.root.pointer(&guard).map(digest);
+                self.found.push(Difference {
+                    at: at.to_owned(),
+                    source: source.into_iter().cloned().collect(),
+                    guard,
+                    hash,
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,280 @@
+//! The `filter` argument of each kind of list.
+
+use async_graphql::{ID, InputObject};
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Tie,
+    text::clean,
+    values::{AccessRights, Date, ProjectStatus},
+};
+
+use super::types::DateTime;
+use crate::catalog::{Condition, Facet};
+
+pub trait Filter {
+    fn conditions(self) -> Vec<Condition>;
+}
+
+fn given<const N: usize>(shared: Vec<Condition>, own: [Option<Condition>; N]) -> Vec<Condition> {
+    shared.into_iter().chain(own.into_iter().flatten()).collect()
+}
+
+/// As the catalog stores it.
+fn text(text: impl Into<String>) -> String {
+    clean(&text.into()).unwrap_or_default()
+}
+
+#[derive(InputObject)]
+struct Basics {
+    /// It has one of these ids.
+    ids: Option<Vec<ID>>,
+    /// One of its names contains this text, ignoring case and accents.
+    name_contains: Option<String>,
+    /// It is a draft, or it is published.
+    lifecycle: Option<Lifecycle>,
+    /// It changed at or after this moment.
+    updated_since: Option<DateTime>,
+}
+
+impl Filter for Basics {
+    fn conditions(self) -> Vec<Condition> {
+        let conditions = [
+            self.ids.map(|ids| Condition::Ids(ids.into_iter().map(text).collect())),
+            self.name_contains.map(text).map(Condition::NameContains),
+            self.lifecycle.map(Condition::Lifecycle),
+            self.updated_since.map(|moment| Condition::UpdatedSince(moment.0)),
+        ];
+        given(Vec::new(), conditions)
+    }
+}
+
+#[derive(InputObject)]
+struct Contents {
+    #[graphql(flatten)]
+    basics: Basics,
+    /// It has this type of data, itself or by roll-up.
+    type_of_data: Option<String>,
+    /// It has the licence with this URI, itself or by roll-up.
+    license: Option<String>,
+    /// It refers to the person or organization with this id.
+    agent: Option<ID>,
+}
+
+impl Filter for Contents {
+    fn conditions(self) -> Vec<Condition> {
+        let conditions = [
+            self.type_of_data.map(|term| Condition::Has(Facet::TypeOfData, text(term))),
+            self.license.map(|uri| Condition::Has(Facet::License, text(uri))),
+            self.agent.map(|id| Condition::RefersTo(None, text(id))),
+        ];
+        given(self.basics.conditions(), conditions)
+    }
+}
+
+#[derive(InputObject)]
+struct Holdings {
+    #[graphql(flatten)]
+    contents: Contents,
+    /// It has this keyword in any language, ignoring case and accents.
+    keyword: Option<String>,
+    /// It has these access rights, its own or its owner's.
+    access_rights: Option<AccessRights>,
+    /// Its `dateCreated`, or a project's `startDate`, is on or after this.
+    date_from: Option<Date>,
+    /// Its `dateCreated`, or a project's `startDate`, is on or before this.
+    date_until: Option<Date>,
+}
+
+impl Filter for Holdings {
+    fn conditions(self) -> Vec<Condition> {
+        let conditions = [
+            self.keyword.map(text).map(Condition::Keyword),
+            self.access_rights.map(Condition::Rights),
+            self.date_from.map(Condition::From),
+            self.date_until.map(Condition::Until),
+        ];
+        given(self.contents.conditions(), conditions)
+    }
+}
+
+fn language(name: Option<String>) -> Option<Condition> {
+    name.map(|name| Condition::Has(Facet::Language, text(name)))
+}
+
+/// Narrows a list of entities of any kind.
+#[derive(InputObject)]
+pub struct EntityFilter {
+    #[graphql(flatten)]
+    basics: Basics,
+    /// It is of this kind.
+    kind: Option<Kind>,
+    /// It is, or is owned by, the project with this id.
+    project: Option<ID>,
+}
+
+impl Filter for EntityFilter {
+    fn conditions(self) -> Vec<Condition> {
+        given(
+            self.basics.conditions(),
+            [self.kind.map(Condition::Kind), self.project.map(text).map(Condition::InProject)],
+        )
+    }
+}
+
+/// Narrows the members of a collection.
+#[derive(InputObject)]
+pub struct MemberFilter {
+    #[graphql(flatten)]
+    entity: EntityFilter,
+    /// It has this role in the collection.
+    role: Option<String>,
+}
+
+impl Filter for MemberFilter {
+    fn conditions(self) -> Vec<Condition> {
+        given(self.entity.conditions(), [self.role.map(text).map(Condition::Role)])
+    }
+}
+
+/// Narrows a list of umbrella projects.
+#[derive(InputObject)]
+pub struct UmbrellaProjectFilter {
+    #[graphql(flatten)]
+    contents: Contents,
+    /// It has data in the language with this code or English name.
+    language: Option<String>,
+}
+
+impl Filter for UmbrellaProjectFilter {
+    fn conditions(self) -> Vec<Condition> {
+        given(self.contents.conditions(), [language(self.language)])
+    }
+}
+
+/// Narrows a list of projects.
+#[derive(InputObject)]
+pub struct ProjectFilter {
+    #[graphql(flatten)]
+    holdings: Holdings,
+    /// It has data in the language with this code or English name.
+    language: Option<String>,
+    /// It has this shortcode, ignoring case.
+    shortcode: Option<String>,
+    /// It has this status.
+    status: Option<ProjectStatus>,
+    /// It is in the umbrella project with this id.
+    umbrella_project: Option<ID>,
+    /// The person or organization with this id funds it.
+    funder: Option<ID>,
+}
+
+impl Filter for ProjectFilter {
+    fn conditions(self) -> Vec<Condition> {
+        let conditions = [
+            language(self.language),
+            self.shortcode.map(text).map(Condition::Shortcode),
+            self.status.map(Condition::Status),
+            self.umbrella_project.map(text).map(Condition::ListedBy),
+            self.funder.map(|id| Condition::RefersTo(Some(Tie::Funder), text(id))),
+        ];
+        given(self.holdings.conditions(), conditions)
+    }
+}
+
+/// Narrows a list of datasets.
+#[derive(InputObject)]
+pub struct DatasetFilter {
+    #[graphql(flatten)]
+    holdings: Holdings,
+    /// It has data in the language with this code or English name.
+    language: Option<String>,
+    /// The project with this id owns it.
+    project: Option<ID>,
+}
+
+impl Filter for DatasetFilter {
+    fn conditions(self) -> Vec<Condition> {
+        given(
+            self.holdings.conditions(),
+            [language(self.language), self.project.map(text).map(Condition::InProject)],
+        )
+    }
+}
+
+/// Narrows a list of collections.
+#[derive(InputObject)]
+pub struct CollectionFilter {
+    #[graphql(flatten)]
+    owned: DatasetFilter,
+    /// The collection, project or umbrella project with this id lists it.
+    parent: Option<ID>,
+    /// Whether it is in no other collection.
+    outermost: Option<bool>,
+}
+
+impl Filter for CollectionFilter {
+    fn conditions(self) -> Vec<Condition> {
+        given(
+            self.owned.conditions(),
+            [
+                self.parent.map(text).map(Condition::ListedBy),
+                self.outermost.map(Condition::Outermost),
+            ],
+        )
+    }
+}
+
+/// Narrows a list of records.
+#[derive(InputObject)]
+pub struct RecordFilter {
+    #[graphql(flatten)]
+    holdings: Holdings,
+    /// The project with this id owns it.
+    project: Option<ID>,
+    /// It is in the dataset with this id.
+    dataset: Option<ID>,
+    /// The collection with this id lists it.
+    collection: Option<ID>,
+}
+
+impl Filter for RecordFilter {
+    fn conditions(self) -> Vec<Condition> {
+        let conditions = [
+            self.project.map(text).map(Condition::InProject),
+            self.dataset.map(text).map(Condition::OwnedBy),
+            self.collection.map(text).map(Condition::ListedBy),
+        ];
+        given(self.holdings.conditions(), conditions)
+    }
+}
+
+/// Narrows a list of persons.
+#[derive(InputObject)]
+pub struct PersonFilter {
+    #[graphql(flatten)]
+    basics: Basics,
+    /// They belong to the organization with this id.
+    affiliation: Option<ID>,
+}
+
+impl Filter for PersonFilter {
+    fn conditions(self) -> Vec<Condition> {
+        given(
+            self.basics.conditions(),
+            [self.affiliation.map(|id| Condition::RefersTo(Some(Tie::Affiliation), text(id)))],
+        )
+    }
+}
+
+/// Narrows a list of organizations.
+#[derive(InputObject)]
+pub struct OrganizationFilter {
+    #[graphql(flatten)]
+    basics: Basics,
+}
+
+impl Filter for OrganizationFilter {
+    fn conditions(self) -> Vec<Condition> {
+        self.basics.conditions()
+    }
+}

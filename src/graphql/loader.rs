@@ -1,0 +1,213 @@
+//! The dataloader through which every relationship is read.
+//!
+//! One loader serves all questions of a request. Its lock is fair, so the resolvers of one level
+//! all ask before any of them is answered, and a level costs one batch however many rows it has.
+//! It keeps no cache, so a mutation's answer never shows what was read before the mutation.
+
+use std::{collections::HashMap, sync::Arc};
+
+use async_graphql::Context;
+use dataloader::{BatchFn, non_cached};
+
+use crate::catalog::{
+    Entity, Error, Key, Listing, Page, Reader, Result, RollupQuery, Tally, View, Window,
+};
+
+/// Questions with the same topic are answered by the same statements.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Topic {
+    ByKey,
+    ById,
+    Page(Arc<Listing>, Window),
+    Count(Arc<Listing>),
+    Rollup(RollupQuery),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Subject {
+    Key(Key),
+    Id(String),
+    Container(Container),
+}
+
+/// An entity that compares by its key.
+#[derive(Clone, Debug)]
+struct Container(Arc<Entity>);
+
+impl PartialEq for Container {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.key == other.0.key
+    }
+}
+
+impl Eq for Container {}
+
+impl std::hash::Hash for Container {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.key.hash(state);
+    }
+}
+
+type Question = (Topic, Subject);
+
+#[derive(Clone)]
+enum Answer {
+    Nothing,
+    Entity(Arc<Entity>),
+    Page(Arc<Page>),
+    Count(i64),
+    Tally(Arc<Tally>),
+}
+
+pub struct Loader {
+    pub reader: Arc<Reader>,
+    batches: non_cached::Loader<Question, Result<Answer>, Batches>,
+}
+
+impl Loader {
+    pub fn new(reader: Arc<Reader>) -> Self {
+        let batches = non_cached::Loader::new(Batches(reader.clone()))
+            .with_max_batch_size(usize::MAX)
+            .with_yield_count(1);
+        Self { reader, batches }
+    }
+
+    pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self> {
+        ctx.data_opt().ok_or_else(|| Error::internal("the request has no loader"))
+    }
+
+    async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
+        self.batches.try_load((topic, subject)).await?
+    }
+
+    async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
+        Ok(if let Answer::Entity(entity) = self.ask(topic, subject).await? {
+            Some(entity)
+        } else {
+            None
+        })
+    }
+
+    pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
+        match key {
+            Some(key) => self.entity(Topic::ByKey, Subject::Key(key)).await,
+            None => Ok(None),
+        }
+    }
+
+    pub async fn by_id(&self, id: &str) -> Result<Option<Arc<Entity>>> {
+        self.entity(Topic::ById, Subject::Id(id.to_owned())).await
+    }
+
+    /// Those that exist, in the order of the ids.
+    pub async fn by_ids(&self, ids: &[&str]) -> Result<Vec<Arc<Entity>>> {
+        let questions: Vec<Question> =
+            ids.iter().map(|&id| (Topic::ById, Subject::Id(id.to_owned()))).collect();
+        if questions.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut answers = self.batches.try_load_many(questions.clone()).await?;
+        let mut entities = Vec::new();
+        for question in &questions {
+            if let Some(Answer::Entity(entity)) = answers.remove(question).transpose()? {
+                entities.push(entity);
+            }
+        }
+        Ok(entities)
+    }
+
+    pub async fn page(
+        &self,
+        listing: &Arc<Listing>,
+        window: &Window,
+        parent: Key,
+    ) -> Result<Arc<Page>> {
+        let answer =
+            self.ask(Topic::Page(listing.clone(), window.clone()), Subject::Key(parent)).await?;
+        Ok(if let Answer::Page(page) = answer { page } else { Arc::default() })
+    }
+
+    pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
+        let page = self.page(&Arc::new(listing), &Window::first(1), parent).await?;
+        Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
+    }
+
+    pub async fn count(&self, listing: &Arc<Listing>, parent: Key) -> Result<i64> {
+        let answer = self.ask(Topic::Count(listing.clone()), Subject::Key(parent)).await?;
+        Ok(if let Answer::Count(count) = answer { count } else { 0 })
+    }
+
+    pub async fn tally(&self, query: RollupQuery, container: &Arc<Entity>) -> Result<Arc<Tally>> {
+        let answer = self
+            .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
+            .await?;
+        Ok(if let Answer::Tally(tally) = answer { tally } else { Arc::default() })
+    }
+}
+
+struct Batches(Arc<Reader>);
+
+impl BatchFn<Question, Result<Answer>> for Batches {
+    async fn load(&mut self, questions: &[Question]) -> HashMap<Question, Result<Answer>> {
+        let mut topics: HashMap<&Topic, Vec<&Subject>> = HashMap::new();
+        for (topic, subject) in questions {
+            topics.entry(topic).or_default().push(subject);
+        }
+        let viewer = self.0.viewer().await;
+        let mut answers = HashMap::with_capacity(questions.len());
+        for (topic, subjects) in topics {
+            let mut found = match &viewer {
+                Ok(viewer) => answer(self.0.view(viewer), topic, &subjects).await,
+                Err(error) => Err(error.clone()),
+            };
+            for subject in subjects {
+                let answer =
+                    found.as_mut().map(|found| found.remove(subject).unwrap_or(Answer::Nothing));
+                answers.insert(
+                    (topic.clone(), subject.clone()),
+                    answer.map_err(|error| error.clone()),
+                );
+            }
+        }
+        answers
+    }
+}
+
+async fn answer(
+    view: View<'_>,
+    topic: &Topic,
+    subjects: &[&Subject],
+) -> Result<HashMap<Subject, Answer>> {
+    let (mut keys, mut ids, mut containers) = (Vec::new(), Vec::new(), Vec::new());
+    for subject in subjects {
+        match subject {
+            Subject::Key(key) => keys.push(*key),
+            Subject::Id(id) => ids.push(id),
+            Subject::Container(Container(entity)) => containers.push(entity.clone()),
+        }
+    }
+    fn by_key<T>(found: HashMap<Key, T>, answer: impl Fn(T) -> Answer) -> HashMap<Subject, Answer> {
+        found.into_iter().map(|(key, value)| (Subject::Key(key), answer(value))).collect()
+    }
+    Ok(match topic {
+        Topic::ByKey => by_key(view.by_keys(keys).await?, Answer::Entity),
+        Topic::ById => view
+            .by_ids(&ids)
+            .await?
+            .into_iter()
+            .map(|(id, entity)| (Subject::Id(id), Answer::Entity(entity)))
+            .collect(),
+        Topic::Page(listing, window) => {
+            by_key(view.pages(listing, window, &keys).await?, |page| Answer::Page(Arc::new(page)))
+        }
+        Topic::Count(listing) => by_key(view.counts(listing, &keys).await?, Answer::Count),
+        Topic::Rollup(query) => {
+            let mut tallies = view.tallies(*query, &containers).await?;
+            let answer = |entity: Arc<Entity>| {
+                let tally = tallies.remove(&entity.key).unwrap_or_default();
+                (Subject::Container(Container(entity)), Answer::Tally(Arc::new(tally)))
+            };
+            containers.into_iter().map(answer).collect()
+        }
+    })
+}

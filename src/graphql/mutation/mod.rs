@@ -1,0 +1,51 @@
+//! The root of all mutations.
+
+mod entities;
+mod inputs;
+mod lifecycle;
+mod members;
+mod patch;
+
+use std::sync::Arc;
+
+use async_graphql::{Context, MergedObject};
+
+use super::{loader::Loader, types::Wrapper};
+use crate::catalog::{Edit, Entity, Error, Reader, Result};
+
+/// Writing needs a token with the role `editor` or `admin`. Each mutation is one transaction.
+#[derive(Default, MergedObject)]
+#[graphql(serial)]
+pub struct Mutation(
+    entities::EntityMutations,
+    members::MemberMutations,
+    lifecycle::LifecycleMutations,
+);
+
+/// Runs a write, after which the caller may see other things than before.
+async fn writer<'a, T, F>(ctx: &Context<'a>, write: impl FnOnce(&'a Reader) -> F) -> Result<T>
+where
+    F: Future<Output = Result<T>>,
+{
+    let reader = &Loader::of(ctx)?.reader;
+    // A write's future is large, and would otherwise be part of every field's.
+    let outcome = Box::pin(write(reader)).await;
+    reader.refresh().await;
+    outcome
+}
+
+fn wrap<T: Wrapper>(entity: Arc<Entity>) -> Result<T> {
+    T::wrap(entity).ok_or_else(|| Error::internal("a mutation gave an entity of another kind"))
+}
+
+async fn save<T: Wrapper>(ctx: &Context<'_>, edits: Vec<Edit>) -> Result<Vec<T>> {
+    writer(ctx, |reader| reader.catalog.save(&reader.caller, edits))
+        .await?
+        .into_iter()
+        .map(wrap)
+        .collect()
+}
+
+async fn save_one<T: Wrapper>(ctx: &Context<'_>, edit: Edit) -> Result<T> {
+    save(ctx, vec![edit]).await?.pop().ok_or_else(|| Error::internal("a mutation gave no entity"))
+}

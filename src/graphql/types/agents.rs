@@ -1,0 +1,110 @@
+//! The types `Person` and `Organization`.
+
+use async_graphql::{Context, Object};
+use fonds_entity::{
+    metadata::{self, Tie},
+    values::LangString,
+};
+
+use super::{Organization, Person, collection::MemberLists, node::Core, referred};
+use crate::{
+    catalog::{Relation, Result},
+    graphql::connection::lists,
+};
+
+lists!(AgentLists {
+    /// The projects that refer to them in any way, or that own something that does.
+    projects: Project, ProjectFilter => Relation::Involving;
+    /// The umbrella projects that refer to them.
+    umbrella_projects: UmbrellaProject, UmbrellaProjectFilter => Relation::Involving;
+    /// All that credits them, with their roles.
+    attributions: Credit, EntityFilter => Relation::Referring(Tie::Attribution);
+    /// The datasets that credit them.
+    datasets: Dataset, DatasetFilter => Relation::Referring(Tie::Attribution);
+    /// The collections that credit them.
+    collections: Collection, CollectionFilter => Relation::Referring(Tie::Attribution);
+    /// The records that credit them.
+    records: Record, RecordFilter => Relation::Referring(Tie::Attribution);
+    /// The projects that they fund.
+    funded_projects: Project, ProjectFilter => Relation::Referring(Tie::Funder);
+    /// The projects and umbrella projects that name them as a contact.
+    contact_for: AnyEntity, EntityFilter => Relation::Referring(Tie::Contact);
+});
+
+lists!(PersonLists {
+    /// The organizations that they belong to.
+    organizations: Organization, OrganizationFilter => Relation::Referred(Tie::Affiliation);
+});
+
+lists!(OrganizationLists {
+    /// The persons who belong to it.
+    persons: Person, PersonFilter => Relation::Referring(Tie::Affiliation);
+});
+
+/// A person.
+#[Object(name = "Person")]
+impl Person {
+    #[graphql(flatten)]
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    #[graphql(flatten)]
+    fn fields(&self) -> &metadata::Person {
+        &self.fields
+    }
+
+    #[graphql(flatten)]
+    fn involvement(&self) -> AgentLists {
+        AgentLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn lists(&self) -> PersonLists {
+        PersonLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn membership(&self) -> MemberLists {
+        MemberLists(Some(self.entity.clone()))
+    }
+
+    /// The organizations that they belong to, in the order given.
+    async fn affiliations(&self, ctx: &Context<'_>) -> Result<Vec<Organization>> {
+        referred(ctx, &self.fields.affiliations).await
+    }
+}
+
+/// An organization.
+#[Object(name = "Organization")]
+impl Organization {
+    #[graphql(flatten)]
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    #[graphql(flatten)]
+    fn fields(&self) -> &metadata::Organization {
+        &self.fields
+    }
+
+    #[graphql(flatten)]
+    fn involvement(&self) -> AgentLists {
+        AgentLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn lists(&self) -> OrganizationLists {
+        OrganizationLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn membership(&self) -> MemberLists {
+        MemberLists(Some(self.entity.clone()))
+    }
+
+    /// The first of `alternativeNames`.
+    async fn alternative_name(&self) -> Option<&LangString> {
+        self.fields.alternative_names.first()
+    }
+}

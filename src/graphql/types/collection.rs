@@ -1,0 +1,77 @@
+//! The type `Collection`.
+
+use async_graphql::{Context, Object};
+use fonds_entity::{metadata, values::Url};
+
+use super::{
+    AnyEntity, Collection, Maybe, Project,
+    access::{Usage, unless_withheld},
+    node::Core,
+    owner,
+    rollups::Rollups,
+};
+use crate::{catalog::Relation, graphql::connection::lists};
+
+lists!(CollectionLists {
+    /// Its members of all kinds, with their indexes and roles.
+    members: Member, MemberFilter => Relation::Members;
+    /// The records among its members.
+    records: Record, RecordFilter => Relation::Listed, recursive => Relation::Inside;
+    /// The collections among its members.
+    collections: Collection, CollectionFilter => Relation::Listed, recursive => Relation::Inside;
+    /// The collections that it is a member of.
+    parents: Collection, CollectionFilter => Relation::Holding;
+    /// The projects that list it.
+    projects: Project, ProjectFilter => Relation::Holding;
+    /// The umbrella projects that list it.
+    umbrella_projects: UmbrellaProject, UmbrellaProjectFilter => Relation::Holding;
+});
+
+lists!(MemberLists {
+    /// The collections that it is a member of.
+    member_of: Collection, CollectionFilter => Relation::Holding;
+});
+
+/// A grouping of records, collections or other entities. It lists its members and does not own them.
+#[Object(name = "Collection")]
+impl Collection {
+    #[graphql(flatten)]
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    #[graphql(flatten)]
+    fn fields(&self) -> &metadata::Collection {
+        &self.fields
+    }
+
+    #[graphql(flatten)]
+    fn usage(&self) -> Usage<'_> {
+        Usage(&self.entity)
+    }
+
+    #[graphql(flatten)]
+    fn rollups(&self) -> Rollups<'_> {
+        Rollups(&self.entity)
+    }
+
+    #[graphql(flatten)]
+    fn lists(&self) -> CollectionLists {
+        CollectionLists(Some(self.entity.clone()))
+    }
+
+    /// The project or umbrella project that owns it. Without one, it belongs to whoever made it.
+    async fn owner(&self, ctx: &Context<'_>) -> Maybe<AnyEntity> {
+        owner(ctx, self.entity.owner_key).await
+    }
+
+    /// The project that owns it.
+    async fn project(&self, ctx: &Context<'_>) -> Maybe<Project> {
+        owner(ctx, self.entity.project_key).await
+    }
+
+    /// Where to download it. Withheld from the public unless it is open.
+    async fn distribution(&self, ctx: &Context<'_>) -> Maybe<&Url> {
+        unless_withheld(ctx, &self.entity, self.fields.distribution.as_ref()).await
+    }
+}

@@ -1,0 +1,55 @@
+//! The interfaces `Entity` and `Agent`.
+
+#![expect(clippy::duplicated_attributes, reason = "the derive takes one `field` for each field")]
+
+use std::sync::Arc;
+
+use async_graphql::{ID, Interface};
+use fonds_entity::{Kind, Lifecycle};
+use serde_json::Value;
+
+use super::{
+    Collection, Dataset, DateTime, Organization, Person, Project, Record, UmbrellaProject, Wrapper,
+};
+use crate::catalog::Entity;
+
+/// Declares an interface with the fields that every entity has.
+macro_rules! entity_interface {
+    ($(#[doc = $doc:literal])* $name:ident as $graphql_name:literal: $($kind:ident),*) => {
+        $(#[doc = $doc])*
+        #[derive(Interface)]
+        #[graphql(
+            name = $graphql_name,
+            field(name = "id", ty = "ID", desc = "Its id, which is unique across all kinds."),
+            field(name = "pid", ty = "Option<&str>", desc = "Its persistent identifier."),
+            field(name = "name", ty = "String", desc = "Its display name, whatever its kind calls that."),
+            field(name = "version", ty = "i32", desc = "Starts at 1, and rises by 1 with each change."),
+            field(name = "lifecycle", ty = "Lifecycle", desc = "Whether it is published."),
+            field(name = "created_at", ty = "DateTime", desc = "When it entered the catalog."),
+            field(name = "updated_at", ty = "DateTime", desc = "When it last changed."),
+            field(name = "profile", ty = "&str", desc = "The name of the profile that says when it is complete."),
+            field(name = "extras", ty = "Value", desc = "The properties that the model has no field for."),
+        )]
+        pub enum $name {
+            $($kind($kind),)*
+        }
+
+        impl Wrapper for $name {
+            const KIND: Option<Kind> = None;
+
+            fn wrap(entity: Arc<Entity>) -> Option<Self> {
+                None$(.or_else(|| $kind::wrap(entity.clone()).map(Self::$kind)))*
+            }
+        }
+    };
+}
+
+entity_interface!(
+    /// Anything in the catalog that has an id.
+    AnyEntity as "Entity": UmbrellaProject, Project, Dataset, Collection, Record, Person, Organization
+);
+
+entity_interface!(
+    /// A person or an organization.
+    Agent as "Agent": Person, Organization
+);

@@ -1,0 +1,60 @@
+//! The output types. A kind is its own fields, straight from `fonds_entity`, plus the groups of
+//! fields that it shares with other kinds, plus its relationships.
+
+mod access;
+mod agents;
+mod collection;
+mod dataset;
+mod interfaces;
+mod node;
+mod project;
+mod record;
+mod rollups;
+mod umbrella_project;
+mod values;
+
+use std::sync::Arc;
+
+use async_graphql::Context;
+use fonds_entity::{metadata, values::Reference};
+pub use interfaces::{Agent, AnyEntity};
+use node::Node;
+pub use node::{DateTime, Wrapper};
+pub use values::{Credit, Member};
+
+use super::loader::Loader;
+use crate::catalog::{Entity, Error, Key, Result};
+
+pub type UmbrellaProject = Node<metadata::UmbrellaProject>;
+pub type Project = Node<metadata::Project>;
+pub type Dataset = Node<metadata::Dataset>;
+pub type Collection = Node<metadata::Collection>;
+pub type Record = Node<metadata::Record>;
+pub type Person = Node<metadata::Person>;
+pub type Organization = Node<metadata::Organization>;
+
+/// A nullable field that can fail. With the `Result` outside, async-graphql would null the parent.
+pub type Maybe<T> = Option<Result<T>>;
+
+pub async fn maybe<T: Wrapper>(
+    found: impl Future<Output = Result<Option<Arc<Entity>>>>,
+) -> Maybe<T> {
+    found.await.map(|entity| entity.and_then(T::wrap)).transpose()
+}
+
+async fn owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Maybe<T> {
+    maybe(async { Loader::of(ctx)?.by_key(key).await }).await
+}
+
+/// Whoever sees a record or a dataset sees its owners, unless they went away in between.
+async fn required_owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Result<T> {
+    owner(ctx, key).await.unwrap_or_else(|| {
+        Err(Error::Conflict("its owner changed while it was read: retry".to_owned()))
+    })
+}
+
+/// The agents that are in the catalog, in the order of the references.
+async fn referred<T: Wrapper>(ctx: &Context<'_>, ids: &[Reference]) -> Result<Vec<T>> {
+    let ids: Vec<&str> = ids.iter().map(|id| id.as_str()).collect();
+    Ok(Loader::of(ctx)?.by_ids(&ids).await?.into_iter().filter_map(T::wrap).collect())
+}

@@ -1,0 +1,145 @@
+//! What all seven kinds have.
+
+use std::{ops::Deref, sync::Arc};
+
+use async_graphql::{
+    Context, ID, InputValueError, InputValueResult, Object, OutputType, Scalar, ScalarType,
+};
+use fonds_entity::{Kind, Lifecycle, metadata::KindFields};
+use jiff::Timestamp;
+use serde_json::{Map, Value};
+
+use super::access::links_are_withheld;
+use crate::{
+    catalog::{Entity, Hit, Result},
+    graphql::connection::Item,
+};
+
+/// A GraphQL type that shows entities of some kinds.
+pub trait Wrapper: Sized {
+    /// None for several kinds.
+    const KIND: Option<Kind>;
+
+    /// None for an entity of another kind.
+    fn wrap(entity: Arc<Entity>) -> Option<Self>;
+}
+
+impl<T: Wrapper + OutputType> Item for T {
+    const KIND: Option<Kind> = <T as Wrapper>::KIND;
+
+    fn from_hit(hit: &Hit, _: Option<&Entity>) -> Option<Self> {
+        Self::wrap(hit.entity.clone()?)
+    }
+}
+
+pub struct Node<T> {
+    pub(super) core: Core,
+    pub(super) fields: Arc<T>,
+}
+
+impl<T: KindFields> Wrapper for Node<T> {
+    const KIND: Option<Kind> = Some(T::KIND);
+
+    fn wrap(entity: Arc<Entity>) -> Option<Self> {
+        Some(Self { fields: T::of(&entity.metadata.fields)?.clone(), core: Core { entity } })
+    }
+}
+
+/// Lets the interfaces find the shared resolvers on every kind.
+impl<T> Deref for Node<T> {
+    type Target = Core;
+
+    fn deref(&self) -> &Core {
+        &self.core
+    }
+}
+
+pub struct Core {
+    pub(super) entity: Arc<Entity>,
+}
+
+#[Object]
+impl Core {
+    /// Its id, which is unique across all kinds.
+    pub async fn id(&self) -> ID {
+        ID(self.entity.id.clone())
+    }
+
+    /// Its persistent identifier: the source's, or an ARK minted when it was published.
+    pub async fn pid(&self) -> Option<&str> {
+        self.entity.pid()
+    }
+
+    /// Its display name, whatever its kind calls that. A draft without one shows its id.
+    pub async fn name(&self) -> String {
+        self.entity.name().into_owned()
+    }
+
+    /// Starts at 1, and rises by 1 with each change.
+    pub async fn version(&self) -> i32 {
+        self.entity.version
+    }
+
+    /// Whether it is published.
+    pub async fn lifecycle(&self) -> Lifecycle {
+        self.entity.lifecycle
+    }
+
+    /// When it entered the catalog.
+    pub async fn created_at(&self) -> DateTime {
+        DateTime(self.entity.created_at)
+    }
+
+    /// When it last changed.
+    pub async fn updated_at(&self) -> DateTime {
+        DateTime(self.entity.updated_at)
+    }
+
+    /// The name of the profile that says when it is complete.
+    pub async fn profile(&self) -> &str {
+        &self.entity.profile
+    }
+
+    /// The properties that the model has no field for. A nested one is under its JSON pointer.
+    pub async fn extras(&self, ctx: &Context<'_>) -> Result<Value> {
+        let mut extras: Map<_, _> = self
+            .entity
+            .metadata
+            .identity
+            .extras
+            .as_ref()
+            .and_then(Value::as_object)
+            .cloned()
+            .unwrap_or_default();
+        let may_link = |key: &str| {
+            ["file", "distribution"]
+                .contains(&key.trim_start_matches('/').split('/').next().unwrap_or(key))
+        };
+        if extras.keys().any(|key| may_link(key)) && links_are_withheld(ctx, &self.entity).await? {
+            extras.retain(|key, _| !may_link(key));
+        }
+        Ok(extras.into())
+    }
+}
+
+/// Milliseconds since 1970.
+#[derive(Clone, Copy)]
+pub struct DateTime(pub i64);
+
+/// A moment in RFC 3339, such as `2024-03-31T09:30:00.000Z`.
+#[Scalar]
+impl ScalarType for DateTime {
+    fn parse(value: async_graphql::Value) -> InputValueResult<Self> {
+        let async_graphql::Value::String(text) = &value else {
+            return Err(InputValueError::expected_type(value));
+        };
+        let moment: Timestamp = text.parse().map_err(|_| {
+            format!("found `{text}`, expected a moment such as 2024-03-31T09:30:00Z")
+        })?;
+        Ok(Self(moment.as_millisecond()))
+    }
+
+    fn to_value(&self) -> async_graphql::Value {
+        format!("{:.3}", Timestamp::from_millisecond(self.0).unwrap_or_default()).into()
+    }
+}

@@ -1,0 +1,89 @@
+//! The type `Project`.
+
+use async_graphql::{Context, Object};
+use fonds_entity::{Kind, metadata};
+
+use super::{
+    Agent, Maybe, Project, UmbrellaProject, access::Usage, collection::MemberLists, maybe,
+    node::Core, referred, rollups::Rollups, values::Grant,
+};
+use crate::{
+    catalog::{Listing, Relation, Result},
+    graphql::{connection::lists, loader::Loader},
+};
+
+lists!(ProjectLists {
+    /// Its datasets.
+    datasets: Dataset, DatasetFilter => Relation::Owned;
+    /// The collections that it lists, which are usually its outermost ones.
+    collections: Collection, CollectionFilter => Relation::Listed, recursive => Relation::Inside;
+    /// The collections that it owns, listed or not.
+    owned_collections: Collection, CollectionFilter => Relation::Owned;
+    /// The records of all its datasets.
+    records: Record, RecordFilter => Relation::InProject;
+});
+
+/// A research project. It owns its datasets, their records, and its collections.
+#[Object(name = "Project")]
+impl Project {
+    #[graphql(flatten)]
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    #[graphql(flatten)]
+    fn fields(&self) -> &metadata::Project {
+        &self.fields
+    }
+
+    #[graphql(flatten)]
+    fn usage(&self) -> Usage<'_> {
+        Usage(&self.entity)
+    }
+
+    #[graphql(flatten)]
+    fn rollups(&self) -> Rollups<'_> {
+        Rollups(&self.entity)
+    }
+
+    #[graphql(flatten)]
+    fn lists(&self) -> ProjectLists {
+        ProjectLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn membership(&self) -> MemberLists {
+        MemberLists(Some(self.entity.clone()))
+    }
+
+    /// The umbrella project that it is part of.
+    async fn umbrella_project(&self, ctx: &Context<'_>) -> Maybe<UmbrellaProject> {
+        let listing = Listing::new(Some(Kind::UmbrellaProject), Relation::Holding);
+        maybe(async { Loader::of(ctx)?.first(listing, self.entity.key).await }).await
+    }
+
+    /// Its grants.
+    async fn grants(&self) -> Vec<Grant<'_>> {
+        self.fields.grants.iter().map(Grant).collect()
+    }
+
+    /// Who funds it: those that it names, and those who gave its grants.
+    async fn funders(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
+        let of_grants = self.fields.grants.iter().flat_map(|grant| grant.funders.iter());
+        let funders: Vec<_> = self.fields.funders.iter().chain(of_grants).cloned().collect();
+        referred(ctx, &funders).await
+    }
+
+    /// Whom to contact.
+    async fn contact_points(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
+        referred(ctx, &self.fields.contact_points).await
+    }
+
+    /// The first of `contactPoints`.
+    async fn contact_point(&self, ctx: &Context<'_>) -> Maybe<Agent> {
+        referred(ctx, &self.fields.contact_points)
+            .await
+            .map(|agents| agents.into_iter().next())
+            .transpose()
+    }
+}

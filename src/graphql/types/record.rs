@@ -1,0 +1,70 @@
+//! The type `Record`.
+
+use async_graphql::{Context, Object};
+use fonds_entity::{metadata, values::File};
+
+use super::{
+    Dataset, Maybe, Project, Record,
+    access::{Usage, links_are_withheld},
+    node::Core,
+    required_owner,
+    values::Attribution,
+};
+use crate::{
+    catalog::{Relation, Result},
+    graphql::connection::lists,
+};
+
+lists!(RecordLists {
+    /// The collections that it is a member of.
+    collections: Collection, CollectionFilter => Relation::Holding;
+});
+
+/// The smallest unit with an identifier, such as a letter, a photograph or a recording.
+#[Object(name = "Record")]
+impl Record {
+    #[graphql(flatten)]
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    #[graphql(flatten)]
+    fn fields(&self) -> &metadata::Record {
+        &self.fields
+    }
+
+    #[graphql(flatten)]
+    fn usage(&self) -> Usage<'_> {
+        Usage(&self.entity)
+    }
+
+    #[graphql(flatten)]
+    fn lists(&self) -> RecordLists {
+        RecordLists(Some(self.entity.clone()))
+    }
+
+    /// The dataset that it is in.
+    async fn dataset(&self, ctx: &Context<'_>) -> Result<Dataset> {
+        required_owner(ctx, self.entity.owner_key).await
+    }
+
+    /// The project that owns it.
+    async fn project(&self, ctx: &Context<'_>) -> Result<Project> {
+        required_owner(ctx, self.entity.project_key).await
+    }
+
+    /// Who worked on it.
+    async fn attributions(&self) -> Vec<Attribution> {
+        self.fields.attributions.iter().cloned().map(Attribution).collect()
+    }
+
+    /// The file that it describes.
+    async fn file(&self, ctx: &Context<'_>) -> Maybe<File> {
+        let file = self.fields.file.clone()?;
+        Some(
+            links_are_withheld(ctx, &self.entity)
+                .await
+                .map(|withheld| File { url: file.url.filter(|_| !withheld), ..file }),
+        )
+    }
+}

@@ -1,0 +1,77 @@
+//! The five roll-ups of a dataset, collection, project or umbrella project.
+
+use std::sync::Arc;
+
+use async_graphql::{Context, Object, SimpleObject};
+use fonds_entity::values::{Language, License};
+
+use super::values::Attribution;
+use crate::{
+    catalog::{Entity, Facet, Result, RolledUp, RollupQuery, Source, Tally},
+    graphql::{Limits, loader::Loader},
+};
+
+const DEFAULT_LENGTH: usize = 100;
+
+/// A licence, with the earliest date on which it applies here.
+#[derive(SimpleObject)]
+struct LicenseUse {
+    #[graphql(flatten)]
+    license: License,
+    /// How many of the records in here have it.
+    record_count: i64,
+}
+
+pub struct Rollups<'a>(pub &'a Arc<Entity>);
+
+type Combine<T> = fn(&Tally, &Entity, RollupQuery) -> Result<Vec<RolledUp<T>>>;
+
+impl Rollups<'_> {
+    async fn read<T>(
+        &self,
+        ctx: &Context<'_>,
+        facet: Facet,
+        source: Option<Source>,
+        first: Option<i32>,
+        combine: Combine<T>,
+    ) -> Result<Vec<RolledUp<T>>> {
+        let first =
+            ctx.data_opt::<Limits>().copied().unwrap_or_default().page_size("first", first)?;
+        let query = RollupQuery {
+            facet,
+            source: source.unwrap_or_default(),
+            first: first.unwrap_or(DEFAULT_LENGTH),
+        };
+        combine(&*Loader::of(ctx)?.tally(query, self.0).await?, self.0, query)
+    }
+}
+
+macro_rules! rollup_fields {
+    ($($(#[doc = $doc:literal])* $field:ident: $item:ident = $facet:ident, $combine:path, $show:expr;)*) => {
+        #[Object]
+        impl Rollups<'_> {$(
+            $(#[doc = $doc])*
+            async fn $field(
+                &self,
+                ctx: &Context<'_>,
+                #[graphql(desc = "Which values to give. The default is `ALL`.")] source: Option<Source>,
+                #[graphql(desc = "How many to give: 100 by default. Declared values come first, then the most frequent.")] first: Option<i32>,
+            ) -> Result<Vec<$item>> {
+                Ok(self.read(ctx, Facet::$facet, source, first, $combine).await?.into_iter().map($show).collect())
+            }
+        )*}
+    };
+}
+
+rollup_fields! {
+    /// Its own licences and those of what it contains, one for each URI.
+    licenses: LicenseUse = License, Tally::licenses, |found| LicenseUse { license: found.value, record_count: found.records };
+    /// Its own copyright holders and those of what it contains.
+    copyright: String = Copyright, Tally::texts, |found| found.value;
+    /// Its own attributions and those of what it contains, one for each agent with all their roles.
+    attributions: Attribution = Attribution, Tally::attributions, |found| Attribution(found.value);
+    /// Its own types of data and those of what it contains.
+    type_of_data: String = TypeOfData, Tally::texts, |found| found.value;
+    /// The languages of its own data and of what it contains.
+    languages: Language = Language, Tally::languages, |found| found.value;
+}

@@ -1,0 +1,78 @@
+//! The type `UmbrellaProject`.
+
+use async_graphql::{Context, Object};
+use fonds_entity::metadata;
+
+use super::{
+    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, node::Core, referred,
+    rollups::Rollups,
+};
+use crate::{
+    catalog::{Relation, Result},
+    graphql::connection::lists,
+};
+
+lists!(UmbrellaProjectLists {
+    /// Its projects.
+    projects: Project, ProjectFilter => Relation::Listed;
+    /// The collections that it lists.
+    collections: Collection, CollectionFilter => Relation::Listed, recursive => Relation::Inside;
+    /// The collections that it owns, listed or not.
+    owned_collections: Collection, CollectionFilter => Relation::Owned;
+    /// The datasets of its projects and collections.
+    datasets: Dataset, DatasetFilter => Relation::Inside;
+    /// The records of its projects and collections, each once.
+    records: Record, RecordFilter => Relation::Inside;
+});
+
+/// A long-lived initiative that gathers projects.
+#[Object(name = "UmbrellaProject")]
+impl UmbrellaProject {
+    #[graphql(flatten)]
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    #[graphql(flatten)]
+    fn fields(&self) -> &metadata::UmbrellaProject {
+        &self.fields
+    }
+
+    #[graphql(flatten)]
+    fn rollups(&self) -> Rollups<'_> {
+        Rollups(&self.entity)
+    }
+
+    #[graphql(flatten)]
+    fn lists(&self) -> UmbrellaProjectLists {
+        UmbrellaProjectLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn membership(&self) -> MemberLists {
+        MemberLists(Some(self.entity.clone()))
+    }
+
+    /// How to cite it: as given, or else generated from its name and PID.
+    async fn how_to_cite(&self) -> Option<String> {
+        self.entity.citation()
+    }
+
+    /// Whom to contact.
+    async fn contact_points(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
+        referred(ctx, &self.fields.contact_points).await
+    }
+
+    /// The first of `contactPoints`.
+    async fn contact_point(&self, ctx: &Context<'_>) -> Maybe<Agent> {
+        referred(ctx, &self.fields.contact_points)
+            .await
+            .map(|agents| agents.into_iter().next())
+            .transpose()
+    }
+
+    /// The organizations that carry it.
+    async fn institutional_partners(&self, ctx: &Context<'_>) -> Result<Vec<Organization>> {
+        referred(ctx, &self.fields.institutional_partners).await
+    }
+}

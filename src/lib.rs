@@ -1,0 +1,45 @@
+//! A GraphQL gateway for research metadata.
+//!
+//! fonds is meant to be used as a program. This library has its command line, [`run`], and a way
+//! to serve it from within another program, [`Service`].
+
+#![recursion_limit = "256"]
+
+mod catalog;
+mod cli;
+mod demo;
+mod formats;
+mod graphql;
+mod profiles;
+mod server;
+
+use std::io;
+
+pub use cli::run;
+
+/// fonds on one database, with the default settings.
+pub struct Service {
+    catalog: catalog::Catalog,
+    router: axum::Router,
+}
+
+impl Service {
+    /// Opens the path of a SQLite file or a `postgres://` URL, and migrates it where that is needed.
+    pub async fn open(database: &str) -> io::Result<Self> {
+        let location = database.parse().map_err(io::Error::other)?;
+        let catalog = catalog::Catalog::open(&location)
+            .await
+            .map_err(|error| io::Error::other(error.full_text()))?;
+        Ok(Self { router: server::router(catalog.clone(), &server::Settings::default())?, catalog })
+    }
+
+    /// All routes of `fonds serve`.
+    pub fn router(&self) -> axum::Router {
+        self.router.clone()
+    }
+
+    /// How many SQL statements it has run.
+    pub fn statement_count(&self) -> u64 {
+        self.catalog.statement_count()
+    }
+}

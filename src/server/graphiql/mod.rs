@@ -1,0 +1,81 @@
+//! `/graphiql`: a page that loads GraphiQL at pinned versions, or else shows a console of its own.
+
+use std::{fs, io, path::Path};
+
+use axum::{Router, body::Bytes, http::header, response::Redirect, routing::get};
+use serde::Deserialize;
+use serde_json::json;
+
+const CDN: &str = "https://cdn.jsdelivr.net";
+
+const OWN_FILES: [(&str, &str); 4] = [
+    ("/graphiql", include_str!("page.html")),
+    ("/graphiql/page.css", include_str!("page.css")),
+    ("/graphiql/page.js", include_str!("page.js")),
+    ("/graphiql/console.js", include_str!("console.js")),
+];
+
+#[derive(Deserialize)]
+struct Asset {
+    package: String,
+    version: String,
+    file: String,
+    integrity: String,
+}
+
+/// Reads the assets from `folder` now, so that a wrong folder shows at the start.
+pub fn router(folder: Option<&Path>) -> io::Result<Router> {
+    let mut files: Vec<(String, Bytes)> =
+        OWN_FILES.iter().map(|&(path, text)| (path.to_owned(), text.into())).collect();
+    let mut assets = Vec::new();
+    for Asset { package, version, file, integrity } in
+        serde_json::from_str::<Vec<Asset>>(include_str!("assets.json"))?
+    {
+        let url = match folder {
+            None => format!("{CDN}/npm/{package}@{version}/{file}"),
+            Some(folder) => {
+                let (path, url) = (
+                    folder.join(&package).join(&file),
+                    format!("graphiql/assets/{package}/{file}"),
+                );
+                let explain = |error| {
+                    io::Error::other(format!(
+                        "cannot read {}: {error}; install {package}@{version} there",
+                        path.display()
+                    ))
+                };
+                files.push((format!("/{url}"), fs::read(&path).map_err(explain)?.into()));
+                url
+            }
+        };
+        assets.push(json!({ "url": url, "integrity": integrity }));
+    }
+    let settings = json!({ "assets": assets, "examples": include_str!("examples.graphql") });
+    files.push(("/graphiql/settings.json".to_owned(), settings.to_string().into()));
+
+    // GraphiQL's dialogs set inline styles.
+    let cdn = if folder.is_none() { CDN } else { "" };
+    let policy = format!(
+        "default-src 'none'; script-src 'self' {cdn}; style-src 'self' 'unsafe-inline' {cdn}; font-src data:; \
+         img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    );
+    let mut router = Router::new().route("/", get(async || Redirect::temporary("graphiql")));
+    for (path, content) in files {
+        let headers = [
+            (header::CONTENT_TYPE, media_type(&path).to_owned()),
+            (header::CONTENT_SECURITY_POLICY, policy.clone()),
+            (header::X_CONTENT_TYPE_OPTIONS, "nosniff".to_owned()),
+        ];
+        router = router.route(&path, get((headers, content)));
+    }
+    Ok(router)
+}
+
+fn media_type(path: &str) -> &'static str {
+    match path.rsplit_once('.').map(|(_, extension)| extension) {
+        Some("js") => "text/javascript; charset=utf-8",
+        Some("css") => "text/css; charset=utf-8",
+        Some("json") => "application/json",
+        _ => "text/html; charset=utf-8",
+    }
+}
