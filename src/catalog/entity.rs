@@ -73,6 +73,11 @@ impl Entity {
         self.lifecycle == Lifecycle::Active
     }
 
+    /// Whether it is a dataset that an import made for records without one, and nobody has touched.
+    pub(super) fn is_implied(&self) -> bool {
+        self.kind() == Kind::Dataset && self.origin.is_none() && !self.edited
+    }
+
     /// The project whose embargo would hide it. A project itself stays in view.
     pub(super) fn hidden_with(&self) -> Option<Key> {
         self.project_key.filter(|project| *project != self.key)

@@ -23,6 +23,8 @@ pub struct Remarks {
     pub unreadable: Vec<(String, Value, String)>,
     /// Unknown properties: by name at the top of an entity, and by pointer further in.
     pub unknown: Vec<(String, Value)>,
+    /// The pointers of references that lead to nothing in the file.
+    pub dangling: Vec<String>,
     /// A pointer, and the one whose written value decides whether its spelling still holds.
     pub(super) ties: Vec<(String, String)>,
 }
@@ -46,6 +48,11 @@ impl<'a> Node<'a> {
             self.value.clone(),
             expected.into(),
         ));
+        None
+    }
+
+    pub fn dangling<T>(&self) -> Option<T> {
+        self.remarks.borrow_mut().dangling.push(self.pointer.clone());
         None
     }
 

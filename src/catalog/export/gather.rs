@@ -64,6 +64,23 @@ impl Export<'_> {
             "NOT e.edited AND EXISTS (SELECT 1 FROM source_entry s WHERE s.entity_key = e.key AND s.source_key = {})",
             gathering.source.unwrap_or(0)
         );
+        for implied in gathering
+            .entities
+            .iter()
+            .filter(|entity| entity.is_implied() && gathering.source.is_some())
+        {
+            let named_by = sql!(
+                "SELECT 1 FROM entity e WHERE e.owner_key = {} AND {} AND NOT ({}) LIMIT 1",
+                implied.key,
+                self.view.viewer.condition("e"),
+                as_it_came.clone()
+            );
+            if self.view.db.rows(named_by).await?.is_empty() {
+                self.unspoken.insert(implied.id.clone());
+            }
+        }
+        gathering.entities.retain(|entity| !self.unspoken.contains(&entity.id));
+
         let credited = sql!(
             "SELECT DISTINCT t.value FROM entity e {} term t ON t.entity_key = e.key AND t.field = {}
              WHERE e.project_key = {} AND e.kind = 'record' AND {} AND NOT ({})",

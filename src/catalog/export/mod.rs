@@ -36,6 +36,8 @@ struct Export<'a> {
     folder: &'a Path,
     /// The agents and umbrella projects that are in some file already.
     written: HashSet<Key>,
+    /// The ids of the implied datasets that a source did without, and so does its export.
+    unspoken: HashSet<String>,
     /// In lower case, since some file systems ignore it.
     paths: HashSet<String>,
     outcome: Exported,
@@ -60,6 +62,7 @@ impl Catalog {
             format,
             folder,
             written: HashSet::new(),
+            unspoken: HashSet::new(),
             paths: HashSet::new(),
             outcome: Exported::default(),
         };

@@ -34,6 +34,7 @@ impl Export<'_> {
 
         let mut translated = Vec::new();
         for ((entity, mut entry), is_native) in entities.iter().zip(entries).zip(is_native) {
+            entry.links.datasets.retain(|id| !self.unspoken.contains(id));
             if is_native {
                 entry.computed =
                     Computed { agent_names: entry.computed.agent_names, ..Computed::default() };
@@ -66,10 +67,7 @@ impl Export<'_> {
     }
 
     pub(super) fn leave_out(&mut self, entity: &Entity) {
-        // The dataset that an import made for records says nothing that their file does not.
-        let was_implied =
-            entity.kind() == Kind::Dataset && entity.origin.is_none() && !entity.edited;
-        if !was_implied && !self.written.contains(&entity.key) {
+        if !entity.is_implied() && !self.written.contains(&entity.key) {
             let message =
                 format!("it is left out, since {} has no place for it", self.format.name());
             self.outcome.report.notice(

@@ -125,6 +125,13 @@ impl Import<'_> {
             }
             report.violation(place.clone(), violation);
         }
+        for pointer in &reading.remarks.dangling {
+            let message = format!(
+                "{} refers to nothing in the file; the reference is kept",
+                item.locate(pointer)
+            );
+            report.notice(place.clone(), "dangling", message);
+        }
         if item.id_is_derived {
             report.notice(place, "no id", "it has no id, so this one was derived from its content");
         }

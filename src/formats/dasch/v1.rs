@@ -191,7 +191,7 @@ fn map_publication(m: &mut Mapping<'_>, publication: &mut Publication) {
 const GATHERED_GRANT: Codec<Grant> = Codec {
     read: |node| match node.value {
         Value::Object(_) => (GRANT.read)(node),
-        _ => node.unreadable("the id of a grant in this file"),
+        _ => node.text().and_then(|_| node.dangling()),
     },
     write: GRANT.write,
 };

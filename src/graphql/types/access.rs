@@ -36,10 +36,10 @@ pub async fn unless_withheld<'a>(
     links_are_withheld(ctx, entity).await.map(|withheld| (!withheld).then_some(link)).transpose()
 }
 
-pub struct Usage<'a>(pub &'a Arc<Entity>);
+pub struct Access<'a>(pub &'a Arc<Entity>);
 
 #[Object]
-impl Usage<'_> {
+impl Access<'_> {
     /// How to cite it: as given, or else generated from its name, year and PID.
     async fn how_to_cite(&self) -> Option<String> {
         self.0.citation()

@@ -6,7 +6,7 @@ use fonds_entity::{
     values::LangString,
 };
 
-use super::{Organization, Person, collection::MemberLists, node::Core, referred};
+use super::{Organization, Person, collection::MemberLists, group::Shared, node::Core, referred};
 use crate::{
     catalog::{Relation, Result},
     graphql::connection::lists,
@@ -55,8 +55,8 @@ impl Person {
     }
 
     #[graphql(flatten)]
-    fn involvement(&self) -> AgentLists {
-        AgentLists(Some(self.entity.clone()))
+    fn involvement(&self) -> Shared<AgentLists> {
+        Shared(AgentLists(Some(self.entity.clone())))
     }
 
     #[graphql(flatten)]
@@ -65,8 +65,8 @@ impl Person {
     }
 
     #[graphql(flatten)]
-    fn membership(&self) -> MemberLists {
-        MemberLists(Some(self.entity.clone()))
+    fn membership(&self) -> Shared<MemberLists> {
+        Shared(MemberLists(Some(self.entity.clone())))
     }
 
     /// The organizations that they belong to, in the order given.
@@ -89,8 +89,8 @@ impl Organization {
     }
 
     #[graphql(flatten)]
-    fn involvement(&self) -> AgentLists {
-        AgentLists(Some(self.entity.clone()))
+    fn involvement(&self) -> Shared<AgentLists> {
+        Shared(AgentLists(Some(self.entity.clone())))
     }
 
     #[graphql(flatten)]
@@ -99,8 +99,8 @@ impl Organization {
     }
 
     #[graphql(flatten)]
-    fn membership(&self) -> MemberLists {
-        MemberLists(Some(self.entity.clone()))
+    fn membership(&self) -> Shared<MemberLists> {
+        Shared(MemberLists(Some(self.entity.clone())))
     }
 
     /// The first of `alternativeNames`.

@@ -5,7 +5,8 @@ use fonds_entity::{metadata, values::Url};
 
 use super::{
     AnyEntity, Collection, Maybe, Project,
-    access::{Usage, unless_withheld},
+    access::{Access, unless_withheld},
+    group::Shared,
     node::Core,
     owner,
     rollups::Rollups,
@@ -46,13 +47,13 @@ impl Collection {
     }
 
     #[graphql(flatten)]
-    fn usage(&self) -> Usage<'_> {
-        Usage(&self.entity)
+    fn access(&self) -> Access<'_> {
+        Access(&self.entity)
     }
 
     #[graphql(flatten)]
-    fn rollups(&self) -> Rollups<'_> {
-        Rollups(&self.entity)
+    fn rollups(&self) -> Shared<Rollups<'_>> {
+        Shared(Rollups(&self.entity))
     }
 
     #[graphql(flatten)]

@@ -5,8 +5,9 @@ use fonds_entity::{metadata, values::Url};
 
 use super::{
     Dataset, Maybe, Project,
-    access::{Usage, unless_withheld},
+    access::{Access, unless_withheld},
     collection::MemberLists,
+    group::Shared,
     node::Core,
     required_owner,
     rollups::Rollups,
@@ -35,13 +36,13 @@ impl Dataset {
     }
 
     #[graphql(flatten)]
-    fn usage(&self) -> Usage<'_> {
-        Usage(&self.entity)
+    fn access(&self) -> Access<'_> {
+        Access(&self.entity)
     }
 
     #[graphql(flatten)]
-    fn rollups(&self) -> Rollups<'_> {
-        Rollups(&self.entity)
+    fn rollups(&self) -> Shared<Rollups<'_>> {
+        Shared(Rollups(&self.entity))
     }
 
     #[graphql(flatten)]
@@ -50,8 +51,8 @@ impl Dataset {
     }
 
     #[graphql(flatten)]
-    fn membership(&self) -> MemberLists {
-        MemberLists(Some(self.entity.clone()))
+    fn membership(&self) -> Shared<MemberLists> {
+        Shared(MemberLists(Some(self.entity.clone())))
     }
 
     /// The project that owns it.

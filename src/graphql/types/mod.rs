@@ -5,6 +5,7 @@ mod access;
 mod agents;
 mod collection;
 mod dataset;
+mod group;
 mod interfaces;
 mod node;
 mod project;

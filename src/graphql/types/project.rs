@@ -4,8 +4,8 @@ use async_graphql::{Context, Object};
 use fonds_entity::{Kind, metadata};
 
 use super::{
-    Agent, Maybe, Project, UmbrellaProject, access::Usage, collection::MemberLists, maybe,
-    node::Core, referred, rollups::Rollups, values::Grant,
+    Agent, Maybe, Project, UmbrellaProject, access::Access, collection::MemberLists, group::Shared,
+    maybe, node::Core, referred, rollups::Rollups, values::Grant,
 };
 use crate::{
     catalog::{Listing, Relation, Result},
@@ -37,13 +37,13 @@ impl Project {
     }
 
     #[graphql(flatten)]
-    fn usage(&self) -> Usage<'_> {
-        Usage(&self.entity)
+    fn access(&self) -> Access<'_> {
+        Access(&self.entity)
     }
 
     #[graphql(flatten)]
-    fn rollups(&self) -> Rollups<'_> {
-        Rollups(&self.entity)
+    fn rollups(&self) -> Shared<Rollups<'_>> {
+        Shared(Rollups(&self.entity))
     }
 
     #[graphql(flatten)]
@@ -52,8 +52,8 @@ impl Project {
     }
 
     #[graphql(flatten)]
-    fn membership(&self) -> MemberLists {
-        MemberLists(Some(self.entity.clone()))
+    fn membership(&self) -> Shared<MemberLists> {
+        Shared(MemberLists(Some(self.entity.clone())))
     }
 
     /// The umbrella project that it is part of.

@@ -5,7 +5,7 @@ use fonds_entity::{metadata, values::File};
 
 use super::{
     Dataset, Maybe, Project, Record,
-    access::{Usage, links_are_withheld},
+    access::{Access, links_are_withheld},
     node::Core,
     required_owner,
     values::Attribution,
@@ -34,8 +34,8 @@ impl Record {
     }
 
     #[graphql(flatten)]
-    fn usage(&self) -> Usage<'_> {
-        Usage(&self.entity)
+    fn access(&self) -> Access<'_> {
+        Access(&self.entity)
     }
 
     #[graphql(flatten)]

@@ -4,8 +4,8 @@ use async_graphql::{Context, Object};
 use fonds_entity::metadata;
 
 use super::{
-    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, node::Core, referred,
-    rollups::Rollups,
+    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, group::Shared,
+    node::Core, referred, rollups::Rollups,
 };
 use crate::{
     catalog::{Relation, Result},
@@ -39,8 +39,8 @@ impl UmbrellaProject {
     }
 
     #[graphql(flatten)]
-    fn rollups(&self) -> Rollups<'_> {
-        Rollups(&self.entity)
+    fn rollups(&self) -> Shared<Rollups<'_>> {
+        Shared(Rollups(&self.entity))
     }
 
     #[graphql(flatten)]
@@ -49,8 +49,8 @@ impl UmbrellaProject {
     }
 
     #[graphql(flatten)]
-    fn membership(&self) -> MemberLists {
-        MemberLists(Some(self.entity.clone()))
+    fn membership(&self) -> Shared<MemberLists> {
+        Shared(MemberLists(Some(self.entity.clone())))
     }
 
     /// How to cite it: as given, or else generated from its name and PID.

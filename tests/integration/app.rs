@@ -1,0 +1,321 @@
+//! A fonds to test.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use axum::{
+    body::{Body, to_bytes},
+    http::{HeaderMap, Request, StatusCode},
+};
+use fonds::Service;
+use sea_orm::{ConnectionTrait, Database, Statement};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tower::ServiceExt;
+
+pub struct TestApp {
+    pub service: Service,
+    pub database: String,
+    admin_token: String,
+    folder: TempDir,
+}
+
+impl TestApp {
+    pub async fn new() -> Self {
+        let folder = TempDir::new().unwrap();
+        let database = new_database(folder.path()).await;
+        let service = Service::open(&database).await.unwrap();
+        let mut app = Self { service, database, admin_token: String::new(), folder };
+        app.admin_token = app.token("admin", &["--role", "admin"]);
+        app
+    }
+
+    /// With the archive of `serve --demo`.
+    pub async fn demo() -> Self {
+        let app = Self::new().await;
+        let files = ["letters", "glaciers", "voices"]
+            .map(|name| format!("{}/src/demo/{name}.json", env!("CARGO_MANIFEST_DIR")));
+        app.fonds(&["import", "--strict", &files[0], &files[1], &files[2]]).ok();
+        app
+    }
+
+    pub async fn with(files: &[Value]) -> Self {
+        let app = Self::new().await;
+        app.import(files, &[]).ok();
+        app
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Returns the name, by which commands find the file.
+    pub fn write<'a>(&self, name: &'a str, content: impl AsRef<[u8]>) -> &'a str {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+        name
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_fonds"));
+        command
+            .args(arguments)
+            .env("FONDS_DATABASE", &self.database)
+            .current_dir(self.folder.path());
+        command
+    }
+
+    pub fn fonds(&self, arguments: &[&str]) -> Run {
+        Run::of(&mut self.command(arguments))
+    }
+
+    /// The files are named `0.json`, `1.json` and so on.
+    pub fn import(&self, files: &[Value], flags: &[&str]) -> Run {
+        self.on_files("import", files, flags)
+    }
+
+    pub fn on_files(&self, command: &str, files: &[Value], flags: &[&str]) -> Run {
+        let names: Vec<_> = (0..files.len()).map(|index| format!("{index}.json")).collect();
+        let mut arguments = vec![command];
+        arguments.extend(
+            names.iter().zip(files).map(|(name, file)| self.write(name, format!("{file:#}"))),
+        );
+        self.fonds(&[&arguments, flags].concat())
+    }
+
+    pub fn export(&self, format: &str, id: &str) -> Value {
+        self.fonds(&["export", "--format", format, id]).ok().json()
+    }
+
+    pub fn token(&self, name: &str, flags: &[&str]) -> String {
+        self.fonds(&[&["token", "create", "--name", name], flags].concat())
+            .ok()
+            .stdout
+            .trim()
+            .to_owned()
+    }
+
+    pub fn anonymous(&self) -> Client<'_> {
+        Client { app: self, token: None }
+    }
+
+    pub fn admin(&self) -> Client<'_> {
+        self.client(self.admin_token.clone())
+    }
+
+    pub fn client(&self, token: String) -> Client<'_> {
+        Client { app: self, token: Some(token) }
+    }
+
+    /// A new caller with a role, bound to some projects or to none.
+    pub fn user(&self, role: &str, projects: &[&str]) -> Client<'_> {
+        let flags: Vec<_> = ["--role", role]
+            .into_iter()
+            .chain(projects.iter().flat_map(|id| ["--project", id]))
+            .collect();
+        self.client(self.token(&format!("{role} of {}", projects.join(" and ")), &flags))
+    }
+
+    pub async fn http(&self, request: Request<Body>) -> (StatusCode, HeaderMap, String) {
+        let (parts, body) = self.service.router().oneshot(request).await.unwrap().into_parts();
+        (
+            parts.status,
+            parts.headers,
+            String::from_utf8(to_bytes(body, usize::MAX).await.unwrap().to_vec()).unwrap(),
+        )
+    }
+
+    /// Every row of every table, to tell whether anything at all has changed.
+    pub async fn dump(&self) -> Vec<String> {
+        let is_postgres = self.database.starts_with("postgres");
+        let db = Database::connect(if is_postgres {
+            self.database.clone()
+        } else {
+            format!("sqlite:{}", self.database)
+        })
+        .await
+        .unwrap();
+        let texts = async |sql: String| -> Vec<String> {
+            let rows = db
+                .query_all_raw(Statement::from_string(db.get_database_backend(), sql))
+                .await
+                .unwrap();
+            rows.iter().map(|row| row.try_get_by_index(0).unwrap()).collect()
+        };
+        let statements = match is_postgres {
+            true => "SELECT format('SELECT CAST(t AS TEXT) FROM %I t', tablename) FROM pg_tables WHERE schemaname = 'public'",
+            false => "SELECT 'SELECT json_array(' || group_concat(c.name) || ') FROM ' || t.name
+                      FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table' GROUP BY t.name",
+        };
+        let mut rows = Vec::new();
+        for statement in texts(statements.to_owned()).await {
+            rows.extend(texts(statement).await);
+        }
+        db.close().await.unwrap();
+        rows.sort();
+        assert!(!rows.is_empty());
+        rows
+    }
+}
+
+pub async fn new_database(folder: &Path) -> String {
+    let Ok(server) = std::env::var("FONDS_TEST_POSTGRES") else {
+        return folder.join("test.db").display().to_string();
+    };
+    let name = format!("fonds_{:x}", fastrand::u64(..));
+    let db = Database::connect(&server).await.unwrap();
+    db.execute_unprepared(&format!("CREATE DATABASE {name}")).await.unwrap();
+    db.close().await.unwrap();
+    format!("{}/{name}", server.rsplit_once('/').unwrap().0)
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        assert_eq!(self.status, 0, "{self:#?}");
+        self
+    }
+
+    /// With this code, and with each of the words on standard error.
+    #[track_caller]
+    pub fn refused(self, code: &str, words: &[&str]) {
+        assert_eq!(self.status, 1, "{self:#?}");
+        assert_mentions(&self.stderr, &[&[code], words].concat());
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, words: &[&str]) {
+    for word in words {
+        assert!(text.contains(word), "no {word:?} in {text}");
+    }
+}
+
+pub struct Client<'a> {
+    app: &'a TestApp,
+    token: Option<String>,
+}
+
+impl Client<'_> {
+    pub fn request(&self) -> axum::http::request::Builder {
+        let request = Request::post("/graphql").header("content-type", "application/json");
+        self.token.iter().fold(request, |request, token| {
+            request.header("authorization", format!("Bearer {token}"))
+        })
+    }
+
+    /// The whole response.
+    pub async fn send(&self, query: &str, variables: Value) -> Value {
+        let body = json!({ "query": query, "variables": variables }).to_string();
+        serde_json::from_str(&self.app.http(self.request().body(body.into()).unwrap()).await.2)
+            .unwrap()
+    }
+
+    /// The data of a response without errors.
+    pub async fn data(&self, query: &str, variables: Value) -> Value {
+        let mut response = self.send(query, variables).await;
+        assert!(response.get("errors").is_none(), "{} for {query}", response["errors"]);
+        response["data"].take()
+    }
+
+    /// The value of the one field that a query has at its root.
+    pub async fn get(&self, query: &str) -> Value {
+        self.get_with(query, json!({})).await
+    }
+
+    pub async fn get_with(&self, query: &str, variables: Value) -> Value {
+        self.data(query, variables).await.as_object().unwrap().values().next().unwrap().clone()
+    }
+
+    pub async fn mutate(&self, field: &str) -> Value {
+        self.get(&format!("mutation {{ {field} }}")).await
+    }
+
+    /// The ids in the connection that `path` leads to, such as `["project(id: 1)", "datasets"]`.
+    pub async fn ids(&self, path: &[&str]) -> Vec<String> {
+        let query =
+            format!("{{ {} {{ nodes {{ id }} }} {}", path.join(" { "), "}".repeat(path.len()));
+        let mut data = &self.data(&query, json!({})).await;
+        while data.get("nodes").is_none() {
+            data = data
+                .as_object()
+                .and_then(|fields| fields.values().next())
+                .unwrap_or_else(|| panic!("nothing for {query}"));
+        }
+        column(&data["nodes"], "id")
+    }
+
+    /// Checks the code and the words of a query's first error, and that nothing has changed.
+    pub async fn refused(&self, query: &str, code: &str, words: &[&str]) -> Value {
+        let before = self.app.dump().await;
+        let mut response = self.send(query, json!({})).await;
+        assert_eq!(response["errors"][0]["extensions"]["code"], code, "{query}\n{response:#}");
+        assert_mentions(response["errors"][0]["message"].as_str().unwrap(), words);
+        assert!(before == self.app.dump().await, "{query} was refused, yet changed the database");
+        response["errors"][0].take()
+    }
+
+    pub async fn cannot(&self, mutation: &str, code: &str, words: &[&str]) -> Value {
+        self.refused(&format!("mutation {{ {mutation} }}"), code, words).await
+    }
+}
+
+pub fn items(list: &Value) -> &[Value] {
+    list.as_array().unwrap_or_else(|| panic!("{list} is no list"))
+}
+
+/// One string of each object in a list.
+pub fn column(list: &Value, field: &str) -> Vec<String> {
+    items(list).iter().map(|item| item[field].as_str().unwrap().to_owned()).collect()
+}
+
+/// Shows the innermost difference, where whole files would be too long to read.
+#[track_caller]
+pub fn assert_same_json(found: &Value, expected: &Value, at: &str) {
+    match (found, expected) {
+        (Value::Object(found), Value::Object(expected)) => {
+            for (key, value) in found {
+                assert_same_json(
+                    value,
+                    expected.get(key).unwrap_or(&json!("(absent)")),
+                    &format!("{at}/{key}"),
+                );
+            }
+            assert_eq!(
+                expected.keys().find(|key| !found.contains_key(*key)),
+                None,
+                "absent at {at}"
+            );
+        }
+        (Value::Array(found), Value::Array(expected)) if found.len() == expected.len() => {
+            for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
+                assert_same_json(found, expected, &format!("{at}/{index}"));
+            }
+        }
+        _ => assert_eq!(found, expected, "at {at}"),
+    }
+}

@@ -1,0 +1,278 @@
+//! Real files and the contract's operations, from the folder in `FONDS_CORPUS`.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fs,
+    path::{Path, PathBuf},
+};
+
+use serde_json::{Value, json};
+
+use crate::{
+    app::{TestApp, assert_same_json, column, items},
+    batching::{archive, cost},
+    builders::{CC_BY, CC0, mangle},
+    export::{assert_survives_as_dasch, whole_model},
+};
+
+fn corpus(path: &str) -> PathBuf {
+    fs::canonicalize(Path::new(&std::env::var("FONDS_CORPUS").unwrap()).join(path)).unwrap()
+}
+
+/// By their paths inside the folder.
+fn read_folder(folder: &Path) -> BTreeMap<PathBuf, Value> {
+    let files = walkdir::WalkDir::new(folder)
+        .into_iter()
+        .map(Result::unwrap)
+        .filter(|entry| entry.file_type().is_file());
+    files
+        .map(|file| (file.path().strip_prefix(folder).unwrap().to_owned(), read_json(file.path())))
+        .collect()
+}
+
+fn read_json(path: &Path) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+fn operation(name: &str) -> String {
+    let contract = fs::read_to_string(corpus("contract.graphql")).unwrap();
+    let is_named = |block: &&str| {
+        block.lines().any(|line| {
+            line.split([' ', '(']).nth(1) == Some(name) && !line.starts_with(['#', ' '])
+        })
+    };
+    contract.split("\n\n").find(is_named).unwrap().to_owned()
+}
+
+async fn imported(format: &str) -> TestApp {
+    let app = TestApp::new().await;
+    assert_eq!(
+        app.fonds(&["import", "--strict", corpus("data").join(format).to_str().unwrap()])
+            .ok()
+            .stderr,
+        ""
+    );
+    app
+}
+
+async fn assert_round_trip(format: &str, totals: [u64; 7]) {
+    let app = imported(format).await;
+    let counts = app.admin().data(&operation("Totals"), json!({})).await;
+    assert_eq!(
+        counts
+            .as_object()
+            .unwrap()
+            .values()
+            .map(|list| list["totalCount"].as_u64().unwrap())
+            .collect::<Vec<_>>(),
+        totals
+    );
+
+    app.fonds(&["export", "--format", format, "--output", "out"]).ok();
+    let (source, exported) =
+        (read_folder(&corpus("data").join(format)), read_folder(&app.path("out")));
+    assert_eq!(source.keys().collect::<Vec<_>>(), exported.keys().collect::<Vec<_>>());
+    for (name, content) in &source {
+        assert_same_json(&exported[name], content, &name.display().to_string());
+    }
+
+    let before = app.dump().await;
+    app.fonds(&["import", corpus("data").join(format).to_str().unwrap()]).ok();
+    assert!(before == app.dump().await);
+    assert_survives_as_dasch(&app).await;
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn v1_round_trips() {
+    assert_round_trip("dasch-v1", [0, 55, 60, 0, 0, 296, 190]).await;
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn v2_round_trips() {
+    assert_round_trip("dasch-v2", [5, 65, 1, 0, 1000, 277, 94]).await;
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn an_edit_shows_in_the_next_export() {
+    let app = imported("dasch-v1").await;
+    let renamed = app
+        .admin()
+        .get_with(&operation("RenameProject"), json!({ "id": "0804", "name": "Renamed" }))
+        .await;
+    assert_eq!(renamed, json!({ "id": "0804", "name": "Renamed", "version": 2 }));
+    let mut expected = read_json(&corpus("data/dasch-v1/dokubib.json"));
+    expected["project"]["name"] = json!("Renamed");
+    assert_eq!(app.export("dasch-v1", "0804"), expected);
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_contract_reads_the_hierarchy() {
+    let app = imported("dasch-v2").await;
+    let client = app.anonymous();
+    let project =
+        client.get_with(&operation("Project"), json!({ "id": "0803", "lang": "de" })).await;
+    assert_eq!(column(&project["licenses"], "uri"), [CC_BY, CC0]);
+    assert_eq!(project["computed"], json!([{ "uri": CC0, "recordCount": 1000 }]));
+    assert_eq!(project["typeOfData"], json!(["Image", "Text"]));
+    assert_eq!(project["datasets"]["nodes"][0]["records"]["totalCount"], 1000);
+    let embargoed = client.get_with(&operation("Project"), json!({ "id": "8055" })).await;
+    assert_eq!(
+        (&embargoed["accessRights"], &embargoed["embargoUntil"]),
+        (&json!("EMBARGOED"), &json!("2029-08-31"))
+    );
+    let in_umbrella = client.get_with(&operation("Project"), json!({ "id": "0801a" })).await;
+    assert_eq!(in_umbrella["umbrellaProject"]["projects"]["totalCount"], 5);
+
+    let (mut records, mut after) = (Vec::new(), Value::Null);
+    for has_next in [true, false] {
+        let page = client
+            .get_with(&operation("Records"), json!({ "project": "0803", "after": after }))
+            .await;
+        assert_eq!(page["pageInfo"]["hasNextPage"], has_next);
+        records.extend_from_slice(items(&page["nodes"]));
+        after = page["pageInfo"]["endCursor"].clone();
+    }
+    assert_eq!(BTreeSet::from_iter(column(&json!(records), "id")).len(), 1000);
+    assert_eq!(records.iter().filter(|record| record["typeOfData"] == "Image").count(), 260);
+    let record = client.get_with(&operation("Lookup"), json!({ "id": records[0]["id"] })).await;
+    assert_eq!(record["dataset"]["project"]["id"], "0803");
+
+    let everything = whole_model(&app.admin()).await.to_string();
+    assert!(!everything.contains("MISSING") && !everything.contains("CALCULATED"));
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_contract_edits_the_hierarchy() {
+    let app = imported("dasch-v2").await;
+    let admin = app.admin();
+    let record = admin.ids(&["records(first: 1)"]).await.remove(0);
+    let relabelled = admin
+        .get_with(
+            &operation("Relabel"),
+            json!({ "id": record, "version": 1, "text": "Title page" }),
+        )
+        .await;
+    assert_eq!(
+        relabelled,
+        json!({ "id": record, "version": 2, "label": { "text": "Title page" } })
+    );
+    assert_eq!(
+        admin
+            .get_with(&operation("NewCollection"), json!({ "id": "outer", "name": "Outer" }))
+            .await["lifecycle"],
+        "DRAFT"
+    );
+    let inner = admin
+        .get_with(&operation("NewCollection"), json!({ "name": "Inner", "publish": true }))
+        .await["id"]
+        .take();
+    for (collection, member) in [(&inner, &json!(record)), (&json!("outer"), &inner)] {
+        assert_eq!(
+            admin
+                .get_with(
+                    &operation("AddMember"),
+                    json!({ "collection": collection, "member": member })
+                )
+                .await["version"],
+            2
+        );
+    }
+    assert_eq!(
+        admin.get_with(&operation("Publish"), json!({ "id": "outer" })).await["lifecycle"],
+        "ACTIVE"
+    );
+    let outer = app.anonymous().get_with(&operation("Collection"), json!({ "id": "outer" })).await;
+    assert_eq!(outer["all"]["nodes"], json!([{ "id": record }]));
+    assert_eq!(outer["licenses"], json!([{ "uri": CC0, "recordCount": 1 }]));
+    assert_eq!(
+        outer["members"]["nodes"],
+        json!([{ "id": inner, "index": 0, "role": null, "entity": { "__typename": "Collection", "id": inner } }])
+    );
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_contract_page_takes_no_more_statements_for_500_records_than_for_5() {
+    let (few, many) = (
+        cost(&archive(1, 1, 5).await, &operation("Page")).await,
+        cost(&archive(10, 5, 10).await, &operation("Page")).await,
+    );
+    assert_eq!((many.0, few.1, many.1), (few.0, 5, 500));
+}
+
+fn official_v1_schema() -> jsonschema::Validator {
+    jsonschema::options()
+        .should_validate_formats(true)
+        .build(&read_json(&corpus("specs/schemas/dasch-v1/schema-metadata-draft.json")))
+        .unwrap()
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_v1_profile_agrees_with_the_official_schema() {
+    let (app, official, mut random) =
+        (TestApp::new().await, official_v1_schema(), fastrand::Rng::with_seed(5));
+    let mut verdicts = BTreeSet::new();
+    for (name, mut file) in
+        Vec::from_iter(read_folder(&corpus("data/dasch-v1"))).into_iter().cycle().take(165)
+    {
+        mangle(&mut file, &mut random);
+        let run = app.on_files("validate", std::slice::from_ref(&file), &["--format", "dasch-v1"]);
+        assert_eq!(
+            run.status == 0,
+            official.is_valid(&file),
+            "{}: {run:#?} {:?}",
+            name.display(),
+            official.validate(&file)
+        );
+        verdicts.insert(run.status);
+    }
+    assert_eq!(verdicts, BTreeSet::from([0, 1]));
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn v2_as_v1_meets_the_official_schema_but_for_what_is_reported() {
+    let app = imported("dasch-v2").await;
+    let report = app.fonds(&["export", "--format", "dasch-v1", "--output", "out"]).ok().stderr;
+    let (official, files) = (official_v1_schema(), read_folder(&app.path("out")));
+    assert!(official.is_valid(&files[Path::new("0803.json")]));
+    for error in files.values().flat_map(|file| official.iter_errors(file)) {
+        let field = error.instance_path().as_str().split('/').nth(2).unwrap();
+        assert!(
+            report.contains(&format!("/{field}")),
+            "{error} at {}\n{report}",
+            error.instance_path()
+        );
+    }
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn mangled_files_come_back_as_they_were() {
+    let mut random = fastrand::Rng::with_seed(11);
+    for (format, folder) in [("dasch-v1", "dasch-v1"), ("dasch-v2", "dasch-v2/projects")] {
+        let (app, mut files) = (TestApp::new().await, read_folder(&corpus("data").join(folder)));
+        for (name, file) in &mut files {
+            (0..8).for_each(|_| mangle(file, &mut random));
+            let path = format!("in/{}", name.display());
+            if app.fonds(&["import", "--format", format, app.write(&path, file.to_string())]).status
+                != 0
+            {
+                *file = Value::Null;
+            }
+        }
+        files.retain(|_, file| !file.is_null());
+        app.fonds(&["export", "--format", format, "--output", "out"]).ok();
+        let exported = read_folder(&app.path(folder.replace(format, "out").as_str()));
+        assert!(files.len() > 45);
+        for (name, file) in &files {
+            assert_same_json(&exported[name], file, &name.display().to_string());
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Drives the real router and the real binary. Each test has a database of its own: a SQLite file,
+//! or one on the PostgreSQL server in `FONDS_TEST_POSTGRES`.
+
+#![expect(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod access;
+mod app;
+mod batching;
+mod builders;
+mod corpus;
+mod export;
+mod http;
+mod import;
+mod import_errors;
+mod members;
+mod mutations;
+mod paging;
+mod queries;
+mod rollup_oracle;
+mod rollups;
+mod schema;
+mod validate;
