@@ -170,6 +170,7 @@ macro_rules! lists {
 
         #[async_graphql::Object]
         impl $name {$(
+            #[allow(clippy::too_many_arguments, reason = "they are the field's arguments")]
             $(#[doc = $doc])*
             async fn $field(
                 &self,

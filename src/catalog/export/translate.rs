@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, metadata::Metadata};
+use fonds_entity::metadata::Metadata;
 use serde_json::{Map, Value};
 
 use super::Export;

@@ -26,10 +26,13 @@ const MAX_PENDING: usize = 50_000;
 /// A container, and the gate behind which something counts in it.
 type Place = (Key, String);
 
+/// In records and in entities.
+type Changes = HashMap<Place, (i64, i64)>;
+
 #[derive(Default)]
 pub struct Ledger {
-    /// For each line its JSON, and by place the change in records and in entities.
-    pending: HashMap<Line, (String, HashMap<Place, (i64, i64)>)>,
+    /// For each line its JSON, and its changes.
+    pending: HashMap<Line, (String, Changes)>,
     size: usize,
 }
 
