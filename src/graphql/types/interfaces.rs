@@ -1,7 +1,5 @@
 //! The interfaces `Entity` and `Agent`.
 
-#![expect(clippy::duplicated_attributes, reason = "the derive takes one `field` for each field")]
-
 use std::sync::Arc;
 
 use async_graphql::{ID, Interface};
