@@ -13,7 +13,7 @@ mod graphql;
 mod profiles;
 mod server;
 
-use std::io;
+use std::{io, sync::Arc, time::SystemTime};
 
 pub use cli::run;
 
@@ -26,8 +26,20 @@ pub struct Service {
 impl Service {
     /// Opens the path of a SQLite file or a `postgres://` URL, and migrates it where that is needed.
     pub async fn open(database: &str) -> io::Result<Self> {
+        Self::open_with_clock(database, SystemTime::now).await
+    }
+
+    /// The same, with the clock by which embargoes end and tokens expire.
+    pub async fn open_with_clock(
+        database: &str,
+        clock: impl Fn() -> SystemTime + Send + Sync + 'static,
+    ) -> io::Result<Self> {
         let location = database.parse().map_err(io::Error::other)?;
-        let catalog = catalog::Catalog::open(&location)
+        let settings = catalog::Settings {
+            clock: Arc::new(move || clock().try_into().unwrap_or_default()),
+            ..Default::default()
+        };
+        let catalog = catalog::Catalog::open(&location, settings)
             .await
             .map_err(|error| io::Error::other(error.full_text()))?;
         Ok(Self { router: server::router(catalog.clone(), &server::Settings::default())?, catalog })

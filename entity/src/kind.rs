@@ -90,4 +90,6 @@ pub enum Lifecycle {
     Draft,
     /// Published.
     Active,
+    /// Withdrawn: it is in no list or roll-up and takes no edits, but its id and PID still find it.
+    Tombstone,
 }

@@ -13,6 +13,8 @@ CREATE TABLE entity (
     created_at BIGINT NOT NULL,
     updated_at BIGINT NOT NULL,
     created_by TEXT NOT NULL,
+    updated_by TEXT NOT NULL,
+    tombstone TEXT,
     minted_pid {bytes},
     profile TEXT NOT NULL,
     edited BOOLEAN NOT NULL,
@@ -46,6 +48,7 @@ CREATE TABLE member (
     rank BIGINT NOT NULL,
     position BIGINT NOT NULL,
     role TEXT,
+    since INTEGER NOT NULL,
     UNIQUE (holder_key, id)
 );
 CREATE INDEX member_in_order ON member (holder_key, rank, key);
@@ -54,6 +57,54 @@ CREATE INDEX member_by_entity ON member (entity_key, holder_key);
 CREATE INDEX member_awaited ON member (id) WHERE entity_key IS NULL;
 CREATE UNIQUE INDEX member_of_one_umbrella ON member (id)
     WHERE holder_kind = 'umbrellaProject' AND kind = 'project';
+
+-- The places that members had, from one version of the holder up to another.
+CREATE TABLE former_member (
+    key BIGINT NOT NULL,
+    holder_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
+    id {bytes} NOT NULL,
+    entity_key BIGINT REFERENCES entity ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    rank BIGINT NOT NULL,
+    role TEXT,
+    since INTEGER NOT NULL,
+    until INTEGER NOT NULL,
+    PRIMARY KEY (holder_key, until, key)
+) {clustered};
+CREATE INDEX former_member_by_entity ON former_member (entity_key);
+
+CREATE TABLE revision (
+    key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
+    version INTEGER NOT NULL,
+    owner_key BIGINT,
+    project_key BIGINT,
+    lifecycle TEXT NOT NULL,
+    updated_at BIGINT NOT NULL,
+    created_by TEXT NOT NULL,
+    updated_by TEXT NOT NULL,
+    tombstone TEXT,
+    minted_pid TEXT,
+    metadata TEXT NOT NULL,
+    PRIMARY KEY (key, version)
+);
+
+-- The change log, in the order of commits. It outlives a deleted draft, so it has no foreign key.
+CREATE TABLE change (
+    seq {key},
+    action TEXT NOT NULL,
+    key BIGINT NOT NULL,
+    id TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    lifecycle TEXT NOT NULL,
+    project_key BIGINT,
+    created_by TEXT NOT NULL,
+    under_embargo BOOLEAN NOT NULL
+);
+CREATE INDEX change_by_project ON change (project_key, seq);
+
+-- When the changes up to a number were committed.
+CREATE TABLE commit_time (last_seq {key}, at BIGINT NOT NULL);
 
 CREATE TABLE term (
     entity_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
@@ -102,5 +153,6 @@ CREATE TABLE token (
     role TEXT NOT NULL,
     projects TEXT NOT NULL,
     created_at BIGINT NOT NULL,
+    expires_at BIGINT,
     revoked_at BIGINT
 );

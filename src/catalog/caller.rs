@@ -32,17 +32,46 @@ pub struct Caller {
     pub(super) role: Option<Role>,
     /// The ids of the projects to which the role is confined; none for all.
     pub(super) projects: Option<Vec<String>>,
+    /// When its token stops working, in milliseconds since 1970.
+    pub(super) expires_at: Option<i64>,
+    /// Whether it has an API token, which can be revoked.
+    pub(super) is_revocable: bool,
 }
 
 impl Caller {
     pub(super) const COMMAND_LINE: &str = "command line";
 
+    /// Keeps the subjects of an identity provider apart from the names of API tokens.
+    pub(super) const SIGNED_IN: &str = "oidc:";
+
     pub fn anonymous() -> Self {
-        Self { name: String::new(), role: None, projects: None }
+        Self {
+            name: String::new(),
+            role: None,
+            projects: None,
+            expires_at: None,
+            is_revocable: false,
+        }
     }
 
     pub fn command_line() -> Self {
-        Self { name: Self::COMMAND_LINE.to_owned(), role: Some(Role::Admin), projects: None }
+        Self { name: Self::COMMAND_LINE.to_owned(), role: Some(Role::Admin), ..Self::anonymous() }
+    }
+
+    /// Someone whom an identity provider vouches for. An admin is never bound to projects.
+    pub fn signed_in(
+        subject: &str,
+        role: Option<Role>,
+        projects: Option<Vec<String>>,
+        expires_at: i64,
+    ) -> Self {
+        let name = format!("{}{}", Self::SIGNED_IN, subject.replace(char::is_control, "\u{fffd}"));
+        let projects = projects.filter(|_| role != Some(Role::Admin));
+        Self { name, role, projects, expires_at: Some(expires_at), is_revocable: false }
+    }
+
+    pub(super) fn is_anonymous(&self) -> bool {
+        self.name.is_empty()
     }
 
     pub(super) fn has(&self, role: Role) -> bool {
@@ -51,6 +80,11 @@ impl Caller {
 
     pub(super) fn require(&self, needed: Role) -> Result<()> {
         match self.role {
+            None if !self.is_anonymous() => Err(Error::Forbidden(format!(
+                "`{}` has no role, and this needs the role {}",
+                self.name,
+                needed.name()
+            ))),
             None => Err(Error::Unauthenticated(
                 "this needs a token: send `Authorization: Bearer TOKEN`".to_owned(),
             )),

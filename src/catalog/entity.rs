@@ -7,7 +7,7 @@ use fonds_entity::{
     metadata::Metadata,
     tables::entity,
     text::{fold, prefix},
-    values::{AccessRights, Date},
+    values::{AccessRights, Date, Tombstone},
 };
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,10 @@ pub struct Entity {
     pub created_at: i64,
     pub updated_at: i64,
     pub(super) created_by: String,
+    pub updated_by: String,
+    pub tombstone: Option<Tombstone>,
+    /// Whether this is an earlier version of the entity.
+    pub is_past: bool,
     pub(super) minted_pid: Option<String>,
     pub profile: String,
     pub(super) edited: bool,
@@ -50,6 +54,9 @@ pub struct Origin {
     /// The records that a dataset's source listed in it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub records: Vec<String>,
+    /// If its source carried computed values: a hash of what rolled up into it after that import.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rolled_up: Option<String>,
 }
 
 impl Entity {
@@ -95,6 +102,22 @@ impl Entity {
         })
     }
 
+    /// For a project whose embargo still holds, the day on which that ends.
+    pub(super) fn hides_until(&self, today: &str) -> Option<String> {
+        self.embargo_end().filter(|end| self.kind() == Kind::Project && end.as_str() > today)
+    }
+
+    /// Refuses a tombstone.
+    pub(super) fn check_editable(&self) -> Result<()> {
+        match &self.tombstone {
+            Some(tombstone) => Err(super::Error::Conflict(format!(
+                "{self} is a tombstone ({}), and takes no edits",
+                tombstone.reason
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub(super) fn origin(&self) -> Result<Option<Origin>> {
         Ok(self.origin.as_deref().map(serde_json::from_str).transpose()?)
     }
@@ -111,6 +134,9 @@ impl Entity {
             created_at: row.created_at,
             updated_at: row.updated_at,
             created_by: row.created_by,
+            updated_by: row.updated_by,
+            tombstone: row.tombstone.as_deref().map(serde_json::from_str).transpose()?,
+            is_past: false,
             minted_pid: row.minted_pid,
             profile: row.profile,
             edited: row.edited,
@@ -118,7 +144,7 @@ impl Entity {
         }))
     }
 
-    pub(super) fn to_row(&self) -> Result<entity::Model> {
+    pub(super) fn to_row(&self, today: &str) -> Result<entity::Model> {
         let name = self.name();
         let others = self
             .metadata
@@ -139,6 +165,8 @@ impl Entity {
             created_at: self.created_at,
             updated_at: self.updated_at,
             created_by: self.created_by.clone(),
+            updated_by: self.updated_by.clone(),
+            tombstone: self.tombstone.as_ref().map(serde_json::to_string).transpose()?,
             minted_pid: self.minted_pid.clone(),
             profile: self.profile.clone(),
             edited: self.edited,
@@ -148,7 +176,7 @@ impl Entity {
             folded_names: names.join("\n"),
             date: self.metadata.date().map(Date::as_str).unwrap_or_default().to_owned(),
             access_rights: self.metadata.usage.access_rights.map(|rights| rights.code().to_owned()),
-            hides_until: self.embargo_end().filter(|_| self.kind() == Kind::Project),
+            hides_until: self.hides_until(today),
         })
     }
 }

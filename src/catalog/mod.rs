@@ -8,12 +8,16 @@ mod completeness;
 mod entity;
 mod error;
 mod export;
+mod feed;
 mod hierarchy;
+mod history;
 mod identifiers;
 mod import;
 mod read;
 mod render;
+mod resolve;
 mod rollup;
+mod settings;
 mod store;
 mod terms;
 mod tokens;
@@ -25,25 +29,37 @@ use std::sync::Arc;
 pub use caller::{Caller, Role};
 pub use entity::{Entity, Key};
 pub use error::{Error, Result};
-pub use import::{ImportOptions, Imported, Progress};
+pub use feed::{Action, Change, ChangeFilter, Changes};
+pub use history::{Version, VersionPage, VersionWindow};
+pub use identifiers::TEST_NAAN;
+pub use import::{Counts, ImportOptions, Imported, Progress};
 use jiff::Timestamp;
-pub use read::{Condition, Hit, Listing, Order, OrderField, Page, Reader, Relation, Window};
+pub use read::{
+    Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Order, OrderField, Page, Reader, Relation, Window,
+};
 pub use rollup::{Facet, RolledUp, RollupQuery, Source, Tally};
+pub use settings::Settings;
 pub use store::Location;
 use store::{Store, sql};
 pub use tokens::Token;
 pub use viewer::View;
-pub use write::{Edit, MemberEdit, NewMember, Target};
+pub use write::{Edit, MemberEdit, NewMember, Target, Withdrawal};
 
 #[derive(Clone)]
 pub struct Catalog {
     store: Arc<Store>,
+    settings: Arc<Settings>,
+    bell: Arc<feed::Bell>,
 }
 
 impl Catalog {
     /// Makes and migrates the database where that is needed.
-    pub async fn open(location: &Location) -> Result<Self> {
-        Ok(Self { store: Arc::new(Store::open(location).await?) })
+    pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
+        Ok(Self {
+            store: Arc::new(Store::open(location).await?),
+            settings: Arc::new(settings),
+            bell: Arc::default(),
+        })
     }
 
     pub async fn close(&self) -> Result<()> {
@@ -60,7 +76,7 @@ impl Catalog {
     }
 
     fn now(&self) -> Timestamp {
-        Timestamp::now()
+        (self.settings.clock)()
     }
 
     /// In UTC.

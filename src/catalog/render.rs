@@ -108,12 +108,12 @@ impl View<'_> {
         self.db.tuples(ids).await
     }
 
-    /// The records that a dataset's source listed, but for those that have been moved since.
+    /// The records that a dataset's source listed, but for those that have been moved or withdrawn.
     async fn still_listed(self, dataset: &Entity) -> Result<Vec<String>> {
         let mut listed = dataset.origin()?.map(|origin| origin.records).unwrap_or_default();
         if !listed.is_empty() {
             let moved = sql!(
-                "SELECT id FROM entity WHERE id {} AND edited AND owner_key <> {}",
+                "SELECT id FROM entity WHERE id {} AND ((edited AND owner_key <> {}) OR lifecycle = 'tombstone')",
                 Sql::among_strings(&listed),
                 dataset.key
             );

@@ -3,18 +3,23 @@
 use std::collections::BTreeSet;
 
 use fonds_entity::{
-    metadata::{Fields, Metadata},
+    metadata::Fields,
     text::{fold, prefix},
 };
 
 use super::{
+    Entity,
     identifiers::MAX_ID_BYTES,
+    resolve::identifier_keys,
     rollup::{self, Facet},
 };
 use crate::formats::digest;
 
 const MAX_KEY_BYTES: usize = 200;
 
+pub const IDENTIFIER: &str = "identifier";
+/// A PID that a published entity once had. It is kept, since it may have been cited.
+pub const FORMER_PID: &str = "formerPid";
 pub const KEYWORD: &str = "keyword";
 pub const SHORTCODE: &str = "shortcode";
 pub const STATUS: &str = "status";
@@ -38,12 +43,14 @@ fn reference_key(id: &str) -> String {
 }
 
 /// Each is a field and a value.
-pub fn terms_of(metadata: &Metadata) -> BTreeSet<(&'static str, String)> {
+pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
+    let metadata = &entity.metadata;
     let mut terms: BTreeSet<_> = metadata
         .references()
         .into_iter()
         .map(|(tie, id)| (tie.code(), reference_key(id)))
         .collect();
+    terms.extend(identifier_keys(entity).into_iter().map(|key| (IDENTIFIER, key)));
     let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());
     terms.extend(keywords.map(|keyword| (KEYWORD, folded_key(&keyword.value))));
     for facet in [Facet::License, Facet::TypeOfData, Facet::Language] {

@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 use fonds_entity::{tables::token, text::clean};
+use jiff::Timestamp;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use sha2::{Digest, Sha256};
 
@@ -16,12 +17,22 @@ pub struct Token {
     pub role: Role,
     /// Empty for all projects.
     pub projects: Vec<String>,
+    pub expires_at: Option<Timestamp>,
 }
 
 impl Token {
     fn from_row(row: token::Model) -> Result<Self> {
         let role = Role::from_str(&row.role, false).map_err(Error::internal)?;
-        Ok(Self { name: row.name, role, projects: serde_json::from_str(&row.projects)? })
+        Ok(Self {
+            name: row.name,
+            role,
+            projects: serde_json::from_str(&row.projects)?,
+            expires_at: row
+                .expires_at
+                .map(Timestamp::from_millisecond)
+                .transpose()
+                .map_err(Error::internal)?,
+        })
     }
 }
 
@@ -36,9 +47,14 @@ impl Catalog {
                 "an admin cannot be bound to projects: use the role editor".to_owned(),
             ));
         }
+        if let Some(past) = token.expires_at.filter(|moment| *moment <= self.now()) {
+            return Err(Error::BadInput(format!(
+                "the token would have expired at {past}: give a later moment"
+            )));
+        }
         let write = self.begin(caller).await?;
         let taken = token::Entity::find_by_id(&name).one(&write.db().orm()).await?;
-        if taken.is_some() || name == Caller::COMMAND_LINE {
+        if taken.is_some() || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
             return Err(Error::Conflict(format!(
                 "a token has or had the name `{name}`: choose another"
             )));
@@ -50,6 +66,7 @@ impl Catalog {
             role: token.role.name().to_owned(),
             projects: serde_json::to_string(&token.projects)?,
             created_at: write.now,
+            expires_at: token.expires_at.map(Timestamp::as_millisecond),
             revoked_at: None,
         };
         write.db().insert(token::Entity, vec![row], None).await?;
@@ -57,7 +74,7 @@ impl Catalog {
         Ok(secret)
     }
 
-    /// The tokens that work.
+    /// The tokens that have not been revoked.
     pub async fn tokens(&self, caller: &Caller) -> Result<Vec<Token>> {
         caller.require(Role::Admin)?;
         let working = token::Entity::find().filter(token::Column::RevokedAt.is_null());
@@ -90,8 +107,34 @@ impl Catalog {
                 "the token is unknown or revoked: ask for a new one".to_owned(),
             ));
         };
-        let Token { name, role, projects } = Token::from_row(row)?;
-        Ok(Caller { name, role: Some(role), projects: (!projects.is_empty()).then_some(projects) })
+        let Token { name, role, projects, expires_at } = Token::from_row(row)?;
+        let (projects, expires_at) =
+            ((!projects.is_empty()).then_some(projects), expires_at.map(Timestamp::as_millisecond));
+        let caller = Caller { name, role: Some(role), projects, expires_at, is_revocable: true };
+        self.check_expiry(&caller).map(|()| caller)
+    }
+
+    pub fn check_expiry(&self, caller: &Caller) -> Result<()> {
+        match caller.expires_at.is_some_and(|moment| moment <= self.now().as_millisecond()) {
+            true => {
+                Err(Error::Unauthenticated("the token has expired: ask for a new one".to_owned()))
+            }
+            false => Ok(()),
+        }
+    }
+
+    /// For a connection that outlasts a request: whether its token still works.
+    pub async fn recheck(&self, caller: &Caller) -> Result<()> {
+        let revoked = sql!(
+            "SELECT 1 FROM token WHERE name = {} AND revoked_at IS NOT NULL",
+            caller.name.as_str()
+        );
+        if caller.is_revocable && !self.store.db().rows(revoked).await?.is_empty() {
+            return Err(Error::Unauthenticated(
+                "the token has been revoked: ask for a new one".to_owned(),
+            ));
+        }
+        self.check_expiry(caller)
     }
 }
 

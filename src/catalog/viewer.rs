@@ -1,9 +1,11 @@
 //! The one read rule: what a caller may see. It is stated twice, for rows in hand and as SQL.
 
+use std::sync::Arc;
+
 use fonds_entity::{Lifecycle, values::AccessRights};
 
 use super::{
-    Caller, Entity, Key, Result, Role,
+    Caller, Catalog, Entity, Key, Result, Role,
     store::{Db, Sql, sql},
 };
 
@@ -15,7 +17,8 @@ pub struct Viewer {
     /// The projects whose embargo holds against this caller.
     pub(super) embargoed: Vec<Key>,
     sees_drafts: bool,
-    today: String,
+    hides_emails: bool,
+    pub(super) today: String,
 }
 
 /// A place to read from, and the eyes to read with.
@@ -26,7 +29,9 @@ pub struct View<'a> {
 }
 
 impl Viewer {
-    pub(super) async fn load(db: Db<'_>, caller: &Caller, today: String) -> Result<Self> {
+    pub(super) async fn load(db: Db<'_>, caller: &Caller, catalog: &Catalog) -> Result<Self> {
+        let (today, hides_emails) =
+            (catalog.today(), catalog.settings.hide_emails && caller.is_anonymous());
         let projects = match &caller.projects {
             _ if caller.role.is_none() => Some(Vec::new()),
             Some(ids) => {
@@ -50,6 +55,7 @@ impl Viewer {
             projects,
             embargoed,
             sees_drafts: caller.has(Role::Editor),
+            hides_emails,
             today,
         })
     }
@@ -83,16 +89,21 @@ impl Viewer {
         (entity.lifecycle != Lifecycle::Draft || may_see_draft()) && !is_embargoed
     }
 
-    /// [`Self::sees`], for the row of `entity` that goes by `alias`.
+    /// Whether the caller sees it in a list, which no tombstone is in.
     pub(super) fn condition(&self, alias: &'static str) -> Sql {
+        sql!("{}.lifecycle <> 'tombstone' AND {}", Sql::text(alias), self.readable(alias))
+    }
+
+    /// [`Self::sees`], for the entity, version or change that goes by `alias`.
+    pub(super) fn readable(&self, alias: &'static str) -> Sql {
         let column = |name| sql!("{}.{}", Sql::text(alias), Sql::text(name));
-        let is_active = sql!("{} = 'active'", column("lifecycle"));
+        let is_published = sql!("{} <> 'draft'", column("lifecycle"));
         let lifecycle = match &self.projects {
-            _ if !self.sees_drafts => Some(is_active),
+            _ if !self.sees_drafts => Some(is_published),
             None => None,
             Some(own) => Some(sql!(
                 "({} OR {} {} OR ({} IS NULL AND {} = {}))",
-                is_active,
+                is_published,
                 column("project_key"),
                 Sql::among_keys(own.iter().copied()),
                 column("project_key"),
@@ -110,6 +121,22 @@ impl Viewer {
             )
         });
         Sql::all(lifecycle.into_iter().chain(embargo))
+    }
+
+    /// Whether the caller's role applies to the project in a column.
+    pub(super) fn covering(&self, column: &'static str) -> Sql {
+        Sql::all(
+            self.projects
+                .as_ref()
+                .map(|own| sql!("{} {}", Sql::text(column), Sql::among_keys(own.iter().copied()))),
+        )
+    }
+
+    /// The entity without what the settings keep from this caller.
+    pub(super) fn redact(&self, entity: &mut Arc<Entity>) {
+        if self.hides_emails && entity.kind().is_agent() {
+            Arc::make_mut(entity).metadata.remove_emails();
+        }
     }
 
     /// Whether the caller may not have the links to an entity's data. `ruling` is the entity

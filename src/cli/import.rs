@@ -1,13 +1,13 @@
 //! `fonds import`
 
 use super::{
-    Failure, Outcome,
+    Database, Failure, Outcome,
     files::Files,
     terminal::{note, plural, print, print_json, progress_bar, warn_of},
     with_catalog,
 };
 use crate::{
-    catalog::{Caller, ImportOptions, Imported, Location},
+    catalog::{Caller, Counts, ImportOptions, Imported},
     profiles::Severity,
 };
 
@@ -24,13 +24,16 @@ pub struct Import {
     /// Report what would happen, and change nothing
     #[arg(long)]
     dry_run: bool,
+    /// Tombstone what these sources listed before and no longer do
+    #[arg(long)]
+    prune: bool,
     /// Print the summary and all findings as JSON
     #[arg(long)]
     json: bool,
 }
 
 impl Import {
-    pub async fn run(self, database: &Location) -> Outcome {
+    pub async fn run(self, database: Database) -> Outcome {
         let (inputs, _copies) = self.files.find()?;
         let (format, dataset, strict, dry_run) =
             (self.files.format, self.dataset, self.strict, self.dry_run);
@@ -40,6 +43,7 @@ impl Import {
                 dataset,
                 strict,
                 dry_run,
+                prune: self.prune,
                 progress: progress_bar(),
                 ..ImportOptions::default()
             };
@@ -74,9 +78,11 @@ fn summary(imported: &Imported) -> String {
     }];
     for (kind, counts) in &imported.entities {
         let total = plural(counts.created + counts.updated + counts.unchanged, kind);
+        let Counts { created, updated, unchanged, tombstoned } = counts;
+        let pruned =
+            if *tombstoned > 0 { format!("; {tombstoned} tombstoned") } else { String::new() };
         lines.push(format!(
-            "  {total}: {} new, {} updated, {} unchanged",
-            counts.created, counts.updated, counts.unchanged
+            "  {total}: {created} new, {updated} updated, {unchanged} unchanged{pruned}"
         ));
     }
     lines.join("\n")

@@ -20,7 +20,7 @@ use terminal::{note, print};
 use tracing_subscriber::EnvFilter;
 
 use crate::{
-    catalog::{self, Catalog, Location},
+    catalog::{self, Catalog, Location, Settings, TEST_NAAN},
     formats::{FORMATS, Format},
 };
 
@@ -41,6 +41,9 @@ struct Cli {
         default_value = "fonds.db"
     )]
     database: Location,
+    /// The number under which ARKs are minted; the default is the one for tests
+    #[arg(long, global = true, env = "FONDS_NAAN", value_name = "NAAN", default_value = TEST_NAAN, value_parser = parse_naan)]
+    naan: String,
     #[command(subcommand)]
     command: Command,
 }
@@ -118,7 +121,10 @@ pub fn run() -> ExitCode {
 
 impl Cli {
     async fn run(self) -> Outcome {
-        let database = &self.database;
+        let database = Database {
+            location: self.database,
+            settings: Settings { naan: self.naan, ..Settings::default() },
+        };
         match self.command {
             Command::Serve(serve) => serve.run(database).await,
             Command::Import(import) => import.run(database).await,
@@ -137,11 +143,25 @@ impl Cli {
     }
 }
 
+/// A catalog that has not been opened yet.
+struct Database {
+    location: Location,
+    settings: Settings,
+}
+
+fn parse_naan(text: &str) -> Result<String, &'static str> {
+    let is_naan = (5..=16).contains(&text.len())
+        && text.bytes().all(|b| b.is_ascii_digit() || b.is_ascii_lowercase());
+    is_naan
+        .then(|| text.to_owned())
+        .ok_or("give the five digits that the ARK Alliance has assigned to you")
+}
+
 async fn with_catalog<T>(
-    database: &Location,
+    database: Database,
     work: impl AsyncFnOnce(&Catalog) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let catalog = Catalog::open(database).await?;
+    let catalog = Catalog::open(&database.location, database.settings).await?;
     let outcome = work(&catalog).await;
     catalog.close().await?;
     outcome

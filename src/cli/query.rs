@@ -34,12 +34,8 @@ impl Query {
         let mut request = Request::new(text).variables(self.variables.unwrap_or_default());
         request.operation_name = self.operation;
         let api = Api::new(catalog.clone(), self.limits);
-        let response = match api.prepare(request) {
-            Ok(prepared) => {
-                api.execute(prepared, Caller::command_line(), PreferredLanguages::default()).await
-            }
-            Err(refusal) => *refusal,
-        };
+        let response =
+            api.run(request, Caller::command_line(), PreferredLanguages::default()).await;
         let shown = print_json(&response);
         response.errors.iter().for_each(|error| note(format_args!("error: {}", error.message)));
         if response.is_ok() { Ok(shown?) } else { Err(Failure::Refused) }

@@ -5,9 +5,13 @@ use std::io;
 use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 
-use super::{Outcome, terminal::print, with_catalog};
+use super::{
+    Database, Outcome,
+    terminal::{note, print},
+    with_catalog,
+};
 use crate::{
-    catalog::Location,
+    catalog::{Location, TEST_NAAN},
     demo,
     server::{self, Settings},
 };
@@ -20,12 +24,15 @@ pub struct Serve {
     /// Serve an invented archive from a throwaway database, and print an admin token
     #[arg(long, env = "FONDS_DEMO", value_parser = clap::builder::BoolishValueParser::new())]
     demo: bool,
+    /// Keep e-mail addresses from anonymous callers
+    #[arg(long, env = "FONDS_HIDE_EMAILS", value_parser = clap::builder::BoolishValueParser::new())]
+    hide_emails: bool,
     #[command(flatten)]
     settings: Settings,
 }
 
 impl Serve {
-    pub async fn run(self, database: &Location) -> Outcome {
+    pub async fn run(self, mut database: Database) -> Outcome {
         let explain = |error| {
             io::Error::other(format!(
                 "cannot listen on {}: {error}; choose another address with --listen",
@@ -37,12 +44,19 @@ impl Serve {
             .demo
             .then(|| tempfile::Builder::new().prefix("fonds-demo-").tempdir())
             .transpose()?;
-        let database = scratch
-            .as_ref()
-            .map_or(database.clone(), |folder| Location::File(folder.path().join("demo.db")));
+        if let Some(folder) = &scratch {
+            database.location = Location::File(folder.path().join("demo.db"));
+        }
+        database.settings.hide_emails = self.hide_emails;
+        if database.settings.naan == TEST_NAAN {
+            note(format_args!(
+                "note: ARKs are minted under {TEST_NAAN}, the NAAN for tests, and are not fit to cite: set --naan"
+            ));
+        }
+        let location = database.location.clone();
         let stop = stop_signal()?;
 
-        with_catalog(&database, async |catalog| {
+        with_catalog(database, async |catalog| {
             let router = server::router(catalog.clone(), &self.settings)?;
             let address = listener.local_addr()?;
             let mut greeting =
@@ -52,7 +66,7 @@ impl Serve {
                     "Admin token: {}\nThe demo's data is gone when it stops.",
                     demo::fill(catalog, folder.path()).await?
                 ),
-                None => format!("Database: {database}"),
+                None => format!("Database: {location}"),
             };
             print(greeting)?;
             let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));

@@ -1,6 +1,7 @@
 //! `fonds token`
 
 use fonds_entity::Kind;
+use jiff::{Span, Timestamp, civil, tz::TimeZone};
 
 use super::{
     Outcome,
@@ -21,8 +22,11 @@ pub enum TokenCommand {
         /// Bind it to this project; repeat for more [default: all projects]
         #[arg(long = "project", value_name = "ID")]
         projects: Vec<String>,
+        /// When it stops working: a span such as 90d or 12h, a day (UTC), or a moment [default: never]
+        #[arg(long, value_name = "WHEN", value_parser = parse_expiry)]
+        expires: Option<Timestamp>,
     },
-    /// List the tokens that work: name, role and projects
+    /// List the tokens that are not revoked: name, role, projects and expiry
     List,
     /// Make a token stop working
     Revoke {
@@ -35,7 +39,7 @@ impl TokenCommand {
     pub async fn run(self, catalog: &Catalog) -> Outcome {
         let admin = Caller::command_line();
         match self {
-            Self::Create { name, role, projects } => {
+            Self::Create { name, role, projects, expires } => {
                 let reader = catalog.reader(admin.clone());
                 let found = reader.view(&*reader.viewer().await?).by_ids(&projects).await?;
                 for id in projects
@@ -46,16 +50,22 @@ impl TokenCommand {
                         "warning: there is no project `{id}` yet; the token will apply to it once there is"
                     ));
                 }
-                print(catalog.create_token(&admin, Token { name, role, projects }).await?)?;
+                print(
+                    catalog
+                        .create_token(&admin, Token { name, role, projects, expires_at: expires })
+                        .await?,
+                )?;
             }
             Self::List => {
-                for Token { name, role, projects } in catalog.tokens(&admin).await? {
+                for Token { name, role, projects, expires_at } in catalog.tokens(&admin).await? {
                     let projects = if projects.is_empty() {
                         "all projects".to_owned()
                     } else {
                         projects.join(", ")
                     };
-                    print(format_args!("{name}\t{}\t{projects}", role.name()))?;
+                    let expiry =
+                        expires_at.map(|moment| format!("\tuntil {moment:.0}")).unwrap_or_default();
+                    print(format_args!("{name}\t{}\t{projects}{expiry}", role.name()))?;
                 }
             }
             Self::Revoke { name } => {
@@ -65,4 +75,13 @@ impl TokenCommand {
         }
         Ok(())
     }
+}
+
+fn parse_expiry(text: &str) -> Result<Timestamp, &'static str> {
+    let after_span =
+        || Timestamp::now().to_zoned(TimeZone::UTC).checked_add(text.parse::<Span>().ok()?).ok();
+    let on_day = || text.parse::<civil::DateTime>().ok()?.to_zoned(TimeZone::UTC).ok();
+    let moment =
+        text.parse().ok().or_else(|| after_span().or_else(on_day).map(|zoned| zoned.timestamp()));
+    moment.ok_or("give a span such as 90d, a day such as 2030-01-31, or a moment such as 2030-01-31T12:00:00Z")
 }

@@ -4,13 +4,13 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
 use super::{
-    Failure, Outcome,
+    Database, Failure, Outcome,
     files::Files,
     terminal::{harmless, note, plural, print, print_json, progress_bar, tally},
     with_catalog,
 };
 use crate::{
-    catalog::{Caller, ImportOptions, Location},
+    catalog::{Caller, ImportOptions, Location, Settings},
     profiles::{PROFILES, Profile, Severity},
 };
 
@@ -31,8 +31,12 @@ impl Validate {
     pub async fn run(self) -> Outcome {
         let (inputs, _copies) = self.files.find()?;
         let folder = tempfile::Builder::new().prefix("fonds-validate-").tempdir()?;
-        let checked =
-            with_catalog(&Location::File(folder.path().join("fonds.db")), async |catalog| {
+        let checked = with_catalog(
+            Database {
+                location: Location::File(folder.path().join("fonds.db")),
+                settings: Settings::default(),
+            },
+            async |catalog| {
                 let (format, profile, progress) = (self.files.format, self.profile, progress_bar());
                 let options = ImportOptions {
                     format,
@@ -43,8 +47,9 @@ impl Validate {
                     ..ImportOptions::default()
                 };
                 Ok(catalog.import(&Caller::command_line(), inputs, &options).await?)
-            })
-            .await?;
+            },
+        )
+        .await?;
 
         let violations = checked.report.count(Severity::Violation);
         let shown = if self.json {

@@ -2,9 +2,12 @@
 
 use std::{fs, path::Path};
 
+use fonds_entity::values::PreferredLanguages;
+
 use crate::{
     catalog::{Caller, Catalog, Error, ImportOptions, Result, Role, Token},
     formats::Input,
+    graphql::{Api, Limits},
 };
 
 const FILES: [(&str, &str); 3] = [
@@ -26,10 +29,24 @@ pub async fn fill(catalog: &Catalog, folder: &Path) -> Result<String> {
     if let Some(finding) = imported.report.groups().first() {
         return Err(Error::internal(format_args!("the demo's data is faulty: {finding}")));
     }
+    let api = Api::new(catalog.clone(), Limits::default());
+    if let Some(error) = api
+        .run(include_str!("edits.graphql").into(), admin.clone(), PreferredLanguages::default())
+        .await
+        .errors
+        .first()
+    {
+        return Err(Error::internal(format_args!("the demo's edits are faulty: {error}")));
+    }
     catalog
         .create_token(
             &admin,
-            Token { name: "demo".to_owned(), role: Role::Admin, projects: Vec::new() },
+            Token {
+                name: "demo".to_owned(),
+                role: Role::Admin,
+                projects: Vec::new(),
+                expires_at: None,
+            },
         )
         .await
 }

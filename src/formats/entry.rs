@@ -31,6 +31,10 @@ pub struct Links {
     pub records: Vec<String>,
     /// None where the format does not say, which leaves the stored list alone.
     pub members: Option<Vec<Listed>>,
+    /// Whether a project has been given a list that its file's collections must not be taken for.
+    pub has_own_list: bool,
+    /// Whether the embargo of its project hides it, in a way that its source did not say.
+    pub is_hidden: bool,
 }
 
 /// One place in the list of a collection, project or umbrella project.
@@ -52,6 +56,12 @@ pub struct Computed {
     pub rolled_up: Declared,
     /// The id and name of each agent that a record credits.
     pub agent_names: Vec<(String, String)>,
+}
+
+impl Computed {
+    pub fn rollup_hash(&self) -> String {
+        super::digest(&serde_json::json!(self.rolled_up))
+    }
 }
 
 impl Entry {
@@ -108,6 +118,12 @@ impl Entry {
 }
 
 impl Links {
+    /// Of its owner, its datasets and its members.
+    pub fn ids(&self) -> Vec<&String> {
+        let members = self.members.iter().flatten().map(|member| &member.id);
+        self.project.iter().chain(&self.umbrella).chain(&self.datasets).chain(members).collect()
+    }
+
     /// The ids of the members of one kind.
     pub(super) fn listed(&self, kind: Kind) -> Vec<String> {
         self.members

@@ -195,6 +195,23 @@ impl<'a> Mapping<'a> {
         self.usually_one(key, field, codec);
     }
 
+    /// Reads a second name for a field that has been read. If the two differ, `choose` decides.
+    pub fn reconcile<T: PartialEq + Copy>(
+        &mut self,
+        key: &'static str,
+        field: &mut Option<T>,
+        codec: Codec<T>,
+        choose: fn(T, T) -> T,
+    ) {
+        let Some(node) = self.claim(key) else { return };
+        *field = match (*field, node.elements().first().and_then(codec.read)) {
+            (Some(one), Some(other)) if one != other => {
+                node.unreadable("the same as under its other name").or(Some(choose(one, other)))
+            }
+            (one, other) => one.or(other),
+        };
+    }
+
     /// A value that the format requires: written where nothing else was, and never read.
     pub fn fixed(&mut self, key: &'static str, value: impl Into<Value>) {
         self.claimed.push(key);

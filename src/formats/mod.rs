@@ -6,6 +6,7 @@
 mod codecs;
 mod dasch;
 mod entry;
+mod gaps;
 mod input;
 mod json;
 mod mapping;
@@ -26,6 +27,9 @@ use serde_json::{Map, Value};
 pub use spelling::Spelling;
 
 pub static FORMATS: [&dyn Format; 3] = [&dasch::V1, &dasch::Target, &dasch::V2];
+
+/// The format in which history shows an entity, since it has a place for every field.
+pub static SNAPSHOT: &dyn Format = &dasch::Target;
 
 pub type Emit<'a> = &'a mut dyn FnMut(Item) -> Result<(), ReadError>;
 

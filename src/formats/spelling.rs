@@ -44,6 +44,20 @@ impl Spelling {
         self.0.retain(|difference| difference.holds_for(written));
     }
 
+    /// Whether the source had values that it marked as computed, which only the whole entity guards.
+    pub fn has_computed(&self) -> bool {
+        self.0.iter().any(|difference| difference.guard.is_empty())
+    }
+
+    /// Whether those values would come back.
+    pub fn restores_computed(&self, written: &Value) -> bool {
+        self.0.iter().any(|difference| difference.guard.is_empty() && difference.holds_for(written))
+    }
+
+    pub fn forget_computed(&mut self) {
+        self.0.retain(|difference| !difference.guard.is_empty());
+    }
+
     pub fn restore(&self, written: &mut Value) {
         let holding: Vec<_> =
             self.0.iter().filter(|difference| difference.holds_for(written)).collect();

@@ -7,7 +7,7 @@ use fonds_entity::Kind;
 
 use super::{Limits, loader::Loader};
 use crate::catalog::{
-    Condition, Entity, Hit, Listing, Order, OrderField, Page, Relation, Result, Window,
+    Condition, Entity, Error, Hit, Listing, Order, OrderField, Page, Relation, Result, Window,
 };
 
 /// What a connection can list.
@@ -66,8 +66,18 @@ impl<T: Item> Connection<T> {
             field: field.unwrap_or_default(),
             descending: direction == Some(OrderDirection::Desc),
         };
-        let listing = Listing { kind: T::KIND, relation, conditions, order };
-        let limits = ctx.data_opt::<Limits>().copied().unwrap_or_default();
+        let as_of = match (parent.as_deref().filter(|parent| parent.is_past), relation) {
+            (Some(past), Relation::Listed | Relation::Members) => Some(past.version),
+            (Some(past), Relation::Inside) => {
+                return Err(Error::BadInput(format!(
+                    "version {} of {past} has only its direct members: leave out `recursive`",
+                    past.version
+                )));
+            }
+            _ => None,
+        };
+        let listing = Listing { kind: T::KIND, relation, conditions, order, as_of };
+        let limits = Limits::of(ctx);
         let (first, last) = (limits.page_size("first", first)?, limits.page_size("last", last)?);
         let window = Window::new(&listing, first, after.as_deref(), last, before.as_deref())?;
         Ok(Self { listing: Arc::new(listing), window, parent, items: PhantomData })
@@ -133,14 +143,14 @@ impl<T: Item> Connection<T> {
 /// An item with its place in a list.
 #[derive(SimpleObject)]
 #[graphql(name_type)]
-struct Edge<T: Item> {
+pub struct Edge<T: OutputType> {
     /// For `after` or `before`, with the same `orderBy`.
-    cursor: String,
+    pub cursor: String,
     /// The item.
-    node: T,
+    pub node: T,
 }
 
-impl<T: Item> TypeName for Edge<T> {
+impl<T: OutputType> TypeName for Edge<T> {
     fn type_name() -> Cow<'static, str> {
         format!("{}Edge", T::type_name()).into()
     }
@@ -148,15 +158,15 @@ impl<T: Item> TypeName for Edge<T> {
 
 /// Where a page stands in its list.
 #[derive(SimpleObject)]
-struct PageInfo {
+pub struct PageInfo {
     /// Whether items come before this page. Going forwards, whether `after` was given.
-    has_previous_page: bool,
+    pub has_previous_page: bool,
     /// Whether items come after this page. Going backwards, whether `before` was given.
-    has_next_page: bool,
+    pub has_next_page: bool,
     /// The cursor of the first item, for `before`.
-    start_cursor: Option<String>,
+    pub start_cursor: Option<String>,
     /// The cursor of the last item, for `after`.
-    end_cursor: Option<String>,
+    pub end_cursor: Option<String>,
 }
 
 /// Declares the connection fields of a type, all with the same arguments. It is a macro because

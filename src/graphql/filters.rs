@@ -30,7 +30,7 @@ struct Basics {
     ids: Option<Vec<ID>>,
     /// One of its names contains this text, ignoring case and accents.
     name_contains: Option<String>,
-    /// It is a draft, or it is published.
+    /// It is a draft, is published, or is a tombstone. Tombstones are listed only if this asks for them.
     lifecycle: Option<Lifecycle>,
     /// It changed at or after this moment.
     updated_since: Option<DateTime>,

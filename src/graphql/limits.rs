@@ -27,6 +27,10 @@ impl Default for Limits {
 }
 
 impl Limits {
+    pub(super) fn of(ctx: &async_graphql::Context<'_>) -> Self {
+        ctx.data_opt().copied().unwrap_or_default()
+    }
+
     pub(super) fn check_text(&self, query: &str) -> Result<()> {
         if query.len() > self.max_query_bytes {
             let limit = self.max_query_bytes;

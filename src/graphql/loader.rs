@@ -10,7 +10,8 @@ use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
 
 use crate::catalog::{
-    Entity, Error, Key, Listing, Page, Reader, Result, RollupQuery, Tally, View, Window,
+    Entity, Error, Key, Listing, Page, Reader, Result, RollupQuery, Tally, VersionPage,
+    VersionWindow, View, Window,
 };
 
 /// Questions with the same topic are answered by the same statements.
@@ -21,6 +22,9 @@ enum Topic {
     Page(Arc<Listing>, Window),
     Count(Arc<Listing>),
     Rollup(RollupQuery),
+    Resolve,
+    Versions(VersionWindow),
+    VersionCount,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,6 +61,7 @@ enum Answer {
     Page(Arc<Page>),
     Count(i64),
     Tally(Arc<Tally>),
+    Versions(Arc<VersionPage>),
 }
 
 pub struct Loader {
@@ -137,6 +142,20 @@ impl Loader {
         Ok(if let Answer::Count(count) = answer { count } else { 0 })
     }
 
+    pub async fn resolve(&self, identifier: String) -> Result<Option<Arc<Entity>>> {
+        self.entity(Topic::Resolve, Subject::Id(identifier)).await
+    }
+
+    pub async fn versions(&self, window: VersionWindow, entity: Key) -> Result<Arc<VersionPage>> {
+        let answer = self.ask(Topic::Versions(window), Subject::Key(entity)).await?;
+        Ok(if let Answer::Versions(page) = answer { page } else { Arc::default() })
+    }
+
+    pub async fn version_count(&self, entity: Key) -> Result<i64> {
+        let answer = self.ask(Topic::VersionCount, Subject::Key(entity)).await?;
+        Ok(if let Answer::Count(count) = answer { count } else { 0 })
+    }
+
     pub async fn tally(&self, query: RollupQuery, container: &Arc<Entity>) -> Result<Arc<Tally>> {
         let answer = self
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
@@ -189,14 +208,17 @@ async fn answer(
     fn by_key<T>(found: HashMap<Key, T>, answer: impl Fn(T) -> Answer) -> HashMap<Subject, Answer> {
         found.into_iter().map(|(key, value)| (Subject::Key(key), answer(value))).collect()
     }
+    fn by_id(found: HashMap<String, Arc<Entity>>) -> HashMap<Subject, Answer> {
+        found.into_iter().map(|(id, entity)| (Subject::Id(id), Answer::Entity(entity))).collect()
+    }
     Ok(match topic {
         Topic::ByKey => by_key(view.by_keys(keys).await?, Answer::Entity),
-        Topic::ById => view
-            .by_ids(&ids)
-            .await?
-            .into_iter()
-            .map(|(id, entity)| (Subject::Id(id), Answer::Entity(entity)))
-            .collect(),
+        Topic::ById => by_id(view.by_ids(&ids).await?),
+        Topic::Resolve => by_id(view.resolve(&ids).await?),
+        Topic::Versions(window) => {
+            by_key(view.versions(*window, &keys).await?, |page| Answer::Versions(Arc::new(page)))
+        }
+        Topic::VersionCount => by_key(view.version_counts(&keys).await?, Answer::Count),
         Topic::Page(listing, window) => {
             by_key(view.pages(listing, window, &keys).await?, |page| Answer::Page(Arc::new(page)))
         }

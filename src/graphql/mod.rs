@@ -2,6 +2,7 @@
 
 mod connection;
 mod error;
+mod feed;
 mod filters;
 mod limits;
 mod loader;
@@ -11,17 +12,20 @@ mod types;
 
 use std::sync::Arc;
 
-use async_graphql::{EmptySubscription, Request, Response, Schema, parser::types::OperationType};
+use async_graphql::{Request, Response, Schema, parser::types::OperationType};
 pub use error::error_response;
+use feed::Subscription;
 use fonds_entity::values::PreferredLanguages;
+use futures_util::StreamExt;
 pub use limits::Limits;
 use loader::Loader;
 use mutation::Mutation;
 use query::Query;
+use tokio::sync::mpsc;
 
 use crate::catalog::{Caller, Catalog};
 
-type FondsSchema = Schema<Query, Mutation, EmptySubscription>;
+type FondsSchema = Schema<Query, Mutation, Subscription>;
 
 #[derive(Clone)]
 pub struct Api {
@@ -35,7 +39,7 @@ pub fn sdl() -> String {
 }
 
 fn schema(limits: Limits) -> FondsSchema {
-    Schema::build(Query, Mutation::default(), EmptySubscription)
+    Schema::build(Query, Mutation::default(), Subscription)
         .limit_depth(limits.max_depth)
         .data(limits)
         .finish()
@@ -44,7 +48,7 @@ fn schema(limits: Limits) -> FondsSchema {
 /// A request whose query has been parsed.
 pub struct Prepared {
     request: Request,
-    pub is_mutation: bool,
+    pub operation: OperationType,
 }
 
 impl Api {
@@ -63,8 +67,7 @@ impl Api {
             wanted.is_none() || name.map(|name| name.as_str()) == wanted.as_deref()
         });
         let operation = operation.map(|(_, operation)| &operation.node);
-        let is_mutation =
-            operation.is_some_and(|operation| operation.ty == OperationType::Mutation);
+        let kind = operation.map_or(OperationType::Query, |operation| operation.ty);
 
         // async-graphql evaluates `@skip` and `@include` without the defaults of variables.
         let definitions = operation.iter().flat_map(|operation| &operation.variable_definitions);
@@ -76,7 +79,7 @@ impl Api {
         for (name, default) in defaults {
             request.variables.entry(name).or_insert(default);
         }
-        Ok(Prepared { request, is_mutation })
+        Ok(Prepared { request, operation: kind })
     }
 
     pub async fn execute(
@@ -89,5 +92,51 @@ impl Api {
         let execution = self.schema.execute(prepared.request.data(loader).data(languages));
         // Tokio's budget would interrupt a long list, and so split the loader's batches.
         error::finish(tokio::task::unconstrained(execution).await)
+    }
+
+    /// Prepares and executes a query or a mutation.
+    pub async fn run(
+        &self,
+        request: Request,
+        caller: Caller,
+        languages: PreferredLanguages,
+    ) -> Response {
+        match self.prepare(request) {
+            Ok(prepared) => self.execute(prepared, caller, languages).await,
+            Err(refusal) => *refusal,
+        }
+    }
+
+    /// Runs any operation in a task of its own, which ends when the receiver is dropped. That task
+    /// waits for a slow receiver only between responses, when it holds no database connection.
+    pub fn stream(
+        &self,
+        request: Request,
+        caller: Caller,
+        languages: PreferredLanguages,
+    ) -> mpsc::Receiver<Response> {
+        let (api, (sender, receiver)) = (self.clone(), mpsc::channel(1));
+        tokio::spawn(async move {
+            let prepared = match api.catalog.recheck(&caller).await {
+                Ok(()) => api.prepare(request),
+                Err(error) => Err(error_response(error).into()),
+            };
+            match prepared {
+                Err(refusal) => _ = sender.send(*refusal).await,
+                Ok(prepared) if prepared.operation != OperationType::Subscription => {
+                    _ = sender.send(api.execute(prepared, caller, languages).await).await
+                }
+                Ok(prepared) => {
+                    let loader = Loader::new(Arc::new(api.catalog.reader(caller)));
+                    let responses =
+                        api.schema.execute_stream(prepared.request.data(loader).data(languages));
+                    let mut responses = std::pin::pin!(responses.take_until(sender.closed()));
+                    while let Some(response) = responses.next().await
+                        && sender.send(error::finish(response)).await.is_ok()
+                    {}
+                }
+            }
+        });
+        receiver
     }
 }

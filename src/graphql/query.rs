@@ -5,13 +5,14 @@ use fonds_entity::{Kind, text::clean};
 
 use super::{
     connection::lists,
+    feed::{ChangeConnection, ChangeFilter},
     loader::Loader,
     types::{
         AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
         UmbrellaProject, Wrapper, maybe,
     },
 };
-use crate::catalog::{Condition, Listing, Relation};
+use crate::catalog::{Condition, Listing, Relation, Result, VersionWindow};
 
 pub struct Query;
 
@@ -32,8 +33,18 @@ lists!(RootLists {
     organizations: Organization, OrganizationFilter => Relation::All;
 });
 
-async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID) -> Maybe<T> {
-    maybe(async { Loader::of(ctx)?.by_id(&clean(&id).unwrap_or_default()).await }).await
+async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
+    maybe(async {
+        let loader = Loader::of(ctx)?;
+        match (loader.by_id(&clean(&id).unwrap_or_default()).await?, version) {
+            (Some(entity), Some(version)) => {
+                let page = loader.versions(VersionWindow::only(version), entity.key).await?;
+                Ok(page.versions.first().map(|version| version.entity.clone()))
+            }
+            (entity, _) => Ok(entity),
+        }
+    })
+    .await
 }
 
 /// Reading is public. What the caller may not see is absent, from lists, counts and roll-ups alike.
@@ -44,8 +55,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<AnyEntity> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The umbrella project with this id.
@@ -53,8 +65,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<UmbrellaProject> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The project with this id.
@@ -62,8 +75,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<Project> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The project with this shortcode.
@@ -82,8 +96,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<Dataset> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The collection with this id.
@@ -91,8 +106,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<Collection> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The record with this id.
@@ -100,8 +116,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<Record> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The person with this id.
@@ -109,8 +126,9 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Their id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<Person> {
-        find(ctx, id).await
+        find(ctx, id, version).await
     }
 
     /// The organization with this id.
@@ -118,8 +136,33 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<Organization> {
-        find(ctx, id).await
+        find(ctx, id, version).await
+    }
+
+    /// The entity with this id, PID, DOI, Handle, ARK, ORCID or ROR id. Of several with one PID, the highest in the hierarchy.
+    #[graphql(name = "resolve")]
+    async fn resolve_identifier(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "As a URL, or bare.")] identifier: String,
+    ) -> Maybe<AnyEntity> {
+        maybe(async { Loader::of(ctx)?.resolve(clean(&identifier).unwrap_or_default()).await })
+            .await
+    }
+
+    /// What has changed, in the order of commits. Follow `endCursor` to miss nothing and see nothing twice.
+    async fn changes(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many to give: 20 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "Start after this cursor. The default is the beginning.")] after: Option<
+            String,
+        >,
+        #[graphql(desc = "Keep only what meets all of these.")] filter: Option<ChangeFilter>,
+    ) -> Result<ChangeConnection> {
+        ChangeConnection::read(ctx, first, after, filter).await
     }
 
     #[graphql(flatten)]

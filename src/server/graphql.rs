@@ -1,17 +1,20 @@
 //! `/graphql`: from an HTTP request to a GraphQL one, and back.
 
-use async_graphql::{Request, Variables};
+use async_graphql::{Request, Variables, parser::types::OperationType};
 use async_graphql_axum::GraphQLResponse;
 use axum::{
     body::{Body, to_bytes},
-    extract::{Query, State, rejection::QueryRejection},
+    extract::{
+        Query, State, WebSocketUpgrade, rejection::QueryRejection,
+        ws::rejection::WebSocketUpgradeRejection,
+    },
     http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use fonds_entity::values::PreferredLanguages;
 use serde::Deserialize;
 
-use super::{App, auth};
+use super::{App, auth, socket};
 use crate::{catalog::Error, graphql::error_response};
 
 const MAX_LANGUAGES: usize = 16;
@@ -28,7 +31,11 @@ pub async fn by_get(
     State(app): State<App>,
     headers: HeaderMap,
     parameters: Result<Query<Parameters>, QueryRejection>,
+    upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
 ) -> Response {
+    if let Ok(upgrade) = upgrade {
+        return socket::accept(upgrade, app, auth::authorization(&headers), languages(&headers));
+    }
     let Ok(Query(Parameters { query, operation_name, variables })) = parameters else {
         return refuse(
             &headers,
@@ -72,18 +79,25 @@ pub async fn by_post(State(app): State<App>, headers: HeaderMap, body: Body) -> 
 }
 
 async fn run(app: &App, headers: &HeaderMap, request: Request, may_write: bool) -> Response {
-    let caller = match auth::caller(&app.catalog, headers).await {
+    let caller = match app.caller(&auth::authorization(headers)).await {
         Ok(caller) => caller,
         Err(error) => return refuse(headers, error),
     };
     match app.api.prepare(request) {
-        Ok(prepared) if prepared.is_mutation && !may_write => {
+        Ok(prepared) if prepared.operation == OperationType::Mutation && !may_write => {
             let refusal = respond(
                 headers,
                 error_response(Error::BadInput("a mutation needs POST".to_owned())),
             );
             (StatusCode::METHOD_NOT_ALLOWED, [(header::ALLOW, "POST")], refusal).into_response()
         }
+        Ok(prepared) if prepared.operation == OperationType::Subscription => refuse(
+            headers,
+            Error::BadInput(
+                "a subscription needs a WebSocket with the protocol graphql-transport-ws"
+                    .to_owned(),
+            ),
+        ),
         Ok(prepared) => {
             respond(headers, app.api.execute(prepared, caller, languages(headers)).await)
         }

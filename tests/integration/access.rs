@@ -207,3 +207,24 @@ async fn links_are_withheld_unless_the_data_is_open() {
         json!({ "distribution": { "url": "https://example.org/all" }, "records": { "nodes": [shown("OPEN"), shown("METADATA_ONLY"), shown("RESTRICTED")] } })
     );
 }
+
+#[tokio::test]
+async fn a_token_works_until_it_expires() {
+    let app = TestApp::new().await;
+    let client = app.client(app.token("brief", &["--role", "reader", "--expires", "2090-01-01"]));
+    app.set_clock("2089-12-31T23:59:59Z");
+    assert_eq!(client.get("{ __typename }").await, "Query");
+    app.set_clock("2090-01-01T00:00:00Z");
+    client.refused("{ __typename }", "UNAUTHENTICATED", &["expired"]).await;
+    app.fonds(&[
+        "token",
+        "create",
+        "--name",
+        "late",
+        "--role",
+        "reader",
+        "--expires",
+        "2001-01-01",
+    ])
+    .refused("BAD_USER_INPUT", &["2001"]);
+}

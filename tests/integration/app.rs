@@ -4,6 +4,8 @@ use std::{
     fs,
     path::{Path, PathBuf},
     process::Command,
+    sync::{Arc, Mutex},
+    time::SystemTime,
 };
 
 use axum::{
@@ -21,14 +23,22 @@ pub struct TestApp {
     pub database: String,
     admin_token: String,
     folder: TempDir,
+    /// What the service takes for now, if not the true time.
+    clock: Arc<Mutex<Option<SystemTime>>>,
 }
 
 impl TestApp {
     pub async fn new() -> Self {
         let folder = TempDir::new().unwrap();
         let database = new_database(folder.path()).await;
-        let service = Service::open(&database).await.unwrap();
-        let mut app = Self { service, database, admin_token: String::new(), folder };
+        let clock = Arc::new(Mutex::new(None));
+        let setting = clock.clone();
+        let service = Service::open_with_clock(&database, move || {
+            setting.lock().unwrap().unwrap_or_else(SystemTime::now)
+        })
+        .await
+        .unwrap();
+        let mut app = Self { service, database, admin_token: String::new(), folder, clock };
         app.admin_token = app.token("admin", &["--role", "admin"]);
         app
     }
@@ -46,6 +56,10 @@ impl TestApp {
         let app = Self::new().await;
         app.import(files, &[]).ok();
         app
+    }
+
+    pub fn set_clock(&self, moment: &str) {
+        *self.clock.lock().unwrap() = Some(moment.parse::<jiff::Timestamp>().unwrap().into());
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -277,6 +291,34 @@ impl Client<'_> {
         assert_mentions(response["errors"][0]["message"].as_str().unwrap(), words);
         assert!(before == self.app.dump().await, "{query} was refused, yet changed the database");
         response["errors"][0].take()
+    }
+
+    /// Follows the change feed to its end: each change as `ACTION id version`, and the last cursor.
+    pub async fn follow(&self, filter: &str, mut after: Value) -> (Vec<String>, Value) {
+        let query = format!(
+            "query($after: String) {{ changes(first: 7, after: $after, filter: {{ {filter} }}) {{
+            pageInfo {{ hasNextPage endCursor }} nodes {{ action entityId version }} }} }}"
+        );
+        let mut changes = Vec::new();
+        loop {
+            let mut page = self.get_with(&query, json!({ "after": after })).await;
+            let line = |change: &Value| {
+                format!("{} {} {}", change["action"], change["entityId"], change["version"])
+                    .replace('"', "")
+            };
+            changes.extend(items(&page["nodes"]).iter().map(line));
+            after = page["pageInfo"]["endCursor"].take();
+            if page["pageInfo"]["hasNextPage"] == false {
+                return (changes, after);
+            }
+        }
+    }
+
+    /// Runs mutations that give an entity, one by one.
+    pub async fn run(&self, mutations: &[&str]) {
+        for mutation in mutations {
+            self.mutate(&format!("{mutation} {{ id }}")).await;
+        }
     }
 
     pub async fn cannot(&self, mutation: &str, code: &str, words: &[&str]) -> Value {

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::{
     app::{TestApp, assert_same_json, column, items},
     batching::{archive, cost},
-    builders::{CC_BY, CC0, mangle},
+    builders::{CC_BY, CC0, mangle, v2_record},
     export::{assert_survives_as_dasch, whole_model},
 };
 
@@ -203,6 +203,86 @@ async fn the_contract_page_takes_no_more_statements_for_500_records_than_for_5()
         cost(&archive(10, 5, 10).await, &operation("Page")).await,
     );
     assert_eq!((many.0, few.1, many.1), (few.0, 5, 500));
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_contract_reads_history_and_the_feed() {
+    let app = imported("dasch-v2").await;
+    let (admin, public) = (app.admin(), app.anonymous());
+    let shared =
+        public.get_with(&operation("Resolve"), json!({ "identifier": "ark:/72163/1/0801" })).await;
+    assert_eq!(shared, json!({ "__typename": "UmbrellaProject", "id": "cluster-003" }));
+    let id = "http://rdfh.ch/0803/_qXHiyf6WsOfLFEXr7Zdng";
+    let record = public.get_with(&operation("RecordFile"), json!({ "id": id })).await;
+    assert!(record["accessRights"] == "OPEN" && record["file"]["url"].is_string());
+
+    let first = public.get_with(&operation("Changes"), json!({})).await;
+    let second = public
+        .get_with(&operation("Changes"), json!({ "after": first["pageInfo"]["endCursor"] }))
+        .await;
+    assert_eq!(
+        items(&first["nodes"]).len() + items(&second["nodes"]).len(),
+        5 + 65 + 1 + 1000 + 277 + 94
+    );
+
+    admin.get_with(&operation("Relabel"), json!({ "id": id, "text": "Title page" })).await;
+    let withdrawn = admin
+        .get_with(&operation("Tombstone"), json!({ "id": id, "reason": "A duplicate." }))
+        .await;
+    assert_eq!(withdrawn, json!({ "id": id, "lifecycle": "TOMBSTONE", "version": 3 }));
+    let history = public.get_with(&operation("History"), json!({ "id": id })).await;
+    assert_eq!(
+        (&history["tombstone"]["reason"], &history["versions"]["totalCount"]),
+        (&json!("A duplicate."), &json!(3))
+    );
+    assert_eq!(
+        history["versions"]["nodes"][1]["diff"],
+        json!([{ "op": "replace", "path": "/label/en", "value": "Title page" }])
+    );
+    let latest = public
+        .get_with(&operation("Changes"), json!({ "after": second["pageInfo"]["endCursor"] }))
+        .await;
+    assert_eq!(
+        latest["nodes"],
+        json!(
+            [2, 3].map(|version| json!({ "kind": "RECORD", "entityId": id, "version": version }))
+        )
+    );
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_records_of_8055_are_public_from_the_day_that_its_embargo_ends() {
+    let app = imported("dasch-v2").await;
+    app.import(&[json!([v2_record("8055", "a")])], &[]).ok();
+    let (public, records) = (app.anonymous(), [r#"records(filter: { project: "8055" })"#]);
+    app.set_clock("2029-08-30T23:59:59Z");
+    let (changes, cursor) = public.follow(r#"project: "8055""#, Value::Null).await;
+    assert_eq!((public.ids(&records).await.len(), changes), (0, vec!["CREATED 8055 1".to_owned()]));
+    app.set_clock("2029-08-31T00:00:00Z");
+    assert_eq!(public.ids(&records).await, ["http://rdfh.ch/8055/a"]);
+    assert_eq!(
+        public.follow(r#"project: "8055""#, cursor).await.0,
+        ["REVEALED 8055-records 1", "REVEALED http://rdfh.ch/8055/a 1"]
+    );
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn v1_over_v2_lifts_no_embargo() {
+    let app = imported("dasch-v2").await;
+    app.fonds(&["import", corpus("data/dasch-v1").to_str().unwrap()]).ok();
+    assert_eq!(
+        app.anonymous().ids(&["projects(filter: { accessRights: EMBARGOED })"]).await.len(),
+        6
+    );
+    assert_eq!(app.anonymous().ids(&[r#"project(id: "0121")"#, "datasets"]).await, [""; 0]);
+    assert_same_json(
+        &app.export("dasch-v1", "0121"),
+        &read_json(&corpus("data/dasch-v1/societesavoie.json")),
+        "",
+    );
 }
 
 fn official_v1_schema() -> jsonschema::Validator {

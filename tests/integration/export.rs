@@ -25,7 +25,7 @@ pub async fn whole_model(client: &Client<'_>) -> Value {
             return "{ id }".to_owned();
         }
         let kept = fields.iter().filter(|field| {
-            !["createdAt", "updatedAt", "version", "profile"]
+            !["createdAt", "updatedAt", "version", "versions", "profile"]
                 .contains(&field["name"].as_str().unwrap())
         });
         let selections = kept.map(|field| {

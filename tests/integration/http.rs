@@ -96,7 +96,7 @@ async fn every_example_query_works_on_the_demo() {
     let settings: serde_json::Value =
         serde_json::from_str(&app.http(get("/graphiql/settings.json")).await.2).unwrap();
     let examples: Vec<_> = settings["examples"].as_str().unwrap().split("\n\n").collect();
-    assert_eq!(examples.len(), 5);
+    assert_eq!(examples.len(), 7);
     for example in examples {
         let answer = app.admin().get(example).await;
         assert!(answer["nodes"][0].is_object() || answer["id"].is_string(), "{example}");

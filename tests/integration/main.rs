@@ -4,14 +4,20 @@
 #![expect(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod access;
+mod access_table;
 mod app;
 mod batching;
 mod builders;
 mod corpus;
 mod export;
+mod feed;
+mod history;
 mod http;
+mod identifiers;
 mod import;
+mod import_again;
 mod import_errors;
+mod leaks;
 mod members;
 mod mutations;
 mod paging;
@@ -19,4 +25,5 @@ mod queries;
 mod rollup_oracle;
 mod rollups;
 mod schema;
+mod tombstones;
 mod validate;

@@ -39,11 +39,11 @@ fn rollup_fields(source: &str) -> String {
 async fn read_graph(admin: &Client<'_>) -> Graph {
     let (own, list) = (rollup_fields("DECLARED"), "(first: 1000) { nodes { id } }");
     let query = format!(
-        "{{ umbrellaProjects(first: 1000) {{ nodes {{ id lifecycle {own} a: projects{list} b: collections{list} }} }}
-            projects(first: 1000) {{ nodes {{ id lifecycle {own} a: datasets{list} b: collections{list} }} }}
-            datasets(first: 1000) {{ nodes {{ id lifecycle {own} project {{ accessRights }} a: records{list} }} }}
-            collections(first: 1000) {{ nodes {{ id lifecycle {own} project {{ accessRights }} a: members{list} }} }}
-            records(first: 1000) {{ nodes {{ id lifecycle project {{ accessRights }}
+        "{{ umbrellaProjects(first: 1000) {{ nodes {{ id version lifecycle {own} a: projects{list} b: collections{list} }} }}
+            projects(first: 1000) {{ nodes {{ id version lifecycle {own} a: datasets{list} b: collections{list} }} }}
+            datasets(first: 1000) {{ nodes {{ id version lifecycle {own} project {{ accessRights }} a: records{list} }} }}
+            collections(first: 1000) {{ nodes {{ id version lifecycle {own} project {{ accessRights }} a: members{list} }} }}
+            records(first: 1000) {{ nodes {{ id version lifecycle project {{ accessRights }}
               licenses: license {{ uri date }} copyright typeOfData attributions {{ name roles }} }} }} }}"
     );
     let data = admin.data(&query, json!({})).await;
@@ -203,7 +203,7 @@ impl Editor<'_> {
             .and_then(|node| self.random.choice(&node.contents))
             .cloned()
             .unwrap_or_default();
-        match self.random.usize(..22) {
+        match self.random.usize(..25) {
             0..3 => format!(
                 r#"createRecord(input: {{ id: "r{step}", dataset: {}, label: {{ lang: "en", value: "R" }}, {} }}, {publish})"#,
                 self.of("Dataset"),
@@ -261,6 +261,15 @@ impl Editor<'_> {
                 "updateProject(id: {project}, patch: {{ collections: [{}] }})",
                 self.of("Collection")
             ),
+            21 => format!(
+                r#"tombstone(id: {}, reason: "R", cascade: true)"#,
+                self.id(|node| ["Record", "Collection"].contains(&node.kind))
+            ),
+            22 | 23 => format!(
+                "revert(id: {}, version: {})",
+                self.id(|node| node.values["version"] != 1),
+                self.random.u8(1..3)
+            ),
             _ => format!(
                 "updateUmbrellaProject(id: {}, patch: {{ collections: [{}] }})",
                 self.of("UmbrellaProject"),
@@ -278,7 +287,7 @@ async fn run(seed: u64) {
     app.import(&umbrellas, &[]).ok();
     let (admin, mut random, mut succeeded) = (app.admin(), Rng::with_seed(seed), BTreeSet::new());
     let mut graph = read_graph(&admin).await;
-    for step in 0..130 {
+    for step in 0..160 {
         let edit = Editor { random: &mut random, graph: &graph }.mutation(step);
         let response = admin.send(&format!("mutation {{ {edit} {{ id }} }}"), json!({})).await;
         if let Some(errors) = response.get("errors") {
@@ -303,6 +312,8 @@ async fn run(seed: u64) {
         "publish",
         "delete",
         "updateProject",
+        "tombstone",
+        "revert",
     ] {
         assert!(succeeded.contains(kind), "seed {seed} never got to {kind}");
     }

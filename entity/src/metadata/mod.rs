@@ -7,6 +7,7 @@ mod derived;
 mod normalize;
 mod project;
 mod record;
+mod rewrite;
 mod shared;
 mod umbrella_project;
 

@@ -21,6 +21,9 @@ pub struct Model {
     pub created_at: i64,
     pub updated_at: i64,
     pub created_by: String,
+    pub updated_by: String,
+    /// JSON.
+    pub tombstone: Option<String>,
     pub minted_pid: Option<String>,
     pub profile: String,
     /// Whether it has changed since an import last wrote it.
@@ -35,7 +38,8 @@ pub struct Model {
     /// Empty where it has none, which keeps the order the same on both databases.
     pub date: String,
     pub access_rights: Option<String>,
-    /// For an embargoed project, the day from which the public sees what it owns.
+    /// For an embargoed project, the day from which the public sees what it owns. It is
+    /// cleared once the change log has told of that.
     pub hides_until: Option<String>,
 }
 

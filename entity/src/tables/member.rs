@@ -22,6 +22,8 @@ pub struct Model {
     /// The order from 0, without gaps.
     pub position: i64,
     pub role: Option<String>,
+    /// The holder's version from which it has had this place.
+    pub since: i32,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

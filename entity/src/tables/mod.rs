@@ -2,6 +2,7 @@
 
 pub mod entity;
 pub mod member;
+pub mod revision;
 pub mod rollup;
 pub mod source;
 pub mod source_entry;

@@ -12,6 +12,7 @@ pub struct Model {
     /// JSON: the ids of the projects that it is bound to. An empty list binds it to none.
     pub projects: String,
     pub created_at: i64,
+    pub expires_at: Option<i64>,
     /// A revoked token keeps its row, so that nobody inherits its name and what that owns.
     pub revoked_at: Option<i64>,
 }

@@ -18,6 +18,12 @@ pub enum AccessRights {
 }
 
 impl AccessRights {
+    /// An embargo is the strictest, since on a project it hides as well as withholds.
+    pub fn stricter(self, other: Self) -> Self {
+        let order = [Self::Embargoed, Self::MetadataOnly, Self::Restricted];
+        order.into_iter().find(|rights| [self, other].contains(rights)).unwrap_or(Self::Open)
+    }
+
     /// The name in the database.
     pub fn code(self) -> &'static str {
         match self {

@@ -20,3 +20,14 @@ pub struct Attribution {
     /// What they did, such as `Editor`.
     pub roles: List<String>,
 }
+
+impl Attribution {
+    /// Adds those that it does not have yet, whatever their case.
+    pub fn add_roles(&mut self, roles: Vec<String>) {
+        for role in roles {
+            if !self.roles.iter().any(|known| known.eq_ignore_ascii_case(&role)) {
+                self.roles.push(role);
+            }
+        }
+    }
+}

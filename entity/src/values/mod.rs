@@ -10,6 +10,7 @@ mod language;
 mod license;
 mod list;
 mod research;
+mod tombstone;
 mod url;
 
 pub use access::AccessRights;
@@ -22,4 +23,5 @@ pub use language::Language;
 pub use license::License;
 pub use list::List;
 pub use research::{DataManagementPlan, Grant, ProjectStatus, Publication};
+pub use tombstone::{RelatedPid, Relationship, Tombstone};
 pub use url::{TextOrUrl, Url};

@@ -46,6 +46,11 @@ impl Export<'_> {
                 .entities
                 .extend(self.select(kind, sql!("e.project_key = {}", project.key)).await?);
         }
+        let is_changed = project.edited || gathering.source.is_none();
+        self.context.has_own_list =
+            is_changed && gathering.entities.iter().any(|entity| entity.kind() == Kind::Collection);
+        self.context.is_hidden =
+            is_changed && project.hides_until(&self.view.viewer.today).is_some();
         let umbrella =
             sql!("e.key IN (SELECT holder_key FROM member WHERE entity_key = {})", project.key);
         let umbrellas = self.select(Kind::UmbrellaProject, umbrella).await?;
@@ -196,7 +201,7 @@ impl Export<'_> {
                     .by_ids(&wanted)
                     .await?
                     .into_values()
-                    .filter(|entity| entity.kind().is_agent()),
+                    .filter(|entity| entity.kind().is_agent() && entity.is_active()),
             );
         }
         self.written.extend(included);

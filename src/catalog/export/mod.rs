@@ -13,12 +13,12 @@ use std::{
 use fonds_entity::Kind;
 
 use super::{
-    Caller, Catalog, Entity, Error, Key, Result, View,
+    Caller, Catalog, Entity, Error, Key, Result, Role, View,
     store::{Db, Sql, sql},
     viewer::Viewer,
 };
 use crate::{
-    formats::{Format, Layout},
+    formats::{Format, Layout, Links},
     profiles::{Finding, Report},
 };
 
@@ -38,6 +38,8 @@ struct Export<'a> {
     written: HashSet<Key>,
     /// The ids of the implied datasets that a source did without, and so does its export.
     unspoken: HashSet<String>,
+    /// What the project being written says of its place, beyond what is stored with each entity.
+    context: Links,
     /// In lower case, since some file systems ignore it.
     paths: HashSet<String>,
     outcome: Exported,
@@ -52,9 +54,10 @@ impl Catalog {
         id: Option<&str>,
         folder: &Path,
     ) -> Result<Exported> {
+        caller.require(Role::Admin)?;
         let snapshot = self.store.snapshot().await?;
         let db = Db::Transaction(&snapshot);
-        let viewer = Viewer::load(db, caller, self.today()).await?;
+        let viewer = Viewer::load(db, caller, self).await?;
         let published = viewer.without_drafts();
         let view = View { db, viewer: &published };
         let mut export = Export {
@@ -63,6 +66,7 @@ impl Catalog {
             folder,
             written: HashSet::new(),
             unspoken: HashSet::new(),
+            context: Links::default(),
             paths: HashSet::new(),
             outcome: Exported::default(),
         };
@@ -98,6 +102,11 @@ impl Catalog {
 impl Export<'_> {
     async fn one(&mut self, root: Arc<Entity>) -> Result<()> {
         let (layout, name) = (self.format.layout(), self.format.name());
+        if root.tombstone.is_some() {
+            return Err(Error::BadInput(format!(
+                "{root} is a tombstone, and {name} cannot say so: read it over GraphQL"
+            )));
+        }
         if !root.is_active() {
             return Err(Error::BadInput(format!(
                 "{root} is a draft, and no format can say so: publish it first"

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use fonds_entity::metadata::Metadata;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::Export;
 use crate::{
-    catalog::{Entity, Result, render::Extent},
-    formats::{Computed, Written},
+    catalog::{Entity, Result, entity::Origin, render::Extent},
+    formats::{Computed, Entry, Written},
     profiles::{Finding, Profile},
 };
 
@@ -19,29 +18,33 @@ impl Export<'_> {
         entities: &[Arc<Entity>],
     ) -> Result<Vec<(Written, Vec<String>)>> {
         let mut entries = self.view.entries(entities, Extent::Whole).await?;
-        let mut is_native = Vec::new();
+        let mut origins = Vec::new();
         for entity in entities {
-            is_native
-                .push(entity.origin()?.is_some_and(|origin| origin.format == self.format.name()));
+            origins.push(entity.origin()?.filter(|origin| origin.format == self.format.name()));
         }
-        // In its own format an entity gets nothing added, but an edit may have brought in an agent.
-        let subjects = entities.iter().zip(&mut entries).zip(&is_native);
-        let mut subjects: Vec<_> = subjects
-            .filter(|((entity, _), is_native)| entity.edited || !**is_native)
-            .map(|(pair, _)| pair)
-            .collect();
-        self.view.compute(&mut subjects, Extent::Whole).await?;
+        let is_as_it_came =
+            |entity: &Entity, origin: &Origin| !entity.edited && origin.rolled_up.is_none();
+        let subjects = entities.iter().zip(&mut entries).zip(&origins);
+        let subjects = subjects.filter(|((entity, _), origin)| {
+            !origin.as_ref().is_some_and(|origin| is_as_it_came(entity, origin))
+        });
+        self.view
+            .compute(&mut subjects.map(|(pair, _)| pair).collect::<Vec<_>>(), Extent::Whole)
+            .await?;
 
         let mut translated = Vec::new();
-        for ((entity, mut entry), is_native) in entities.iter().zip(entries).zip(is_native) {
+        for ((entity, mut entry), origin) in entities.iter().zip(entries).zip(origins) {
             entry.links.datasets.retain(|id| !self.unspoken.contains(id));
-            if is_native {
-                entry.computed =
-                    Computed { agent_names: entry.computed.agent_names, ..Computed::default() };
-            } else if !self.format.allows_extras() {
+            (entry.links.has_own_list, entry.links.is_hidden) =
+                (self.context.has_own_list, self.context.is_hidden);
+            let is_native = origin.is_some();
+            if !is_native && !self.format.allows_extras() {
                 entry.metadata.identity.extras = None;
             }
-            let json = entity.write(self.format, &entry)?;
+            let json = match origin {
+                Some(origin) => self.write_native(&mut entry, origin),
+                None => self.format.write(&entry),
+            };
             if entity.edited || !is_native {
                 self.report_gaps(entity, &json)?;
             }
@@ -66,6 +69,24 @@ impl Export<'_> {
         Ok(translated)
     }
 
+    /// In its own format an entity gets nothing added. If its source carried computed values, it
+    /// keeps those while they still hold, and gets the present ones after that.
+    fn write_native(&self, entry: &mut Entry, mut origin: Origin) -> Value {
+        let bare =
+            Computed { agent_names: entry.computed.agent_names.clone(), ..Computed::default() };
+        let present = std::mem::replace(&mut entry.computed, bare);
+        let mut json = self.format.write(entry);
+        if origin.rolled_up.is_some_and(|then| {
+            then != present.rollup_hash() || !origin.spelling.restores_computed(&json)
+        }) {
+            origin.spelling.forget_computed();
+            entry.computed = Computed { pid: None, ..present };
+            json = self.format.write(entry);
+        }
+        origin.spelling.restore(&mut json);
+        json
+    }
+
     pub(super) fn leave_out(&mut self, entity: &Entity) {
         if !entity.is_implied() && !self.written.contains(&entity.key) {
             let message =
@@ -86,31 +107,13 @@ impl Export<'_> {
         for violation in Profile::named(name)?.check(entity.kind(), json)? {
             self.outcome.report.violation(place.clone(), violation);
         }
-        // Reading it back shows what did not get through.
-        let carried = fields_of(&self.format.read(entity.kind(), &entity.id, json).0.metadata)?;
-        let size = |value: &Value| value.as_array().map_or(1, Vec::len);
-        for (field, value) in fields_of(&entity.metadata)? {
-            if carried.get(&field).map_or(0, size) < size(&value) {
-                self.outcome.report.notice(
-                    place.clone(),
-                    &field,
-                    format!("{name} has no place for all of its `{field}`"),
-                );
-            }
+        for field in self.format.fields_lost(&entity.id, &entity.metadata, json)? {
+            self.outcome.report.notice(
+                place.clone(),
+                &field,
+                format!("{name} has no place for all of its `{field}`"),
+            );
         }
         Ok(())
     }
-}
-
-/// The fields that have a value, by their names in GraphQL.
-fn fields_of(metadata: &Metadata) -> Result<Map<String, Value>> {
-    let mut groups = serde_json::to_value(metadata)?;
-    groups["fields"] = groups["fields"][metadata.fields.kind().code()].take();
-    Ok(groups
-        .as_object()
-        .into_iter()
-        .flat_map(Map::values)
-        .filter_map(Value::as_object)
-        .flat_map(Map::clone)
-        .collect())
 }

@@ -12,10 +12,11 @@ use crate::{
     catalog::{
         Entity, Error, Result,
         completeness::Subject,
+        render::Extent,
         store::sql,
         terms::{SHORTCODE, folded_key},
     },
-    formats::child_pointer,
+    formats::{Entry, child_pointer},
     profiles::{Finding, Profile, Violation},
 };
 
@@ -45,11 +46,33 @@ impl Import<'_> {
                 for reading in &readings {
                     if let Some(container) = stored.get(&reading.entry.id) {
                         self.judge_contents(container, reading).await?;
+                        self.note_rollups(container).await?;
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    /// Lets an export tell whether the computed values that a file came with still hold.
+    async fn note_rollups(&self, container: &Arc<Entity>) -> Result<()> {
+        let Some(mut origin) =
+            container.origin()?.filter(|origin| origin.rolled_up.as_deref() == Some(""))
+        else {
+            return Ok(());
+        };
+        let mut entry = Entry::new(&container.id, container.metadata.clone());
+        self.write
+            .published_records()
+            .compute(&mut [(container, &mut entry)], Extent::Whole)
+            .await?;
+        origin.rolled_up = Some(entry.computed.rollup_hash());
+        let note = sql!(
+            "UPDATE entity SET origin = {} WHERE key = {}",
+            serde_json::to_string(&origin)?,
+            container.key
+        );
+        self.write.db().execute(note).await.map(drop)
     }
 
     pub(super) fn judge_envelopes(&mut self) -> Result<()> {
@@ -171,12 +194,20 @@ impl Import<'_> {
         for (kind, ids) in
             [(Kind::Dataset, &reading.named_datasets), (Kind::Record, &reading.entry.links.records)]
         {
-            let found = db.by_ids(ids).await?;
+            let (found, brought) = (
+                db.by_ids(ids).await?,
+                self.spool.among(ids.iter().map(String::as_str).collect()).await?,
+            );
+            // A record of this import that names another dataset has had its warning.
+            let is_elsewhere = |entity: &Entity| {
+                entity.project_key != container.project_key
+                    || (entity.owner_key != Some(container.key) && !brought.contains(&entity.id))
+            };
             for id in ids {
                 match found.get(id).filter(|entity| entity.kind() == kind) {
                     None => absent.push((kind, id.clone())),
                     Some(entity)
-                        if entity.project_key != container.project_key && !entity.edited =>
+                        if is_elsewhere(entity) && !entity.edited && entity.is_active() =>
                     {
                         let owner = db.by_key(entity.owner_key.unwrap_or(entity.key)).await?;
                         let error = Error::Conflict(format!(

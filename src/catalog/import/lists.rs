@@ -11,7 +11,7 @@ use crate::{
         store::{Sql, sql},
         write::Joining,
     },
-    formats::Listed,
+    formats::{Layout, Listed},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,13 +28,13 @@ impl Import<'_> {
             return Ok(());
         }
         for pass in [Pass::Remove, Pass::Add] {
-            for kind in [Kind::UmbrellaProject, Kind::Project, Kind::Collection] {
+            for kind in [Kind::UmbrellaProject, Kind::Collection, Kind::Project] {
                 for number in self.spool.batches(kind) {
                     let (readings, holders) = self.reread(kind, number).await?;
                     for reading in readings {
                         let Some(holder) = holders
                             .get(&reading.entry.id)
-                            .filter(|holder| self.rewritten.contains(&holder.key))
+                            .filter(|holder| self.rewritten.contains_key(&holder.key))
                         else {
                             continue;
                         };
@@ -46,7 +46,9 @@ impl Import<'_> {
         }
         let unedited = sql!(
             "UPDATE entity SET edited = FALSE WHERE edited AND key {}",
-            Sql::among_keys(self.rewritten.drain())
+            Sql::among_keys(
+                self.rewritten.drain().filter(|(_, has_edits)| !has_edits).map(|(key, _)| key)
+            )
         );
         self.write.db().execute(unedited).await.map(drop)
     }
@@ -81,6 +83,21 @@ impl Import<'_> {
             Kind::ALL.into_iter().filter(|kind| format.holds(*kind)).map(Kind::code),
         );
         let replaced = sql!("m.kind {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
+        let replaced = match holder.kind() {
+            // A file that does not name the list removes only what is no longer outermost.
+            _ if reading.has_implied_list => sql!(
+                "{} AND EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
+                   WHERE l.entity_key = m.entity_key AND h.kind = 'collection' AND h.lifecycle = 'active' AND h.project_key = {})",
+                replaced, holder.key
+            ),
+            // A project stays whose own file, which is not in this import, has the umbrella project.
+            Kind::UmbrellaProject if format.layout() != Layout::Entities => sql!(
+                "{} AND m.id NOT IN (SELECT o.id FROM source_entry s JOIN source o ON o.key = s.source_key
+                   WHERE s.entity_key = {} AND NOT (o.key {}))",
+                replaced, holder.key, Sql::among_keys(self.sources.keys())
+            ),
+            _ => replaced,
+        };
         match pass {
             Pass::Remove => self.write.retain_members(holder, &wanted, replaced).await.map(drop),
             Pass::Add => self.write.set_members(holder, wanted, replaced).await,

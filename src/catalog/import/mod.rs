@@ -1,14 +1,16 @@
 //! Imports files in one transaction: spool, then store kind by kind, then judge.
 
+mod again;
 mod judge;
 mod lists;
 mod owners;
+mod prune;
 mod sources;
 mod spool;
 mod take;
 
 use std::{
-    collections::{BTreeMap, HashMap, HashSet},
+    collections::{BTreeMap, HashMap},
     sync::Arc,
 };
 
@@ -33,6 +35,8 @@ pub struct ImportOptions {
     pub profile: Option<&'static Profile>,
     pub strict: bool,
     pub dry_run: bool,
+    /// Tombstones what the imported sources no longer list.
+    pub prune: bool,
     /// Makes up the project of records that come without it, for judging them on their own.
     pub stand_in_projects: bool,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
@@ -46,6 +50,7 @@ impl Default for ImportOptions {
             profile: None,
             strict: false,
             dry_run: false,
+            prune: false,
             stand_in_projects: false,
             progress: Arc::new(|_| {}),
         }
@@ -74,6 +79,7 @@ pub struct Counts {
     pub created: u64,
     pub updated: u64,
     pub unchanged: u64,
+    pub tombstoned: u64,
 }
 
 struct Import<'a> {
@@ -84,8 +90,9 @@ struct Import<'a> {
     owners: Owners,
     /// The kinds of what references have been found to lead to, by id.
     agents: HashMap<String, Kind>,
-    /// The containers that are new or have changed, whose lists are to be set.
-    rewritten: HashSet<Key>,
+    /// The containers that are new or have changed, whose lists are to be set, and whether each
+    /// still has edits.
+    rewritten: HashMap<Key, bool>,
     done: u64,
     outcome: Imported,
 }
@@ -106,7 +113,7 @@ impl Catalog {
             sources: Sources::default(),
             owners: Owners::default(),
             agents: HashMap::new(),
-            rewritten: HashSet::new(),
+            rewritten: HashMap::new(),
             done: 0,
             outcome: Imported { files: spool.files.len(), ..Imported::default() },
         };
@@ -139,6 +146,9 @@ impl Import<'_> {
         }
         self.set_lists().await?;
         self.take_all(Kind::Record).await?;
+        if self.options.prune {
+            self.prune().await?;
+        }
         self.judge_containers().await?;
         self.judge_envelopes()
     }

@@ -2,10 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fonds_entity::tables::{source, source_entry};
+use fonds_entity::{
+    Kind,
+    tables::{source, source_entry},
+};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
 
-use super::spool::SpooledFile;
+use super::spool::{Spooled, SpooledFile};
 use crate::{
     catalog::{
         Key, Result,
@@ -21,19 +24,32 @@ pub struct Sources {
     open: HashMap<(&'static str, String), OpenSource>,
 }
 
-struct OpenSource {
-    row: source::Model,
+pub struct OpenSource {
+    pub row: source::Model,
     files: HashSet<usize>,
+    /// The ids that it has brought, but for those of its records, which only the spool has room for.
+    pub ids: HashSet<String>,
+    pub has_records: bool,
     length: i64,
 }
 
 impl Sources {
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        self.open.values().map(|source| source.row.key)
+    }
+
+    pub fn into_all(self) -> Vec<OpenSource> {
+        let mut all: Vec<_> = self.open.into_values().collect();
+        all.sort_by_key(|source| source.row.key);
+        all
+    }
+
     /// Returns the source's key, and the next position in it.
     pub async fn next_place(
         &mut self,
         write: &mut Write,
         id: &str,
-        index: usize,
+        spooled: &Spooled,
         file: &SpooledFile,
     ) -> Result<(Key, i64)> {
         let name = (file.format.name(), id.to_owned());
@@ -42,11 +58,17 @@ impl Sources {
             None => OpenSource {
                 row: find_or_make(write, name.0, id).await?,
                 files: HashSet::new(),
+                ids: HashSet::new(),
+                has_records: false,
                 length: 0,
             },
         };
         let source = self.open.entry(name).or_insert(source);
-        if source.files.insert(index) {
+        match spooled.item.kind {
+            Kind::Record => source.has_records = true,
+            _ => drop(source.ids.insert(spooled.item.id.clone())),
+        }
+        if source.files.insert(spooled.file) {
             let mut envelope: Envelope = serde_json::from_str(&source.row.envelope)?;
             envelope
                 .extend(file.envelope.clone().into_iter().filter(|(_, value)| !value.is_null()));

@@ -1,7 +1,7 @@
 //! Reads the files of an import into a scratch database. That frees the import from their order,
 //! keeps its memory flat, and finds broken files before the catalog is locked.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use fonds_entity::Kind;
 use sea_orm::{ConnectionTrait, DatabaseConnection};
@@ -16,7 +16,7 @@ use crate::{
         hierarchy::BATCH,
         store::{Db, Sql, scratch_database, sql},
     },
-    formats::{Envelope, FORMATS, Format, Input, Item, ReadError, digest},
+    formats::{Envelope, FORMATS, Format, Input, Item, Links, ReadError, digest},
 };
 
 const BATCH_BYTES: usize = 8 * 1024 * 1024;
@@ -37,6 +37,7 @@ pub struct SpooledFile {
 pub struct Spooled {
     pub item: Item,
     pub file: usize,
+    /// A hash of its content and, after a space, one of its place in its file.
     pub hash: String,
     /// Whether an equal entity came earlier in this import.
     pub is_repeat: bool,
@@ -177,6 +178,16 @@ impl Spool {
             .map(drop)
     }
 
+    /// Those of the ids that some file has.
+    pub async fn among(&self, ids: Vec<&str>) -> Result<HashSet<String>> {
+        Ok(self
+            .db()
+            .tuples(sql!("SELECT id FROM item WHERE id {}", Sql::among_strings(ids)))
+            .await?
+            .into_iter()
+            .collect())
+    }
+
     /// For each of the records that a dataset lists, that dataset.
     pub async fn listed(&self, records: Vec<&str>) -> Result<HashMap<String, String>> {
         let listed = sql!(
@@ -215,7 +226,9 @@ fn read_all(
     let mut rows = Vec::new();
     for (file, input) in inputs.iter().enumerate() {
         let mut emit = |item: Item| {
-            let hash = digest(&serde_json::json!([item.kind, digest(&item.json), item.implied]));
+            let place =
+                digest(&serde_json::json!([item.kind, item.implied.as_ref().map(Links::ids)]));
+            let hash = format!("{} {}", digest(&item.json), &place[..12]);
             let json = serde_json::to_string(&item).map_err(std::io::Error::from)?;
             let is_large = json.len() > BATCH_BYTES / ROWS_PER_MESSAGE;
             rows.push(Row { kind: item.kind, id: item.id, file, hash, json });

@@ -6,12 +6,13 @@ use fonds_entity::{Kind, Lifecycle};
 
 use super::{
     Import, Progress,
+    again::Return,
     sources::Entries,
     spool::{Spooled, SpooledFile},
 };
 use crate::{
     catalog::{Entity, Error, Key, Result, entity::Origin, write::Revision},
-    formats::{Entry, Remarks, Spelling, digest},
+    formats::{Computed, Entry, Remarks, Spelling, digest},
     profiles::Finding,
 };
 
@@ -22,6 +23,8 @@ pub struct Reading {
     pub remarks: Remarks,
     /// The datasets that a project names, which need not be those of its file.
     pub named_datasets: Vec<String>,
+    /// Whether a project's list is that of its file's outermost collections.
+    pub has_implied_list: bool,
     /// The dataset that lists a record.
     pub listed_by: Option<String>,
 }
@@ -40,6 +43,7 @@ impl<'a> Import<'a> {
         let (mut entry, remarks) = self.file(&spooled).format.read(item.kind, &item.id, &item.json);
         let links = &mut entry.links;
         let named_datasets = std::mem::take(&mut links.datasets);
+        let has_implied_list = item.kind == Kind::Project && links.members.is_none();
         if let Some(implied) = item.implied.clone() {
             (links.project, links.umbrella, links.datasets) =
                 (implied.project, implied.umbrella, implied.datasets);
@@ -55,7 +59,7 @@ impl<'a> Import<'a> {
             .members
             .iter_mut()
             .for_each(|members| members.retain(|member| seen.insert(member.id.clone())));
-        Reading { spooled, entry, remarks, named_datasets, listed_by: None }
+        Reading { spooled, entry, remarks, named_datasets, has_implied_list, listed_by: None }
     }
 
     pub(super) async fn take_all(&mut self, kind: Kind) -> Result<()> {
@@ -99,8 +103,9 @@ impl<'a> Import<'a> {
         );
         // What is shared belongs to each file that holds it. What is owned has one source only.
         for (repeat, place) in repeats {
-            if let Some(entity) =
-                known.get(&repeat.item.id).filter(|entity| entity.project_key.is_none())
+            if let Some(entity) = known
+                .get(&repeat.item.id)
+                .filter(|entity| entity.project_key.is_none() && entity.tombstone.is_none())
             {
                 entries.note(entity.key, place, repeat.hash);
             }
@@ -111,7 +116,7 @@ impl<'a> Import<'a> {
 
     async fn place(&mut self, source: &str, spooled: &Spooled) -> Result<(Key, i64)> {
         let file = self.file(spooled);
-        self.sources.next_place(&mut self.write, source, spooled.file, file).await
+        self.sources.next_place(&mut self.write, source, spooled, file).await
     }
 
     async fn revise(
@@ -139,31 +144,29 @@ impl<'a> Import<'a> {
         };
         let place = self.place(&source, &reading.spooled).await?;
         // A record that another dataset now lists has changed, though its own text has not.
-        let hash = &reading.spooled.hash;
-        let hash = reading
-            .listed_by
-            .as_ref()
-            .map_or_else(|| hash.clone(), |dataset| digest(&serde_json::json!([hash, dataset])));
+        let listed = reading.listed_by.as_deref().map(|dataset| digest(&dataset.into()));
+        let hash = reading.spooled.hash.clone() + &listed.unwrap_or_default();
 
         let mut revision = match existing {
-            Some(entity) => {
-                let last_source = entity.origin()?.map(|origin| origin.source_key);
-                let came_as = entries
-                    .hash(entity.key, place.0)
-                    .or(last_source.and_then(|last| entries.hash(entity.key, last)));
-                if came_as == Some(&hash) {
-                    entries.note(entity.key, place, hash);
+            Some(entity) => match self.judge_return(reading, &entity, (place.0, &hash), entries)? {
+                Return::Same => {
+                    if entity.tombstone.is_none() {
+                        entries.note(entity.key, place, hash);
+                    }
                     self.outcome.entities.entry(kind).or_default().unchanged += 1;
                     return Ok(None);
                 }
-                self.check_owner(&entity, owner.as_deref()).await?;
-                let mut revision = Revision::of(entity);
-                (revision.after.metadata, revision.after.lifecycle) =
-                    (reading.entry.metadata.clone(), Lifecycle::Active);
-                self.warn_of_override(reading, &revision, last_source == Some(place.0));
+                how => {
+                    self.check_owner(&entity, owner.as_deref()).await?;
+                    self.overwrite(reading, entity, how, place.0)?
+                }
+            },
+            None => {
+                let mut revision =
+                    self.write.create(id, reading.entry.metadata.clone(), Lifecycle::Active)?;
+                revision.after.edited = false;
                 revision
             }
-            None => self.write.create(id, reading.entry.metadata.clone(), Lifecycle::Active)?,
         };
         if let Some(owner) = &owner {
             revision.set_owner(owner)?;
@@ -176,7 +179,7 @@ impl<'a> Import<'a> {
         let counts = self.outcome.entities.entry(kind).or_default();
         *(if revision.before.is_some() { &mut counts.updated } else { &mut counts.created }) += 1;
         if reading.entry.links.members.is_some() {
-            self.rewritten.insert(revision.after.key);
+            self.rewritten.insert(revision.after.key, revision.after.edited);
         }
         Ok(Some(revision))
     }
@@ -201,22 +204,6 @@ impl<'a> Import<'a> {
         )))
     }
 
-    fn warn_of_override(&mut self, reading: &Reading, revision: &Revision, is_same_source: bool) {
-        let has_lists = reading.entry.links.members.is_some();
-        let overridden = match &revision.before {
-            Some(before) if before.edited && (revision.is_change() || has_lists) => {
-                "edits made in the catalog"
-            }
-            Some(_) if !is_same_source && revision.is_change() => "what another source said",
-            _ => return,
-        };
-        self.outcome.report.notice(
-            self.finding(&reading.spooled),
-            overridden,
-            format!("this overrides {overridden}"),
-        );
-    }
-
     fn set_origin(&self, entity: &mut Entity, reading: &Reading, source_key: Key) -> Result<()> {
         let format = self.file(&reading.spooled).format;
         let spelling = Spelling::between(
@@ -224,7 +211,16 @@ impl<'a> Import<'a> {
             &reading.spooled.item.json,
             &reading.remarks,
         );
+        // A container gets its hash at the end, when all has rolled up.
+        let rolled_up = spelling.has_computed().then(|| {
+            if entity.kind().is_container() {
+                String::new()
+            } else {
+                Computed::default().rollup_hash()
+            }
+        });
         let origin = Origin {
+            rolled_up,
             format: format.name().to_owned(),
             source_key,
             spelling,
@@ -232,7 +228,6 @@ impl<'a> Import<'a> {
         };
         entity.origin = Some(serde_json::to_string(&origin)?);
         format.name().clone_into(&mut entity.profile);
-        entity.edited = false;
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Listing;
 use crate::catalog::{Error, Key, Result, store::Sql};
 
-const DEFAULT_PAGE_SIZE: usize = 20;
+pub const DEFAULT_PAGE_SIZE: usize = 20;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -68,6 +68,23 @@ pub struct Window {
 }
 
 impl Window {
+    /// The size of a page, and whether it is taken from the end.
+    pub fn extent(
+        first: Option<usize>,
+        last: Option<usize>,
+        has_only_before: bool,
+    ) -> Result<(usize, bool)> {
+        if first.is_some() && last.is_some() {
+            return Err(Error::BadInput(
+                "`first` and `last` are both given: use one of them".to_owned(),
+            ));
+        }
+        Ok((
+            first.or(last).unwrap_or(DEFAULT_PAGE_SIZE),
+            last.is_some() || (first.is_none() && has_only_before),
+        ))
+    }
+
     pub fn first(size: usize) -> Self {
         Self { size, from_end: false, after: None, before: None }
     }
@@ -79,14 +96,10 @@ impl Window {
         last: Option<usize>,
         before: Option<&str>,
     ) -> Result<Self> {
-        if first.is_some() && last.is_some() {
-            return Err(Error::BadInput(
-                "`first` and `last` are both given: use one of them".to_owned(),
-            ));
-        }
+        let (size, from_end) = Self::extent(first, last, after.is_none() && before.is_some())?;
         Ok(Self {
-            size: first.or(last).unwrap_or(DEFAULT_PAGE_SIZE),
-            from_end: last.is_some() || (first.is_none() && before.is_some() && after.is_none()),
+            size,
+            from_end,
             after: after.map(|cursor| Position::decode(cursor, listing)).transpose()?,
             before: before.map(|cursor| Position::decode(cursor, listing)).transpose()?,
         })

@@ -4,7 +4,7 @@
 //! list of members.
 
 use async_graphql::Enum;
-use fonds_entity::{Kind, metadata::Tie};
+use fonds_entity::{Kind, Lifecycle, metadata::Tie};
 
 use super::Condition;
 use crate::catalog::{
@@ -19,6 +19,8 @@ pub struct Listing {
     pub relation: Relation,
     pub conditions: Vec<Condition>,
     pub order: Order,
+    /// For a list of members, an earlier version of the parent.
+    pub as_of: Option<i32>,
 }
 
 /// How the entities of a list stand to its parent.
@@ -72,7 +74,7 @@ pub struct Order {
 
 impl Listing {
     pub fn new(kind: Option<Kind>, relation: Relation) -> Self {
-        Self { kind, relation, conditions: Vec::new(), order: Order::default() }
+        Self { kind, relation, conditions: Vec::new(), order: Order::default(), as_of: None }
     }
 
     pub(super) fn is_of_members(&self) -> bool {
@@ -110,8 +112,24 @@ impl Listing {
         }
     }
 
+    pub(super) fn member_table(&self) -> Sql {
+        Sql::text(if self.as_of.is_some() { "past" } else { "member" })
+    }
+
     /// What a statement about this list must start with.
     pub(super) fn preamble(&self, view: View<'_>, parents: &[Key]) -> Sql {
+        if let Some(version) = self.as_of.map(i64::from) {
+            let (columns, holders) = (
+                sql!("key, holder_key, id, entity_key, kind, rank, role"),
+                Sql::among_keys(parents.iter().copied()),
+            );
+            return sql!(
+                "WITH past AS (SELECT u.*, ROW_NUMBER() OVER (PARTITION BY holder_key ORDER BY rank) - 1 AS position FROM (
+                   SELECT {} FROM member WHERE holder_key {} AND since <= {} UNION ALL
+                   SELECT {} FROM former_member WHERE holder_key {} AND since <= {} AND until > {}) u)",
+                columns.clone(), holders.clone(), version, columns, holders, version, version
+            );
+        }
         if self.relation != Relation::Inside {
             return Sql::default();
         }
@@ -142,7 +160,8 @@ impl Listing {
             Relation::Owned => sql!("entity e WHERE e.owner_key = p.value AND {}", of_kind("e.kind")),
             Relation::InProject => sql!("entity e WHERE e.project_key = p.value AND {}", of_kind("e.kind")),
             Relation::Listed | Relation::Members => sql!(
-                "member m {} entity e ON e.key = m.entity_key WHERE m.holder_key = p.value AND {}",
+                "{} m {} entity e ON e.key = m.entity_key WHERE m.holder_key = p.value AND {}",
+ self.member_table(),
                 if self.relation == Relation::Members { sql!("LEFT JOIN") } else { join() },
                 of_kind("m.kind")
             ),
@@ -169,9 +188,14 @@ impl Listing {
                 view.viewer.condition("x")
             )),
         };
+        // Tombstones show where they are asked for, and among the members of an earlier version.
+        let with_tombstones = self.as_of.is_some()
+            || self.conditions.contains(&Condition::Lifecycle(Lifecycle::Tombstone));
+        let visible =
+            if with_tombstones { view.viewer.readable("e") } else { view.viewer.condition("e") };
         let mut conditions = vec![match self.relation {
-            Relation::Members => sql!("(m.entity_key IS NULL OR {})", view.viewer.condition("e")),
-            _ => view.viewer.condition("e"),
+            Relation::Members => sql!("(m.entity_key IS NULL OR {})", visible),
+            _ => visible,
         }];
         for condition in &self.conditions {
             conditions.push(condition.to_sql(view, self.kind).await?);

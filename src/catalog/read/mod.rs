@@ -9,7 +9,7 @@ mod page;
 use std::{collections::HashMap, sync::Arc};
 
 pub use condition::Condition;
-pub use cursor::Window;
+pub use cursor::{DEFAULT_PAGE_SIZE, Window};
 pub use listing::{Listing, Order, OrderField, Relation};
 pub use page::{Hit, Page};
 use tokio::sync::Mutex;
@@ -37,8 +37,7 @@ impl Reader {
             Some(viewer) => Ok(viewer.clone()),
             None => {
                 let viewer =
-                    Viewer::load(self.catalog.store.db(), &self.caller, self.catalog.today())
-                        .await?;
+                    Viewer::load(self.catalog.store.db(), &self.caller, &self.catalog).await?;
                 Ok(known.insert(Arc::new(viewer)).clone())
             }
         }
@@ -58,6 +57,7 @@ impl View<'_> {
     pub async fn by_keys(self, keys: Vec<Key>) -> Result<HashMap<Key, Arc<Entity>>> {
         let mut found = self.db.by_keys(keys).await?;
         found.retain(|_, entity| self.viewer.sees(entity));
+        found.values_mut().for_each(|entity| self.viewer.redact(entity));
         Ok(found)
     }
 
@@ -67,6 +67,7 @@ impl View<'_> {
     ) -> Result<HashMap<String, Arc<Entity>>> {
         let mut found = self.db.by_ids(ids).await?;
         found.retain(|_, entity| self.viewer.sees(entity));
+        found.values_mut().for_each(|entity| self.viewer.redact(entity));
         Ok(found)
     }
 

@@ -88,6 +88,10 @@ impl View<'_> {
             }
             let has_more = page.hits.len() > window.size;
             page.hits.truncate(window.size);
+            page.hits
+                .iter_mut()
+                .flat_map(|hit| &mut hit.entity)
+                .for_each(|entity| self.viewer.redact(entity));
             if window.from_end {
                 page.hits.reverse();
             }
@@ -139,7 +143,7 @@ impl View<'_> {
             window.size as i64 + 1
         );
         let (own_columns, rows) = if listing.is_of_members() {
-            let members = Sql::join_each(sql!("member m"), "m.key", keys);
+            let members = Sql::join_each(sql!("{} m", listing.member_table()), "m.key", keys);
             (
                 "m.key AS sort_key, m.id AS member_id, m.position, m.role",
                 sql!("{} LEFT JOIN entity e ON e.key = m.entity_key", members),

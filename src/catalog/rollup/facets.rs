@@ -118,11 +118,7 @@ impl Counted for Attribution {
     }
 
     fn merge(&mut self, other: Self) {
-        for role in other.roles.0 {
-            if !self.roles.iter().any(|known| known.eq_ignore_ascii_case(&role)) {
-                self.roles.push(role);
-            }
-        }
+        self.add_roles(other.roles.0);
     }
 }
 

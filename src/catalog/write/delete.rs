@@ -4,7 +4,7 @@ use fonds_entity::{Kind, tables::member};
 
 use super::Write;
 use crate::catalog::{
-    Caller, Catalog, Entity, Error, Key, Result,
+    Action, Caller, Catalog, Entity, Error, Key, Result,
     store::{Sql, sql},
 };
 
@@ -21,7 +21,7 @@ impl Catalog {
         let draft = write.target(id, expected_version).await?;
         if draft.is_active() {
             return Err(Error::Conflict(format!(
-                "{draft} is published, and only a draft can be deleted"
+                "{draft} is published, and only a draft can be deleted: use `tombstone`"
             )));
         }
         let column =
@@ -48,6 +48,7 @@ impl Catalog {
 
         // A draft owns nothing active and passes nothing up, so no other roll-up changes.
         write.published().await?;
+        write.log(Action::Deleted, sql!("e.key IN {}", doomed.clone())).await?;
         write
             .db()
             .execute(sql!("DELETE FROM member WHERE holder_key IN {}", doomed.clone()))

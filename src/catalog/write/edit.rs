@@ -98,7 +98,7 @@ impl Catalog {
 }
 
 impl Write {
-    async fn save(&mut self, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
+    pub(super) async fn save(&mut self, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
         let ids: Vec<&str> = edits.iter().flat_map(Edit::mentioned_ids).collect();
         let mentioned = self.db().by_ids(&ids).await?;
         let projects = self
@@ -209,6 +209,7 @@ impl Write {
             mentioned.get(id).filter(|entity| entity.kind() == kind && self.viewer.sees(entity));
         let entity = found.ok_or_else(|| Error::not_found(kind, id))?;
         self.authorize(entity).await?;
+        entity.check_editable()?;
         Ok(entity.clone())
     }
 
@@ -279,7 +280,7 @@ impl Write {
         let agents =
             self.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
         for (entity, tie, id) in added {
-            if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
+            if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind()) && agent.is_active()) {
                 return Err(Error::not_found(tie.target(), id)
                     .at(format_args!("the {} of {entity}", tie.code())));
             }
@@ -313,7 +314,7 @@ impl Write {
     }
 
     /// An edited field loses its source's spelling for good.
-    async fn prune_spellings(&self, revisions: &mut [Revision]) -> Result<()> {
+    pub(super) async fn prune_spellings(&self, revisions: &mut [Revision]) -> Result<()> {
         for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
             let Some(mut origin) =
                 revision.after.origin()?.filter(|origin| !origin.spelling.is_empty())

@@ -9,9 +9,10 @@ use fonds_entity::{Kind, tables::member};
 
 use super::Write;
 use crate::catalog::{
-    Entity, Error, Key, Result,
+    Caller, Entity, Error, Key, Result,
     identifiers::check_id,
     store::{Db, Sql, sql},
+    viewer::Viewer,
 };
 
 #[derive(Clone, Debug)]
@@ -30,6 +31,8 @@ pub enum MemberEdit {
     Reorder(Vec<String>),
     /// These become the members of one kind.
     Set(Kind, Vec<String>),
+    /// These become the members of all kinds. Those that have not arrived stay.
+    Restore(Vec<NewMember>),
 }
 
 /// A member on its way into a list. An import may name one that has not arrived.
@@ -66,6 +69,10 @@ impl Write {
                 let members = self.visible_members(holder, &ids).await?;
                 self.reorder_members(holder, members).await
             }
+            MemberEdit::Restore(members) => {
+                let joining = self.find_joining(holder, members, None).await?;
+                self.set_members(holder, joining, self.viewer.condition("e")).await
+            }
             MemberEdit::Set(kind, ids) => {
                 let members = ids.into_iter().map(|id| NewMember { id, role: None }).collect();
                 let joining = self.find_joining(holder, members, Some(kind)).await?;
@@ -95,6 +102,7 @@ impl Write {
             let entity = entity.ok_or_else(|| {
                 Error::not_found(kind.map_or("entity".to_owned(), |kind| kind.to_string()), &id)
             })?;
+            entity.check_editable()?;
             if holder.kind() == Kind::UmbrellaProject && entity.kind() == Kind::Project {
                 self.authorize(entity).await?;
             }
@@ -109,7 +117,7 @@ impl Write {
         let visible = sql!(
             "m.id {} AND (m.entity_key IS NULL OR {})",
             Sql::among_strings(ids),
-            self.viewer.condition("e")
+            self.viewer.readable("e")
         );
         let mut found: HashMap<_, _> = self
             .members_where(holder, visible)
@@ -192,6 +200,9 @@ impl Write {
         self.check_unlisted(holder, &joining).await?;
         self.check_nesting(holder, &entities, &containers).await?;
         let (rank, position) = self.make_room(holder, index, joining.len()).await?;
+        let since = self
+            .list_version(holder.key, self.shows(holder, &entities, joining.len()).await?)
+            .await?;
         let mut rows = Vec::with_capacity(joining.len());
         for (Joining { id, kind, role, entity }, offset) in joining.into_iter().zip(0..) {
             check_id(&id).map_err(|error| error.at(holder))?;
@@ -207,15 +218,13 @@ impl Write {
                 rank,
                 position,
                 role,
+                since,
             });
         }
-        let shows = rows.len() > entities.len() || entities.iter().any(|entity| entity.is_active());
-
         let db = Db::Transaction(&self.transaction);
         self.ledger.take_out(db, &entities, &containers).await?;
         db.insert(member::Entity, rows, None).await?;
-        self.ledger.put_in(db, &entities, &containers).await?;
-        self.note_new_list(holder, shows).await
+        self.ledger.put_in(db, &entities, &containers).await
     }
 
     pub(super) async fn remove_members(
@@ -226,22 +235,18 @@ impl Write {
         if leaving.is_empty() {
             return Ok(());
         }
-        let db = Db::Transaction(&self.transaction);
-        let entities: Vec<_> = db
-            .by_keys(leaving.iter().filter_map(|row| row.entity_key).collect::<Vec<_>>())
-            .await?
-            .into_values()
-            .collect();
+        let keys: Vec<_> = leaving.iter().filter_map(|row| row.entity_key).collect();
+        let entities: Vec<_> = self.db().by_keys(keys).await?.into_values().collect();
         let containers = container_keys(&entities);
+        let version = self
+            .list_version(holder.key, self.shows(holder, &entities, leaving.len()).await?)
+            .await?;
+
+        let db = Db::Transaction(&self.transaction);
         self.ledger.take_out(db, &entities, &containers).await?;
-        delete_rows(db, &leaving).await?;
+        retire(db, &leaving, version).await?;
         close_gaps(db, holder.key).await?;
-        self.ledger.put_in(db, &entities, &containers).await?;
-        self.note_new_list(
-            holder,
-            leaving.len() > entities.len() || entities.iter().any(|entity| entity.is_active()),
-        )
-        .await
+        self.ledger.put_in(db, &entities, &containers).await
     }
 
     async fn move_member(
@@ -253,12 +258,14 @@ impl Write {
         if moving.iter().all(|row| row.position == index as i64) {
             return Ok(());
         }
-        delete_rows(self.db(), &moving).await?;
+        let version = self.list_version(holder.key, true).await?;
+        retire(self.db(), &moving, version).await?;
         close_gaps(self.db(), holder.key).await?;
         let (rank, position) = self.make_room(holder, Some(index), 1).await?;
-        moving.iter_mut().for_each(|row| (row.rank, row.position) = (rank, position));
-        self.db().insert(member::Entity, moving, None).await?;
-        self.note_new_list(holder, true).await
+        moving
+            .iter_mut()
+            .for_each(|row| (row.rank, row.position, row.since) = (rank, position, version));
+        self.db().insert(member::Entity, moving, None).await
     }
 
     async fn reorder_members(
@@ -269,14 +276,15 @@ impl Write {
         let mut places: Vec<_> = members.iter().map(|row| (row.rank, row.position)).collect();
         places.sort_unstable();
         let placed = members.into_iter().zip(places).filter(|(row, (rank, _))| row.rank != *rank);
-        let moved: Vec<_> =
+        let mut moved: Vec<_> =
             placed.map(|(row, (rank, position))| member::Model { rank, position, ..row }).collect();
         if moved.is_empty() {
             return Ok(());
         }
-        delete_rows(self.db(), &moved).await?;
-        self.db().insert(member::Entity, moved, None).await?;
-        self.note_new_list(holder, true).await
+        let version = self.list_version(holder.key, true).await?;
+        retire(self.db(), &moved, version).await?;
+        moved.iter_mut().for_each(|row| row.since = version);
+        self.db().insert(member::Entity, moved, None).await
     }
 
     /// Returns the rank and the position of the first of `count` new members.
@@ -308,20 +316,25 @@ impl Write {
         };
         let count = count as i64;
         db.execute(sql!("UPDATE member SET rank = rank + {}, position = position + {} WHERE holder_key = {} AND rank >= {}", count, count, holder.key, rank)).await?;
+        // Former members move along, so that each earlier version keeps its order.
+        db.execute(sql!(
+            "UPDATE former_member SET rank = rank + {} WHERE holder_key = {} AND rank >= {}",
+            count,
+            holder.key,
+            rank
+        ))
+        .await?;
         Ok((rank, index))
     }
 
-    /// A project's version would give its drafts away, so only a collection's counts them.
-    async fn note_new_list(&mut self, holder: &Entity, shows: bool) -> Result<()> {
-        if (shows || holder.kind() == Kind::Collection) && self.versioned.insert(holder.key) {
-            let bump = sql!(
-                "UPDATE entity SET version = version + 1, updated_at = {}, edited = TRUE WHERE key = {}",
-                self.now,
-                holder.key
-            );
-            self.db().execute(bump).await?;
+    /// Whether a change to `count` members makes a version. A project's version would give hidden
+    /// members away, so only a collection's counts those.
+    async fn shows(&self, holder: &Entity, entities: &[Arc<Entity>], count: usize) -> Result<bool> {
+        if holder.kind() == Kind::Collection || count > entities.len() {
+            return Ok(true);
         }
-        Ok(())
+        let public = Viewer::load(self.db(), &Caller::anonymous(), &self.catalog).await?;
+        Ok(entities.iter().any(|entity| public.sees(entity)))
     }
 }
 
@@ -339,13 +352,20 @@ fn check_distinct(ids: &[impl AsRef<str>]) -> Result<()> {
     }
 }
 
-async fn delete_rows(db: Db<'_>, rows: &[member::Model]) -> Result<()> {
-    db.execute(sql!(
-        "DELETE FROM member WHERE key {}",
-        Sql::among_keys(rows.iter().map(|row| row.key))
-    ))
-    .await
-    .map(drop)
+/// Ends the places of some members with a version of their holder, and keeps them for history.
+async fn retire(db: Db<'_>, rows: &[member::Model], version: i32) -> Result<()> {
+    let (keys, version) = (Sql::among_keys(rows.iter().map(|row| row.key)), i64::from(version));
+    let columns = sql!("key, holder_key, id, entity_key, kind, rank, role, since");
+    let keep = sql!(
+        "INSERT INTO former_member ({}, until) SELECT {}, {} FROM member WHERE key {} AND since < {}",
+        columns.clone(),
+        columns,
+        version,
+        keys.clone(),
+        version
+    );
+    db.execute(keep).await?;
+    db.execute(sql!("DELETE FROM member WHERE key {}", keys)).await.map(drop)
 }
 
 async fn close_gaps(db: Db<'_>, holder: Key) -> Result<()> {

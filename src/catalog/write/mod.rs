@@ -4,13 +4,17 @@
 //! Writers take turns, on PostgreSQL as on SQLite. So a check that passes here (no cycle, no other
 //! owner) still holds at the commit, without a lock for each rule.
 
+mod agents;
 mod authorize;
 mod delete;
 mod edit;
+mod log;
 mod members;
 mod publish;
+mod revert;
 mod store;
 mod structure;
+mod tombstone;
 
 use std::{collections::HashSet, sync::Arc};
 
@@ -18,11 +22,12 @@ pub use edit::{Edit, Target};
 pub use members::{Joining, MemberEdit, NewMember};
 use sea_orm::DatabaseTransaction;
 pub use store::Revision;
+pub use tombstone::Withdrawal;
 
 use super::{
     Caller, Catalog, Entity, Error, Key, Result, Role, View,
     rollup::Ledger,
-    store::{Db, sql},
+    store::{Db, Sql, sql},
     viewer::Viewer,
 };
 use crate::profiles::{Finding, Violation};
@@ -30,6 +35,7 @@ use crate::profiles::{Finding, Violation};
 const MAX_VIOLATIONS_SHOWN: usize = 100;
 
 pub struct Write {
+    catalog: Catalog,
     transaction: DatabaseTransaction,
     viewer: Viewer,
     /// Profiles judge what is published, whoever writes.
@@ -39,6 +45,9 @@ pub struct Write {
     versioned: HashSet<Key>,
     first_key: Key,
     next_key: Key,
+    /// The number of the last entry that it has put into the change log.
+    last_change: Option<i64>,
+    today: String,
     /// Milliseconds since 1970.
     pub now: i64,
 }
@@ -48,11 +57,11 @@ impl Catalog {
         caller.require(Role::Editor)?;
         let (transaction, next_key) = self.store.lock().await?;
         let db = Db::Transaction(&transaction);
-        let viewer = Viewer::load(db, caller, self.today()).await?;
-        let published =
-            Viewer::load(db, &Caller::command_line(), self.today()).await?.without_drafts();
+        let viewer = Viewer::load(db, caller, self).await?;
+        let published = Viewer::load(db, &Caller::command_line(), self).await?.without_drafts();
         let now = self.now().as_millisecond();
-        Ok(Write {
+        let mut write = Write {
+            catalog: self.clone(),
             transaction,
             viewer,
             published,
@@ -60,8 +69,16 @@ impl Catalog {
             versioned: HashSet::new(),
             first_key: next_key,
             next_key,
+            last_change: None,
+            today: self.today(),
             now,
-        })
+        };
+        let ended = write
+            .db()
+            .tuples(sql!("SELECT key FROM entity WHERE hides_until <= {}", write.today.as_str()))
+            .await?;
+        write.reveal(&ended).await?;
+        Ok(write)
     }
 }
 
@@ -100,13 +117,39 @@ impl Write {
         if self.next_key != self.first_key {
             self.db().execute(sql!("UPDATE counter SET next_key = {}", self.next_key)).await?;
         }
-        Ok(self.transaction.commit().await?)
+        if let Some(last) = self.last_change {
+            // The log's times never go back, whatever the clocks of several servers do.
+            let (now, latest) = (
+                self.catalog.now().as_millisecond(),
+                sql!("SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1"),
+            );
+            let greatest = Sql::dialects(sql!("MAX"), sql!("GREATEST"));
+            self.db()
+                .execute(sql!(
+                    "INSERT INTO commit_time VALUES ({}, {}({}, COALESCE(({}), 0)))",
+                    last,
+                    greatest,
+                    now,
+                    latest
+                ))
+                .await?;
+        }
+        self.transaction.commit().await?;
+        self.last_change.into_iter().for_each(|last| self.catalog.bell.ring(last));
+        Ok(())
+    }
+
+    /// Commits, and returns an entity as the write has left it.
+    async fn finish_with(self, key: Key) -> Result<Arc<Entity>> {
+        let entity = self.db().by_key(key).await?;
+        self.commit().await.map(|()| entity)
     }
 
     /// Finds an entity that the caller may change, at the version that the caller expects.
     async fn target(&self, id: &str, expected_version: Option<i32>) -> Result<Arc<Entity>> {
         let entity = self.view().by_id(id).await?.ok_or_else(|| Error::not_found("entity", id))?;
         self.authorize(&entity).await?;
+        entity.check_editable()?;
         check_version(&entity, expected_version)?;
         Ok(entity)
     }

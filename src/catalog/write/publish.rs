@@ -49,9 +49,7 @@ impl Catalog {
             write.object_to(batch, &mut objections).await?;
         }
         objections.into_result()?;
-        let root = write.db().by_key(root.key).await?;
-        write.commit().await?;
-        Ok(root)
+        write.finish_with(root.key).await
     }
 }
 

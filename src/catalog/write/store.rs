@@ -1,6 +1,9 @@
 //! Stores a batch of entities, and keeps all that is derived from them in step.
 
-use std::{collections::HashSet, sync::Arc};
+use std::{
+    collections::{BTreeMap, HashSet},
+    sync::Arc,
+};
 
 use fonds_entity::{
     Kind, Lifecycle,
@@ -12,10 +15,11 @@ use sea_orm::{Iterable, sea_query::OnConflict};
 use super::Write;
 use crate::{
     catalog::{
-        Entity, Error, Key, Result,
-        identifiers::{TEST_NAAN, check_id, mint_ark},
+        Action, Entity, Error, Key, Result,
+        identifiers::{check_id, mint_ark},
+        resolve::identifier_key,
         store::{Db, Sql, sql},
-        terms::terms_of,
+        terms::{FORMER_PID, terms_of},
     },
     profiles,
 };
@@ -51,7 +55,10 @@ impl Revision {
 
     /// Gives it to a dataset, project or umbrella project.
     pub fn set_owner(&mut self, owner: &Entity) -> Result<()> {
-        if self.after.is_active() && !owner.is_active() {
+        if self.after.owner_key != Some(owner.key) || self.is_displacement() {
+            owner.check_editable()?;
+        }
+        if self.after.is_active() && owner.lifecycle == Lifecycle::Draft {
             let entity = &self.after;
             return Err(Error::Conflict(format!(
                 "{entity} cannot be published in {owner}, which is a draft: publish that first"
@@ -82,6 +89,9 @@ impl Write {
             created_at: self.now,
             updated_at: self.now,
             created_by: self.viewer.caller.name.clone(),
+            updated_by: self.viewer.caller.name.clone(),
+            tombstone: None,
+            is_past: false,
             minted_pid: None,
             profile: profiles::DEFAULT.name.to_owned(),
             edited: true,
@@ -96,9 +106,10 @@ impl Write {
         let mut plan = Plan::default();
         let mut stored = Vec::with_capacity(revisions.len());
         for mut revision in revisions {
-            self.stamp(&mut revision)?;
-            stored.push(plan.add(revision)?);
+            self.stamp(&mut revision, &mut plan)?;
+            stored.push(plan.add(revision, &self.today)?);
         }
+        self.archive(&plan.superseded).await?;
 
         let db = Db::Transaction(&self.transaction);
         self.ledger.take_out(db, &plan.counted_before, &plan.displaced).await?;
@@ -109,30 +120,46 @@ impl Write {
         db.insert(entity::Entity, plan.changed_rows, Some(replace)).await?;
         if !plan.stale_terms.is_empty() {
             db.execute(sql!(
-                "DELETE FROM term WHERE entity_key {}",
-                Sql::among_keys(plan.stale_terms)
+                "DELETE FROM term WHERE entity_key {} AND field <> {}",
+                Sql::among_keys(plan.stale_terms),
+                FORMER_PID
             ))
             .await?;
         }
-        db.insert(term::Entity, plan.terms, None).await?;
+        db.insert(term::Entity, plan.terms, Some(OnConflict::new().do_nothing().to_owned()))
+            .await?;
         if !plan.new_ids.is_empty() {
             resolve_awaited(db, &plan.new_ids).await?;
         }
         self.ledger.put_in(db, &plan.counted_after, &plan.displaced).await?;
+        for (action, keys) in plan.actions {
+            self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?;
+        }
+        self.reveal(&plan.opened).await?;
         Ok(stored)
     }
 
-    fn stamp(&mut self, revision: &mut Revision) -> Result<()> {
+    /// Gives a changed entity its new version, and a published one its PID.
+    fn stamp(&mut self, revision: &mut Revision, plan: &mut Plan) -> Result<()> {
         let is_change = revision.is_change();
-        let entity = &mut revision.after;
-        let is_first_change =
-            is_change && (!entity.kind().is_container() || self.versioned.insert(entity.key));
-        if is_first_change && revision.before.is_some() {
-            entity.version = entity.version.saturating_add(1);
-            entity.updated_at = self.now;
+        let Revision { before, after: entity } = revision;
+        if is_change && (!entity.kind().is_container() || self.versioned.insert(entity.key)) {
+            let action = match (before.as_ref().map(|before| before.lifecycle), entity.lifecycle) {
+                (None, _) => Action::Created,
+                (Some(before), after) if before == after => Action::Updated,
+                (_, Lifecycle::Tombstone) => Action::Tombstoned,
+                _ => Action::Published,
+            };
+            plan.actions.entry(action).or_default().push(entity.key);
+            if before.is_some() {
+                plan.superseded.push(entity.key);
+                entity.version = entity.version.saturating_add(1);
+                (entity.updated_at, entity.updated_by) =
+                    (self.now, self.viewer.caller.name.clone());
+            }
         }
-        if entity.is_active() && entity.pid().is_none() {
-            entity.minted_pid = Some(mint_ark(TEST_NAAN)?);
+        if entity.lifecycle != Lifecycle::Draft && entity.pid().is_none() {
+            entity.minted_pid = Some(mint_ark(&self.catalog.settings.naan)?);
         }
         Ok(())
     }
@@ -150,10 +177,14 @@ struct Plan {
     counted_after: Vec<Arc<Entity>>,
     displaced: Vec<Key>,
     ids: HashSet<String>,
+    superseded: Vec<Key>,
+    actions: BTreeMap<Action, Vec<Key>>,
+    /// The projects whose embargo is lifted.
+    opened: Vec<Key>,
 }
 
 impl Plan {
-    fn add(&mut self, revision: Revision) -> Result<Arc<Entity>> {
+    fn add(&mut self, revision: Revision, today: &str) -> Result<Arc<Entity>> {
         let (moves_rollups, is_displacement) =
             (revision.moves_rollups(), revision.is_displacement());
         let (before, after) = (revision.before, Arc::new(revision.after));
@@ -164,21 +195,33 @@ impl Plan {
         }
         match &before {
             Some(before) if *before == after => return Ok(after),
-            Some(_) => self.changed_rows.push(after.to_row()?),
+            Some(_) => self.changed_rows.push(after.to_row(today)?),
             None => {
-                self.new_rows.push(after.to_row()?);
+                self.new_rows.push(after.to_row(today)?);
                 self.new_ids.push(after.id.clone());
             }
         }
-        let terms = terms_of(&after.metadata);
-        if before.as_ref().is_none_or(|before| terms_of(&before.metadata) != terms) {
+        let terms = terms_of(&after);
+        if before.as_ref().is_none_or(|before| terms_of(before) != terms) {
             self.stale_terms.extend(before.as_ref().map(|before| before.key));
             let row = |(field, value): (&str, String)| term::Model {
                 entity_key: after.key,
                 field: field.to_owned(),
                 value,
             };
-            self.terms.extend(terms.into_iter().map(row));
+            let cited = before
+                .iter()
+                .filter(|before| before.lifecycle != Lifecycle::Draft)
+                .filter_map(|before| before.pid());
+            let former = cited
+                .filter(|pid| Some(*pid) != after.pid())
+                .map(|pid| (FORMER_PID, identifier_key(pid)));
+            self.terms.extend(terms.into_iter().chain(former).map(row));
+        }
+        if before.as_ref().is_some_and(|before| before.hides_until(today).is_some())
+            && after.hides_until(today).is_none()
+        {
+            self.opened.push(after.key);
         }
         if moves_rollups {
             self.counted_before.extend(before);

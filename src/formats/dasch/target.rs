@@ -128,6 +128,7 @@ fn map_project(m: &mut Mapping<'_>, project: &mut Project, links: &mut Links) {
     m.many("grants", &mut project.grants, GRANT);
     m.one("fundingNote", &mut project.funding_note, TEXT);
     let collections = map_lists(m, links, &[("collections", Kind::Collection)]);
+    m.fixed("collections", links.has_own_list.then(Vec::<Value>::new));
     links.members = m.peek("collections").map(|_| collections);
 }
 
@@ -211,12 +212,16 @@ fn map_lists(m: &mut Mapping<'_>, links: &Links, lists: &[(&'static str, Kind)])
 
 fn map_usage(m: &mut Mapping<'_>, usage: &mut Usage, kind: Kind) {
     m.one("howToCite", &mut usage.how_to_cite, TEXT);
-    let (key, codec) = match kind {
+    let (own, others, codec) = match kind {
         Kind::UmbrellaProject => return,
-        Kind::Project => (m.spelled("permissions", &["rights", "accessConditions"]), PERMISSIONS),
-        _ => (m.spelled("rights", &["accessConditions", "permissions"]), RIGHTS),
+        Kind::Project => ("permissions", ["rights", "accessConditions"], PERMISSIONS),
+        _ => ("rights", ["accessConditions", "permissions"], RIGHTS),
     };
+    let key = m.spelled(own, &others);
     m.one(key, &mut usage.access_rights, codec);
+    for other in others.into_iter().filter(|other| *other != key) {
+        m.reconcile(other, &mut usage.access_rights, codec, AccessRights::stricter);
+    }
     let embargo = m.spelled("embargoPeriodDate", &["embargoDate", "embargoUntil"]);
     m.one(embargo, &mut usage.embargo_until, DAY);
 }

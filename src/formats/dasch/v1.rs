@@ -62,10 +62,9 @@ impl Format for V1 {
     fn map(&self, m: &mut Mapping<'_>, entry: &mut Entry) {
         let Entry { id, metadata: Metadata { usage, declared, fields, .. }, links, computed } =
             entry;
-        let is_shortcode =
-            matches!(fields, Fields::Project(project) if project.shortcode.as_ref() == Some(id));
+        // A project is known by its shortcode alone.
         m.tie("id", Some("__id"));
-        m.fixed("__id", (!is_shortcode).then_some(id.as_str()));
+        m.fixed("__id", (fields.kind() != Kind::Project).then_some(id.as_str()));
         match fields {
             Fields::Project(project) => {
                 m.fixed("__type", "Project");
@@ -77,7 +76,8 @@ impl Format for V1 {
                 m.fixed("__type", "Dataset");
                 map_dataset(m, Arc::make_mut(dataset));
                 // A project has no rights here, so its datasets must carry them.
-                usage.access_rights = usage.access_rights.or(computed.inherited_rights);
+                let embargo = links.is_hidden.then_some(AccessRights::Embargoed);
+                usage.access_rights = embargo.or(usage.access_rights).or(computed.inherited_rights);
                 m.one("accessConditions", &mut usage.access_rights, ACCESS_CONDITIONS);
                 m.one("howToCite", &mut usage.how_to_cite, TEXT);
                 shared::map_declared(m, declared, AGENT_ATTRIBUTION, LANGUAGE);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind,
     metadata::{Declared, Fields, Metadata, Organization, Project, Record, UmbrellaProject, Usage},
-    values::{Attribution, Grant, List},
+    values::{Attribution, Grant, License, List},
 };
 use serde_json::Value;
 
@@ -130,13 +130,9 @@ fn map_declared(m: &mut Mapping<'_>, declared: &mut Declared) {
     let (mut contributors, authors): (Vec<_>, Vec<_>) =
         declared.attributions.drain(..).partition(|credit| credit.agent.is_some());
     let authors: Vec<String> = authors.into_iter().filter_map(|credit| credit.name).collect();
-    let mut infos: Vec<_> = (0..declared.licenses.len().max(declared.copyright.len()).max(1))
-        .map(|index| LegalInfo {
-            license: nth_or_only(&declared.licenses, index),
-            holder: nth_or_only(&declared.copyright, index),
-            authors: authors.clone(),
-        })
-        .collect();
+    let info = |(license, holder)| LegalInfo { license, holder, authors: authors.clone() };
+    let mut infos: Vec<_> =
+        pair_up(&declared.licenses, &declared.copyright).into_iter().map(info).collect();
     m.many("legalInfo", &mut infos, PADDED_LEGAL_INFO);
     m.many("attributions", &mut contributors, CONTRIBUTOR);
 
@@ -153,8 +149,18 @@ fn map_declared(m: &mut Mapping<'_>, declared: &mut Declared) {
 }
 
 /// Licences and holders pair up by their place, and a single one goes with all of the others.
-fn nth_or_only<T: Clone>(values: &[T], index: usize) -> Option<T> {
-    values.get(if values.len() == 1 { 0 } else { index }).cloned()
+/// Lists of different lengths stay unpaired, so that no licence gets a holder by chance.
+fn pair_up(licenses: &[License], holders: &[String]) -> Vec<(Option<License>, Option<String>)> {
+    fn nth_or_only<T: Clone>(values: &[T], index: usize) -> Option<T> {
+        values.get(if values.len() == 1 { 0 } else { index }).cloned()
+    }
+    if licenses.len().min(holders.len()) > 1 && licenses.len() != holders.len() {
+        let licenses = licenses.iter().map(|license| (Some(license.clone()), None));
+        return licenses.chain(holders.iter().map(|holder| (None, Some(holder.clone())))).collect();
+    }
+    (0..licenses.len().max(holders.len()).max(1))
+        .map(|index| (nth_or_only(licenses, index), nth_or_only(holders, index)))
+        .collect()
 }
 
 fn once_if_uniform<T: PartialEq>(mut values: List<T>) -> List<T> {

@@ -1,9 +1,13 @@
-//! Publishing and deleting drafts.
+//! Publishing, deleting, withdrawing and reverting.
 
 use async_graphql::{Context, ID, Object, SimpleObject};
+use fonds_entity::values::RelatedPid;
 
 use super::{inputs, wrap, writer};
-use crate::{catalog::Result, graphql::types::AnyEntity};
+use crate::{
+    catalog::{Result, Withdrawal},
+    graphql::types::{Agent, AnyEntity, Person},
+};
 
 /// What a deletion removed.
 #[derive(SimpleObject)]
@@ -34,7 +38,81 @@ impl LifecycleMutations {
         )
     }
 
-    /// Deletes a draft. What was once published cannot be deleted.
+    /// Withdraws a published entity for good. It leaves lists and roll-ups, and its id and PID still find it.
+    async fn tombstone(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "Why, for its readers.")] reason: String,
+        #[graphql(desc = "What replaces it, or what it is a duplicate of.")] related_pids: Option<
+            Vec<RelatedPid>,
+        >,
+        #[graphql(desc = "Also withdraw the published entities that it owns.")] cascade: Option<
+            bool,
+        >,
+        #[graphql(desc = "Refuse the change unless it is at this version.")]
+        expected_version: Option<i32>,
+    ) -> Result<AnyEntity> {
+        let (id, withdrawal) =
+            (inputs::id(id), Withdrawal::new(&reason, related_pids.unwrap_or_default())?);
+        wrap(
+            writer(ctx, |reader| {
+                reader.catalog.tombstone(
+                    &reader.caller,
+                    &id,
+                    expected_version,
+                    withdrawal,
+                    cascade == Some(true),
+                )
+            })
+            .await?,
+        )
+    }
+
+    /// Makes a new version with the fields and members of an earlier one, and puts a record back into its dataset.
+    async fn revert(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its id.")] id: ID,
+        #[graphql(desc = "The version to go back to.")] version: i32,
+        #[graphql(desc = "Refuse the change unless it is at this version.")]
+        expected_version: Option<i32>,
+    ) -> Result<AnyEntity> {
+        let id = inputs::id(id);
+        wrap(
+            writer(ctx, |reader| {
+                reader.catalog.revert(&reader.caller, &id, version, expected_version)
+            })
+            .await?,
+        )
+    }
+
+    /// Moves every reference from a duplicate person or organization to the one that is kept, which it returns. The duplicate becomes a tombstone.
+    async fn merge_agents(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the agent to keep.")] keep: ID,
+        #[graphql(desc = "The id of the duplicate.")] duplicate: ID,
+    ) -> Result<Agent> {
+        let (keep, duplicate) = (inputs::id(keep), inputs::id(duplicate));
+        wrap(
+            writer(ctx, |reader| reader.catalog.merge_agents(&reader.caller, &keep, &duplicate))
+                .await?,
+        )
+    }
+
+    /// Erases a person's details, from history too, and leaves a tombstone. It needs an admin, and cannot be undone.
+    async fn erase_person(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Their id, which stays.")] id: ID,
+        #[graphql(desc = "Why, for the tombstone's readers.")] reason: String,
+    ) -> Result<Person> {
+        let id = inputs::id(id);
+        wrap(writer(ctx, |reader| reader.catalog.erase_person(&reader.caller, &id, &reason)).await?)
+    }
+
+    /// Deletes a draft. What was once published can only be tombstoned.
     async fn delete(
         &self,
         ctx: &Context<'_>,

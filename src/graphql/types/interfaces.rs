@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::{
     Collection, Dataset, DateTime, Organization, Person, Project, Record, UmbrellaProject, Wrapper,
+    history::{Tombstone, VersionConnection},
 };
 use crate::catalog::Entity;
 
@@ -27,6 +28,14 @@ macro_rules! entity_interface {
             field(name = "updated_at", ty = "DateTime", desc = "When it last changed."),
             field(name = "profile", ty = "&str", desc = "The name of the profile that says when it is complete."),
             field(name = "extras", ty = "Value", desc = "The properties that the model has no field for."),
+            field(name = "tombstone", ty = "Option<Tombstone>", desc = "Why it was withdrawn, if it was."),
+            field(
+                name = "versions", ty = "VersionConnection", desc = "Its versions, the oldest first.",
+                arg(name = "first", ty = "Option<i32>", desc = "How many to give from the start: 20 by default, 1,000 at most."),
+                arg(name = "after", ty = "Option<String>", desc = "Start after this cursor."),
+                arg(name = "last", ty = "Option<i32>", desc = "How many to give from the end."),
+                arg(name = "before", ty = "Option<String>", desc = "End before this cursor."),
+            ),
         )]
         pub enum $name {
             $($kind($kind),)*

@@ -6,6 +6,7 @@ mod agents;
 mod collection;
 mod dataset;
 mod group;
+mod history;
 mod interfaces;
 mod node;
 mod project;
@@ -54,8 +55,14 @@ async fn required_owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Resu
     })
 }
 
-/// The agents that are in the catalog, in the order of the references.
+/// The agents that are in the catalog and are no tombstones, in the order of the references.
 async fn referred<T: Wrapper>(ctx: &Context<'_>, ids: &[Reference]) -> Result<Vec<T>> {
     let ids: Vec<&str> = ids.iter().map(|id| id.as_str()).collect();
-    Ok(Loader::of(ctx)?.by_ids(&ids).await?.into_iter().filter_map(T::wrap).collect())
+    Ok(Loader::of(ctx)?
+        .by_ids(&ids)
+        .await?
+        .into_iter()
+        .filter(|agent| agent.is_active())
+        .filter_map(T::wrap)
+        .collect())
 }

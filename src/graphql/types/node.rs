@@ -1,6 +1,6 @@
 //! What all seven kinds have.
 
-use std::{ops::Deref, sync::Arc};
+use std::{borrow::Cow, ops::Deref, sync::Arc};
 
 use async_graphql::{
     Context, ID, InputValueError, InputValueResult, Object, OutputType, Scalar, ScalarType,
@@ -9,7 +9,10 @@ use fonds_entity::{Kind, Lifecycle, metadata::KindFields};
 use jiff::Timestamp;
 use serde_json::{Map, Value};
 
-use super::access::links_are_withheld;
+use super::{
+    access::links_are_withheld,
+    history::{Tombstone, VersionConnection},
+};
 use crate::{
     catalog::{Entity, Hit, Result},
     graphql::connection::Item,
@@ -102,23 +105,29 @@ impl Core {
 
     /// The properties that the model has no field for. A nested one is under its JSON pointer.
     pub async fn extras(&self, ctx: &Context<'_>) -> Result<Value> {
-        let mut extras: Map<_, _> = self
-            .entity
-            .metadata
-            .identity
-            .extras
-            .as_ref()
-            .and_then(Value::as_object)
-            .cloned()
-            .unwrap_or_default();
-        let may_link = |key: &str| {
-            ["file", "distribution"]
-                .contains(&key.trim_start_matches('/').split('/').next().unwrap_or(key))
-        };
-        if extras.keys().any(|key| may_link(key)) && links_are_withheld(ctx, &self.entity).await? {
-            extras.retain(|key, _| !may_link(key));
+        let mut metadata = Cow::Borrowed(&self.entity.metadata);
+        if metadata.identity.extras.is_some() && links_are_withheld(ctx, &self.entity).await? {
+            metadata.to_mut().remove_links();
         }
-        Ok(extras.into())
+        Ok(metadata.identity.extras.clone().unwrap_or_else(|| Map::new().into()))
+    }
+
+    /// Why it was withdrawn, if it was.
+    pub async fn tombstone(&self) -> Option<Tombstone> {
+        self.entity.tombstone.clone().map(Tombstone::from)
+    }
+
+    /// Its versions, the oldest first. Those in which it was a draft are for editors only.
+    pub async fn versions(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many to give from the start: 20 by default, 1,000 at most.")]
+        first: Option<i32>,
+        #[graphql(desc = "Start after this cursor.")] after: Option<String>,
+        #[graphql(desc = "How many to give from the end.")] last: Option<i32>,
+        #[graphql(desc = "End before this cursor.")] before: Option<String>,
+    ) -> Result<VersionConnection> {
+        VersionConnection::new(ctx, self.entity.key, [first, last], [after, before])
     }
 }
 

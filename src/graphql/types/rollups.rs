@@ -35,8 +35,7 @@ impl Rollups<'_> {
         first: Option<i32>,
         combine: Combine<T>,
     ) -> Result<Vec<RolledUp<T>>> {
-        let first =
-            ctx.data_opt::<Limits>().copied().unwrap_or_default().page_size("first", first)?;
+        let first = Limits::of(ctx).page_size("first", first)?;
         let query = RollupQuery {
             facet,
             source: source.unwrap_or_default(),

@@ -1,0 +1,86 @@
+//! Changes that apply to metadata of any kind.
+
+use std::{collections::HashSet, sync::Arc};
+
+use serde_json::Value;
+
+use super::{Fields, Metadata};
+use crate::values::{Attribution, List, Reference};
+
+impl Metadata {
+    /// Takes out the links to the data itself.
+    pub fn remove_links(&mut self) {
+        match &mut self.fields {
+            Fields::Record(record) => {
+                Arc::make_mut(record).file.iter_mut().for_each(|file| file.url = None)
+            }
+            Fields::Dataset(dataset) => Arc::make_mut(dataset).distribution = None,
+            Fields::Collection(collection) => Arc::make_mut(collection).distribution = None,
+            _ => {}
+        }
+        self.remove_extras(|name| {
+            ["file", "distribution"]
+                .contains(&name.trim_start_matches('/').split('/').next().unwrap_or(name))
+        });
+    }
+
+    pub fn remove_emails(&mut self) {
+        match &mut self.fields {
+            Fields::Person(person) => {
+                let person = Arc::make_mut(person);
+                (person.email, person.secondary_email) = (None, None);
+            }
+            Fields::Organization(organization) => Arc::make_mut(organization).email = None,
+            _ => return,
+        }
+        self.remove_extras(|name| name.to_ascii_lowercase().contains("mail"));
+    }
+
+    fn remove_extras(&mut self, is_unwanted: impl Fn(&str) -> bool) {
+        if let Some(Value::Object(extras)) = &mut self.identity.extras {
+            extras.retain(|name, _| !is_unwanted(name));
+        }
+    }
+
+    /// Makes every reference to one agent lead to another, and leaves no repeat.
+    pub fn redirect(&mut self, from: &str, to: &str) {
+        let redirect = |references: &mut List<Reference>| {
+            references.iter_mut().filter(|id| id.as_str() == from).for_each(|id| *id = to.into());
+            let mut seen = HashSet::new();
+            references.retain(|id| id.as_str() != to || seen.insert(id.clone()));
+        };
+        redirect_credits(&mut self.declared.attributions, from, to);
+        match &mut self.fields {
+            Fields::UmbrellaProject(umbrella) => {
+                let umbrella = Arc::make_mut(umbrella);
+                [&mut umbrella.contact_points, &mut umbrella.institutional_partners]
+                    .into_iter()
+                    .for_each(redirect);
+            }
+            Fields::Project(project) => {
+                let project = Arc::make_mut(project);
+                let of_grants = project.grants.iter_mut().map(|grant| &mut grant.funders);
+                of_grants
+                    .chain([&mut project.contact_points, &mut project.funders])
+                    .for_each(redirect);
+            }
+            Fields::Record(record) => {
+                redirect_credits(&mut Arc::make_mut(record).attributions, from, to)
+            }
+            Fields::Person(person) => redirect(&mut Arc::make_mut(person).affiliations),
+            Fields::Dataset(_) | Fields::Collection(_) | Fields::Organization(_) => {}
+        }
+    }
+}
+
+fn redirect_credits(credits: &mut List<Attribution>, from: &str, to: &str) {
+    let is_of =
+        |credit: &Attribution, id| credit.agent.as_ref().is_some_and(|agent| agent.as_str() == id);
+    while let Some(index) = credits.iter().position(|credit| is_of(credit, from)) {
+        let moved = credits.remove(index);
+        match credits.iter_mut().find(|credit| is_of(credit, to)) {
+            Some(kept) => kept.add_roles(moved.roles.0),
+            None => credits.insert(index, Attribution { agent: Some(to.into()), ..moved }),
+        }
+    }
+}

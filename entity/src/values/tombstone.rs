@@ -1,0 +1,36 @@
+//! Why an entity was withdrawn, and what to use in its place.
+
+use async_graphql::{Enum, InputObject, SimpleObject};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Tombstone {
+    /// Milliseconds since 1970.
+    pub date: i64,
+    pub reason: String,
+    pub agent: String,
+    pub related: Vec<RelatedPid>,
+    /// The key of the source whose import pruned it, which alone can bring it back.
+    pub pruned_by: Option<i64>,
+}
+
+/// Something that a tombstone points to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, SimpleObject, InputObject)]
+#[graphql(input_name = "RelatedPidInput")]
+pub struct RelatedPid {
+    /// Its persistent identifier.
+    pub pid: String,
+    /// How the tombstoned entity stands to it.
+    pub relationship: Relationship,
+}
+
+/// How a tombstoned entity stands to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Enum)]
+pub enum Relationship {
+    /// The other takes its place.
+    IsReplacedWith,
+    /// The other is the same thing.
+    IsDuplicateOf,
+    /// The two are connected in some other way.
+    RelatedTo,
+}

@@ -1,0 +1,226 @@
+//! The change feed. Writers take turns and number their changes as they go, so the numbers are in
+//! the order of commits, and a reader who follows them misses nothing.
+
+use std::{
+    sync::atomic::{AtomicBool, Ordering},
+    time::Duration,
+};
+
+use async_graphql::Enum;
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use fonds_entity::{Kind, text::prefix};
+use sea_orm::{DeriveActiveEnum, EnumIter, FromQueryResult};
+use tokio::sync::watch;
+
+use super::{
+    Caller, Catalog, Error, Result,
+    store::{Db, Sql, sql},
+    viewer::Viewer,
+};
+
+/// How soon subscribers hear of another process's writes.
+const POLL: Duration = Duration::from_millis(100);
+
+/// What happened to an entity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Enum, EnumIter, DeriveActiveEnum)]
+#[graphql(name = "ChangeAction")]
+#[sea_orm(rs_type = "String", db_type = "Text", rename_all = "camelCase")]
+pub enum Action {
+    /// It was created or imported.
+    Created,
+    /// Its fields, its members or its place changed.
+    Updated,
+    /// A draft was published, or a pruned entity came back.
+    Published,
+    /// It became a tombstone.
+    Tombstoned,
+    /// A draft was deleted.
+    Deleted,
+    /// The embargo that hid it has ended. Its version is the same as before.
+    Revealed,
+}
+
+#[derive(Clone, Debug, FromQueryResult)]
+pub struct Change {
+    seq: i64,
+    pub action: Action,
+    pub key: i64,
+    pub id: String,
+    pub kind: Kind,
+    pub version: i32,
+    /// When it was committed, in milliseconds since 1970.
+    pub at: i64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ChangeFilter {
+    pub project: Option<String>,
+    pub collection: Option<String>,
+    pub kinds: Option<Vec<Kind>>,
+}
+
+pub struct Changes {
+    pub changes: Vec<Change>,
+    pub has_more: bool,
+    /// A cursor up to which all has been looked at. It would tell of hidden changes, so it is
+    /// not for callers.
+    pub frontier: String,
+}
+
+impl Change {
+    pub fn cursor(&self) -> String {
+        encode(self.seq)
+    }
+}
+
+fn encode(seq: i64) -> String {
+    BASE64_URL_SAFE_NO_PAD.encode(format!("change {seq}"))
+}
+
+fn decode(cursor: &str) -> Result<i64> {
+    let text =
+        BASE64_URL_SAFE_NO_PAD.decode(cursor).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+    let seq = text.and_then(|text| text.strip_prefix("change ")?.parse().ok());
+    seq.ok_or_else(|| {
+        Error::BadInput(format!(
+            "`{}` is not a cursor of the change feed: take one from a change",
+            prefix(cursor, 80)
+        ))
+    })
+}
+
+/// Wakes the subscribers of this process when the log has grown.
+#[derive(Default)]
+pub struct Bell {
+    head: watch::Sender<i64>,
+    is_watched: AtomicBool,
+}
+
+impl Bell {
+    pub(super) fn ring(&self, head: i64) {
+        self.head.send_if_modified(|known| std::mem::replace(known, head.max(*known)) < head);
+    }
+}
+
+async fn head(db: Db<'_>) -> Result<i64> {
+    Ok(db.tuples(sql!("SELECT COALESCE(MAX(seq), 0) FROM change")).await?.pop().unwrap_or(0))
+}
+
+impl Catalog {
+    /// A cursor after which only future changes come.
+    pub async fn latest_cursor(&self) -> Result<String> {
+        Ok(encode(head(self.store.db()).await?))
+    }
+
+    pub async fn changes(
+        &self,
+        caller: &Caller,
+        filter: &ChangeFilter,
+        after: Option<&str>,
+        size: usize,
+    ) -> Result<Changes> {
+        let after = after.map_or(Ok(0), decode)?;
+        self.end_embargoes().await?;
+        // With a viewer older than the log, a revealed entity would be passed over for good.
+        let snapshot = self.store.snapshot().await?;
+        let db = Db::Transaction(&snapshot);
+        let viewer = Viewer::load(db, caller, self).await?;
+        let page = sql!(
+            "{} SELECT c.seq, c.action, c.key, c.id, c.kind, c.version,
+                       (SELECT at FROM commit_time WHERE last_seq >= c.seq ORDER BY last_seq LIMIT 1) AS at
+             FROM change c LEFT JOIN entity e ON e.key = c.key
+             WHERE c.seq > {} AND {} AND (e.key IS NULL OR {}) AND (NOT c.under_embargo OR {}) AND {} ORDER BY c.seq LIMIT {}",
+            filter.preamble(&viewer),
+            after,
+            viewer.readable("c"),
+            viewer.readable("e"),
+            viewer.covering("c.project_key"),
+            filter.condition(&viewer),
+            size as i64 + 1
+        );
+        let mut changes: Vec<Change> = db.models(page).await?;
+        let has_more = changes.len() > size;
+        changes.truncate(size);
+        let frontier = if has_more {
+            changes.last().map_or(after, |last| last.seq)
+        } else {
+            head(db).await?.max(after)
+        };
+        Ok(Changes { changes, has_more, frontier: encode(frontier) })
+    }
+
+    /// Changes whenever there may be something new in the log.
+    pub fn listen(&self) -> watch::Receiver<i64> {
+        let receiver = self.bell.head.subscribe();
+        if !self.bell.is_watched.swap(true, Ordering::SeqCst) {
+            tokio::spawn(self.clone().watch_log());
+        }
+        receiver
+    }
+
+    /// One task for all subscribers, which ends with the last of them.
+    async fn watch_log(self) {
+        loop {
+            tokio::time::sleep(POLL).await;
+            if self.bell.head.receiver_count() == 0 {
+                self.bell.is_watched.store(false, Ordering::SeqCst);
+                // One may have come between the count and the flag.
+                if self.bell.head.receiver_count() == 0
+                    || self.bell.is_watched.swap(true, Ordering::SeqCst)
+                {
+                    return;
+                }
+            }
+            match async { self.end_embargoes().await.and(head(self.store.db()).await) }.await {
+                Ok(head) => self.bell.ring(head),
+                Err(error) => {
+                    tracing::debug!("the change log cannot be read: {}", error.full_text())
+                }
+            }
+        }
+    }
+
+    /// An embargo ends on its day without this. The log learns of it from the next write, or here.
+    async fn end_embargoes(&self) -> Result<()> {
+        let due = sql!("SELECT 1 FROM entity WHERE hides_until <= {} LIMIT 1", self.today());
+        if self.store.db().rows(due).await?.is_empty() {
+            return Ok(());
+        }
+        self.begin(&Caller::command_line()).await?.commit().await
+    }
+}
+
+impl ChangeFilter {
+    fn preamble(&self, viewer: &Viewer) -> Sql {
+        self.collection.as_deref().map_or_else(Sql::default, |id| {
+            sql!(
+                "WITH RECURSIVE nest (key) AS (
+                   SELECT h.key FROM entity h WHERE h.id = {} AND h.kind = 'collection' AND {}
+                   UNION SELECT h.key FROM nest n JOIN member m ON m.holder_key = n.key AND m.kind = 'collection'
+                     JOIN entity h ON h.key = m.entity_key AND {})",
+                id, viewer.readable("h"), viewer.condition("h")
+            )
+        })
+    }
+
+    fn condition(&self, viewer: &Viewer) -> Sql {
+        let project = |id: &str| {
+            sql!(
+                "c.project_key = (SELECT h.key FROM entity h WHERE h.id = {} AND {})",
+                id,
+                viewer.readable("h")
+            )
+        };
+        let in_nest = "(c.key IN (SELECT key FROM nest)
+            OR EXISTS (SELECT 1 FROM member m WHERE m.entity_key = c.key AND m.holder_key IN (SELECT key FROM nest)))";
+        let kinds = |kinds: &Vec<Kind>| {
+            sql!("c.kind {}", Sql::among_strings(kinds.iter().map(|kind| kind.code())))
+        };
+        let conditions = [
+            self.project.as_deref().map(project),
+            self.collection.as_ref().map(|_| Sql::text(in_nest)),
+            self.kinds.as_ref().map(kinds),
+        ];
+        Sql::all(conditions.into_iter().flatten())
+    }
+}

@@ -1,0 +1,201 @@
+//! The versions of an entity, as a caller may see them.
+//!
+//! A version is hidden if the entity would have been hidden then: as a draft, or in a project that
+//! is under an embargo now. Its links are withheld if its own rights or today's withhold them.
+
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::Arc,
+};
+
+use fonds_entity::tables::revision;
+use sea_orm::ActiveEnum;
+use serde_json::{Value, json};
+
+use super::{
+    Entity, Error, Key, Result, View,
+    store::{Sql, sql},
+};
+use crate::formats::{Entry, SNAPSHOT};
+
+/// The versions between two numbers, without those two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VersionWindow {
+    pub after: i32,
+    pub before: i32,
+    pub size: usize,
+    pub from_end: bool,
+}
+
+impl VersionWindow {
+    pub fn only(version: i32) -> Self {
+        Self {
+            after: version.saturating_sub(1),
+            before: version.saturating_add(1),
+            size: 1,
+            from_end: true,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct VersionPage {
+    pub versions: Vec<Arc<Version>>,
+    pub has_more: bool,
+}
+
+#[derive(Debug)]
+pub struct Version {
+    pub entity: Arc<Entity>,
+    pub snapshot: Value,
+    /// The snapshot of the version before it that the caller may see, or an empty object.
+    previous: Value,
+}
+
+impl Version {
+    /// A JSON Patch from the snapshot before it.
+    pub fn diff(&self) -> Value {
+        json!(json_patch::diff(&self.previous, &self.snapshot))
+    }
+}
+
+impl Entity {
+    pub(super) fn at(&self, row: revision::Model) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            version: row.version,
+            owner_key: row.owner_key,
+            project_key: row.project_key,
+            lifecycle: row.lifecycle,
+            updated_at: row.updated_at,
+            updated_by: row.updated_by,
+            tombstone: row.tombstone.as_deref().map(serde_json::from_str).transpose()?,
+            minted_pid: row.minted_pid,
+            metadata: serde_json::from_str(&row.metadata)?,
+            is_past: true,
+            ..self.clone()
+        }))
+    }
+
+    pub fn no_such_version(&self, version: i32) -> Error {
+        Error::NotFound(format!(
+            "{self} has no version {version}: `versions` lists those that it has"
+        ))
+    }
+}
+
+impl View<'_> {
+    pub async fn version_counts(self, keys: &[Key]) -> Result<HashMap<Key, i64>> {
+        let earlier = sql!(
+            "SELECT COUNT(*) FROM revision r WHERE r.key = p.value AND {}",
+            self.viewer.readable("r")
+        );
+        Ok(self
+            .db
+            .tuples(sql!("SELECT p.value, 1 + ({}) FROM {}", earlier, Sql::table_of(keys)))
+            .await?
+            .into_iter()
+            .collect())
+    }
+
+    pub async fn versions(
+        self,
+        window: VersionWindow,
+        keys: &[Key],
+    ) -> Result<HashMap<Key, VersionPage>> {
+        let present = self.by_keys(keys.to_vec()).await?;
+        let mut candidates: HashMap<Key, Vec<Arc<Entity>>> =
+            present.iter().map(|(key, entity)| (*key, vec![entity.clone()])).collect();
+        for row in self.revisions(window, keys).await? {
+            if let Some(entity) =
+                present.get(&row.key).filter(|entity| row.version < entity.version)
+            {
+                candidates.entry(entity.key).or_default().push(entity.at(row)?);
+            }
+        }
+        let owners = candidates
+            .values()
+            .flatten()
+            .flat_map(|entity| [entity.owner_key, entity.project_key])
+            .flatten();
+        let owners = self.db.by_keys(owners.collect::<BTreeSet<_>>()).await?;
+
+        let mut pages = HashMap::new();
+        for (key, mut all) in candidates {
+            let withholds_now = all.first().is_some_and(|present| self.withholds(present, &owners));
+            all.retain(|entity| entity.version < window.before);
+            all.sort_by_key(|entity| entity.version);
+            let first = all.partition_point(|entity| entity.version <= window.after);
+            let length = (all.len() - first).min(window.size);
+            let start = if window.from_end { all.len() - length } else { first };
+            let mut page =
+                VersionPage { versions: Vec::new(), has_more: all.len() - first > length };
+            let mut previous = json!({});
+            for (index, mut entity) in
+                all.into_iter().enumerate().take(start + length).skip(start.saturating_sub(1))
+            {
+                self.viewer.redact(&mut entity);
+                if withholds_now || self.withholds(&entity, &owners) {
+                    Arc::make_mut(&mut entity).metadata.remove_links();
+                }
+                let snapshot = snapshot(&entity, &owners);
+                let previous = std::mem::replace(&mut previous, snapshot.clone());
+                page.versions.extend(
+                    (index >= start).then(|| Arc::new(Version { entity, snapshot, previous })),
+                );
+            }
+            pages.insert(key, page);
+        }
+        Ok(pages)
+    }
+
+    /// Those in the window, one more on its far side, and the one before its first.
+    async fn revisions(self, window: VersionWindow, keys: &[Key]) -> Result<Vec<revision::Model>> {
+        let visible = |range: Sql| {
+            sql!(
+                "FROM revision r WHERE r.key = p.value AND {} AND {}",
+                range,
+                self.viewer.readable("r")
+            )
+        };
+        let before_first = sql!(
+            "COALESCE((SELECT MAX(r.version) {}), 0)",
+            visible(sql!("r.version <= {}", i64::from(window.after)))
+        );
+        let wanted = sql!(
+            "SELECT r.version {} ORDER BY r.version {} LIMIT {}",
+            visible(sql!(
+                "r.version >= {} AND r.version < {}",
+                before_first,
+                i64::from(window.before)
+            )),
+            Sql::text(if window.from_end { "DESC" } else { "ASC" }),
+            window.size as i64 + 2
+        );
+        let rows = Sql::join_each(sql!("revision r"), "r.key = p.value AND r.version", wanted);
+        self.db.models(sql!("SELECT r.* FROM {} {}", Sql::table_of(keys), rows)).await
+    }
+
+    fn withholds(self, entity: &Arc<Entity>, owners: &HashMap<Key, Arc<Entity>>) -> bool {
+        let above =
+            [entity.owner_key, entity.project_key].into_iter().filter_map(|key| owners.get(&key?));
+        let ruling = [entity]
+            .into_iter()
+            .chain(above)
+            .find(|ruling| ruling.metadata.usage.access_rights.is_some());
+        self.viewer.withholds_links(entity, ruling.unwrap_or(entity))
+    }
+}
+
+/// The entity's own fields in the format `dasch`, with its lifecycle.
+fn snapshot(entity: &Entity, owners: &HashMap<Key, Arc<Entity>>) -> Value {
+    let mut entry = Entry::new(&entity.id, entity.metadata.clone());
+    entry.computed.pid = entity.minted_pid.clone();
+    entry.links.dataset = entity.owner_key.and_then(|key| Some(owners.get(&key)?.id.clone()));
+    let mut snapshot = SNAPSHOT.write(&entry);
+    snapshot["__lifecycle"] = entity.lifecycle.to_value().into();
+    if let Some(tombstone) = &entity.tombstone {
+        snapshot["__tombstone"] =
+            json!({ "reason": tombstone.reason, "relatedPids": tombstone.related });
+    }
+    snapshot
+}

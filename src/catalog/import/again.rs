@@ -1,0 +1,87 @@
+//! What happens to an entity that is in the catalog already.
+
+use std::sync::Arc;
+
+use fonds_entity::Lifecycle;
+
+use super::{Import, sources::Entries, take::Reading};
+use crate::catalog::{Entity, Key, Result, write::Revision};
+
+#[derive(PartialEq)]
+pub enum Return {
+    /// It is skipped, so that edits survive.
+    Same,
+    /// Only the file around it has changed: it takes its new place or list, and keeps its edits.
+    Rearranged,
+    Changed,
+}
+
+impl Import<'_> {
+    pub(super) fn judge_return(
+        &mut self,
+        reading: &Reading,
+        entity: &Entity,
+        (source, hash): (Key, &str),
+        entries: &Entries,
+    ) -> Result<Return> {
+        let place = self.finding(&reading.spooled);
+        match &entity.tombstone {
+            Some(tombstone) if tombstone.pruned_by == Some(source) => return Ok(Return::Changed),
+            Some(_) => {
+                self.outcome.report.notice(
+                    place,
+                    "tombstone",
+                    "it is a tombstone here, and stays one",
+                );
+                return Ok(Return::Same);
+            }
+            None => {}
+        }
+        let last_written =
+            entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
+        let content = |hash: &str| hash.split(' ').next().map(str::to_owned);
+        Ok(match entries.hash(entity.key, source).or(last_written) {
+            Some(earlier) if earlier == hash => {
+                if last_written.is_some_and(|last| last != hash) {
+                    self.outcome.report.notice(place, "overridden", "it is unchanged and is skipped, but another source has overridden it since");
+                }
+                Return::Same
+            }
+            Some(earlier) if content(earlier) == content(hash) && last_written == Some(earlier) => {
+                Return::Rearranged
+            }
+            _ => Return::Changed,
+        })
+    }
+
+    pub(super) fn overwrite(
+        &mut self,
+        reading: &mut Reading,
+        entity: Arc<Entity>,
+        how: Return,
+        source: Key,
+    ) -> Result<Revision> {
+        self.file(&reading.spooled).format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
+        let mut revision = Revision::of(entity.clone());
+        if how == Return::Rearranged {
+            return Ok(revision);
+        }
+        let after = &mut revision.after;
+        (after.metadata, after.lifecycle, after.tombstone, after.edited) =
+            (reading.entry.metadata.clone(), Lifecycle::Active, None, false);
+        let overridden = match entity.origin()? {
+            _ if entity.metadata == after.metadata && reading.entry.links.members.is_none() => {
+                return Ok(revision);
+            }
+            Some(origin) if !entity.edited && origin.source_key == source => return Ok(revision),
+            Some(_) if !entity.edited => "what another source said",
+            _ => "edits made in the catalog",
+        };
+        self.outcome.report.notice(
+            self.finding(&reading.spooled),
+            overridden,
+            format!("this overrides {overridden}"),
+        );
+        Ok(revision)
+    }
+}

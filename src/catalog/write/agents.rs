@@ -1,0 +1,138 @@
+//! Merges duplicate agents, and erases a person.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Kind,
+    metadata::{Metadata, Tie},
+    tables::member,
+    values::{RelatedPid, Relationship},
+};
+
+use super::{Joining, Revision, Withdrawal, Write};
+use crate::catalog::{
+    Caller, Catalog, Entity, Error, Result, Role,
+    hierarchy::BATCH,
+    store::{Sql, sql},
+    terms::FORMER_PID,
+};
+
+impl Catalog {
+    /// Moves every reference to the agent that is kept, tombstones the other, and returns the first.
+    pub async fn merge_agents(
+        &self,
+        caller: &Caller,
+        keep: &str,
+        duplicate: &str,
+    ) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        let duplicate = write.target(duplicate, None).await?;
+        let kept =
+            write.view().by_id(keep).await?.ok_or_else(|| Error::not_found("entity", keep))?;
+        kept.check_editable()?;
+        if !kept.kind().is_agent() || kept.kind() != duplicate.kind() || kept.key == duplicate.key {
+            return Err(Error::BadInput(format!(
+                "{duplicate} cannot be merged into {kept}: give two persons, or two organizations"
+            )));
+        }
+        write.redirect_references(&duplicate, &kept).await?;
+        write.redirect_memberships(&duplicate, &kept).await?;
+        let related = kept.pid().map(|pid| RelatedPid {
+            pid: pid.to_owned(),
+            relationship: Relationship::IsDuplicateOf,
+        });
+        let withdrawal = Withdrawal::new(
+            &format!("It is a duplicate of {kept}."),
+            related.into_iter().collect(),
+        )?;
+        write.withdraw(vec![Revision::of(duplicate)], &withdrawal).await?;
+        write.finish_with(kept.key).await
+    }
+
+    /// Leaves a tombstone with the id and a minted PID, so that no import brings the details back.
+    pub async fn erase_person(
+        &self,
+        caller: &Caller,
+        id: &str,
+        reason: &str,
+    ) -> Result<Arc<Entity>> {
+        caller.require(Role::Admin)?;
+        let withdrawal = Withdrawal::new(reason, Vec::new())?;
+        let mut write = self.begin(caller).await?;
+        let person = write.view().by_id(id).await?.filter(|entity| entity.kind() == Kind::Person);
+        let mut revision = Revision::of(person.ok_or_else(|| Error::not_found(Kind::Person, id))?);
+        let (key, empty) = (revision.after.key, Metadata::empty(Kind::Person));
+        let blank = serde_json::to_string(&empty)?;
+        (revision.after.metadata, revision.after.origin) = (empty, None);
+        write.withdraw(vec![revision], &withdrawal).await?;
+        for erase in [
+            sql!("UPDATE revision SET metadata = {}, tombstone = NULL WHERE key = {}", blank, key),
+            sql!("DELETE FROM term WHERE entity_key = {} AND field = {}", key, FORMER_PID),
+            sql!("DELETE FROM source_entry WHERE entity_key = {}", key),
+            // The name of a file may be that of the person.
+            sql!("UPDATE source SET envelope = {} WHERE id = {}", "{}", id),
+        ] {
+            write.db().execute(erase).await?;
+        }
+        write.finish_with(key).await
+    }
+}
+
+impl Write {
+    async fn redirect_references(&mut self, from: &Entity, to: &Entity) -> Result<()> {
+        let mut after = 0;
+        loop {
+            let referring = sql!(
+                "SELECT e.* FROM entity e WHERE e.key IN (SELECT entity_key FROM term WHERE field {} AND value = {} AND entity_key > {})
+                 AND e.lifecycle <> 'tombstone' ORDER BY e.key LIMIT {}",
+                Sql::among_strings(Tie::ALL.map(Tie::code)), from.id.as_str(), after, BATCH as i64
+            );
+            let mut revisions = Vec::new();
+            for entity in self.db().entities(referring).await? {
+                after = entity.key;
+                self.authorize_redirect(&entity, from).await?;
+                let mut revision = Revision::of(entity);
+                revision.after.metadata.redirect(&from.id, &to.id);
+                revision.after.edited = true;
+                revisions.push(revision);
+            }
+            if revisions.is_empty() {
+                return Ok(());
+            }
+            self.prune_spellings(&mut revisions).await?;
+            self.store(revisions).await?;
+        }
+    }
+
+    /// The agent that is kept takes the other's place and role, unless it is a member already.
+    async fn redirect_memberships(&mut self, from: &Entity, to: &Arc<Entity>) -> Result<()> {
+        for row in self
+            .db()
+            .models::<member::Model>(sql!("SELECT * FROM member WHERE entity_key = {}", from.key))
+            .await?
+        {
+            let holder = self.db().by_key(row.holder_key).await?;
+            if holder.tombstone.is_some() {
+                continue;
+            }
+            self.authorize_redirect(&holder, from).await?;
+            let (index, joining) =
+                (row.position as usize, Joining::of(to.clone(), row.role.clone()));
+            self.remove_members(&holder, vec![row]).await?;
+            if self.members_where(&holder, sql!("m.entity_key = {}", to.key)).await?.is_empty() {
+                self.insert_members(&holder, vec![joining], Some(index)).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Does not name the referrer, which the caller may not see.
+    async fn authorize_redirect(&self, referrer: &Entity, agent: &Entity) -> Result<()> {
+        self.authorize(referrer).await.map_err(|error| match error {
+            Error::Forbidden(_) => Error::Forbidden(format!(
+                "{agent} is referred to by something that the token may not change"
+            )),
+            other => other,
+        })
+    }
+}

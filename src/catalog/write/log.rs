@@ -1,0 +1,88 @@
+//! Writes history and the change log, by copying from the entities' rows.
+
+use sea_orm::ActiveEnum;
+
+use super::Write;
+use crate::catalog::{
+    Action, Key, Result,
+    store::{Sql, sql},
+};
+
+impl Write {
+    /// Keeps the present version of entities that are about to get a new one.
+    pub(super) async fn archive(&self, keys: &[Key]) -> Result<()> {
+        if keys.is_empty() {
+            return Ok(());
+        }
+        let columns = sql!(
+            "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, tombstone, minted_pid, metadata"
+        );
+        let copy = sql!(
+            "INSERT INTO revision ({}) SELECT {} FROM entity WHERE key {}",
+            columns.clone(),
+            columns,
+            Sql::among_keys(keys.iter().copied())
+        );
+        self.db().execute(copy).await.map(drop)
+    }
+
+    /// Logs the entities `e` that meet a condition, as they now are.
+    pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
+        let entries = sql!(
+            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, project_key, created_by, under_embargo)
+             SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.project_key, e.created_by,
+               EXISTS (SELECT 1 FROM entity p WHERE p.key = e.project_key AND p.key <> e.key AND p.hides_until IS NOT NULL)
+             FROM entity e WHERE {}",
+            self.next_key - 1,
+            action.to_value(),
+            condition
+        );
+        let count = self.db().execute(entries).await? as i64;
+        self.next_key += count;
+        if count > 0 {
+            self.last_change = Some(self.next_key - 1);
+        }
+        Ok(())
+    }
+
+    /// Logs all that some projects own as revealed.
+    pub(super) async fn reveal(&mut self, projects: &[Key]) -> Result<()> {
+        if projects.is_empty() {
+            return Ok(());
+        }
+        let projects = Sql::among_keys(projects.iter().copied());
+        self.db()
+            .execute(sql!("UPDATE entity SET hides_until = NULL WHERE key {}", projects.clone()))
+            .await?;
+        self.log(
+            Action::Revealed,
+            sql!(
+                "e.project_key {} AND e.key <> e.project_key AND e.lifecycle <> 'draft'",
+                projects
+            ),
+        )
+        .await
+    }
+
+    /// Gives the version in which an entity's list changes, which is a new one if that `shows`.
+    pub(super) async fn list_version(&mut self, holder: Key, shows: bool) -> Result<i32> {
+        if shows && self.versioned.insert(holder) {
+            self.archive(&[holder]).await?;
+            let author = self.viewer.caller.name.as_str();
+            let bump = sql!(
+                "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = TRUE WHERE key = {}",
+                self.now,
+                author,
+                holder
+            );
+            self.db().execute(bump).await?;
+            self.log(Action::Updated, sql!("e.key = {}", holder)).await?;
+        }
+        Ok(self
+            .db()
+            .tuples(sql!("SELECT version FROM entity WHERE key = {}", holder))
+            .await?
+            .pop()
+            .unwrap_or(1))
+    }
+}

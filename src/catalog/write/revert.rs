@@ -1,0 +1,81 @@
+//! Brings back an earlier version as a new one.
+
+use std::sync::Arc;
+
+use fonds_entity::{Kind, metadata::Metadata};
+
+use super::{Edit, MemberEdit, NewMember, Target, Write};
+use crate::catalog::{
+    Caller, Catalog, Entity, Error, Listing, Relation, Result, Window, store::sql,
+};
+
+impl Catalog {
+    /// Restores the fields, a record's dataset, and the members that can still be listed. The
+    /// lifecycle stays, and the result must pass as any edit must.
+    pub async fn revert(
+        &self,
+        caller: &Caller,
+        id: &str,
+        version: i32,
+        expected_version: Option<i32>,
+    ) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        let present = write.target(id, expected_version).await?;
+        if version == present.version {
+            return Ok(present);
+        }
+        let row = sql!(
+            "SELECT * FROM revision r WHERE r.key = {} AND r.version = {} AND {}",
+            present.key,
+            i64::from(version),
+            write.viewer.readable("r")
+        );
+        let past = present.at(write
+            .db()
+            .models(row)
+            .await?
+            .pop()
+            .ok_or_else(|| present.no_such_version(version))?)?;
+
+        let mut edit =
+            Edit::new(present.kind(), Target::Existing { id: id.to_owned(), expected_version });
+        if past.owner_key != present.owner_key {
+            let dataset = write.db().by_keys(past.owner_key).await?.into_values().next();
+            edit.owner = dataset.map(|dataset| (Kind::Dataset, dataset.id.clone()));
+        }
+        if present.kind().is_container() {
+            edit.members.push(MemberEdit::Restore(write.members_at(&past).await?));
+        }
+        edit.patch = Some(Box::new(move |metadata: &mut Metadata| {
+            metadata.clone_from(&past.metadata);
+            Ok(())
+        }));
+        let reverted = write
+            .save(vec![edit])
+            .await?
+            .pop()
+            .ok_or_else(|| Error::internal("a revert gave no entity"))?;
+        write.commit().await?;
+        Ok(reverted)
+    }
+}
+
+impl Write {
+    async fn members_at(&self, past: &Entity) -> Result<Vec<NewMember>> {
+        let listing = Listing { as_of: Some(past.version), ..Listing::new(None, Relation::Listed) };
+        let page = self
+            .view()
+            .pages(&listing, &Window::first(i32::MAX as usize), &[past.key])
+            .await?
+            .remove(&past.key);
+        let living = page
+            .unwrap_or_default()
+            .hits
+            .into_iter()
+            .filter(|hit| hit.entity.as_ref().is_some_and(|entity| entity.tombstone.is_none()));
+        Ok(living
+            .filter_map(|hit| hit.membership)
+            .map(|member| NewMember { id: member.id, role: member.role })
+            .collect())
+    }
+}

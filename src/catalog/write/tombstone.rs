@@ -1,0 +1,123 @@
+//! Withdraws what was published. A tombstone keeps its row, its id and its history.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    text::clean,
+    values::{RelatedPid, Tombstone},
+};
+
+use super::{Revision, Write};
+use crate::catalog::{Caller, Catalog, Entity, Error, Key, Result, store::sql};
+
+#[derive(Clone)]
+pub struct Withdrawal {
+    reason: String,
+    related: Vec<RelatedPid>,
+    pruned_by: Option<Key>,
+}
+
+impl Withdrawal {
+    pub fn new(reason: &str, mut related: Vec<RelatedPid>) -> Result<Self> {
+        let blank =
+            |what| Error::BadInput(format!("{what} is blank: readers of the tombstone need it"));
+        for one in &mut related {
+            one.pid = clean(&one.pid).ok_or_else(|| blank("a related PID"))?;
+        }
+        Ok(Self {
+            reason: clean(reason).ok_or_else(|| blank("the reason"))?,
+            related,
+            pruned_by: None,
+        })
+    }
+
+    pub(in crate::catalog) fn pruned(source: Key) -> Self {
+        Self {
+            reason: "Its source no longer lists it.".to_owned(),
+            related: Vec::new(),
+            pruned_by: Some(source),
+        }
+    }
+}
+
+impl Catalog {
+    pub async fn tombstone(
+        &self,
+        caller: &Caller,
+        id: &str,
+        expected_version: Option<i32>,
+        withdrawal: Withdrawal,
+        cascade: bool,
+    ) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        let root = write.target(id, expected_version).await?;
+        if !root.is_active() {
+            return Err(Error::Conflict(format!(
+                "{root} is a draft, which needs no tombstone: use `delete`"
+            )));
+        }
+        if !cascade && let Some(owned) = write.first_active_in(&root).await? {
+            return Err(Error::Conflict(format!(
+                "{root} owns {}: give `cascade: true` to tombstone all that it owns",
+                write.mention(owned).await?
+            )));
+        }
+        // From the bottom up, so that each entity leaves the roll-ups once.
+        let inherited = Withdrawal { related: Vec::new(), ..withdrawal.clone() };
+        for kind in [Kind::Record, Kind::Collection, Kind::Dataset] {
+            let mut after = 0;
+            while let owned =
+                write.owned(&root, kind, after, sql!("e.lifecycle = 'active'")).await?
+                && let Some(last) = owned.last()
+            {
+                after = last.key;
+                write.withdraw(owned.into_iter().map(Revision::of).collect(), &inherited).await?;
+            }
+        }
+        write.withdraw(vec![Revision::of(root.clone())], &withdrawal).await?;
+        write.finish_with(root.key).await
+    }
+}
+
+impl Write {
+    pub async fn first_active_in(&self, owner: &Entity) -> Result<Option<Key>> {
+        Ok(self
+            .db()
+            .tuples(sql!(
+                "SELECT key FROM entity WHERE owner_key = {} AND lifecycle = 'active' LIMIT 1",
+                owner.key
+            ))
+            .await?
+            .pop())
+    }
+
+    pub async fn withdraw(
+        &mut self,
+        mut revisions: Vec<Revision>,
+        withdrawal: &Withdrawal,
+    ) -> Result<()> {
+        let Withdrawal { reason, related, pruned_by } = withdrawal.clone();
+        let tombstone = Tombstone {
+            date: self.now,
+            reason,
+            agent: self.viewer.caller.name.clone(),
+            related,
+            pruned_by,
+        };
+        for Revision { after, .. } in &mut revisions {
+            (after.lifecycle, after.tombstone) = (Lifecycle::Tombstone, Some(tombstone.clone()));
+        }
+        // The projects of an umbrella project are free to join another.
+        for umbrella in self
+            .store(revisions)
+            .await?
+            .into_iter()
+            .filter(|entity| entity.kind() == Kind::UmbrellaProject)
+        {
+            let projects = self.members_where(&umbrella, sql!("m.kind = 'project'")).await?;
+            self.remove_members(&umbrella, projects).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,196 @@
+//! The change feed, as a query and as a subscription.
+
+use std::collections::VecDeque;
+
+use async_graphql::{Context, ID, InputObject, Object};
+use fonds_entity::{Kind, text::clean};
+use futures_util::{Stream, stream};
+use tokio::sync::watch;
+
+use super::{
+    Limits,
+    connection::{Edge, PageInfo},
+    loader::Loader,
+    types::{AnyEntity, DateTime, Maybe, maybe},
+};
+use crate::catalog::{self, Action, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result};
+
+/// How many changes a subscription reads at a time, and so holds in memory.
+const READ_AHEAD: usize = 200;
+
+/// Narrows the change feed.
+#[derive(Default, InputObject)]
+pub struct ChangeFilter {
+    /// The entity is, or is owned by, the project with this id.
+    project: Option<ID>,
+    /// The entity is the collection with this id, or is now in it or in one of its sub-collections.
+    collection: Option<ID>,
+    /// The entity is of one of these kinds.
+    kind: Option<Vec<Kind>>,
+}
+
+fn for_catalog(filter: Option<ChangeFilter>) -> catalog::ChangeFilter {
+    let (ChangeFilter { project, collection, kind }, id) =
+        (filter.unwrap_or_default(), |id: ID| clean(&id).unwrap_or_default());
+    catalog::ChangeFilter { project: project.map(id), collection: collection.map(id), kinds: kind }
+}
+
+pub struct Change(catalog::Change);
+
+/// One entry of the change feed.
+#[Object]
+impl Change {
+    /// For `after`, to go on from here.
+    async fn cursor(&self) -> String {
+        self.0.cursor()
+    }
+
+    /// What happened.
+    async fn action(&self) -> Action {
+        self.0.action
+    }
+
+    /// The kind of the entity.
+    async fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// The id of the entity.
+    async fn entity_id(&self) -> ID {
+        ID(self.0.id.clone())
+    }
+
+    /// The version that the entity had after it.
+    async fn version(&self) -> i32 {
+        self.0.version
+    }
+
+    /// When it was committed.
+    async fn created_at(&self) -> DateTime {
+        DateTime(self.0.at)
+    }
+
+    /// The entity as it is now, unless it was deleted.
+    async fn entity(&self, ctx: &Context<'_>) -> Maybe<AnyEntity> {
+        maybe(async { Loader::of(ctx)?.by_key(Some(self.0.key)).await }).await
+    }
+}
+
+pub struct ChangeConnection {
+    page: Changes,
+    after: Option<String>,
+}
+
+impl ChangeConnection {
+    pub async fn read(
+        ctx: &Context<'_>,
+        first: Option<i32>,
+        after: Option<String>,
+        filter: Option<ChangeFilter>,
+    ) -> Result<Self> {
+        let (reader, size) = (
+            &Loader::of(ctx)?.reader,
+            Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE),
+        );
+        let page = Box::pin(reader.catalog.changes(
+            &reader.caller,
+            &for_catalog(filter),
+            after.as_deref(),
+            size,
+        ))
+        .await?;
+        Ok(Self { page, after })
+    }
+}
+
+/// One page of the change feed.
+#[Object]
+impl ChangeConnection {
+    /// The changes on this page.
+    async fn nodes(&self) -> Vec<Change> {
+        self.page.changes.iter().cloned().map(Change).collect()
+    }
+
+    /// The changes on this page, each with its cursor.
+    async fn edges(&self) -> Vec<Edge<Change>> {
+        self.page
+            .changes
+            .iter()
+            .map(|change| Edge { cursor: change.cursor(), node: Change(change.clone()) })
+            .collect()
+    }
+
+    /// Where this page stands. On an empty page `endCursor` is `after`, so it can always be followed.
+    async fn page_info(&self) -> PageInfo {
+        PageInfo {
+            has_previous_page: self.after.is_some(),
+            has_next_page: self.page.has_more,
+            start_cursor: self.page.changes.first().map(catalog::Change::cursor),
+            end_cursor: self
+                .page
+                .changes
+                .last()
+                .map(catalog::Change::cursor)
+                .or_else(|| self.after.clone()),
+        }
+    }
+}
+
+pub struct Subscription;
+
+/// Subscriptions run over a WebSocket at `/graphql`, with the protocol `graphql-transport-ws`.
+#[async_graphql::Subscription]
+impl Subscription {
+    /// Each change as it is committed, by whichever process.
+    async fn changed<'a>(
+        &self,
+        ctx: &Context<'a>,
+        #[graphql(desc = "First catch up from this cursor. The default is to start now.")]
+        after: Option<String>,
+        #[graphql(desc = "Keep only what meets all of these.")] filter: Option<ChangeFilter>,
+    ) -> Result<impl Stream<Item = Result<Change>> + use<'a>> {
+        let reader = &Loader::of(ctx)?.reader;
+        let bell = reader.catalog.listen();
+        let after = match after {
+            Some(cursor) => cursor,
+            None => reader.catalog.latest_cursor().await?,
+        };
+        let follower =
+            Follower { reader, filter: for_catalog(filter), after, waiting: VecDeque::new(), bell };
+        // An error is the last item.
+        Ok(stream::unfold(Some(follower), |follower| async move {
+            let mut follower = follower?;
+            let next = follower.next().await;
+            let follower = next.is_ok().then_some(follower);
+            Some((next, follower))
+        }))
+    }
+}
+
+/// Reads the log at its own pace, so it needs no queue and cannot lose anything.
+struct Follower<'a> {
+    reader: &'a Reader,
+    filter: catalog::ChangeFilter,
+    after: String,
+    waiting: VecDeque<catalog::Change>,
+    bell: watch::Receiver<i64>,
+}
+
+impl Follower<'_> {
+    async fn next(&mut self) -> Result<Change> {
+        let Reader { catalog, caller, .. } = self.reader;
+        loop {
+            if let Some(change) = self.waiting.pop_front() {
+                return Ok(Change(change));
+            }
+            self.bell.mark_unchanged();
+            let page = catalog.changes(caller, &self.filter, Some(&self.after), READ_AHEAD).await?;
+            catalog.recheck(caller).await?;
+            self.reader.refresh().await;
+            (self.after, self.waiting) = (page.frontier, page.changes.into());
+            if self.waiting.is_empty() {
+                self.bell.changed().await.map_err(Error::internal)?;
+            }
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Versions and tombstones.
+
+use std::sync::Arc;
+
+use async_graphql::{Context, Object, SimpleObject};
+use fonds_entity::{
+    text::prefix,
+    values::{self, RelatedPid},
+};
+use serde_json::Value;
+
+use super::{AnyEntity, DateTime, Wrapper};
+use crate::{
+    catalog::{self, Error, Key, Result, VersionPage, VersionWindow, Window},
+    graphql::{
+        Limits,
+        connection::{Edge, PageInfo},
+        loader::Loader,
+    },
+};
+
+/// Why an entity was withdrawn.
+#[derive(SimpleObject)]
+pub struct Tombstone {
+    /// When it was withdrawn.
+    date: DateTime,
+    /// Why.
+    reason: String,
+    /// Who withdrew it: the name of a token, `oidc:` and a subject, or `command line`.
+    agent: String,
+    /// What replaces it, or what it is a duplicate of.
+    related_pids: Vec<RelatedPid>,
+}
+
+impl From<values::Tombstone> for Tombstone {
+    fn from(tombstone: values::Tombstone) -> Self {
+        Self {
+            date: DateTime(tombstone.date),
+            reason: tombstone.reason,
+            agent: tombstone.agent,
+            related_pids: tombstone.related,
+        }
+    }
+}
+
+struct Version(Arc<catalog::Version>);
+
+/// An entity as one change left it.
+#[Object]
+impl Version {
+    /// Its number, from 1.
+    async fn version(&self) -> i32 {
+        self.0.entity.version
+    }
+
+    /// When it was made.
+    async fn created_at(&self) -> DateTime {
+        DateTime(self.0.entity.updated_at)
+    }
+
+    /// Who made it: the name of a token, `oidc:` and a subject, or `command line`.
+    async fn author(&self) -> &str {
+        &self.0.entity.updated_by
+    }
+
+    /// The entity's own fields in the format `dasch`, with `__lifecycle`. Members are under `entity`.
+    async fn snapshot(&self) -> &Value {
+        &self.0.snapshot
+    }
+
+    /// A JSON Patch (RFC 6902) to `snapshot` from that of the version listed before it, or from `{}`.
+    async fn diff(&self) -> Value {
+        self.0.diff()
+    }
+
+    /// The entity with the fields and the members that it had. Other relationships and roll-ups are today's.
+    async fn entity(&self) -> Option<AnyEntity> {
+        AnyEntity::wrap(self.0.entity.clone())
+    }
+}
+
+impl Version {
+    fn cursor(&self) -> String {
+        format!("v{}", self.0.entity.version)
+    }
+}
+
+pub struct VersionConnection {
+    entity: Key,
+    window: VersionWindow,
+}
+
+impl VersionConnection {
+    pub fn new(
+        ctx: &Context<'_>,
+        entity: Key,
+        [first, last]: [Option<i32>; 2],
+        [after, before]: [Option<String>; 2],
+    ) -> Result<Self> {
+        let limits = Limits::of(ctx);
+        let (size, from_end) = Window::extent(
+            limits.page_size("first", first)?,
+            limits.page_size("last", last)?,
+            after.is_none() && before.is_some(),
+        )?;
+        let number = |cursor: String| {
+            let number = cursor.strip_prefix('v').and_then(|number| number.parse().ok());
+            number.ok_or_else(|| {
+                Error::BadInput(format!(
+                    "`{}` is not a cursor of `versions`: take one from its `pageInfo`",
+                    prefix(&cursor, 80)
+                ))
+            })
+        };
+        let window = VersionWindow {
+            after: after.map_or(Ok(0), number)?,
+            before: before.map_or(Ok(i32::MAX), number)?,
+            size,
+            from_end,
+        };
+        Ok(Self { entity, window })
+    }
+
+    async fn page(&self, ctx: &Context<'_>) -> Result<(Vec<Version>, Arc<VersionPage>)> {
+        let page = Loader::of(ctx)?.versions(self.window, self.entity).await?;
+        Ok((page.versions.iter().cloned().map(Version).collect(), page))
+    }
+}
+
+/// One page of an entity's versions, the oldest first.
+#[Object]
+impl VersionConnection {
+    /// The versions on this page.
+    async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<Version>> {
+        Ok(self.page(ctx).await?.0)
+    }
+
+    /// The versions on this page, each with its cursor.
+    async fn edges(&self, ctx: &Context<'_>) -> Result<Vec<Edge<Version>>> {
+        Ok(self
+            .page(ctx)
+            .await?
+            .0
+            .into_iter()
+            .map(|node| Edge { cursor: node.cursor(), node })
+            .collect())
+    }
+
+    /// Where this page stands in the list.
+    async fn page_info(&self, ctx: &Context<'_>) -> Result<PageInfo> {
+        let ((versions, page), window) = (self.page(ctx).await?, self.window);
+        Ok(PageInfo {
+            has_previous_page: if window.from_end { page.has_more } else { window.after > 0 },
+            has_next_page: if window.from_end { window.before < i32::MAX } else { page.has_more },
+            start_cursor: versions.first().map(Version::cursor),
+            end_cursor: versions.last().map(Version::cursor),
+        })
+    }
+
+    /// How many versions the caller may see.
+    async fn total_count(&self, ctx: &Context<'_>) -> Result<i64> {
+        Loader::of(ctx)?.version_count(self.entity).await
+    }
+}

@@ -1,0 +1,194 @@
+//! Sign-in by the bearer tokens of an OpenID Connect provider.
+
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+use jsonwebtoken::{
+    AlgorithmFamily, DecodingKey, Validation,
+    errors::ErrorKind,
+    jwk::{Jwk, PublicKeyUse},
+};
+use serde_json::Value;
+use tokio::sync::Mutex;
+
+use crate::catalog::{Caller, Error, Result, Role};
+
+/// A key that the provider has withdrawn stops working within this time.
+const KEY_LIFETIME: Duration = Duration::from_secs(300);
+/// Tokens with made-up key ids cannot make fonds ask the provider more often than this.
+const FETCH_INTERVAL: Duration = Duration::from_secs(1);
+const FETCH_TIMEOUT: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct OidcSettings {
+    /// Accept the bearer tokens of this OpenID Connect provider
+    #[arg(long, env = "FONDS_OIDC_ISSUER", value_name = "URL", requires = "oidc_audience")]
+    oidc_issuer: Option<String>,
+    /// The audience that its tokens must name
+    #[arg(long, env = "FONDS_OIDC_AUDIENCE", value_name = "NAME", requires = "oidc_issuer")]
+    oidc_audience: Option<String>,
+    /// Where its keys are [default: found through the issuer]
+    #[arg(long, env = "FONDS_OIDC_JWKS_URL", value_name = "URL", requires = "oidc_issuer")]
+    oidc_jwks_url: Option<String>,
+    /// The claim with a caller's roles, with dots for a nested one [default: roles]
+    #[arg(long, env = "FONDS_OIDC_ROLES_CLAIM", value_name = "CLAIM", requires = "oidc_issuer")]
+    oidc_roles_claim: Option<String>,
+    /// The claim with the ids of a caller's projects, or * for all [default: roles apply to all projects]
+    #[arg(long, env = "FONDS_OIDC_PROJECTS_CLAIM", value_name = "CLAIM", requires = "oidc_issuer")]
+    oidc_projects_claim: Option<String>,
+}
+
+pub struct Provider {
+    settings: OidcSettings,
+    issuer: String,
+    keys: std::sync::Mutex<Keys>,
+    /// When the keys were last asked for. It is held meanwhile, so that one request asks for all.
+    asked: Mutex<Option<Instant>>,
+}
+
+#[derive(Clone, Default)]
+struct Keys {
+    all: Vec<(Option<String>, DecodingKey)>,
+    fetched: Option<Instant>,
+}
+
+fn refusal(cause: &str) -> Error {
+    Error::Unauthenticated(format!("the token {cause}: sign in again"))
+}
+
+impl Provider {
+    pub fn new(settings: &OidcSettings) -> Option<Self> {
+        Some(Self {
+            issuer: settings.oidc_issuer.clone()?,
+            settings: settings.clone(),
+            keys: Default::default(),
+            asked: Mutex::default(),
+        })
+    }
+
+    /// The catalog checks the expiry, by its own clock.
+    pub async fn verify(&self, token: &str) -> Result<Caller> {
+        let header =
+            jsonwebtoken::decode_header(token).map_err(|_| refusal("is malformed or unsigned"))?;
+        let mut validation = Validation::new(header.alg);
+        validation.set_issuer(&[&self.issuer]);
+        validation.set_audience(self.settings.oidc_audience.as_slice());
+        validation.set_required_spec_claims(&["exp", "iss", "aud", "sub"]);
+        (validation.validate_exp, validation.validate_nbf) = (false, true);
+
+        let mut cause = "is not signed by a key of the provider";
+        for key in self.keys_for(header.kid.as_deref()).await? {
+            match jsonwebtoken::decode::<Value>(token, &key, &validation)
+                .map_err(|error| error.into_kind())
+            {
+                Ok(verified) => return self.caller(&verified.claims),
+                Err(ErrorKind::InvalidIssuer) => cause = "is from another issuer",
+                Err(ErrorKind::InvalidAudience) => cause = "is for another audience",
+                Err(ErrorKind::ImmatureSignature) => cause = "is not valid yet",
+                Err(ErrorKind::MissingRequiredClaim(_)) => {
+                    cause = "lacks one of the claims exp, iss, aud and sub"
+                }
+                Err(_) => {}
+            }
+        }
+        Err(refusal(cause))
+    }
+
+    fn caller(&self, claims: &Value) -> Result<Caller> {
+        let (subject, expiry) = claims["sub"]
+            .as_str()
+            .zip(claims["exp"].as_f64())
+            .ok_or_else(|| refusal("has no subject or expiry"))?;
+        let roles = strings(claims, self.settings.oidc_roles_claim.as_deref().unwrap_or("roles"));
+        let role = roles
+            .iter()
+            .flat_map(|roles| roles.split_whitespace())
+            .filter_map(|role| Role::from_str(role, true).ok())
+            .max();
+        // Providers leave out an empty claim, so a missing one must mean no project, never all.
+        let projects =
+            self.settings.oidc_projects_claim.as_deref().map(|claim| strings(claims, claim));
+        let projects = projects.filter(|ids| !ids.iter().any(|id| id == "*"));
+        Ok(Caller::signed_in(subject, role, projects, (expiry * 1000.0) as i64))
+    }
+
+    /// Asks the provider again if the keys are old, or if it may have rotated them.
+    async fn keys_for(&self, id: Option<&str>) -> Result<Vec<DecodingKey>> {
+        let known = || {
+            let keys = self.keys.lock().map(|keys| keys.clone()).unwrap_or_default();
+            let matching = keys
+                .all
+                .into_iter()
+                .filter(|(own, _)| id.is_none() || own.as_deref() == id)
+                .map(|(_, key)| key);
+            (matching.collect::<Vec<_>>(), keys.fetched)
+        };
+        let (matching, fetched) = known();
+        if !matching.is_empty() && fetched.is_some_and(|moment| moment.elapsed() < KEY_LIFETIME) {
+            return Ok(matching);
+        }
+        // Whoever has a key that may do need not wait for another request's fetch.
+        let asked = if matching.is_empty() {
+            Some(self.asked.lock().await)
+        } else {
+            self.asked.try_lock().ok()
+        };
+        if let Some(mut asked) = asked
+            && asked.is_none_or(|moment| moment.elapsed() >= FETCH_INTERVAL)
+        {
+            let (issuer, url) = (self.issuer.clone(), self.settings.oidc_jwks_url.clone());
+            let fetched = tokio::task::spawn_blocking(move || fetch_keys(&issuer, url))
+                .await
+                .map_err(Error::internal)?;
+            *asked = Some(Instant::now());
+            match (fetched, self.keys.lock()) {
+                (Ok(all), Ok(mut keys)) => *keys = Keys { all, fetched: *asked },
+                (Err(error), _) => {
+                    tracing::warn!("the keys of {} cannot be fetched: {error}", self.issuer)
+                }
+                (Ok(_), Err(error)) => return Err(Error::internal(error)),
+            }
+        }
+        match known() {
+            (_, None) => Err(Error::Unavailable(format!(
+                "the keys of {} have never been fetched",
+                self.issuer
+            ))),
+            (matching, Some(_)) => Ok(matching),
+        }
+    }
+}
+
+/// A claim that is a string or a list of strings. Its name may hold dots of its own, as a URL does.
+fn strings(claims: &Value, name: &str) -> Vec<String> {
+    let claim =
+        claims.get(name).unwrap_or_else(|| name.split('.').fold(claims, |inner, key| &inner[key]));
+    let values = claim.as_array().map_or(std::slice::from_ref(claim), Vec::as_slice);
+    values.iter().filter_map(Value::as_str).map(str::to_owned).collect()
+}
+
+fn fetch_keys(
+    issuer: &str,
+    url: Option<String>,
+) -> Result<Vec<(Option<String>, DecodingKey)>, ureq::Error> {
+    let agent: ureq::Agent =
+        ureq::Agent::config_builder().timeout_global(Some(FETCH_TIMEOUT)).build().into();
+    let get = |url: &str| agent.get(url).call()?.body_mut().read_json::<Value>();
+    let url = match url {
+        Some(url) => url,
+        None => {
+            let discovery =
+                get(&format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/')))?;
+            discovery["jwks_uri"].as_str().unwrap_or_default().to_owned()
+        }
+    };
+    // One key of an unknown type must not spoil the others, and a shared secret is no public key.
+    let set: Vec<Value> = serde_json::from_value(get(&url)?["keys"].take())?;
+    let signing = set
+        .into_iter()
+        .filter_map(|key| serde_json::from_value::<Jwk>(key).ok())
+        .filter(|key| key.common.public_key_use != Some(PublicKeyUse::Encryption));
+    let keys = signing
+        .filter_map(|jwk| Some((jwk.common.key_id.clone(), DecodingKey::from_jwk(&jwk).ok()?)));
+    Ok(keys.filter(|(_, key)| key.family() != AlgorithmFamily::Hmac).collect())
+}

@@ -1,0 +1,194 @@
+//! Calls every query, mutation and route as every kind of caller. The schema and the router say
+//! what there is, so a new field or route fails here until it has a row.
+
+use std::collections::BTreeSet;
+
+use axum::{body::Body, http::Request};
+use serde_json::{Value, json};
+
+use crate::{
+    app::{Client, TestApp, column, items},
+    builders::{collection, dasch_file, person, record, umbrella, url, with},
+};
+
+/// One letter for each of: anonymous, a reader of the project, its editor, another project's editor,
+/// an admin. `+` is an answer, `-` none, `U` unauthenticated, `F` forbidden and `N` not found.
+type Outcomes = &'static str;
+
+const PUBLIC: Outcomes = "+++++";
+const EMBARGOED: Outcomes = "-++-+";
+const DRAFT: Outcomes = "--+-+";
+const ANY_EDITOR: Outcomes = "UF+++";
+const OWN_EDITOR: Outcomes = "UF+F+";
+const OWN_EDITOR_UNSEEN: Outcomes = "UF+N+";
+
+/// The project `0A01` is under an embargo.
+const QUERIES: &[(&str, Outcomes)] = &[
+    (r#"entity(id: "draft") { id }"#, DRAFT),
+    (r#"umbrellaProject(id: "u") { id }"#, PUBLIC),
+    (r#"project(id: "0A01") { id }"#, PUBLIC),
+    (r#"projectByShortcode(shortcode: "0A01") { id }"#, PUBLIC),
+    (r#"dataset(id: "0A01-d") { id }"#, EMBARGOED),
+    (r#"collection(id: "c") { id }"#, EMBARGOED),
+    (r#"record(id: "r", version: 1) { id }"#, EMBARGOED),
+    (r#"person(id: "ida") { id }"#, PUBLIC),
+    (r#"organization(id: "org") { id }"#, PUBLIC),
+    (r#"resolve(identifier: "10.1/r") { id }"#, EMBARGOED),
+    ("changes(filter: { kind: RECORD }) { nodes { entityId } }", EMBARGOED),
+    ("umbrellaProjects { nodes { id } }", PUBLIC),
+    ("projects { nodes { id } }", PUBLIC),
+    ("datasets { nodes { id } }", EMBARGOED),
+    ("collections(filter: { lifecycle: DRAFT }) { nodes { id } }", DRAFT),
+    ("records { nodes { id } }", EMBARGOED),
+    ("persons { nodes { id } }", PUBLIC),
+    ("organizations { nodes { id } }", PUBLIC),
+];
+
+/// In an order in which each can succeed.
+const MUTATIONS: &[(&str, Outcomes)] = &[
+    ("createUmbrellaProject(input: {})", ANY_EDITOR),
+    (r#"updateUmbrellaProject(id: "u", patch: { name: "U" })"#, OWN_EDITOR),
+    ("createProject(input: {})", "UFFF+"),
+    (r#"updateProject(id: "0A01", patch: { name: "P" })"#, OWN_EDITOR),
+    (r#"createDataset(input: { project: "0A01" })"#, OWN_EDITOR),
+    (r#"updateDataset(id: "0A01-d", patch: { title: "D" })"#, OWN_EDITOR_UNSEEN),
+    ("createCollection(input: {})", ANY_EDITOR),
+    (r#"updateCollection(id: "c", patch: { name: "C" })"#, OWN_EDITOR_UNSEEN),
+    (r#"createRecord(input: { dataset: "0A01-d" })"#, OWN_EDITOR_UNSEEN),
+    (r#"createRecords(inputs: { dataset: "0A01-d" })"#, OWN_EDITOR_UNSEEN),
+    (r#"updateRecord(id: "r", patch: { size: "1" })"#, OWN_EDITOR_UNSEEN),
+    (r#"updateRecords(updates: { id: "r", patch: { size: "2" } })"#, OWN_EDITOR_UNSEEN),
+    (r#"moveRecord(id: "r", dataset: "0A01-d")"#, OWN_EDITOR_UNSEEN),
+    (r#"createPerson(input: { givenNames: "A", familyNames: "B" })"#, ANY_EDITOR),
+    (r#"updatePerson(id: "ida", patch: { jobTitles: "J" })"#, OWN_EDITOR),
+    (
+        r#"createOrganization(input: { name: "O", url: { url: "https://example.org/" } })"#,
+        ANY_EDITOR,
+    ),
+    (r#"updateOrganization(id: "org", patch: { name: "O" })"#, OWN_EDITOR),
+    (r#"addMembers(collection: "c", members: { id: "r2" })"#, OWN_EDITOR_UNSEEN),
+    (r#"moveMember(collection: "c", member: "r2", index: 0)"#, OWN_EDITOR_UNSEEN),
+    (r#"reorderMembers(collection: "c", members: ["r", "r2"])"#, OWN_EDITOR_UNSEEN),
+    (r#"removeMembers(collection: "c", members: "r2")"#, OWN_EDITOR_UNSEEN),
+    (r#"revert(id: "0A01", version: 1)"#, OWN_EDITOR),
+    (r#"publish(id: "r")"#, OWN_EDITOR_UNSEEN),
+    (r#"delete(id: "draft")"#, OWN_EDITOR_UNSEEN),
+    (r#"tombstone(id: "r2", reason: "R")"#, OWN_EDITOR_UNSEEN),
+    (r#"mergeAgents(keep: "ida", duplicate: "twin")"#, OWN_EDITOR),
+    (r#"erasePerson(id: "ida", reason: "R")"#, "UFFF+"),
+];
+
+/// Subscriptions need a socket. `tests/clients` tries this one as each caller.
+const SUBSCRIPTIONS: &[&str] = &["changed"];
+
+/// The status of a GET, which is the same for every caller.
+const ROUTES: &[(&str, u16)] = &[
+    ("/", 307),
+    ("/graphql?query={__typename}", 200),
+    ("/graphiql", 200),
+    ("/graphiql/page.css", 200),
+    ("/graphiql/page.js", 200),
+    ("/graphiql/console.js", 200),
+    ("/graphiql/settings.json", 200),
+    ("/health/live", 200),
+    ("/health/ready", 200),
+];
+
+async fn app() -> TestApp {
+    let mut file =
+        dasch_file("0A01", vec![with(record("r"), json!({ "pid": "10.1/r" })), record("r2")]);
+    file["project"] = with(
+        file["project"].take(),
+        json!({ "permissions": "embargo", "contactPoint": "twin", "funders": ["org"] }),
+    );
+    let more = json!({
+        "umbrellaProject": umbrella("u", &["0A01"]), "collections": [collection("c", json!({ "records": ["r"] }))],
+        "persons": [person("ida"), person("twin")], "organizations": [{ "__id": "org", "name": "Org", "url": url("https://example.org/") }],
+    });
+    let app = TestApp::with(&[with(file, more)]).await;
+    app.admin().run(&[r#"createCollection(input: { id: "draft", project: "0A01" })"#]).await;
+    app
+}
+
+fn caller(app: &TestApp, index: usize) -> Client<'_> {
+    match index {
+        0 => app.anonymous(),
+        1 => app.user("reader", &["0A01"]),
+        2 => app.user("editor", &["0A01"]),
+        3 => app.user("editor", &["0B02"]),
+        _ => app.admin(),
+    }
+}
+
+fn outcome(response: &Value) -> char {
+    let answer = &response["data"]["it"];
+    match response["errors"][0]["extensions"]["code"].as_str() {
+        Some(code @ ("UNAUTHENTICATED" | "FORBIDDEN" | "NOT_FOUND")) => {
+            code.chars().next().unwrap()
+        }
+        Some(_) => '!',
+        None if answer.is_null()
+            || answer.get("nodes").is_some_and(|nodes| items(nodes).is_empty()) =>
+        {
+            '-'
+        }
+        None => '+',
+    }
+}
+
+#[tokio::test]
+async fn every_caller_gets_what_the_table_says() {
+    for index in 0..5 {
+        let app = app().await;
+        let client = caller(&app, index);
+        let queries =
+            QUERIES.iter().map(|(field, outcomes)| (format!("{{ it: {field} }}"), outcomes));
+        for (request, outcomes) in
+            queries.chain(MUTATIONS.iter().map(|(field, outcomes)| {
+                (format!("mutation {{ it: {field} {{ id }} }}"), outcomes)
+            }))
+        {
+            let response = client.send(&request, json!({})).await;
+            assert_eq!(
+                Some(outcome(&response)),
+                outcomes.chars().nth(index),
+                "caller {index}: {request} gave {response}"
+            );
+        }
+        for (route, status) in ROUTES {
+            let request: Request<Body> =
+                client.request().method("GET").uri(*route).body(Body::empty()).unwrap();
+            assert_eq!(app.http(request).await.0, *status, "caller {index}: {route}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn the_table_has_every_field_and_route() {
+    let app = TestApp::new().await;
+    let roots = app.anonymous().get("{ __schema { queryType { fields { name } } mutationType { fields { name } } subscriptionType { fields { name } } } }").await;
+    let name = |call: &&str| call.split(['(', ' ', '?']).next().unwrap().to_owned();
+    let calls = |table: &[(&'static str, Outcomes)]| {
+        table.iter().map(|(call, _)| *call).collect::<Vec<_>>()
+    };
+    for (root, calls) in [
+        ("queryType", calls(QUERIES)),
+        ("mutationType", calls(MUTATIONS)),
+        ("subscriptionType", SUBSCRIPTIONS.to_vec()),
+    ] {
+        assert_eq!(
+            BTreeSet::from_iter(column(&roots[root]["fields"], "name")),
+            calls.iter().map(name).collect()
+        );
+    }
+    // axum lists a router's paths only in its debug output.
+    let described = format!("{:?}", app.service.router());
+    let paths = described
+        .split('"')
+        .filter(|text| text.starts_with('/') && !text.contains("__private__"))
+        .map(str::to_owned);
+    assert_eq!(
+        paths.collect::<BTreeSet<_>>(),
+        ROUTES.iter().map(|(route, _)| name(route)).collect()
+    );
+}

@@ -1,0 +1,175 @@
+//! Plants a marker wherever the public may not look, and looks everywhere that it can.
+
+use serde_json::{Value, json};
+
+use crate::{
+    app::{Client, TestApp, assert_same_json, items},
+    builders::{collection, dasch_file, record, umbrella, url, with},
+    export::whole_model,
+};
+
+const MARKER: &str = "xyzzy";
+
+/// Every field of every entity, each list's members, all history, the feed, and probes for the marker.
+async fn look_everywhere(client: &Client<'_>) -> Value {
+    let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } }
+        ... on Dataset { distribution { url } } ... on Collection { members { nodes { id entity { name } } } } } } }";
+    let lists = [
+        "umbrellaProjects",
+        "projects",
+        "datasets",
+        "collections",
+        "records",
+        "persons",
+        "organizations",
+    ];
+    let all = lists.map(|list| {
+        format!("{list}(first: 1000) {{ totalCount nodes {{ id version updatedAt {past} }} }}
+                 withdrawn_{list}: {list}(filter: {{ lifecycle: TOMBSTONE }}) {{ nodes {{ id {past} }} }}
+                 named_{list}: {list}(filter: {{ nameContains: \"{MARKER}\" }}) {{ totalCount }}")
+    });
+    let probes = ["draft", "record", "dataset", "collection", "withdrawn"].map(|name| {
+        format!(r#"id_{name}: entity(id: "{MARKER}-{name}") {{ id }} past_{name}: entity(id: "{MARKER}-{name}", version: 1) {{ id }}
+            pid_{name}: resolve(identifier: "10.1/{MARKER}-{name}") {{ id }} in_{name}: records(filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
+            feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
+    });
+    let query = format!(
+        r#"{{ {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
+           persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
+           deep: collections {{ nodes {{ members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
+           changes(first: 1000) {{ pageInfo {{ endCursor }} nodes {{ action entityId version entity {{ name }} }} }} }}"#,
+        all.join(" "),
+        probes.join(" ")
+    );
+    json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await })
+}
+
+#[track_caller]
+fn assert_unmarked(seen: &Value) {
+    let text = seen.to_string();
+    assert_eq!(text.find(MARKER).map(|at| &text[at.saturating_sub(300)..at + 30]), None);
+}
+
+fn marked(name: &str) -> String {
+    format!(
+        r#"id: "{MARKER}-{name}", pid: "10.1/{MARKER}-{name}", copyright: "{MARKER}", typeOfData: "Video", extras: {{ note: "{MARKER}" }},
+           attributions: {{ agent: "quiet", roles: "{MARKER}" }}"#
+    )
+}
+
+fn marked_record(name: &str, dataset: &str, publish: bool) -> String {
+    format!(
+        r#"createRecord(publish: {publish}, input: {{ {}, dataset: "{dataset}", label: {{ lang: "en", value: "{MARKER}" }}, accessRights: OPEN,
+           publisher: "P", license: {{ uri: "https://example.org/{MARKER}", date: "1900-01-01" }} }})"#,
+        marked(name)
+    )
+}
+
+#[tokio::test]
+async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
+    let link = format!("https://example.org/{MARKER}");
+    let filed = |id, rights| {
+        with(record(id), json!({ "rights": rights, "file": { "url": link, "mirror": link } }))
+    };
+    let mut open = dasch_file(
+        "0A01",
+        vec![
+            record("r"),
+            filed("closed", "restricted"),
+            filed("later-closed", "open"),
+            filed("later-open", "restricted"),
+        ],
+    );
+    open["datasets"][0] = with(
+        open["datasets"][0].take(),
+        json!({ "rights": "restricted", "distribution": url(&link) }),
+    );
+    let quiet =
+        json!({ "__id": "quiet", "__type": "Person", "givenNames": ["Q"], "familyNames": ["Q"] });
+    open["persons"].as_array_mut().unwrap().push(quiet);
+    let mut embargoed = dasch_file("0B02", vec![record("h")]);
+    embargoed["project"]["permissions"] = json!("embargo");
+    let lists = json!({ "collections": [collection("public", json!({ "records": ["r"] }))], "umbrellaProject": umbrella("u", &["0A01", "0B02"]) });
+    let app = TestApp::with(&[with(open, lists), embargoed]).await;
+    let (admin, outsiders) = (app.admin(), [app.anonymous(), app.user("editor", &["elsewhere"])]);
+
+    // What was once in a draft, under the embargo or behind a restriction must stay there.
+    admin.run(&[
+        r#"updateRecord(id: "later-closed", patch: { accessRights: METADATA_ONLY })"#,
+        r#"updateRecord(id: "later-open", patch: { accessRights: OPEN, file: null, extras: null })"#,
+        &format!(r#"createCollection(input: {{ id: "loose", name: "{MARKER}" }})"#),
+        r#"updateCollection(id: "loose", patch: { name: "Loose" })"#,
+        r#"publish(id: "loose")"#,
+        &format!(r#"updateRecord(id: "h", patch: {{ size: "{MARKER}" }})"#),
+        r#"updateRecord(id: "h", patch: { size: null })"#,
+        r#"moveRecord(id: "h", dataset: "0A01-d")"#,
+    ]).await;
+    let before = look_everywhere(&outsiders[0]).await;
+    assert_unmarked(&before);
+
+    let container = |name| {
+        format!(
+            r#"{}, project: "0B02", licenses: {{ uri: "{link}", date: "1900-01-01" }}, languages: {{ code: "la" }}"#,
+            marked(name)
+        )
+    };
+    admin.run(&[
+        &marked_record("draft", "0A01-d", false),
+        &format!(r#"createDataset(publish: true, input: {{ {}, title: "{MARKER}" }})"#, container("dataset")),
+        &marked_record("record", &format!("{MARKER}-dataset"), true),
+        &marked_record("withdrawn", "0B02-d", true),
+        &format!(r#"tombstone(id: "{MARKER}-withdrawn", reason: "{MARKER}")"#),
+        &format!(r#"createCollection(publish: true, input: {{ {}, name: "{MARKER}", members: {{ id: "r" }}, description: {{ url: {{ url: "{link}" }} }} }})"#, container("collection")),
+    ]).await;
+    for outsider in &outsiders {
+        assert_same_json(&look_everywhere(outsider).await, &before, "");
+    }
+
+    // A collection's version counts hidden members. Nothing else of it may move.
+    let add = format!(
+        r#"addMembers(collection: "loose", members: [{}])"#,
+        ["draft", "record", "dataset", "collection"]
+            .map(|name| format!(r#"{{ id: "{MARKER}-{name}", role: "{MARKER}" }}"#))
+            .join(" ")
+    );
+    admin
+        .run(&[&add, &format!(r#"removeMembers(collection: "loose", members: "{MARKER}-record")"#)])
+        .await;
+    for outsider in &outsiders {
+        let after = look_everywhere(outsider).await;
+        assert_unmarked(&after);
+        assert_same_json(&after["model"], &before["model"], "");
+    }
+    let inside = look_everywhere(&admin).await;
+    assert!(
+        items(&inside["rest"]["records"]["nodes"])
+            .iter()
+            .filter(|record| record.to_string().contains(MARKER))
+            .count()
+            >= 6
+    );
+}
+
+#[tokio::test]
+async fn what_is_hidden_answers_as_what_is_absent() {
+    let mut embargoed = dasch_file("0B02", vec![record("hidden")]);
+    embargoed["project"]["permissions"] = json!("embargo");
+    let app = TestApp::with(&[embargoed]).await;
+    let outsider = app.user("editor", &["elsewhere"]);
+    outsider.run(&[r#"createCollection(input: { id: "mine" })"#]).await;
+    for request in [
+        r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
+        r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
+        r#"mutation { updateDataset(id: "ID", patch: {}) { id } }"#,
+        r#"mutation { tombstone(id: "ID", reason: "R") { id } }"#,
+        r#"mutation { revert(id: "ID", version: 9) { id } }"#,
+        r#"mutation { delete(id: "ID") { id } }"#,
+        r#"mutation { mergeAgents(keep: "ida", duplicate: "ID") { id } }"#,
+        r#"mutation { addMembers(collection: "mine", members: { id: "ID" }) { id } }"#,
+    ] {
+        let answer = async |id| {
+            outsider.send(&request.replace("ID", id), json!({})).await.to_string().replace(id, "ID")
+        };
+        assert_eq!(answer("hidden").await, answer("absent").await);
+    }
+}
