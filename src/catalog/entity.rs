@@ -12,7 +12,7 @@ use fonds_entity::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Result,
+    Error, Result,
     store::{Db, Sql, sql},
 };
 use crate::formats::Spelling;
@@ -107,11 +107,18 @@ impl Entity {
         self.embargo_end().filter(|end| self.kind() == Kind::Project && end.as_str() > today)
     }
 
-    /// Refuses a tombstone.
     pub(super) fn check_editable(&self) -> Result<()> {
+        self.refuse_tombstone("takes no edits")
+    }
+
+    pub(super) fn check_referable(&self) -> Result<()> {
+        self.refuse_tombstone("nothing new may refer to it")
+    }
+
+    fn refuse_tombstone(&self, consequence: &str) -> Result<()> {
         match &self.tombstone {
-            Some(tombstone) => Err(super::Error::Conflict(format!(
-                "{self} is a tombstone ({}), and takes no edits",
+            Some(tombstone) => Err(Error::Conflict(format!(
+                "{self} is a tombstone ({}), and {consequence}",
                 tombstone.reason
             ))),
             None => Ok(()),
@@ -227,6 +234,6 @@ impl Db<'_> {
 
     pub(super) async fn by_key(self, key: Key) -> Result<Arc<Entity>> {
         let found = self.by_keys([key]).await?.remove(&key);
-        found.ok_or_else(|| super::Error::internal(format_args!("no entity has the key {key}")))
+        found.ok_or_else(|| Error::internal(format_args!("no entity has the key {key}")))
     }
 }

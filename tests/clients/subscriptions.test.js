@@ -225,6 +225,11 @@ test("a draft and what is under embargo reach only those whose token shows them"
   const after = await head();
   const anonymous = subscribe(connect(t), { after });
   const reader = subscribe(connect(t, await archive.createToken("reader", "reader")), { after });
+  const editorOf = async (project) => {
+    const token = await archive.run("token", "create", "--name", project, "--role", "editor", "--project", project);
+    return subscribe(connect(t, token.trim()), { after });
+  };
+  const [insider, outsider] = [await editorOf("voices"), await editorOf("letters")];
   const admin = subscribe(connect(t, server.token), { after });
 
   await write('mutation { createCollection(input: {id: "draft", name: "Draft"}) { id } }');
@@ -233,6 +238,8 @@ test("a draft and what is under embargo reach only those whose token shows them"
   await edit(LAST);
   assert.deepEqual(ids(await takeUntil(anonymous, LAST)), []);
   assert.deepEqual(ids(await takeUntil(reader, LAST)), ["interview-smuggler"]);
+  assert.deepEqual(ids(await takeUntil(insider, LAST)), ["interview-smuggler"]);
+  assert.deepEqual(ids(await takeUntil(outsider, LAST)), []);
   assert.deepEqual(ids(await takeUntil(admin, LAST)), ["draft", "draft", "interview-smuggler"]);
 
   await write('mutation { publish(id: "draft") { id } }');

@@ -173,3 +173,22 @@ async fn what_is_hidden_answers_as_what_is_absent() {
         assert_eq!(answer("hidden").await, answer("absent").await);
     }
 }
+
+#[tokio::test]
+async fn a_violation_does_not_name_a_hidden_member() {
+    let mut embargoed = dasch_file("0B02", vec![record(MARKER)]);
+    embargoed["project"]["permissions"] = json!("embargo");
+    let collections = json!([
+        collection("c", json!({ "records": [MARKER] })),
+        collection("other", json!({ "records": ["r"] }))
+    ]);
+    let app = TestApp::with(&[
+        with(dasch_file("0A01", vec![record("r")]), json!({ "collections": collections })),
+        embargoed,
+    ])
+    .await;
+    let add = r#"addMembers(collection: "c", members: { id: "other" }) { id }"#;
+    assert_unmarked(
+        &app.user("editor", &["0A01"]).cannot(add, "VALIDATION_FAILED", &["not both"]).await,
+    );
+}

@@ -232,4 +232,14 @@ async fn erasing_leaves_nothing_of_a_person_in_any_table() {
     let traces: Vec<_> =
         app.dump().await.into_iter().filter(|row| row.to_lowercase().contains("secret")).collect();
     assert_eq!(traces, [""; 0]);
+    for file in
+        ["test.db", "test.db-wal"].into_iter().filter(|_| !app.database.starts_with("postgres"))
+    {
+        assert!(
+            !String::from_utf8_lossy(&std::fs::read(app.path(file)).unwrap())
+                .to_lowercase()
+                .contains("secret"),
+            "{file}"
+        );
+    }
 }

@@ -60,7 +60,7 @@ impl Condition {
             )
         };
         Ok(match self {
-            Self::Ids(ids) => sql!("e.id {}", Sql::among_strings(ids)),
+            Self::Ids(ids) => sql!("e.key IN (SELECT key FROM entity WHERE id {})", Sql::among_strings(ids)),
             Self::Kind(kind) => sql!("e.kind = {}", *kind),
             Self::NameContains(text) => {
                 sql!("{}(e.folded_names, {}) > 0", Sql::dialects(sql!("instr"), sql!("strpos")), fold(text))
@@ -81,8 +81,12 @@ impl Condition {
             Self::Keyword(keyword) => has_term(&[terms::KEYWORD], &[folded_key(keyword)]),
             Self::Has(facet, text) => {
                 let keys = facet.keys_for(text);
-                let own = has_term(&[facet.code()], &keys);
-                if kind == Some(Kind::Record) { own } else { sql!("({} OR {})", own, view.rolls_up(*facet, &keys).await?) }
+                if kind == Some(Kind::Record) {
+                    return Ok(has_term(&[facet.code()], &keys));
+                }
+                // Few of the entities with such a term are containers, so each is asked by itself.
+                let own = sql!("SELECT 1 FROM term WHERE entity_key = e.key AND field = {} AND value {}", facet.code(), Sql::among_strings(&keys));
+                sql!("(EXISTS ({}) OR {})", own, view.rolls_up(*facet, &keys).await?)
             }
             Self::RefersTo(tie, id) => {
                 let ties: Vec<_> = Tie::ALL.into_iter().filter(|any| tie.is_none_or(|tie| tie == *any)).map(Tie::code).collect();

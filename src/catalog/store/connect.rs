@@ -120,6 +120,16 @@ impl Store {
         }
     }
 
+    /// Empties SQLite's write-ahead log, which holds old copies of pages.
+    pub async fn drop_old_pages(&self) {
+        if !self.db().is_postgres()
+            && let Err(error) =
+                self.writer.execute_unprepared("PRAGMA wal_checkpoint(TRUNCATE)").await
+        {
+            tracing::warn!(%error, "the write-ahead log was not emptied");
+        }
+    }
+
     pub fn statement_count(&self) -> u64 {
         self.statements.load(Ordering::Relaxed)
     }
@@ -161,6 +171,8 @@ fn options(location: &Location, size: u32) -> ConnectOptions {
                 .journal_mode(SqliteJournalMode::Wal)
                 .synchronous(SqliteSynchronous::Full)
                 .pragma("cache_size", "-32000")
+                // What is erased must not linger in free pages.
+                .pragma("secure_delete", "ON")
         });
     } else {
         // Compiling a plan takes longer than any of these statements.

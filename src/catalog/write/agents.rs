@@ -29,7 +29,7 @@ impl Catalog {
         let duplicate = write.target(duplicate, None).await?;
         let kept =
             write.view().by_id(keep).await?.ok_or_else(|| Error::not_found("entity", keep))?;
-        kept.check_editable()?;
+        kept.check_referable()?;
         if !kept.kind().is_agent() || kept.kind() != duplicate.kind() || kept.key == duplicate.key {
             return Err(Error::BadInput(format!(
                 "{duplicate} cannot be merged into {kept}: give two persons, or two organizations"
@@ -74,7 +74,9 @@ impl Catalog {
         ] {
             write.db().execute(erase).await?;
         }
-        write.finish_with(key).await
+        let erased = write.finish_with(key).await?;
+        self.store.drop_old_pages().await;
+        Ok(erased)
     }
 }
 

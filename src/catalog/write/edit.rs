@@ -280,7 +280,8 @@ impl Write {
         let agents =
             self.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
         for (entity, tie, id) in added {
-            if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind()) && agent.is_active()) {
+            agents.get(id).map(|agent| agent.check_referable()).transpose()?;
+            if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
                 return Err(Error::not_found(tie.target(), id)
                     .at(format_args!("the {} of {entity}", tie.code())));
             }

@@ -102,7 +102,7 @@ impl Write {
             let entity = entity.ok_or_else(|| {
                 Error::not_found(kind.map_or("entity".to_owned(), |kind| kind.to_string()), &id)
             })?;
-            entity.check_editable()?;
+            entity.check_referable()?;
             if holder.kind() == Kind::UmbrellaProject && entity.kind() == Kind::Project {
                 self.authorize(entity).await?;
             }

@@ -174,7 +174,16 @@ struct Objections {
 }
 
 impl Objections {
-    fn add(&mut self, entity: &Entity, violations: Vec<Violation>) {
+    fn add(&mut self, entity: &Entity, mut violations: Vec<Violation>) {
+        // The profile has seen all published members, and the caller may not.
+        let is_list = |violation: &&mut Violation| {
+            ["/records", "/collections"].contains(&violation.pointer.as_str())
+                && !violation.is_absence()
+        };
+        violations
+            .iter_mut()
+            .filter(is_list)
+            .for_each(|violation| violation.found = Some(vec!["…"].into()));
         if self.count == 0 {
             self.profile.clone_from(&entity.profile);
         }
