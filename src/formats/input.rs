@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, Read, Seek},
+    io::{self, BufRead, BufReader, Read, Seek},
     path::PathBuf,
 };
 
@@ -38,6 +38,21 @@ impl Input {
     pub fn file(path: PathBuf, max_entity_bytes: u64) -> Self {
         let file_name = path.file_name().and_then(|name| name.to_str()).map(str::to_owned);
         Self { label: path.display().to_string(), file_name, path, max_entity_bytes }
+    }
+
+    /// A few bytes up to a place in the file, from the start of a character, to explain an error there.
+    pub(super) fn bytes_before(&self, line: usize, column: usize) -> io::Result<Vec<u8>> {
+        const LENGTH: usize = 32;
+        let mut reader = BufReader::new(self.open()?);
+        for _ in 1..line {
+            reader.skip_until(b'\n')?;
+        }
+        let bytes = reader.bytes().take(column).skip(column.saturating_sub(LENGTH));
+        bytes
+            .skip_while(|byte| {
+                column > LENGTH && byte.as_ref().is_ok_and(|byte| byte & 0xc0 == 0x80)
+            })
+            .collect()
     }
 
     /// Its content as UTF-8, without a byte-order mark.

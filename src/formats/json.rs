@@ -12,6 +12,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Input, ReadError};
 
+const NOT_UTF8: &str = "this text is not UTF-8; save the file as UTF-8";
 const MAX_NESTING: usize = 64;
 const OUTLINE_ELEMENTS: usize = 8;
 const BUFFER_BYTES: usize = 16 * 1024;
@@ -44,7 +45,7 @@ impl Input {
         let mut json = serde_json::Deserializer::from_reader(reader);
         let root = Seed { parser: &parser, depth: 0, list: Some("") };
         let parsed = root.deserialize(&mut json).and_then(|value| json.end().map(|()| value));
-        parsed.map_err(|error| parser.explain(error))
+        parsed.map_err(|error| parser.explain(error, self))
     }
 }
 
@@ -68,7 +69,7 @@ impl Parser<'_, '_> {
         E::custom("stopped")
     }
 
-    fn explain(&self, error: serde_json::Error) -> ReadError {
+    fn explain(&self, error: serde_json::Error, input: &Input) -> ReadError {
         let place = format!("line {}, column {}", error.line(), error.column());
         match self.failure.take() {
             Some(ReadError::TooLarge(cause)) => {
@@ -79,14 +80,21 @@ impl Parser<'_, '_> {
             None => {}
         }
         let message = error.to_string();
-        let cause = match message
-            .rsplit_once(" at line ")
-            .map_or(message.as_str(), |(cause, _)| cause)
-        {
-            "invalid unicode code point" => "this text is not UTF-8; save the file as UTF-8",
+        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+        let before = input.bytes_before(error.line(), error.column()).unwrap_or_default();
+        let cause = match (cause, before.last()) {
             _ if error.is_eof() && error.line() == 1 && error.column() == 0 => "the file is empty",
             _ if error.is_eof() => "the file ends too early; it may have been cut off",
-            cause => cause,
+            ("invalid unicode code point", _) => NOT_UTF8,
+            ("invalid escape", _)
+                if std::str::from_utf8(&before).is_err_and(|fault| fault.error_len().is_some()) =>
+            {
+                NOT_UTF8
+            }
+            (_, Some(b'/' | b'#')) if error.is_syntax() => "JSON has no comments; remove this one",
+            ("expected value", Some(b'`')) => "this is a Markdown fence; remove it",
+            ("expected value", Some(b'<')) => "this is HTML or XML, perhaps an error page",
+            _ => cause,
         };
         ReadError::Malformed(format!("{place}: broken JSON: {cause}"))
     }

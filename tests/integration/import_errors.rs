@@ -25,7 +25,7 @@ fn file(changes: Value) -> Value {
 async fn broken_json_gets_its_file_line_and_column() {
     let app = TestApp::new().await;
     let deep = format!(r#"{{"project": {}"#, "[".repeat(100));
-    let cases: [(&[u8], &str, &[&str]); 9] = [
+    let cases: [(&[u8], &str, &[&str]); 12] = [
         (
             b"{\n  \"project\": {\n    \"name\" 1}}",
             "BAD_USER_INPUT",
@@ -43,6 +43,9 @@ async fn broken_json_gets_its_file_line_and_column() {
         ),
         (b"{\"project\": {\"name\": \"a", "BAD_USER_INPUT", &["cut off"]),
         (b"{\"project\": {\"name\": \"\xff\"}}", "BAD_USER_INPUT", &["line 1", "UTF-8"]),
+        (b"{\"project\": {\"name\": \"\x95\x5c\x8e\xa6\"}}", "BAD_USER_INPUT", &["UTF-8"]),
+        (b"{\n  // Ours.\n  \"project\": {}}", "BAD_USER_INPUT", &["line 2", "no comments"]),
+        (b"<html>Not found</html>", "BAD_USER_INPUT", &["HTML"]),
         (b"", "BAD_USER_INPUT", &["empty"]),
         (b"{\"weather\": 3}", "BAD_USER_INPUT", &["none of the formats"]),
         (

@@ -35,7 +35,7 @@ impl FromStr for Date {
         let numeric =
             parts.iter().all(|part| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit()));
         let date = match parts[..] {
-            _ if !numeric => instant(text),
+            _ if !numeric => instant(text).or_else(|| with_month_name(text)),
             [year] if year.len() == 4 => Some(year.to_owned()),
             [digits] if digits.len() == 8 => day(&digits[..4], &digits[4..6], &digits[6..]),
             [year, month] => day(year, month, "1").map(|day| day[..7].to_owned()),
@@ -57,6 +57,36 @@ impl FromStr for Date {
 fn day(year: &str, month: &str, day: &str) -> Option<String> {
     let date = civil::Date::new(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?);
     date.ok().filter(|_| year.len() == 4).map(|date| date.to_string())
+}
+
+/// In English: `3 April 2021`, `Apr 3, 2021` or `03-Apr-2021`.
+fn with_month_name(text: &str) -> Option<String> {
+    const MONTHS: [&str; 12] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+    ];
+    let month = |name: &str| {
+        let name = name.to_ascii_lowercase();
+        MONTHS
+            .iter()
+            .position(|month| name.len() >= 3 && month.starts_with(&name))
+            .map(|index| (index + 1).to_string())
+    };
+    let words: Vec<&str> =
+        text.split([' ', ',', '-', '.']).filter(|word| !word.is_empty()).collect();
+    let [first, second, year] = words[..] else { return None };
+    month(first)
+        .map_or_else(|| day(year, &month(second)?, first), |month| day(year, &month, second))
 }
 
 /// The zone stays as it was written, since converting it could change the day.
@@ -97,6 +127,8 @@ mod tests {
             ("2021/4/3", "2021-04-03"),
             ("20210403", "2021-04-03"),
             ("3.4.2021", "2021-04-03"),
+            ("3 Apr 2021", "2021-04-03"),
+            ("April 3, 2021", "2021-04-03"),
             ("04/13/2021", "2021-04-13"),
             ("13/04/2021", "2021-04-13"),
             ("2021-04-03 10:00:00", "2021-04-03T10:00:00"),
