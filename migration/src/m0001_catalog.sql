@@ -99,9 +99,11 @@ CREATE TABLE change (
     lifecycle TEXT NOT NULL,
     project_key BIGINT,
     created_by TEXT NOT NULL,
-    under_embargo BOOLEAN NOT NULL
+    under_embargo BOOLEAN NOT NULL,
+    left_project_key BIGINT
 );
 CREATE INDEX change_by_project ON change (project_key, seq);
+CREATE INDEX change_by_left_project ON change (left_project_key, seq) WHERE left_project_key IS NOT NULL;
 
 -- When the changes up to a number were committed.
 CREATE TABLE commit_time (last_seq {key}, at BIGINT NOT NULL);
@@ -143,6 +145,7 @@ CREATE TABLE source_entry (
     entity_key BIGINT NOT NULL REFERENCES entity,
     position BIGINT NOT NULL,
     hash TEXT NOT NULL,
+    dropped BOOLEAN NOT NULL,
     PRIMARY KEY (entity_key, source_key)
 ) {clustered};
 CREATE INDEX source_entry_in_order ON source_entry (source_key, position, entity_key);

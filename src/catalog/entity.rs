@@ -34,7 +34,7 @@ pub struct Entity {
     pub(super) created_by: String,
     pub updated_by: String,
     pub tombstone: Option<Tombstone>,
-    /// Whether this is an earlier version of the entity.
+    /// Whether it was read from history, so that its members are those of this version.
     pub is_past: bool,
     pub(super) minted_pid: Option<String>,
     pub profile: String,

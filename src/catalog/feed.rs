@@ -62,8 +62,7 @@ pub struct ChangeFilter {
 pub struct Changes {
     pub changes: Vec<Change>,
     pub has_more: bool,
-    /// A cursor up to which all has been looked at. It would tell of hidden changes, so it is
-    /// not for callers.
+    /// A cursor up to which all has been looked at, hidden changes too.
     pub frontier: String,
 }
 
@@ -204,15 +203,27 @@ impl ChangeFilter {
     }
 
     fn condition(&self, viewer: &Viewer) -> Sql {
+        // A change also shows where the entity has just left: a move in its old project, unless an
+        // embargo hides that it was there, and a tombstone in the collections that it was in.
         let project = |id: &str| {
-            sql!(
-                "c.project_key = (SELECT h.key FROM entity h WHERE h.id = {} AND {})",
+            let key = sql!(
+                "(SELECT h.key FROM entity h WHERE h.id = {} AND {})",
                 id,
                 viewer.readable("h")
+            );
+            let embargoed = Sql::among_keys(viewer.embargoed.iter().copied());
+            sql!(
+                "(c.project_key = {} OR (c.left_project_key = {} AND NOT (c.left_project_key {})))",
+                key.clone(),
+                key,
+                embargoed
             )
         };
         let in_nest = "(c.key IN (SELECT key FROM nest)
-            OR EXISTS (SELECT 1 FROM member m WHERE m.entity_key = c.key AND m.holder_key IN (SELECT key FROM nest)))";
+            OR EXISTS (SELECT 1 FROM member m WHERE m.entity_key = c.key AND m.holder_key IN (SELECT key FROM nest))
+            OR (c.action = 'tombstoned' AND EXISTS (
+              SELECT 1 FROM former_member m JOIN revision r ON r.key = m.holder_key AND r.version = m.until - 1
+              WHERE m.entity_key = c.key AND r.lifecycle <> 'draft' AND m.holder_key IN (SELECT key FROM nest))))";
         let kinds = |kinds: &Vec<Kind>| {
             sql!("c.kind {}", Sql::among_strings(kinds.iter().map(|kind| kind.code())))
         };

@@ -133,6 +133,7 @@ impl View<'_> {
             for (index, mut entity) in
                 all.into_iter().enumerate().take(start + length).skip(start.saturating_sub(1))
             {
+                Arc::make_mut(&mut entity).is_past = true;
                 self.viewer.redact(&mut entity);
                 if withholds_now || self.withholds(&entity, &owners) {
                     Arc::make_mut(&mut entity).metadata.remove_links();

@@ -8,7 +8,7 @@ use percent_encoding::percent_decode_str;
 use super::{
     Entity, Result, View,
     store::{Sql, sql},
-    terms::{FORMER_PID, IDENTIFIER, index_key},
+    terms::{FORMER_PID, IDENTIFIER, MINTED_PID, index_key},
 };
 
 /// The same for all spellings of one identifier.
@@ -67,7 +67,7 @@ pub fn identifier_key(identifier: &str) -> String {
     })
 }
 
-/// The keys of its PIDs and of its entries in authority files.
+/// The keys of its given PID and of its entries in authority files.
 pub fn identifier_keys(entity: &Entity) -> Vec<String> {
     let (references, website) = match &entity.metadata.fields {
         Fields::Person(person) => (&person.authority_refs[..], None),
@@ -76,9 +76,7 @@ pub fn identifier_keys(entity: &Entity) -> Vec<String> {
         }
         _ => (&[][..], None),
     };
-    let own = [entity.metadata.identity.pid.as_deref(), entity.minted_pid.as_deref()]
-        .into_iter()
-        .flatten();
+    let own = entity.metadata.identity.pid.as_deref().into_iter();
     let mut keys: Vec<_> =
         own.chain(references.iter().map(|link| link.url.as_str())).map(identifier_key).collect();
     let maybe = [Some(&entity.id), website.map(|link| &link.url)]
@@ -92,8 +90,8 @@ pub fn identifier_keys(entity: &Entity) -> Vec<String> {
 }
 
 impl View<'_> {
-    /// An id comes first. Among those with one PID, a living entity comes before a tombstone, a
-    /// present PID before a former one, and then the highest in the hierarchy.
+    /// An ARK that was minted here comes first, and then an id. Among those with one PID, a living
+    /// entity comes before a tombstone, a present PID before a former one, and then the highest.
     pub async fn resolve(self, identifiers: &[&String]) -> Result<HashMap<String, Arc<Entity>>> {
         let keys = identifiers
             .iter()
@@ -102,11 +100,12 @@ impl View<'_> {
             .collect();
         let best = sql!(
             "SELECT x.key FROM term t {} entity x ON x.key = t.entity_key WHERE t.field {} AND t.value = p.value AND {}
-             ORDER BY x.lifecycle = 'tombstone', t.field = {}, CASE x.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1
+             ORDER BY t.field <> {}, x.lifecycle = 'tombstone', t.field = {}, CASE x.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1
                WHEN 'dataset' THEN 2 WHEN 'collection' THEN 3 ELSE 4 END, x.key LIMIT 1",
             Sql::then_join(),
-            Sql::among_strings([IDENTIFIER, FORMER_PID]),
+            Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID]),
             self.viewer.readable("x"),
+            MINTED_PID,
             FORMER_PID
         );
         let found: Vec<(i64, Option<i64>)> = self
@@ -118,7 +117,12 @@ impl View<'_> {
             Some(((*identifiers.get(index as usize)?).clone(), entities.get(&key?)?.clone()))
         };
         let mut resolved: HashMap<_, _> = found.into_iter().filter_map(pair).collect();
-        resolved.extend(self.by_ids(identifiers).await?);
+        for (id, entity) in self.by_ids(identifiers).await? {
+            let minted = resolved.get(&id).and_then(|other| other.minted_pid.as_deref());
+            if minted.is_none_or(|pid| identifier_key(pid) != identifier_key(&id)) {
+                resolved.insert(id, entity);
+            }
+        }
         Ok(resolved)
     }
 }

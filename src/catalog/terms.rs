@@ -10,13 +10,15 @@ use fonds_entity::{
 use super::{
     Entity,
     identifiers::MAX_ID_BYTES,
-    resolve::identifier_keys,
+    resolve::{identifier_key, identifier_keys},
     rollup::{self, Facet},
 };
 use crate::formats::digest;
 
 const MAX_KEY_BYTES: usize = 200;
 
+/// The ARK that was minted for it, which nothing else can claim.
+pub const MINTED_PID: &str = "mintedPid";
 pub const IDENTIFIER: &str = "identifier";
 /// A PID that a published entity once had. It is kept, since it may have been cited.
 pub const FORMER_PID: &str = "formerPid";
@@ -51,6 +53,7 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         .map(|(tie, id)| (tie.code(), reference_key(id)))
         .collect();
     terms.extend(identifier_keys(entity).into_iter().map(|key| (IDENTIFIER, key)));
+    terms.extend(entity.minted_pid.as_deref().map(|pid| (MINTED_PID, identifier_key(pid))));
     let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());
     terms.extend(keywords.map(|keyword| (KEYWORD, folded_key(&keyword.value))));
     for facet in [Facet::License, Facet::TypeOfData, Facet::Language] {

@@ -119,3 +119,30 @@ async fn lifting_an_embargo_reveals_too() {
         ["UPDATED 0B02 2", "UPDATED 0B02 3", "REVEALED 0B02-d 1", "REVEALED h 1"]
     );
 }
+
+#[tokio::test]
+async fn a_change_shows_where_the_entity_has_left() {
+    let app = app().await;
+    app.import(&[dasch_file("0C03", vec![record("far")])], &[]).ok();
+    let (public, admin) = (app.anonymous(), app.admin());
+    let (_, cursor) = admin.follow("", Value::Null).await;
+    admin
+        .run(&[
+            r#"moveRecord(id: "r2", dataset: "0C03-d")"#,
+            r#"moveRecord(id: "h", dataset: "0C03-d")"#,
+            r#"addMembers(collection: "inner", members: { id: "far" })"#,
+            r#"removeMembers(collection: "inner", members: "r1")"#,
+            r#"tombstone(id: "r1", reason: "R")"#,
+        ])
+        .await;
+    assert_eq!(
+        public.follow(r#"project: "0A01", kind: RECORD"#, cursor.clone()).await.0,
+        ["UPDATED r2 2", "TOMBSTONED r1 2"]
+    );
+    assert_eq!(
+        public.follow(r#"collection: "top", kind: RECORD"#, cursor.clone()).await.0,
+        ["TOMBSTONED r1 2"]
+    );
+    assert_eq!(public.follow(r#"project: "0B02""#, cursor.clone()).await.0, [""; 0]);
+    assert_eq!(admin.follow(r#"project: "0B02""#, cursor).await.0, ["UPDATED h 2"]);
+}

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{
     app::{Run, TestApp, column, items},
-    builders::{dasch_file, dataset, record, record_input, with},
+    builders::{dasch_file, dataset, record, record_input, v1_file, with},
 };
 
 async fn app() -> TestApp {
@@ -252,4 +252,25 @@ async fn sixteen_writers_lose_no_edit_and_the_feed_has_each_once() {
         .map(|node| (node["version"].as_u64().unwrap(), items(&node["entity"]["audience"]).len()))
         .collect();
     assert_eq!(lengths, (1..=17).zip(0..).collect::<Vec<_>>());
+}
+
+#[tokio::test]
+async fn the_list_of_a_project_has_a_past_too() {
+    let app = TestApp::with(&[v1_file("0A01")]).await;
+    let admin = app.admin();
+    let listed = async |version| {
+        admin.ids(&[&format!(r#"project(id: "0A01", version: {version})"#), "collections"]).await
+    };
+    admin
+        .run(&[
+            r#"createCollection(input: { id: "c", name: "C", project: "0A01" })"#,
+            r#"publish(id: "c")"#,
+            r#"updateProject(id: "0A01", patch: { accessRights: EMBARGOED })"#,
+            r#"updateProject(id: "0A01", patch: { collections: [] })"#,
+            r#"revert(id: "0A01", version: 3)"#,
+        ])
+        .await;
+    for (version, length) in [(1, 0), (2, 1), (3, 1), (4, 0), (5, 1)] {
+        assert_eq!(listed(version).await.len(), length, "version {version}");
+    }
 }

@@ -89,3 +89,36 @@ async fn a_pid_that_was_published_resolves_for_good() {
     }
     assert_eq!(app.fonds(&["schema", "--naan", "1/2"]).status, 2);
 }
+
+#[tokio::test]
+async fn nothing_takes_over_a_citation() {
+    let app = TestApp::with(&[
+        dasch_file("0A01", vec![record("r"), with(record("cited"), json!({ "pid": "10.1/x" }))]),
+        dasch_file("0B02", vec![record("b")]),
+    ])
+    .await;
+    let minted = app.anonymous().get(r#"{ record(id: "r") { pid } }"#).await["pid"].take();
+    let outsider = app.user("editor", &["0B02"]);
+    for pid in [&minted, &json!("doi:10.1/X")] {
+        outsider
+            .cannot(
+                &format!(r#"updateProject(id: "0B02", patch: {{ pid: {pid} }}) {{ id }}"#),
+                "CONFLICT",
+                &["another project"],
+            )
+            .await;
+        outsider
+            .cannot(
+                &format!("createCollection(input: {{ id: {pid} }}) {{ id }}"),
+                "CONFLICT",
+                &["another project"],
+            )
+            .await;
+    }
+    let claims = [
+        format!(r#"updateProject(id: "0B02", patch: {{ pid: {minted} }})"#),
+        format!(r#"createCollection(input: {{ id: {minted}, name: "C" }}, publish: true)"#),
+    ];
+    app.admin().run(&[&claims[0], &claims[1]]).await;
+    assert_eq!(resolve(&app, minted.as_str().unwrap()).await.as_deref(), Some("r"));
+}

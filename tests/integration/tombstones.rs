@@ -243,3 +243,45 @@ async fn erasing_leaves_nothing_of_a_person_in_any_table() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_merge_outlasts_imports_and_reverts_and_is_erased_whole() {
+    let file = |size| {
+        with(
+            dasch_file("0A01", vec![with(record("r"), json!({ "size": size }))]),
+            json!({ "persons": [person("ida"), person("kept")] }),
+        )
+    };
+    let app = TestApp::with(&[file("1")]).await;
+    let admin = app.admin();
+    let credited =
+        async || admin.get(r#"{ record(id: "r") { size attributions { agentId } } }"#).await;
+    admin.run(&[r#"mergeAgents(keep: "kept", duplicate: "ida")"#]).await;
+    app.import(&[file("2")], &[]).ok();
+    assert_eq!(credited().await, json!({ "size": "2", "attributions": [{ "agentId": "kept" }] }));
+    assert_eq!(app.export("dasch", "0A01")["records"][0]["attribution"]["agent"], "kept");
+    admin.run(&[r#"revert(id: "r", version: 1)"#]).await;
+    assert_eq!(credited().await, json!({ "size": "1", "attributions": [{ "agentId": "kept" }] }));
+    admin.run(&[r#"erasePerson(id: "kept", reason: "R")"#]).await;
+    assert_eq!(
+        admin.get(r#"{ person(id: "ida", version: 1) { givenNames } }"#).await["givenNames"],
+        json!([])
+    );
+}
+
+#[tokio::test]
+async fn prune_comes_back_for_what_it_spared_and_a_return_keeps_edits() {
+    let whole = [dasch_file("0A01", vec![record("r")])];
+    let app = TestApp::with(&whole).await;
+    app.admin().run(&[r#"updateRecord(id: "r", patch: { accessRights: RESTRICTED })"#]).await;
+    for (records, persons) in [(vec![record("r")], 1), (vec![], 0)] {
+        app.import(&[with(dasch_file("0A01", records), json!({ "persons": [] }))], &["--prune"])
+            .ok();
+        assert_eq!(app.anonymous().ids(&["persons"]).await.len(), persons);
+    }
+    app.import(&whole, &[]).ok();
+    assert_eq!(
+        app.anonymous().get(r#"{ record(id: "r") { lifecycle accessRights } }"#).await,
+        json!({ "lifecycle": "ACTIVE", "accessRights": "RESTRICTED" })
+    );
+}

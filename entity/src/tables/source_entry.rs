@@ -11,6 +11,8 @@ pub struct Model {
     pub entity_key: i64,
     pub position: i64,
     pub hash: String,
+    /// Whether a pruning import has found that the source no longer lists it.
+    pub dropped: bool,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

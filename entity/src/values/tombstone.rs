@@ -12,6 +12,8 @@ pub struct Tombstone {
     pub related: Vec<RelatedPid>,
     /// The key of the source whose import pruned it, which alone can bring it back.
     pub pruned_by: Option<i64>,
+    /// The id of the agent that took over its references.
+    pub merged_into: Option<String>,
 }
 
 /// Something that a tombstone points to.

@@ -133,7 +133,7 @@ impl Export<'_> {
             |source| vec![source],
         );
         let listed = sql!(
-            "e.key IN (SELECT entity_key FROM source_entry WHERE source_key {})",
+            "e.key IN (SELECT entity_key FROM source_entry WHERE NOT dropped AND source_key {})",
             Sql::among_keys(listing)
         );
         let mut entities = Vec::new();

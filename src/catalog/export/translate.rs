@@ -46,7 +46,7 @@ impl Export<'_> {
                 None => self.format.write(&entry),
             };
             if entity.edited || !is_native {
-                self.report_gaps(entity, &json)?;
+                self.report_gaps(entity, &json, is_native)?;
             }
             let credited = entry
                 .computed
@@ -99,12 +99,18 @@ impl Export<'_> {
         }
     }
 
-    fn report_gaps(&mut self, entity: &Entity, json: &Value) -> Result<()> {
+    fn report_gaps(&mut self, entity: &Entity, json: &Value, is_native: bool) -> Result<()> {
         if self.written.contains(&entity.key) {
             return Ok(());
         }
         let (place, name) = (Finding::about(entity.kind(), &entity.id), self.format.name());
-        for violation in Profile::named(name)?.check(entity.kind(), json)? {
+        // In its own format, the import has told what it lacks, and no edit has added to that.
+        let violations = if is_native {
+            Vec::new()
+        } else {
+            Profile::named(name)?.check(entity.kind(), json)?
+        };
+        for violation in violations {
             self.outcome.report.violation(place.clone(), violation);
         }
         for field in self.format.fields_lost(&entity.id, &entity.metadata, json)? {

@@ -11,7 +11,7 @@ use crate::catalog::{Entity, Key, Result, write::Revision};
 pub enum Return {
     /// It is skipped, so that edits survive.
     Same,
-    /// Only the file around it has changed: it takes its new place or list, and keeps its edits.
+    /// Only the file around it has changed: it takes its place or list again, and keeps its edits.
     Rearranged,
     Changed,
 }
@@ -26,7 +26,7 @@ impl Import<'_> {
     ) -> Result<Return> {
         let place = self.finding(&reading.spooled);
         match &entity.tombstone {
-            Some(tombstone) if tombstone.pruned_by == Some(source) => return Ok(Return::Changed),
+            Some(tombstone) if tombstone.pruned_by == Some(source) => {}
             Some(_) => {
                 self.outcome.report.notice(
                     place,
@@ -41,7 +41,7 @@ impl Import<'_> {
             entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
         let content = |hash: &str| hash.split(' ').next().map(str::to_owned);
         Ok(match entries.hash(entity.key, source).or(last_written) {
-            Some(earlier) if earlier == hash => {
+            Some(earlier) if earlier == hash && entity.tombstone.is_none() => {
                 if last_written.is_some_and(|last| last != hash) {
                     self.outcome.report.notice(place, "overridden", "it is unchanged and is skipped, but another source has overridden it since");
                 }
@@ -63,12 +63,12 @@ impl Import<'_> {
     ) -> Result<Revision> {
         self.file(&reading.spooled).format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
         let mut revision = Revision::of(entity.clone());
+        (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);
         if how == Return::Rearranged {
             return Ok(revision);
         }
         let after = &mut revision.after;
-        (after.metadata, after.lifecycle, after.tombstone, after.edited) =
-            (reading.entry.metadata.clone(), Lifecycle::Active, None, false);
+        (after.metadata, after.edited) = (reading.entry.metadata.clone(), false);
         let overridden = match entity.origin()? {
             _ if entity.metadata == after.metadata && reading.entry.links.members.is_none() => {
                 return Ok(revision);

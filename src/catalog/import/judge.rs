@@ -77,6 +77,13 @@ impl Import<'_> {
 
     pub(super) fn judge_envelopes(&mut self) -> Result<()> {
         for file in &self.spool.files {
+            if file.is_empty {
+                self.outcome.report.notice(
+                    Finding::default().in_file(&file.label),
+                    "empty",
+                    "it holds no entities, so it adds and prunes nothing",
+                );
+            }
             let profile = Profile::named(file.format.name())?;
             let is_asked_for = self.options.profile.is_none_or(|asked| asked.name == profile.name);
             if let Some(document) = file.envelope.get("document").filter(|_| is_asked_for) {

@@ -93,7 +93,7 @@ impl Import<'_> {
             // A project stays whose own file, which is not in this import, has the umbrella project.
             Kind::UmbrellaProject if format.layout() != Layout::Entities => sql!(
                 "{} AND m.id NOT IN (SELECT o.id FROM source_entry s JOIN source o ON o.key = s.source_key
-                   WHERE s.entity_key = {} AND NOT (o.key {}))",
+                   WHERE s.entity_key = {} AND NOT s.dropped AND NOT (o.key {}))",
                 replaced, holder.key, Sql::among_keys(self.sources.keys())
             ),
             _ => replaced,

@@ -20,7 +20,10 @@ use serde::Serialize;
 use sources::Sources;
 use spool::Spool;
 
-use super::{Caller, Catalog, Key, Result, Role, write::Write};
+use super::{
+    Caller, Catalog, Key, Result, Role,
+    write::{Merges, Write},
+};
 use crate::{
     formats::{Format, Input},
     profiles::{Profile, Report, Severity},
@@ -88,6 +91,7 @@ struct Import<'a> {
     options: &'a ImportOptions,
     sources: Sources,
     owners: Owners,
+    merges: Merges,
     /// The kinds of what references have been found to lead to, by id.
     agents: HashMap<String, Kind>,
     /// The containers that are new or have changed, whose lists are to be set, and whether each
@@ -106,8 +110,10 @@ impl Catalog {
     ) -> Result<Imported> {
         caller.require(Role::Admin)?;
         let spool = Spool::fill(inputs, options).await?;
+        let write = self.begin(caller).await?;
         let mut import = Import {
-            write: self.begin(caller).await?,
+            merges: write.merges().await?,
+            write,
             spool: &spool,
             options,
             sources: Sources::default(),

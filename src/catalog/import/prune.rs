@@ -86,7 +86,7 @@ impl Import<'_> {
         self.write
             .db()
             .execute(sql!(
-                "DELETE FROM source_entry WHERE source_key = {} AND entity_key {}",
+                "UPDATE source_entry SET dropped = TRUE WHERE NOT dropped AND source_key = {} AND entity_key {}",
                 source.row.key,
                 keys.clone()
             ))
@@ -94,7 +94,10 @@ impl Import<'_> {
         let elsewhere: Vec<i64> = self
             .write
             .db()
-            .tuples(sql!("SELECT entity_key FROM source_entry WHERE entity_key {}", keys))
+            .tuples(sql!(
+                "SELECT entity_key FROM source_entry WHERE NOT dropped AND entity_key {}",
+                keys
+            ))
             .await?;
         let mut revisions = Vec::new();
         for entity in

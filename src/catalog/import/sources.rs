@@ -129,16 +129,17 @@ impl Entries {
     }
 
     pub fn note(&mut self, entity_key: Key, (source_key, position): (Key, i64), hash: String) {
-        let entry = source_entry::Model { source_key, entity_key, position, hash };
+        let entry = source_entry::Model { source_key, entity_key, position, hash, dropped: false };
         if self.known.get(&(entity_key, source_key)) != Some(&entry) {
             self.changed.insert((entity_key, source_key), entry);
         }
     }
 
     pub async fn save(self, db: Db<'_>) -> Result<()> {
-        use source_entry::Column::{EntityKey, Hash, Position, SourceKey};
-        let replace =
-            OnConflict::columns([EntityKey, SourceKey]).update_columns([Position, Hash]).to_owned();
+        use source_entry::Column::{Dropped, EntityKey, Hash, Position, SourceKey};
+        let replace = OnConflict::columns([EntityKey, SourceKey])
+            .update_columns([Position, Hash, Dropped])
+            .to_owned();
         let mut rows: Vec<_> = self.changed.into_values().collect();
         rows.sort_unstable_by_key(|entry| entry.entity_key);
         db.insert(source_entry::Entity, rows, Some(replace)).await

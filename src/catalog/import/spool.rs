@@ -1,7 +1,10 @@
 //! Reads the files of an import into a scratch database. That frees the import from their order,
 //! keeps its memory flat, and finds broken files before the catalog is locked.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    cell::Cell,
+    collections::{HashMap, HashSet},
+};
 
 use fonds_entity::Kind;
 use sea_orm::{ConnectionTrait, DatabaseConnection};
@@ -32,6 +35,7 @@ pub struct SpooledFile {
     pub label: String,
     pub format: &'static dyn Format,
     pub envelope: Envelope,
+    pub is_empty: bool,
 }
 
 pub struct Spooled {
@@ -225,7 +229,9 @@ fn read_all(
     let mut files = Vec::new();
     let mut rows = Vec::new();
     for (file, input) in inputs.iter().enumerate() {
+        let is_empty = Cell::new(true);
         let mut emit = |item: Item| {
+            is_empty.set(false);
             let place =
                 digest(&serde_json::json!([item.kind, item.implied.as_ref().map(Links::ids)]));
             let hash = format!("{} {}", digest(&item.json), &place[..12]);
@@ -244,6 +250,7 @@ fn read_all(
                 label: input.label.clone(),
                 format,
                 envelope: format.split(input, &outline, &mut emit)?,
+                is_empty: is_empty.get(),
             })
         });
         files.push(read.map_err(|error| match error {

@@ -54,6 +54,9 @@ impl<'a> Import<'a> {
                 (_, named, implied) => named.or(implied),
             };
         }
+        for member in links.members.iter_mut().flatten() {
+            member.id = self.merges.survivor(&member.id).to_owned();
+        }
         let mut seen = HashSet::new();
         links
             .members
@@ -174,6 +177,7 @@ impl<'a> Import<'a> {
                 (Some(owner.id.clone()), Some(source));
         }
         self.set_origin(&mut revision.after, reading, place.0)?;
+        revision.after.edited |= self.merges.follow(&mut revision.after.metadata);
         entries.note(revision.after.key, place, hash);
 
         let counts = self.outcome.entities.entry(kind).or_default();

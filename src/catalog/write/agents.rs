@@ -1,6 +1,6 @@
 //! Merges duplicate agents, and erases a person.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind,
@@ -41,15 +41,17 @@ impl Catalog {
             pid: pid.to_owned(),
             relationship: Relationship::IsDuplicateOf,
         });
-        let withdrawal = Withdrawal::new(
+        let mut withdrawal = Withdrawal::new(
             &format!("It is a duplicate of {kept}."),
             related.into_iter().collect(),
         )?;
+        withdrawal.merged_into = Some(kept.id.clone());
         write.withdraw(vec![Revision::of(duplicate)], &withdrawal).await?;
         write.finish_with(kept.key).await
     }
 
     /// Leaves a tombstone with the id and a minted PID, so that no import brings the details back.
+    /// Those who were merged with the person are the same person, and are erased too.
     pub async fn erase_person(
         &self,
         caller: &Caller,
@@ -60,27 +62,81 @@ impl Catalog {
         let withdrawal = Withdrawal::new(reason, Vec::new())?;
         let mut write = self.begin(caller).await?;
         let person = write.view().by_id(id).await?.filter(|entity| entity.kind() == Kind::Person);
-        let mut revision = Revision::of(person.ok_or_else(|| Error::not_found(Kind::Person, id))?);
-        let (key, empty) = (revision.after.key, Metadata::empty(Kind::Person));
-        let blank = serde_json::to_string(&empty)?;
-        (revision.after.metadata, revision.after.origin) = (empty, None);
-        write.withdraw(vec![revision], &withdrawal).await?;
-        for erase in [
-            sql!("UPDATE revision SET metadata = {}, tombstone = NULL WHERE key = {}", blank, key),
-            sql!("DELETE FROM term WHERE entity_key = {} AND field = {}", key, FORMER_PID),
-            sql!("DELETE FROM source_entry WHERE entity_key = {}", key),
-            // The name of a file may be that of the person.
-            sql!("UPDATE source SET envelope = {} WHERE id = {}", "{}", id),
-        ] {
-            write.db().execute(erase).await?;
+        let person = person.ok_or_else(|| Error::not_found(Kind::Person, id))?;
+        let merges = write.merges().await?;
+        let survivor = merges.survivor(id);
+        let same: Vec<&str> = merges
+            .0
+            .keys()
+            .map(String::as_str)
+            .filter(|other| merges.survivor(other) == survivor)
+            .chain([survivor])
+            .collect();
+        for entity in write.db().by_ids(&same).await?.into_values() {
+            write.erase(entity, withdrawal.clone()).await?;
         }
-        let erased = write.finish_with(key).await?;
+        let erased = write.finish_with(person.key).await?;
         self.store.drop_old_pages().await;
         Ok(erased)
     }
 }
 
+/// For each agent that was merged, the id of the one that it was merged into.
+pub struct Merges(HashMap<String, String>);
+
+impl Merges {
+    /// The id that stands for an agent now.
+    pub fn survivor<'a>(&'a self, id: &'a str) -> &'a str {
+        // Only a living agent can be kept, so the chain has no loop.
+        std::iter::successors(Some(id), |id| self.0.get(*id).map(String::as_str))
+            .last()
+            .unwrap_or(id)
+    }
+
+    /// Keeps a file or an earlier version from undoing a merge. Returns whether it changed anything.
+    pub fn follow(&self, metadata: &mut Metadata) -> bool {
+        let references = metadata.references().into_iter().map(|(_, id)| id);
+        let merged: Vec<String> =
+            references.filter(|id| self.0.contains_key(*id)).map(str::to_owned).collect();
+        merged.iter().for_each(|id| metadata.redirect(id, self.survivor(id)));
+        !merged.is_empty()
+    }
+}
+
 impl Write {
+    pub async fn merges(&self) -> Result<Merges> {
+        let withdrawn = sql!(
+            "SELECT e.* FROM entity e WHERE e.kind IN ('person', 'organization') AND e.lifecycle = 'tombstone'"
+        );
+        let merge = |agent: Arc<Entity>| {
+            Some((agent.id.clone(), agent.tombstone.as_ref()?.merged_into.clone()?))
+        };
+        Ok(Merges(self.db().entities(withdrawn).await?.into_iter().filter_map(merge).collect()))
+    }
+
+    async fn erase(&mut self, person: Arc<Entity>, mut withdrawal: Withdrawal) -> Result<()> {
+        withdrawal.merged_into =
+            person.tombstone.as_ref().and_then(|tombstone| tombstone.merged_into.clone());
+        let (mut revision, empty) = (Revision::of(person.clone()), Metadata::empty(Kind::Person));
+        let blank = serde_json::to_string(&empty)?;
+        (revision.after.metadata, revision.after.origin) = (empty, None);
+        self.withdraw(vec![revision], &withdrawal).await?;
+        for erase in [
+            sql!(
+                "UPDATE revision SET metadata = {}, tombstone = NULL WHERE key = {}",
+                blank,
+                person.key
+            ),
+            sql!("DELETE FROM term WHERE entity_key = {} AND field = {}", person.key, FORMER_PID),
+            sql!("DELETE FROM source_entry WHERE entity_key = {}", person.key),
+            // The name of a file may be that of the person.
+            sql!("UPDATE source SET envelope = {} WHERE id = {}", "{}", person.id.as_str()),
+        ] {
+            self.db().execute(erase).await?;
+        }
+        Ok(())
+    }
+
     async fn redirect_references(&mut self, from: &Entity, to: &Entity) -> Result<()> {
         let mut after = 0;
         loop {

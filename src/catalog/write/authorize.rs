@@ -2,10 +2,12 @@
 
 use fonds_entity::{Kind, metadata::Tie};
 
-use super::Write;
+use super::{Revision, Write};
 use crate::catalog::{
     Entity, Error, Key, Result,
+    resolve::identifier_key,
     store::{Sql, sql},
+    terms::{FORMER_PID, IDENTIFIER, MINTED_PID},
 };
 
 impl Write {
@@ -33,6 +35,35 @@ impl Write {
             "`{}` may not change {entity}: {reason}",
             self.viewer.caller.name
         )))
+    }
+
+    /// An id or a PID must not draw the citations of something that the caller may not change.
+    pub(super) async fn authorize_identifiers(&self, revision: &Revision) -> Result<()> {
+        let Revision { before, after } = revision;
+        let new_pid =
+            after.pid().filter(|pid| before.as_ref().and_then(|before| before.pid()) != Some(pid));
+        let claimed: Vec<_> =
+            new_pid.into_iter().chain(before.is_none().then_some(after.id.as_str())).collect();
+        if claimed.is_empty() || self.viewer.covers(None) {
+            return Ok(());
+        }
+        let holders = sql!(
+            "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field {} AND t.value {} AND e.key <> {} AND e.lifecycle <> 'draft'",
+            Sql::then_join(),
+            Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID]),
+            Sql::among_strings(claimed.iter().map(|identifier| identifier_key(identifier))),
+            after.key
+        );
+        for holder in self.db().entities(holders).await? {
+            self.authorize(&holder).await.map_err(|error| match error {
+                Error::Forbidden(_) => Error::Conflict(format!(
+                    "`{}` identifies something of another project: choose another",
+                    claimed.join("` or `")
+                )),
+                other => other,
+            })?;
+        }
+        Ok(())
     }
 
     /// A bound editor may make only a project that the token already names.

@@ -201,6 +201,7 @@ impl Write {
         }
         revision.after.edited |= revision.is_change();
         self.check_shortcode(&revision).await?;
+        self.authorize_identifiers(&revision).await?;
         Ok(revision)
     }
 

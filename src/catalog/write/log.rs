@@ -29,9 +29,11 @@ impl Write {
     /// Logs the entities `e` that meet a condition, as they now are.
     pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
         let entries = sql!(
-            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, project_key, created_by, under_embargo)
+            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, project_key, created_by, under_embargo, left_project_key)
              SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.project_key, e.created_by,
-               EXISTS (SELECT 1 FROM entity p WHERE p.key = e.project_key AND p.key <> e.key AND p.hides_until IS NOT NULL)
+               EXISTS (SELECT 1 FROM entity p WHERE p.key = e.project_key AND p.key <> e.key AND p.hides_until IS NOT NULL),
+               (SELECT r.project_key FROM revision r WHERE r.key = e.key AND r.version = e.version - 1
+                  AND r.project_key <> e.project_key AND r.lifecycle = e.lifecycle)
              FROM entity e WHERE {}",
             self.next_key - 1,
             action.to_value(),

@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, tables::member};
+use fonds_entity::{Kind, Lifecycle, tables::member};
 
 use super::Write;
 use crate::catalog::{
@@ -201,7 +201,7 @@ impl Write {
         self.check_nesting(holder, &entities, &containers).await?;
         let (rank, position) = self.make_room(holder, index, joining.len()).await?;
         let since = self
-            .list_version(holder.key, self.shows(holder, &entities, joining.len()).await?)
+            .list_version(holder.key, !self.is_quiet(holder, &entities, joining.len()).await?)
             .await?;
         let mut rows = Vec::with_capacity(joining.len());
         for (Joining { id, kind, role, entity }, offset) in joining.into_iter().zip(0..) {
@@ -239,7 +239,12 @@ impl Write {
         let entities: Vec<_> = self.db().by_keys(keys).await?.into_values().collect();
         let containers = container_keys(&entities);
         let version = self
-            .list_version(holder.key, self.shows(holder, &entities, leaving.len()).await?)
+            .list_version(
+                holder.key,
+                holder.kind() == Kind::Collection
+                    || leaving.len() > entities.len()
+                    || entities.iter().any(|entity| entity.lifecycle != Lifecycle::Draft),
+            )
             .await?;
 
         let db = Db::Transaction(&self.transaction);
@@ -327,14 +332,41 @@ impl Write {
         Ok((rank, index))
     }
 
-    /// Whether a change to `count` members makes a version. A project's version would give hidden
-    /// members away, so only a collection's counts those.
-    async fn shows(&self, holder: &Entity, entities: &[Arc<Entity>], count: usize) -> Result<bool> {
-        if holder.kind() == Kind::Collection || count > entities.len() {
-            return Ok(true);
+    /// Making something hidden gives its project no version, which would tell the public of it.
+    async fn is_quiet(
+        &self,
+        holder: &Entity,
+        entities: &[Arc<Entity>],
+        count: usize,
+    ) -> Result<bool> {
+        let is_making =
+            count == entities.len() && entities.iter().all(|entity| self.is_new(entity));
+        if holder.kind() == Kind::Collection || !is_making {
+            return Ok(false);
         }
         let public = Viewer::load(self.db(), &Caller::anonymous(), &self.catalog).await?;
-        Ok(entities.iter().any(|entity| public.sees(entity)))
+        Ok(!entities.iter().any(|entity| public.sees(entity)))
+    }
+
+    /// What was listed quietly as a draft joins its lists in a version of their own when it appears.
+    pub(super) async fn announce(&mut self, published: &[Arc<Entity>]) -> Result<()> {
+        let public = Viewer::load(self.db(), &Caller::anonymous(), &self.catalog).await?;
+        let appearing = Sql::among_keys(
+            published.iter().filter(|entity| public.sees(entity)).map(|entity| entity.key),
+        );
+        let places = sql!("SELECT key, holder_key FROM member WHERE entity_key {} AND holder_kind <> 'collection'
+               AND EXISTS (SELECT 1 FROM entity h WHERE h.key = holder_key AND h.lifecycle = 'active')", appearing);
+        for (place, holder) in self.db().tuples::<(Key, Key)>(places).await? {
+            let version = self.list_version(holder, true).await?;
+            self.db()
+                .execute(sql!(
+                    "UPDATE member SET since = {} WHERE key = {}",
+                    i64::from(version),
+                    place
+                ))
+                .await?;
+        }
+        Ok(())
     }
 }
 

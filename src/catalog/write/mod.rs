@@ -18,6 +18,7 @@ mod tombstone;
 
 use std::{collections::HashSet, sync::Arc};
 
+pub use agents::Merges;
 pub use edit::{Edit, Target};
 pub use members::{Joining, MemberEdit, NewMember};
 use sea_orm::DatabaseTransaction;

@@ -44,6 +44,7 @@ impl Catalog {
                 }
             }
         }
+        write.announce(&containers).await?;
         // Containers are judged last, with all that rolls up into them.
         for batch in containers.chunks(BATCH) {
             write.object_to(batch, &mut objections).await?;

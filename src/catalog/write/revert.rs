@@ -41,13 +41,20 @@ impl Catalog {
             Edit::new(present.kind(), Target::Existing { id: id.to_owned(), expected_version });
         if past.owner_key != present.owner_key {
             let dataset = write.db().by_keys(past.owner_key).await?.into_values().next();
-            edit.owner = dataset.map(|dataset| (Kind::Dataset, dataset.id.clone()));
+            let dataset = dataset.ok_or_else(|| {
+                Error::Conflict(format!(
+                    "the dataset of version {version} of {present} has been deleted"
+                ))
+            })?;
+            edit.owner = Some((Kind::Dataset, dataset.id.clone()));
         }
         if present.kind().is_container() {
             edit.members.push(MemberEdit::Restore(write.members_at(&past).await?));
         }
+        let merges = write.merges().await?;
         edit.patch = Some(Box::new(move |metadata: &mut Metadata| {
             metadata.clone_from(&past.metadata);
+            merges.follow(metadata);
             Ok(())
         }));
         let reverted = write

@@ -16,6 +16,7 @@ pub struct Withdrawal {
     reason: String,
     related: Vec<RelatedPid>,
     pruned_by: Option<Key>,
+    pub(super) merged_into: Option<String>,
 }
 
 impl Withdrawal {
@@ -29,6 +30,7 @@ impl Withdrawal {
             reason: clean(reason).ok_or_else(|| blank("the reason"))?,
             related,
             pruned_by: None,
+            merged_into: None,
         })
     }
 
@@ -37,6 +39,7 @@ impl Withdrawal {
             reason: "Its source no longer lists it.".to_owned(),
             related: Vec::new(),
             pruned_by: Some(source),
+            merged_into: None,
         }
     }
 }
@@ -97,13 +100,14 @@ impl Write {
         mut revisions: Vec<Revision>,
         withdrawal: &Withdrawal,
     ) -> Result<()> {
-        let Withdrawal { reason, related, pruned_by } = withdrawal.clone();
+        let Withdrawal { reason, related, pruned_by, merged_into } = withdrawal.clone();
         let tombstone = Tombstone {
             date: self.now,
             reason,
             agent: self.viewer.caller.name.clone(),
             related,
             pruned_by,
+            merged_into,
         };
         for Revision { after, .. } in &mut revisions {
             (after.lifecycle, after.tombstone) = (Lifecycle::Tombstone, Some(tombstone.clone()));

@@ -48,10 +48,10 @@ async fn owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Maybe<T> {
     maybe(async { Loader::of(ctx)?.by_key(key).await }).await
 }
 
-/// Whoever sees a record or a dataset sees its owners, unless they went away in between.
+/// Whoever sees a record or a dataset sees its owners, unless those were drafts and are gone.
 async fn required_owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Result<T> {
     owner(ctx, key).await.unwrap_or_else(|| {
-        Err(Error::Conflict("its owner changed while it was read: retry".to_owned()))
+        Err(Error::NotFound("the draft that owned it has been deleted".to_owned()))
     })
 }
 
