@@ -9,6 +9,7 @@ use fonds_entity::{
     text::{fold, prefix},
     values::{AccessRights, Date, Tombstone},
 };
+use sea_orm::{FromQueryResult, QueryResult};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -129,7 +130,9 @@ impl Entity {
         Ok(self.origin.as_deref().map(serde_json::from_str).transpose()?)
     }
 
-    pub(super) fn from_row(row: entity::Model) -> Result<Arc<Self>> {
+    /// From a row that has the columns of `entity`, and perhaps others.
+    pub(super) fn from_row(row: &QueryResult) -> Result<Arc<Self>> {
+        let row = entity::Model::from_query_result(row, "")?;
         Ok(Arc::new(Self {
             metadata: serde_json::from_str(&row.metadata)?,
             key: row.key,
@@ -198,7 +201,7 @@ impl fmt::Display for Entity {
 impl Db<'_> {
     /// Runs a statement that selects `e.*` from `entity e`.
     pub(super) async fn entities(self, sql: Sql) -> Result<Vec<Arc<Entity>>> {
-        self.models(sql).await?.into_iter().map(Entity::from_row).collect()
+        self.rows(sql).await?.iter().map(Entity::from_row).collect()
     }
 
     pub(super) async fn by_keys(

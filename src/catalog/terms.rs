@@ -1,17 +1,18 @@
 //! The values by which entities are filtered and referred to, as the table `term` holds them.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use fonds_entity::{
-    metadata::Fields,
+    metadata::{Fields, Tie},
     text::{fold, prefix},
 };
 
 use super::{
-    Entity,
+    Entity, Result,
     identifiers::MAX_ID_BYTES,
     resolve::{identifier_key, identifier_keys},
     rollup::{self, Facet},
+    store::{Db, Sql, sql},
 };
 use crate::formats::digest;
 
@@ -68,4 +69,22 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         terms.extend(project.status.map(|status| (STATUS, status.code().to_owned())));
     }
     terms
+}
+
+/// Follows `field`: whether a term is a reference to an agent.
+pub fn among_ties() -> Sql {
+    Sql::among_strings(Tie::ALL.map(Tie::code))
+}
+
+impl Db<'_> {
+    /// The oldest first. Only imports can make a shortcode repeat.
+    pub(super) async fn by_shortcode(self, code: &str) -> Result<Vec<Arc<Entity>>> {
+        let keys = sql!(
+            "SELECT entity_key FROM term WHERE field = {} AND value = {}",
+            SHORTCODE,
+            folded_key(code)
+        );
+        self.entities(sql!("SELECT e.* FROM entity e WHERE e.key IN ({}) ORDER BY e.key", keys))
+            .await
+    }
 }

@@ -6,8 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, tables::entity};
-use sea_orm::FromQueryResult;
+use fonds_entity::Kind;
 
 use super::Export;
 use crate::{
@@ -112,10 +111,7 @@ impl Records {
                     continue;
                 }
             }
-            return rows
-                .iter()
-                .map(|row| Entity::from_row(entity::Model::from_query_result(row, "")?))
-                .collect();
+            return rows.iter().map(Entity::from_row).collect();
         }
     }
 }

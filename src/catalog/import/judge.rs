@@ -9,13 +9,7 @@ use fonds_entity::{Kind, metadata::Fields};
 
 use super::{Import, take::Reading};
 use crate::{
-    catalog::{
-        Entity, Error, Result,
-        completeness::Subject,
-        render::Extent,
-        store::sql,
-        terms::{SHORTCODE, folded_key},
-    },
+    catalog::{Entity, Error, Result, completeness::Subject, render::Extent, store::sql},
     formats::{Entry, child_pointer},
     profiles::{Finding, Profile, Violation},
 };
@@ -238,18 +232,11 @@ impl Import<'_> {
 
         if let Fields::Project(project) = &container.metadata.fields
             && let Some(code) = &project.shortcode
+            && let Some(other) = db.by_shortcode(code).await?.first()
+            && other.key != container.key
         {
-            let earlier = sql!(
-                "SELECT entity_key FROM term WHERE field = {} AND value = {} AND entity_key < {}",
-                SHORTCODE,
-                folded_key(code),
-                container.key
-            );
-            if let Some(other) = db.tuples(earlier).await?.pop() {
-                let message =
-                    format!("its shortcode `{code}` is also that of {}", db.by_key(other).await?);
-                self.outcome.report.notice(place, "shortcode", message);
-            }
+            let message = format!("its shortcode `{code}` is also that of {other}");
+            self.outcome.report.notice(place, "shortcode", message);
         }
         Ok(())
     }

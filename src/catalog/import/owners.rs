@@ -9,11 +9,7 @@ use fonds_entity::{
 
 use super::{Import, take::Reading};
 use crate::{
-    catalog::{
-        Entity, Error, Key, Result,
-        store::sql,
-        terms::{SHORTCODE, folded_key},
-    },
+    catalog::{Entity, Error, Key, Result, store::sql},
     profiles::Finding,
 };
 
@@ -115,12 +111,7 @@ impl Import<'_> {
         let db = self.write.db();
         let mut found = db.by_id(name).await?.filter(|entity| entity.kind() == kind);
         if found.is_none() && kind == Kind::Project {
-            let coded = sql!(
-                "SELECT e.* FROM term t JOIN entity e ON e.key = t.entity_key WHERE t.field = {} AND t.value = {}",
-                SHORTCODE,
-                folded_key(name)
-            );
-            let mut projects = db.entities(coded).await?;
+            let mut projects = db.by_shortcode(name).await?;
             found = projects.pop().filter(|_| projects.is_empty());
         }
         let owner = match found {

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, metadata::Tie, tables::entity};
-use sea_orm::FromQueryResult;
+use fonds_entity::Kind;
 
 use super::{Import, sources::OpenSource};
 use crate::{
@@ -11,6 +10,7 @@ use crate::{
         Entity, Result, Withdrawal,
         hierarchy::BATCH,
         store::{Sql, sql},
+        terms::among_ties,
         write::Revision,
     },
     formats::{Format, Layout},
@@ -61,10 +61,7 @@ impl Import<'_> {
             let rows = self.write.db().rows(listed).await?;
             let Some(last) = rows.last() else { return Ok(()) };
             after = (last.try_get("", "position")?, last.try_get("", "key")?);
-            let mut gone = rows
-                .iter()
-                .map(|row| Entity::from_row(entity::Model::from_query_result(row, "")?))
-                .collect::<Result<Vec<_>>>()?;
+            let mut gone = rows.iter().map(Entity::from_row).collect::<Result<Vec<_>>>()?;
             let records = self
                 .spool
                 .among(
@@ -141,7 +138,7 @@ impl Import<'_> {
         let referring = sql!(
             "SELECT 1 FROM term t {} entity e ON e.key = t.entity_key WHERE t.field {} AND t.value = {} AND e.lifecycle <> 'tombstone' LIMIT 1",
             Sql::then_join(),
-            Sql::among_strings(Tie::ALL.map(Tie::code)),
+            among_ties(),
             entity.id.as_str()
         );
         let is_referred_to =

@@ -10,6 +10,7 @@ use super::Condition;
 use crate::catalog::{
     Key, Result, View,
     store::{Sql, sql},
+    terms::among_ties,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -183,7 +184,7 @@ impl Listing {
                 "SELECT COALESCE(x.project_key, x.key) FROM term t {} entity x ON x.key = t.entity_key
                  WHERE t.field {} AND t.value = {} AND {}",
                 join(),
-                Sql::among_strings(Tie::ALL.map(Tie::code)),
+                among_ties(),
                 parent_id(),
                 view.viewer.condition("x")
             )),

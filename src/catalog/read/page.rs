@@ -2,8 +2,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::tables::entity;
-use sea_orm::{FromQueryResult, QueryResult};
+use sea_orm::QueryResult;
 
 use super::{
     Listing, Window,
@@ -55,9 +54,7 @@ impl Hit {
             })
         };
         Ok(Self {
-            entity: has_entity
-                .then(|| Entity::from_row(entity::Model::from_query_result(row, "")?))
-                .transpose()?,
+            entity: has_entity.then(|| Entity::from_row(row)).transpose()?,
             membership: listing.is_of_members().then(membership).transpose()?,
             position: Position(value, row.try_get("", "sort_key")?),
         })

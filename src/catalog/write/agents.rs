@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind,
-    metadata::{Metadata, Tie},
+    metadata::Metadata,
     tables::member,
     values::{RelatedPid, Relationship},
 };
@@ -13,8 +13,8 @@ use super::{Joining, Revision, Withdrawal, Write};
 use crate::catalog::{
     Caller, Catalog, Entity, Error, Result, Role,
     hierarchy::BATCH,
-    store::{Sql, sql},
-    terms::FORMER_PID,
+    store::sql,
+    terms::{FORMER_PID, among_ties},
 };
 
 impl Catalog {
@@ -143,7 +143,7 @@ impl Write {
             let referring = sql!(
                 "SELECT e.* FROM entity e WHERE e.key IN (SELECT entity_key FROM term WHERE field {} AND value = {} AND entity_key > {})
                  AND e.lifecycle <> 'tombstone' ORDER BY e.key LIMIT {}",
-                Sql::among_strings(Tie::ALL.map(Tie::code)), from.id.as_str(), after, BATCH as i64
+                among_ties(), from.id.as_str(), after, BATCH as i64
             );
             let mut revisions = Vec::new();
             for entity in self.db().entities(referring).await? {

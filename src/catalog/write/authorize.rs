@@ -7,7 +7,7 @@ use crate::catalog::{
     Entity, Error, Key, Result,
     resolve::identifier_key,
     store::{Sql, sql},
-    terms::{FORMER_PID, IDENTIFIER, MINTED_PID},
+    terms::{FORMER_PID, IDENTIFIER, MINTED_PID, among_ties},
 };
 
 impl Write {
@@ -82,12 +82,11 @@ impl Write {
     /// The projects that refer to an agent, or that an umbrella project gathers. A project also
     /// refers to the organizations of its persons, and to the agents of its umbrella project.
     async fn sharing_projects(&self, entity: &Entity) -> Result<Vec<Key>> {
-        let ties = || Sql::among_strings(Tie::ALL.map(Tie::code));
         let referrers = match entity.kind().is_agent() {
             true => sql!(
                 "SELECT entity_key FROM term WHERE field {} AND value IN (
                    SELECT {} UNION SELECT a.id FROM term t JOIN entity a ON a.key = t.entity_key WHERE t.field = {} AND t.value = {})",
-                ties(),
+                among_ties(),
                 entity.id.as_str(),
                 Tie::Affiliation.code(),
                 entity.id.as_str()

@@ -14,11 +14,8 @@ use fonds_entity::{
 use super::{Joining, MemberEdit, Objections, Revision, Write, check_version};
 use crate::{
     catalog::{
-        Caller, Catalog, Entity, Error, Key, Result,
-        identifiers::random_name,
-        render::Extent,
+        Caller, Catalog, Entity, Error, Key, Result, identifiers::random_name, render::Extent,
         store::sql,
-        terms::{SHORTCODE, folded_key},
     },
     formats::Format,
     profiles::{self, Violation},
@@ -300,13 +297,8 @@ impl Write {
         else {
             return Ok(());
         };
-        let users = sql!(
-            "SELECT entity_key FROM term WHERE field = {} AND value = {} AND entity_key <> {}",
-            SHORTCODE,
-            folded_key(&code),
-            revision.after.key
-        );
-        match self.db().tuples(users).await?.pop() {
+        let users = self.db().by_shortcode(&code).await?;
+        match users.iter().map(|user| user.key).find(|key| *key != revision.after.key) {
             Some(other) => Err(Error::Conflict(format!(
                 "the shortcode `{code}` is taken by {}: choose another",
                 self.mention(other).await?
