@@ -42,16 +42,17 @@ impl Service {
         let catalog = catalog::Catalog::open(&location, settings)
             .await
             .map_err(|error| io::Error::other(error.full_text()))?;
-        Ok(Self { router: server::router(catalog.clone(), &server::Settings::default())?, catalog })
+        let settings = server::Settings::defaults().map_err(io::Error::other)?;
+        Ok(Self { router: server::Server::new(catalog.clone(), settings)?.router, catalog })
     }
 
-    /// All routes of `fonds serve`.
+    /// All routes of `fonds serve`. The rate limit needs axum's `ConnectInfo<SocketAddr>`.
     pub fn router(&self) -> axum::Router {
         self.router.clone()
     }
 
     /// How many SQL statements it has run.
     pub fn statement_count(&self) -> u64 {
-        self.catalog.statement_count()
+        self.catalog.load().iter().map(|(_, pool)| pool.statements).sum()
     }
 }

@@ -1,6 +1,7 @@
 //! Clean text for the model, and folded text for comparing and sorting.
 
-use unicode_normalization::{UnicodeNormalization, char::is_combining_mark, is_nfc};
+pub use unicode_normalization::char::is_combining_mark as is_mark;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// Trims and composes (NFC) a text. A blank one is no value.
 pub fn clean(text: &str) -> Option<String> {
@@ -20,7 +21,7 @@ pub fn fold(text: &str) -> String {
         return text.to_ascii_lowercase();
     }
     let mut folded = String::with_capacity(text.len());
-    for letter in text.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase) {
+    for letter in text.nfkd().filter(|&c| !is_mark(c)).flat_map(char::to_lowercase) {
         match letter {
             'ß' => folded.push_str("ss"),
             'æ' => folded.push_str("ae"),

@@ -2,12 +2,20 @@
 
 use sea_orm_migration::{prelude::*, sea_orm::DbBackend};
 
-/// The three things that the databases spell differently: a placeholder, SQLite, PostgreSQL.
-const DIALECT: [(&str, &str, &str); 3] = [
+/// The things that the databases spell differently: a placeholder, SQLite, PostgreSQL.
+const DIALECT: [(&str, &str, &str); 4] = [
     ("{key}", "INTEGER PRIMARY KEY", "BIGINT PRIMARY KEY"),
     // Compared as bytes, so that both sort alike.
     ("{bytes}", "TEXT", "TEXT COLLATE \"C\""),
     ("{clustered}", "WITHOUT ROWID", ""),
+    (
+        "{search}",
+        // The words come folded and split. What is erased must not linger in the index.
+        "CREATE VIRTUAL TABLE search USING fts5(names, keywords, descriptions, columnsize = 0, tokenize = \"ascii tokenchars '_'\");
+         INSERT INTO search (search, rank) VALUES ('secure-delete', 1);",
+        "CREATE TABLE search (key BIGINT PRIMARY KEY, words tsvector NOT NULL);
+         CREATE INDEX search_by_word ON search USING gin (words);",
+    ),
 ];
 
 #[derive(DeriveMigrationName)]

@@ -116,6 +116,8 @@ CREATE TABLE term (
 ) {clustered};
 CREATE INDEX term_by_value ON term (field, value, entity_key);
 
+{search}
+
 CREATE TABLE rollup (
     container_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
     facet TEXT NOT NULL,

@@ -70,6 +70,11 @@ impl Caller {
         Self { name, role, projects, expires_at: Some(expires_at), is_revocable: false }
     }
 
+    /// None for an anonymous caller.
+    pub fn name(&self) -> Option<&str> {
+        (!self.is_anonymous()).then_some(&self.name)
+    }
+
     pub(super) fn is_anonymous(&self) -> bool {
         self.name.is_empty()
     }

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, io};
 
-use sea_orm::{DbErr, RuntimeErr, sqlx};
+use sea_orm::{DbErr, sqlx};
 
 use crate::profiles::{Finding, ProfileError};
 
@@ -82,21 +82,22 @@ impl Error {
     }
 }
 
+/// SeaORM only reads the columns of rows.
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
-        let is_outage = match &error {
-            DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
-            DbErr::Exec(RuntimeErr::SqlxError(cause))
-            | DbErr::Query(RuntimeErr::SqlxError(cause)) => is_outage(cause),
-            _ => false,
-        };
-        if is_outage { Self::Unavailable(error.to_string()) } else { Self::internal(error) }
+        Self::internal(error)
+    }
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        if is_outage(&error) { Self::Unavailable(error.to_string()) } else { Self::internal(error) }
     }
 }
 
 fn is_outage(error: &sqlx::Error) -> bool {
     match error {
-        sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+        sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::Protocol(_) => true,
         sqlx::Error::Database(error) => error.code().is_some_and(|code| match code.len() {
             // PostgreSQL: connection, resources, lock timeout, shutdown.
             5 => ["08", "53", "55P03", "57"].iter().any(|class| code.starts_with(class)),

@@ -15,6 +15,7 @@ use serde_json::{Value, json};
 use super::{
     Entity, Error, Key, Result, View,
     store::{Sql, sql},
+    viewer::ruling,
 };
 use crate::formats::{Entry, SNAPSHOT};
 
@@ -97,15 +98,17 @@ impl View<'_> {
             .collect())
     }
 
+    /// Stops reading once it has more than `room` versions.
     pub async fn versions(
         self,
         window: VersionWindow,
         keys: &[Key],
+        room: usize,
     ) -> Result<HashMap<Key, VersionPage>> {
         let present = self.by_keys(keys.to_vec()).await?;
         let mut candidates: HashMap<Key, Vec<Arc<Entity>>> =
             present.iter().map(|(key, entity)| (*key, vec![entity.clone()])).collect();
-        for row in self.revisions(window, keys).await? {
+        for row in self.revisions(window, keys, room).await? {
             if let Some(entity) =
                 present.get(&row.key).filter(|entity| row.version < entity.version)
             {
@@ -150,7 +153,12 @@ impl View<'_> {
     }
 
     /// Those in the window, one more on its far side, and the one before its first.
-    async fn revisions(self, window: VersionWindow, keys: &[Key]) -> Result<Vec<revision::Model>> {
+    async fn revisions(
+        self,
+        window: VersionWindow,
+        keys: &[Key],
+        room: usize,
+    ) -> Result<Vec<revision::Model>> {
         let visible = |range: Sql| {
             sql!(
                 "FROM revision r WHERE r.key = p.value AND {} AND {}",
@@ -173,17 +181,18 @@ impl View<'_> {
             window.size as i64 + 2
         );
         let rows = Sql::join_each(sql!("revision r"), "r.key = p.value AND r.version", wanted);
-        self.db.models(sql!("SELECT r.* FROM {} {}", Sql::table_of(keys), rows)).await
+        self.db
+            .models(sql!(
+                "SELECT r.* FROM {} {} {}",
+                Sql::table_of(keys),
+                rows,
+                Sql::ceiling(room, keys)
+            ))
+            .await
     }
 
     fn withholds(self, entity: &Arc<Entity>, owners: &HashMap<Key, Arc<Entity>>) -> bool {
-        let above =
-            [entity.owner_key, entity.project_key].into_iter().filter_map(|key| owners.get(&key?));
-        let ruling = [entity]
-            .into_iter()
-            .chain(above)
-            .find(|ruling| ruling.metadata.usage.access_rights.is_some());
-        self.viewer.withholds_links(entity, ruling.unwrap_or(entity))
+        self.viewer.withholds_links(entity, ruling(entity, owners))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod caller;
 mod completeness;
+mod deadline;
 mod entity;
 mod error;
 mod export;
@@ -17,6 +18,7 @@ mod read;
 mod render;
 mod resolve;
 mod rollup;
+mod search;
 mod settings;
 mod store;
 mod terms;
@@ -27,6 +29,7 @@ mod write;
 use std::sync::Arc;
 
 pub use caller::{Caller, Role};
+pub use deadline::{TimeLimits, restart_deadline};
 pub use entity::{Entity, Key};
 pub use error::{Error, Result};
 pub use feed::{Action, Change, ChangeFilter, Changes};
@@ -38,9 +41,10 @@ pub use read::{
     Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Order, OrderField, Page, Reader, Relation, Window,
 };
 pub use rollup::{Facet, RolledUp, RollupQuery, Source, Tally};
+pub use search::{FacetField, SearchFacet, SearchText, Snippet};
 pub use settings::Settings;
-pub use store::Location;
-use store::{Store, sql};
+use store::Store;
+pub use store::{Location, PoolLoad};
 pub use tokens::Token;
 pub use viewer::View;
 pub use write::{Edit, MemberEdit, NewMember, Target, Withdrawal};
@@ -62,17 +66,17 @@ impl Catalog {
         })
     }
 
-    pub async fn close(&self) -> Result<()> {
-        self.store.close().await
+    pub async fn close(&self) {
+        self.store.close().await;
     }
 
     pub async fn ping(&self) -> Result<()> {
-        self.store.db().rows(sql!("SELECT 1 FROM counter")).await.map(drop)
+        self.store.ping().await
     }
 
-    /// How many SQL statements have run since it was opened.
-    pub fn statement_count(&self) -> u64 {
-        self.store.statement_count()
+    /// Of the pool for reading and that for writing.
+    pub fn load(&self) -> [(&'static str, PoolLoad); 2] {
+        self.store.load()
     }
 
     fn now(&self) -> Timestamp {

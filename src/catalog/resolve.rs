@@ -6,9 +6,9 @@ use fonds_entity::metadata::Fields;
 use percent_encoding::percent_decode_str;
 
 use super::{
-    Entity, Result, View,
+    Entity, Key, Result, View,
     store::{Sql, sql},
-    terms::{FORMER_PID, IDENTIFIER, MINTED_PID, index_key},
+    terms::{FORMER_PID, IDENTIFIER, MINTED_PID, SHORTCODE, folded_key, index_key},
 };
 
 /// The same for all spellings of one identifier.
@@ -90,6 +90,24 @@ pub fn identifier_keys(entity: &Entity) -> Vec<String> {
 }
 
 impl View<'_> {
+    /// Of several with one shortcode, the oldest.
+    pub async fn by_shortcodes(self, codes: &[&String]) -> Result<HashMap<String, Arc<Entity>>> {
+        let oldest = sql!(
+            "SELECT t.value, MIN(e.key) FROM term t {} entity e ON e.key = t.entity_key
+             WHERE t.field = {} AND t.value {} AND {} GROUP BY t.value",
+            Sql::then_join(),
+            SHORTCODE,
+            Sql::among_strings(codes.iter().map(|code| folded_key(code))),
+            self.viewer.condition("e")
+        );
+        let keys: HashMap<String, Key> = self.db.tuples(oldest).await?.into_iter().collect();
+        let projects = self.by_keys(keys.values().copied().collect()).await?;
+        let pair = |code: &&String| {
+            Some(((*code).clone(), projects.get(keys.get(&folded_key(code))?)?.clone()))
+        };
+        Ok(codes.iter().filter_map(pair).collect())
+    }
+
     /// An ARK that was minted here comes first, and then an id. Among those with one PID, a living
     /// entity comes before a tombstone, a present PID before a former one, and then the highest.
     pub async fn resolve(self, identifiers: &[&String]) -> Result<HashMap<String, Arc<Entity>>> {

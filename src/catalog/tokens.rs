@@ -3,14 +3,13 @@
 use clap::ValueEnum;
 use fonds_entity::{tables::token, text::clean};
 use jiff::Timestamp;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
-use sha2::{Digest, Sha256};
 
 use super::{
     Caller, Catalog, Error, Result, Role,
     identifiers::{check_id, random_name},
     store::sql,
 };
+use crate::formats::sha256;
 
 pub struct Token {
     pub name: String,
@@ -53,8 +52,10 @@ impl Catalog {
             )));
         }
         let write = self.begin(caller).await?;
-        let taken = token::Entity::find_by_id(&name).one(&write.db().orm()).await?;
-        if taken.is_some() || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
+        let taken =
+            write.db().rows(sql!("SELECT 1 FROM token WHERE name = {}", name.as_str())).await?;
+        if !taken.is_empty() || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN)
+        {
             return Err(Error::Conflict(format!(
                 "a token has or had the name `{name}`: choose another"
             )));
@@ -62,7 +63,7 @@ impl Catalog {
         let secret = format!("fonds_{}", random_name(48)?);
         let row = token::Model {
             name,
-            hash: hash(&secret),
+            hash: sha256(&secret),
             role: token.role.name().to_owned(),
             projects: serde_json::to_string(&token.projects)?,
             created_at: write.now,
@@ -77,9 +78,8 @@ impl Catalog {
     /// The tokens that have not been revoked.
     pub async fn tokens(&self, caller: &Caller) -> Result<Vec<Token>> {
         caller.require(Role::Admin)?;
-        let working = token::Entity::find().filter(token::Column::RevokedAt.is_null());
-        let rows = working.order_by_asc(token::Column::Name).all(&self.store.db().orm()).await?;
-        rows.into_iter().map(Token::from_row).collect()
+        let working = sql!("SELECT * FROM token WHERE revoked_at IS NULL ORDER BY name");
+        self.store.db().models(working).await?.into_iter().map(Token::from_row).collect()
     }
 
     pub async fn revoke_token(&self, caller: &Caller, name: &str) -> Result<()> {
@@ -101,7 +101,7 @@ impl Catalog {
     /// A secret that does not work is an error, never an anonymous caller.
     pub async fn authenticate(&self, secret: &str) -> Result<Caller> {
         let query =
-            sql!("SELECT * FROM token WHERE hash = {} AND revoked_at IS NULL", hash(secret));
+            sql!("SELECT * FROM token WHERE hash = {} AND revoked_at IS NULL", sha256(secret));
         let Some(row) = self.store.db().models(query).await?.pop() else {
             return Err(Error::Unauthenticated(
                 "the token is unknown or revoked: ask for a new one".to_owned(),
@@ -136,8 +136,4 @@ impl Catalog {
         }
         self.check_expiry(caller)
     }
-}
-
-fn hash(secret: &str) -> String {
-    Sha256::digest(secret).iter().map(|byte| format!("{byte:02x}")).collect()
 }

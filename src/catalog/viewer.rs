@@ -1,6 +1,6 @@
 //! The one read rule: what a caller may see. It is stated twice, for rows in hand and as SQL.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{Lifecycle, values::AccessRights};
 
@@ -151,4 +151,20 @@ impl Viewer {
         };
         is_closed && !self.covers(entity.project_key) && !self.made(entity)
     }
+}
+
+/// The entity whose rights apply: itself, or else its nearest owner that has some.
+pub(super) fn ruling<'a>(entity: &'a Entity, owners: &'a HashMap<Key, Arc<Entity>>) -> &'a Entity {
+    let above =
+        [entity.owner_key, entity.project_key].into_iter().filter_map(|key| owners.get(&key?));
+    let mut all = [entity].into_iter().chain(above.map(Arc::as_ref));
+    all.find(|ruling| ruling.metadata.usage.access_rights.is_some()).unwrap_or(entity)
+}
+
+/// The rights of [`ruling`], for the entity `e`.
+pub(super) fn ruling_rights() -> Sql {
+    sql!(
+        "COALESCE(e.access_rights, (SELECT access_rights FROM entity o WHERE o.key = e.owner_key),
+                  (SELECT access_rights FROM entity o WHERE o.key = e.project_key))"
+    )
 }

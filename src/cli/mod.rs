@@ -4,6 +4,7 @@
 mod export;
 mod files;
 mod import;
+mod log;
 mod query;
 mod serve;
 mod terminal;
@@ -17,11 +18,11 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use terminal::{note, print};
-use tracing_subscriber::EnvFilter;
 
 use crate::{
     catalog::{self, Catalog, Location, Settings, TEST_NAAN},
     formats::{FORMATS, Format},
+    graphql,
 };
 
 /// Deeply nested queries need more than the default.
@@ -51,7 +52,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Serve GraphQL and GraphiQL
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     /// Import files or folders, all or nothing
     Import(import::Import),
     /// Export one project, or everything
@@ -64,7 +65,11 @@ enum Command {
     #[command(subcommand)]
     Token(token::TokenCommand),
     /// Print the GraphQL schema
-    Schema,
+    Schema {
+        /// As a subgraph of Apollo Federation 2
+        #[arg(long)]
+        federation: bool,
+    },
 }
 
 enum Failure {
@@ -92,8 +97,9 @@ impl From<io::Error> for Failure {
 /// Runs the `fonds` command with the arguments of this process.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    let filter = EnvFilter::try_from_env("FONDS_LOG").unwrap_or_else(|_| EnvFilter::new("warn"));
-    _ = tracing_subscriber::fmt().with_env_filter(filter).with_writer(io::stderr).try_init();
+    if !matches!(cli.command, Command::Serve(_)) {
+        log::for_command();
+    }
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .thread_stack_size(STACK_BYTES)
@@ -138,7 +144,8 @@ impl Cli {
             Command::Token(token) => {
                 with_catalog(database, async |catalog| token.run(catalog).await).await
             }
-            Command::Schema => Ok(print(crate::graphql::sdl().trim_end())?),
+            Command::Schema { federation: true } => Ok(print(graphql::subgraph_sdl().trim_end())?),
+            Command::Schema { federation: false } => Ok(print(graphql::sdl().trim_end())?),
         }
     }
 }
@@ -163,7 +170,7 @@ async fn with_catalog<T>(
 ) -> Result<T, Failure> {
     let catalog = Catalog::open(&database.location, database.settings).await?;
     let outcome = work(&catalog).await;
-    catalog.close().await?;
+    catalog.close().await;
     outcome
 }
 

@@ -3,14 +3,13 @@
 use std::io;
 
 use async_graphql::{Request, Variables};
-use fonds_entity::values::PreferredLanguages;
 
 use super::{
     Failure, Outcome,
     terminal::{note, print_json},
 };
 use crate::{
-    catalog::{Caller, Catalog},
+    catalog::Catalog,
     graphql::{Api, Limits},
 };
 
@@ -34,8 +33,7 @@ impl Query {
         let mut request = Request::new(text).variables(self.variables.unwrap_or_default());
         request.operation_name = self.operation;
         let api = Api::new(catalog.clone(), self.limits);
-        let response =
-            api.run(request, Caller::command_line(), PreferredLanguages::default()).await;
+        let response = api.run(request).await;
         let shown = print_json(&response);
         response.errors.iter().for_each(|error| note(format_args!("error: {}", error.message)));
         if response.is_ok() { Ok(shown?) } else { Err(Failure::Refused) }

@@ -2,18 +2,18 @@
 
 use std::io;
 
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 
 use super::{
     Database, Outcome,
-    terminal::{note, print},
+    log::{self, LogFormat},
+    terminal::print,
     with_catalog,
 };
 use crate::{
     catalog::{Location, TEST_NAAN},
     demo,
-    server::{self, Settings},
+    server::{Server, Settings},
 };
 
 #[derive(clap::Args)]
@@ -27,12 +27,16 @@ pub struct Serve {
     /// Keep e-mail addresses from anonymous callers
     #[arg(long, env = "FONDS_HIDE_EMAILS", value_parser = clap::builder::BoolishValueParser::new())]
     hide_emails: bool,
+    /// The default is text on a terminal, and else one JSON object a line
+    #[arg(long, env = "FONDS_LOG_FORMAT", value_name = "FORMAT")]
+    log_format: Option<LogFormat>,
     #[command(flatten)]
     settings: Settings,
 }
 
 impl Serve {
     pub async fn run(self, mut database: Database) -> Outcome {
+        let _log = log::for_server(self.log_format);
         let explain = |error| {
             io::Error::other(format!(
                 "cannot listen on {}: {error}; choose another address with --listen",
@@ -49,15 +53,15 @@ impl Serve {
         }
         database.settings.hide_emails = self.hide_emails;
         if database.settings.naan == TEST_NAAN {
-            note(format_args!(
-                "note: ARKs are minted under {TEST_NAAN}, the NAAN for tests, and are not fit to cite: set --naan"
-            ));
+            tracing::warn!(
+                "ARKs are minted under {TEST_NAAN}, the NAAN for tests, and are not fit to cite: set --naan"
+            );
         }
         let location = database.location.clone();
         let stop = stop_signal()?;
 
         with_catalog(database, async |catalog| {
-            let router = server::router(catalog.clone(), &self.settings)?;
+            let server = Server::new(catalog.clone(), self.settings)?;
             let address = listener.local_addr()?;
             let mut greeting =
                 format!("GraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n");
@@ -69,8 +73,8 @@ impl Serve {
                 None => format!("Database: {location}"),
             };
             print(greeting)?;
-            let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
-            Ok(axum::serve(listener, router).with_graceful_shutdown(stop).await?)
+            server.serve(listener, stop).await;
+            Ok(())
         })
         .await
     }

@@ -2,8 +2,6 @@
 
 use std::{fs, path::Path};
 
-use fonds_entity::values::PreferredLanguages;
-
 use crate::{
     catalog::{Caller, Catalog, Error, ImportOptions, Result, Role, Token},
     formats::Input,
@@ -30,12 +28,7 @@ pub async fn fill(catalog: &Catalog, folder: &Path) -> Result<String> {
         return Err(Error::internal(format_args!("the demo's data is faulty: {finding}")));
     }
     let api = Api::new(catalog.clone(), Limits::default());
-    if let Some(error) = api
-        .run(include_str!("edits.graphql").into(), admin.clone(), PreferredLanguages::default())
-        .await
-        .errors
-        .first()
-    {
+    if let Some(error) = api.run(include_str!("edits.graphql").into()).await.errors.first() {
         return Err(Error::internal(format_args!("the demo's edits are faulty: {error}")));
     }
     catalog

@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 use super::{Input, ReadError};
 
 const NOT_UTF8: &str = "this text is not UTF-8; save the file as UTF-8";
-const MAX_NESTING: usize = 64;
+pub const MAX_NESTING: usize = 64;
 const OUTLINE_ELEMENTS: usize = 8;
 const BUFFER_BYTES: usize = 16 * 1024;
 
@@ -274,4 +274,9 @@ pub fn child_pointer(pointer: &str, key: &str) -> String {
     } else {
         [pointer, "/", key].concat()
     }
+}
+
+/// In hexadecimal.
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -18,7 +18,7 @@ use std::fmt;
 pub use entry::{Computed, Entry, Links, Listed};
 use fonds_entity::Kind;
 pub use input::{Input, ReadError};
-pub use json::{child_pointer, digest};
+pub use json::{MAX_NESTING, child_pointer, digest, sha256};
 use mapping::Mapping;
 pub use mapping::Remarks;
 pub use output::{FileWriter, Layout, OutputFile, Unit, Written};

@@ -7,7 +7,8 @@ use fonds_entity::Kind;
 
 use super::{Limits, loader::Loader};
 use crate::catalog::{
-    Condition, Entity, Error, Hit, Listing, Order, OrderField, Page, Relation, Result, Window,
+    Condition, Entity, Error, Hit, Listing, Order, OrderField, Page, Relation, Result, SearchText,
+    Window,
 };
 
 /// What a connection can list.
@@ -44,10 +45,11 @@ pub struct Arguments {
     pub before: Option<String>,
     pub conditions: Vec<Condition>,
     pub order_by: Option<EntityOrder>,
+    pub search: Option<Arc<SearchText>>,
 }
 
 pub struct Connection<T> {
-    listing: Arc<Listing>,
+    pub listing: Arc<Listing>,
     window: Window,
     parent: Option<Arc<Entity>>,
     items: PhantomData<T>,
@@ -60,7 +62,7 @@ impl<T: Item> Connection<T> {
         relation: Relation,
         arguments: Arguments,
     ) -> Result<Self> {
-        let Arguments { first, after, last, before, conditions, order_by } = arguments;
+        let Arguments { first, after, last, before, conditions, order_by, search } = arguments;
         let EntityOrder { field, direction } = order_by.unwrap_or_default();
         let order = Order {
             field: field.unwrap_or_default(),
@@ -76,7 +78,7 @@ impl<T: Item> Connection<T> {
             }
             _ => None,
         };
-        let listing = Listing { kind: T::KIND, relation, conditions, order, as_of };
+        let listing = Listing { kind: T::KIND, relation, conditions, order, as_of, search };
         let limits = Limits::of(ctx);
         let (first, last) = (limits.page_size("first", first)?, limits.page_size("last", last)?);
         let window = Window::new(&listing, first, after.as_deref(), last, before.as_deref())?;
@@ -90,6 +92,12 @@ impl<T: Item> Connection<T> {
     async fn page(&self, ctx: &Context<'_>) -> Result<Arc<Page>> {
         Loader::of(ctx)?.page(&self.listing, &self.window, self.parent_key()).await
     }
+
+    /// The page, for showing its items.
+    pub async fn items(&self, ctx: &Context<'_>) -> Result<Arc<Page>> {
+        let page = self.page(ctx).await?;
+        Loader::of(ctx)?.allowance.take_entities(page.hits.len()).map(|()| page)
+    }
 }
 
 impl<T: Item> TypeName for Connection<T> {
@@ -102,9 +110,9 @@ impl<T: Item> TypeName for Connection<T> {
 #[Object(name_type)]
 impl<T: Item> Connection<T> {
     /// The items on this page.
-    async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<T>> {
+    pub async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<T>> {
         Ok(self
-            .page(ctx)
+            .items(ctx)
             .await?
             .hits
             .iter()
@@ -120,11 +128,11 @@ impl<T: Item> Connection<T> {
                 node: T::from_hit(hit, self.parent.as_deref())?,
             })
         };
-        Ok(self.page(ctx).await?.hits.iter().filter_map(edge).collect())
+        Ok(self.items(ctx).await?.hits.iter().filter_map(edge).collect())
     }
 
     /// Where this page stands in the list.
-    async fn page_info(&self, ctx: &Context<'_>) -> Result<PageInfo> {
+    pub async fn page_info(&self, ctx: &Context<'_>) -> Result<PageInfo> {
         let page = self.page(ctx).await?;
         Ok(PageInfo {
             has_previous_page: page.has_previous,
@@ -135,7 +143,7 @@ impl<T: Item> Connection<T> {
     }
 
     /// The length of the whole list, with the filter applied.
-    async fn total_count(&self, ctx: &Context<'_>) -> Result<i64> {
+    pub async fn total_count(&self, ctx: &Context<'_>) -> Result<i64> {
         Loader::of(ctx)?.count(&self.listing, self.parent_key()).await
     }
 }
@@ -158,6 +166,7 @@ impl<T: OutputType> TypeName for Edge<T> {
 
 /// Where a page stands in its list.
 #[derive(SimpleObject)]
+#[graphql(shareable)]
 pub struct PageInfo {
     /// Whether items come before this page. Going forwards, whether `after` was given.
     pub has_previous_page: bool,
@@ -196,7 +205,7 @@ macro_rules! lists {
                 let relation = $relation;
                 $(let relation = if $recursive == Some(true) { $deep } else { relation };)?
                 let conditions = filter.map($crate::graphql::filters::Filter::conditions).unwrap_or_default();
-                let arguments = $crate::graphql::connection::Arguments { first, after, last, before, conditions, order_by };
+                let arguments = $crate::graphql::connection::Arguments { first, after, last, before, conditions, order_by, search: None };
                 $crate::graphql::connection::Connection::new(ctx, self.0.clone(), relation, arguments)
             }
         )*}

@@ -1,42 +1,43 @@
 //! Gives every error in a response its `extensions.code`, in one place.
 
-use async_graphql::{ErrorExtensionValues, Pos, Response, ServerError, Value};
+use async_graphql::{ErrorExtensionValues, Response, Value};
 
 use crate::catalog::Error;
 
-pub fn error_response(error: Error) -> Response {
-    let error = ServerError {
-        locations: Vec::new(),
-        ..async_graphql::Error::from(error).into_server_error(Pos::default())
-    };
-    finish(Response::from_errors(vec![error]))
-}
+/// One fault can fail every item of a long list.
+const MAX_ERRORS: usize = 100;
 
 pub(super) fn finish(mut response: Response) -> Response {
+    response.errors.sort_by_key(|error| !is_limit(error));
+    response.errors.truncate(MAX_ERRORS);
+    let mut logged = None;
     for error in &mut response.errors {
-        let mut extensions = ErrorExtensionValues::default();
-        match error.source::<Error>() {
-            Some(cause) => {
-                extensions.set("code", cause.code());
-                if let Error::Invalid { violations, .. } = cause {
-                    extensions.set(
-                        "violations",
-                        async_graphql::to_value(violations).unwrap_or(Value::Null),
-                    );
-                }
-                if let Some(private) = cause.private_cause() {
-                    tracing::error!("{private}");
-                }
-            }
-            None if error.message == "Query is nested too deep." => {
-                error.message =
-                    "the query is nested too deep: split it, or raise --max-depth".to_owned();
-                extensions.set("code", "LIMIT_EXCEEDED");
-            }
-            // Whatever else async-graphql refuses is a fault of the query or its variables.
-            None => extensions.set("code", "BAD_USER_INPUT"),
+        let (mut extensions, cause) = (ErrorExtensionValues::default(), error.source::<Error>());
+        // Whatever async-graphql itself refuses is a fault of the query or its variables.
+        extensions.set("code", cause.map_or("BAD_USER_INPUT", Error::code));
+        if let Some(Error::Invalid { violations, .. }) = cause {
+            extensions
+                .set("violations", async_graphql::to_value(violations).unwrap_or(Value::Null));
+        }
+        if let Some(private) = cause.and_then(Error::private_cause)
+            && logged.replace(private.to_owned()).as_deref() != Some(private)
+        {
+            tracing::error!("{private}");
         }
         error.extensions = Some(extensions);
+    }
+    response
+}
+
+fn is_limit(error: &async_graphql::ServerError) -> bool {
+    matches!(error.source::<Error>(), Some(Error::LimitExceeded(_)))
+}
+
+/// The data of a query that ran into a limit is an arbitrary part, whose gaps would read as absence.
+pub(super) fn unless_cut_short(mut response: Response) -> Response {
+    if response.errors.first().is_some_and(is_limit) {
+        response.errors.truncate(1);
+        response.data = Value::Null;
     }
     response
 }

@@ -13,7 +13,9 @@ use super::{
     loader::Loader,
     types::{AnyEntity, DateTime, Maybe, maybe},
 };
-use crate::catalog::{self, Action, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result};
+use crate::catalog::{
+    self, Action, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline,
+};
 
 /// How many changes a subscription reads at a time, and so holds in memory.
 const READ_AHEAD: usize = 200;
@@ -99,6 +101,7 @@ impl ChangeConnection {
             size,
         ))
         .await?;
+        Loader::of(ctx)?.allowance.take_entities(page.changes.len())?;
         Ok(Self { page, after })
     }
 }
@@ -149,14 +152,15 @@ impl Subscription {
         after: Option<String>,
         #[graphql(desc = "Keep only what meets all of these.")] filter: Option<ChangeFilter>,
     ) -> Result<impl Stream<Item = Result<Change>> + use<'a>> {
-        let reader = &Loader::of(ctx)?.reader;
+        let loader = Loader::of(ctx)?;
+        let reader = &loader.reader;
         let bell = reader.catalog.listen();
         let after = match after {
             Some(cursor) => cursor,
             None => reader.catalog.latest_cursor().await?,
         };
         let follower =
-            Follower { reader, filter: for_catalog(filter), after, waiting: VecDeque::new(), bell };
+            Follower { loader, filter: for_catalog(filter), after, waiting: VecDeque::new(), bell };
         // An error is the last item.
         Ok(stream::unfold(Some(follower), |follower| async move {
             let mut follower = follower?;
@@ -169,7 +173,7 @@ impl Subscription {
 
 /// Reads the log at its own pace, so it needs no queue and cannot lose anything.
 struct Follower<'a> {
-    reader: &'a Reader,
+    loader: &'a Loader,
     filter: catalog::ChangeFilter,
     after: String,
     waiting: VecDeque<catalog::Change>,
@@ -178,15 +182,17 @@ struct Follower<'a> {
 
 impl Follower<'_> {
     async fn next(&mut self) -> Result<Change> {
-        let Reader { catalog, caller, .. } = self.reader;
+        let Reader { catalog, caller, .. } = &*self.loader.reader;
+        self.loader.allowance.renew();
         loop {
+            restart_deadline();
             if let Some(change) = self.waiting.pop_front() {
                 return Ok(Change(change));
             }
             self.bell.mark_unchanged();
             let page = catalog.changes(caller, &self.filter, Some(&self.after), READ_AHEAD).await?;
             catalog.recheck(caller).await?;
-            self.reader.refresh().await;
+            self.loader.reader.refresh().await;
             (self.after, self.waiting) = (page.frontier, page.changes.into());
             if self.waiting.is_empty() {
                 self.bell.changed().await.map_err(Error::internal)?;

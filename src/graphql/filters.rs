@@ -20,7 +20,7 @@ fn given<const N: usize>(shared: Vec<Condition>, own: [Option<Condition>; N]) ->
 }
 
 /// As the catalog stores it.
-fn text(text: impl Into<String>) -> String {
+pub fn text(text: impl Into<String>) -> String {
     clean(&text.into()).unwrap_or_default()
 }
 

@@ -1,13 +1,21 @@
 //! What one request may ask for.
 
+use super::loader::Loader;
 use crate::catalog::{Error, Result};
 
-/// The parser recurses, so deeper brackets could exhaust the stack.
-const MAX_BRACKETS: usize = 64;
-
-const DEFAULTS: Limits = Limits { max_query_bytes: 100 * 1024, max_depth: 20, max_page_size: 1000 };
+const DEFAULTS: Limits = Limits {
+    max_query_bytes: 100 * 1024,
+    max_depth: 20,
+    max_aliases: 200,
+    max_selections: 20_000,
+    max_page_size: 1000,
+    max_cost: 100_000_000,
+    max_entities: 100_000,
+    max_response_bytes: 256 * 1024 * 1024,
+};
 
 #[derive(Clone, Copy, Debug, clap::Args)]
+#[command(next_help_heading = "Limits")]
 pub struct Limits {
     /// The longest query text
     #[arg(long, env = "FONDS_MAX_QUERY_BYTES", value_name = "BYTES", default_value_t = DEFAULTS.max_query_bytes)]
@@ -15,9 +23,24 @@ pub struct Limits {
     /// The deepest nesting of fields in a query
     #[arg(long, env = "FONDS_MAX_DEPTH", value_name = "N", default_value_t = DEFAULTS.max_depth)]
     pub max_depth: usize,
+    /// The most aliases in an operation, with its fragments written out
+    #[arg(long, env = "FONDS_MAX_ALIASES", value_name = "N", default_value_t = DEFAULTS.max_aliases)]
+    pub max_aliases: usize,
+    /// The most fields and spreads in a query, with its fragments written out
+    #[arg(long, env = "FONDS_MAX_SELECTIONS", value_name = "N", default_value_t = DEFAULTS.max_selections)]
+    pub max_selections: usize,
     /// The most that `first` or `last` may ask for
     #[arg(long, env = "FONDS_MAX_PAGE_SIZE", value_name = "N", default_value_t = DEFAULTS.max_page_size)]
     pub max_page_size: usize,
+    /// The most entities that a query could give if all its pages were full
+    #[arg(long, env = "FONDS_MAX_COST", value_name = "N", default_value_t = DEFAULTS.max_cost)]
+    pub max_cost: u64,
+    /// The most entities in one response
+    #[arg(long, env = "FONDS_MAX_ENTITIES", value_name = "N", default_value_t = DEFAULTS.max_entities)]
+    pub max_entities: usize,
+    /// About the most memory that one response may take
+    #[arg(long, env = "FONDS_MAX_RESPONSE_BYTES", value_name = "BYTES", default_value_t = DEFAULTS.max_response_bytes)]
+    pub max_response_bytes: usize,
 }
 
 impl Default for Limits {
@@ -28,25 +51,10 @@ impl Default for Limits {
 
 impl Limits {
     pub(super) fn of(ctx: &async_graphql::Context<'_>) -> Self {
-        ctx.data_opt().copied().unwrap_or_default()
+        Loader::of(ctx).map_or(DEFAULTS, |loader| loader.allowance.limits)
     }
 
-    pub(super) fn check_text(&self, query: &str) -> Result<()> {
-        if query.len() > self.max_query_bytes {
-            let limit = self.max_query_bytes;
-            return Err(Error::LimitExceeded(format!(
-                "the query is longer than {limit} bytes: pass data as variables, or raise --max-query-bytes"
-            )));
-        }
-        if deepest_bracket(query) > MAX_BRACKETS {
-            return Err(Error::LimitExceeded(format!(
-                "the query nests brackets more than {MAX_BRACKETS} deep"
-            )));
-        }
-        Ok(())
-    }
-
-    pub(super) fn page_size(&self, argument: &str, size: Option<i32>) -> Result<Option<usize>> {
+    pub fn page_size(&self, argument: &str, size: Option<i32>) -> Result<Option<usize>> {
         let limit = self.max_page_size;
         match size.map(|size| (size, usize::try_from(size))) {
             None => Ok(None),
@@ -54,48 +62,9 @@ impl Limits {
                 Err(Error::BadInput(format!("`{argument}` is {size}: give 0 or more")))
             }
             Some((size, Ok(wanted))) if wanted > limit => Err(Error::LimitExceeded(format!(
-                "`{argument}` is {size}, and a page holds at most {limit}: page through with cursors"
+                "`{argument}` is {size}, and a page holds at most {limit}: page through with cursors, or raise --max-page-size"
             ))),
             Some((_, Ok(wanted))) => Ok(Some(wanted)),
         }
-    }
-}
-
-/// Brackets in strings and comments do not count.
-fn deepest_bracket(query: &str) -> usize {
-    const BLOCK: &[u8] = br#"""""#;
-    let (mut rest, mut depth, mut deepest) = (query.as_bytes(), 0_usize, 0);
-    while let Some((&byte, tail)) = rest.split_first() {
-        let after_block = rest.strip_prefix(BLOCK).map(|inside| after_string(inside, BLOCK, BLOCK));
-        rest = match (byte, after_block) {
-            // The parser may read on past a block that never ends, so all that follows must count.
-            (_, Some(None)) => {
-                return deepest
-                    .max(depth + rest.iter().filter(|byte| b"{[(".contains(byte)).count());
-            }
-            (_, Some(Some(after))) => after,
-            (b'"', _) => after_string(tail, b"\"", b"").unwrap_or_default(),
-            (b'#', _) => {
-                &tail[tail.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(tail.len())..]
-            }
-            _ => tail,
-        };
-        depth = (depth + usize::from(b"{[(".contains(&byte)))
-            .saturating_sub(usize::from(b"}])".contains(&byte)));
-        deepest = deepest.max(depth);
-    }
-    deepest
-}
-
-/// What follows the string's `end`. A backslash escapes what starts with `escapable`.
-fn after_string<'a>(mut rest: &'a [u8], end: &[u8], escapable: &[u8]) -> Option<&'a [u8]> {
-    loop {
-        rest = match (rest.strip_prefix(end), rest.split_first()?) {
-            (Some(after), _) => return Some(after),
-            (None, (b'\\', escaped)) if escaped.starts_with(escapable) => {
-                escaped.get(escapable.len().max(1)..)?
-            }
-            (None, (_, tail)) => tail,
-        };
     }
 }

@@ -9,9 +9,10 @@ use std::{collections::HashMap, sync::Arc};
 use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
 
+use super::Allowance;
 use crate::catalog::{
-    Entity, Error, Key, Listing, Page, Reader, Result, RollupQuery, Tally, VersionPage,
-    VersionWindow, View, Window,
+    Entity, Error, FacetField, Key, Listing, Page, Reader, Result, RollupQuery, SearchFacet, Tally,
+    VersionPage, VersionWindow, View, Window,
 };
 
 /// Questions with the same topic are answered by the same statements.
@@ -23,6 +24,8 @@ enum Topic {
     Count(Arc<Listing>),
     Rollup(RollupQuery),
     Resolve,
+    ByShortcode,
+    Facets(Arc<Listing>, Vec<FacetField>, usize),
     Versions(VersionWindow),
     VersionCount,
 }
@@ -62,19 +65,32 @@ enum Answer {
     Count(i64),
     Tally(Arc<Tally>),
     Versions(Arc<VersionPage>),
+    Facets(Vec<SearchFacet>),
+}
+
+impl Answer {
+    /// How many entities it has read as a page.
+    fn length(&self) -> usize {
+        match self {
+            Self::Page(page) => page.hits.len(),
+            Self::Versions(page) => page.versions.len(),
+            _ => 0,
+        }
+    }
 }
 
 pub struct Loader {
     pub reader: Arc<Reader>,
+    pub allowance: Arc<Allowance>,
     batches: non_cached::Loader<Question, Result<Answer>, Batches>,
 }
 
 impl Loader {
-    pub fn new(reader: Arc<Reader>) -> Self {
-        let batches = non_cached::Loader::new(Batches(reader.clone()))
+    pub fn new(reader: Arc<Reader>, allowance: Arc<Allowance>) -> Self {
+        let batches = non_cached::Loader::new(Batches(reader.clone(), allowance.clone()))
             .with_max_batch_size(usize::MAX)
             .with_yield_count(1);
-        Self { reader, batches }
+        Self { reader, allowance, batches }
     }
 
     pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self> {
@@ -87,6 +103,7 @@ impl Loader {
 
     async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
         Ok(if let Answer::Entity(entity) = self.ask(topic, subject).await? {
+            self.allowance.take_entities(1)?;
             Some(entity)
         } else {
             None
@@ -118,6 +135,7 @@ impl Loader {
                 entities.push(entity);
             }
         }
+        self.allowance.take_entities(entities.len())?;
         Ok(entities)
     }
 
@@ -134,6 +152,7 @@ impl Loader {
 
     pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
         let page = self.page(&Arc::new(listing), &Window::first(1), parent).await?;
+        self.allowance.take_entities(page.hits.len())?;
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
@@ -144,6 +163,21 @@ impl Loader {
 
     pub async fn resolve(&self, identifier: String) -> Result<Option<Arc<Entity>>> {
         self.entity(Topic::Resolve, Subject::Id(identifier)).await
+    }
+
+    pub async fn by_shortcode(&self, code: String) -> Result<Option<Arc<Entity>>> {
+        self.entity(Topic::ByShortcode, Subject::Id(code)).await
+    }
+
+    pub async fn facets(
+        &self,
+        listing: &Arc<Listing>,
+        fields: Vec<FacetField>,
+        first: usize,
+    ) -> Result<Vec<SearchFacet>> {
+        let answer =
+            self.ask(Topic::Facets(listing.clone(), fields, first), Subject::Key(0)).await?;
+        Ok(if let Answer::Facets(facets) = answer { facets } else { Vec::new() })
     }
 
     pub async fn versions(&self, window: VersionWindow, entity: Key) -> Result<Arc<VersionPage>> {
@@ -164,7 +198,7 @@ impl Loader {
     }
 }
 
-struct Batches(Arc<Reader>);
+struct Batches(Arc<Reader>, Arc<Allowance>);
 
 impl BatchFn<Question, Result<Answer>> for Batches {
     async fn load(&mut self, questions: &[Question]) -> HashMap<Question, Result<Answer>> {
@@ -174,11 +208,18 @@ impl BatchFn<Question, Result<Answer>> for Batches {
         }
         let viewer = self.0.viewer().await;
         let mut answers = HashMap::with_capacity(questions.len());
+        // Entities count when they are shown. This keeps a level from reading more than could be.
+        let mut room = self.1.room();
         for (topic, subjects) in topics {
             let mut found = match &viewer {
-                Ok(viewer) => answer(self.0.view(viewer), topic, &subjects).await,
+                Ok(viewer) => answer(self.0.view(viewer), topic, &subjects, room).await,
                 Err(error) => Err(error.clone()),
             };
+            let length = found.iter().flatten().map(|(_, answer)| answer.length()).sum();
+            if length > room {
+                found = Err(self.1.too_many());
+            }
+            room = room.saturating_sub(length);
             for subject in subjects {
                 let answer =
                     found.as_mut().map(|found| found.remove(subject).unwrap_or(Answer::Nothing));
@@ -196,6 +237,7 @@ async fn answer(
     view: View<'_>,
     topic: &Topic,
     subjects: &[&Subject],
+    room: usize,
 ) -> Result<HashMap<Subject, Answer>> {
     let (mut keys, mut ids, mut containers) = (Vec::new(), Vec::new(), Vec::new());
     for subject in subjects {
@@ -215,12 +257,19 @@ async fn answer(
         Topic::ByKey => by_key(view.by_keys(keys).await?, Answer::Entity),
         Topic::ById => by_id(view.by_ids(&ids).await?),
         Topic::Resolve => by_id(view.resolve(&ids).await?),
-        Topic::Versions(window) => {
-            by_key(view.versions(*window, &keys).await?, |page| Answer::Versions(Arc::new(page)))
-        }
+        Topic::ByShortcode => by_id(view.by_shortcodes(&ids).await?),
+        Topic::Facets(listing, fields, first) => HashMap::from([(
+            Subject::Key(0),
+            Answer::Facets(view.facets(listing, fields, *first).await?),
+        )]),
+        Topic::Versions(window) => by_key(view.versions(*window, &keys, room).await?, |page| {
+            Answer::Versions(Arc::new(page))
+        }),
         Topic::VersionCount => by_key(view.version_counts(&keys).await?, Answer::Count),
         Topic::Page(listing, window) => {
-            by_key(view.pages(listing, window, &keys).await?, |page| Answer::Page(Arc::new(page)))
+            by_key(view.pages(listing, window, &keys, room).await?, |page| {
+                Answer::Page(Arc::new(page))
+            })
         }
         Topic::Count(listing) => by_key(view.counts(listing, &keys).await?, Answer::Count),
         Topic::Rollup(query) => {

@@ -1,18 +1,20 @@
 //! The root of all queries.
 
 use async_graphql::{Context, ID, Object};
-use fonds_entity::{Kind, text::clean};
+use fonds_entity::text::clean;
 
 use super::{
     connection::lists,
+    federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
     loader::Loader,
+    search::Search,
     types::{
         AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
         UmbrellaProject, Wrapper, maybe,
     },
 };
-use crate::catalog::{Condition, Listing, Relation, Result, VersionWindow};
+use crate::catalog::{Relation, Result, VersionWindow};
 
 pub struct Query;
 
@@ -86,9 +88,8 @@ impl Query {
         ctx: &Context<'_>,
         #[graphql(desc = "Its shortcode, in any case.")] shortcode: String,
     ) -> Maybe<Project> {
-        let conditions = vec![Condition::Shortcode(clean(&shortcode).unwrap_or_default())];
-        let listing = Listing { conditions, ..Listing::new(Some(Kind::Project), Relation::All) };
-        maybe(async { Loader::of(ctx)?.first(listing, 0).await }).await
+        maybe(async { Loader::of(ctx)?.by_shortcode(clean(&shortcode).unwrap_or_default()).await })
+            .await
     }
 
     /// The dataset with this id.
@@ -168,5 +169,15 @@ impl Query {
     #[graphql(flatten)]
     fn lists(&self) -> RootLists {
         RootLists(None)
+    }
+
+    #[graphql(flatten)]
+    fn search(&self) -> Search {
+        Search
+    }
+
+    #[graphql(flatten)]
+    fn federation(&self) -> Federation {
+        Federation
     }
 }

@@ -2,7 +2,7 @@
 
 use axum::http::{HeaderMap, header::AUTHORIZATION};
 
-use super::App;
+use super::{App, observe::ClientAddress, rejection::Rejection};
 use crate::catalog::{Caller, Error, Result};
 
 pub fn authorization(headers: &HeaderMap) -> String {
@@ -13,6 +13,17 @@ pub fn authorization(headers: &HeaderMap) -> String {
 }
 
 impl App {
+    /// Finds the caller, and counts the request. One whose token does not work counts for its address.
+    pub(super) async fn admit(
+        &self,
+        address: ClientAddress,
+        authorization: &str,
+    ) -> Result<Caller, Rejection> {
+        let caller = self.caller(authorization).await;
+        self.rates.charge(address.0, caller.as_ref().unwrap_or(&Caller::anonymous()), 1)?;
+        Ok(caller?)
+    }
+
     /// Some clients send `Bearer` and nothing else when they have no token.
     pub(super) async fn caller(&self, authorization: &str) -> Result<Caller> {
         let mut words = authorization.split_whitespace();

@@ -1,41 +1,85 @@
-//! The HTTP server: routes, settings and authentication.
+//! The HTTP server: routes, settings, and what every front door shares.
 
 mod auth;
+mod body;
+mod cors;
 mod graphiql;
 mod graphql;
+mod headers;
 mod health;
+mod listen;
+mod metrics;
+mod observe;
 mod oidc;
+mod rate_limit;
+mod rejection;
 mod settings;
-mod socket;
 
-use std::{sync::Arc, time::Duration};
+use std::{io, ops::Deref, sync::Arc};
 
-use axum::{Router, routing::get};
+use axum::{Router, middleware::from_fn_with_state, routing::get};
 pub use settings::Settings;
+use tokio::sync::watch;
+use tower_http::compression::{CompressionLayer, CompressionLevel, predicate::SizeAbove};
 
 use crate::{catalog::Catalog, graphql::Api};
 
+/// A smaller body fits into one packet as it is.
+const COMPRESS_ABOVE_BYTES: u64 = 1024;
+
 #[derive(Clone)]
-struct App {
+struct App(Arc<Shared>);
+
+struct Shared {
     catalog: Catalog,
     api: Api,
-    provider: Option<Arc<oidc::Provider>>,
-    max_body_bytes: usize,
-    subscriber_timeout: Duration,
+    settings: Settings,
+    provider: Option<oidc::Provider>,
+    rates: rate_limit::RateLimit,
+    persisted: graphql::PersistedQueries,
+    metrics: metrics::Metrics,
+    /// True from the signal to stop. Every connection holds a receiver until it has ended.
+    stopping: watch::Sender<bool>,
 }
 
-pub fn router(catalog: Catalog, settings: &Settings) -> std::io::Result<Router> {
-    let app = App {
-        api: Api::new(catalog.clone(), settings.limits),
-        catalog,
-        provider: oidc::Provider::new(&settings.oidc).map(Arc::new),
-        max_body_bytes: settings.max_body_bytes,
-        subscriber_timeout: Duration::from_secs(settings.subscriber_timeout),
-    };
-    Ok(Router::new()
-        .route("/graphql", get(graphql::by_get).post(graphql::by_post))
-        .route("/health/live", get(health::live))
-        .route("/health/ready", get(health::ready))
-        .with_state(app)
-        .merge(graphiql::router(settings.graphiql_assets.as_deref())?))
+impl Deref for App {
+    type Target = Shared;
+
+    fn deref(&self) -> &Shared {
+        &self.0
+    }
+}
+
+pub struct Server {
+    app: App,
+    pub router: Router,
+}
+
+impl Server {
+    pub fn new(catalog: Catalog, settings: Settings) -> io::Result<Self> {
+        let app = App(Arc::new(Shared {
+            api: Api::new(catalog.clone(), settings.limits),
+            catalog,
+            provider: oidc::Provider::new(&settings.oidc),
+            rates: rate_limit::RateLimit::new(&settings.rates),
+            persisted: graphql::PersistedQueries::new(settings.persisted_query_bytes),
+            metrics: metrics::Metrics::new().map_err(io::Error::other)?,
+            stopping: watch::Sender::new(false),
+            settings,
+        }));
+        let compression = CompressionLayer::new()
+            .quality(CompressionLevel::Precise(3))
+            .compress_when(SizeAbove::new(COMPRESS_ABOVE_BYTES));
+        let router = Router::new()
+            .route("/graphql", get(graphql::by_get).post(graphql::by_post))
+            .route("/health/live", get(health::live))
+            .route("/health/ready", get(health::ready))
+            .route("/metrics", get(metrics::show))
+            .with_state(app.clone())
+            .merge(graphiql::router(app.settings.graphiql_assets.as_deref())?)
+            .layer(compression)
+            .layer(cors::layer(&app.settings.cors_origins))
+            .layer(from_fn_with_state(app.clone(), observe::observe));
+        Ok(Self { app, router })
+    }
 }

@@ -1,38 +1,79 @@
 //! The server's settings. Each is a flag and a `FONDS_*` variable.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
-use super::oidc::OidcSettings;
-use crate::graphql::Limits;
+use clap::{Args, FromArgMatches};
 
-const SUBSCRIBER_TIMEOUT: u64 = 10;
-const MAX_BODY_BYTES: usize = 16 * 1024 * 1024;
+use super::{cors::Origin, oidc::OidcSettings, rate_limit::RateSettings};
+use crate::{catalog::TimeLimits, graphql::Limits};
 
-#[derive(Clone, Debug, clap::Args)]
+const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
+
+#[derive(Clone, Debug, Args)]
 pub struct Settings {
     /// A node_modules folder with graphiql, react and react-dom, in place of the CDN
     #[arg(long, env = "FONDS_GRAPHIQL_ASSETS", value_name = "DIR")]
     pub graphiql_assets: Option<PathBuf>,
-    /// The largest request body
-    #[arg(long, env = "FONDS_MAX_BODY_BYTES", value_name = "BYTES", default_value_t = MAX_BODY_BYTES)]
-    pub max_body_bytes: usize,
-    /// How long a subscriber may leave a message unread before it is dropped
-    #[arg(long, env = "FONDS_SUBSCRIBER_TIMEOUT", value_name = "SECONDS", default_value_t = SUBSCRIBER_TIMEOUT)]
-    pub subscriber_timeout: u64,
+    /// The origins whose pages may call the server, with commas; `*` for all, `none` for none
+    #[arg(
+        long,
+        env = "FONDS_CORS_ORIGINS",
+        value_name = "ORIGINS",
+        value_delimiter = ',',
+        default_value = "*"
+    )]
+    pub cors_origins: Vec<Origin>,
+    /// How much text of persisted queries to keep
+    #[arg(long, env = "FONDS_PERSISTED_QUERY_BYTES", value_name = "BYTES", default_value_t = 16 << 20)]
+    pub persisted_query_bytes: u64,
     #[command(flatten)]
     pub oidc: OidcSettings,
     #[command(flatten)]
     pub limits: Limits,
+    /// The largest request body
+    #[arg(long, env = "FONDS_MAX_BODY_BYTES", value_name = "BYTES", default_value_t = 16 << 20)]
+    pub max_body_bytes: usize,
+    /// The most operations in a batch
+    #[arg(long, env = "FONDS_MAX_BATCH", value_name = "N", default_value_t = 20)]
+    pub max_batch: usize,
+    /// The most operations that one WebSocket may run at a time
+    #[arg(long, env = "FONDS_MAX_SOCKET_OPERATIONS", value_name = "N", default_value_t = 100)]
+    pub max_socket_operations: usize,
+    /// How long a request may take
+    #[arg(long, env = "FONDS_REQUEST_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "30")]
+    pub request_timeout: Duration,
+    /// How long a mutation may take that reaches many entities, such as publish
+    #[arg(long, env = "FONDS_FAN_OUT_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "600")]
+    pub fan_out_timeout: Duration,
+    /// How long a connection may go without sending the head of a request
+    #[arg(long, env = "FONDS_IDLE_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "75")]
+    pub idle_timeout: Duration,
+    /// How long a subscriber may leave a message unread, or take to introduce itself
+    #[arg(long, env = "FONDS_SUBSCRIBER_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "10")]
+    pub subscriber_timeout: Duration,
+    /// How long a stopping server waits for the requests in flight
+    #[arg(long, env = "FONDS_STOP_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "600")]
+    pub stop_timeout: Duration,
+    #[command(flatten)]
+    pub rates: RateSettings,
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            graphiql_assets: None,
-            max_body_bytes: MAX_BODY_BYTES,
-            subscriber_timeout: SUBSCRIBER_TIMEOUT,
-            oidc: OidcSettings::default(),
-            limits: Limits::default(),
-        }
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= MAX_SECONDS);
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("give a number of seconds above 0, such as 30 or 0.5")
+}
+
+impl Settings {
+    /// Whatever the environment says.
+    pub fn defaults() -> Result<Self, clap::Error> {
+        let command = Self::augment_args(clap::Command::new("serve"));
+        let command = command.mut_args(|argument| argument.env(None));
+        Self::from_arg_matches(&command.try_get_matches_from(["serve"])?)
+    }
+
+    pub(super) fn time_limits(&self) -> TimeLimits {
+        TimeLimits { request: self.request_timeout, fan_out: self.fan_out_timeout }
     }
 }

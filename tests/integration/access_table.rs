@@ -35,6 +35,9 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"organization(id: "org") { id }"#, PUBLIC),
     (r#"resolve(identifier: "10.1/r") { id }"#, EMBARGOED),
     ("changes(filter: { kind: RECORD }) { nodes { entityId } }", EMBARGOED),
+    (r#"search(text: "record") { nodes { id } }"#, EMBARGOED),
+    (r#"_entities(representations: { __typename: "Record", id: "r" }) { __typename }"#, EMBARGOED),
+    ("_service { sdl }", PUBLIC),
     ("umbrellaProjects { nodes { id } }", PUBLIC),
     ("projects { nodes { id } }", PUBLIC),
     ("datasets { nodes { id } }", EMBARGOED),
@@ -92,6 +95,7 @@ const ROUTES: &[(&str, u16)] = &[
     ("/graphiql/settings.json", 200),
     ("/health/live", 200),
     ("/health/ready", 200),
+    ("/metrics", 200),
 ];
 
 async fn app() -> TestApp {
@@ -128,6 +132,7 @@ fn outcome(response: &Value) -> char {
         }
         Some(_) => '!',
         None if answer.is_null()
+            || *answer == json!([null])
             || answer.get("nodes").is_some_and(|nodes| items(nodes).is_empty()) =>
         {
             '-'

@@ -160,9 +160,14 @@ impl TestApp {
             rows.iter().map(|row| row.try_get_by_index(0).unwrap()).collect()
         };
         let statements = match is_postgres {
-            true => "SELECT format('SELECT CAST(t AS TEXT) FROM %I t', tablename) FROM pg_tables WHERE schemaname = 'public'",
-            false => "SELECT 'SELECT json_array(' || group_concat(c.name) || ') FROM ' || t.name
-                      FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table' GROUP BY t.name",
+            true => {
+                "SELECT format('SELECT CAST(t AS TEXT) FROM %I t', tablename) FROM pg_tables WHERE schemaname = 'public'"
+            }
+            false => {
+                "SELECT 'SELECT json_array(' || group_concat(c.name) || ') FROM ' || t.name
+                      FROM pragma_table_list t, pragma_table_info(t.name) c
+                      WHERE t.type <> 'shadow' AND t.name NOT LIKE 'sqlite%' GROUP BY t.name"
+            }
         };
         let mut rows = Vec::new();
         for statement in texts(statements.to_owned()).await {

@@ -356,3 +356,56 @@ async fn mangled_files_come_back_as_they_were() {
         }
     }
 }
+
+/// With PostgreSQL, each answer is also compared with that of SQLite.
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn search_finds_the_same_on_both_databases() {
+    let (app, query) = (imported("dasch-v2").await, operation("Search"));
+    let on_postgres = app.database.starts_with("postgres");
+    if on_postgres {
+        app.fonds(&["--database", "twin.db", "import", corpus("data/dasch-v2").to_str().unwrap()])
+            .ok();
+    }
+    for (text, expected) in [
+        ("", Some(1442)),
+        ("bernoulli", Some(6)),
+        ("narren*", Some(2)),
+        ("0803", Some(1)),
+        ("xyzzy", Some(0)),
+        ("zurich", None),
+        ("ZÜRICH universität", None),
+        ("strasse", None),
+        ("\"digital edition\"", None),
+        ("seitenbezeichnung", None),
+        ("a1r", None),
+        ("a*", None),
+        ("de", None),
+        ("théâtre société", None),
+        ("l'histoire", None),
+        ("\"of the\" swiss", None),
+        ("dasch AND", None),
+        ("1050-1300", None),
+    ] {
+        let variables = json!({ "text": text });
+        let found = app.admin().data(&query, variables.clone()).await;
+        let count = found["search"]["totalCount"].as_u64().unwrap();
+        assert!(expected.map_or(count > 0, |expected| count == expected), "{count} for {text}");
+        if on_postgres {
+            let twin = app.fonds(&[
+                "--database",
+                "twin.db",
+                "query",
+                &query,
+                "--variables",
+                &variables.to_string(),
+            ]);
+            assert_same_json(&found, &twin.ok().json()["data"], text);
+        }
+    }
+    let images = r#"{ search(text: "", filter: { kind: RECORD }) { facets(fields: TYPE_OF_DATA) { values { value count } } } }"#;
+    assert_eq!(
+        app.anonymous().get(images).await["facets"][0]["values"],
+        json!([{ "value": "Text", "count": 740 }, { "value": "Image", "count": 260 }])
+    );
+}

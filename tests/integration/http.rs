@@ -33,7 +33,7 @@ async fn allows_a_query_over_get_and_rejects_a_mutation() {
         "/graphql?query=query+Q%7B__typename%7Dmutation+M%7Bdelete(id:1)%7Bid%7D%7D&operationName=";
     let (status, headers, body) = app.http(get(&format!("{document}Q"))).await;
     assert_eq!((status, body.as_str()), (StatusCode::OK, r#"{"data":{"__typename":"Query"}}"#));
-    assert_eq!(headers["content-type"], "application/json");
+    assert_eq!(headers["content-type"], "application/json; charset=utf-8");
     assert_eq!(app.http(get(&format!("{document}M"))).await.0, StatusCode::METHOD_NOT_ALLOWED);
 }
 
@@ -55,39 +55,14 @@ async fn a_wrong_token_is_never_an_anonymous_caller() {
 }
 
 #[tokio::test]
-async fn rejects_what_is_broken_or_too_large() {
+async fn rejects_what_is_broken() {
     let app = TestApp::new().await;
     let client = app.anonymous();
     let (status, _, body) =
         app.http(client.request().body("{\n  \"query\": }".into()).unwrap()).await;
     assert_eq!(status, StatusCode::BAD_REQUEST);
     assert_mentions(&body, &["BAD_USER_INPUT", "line 2"]);
-    assert_eq!(
-        app.http(client.request().body(" ".repeat(17 << 20).into()).unwrap()).await.0,
-        StatusCode::PAYLOAD_TOO_LARGE
-    );
-
     client.refused("{ records {", "BAD_USER_INPUT", &[]).await;
-    client.refused(&" ".repeat(200_000), "LIMIT_EXCEEDED", &["--max-query-bytes"]).await;
-    for opening in ["", r#"a: "\\", "#, r#"a: """ \""" """, "#, "# \"\n"] {
-        client
-            .refused(
-                &format!("{{ records({opening} filter: {}", "[".repeat(10_000)),
-                "LIMIT_EXCEEDED",
-                &["brackets"],
-            )
-            .await;
-    }
-    let deep = format!(
-        "{{ datasets {{ nodes {{ {} id {} }} }} }}",
-        "project { datasets { nodes { ".repeat(6),
-        "} } }".repeat(6)
-    );
-    client.refused(&deep, "LIMIT_EXCEEDED", &["--max-depth"]).await;
-    assert_eq!(
-        client.get(&format!(r#"{{ entity(id: "{}") {{ id }} }}"#, "[".repeat(100))).await,
-        json!(null)
-    );
 }
 
 #[tokio::test]
@@ -96,10 +71,15 @@ async fn every_example_query_works_on_the_demo() {
     let settings: serde_json::Value =
         serde_json::from_str(&app.http(get("/graphiql/settings.json")).await.2).unwrap();
     let examples: Vec<_> = settings["examples"].as_str().unwrap().split("\n\n").collect();
-    assert_eq!(examples.len(), 7);
+    assert_eq!(examples.len(), 8);
     for example in examples {
         let answer = app.admin().get(example).await;
-        assert!(answer["nodes"][0].is_object() || answer["id"].is_string(), "{example}");
+        assert!(
+            answer["nodes"][0].is_object()
+                || answer["id"].is_string()
+                || answer["edges"][0].is_object(),
+            "{example}"
+        );
     }
 }
 

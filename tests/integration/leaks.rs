@@ -31,15 +31,21 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
     let probes = ["draft", "record", "dataset", "collection", "withdrawn"].map(|name| {
         format!(r#"id_{name}: entity(id: "{MARKER}-{name}") {{ id }} past_{name}: entity(id: "{MARKER}-{name}", version: 1) {{ id }}
             pid_{name}: resolve(identifier: "10.1/{MARKER}-{name}") {{ id }} in_{name}: records(filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
+            key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
             feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
     });
+    let searches = [("marked", MARKER), ("all", ""), ("ranked", "record"), ("linked", "example")].map(|(name, text)| {
+        format!(r#"search_{name}: search(text: "{text}", first: 1000) {{ totalCount edges {{ cursor node {{ id }} snippet {{ text }} }}
+            facets {{ field values {{ value label count }} }} }}"#)
+    });
     let query = format!(
-        r#"{{ {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
+        r#"{{ {} {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
            persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
            deep: collections {{ nodes {{ members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
            changes(first: 1000) {{ pageInfo {{ endCursor }} nodes {{ action entityId version entity {{ name }} }} }} }}"#,
         all.join(" "),
-        probes.join(" ")
+        probes.join(" "),
+        searches.join(" ")
     );
     json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await })
 }
@@ -141,6 +147,8 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         assert_same_json(&after["model"], &before["model"], "");
     }
     let inside = look_everywhere(&admin).await;
+    assert_eq!(inside["rest"]["search_marked"]["totalCount"], 4);
+    assert!(inside["rest"]["key_draft"][0].is_object());
     assert!(
         items(&inside["rest"]["records"]["nodes"])
             .iter()

@@ -83,3 +83,36 @@ async fn omitted_variables_take_their_defaults() {
         json!([{ "id": "0A01", "copyright": [] }])
     );
 }
+
+#[tokio::test]
+async fn a_field_that_is_named_twice_runs_once() {
+    let app = TestApp::new().await;
+    let twice = r#"mutation { it: createCollection(input: { name: "A" }) { name } ...Again }
+        fragment Again on Mutation { it: createCollection(input: { name: "A" }) { version } }"#;
+    assert_eq!(app.admin().get(twice).await, json!({ "name": "A", "version": 1 }));
+    assert_eq!(app.admin().get("{ collections { totalCount } }").await["totalCount"], 1);
+    let clash = "{ projects { nodes { it: id } } projects { nodes { it: name } } }";
+    app.admin().refused(clash, "BAD_USER_INPUT", &["`it`", "alias"]).await;
+}
+
+#[tokio::test]
+async fn a_bad_variable_stops_every_mutation_before_it_runs() {
+    let app = TestApp::new().await;
+    let first = r#"a: createCollection(input: { name: "A" }) { id }"#;
+    for (declared, input, words) in [
+        ("$id: ID!", "{ id: $id }", &["`$id`", "required"]),
+        ("$id: ID", "{ id: $id, nmae: 1 }", &["`input`", "`nmae`"]),
+        ("$id: ID", "{ id: $id, members: [{ role: 1 }] }", &["`input.members[0].id`", "required"]),
+    ] {
+        let query = format!(
+            "mutation({declared}) {{ {first} b: createCollection(input: {input}) {{ id }} }}"
+        );
+        app.admin().refused(&query, "BAD_USER_INPUT", words).await;
+    }
+    let query = "query($filter: RecordFilter) { records(filter: $filter) { totalCount } }";
+    let response = app.admin().send(query, json!({ "filter": { "lifecycle": "GONE" } })).await;
+    assert_eq!(
+        response["errors"][0]["message"],
+        r#"`$filter.lifecycle` is "GONE", which is no Lifecycle"#
+    );
+}

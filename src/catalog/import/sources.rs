@@ -6,7 +6,7 @@ use fonds_entity::{
     Kind,
     tables::{source, source_entry},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
+use sea_orm::sea_query::OnConflict;
 
 use super::spool::{Spooled, SpooledFile};
 use crate::{
@@ -87,10 +87,8 @@ impl Sources {
 }
 
 async fn find_or_make(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
-    let known = source::Entity::find()
-        .filter(source::Column::Id.eq(id))
-        .filter(source::Column::Format.eq(format));
-    if let Some(row) = known.one(&write.db().orm()).await? {
+    let known = sql!("SELECT * FROM source WHERE id = {} AND format = {}", id, format);
+    if let Some(row) = write.db().models(known).await?.pop() {
         return Ok(row);
     }
     let row = source::Model {

@@ -7,7 +7,6 @@ use std::{
 };
 
 use fonds_entity::Kind;
-use sea_orm::{ConnectionTrait, DatabaseConnection};
 use serde_json::Value;
 use tempfile::TempDir;
 use tokio::sync::mpsc;
@@ -17,7 +16,7 @@ use crate::{
     catalog::{
         Error, Result,
         hierarchy::BATCH,
-        store::{Db, Sql, scratch_database, sql},
+        store::{Db, Pool, Sql, sql},
     },
     formats::{Envelope, FORMATS, Format, Input, Item, Links, ReadError, digest},
 };
@@ -48,7 +47,7 @@ pub struct Spooled {
 }
 
 pub struct Spool {
-    database: DatabaseConnection,
+    database: Pool,
     pub files: Vec<SpooledFile>,
     pub length: u64,
     batches: HashMap<Kind, Batches>,
@@ -73,8 +72,8 @@ struct Row {
 impl Spool {
     pub async fn fill(inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
         let folder = tempfile::Builder::new().prefix("fonds-import-").tempdir()?;
-        let database = scratch_database(&folder.path().join("spool.db")).await?;
-        database.execute_unprepared(SCHEMA).await?;
+        let database = Pool::scratch(&folder.path().join("spool.db"));
+        Db::Pool(&database).execute(Sql::text(SCHEMA)).await?;
         let mut spool = Self {
             database,
             files: Vec::new(),

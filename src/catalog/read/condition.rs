@@ -9,9 +9,10 @@ use fonds_entity::{
 use sea_orm::ActiveEnum;
 
 use crate::catalog::{
-    Facet, Result, View,
+    Facet, FacetField, Result, View,
     store::{Sql, sql},
     terms::{self, folded_key},
+    viewer::ruling_rights,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +37,8 @@ pub enum Condition {
     RefersTo(Option<Tie>, String),
     /// Its own, or else its owner's.
     Rights(AccessRights),
+    /// One of the values of a facet of search.
+    AnyOf(FacetField, Vec<String>),
     From(Date),
     Until(Date),
     /// Only for a list of members.
@@ -60,16 +63,24 @@ impl Condition {
             )
         };
         Ok(match self {
-            Self::Ids(ids) => sql!("e.key IN (SELECT key FROM entity WHERE id {})", Sql::among_strings(ids)),
+            Self::Ids(ids) => {
+                sql!("e.key IN (SELECT key FROM entity WHERE id {})", Sql::among_strings(ids))
+            }
             Self::Kind(kind) => sql!("e.kind = {}", *kind),
             Self::NameContains(text) => {
-                sql!("{}(e.folded_names, {}) > 0", Sql::dialects(sql!("instr"), sql!("strpos")), fold(text))
+                sql!(
+                    "{}(e.folded_names, {}) > 0",
+                    Sql::dialects(sql!("instr"), sql!("strpos")),
+                    fold(text)
+                )
             }
             Self::Lifecycle(lifecycle) => sql!("e.lifecycle = {}", lifecycle.to_value()),
             Self::UpdatedSince(moment) => sql!("e.updated_at >= {}", *moment),
             Self::InProject(id) => sql!("e.project_key = {}", key_of(id)),
             Self::OwnedBy(id) => sql!("e.owner_key = {}", key_of(id)),
-            Self::ListedBy(id) => sql!("e.key IN (SELECT entity_key FROM member WHERE holder_key = {})", key_of(id)),
+            Self::ListedBy(id) => {
+                sql!("e.key IN (SELECT entity_key FROM member WHERE holder_key = {})", key_of(id))
+            }
             Self::Outermost(wanted) => sql!(
                 "{} EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
                             WHERE l.entity_key = e.key AND l.holder_kind = 'collection' AND {})",
@@ -85,18 +96,23 @@ impl Condition {
                     return Ok(has_term(&[facet.code()], &keys));
                 }
                 // Few of the entities with such a term are containers, so each is asked by itself.
-                let own = sql!("SELECT 1 FROM term WHERE entity_key = e.key AND field = {} AND value {}", facet.code(), Sql::among_strings(&keys));
+                let own = sql!(
+                    "SELECT 1 FROM term WHERE entity_key = e.key AND field = {} AND value {}",
+                    facet.code(),
+                    Sql::among_strings(&keys)
+                );
                 sql!("(EXISTS ({}) OR {})", own, view.rolls_up(*facet, &keys).await?)
             }
             Self::RefersTo(tie, id) => {
-                let ties: Vec<_> = Tie::ALL.into_iter().filter(|any| tie.is_none_or(|tie| tie == *any)).map(Tie::code).collect();
+                let ties: Vec<_> = Tie::ALL
+                    .into_iter()
+                    .filter(|any| tie.is_none_or(|tie| tie == *any))
+                    .map(Tie::code)
+                    .collect();
                 has_term(&ties, std::slice::from_ref(id))
             }
-            Self::Rights(rights) => sql!(
-                "COALESCE(e.access_rights, (SELECT access_rights FROM entity o WHERE o.key = e.owner_key),
-                          (SELECT access_rights FROM entity o WHERE o.key = e.project_key)) = {}",
-                rights.code()
-            ),
+            Self::Rights(rights) => sql!("{} = {}", ruling_rights(), rights.code()),
+            Self::AnyOf(field, values) => field.any_of(values),
             // A date that is only a year or a month counts as its first day.
             Self::From(date) => sql!("e.date >= {}", date.as_str().trim_end_matches("-01")),
             Self::Until(date) => sql!("e.date > '' AND e.date < {}", format!("{}~", date.as_str())),

@@ -31,7 +31,11 @@ pub(super) struct Position(pub SortValue, pub Key);
 
 /// Tells the cursors of one kind of list from those of another.
 fn tag(listing: &Listing) -> String {
-    let members = if listing.is_of_members() { "m" } else { "e" };
+    let members = match listing.search {
+        Some(_) => "s",
+        None if listing.is_of_members() => "m",
+        None => "e",
+    };
     format!("{members}{}{}", listing.kind.map_or(9, |kind| kind as u8), listing.order.field as u8)
 }
 

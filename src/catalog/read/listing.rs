@@ -3,12 +3,14 @@
 //! In the SQL, `p.value` is the key of the list's parent, `e` the entity, and `m` its place in a
 //! list of members.
 
+use std::sync::Arc;
+
 use async_graphql::Enum;
 use fonds_entity::{Kind, Lifecycle, metadata::Tie};
 
 use super::Condition;
 use crate::catalog::{
-    Key, Result, View,
+    Key, Result, SearchText, View,
     store::{Sql, sql},
     terms::among_ties,
 };
@@ -22,6 +24,8 @@ pub struct Listing {
     pub order: Order,
     /// For a list of members, an earlier version of the parent.
     pub as_of: Option<i32>,
+    /// For a list without a parent, what its entities must match.
+    pub search: Option<Arc<SearchText>>,
 }
 
 /// How the entities of a list stand to its parent.
@@ -52,7 +56,7 @@ pub enum Relation {
 /// What to sort by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Enum)]
 pub enum OrderField {
-    /// The list's own order: that of a collection's members, and elsewhere that of creation.
+    /// The list's own order: that of a collection's members, a search's best match first, and elsewhere that of creation.
     #[default]
     Position,
     /// The display name, ignoring case and accents.
@@ -75,7 +79,14 @@ pub struct Order {
 
 impl Listing {
     pub fn new(kind: Option<Kind>, relation: Relation) -> Self {
-        Self { kind, relation, conditions: Vec::new(), order: Order::default(), as_of: None }
+        Self {
+            kind,
+            relation,
+            conditions: Vec::new(),
+            order: Order::default(),
+            as_of: None,
+            search: None,
+        }
     }
 
     pub(super) fn is_of_members(&self) -> bool {
@@ -87,9 +98,12 @@ impl Listing {
     }
 
     /// What is sorted by, where the key alone does not give the order.
-    pub(super) fn sort_column(&self) -> Option<&'static str> {
+    pub(super) fn sort_column(&self) -> Option<Sql> {
+        if let (Some(search), OrderField::Position) = (&self.search, self.order.field) {
+            return Some(search.rank());
+        }
         let may_be_absent = self.relation == Relation::Members;
-        Some(match self.order.field {
+        Some(Sql::text(match self.order.field {
             OrderField::Position if self.is_of_members() => "m.rank",
             OrderField::Id if may_be_absent => "m.id",
             OrderField::Name if may_be_absent => "COALESCE(e.sort_name, '')",
@@ -101,7 +115,7 @@ impl Listing {
             OrderField::Name => "e.sort_name",
             OrderField::Date => "e.date",
             OrderField::UpdatedAt => "e.updated_at",
-        })
+        }))
     }
 
     /// Tells equal rows apart. It is a column of the table that the list is read from.
@@ -148,7 +162,7 @@ impl Listing {
     }
 
     /// `FROM … WHERE …` for the rows of one parent that the caller may see.
-    pub(super) async fn source(&self, view: View<'_>) -> Result<Sql> {
+    pub(in crate::catalog) async fn source(&self, view: View<'_>) -> Result<Sql> {
         let join = Sql::then_join;
         let parent_id = || sql!("(SELECT id FROM entity WHERE key = p.value)");
         let of_kind =
@@ -157,12 +171,15 @@ impl Listing {
         let among =
             |keys: Sql| sql!("entity e WHERE e.key IN ({}) AND {}", keys, of_kind("e.kind || ''"));
         let from = match self.relation {
-            Relation::All => sql!("entity e WHERE {}", of_kind("e.kind")),
+            Relation::All => match &self.search {
+                Some(search) => sql!("{} {} entity e ON e.key = s.key WHERE TRUE", search.matches(), join()),
+                None => sql!("entity e WHERE {}", of_kind("e.kind")),
+            },
             Relation::Owned => sql!("entity e WHERE e.owner_key = p.value AND {}", of_kind("e.kind")),
             Relation::InProject => sql!("entity e WHERE e.project_key = p.value AND {}", of_kind("e.kind")),
             Relation::Listed | Relation::Members => sql!(
                 "{} m {} entity e ON e.key = m.entity_key WHERE m.holder_key = p.value AND {}",
- self.member_table(),
+                self.member_table(),
                 if self.relation == Relation::Members { sql!("LEFT JOIN") } else { join() },
                 of_kind("m.kind")
             ),

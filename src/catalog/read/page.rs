@@ -62,13 +62,16 @@ impl Hit {
 }
 
 impl View<'_> {
+    /// Stops reading once it has more than `room` hits.
     pub async fn pages(
         self,
         listing: &Listing,
         window: &Window,
         parents: &[Key],
+        room: usize,
     ) -> Result<HashMap<Key, Page>> {
-        let rows = self.db.rows(self.page_statement(listing, window, parents).await?).await?;
+        let statement = self.page_statement(listing, window, parents).await?;
+        let rows = self.db.rows(sql!("{} {}", statement, Sql::ceiling(room, parents))).await?;
         let mut pages: HashMap<Key, Page> =
             parents.iter().map(|&parent| (parent, Page::default())).collect();
         for row in &rows {
@@ -116,8 +119,7 @@ impl View<'_> {
         window: &Window,
         parents: &[Key],
     ) -> Result<Sql> {
-        let columns =
-            || listing.sort_column().into_iter().chain([listing.key_column()]).map(Sql::text);
+        let columns = || listing.sort_column().into_iter().chain([Sql::text(listing.key_column())]);
         let beyond = |Position(value, key): Position, upwards: bool| {
             let values =
                 listing.sort_column().map(|_| value.into()).into_iter().chain([key.into()]);
@@ -151,7 +153,7 @@ impl View<'_> {
         Ok(sql!(
             "{} SELECT p.value AS parent_key, {} AS sort_value, {}, e.* FROM {} {}",
             listing.preamble(self, parents),
-            Sql::text(listing.sort_column().unwrap_or("e.key")),
+            listing.sort_column().unwrap_or_else(|| sql!("e.key")),
             Sql::text(own_columns),
             Sql::table_of(parents),
             rows

@@ -10,6 +10,6 @@ mod gate;
 mod ledger;
 mod read;
 
-pub use facets::{Facet, keys_of};
+pub use facets::{Counted, Facet, keys_of};
 pub use ledger::Ledger;
 pub use read::{RolledUp, RollupQuery, Source, Tally};

@@ -1,29 +1,18 @@
 //! Opens a database with many readers and one writer, and migrates it on first use.
 
-use std::{
-    fmt,
-    path::{Path, PathBuf},
-    str::FromStr,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
-    time::Duration,
-};
+use std::{fmt, path::PathBuf, str::FromStr};
 
 use fonds_migration::{Migrator, MigratorTrait};
 use sea_orm::{
-    AccessMode, ConnectOptions, ConnectionTrait, Database, DatabaseConnection, DatabaseTransaction,
-    DbBackend, DbErr, IsolationLevel, SqliteTransactionMode, TransactionOptions, TransactionTrait,
-    sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
+    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, SqliteTransactionMode,
+    TransactionOptions, TransactionTrait,
 };
 
-use super::{Db, sql};
+use super::{Db, Pool, PoolLoad, Sql, Transaction, connection::Address, sql};
 use crate::catalog::{Error, Result};
 
 const READERS: u32 = 8;
 const LARGE_IMPORT: u64 = 1000;
-const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A SQLite file or a PostgreSQL URL.
 #[derive(Clone, Debug)]
@@ -60,133 +49,87 @@ impl fmt::Display for Location {
 }
 
 pub struct Store {
-    readers: DatabaseConnection,
+    readers: Pool,
     /// One connection, so that writers wait in line here and take no reader's place.
-    writer: DatabaseConnection,
-    statements: Arc<AtomicU64>,
+    writer: Pool,
+    /// A server that is only busy is still ready.
+    probe: Pool,
 }
 
 impl Store {
     pub async fn open(location: &Location) -> Result<Self> {
-        let explain = |error: DbErr| {
+        let explain = |error: &dyn fmt::Display| {
             Error::Unavailable(format!("cannot open the database {location}: {error}"))
         };
-        let statements = Arc::new(AtomicU64::new(0));
-        let connect = async |size| {
-            let mut pool = Database::connect(options(location, size)).await.map_err(explain)?;
-            let statements = statements.clone();
-            pool.set_metric_callback(move |_| _ = statements.fetch_add(1, Ordering::Relaxed));
-            Ok::<_, Error>(pool)
-        };
-        let writer = connect(1).await?;
-        migrate(&writer).await.map_err(explain)?;
-        Ok(Self { readers: connect(READERS).await?, writer, statements })
+        let address = Address::of(location).map_err(|error| explain(&error))?;
+        let orm = address.connect_orm().await.map_err(|error| explain(&error))?;
+        migrate(&orm).await.and(orm.close().await).map_err(|error| explain(&error))?;
+        let [readers, writer, probe] = [READERS, 1, 1].map(|size| Pool::new(address.clone(), size));
+        Ok(Self { readers, writer, probe })
     }
 
     pub fn db(&self) -> Db<'_> {
         Db::Pool(&self.readers)
     }
 
+    pub async fn ping(&self) -> Result<()> {
+        Db::Pool(&self.probe).rows(sql!("SELECT 1 FROM counter")).await.map(drop)
+    }
+
     /// A transaction that sees one state of the database throughout.
-    pub async fn snapshot(&self) -> Result<DatabaseTransaction> {
-        let is_postgres = self.db().is_postgres();
-        let isolation = is_postgres.then_some(IsolationLevel::RepeatableRead);
-        Ok(self
-            .readers
-            .begin_with_config(isolation, is_postgres.then_some(AccessMode::ReadOnly))
-            .await?)
+    pub async fn snapshot(&self) -> Result<Transaction> {
+        let postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+        self.readers.begin(if self.db().is_postgres() { postgres } else { "BEGIN" }).await
     }
 
     /// Waits until no other process writes. Returns the transaction and the first unused key.
-    pub async fn lock(&self) -> Result<(DatabaseTransaction, i64)> {
-        let transaction = begin_immediate(&self.writer).await?;
-        let db = Db::Transaction(&transaction);
-        let lock = if db.is_postgres() { " FOR UPDATE" } else { "" };
-        let next_key =
-            db.tuples(sql!("SELECT next_key FROM counter{}", super::Sql::text(lock))).await?.pop();
-        Ok((transaction, next_key.ok_or_else(|| Error::internal("the table `counter` is empty"))?))
+    pub async fn lock(&self) -> Result<(Transaction, i64)> {
+        let locked = async {
+            let begin = if self.db().is_postgres() { "BEGIN" } else { "BEGIN IMMEDIATE" };
+            let transaction = self.writer.begin(begin).await?;
+            let lock = Sql::dialects(Sql::default(), sql!("FOR UPDATE"));
+            let counter = sql!("SELECT next_key FROM counter {}", lock);
+            let next_key = Db::Transaction(&transaction).tuples(counter).await?.pop();
+            Ok((transaction, next_key.ok_or_else(|| Error::internal("`counter` is empty"))?))
+        };
+        // Time that ran out in the queue is no fault of the request.
+        locked.await.map_err(|error| match error {
+            Error::LimitExceeded(_) => Error::Unavailable("another write has the lock".to_owned()),
+            other => other,
+        })
     }
 
     /// After a large import PostgreSQL would plan with the old sizes until it noticed by itself.
     pub async fn update_statistics(&self, imported: u64) {
-        if imported >= LARGE_IMPORT
-            && self.db().is_postgres()
-            && let Err(error) = self
-                .writer
-                .execute_unprepared("ANALYZE entity, member, term, rollup, source_entry")
-                .await
-        {
-            tracing::warn!(%error, "the planner's statistics were not updated");
+        if imported >= LARGE_IMPORT && self.db().is_postgres() {
+            self.tidy(sql!("ANALYZE entity, member, term, rollup, source_entry, search")).await;
         }
     }
 
     /// Empties SQLite's write-ahead log, which holds old copies of pages.
     pub async fn drop_old_pages(&self) {
-        if !self.db().is_postgres()
-            && let Err(error) =
-                self.writer.execute_unprepared("PRAGMA wal_checkpoint(TRUNCATE)").await
-        {
-            tracing::warn!(%error, "the write-ahead log was not emptied");
+        if !self.db().is_postgres() {
+            self.tidy(sql!("PRAGMA wal_checkpoint(TRUNCATE)")).await;
         }
     }
 
-    pub fn statement_count(&self) -> u64 {
-        self.statements.load(Ordering::Relaxed)
+    /// The write before it has been committed, so a failure is only worth a warning.
+    async fn tidy(&self, statement: Sql) {
+        if let Err(error) = Db::Pool(&self.writer).execute(statement).await {
+            tracing::warn!(error = error.full_text(), "the database was not tidied after a write");
+        }
+    }
+
+    pub fn load(&self) -> [(&'static str, PoolLoad); 2] {
+        [("read", self.readers.load()), ("write", self.writer.load())]
     }
 
     /// Lets SQLite fold its write-ahead log back into the one file.
-    pub async fn close(&self) -> Result<()> {
-        self.readers.close_by_ref().await?;
-        Ok(self.writer.close_by_ref().await?)
+    pub async fn close(&self) {
+        for pool in [&self.probe, &self.readers, &self.writer] {
+            pool.close().await;
+        }
     }
-}
-
-/// A SQLite file for work in progress, which need not survive a crash.
-pub async fn scratch_database(path: &Path) -> Result<DatabaseConnection> {
-    let path = path.to_owned();
-    let mut options = options(&Location::File(path.clone()), 1);
-    options.map_sqlx_sqlite_opts(move |sqlite| {
-        let sqlite = sqlite.filename(&path).create_if_missing(true);
-        sqlite.journal_mode(SqliteJournalMode::Off).synchronous(SqliteSynchronous::Off)
-    });
-    Ok(Database::connect(options).await?)
-}
-
-fn options(location: &Location, size: u32) -> ConnectOptions {
-    let mut options = match location {
-        Location::Postgres(url) => ConnectOptions::new(url),
-        // The path is set apart from the URL, where `?` and `%` would have a meaning.
-        Location::File(_) => ConnectOptions::new("sqlite:unnamed"),
-    };
-    options
-        .max_connections(size)
-        .acquire_timeout(PATIENCE)
-        .sqlx_logging(false)
-        .test_before_acquire(false);
-    if let Location::File(path) = location {
-        let path = path.clone();
-        options.map_sqlx_sqlite_opts(move |sqlite| {
-            let sqlite = sqlite.filename(&path).create_if_missing(true).busy_timeout(PATIENCE);
-            sqlite
-                .journal_mode(SqliteJournalMode::Wal)
-                .synchronous(SqliteSynchronous::Full)
-                .pragma("cache_size", "-32000")
-                // What is erased must not linger in free pages.
-                .pragma("secure_delete", "ON")
-        });
-    } else {
-        // Compiling a plan takes longer than any of these statements.
-        options.map_sqlx_postgres_opts(|postgres| {
-            postgres.options([("lock_timeout", "30s"), ("jit", "off")])
-        });
-    }
-    options
-}
-
-async fn begin_immediate(db: &DatabaseConnection) -> Result<DatabaseTransaction, DbErr> {
-    let sqlite_transaction_mode = Some(SqliteTransactionMode::Immediate);
-    db.begin_with_options(TransactionOptions { sqlite_transaction_mode, ..Default::default() })
-        .await
 }
 
 async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
@@ -194,7 +137,9 @@ async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
     if Migrator::get_pending_migrations_read_only(db).await?.is_empty() {
         return Ok(());
     }
-    let transaction = begin_immediate(db).await?;
+    let sqlite_transaction_mode = Some(SqliteTransactionMode::Immediate);
+    let options = TransactionOptions { sqlite_transaction_mode, ..Default::default() };
+    let transaction = db.begin_with_options(options).await?;
     if db.get_database_backend() == DbBackend::Postgres {
         transaction
             .execute_unprepared("SELECT pg_advisory_xact_lock(hashtext('fonds migrations'))")

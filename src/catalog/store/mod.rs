@@ -1,8 +1,11 @@
 //! The two databases behind one face: connections, migrations, and SQL that runs on both.
 
 mod connect;
+mod connection;
+mod pool;
 mod sql;
 
-pub use connect::{Location, Store, scratch_database};
+pub use connect::{Location, Store};
+pub use pool::{Pool, PoolLoad, Transaction};
 pub(crate) use sql::sql;
 pub use sql::{Db, Sql};

@@ -3,12 +3,13 @@
 //! Text is `&'static str` throughout, so a value cannot reach SQL other than as a parameter.
 
 use fonds_entity::Kind;
+use futures_util::future::BoxFuture;
 use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction, DbBackend,
-    EntityTrait, FromQueryResult, IntoActiveModel, QueryResult, Statement, TryGetableMany, Value,
-    sea_query::OnConflict,
+    DbBackend, EntityTrait, FromQueryResult, IntoActiveModel, QueryResult, QueryTrait, Statement,
+    TryGetableMany, Value, sea_query::OnConflict,
 };
 
+use super::{Pool, Transaction, connection::Outcome};
 use crate::catalog::Result;
 
 /// Keeps the widest table under both databases' limits on parameters.
@@ -117,6 +118,15 @@ impl Sql {
         )
     }
 
+    /// Ends a statement that reads pages, with up to two more rows for each parent than they hold.
+    /// It cuts in only when the pages hold more than `room` rows.
+    pub fn ceiling(room: usize, parents: &[i64]) -> Self {
+        sql!(
+            "LIMIT {}",
+            i64::try_from(room.saturating_add(2 * parents.len() + 1)).unwrap_or(i64::MAX)
+        )
+    }
+
     /// A join that SQLite may not reorder: it has no statistics to tell it which side is small.
     pub fn then_join() -> Self {
         Self::dialects(Self::text("CROSS JOIN"), Self::text("JOIN"))
@@ -177,36 +187,43 @@ impl From<Kind> for Sql {
 
 #[derive(Clone, Copy)]
 pub enum Db<'a> {
-    Pool(&'a DatabaseConnection),
-    Transaction(&'a DatabaseTransaction),
+    Pool(&'a Pool),
+    Transaction(&'a Transaction),
 }
 
 impl<'a> Db<'a> {
-    /// For SeaORM's own queries.
-    pub fn orm(self) -> DatabaseExecutor<'a> {
+    fn backend(self) -> DbBackend {
         match self {
-            Self::Pool(pool) => pool.into(),
-            Self::Transaction(transaction) => transaction.into(),
+            Self::Pool(pool) => pool.backend(),
+            Self::Transaction(transaction) => transaction.backend,
         }
     }
 
     pub fn is_postgres(self) -> bool {
-        self.orm().get_database_backend() == DbBackend::Postgres
+        self.backend() == DbBackend::Postgres
     }
 
     fn statement(self, sql: Sql) -> Statement {
         let (mut text, mut values) = (String::new(), Vec::new());
         sql.render(self.is_postgres(), &mut text, &mut values);
-        Statement::from_sql_and_values(self.orm().get_database_backend(), text, values)
+        Statement::from_sql_and_values(self.backend(), text, values)
+    }
+
+    /// Boxed, since it would otherwise be part of the future of every caller.
+    fn run(self, statement: Statement) -> BoxFuture<'a, Result<Outcome>> {
+        match self {
+            Self::Pool(pool) => Box::pin(pool.run(statement)),
+            Self::Transaction(transaction) => Box::pin(transaction.run(statement)),
+        }
     }
 
     /// Returns the number of rows changed.
     pub async fn execute(self, sql: Sql) -> Result<u64> {
-        Ok(self.orm().execute_raw(self.statement(sql)).await?.rows_affected())
+        Ok(self.run(self.statement(sql)).await?.changed)
     }
 
     pub async fn rows(self, sql: Sql) -> Result<Vec<QueryResult>> {
-        Ok(self.orm().query_all_raw(self.statement(sql)).await?)
+        Ok(self.run(self.statement(sql)).await?.rows)
     }
 
     pub async fn models<T: FromQueryResult>(self, sql: Sql) -> Result<Vec<T>> {
@@ -237,7 +254,7 @@ impl<'a> Db<'a> {
             if let Some(on_conflict) = &on_conflict {
                 insert = insert.on_conflict(on_conflict.clone());
             }
-            insert.exec_without_returning(&self.orm()).await?;
+            self.run(insert.build(self.backend())).await?;
         }
         Ok(())
     }

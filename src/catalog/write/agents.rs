@@ -12,6 +12,7 @@ use fonds_entity::{
 use super::{Joining, Revision, Withdrawal, Write};
 use crate::catalog::{
     Caller, Catalog, Entity, Error, Result, Role,
+    deadline::allow_fan_out,
     hierarchy::BATCH,
     store::sql,
     terms::{FORMER_PID, among_ties},
@@ -138,6 +139,7 @@ impl Write {
     }
 
     async fn redirect_references(&mut self, from: &Entity, to: &Entity) -> Result<()> {
+        allow_fan_out();
         let mut after = 0;
         loop {
             let referring = sql!(

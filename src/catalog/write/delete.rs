@@ -5,6 +5,8 @@ use fonds_entity::{Kind, tables::member};
 use super::Write;
 use crate::catalog::{
     Action, Caller, Catalog, Entity, Error, Key, Result,
+    deadline::allow_fan_out,
+    search,
     store::{Sql, sql},
 };
 
@@ -44,7 +46,9 @@ impl Catalog {
                 "{draft} owns {owned}: delete that first, or give `cascade: true`"
             )));
         }
+        allow_fan_out();
         write.unlist(&draft, &doomed).await?;
+        search::forget(write.db(), sql!("IN {}", doomed.clone())).await?;
 
         // A draft owns nothing active and passes nothing up, so no other roll-up changes.
         write.published().await?;

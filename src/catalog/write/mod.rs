@@ -21,14 +21,13 @@ use std::{collections::HashSet, sync::Arc};
 pub use agents::Merges;
 pub use edit::{Edit, Target};
 pub use members::{Joining, MemberEdit, NewMember};
-use sea_orm::DatabaseTransaction;
 pub use store::Revision;
 pub use tombstone::Withdrawal;
 
 use super::{
     Caller, Catalog, Entity, Error, Key, Result, Role, View,
     rollup::Ledger,
-    store::{Db, Sql, sql},
+    store::{Db, Sql, Transaction, sql},
     viewer::Viewer,
 };
 use crate::profiles::{Finding, Violation};
@@ -37,7 +36,7 @@ const MAX_VIOLATIONS_SHOWN: usize = 100;
 
 pub struct Write {
     catalog: Catalog,
-    transaction: DatabaseTransaction,
+    transaction: Transaction,
     viewer: Viewer,
     /// Profiles judge what is published, whoever writes.
     published: Viewer,

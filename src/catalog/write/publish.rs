@@ -7,6 +7,7 @@ use fonds_entity::{Kind, Lifecycle};
 use super::{Objections, Revision, Write};
 use crate::catalog::{
     Caller, Catalog, Entity, Result,
+    deadline::allow_fan_out,
     hierarchy::BATCH,
     store::{Sql, sql},
 };
@@ -20,6 +21,7 @@ impl Catalog {
     ) -> Result<Arc<Entity>> {
         let mut write = self.begin(caller).await?;
         let root = write.target(id, expected_version).await?;
+        allow_fan_out();
         let mut objections = Objections::default();
         let mut containers = Vec::new();
         if !root.is_active() {

@@ -72,7 +72,7 @@ impl Write {
         let listing = Listing { as_of: Some(past.version), ..Listing::new(None, Relation::Listed) };
         let page = self
             .view()
-            .pages(&listing, &Window::first(i32::MAX as usize), &[past.key])
+            .pages(&listing, &Window::first(i32::MAX as usize), &[past.key], usize::MAX)
             .await?
             .remove(&past.key);
         let living = page

@@ -18,6 +18,7 @@ use crate::{
         Action, Entity, Error, Key, Result,
         identifiers::{check_id, mint_ark},
         resolve::identifier_key,
+        search::Indexing,
         store::{Db, Sql, sql},
         terms::{FORMER_PID, terms_of},
     },
@@ -128,6 +129,7 @@ impl Write {
         }
         db.insert(term::Entity, plan.terms, Some(OnConflict::new().do_nothing().to_owned()))
             .await?;
+        plan.search.write(db).await?;
         if !plan.new_ids.is_empty() {
             resolve_awaited(db, &plan.new_ids).await?;
         }
@@ -173,6 +175,7 @@ struct Plan {
     changed_rows: Vec<entity::Model>,
     stale_terms: Vec<Key>,
     terms: Vec<term::Model>,
+    search: Indexing,
     counted_before: Vec<Arc<Entity>>,
     counted_after: Vec<Arc<Entity>>,
     displaced: Vec<Key>,
@@ -201,6 +204,7 @@ impl Plan {
                 self.new_ids.push(after.id.clone());
             }
         }
+        self.search.add(before.as_deref(), &after);
         let terms = terms_of(&after);
         if before.as_ref().is_none_or(|before| terms_of(before) != terms) {
             self.stale_terms.extend(before.as_ref().map(|before| before.key));

@@ -9,7 +9,9 @@ use fonds_entity::{
 };
 
 use super::{Revision, Write};
-use crate::catalog::{Caller, Catalog, Entity, Error, Key, Result, store::sql};
+use crate::catalog::{
+    Caller, Catalog, Entity, Error, Key, Result, deadline::allow_fan_out, store::sql,
+};
 
 #[derive(Clone)]
 pub struct Withdrawal {
@@ -66,6 +68,7 @@ impl Catalog {
                 write.mention(owned).await?
             )));
         }
+        allow_fan_out();
         // From the bottom up, so that each entity leaves the roll-ups once.
         let inherited = Withdrawal { related: Vec::new(), ..withdrawal.clone() };
         for kind in [Kind::Record, Kind::Collection, Kind::Dataset] {

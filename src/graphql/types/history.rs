@@ -125,6 +125,11 @@ impl VersionConnection {
         let page = Loader::of(ctx)?.versions(self.window, self.entity).await?;
         Ok((page.versions.iter().cloned().map(Version).collect(), page))
     }
+
+    async fn items(&self, ctx: &Context<'_>) -> Result<Vec<Version>> {
+        let (versions, _) = self.page(ctx).await?;
+        Loader::of(ctx)?.allowance.take_entities(versions.len()).map(|()| versions)
+    }
 }
 
 /// One page of an entity's versions, the oldest first.
@@ -132,15 +137,14 @@ impl VersionConnection {
 impl VersionConnection {
     /// The versions on this page.
     async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<Version>> {
-        Ok(self.page(ctx).await?.0)
+        self.items(ctx).await
     }
 
     /// The versions on this page, each with its cursor.
     async fn edges(&self, ctx: &Context<'_>) -> Result<Vec<Edge<Version>>> {
         Ok(self
-            .page(ctx)
+            .items(ctx)
             .await?
-            .0
             .into_iter()
             .map(|node| Edge { cursor: node.cursor(), node })
             .collect())

@@ -1,16 +1,14 @@
 //! The interfaces `Entity` and `Agent`.
 
-use std::sync::Arc;
-
 use async_graphql::{ID, Interface};
-use fonds_entity::{Kind, Lifecycle};
+use fonds_entity::Lifecycle;
 use serde_json::Value;
 
 use super::{
-    Collection, Dataset, DateTime, Organization, Person, Project, Record, UmbrellaProject, Wrapper,
+    Collection, Dataset, DateTime, Organization, Person, Project, Record, UmbrellaProject,
     history::{Tombstone, VersionConnection},
+    wraps_any_of,
 };
-use crate::catalog::Entity;
 
 /// Declares an interface with the fields that every entity has.
 macro_rules! entity_interface {
@@ -41,13 +39,7 @@ macro_rules! entity_interface {
             $($kind($kind),)*
         }
 
-        impl Wrapper for $name {
-            const KIND: Option<Kind> = None;
-
-            fn wrap(entity: Arc<Entity>) -> Option<Self> {
-                None$(.or_else(|| $kind::wrap(entity.clone()).map(Self::$kind)))*
-            }
-        }
+        wraps_any_of!($name: $($kind),*);
     };
 }
 

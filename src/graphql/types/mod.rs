@@ -21,7 +21,9 @@ use async_graphql::Context;
 use fonds_entity::{metadata, values::Reference};
 pub use interfaces::{Agent, AnyEntity};
 use node::Node;
+pub(super) use node::wraps_any_of;
 pub use node::{DateTime, Wrapper};
+pub use rollups::DEFAULT_ROLLUP_LENGTH;
 pub use values::{Credit, Member};
 
 use super::loader::Loader;

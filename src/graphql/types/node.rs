@@ -35,6 +35,20 @@ impl<T: Wrapper + OutputType> Item for T {
     }
 }
 
+/// For an enum with a variant for each of some kinds.
+macro_rules! wraps_any_of {
+    ($name:ident: $($kind:ident),*) => {
+        impl $crate::graphql::types::Wrapper for $name {
+            const KIND: Option<fonds_entity::Kind> = None;
+
+            fn wrap(entity: std::sync::Arc<$crate::catalog::Entity>) -> Option<Self> {
+                None$(.or_else(|| $kind::wrap(entity.clone()).map(Self::$kind)))*
+            }
+        }
+    };
+}
+pub(crate) use wraps_any_of;
+
 pub struct Node<T> {
     pub(super) core: Core,
     pub(super) fields: Arc<T>,

@@ -11,7 +11,7 @@ use crate::{
     graphql::{Limits, loader::Loader},
 };
 
-const DEFAULT_LENGTH: usize = 100;
+pub const DEFAULT_ROLLUP_LENGTH: usize = 100;
 
 /// A licence, with the earliest date on which it applies here.
 #[derive(SimpleObject)]
@@ -39,7 +39,7 @@ impl Rollups<'_> {
         let query = RollupQuery {
             facet,
             source: source.unwrap_or_default(),
-            first: first.unwrap_or(DEFAULT_LENGTH),
+            first: first.unwrap_or(DEFAULT_ROLLUP_LENGTH),
         };
         combine(&*Loader::of(ctx)?.tally(query, self.0).await?, self.0, query)
     }

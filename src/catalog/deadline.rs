@@ -1,0 +1,67 @@
+//! How long a request may use the database. Every statement of the task looks here, so no front
+//! door has to pass a deadline on. A command has none.
+
+use std::{cell::Cell, time::Duration};
+
+use tokio::time::{Instant, timeout_at};
+
+use super::{Error, Result};
+
+#[derive(Clone, Copy, Debug)]
+pub struct TimeLimits {
+    pub request: Duration,
+    pub fan_out: Duration,
+}
+
+#[derive(Clone, Copy)]
+struct Deadline {
+    limits: TimeLimits,
+    start: Instant,
+    fans_out: bool,
+}
+
+tokio::task_local! {
+    static DEADLINE: Cell<Deadline>;
+}
+
+impl TimeLimits {
+    /// Starts the clock for all that `work` asks of the database.
+    pub fn apply<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
+        let deadline = Deadline { limits: self, start: Instant::now(), fans_out: false };
+        DEADLINE.scope(Cell::new(deadline), work)
+    }
+}
+
+fn change(change: impl FnOnce(Deadline) -> Deadline) {
+    _ = DEADLINE.try_with(|deadline| deadline.update(change));
+}
+
+/// For a subscription, which has the time of a request for each change.
+pub fn restart_deadline() {
+    change(|deadline| Deadline { start: Instant::now(), ..deadline });
+}
+
+/// Gives the request the longer time of a mutation that reaches many entities.
+pub(super) fn allow_fan_out() {
+    change(|deadline| Deadline { fans_out: true, ..deadline });
+}
+
+/// Drops `work` when the time is up.
+pub(super) async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let Ok(Deadline { limits, start, fans_out }) = DEADLINE.try_with(Cell::get) else {
+        return work.await;
+    };
+    let (limit, flag) = match fans_out && limits.fan_out > limits.request {
+        true => (limits.fan_out, "--fan-out-timeout"),
+        false => (limits.request, "--request-timeout"),
+    };
+    if start.elapsed() < limit
+        && let Ok(outcome) = timeout_at(start + limit, work).await
+    {
+        return outcome;
+    }
+    Err(Error::LimitExceeded(format!(
+        "the request was stopped after {} s: ask for less, or raise {flag}",
+        limit.as_secs_f64()
+    )))
+}

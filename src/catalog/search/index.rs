@@ -1,0 +1,127 @@
+//! Writes the search index, in the transaction that writes the entity.
+
+use std::collections::{BTreeMap, HashMap};
+
+use fonds_entity::{
+    Lifecycle,
+    metadata::{Passage, Prominence},
+};
+
+use super::words::words;
+use crate::catalog::{
+    Entity, Key, Result,
+    store::{Db, Sql, sql},
+};
+
+// What a `tsvector` holds. SQLite is held to the same, so that both find the same.
+const MAX_POSITION: usize = 16_380;
+const MAX_REPEATS: usize = 250;
+const MAX_BYTES: usize = 900_000;
+
+/// Keeps a phrase from running over a gap. No search can hold it.
+const GAP: &str = "_";
+
+/// What a batch of entities changes in the index.
+#[derive(Default)]
+pub struct Indexing {
+    stale: Vec<Key>,
+    fresh: Vec<(Key, Document)>,
+}
+
+/// The words in order, with none for a gap.
+struct Document(Vec<(Prominence, Option<String>)>);
+
+fn passages(entity: &Entity) -> Vec<Passage<'_>> {
+    if entity.lifecycle == Lifecycle::Tombstone { Vec::new() } else { entity.metadata.passages() }
+}
+
+impl Indexing {
+    pub fn add(&mut self, before: Option<&Entity>, after: &Entity) {
+        let passages = passages(after);
+        if before.is_none_or(|before| self::passages(before) != passages) {
+            self.stale.extend(before.map(|before| before.key));
+            self.fresh.extend((!passages.is_empty()).then(|| (after.key, Document::of(&passages))));
+        }
+    }
+
+    pub async fn write(self, db: Db<'_>) -> Result<()> {
+        if !self.stale.is_empty() {
+            forget(db, Sql::among_keys(self.stale)).await?;
+        }
+        if self.fresh.is_empty() {
+            return Ok(());
+        }
+        let spell = if db.is_postgres() { Document::for_postgres } else { Document::for_sqlite };
+        let rows = self.fresh.iter().map(|(key, document)| (*key, spell(document))).collect();
+        let insert = Sql::dialects(
+            sql!(
+                "(rowid, names, keywords, descriptions) SELECT key, value ->> 0, value ->> 1, value ->> 2"
+            ),
+            sql!("SELECT key, CAST(value AS tsvector)"),
+        );
+        db.execute(sql!("INSERT INTO search {} FROM {}", insert, Sql::table_of_pairs(rows)))
+            .await
+            .map(drop)
+    }
+}
+
+/// `among` follows the key of an entity.
+pub async fn forget(db: Db<'_>, among: Sql) -> Result<()> {
+    let key = Sql::dialects(sql!("rowid"), sql!("key"));
+    db.execute(sql!("DELETE FROM search WHERE {} {}", key, among)).await.map(drop)
+}
+
+impl Document {
+    /// Past the limits, a word is still found, but not as part of a phrase.
+    fn of(passages: &[Passage<'_>]) -> Self {
+        let (mut all, mut repeats, mut bytes) = (Vec::new(), HashMap::<String, usize>::new(), 0);
+        for Passage { prominence, text, .. } in passages {
+            for word in words(text) {
+                let (length, is_late) = (word.text.len(), all.len() >= MAX_POSITION);
+                let seen = repeats.entry(word.text.clone()).or_default();
+                *seen += 1;
+                if is_late && *seen > 1 {
+                    continue;
+                }
+                bytes += if *seen == 1 { length + 10 } else { 2 };
+                if bytes > MAX_BYTES {
+                    return Self(all);
+                }
+                all.extend(is_late.then_some((*prominence, None)));
+                all.push((*prominence, (*seen <= MAX_REPEATS).then_some(word.text)));
+            }
+            all.push((*prominence, None));
+        }
+        Self(all)
+    }
+
+    /// The three columns, as a JSON array.
+    fn for_sqlite(&self) -> String {
+        let column = |wanted| {
+            let own = self.0.iter().filter(|(prominence, _)| *prominence == wanted);
+            let words: Vec<_> = own.map(|(_, word)| word.as_deref().unwrap_or(GAP)).collect();
+            words.strip_suffix(&[GAP]).unwrap_or(&words).join(" ")
+        };
+        serde_json::json!(
+            [Prominence::Name, Prominence::Keyword, Prominence::Description].map(column)
+        )
+        .to_string()
+    }
+
+    fn for_postgres(&self) -> String {
+        let mut places: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+        for ((prominence, word), position) in self.0.iter().zip(1..) {
+            let weight = match prominence {
+                Prominence::Name => "A",
+                Prominence::Keyword => "B",
+                Prominence::Description => "",
+            };
+            if let Some(word) = word {
+                let position = usize::min(position, MAX_POSITION + 2);
+                places.entry(word).or_default().push(format!("{position}{weight}"));
+            }
+        }
+        let lexemes = places.iter().map(|(word, places)| format!("'{word}':{}", places.join(",")));
+        lexemes.collect::<Vec<_>>().join(" ")
+    }
+}

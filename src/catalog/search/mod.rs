@@ -1,0 +1,15 @@
+//! Full-text search, on SQLite's FTS5 and PostgreSQL's `tsvector`.
+//!
+//! The databases only look words up. Splitting, folding, ranking and highlighting happen here, so
+//! both find the same, and what a user types never reaches them as syntax.
+
+mod facets;
+mod index;
+mod snippet;
+mod text;
+mod words;
+
+pub use facets::{FacetField, SearchFacet};
+pub(super) use index::{Indexing, forget};
+pub use snippet::Snippet;
+pub use text::SearchText;

@@ -1,0 +1,176 @@
+//! One connection to either database, whose running statement can be stopped.
+
+use std::{
+    path::Path,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use futures_util::TryStreamExt;
+use sea_orm::{
+    DatabaseConnection, QueryResult, Statement,
+    sea_query::Values,
+    sqlx::{
+        self, AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, PgConnection,
+        SqliteConnection,
+        pool::PoolOptions,
+        postgres::PgConnectOptions,
+        sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
+    },
+};
+use sea_query_sqlx::SqlxValues;
+
+use super::Location;
+
+/// How long to wait for a connection or a lock.
+pub(super) const PATIENCE: Duration = Duration::from_secs(30);
+
+/// How many steps SQLite takes between two looks at whether it should stop.
+const STEPS_PER_LOOK: i32 = 10_000;
+
+#[derive(Clone)]
+pub(super) enum Address {
+    Sqlite(Arc<SqliteConnectOptions>),
+    Postgres(Arc<PgConnectOptions>),
+}
+
+impl Address {
+    pub fn of(location: &Location) -> sqlx::Result<Self> {
+        Ok(match location {
+            Location::File(path) => Self::Sqlite(Arc::new(
+                sqlite_file(path)
+                    .journal_mode(SqliteJournalMode::Wal)
+                    .synchronous(SqliteSynchronous::Full)
+                    // What is erased must not linger in free pages.
+                    .pragma("secure_delete", "ON"),
+            )),
+            Location::Postgres(url) => Self::Postgres(Arc::new(
+                url.parse::<PgConnectOptions>()?
+                    .disable_statement_logging()
+                    // Compiling a plan takes longer than any of these statements.
+                    .options([("lock_timeout", "30s"), ("jit", "off")]),
+            )),
+        })
+    }
+
+    /// A SQLite file for work in progress, which need not survive a crash.
+    pub fn scratch(path: &Path) -> Self {
+        let options = sqlite_file(path).journal_mode(SqliteJournalMode::Off);
+        Self::Sqlite(Arc::new(options.synchronous(SqliteSynchronous::Off)))
+    }
+
+    pub async fn connect(&self) -> sqlx::Result<Connection> {
+        Ok(match self {
+            Self::Sqlite(options) => {
+                let (mut connection, stop) = (options.connect().await?, Arc::default());
+                let flag: Arc<AtomicBool> = Arc::clone(&stop);
+                let goes_on = move || !flag.load(Ordering::Relaxed);
+                connection.lock_handle().await?.set_progress_handler(STEPS_PER_LOOK, goes_on);
+                Connection::Sqlite(connection, stop)
+            }
+            Self::Postgres(options) => {
+                let mut connection = options.connect().await?;
+                let ask = sqlx::query_scalar("SELECT pg_backend_pid()");
+                let process = ask.fetch_one(&mut connection).await?;
+                Connection::Postgres(connection, process, options.clone())
+            }
+        })
+    }
+
+    /// For SeaORM's migrations.
+    pub async fn connect_orm(&self) -> sqlx::Result<DatabaseConnection> {
+        fn single<D: sqlx::Database>() -> PoolOptions<D> {
+            PoolOptions::new().max_connections(1).acquire_timeout(PATIENCE)
+        }
+        Ok(match self {
+            Self::Sqlite(options) => {
+                single::<sqlx::Sqlite>().connect_with((**options).clone()).await?.into()
+            }
+            Self::Postgres(options) => {
+                single::<sqlx::Postgres>().connect_with((**options).clone()).await?.into()
+            }
+        })
+    }
+}
+
+fn sqlite_file(path: &Path) -> SqliteConnectOptions {
+    let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
+    options.busy_timeout(PATIENCE).pragma("cache_size", "-32000").disable_statement_logging()
+}
+
+pub(super) enum Connection {
+    /// With the flag that stops its statement.
+    Sqlite(SqliteConnection, Arc<AtomicBool>),
+    /// With its process on the server, and the way there.
+    Postgres(PgConnection, i32, Arc<PgConnectOptions>),
+}
+
+#[derive(Default)]
+pub(super) struct Outcome {
+    pub rows: Vec<QueryResult>,
+    pub changed: u64,
+}
+
+impl Connection {
+    pub async fn run(&mut self, statement: Statement) -> sqlx::Result<Outcome> {
+        let text = AssertSqlSafe(statement.sql);
+        let values = SqlxValues(statement.values.unwrap_or(Values(Vec::new())));
+        let mut outcome = Outcome::default();
+        macro_rules! fetch {
+            ($connection:ident) => {{
+                let mut results = $connection.fetch_many(sqlx::query_with(text, values));
+                while let Some(result) = results.try_next().await? {
+                    match result {
+                        Either::Left(done) => outcome.changed += done.rows_affected(),
+                        Either::Right(row) => outcome.rows.push(row.into()),
+                    }
+                }
+            }};
+        }
+        match self {
+            Self::Sqlite(connection, _) => fetch!(connection),
+            Self::Postgres(connection, ..) => fetch!(connection),
+        }
+        Ok(outcome)
+    }
+
+    /// Ends a statement that nobody waits for any more. Returns whether the connection is fit for another.
+    pub async fn abort(&mut self) -> bool {
+        match self {
+            Self::Sqlite(connection, stop) => {
+                stop.store(true, Ordering::Relaxed);
+                let is_idle = connection.ping().await.is_ok();
+                stop.store(false, Ordering::Relaxed);
+                is_idle
+            }
+            Self::Postgres(connection, process, options) => {
+                // Most statements end sooner than a second connection is made.
+                let grace = Duration::from_millis(50);
+                if let Ok(answer) = tokio::time::timeout(grace, connection.ping()).await {
+                    return answer.is_ok();
+                }
+                if let Err(error) = cancel(options, *process).await {
+                    tracing::warn!(%error, "a statement could not be cancelled");
+                }
+                // The signal may arrive late, and would hit the next statement.
+                false
+            }
+        }
+    }
+
+    pub async fn close(self) -> sqlx::Result<()> {
+        match self {
+            Self::Sqlite(connection, _) => connection.close().await,
+            Self::Postgres(connection, ..) => connection.close().await,
+        }
+    }
+}
+
+async fn cancel(options: &PgConnectOptions, process: i32) -> sqlx::Result<()> {
+    let mut other = options.connect().await?;
+    sqlx::query("SELECT pg_cancel_backend($1)").bind(process).execute(&mut other).await?;
+    other.close().await
+}

@@ -1,0 +1,39 @@
+//! The log, on standard error.
+
+use std::io::{self, BufWriter, IsTerminal};
+
+use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
+use tracing_subscriber::{EnvFilter, fmt};
+
+/// How many lines wait for a slow reader before further ones are dropped.
+const BACKLOG: usize = 16 * 1024;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+fn filter(default: &str) -> EnvFilter {
+    EnvFilter::try_from_env("FONDS_LOG").unwrap_or_else(|_| EnvFilter::new(default))
+}
+
+pub fn for_command() {
+    _ = fmt().with_env_filter(filter("warn")).with_writer(io::stderr).try_init();
+}
+
+/// A thread of its own writes it, so that a log that nobody reads holds up no request. Dropping the
+/// guard writes what is left.
+pub fn for_server(format: Option<LogFormat>) -> WorkerGuard {
+    let (writer, guard) = NonBlockingBuilder::default()
+        .buffered_lines_limit(BACKLOG)
+        .finish(BufWriter::new(io::stderr()));
+    let log =
+        fmt().with_env_filter(filter("warn,fonds=info")).with_target(false).with_writer(writer);
+    _ = match format.map_or_else(|| io::stderr().is_terminal(), |format| format == LogFormat::Text)
+    {
+        true => log.try_init(),
+        false => log.json().flatten_event(true).with_span_list(false).try_init(),
+    };
+    guard
+}

@@ -1,0 +1,114 @@
+//! Counts what a response takes as it grows, and stops it at the limits.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicUsize, Ordering::Relaxed},
+};
+
+use async_graphql::{
+    ServerResult, Value,
+    async_trait::async_trait,
+    extensions::{Extension, ExtensionContext, ExtensionFactory, NextResolve, ResolveInfo},
+};
+
+use super::{Limits, loader::Loader};
+use crate::catalog::{Error, Result};
+
+/// About what a value takes in memory, beside its text.
+const VALUE_BYTES: usize = 100;
+
+/// The operations of a batch share one.
+pub struct Allowance {
+    pub(super) limits: Limits,
+    entities: AtomicUsize,
+    bytes: AtomicUsize,
+}
+
+impl Allowance {
+    pub(super) fn new(limits: Limits) -> Arc<Self> {
+        Arc::new(Self { limits, entities: AtomicUsize::new(0), bytes: AtomicUsize::new(0) })
+    }
+
+    /// For the next response of a subscription.
+    pub(super) fn renew(&self) {
+        self.entities.store(0, Relaxed);
+        self.bytes.store(0, Relaxed);
+    }
+
+    /// How many more entities fit.
+    pub(super) fn room(&self) -> usize {
+        self.limits.max_entities.saturating_sub(self.entities.load(Relaxed))
+    }
+
+    pub(super) fn take_entities(&self, count: usize) -> Result<()> {
+        let fits = self.entities.fetch_add(count, Relaxed) + count <= self.limits.max_entities;
+        if fits { Ok(()) } else { Err(self.too_many()) }
+    }
+
+    pub(super) fn too_many(&self) -> Error {
+        Error::LimitExceeded(format!(
+            "the response would hold more than {} entities: ask for smaller pages, or raise --max-entities",
+            self.limits.max_entities
+        ))
+    }
+
+    fn take_bytes(&self, count: usize) -> Result<()> {
+        let limit = self.limits.max_response_bytes;
+        match self.bytes.fetch_add(count, Relaxed) + count > limit {
+            true => Err(Error::LimitExceeded(format!(
+                "the response would take more than {limit} bytes: ask for fewer fields, or raise --max-response-bytes"
+            ))),
+            false => Ok(()),
+        }
+    }
+}
+
+/// About what a value takes in memory.
+pub(super) fn weight(value: &Value) -> usize {
+    VALUE_BYTES
+        + match value {
+            Value::String(text) => text.len(),
+            Value::List(items) => items.iter().map(weight).sum(),
+            Value::Object(fields) => {
+                fields.iter().map(|(name, value)| name.len() + weight(value)).sum()
+            }
+            _ => 0,
+        }
+}
+
+/// Weighs every field. That slows a query, so only those that could grow large run with it.
+pub(super) struct Scales;
+
+impl ExtensionFactory for Scales {
+    fn create(&self) -> Arc<dyn Extension> {
+        Arc::new(Self)
+    }
+}
+
+#[async_trait]
+impl Extension for Scales {
+    async fn resolve(
+        &self,
+        ctx: &ExtensionContext<'_>,
+        info: ResolveInfo<'_>,
+        next: NextResolve<'_>,
+    ) -> ServerResult<Option<Value>> {
+        let (field, is_list) = (info.field, info.return_type.starts_with('['));
+        let take = |bytes| {
+            let taken = ctx.data_opt::<Loader>().map(|loader| loader.allowance.take_bytes(bytes));
+            let refuse =
+                |error| async_graphql::Error::from(error).into_server_error(field.name.pos);
+            taken.transpose().map_err(refuse)
+        };
+        take(VALUE_BYTES + field.response_key().node.len())?;
+        let value = next.run(ctx, info).await?;
+        // Lists and objects are weighed by their parts.
+        if let Some(leaf) = &value
+            && field.selection_set.node.items.is_empty()
+            && !is_list
+        {
+            take(weight(leaf) - VALUE_BYTES)?;
+        }
+        Ok(value)
+    }
+}

@@ -1,0 +1,196 @@
+//! Works out what a flattened query would take if all its pages were full, and checks its arguments.
+
+use async_graphql::{
+    Positioned, Value as ConstValue,
+    parser::types::{Field, Selection, SelectionSet},
+    registry::{MetaField, MetaType},
+};
+use async_graphql_value::Value;
+
+use super::{Refusal, Scope, Stage, values};
+use crate::{
+    catalog::{DEFAULT_PAGE_SIZE, Error},
+    graphql::{allowance::weight, types::DEFAULT_ROLLUP_LENGTH},
+};
+
+/// A response that can have more fields than this is weighed as it grows.
+const MANY_FIELDS: u64 = 20_000;
+/// So is one with more aliases, each of which can repeat a long text.
+const MANY_ALIASES: u64 = 8;
+/// What a list of types or fields is taken to hold.
+const INTROSPECTION_LENGTH: u64 = 30;
+
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    entities: u64,
+    fields: u64,
+    aliases: u64,
+    /// Arguments are copied for each object that they are applied to.
+    argument_bytes: u64,
+}
+
+impl Cost {
+    fn combine(self, other: Self, by: fn(u64, u64) -> u64) -> Self {
+        Self {
+            entities: by(self.entities, other.entities),
+            fields: by(self.fields, other.fields),
+            aliases: by(self.aliases, other.aliases),
+            argument_bytes: by(self.argument_bytes, other.argument_bytes),
+        }
+    }
+}
+
+/// Returns whether the response could be large.
+pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<bool> {
+    let (cost, limit) = (scope.cost(root, set, 1, None)?, scope.limits.max_cost);
+    if cost.entities > limit {
+        return Err(Error::LimitExceeded(format!(
+            "the query could give {} entities, as nested page sizes multiply, and the most is {limit}: ask for smaller pages, or raise --max-cost",
+            cost.entities
+        ))
+        .into());
+    }
+    scope.check_arguments_fit(cost.argument_bytes)?;
+    Ok(cost.fields > MANY_FIELDS || cost.aliases > MANY_ALIASES)
+}
+
+impl<'a> Scope<'a> {
+    /// The definition of a field, and the type that it gives or lists.
+    pub(super) fn field_of<'t>(
+        self,
+        parent: &'t MetaType,
+        name: &str,
+    ) -> Option<(&'t MetaField, &'a MetaType)> {
+        let field = parent.field_by_name(name)?;
+        Some((field, self.registry.concrete_type_by_name(&field.ty)?))
+    }
+
+    /// Of a selection on `objects` objects. `page` is the page size, if they are connections.
+    fn cost(
+        self,
+        parent: &MetaType,
+        set: &SelectionSet,
+        objects: u64,
+        page: Option<u64>,
+    ) -> Stage<Cost> {
+        set.items.iter().try_fold(Cost::default(), |total, item| {
+            Ok(match &item.node {
+                Selection::Field(field) => total
+                    .combine(self.field_cost(parent, field, objects, page)?, u64::saturating_add),
+                // An object is of one type only.
+                Selection::InlineFragment(inline) => {
+                    let name = inline.node.type_condition.as_ref().map(|name| &name.node.on.node);
+                    let kind = name.and_then(|name| self.registry.types.get(name.as_str()));
+                    let inner = &inline.node.selection_set.node;
+                    total
+                        .combine(self.cost(kind.unwrap_or(parent), inner, objects, page)?, u64::max)
+                }
+                Selection::FragmentSpread(_) => total,
+            })
+        })
+    }
+
+    fn field_cost(
+        self,
+        parent: &MetaType,
+        field: &Positioned<Field>,
+        objects: u64,
+        page: Option<u64>,
+    ) -> Stage<Cost> {
+        let aliases = u64::from(field.node.alias.is_some());
+        let mut own = Cost { fields: objects, aliases, ..Cost::default() };
+        let Some((definition, kind)) = self.field_of(parent, &field.node.name.node) else {
+            return Ok(own);
+        };
+        let copies = objects.min(self.limits.max_entities as u64);
+        own.argument_bytes = self.check_arguments(definition, &field.node)?.saturating_mul(copies);
+
+        let (is_list, is_connection) =
+            (definition.ty.starts_with('['), kind.name().ends_with("Connection"));
+        let is_page = page.is_some() && matches!(definition.name.as_str(), "nodes" | "edges");
+        let size = self.size(&field.node).map_err(|error| Refusal::at(field.pos, error))?;
+        let length = match () {
+            () if is_page => page,
+            () if !is_list => None,
+            () if parent.name().starts_with("__") => Some(INTROSPECTION_LENGTH),
+            () if definition.args.contains_key("first") => {
+                size.or(Some(DEFAULT_ROLLUP_LENGTH as u64))
+            }
+            () => size,
+        };
+        let objects = objects.saturating_mul(length.unwrap_or(1));
+        let is_entity = kind.field_by_name("lifecycle").is_some() || kind.name() == "_Entity";
+        if is_page || (is_entity && definition.name != "node") {
+            own.entities = objects;
+        }
+        let page = is_connection.then(|| size.unwrap_or(DEFAULT_PAGE_SIZE as u64));
+        let inner = self.cost(kind, &field.node.selection_set.node, objects, page)?;
+        Ok(own.combine(inner, u64::saturating_add))
+    }
+
+    /// How many items the field's arguments ask for.
+    fn size(self, field: &Field) -> Result<Option<u64>, Error> {
+        for (name, value) in &field.arguments {
+            let (name, variable) = (name.node.as_str(), self.variable(&value.node));
+            let length = match (name, &value.node, variable) {
+                ("first" | "last", Value::Number(size), _)
+                | ("first" | "last", _, Some(ConstValue::Number(size))) => {
+                    let size =
+                        size.as_i64().map(|size| size.clamp(i32::MIN.into(), i32::MAX.into()));
+                    self.limits.page_size(name, size.and_then(|size| size.try_into().ok()))?
+                }
+                ("representations" | "inputs" | "updates", Value::List(items), _) => {
+                    Some(items.len())
+                }
+                ("representations" | "inputs" | "updates", _, Some(ConstValue::List(items))) => {
+                    Some(items.len())
+                }
+                _ => None,
+            };
+            if let Some(length) = length {
+                return Ok(Some(length as u64));
+            }
+        }
+        Ok(None)
+    }
+
+    fn variable(self, value: &Value) -> Option<&'a ConstValue> {
+        if let Value::Variable(name) = value { self.variables.get(name) } else { None }
+    }
+
+    /// Validation passes over a list or an object with a variable in it. Returns their weight.
+    fn check_arguments(self, definition: &MetaField, field: &Field) -> Stage<u64> {
+        let mut bytes = 0;
+        for (name, value) in &field.arguments {
+            if let Value::Variable(_) = value.node {
+                bytes += self.variable(&value.node).map_or(0, weight) as u64;
+                continue;
+            }
+            let mut filled_in = 0;
+            let filled = value.node.clone().into_const_with(|name| {
+                let variable = self.variables.get(&name).unwrap_or(&ConstValue::Null);
+                filled_in += weight(variable) as u64;
+                self.check_arguments_fit(filled_in).map(|()| variable.clone())
+            })?;
+            bytes += weight(&filled) as u64;
+            if let Some(argument) =
+                definition.args.get(name.node.as_str()).filter(|_| filled_in > 0)
+            {
+                values::check(self.registry, &argument.ty, Some(&filled))
+                    .map_err(|misfit| Refusal::at(value.pos, misfit.into_error(&name.node)))?;
+            }
+        }
+        Ok(bytes)
+    }
+
+    fn check_arguments_fit(self, bytes: u64) -> Stage<()> {
+        let limit = self.limits.max_response_bytes;
+        match bytes > limit as u64 {
+            true => Err(Error::LimitExceeded(format!(
+                "the arguments would take more than {limit} bytes, with a copy for each use: shorten them, or raise --max-response-bytes"
+            ))
+            .into()),
+            false => Ok(()),
+        }
+    }
+}

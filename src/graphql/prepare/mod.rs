@@ -1,0 +1,151 @@
+//! The stages that a request passes before anything is read or written, the cheapest first.
+//!
+//! `text`, `shape` and `validate` look at the query alone, so their outcome is cached. `values`,
+//! `flatten` and `cost` also depend on the variables.
+
+mod cost;
+mod flatten;
+mod shape;
+mod text;
+mod validate;
+mod values;
+
+use std::{collections::HashMap, sync::Arc};
+
+use async_graphql::{
+    Name, Pos, Positioned, Request, Response, ServerError, Variables,
+    parser::{
+        parse_query,
+        types::{DocumentOperations, ExecutableDocument, OperationDefinition, OperationType},
+    },
+};
+use quick_cache::{Weighter, sync::Cache};
+
+use super::{Limits, error};
+use crate::catalog::Error;
+
+/// Of query text. A parsed query takes some thirty times as much.
+const CACHE_BYTES: u64 = 1024 * 1024;
+const CACHE_QUERIES: usize = 1000;
+
+/// A request that is valid and within the limits.
+pub struct Prepared {
+    pub(super) request: Request,
+    pub operation: OperationType,
+    pub name: Option<Name>,
+    /// Whether its response could be large.
+    pub(super) is_large: bool,
+}
+
+/// Why a request does not run. Its response has no `data`.
+pub struct Refusal(Vec<ServerError>);
+
+impl Refusal {
+    fn at(place: Pos, error: Error) -> Self {
+        Self(vec![async_graphql::Error::from(error).into_server_error(place)])
+    }
+
+    pub fn into_response(self) -> Response {
+        error::finish(Response::from_errors(self.0))
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        let mut refusal = Self::at(Pos::default(), error);
+        refusal.0.iter_mut().for_each(|error| error.locations.clear());
+        refusal
+    }
+}
+
+type Stage<T> = Result<T, Refusal>;
+
+#[derive(Clone)]
+struct ByLength;
+
+impl Weighter<String, Arc<ExecutableDocument>> for ByLength {
+    fn weight(&self, query: &String, _: &Arc<ExecutableDocument>) -> u64 {
+        query.len() as u64 + 100
+    }
+}
+
+pub(super) struct Preparer {
+    pub limits: Limits,
+    valid: Cache<String, Arc<ExecutableDocument>, ByLength>,
+}
+
+impl Preparer {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, valid: Cache::with_weighter(CACHE_QUERIES, CACHE_BYTES, ByLength) }
+    }
+
+    pub fn prepare(&self, request: Request) -> Stage<Prepared> {
+        let document = self.document(request.query)?;
+        let (name, operation) = choose(&document, request.operation_name.as_deref())?;
+        let registry = validate::registry()?;
+        let root = match operation.node.ty {
+            OperationType::Query => Some(&registry.query_type),
+            OperationType::Mutation => registry.mutation_type.as_ref(),
+            OperationType::Subscription => registry.subscription_type.as_ref(),
+        };
+        let root = root.and_then(|name| registry.types.get(name));
+        let root = root.ok_or_else(|| Error::internal("the schema lacks a root"))?;
+
+        let variables = values::coerce(registry, &operation.node, request.variables)?;
+        let scope = Scope { registry, variables: &variables, limits: &self.limits };
+        let selection_set = flatten::flatten(scope, &document, root, &operation.node)?;
+        let is_large = cost::check(scope, root, &selection_set.node)?;
+        let flat = OperationDefinition {
+            ty: operation.node.ty,
+            variable_definitions: operation.node.variable_definitions.clone(),
+            directives: Vec::new(),
+            selection_set,
+        };
+        let mut request = Request::new("").variables(variables);
+        request.set_parsed_query(ExecutableDocument {
+            operations: DocumentOperations::Single(operation.position_node(flat)),
+            fragments: HashMap::new(),
+        });
+        Ok(Prepared { request, operation: operation.node.ty, name: name.cloned(), is_large })
+    }
+
+    fn document(&self, query: String) -> Stage<Arc<ExecutableDocument>> {
+        if let Some(document) = self.valid.get(&query) {
+            return Ok(document);
+        }
+        text::check(&query, &self.limits)?;
+        let document = parse_query(&query).map_err(|error| Refusal(vec![error.into()]))?;
+        shape::check(&document, &self.limits)?;
+        validate::check(&document)?;
+        let document = Arc::new(document);
+        self.valid.insert(query, document.clone());
+        Ok(document)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Scope<'a> {
+    registry: &'a async_graphql::registry::Registry,
+    variables: &'a Variables,
+    limits: &'a Limits,
+}
+
+fn choose<'a>(
+    document: &'a ExecutableDocument,
+    wanted: Option<&str>,
+) -> Stage<(Option<&'a Name>, &'a Positioned<OperationDefinition>)> {
+    let mut operations = document.operations.iter();
+    let problem = match wanted {
+        Some(wanted) => {
+            match operations.find(|(name, _)| name.is_some_and(|name| name == wanted)) {
+                Some(found) => return Ok(found),
+                None => format!("the query has no operation `{wanted}`: check `operationName`"),
+            }
+        }
+        None => match (operations.next(), operations.next()) {
+            (Some(only), None) => return Ok(only),
+            _ => "the query has several operations: choose one with `operationName`".to_owned(),
+        },
+    };
+    Err(Error::BadInput(problem).into())
+}

@@ -1,0 +1,36 @@
+//! The schema, built once for each of its uses.
+
+use std::sync::LazyLock;
+
+use async_graphql::{SDLExportOptions, Schema, SchemaBuilder, ValidationMode};
+
+use super::{
+    allowance::Scales, federation::Keys, feed::Subscription, mutation::Mutation, query::Query,
+};
+
+pub(super) type FondsSchema = Schema<Query, Mutation, Subscription>;
+
+/// These two run what `prepare` has checked.
+pub(super) static PLAIN: LazyLock<FondsSchema> =
+    LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).finish());
+pub(super) static WEIGHED: LazyLock<FondsSchema> =
+    LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).extension(Scales).finish());
+
+static SUBGRAPH: LazyLock<String> = LazyLock::new(|| {
+    let schema = builder().register_output_type::<Keys>().enable_subscription_in_federation();
+    schema.finish().sdl_with_options(SDLExportOptions::new().federation())
+});
+
+pub(super) fn builder() -> SchemaBuilder<Query, Mutation, Subscription> {
+    // `prepare` has its own limit on nesting, with a message that names the setting.
+    Schema::build(Query, Mutation::default(), Subscription).limit_recursive_depth(usize::MAX)
+}
+
+pub fn sdl() -> String {
+    PLAIN.sdl()
+}
+
+/// For Apollo Federation 2.
+pub fn subgraph_sdl() -> &'static str {
+    &SUBGRAPH
+}

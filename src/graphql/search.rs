@@ -1,0 +1,171 @@
+//! The query `search`.
+
+use std::sync::Arc;
+
+use async_graphql::{Context, ID, InputObject, Object};
+use fonds_entity::{Kind, Lifecycle, values::AccessRights};
+
+use super::{
+    Limits,
+    connection::{Arguments, Connection, EntityOrder, PageInfo},
+    filters::{Filter, text},
+    loader::Loader,
+    types::{AnyEntity, Wrapper},
+};
+use crate::catalog::{
+    Condition, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result, SearchFacet,
+    SearchText, Snippet,
+};
+
+/// Narrows a search. Each field takes the values of its facet, of which one must hold.
+#[derive(Default, InputObject)]
+struct SearchFilter {
+    /// It is of one of these kinds.
+    kind: Option<Vec<Kind>>,
+    /// It is, or is owned by, a project with one of these ids.
+    project: Option<Vec<ID>>,
+    /// It declares one of these types of data.
+    type_of_data: Option<Vec<String>>,
+    /// It declares a licence with one of these URIs.
+    license: Option<Vec<String>>,
+    /// It has one of these access rights, its own or its owner's.
+    access_rights: Option<Vec<AccessRights>>,
+    /// It has one of these keywords in any language, ignoring case and accents.
+    keyword: Option<Vec<String>>,
+    /// It declares data in a language with one of these codes or English names.
+    language: Option<Vec<String>>,
+    /// Its `dateCreated`, or a project's `startDate`, is in one of these years.
+    year: Option<Vec<i32>>,
+    /// It is a draft, or is published. Tombstones are never found.
+    lifecycle: Option<Lifecycle>,
+}
+
+impl Filter for SearchFilter {
+    fn conditions(self) -> Vec<Condition> {
+        fn any<T>(
+            field: FacetField,
+            values: Option<Vec<T>>,
+            spell: impl Fn(T) -> String,
+        ) -> Option<Condition> {
+            Some(Condition::AnyOf(field, values?.into_iter().map(spell).collect()))
+        }
+        let conditions = [
+            any(FacetField::Kind, self.kind, |kind| kind.code().to_owned()),
+            any(FacetField::Project, self.project, text),
+            any(FacetField::TypeOfData, self.type_of_data, text),
+            any(FacetField::License, self.license, text),
+            any(FacetField::AccessRights, self.access_rights, |rights| rights.code().to_owned()),
+            any(FacetField::Keyword, self.keyword, text),
+            any(FacetField::Language, self.language, text),
+            any(FacetField::Year, self.year, |year| format!("{year:04}")),
+            self.lifecycle.map(Condition::Lifecycle),
+        ];
+        conditions.into_iter().flatten().collect()
+    }
+}
+
+pub struct Search;
+
+#[Object]
+impl Search {
+    /// Finds entities of all kinds by their names, keywords and descriptions, in all languages, ignoring case and accents.
+    #[allow(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    async fn search(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            desc = "Words that must all occur. One of three letters or more, or with `*` after it, also finds longer words. Quotes ask for an exact word or phrase. A blank text finds everything."
+        )]
+        text: String,
+        #[graphql(desc = "How many to give from the start: 20 by default, 1,000 at most.")]
+        first: Option<i32>,
+        #[graphql(desc = "Start after this cursor.")] after: Option<String>,
+        #[graphql(desc = "How many to give from the end.")] last: Option<i32>,
+        #[graphql(desc = "End before this cursor.")] before: Option<String>,
+        #[graphql(desc = "Keep only what meets all of these.")] filter: Option<SearchFilter>,
+        #[graphql(desc = "How to sort. The default is the best match first.")] order_by: Option<
+            EntityOrder,
+        >,
+    ) -> Result<SearchConnection> {
+        let (search, conditions) =
+            (SearchText::parse(&text)?, filter.unwrap_or_default().conditions());
+        let arguments = Arguments { first, after, last, before, conditions, order_by, search };
+        Ok(SearchConnection(Connection::new(ctx, None, Relation::All, arguments)?))
+    }
+}
+
+struct SearchConnection(Connection<AnyEntity>);
+
+/// One page of what a search has found.
+#[Object]
+impl SearchConnection {
+    /// The entities on this page.
+    async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<AnyEntity>> {
+        self.0.nodes(ctx).await
+    }
+
+    /// The entities on this page, each with its cursor and a snippet.
+    async fn edges(&self, ctx: &Context<'_>) -> Result<Vec<SearchEdge>> {
+        let listing = &self.0.listing;
+        let edge = |hit: &Hit| {
+            let entity = hit.entity.clone()?;
+            let (cursor, node) = (hit.cursor(listing), AnyEntity::wrap(entity.clone())?);
+            Some(SearchEdge { cursor, node, entity, search: listing.search.clone() })
+        };
+        Ok(self.0.items(ctx).await?.hits.iter().filter_map(edge).collect())
+    }
+
+    /// Where this page stands in the list.
+    async fn page_info(&self, ctx: &Context<'_>) -> Result<PageInfo> {
+        self.0.page_info(ctx).await
+    }
+
+    /// How many entities were found in all.
+    async fn total_count(&self, ctx: &Context<'_>) -> Result<i64> {
+        self.0.total_count(ctx).await
+    }
+
+    /// What all the entities that were found have, with counts.
+    async fn facets(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Which facets to give. The default is all.")] fields: Option<
+            Vec<FacetField>,
+        >,
+        #[graphql(
+            desc = "How many values to give for each, the most frequent first: 20 by default."
+        )]
+        first: Option<i32>,
+    ) -> Result<Vec<SearchFacet>> {
+        let first = Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE);
+        let mut wanted = FacetField::ALL.to_vec();
+        wanted.retain(|field| fields.as_ref().is_none_or(|fields| fields.contains(field)));
+        Loader::of(ctx)?.facets(&self.0.listing, wanted, first).await
+    }
+}
+
+struct SearchEdge {
+    cursor: String,
+    node: AnyEntity,
+    entity: Arc<Entity>,
+    search: Option<Arc<SearchText>>,
+}
+
+/// An entity that a search has found.
+#[Object]
+impl SearchEdge {
+    /// For `after` or `before`, with the same `text` and `orderBy`.
+    async fn cursor(&self) -> &str {
+        &self.cursor
+    }
+
+    /// The entity.
+    async fn node(&self) -> &AnyEntity {
+        &self.node
+    }
+
+    /// The passage that matches best.
+    async fn snippet(&self) -> Option<Snippet> {
+        self.search.as_ref()?.snippet(&self.entity)
+    }
+}

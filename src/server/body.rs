@@ -1,0 +1,119 @@
+//! Reads the JSON body of a request, within the limits.
+
+use std::time::Duration;
+
+use axum::{
+    body::{Body, BodyDataStream, HttpBody},
+    http::{HeaderMap, StatusCode, header},
+};
+use futures_util::StreamExt;
+use tokio::time::timeout;
+
+use super::{App, headers, rejection::Rejection};
+use crate::{catalog::Error, formats::MAX_NESTING};
+
+/// How long a refused body is thrown away. A client that still sends would otherwise get a reset
+/// in place of the answer.
+const LINGER: Duration = Duration::from_secs(5);
+
+/// A parsed value takes some hundred bytes, so a body of `[0,0,0…` would grow fifty-fold.
+const BYTES_PER_VALUE: usize = 16;
+const MIN_VALUES: usize = 1_000_000;
+
+impl App {
+    pub(super) async fn json_body(
+        &self,
+        headers: &HeaderMap,
+        body: Body,
+    ) -> Result<Vec<u8>, Rejection> {
+        let (limit, patience) = (self.settings.max_body_bytes, self.settings.request_timeout);
+        let (announced, mut chunks) = (body.size_hint().lower(), body.into_data_stream());
+        let read = async {
+            if announced > limit as u64 {
+                return Err(too_large(limit));
+            }
+            check_media_type(headers)?;
+            read_all(&mut chunks, limit).await
+        };
+        let late = |_| {
+            let problem =
+                "the body did not arrive in time: send it again, or raise --request-timeout";
+            Err(Rejection::new(
+                StatusCode::REQUEST_TIMEOUT,
+                Error::LimitExceeded(problem.to_owned()),
+            ))
+        };
+        let body = timeout(patience, read).await.unwrap_or_else(late).inspect_err(|_| {
+            tokio::spawn(timeout(
+                LINGER,
+                async move { while let Some(Ok(_)) = chunks.next().await {} },
+            ));
+        })?;
+        self.check_json_shape(&body)?;
+        Ok(body)
+    }
+
+    /// Before it is parsed.
+    pub(super) fn check_json_shape(&self, json: &[u8]) -> Result<(), Error> {
+        let max_values = MIN_VALUES.max(self.settings.max_body_bytes / BYTES_PER_VALUE);
+        let (mut bytes, mut in_string, mut depth, mut values) = (json.iter(), false, 0_usize, 0);
+        while let Some(byte) = bytes.next() {
+            match byte {
+                b'"' => in_string = !in_string,
+                b'\\' if in_string => _ = bytes.next(),
+                _ if in_string => {}
+                b'[' | b'{' => (depth, values) = (depth + 1, values + 1),
+                b']' | b'}' => depth = depth.saturating_sub(1),
+                b',' => values += 1,
+                _ => {}
+            }
+            if depth > MAX_NESTING {
+                return Err(Error::LimitExceeded(format!(
+                    "the JSON nests more than {MAX_NESTING} deep"
+                )));
+            }
+        }
+        match values > max_values {
+            true => Err(Error::LimitExceeded(format!(
+                "the JSON has more than {max_values} values: split the request, or raise --max-body-bytes"
+            ))),
+            false => Ok(()),
+        }
+    }
+}
+
+async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, Rejection> {
+    let mut body = Vec::new();
+    while let Some(chunk) = chunks.next().await {
+        let chunk =
+            chunk.map_err(|_| Error::BadInput("the body broke off: send it again".to_owned()))?;
+        if body.len() + chunk.len() > limit {
+            return Err(too_large(limit));
+        }
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
+}
+
+fn too_large(limit: usize) -> Rejection {
+    let problem = format!(
+        "the body is larger than {limit} bytes: split the request, or raise --max-body-bytes"
+    );
+    Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, Error::LimitExceeded(problem))
+}
+
+fn check_media_type(all: &HeaderMap) -> Result<(), Rejection> {
+    let is_json = |found: mime::Mime| {
+        let is_utf8 = |charset: mime::Name<'_>| charset == mime::UTF_8 || charset == "utf8";
+        found.essence_str() == "application/json"
+            && found.get_param(mime::CHARSET).is_none_or(is_utf8)
+    };
+    let problem = if !headers::text(all, header::CONTENT_TYPE).parse().is_ok_and(is_json) {
+        "the body must be JSON in UTF-8: send `Content-Type: application/json`"
+    } else if !["", "identity"].contains(&headers::text(all, header::CONTENT_ENCODING)) {
+        "the body must not be compressed: leave out `Content-Encoding`"
+    } else {
+        return Ok(());
+    };
+    Err(Rejection::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, Error::BadInput(problem.to_owned())))
+}

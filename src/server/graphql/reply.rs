@@ -1,0 +1,141 @@
+//! Gives a GraphQL answer its media type, its status, and its headers for caches.
+
+use async_graphql::{Name, ServerError, Value};
+use axum::{
+    http::{HeaderMap, HeaderValue, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use fonds_entity::text::prefix;
+use serde::Serialize;
+
+use crate::{
+    catalog::Error,
+    formats::sha256,
+    graphql::Refusal,
+    server::{App, headers, observe::OperationNames, rejection::Rejection},
+};
+
+const JSON: &str = "application/json";
+const GRAPHQL_RESPONSE: &str = "application/graphql-response+json";
+const MAX_NAME_BYTES: usize = 100;
+
+#[derive(Serialize)]
+pub struct Answer {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    errors: Vec<ServerError>,
+    /// None for a request that did not run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    data: Option<Box<Value>>,
+    #[serde(skip)]
+    operation: Option<Name>,
+}
+
+impl Answer {
+    pub fn of(response: async_graphql::Response, operation: Option<Name>) -> Self {
+        Self { errors: response.errors, data: Some(Box::new(response.data)), operation }
+    }
+
+    pub fn refused(errors: Vec<ServerError>) -> Self {
+        Self { errors, data: None, operation: None }
+    }
+}
+
+impl From<Refusal> for Answer {
+    fn from(refusal: Refusal) -> Self {
+        Self::refused(refusal.into_response().errors)
+    }
+}
+
+impl App {
+    pub(super) fn count_errors(&self, errors: &[ServerError]) {
+        for error in errors {
+            if let Some(Value::String(code)) =
+                error.extensions.as_ref().and_then(|all| all.get("code"))
+            {
+                self.metrics.count_error(code);
+            }
+        }
+    }
+}
+
+pub struct Reply<'a> {
+    app: &'a App,
+    request: &'a HeaderMap,
+    media_type: Option<&'static str>,
+}
+
+impl<'a> Reply<'a> {
+    pub fn to(app: &'a App, request: &'a HeaderMap) -> Self {
+        Self { app, request, media_type: headers::media_type(request, &[JSON, GRAPHQL_RESPONSE]) }
+    }
+
+    pub fn check_acceptable(&self) -> Result<(), Rejection> {
+        self.media_type.map(drop).ok_or_else(|| {
+            let problem = format!("`Accept` must allow {GRAPHQL_RESPONSE} or {JSON}");
+            Rejection::new(StatusCode::NOT_ACCEPTABLE, Error::BadInput(problem))
+        })
+    }
+
+    pub fn rejection(&self, rejection: Rejection) -> Response {
+        rejection.respond(|error| self.one(&Refusal::from(error).into()))
+    }
+
+    pub fn one(&self, answer: &Answer) -> Response {
+        // Clients of the older media type look into the body only if the status is 200.
+        let is_refused = answer.data.is_none() && self.media_type == Some(GRAPHQL_RESPONSE);
+        let status = if is_refused { StatusCode::BAD_REQUEST } else { StatusCode::OK };
+        self.respond(status, std::slice::from_ref(answer), json(answer))
+    }
+
+    pub fn batch(&self, answers: &[Answer]) -> Response {
+        self.respond(StatusCode::OK, answers, json(&answers))
+    }
+
+    /// A cache may keep it, but has to ask again each time: an edit or an embargo holds at once.
+    pub fn cacheable(&self, answer: &Answer, is_anonymous: bool) -> Response {
+        if !answer.errors.is_empty() {
+            return self.one(answer);
+        }
+        let body = json(answer);
+        // Weak, since compression changes the bytes.
+        let tag = format!("W/\"{}\"", prefix(&sha256(&body), 32));
+        let is_known = headers::items(self.request, header::IF_NONE_MATCH).any(|known| {
+            known == "*" || known.trim_start_matches("W/") == tag.trim_start_matches("W/")
+        });
+        let (status, body) =
+            if is_known { (StatusCode::NOT_MODIFIED, Vec::new()) } else { (StatusCode::OK, body) };
+        let mut response = self.respond(status, std::slice::from_ref(answer), body);
+        let caching = if is_anonymous { "public, no-cache" } else { "private, no-cache" };
+        response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static(caching));
+        response.headers_mut().extend(tag.parse().map(|tag| (header::ETAG, tag)));
+        response
+    }
+
+    fn respond(&self, status: StatusCode, answers: &[Answer], body: Vec<u8>) -> Response {
+        let media_type = match self.media_type {
+            Some(GRAPHQL_RESPONSE) => "application/graphql-response+json; charset=utf-8",
+            _ => "application/json; charset=utf-8",
+        };
+        let headers = [
+            (header::CONTENT_TYPE, media_type),
+            (header::CACHE_CONTROL, "no-store"),
+            (header::VARY, "Accept, Accept-Language, Authorization"),
+        ];
+        let headers = headers.map(|(name, value)| (name, HeaderValue::from_static(value)));
+        let mut response = (status, headers, body).into_response();
+        answers.iter().for_each(|answer| self.app.count_errors(&answer.errors));
+        let names: Vec<_> = answers
+            .iter()
+            .filter_map(|answer| Some(prefix(answer.operation.as_ref()?, MAX_NAME_BYTES)))
+            .collect();
+        if !names.is_empty() {
+            response.extensions_mut().insert(OperationNames(names.join(",")));
+        }
+        response
+    }
+}
+
+/// Serializing fails only for keys that are not strings, which these values cannot have.
+fn json(answer: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(answer).unwrap_or_default()
+}

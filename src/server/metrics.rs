@@ -1,0 +1,98 @@
+//! `/metrics`, for Prometheus. No label holds anything that a caller has written.
+
+use std::time::Duration;
+
+use axum::{
+    extract::State,
+    http::{Method, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use prometheus::{
+    HistogramOpts, HistogramVec, IntCounterVec, IntGaugeVec, Opts, Registry, TEXT_FORMAT,
+    TextEncoder, core::Collector,
+};
+
+use super::App;
+use crate::catalog::Catalog;
+
+const BUCKETS: [f64; 13] =
+    [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 2.5, 10.0, 30.0];
+const METHODS: [&str; 6] = ["GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"];
+
+pub struct Metrics {
+    requests: IntCounterVec,
+    latency: HistogramVec,
+    errors: IntCounterVec,
+}
+
+fn counter(name: &str, help: &str, labels: &[&str]) -> prometheus::Result<IntCounterVec> {
+    IntCounterVec::new(Opts::new(name, help), labels)
+}
+
+impl Metrics {
+    pub fn new() -> prometheus::Result<Self> {
+        let latency = HistogramOpts::new("http_request_duration_seconds", "Time until the answer.");
+        let metrics = Self {
+            requests: counter(
+                "http_requests_total",
+                "Requests answered.",
+                &["route", "method", "status"],
+            )?,
+            latency: HistogramVec::new(latency.buckets(BUCKETS.to_vec()), &["route"])?,
+            errors: counter("errors_total", "Errors in answers, by their code.", &["code"])?,
+        };
+        // An alert needs the series before its first fault.
+        for code in ["INTERNAL", "UNAVAILABLE"] {
+            metrics.errors.with_label_values(&[code]);
+        }
+        Ok(metrics)
+    }
+
+    pub fn count_request(&self, route: &str, method: &Method, status: StatusCode, took: Duration) {
+        let method = METHODS.into_iter().find(|known| *known == method.as_str()).unwrap_or("other");
+        self.requests.with_label_values(&[route, method, status.as_str()]).inc();
+        self.latency.with_label_values(&[route]).observe(took.as_secs_f64());
+    }
+
+    pub fn count_error(&self, code: &str) {
+        self.errors.with_label_values(&[code]).inc();
+    }
+
+    fn render(&self, catalog: &Catalog) -> prometheus::Result<String> {
+        let gauge = |name, help, labels| IntGaugeVec::new(Opts::new(name, help), labels);
+        let statements = counter("sql_statements_total", "SQL statements run.", &["pool"])?;
+        let connections =
+            gauge("pool_connections", "Connections to the database.", &["pool", "state"])?;
+        let size = gauge("pool_size", "The most connections that a pool opens.", &["pool"])?;
+        let waiting = gauge("pool_waiting", "Requests that wait for a connection.", &["pool"])?;
+        for (pool, load) in catalog.load() {
+            statements.with_label_values(&[pool]).inc_by(load.statements);
+            connections.with_label_values(&[pool, "busy"]).set(load.busy as i64);
+            connections.with_label_values(&[pool, "idle"]).set(load.idle as i64);
+            size.with_label_values(&[pool]).set(load.size as i64);
+            waiting.with_label_values(&[pool]).set(load.waiting as i64);
+        }
+        let all: [Box<dyn Collector>; 7] = [
+            Box::new(self.requests.clone()),
+            Box::new(self.latency.clone()),
+            Box::new(self.errors.clone()),
+            Box::new(statements),
+            Box::new(connections),
+            Box::new(size),
+            Box::new(waiting),
+        ];
+        let registry = Registry::new_custom(Some("fonds".to_owned()), None)?;
+        all.into_iter().try_for_each(|collector| registry.register(collector))?;
+        TextEncoder::new().encode_to_string(&registry.gather())
+    }
+}
+
+pub async fn show(State(app): State<App>) -> Response {
+    match app.metrics.render(&app.catalog) {
+        Ok(text) => ([(header::CONTENT_TYPE, TEXT_FORMAT)], text).into_response(),
+        Err(error) => {
+            tracing::error!(%error, "the metrics cannot be shown");
+            StatusCode::INTERNAL_SERVER_ERROR.into_response()
+        }
+    }
+}
