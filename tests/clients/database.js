@@ -8,6 +8,9 @@ import pg from "pg";
 
 const POSTGRES = process.env.FONDS_TEST_POSTGRES;
 
+/** The options of a test that SQLite cannot run. */
+export const ON_POSTGRES = { skip: !POSTGRES && "FONDS_TEST_POSTGRES is not set" };
+
 async function administer(statement) {
   const client = new pg.Client(POSTGRES);
   await client.connect();
@@ -18,7 +21,7 @@ async function administer(statement) {
   }
 }
 
-/** @returns {Promise<{ location: string, drop: () => Promise<void> }>} `location` is for `--database` */
+/** `location` is for `--database`. Only on PostgreSQL are there `connect`, `shut` and `reopen`. */
 export async function createDatabase() {
   if (!POSTGRES) {
     const folder = await mkdtemp(join(tmpdir(), "fonds-clients-"));
@@ -28,5 +31,21 @@ export async function createDatabase() {
   await administer(`CREATE DATABASE ${name}`);
   const url = new URL(POSTGRES);
   url.pathname = name;
-  return { location: url.href, drop: () => administer(`DROP DATABASE ${name} WITH (FORCE)`) };
+  return {
+    location: url.href,
+    drop: () => administer(`DROP DATABASE ${name} WITH (FORCE)`),
+    /** A client that lasts as long as the test. */
+    async connect(t) {
+      const client = new pg.Client(url.href);
+      await client.connect();
+      t.after(() => client.end());
+      return client;
+    },
+    /** Ends every connection, and refuses new ones. */
+    async shut() {
+      await administer(`ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
+      await administer(`SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '${name}'`);
+    },
+    reopen: () => administer(`ALTER DATABASE ${name} ALLOW_CONNECTIONS true`),
+  };
 }

@@ -13,3 +13,14 @@ export async function pollWhile(status, request) {
     await sleep(100);
   }
 }
+
+/** Repeats `look` until it finds something, and gives that. */
+export async function pollUntil(what, look) {
+  const deadline = Date.now() + SECONDS * 1000;
+  for (;;) {
+    const found = await look();
+    if (found) return found;
+    assert.ok(Date.now() < deadline, `waited ${SECONDS} s for ${what}`);
+    await sleep(20);
+  }
+}

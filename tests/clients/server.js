@@ -3,10 +3,13 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
+import { request as httpRequest } from "node:http";
 import { createInterface } from "node:readline";
+import { buffer } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { createDatabase } from "./database.js";
+import { pollUntil } from "./poll.js";
 
 const BINARY = process.env.FONDS_BIN || fileURLToPath(new URL("../../target/debug/fonds", import.meta.url));
 const DEMO = fileURLToPath(new URL("../../src/demo", import.meta.url));
@@ -15,6 +18,17 @@ const STOP_SECONDS = 10;
 
 // Every setting is also a FONDS_* variable, and one left in the shell must not change what is tested.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("FONDS_")));
+
+const running = new Set();
+process.once("exit", () => {
+  for (const child of running) child.kill();
+});
+
+/** What a command prints. */
+export async function fonds(...words) {
+  const { stdout } = await promisify(execFile)(BINARY, words, { env });
+  return stdout.trim();
+}
 
 /**
  * Serves the demo. `token` is an admin's.
@@ -29,11 +43,7 @@ export async function openArchive() {
   const database = await createDatabase();
   const servers = [];
 
-  async function run(...words) {
-    const { stdout } = await promisify(execFile)(BINARY, ["--database", database.location, ...words], { env });
-    return stdout.trim();
-  }
-
+  const run = (...words) => fonds("--database", database.location, ...words);
   const createToken = (name, role, ...flags) => run("token", "create", "--name", name, "--role", role, ...flags);
 
   async function close() {
@@ -49,7 +59,7 @@ export async function openArchive() {
       servers.push(server);
       return server;
     }
-    return { run, createToken, serve: serveArchive, close };
+    return { database, run, createToken, serve: serveArchive, close };
   } catch (error) {
     await close();
     throw error;
@@ -57,14 +67,60 @@ export async function openArchive() {
 }
 
 /** Without a token the caller is anonymous. */
-export async function post(server, token, query, variables) {
-  const response = await fetch(`${server.origin}/graphql`, {
+export const bearer = (token) => (token ? { Authorization: `Bearer ${token}` } : {});
+
+async function answerOf(response) {
+  const text = await response.text();
+  const body = text ? JSON.parse(text) : undefined;
+  const { data, errors } = body ?? {};
+  return { status: response.status, headers: response.headers, body, data, errors, code: errors?.[0].extensions?.code };
+}
+
+/** Posts the parameters of a request, or a list of them. */
+export function send(server, body, headers) {
+  return fetch(`${server.origin}/graphql`, {
     method: "POST",
-    headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
-    body: JSON.stringify({ query, variables }),
+    headers: { "Content-Type": "application/json", ...headers },
+    body: JSON.stringify(body),
+  }).then(answerOf);
+}
+
+/** Sends the parameters of a request in the URL. */
+export function get(server, parameters, headers) {
+  const url = new URL("/graphql", server.origin);
+  for (const [name, value] of Object.entries(parameters)) {
+    url.searchParams.set(name, typeof value === "string" ? value : JSON.stringify(value));
+  }
+  return fetch(url, { headers }).then(answerOf);
+}
+
+export async function post(server, token, query, variables) {
+  const { status, data, errors, code } = await send(server, { query, variables }, bearer(token));
+  return { status, data, errors, code };
+}
+
+/** A POST whose body the caller writes to `request`. */
+export function upload(server, headers) {
+  const request = httpRequest(`${server.origin}/graphql`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json", Connection: "keep-alive", ...headers },
+    agent: false,
   });
-  const { data, errors } = await response.json();
-  return { status: response.status, data, errors, code: errors?.[0].extensions?.code };
+  const answer = new Promise((resolve, reject) => request.on("response", resolve).on("error", reject)).then(
+    async (response) => answerOf(new Response(await buffer(response), { status: response.statusCode })),
+  );
+  request.flushHeaders();
+  return { request, answer };
+}
+
+/** The first line of the JSON log that passes the test. A line may be written after its answer is sent. */
+export function logged(server, isWanted) {
+  const lines = () => server.stderr().split("\n").slice(0, -1);
+  return pollUntil("such a line in the log", () =>
+    lines()
+      .map((line) => JSON.parse(line))
+      .find(isWanted),
+  );
 }
 
 /** The data of a request that must succeed. */
@@ -74,7 +130,10 @@ export async function ask(server, token, query, variables) {
   return data;
 }
 
-/** Without `token`, waits for the one that the demo prints. `stderr()` is complete after `stop()`. */
+/**
+ * Without `token`, waits for the one that the demo prints.
+ * `stop()` sends SIGTERM and gives the exit status, and `stderr()` is complete after it.
+ */
 async function serve(flags, token) {
   const child = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", ...flags], {
     env,
@@ -84,15 +143,15 @@ async function serve(flags, token) {
     throw new Error(`cannot run ${BINARY}: build it with \`cargo build\`, or set FONDS_BIN`, { cause });
   });
   const closed = once(child, "close");
-  const abandon = () => child.kill();
-  process.once("exit", abandon);
+  running.add(child);
 
   async function stop() {
-    process.off("exit", abandon);
+    running.delete(child);
     child.kill();
     const timer = setTimeout(() => child.kill("SIGKILL"), STOP_SECONDS * 1000);
-    await closed;
+    const [code, signal] = await closed;
     clearTimeout(timer);
+    return signal ?? code;
   }
 
   let output = "";

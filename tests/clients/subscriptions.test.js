@@ -1,16 +1,10 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { getOperationAST, parse } from "graphql";
-import { createClient } from "graphql-ws";
-import WebSocket from "ws";
+import { readContract, WITH_CORPUS } from "./contract.js";
 import { ask, openArchive } from "./server.js";
-
-const CORPUS = process.env.FONDS_CORPUS;
-const WAIT_SECONDS = 30;
+import { next, openClient } from "./socket.js";
 
 const LETTER = "letter-1888-avalanche";
 const PLATE = "plate-1893-tongue";
@@ -51,26 +45,7 @@ async function feed(after) {
 /** The protocol does not confirm a subscription, so only one with a cursor is sure to see the next write. */
 const head = async () => (await feed()).at(-1).cursor;
 
-function connect(t, token, { origin } = server) {
-  const client = createClient({
-    url: `${origin.replace("http", "ws")}/graphql`,
-    webSocketImpl: WebSocket,
-    connectionParams: token && { Authorization: `Bearer ${token}` },
-    retryAttempts: 0,
-  });
-  t.after(() => client.dispose().catch(() => {}));
-  return client;
-}
-
-/** Rejects with the close event if the socket closes. */
-async function next(results) {
-  let timer;
-  const late = new Promise((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`no message in ${WAIT_SECONDS} s`)), WAIT_SECONDS * 1000);
-  });
-  return Promise.race([results.next(), late]).finally(() => clearTimeout(timer));
-}
-
+const connect = (t, token, to = server) => openClient(t, to, token);
 const subscribe = (client, variables, fields = FIELDS) => client.iterate({ query: changed(fields), variables });
 
 async function nextChange(results) {
@@ -136,10 +111,9 @@ test("without a cursor, a subscription starts now", async (t) => {
   assert.equal(change.entityId, LETTER);
 });
 
-test("Watch runs as the contract has it", { skip: !CORPUS && "FONDS_CORPUS is not set" }, async (t) => {
-  const contract = await readFile(join(CORPUS, "contract.graphql"), "utf8");
-  const { start, end } = getOperationAST(parse(contract), "Watch").loc;
-  const request = { query: contract.slice(start, end), operationName: "Watch", variables: { after: await head() } };
+test("Watch runs as the contract has it", WITH_CORPUS, async (t) => {
+  const query = (await readContract()).get("Watch");
+  const request = { query, operationName: "Watch", variables: { after: await head() } };
   const results = connect(t).iterate(request);
   for (const id of [LETTER, PLATE]) {
     const version = await edit(id);
