@@ -22,6 +22,7 @@ CREATE TABLE entity (
     folded_names {bytes} NOT NULL,
     date {bytes} NOT NULL,
     access_rights TEXT,
+    is_private BOOLEAN NOT NULL,
     hides_until {bytes},
     metadata TEXT NOT NULL,
     origin TEXT,
@@ -44,17 +45,26 @@ CREATE TABLE member (
     holder_kind TEXT NOT NULL,
     id {bytes} NOT NULL,
     entity_key BIGINT REFERENCES entity,
-    kind TEXT NOT NULL,
+    kind TEXT,
     rank BIGINT NOT NULL,
     position BIGINT NOT NULL,
     role TEXT,
+    location TEXT,
+    description TEXT,
+    datatype TEXT,
+    ontology TEXT,
+    extras TEXT,
+    date_added BIGINT,
+    date_updated BIGINT,
+    pinned_version INTEGER,
     since INTEGER NOT NULL,
     UNIQUE (holder_key, id)
 );
 CREATE INDEX member_in_order ON member (holder_key, rank, key);
 CREATE INDEX member_by_kind ON member (holder_key, kind, rank, key);
 CREATE INDEX member_by_entity ON member (entity_key, holder_key);
-CREATE INDEX member_awaited ON member (id) WHERE entity_key IS NULL;
+CREATE INDEX member_by_id ON member (id, holder_key);
+CREATE INDEX member_by_position ON member (holder_key, position, rank) WHERE position >= 0;
 CREATE UNIQUE INDEX member_of_one_umbrella ON member (id)
     WHERE holder_kind = 'umbrellaProject' AND kind = 'project';
 
@@ -64,9 +74,17 @@ CREATE TABLE former_member (
     holder_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,
     id {bytes} NOT NULL,
     entity_key BIGINT REFERENCES entity ON DELETE CASCADE,
-    kind TEXT NOT NULL,
+    kind TEXT,
     rank BIGINT NOT NULL,
     role TEXT,
+    location TEXT,
+    description TEXT,
+    datatype TEXT,
+    ontology TEXT,
+    extras TEXT,
+    date_added BIGINT,
+    date_updated BIGINT,
+    pinned_version INTEGER,
     since INTEGER NOT NULL,
     until INTEGER NOT NULL,
     PRIMARY KEY (holder_key, until, key)
@@ -82,6 +100,7 @@ CREATE TABLE revision (
     updated_at BIGINT NOT NULL,
     created_by TEXT NOT NULL,
     updated_by TEXT NOT NULL,
+    is_private BOOLEAN NOT NULL,
     tombstone TEXT,
     minted_pid TEXT,
     metadata TEXT NOT NULL,
@@ -99,6 +118,7 @@ CREATE TABLE change (
     lifecycle TEXT NOT NULL,
     project_key BIGINT,
     created_by TEXT NOT NULL,
+    is_private BOOLEAN NOT NULL,
     under_embargo BOOLEAN NOT NULL,
     left_project_key BIGINT
 );

@@ -83,6 +83,10 @@ impl Caller {
         self.role >= Some(role)
     }
 
+    pub fn check_may_write(&self) -> Result<()> {
+        self.require(Role::Editor)
+    }
+
     pub(super) fn require(&self, needed: Role) -> Result<()> {
         match self.role {
             None if !self.is_anonymous() => Err(Error::Forbidden(format!(

@@ -182,13 +182,18 @@ impl Entity {
             edited: self.edited,
             metadata: serde_json::to_string(&self.metadata)?,
             origin: self.origin.clone(),
-            sort_name: prefix(&fold(&name), SORT_NAME_BYTES).to_owned(),
+            sort_name: sort_name(&name),
+            is_private: self.metadata.is_private(),
             folded_names: names.join("\n"),
             date: self.metadata.date().map(Date::as_str).unwrap_or_default().to_owned(),
             access_rights: self.metadata.usage.access_rights.map(|rights| rights.code().to_owned()),
             hides_until: self.hides_until(today),
         })
     }
+}
+
+pub(super) fn sort_name(name: &str) -> String {
+    prefix(&fold(name), SORT_NAME_BYTES).to_owned()
 }
 
 impl fmt::Display for Entity {

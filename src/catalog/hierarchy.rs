@@ -13,7 +13,8 @@ pub const BATCH: usize = 1000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Container {
-    pub is_active: bool,
+    /// Whether its contents roll up into what lists it.
+    pub passes_on: bool,
     pub is_collection: bool,
     pub hidden_with: Option<Key>,
 }
@@ -58,14 +59,14 @@ impl Ancestry {
                 break;
             }
             let query = sql!(
-                "SELECT key, kind, lifecycle, owner_key, project_key FROM entity WHERE key {}",
+                "SELECT key, kind, lifecycle, owner_key, project_key, is_private FROM entity WHERE key {}",
                 Sql::among_keys(above)
             );
-            for (key, kind, lifecycle, owner, project) in
-                db.tuples::<(Key, Kind, Lifecycle, Option<Key>, Option<Key>)>(query).await?
+            for (key, kind, lifecycle, owner, project, is_private) in
+                db.tuples::<(Key, Kind, Lifecycle, Option<Key>, Option<Key>, bool)>(query).await?
             {
                 let container = Container {
-                    is_active: lifecycle == Lifecycle::Active,
+                    passes_on: lifecycle == Lifecycle::Active && !is_private,
                     is_collection: kind == Kind::Collection,
                     hidden_with: project.filter(|project| *project != key),
                 };

@@ -137,10 +137,7 @@ impl View<'_> {
                 all.into_iter().enumerate().take(start + length).skip(start.saturating_sub(1))
             {
                 Arc::make_mut(&mut entity).is_past = true;
-                self.viewer.redact(&mut entity);
-                if withholds_now || self.withholds(&entity, &owners) {
-                    Arc::make_mut(&mut entity).metadata.remove_links();
-                }
+                self.censor(&mut entity, withholds_now, &owners);
                 let snapshot = snapshot(&entity, &owners);
                 let previous = std::mem::replace(&mut previous, snapshot.clone());
                 page.versions.extend(
@@ -150,6 +147,48 @@ impl View<'_> {
             pages.insert(key, page);
         }
         Ok(pages)
+    }
+
+    /// Puts entities back to earlier versions, where the caller may see those. One that has been
+    /// withdrawn since says so.
+    pub(super) async fn turn_back(self, wanted: Vec<(&mut Arc<Entity>, i32)>) -> Result<()> {
+        let pairs =
+            wanted.iter().map(|(entity, version)| (entity.key, version.to_string())).collect();
+        let rows = sql!(
+            "SELECT r.* FROM {} {} revision r ON r.key = p.key AND r.version = CAST(p.value AS INTEGER) AND {}",
+            Sql::table_of_pairs(pairs),
+            Sql::then_join(),
+            self.viewer.readable("r")
+        );
+        let rows: Vec<revision::Model> = self.db.models(rows).await?;
+        let (then, now) =
+            (rows.iter(), wanted.iter().map(|(entity, _)| [entity.owner_key, entity.project_key]));
+        let owners =
+            then.map(|row| [row.owner_key, row.project_key]).chain(now).flatten().flatten();
+        let owners = self.db.by_keys(owners.collect::<BTreeSet<_>>()).await?;
+        let rows: HashMap<_, _> =
+            rows.into_iter().map(|row| ((row.key, row.version), row)).collect();
+        for (entity, version) in wanted {
+            let Some(row) = rows.get(&(entity.key, version)) else { continue };
+            let mut past = entity.at(row.clone())?;
+            self.censor(&mut past, self.withholds(entity, &owners), &owners);
+            let own = Arc::make_mut(&mut past);
+            (own.lifecycle, own.tombstone) = (entity.lifecycle, entity.tombstone.clone());
+            *entity = past;
+        }
+        Ok(())
+    }
+
+    fn censor(
+        self,
+        past: &mut Arc<Entity>,
+        withholds_now: bool,
+        owners: &HashMap<Key, Arc<Entity>>,
+    ) {
+        self.viewer.redact(past);
+        if withholds_now || self.withholds(past, owners) {
+            Arc::make_mut(past).metadata.remove_links();
+        }
     }
 
     /// Those in the window, one more on its far side, and the one before its first.

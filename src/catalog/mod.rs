@@ -9,6 +9,7 @@ mod deadline;
 mod entity;
 mod error;
 mod export;
+mod features;
 mod feed;
 mod hierarchy;
 mod history;
@@ -18,6 +19,7 @@ mod read;
 mod render;
 mod resolve;
 mod rollup;
+mod rules;
 mod search;
 mod settings;
 mod store;
@@ -32,22 +34,27 @@ pub use caller::{Caller, Role};
 pub use deadline::{TimeLimits, restart_deadline};
 pub use entity::{Entity, Key};
 pub use error::{Error, Result};
+pub use features::{FEATURES, Features};
 pub use feed::{Action, Change, ChangeFilter, Changes};
 pub use history::{Version, VersionPage, VersionWindow};
 pub use identifiers::TEST_NAAN;
 pub use import::{Counts, ImportOptions, Imported, Progress};
 use jiff::Timestamp;
 pub use read::{
-    Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Order, OrderField, Page, Reader, Relation, Window,
+    Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Member, MemberCondition, Order, OrderField, Page,
+    Reader, Relation, Walk, Window, living_collection,
 };
 pub use rollup::{Facet, RolledUp, RollupQuery, Source, Tally};
+pub use rules::{Matcher, Preview};
 pub use search::{FacetField, SearchFacet, SearchText, Snippet};
 pub use settings::Settings;
 use store::Store;
 pub use store::{Location, PoolLoad};
 pub use tokens::Token;
-pub use viewer::View;
-pub use write::{Edit, MemberEdit, NewMember, Target, Withdrawal};
+pub use viewer::{View, Viewer};
+pub use write::{Edit, Freezing, MemberEdit, NewMember, Target, Withdrawal};
+
+use crate::formats::Site;
 
 #[derive(Clone)]
 pub struct Catalog {
@@ -77,6 +84,15 @@ impl Catalog {
     /// Of the pool for reading and that for writing.
     pub fn load(&self) -> [(&'static str, PoolLoad); 2] {
         self.store.load()
+    }
+
+    /// Where the installation is on the web, if it has been told.
+    pub fn site(&self) -> Option<&Site> {
+        self.settings.site.as_ref()
+    }
+
+    pub fn mint_pid(&self) -> Result<String> {
+        identifiers::mint_ark(&self.settings.naan)
     }
 
     fn now(&self) -> Timestamp {

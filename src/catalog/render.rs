@@ -1,16 +1,17 @@
 //! Turns stored entities into the entries that formats write.
 
 use std::{
-    collections::{BTreeSet, HashSet},
+    collections::{BTreeSet, HashMap, HashSet},
     sync::Arc,
 };
 
-use fonds_entity::{Kind, values::List};
+use fonds_entity::{Kind, tables::member, values::List};
 use serde_json::Value;
 
 use super::{
     Entity, Facet, Key, Result, RolledUp, RollupQuery, Source, View,
     store::{Sql, sql},
+    viewer::ruling,
 };
 use crate::formats::{Entry, Format, Listed};
 
@@ -54,6 +55,7 @@ impl View<'_> {
         let mut entries = Vec::with_capacity(entities.len());
         for entity in entities {
             let mut entry = Entry::new(&entity.id, entity.metadata.clone());
+            (entry.status, entry.tombstone) = (Some(entity.lifecycle), entity.tombstone.clone());
             let links = &mut entry.links;
             match entity.kind() {
                 Kind::Record => {
@@ -62,6 +64,9 @@ impl View<'_> {
                 }
                 Kind::Dataset => links.records = self.still_listed(entity).await?,
                 Kind::Person | Kind::Organization => {}
+                // An export has the rule, and not what it selects.
+                Kind::Collection if extent == Extent::Whole && entity.metadata.rule().is_some() => {
+                }
                 kind => {
                     links.members = Some(self.members(entity.key, extent).await?);
                     if kind == Kind::Project {
@@ -75,23 +80,24 @@ impl View<'_> {
     }
 
     async fn members(self, holder: Key, extent: Extent) -> Result<Vec<Listed>> {
-        let of_kind = |kind: Kind| {
+        let of_kind = |kind: Option<Kind>| {
             sql!(
-                "SELECT * FROM (SELECT m.id, m.kind, m.role, m.rank FROM member m LEFT JOIN entity e ON e.key = m.entity_key
-                 WHERE m.holder_key = {} AND m.kind = {} AND (m.entity_key IS NULL OR {}) ORDER BY m.rank LIMIT {}) listed",
+                "SELECT * FROM (SELECT m.* FROM member m LEFT JOIN entity e ON e.key = m.entity_key
+                 WHERE m.holder_key = {} AND m.kind {} AND {} ORDER BY m.rank LIMIT {}) listed",
                 holder,
-                kind,
-                self.viewer.condition("e"),
+                kind.map_or(sql!("IS NULL"), |kind| sql!("= {}", kind)),
+                self.viewer.member_condition("m", "e"),
                 extent.limit() as i64
             )
         };
-        let all = sql!("{} ORDER BY rank", Sql::join(" UNION ALL ", Kind::ALL.map(of_kind)));
-        Ok(self
+        let kinds = Kind::ALL.map(Some).into_iter().chain([None]);
+        let rows: Vec<member::Model> = self
             .db
-            .tuples(all)
-            .await?
+            .models(sql!("{} ORDER BY rank", Sql::join(" UNION ALL ", kinds.map(of_kind))))
+            .await?;
+        Ok(rows
             .into_iter()
-            .map(|(id, kind, role)| Listed { id, kind, role })
+            .map(|row| Listed { details: row.details(), id: row.id, kind: row.kind, index: None })
             .collect())
     }
 
@@ -123,6 +129,35 @@ impl View<'_> {
         Ok(listed)
     }
 
+    /// Of the collections that list each of some entities.
+    async fn parent_ids(self, keys: Vec<Key>) -> Result<HashMap<Key, Vec<String>>> {
+        let mut parents: HashMap<Key, Vec<String>> = HashMap::new();
+        if keys.is_empty() {
+            return Ok(parents);
+        }
+        let pairs = sql!(
+            "SELECT m.entity_key, e.id FROM member m {} entity e ON e.key = m.holder_key
+             WHERE m.entity_key {} AND m.holder_kind = 'collection' AND {} ORDER BY e.key",
+            Sql::then_join(),
+            Sql::among_keys(keys),
+            self.viewer.condition("e")
+        );
+        for (key, id) in self.db.tuples(pairs).await? {
+            parents.entry(key).or_default().push(id);
+        }
+        Ok(parents)
+    }
+
+    /// For showing to the caller in a format: with computed values, and without members or links.
+    pub async fn summaries(self, entities: &[Arc<Entity>]) -> Result<Vec<Entry>> {
+        let mut entries: Vec<_> =
+            entities.iter().map(|entity| Entry::new(&entity.id, entity.metadata.clone())).collect();
+        entries.iter_mut().for_each(|entry| entry.metadata.remove_links());
+        self.compute(&mut entities.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Sample)
+            .await?;
+        Ok(entries)
+    }
+
     /// Adds to each entry what the catalog knows beyond its own fields.
     pub(super) async fn compute(
         self,
@@ -138,15 +173,23 @@ impl View<'_> {
         let credited: Vec<&str> =
             records.flat_map(|(_, entry)| entry.metadata.references()).map(|(_, id)| id).collect();
         let agents = self.by_ids(&credited).await?;
+        let collections = subjects.iter().filter(|(_, entry)| entry.kind() == Kind::Collection);
+        let mut parents =
+            self.parent_ids(collections.map(|(entity, _)| entity.key).collect()).await?;
         for (entity, entry) in subjects.iter_mut() {
-            let rights_of = |owner: Option<Key>| owners.get(&owner?)?.metadata.usage.access_rights;
+            let owner = entity.owner_key.and_then(|key| owners.get(&key));
             let names =
                 entry.metadata.references().into_iter().filter_map(|(_, id)| {
                     Some((id.to_owned(), agents.get(id)?.name().into_owned()))
                 });
             entry.computed.agent_names = names.collect();
             entry.computed.inherited_rights =
-                rights_of(entity.owner_key).or(rights_of(entity.project_key));
+                owner.and_then(|owner| ruling(owner, &owners).metadata.usage.access_rights);
+            entry.computed.owner =
+                Some(owner.map_or(&entity.created_by, |owner| &owner.id).clone());
+            entry.computed.parents = parents.remove(&entity.key).unwrap_or_default();
+            (entry.computed.version, entry.computed.created_at) =
+                (Some(entity.version), Some(entity.created_at));
             entry.computed.pid = entity.minted_pid.clone();
             entry.computed.citation =
                 entity.citation().filter(|_| entry.metadata.usage.how_to_cite.is_none());

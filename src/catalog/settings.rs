@@ -5,17 +5,24 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::TEST_NAAN;
+use crate::formats::Site;
 
 pub struct Settings {
     /// The number of the organization under which ARKs are minted.
     pub naan: String,
     /// Whether anonymous callers go without e-mail addresses.
     pub hide_emails: bool,
+    pub site: Option<Site>,
     pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { naan: TEST_NAAN.to_owned(), hide_emails: false, clock: Arc::new(Timestamp::now) }
+        Self {
+            naan: TEST_NAAN.to_owned(),
+            hide_emails: false,
+            site: None,
+            clock: Arc::new(Timestamp::now),
+        }
     }
 }

@@ -24,6 +24,10 @@ pub const IDENTIFIER: &str = "identifier";
 /// A PID that a published entity once had. It is kept, since it may have been cited.
 pub const FORMER_PID: &str = "formerPid";
 pub const KEYWORD: &str = "keyword";
+pub const MODEL_TYPE: &str = "modelType";
+pub const OWNERSHIP: &str = "ownership";
+/// Marks the collections that have one.
+pub const RULE: &str = "rule";
 pub const SHORTCODE: &str = "shortcode";
 pub const STATUS: &str = "status";
 
@@ -63,6 +67,11 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
                 .into_iter()
                 .map(|key| (facet.code(), key)),
         );
+    }
+    if let Some(collection) = metadata.collection() {
+        terms.insert((MODEL_TYPE, index_key(collection.model())));
+        terms.extend(collection.ownership.as_deref().map(|owner| (OWNERSHIP, index_key(owner))));
+        terms.extend(collection.rule.as_ref().map(|_| (RULE, String::new())));
     }
     if let Fields::Project(project) = &metadata.fields {
         terms.extend(project.shortcode.as_deref().map(|code| (SHORTCODE, folded_key(code))));

@@ -82,11 +82,12 @@ impl Viewer {
     }
 
     pub(super) fn sees(&self, entity: &Entity) -> bool {
-        let may_see_draft =
-            || self.sees_drafts && (self.covers(entity.project_key) || self.made(entity));
+        let is_own = || self.covers(entity.project_key) || self.made(entity);
         let is_embargoed =
             entity.hidden_with().is_some_and(|project| self.embargoed.contains(&project));
-        (entity.lifecycle != Lifecycle::Draft || may_see_draft()) && !is_embargoed
+        (entity.lifecycle != Lifecycle::Draft || is_own() && self.sees_drafts)
+            && (!entity.metadata.is_private() || is_own())
+            && !is_embargoed
     }
 
     /// Whether the caller sees it in a list, which no tombstone is in.
@@ -94,22 +95,42 @@ impl Viewer {
         sql!("{}.lifecycle <> 'tombstone' AND {}", Sql::text(alias), self.readable(alias))
     }
 
+    /// The same for a member and its entity, if it has one. What was frozen stays, even as a tombstone.
+    pub(super) fn member_condition(&self, member: &'static str, entity: &'static str) -> Sql {
+        let (m, e) = (Sql::text(member), Sql::text(entity));
+        sql!(
+            "({}.entity_key IS NULL OR (({}.lifecycle <> 'tombstone' OR {}.pinned_version IS NOT NULL) AND {}))",
+            m.clone(),
+            e,
+            m,
+            self.readable(entity)
+        )
+    }
+
     /// [`Self::sees`], for the entity, version or change that goes by `alias`.
     pub(super) fn readable(&self, alias: &'static str) -> Sql {
         let column = |name| sql!("{}.{}", Sql::text(alias), Sql::text(name));
-        let is_published = sql!("{} <> 'draft'", column("lifecycle"));
-        let lifecycle = match &self.projects {
-            _ if !self.sees_drafts => Some(is_published),
-            None => None,
-            Some(own) => Some(sql!(
-                "({} OR {} {} OR ({} IS NULL AND {} = {}))",
-                is_published,
-                column("project_key"),
-                Sql::among_keys(own.iter().copied()),
-                column("project_key"),
+        let is_own = self.projects.as_ref().map(|own| {
+            let (project, own) = (column("project_key"), Sql::among_keys(own.iter().copied()));
+            let name = self.caller.name.as_str();
+            sql!(
+                "({} {} OR ({} IS NULL AND {} = {}))",
+                project.clone(),
+                own,
+                project,
                 column("created_by"),
-                self.caller.name.as_str(),
-            )),
+                name
+            )
+        });
+        let (is_published, is_public) =
+            (sql!("{} <> 'draft'", column("lifecycle")), sql!("NOT {}", column("is_private")));
+        let lifecycle = match is_own {
+            _ if self.caller.is_anonymous() => Some(Sql::all([is_published, is_public])),
+            Some(is_own) if self.sees_drafts => {
+                Some(sql!("({} AND {} OR {})", is_published, is_public, is_own))
+            }
+            Some(is_own) => Some(sql!("{} AND ({} OR {})", is_published, is_public, is_own)),
+            None => (!self.sees_drafts).then_some(is_published),
         };
         let embargo = (!self.embargoed.is_empty()).then(|| {
             let embargoed = Sql::among_keys(self.embargoed.iter().copied());
@@ -134,8 +155,14 @@ impl Viewer {
 
     /// The entity without what the settings keep from this caller.
     pub(super) fn redact(&self, entity: &mut Arc<Entity>) {
-        if self.hides_emails && entity.kind().is_agent() {
-            Arc::make_mut(entity).metadata.remove_emails();
+        if self.hides_emails {
+            let entity = Arc::make_mut(entity);
+            entity.metadata.remove_emails();
+            entity
+                .tombstone
+                .iter_mut()
+                .flat_map(|tombstone| &mut tombstone.parties)
+                .for_each(|party| party.email = None);
         }
     }
 

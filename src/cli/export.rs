@@ -17,7 +17,7 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct Export {
-    /// The id of a project or umbrella project [default: everything that is published]
+    /// The id of a project, an umbrella project or a collection [default: everything that is published]
     id: Option<String>,
     /// The format to write
     #[arg(long, value_parser = format_parser())]

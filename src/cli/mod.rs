@@ -21,7 +21,7 @@ use terminal::{note, print};
 
 use crate::{
     catalog::{self, Catalog, Location, Settings, TEST_NAAN},
-    formats::{FORMATS, Format},
+    formats::{FORMATS, Format, Site},
     graphql,
 };
 
@@ -45,6 +45,9 @@ struct Cli {
     /// The number under which ARKs are minted; the default is the one for tests
     #[arg(long, global = true, env = "FONDS_NAAN", value_name = "NAAN", default_value = TEST_NAAN, value_parser = parse_naan)]
     naan: String,
+    /// Where the server is on the web, for links to it [default: the host that a request names]
+    #[arg(long, global = true, env = "FONDS_PUBLIC_URL", value_name = "URL")]
+    public_url: Option<Site>,
     #[command(subcommand)]
     command: Command,
 }
@@ -129,7 +132,7 @@ impl Cli {
     async fn run(self) -> Outcome {
         let database = Database {
             location: self.database,
-            settings: Settings { naan: self.naan, ..Settings::default() },
+            settings: Settings { naan: self.naan, site: self.public_url, ..Settings::default() },
         };
         match self.command {
             Command::Serve(serve) => serve.run(database).await,

@@ -1,10 +1,13 @@
 //! The values that look the same in every JSON format.
 
+use std::str::FromStr;
+
 use fonds_entity::{
-    text::fold,
+    text::{clean, fold},
     values::{AccessRights, ByteCount, Date, LangString, Reference, Translation},
 };
-use serde_json::Value;
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::{Map, Value};
 
 use super::mapping::{Codec, Node};
 
@@ -30,6 +33,55 @@ pub const DAY: Codec<Date> = Codec { read: read_date, write: |date| date.day().i
 
 pub const MOMENT: Codec<Date> = Codec { read: read_date, write: |date| date.as_str().into() };
 
+/// With a time and a zone. Where those are not known, the first moment in UTC.
+pub const RFC_3339: Codec<Date> = Codec {
+    read: read_date,
+    write: |date| {
+        let text = date.as_str();
+        let has_zone =
+            text.ends_with('Z') || matches!(text.as_bytes(), [.., b'+' | b'-', _, _, b':', _, _]);
+        match text.get(16..17) == Some(":") && has_zone && !text.contains(',') {
+            true => text.into(),
+            false => date.start().as_ref().map_or(Value::Null, MILLISECONDS.write),
+        }
+    },
+};
+
+/// Since 1970.
+pub const MILLISECONDS: Codec<i64> = Codec {
+    read: |node| {
+        read_date(node)?
+            .start()
+            .and_then(|start| Date::at(start).and(Some(start)))
+            .or_else(|| node.unreadable("a date from 0000 to 9999"))
+    },
+    write: |&moment| Date::at(moment).map_or(Value::Null, |date| date.as_str().into()),
+};
+
+pub const INTEGER: Codec<i64> = Codec { read: read_integer, write: |&number| number.into() };
+
+pub const SMALL_INTEGER: Codec<i32> = Codec { read: read_integer, write: |&number| number.into() };
+
+pub const ANY: Codec<Value> = Codec { read: |node| Some(node.value.clone()), write: Value::clone };
+
+pub const ANY_OBJECT: Codec<Map<String, Value>> = Codec {
+    read: |node| node.value.as_object().cloned().or_else(|| node.unreadable("an object")),
+    write: |object| object.clone().into(),
+};
+
+/// As the model stores it, with the names of GraphQL.
+pub fn as_stored<T: Serialize + DeserializeOwned>() -> Codec<T> {
+    Codec {
+        read: |node| {
+            T::deserialize(node.value).map_or_else(
+                |error| node.unreadable(format!("what fonds writes here ({error})")),
+                Some,
+            )
+        },
+        write: |value| serde_json::json!(value),
+    }
+}
+
 pub const FLAG: Codec<bool> = Codec {
     read: |node| match node.value.as_bool() {
         Some(flag) => Some(flag),
@@ -42,6 +94,10 @@ pub const FLAG: Codec<bool> = Codec {
     },
     write: |&flag| flag.into(),
 };
+
+/// What cannot be read is never taken for open.
+pub const RESTRICTION: Codec<bool> =
+    Codec { read: |node| (FLAG.read)(node).or(Some(true)), ..FLAG };
 
 pub const BYTE_COUNT: Codec<ByteCount> = Codec {
     read: |node| {
@@ -66,6 +122,24 @@ pub const LANG_STRING: Codec<LangString> = Codec {
     },
     write: |text| text.all().iter().map(|one| (one.lang.clone(), one.value.clone())).collect(),
 };
+
+/// A string or a number, for telling an entity's id before it is read.
+pub fn text_at(json: &Value, key: &str) -> Option<String> {
+    match json.get(key)? {
+        Value::String(text) => clean(text),
+        Value::Number(number) => Some(number.to_string()),
+        _ => None,
+    }
+}
+
+fn read_integer<T: FromStr>(node: &Node<'_>) -> Option<T> {
+    let text = node.text()?;
+    text.strip_suffix(".0")
+        .unwrap_or(&text)
+        .parse()
+        .ok()
+        .or_else(|| node.unreadable("a whole number"))
+}
 
 fn read_date(node: &Node<'_>) -> Option<Date> {
     node.text()?.parse().map_or_else(|expected: String| node.unreadable(expected), Some)

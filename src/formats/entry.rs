@@ -1,12 +1,14 @@
 //! An entity as formats see it: its metadata, and its neighbours by id.
 
 use fonds_entity::{
-    Kind,
+    Kind, Lifecycle,
     metadata::{Declared, Metadata},
-    values::{AccessRights, List},
+    values::{AccessRights, List, MemberDetails, Tombstone},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+
+use super::Site;
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -14,6 +16,9 @@ pub struct Entry {
     pub metadata: Metadata,
     pub links: Links,
     pub computed: Computed,
+    /// None where the format does not say.
+    pub status: Option<Lifecycle>,
+    pub tombstone: Option<Tombstone>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +26,8 @@ pub struct Entry {
 pub struct Links {
     /// The id or shortcode of the project that owns it.
     pub project: Option<String>,
+    /// With this, a project that is not there is made.
+    pub project_name: Option<String>,
     /// The umbrella project that owns a collection.
     pub umbrella: Option<String>,
     /// The dataset of a record.
@@ -38,11 +45,17 @@ pub struct Links {
 }
 
 /// One place in the list of a collection, project or umbrella project.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Listed {
     pub id: String,
-    pub kind: Kind,
-    pub role: Option<String>,
+    /// None for an outside object, and where the format does not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kind: Option<Kind>,
+    #[serde(flatten)]
+    pub details: MemberDetails,
+    /// Only as a format states it. The order of the list is what counts.
+    #[serde(skip)]
+    pub index: Option<i64>,
 }
 
 /// What the catalog knows beyond what was written down. It goes along into other formats.
@@ -56,6 +69,14 @@ pub struct Computed {
     pub rolled_up: Declared,
     /// The id and name of each agent that a record credits.
     pub agent_names: Vec<(String, String)>,
+    pub version: Option<i32>,
+    /// Milliseconds since 1970.
+    pub created_at: Option<i64>,
+    /// The id of its owner, or else the name of whoever made it.
+    pub owner: Option<String>,
+    /// The ids of the collections that a collection is in.
+    pub parents: Vec<String>,
+    pub site: Option<Site>,
 }
 
 impl Computed {
@@ -70,7 +91,14 @@ impl Entry {
     }
 
     pub fn new(id: &str, metadata: Metadata) -> Self {
-        Self { id: id.to_owned(), metadata, links: Links::default(), computed: Computed::default() }
+        Self {
+            id: id.to_owned(),
+            metadata,
+            links: Links::default(),
+            computed: Computed::default(),
+            status: None,
+            tombstone: None,
+        }
     }
 
     pub fn kind(&self) -> Kind {
@@ -129,7 +157,7 @@ impl Links {
         self.members
             .iter()
             .flatten()
-            .filter(|member| member.kind == kind)
+            .filter(|member| member.kind == Some(kind))
             .map(|member| member.id.clone())
             .collect()
     }
@@ -137,6 +165,6 @@ impl Links {
 
 impl Listed {
     pub fn all(kind: Kind, ids: impl IntoIterator<Item = String>) -> impl Iterator<Item = Self> {
-        ids.into_iter().map(move |id| Self { id, kind, role: None })
+        ids.into_iter().map(move |id| Self { id, kind: Some(kind), ..Self::default() })
     }
 }

@@ -60,3 +60,35 @@ impl dyn Format {
         Ok(())
     }
 }
+
+/// Makes to `metadata` the changes that lead from `shown` to `wanted`, which are what a format reads
+/// from a view of it before and after an edit. What that view lacks, or only computed, stays as it is.
+pub fn apply_difference(
+    metadata: &mut Metadata,
+    shown: &Metadata,
+    wanted: &Metadata,
+) -> Result<()> {
+    fn apply(stored: &mut Value, shown: &Value, wanted: &Value) {
+        let is_object = |value: &Value| value.is_object() || value.is_null();
+        if !(is_object(shown) && is_object(wanted) && stored.is_object()) {
+            return stored.clone_from(wanted);
+        }
+        let keys = [shown, wanted]
+            .into_iter()
+            .filter_map(Value::as_object)
+            .flat_map(|object| object.keys());
+        for key in keys.filter(|key| shown.get(key) != wanted.get(key)) {
+            let is_group = ["identity", "usage", "declared", "extras"].contains(&key.as_str());
+            if is_group && stored[key].is_null() {
+                stored[key] = serde_json::Map::new().into();
+            }
+            match (wanted.get(key), stored.as_object_mut()) {
+                (None, Some(stored)) if !is_group => _ = stored.shift_remove(key),
+                _ => apply(&mut stored[key], &shown[key], &wanted[key]),
+            }
+        }
+    }
+    let mut stored = serde_json::to_value(&*metadata)?;
+    apply(&mut stored, &serde_json::to_value(shown)?, &serde_json::to_value(wanted)?);
+    serde_json::from_value(stored).map(|changed| *metadata = changed)
+}

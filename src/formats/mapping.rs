@@ -78,10 +78,15 @@ impl<'a> Node<'a> {
     }
 
     fn visit(&self, map: impl FnOnce(&mut Mapping<'_>)) {
-        let mut mapping = Mapping { source: Some(self), written: Map::new(), claimed: Vec::new() };
+        let mut mapping = Mapping {
+            source: Some(self),
+            written: Map::new(),
+            claimed: Vec::new(),
+            claims_all: false,
+        };
         map(&mut mapping);
         for (key, value) in self.value.as_object().into_iter().flatten() {
-            if !mapping.claimed.contains(&key.as_str()) {
+            if !mapping.claims_all && !mapping.claimed.contains(&key.as_str()) {
                 let name = if self.pointer.is_empty() {
                     key.clone()
                 } else {
@@ -108,6 +113,7 @@ pub struct Mapping<'a> {
     source: Option<&'a Node<'a>>,
     written: Map<String, Value>,
     claimed: Vec<&'static str>,
+    claims_all: bool,
 }
 
 impl<'a> Mapping<'a> {
@@ -122,7 +128,8 @@ impl<'a> Mapping<'a> {
     }
 
     pub fn write(map: impl FnOnce(&mut Mapping<'_>)) -> Value {
-        let mut mapping = Mapping { source: None, written: Map::new(), claimed: Vec::new() };
+        let mut mapping =
+            Mapping { source: None, written: Map::new(), claimed: Vec::new(), claims_all: false };
         map(&mut mapping);
         mapping.written.into()
     }
@@ -163,6 +170,38 @@ impl<'a> Mapping<'a> {
             *field = elements.first().and_then(codec.read);
         }
         self.put(key, || field.as_ref().map_or(Value::Null, codec.write));
+    }
+
+    /// For a value that may itself be a list.
+    pub fn whole<T>(&mut self, key: &'static str, field: &mut Option<T>, codec: Codec<T>) {
+        if let Some(node) = self.claim(key) {
+            *field = (codec.read)(&node);
+        }
+        self.put(key, || field.as_ref().map_or(Value::Null, codec.write));
+    }
+
+    /// For fields that the format keeps in an object of their own. An absent one reads as empty.
+    pub fn within(&mut self, key: &'static str, map: impl FnOnce(&mut Mapping<'_>)) {
+        match (self.claim(key), self.source) {
+            (Some(node), _) if node.value.is_object() => node.visit(map),
+            (found, Some(source)) => {
+                found.and_then(|node| node.unreadable::<()>("an object"));
+                source.child(key, &Value::Null).visit(map);
+            }
+            (_, None) => self.put(key, || {
+                Some(Mapping::write(map)).filter(|inner| *inner != Value::from(Map::new())).into()
+            }),
+        }
+    }
+
+    /// Takes all properties that have not been mapped, so it comes last.
+    pub fn rest(&mut self, field: &mut Option<Map<String, Value>>) {
+        let Some(source) = self.source else {
+            return self.write_extras(field.clone().map(Value::from).as_ref());
+        };
+        let mut rest = source.value.as_object().cloned().unwrap_or_default();
+        rest.retain(|key, _| !self.claimed.contains(&key.as_str()));
+        (*field, self.claims_all) = ((!rest.is_empty()).then_some(rest), true);
     }
 
     pub fn many<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {

@@ -5,28 +5,38 @@
 
 mod codecs;
 mod dasch;
+mod documents;
 mod entry;
 mod gaps;
 mod input;
 mod json;
 mod mapping;
+mod opends;
 mod output;
+mod rda;
+mod rules;
+mod site;
 mod spelling;
 
 use std::fmt;
 
+pub use documents::in_list;
 pub use entry::{Computed, Entry, Links, Listed};
 use fonds_entity::Kind;
+pub use gaps::apply_difference;
 pub use input::{Input, ReadError};
 pub use json::{MAX_NESTING, child_pointer, digest, sha256};
 use mapping::Mapping;
 pub use mapping::Remarks;
 pub use output::{FileWriter, Layout, OutputFile, Unit, Written};
+pub use rda::Rda;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+pub use site::Site;
 pub use spelling::Spelling;
 
-pub static FORMATS: [&dyn Format; 3] = [&dasch::V1, &dasch::Target, &dasch::V2];
+pub static FORMATS: [&dyn Format; 5] =
+    [&dasch::V1, &dasch::Target, &dasch::V2, &opends::OpenDs, &Rda];
 
 /// The format in which history shows an entity, since it has a place for every field.
 pub static SNAPSHOT: &dyn Format = &dasch::Target;
@@ -38,8 +48,12 @@ pub type Emit<'a> = &'a mut dyn FnMut(Item) -> Result<(), ReadError>;
 pub type Envelope = Map<String, Value>;
 
 pub trait Format: Sync {
-    /// Also the name of the profile that checks what comes in this format.
     fn name(&self) -> &'static str;
+
+    /// The name of the profile that checks what comes in this format.
+    fn profile(&self) -> &'static str {
+        self.name()
+    }
 
     /// How much a file resembles this format, judged by its outline. 0 is not at all.
     fn likeness(&self, outline: &Value) -> usize;
@@ -49,6 +63,11 @@ pub trait Format: Sync {
 
     /// Whether its files have a place for this kind.
     fn holds(&self, kind: Kind) -> bool;
+
+    /// Whether its lists can name a member of this kind, or an outside object.
+    fn lists(&self, kind: Option<Kind>) -> bool {
+        kind.is_some_and(|kind| self.holds(kind))
+    }
 
     /// Declares where each field of the model stands in the format, for reading and writing alike.
     fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry);
@@ -64,8 +83,18 @@ pub trait Format: Sync {
     }
 
     /// Whether its schema allows properties that it does not name.
-    fn allows_extras(&self) -> bool {
+    fn allows_extras(&self, _: Kind) -> bool {
         true
+    }
+
+    /// Whether most of what it says of a kind has no field in the model, which is then no news.
+    fn expects_extras(&self, _: Kind) -> bool {
+        false
+    }
+
+    /// Whether it can say that an entity is a draft or a tombstone.
+    fn has_lifecycle(&self) -> bool {
+        false
     }
 }
 

@@ -19,6 +19,15 @@ pub enum Layout {
     ProjectsAndShared,
     /// A file for each entity.
     Entities,
+    /// One file with a document for each entity.
+    Documents,
+}
+
+impl Layout {
+    /// Whether a project's file has all that the project owns.
+    pub fn is_by_project(self) -> bool {
+        matches!(self, Self::Projects | Self::ProjectsAndShared)
+    }
 }
 
 /// An entity in a format's terms.

@@ -7,8 +7,7 @@ use fonds_entity::Kind;
 
 use super::{Limits, loader::Loader};
 use crate::catalog::{
-    Condition, Entity, Error, Hit, Listing, Order, OrderField, Page, Relation, Result, SearchText,
-    Window,
+    Condition, Entity, Hit, Listing, Order, OrderField, Page, Relation, Result, SearchText, Window,
 };
 
 /// What a connection can list.
@@ -68,17 +67,11 @@ impl<T: Item> Connection<T> {
             field: field.unwrap_or_default(),
             descending: direction == Some(OrderDirection::Desc),
         };
-        let as_of = match (parent.as_deref().filter(|parent| parent.is_past), relation) {
-            (Some(past), Relation::Listed | Relation::Members) => Some(past.version),
-            (Some(past), Relation::Inside) => {
-                return Err(Error::BadInput(format!(
-                    "version {} of {past} has only its direct members: leave out `recursive`",
-                    past.version
-                )));
-            }
-            _ => None,
-        };
-        let listing = Listing { kind: T::KIND, relation, conditions, order, as_of, search };
+        let mut listing =
+            Listing { kind: T::KIND, relation, conditions, order, as_of: None, search };
+        if let Some(parent) = &parent {
+            listing = listing.of(parent)?;
+        }
         let limits = Limits::of(ctx);
         let (first, last) = (limits.page_size("first", first)?, limits.page_size("last", last)?);
         let window = Window::new(&listing, first, after.as_deref(), last, before.as_deref())?;

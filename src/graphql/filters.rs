@@ -9,7 +9,10 @@ use fonds_entity::{
 };
 
 use super::types::DateTime;
-use crate::catalog::{Condition, Facet};
+use crate::{
+    catalog::{Condition, Facet, MemberCondition},
+    formats::Site,
+};
 
 pub trait Filter {
     fn conditions(self) -> Vec<Condition>;
@@ -22,6 +25,10 @@ fn given<const N: usize>(shared: Vec<Condition>, own: [Option<Condition>; N]) ->
 /// As the catalog stores it.
 pub fn text(text: impl Into<String>) -> String {
     clean(&text.into()).unwrap_or_default()
+}
+
+fn texts(all: Vec<impl Into<String>>) -> Vec<String> {
+    all.into_iter().map(text).collect()
 }
 
 #[derive(InputObject)]
@@ -39,7 +46,7 @@ struct Basics {
 impl Filter for Basics {
     fn conditions(self) -> Vec<Condition> {
         let conditions = [
-            self.ids.map(|ids| Condition::Ids(ids.into_iter().map(text).collect())),
+            self.ids.map(texts).map(Condition::Ids),
             self.name_contains.map(text).map(Condition::NameContains),
             self.lifecycle.map(Condition::Lifecycle),
             self.updated_since.map(|moment| Condition::UpdatedSince(moment.0)),
@@ -128,11 +135,37 @@ pub struct MemberFilter {
     entity: EntityFilter,
     /// It has this role in the collection.
     role: Option<String>,
+    /// It has one of these data types.
+    datatype: Option<Vec<String>>,
+    /// It has this location.
+    location: Option<String>,
+    /// It has this description.
+    description: Option<String>,
+    /// It has this class of an ontology.
+    ontology: Option<String>,
+    /// It has one of these indexes.
+    index: Option<Vec<i64>>,
+    /// It was added at this moment, or on this day, in this month or in this year.
+    date_added: Option<Date>,
 }
 
-impl Filter for MemberFilter {
-    fn conditions(self) -> Vec<Condition> {
-        given(self.entity.conditions(), [self.role.map(text).map(Condition::Role)])
+impl MemberFilter {
+    pub fn conditions(mut self, site: &Site) -> Vec<Condition> {
+        let conditions = [
+            // An outside object has an id too.
+            self.entity.basics.ids.take().map(texts).map(MemberCondition::Id),
+            self.role.map(|role| MemberCondition::Role(vec![text(role)])),
+            self.datatype.map(texts).map(MemberCondition::Datatype),
+            self.location.map(|url| MemberCondition::location(text(url), site)),
+            self.description.map(text).map(MemberCondition::Description),
+            self.ontology.map(text).map(MemberCondition::Ontology),
+            self.index.map(MemberCondition::Index),
+            self.date_added.map(|date| MemberCondition::Added(date.period().into_iter().collect())),
+        ];
+        given(
+            self.entity.conditions(),
+            conditions.map(|condition| condition.map(Condition::Member)),
+        )
     }
 }
 
@@ -210,6 +243,12 @@ pub struct CollectionFilter {
     parent: Option<ID>,
     /// Whether it is in no other collection.
     outermost: Option<bool>,
+    /// It has one of these model types. Without its own, that is `fonds:list`, `fonds:rule` or `fonds:frozen`.
+    model_type: Option<Vec<String>>,
+    /// It has one of these as `ownership`. Without its own, that is its owner's id or its maker's name.
+    ownership: Option<Vec<String>>,
+    /// It has a member with one of these data types.
+    member_type: Option<Vec<String>>,
 }
 
 impl Filter for CollectionFilter {
@@ -219,6 +258,9 @@ impl Filter for CollectionFilter {
             [
                 self.parent.map(text).map(Condition::ListedBy),
                 self.outermost.map(Condition::Outermost),
+                self.model_type.map(texts).map(Condition::ModelType),
+                self.ownership.map(texts).map(Condition::Ownership),
+                self.member_type.map(texts).map(Condition::MemberType),
             ],
         )
     }

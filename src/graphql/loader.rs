@@ -28,6 +28,7 @@ enum Topic {
     Facets(Arc<Listing>, Vec<FacetField>, usize),
     Versions(VersionWindow),
     VersionCount,
+    Depth,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -98,7 +99,8 @@ impl Loader {
     }
 
     async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
-        self.batches.try_load((topic, subject)).await?
+        // Unboxed, a whole batch's future would be part of every field's.
+        Box::pin(self.batches.try_load((topic, subject))).await?
     }
 
     async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
@@ -128,7 +130,7 @@ impl Loader {
         if questions.is_empty() {
             return Ok(Vec::new());
         }
-        let mut answers = self.batches.try_load_many(questions.clone()).await?;
+        let mut answers = Box::pin(self.batches.try_load_many(questions.clone())).await?;
         let mut entities = Vec::new();
         for question in &questions {
             if let Some(Answer::Entity(entity)) = answers.remove(question).transpose()? {
@@ -156,9 +158,20 @@ impl Loader {
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
+    async fn number(&self, topic: Topic, key: Key) -> Result<i64> {
+        Ok(if let Answer::Count(count) = self.ask(topic, Subject::Key(key)).await? {
+            count
+        } else {
+            0
+        })
+    }
+
     pub async fn count(&self, listing: &Arc<Listing>, parent: Key) -> Result<i64> {
-        let answer = self.ask(Topic::Count(listing.clone()), Subject::Key(parent)).await?;
-        Ok(if let Answer::Count(count) = answer { count } else { 0 })
+        self.number(Topic::Count(listing.clone()), parent).await
+    }
+
+    pub async fn depth(&self, collection: Key) -> Result<i64> {
+        self.number(Topic::Depth, collection).await
     }
 
     pub async fn resolve(&self, identifier: String) -> Result<Option<Arc<Entity>>> {
@@ -186,8 +199,7 @@ impl Loader {
     }
 
     pub async fn version_count(&self, entity: Key) -> Result<i64> {
-        let answer = self.ask(Topic::VersionCount, Subject::Key(entity)).await?;
-        Ok(if let Answer::Count(count) = answer { count } else { 0 })
+        self.number(Topic::VersionCount, entity).await
     }
 
     pub async fn tally(&self, query: RollupQuery, container: &Arc<Entity>) -> Result<Arc<Tally>> {
@@ -212,7 +224,7 @@ impl BatchFn<Question, Result<Answer>> for Batches {
         let mut room = self.1.room();
         for (topic, subjects) in topics {
             let mut found = match &viewer {
-                Ok(viewer) => answer(self.0.view(viewer), topic, &subjects, room).await,
+                Ok(viewer) => Box::pin(answer(self.0.view(viewer), topic, &subjects, room)).await,
                 Err(error) => Err(error.clone()),
             };
             let length = found.iter().flatten().map(|(_, answer)| answer.length()).sum();
@@ -265,6 +277,7 @@ async fn answer(
         Topic::Versions(window) => by_key(view.versions(*window, &keys, room).await?, |page| {
             Answer::Versions(Arc::new(page))
         }),
+        Topic::Depth => by_key(view.depths(&keys).await?, Answer::Count),
         Topic::VersionCount => by_key(view.version_counts(&keys).await?, Answer::Count),
         Topic::Page(listing, window) => {
             by_key(view.pages(listing, window, &keys, room).await?, |page| {

@@ -10,6 +10,7 @@ mod limits;
 mod loader;
 mod mutation;
 mod prepare;
+mod preview;
 mod query;
 mod schema;
 mod search;
@@ -31,7 +32,10 @@ use tokio::{
     task::{block_in_place, unconstrained},
 };
 
-use crate::catalog::{Caller, Catalog};
+use crate::{
+    catalog::{Caller, Catalog},
+    formats::Site,
+};
 
 #[derive(Clone)]
 pub struct Api {
@@ -44,6 +48,7 @@ pub struct Api {
 pub struct Asker {
     caller: Caller,
     languages: PreferredLanguages,
+    site: Site,
     allowance: Arc<Allowance>,
 }
 
@@ -52,8 +57,8 @@ impl Api {
         Self { catalog, preparer: Arc::new(Preparer::new(limits)) }
     }
 
-    pub fn asker(&self, caller: Caller, languages: PreferredLanguages) -> Asker {
-        Asker { caller, languages, allowance: Allowance::new(self.preparer.limits) }
+    pub fn asker(&self, caller: Caller, languages: PreferredLanguages, site: Site) -> Asker {
+        Asker { caller, languages, site, allowance: Allowance::new(self.preparer.limits) }
     }
 
     pub fn prepare(&self, request: Request) -> Result<Prepared, Refusal> {
@@ -62,7 +67,7 @@ impl Api {
 
     fn equip(&self, request: Request, asker: Asker) -> Request {
         let reader = Arc::new(self.catalog.reader(asker.caller));
-        request.data(Loader::new(reader, asker.allowance)).data(asker.languages)
+        request.data(Loader::new(reader, asker.allowance)).data(asker.languages).data(asker.site)
     }
 
     /// A query or a mutation.
@@ -88,7 +93,11 @@ impl Api {
 
     /// Prepares and executes a query or a mutation, as the command line.
     pub async fn run(&self, request: Request) -> Response {
-        let asker = self.asker(Caller::command_line(), PreferredLanguages::default());
+        let asker = self.asker(
+            Caller::command_line(),
+            PreferredLanguages::default(),
+            self.catalog.site().cloned().unwrap_or_default(),
+        );
         match self.prepare(request) {
             Ok(prepared) => self.execute(prepared, asker).await,
             Err(refusal) => refusal.into_response(),

@@ -8,13 +8,14 @@ use super::{
     federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
     loader::Loader,
+    preview::Previews,
     search::Search,
     types::{
-        AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
+        AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
         UmbrellaProject, Wrapper, maybe,
     },
 };
-use crate::catalog::{Relation, Result, VersionWindow};
+use crate::catalog::{FEATURES, Features, Relation, Result, VersionWindow};
 
 pub struct Query;
 
@@ -35,7 +36,7 @@ lists!(RootLists {
     organizations: Organization, OrganizationFilter => Relation::All;
 });
 
-async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
+pub async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
     maybe(async {
         let loader = Loader::of(ctx)?;
         match (loader.by_id(&clean(&id).unwrap_or_default()).await?, version) {
@@ -169,6 +170,21 @@ impl Query {
     #[graphql(flatten)]
     fn lists(&self) -> RootLists {
         RootLists(None)
+    }
+
+    /// What this service can do with collections.
+    async fn collection_features(&self) -> Features {
+        FEATURES
+    }
+
+    #[graphql(flatten)]
+    fn members(&self) -> AllMembers {
+        AllMembers(None)
+    }
+
+    #[graphql(flatten)]
+    fn previews(&self) -> Previews {
+        Previews
     }
 
     #[graphql(flatten)]

@@ -14,11 +14,13 @@ pub use violation::Violation;
 
 use crate::formats::Format;
 
-/// The profiles that can be asked for by name. Each checks the format of the same name.
-pub static PROFILES: [Profile; 3] = [
+/// The profiles that can be asked for by name.
+pub static PROFILES: [Profile; 5] = [
     Profile::new("dasch", "dasch", include_str!("dasch.json")),
     Profile::new("dasch-v1", "dasch-v1", include_str!("dasch-v1.json")),
     Profile::new("dasch-v2", "dasch-v2", include_str!("dasch-v2.json")),
+    Profile::new("virtual-collection", "opends", include_str!("virtual-collection.json")),
+    Profile::new("rda", "rda", include_str!("rda.json")),
 ];
 
 pub static DEFAULT: &Profile = &PROFILES[0];
@@ -46,6 +48,15 @@ impl Profile {
     pub fn named(name: &str) -> Result<&'static Self, ProfileError> {
         let found = PROFILES.iter().chain([&BASIC]).find(|profile| profile.name == name);
         found.ok_or_else(|| ProfileError(name.to_owned(), "there is none of that name".to_owned()))
+    }
+
+    pub fn of(format: &dyn Format) -> Result<&'static Self, ProfileError> {
+        Self::named(format.profile())
+    }
+
+    pub fn schema(&self) -> Result<Value, ProfileError> {
+        serde_json::from_str(self.source)
+            .map_err(|error| ProfileError(self.name.to_owned(), error.to_string()))
     }
 
     /// The profile that checks a kind on behalf of this one, and the format that it reads.
@@ -90,8 +101,7 @@ impl Profile {
     }
 
     fn compile(&self, definition: &str) -> Result<(Value, Validator), String> {
-        let mut schema: Value =
-            serde_json::from_str(self.source).map_err(|error| error.to_string())?;
+        let mut schema = self.schema().map_err(|error| error.1)?;
         schema["$ref"] = format!("#/$defs/{definition}").into();
         let validator = jsonschema::options().should_validate_formats(true).build(&schema);
         Ok((schema, validator.map_err(|error| error.to_string())?))

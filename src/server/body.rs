@@ -26,13 +26,18 @@ impl App {
         headers: &HeaderMap,
         body: Body,
     ) -> Result<Vec<u8>, Rejection> {
+        let body = self.body(body).await?;
+        check_media_type(headers).map(|()| body)
+    }
+
+    /// Of any media type.
+    pub(super) async fn body(&self, body: Body) -> Result<Vec<u8>, Rejection> {
         let (limit, patience) = (self.settings.max_body_bytes, self.settings.request_timeout);
         let (announced, mut chunks) = (body.size_hint().lower(), body.into_data_stream());
         let read = async {
             if announced > limit as u64 {
                 return Err(too_large(limit));
             }
-            check_media_type(headers)?;
             read_all(&mut chunks, limit).await
         };
         let late = |_| {

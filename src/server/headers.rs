@@ -1,7 +1,10 @@
-//! Reads the headers by which a client says what it prefers.
+//! Reads the headers by which a client says what it prefers, and whom it calls.
 
 use axum::http::{HeaderMap, HeaderName, header};
 use fonds_entity::values::PreferredLanguages;
+
+use super::App;
+use crate::formats::Site;
 
 const MAX_PREFERENCES: usize = 32;
 
@@ -60,4 +63,13 @@ pub fn media_type<'a>(headers: &HeaderMap, offers: &[&'a str]) -> Option<&'a str
         .filter_map(place)
         .min_by(|a, b| b.1.total_cmp(&a.1).then(a.2.cmp(&b.2)));
     best.map(|(offer, ..)| offer)
+}
+
+impl App {
+    /// As it is set, or else as the client has reached it.
+    pub(super) fn site(&self, headers: &HeaderMap) -> Site {
+        let reached =
+            || format!("http://{}", text(headers, header::HOST)).parse().unwrap_or_default();
+        self.catalog.site().cloned().unwrap_or_else(reached)
+    }
 }

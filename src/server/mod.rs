@@ -12,12 +12,17 @@ mod metrics;
 mod observe;
 mod oidc;
 mod rate_limit;
+mod rda;
 mod rejection;
 mod settings;
 
 use std::{io, ops::Deref, sync::Arc};
 
-use axum::{Router, middleware::from_fn_with_state, routing::get};
+use axum::{
+    Router,
+    middleware::from_fn_with_state,
+    routing::{any, get},
+};
 pub use settings::Settings;
 use tokio::sync::watch;
 use tower_http::compression::{CompressionLayer, CompressionLevel, predicate::SizeAbove};
@@ -72,6 +77,7 @@ impl Server {
             .compress_when(SizeAbove::new(COMPRESS_ABOVE_BYTES));
         let router = Router::new()
             .route("/graphql", get(graphql::by_get).post(graphql::by_post))
+            .route("/v1/{*operation}", any(rda::handle))
             .route("/health/live", get(health::live))
             .route("/health/ready", get(health::ready))
             .route("/metrics", get(metrics::show))

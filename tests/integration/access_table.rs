@@ -17,6 +17,7 @@ type Outcomes = &'static str;
 
 const PUBLIC: Outcomes = "+++++";
 const EMBARGOED: Outcomes = "-++-+";
+const UNSEEN: Outcomes = "N++N+";
 const DRAFT: Outcomes = "--+-+";
 const ANY_EDITOR: Outcomes = "UF+++";
 const OWN_EDITOR: Outcomes = "UF+F+";
@@ -38,6 +39,9 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"search(text: "record") { nodes { id } }"#, EMBARGOED),
     (r#"_entities(representations: { __typename: "Record", id: "r" }) { __typename }"#, EMBARGOED),
     ("_service { sdl }", PUBLIC),
+    ("collectionFeatures { enforcesAccess }", PUBLIC),
+    ("members { nodes { id } }", EMBARGOED),
+    (r#"previewRule(rule: { type: EQUALS, key: "$.id", value: "r" }) { nodes { id } }"#, "UF+-+"),
     ("umbrellaProjects { nodes { id } }", PUBLIC),
     ("projects { nodes { id } }", PUBLIC),
     ("datasets { nodes { id } }", EMBARGOED),
@@ -72,6 +76,9 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
     (r#"addMembers(collection: "c", members: { id: "r2" })"#, OWN_EDITOR_UNSEEN),
     (r#"moveMember(collection: "c", member: "r2", index: 0)"#, OWN_EDITOR_UNSEEN),
     (r#"reorderMembers(collection: "c", members: ["r", "r2"])"#, OWN_EDITOR_UNSEEN),
+    (r#"updateMember(collection: "c", member: "r2", patch: { role: "R" })"#, OWN_EDITOR_UNSEEN),
+    (r#"replaceMember(collection: "c", index: 1, member: { id: "r2" })"#, OWN_EDITOR_UNSEEN),
+    (r#"freezeCollection(id: "c")"#, OWN_EDITOR_UNSEEN),
     (r#"removeMembers(collection: "c", members: "r2")"#, OWN_EDITOR_UNSEEN),
     (r#"revert(id: "0A01", version: 1)"#, OWN_EDITOR),
     (r#"publish(id: "r")"#, OWN_EDITOR_UNSEEN),
@@ -79,6 +86,42 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
     (r#"tombstone(id: "r2", reason: "R")"#, OWN_EDITOR_UNSEEN),
     (r#"mergeAgents(keep: "ida", duplicate: "twin")"#, OWN_EDITOR),
     (r#"erasePerson(id: "ida", reason: "R")"#, "UFFF+"),
+];
+
+/// Under `/v1`, in an order in which each can succeed.
+const OPERATIONS: &[(&str, &str, Outcomes)] = &[
+    ("GET /features", "", PUBLIC),
+    ("GET /openapi.json", "", PUBLIC),
+    ("GET /collections", "", EMBARGOED),
+    ("GET /collections/{id}", "", UNSEEN),
+    ("GET /collections/{id}/capabilities", "", UNSEEN),
+    ("GET /collections/{id}/members", "", UNSEEN),
+    ("GET /collections/{id}/members/{mid}", "", UNSEEN),
+    ("GET /collections/{id}/members/{mid}/properties/{property}", "", UNSEEN),
+    ("POST /collections/{id}/ops/findMatch", "{}", UNSEEN),
+    ("POST /ops/findMatch", "{}", EMBARGOED),
+    ("GET /collections/{id}/ops/intersection/{otherId}", "", UNSEEN),
+    ("GET /collections/{id}/ops/union/{otherId}", "", UNSEEN),
+    ("GET /collections/{id}/ops/flatten", "", UNSEEN),
+    ("GET /collections/{id}/ops/slice", "", UNSEEN),
+    ("GET /collections/{id}/ops/totalSize", "", UNSEEN),
+    ("GET /collections/{id}/ops/maxDepth", "", UNSEEN),
+    ("GET /collections/{id}/ops/childCount", "", UNSEEN),
+    ("GET /collections/{id}/ops/parents", "", "N--N-"),
+    (
+        "POST /collections",
+        r#"{ "properties": { "ownership": "", "license": "", "modelType": "", "descriptionOntology": "" } }"#,
+        ANY_EDITOR,
+    ),
+    ("PUT /collections/{id}", r#"{ "capabilities": { "maxLength": 9 } }"#, OWN_EDITOR_UNSEEN),
+    ("POST /collections/{id}/members", r#"{ "id": "x", "location": "x" }"#, OWN_EDITOR_UNSEEN),
+    ("PUT /collections/{id}/ops/replace/{index}", r#"{ "id": "r2" }"#, OWN_EDITOR_UNSEEN),
+    ("PUT /collections/{id}/members/{mid}", r#"{ "location": "x" }"#, OWN_EDITOR_UNSEEN),
+    ("PUT /collections/{id}/members/{mid}/properties/{property}", "Text", OWN_EDITOR_UNSEEN),
+    ("DELETE /collections/{id}/members/{mid}/properties/{property}", "", OWN_EDITOR_UNSEEN),
+    ("POST /collections/{id}/ops/freeze", "", OWN_EDITOR_UNSEEN),
+    ("DELETE /collections/{id}/members/{mid}", "", OWN_EDITOR_UNSEEN),
+    ("DELETE /collections/{id}", "", OWN_EDITOR_UNSEEN),
 ];
 
 /// Subscriptions need a socket. `tests/clients` tries this one as each caller.
@@ -96,6 +139,7 @@ const ROUTES: &[(&str, u16)] = &[
     ("/health/live", 200),
     ("/health/ready", 200),
     ("/metrics", 200),
+    ("/v1/{*operation}", 404),
 ];
 
 async fn app() -> TestApp {
@@ -169,6 +213,40 @@ async fn every_caller_gets_what_the_table_says() {
 }
 
 #[tokio::test]
+async fn every_caller_gets_what_the_table_says_over_rda() {
+    for index in 0..5 {
+        let app = app().await;
+        let client = caller(&app, index);
+        for (call, body, outcomes) in OPERATIONS {
+            let values = [
+                ("{id}", "c"),
+                ("{otherId}", "c"),
+                ("{mid}", "r"),
+                ("{property}", "description"),
+                ("{index}", "1"),
+            ];
+            let call = values
+                .iter()
+                .fold(call.to_string(), |call, (name, value)| call.replace(name, value));
+            let (status, answer) = client.raw(&call, body.to_string()).await;
+            let outcome = match status {
+                200 if answer["contents"] == json!([]) => '-',
+                200 | 201 => '+',
+                401 => 'U',
+                403 => 'F',
+                404 => 'N',
+                _ => '!',
+            };
+            assert_eq!(
+                Some(outcome),
+                outcomes.chars().nth(index),
+                "caller {index}: {call} gave {answer}"
+            );
+        }
+    }
+}
+
+#[tokio::test]
 async fn the_table_has_every_field_and_route() {
     let app = TestApp::new().await;
     let roots = app.anonymous().get("{ __schema { queryType { fields { name } } mutationType { fields { name } } subscriptionType { fields { name } } } }").await;
@@ -186,6 +264,18 @@ async fn the_table_has_every_field_and_route() {
             calls.iter().map(name).collect()
         );
     }
+    let paths = app.anonymous().read("/openapi.json").await["paths"].take();
+    let operations = paths.as_object().unwrap().iter().flat_map(|(path, methods)| {
+        methods
+            .as_object()
+            .unwrap()
+            .keys()
+            .map(move |method| format!("{} {path}", method.to_uppercase()))
+    });
+    assert_eq!(
+        operations.collect::<BTreeSet<_>>(),
+        OPERATIONS.iter().map(|(call, ..)| call.to_string()).collect()
+    );
     // axum lists a router's paths only in its debug output.
     let described = format!("{:?}", app.service.router());
     let paths = described

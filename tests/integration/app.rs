@@ -235,7 +235,7 @@ pub fn assert_mentions(text: &str, words: &[&str]) {
 }
 
 pub struct Client<'a> {
-    app: &'a TestApp,
+    pub app: &'a TestApp,
     token: Option<String>,
 }
 

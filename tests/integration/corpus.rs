@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::{
     app::{TestApp, assert_same_json, column, items},
     batching::{archive, cost},
-    builders::{CC_BY, CC0, mangle, v2_record},
+    builders::{CC_BY, CC0, mangle, v2_record, with},
     export::{assert_survives_as_dasch, whole_model},
 };
 
@@ -408,4 +408,95 @@ async fn search_finds_the_same_on_both_databases() {
         app.anonymous().get(images).await["facets"][0]["values"],
         json!([{ "value": "Text", "count": 740 }, { "value": "Image", "count": 260 }])
     );
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_dutch_types_are_the_four_specimens_whichever_comes_first() {
+    let [rule, members, example] =
+        ["virtual-collections/dutch-types", "specimens/dutch-types-members", "specimens/example"]
+            .map(|name| read_json(&corpus(&format!("data/opends/{name}.json"))));
+    let (id, four) = (&rule["data"]["id"], column(&members["data"], "id"));
+    for order in [[&rule, &members, &example], [&example, &members, &rule]] {
+        let app = TestApp::new().await;
+        order
+            .into_iter()
+            .for_each(|file| drop(app.import(std::slice::from_ref(file), &["--strict"]).ok()));
+        let selected =
+            async || app.anonymous().ids(&[&format!("collection(id: {id})"), "records"]).await;
+        assert_eq!(selected().await, four);
+
+        let edit = "mutation($id: ID!, $extras: JSON) { updateRecord(id: $id, patch: { extras: $extras }) { id } }";
+        let extras = app
+            .admin()
+            .get(&format!("{{ record(id: {:?}) {{ extras }} }}", four[0]))
+            .await["extras"]
+            .take();
+        let moved: Value = extras.to_string().replace("Netherlands", "Belgium").parse().unwrap();
+        app.admin().get_with(edit, json!({ "id": four[0], "extras": moved })).await;
+        assert_eq!(selected().await, four[1..]);
+        app.admin().get_with(edit, json!({ "id": example["@id"], "extras": extras })).await;
+        assert!(selected().await.contains(&example["@id"].as_str().unwrap().to_owned()));
+    }
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn every_opends_file_round_trips() {
+    let files = read_folder(&corpus("data/opends"));
+    assert_eq!(files.len(), 6);
+    for (name, file) in &files {
+        let app = TestApp::new().await;
+        assert_eq!(app.import(std::slice::from_ref(file), &["--strict"]).ok().stderr, "");
+        assert_same_json(
+            &app.fonds(&["export", "--format", "opends"]).ok().json(),
+            file,
+            &name.display().to_string(),
+        );
+        assert_survives_as_dasch(&app).await;
+    }
+    for pair in [
+        ["virtual-collections/bumblebee", "virtual-collections/holotypes"],
+        ["specimens/example", "specimens/example-with-parts"],
+    ] {
+        let (app, pair) = (
+            TestApp::new().await,
+            pair.map(|name| files[Path::new(&format!("{name}.json"))].clone()),
+        );
+        app.import(&pair, &[]).refused("CONFLICT", &[]);
+        pair.iter().for_each(|file| drop(app.import(std::slice::from_ref(file), &[]).ok()));
+        assert_eq!(
+            app.anonymous()
+                .get(&format!("{{ entity(id: {}) {{ version }} }}", pair[1]["@id"]))
+                .await["version"],
+            2
+        );
+        assert_eq!(app.export("opends", pair[1]["@id"].as_str().unwrap()), pair[1]);
+    }
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_frozen_images_stay_260() {
+    let app = imported("dasch-v2").await;
+    let (admin, variables) =
+        (app.admin(), json!({ "name": "Images", "key": "$.typeOfData", "value": "image" }));
+    let images = admin.get_with(&operation("NewRuleCollection"), variables).await;
+    let frozen = admin.get_with(&operation("Freeze"), json!({ "id": images["id"] })).await;
+    assert_eq!([&images["records"]["totalCount"], &frozen["records"]["totalCount"]], [260, 260]);
+    assert!(frozen["howToCite"].as_str().unwrap().contains(frozen["pid"].as_str().unwrap()));
+
+    app.import(
+        &[json!([with(v2_record("0803", "one-more"), json!({ "typeOfData": "Image" }))])],
+        &[],
+    )
+    .ok();
+    for (collection, expected) in [(images, 261), (frozen, 260)] {
+        let found =
+            admin.get_with(&operation("Collection"), json!({ "id": collection["id"] })).await;
+        assert_eq!(
+            [&found["records"]["totalCount"], &found["licenses"][0]["recordCount"]],
+            [expected, expected]
+        );
+    }
 }

@@ -13,20 +13,26 @@ use crate::{
 /// Every field of every entity, found by introspection so that a new field cannot be forgotten.
 pub async fn whole_model(client: &Client<'_>) -> Value {
     let reference = "kind name ofType { kind name ofType { kind name ofType { kind name } } }";
-    let schema = client.get(&format!("{{ __schema {{ types {{ name interfaces {{ name }} fields {{ name type {{ {reference} }} }} }} }} }}")).await;
+    let schema = client.get(&format!("{{ __schema {{ types {{ name interfaces {{ name }} fields {{ name args {{ type {{ kind }} }} type {{ {reference} }} }} }} }} }}")).await;
     fn selection(types: &[Value], name: &str, is_root: bool) -> String {
         let definition = types.iter().find(|definition| definition["name"] == name).unwrap();
         let is_entity = ["Entity", "Agent"].contains(&name)
             || definition["interfaces"].as_array().is_some_and(|all| !all.is_empty());
         let Some(fields) = definition["fields"].as_array() else { return String::new() };
         if name.ends_with("Connection") {
-            return "(first: 1000, orderBy: { field: ID }) { totalCount }".to_owned();
+            return "{ totalCount }".to_owned();
         } else if is_entity && !is_root {
             return "{ id }".to_owned();
+        } else if name == "Rule" {
+            return "{ type key value values projects predicates { type key value values } }"
+                .to_owned();
         }
         let kept = fields.iter().filter(|field| {
             !["createdAt", "updatedAt", "version", "versions", "profile"]
                 .contains(&field["name"].as_str().unwrap())
+                && items(&field["args"])
+                    .iter()
+                    .all(|argument| argument["type"]["kind"] != "NON_NULL")
         });
         let selections = kept.map(|field| {
             let inner =
@@ -46,7 +52,11 @@ pub async fn whole_model(client: &Client<'_>) -> Value {
             "inner: datasets { nodes { id } } declared: licenses(source: DECLARED) { uri date }",
         ),
         ("datasets", "Dataset", "declared: typeOfData(source: DECLARED)"),
-        ("collections", "Collection", "inner: members { nodes { id index role } }"),
+        (
+            "collections",
+            "Collection",
+            "inner: members { nodes { id index role location description datatype ontology extras } }",
+        ),
         ("records", "Record", ""),
         ("persons", "Person", ""),
         ("organizations", "Organization", ""),

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use crate::{
-    app::{Client, TestApp, assert_same_json, items},
+    app::{Client, TestApp, assert_same_json, column, items},
     builders::{collection, dasch_file, record, umbrella, url, with},
     export::whole_model,
+    rest::open_collection,
 };
 
 const MARKER: &str = "xyzzy";
@@ -28,7 +29,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
                  withdrawn_{list}: {list}(filter: {{ lifecycle: TOMBSTONE }}) {{ nodes {{ id {past} }} }}
                  named_{list}: {list}(filter: {{ nameContains: \"{MARKER}\" }}) {{ totalCount }}")
     });
-    let probes = ["draft", "record", "dataset", "collection", "withdrawn"].map(|name| {
+    let probes = ["draft", "record", "dataset", "collection", "withdrawn", "private"].map(|name| {
         format!(r#"id_{name}: entity(id: "{MARKER}-{name}") {{ id }} past_{name}: entity(id: "{MARKER}-{name}", version: 1) {{ id }}
             pid_{name}: resolve(identifier: "10.1/{MARKER}-{name}") {{ id }} in_{name}: records(filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
             key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
@@ -41,13 +42,31 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
     let query = format!(
         r#"{{ {} {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
            persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
-           deep: collections {{ nodes {{ members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
+           everywhere: members(first: 1000) {{ totalCount nodes {{ id role location description collection {{ id }} }} }}
+           deep: collections {{ nodes {{ flatten {{ totalCount nodes {{ id }} }} expand(depth: 9) {{ nodes {{ id }} }} members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
            changes(first: 1000) {{ pageInfo {{ endCursor }} nodes {{ action entityId version entity {{ name }} }} }} }}"#,
         all.join(" "),
         probes.join(" "),
         searches.join(" ")
     );
-    json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await })
+    let mut rda = vec![
+        client.read("/collections").await,
+        client.rest("POST /ops/findMatch", json!({})).await,
+    ];
+    for id in column(&rda[0]["contents"], "id") {
+        for path in [
+            "members?expandDepth=9",
+            "ops/flatten",
+            "ops/totalSize",
+            "ops/maxDepth",
+            "ops/parents",
+            "ops/union/public",
+        ] {
+            rda.push(client.read(&format!("/collections/{id}/{path}")).await);
+        }
+    }
+    rda.push(client.read("/collections?f_memberType=Video").await);
+    json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await, "rda": rda })
 }
 
 #[track_caller]
@@ -106,6 +125,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         &format!(r#"createCollection(input: {{ id: "loose", name: "{MARKER}" }})"#),
         r#"updateCollection(id: "loose", patch: { name: "Loose" })"#,
         r#"publish(id: "loose")"#,
+        r#"createCollection(publish: true, input: { id: "videos", name: "V", rule: { type: EQUALS, key: "$.typeOfData", value: "video" } })"#,
         &format!(r#"updateRecord(id: "h", patch: {{ size: "{MARKER}" }})"#),
         r#"updateRecord(id: "h", patch: { size: null })"#,
         r#"moveRecord(id: "h", dataset: "0A01-d")"#,
@@ -123,6 +143,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         &marked_record("draft", "0A01-d", false),
         &format!(r#"createDataset(publish: true, input: {{ {}, title: "{MARKER}" }})"#, container("dataset")),
         &marked_record("record", &format!("{MARKER}-dataset"), true),
+        &format!(r#"createCollection(publish: true, input: {{ {}, name: "{MARKER}", hasAccessRestrictions: true, members: [{{ id: "{MARKER}", location: "x" }}, {{ id: "closed" }}, {{ id: "public" }}] }})"#, marked("private")),
         &marked_record("withdrawn", "0B02-d", true),
         &format!(r#"tombstone(id: "{MARKER}-withdrawn", reason: "{MARKER}")"#),
         &format!(r#"createCollection(publish: true, input: {{ {}, name: "{MARKER}", members: {{ id: "r" }}, description: {{ url: {{ url: "{link}" }} }} }})"#, container("collection")),
@@ -134,7 +155,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
     // A collection's version counts hidden members. Nothing else of it may move.
     let add = format!(
         r#"addMembers(collection: "loose", members: [{}])"#,
-        ["draft", "record", "dataset", "collection"]
+        ["draft", "record", "dataset", "collection", "private"]
             .map(|name| format!(r#"{{ id: "{MARKER}-{name}", role: "{MARKER}" }}"#))
             .join(" ")
     );
@@ -147,7 +168,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         assert_same_json(&after["model"], &before["model"], "");
     }
     let inside = look_everywhere(&admin).await;
-    assert_eq!(inside["rest"]["search_marked"]["totalCount"], 4);
+    assert_eq!(inside["rest"]["search_marked"]["totalCount"], 5);
     assert!(inside["rest"]["key_draft"][0].is_object());
     assert!(
         items(&inside["rest"]["records"]["nodes"])
@@ -165,6 +186,7 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     let app = TestApp::with(&[embargoed]).await;
     let outsider = app.user("editor", &["elsewhere"]);
     outsider.run(&[r#"createCollection(input: { id: "mine" })"#]).await;
+    app.admin().run(&[r#"createCollection(publish: true, input: { id: "secret", name: "S", hasAccessRestrictions: true })"#]).await;
     for request in [
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
@@ -174,11 +196,15 @@ async fn what_is_hidden_answers_as_what_is_absent() {
         r#"mutation { delete(id: "ID") { id } }"#,
         r#"mutation { mergeAgents(keep: "ida", duplicate: "ID") { id } }"#,
         r#"mutation { addMembers(collection: "mine", members: { id: "ID" }) { id } }"#,
+        r#"mutation { freezeCollection(id: "ID") { id } }"#,
+        r#"mutation { createCollection(input: { template: "ID" }) { id } }"#,
+        r#"{ collection(id: "mine") { union(with: "ID") { totalCount } } }"#,
     ] {
         let answer = async |id| {
             outsider.send(&request.replace("ID", id), json!({})).await.to_string().replace(id, "ID")
         };
         assert_eq!(answer("hidden").await, answer("absent").await);
+        assert_eq!(answer("secret").await, answer("absent").await);
     }
 }
 
@@ -199,4 +225,37 @@ async fn a_violation_does_not_name_a_hidden_member() {
     assert_unmarked(
         &app.user("editor", &["0A01"]).cannot(add, "VALIDATION_FAILED", &["not both"]).await,
     );
+}
+
+#[tokio::test]
+async fn a_collection_with_access_restrictions_is_for_its_owner_and_unbound_tokens() {
+    let app = TestApp::new().await;
+    let owner = app.user("editor", &["0A01"]);
+    let mut private = open_collection("private");
+    private["properties"]["hasAccessRestrictions"] = json!(true);
+    owner.rest("POST /collections", json!([private])).await;
+    for (client, sees) in [
+        (owner, true),
+        (app.user("reader", &[]), true),
+        (app.user("editor", &["0B02"]), false),
+        (app.anonymous(), false),
+    ] {
+        assert_eq!(
+            client.raw("GET /collections/private", String::new()).await.0,
+            if sees { 200 } else { 404 }
+        );
+        assert_eq!(client.listed("/collections").await, if sees { "private" } else { "" });
+        assert_eq!(client.follow("", json!(null)).await.0.len(), usize::from(sees));
+    }
+    app.admin()
+        .rest(
+            "PUT /collections/private",
+            json!({ "properties": { "hasAccessRestrictions": false } }),
+        )
+        .await;
+    let versions = app
+        .anonymous()
+        .get(r#"{ collection(id: "private") { versions { nodes { version } } } }"#)
+        .await;
+    assert_eq!(versions["versions"]["nodes"], json!([{ "version": 2 }]));
 }

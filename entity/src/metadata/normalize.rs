@@ -9,6 +9,7 @@ use crate::{
 };
 
 const TYPES_OF_DATA: [&str; 5] = ["XML", "Text", "Image", "Video", "Audio"];
+const BASES_OF_SCHEME: [&str; 2] = ["Reference Collection", "Community Collection"];
 const PROGRESS: [&str; 4] = ["In planning", "Ongoing", "On hold", "Finished"];
 
 impl Metadata {
@@ -34,6 +35,12 @@ impl Metadata {
             }
             Fields::Collection(collection) => {
                 let collection = Arc::make_mut(collection);
+                collection.has_access_restrictions.take_if(|is_restricted| !*is_restricted);
+                collection.capabilities.max_length.take_if(|length| *length == -1);
+                collection
+                    .basis_of_scheme
+                    .iter_mut()
+                    .for_each(|term| respell(term, &BASES_OF_SCHEME));
                 let texts =
                     collection.description.iter_mut().chain(collection.additional.iter_mut());
                 links(texts.filter_map(TextOrUrl::link_mut));

@@ -24,6 +24,22 @@ impl Metadata {
         });
     }
 
+    /// For a new collection: without what identifies, dates or locates this one.
+    pub fn as_template(&self) -> Self {
+        let mut template = Self { identity: Default::default(), ..self.clone() };
+        template.usage.how_to_cite = None;
+        if let Fields::Collection(collection) = &mut template.fields {
+            let collection = Arc::make_mut(collection);
+            (collection.date_created, collection.date_modified, collection.date_published) =
+                (None, None, None);
+            collection.distribution = None;
+            if collection.frozen.take().is_some() {
+                collection.capabilities = Default::default();
+            }
+        }
+        template
+    }
+
     pub fn remove_emails(&mut self) {
         match &mut self.fields {
             Fields::Person(person) => {
@@ -31,9 +47,29 @@ impl Metadata {
                 (person.email, person.secondary_email) = (None, None);
             }
             Fields::Organization(organization) => Arc::make_mut(organization).email = None,
-            _ => return,
+            Fields::Collection(collection) => {
+                let collection = Arc::make_mut(collection);
+                let linking = collection
+                    .entity_relationships
+                    .iter_mut()
+                    .flat_map(|link| link.agents.iter_mut());
+                linking.chain(&mut collection.creator).for_each(|party| party.email = None);
+            }
+            _ => {}
         }
-        self.remove_extras(|name| name.to_ascii_lowercase().contains("mail"));
+        // Of an agent, any such name is likely to hold an address. Elsewhere it may be about post.
+        let sign = if self.fields.kind().is_agent() { "mail" } else { "email" };
+        fn remove(value: &mut Value, sign: &str) {
+            match value {
+                Value::Object(fields) => {
+                    fields.retain(|name, _| !name.to_ascii_lowercase().contains(sign));
+                    fields.values_mut().for_each(|value| remove(value, sign));
+                }
+                Value::Array(items) => items.iter_mut().for_each(|value| remove(value, sign)),
+                _ => {}
+            }
+        }
+        self.identity.extras.iter_mut().for_each(|extras| remove(extras, sign));
     }
 
     fn remove_extras(&mut self, is_unwanted: impl Fn(&str) -> bool) {

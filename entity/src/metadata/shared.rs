@@ -13,6 +13,8 @@ use crate::values::{AccessRights, Attribution, Date, Language, License, List};
 pub struct Identity {
     /// A persistent identifier. Without one, publishing mints an ARK.
     pub pid: Option<String>,
+    /// The version number that its source gave it.
+    pub source_version: Option<i32>,
     /// Properties that the model has no field for, as a JSON object.
     pub extras: Option<Value>,
 }

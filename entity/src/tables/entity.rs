@@ -38,6 +38,8 @@ pub struct Model {
     /// Empty where it has none, which keeps the order the same on both databases.
     pub date: String,
     pub access_rights: Option<String>,
+    /// Whether it is a collection with access restrictions.
+    pub is_private: bool,
     /// For an embargoed project, the day from which the public sees what it owns. It is
     /// cleared once the change log has told of that.
     pub hides_until: Option<String>,

@@ -3,7 +3,7 @@
 
 use sea_orm::entity::prelude::*;
 
-use crate::Kind;
+use crate::{Kind, values::MemberDetails};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "member")]
@@ -13,17 +13,68 @@ pub struct Model {
     pub holder_key: i64,
     pub holder_kind: Kind,
     pub id: String,
-    /// None until an entity with that id arrives.
+    /// None for an outside object, and until an entity with that id arrives.
     pub entity_key: Option<i64>,
-    /// The entity's kind, or the one that is expected of it.
-    pub kind: Kind,
+    /// The entity's kind, or the one that is expected of it. None for an outside object.
+    pub kind: Option<Kind>,
     /// The order. A removal leaves a gap here, so that cursors stay good.
     pub rank: i64,
-    /// The order from 0, without gaps.
+    /// The order from 0, without gaps: a tombstone has that of the member after it. -1 under a rule.
     pub position: i64,
     pub role: Option<String>,
+    pub location: Option<String>,
+    pub description: Option<String>,
+    pub datatype: Option<String>,
+    pub ontology: Option<String>,
+    /// JSON.
+    pub extras: Option<String>,
+    /// Milliseconds since 1970.
+    pub date_added: Option<i64>,
+    pub date_updated: Option<i64>,
+    /// In a frozen collection, the version of the entity that was frozen.
+    pub pinned_version: Option<i32>,
     /// The holder's version from which it has had this place.
     pub since: i32,
+}
+
+impl Model {
+    pub fn details(&self) -> MemberDetails {
+        MemberDetails {
+            role: self.role.clone(),
+            location: self.location.clone(),
+            description: self.description.clone(),
+            datatype: self.datatype.clone(),
+            ontology: self.ontology.clone(),
+            extras: self.extras.as_deref().and_then(|json| serde_json::from_str(json).ok()),
+            date_added: self.date_added,
+            date_updated: self.date_updated,
+        }
+    }
+
+    pub fn with_details(self, details: MemberDetails) -> Self {
+        let MemberDetails {
+            role,
+            location,
+            description,
+            datatype,
+            ontology,
+            extras,
+            date_added,
+            date_updated,
+        } = details;
+        let extras = extras.map(|extras| serde_json::Value::from(extras).to_string());
+        Self {
+            role,
+            location,
+            description,
+            datatype,
+            ontology,
+            extras,
+            date_added,
+            date_updated,
+            ..self
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

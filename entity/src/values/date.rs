@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use async_graphql::{InputValueError, InputValueResult, Scalar, ScalarType, Value};
-use jiff::{Timestamp, civil};
+use jiff::{Timestamp, ToSpan, civil, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 /// ISO 8601 text, so that its order as text is its order in time.
@@ -19,6 +19,32 @@ impl Date {
     /// Without the time of day.
     pub fn day(&self) -> &str {
         self.0.get(..10).unwrap_or(&self.0)
+    }
+
+    /// Milliseconds since 1970, of its first moment.
+    pub fn start(&self) -> Option<i64> {
+        let padding = "0000-01-01T00:00:00Z".get(self.0.len()..).filter(|rest| !rest.is_empty());
+        let filled = || format!("{}{}", self.0, padding.unwrap_or("Z")).parse();
+        self.0.parse().or_else(|_| filled()).ok().map(Timestamp::as_millisecond)
+    }
+
+    /// From its first millisecond up to the first after it, going by how precise it is.
+    pub fn period(&self) -> Option<(i64, i64)> {
+        let start = Timestamp::from_millisecond(self.start()?).ok()?;
+        let length = match self.0.len() {
+            4 => 1.year(),
+            7 => 1.month(),
+            10 => 1.day(),
+            _ if self.0.contains('.') => 1.millisecond(),
+            _ => 1.second(),
+        };
+        let end = start.to_zoned(TimeZone::UTC).checked_add(length).ok()?;
+        Some((start.as_millisecond(), end.timestamp().as_millisecond()))
+    }
+
+    pub fn at(milliseconds: i64) -> Option<Self> {
+        let text = format!("{:.3}", Timestamp::from_millisecond(milliseconds).ok()?);
+        (!text.starts_with('-')).then_some(Self(text))
     }
 
     pub fn year(&self) -> &str {

@@ -3,14 +3,19 @@
 use async_graphql::{Enum, InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+use super::Party;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tombstone {
     /// Milliseconds since 1970.
     pub date: i64,
     pub reason: String,
     pub agent: String,
+    /// Who withdrew it, as its source says.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parties: Vec<Party>,
     pub related: Vec<RelatedPid>,
-    /// The key of the source whose import pruned it, which alone can bring it back.
+    /// The key of the source whose import pruned it or said so, which alone can bring it back.
     pub pruned_by: Option<i64>,
     /// The id of the agent that took over its references.
     pub merged_into: Option<String>,

@@ -46,7 +46,7 @@ impl Export<'_> {
     }
 
     /// Sources from different folders may have had the same name.
-    fn create(&mut self, wanted: &str) -> Result<BufWriter<File>> {
+    pub(super) fn create(&mut self, wanted: &str) -> Result<BufWriter<File>> {
         let (stem, extension) = wanted.rsplit_once('.').unwrap_or((wanted, ""));
         let mut path = wanted.to_owned();
         for number in 2.. {

@@ -1,5 +1,6 @@
 //! Writes what is published into a folder, from one snapshot of the database and in flat memory.
 
+mod documents;
 mod files;
 mod gather;
 mod translate;
@@ -10,7 +11,7 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, Lifecycle};
 
 use super::{
     Caller, Catalog, Entity, Error, Key, Result, Role, View,
@@ -18,7 +19,7 @@ use super::{
     viewer::Viewer,
 };
 use crate::{
-    formats::{Format, Layout, Links},
+    formats::{Format, Layout, Links, Site},
     profiles::{Finding, Report},
 };
 
@@ -34,6 +35,7 @@ struct Export<'a> {
     view: View<'a>,
     format: &'static dyn Format,
     folder: &'a Path,
+    site: Site,
     /// The agents and umbrella projects that are in some file already.
     written: HashSet<Key>,
     /// The ids of the implied datasets that a source did without, and so does its export.
@@ -64,6 +66,7 @@ impl Catalog {
             view,
             format,
             folder,
+            site: self.site().cloned().unwrap_or_default(),
             written: HashSet::new(),
             unspoken: HashSet::new(),
             context: Links::default(),
@@ -72,22 +75,26 @@ impl Catalog {
         };
 
         let mut drafts = vec![sql!("e.lifecycle = 'draft'"), viewer.condition("e")];
-        match id {
+        let mut root = None;
+        if let Some(id) = id {
+            let found = View { db, viewer: &viewer }
+                .by_id(id)
+                .await?
+                .ok_or_else(|| Error::not_found("entity", id))?;
+            drafts.push(sql!("e.project_key = {}", found.key));
+            export.check_lifecycle(&found)?;
+            root = Some(found);
+        }
+        match root {
+            root if format.layout() == Layout::Documents => export.documents(root, &viewer).await?,
+            Some(root) => export.one(root).await?,
             None => export.everything().await?,
-            Some(id) => {
-                let root = View { db, viewer: &viewer }
-                    .by_id(id)
-                    .await?
-                    .ok_or_else(|| Error::not_found("entity", id))?;
-                drafts.push(sql!("e.project_key = {}", root.key));
-                export.one(root).await?;
-            }
         }
         for count in db
             .tuples::<i64>(sql!("SELECT COUNT(*) FROM entity e WHERE {}", Sql::all(drafts)))
             .await?
         {
-            if count > 0 {
+            if count > 0 && !format.has_lifecycle() {
                 export.outcome.report.notice(
                     Finding::default(),
                     "drafts",
@@ -100,18 +107,21 @@ impl Catalog {
 }
 
 impl Export<'_> {
+    fn check_lifecycle(&self, root: &Entity) -> Result<()> {
+        let (state, remedy) = match root.lifecycle {
+            _ if self.format.has_lifecycle() => return Ok(()),
+            Lifecycle::Active => return Ok(()),
+            Lifecycle::Draft => ("draft", "publish it first"),
+            Lifecycle::Tombstone => ("tombstone", "read it over GraphQL"),
+        };
+        Err(Error::BadInput(format!(
+            "{root} is a {state}, and {} cannot say so: {remedy}",
+            self.format.name()
+        )))
+    }
+
     async fn one(&mut self, root: Arc<Entity>) -> Result<()> {
         let (layout, name) = (self.format.layout(), self.format.name());
-        if root.tombstone.is_some() {
-            return Err(Error::BadInput(format!(
-                "{root} is a tombstone, and {name} cannot say so: read it over GraphQL"
-            )));
-        }
-        if !root.is_active() {
-            return Err(Error::BadInput(format!(
-                "{root} is a draft, and no format can say so: publish it first"
-            )));
-        }
         if root.kind() == Kind::Project {
             return self.project(root, false).await;
         }

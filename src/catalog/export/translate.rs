@@ -38,7 +38,8 @@ impl Export<'_> {
             (entry.links.has_own_list, entry.links.is_hidden) =
                 (self.context.has_own_list, self.context.is_hidden);
             let is_native = origin.is_some();
-            if !is_native && !self.format.allows_extras() {
+            entry.computed.site = (entity.edited || !is_native).then(|| self.site.clone());
+            if !is_native && !self.format.allows_extras(entity.kind()) {
                 entry.metadata.identity.extras = None;
             }
             let json = match origin {
@@ -72,8 +73,11 @@ impl Export<'_> {
     /// In its own format an entity gets nothing added. If its source carried computed values, it
     /// keeps those while they still hold, and gets the present ones after that.
     fn write_native(&self, entry: &mut Entry, mut origin: Origin) -> Value {
-        let bare =
-            Computed { agent_names: entry.computed.agent_names.clone(), ..Computed::default() };
+        let bare = Computed {
+            agent_names: entry.computed.agent_names.clone(),
+            site: entry.computed.site.clone(),
+            ..Computed::default()
+        };
         let present = std::mem::replace(&mut entry.computed, bare);
         let mut json = self.format.write(entry);
         if origin.rolled_up.is_some_and(|then| {
@@ -108,7 +112,7 @@ impl Export<'_> {
         let violations = if is_native {
             Vec::new()
         } else {
-            Profile::named(name)?.check(entity.kind(), json)?
+            Profile::of(self.format)?.check(entity.kind(), json)?
         };
         for violation in violations {
             self.outcome.report.violation(place.clone(), violation);

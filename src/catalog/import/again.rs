@@ -27,6 +27,9 @@ impl Import<'_> {
         let place = self.finding(&reading.spooled);
         match &entity.tombstone {
             Some(tombstone) if tombstone.pruned_by == Some(source) => {}
+            Some(_) if reading.entry.status == Some(Lifecycle::Tombstone) => {
+                return Ok(Return::Same);
+            }
             Some(_) => {
                 self.outcome.report.notice(
                     place,
@@ -41,7 +44,11 @@ impl Import<'_> {
             entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
         let content = |hash: &str| hash.split(' ').next().map(str::to_owned);
         Ok(match entries.hash(entity.key, source).or(last_written) {
-            Some(earlier) if earlier == hash && entity.tombstone.is_none() => {
+            Some(earlier)
+                if earlier == hash
+                    && (entity.tombstone.is_none()
+                        || reading.entry.status == Some(Lifecycle::Tombstone)) =>
+            {
                 if last_written.is_some_and(|last| last != hash) {
                     self.outcome.report.notice(place, "overridden", "it is unchanged and is skipped, but another source has overridden it since");
                 }
@@ -52,6 +59,46 @@ impl Import<'_> {
             }
             _ => Return::Changed,
         })
+    }
+
+    /// An entity is published unless its source says otherwise. What is, never becomes a draft again.
+    pub(super) fn set_status(
+        &mut self,
+        revision: &mut Revision,
+        reading: &mut Reading,
+        source: Key,
+    ) {
+        let (place, Revision { before, after }) = (self.finding(&reading.spooled), revision);
+        let entry = &mut reading.entry;
+        match entry.status {
+            Some(Lifecycle::Draft)
+                if before.as_ref().is_some_and(|before| before.lifecycle != Lifecycle::Draft) =>
+            {
+                self.outcome.report.notice(
+                    place,
+                    "draft",
+                    "it has been published here, and does not become a draft again",
+                );
+            }
+            Some(Lifecycle::Draft) => after.lifecycle = Lifecycle::Draft,
+            Some(Lifecycle::Tombstone) => {
+                let tombstone = entry.tombstone.get_or_insert_default();
+                if tombstone.date == 0 {
+                    tombstone.date = self.write.now;
+                }
+                if tombstone.reason.is_empty() {
+                    tombstone.reason = "Its source marks it as a tombstone.".to_owned();
+                }
+                let named = tombstone.parties.iter().find_map(|party| party.name.clone());
+                (tombstone.agent, tombstone.pruned_by) =
+                    (named.unwrap_or_else(|| self.write.author()), Some(source));
+                (after.lifecycle, after.tombstone) =
+                    (Lifecycle::Tombstone, Some(tombstone.clone()));
+            }
+            _ => {}
+        }
+        // As an export will have it.
+        entry.status = Some(after.lifecycle);
     }
 
     pub(super) fn overwrite(

@@ -78,7 +78,7 @@ impl Import<'_> {
                     "it holds no entities, so it adds and prunes nothing",
                 );
             }
-            let profile = Profile::named(file.format.name())?;
+            let profile = Profile::of(file.format)?;
             let is_asked_for = self.options.profile.is_none_or(|asked| asked.name == profile.name);
             if let Some(document) = file.envelope.get("document").filter(|_| is_asked_for) {
                 for violation in profile.check_envelope(document)? {
@@ -99,7 +99,7 @@ impl Import<'_> {
             .collect();
         let mut subjects = Vec::new();
         for &(reading, entity) in &pairs {
-            let own = Profile::named(self.file(&reading.spooled).format.name())?;
+            let own = Profile::of(self.file(&reading.spooled).format)?;
             let profile = self.options.profile.unwrap_or(own);
             subjects.push(Subject {
                 entity,
@@ -119,6 +119,7 @@ impl Import<'_> {
 
     fn report(&mut self, reading: &Reading, mut violations: Vec<Violation>, as_in_file: bool) {
         let (item, place) = (&reading.spooled.item, self.finding(&reading.spooled));
+        let is_news = !self.file(&reading.spooled).format.expects_extras(item.kind);
         let report = &mut self.outcome.report;
         // The reader knows better than a schema why it could not read a value.
         let unreadable = &reading.remarks.unreadable;
@@ -131,7 +132,7 @@ impl Import<'_> {
                 Violation::new(item.locate(pointer), Some(found), expected),
             );
         }
-        for (name, _) in &reading.remarks.unknown {
+        for (name, _) in reading.remarks.unknown.iter().filter(|_| is_news) {
             let pointer =
                 if name.starts_with('/') { name.clone() } else { child_pointer("", name) };
             if violations.iter().all(|violation| violation.pointer != pointer) {
@@ -186,10 +187,10 @@ impl Import<'_> {
     async fn judge_contents(&mut self, container: &Entity, reading: &Reading) -> Result<()> {
         let (db, place) = (self.write.db(), self.finding(&reading.spooled));
         let awaited = sql!(
-            "SELECT kind, id FROM member WHERE holder_key = {} AND entity_key IS NULL ORDER BY rank",
+            "SELECT kind, id FROM member WHERE holder_key = {} AND entity_key IS NULL AND location IS NULL ORDER BY rank",
             container.key
         );
-        let mut absent: Vec<(Kind, String)> =
+        let mut absent: Vec<(Option<Kind>, String)> =
             if container.kind() == Kind::Dataset { Vec::new() } else { db.tuples(awaited).await? };
 
         for (kind, ids) in
@@ -206,7 +207,7 @@ impl Import<'_> {
             };
             for id in ids {
                 match found.get(id).filter(|entity| entity.kind() == kind) {
-                    None => absent.push((kind, id.clone())),
+                    None => absent.push((Some(kind), id.clone())),
                     Some(entity)
                         if is_elsewhere(entity) && !entity.edited && entity.is_active() =>
                     {
@@ -221,13 +222,11 @@ impl Import<'_> {
             }
         }
         for (kind, id) in absent {
-            self.outcome.report.notice(
-                place.clone(),
-                kind.code(),
-                format!(
-                    "it lists {kind} `{id}`, which is not in the catalog; the reference is kept"
-                ),
+            let kind = kind.map_or("member".to_owned(), |kind| kind.to_string());
+            let message = format!(
+                "it lists {kind} `{id}`, which is not in the catalog; the reference is kept"
             );
+            self.outcome.report.notice(place.clone(), &kind, message);
         }
 
         if let Fields::Project(project) = &container.metadata.fields

@@ -11,7 +11,7 @@ use crate::{
         store::{Sql, sql},
         write::Joining,
     },
-    formats::{Layout, Listed},
+    formats::Listed,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,21 +68,24 @@ impl Import<'_> {
             .db()
             .by_ids(&listed.iter().map(|member| &member.id).collect::<Vec<_>>())
             .await?;
-        let join = |Listed { id, kind, role }: Listed| match found
-            .remove(&id)
-            .filter(|entity| holder.kind() == Kind::Collection || entity.kind() == kind)
-        {
-            Some(entity) => Joining::of(entity, role),
-            None => Joining { id, kind, role, entity: None },
+        let join = |Listed { id, kind, details, .. }: Listed| {
+            let fits = |entity: &Arc<Entity>| {
+                holder.kind() == Kind::Collection || Some(entity.kind()) == kind
+            };
+            match found.remove(&id).filter(fits) {
+                Some(entity) => Joining::of(entity, details),
+                None => Joining { id, kind, details, entity: None },
+            }
         };
         let wanted: Vec<_> = listed.iter().cloned().map(join).collect();
 
         // A file cannot speak of drafts, nor of kinds that its format lacks, so those stay.
         let format = self.file(&reading.spooled).format;
-        let kinds = Sql::among_strings(
-            Kind::ALL.into_iter().filter(|kind| format.holds(*kind)).map(Kind::code),
-        );
-        let replaced = sql!("m.kind {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
+        let kinds =
+            Kind::ALL.map(Some).into_iter().chain([None]).filter(|kind| format.lists(*kind));
+        let kinds = Sql::among_strings(kinds.map(|kind| kind.map_or("", Kind::code)));
+        let replaced =
+            sql!("COALESCE(m.kind, '') {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
         let replaced = match holder.kind() {
             // A file that does not name the list removes only what is no longer outermost.
             _ if reading.has_implied_list => sql!(
@@ -91,7 +94,7 @@ impl Import<'_> {
                 replaced, holder.key
             ),
             // A project stays whose own file, which is not in this import, has the umbrella project.
-            Kind::UmbrellaProject if format.layout() != Layout::Entities => sql!(
+            Kind::UmbrellaProject if format.layout().is_by_project() => sql!(
                 "{} AND m.id NOT IN (SELECT o.id FROM source_entry s JOIN source o ON o.key = s.source_key
                    WHERE s.entity_key = {} AND NOT s.dropped AND NOT (o.key {}))",
                 replaced, holder.key, Sql::among_keys(self.sources.keys())

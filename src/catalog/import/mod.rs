@@ -155,6 +155,7 @@ impl Import<'_> {
         if self.options.prune {
             self.prune().await?;
         }
+        self.write.settle().await?;
         self.judge_containers().await?;
         self.judge_envelopes()
     }

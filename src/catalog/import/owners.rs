@@ -4,13 +4,13 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::{Dataset, KindFields, Metadata},
+    metadata::{Dataset, KindFields, Metadata, Project},
 };
 
 use super::{Import, take::Reading};
 use crate::{
     catalog::{Entity, Error, Key, Result, store::sql},
-    profiles::Finding,
+    profiles::{self, Finding},
 };
 
 /// The owners found so far.
@@ -85,16 +85,23 @@ impl Import<'_> {
             }
             return Ok(dataset);
         }
+        let present = existing.filter(|record| record.kind() == Kind::Record);
+        // A source system only says where a new record goes.
+        if let Some(dataset) = present
+            .filter(|record| record.profile == self.file(&reading.spooled).format.profile())
+            .filter(|_| links.project_name.is_some())
+            .and_then(|record| record.owner_key)
+        {
+            return self.owner_by_key(dataset).await;
+        }
         let Some(project) = &links.project else {
             return Err(Error::BadInput(format!(
                 "record `{id}` names no dataset or project: say where it goes with --dataset"
             )));
         };
         let project = self.named(Kind::Project, project, reading).await?;
-        match existing
-            .filter(|record| {
-                record.kind() == Kind::Record && record.project_key == Some(project.key)
-            })
+        match present
+            .filter(|record| record.project_key == Some(project.key))
             .and_then(|record| record.owner_key)
         {
             Some(dataset) => self.owner_by_key(dataset).await,
@@ -116,6 +123,20 @@ impl Import<'_> {
         }
         let owner = match found {
             Some(owner) => owner,
+            None if kind == Kind::Project && reading.entry.links.project_name.is_some() => {
+                if let Some(other) = db.by_id(name).await? {
+                    return Err(Error::Conflict(format!(
+                        "record `{}` needs a project `{name}`, but {other} has that id: name a dataset with --dataset",
+                        reading.entry.id
+                    )));
+                }
+                let mut metadata = Metadata::empty(kind);
+                if let Some(project) = Project::of_mut(&mut metadata.fields) {
+                    project.name.clone_from(&reading.entry.links.project_name);
+                }
+                self.outcome.entities.entry(kind).or_default().created += 1;
+                self.make(name.to_owned(), metadata, None, reading).await?
+            }
             None if self.options.stand_in_projects && kind == Kind::Project => {
                 let message =
                     format!("project `{name}` is not among these files; an import needs it");
@@ -188,7 +209,11 @@ impl Import<'_> {
         reading: &Reading,
     ) -> Result<Arc<Entity>> {
         let mut revision = self.write.create(id, metadata, Lifecycle::Active)?;
-        self.file(&reading.spooled).format.name().clone_into(&mut revision.after.profile);
+        let format = self.file(&reading.spooled).format;
+        // What is later made in a project takes its profile.
+        let profile =
+            if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC.name };
+        profile.clone_into(&mut revision.after.profile);
         revision.after.edited = false;
         owner.map(|owner| revision.set_owner(owner)).transpose()?;
         self.write

@@ -11,7 +11,7 @@ use super::{
     spool::{Spooled, SpooledFile},
 };
 use crate::{
-    catalog::{Entity, Error, Key, Result, entity::Origin, write::Revision},
+    catalog::{Entity, Error, Key, Matcher, Result, entity::Origin, write::Revision},
     formats::{Computed, Entry, Remarks, Spelling, digest},
     profiles::Finding,
 };
@@ -41,7 +41,10 @@ impl<'a> Import<'a> {
     pub(super) fn read(&self, spooled: Spooled) -> Reading {
         let item = &spooled.item;
         let (mut entry, remarks) = self.file(&spooled).format.read(item.kind, &item.id, &item.json);
+        let is_ruled = entry.metadata.rule().is_some();
         let links = &mut entry.links;
+        // The rule selects the members, whatever a file lists beside it.
+        links.members.take_if(|_| is_ruled);
         let named_datasets = std::mem::take(&mut links.datasets);
         let has_implied_list = item.kind == Kind::Project && links.members.is_none();
         if let Some(implied) = item.implied.clone() {
@@ -171,6 +174,10 @@ impl<'a> Import<'a> {
                 revision
             }
         };
+        self.set_status(&mut revision, reading, place.0);
+        if let Some(rule) = revision.after.metadata.rule() {
+            Matcher::new(rule).map_err(|error| error.at(&revision.after))?;
+        }
         if let Some(owner) = &owner {
             revision.set_owner(owner)?;
             (reading.entry.links.dataset, reading.entry.links.project) =
@@ -231,7 +238,7 @@ impl<'a> Import<'a> {
             records: reading.entry.links.records.clone(),
         };
         entity.origin = Some(serde_json::to_string(&origin)?);
-        format.name().clone_into(&mut entity.profile);
+        format.profile().clone_into(&mut entity.profile);
         Ok(())
     }
 }

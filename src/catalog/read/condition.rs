@@ -8,6 +8,7 @@ use fonds_entity::{
 };
 use sea_orm::ActiveEnum;
 
+use super::{MemberCondition, has_datatype};
 use crate::catalog::{
     Facet, FacetField, Result, View,
     store::{Sql, sql},
@@ -42,7 +43,12 @@ pub enum Condition {
     From(Date),
     Until(Date),
     /// Only for a list of members.
-    Role(String),
+    Member(MemberCondition),
+    /// Only for collections, and one of the values must hold.
+    ModelType(Vec<String>),
+    /// Its own, or else the id of its owner or the name of its maker.
+    Ownership(Vec<String>),
+    MemberType(Vec<String>),
 }
 
 impl Condition {
@@ -62,18 +68,14 @@ impl Condition {
                 values
             )
         };
+        let keys =
+            |texts: &[String]| texts.iter().map(|text| terms::index_key(text)).collect::<Vec<_>>();
         Ok(match self {
             Self::Ids(ids) => {
                 sql!("e.key IN (SELECT key FROM entity WHERE id {})", Sql::among_strings(ids))
             }
             Self::Kind(kind) => sql!("e.kind = {}", *kind),
-            Self::NameContains(text) => {
-                sql!(
-                    "{}(e.folded_names, {}) > 0",
-                    Sql::dialects(sql!("instr"), sql!("strpos")),
-                    fold(text)
-                )
-            }
+            Self::NameContains(text) => sql!("{} > 0", Sql::position(sql!("e.folded_names"), fold(text))),
             Self::Lifecycle(lifecycle) => sql!("e.lifecycle = {}", lifecycle.to_value()),
             Self::UpdatedSince(moment) => sql!("e.updated_at >= {}", *moment),
             Self::InProject(id) => sql!("e.project_key = {}", key_of(id)),
@@ -116,7 +118,20 @@ impl Condition {
             // A date that is only a year or a month counts as its first day.
             Self::From(date) => sql!("e.date >= {}", date.as_str().trim_end_matches("-01")),
             Self::Until(date) => sql!("e.date > '' AND e.date < {}", format!("{}~", date.as_str())),
-            Self::Role(role) => sql!("m.role = {}", role.as_str()),
+            Self::Member(condition) => condition.to_sql(view),
+            Self::ModelType(models) => has_term(&[terms::MODEL_TYPE], &keys(models)),
+            Self::Ownership(owners) => sql!(
+                "({} OR (NOT EXISTS (SELECT 1 FROM term WHERE entity_key = e.key AND field = {})
+                   AND COALESCE((SELECT id FROM entity o WHERE o.key = e.owner_key), e.created_by) {}))",
+                has_term(&[terms::OWNERSHIP], &keys(owners)),
+                terms::OWNERSHIP,
+                Sql::among_strings(owners)
+            ),
+            Self::MemberType(types) => sql!(
+                "EXISTS (SELECT 1 FROM member m LEFT JOIN entity h ON h.key = m.entity_key WHERE m.holder_key = e.key AND {} AND {})",
+                has_datatype(types),
+                view.viewer.member_condition("m", "h")
+            ),
         })
     }
 }

@@ -5,7 +5,7 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use fonds_entity::text::prefix;
 use serde::{Deserialize, Serialize};
 
-use super::Listing;
+use super::{Hit, Listing, Relation};
 use crate::catalog::{Error, Key, Result, store::Sql};
 
 pub const DEFAULT_PAGE_SIZE: usize = 20;
@@ -33,6 +33,7 @@ pub(super) struct Position(pub SortValue, pub Key);
 fn tag(listing: &Listing) -> String {
     let members = match listing.search {
         Some(_) => "s",
+        None if matches!(listing.relation, Relation::Walk(_)) => "w",
         None if listing.is_of_members() => "m",
         None => "e",
     };
@@ -91,6 +92,11 @@ impl Window {
 
     pub fn first(size: usize) -> Self {
         Self { size, from_end: false, after: None, before: None }
+    }
+
+    /// The next page of the same size.
+    pub fn after(self, hit: &Hit) -> Self {
+        Self { after: Some(hit.position.clone()), ..self }
     }
 
     pub fn new(

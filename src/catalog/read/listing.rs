@@ -8,9 +8,9 @@ use std::sync::Arc;
 use async_graphql::Enum;
 use fonds_entity::{Kind, Lifecycle, metadata::Tie};
 
-use super::Condition;
+use super::{Condition, MEMBER_COLUMNS, MemberCondition, Walk};
 use crate::catalog::{
-    Key, Result, SearchText, View,
+    Entity, Error, Key, Result, SearchText, View,
     store::{Sql, sql},
     terms::among_ties,
 };
@@ -39,8 +39,12 @@ pub enum Relation {
     InProject,
     /// The parent lists them.
     Listed,
-    /// The same, with the members that have not arrived yet.
+    /// The same, with outside objects and the members that have not arrived yet.
     Members,
+    /// They are members of the parent or of other collections on a way from it.
+    Walk(Walk),
+    /// They are members of any collection. The list has no parent.
+    AllMembers,
     /// They list the parent.
     Holding,
     /// The parent contains them, at any depth.
@@ -89,8 +93,43 @@ impl Listing {
         }
     }
 
+    /// All that is in the parent at any depth and is no collection.
+    pub fn leaves() -> Self {
+        Self::new(None, Relation::Walk(Walk::ALL_LEVELS))
+            .with([Condition::Member(MemberCondition::Leaf)])
+    }
+
+    pub fn with(mut self, conditions: impl IntoIterator<Item = Condition>) -> Self {
+        self.conditions.extend(conditions);
+        self
+    }
+
     pub(super) fn is_of_members(&self) -> bool {
-        matches!(self.relation, Relation::Listed | Relation::Members)
+        matches!(
+            self.relation,
+            Relation::Listed | Relation::Members | Relation::Walk(_) | Relation::AllMembers
+        )
+    }
+
+    /// Makes it the list of this parent, as of the parent's version, or says why it cannot be.
+    pub fn of(mut self, parent: &Entity) -> Result<Self> {
+        match self.relation {
+            _ if !parent.is_past => {}
+            Relation::Listed | Relation::Members => self.as_of = Some(parent.version),
+            Relation::Inside | Relation::Walk(_) => {
+                return Err(Error::BadInput(format!(
+                    "version {} of {parent} has only its direct members: leave out `recursive` or the version",
+                    parent.version
+                )));
+            }
+            _ => {}
+        }
+        for condition in &self.conditions {
+            if let Condition::Member(condition) = condition {
+                condition.check_against(parent)?;
+            }
+        }
+        Ok(self)
     }
 
     pub(super) fn sorts_by_text(&self) -> bool {
@@ -102,8 +141,9 @@ impl Listing {
         if let (Some(search), OrderField::Position) = (&self.search, self.order.field) {
             return Some(search.rank());
         }
-        let may_be_absent = self.relation == Relation::Members;
+        let may_be_absent = self.is_of_members() && self.relation != Relation::Listed;
         Some(Sql::text(match self.order.field {
+            OrderField::Position if self.relation == Relation::AllMembers => "m.key",
             OrderField::Position if self.is_of_members() => "m.rank",
             OrderField::Id if may_be_absent => "m.id",
             OrderField::Name if may_be_absent => "COALESCE(e.sort_name, '')",
@@ -121,7 +161,7 @@ impl Listing {
     /// Tells equal rows apart. It is a column of the table that the list is read from.
     pub(super) fn key_column(&self) -> &'static str {
         match self.relation {
-            Relation::Listed | Relation::Members => "m.key",
+            _ if self.is_of_members() => "m.key",
             Relation::Referring(_) => "t.entity_key",
             _ => "e.key",
         }
@@ -134,12 +174,10 @@ impl Listing {
     /// What a statement about this list must start with.
     pub(super) fn preamble(&self, view: View<'_>, parents: &[Key]) -> Sql {
         if let Some(version) = self.as_of.map(i64::from) {
-            let (columns, holders) = (
-                sql!("key, holder_key, id, entity_key, kind, rank, role"),
-                Sql::among_keys(parents.iter().copied()),
-            );
+            let (columns, holders) =
+                (Sql::text(MEMBER_COLUMNS), Sql::among_keys(parents.iter().copied()));
             return sql!(
-                "WITH past AS (SELECT u.*, ROW_NUMBER() OVER (PARTITION BY holder_key ORDER BY rank) - 1 AS position FROM (
+                "WITH past AS (SELECT u.*, 'collection' AS holder_kind, ROW_NUMBER() OVER (PARTITION BY holder_key ORDER BY rank) - 1 AS position FROM (
                    SELECT {} FROM member WHERE holder_key {} AND since <= {} UNION ALL
                    SELECT {} FROM former_member WHERE holder_key {} AND since <= {} AND until > {}) u)",
                 columns.clone(), holders.clone(), version, columns, holders, version, version
@@ -177,10 +215,15 @@ impl Listing {
             },
             Relation::Owned => sql!("entity e WHERE e.owner_key = p.value AND {}", of_kind("e.kind")),
             Relation::InProject => sql!("entity e WHERE e.project_key = p.value AND {}", of_kind("e.kind")),
-            Relation::Listed | Relation::Members => sql!(
+            Relation::AllMembers => sql!(
+                "member m {} entity c ON c.key = m.holder_key LEFT JOIN entity e ON e.key = m.entity_key WHERE m.holder_kind = 'collection' AND {}",
+                join(),
+                view.viewer.condition("c")
+            ),
+            Relation::Listed | Relation::Members | Relation::Walk(_) => sql!(
                 "{} m {} entity e ON e.key = m.entity_key WHERE m.holder_key = p.value AND {}",
                 self.member_table(),
-                if self.relation == Relation::Members { sql!("LEFT JOIN") } else { join() },
+                if self.relation == Relation::Listed { join() } else { sql!("LEFT JOIN") },
                 of_kind("m.kind")
             ),
             Relation::Holding => among(sql!("SELECT holder_key FROM member WHERE entity_key = p.value")),
@@ -206,19 +249,24 @@ impl Listing {
                 view.viewer.condition("x")
             )),
         };
+        Ok(sql!("FROM {} AND {}", from, self.filter(view).await?))
+    }
+
+    /// Whether the caller sees a row, and it meets the conditions.
+    pub(super) async fn filter(&self, view: View<'_>) -> Result<Sql> {
         // Tombstones show where they are asked for, and among the members of an earlier version.
         let with_tombstones = self.as_of.is_some()
             || self.conditions.contains(&Condition::Lifecycle(Lifecycle::Tombstone));
-        let visible =
-            if with_tombstones { view.viewer.readable("e") } else { view.viewer.condition("e") };
-        let mut conditions = vec![match self.relation {
-            Relation::Members => sql!("(m.entity_key IS NULL OR {})", visible),
-            _ => visible,
+        let mut conditions = vec![match (self.is_of_members(), with_tombstones) {
+            (true, true) => sql!("(m.entity_key IS NULL OR {})", view.viewer.readable("e")),
+            (true, false) => view.viewer.member_condition("m", "e"),
+            (false, true) => view.viewer.readable("e"),
+            (false, false) => view.viewer.condition("e"),
         }];
         for condition in &self.conditions {
             conditions.push(condition.to_sql(view, self.kind).await?);
         }
-        Ok(sql!("FROM {} AND {}", from, Sql::all(conditions)))
+        Ok(Sql::all(conditions))
     }
 
     /// The members of the containers in `inside`, and the datasets and records that those own.

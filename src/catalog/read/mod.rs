@@ -4,17 +4,23 @@
 mod condition;
 mod cursor;
 mod listing;
+mod member;
 mod page;
+mod walk;
 
 use std::{collections::HashMap, sync::Arc};
 
 pub use condition::Condition;
 pub use cursor::{DEFAULT_PAGE_SIZE, Window};
+use fonds_entity::Kind;
 pub use listing::{Listing, Order, OrderField, Relation};
+pub(super) use member::{MEMBER_COLUMNS, has_datatype};
+pub use member::{Member, MemberCondition};
 pub use page::{Hit, Page};
 use tokio::sync::Mutex;
+pub use walk::Walk;
 
-use super::{Caller, Catalog, Entity, Key, Result, View, viewer::Viewer};
+use super::{Caller, Catalog, Entity, Error, Key, Result, View, viewer::Viewer};
 
 /// One caller's reads during one request.
 pub struct Reader {
@@ -37,7 +43,8 @@ impl Reader {
             Some(viewer) => Ok(viewer.clone()),
             None => {
                 let viewer =
-                    Viewer::load(self.catalog.store.db(), &self.caller, &self.catalog).await?;
+                    Box::pin(Viewer::load(self.catalog.store.db(), &self.caller, &self.catalog))
+                        .await?;
                 Ok(known.insert(Arc::new(viewer)).clone())
             }
         }
@@ -71,7 +78,20 @@ impl View<'_> {
         Ok(found)
     }
 
+    /// One that is no tombstone. The error for a tombstone says when it was withdrawn, and why.
+    pub async fn collection(self, id: &str) -> Result<Arc<Entity>> {
+        living_collection(self.by_id(id).await?, id)
+    }
+
     pub async fn by_id(self, id: &str) -> Result<Option<Arc<Entity>>> {
         Ok(self.by_ids(&[id]).await?.remove(id))
     }
+}
+
+pub fn living_collection(found: Option<Arc<Entity>>, id: &str) -> Result<Arc<Entity>> {
+    let found = found.filter(|entity| entity.kind() == Kind::Collection);
+    let collection = found.ok_or_else(|| Error::not_found(Kind::Collection, id))?;
+    let Some(tombstone) = &collection.tombstone else { return Ok(collection) };
+    let date = jiff::Timestamp::from_millisecond(tombstone.date).unwrap_or_default();
+    Err(Error::NotFound(format!("{collection} was deleted at {date:.3}: {}", tombstone.reason)))
 }

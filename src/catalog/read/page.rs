@@ -2,11 +2,13 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use sea_orm::QueryResult;
+use fonds_entity::tables::member;
+use sea_orm::{FromQueryResult, QueryResult};
 
 use super::{
-    Listing, Window,
+    Listing, Member, Relation, Window,
     cursor::{Position, SortValue},
+    member::PREFIXED_COLUMNS,
 };
 use crate::catalog::{
     Entity, Key, Result, View,
@@ -20,24 +22,38 @@ pub struct Page {
     pub has_next: bool,
 }
 
-#[derive(Clone, Debug)]
-pub struct Hit {
-    /// None for a member that has not arrived.
-    pub entity: Option<Arc<Entity>>,
-    pub membership: Option<Membership>,
-    position: Position,
+impl Page {
+    /// From hits in the direction of reading, with one more than fit if there are more.
+    pub(super) fn cut(mut hits: Vec<Hit>, window: &Window) -> Self {
+        let has_more = hits.len() > window.size;
+        hits.truncate(window.size);
+        if window.from_end {
+            hits.reverse();
+        }
+        Self {
+            hits,
+            has_previous: if window.from_end { has_more } else { window.after.is_some() },
+            has_next: if window.from_end { window.before.is_some() } else { has_more },
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
-pub struct Membership {
-    pub id: String,
-    pub index: i64,
-    pub role: Option<String>,
+pub struct Hit {
+    /// None for an outside object, and for a member that has not arrived.
+    pub entity: Option<Arc<Entity>>,
+    /// In a list of members.
+    pub(super) row: Option<Box<member::Model>>,
+    pub(super) position: Position,
 }
 
 impl Hit {
     pub fn cursor(&self, listing: &Listing) -> String {
         self.position.encode(listing)
+    }
+
+    pub fn member(&self) -> Option<Member> {
+        Some(Member::new(self.row.as_ref()?, self.entity.clone()))
     }
 
     fn from_row(row: &QueryResult, listing: &Listing) -> Result<Self> {
@@ -46,22 +62,24 @@ impl Hit {
             false => SortValue::Number(row.try_get("", "sort_value")?),
         };
         let has_entity = row.try_get::<Option<Key>>("", "key")?.is_some();
-        let membership = || -> Result<_> {
-            Ok(Membership {
-                id: row.try_get("", "member_id")?,
-                index: row.try_get("", "position")?,
-                role: row.try_get("", "role")?,
-            })
-        };
+        let member = || member::Model::from_query_result(row, "m_").map(Box::new);
         Ok(Self {
             entity: has_entity.then(|| Entity::from_row(row)).transpose()?,
-            membership: listing.is_of_members().then(membership).transpose()?,
+            row: listing.is_of_members().then(member).transpose()?,
             position: Position(value, row.try_get("", "sort_key")?),
         })
     }
 }
 
 impl View<'_> {
+    pub async fn page(self, listing: &Listing, window: &Window, parent: Key) -> Result<Page> {
+        Ok(self
+            .pages(listing, window, &[parent], usize::MAX)
+            .await?
+            .remove(&parent)
+            .unwrap_or_default())
+    }
+
     /// Stops reading once it has more than `room` hits.
     pub async fn pages(
         self,
@@ -70,38 +88,70 @@ impl View<'_> {
         parents: &[Key],
         room: usize,
     ) -> Result<HashMap<Key, Page>> {
+        let Relation::Walk(walk) = listing.relation else {
+            return self.plain_pages(listing, window, parents, room).await;
+        };
+        let (mut pages, mut length) = (HashMap::new(), 0);
+        for &parent in parents {
+            let page = Box::pin(self.walk_page(listing, window, parent, walk)).await?;
+            length += page.hits.len();
+            pages.insert(parent, page);
+            if length > room {
+                break;
+            }
+        }
+        Ok(pages)
+    }
+
+    pub(super) async fn plain_pages(
+        self,
+        listing: &Listing,
+        window: &Window,
+        parents: &[Key],
+        room: usize,
+    ) -> Result<HashMap<Key, Page>> {
         let statement = self.page_statement(listing, window, parents).await?;
-        let rows = self.db.rows(sql!("{} {}", statement, Sql::ceiling(room, parents))).await?;
-        let mut pages: HashMap<Key, Page> =
-            parents.iter().map(|&parent| (parent, Page::default())).collect();
-        for row in &rows {
-            pages
+        let mut found: HashMap<Key, Vec<Hit>> =
+            parents.iter().map(|&parent| (parent, Vec::new())).collect();
+        for row in &self.db.rows(sql!("{} {}", statement, Sql::ceiling(room, parents))).await? {
+            found
                 .entry(row.try_get("", "parent_key")?)
                 .or_default()
-                .hits
                 .push(Hit::from_row(row, listing)?);
         }
-        for page in pages.values_mut() {
-            page.hits.sort_unstable_by(|a, b| a.position.cmp(&b.position));
+        let mut pages = HashMap::with_capacity(found.len());
+        for (parent, mut hits) in found {
+            hits.sort_unstable_by(|a, b| a.position.cmp(&b.position));
             if listing.order.descending != window.from_end {
-                page.hits.reverse();
+                hits.reverse();
             }
-            let has_more = page.hits.len() > window.size;
-            page.hits.truncate(window.size);
-            page.hits
-                .iter_mut()
-                .flat_map(|hit| &mut hit.entity)
-                .for_each(|entity| self.viewer.redact(entity));
-            if window.from_end {
-                page.hits.reverse();
-            }
-            page.has_previous = if window.from_end { has_more } else { window.after.is_some() };
-            page.has_next = if window.from_end { window.before.is_some() } else { has_more };
+            pages.insert(parent, Page::cut(hits, window));
+        }
+        let mut pinned = Vec::new();
+        for hit in pages.values_mut().flat_map(|page| &mut page.hits) {
+            let Some(entity) = &mut hit.entity else { continue };
+            self.viewer.redact(entity);
+            let version = hit.row.as_ref().and_then(|row| row.pinned_version);
+            pinned.extend(
+                version
+                    .filter(|version| *version < entity.version)
+                    .map(|version| (entity, version)),
+            );
+        }
+        if !pinned.is_empty() {
+            Box::pin(self.turn_back(pinned)).await?;
         }
         Ok(pages)
     }
 
     pub async fn counts(self, listing: &Listing, parents: &[Key]) -> Result<HashMap<Key, i64>> {
+        if let Relation::Walk(walk) = listing.relation {
+            let mut counts = HashMap::new();
+            for &parent in parents {
+                counts.insert(parent, Box::pin(self.walk_length(listing, parent, walk)).await?);
+            }
+            return Ok(counts);
+        }
         let (preamble, source) = (listing.preamble(self, parents), listing.source(self).await?);
         let counts = sql!(
             "{} SELECT p.value, (SELECT COUNT(*) {}) FROM {}",
@@ -144,17 +194,17 @@ impl View<'_> {
         let (own_columns, rows) = if listing.is_of_members() {
             let members = Sql::join_each(sql!("{} m", listing.member_table()), "m.key", keys);
             (
-                "m.key AS sort_key, m.id AS member_id, m.position, m.role",
+                sql!("m.key AS sort_key, {}", Sql::text(PREFIXED_COLUMNS)),
                 sql!("{} LEFT JOIN entity e ON e.key = m.entity_key", members),
             )
         } else {
-            ("e.key AS sort_key", Sql::join_each(sql!("entity e"), "e.key", keys))
+            (sql!("e.key AS sort_key"), Sql::join_each(sql!("entity e"), "e.key", keys))
         };
         Ok(sql!(
             "{} SELECT p.value AS parent_key, {} AS sort_value, {}, e.* FROM {} {}",
             listing.preamble(self, parents),
             listing.sort_column().unwrap_or_else(|| sql!("e.key")),
-            Sql::text(own_columns),
+            own_columns,
             Sql::table_of(parents),
             rows
         ))

@@ -80,7 +80,9 @@ impl Ledger {
         let counted: Vec<&Entity> = entities
             .iter()
             .map(Arc::as_ref)
-            .filter(|entity| entity.is_active() && !entity.kind().is_agent())
+            .filter(|entity| {
+                entity.is_active() && !entity.kind().is_agent() && !entity.metadata.is_private()
+            })
             .collect();
         let ancestry = Ancestry::load(db, &counted).await?;
         let mut reach = Reach { ancestry: &ancestry, above: HashMap::new() };
@@ -164,7 +166,7 @@ impl Reach<'_> {
         for &holder in self.ancestry.holders_of(key) {
             add(holder, &Gate::open());
             if let Some(container) =
-                self.ancestry.containers.get(&holder).filter(|container| container.is_active)
+                self.ancestry.containers.get(&holder).filter(|container| container.passes_on)
             {
                 self.containers(holder, container.hidden_with)
                     .iter()

@@ -118,6 +118,11 @@ impl Sql {
         )
     }
 
+    /// Where a part begins in a text, from 1, or else 0.
+    pub fn position(text: Self, part: String) -> Self {
+        sql!("{}({}, {})", Self::dialects(sql!("instr"), sql!("strpos")), text, part)
+    }
+
     /// Ends a statement that reads pages, with up to two more rows for each parent than they hold.
     /// It cuts in only when the pages hold more than `room` rows.
     pub fn ceiling(room: usize, parents: &[i64]) -> Self {

@@ -147,18 +147,22 @@ impl Write {
                  AND e.lifecycle <> 'tombstone' ORDER BY e.key LIMIT {}",
                 among_ties(), from.id.as_str(), after, BATCH as i64
             );
-            let mut revisions = Vec::new();
-            for entity in self.db().entities(referring).await? {
+            let (batch, mut revisions) = (self.db().entities(referring).await?, Vec::new());
+            if batch.is_empty() {
+                return Ok(());
+            }
+            for entity in batch {
                 after = entity.key;
+                if !entity.capabilities().properties_are_mutable {
+                    continue;
+                }
                 self.authorize_redirect(&entity, from).await?;
                 let mut revision = Revision::of(entity);
                 revision.after.metadata.redirect(&from.id, &to.id);
                 revision.after.edited = true;
                 revisions.push(revision);
             }
-            if revisions.is_empty() {
-                return Ok(());
-            }
+
             self.prune_spellings(&mut revisions).await?;
             self.store(revisions).await?;
         }
@@ -172,12 +176,11 @@ impl Write {
             .await?
         {
             let holder = self.db().by_key(row.holder_key).await?;
-            if holder.tombstone.is_some() {
+            if holder.tombstone.is_some() || !holder.capabilities().membership_is_mutable {
                 continue;
             }
             self.authorize_redirect(&holder, from).await?;
-            let (index, joining) =
-                (row.position as usize, Joining::of(to.clone(), row.role.clone()));
+            let (index, joining) = (row.position as usize, Joining::of(to.clone(), row.details()));
             self.remove_members(&holder, vec![row]).await?;
             if self.members_where(&holder, sql!("m.entity_key = {}", to.key)).await?.is_empty() {
                 self.insert_members(&holder, vec![joining], Some(index)).await?;

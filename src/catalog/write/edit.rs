@@ -9,6 +9,7 @@ use fonds_entity::{
     Kind, Lifecycle,
     metadata::{Fields, Metadata},
     tables::member,
+    values::MemberDetails,
 };
 
 use super::{Joining, MemberEdit, Objections, Revision, Write, check_version};
@@ -18,7 +19,7 @@ use crate::{
         store::sql,
     },
     formats::Format,
-    profiles::{self, Violation},
+    profiles::{self, Profile, Violation},
 };
 
 pub enum Target {
@@ -46,6 +47,10 @@ pub struct Edit {
     /// The umbrella project that a project joins, or none to leave the one that it is in.
     pub umbrella: Option<Option<String>>,
     pub members: Vec<MemberEdit>,
+    /// The collection whose fields a new one starts with.
+    pub template: Option<String>,
+    /// For a new collection outside any project. Without one, it needs only a name.
+    pub profile: Option<&'static Profile>,
 }
 
 impl Edit {
@@ -58,6 +63,8 @@ impl Edit {
             parent: None,
             umbrella: None,
             members: Vec::new(),
+            template: None,
+            profile: None,
         }
     }
 
@@ -162,21 +169,21 @@ impl Write {
                 check_version(&entity, *expected_version)?;
                 Revision::of(entity)
             }
-            Target::New { id: Some(id), .. } if mentioned.contains_key(id) => {
-                let user = mentioned.get(id).filter(|entity| self.viewer.sees(entity));
-                let user = user.map_or("something else".to_owned(), ToString::to_string);
-                return Err(Error::Conflict(format!(
-                    "the id `{id}` is taken by {user}: choose another, or leave it out to have one minted"
-                )));
-            }
             Target::New { id, publish } => {
+                self.check_is_free(id.as_ref().and_then(|id| mentioned.get(id)).map(Arc::as_ref))?;
                 let id = id.clone().map_or_else(|| random_name(15), Ok)?;
                 let lifecycle = if *publish || edit.kind.is_agent() {
                     Lifecycle::Active
                 } else {
                     Lifecycle::Draft
                 };
-                self.create(id, Metadata::empty(edit.kind), lifecycle)?
+                let metadata = match &edit.template {
+                    Some(template) => {
+                        self.view().collection(template).await?.metadata.as_template()
+                    }
+                    None => Metadata::empty(edit.kind),
+                };
+                self.create(id, metadata, lifecycle)?
             }
         };
         if let Some((kind, id)) = &edit.owner {
@@ -186,9 +193,11 @@ impl Write {
             match (edit.kind, revision.after.project_key.and_then(|key| projects.get(&key))) {
                 (Kind::Project, _) => self.authorize_new_project(&revision.after)?,
                 (_, Some(project)) => revision.after.profile.clone_from(&project.profile),
-                (Kind::Collection, None) => {
-                    profiles::BASIC.name.clone_into(&mut revision.after.profile)
-                }
+                (Kind::Collection, None) => edit
+                    .profile
+                    .unwrap_or(&profiles::BASIC)
+                    .name
+                    .clone_into(&mut revision.after.profile),
                 _ => {}
             }
         }
@@ -198,6 +207,7 @@ impl Write {
         }
         revision.after.edited |= revision.is_change();
         self.check_shortcode(&revision).await?;
+        self.check_scope(&revision).await?;
         self.authorize_identifiers(&revision).await?;
         Ok(revision)
     }
@@ -252,7 +262,15 @@ impl Write {
             .await?;
         }
         if let Some(holder) = changes.joins {
-            self.insert_members(&holder, vec![Joining::of(entity.clone(), None)], None).await?;
+            self.insert_members(
+                &holder,
+                vec![Joining::of(
+                    entity.clone(),
+                    MemberDetails { date_added: Some(self.now), ..MemberDetails::default() },
+                )],
+                None,
+            )
+            .await?;
         }
         for edit in changes.own {
             self.edit_members(entity, edit).await?;
@@ -285,6 +303,23 @@ impl Write {
             }
         }
         Ok(())
+    }
+
+    /// A mistyped project would make a rule select nothing, in silence.
+    async fn check_scope(&self, Revision { before, after }: &Revision) -> Result<()> {
+        let earlier = before.as_ref().and_then(|before| before.metadata.rule());
+        let Some(rule) = after.metadata.rule().filter(|rule| Some(*rule) != earlier) else {
+            return Ok(());
+        };
+        let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+        let found = self.view().by_ids(&ids).await?;
+        match ids
+            .iter()
+            .find(|id| found.get(**id).is_none_or(|project| project.kind() != Kind::Project))
+        {
+            Some(id) => Err(Error::not_found(Kind::Project, id).at("`rule.projects`")),
+            None => Ok(()),
+        }
     }
 
     async fn check_shortcode(&self, revision: &Revision) -> Result<()> {

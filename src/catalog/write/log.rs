@@ -4,7 +4,7 @@ use sea_orm::ActiveEnum;
 
 use super::Write;
 use crate::catalog::{
-    Action, Key, Result,
+    Action, Entity, Key, Result,
     store::{Sql, sql},
 };
 
@@ -15,7 +15,7 @@ impl Write {
             return Ok(());
         }
         let columns = sql!(
-            "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, tombstone, minted_pid, metadata"
+            "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, is_private, tombstone, minted_pid, metadata"
         );
         let copy = sql!(
             "INSERT INTO revision ({}) SELECT {} FROM entity WHERE key {}",
@@ -29,8 +29,8 @@ impl Write {
     /// Logs the entities `e` that meet a condition, as they now are.
     pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
         let entries = sql!(
-            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, project_key, created_by, under_embargo, left_project_key)
-             SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.project_key, e.created_by,
+            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, project_key, created_by, is_private, under_embargo, left_project_key)
+             SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.project_key, e.created_by, e.is_private,
                EXISTS (SELECT 1 FROM entity p WHERE p.key = e.project_key AND p.key <> e.key AND p.hides_until IS NOT NULL),
                (SELECT r.project_key FROM revision r WHERE r.key = e.key AND r.version = e.version - 1
                   AND r.project_key <> e.project_key AND r.lifecycle = e.lifecycle)
@@ -67,14 +67,18 @@ impl Write {
     }
 
     /// Gives the version in which an entity's list changes, which is a new one if that `shows`.
-    pub(super) async fn list_version(&mut self, holder: Key, shows: bool) -> Result<i32> {
+    pub(super) async fn list_version(&mut self, holder: &Entity, shows: bool) -> Result<i32> {
+        // What a rule selects is no edit of its collection.
+        let edited = Sql::text(if holder.metadata.rule().is_some() { "edited" } else { "TRUE" });
+        let holder = holder.key;
         if shows && self.versioned.insert(holder) {
             self.archive(&[holder]).await?;
             let author = self.viewer.caller.name.as_str();
             let bump = sql!(
-                "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = TRUE WHERE key = {}",
+                "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = {} WHERE key = {}",
                 self.now,
                 author,
+                edited,
                 holder
             );
             self.db().execute(bump).await?;

@@ -6,26 +6,35 @@
 
 mod agents;
 mod authorize;
+mod capabilities;
 mod delete;
 mod edit;
+mod freeze;
 mod log;
 mod members;
+mod places;
 mod publish;
 mod revert;
+mod select;
 mod store;
 mod structure;
 mod tombstone;
 
-use std::{collections::HashSet, sync::Arc};
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+};
 
 pub use agents::Merges;
 pub use edit::{Edit, Target};
+pub use freeze::Freezing;
 pub use members::{Joining, MemberEdit, NewMember};
 pub use store::Revision;
+pub use structure::MAX_NESTING;
 pub use tombstone::Withdrawal;
 
 use super::{
-    Caller, Catalog, Entity, Error, Key, Result, Role, View,
+    Caller, Catalog, Entity, Error, Key, Result, View,
     rollup::Ledger,
     store::{Db, Sql, Transaction, sql},
     viewer::Viewer,
@@ -43,6 +52,13 @@ pub struct Write {
     ledger: Ledger,
     /// The containers that have their new version already: one write is one version.
     versioned: HashSet<Key>,
+    /// The collections that are new, or whose members could be changed when the write began.
+    was_open: HashSet<Key>,
+    /// The lists to number anew, and to hold against their capabilities, before the commit.
+    unsettled: BTreeSet<Key>,
+    reshaped: Vec<Arc<Entity>>,
+    /// Of all rule-based collections, once a record has needed them.
+    rules: Option<select::Rules>,
     first_key: Key,
     next_key: Key,
     /// The number of the last entry that it has put into the change log.
@@ -54,7 +70,7 @@ pub struct Write {
 
 impl Catalog {
     pub(super) async fn begin(&self, caller: &Caller) -> Result<Write> {
-        caller.require(Role::Editor)?;
+        caller.check_may_write()?;
         let (transaction, next_key) = self.store.lock().await?;
         let db = Db::Transaction(&transaction);
         let viewer = Viewer::load(db, caller, self).await?;
@@ -67,6 +83,10 @@ impl Catalog {
             published,
             ledger: Ledger::default(),
             versioned: HashSet::new(),
+            was_open: HashSet::new(),
+            unsettled: BTreeSet::new(),
+            reshaped: Vec::new(),
+            rules: None,
             first_key: next_key,
             next_key,
             last_change: None,
@@ -108,11 +128,27 @@ impl Write {
         self.next_key - 1
     }
 
+    pub fn author(&self) -> String {
+        self.viewer.caller.name.clone()
+    }
+
     pub fn is_new(&self, entity: &Entity) -> bool {
         entity.key >= self.first_key
     }
 
+    /// What waits until all lists have been changed.
+    pub async fn settle(&mut self) -> Result<()> {
+        for holder in std::mem::take(&mut self.unsettled) {
+            self.close_gaps(holder, i64::MIN).await?;
+        }
+        for collection in std::mem::take(&mut self.reshaped) {
+            self.check_members_fit(&collection).await?;
+        }
+        Ok(())
+    }
+
     pub async fn commit(mut self) -> Result<()> {
+        self.settle().await?;
         self.ledger.flush(Db::Transaction(&self.transaction)).await?;
         if self.next_key != self.first_key {
             self.db().execute(sql!("UPDATE counter SET next_key = {}", self.next_key)).await?;
@@ -143,6 +179,17 @@ impl Write {
     async fn finish_with(self, key: Key) -> Result<Arc<Entity>> {
         let entity = self.db().by_key(key).await?;
         self.commit().await.map(|()| entity)
+    }
+
+    /// `user` is what has an id already. It goes unnamed if it is hidden.
+    fn check_is_free(&self, user: Option<&Entity>) -> Result<()> {
+        let Some(user) = user else { return Ok(()) };
+        let name =
+            if self.viewer.sees(user) { user.to_string() } else { "something else".to_owned() };
+        Err(Error::Conflict(format!(
+            "the id `{}` is taken by {name}: choose another, or leave it out to have one minted",
+            user.id
+        )))
     }
 
     /// Finds an entity that the caller may change, at the version that the caller expects.

@@ -6,7 +6,7 @@ use fonds_entity::{Kind, metadata::Metadata};
 
 use super::{Edit, MemberEdit, NewMember, Target, Write};
 use crate::catalog::{
-    Caller, Catalog, Entity, Error, Listing, Relation, Result, Window, store::sql,
+    Caller, Catalog, Entity, Error, Hit, Listing, Member, Relation, Result, Window, store::sql,
 };
 
 impl Catalog {
@@ -48,7 +48,7 @@ impl Catalog {
             })?;
             edit.owner = Some((Kind::Dataset, dataset.id.clone()));
         }
-        if present.kind().is_container() {
+        if present.kind().is_container() && past.metadata.rule().is_none() {
             edit.members.push(MemberEdit::Restore(write.members_at(&past).await?));
         }
         let merges = write.merges().await?;
@@ -69,20 +69,16 @@ impl Catalog {
 
 impl Write {
     async fn members_at(&self, past: &Entity) -> Result<Vec<NewMember>> {
-        let listing = Listing { as_of: Some(past.version), ..Listing::new(None, Relation::Listed) };
-        let page = self
-            .view()
-            .pages(&listing, &Window::first(i32::MAX as usize), &[past.key], usize::MAX)
-            .await?
-            .remove(&past.key);
-        let living = page
-            .unwrap_or_default()
-            .hits
-            .into_iter()
-            .filter(|hit| hit.entity.as_ref().is_some_and(|entity| entity.tombstone.is_none()));
-        Ok(living
-            .filter_map(|hit| hit.membership)
-            .map(|member| NewMember { id: member.id, role: member.role })
+        let listing =
+            Listing { as_of: Some(past.version), ..Listing::new(None, Relation::Members) };
+        let page = self.view().page(&listing, &Window::first(i32::MAX as usize), past.key).await?;
+        let can_be_listed = |member: &Member| match &member.entity {
+            Some(entity) => entity.tombstone.is_none(),
+            None => member.details.location.is_some(),
+        };
+        let members = page.hits.iter().filter_map(Hit::member).filter(can_be_listed);
+        Ok(members
+            .map(|member| NewMember { id: member.id, details: member.details, index: None })
             .collect())
     }
 }

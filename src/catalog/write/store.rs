@@ -12,7 +12,7 @@ use fonds_entity::{
 };
 use sea_orm::{Iterable, sea_query::OnConflict};
 
-use super::Write;
+use super::{Write, capabilities};
 use crate::{
     catalog::{
         Action, Entity, Error, Key, Result,
@@ -37,14 +37,18 @@ impl Revision {
 
     /// Whether a reader could tell the difference.
     pub fn is_change(&self) -> bool {
-        self.before.as_ref().is_none_or(|before| before.metadata != self.after.metadata)
-            || self.is_displacement()
+        self.before.as_ref().is_none_or(|before| {
+            (&before.metadata, &before.tombstone) != (&self.after.metadata, &self.after.tombstone)
+        }) || self.is_displacement()
     }
 
     /// Whether it changes where the entity, and all in it, counts.
     fn is_displacement(&self) -> bool {
         self.before.as_ref().is_some_and(|before| {
-            (before.lifecycle, before.owner_key) != (self.after.lifecycle, self.after.owner_key)
+            let place = |entity: &Entity| {
+                (entity.lifecycle, entity.owner_key, entity.metadata.is_private())
+            };
+            place(before) != place(&self.after)
         })
     }
 
@@ -107,6 +111,7 @@ impl Write {
         let mut plan = Plan::default();
         let mut stored = Vec::with_capacity(revisions.len());
         for mut revision in revisions {
+            self.note_collection(&revision, &mut plan)?;
             self.stamp(&mut revision, &mut plan)?;
             stored.push(plan.add(revision, &self.today)?);
         }
@@ -130,35 +135,62 @@ impl Write {
         db.insert(term::Entity, plan.terms, Some(OnConflict::new().do_nothing().to_owned()))
             .await?;
         plan.search.write(db).await?;
-        if !plan.new_ids.is_empty() {
-            resolve_awaited(db, &plan.new_ids).await?;
-        }
+        self.link_arrivals(&plan.arrivals).await?;
         self.ledger.put_in(db, &plan.counted_after, &plan.displaced).await?;
         for (action, keys) in plan.actions {
             self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?;
         }
         self.reveal(&plan.opened).await?;
+        self.unsettle_lists_of(plan.buried_or_revived).await?;
+        self.reselect(&plan.records).await?;
+        for (collection, had_rule) in plan.ruled {
+            self.apply_rule(&collection, had_rule).await?;
+        }
         Ok(stored)
+    }
+
+    /// Checks a change to a collection, and notes what follows from it.
+    fn note_collection(&mut self, revision: &Revision, plan: &mut Plan) -> Result<()> {
+        let Revision { before, after } = revision;
+        let Some(collection) = after.metadata.collection() else { return Ok(()) };
+        capabilities::check_change(revision)?;
+        let earlier = before.as_ref().and_then(|before| before.metadata.collection());
+        if earlier.is_none_or(|earlier| earlier.capabilities.membership_is_mutable) {
+            self.was_open.insert(after.key);
+        }
+        if earlier.is_some_and(|earlier| earlier.capabilities != collection.capabilities) {
+            self.reshaped.push(Arc::new(after.clone()));
+        }
+        let earlier_rule = earlier.and_then(|earlier| earlier.rule.as_ref());
+        let is_revived = before.as_ref().is_some_and(|before| before.tombstone.is_some())
+            && after.tombstone.is_none();
+        if earlier_rule != collection.rule.as_ref() || (is_revived && earlier_rule.is_some()) {
+            plan.ruled.push((after.clone(), earlier_rule.is_some()));
+        }
+        self.rules = None;
+        Ok(())
     }
 
     /// Gives a changed entity its new version, and a published one its PID.
     fn stamp(&mut self, revision: &mut Revision, plan: &mut Plan) -> Result<()> {
         let is_change = revision.is_change();
         let Revision { before, after: entity } = revision;
-        if is_change && (!entity.kind().is_container() || self.versioned.insert(entity.key)) {
-            let action = match (before.as_ref().map(|before| before.lifecycle), entity.lifecycle) {
-                (None, _) => Action::Created,
-                (Some(before), after) if before == after => Action::Updated,
-                (_, Lifecycle::Tombstone) => Action::Tombstoned,
-                _ => Action::Published,
-            };
+        let action = match (before.as_ref().map(|before| before.lifecycle), entity.lifecycle) {
+            (None, _) => Action::Created,
+            (Some(before), after) if before == after => Action::Updated,
+            (_, Lifecycle::Tombstone) => Action::Tombstoned,
+            _ => Action::Published,
+        };
+        let is_version =
+            is_change && (!entity.kind().is_container() || self.versioned.insert(entity.key));
+        // A change of its list in this write may have given it its version already.
+        if is_version || action != Action::Updated {
             plan.actions.entry(action).or_default().push(entity.key);
-            if before.is_some() {
-                plan.superseded.push(entity.key);
-                entity.version = entity.version.saturating_add(1);
-                (entity.updated_at, entity.updated_by) =
-                    (self.now, self.viewer.caller.name.clone());
-            }
+        }
+        if is_version && before.is_some() {
+            plan.superseded.push(entity.key);
+            entity.version = entity.version.saturating_add(1);
+            (entity.updated_at, entity.updated_by) = (self.now, self.viewer.caller.name.clone());
         }
         if entity.lifecycle != Lifecycle::Draft && entity.pid().is_none() {
             entity.minted_pid = Some(mint_ark(&self.catalog.settings.naan)?);
@@ -171,7 +203,12 @@ impl Write {
 #[derive(Default)]
 struct Plan {
     new_rows: Vec<entity::Model>,
-    new_ids: Vec<String>,
+    arrivals: Vec<Arc<Entity>>,
+    buried_or_revived: Vec<Key>,
+    /// The records that are new or have changed.
+    records: Vec<Arc<Entity>>,
+    /// The collections whose rule has changed, and whether each had one before.
+    ruled: Vec<(Entity, bool)>,
     changed_rows: Vec<entity::Model>,
     stale_terms: Vec<Key>,
     terms: Vec<term::Model>,
@@ -201,8 +238,16 @@ impl Plan {
             Some(_) => self.changed_rows.push(after.to_row(today)?),
             None => {
                 self.new_rows.push(after.to_row(today)?);
-                self.new_ids.push(after.id.clone());
+                self.arrivals.push(after.clone());
             }
+        }
+        if after.kind() == Kind::Record {
+            self.records.push(after.clone());
+        }
+        if before.as_ref().is_some_and(|before| before.tombstone.is_some())
+            != after.tombstone.is_some()
+        {
+            self.buried_or_revived.push(after.key);
         }
         self.search.add(before.as_deref(), &after);
         let terms = terms_of(&after);
@@ -236,16 +281,4 @@ impl Plan {
         }
         Ok(after)
     }
-}
-
-/// Connects new entities to the lists that named them before they arrived. A collection takes any
-/// kind; a project or umbrella project takes only the kind that it expected.
-async fn resolve_awaited(db: Db<'_>, ids: &[String]) -> Result<()> {
-    let resolve = sql!(
-        "UPDATE member SET entity_key = e.key, kind = e.kind FROM entity e
-         WHERE member.entity_key IS NULL AND member.id {} AND e.id = member.id
-           AND (member.holder_kind = 'collection' OR member.kind = e.kind)",
-        Sql::among_strings(ids)
-    );
-    db.execute(resolve).await.map(drop)
 }

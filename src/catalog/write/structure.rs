@@ -12,7 +12,7 @@ use crate::catalog::{
     store::{Sql, sql},
 };
 
-const MAX_NESTING: usize = 64;
+pub const MAX_NESTING: usize = 64;
 
 impl Write {
     pub(super) async fn check_unlisted(&self, holder: &Entity, joining: &[Joining]) -> Result<()> {
@@ -24,7 +24,10 @@ impl Write {
             return Ok(());
         }
         let projects = Sql::among_strings(
-            joining.iter().filter(|member| member.kind == Kind::Project).map(|member| &member.id),
+            joining
+                .iter()
+                .filter(|member| member.kind == Some(Kind::Project))
+                .map(|member| &member.id),
         );
         let taken = sql!(
             "SELECT id, holder_key FROM member WHERE holder_kind = 'umbrellaProject' AND kind = 'project' AND id {}",

@@ -108,6 +108,7 @@ impl Write {
             date: self.now,
             reason,
             agent: self.viewer.caller.name.clone(),
+            parties: Vec::new(),
             related,
             pruned_by,
             merged_into,

@@ -10,19 +10,17 @@ mod v2_files;
 mod v2_values;
 mod values;
 
-use fonds_entity::{Kind, metadata::Project, text::clean};
+use fonds_entity::{Kind, metadata::Project};
 use serde_json::Value;
 pub use target::Target;
 pub use v1::V1;
 pub use v2_files::V2;
 
+use super::codecs::text_at;
+
 /// `__id`, else `id`, else a project's shortcode.
 fn id_of(kind: Kind, json: &Value) -> Option<String> {
-    let text = |key: &str| match json.get(key)? {
-        Value::String(text) => clean(text),
-        Value::Number(number) => Some(number.to_string()),
-        _ => None,
-    };
+    let text = |key| text_at(json, key);
     let shortcode =
         || text("shortcode").filter(|_| kind == Kind::Project).map(Project::proper_shortcode);
     text("__id").or_else(|| text("id")).or_else(shortcode)

@@ -21,9 +21,11 @@ use crate::formats::{
     Computed, Emit, Entry, Envelope, Format, Input, Layout, Links, Listed, OutputFile, ReadError,
     Unit,
     codecs::{
-        BYTE_COUNT, DAY, LANG_STRING, MOMENT, REFERENCE, TEXT, object, read_rights, write_rights,
+        ANY, ANY_OBJECT, BYTE_COUNT, DAY, LANG_STRING, MOMENT, REFERENCE, RESTRICTION,
+        SMALL_INTEGER, TEXT, as_stored, object, read_rights, write_rights,
     },
     mapping::{Codec, Mapping},
+    rules::RULE,
 };
 
 pub struct Target;
@@ -65,6 +67,10 @@ impl Format for Target {
         true
     }
 
+    fn lists(&self, _: Option<Kind>) -> bool {
+        true
+    }
+
     fn map(&self, m: &mut Mapping<'_>, entry: &mut Entry) {
         let kind = entry.kind();
         let Entry { id, metadata: Metadata { identity, usage, declared, fields }, links, .. } =
@@ -73,6 +79,7 @@ impl Format for Target {
         m.fixed("__id", id.as_str());
         m.fixed("__type", format!("{kind:?}"));
         m.one("pid", &mut identity.pid, TEXT);
+        m.one("sourceVersion", &mut identity.source_version, SMALL_INTEGER);
         match fields {
             Fields::UmbrellaProject(umbrella) => map_umbrella(m, Arc::make_mut(umbrella), links),
             Fields::Project(project) => map_project(m, Arc::make_mut(project), links),
@@ -162,14 +169,39 @@ fn map_collection(m: &mut Mapping<'_>, collection: &mut Collection, links: &mut 
     m.many("urls", &mut collection.urls, URL);
     m.many("additional", &mut collection.additional, TEXT_OR_URL);
 
-    // `members` holds what the two lists cannot: roles, other kinds, and a mixed order.
+    map_actionable(m, collection);
+
+    // `members` holds what the two lists cannot: details, other kinds, and a mixed order.
     let plain =
         map_lists(m, links, &[("collections", Kind::Collection), ("records", Kind::Record)]);
-    let mut members = links.members.take().filter(|members| *members != plain).unwrap_or_default();
-    m.many("members", &mut members, MEMBER);
+    let undated = |member: &Listed| Listed { details: member.details.undated(), ..member.clone() };
+    let says_more = |members: &Vec<Listed>| !members.iter().map(undated).eq(plain.iter().cloned());
+    let mut members = links.members.take().filter(says_more).unwrap_or_default();
+    m.many("members", &mut members, as_stored());
     let detailed: HashSet<_> = members.iter().map(|member| member.id.clone()).collect();
     members.extend(plain.into_iter().filter(|member| !detailed.contains(&member.id)));
     links.members = Some(members);
+}
+
+/// What the RDA Collections API and openDS say of a collection.
+fn map_actionable(m: &mut Mapping<'_>, collection: &mut Collection) {
+    let mut capabilities =
+        Some(collection.capabilities.clone()).filter(|given| *given != Default::default());
+    m.one("capabilities", &mut capabilities, as_stored());
+    collection.capabilities = capabilities.unwrap_or_default();
+    m.one("rule", &mut collection.rule, RULE);
+    m.one("frozen", &mut collection.frozen, as_stored());
+    m.one("hasAccessRestrictions", &mut collection.has_access_restrictions, RESTRICTION);
+    m.one("ownership", &mut collection.ownership, TEXT);
+    m.one("modelType", &mut collection.model_type, TEXT);
+    m.whole("descriptiveMetadata", &mut collection.descriptive_metadata, ANY);
+    m.one("descriptionOntology", &mut collection.description_ontology, TEXT);
+    m.one("fdoType", &mut collection.fdo_type, TEXT);
+    m.one("basisOfScheme", &mut collection.basis_of_scheme, TEXT);
+    m.one("contentUrl", &mut collection.content_url, TEXT);
+    m.one("creator", &mut collection.creator, as_stored());
+    m.many("countries", &mut collection.countries, TEXT);
+    m.many("entityRelationships", &mut collection.entity_relationships, as_stored());
 }
 
 fn map_record(m: &mut Mapping<'_>, record: &mut Record, links: &mut Links) {
@@ -305,11 +337,6 @@ const RIGHTS: Codec<AccessRights> = Codec {
     write: |&rights| write_rights(rights, ["open", "restricted", "embargoed", "metadata-only"]),
 };
 
-const ANY_OBJECT: Codec<Map<String, Value>> = Codec {
-    read: |node| node.value.as_object().cloned().or_else(|| node.unreadable("an object")),
-    write: |object| object.clone().into(),
-};
-
 const CODED_LANGUAGE: Codec<Language> = object!(|m, language: &mut Language| {
     m.one("code", &mut language.code, TEXT);
     m.one("name", &mut language.name, LANG_STRING);
@@ -329,21 +356,6 @@ const FILE: Codec<File> = object!(|m, file: &mut File| {
     m.one("checksumAlgorithm", &mut file.checksum_algorithm, TEXT);
     m.one("dateCreated", &mut file.date_created, MOMENT);
 });
-
-const MEMBER: Codec<Listed> = Codec {
-    read: |node| {
-        serde_json::from_value(node.value.clone())
-            .ok()
-            .or_else(|| node.unreadable("an `id` and a `kind`"))
-    },
-    write: |member| {
-        Mapping::write(|m| {
-            m.fixed("id", member.id.as_str());
-            m.fixed("kind", member.kind.code());
-            m.fixed("role", member.role.as_deref());
-        })
-    },
-};
 
 const PLAN: Codec<DataManagementPlan> = object!(|m, plan: &mut DataManagementPlan| {
     values::map_plan(m, plan);

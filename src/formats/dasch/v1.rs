@@ -55,13 +55,14 @@ impl Format for V1 {
         matches!(kind, Kind::Project | Kind::Dataset) || kind.is_agent()
     }
 
-    fn allows_extras(&self) -> bool {
+    fn allows_extras(&self, _: Kind) -> bool {
         false
     }
 
     fn map(&self, m: &mut Mapping<'_>, entry: &mut Entry) {
-        let Entry { id, metadata: Metadata { usage, declared, fields, .. }, links, computed } =
-            entry;
+        let Entry {
+            id, metadata: Metadata { usage, declared, fields, .. }, links, computed, ..
+        } = entry;
         // A project is known by its shortcode alone.
         m.tie("id", Some("__id"));
         m.fixed("__id", (fields.kind() != Kind::Project).then_some(id.as_str()));

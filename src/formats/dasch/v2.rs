@@ -23,8 +23,9 @@ use crate::formats::{
 };
 
 pub fn map(m: &mut Mapping<'_>, entry: &mut Entry) {
-    let Entry { id, metadata: Metadata { identity, usage, declared, fields }, links, computed } =
-        entry;
+    let Entry {
+        id, metadata: Metadata { identity, usage, declared, fields }, links, computed, ..
+    } = entry;
     m.tie("__id", Some("id"));
     m.fixed("id", id.as_str());
     if !fields.kind().is_agent() {

@@ -8,8 +8,11 @@ use fonds_entity::{
 };
 use serde_json::Value;
 
-use super::patch::Patch;
-use crate::catalog::{Edit, Error, MemberEdit, NewMember, Result, Target};
+use super::{
+    member_inputs::{CapabilitiesPatch, MemberInput, add_members},
+    patch::Patch,
+};
+use crate::catalog::{Edit, Error, MemberEdit, Result, Target};
 
 /// Leaves room for the file around an entity, within the 64 levels that an import reads.
 const MAX_EXTRAS_NESTING: usize = 56;
@@ -221,11 +224,27 @@ pub struct CollectionPatch {
     declared: Patch<Declared>,
     #[graphql(flatten)]
     identity: Patch<Identity>,
+    /// What may be done with it.
+    capabilities: Option<CapabilitiesPatch>,
 }
 
 impl IntoEdit for CollectionPatch {
     fn into_edit(self, target: Target) -> Edit {
-        edit(target, self.identity, Some(self.usage), Some(self.declared), self.fields)
+        let mut edit =
+            edit(target, self.identity, Some(self.usage), Some(self.declared), self.fields);
+        let fields = edit.patch.take();
+        let patch = move |metadata: &mut metadata::Metadata| {
+            // The patch of the fields would take the name `capabilities` for its own, and clear them.
+            let mut capabilities =
+                metadata.collection().map(|own| own.capabilities.clone()).unwrap_or_default();
+            fields.map_or(Ok(()), |fields| fields(metadata))?;
+            self.capabilities.into_iter().for_each(|patch| patch.apply(&mut capabilities));
+            if let Some(own) = metadata::Collection::of_mut(&mut metadata.fields) {
+                own.capabilities = capabilities;
+            }
+            Ok(())
+        };
+        Edit { patch: Some(Box::new(patch)), ..edit }
     }
 }
 
@@ -240,6 +259,8 @@ pub struct CollectionInput {
     umbrella_project: Option<ID>,
     /// The id of the collection that it goes into. Without this, its owner lists it.
     parent: Option<ID>,
+    /// The id of a collection whose capabilities and fields it starts with, but not its members.
+    template: Option<ID>,
     /// Its first members.
     members: Option<Vec<MemberInput>>,
     #[graphql(flatten)]
@@ -261,27 +282,11 @@ impl Creation for CollectionInput {
         Ok(Edit {
             owner,
             parent: self.parent.map(id),
+            template: self.template.map(id),
             members,
             ..self.patch.into_edit(new(self.id, publish))
         })
     }
-}
-
-/// A new member of a collection.
-#[derive(InputObject)]
-pub struct MemberInput {
-    /// The id of an entity of any kind.
-    id: ID,
-    /// Its role in this collection.
-    role: Option<String>,
-}
-
-pub fn add_members(members: Vec<MemberInput>, index: Option<usize>) -> MemberEdit {
-    let member = |member: MemberInput| NewMember {
-        id: id(member.id),
-        role: member.role.as_deref().and_then(clean),
-    };
-    MemberEdit::Add(members.into_iter().map(member).collect(), index)
 }
 
 /// Changes to a record. An absent field is left alone, and `null` clears it.

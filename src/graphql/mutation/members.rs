@@ -1,14 +1,15 @@
 //! Changing the members of a collection.
 
 use async_graphql::{Context, ID, Object};
-use fonds_entity::Kind;
+use fonds_entity::{Kind, text::clean};
 
 use super::{
-    inputs::{MemberInput, add_members, existing, id},
-    save_one,
+    inputs::{existing, id},
+    member_inputs::{MemberInput, MemberPatch, add_members},
+    save_one, wrap, writer,
 };
 use crate::{
-    catalog::{Edit, Error, MemberEdit, Result},
+    catalog::{Edit, Error, Freezing, MemberEdit, Result},
     graphql::types::Collection,
 };
 
@@ -75,6 +76,60 @@ impl MemberMutations {
             MemberEdit::Remove(members.into_iter().map(id).collect()),
         )
         .await
+    }
+
+    /// Changes what a collection says of one member.
+    async fn update_member(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the collection.")] collection: ID,
+        #[graphql(desc = "The id of the member.")] member: ID,
+        #[graphql(desc = "The changes.")] patch: MemberPatch,
+        #[graphql(desc = "Refuse the change unless the collection is at this version.")]
+        expected_version: Option<i32>,
+    ) -> Result<Collection> {
+        let edit = MemberEdit::Update(id(member), Box::new(|details| patch.apply(details)));
+        change(ctx, collection, expected_version, edit).await
+    }
+
+    /// Puts a new member in place of the one at an index.
+    async fn replace_member(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the collection.")] collection: ID,
+        #[graphql(desc = "The index, from 0.")] index: i32,
+        #[graphql(desc = "The new member.")] member: MemberInput,
+        #[graphql(desc = "Refuse the change unless the collection is at this version.")]
+        expected_version: Option<i32>,
+    ) -> Result<Collection> {
+        change(
+            ctx,
+            collection,
+            expected_version,
+            MemberEdit::Replace(place(index)?, member.at(None)),
+        )
+        .await
+    }
+
+    /// Copies the present members of a collection, each at its version, into a new one that is published, has its own PID and never changes.
+    async fn freeze_collection(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the collection to copy.")] id: ID,
+        #[graphql(desc = "The id of the copy. Without this, one is minted.")] new_id: Option<ID>,
+        #[graphql(desc = "The name of the copy. The default is the same name.")] name: Option<
+            String,
+        >,
+        #[graphql(desc = "Refuse unless the collection is at this version.")]
+        expected_version: Option<i32>,
+    ) -> Result<Collection> {
+        let freezing = Freezing {
+            source: self::id(id),
+            expected_version,
+            id: new_id.map(self::id),
+            name: name.as_deref().and_then(clean),
+        };
+        wrap(writer(ctx, |reader| reader.catalog.freeze(&reader.caller, freezing)).await?)
     }
 
     /// Moves one member of a collection to another index.

@@ -3,6 +3,7 @@
 mod entities;
 mod inputs;
 mod lifecycle;
+mod member_inputs;
 mod members;
 mod patch;
 

@@ -47,7 +47,10 @@ impl<T: InputObjectType> InputType for Patch<T> {
         let Some(Value::Object(mut fields)) = value else {
             return Err(InputValueError::expected_type(value.unwrap_or_default()));
         };
-        fields.iter_mut().filter(|(name, _)| *name != "extras").for_each(|(_, value)| tidy(value));
+        fields
+            .iter_mut()
+            .filter(|(name, _)| !["extras", "descriptiveMetadata"].contains(&name.as_str()))
+            .for_each(|(_, value)| tidy(value));
         let given = fields.keys().cloned().collect();
         Ok(Self {
             values: T::parse(Some(Value::Object(fields))).map_err(InputValueError::propagate)?,

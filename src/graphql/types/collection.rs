@@ -1,21 +1,26 @@
 //! The type `Collection`.
 
 use async_graphql::{Context, Object};
-use fonds_entity::{metadata, values::Url};
+use fonds_entity::{
+    metadata,
+    values::{Capabilities, Url},
+};
 
 use super::{
     AnyEntity, Collection, Maybe, Project,
     access::{Access, unless_withheld},
     group::Shared,
+    member::{Measures, MemberOperations},
     node::Core,
     owner,
     rollups::Rollups,
 };
-use crate::{catalog::Relation, graphql::connection::lists};
+use crate::{
+    catalog::Relation,
+    graphql::{connection::lists, query::find},
+};
 
 lists!(CollectionLists {
-    /// Its members of all kinds, with their indexes and roles.
-    members: Member, MemberFilter => Relation::Members;
     /// The records among its members.
     records: Record, RecordFilter => Relation::Listed, recursive => Relation::Inside;
     /// The collections among its members.
@@ -59,6 +64,32 @@ impl Collection {
     #[graphql(flatten)]
     fn lists(&self) -> CollectionLists {
         CollectionLists(Some(self.entity.clone()))
+    }
+
+    #[graphql(flatten)]
+    fn operations(&self) -> Shared<MemberOperations> {
+        Shared(MemberOperations(Some(self.entity.clone())))
+    }
+
+    #[graphql(flatten)]
+    fn measures(&self) -> Measures<'_> {
+        Measures(&self.entity)
+    }
+
+    /// What may be done with it. A rule takes away order, roles and editing by hand.
+    async fn capabilities(&self) -> Capabilities {
+        self.entity.capabilities()
+    }
+
+    /// Whether it is a copy that `freezeCollection` has made.
+    async fn is_frozen(&self) -> bool {
+        self.entity.is_frozen()
+    }
+
+    /// The published collection that it is a frozen copy of, at the version that was frozen.
+    async fn frozen_from(&self, ctx: &Context<'_>) -> Maybe<Collection> {
+        let (id, version) = self.fields.frozen.as_ref()?.from.as_ref()?;
+        find(ctx, id.into(), Some(*version)).await
     }
 
     /// The project or umbrella project that owns it. Without one, it belongs to whoever made it.

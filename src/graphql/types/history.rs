@@ -5,7 +5,7 @@ use std::sync::Arc;
 use async_graphql::{Context, Object, SimpleObject};
 use fonds_entity::{
     text::prefix,
-    values::{self, RelatedPid},
+    values::{self, Party, RelatedPid},
 };
 use serde_json::Value;
 
@@ -28,6 +28,8 @@ pub struct Tombstone {
     reason: String,
     /// Who withdrew it: the name of a token, `oidc:` and a subject, or `command line`.
     agent: String,
+    /// Who withdrew it, as its source says.
+    parties: Vec<Party>,
     /// What replaces it, or what it is a duplicate of.
     related_pids: Vec<RelatedPid>,
 }
@@ -38,6 +40,7 @@ impl From<values::Tombstone> for Tombstone {
             date: DateTime(tombstone.date),
             reason: tombstone.reason,
             agent: tombstone.agent,
+            parties: tombstone.parties,
             related_pids: tombstone.related,
         }
     }

@@ -97,6 +97,11 @@ impl Core {
         self.entity.version
     }
 
+    /// The version number that its source gave it.
+    async fn source_version(&self) -> Option<i32> {
+        self.entity.metadata.identity.source_version
+    }
+
     /// Whether it is published.
     pub async fn lifecycle(&self) -> Lifecycle {
         self.entity.lifecycle

@@ -85,30 +85,3 @@ impl Item for Credit {
         })
     }
 }
-
-/// One place in a collection.
-#[derive(SimpleObject)]
-pub struct Member {
-    /// The id of the member.
-    id: ID,
-    /// Its place, counted from 0 among all members, also those that the caller may not see.
-    index: i64,
-    /// Its role in this collection.
-    role: Option<String>,
-    /// The entity, unless an import has named it and none has delivered it yet.
-    entity: Option<AnyEntity>,
-}
-
-impl Item for Member {
-    const KIND: Option<Kind> = None;
-
-    fn from_hit(hit: &Hit, _: Option<&Entity>) -> Option<Self> {
-        let membership = hit.membership.clone()?;
-        Some(Self {
-            id: ID(membership.id),
-            index: membership.index,
-            role: membership.role,
-            entity: hit.entity.clone().and_then(AnyEntity::wrap),
-        })
-    }
-}

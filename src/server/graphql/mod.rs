@@ -46,7 +46,9 @@ pub async fn by_get(
             return Err(Rejection::new(StatusCode::METHOD_NOT_ALLOWED, error)
                 .with(header::ALLOW, HeaderValue::from_static("POST")));
         }
-        let answer = app.answer(prepared, app.api.asker(caller, languages(&headers))).await;
+        let answer = app
+            .answer(prepared, app.api.asker(caller, languages(&headers), app.site(&headers)))
+            .await;
         Ok(reply.cacheable(&answer, is_anonymous))
     };
     response.await.unwrap_or_else(|rejection| reply.rejection(rejection))
@@ -62,7 +64,7 @@ pub async fn by_post(
     let response = async {
         reply.check_acceptable()?;
         let caller = app.admit(address, &authorization(&headers)).await?;
-        let asker = app.api.asker(caller.clone(), languages(&headers));
+        let asker = app.api.asker(caller.clone(), languages(&headers), app.site(&headers));
         let requests =
             Requests::from_body(&app.json_body(&headers, body).await?, app.settings.max_batch)?;
         match requests {

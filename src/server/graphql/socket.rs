@@ -27,6 +27,7 @@ use tracing::{Instrument, Span};
 
 use crate::{
     catalog::{Caller, Error},
+    formats::Site,
     graphql::{Prepared, Refusal},
     server::{
         App, auth::authorization, headers::languages, observe::ClientAddress, rejection::Rejection,
@@ -48,6 +49,7 @@ struct Session {
     app: App,
     address: ClientAddress,
     languages: PreferredLanguages,
+    site: Site,
     /// Known once the client has introduced itself.
     caller: Arc<OnceLock<Result<Caller, Error>>>,
     places: Arc<Semaphore>,
@@ -97,7 +99,7 @@ impl Session {
             Ok(admitted) => admitted,
             Err(refusal) => return send(refusal.into_response()).await,
         };
-        let asker = self.app.api.asker(caller, self.languages.clone());
+        let asker = self.app.api.asker(caller, self.languages.clone(), self.site.clone());
         if prepared.operation != OperationType::Subscription {
             return send(self.app.api.execute(prepared, asker).await).await;
         }
@@ -159,6 +161,7 @@ pub fn accept(
     let (authorization, stopping, span) =
         (authorization(headers), app.stopping.subscribe(), Span::current());
     let session = Session {
+        site: app.site(headers),
         app,
         address,
         languages: languages(headers),

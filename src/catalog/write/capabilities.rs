@@ -1,0 +1,147 @@
+//! Holds collections to their capabilities. Each refusal names the one at fault.
+
+use fonds_entity::{Kind, values::Capabilities};
+
+use super::{Joining, Revision, Write};
+use crate::catalog::{Entity, Error, Result, read::has_datatype, store::sql};
+
+/// A member that has the right type only by default gets it for good, so that an edit of its
+/// entity cannot break the restriction.
+pub(super) fn check_fit(holder: &Entity, member: &mut Joining) -> Result<()> {
+    let (allowed, Joining { id, kind, details, entity }) = (holder.capabilities(), member);
+    let refuse =
+        |problem: String| Err(Error::BadInput(format!("{holder} cannot take `{id}`: {problem}")));
+    if let Some(role) = details.role.as_ref().filter(|_| !allowed.supports_roles) {
+        return refuse(format!("it has the role `{role}`, and `supportsRoles` is false"));
+    }
+    if *kind == Some(Kind::Collection) && !allowed.allows_sub_collections {
+        return refuse("it is a collection, and `allowsSubCollections` is false".to_owned());
+    }
+    let Some(wanted) = allowed.restricted_to_type else { return Ok(()) };
+    let default = entity.as_ref().and_then(|entity| entity.datatype());
+    match (details.datatype.as_deref(), default) {
+        (Some(given), _) if given == wanted => {}
+        (None, Some(default)) if default.eq_ignore_ascii_case(&wanted) => {
+            details.datatype = Some(wanted)
+        }
+        (given, default) => {
+            let found =
+                given.or(default).map_or("missing".to_owned(), |found| format!("`{found}`"));
+            return refuse(format!(
+                "its `datatype` is {found}, and `restrictedToType` is `{wanted}`"
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// For a collection that is new or has changed.
+pub(super) fn check_change(Revision { before, after }: &Revision) -> Result<()> {
+    let Some(collection) = after.metadata.collection() else { return Ok(()) };
+    if let Some(before) = before
+        && before.metadata != after.metadata
+        && !before.capabilities().properties_are_mutable
+    {
+        return Err(Error::Forbidden(format!(
+            "{after} cannot be changed, since `propertiesAreMutable` is false"
+        )));
+    }
+    let Capabilities { max_length, restricted_to_type, .. } = &collection.capabilities;
+    let problem = match max_length {
+        Some(length) if *length < 0 => {
+            format!("`maxLength` is {length}: give 0 or more, or -1 for no limit")
+        }
+        _ if collection.rule.is_some()
+            && (max_length.is_some() || restricted_to_type.is_some()) =>
+        {
+            "a rule cannot go with `maxLength` or `restrictedToType`: narrow the rule instead"
+                .to_owned()
+        }
+        _ if collection.descriptive_metadata.as_ref().is_some_and(|json| !json.is_object()) => {
+            "`descriptiveMetadata` must be a JSON object".to_owned()
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::BadInput(problem).at(after))
+}
+
+impl Write {
+    /// The write that makes a collection static can still give it its members.
+    pub(super) fn check_membership_is_mutable(&self, holder: &Entity) -> Result<()> {
+        let reason = match holder.metadata.collection() {
+            Some(collection) if collection.rule.is_some() => {
+                "its rule selects them, so `membershipIsMutable` is false"
+            }
+            Some(collection)
+                if !collection.capabilities.membership_is_mutable
+                    && !self.was_open.contains(&holder.key) =>
+            {
+                "`membershipIsMutable` is false"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Forbidden(format!("the members of {holder} cannot be changed: {reason}")))
+    }
+
+    pub(super) async fn check_room(&self, holder: &Entity, count: usize) -> Result<()> {
+        let Some(most) = holder.capabilities().max_length else { return Ok(()) };
+        match self.length(holder).await? {
+            length if length + count as i64 > most => Err(Error::Forbidden(format!(
+                "{holder} has {length} members and cannot take {count} more, since `maxLength` is {most}"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) async fn check_placing(
+        &self,
+        holder: &Entity,
+        id: &str,
+        index: usize,
+    ) -> Result<()> {
+        holder.check_is_ordered().map_err(|error| error.at(format_args!("the member `{id}`")))?;
+        if holder.capabilities().appends_to_end
+            && usize::try_from(self.length(holder).await?) != Ok(index)
+        {
+            return Err(Error::BadInput(format!(
+                "`{id}` cannot go into {holder} at the index {index}, since `appendsToEnd` is true: leave the index out"
+            )));
+        }
+        Ok(())
+    }
+
+    /// After its capabilities have changed. It names no member, since the caller may not see all.
+    pub(super) async fn check_members_fit(&self, holder: &Entity) -> Result<()> {
+        let given = holder
+            .metadata
+            .collection()
+            .map(|collection| collection.capabilities.clone())
+            .unwrap_or_default();
+        let misfits = [
+            (!given.supports_roles).then(|| ("supportsRoles", sql!("m.role IS NOT NULL"))),
+            (!given.allows_sub_collections)
+                .then(|| ("allowsSubCollections", sql!("m.kind = 'collection'"))),
+            given.max_length.map(|most| ("maxLength", sql!("m.position >= {}", most))),
+            (given.restricted_to_type.clone()).map(|wanted| {
+                ("restrictedToType", sql!("NOT COALESCE({}, FALSE)", has_datatype(&[wanted])))
+            }),
+        ];
+        for (capability, misfit) in misfits.into_iter().flatten() {
+            let living = sql!("{} AND COALESCE(e.lifecycle, '') <> 'tombstone' LIMIT 1", misfit);
+            if !self.members_where(holder, living).await?.is_empty() {
+                return Err(Error::BadInput(format!(
+                    "{holder} has members that its new `{capability}` does not allow: change or remove those first"
+                )));
+            }
+        }
+        if let Some(wanted) = given.restricted_to_type {
+            let settle = sql!(
+                "UPDATE member SET datatype = {} WHERE holder_key = {} AND datatype IS NULL",
+                wanted,
+                holder.key
+            );
+            self.db().execute(settle).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! Copies a collection as it is now into one that can never change, and so can be cited.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Lifecycle,
+    metadata::{Collection, KindFields, Metadata},
+    values::{Capabilities, Frozen},
+};
+
+use super::{Joining, Write};
+use crate::{
+    catalog::{
+        Caller, Catalog, Entity, Error, Listing, Relation, Result, Window, deadline::allow_fan_out,
+        hierarchy::BATCH, identifiers::random_name,
+    },
+    profiles,
+};
+
+pub struct Freezing {
+    pub source: String,
+    pub expected_version: Option<i32>,
+    /// Of the copy.
+    pub id: Option<String>,
+    pub name: Option<String>,
+}
+
+impl Catalog {
+    pub async fn freeze(&self, caller: &Caller, freezing: Freezing) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        let source = write.view().collection(&freezing.source).await?;
+        super::check_version(&source, freezing.expected_version)?;
+        allow_fan_out();
+        let id = freezing.id.map_or_else(|| random_name(15), Ok)?;
+        write.check_is_free(write.db().by_id(&id).await?.as_deref())?;
+        let metadata = frozen_metadata(&source, freezing.name, &write.today);
+        let mut revision = write.create(id, metadata, Lifecycle::Active)?;
+        profiles::BASIC.name.clone_into(&mut revision.after.profile);
+        write.authorize_identifiers(&revision).await?;
+        // In the project, the copy stays under its embargo. Only those who are in it see past one.
+        if let Some(project) =
+            source.project_key.filter(|project| write.viewer.covers(Some(*project)))
+        {
+            let project = write.db().by_key(project).await?;
+            if project.is_active() {
+                revision.set_owner(&project)?;
+            }
+        }
+        let copy = write
+            .store(vec![revision])
+            .await?
+            .pop()
+            .ok_or_else(|| Error::internal("no copy was stored"))?;
+        write.copy_members(&source, &copy).await?;
+        write.finish_with(copy.key).await
+    }
+}
+
+impl Write {
+    /// Those that the caller sees, but for drafts, which could still be deleted.
+    async fn copy_members(&mut self, source: &Entity, copy: &Entity) -> Result<()> {
+        let (listing, mut window) = (Listing::new(None, Relation::Members), Window::first(BATCH));
+        loop {
+            let page = self.view().page(&listing, &window, source.key).await?;
+            let mut joining = Vec::new();
+            for hit in &page.hits {
+                let Some(member) =
+                    hit.member().filter(|member| member.lifecycle() != Lifecycle::Draft)
+                else {
+                    continue;
+                };
+                let kind = member.entity.as_ref().map(|entity| entity.kind());
+                joining.push(Joining {
+                    id: member.id,
+                    kind,
+                    details: member.details,
+                    entity: member.entity,
+                });
+            }
+            // Roll-ups count each entity as it is today, whatever version a frozen source shows.
+            let keys = joining.iter().filter_map(|member| Some(member.entity.as_ref()?.key));
+            let present = self.db().by_keys(keys.collect::<Vec<_>>()).await?;
+            for entity in joining.iter_mut().filter_map(|member| member.entity.as_mut()) {
+                if let Some(today) =
+                    present.get(&entity.key).filter(|today| today.version != entity.version)
+                {
+                    *entity = Arc::new(Entity { version: entity.version, ..Entity::clone(today) });
+                }
+            }
+            self.insert_members(copy, joining, None).await?;
+            match page.hits.last().filter(|_| page.has_next) {
+                Some(last) => window = window.after(last),
+                None => return Ok(()),
+            }
+        }
+    }
+}
+
+fn frozen_metadata(source: &Entity, name: Option<String>, today: &str) -> Metadata {
+    let mut metadata = source.metadata.as_template();
+    if let Some(collection) = Collection::of_mut(&mut metadata.fields) {
+        collection.name = name.or_else(|| Some(source.name().into_owned()));
+        (collection.rule, collection.model_type) = (None, None);
+        collection.date_published = today.parse().ok();
+        collection.capabilities = Capabilities {
+            membership_is_mutable: false,
+            properties_are_mutable: false,
+            ..Capabilities::default()
+        };
+        let from = source.is_active().then(|| (source.id.clone(), source.version));
+        collection.frozen = Some(Frozen { from });
+    }
+    metadata
+}
