@@ -15,20 +15,30 @@ pub fn clean(text: &str) -> Option<String> {
     }
 }
 
+/// In Indic scripts, Thai, Japanese and their like, a mark makes another word and is no accent.
+fn is_accent(letter: char) -> bool {
+    const NUKTA: char = '\u{93c}';
+    let spells = matches!(letter, '\u{900}'..='\u{1aaf}' | '\u{1b00}'..='\u{1cff}' | '\u{3099}'..='\u{309a}' | '\u{a800}'..='\u{abff}');
+    matches!(letter, NUKTA | 'ʻ' | 'ʼ' | 'ʾ' | 'ʿ') || (is_mark(letter) && !spells)
+}
+
 /// Removes case and accents, so that `Zürich` meets `zurich` and `Straße` meets `strasse`.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
     let mut folded = String::with_capacity(text.len());
-    for letter in text.nfkd().filter(|&c| !is_mark(c)).flat_map(char::to_lowercase) {
+    for letter in text.nfkd().filter(|&c| !is_accent(c)).flat_map(char::to_lowercase) {
         match letter {
             'ß' => folded.push_str("ss"),
             'æ' => folded.push_str("ae"),
             'œ' => folded.push_str("oe"),
             'ø' => folded.push('o'),
             'ł' => folded.push('l'),
-            'đ' => folded.push('d'),
+            'đ' | 'ð' => folded.push('d'),
+            'ħ' => folded.push('h'),
+            'ŧ' => folded.push('t'),
+            'þ' => folded.push_str("th"),
             'ı' => folded.push('i'),
             'ς' => folded.push('σ'),
             other => folded.push(other),

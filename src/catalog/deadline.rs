@@ -46,22 +46,31 @@ pub(super) fn allow_fan_out() {
     change(|deadline| Deadline { fans_out: true, ..deadline });
 }
 
-/// Drops `work` when the time is up.
-pub(super) async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    let Ok(Deadline { limits, start, fans_out }) = DEADLINE.try_with(Cell::get) else {
-        return work.await;
-    };
+/// When the time is up, and the error for that.
+fn end() -> Option<(Instant, impl FnOnce() -> Error)> {
+    let Deadline { limits, start, fans_out } = DEADLINE.try_with(Cell::get).ok()?;
     let (limit, flag) = match fans_out && limits.fan_out > limits.request {
         true => (limits.fan_out, "--fan-out-timeout"),
         false => (limits.request, "--request-timeout"),
     };
-    if start.elapsed() < limit
-        && let Ok(outcome) = timeout_at(start + limit, work).await
-    {
-        return outcome;
+    let seconds = limit.as_secs_f64();
+    Some((start + limit, move || {
+        Error::LimitExceeded(format!(
+            "the request was stopped after {seconds} s: ask for less, or raise {flag}"
+        ))
+    }))
+}
+
+/// For long work that needs no database.
+pub fn check_deadline() -> Result<()> {
+    end().filter(|(end, _)| Instant::now() >= *end).map_or(Ok(()), |(_, error)| Err(error()))
+}
+
+/// Drops `work` when the time is up.
+pub(super) async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    check_deadline()?;
+    match end() {
+        Some((end, error)) => timeout_at(end, work).await.unwrap_or_else(|_| Err(error())),
+        None => work.await,
     }
-    Err(Error::LimitExceeded(format!(
-        "the request was stopped after {} s: ask for less, or raise {flag}",
-        limit.as_secs_f64()
-    )))
 }

@@ -31,7 +31,7 @@ mod write;
 use std::sync::Arc;
 
 pub use caller::{Caller, Role};
-pub use deadline::{TimeLimits, restart_deadline};
+pub use deadline::{TimeLimits, check_deadline, restart_deadline};
 pub use entity::{Entity, Key};
 pub use error::{Error, Result};
 pub use features::{FEATURES, Features};

@@ -6,11 +6,13 @@ use serde_json::{Value, json};
 
 use super::{Emit, Envelope, Input, Item, OutputFile, ReadError, Unit};
 
+type KindAndId = (Kind, Option<String>);
+
 pub struct Documents {
     /// Under which a frame has its documents.
     pub key: &'static str,
     /// The kind and id of a document, if it is one.
-    pub identify: fn(&Value) -> Option<(Kind, Option<String>)>,
+    pub identify: fn(&Value) -> Option<KindAndId>,
     pub expected: &'static str,
 }
 

@@ -276,6 +276,11 @@ pub fn child_pointer(pointer: &str, key: &str) -> String {
     }
 }
 
+/// The key that one step of a JSON pointer stands for.
+pub fn pointer_key(step: &str) -> String {
+    step.replace("~1", "/").replace("~0", "~")
+}
+
 /// In hexadecimal.
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()

@@ -27,6 +27,18 @@ pub struct Remarks {
     pub dangling: Vec<String>,
     /// A pointer, and the one whose written value decides whether its spelling still holds.
     pub(super) ties: Vec<(String, String)>,
+    /// The pointers of values that mean something else once a part of them is left out.
+    indivisible: Vec<String>,
+}
+
+impl Remarks {
+    /// An unreadable value that cannot be done without.
+    pub fn fatal(&self) -> Option<&(String, Value, String)> {
+        self.unreadable.iter().find(|(pointer, ..)| {
+            let mut rests = self.indivisible.iter().filter_map(|whole| pointer.strip_prefix(whole));
+            rests.any(|rest| rest.is_empty() || rest.starts_with('/'))
+        })
+    }
 }
 
 /// A value being read, with its place.
@@ -178,6 +190,14 @@ impl<'a> Mapping<'a> {
             *field = (codec.read)(&node);
         }
         self.put(key, || field.as_ref().map_or(Value::Null, codec.write));
+    }
+
+    /// For a value that must be read in full, or else refused.
+    pub fn indivisible<T>(&mut self, key: &'static str, field: &mut Option<T>, codec: Codec<T>) {
+        if let Some(node) = self.source {
+            node.remarks.borrow_mut().indivisible.push(child_pointer(&node.pointer, key));
+        }
+        self.whole(key, field, codec);
     }
 
     /// For fields that the format keeps in an object of their own. An absent one reads as empty.

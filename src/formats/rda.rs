@@ -3,7 +3,7 @@
 
 use fonds_entity::{
     Kind,
-    metadata::{Collection, KindFields, Metadata},
+    metadata::{Collection, Identity, KindFields, Metadata},
     text::clean,
     values::{Capabilities, Date, LangString, License, MemberDetails, TextOrUrl},
 };
@@ -16,6 +16,7 @@ use super::{
         ANY_OBJECT, FLAG, INTEGER, MILLISECONDS, RESTRICTION, RFC_3339, TEXT, object, text_at,
     },
     documents::Documents,
+    json::pointer_key,
     mapping::{Codec, Mapping},
     rules::RULE,
 };
@@ -43,6 +44,28 @@ impl Rda {
         let mut member = Listed::default();
         let remarks = Mapping::read(json, &[], |m| map_member(m, &mut member));
         (member, remarks)
+    }
+
+    /// A body has one text of a description. If that was edited, the others stay as they were.
+    pub fn keep_other_texts(before: &Metadata, after: &mut Metadata) {
+        let (Some(before), Some(after)) =
+            (before.collection(), Collection::of_mut(&mut after.fields))
+        else {
+            return;
+        };
+        let [TextOrUrl::Text(edited)] = &after.description[..] else { return };
+        let mut parts = before.description.clone();
+        let Some(TextOrUrl::Text(text)) =
+            parts.iter_mut().find(|part| matches!(part, TextOrUrl::Text(_)))
+        else {
+            return;
+        };
+        let mut translations = text.all().to_vec();
+        for shown in translations.iter_mut().filter(|one| one.value == text.pick([])) {
+            edited.pick([]).clone_into(&mut shown.value);
+        }
+        *text = LangString::new(translations).unwrap_or_else(|| edited.clone());
+        after.description = parts;
     }
 
     pub fn write_member(member: &Listed) -> Value {
@@ -82,10 +105,16 @@ impl Format for Rda {
         let Some(collection) = Collection::of_mut(fields) else { return };
         m.fixed("id", id.as_str());
         let mut abilities = collection.abilities();
-        m.within("capabilities", |m| map_capabilities(m, &mut abilities));
-        m.within("properties", |m| map_properties(m, collection, &mut declared.licenses, computed));
+        m.within("capabilities", |m| {
+            map_capabilities(m, &mut abilities);
+            m.write_extras(Some(&extras_under("/capabilities/", identity)));
+        });
+        m.within("properties", |m| {
+            map_properties(m, collection, &mut declared.licenses, computed);
+            m.write_extras(Some(&extras_under("/properties/", identity)));
+        });
         map_description(m, collection);
-        m.one("rule", &mut collection.rule, RULE);
+        m.indivisible("rule", &mut collection.rule, RULE);
         m.one("pid", &mut identity.pid, TEXT);
         m.one("howToCite", &mut usage.how_to_cite, TEXT);
         m.fixed("version", computed.version);
@@ -98,10 +127,7 @@ impl Format for Rda {
             member.details.location = member.details.location.take().or(page);
         }
         m.many("members", &mut members, MEMBER);
-        if members.iter().all(|member| member.index.is_some()) {
-            members.sort_by_key(|member| member.index);
-        }
-        links.members = m.peek("members").map(|_| members);
+        links.members = m.peek("members").map(|_| in_order(members));
     }
 
     fn layout(&self) -> Layout {
@@ -111,6 +137,26 @@ impl Format for Rda {
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
         vec![DOCUMENTS.lay_out(unit, "collections")]
     }
+}
+
+/// Those without an index come first, and then the others go in from the lowest index up.
+fn in_order(mut members: Vec<Listed>) -> Vec<Listed> {
+    members.sort_by_key(|member| member.index);
+    let mut ordered: Vec<Listed> = Vec::with_capacity(members.len());
+    for member in members {
+        let is_repeat = ordered.last().is_some_and(|last| last.index == member.index);
+        let index =
+            member.index.and_then(|index| usize::try_from(index).ok()).filter(|_| !is_repeat);
+        ordered.insert(index.map_or(ordered.len(), |index| index.min(ordered.len())), member);
+    }
+    ordered
+}
+
+/// The unknown properties that were found in an inner object.
+fn extras_under(pointer: &str, identity: &Identity) -> Value {
+    let all = identity.extras.iter().filter_map(Value::as_object).flatten();
+    all.filter_map(|(key, value)| Some((pointer_key(key.strip_prefix(pointer)?), value.clone())))
+        .collect()
 }
 
 /// What is left out has the specification's default.
@@ -209,13 +255,18 @@ fn map_member(m: &mut Mapping<'_>, member: &mut Listed) {
     m.one("description", description, TEXT);
     m.one("datatype", datatype, TEXT);
     m.one("ontology", ontology, TEXT);
+    let mut further = extras.as_ref().and_then(|all| all.get("mappings")?.as_object().cloned());
     m.within("mappings", |m| {
         m.one("role", role, TEXT);
         m.one("index", &mut member.index, INTEGER);
         m.one("dateAdded", date_added, MILLISECONDS);
         m.one("dateUpdated", date_updated, MILLISECONDS);
+        m.rest(&mut further);
     });
     m.rest(extras);
+    if let Some(further) = further {
+        extras.get_or_insert_default().insert("mappings".to_owned(), further.into());
+    }
     member.id = id.unwrap_or_default();
 }
 

@@ -7,7 +7,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Remarks, digest, json::child_pointer};
+use super::{
+    Remarks, digest,
+    json::{child_pointer, pointer_key},
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -63,7 +66,7 @@ impl Spelling {
             self.0.iter().filter(|difference| difference.holds_for(written)).collect();
         for Difference { at, source, .. } in holding {
             let Some((parent, key)) = at.rsplit_once('/') else { continue };
-            let key = key.replace("~1", "/").replace("~0", "~");
+            let key = pointer_key(key);
             match (written.pointer_mut(parent), source.first()) {
                 (Some(Value::Object(object)), Some(value)) => {
                     drop(object.insert(key, value.clone()))

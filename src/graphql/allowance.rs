@@ -12,10 +12,10 @@ use async_graphql::{
 };
 
 use super::{Limits, loader::Loader};
-use crate::catalog::{Error, Result};
+use crate::catalog::{Error, Result, check_deadline};
 
 /// About what a value takes in memory, beside its text.
-const VALUE_BYTES: usize = 100;
+pub(super) const VALUE_BYTES: usize = 100;
 
 /// The operations of a batch share one.
 pub struct Allowance {
@@ -53,6 +53,7 @@ impl Allowance {
     }
 
     fn take_bytes(&self, count: usize) -> Result<()> {
+        check_deadline()?;
         let limit = self.limits.max_response_bytes;
         match self.bytes.fetch_add(count, Relaxed) + count > limit {
             true => Err(Error::LimitExceeded(format!(
@@ -76,7 +77,7 @@ pub(super) fn weight(value: &Value) -> usize {
         }
 }
 
-/// Weighs every field. That slows a query, so only those that could grow large run with it.
+/// Weighs and times every field. That slows a query, so only those that could grow large run with it.
 pub(super) struct Scales;
 
 impl ExtensionFactory for Scales {

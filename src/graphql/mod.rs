@@ -37,6 +37,8 @@ use crate::{
     formats::Site,
 };
 
+const LONG_QUERY_BYTES: usize = 8 * 1024;
+
 #[derive(Clone)]
 pub struct Api {
     catalog: Catalog,
@@ -62,7 +64,7 @@ impl Api {
     }
 
     pub fn prepare(&self, request: Request) -> Result<Prepared, Refusal> {
-        self.preparer.prepare(request)
+        aside(request.query.len() > LONG_QUERY_BYTES, || self.preparer.prepare(request))
     }
 
     fn equip(&self, request: Request, asker: Asker) -> Request {
@@ -74,14 +76,9 @@ impl Api {
     pub async fn execute(&self, prepared: Prepared, asker: Asker) -> Response {
         let Prepared { request, operation, is_large, .. } = prepared;
         let schema = if is_large { &schema::WEIGHED } else { &schema::PLAIN };
-        // Tokio's budget would interrupt a long list, and so split the loader's batches. Instead,
-        // the other requests of this thread move away from a large one.
+        // Tokio's budget would interrupt a long list, and so split the loader's batches.
         let mut execution = pin!(unconstrained(schema.execute(self.equip(request, asker))));
-        let response =
-            match is_large && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
-                true => poll_fn(|task| block_in_place(|| execution.as_mut().poll(task))).await,
-                false => execution.await,
-            };
+        let response = poll_fn(|task| aside(is_large, || execution.as_mut().poll(task))).await;
         let response = error::finish(response);
         if operation == OperationType::Query { error::unless_cut_short(response) } else { response }
     }
@@ -102,5 +99,13 @@ impl Api {
             Ok(prepared) => self.execute(prepared, asker).await,
             Err(refusal) => refusal.into_response(),
         }
+    }
+}
+
+/// Lets the other requests of this thread move away from long work.
+fn aside<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
+    match is_long && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
+        true => block_in_place(work),
+        false => work(),
     }
 }

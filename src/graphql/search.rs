@@ -1,6 +1,6 @@
 //! The query `search`.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use async_graphql::{Context, ID, InputObject, Object};
 use fonds_entity::{Kind, Lifecycle, values::AccessRights};
@@ -110,7 +110,13 @@ impl SearchConnection {
         let edge = |hit: &Hit| {
             let entity = hit.entity.clone()?;
             let (cursor, node) = (hit.cursor(listing), AnyEntity::wrap(entity.clone())?);
-            Some(SearchEdge { cursor, node, entity, search: listing.search.clone() })
+            Some(SearchEdge {
+                cursor,
+                node,
+                entity,
+                search: listing.search.clone(),
+                snippet: OnceLock::new(),
+            })
         };
         Ok(self.0.items(ctx).await?.hits.iter().filter_map(edge).collect())
     }
@@ -149,6 +155,7 @@ struct SearchEdge {
     node: AnyEntity,
     entity: Arc<Entity>,
     search: Option<Arc<SearchText>>,
+    snippet: OnceLock<Option<Snippet>>,
 }
 
 /// An entity that a search has found.
@@ -165,7 +172,7 @@ impl SearchEdge {
     }
 
     /// The passage that matches best.
-    async fn snippet(&self) -> Option<Snippet> {
-        self.search.as_ref()?.snippet(&self.entity)
+    async fn snippet(&self) -> Option<&Snippet> {
+        self.snippet.get_or_init(|| self.search.as_ref()?.snippet(&self.entity)).as_ref()
     }
 }

@@ -183,6 +183,18 @@ async fn rejects_a_response_or_arguments_that_would_fill_the_memory() {
     let run = |count| app.fonds(&["query", "--max-response-bytes", "10000000", &query(count)]);
     run(10).ok();
     run(30).refused("--max-response-bytes", &[]);
+    let long_alias = format!(
+        "{{ records {{ nodes {{ project {{ records {{ nodes {{ {}: id }} }} }} }} }} }}",
+        "a".repeat(90_000)
+    );
+    app.fonds(&["query", "--max-response-bytes", "1000000", &long_alias])
+        .refused("--max-response-bytes", &[]);
+    let spread = format!(
+        "{{ {} }} fragment F on Query {{ records(filter: {{ ids: [{}] }}) {{ totalCount }} }}",
+        "...F ".repeat(5000),
+        "1 ".repeat(30_000)
+    );
+    rejects(&app, &spread, json!({}), "bytes of arguments").await;
 
     let copies = format!(
         "query($id: ID!) {{ records(filter: {{ ids: [{}] }}) {{ totalCount }} }}",

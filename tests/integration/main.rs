@@ -20,6 +20,7 @@ mod identifiers;
 mod import;
 mod import_again;
 mod import_errors;
+mod language;
 mod leaks;
 mod limits;
 mod members;

@@ -6,6 +6,7 @@ use crate::{
     app::{TestApp, assert_mentions, assert_same_json},
     builders::{collection, dasch_file, mangle, record, with},
     export::assert_survives_as_dasch,
+    rest::{outside, rda_collection},
 };
 
 const BEES: &str = "https://hdl.handle.net/TEST/BEE-001-ALP";
@@ -190,4 +191,34 @@ async fn mangled_documents_come_back_equal_or_are_refused() {
         }
     }
     assert!(imported > 40, "{imported}");
+}
+
+#[tokio::test]
+async fn a_revived_member_stays_out_where_it_no_longer_fits() {
+    let holding = |id, capabilities| {
+        let members = json!([{ "id": "s", "mappings": { "role": "type" } }]);
+        with(
+            rda_collection(id, with(json!({ "supportsRoles": true }), capabilities)),
+            json!({ "members": members }),
+        )
+    };
+    let app = TestApp::with(&[specimen("s", "Bombus")]).await;
+    let admin = app.admin();
+    let one = || json!({ "maxLength": 1 });
+    admin
+        .rest(
+            "POST /collections",
+            json!([holding("full", one()), holding("plain", json!({})), holding("free", one())]),
+        )
+        .await;
+    app.import(&[with(specimen("s", "Bombus"), json!({ "ods:status": "Tombstone" }))], &[]).ok();
+    admin.rest("POST /collections/full/members", json!([outside("x")])).await;
+    admin
+        .rest("PUT /collections/plain", json!({ "capabilities": { "supportsRoles": false } }))
+        .await;
+    app.import(&[specimen("s", "Bombus")], &[]).ok();
+    for (id, expected) in [("full", "x"), ("plain", ""), ("free", "s")] {
+        assert_eq!(admin.listed(&format!("/collections/{id}/members")).await, expected);
+    }
+    admin.denied("POST /collections/full/members", json!([outside("x")]), 409, &["already"]).await;
 }

@@ -458,3 +458,85 @@ async fn the_format_rda_comes_back_equal_and_survives_as_dasch() {
         json!([{ "id": "r", "location": "https://example.org/e/r", "mappings": { "index": 0 } }])
     );
 }
+
+#[tokio::test]
+async fn a_stranger_changes_no_list_by_taking_the_id_of_an_outside_object() {
+    let app = nested().await;
+    let stranger = app.user("editor", &["elsewhere"]);
+    let before = app.anonymous().listed("/collections/top/ops/flatten").await;
+    stranger
+        .rest(
+            "POST /collections",
+            json!([with(open_collection("z"), json!({ "members": [outside("inner")] }))]),
+        )
+        .await;
+    assert_eq!(app.anonymous().listed("/collections/top/ops/flatten").await, before);
+    stranger.rest("DELETE /collections/z", json!(null)).await;
+    assert_eq!(app.anonymous().listed("/collections/top/ops/flatten").await, before);
+}
+
+#[tokio::test]
+async fn a_cursor_stays_good_when_members_are_put_before_it() {
+    let members = ["a", "b", "c", "d"].map(outside);
+    let app = TestApp::with(&[with(open_collection("list"), json!({ "members": members }))]).await;
+    let (admin, path) = (app.admin(), "/collections/list/members");
+    let cursor =
+        admin.read(&format!("{path}?limit=2")).await["next_cursor"].as_str().unwrap().to_owned();
+    let put = async |number: usize, index: usize| {
+        admin
+            .rest(
+                &format!("POST {path}"),
+                json!([mapped(&number.to_string(), json!({ "index": index }))]),
+            )
+            .await
+    };
+    put(0, 1).await;
+    put(1, 0).await;
+    assert_eq!(admin.listed(&format!("{path}?cursor={cursor}")).await, "c d");
+    for number in 2..32 {
+        put(number, 2).await;
+    }
+    let crowded: Vec<_> = (2..32).rev().map(|number| number.to_string()).collect();
+    assert_eq!(
+        admin.listed(&format!("{path}?limit=50")).await,
+        format!("1 a {} 0 b c d", crowded.join(" "))
+    );
+}
+
+#[tokio::test]
+async fn a_file_gives_members_the_order_of_a_request_and_drops_none() {
+    let file = |members: Value| with(open_collection("c"), json!({ "members": members }));
+    let app = TestApp::new().await;
+    let twice = json!([outside("a"), with(outside("a"), json!({ "description": "Other" }))]);
+    app.import(&[file(twice)], &[]).refused("CONFLICT", &["`a` twice"]);
+    let members = json!([
+        mapped("a", json!({ "index": 1 })),
+        mapped("b", json!({ "index": 0 })),
+        outside("c2")
+    ]);
+    app.import(&[file(members)], &[]).ok();
+    assert_eq!(app.anonymous().listed("/collections/c/members").await, "b a c2");
+}
+
+#[tokio::test]
+async fn unknown_inner_properties_and_other_languages_are_kept() {
+    let app = TestApp::new().await;
+    let admin = app.admin();
+    let mut given = with(
+        rda_collection("c", json!({ "a/b": 1 })),
+        json!({ "members": [mapped("m", json!({ "page": 3 }))] }),
+    );
+    given["properties"]["shelf"] = json!(2);
+    admin.rest("POST /collections", json!([given])).await;
+    admin.run(&[r#"updateCollection(id: "c", patch: { description: { text: [{ lang: "en", value: "Maps" }, { lang: "de", value: "Karten" }] } })"#]).await;
+    let mut shown = admin.read("/collections/c").await;
+    let page = &admin.read("/collections/c/members/m").await["mappings"]["page"];
+    assert_eq!(
+        json!([shown["capabilities"]["a/b"], shown["properties"]["shelf"], page]),
+        json!([1, 2, 3])
+    );
+    shown["description"]["description"] = json!("Old maps");
+    admin.rest("PUT /collections/c", shown).await;
+    let texts = admin.get(r#"{ collection(id: "c") { description { en: text(lang: "en") de: text(lang: "de") } } }"#).await;
+    assert_eq!(texts["description"], json!([{ "en": "Old maps", "de": "Karten" }]));
+}

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::{
-    app::{Client, TestApp, column},
+    app::{Client, TestApp, assert_mentions, column},
     builders::{CC0, dasch_file, record, record_input, v2_project, v2_record, with},
     export::assert_survives_as_dasch,
     rest::{outside, rda_collection},
@@ -270,4 +270,56 @@ async fn the_frozen_copy_of_what_is_hidden_is_hidden() {
         ),
         (4, 0)
     );
+}
+
+#[tokio::test]
+async fn clearing_a_rule_does_not_count_what_is_hidden() {
+    let app = app().await;
+    let editor = app.user("editor", &["0A01"]);
+    editor
+        .run(&[
+            &create("c", r#"{ type: EQUALS, key: "$.id", value: "hidden" }"#),
+            r#"updateCollection(id: "c", patch: { rule: null, capabilities: { maxLength: 1 } })"#,
+        ])
+        .await;
+    let added = editor
+        .mutate(
+            r#"addMembers(collection: "c", members: { id: "t" }) { members { nodes { index } } }"#,
+        )
+        .await;
+    assert_eq!(added["members"]["nodes"], json!([{ "index": 0 }]));
+}
+
+#[tokio::test]
+async fn an_import_takes_a_rule_whole_or_not_at_all() {
+    let app = app().await;
+    let file = |rule: Value| with(rda_collection("c", json!({})), json!({ "rule": rule }));
+    let images = json!({ "type": "equals", "key": "$.typeOfData", "value": "image" });
+    app.import(&[file(images.clone())], &[]).ok();
+    for (rule, place) in [
+        (json!("junk"), "/rule"),
+        (json!({ "type": "and", "predicates": [images, "junk"] }), "/rule/predicates/1"),
+        (with(images.clone(), json!({ "projects": [{}] })), "/rule/projects/0"),
+    ] {
+        app.import(&[file(rule)], &[]).refused("BAD_USER_INPUT", &[place]);
+    }
+    let misspelt = file(with(images.clone(), json!({ "project": ["0A01"] })));
+    app.admin().denied("PUT /collections/c", misspelt, 400, &["/rule"]).await;
+
+    app.import(&[file(Value::Null)], &[]).ok();
+    let elsewhere = app.import(&[file(with(images, json!({ "projects": ["nope"] })))], &[]).ok();
+    assert_mentions(&elsewhere.stderr, &["project `nope`"]);
+    assert_eq!(records(&app.admin(), "c").await, "");
+    app.admin().run(&[r#"revert(id: "c", version: 2)"#, r#"revert(id: "c", version: 1)"#]).await;
+    assert_eq!(records(&app.admin(), "c").await, "i hidden");
+}
+
+#[tokio::test]
+async fn a_catalog_with_a_frozen_collection_imports_its_own_export() {
+    let app = app().await;
+    app.admin().run(&[&create("c", IMAGES), r#"freezeCollection(id: "c", newId: "f")"#]).await;
+    for format in ["dasch", "rda", "opends"] {
+        app.import(&[app.export(format, "f")], &[]).ok();
+    }
+    assert_eq!(app.admin().get(r#"{ collection(id: "f") { version } }"#).await["version"], 1);
 }

@@ -37,6 +37,9 @@ async fn finds_text_in_any_script_whatever_its_case_and_accents() {
         labelled("el", "el", "Ἡ Ὁδός τῶν Ἀθηνῶν"),
         labelled("ru", "ru", "Письма из Москвы"),
         labelled("ar", "ar", "رَسَائِلُ المَكْتَبَةِ"),
+        labelled("article", "ar", "الألعاب"),
+        labelled("marks", "und", "กัน दाल ハンド"),
+        labelled("latin", "en", "Qurʾān Ħamrun"),
         labelled("zh", "zh", "北京大学图书馆的书信"),
         labelled("scattered", "zh", "大海，学生，北方"),
         with(record("two"), json!({ "label": { "en": "Harbour", "fr": "Port de pêche" } })),
@@ -54,6 +57,12 @@ async fn finds_text_in_any_script_whatever_its_case_and_accents() {
         ("رسائل", "ar"),
         ("مكتبة", "ar"),
         ("المكتبه", "ar"),
+        ("ألعاب", "article"),
+        ("กัน दाल ハンド", "marks"),
+        ("กิน", ""),
+        ("दिल", ""),
+        ("パンド", ""),
+        ("quran hamrun", "latin"),
         ("大学", "zh"),
         ("图书馆", "zh"),
         ("信", "zh"),
@@ -292,4 +301,10 @@ async fn the_index_follows_every_write() {
     assert_eq!(search(&admin, "otter", "", "totalCount").await["totalCount"], 2);
     admin.run(&[r#"delete(id: "c")"#, r#"tombstone(id: "r", reason: "Gone")"#]).await;
     assert_eq!(search(&admin, "otter", "", "totalCount").await["totalCount"], 0);
+}
+
+#[tokio::test]
+async fn rejects_more_than_64_words_in_a_phrase_too() {
+    let query = format!(r#"{{ search(text: "\"{}\"") {{ totalCount }} }}"#, "a* ".repeat(65));
+    TestApp::new().await.anonymous().refused(&query, "LIMIT_EXCEEDED", &["64 words"]).await;
 }

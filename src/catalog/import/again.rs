@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fonds_entity::Lifecycle;
 
 use super::{Import, sources::Entries, take::Reading};
-use crate::catalog::{Entity, Key, Result, write::Revision};
+use crate::catalog::{Entity, Key, Result, render::Extent, write::Revision};
 
 #[derive(PartialEq)]
 pub enum Return {
@@ -17,10 +17,10 @@ pub enum Return {
 }
 
 impl Import<'_> {
-    pub(super) fn judge_return(
+    pub(super) async fn judge_return(
         &mut self,
         reading: &Reading,
-        entity: &Entity,
+        entity: &Arc<Entity>,
         (source, hash): (Key, &str),
         entries: &Entries,
     ) -> Result<Return> {
@@ -57,8 +57,34 @@ impl Import<'_> {
             Some(earlier) if content(earlier) == content(hash) && last_written == Some(earlier) => {
                 Return::Rearranged
             }
+            _ if self.is_own_export(reading, entity).await? => Return::Same,
             _ => Return::Changed,
         })
+    }
+
+    /// Whether it is an immutable collection as an export writes it. The computed values in that
+    /// would pass for changes, which such a collection refuses.
+    async fn is_own_export(&mut self, reading: &Reading, entity: &Arc<Entity>) -> Result<bool> {
+        let allowed = entity.metadata.collection().map(|collection| &collection.capabilities);
+        if allowed
+            .is_none_or(|allowed| allowed.properties_are_mutable && allowed.membership_is_mutable)
+        {
+            return Ok(false);
+        }
+        let (format, given, site) =
+            (self.file(&reading.spooled).format, &reading.spooled.item.json, self.site.clone());
+        let view = self.write.published().await?;
+        let Some(mut entry) =
+            view.entries(std::slice::from_ref(entity), Extent::Whole).await?.pop()
+        else {
+            return Ok(false);
+        };
+        entry.computed.site = Some(site);
+        if entity.write(format, &entry)? == *given {
+            return Ok(true);
+        }
+        view.compute(&mut [(entity, &mut entry)], Extent::Whole).await?;
+        Ok(format.write(&entry) == *given)
     }
 
     /// An entity is published unless its source says otherwise. What is, never becomes a draft again.

@@ -229,6 +229,16 @@ impl Import<'_> {
             self.outcome.report.notice(place.clone(), &kind, message);
         }
 
+        for id in container.metadata.rule().iter().flat_map(|rule| rule.projects.iter()) {
+            if db.by_id(id).await?.is_none_or(|project| project.kind() != Kind::Project) {
+                let message = format!(
+                    "its rule selects from project `{}`, which is not in the catalog",
+                    id.as_str()
+                );
+                self.outcome.report.notice(place.clone(), "scope", message);
+            }
+        }
+
         if let Fields::Project(project) = &container.metadata.fields
             && let Some(code) = &project.shortcode
             && let Some(other) = db.by_shortcode(code).await?.first()

@@ -25,7 +25,7 @@ use super::{
     write::{Merges, Write},
 };
 use crate::{
-    formats::{Format, Input},
+    formats::{Format, Input, Site},
     profiles::{Profile, Report, Severity},
 };
 
@@ -89,6 +89,7 @@ struct Import<'a> {
     write: Write,
     spool: &'a Spool,
     options: &'a ImportOptions,
+    site: Site,
     sources: Sources,
     owners: Owners,
     merges: Merges,
@@ -110,12 +111,14 @@ impl Catalog {
     ) -> Result<Imported> {
         caller.require(Role::Admin)?;
         let spool = Spool::fill(inputs, options).await?;
-        let write = self.begin(caller).await?;
+        let mut write = self.begin(caller).await?;
+        write.replaces_lists = true;
         let mut import = Import {
             merges: write.merges().await?,
             write,
             spool: &spool,
             options,
+            site: self.site().cloned().unwrap_or_default(),
             sources: Sources::default(),
             owners: Owners::default(),
             agents: HashMap::new(),

@@ -1,6 +1,9 @@
 //! Stores the spooled entities. One that came the same way before is skipped, so edits survive.
 
-use std::{collections::HashSet, sync::Arc};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use fonds_entity::{Kind, Lifecycle};
 
@@ -13,7 +16,7 @@ use super::{
 use crate::{
     catalog::{Entity, Error, Key, Matcher, Result, entity::Origin, write::Revision},
     formats::{Computed, Entry, Remarks, Spelling, digest},
-    profiles::Finding,
+    profiles::{Finding, Violation},
 };
 
 /// A spooled entity in the model's terms.
@@ -27,6 +30,8 @@ pub struct Reading {
     pub has_implied_list: bool,
     /// The dataset that lists a record.
     pub listed_by: Option<String>,
+    /// One that is listed twice, and not in the same way.
+    pub repeated_member: Option<String>,
 }
 
 impl<'a> Import<'a> {
@@ -45,6 +50,13 @@ impl<'a> Import<'a> {
         let links = &mut entry.links;
         // The rule selects the members, whatever a file lists beside it.
         links.members.take_if(|_| is_ruled);
+        let mut details = HashMap::new();
+        let repeated_member = links
+            .members
+            .iter()
+            .flatten()
+            .find(|member| **details.entry(&member.id).or_insert(&member.details) != member.details)
+            .map(|member| member.id.clone());
         let named_datasets = std::mem::take(&mut links.datasets);
         let has_implied_list = item.kind == Kind::Project && links.members.is_none();
         if let Some(implied) = item.implied.clone() {
@@ -65,7 +77,15 @@ impl<'a> Import<'a> {
             .members
             .iter_mut()
             .for_each(|members| members.retain(|member| seen.insert(member.id.clone())));
-        Reading { spooled, entry, remarks, named_datasets, has_implied_list, listed_by: None }
+        Reading {
+            spooled,
+            entry,
+            remarks,
+            named_datasets,
+            has_implied_list,
+            listed_by: None,
+            repeated_member,
+        }
     }
 
     pub(super) async fn take_all(&mut self, kind: Kind) -> Result<()> {
@@ -154,19 +174,21 @@ impl<'a> Import<'a> {
         let hash = reading.spooled.hash.clone() + &listed.unwrap_or_default();
 
         let mut revision = match existing {
-            Some(entity) => match self.judge_return(reading, &entity, (place.0, &hash), entries)? {
-                Return::Same => {
-                    if entity.tombstone.is_none() {
-                        entries.note(entity.key, place, hash);
+            Some(entity) => {
+                match self.judge_return(reading, &entity, (place.0, &hash), entries).await? {
+                    Return::Same => {
+                        if entity.tombstone.is_none() {
+                            entries.note(entity.key, place, hash);
+                        }
+                        self.outcome.entities.entry(kind).or_default().unchanged += 1;
+                        return Ok(None);
                     }
-                    self.outcome.entities.entry(kind).or_default().unchanged += 1;
-                    return Ok(None);
+                    how => {
+                        self.check_owner(&entity, owner.as_deref()).await?;
+                        self.overwrite(reading, entity, how, place.0)?
+                    }
                 }
-                how => {
-                    self.check_owner(&entity, owner.as_deref()).await?;
-                    self.overwrite(reading, entity, how, place.0)?
-                }
-            },
+            }
             None => {
                 let mut revision =
                     self.write.create(id, reading.entry.metadata.clone(), Lifecycle::Active)?;
@@ -177,6 +199,17 @@ impl<'a> Import<'a> {
         self.set_status(&mut revision, reading, place.0);
         if let Some(rule) = revision.after.metadata.rule() {
             Matcher::new(rule).map_err(|error| error.at(&revision.after))?;
+        }
+        if let Some((pointer, found, expected)) = reading.remarks.fatal() {
+            let violation =
+                Violation::new(reading.spooled.item.locate(pointer), Some(found), expected);
+            return Err(Error::BadInput(violation.to_string()));
+        }
+        if let Some(member) = &reading.repeated_member {
+            return Err(Error::Conflict(format!(
+                "{} lists `{member}` twice with different details: keep one",
+                revision.after
+            )));
         }
         if let Some(owner) = &owner {
             revision.set_owner(owner)?;

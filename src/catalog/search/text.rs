@@ -2,7 +2,10 @@
 
 use std::{ops::Range, sync::Arc};
 
-use fonds_entity::{metadata::Prominence, text::fold};
+use fonds_entity::{
+    metadata::Prominence,
+    text::{fold, is_mark},
+};
 
 use super::words::{Word, words};
 use crate::catalog::{
@@ -11,7 +14,7 @@ use crate::catalog::{
 };
 
 const MAX_TEXT_BYTES: usize = 2000;
-const MAX_TERMS: usize = 64;
+const MAX_WORDS: usize = 64;
 /// A shorter prefix would match much of the index.
 const SHORTEST_PREFIX: usize = 3;
 const QUOTES: [char; 8] = ['"', '“', '”', '„', '«', '»', '「', '」'];
@@ -31,6 +34,8 @@ struct Term(Vec<Sought>);
 struct Sought {
     text: String,
     reach: Reach,
+    /// False inside a text without spaces.
+    ends_word: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,7 +75,7 @@ impl SearchText {
     pub fn parse(text: &str) -> Result<Option<Arc<Self>>> {
         let too_long = || {
             Error::LimitExceeded(format!(
-                "the search has more than {MAX_TERMS} words or {MAX_TEXT_BYTES} bytes: shorten it"
+                "the search has more than {MAX_WORDS} words or {MAX_TEXT_BYTES} bytes: shorten it"
             ))
         };
         if text.len() > MAX_TEXT_BYTES {
@@ -92,7 +97,8 @@ impl SearchText {
                 }
             }
         }
-        if terms.len() > MAX_TERMS {
+        if terms.iter().flat_map(|Term(run)| run).filter(|word| word.ends_word).count() > MAX_WORDS
+        {
             return Err(too_long());
         }
         let folded = fold(text.replace(QUOTES, "").trim());
@@ -194,14 +200,20 @@ impl SearchText {
 
 impl Sought {
     fn new(word: &Word, text: &str, is_quoted: bool) -> Self {
-        let (letters, is_starred) =
-            (word.text.chars().count(), text[word.span.end..].starts_with('*'));
+        let (letters, is_starred) = (
+            word.text.chars().filter(|letter| !is_mark(*letter)).count(),
+            text[word.span.end..].starts_with('*'),
+        );
         let reach = match word.is_unspaced {
-            true if letters == 1 => Reach::Open,
+            true if letters <= 1 => Reach::Open,
             false if is_starred || (!is_quoted && letters >= SHORTEST_PREFIX) => Reach::Longer,
             _ => Reach::Exact,
         };
-        Self { text: word.text.clone(), reach }
+        Self {
+            text: word.text.clone(),
+            reach,
+            ends_word: !word.is_unspaced || reach == Reach::Open,
+        }
     }
 
     fn star(&self, probe: Probe) -> &'static str {

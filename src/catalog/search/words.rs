@@ -12,7 +12,7 @@ const TATWEEL: char = '\u{640}';
 
 #[derive(Debug)]
 pub struct Word {
-    /// Folded, and only letters and digits.
+    /// Folded, and only letters, their marks and digits.
     pub text: String,
     /// Where it stands in the text.
     pub span: Range<usize>,
@@ -28,7 +28,7 @@ fn is_unspaced(letter: char) -> bool {
         | '\u{3400}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{ff66}'..='\u{ff9d}' | '\u{20000}'..='\u{3ffff}')
 }
 
-/// Accents, soft hyphens and joiners neither count nor split a word.
+/// Marks, soft hyphens and joiners neither start nor split a word.
 fn is_silent(letter: char) -> bool {
     !letter.is_ascii()
         && (is_mark(letter) || matches!(letter, '\u{ad}' | '\u{200c}' | '\u{200d}' | TATWEEL))
@@ -63,8 +63,9 @@ pub fn words(text: &str) -> Vec<Word> {
 fn normal_form(word: &str) -> String {
     let mut folded = fold(word);
     if !word.is_ascii() {
-        let letters =
-            folded.chars().filter(|letter| letter.is_alphanumeric() && *letter != TATWEEL);
+        let letters = folded
+            .chars()
+            .filter(|letter| (letter.is_alphanumeric() || is_mark(*letter)) && *letter != TATWEEL);
         let respelt = letters.map(|letter| match letter {
             'ٱ' => 'ا',
             'ى' | 'ی' => 'ي',
@@ -73,9 +74,12 @@ fn normal_form(word: &str) -> String {
             other => other,
         });
         folded = respelt.collect();
-        let stem = ARABIC_ARTICLES.iter().find_map(|article| folded.strip_prefix(article));
-        if let Some(stem) = stem.filter(|stem| stem.chars().count() >= 2) {
-            folded = stem.to_owned();
+        // Twice, since a word may itself start as the article does.
+        for articles in [&ARABIC_ARTICLES[..], &ARABIC_ARTICLES[ARABIC_ARTICLES.len() - 1..]] {
+            let stem = articles.iter().find_map(|article| folded.strip_prefix(article));
+            if let Some(stem) = stem.filter(|stem| stem.chars().count() >= 2) {
+                folded = stem.to_owned();
+            }
         }
     }
     folded.truncate(prefix(&folded, MAX_WORD_BYTES).len());

@@ -1,9 +1,15 @@
 //! Holds collections to their capabilities. Each refusal names the one at fault.
 
-use fonds_entity::{Kind, values::Capabilities};
+use std::collections::HashSet;
+
+use fonds_entity::{Kind, tables::member, values::Capabilities};
 
 use super::{Joining, Revision, Write};
-use crate::catalog::{Entity, Error, Result, read::has_datatype, store::sql};
+use crate::catalog::{
+    Entity, Error, Key, Result,
+    read::has_datatype,
+    store::{Sql, sql},
+};
 
 /// A member that has the right type only by default gets it for good, so that an edit of its
 /// entity cannot break the restriction.
@@ -106,6 +112,42 @@ impl Write {
             return Err(Error::BadInput(format!(
                 "`{id}` cannot go into {holder} at the index {index}, since `appendsToEnd` is true: leave the index out"
             )));
+        }
+        Ok(())
+    }
+
+    /// A member that comes back to life leaves the collections that have no place for it any more.
+    pub(super) async fn drop_revived_misfits(&mut self, entities: &[Key]) -> Result<()> {
+        if entities.is_empty() {
+            return Ok(());
+        }
+        let rows = sql!(
+            "SELECT m.* FROM member m {} entity e ON e.key = m.entity_key WHERE m.entity_key {} AND e.lifecycle <> 'tombstone'
+             AND m.holder_kind = 'collection' AND m.position >= 0 AND m.pinned_version IS NULL ORDER BY m.rank DESC",
+            Sql::then_join(),
+            Sql::among_keys(entities.iter().copied())
+        );
+        let rows: Vec<member::Model> = self.db().models(rows).await?;
+        let keys = rows.iter().flat_map(|row| row.entity_key.into_iter().chain([row.holder_key]));
+        let (known, mut numbered) =
+            (self.db().by_keys(keys.collect::<HashSet<_>>()).await?, HashSet::new());
+        for row in rows {
+            let (Some(holder), Some(entity)) =
+                (known.get(&row.holder_key), row.entity_key.and_then(|key| known.get(&key)))
+            else {
+                continue;
+            };
+            let mut fits =
+                check_fit(holder, &mut Joining::of(entity.clone(), row.details())).is_ok();
+            if let Some(most) = holder.capabilities().max_length {
+                if numbered.insert(holder.key) {
+                    self.close_gaps(holder.key, i64::MIN).await?;
+                }
+                fits &= self.length(holder).await? <= most;
+            }
+            if !fits {
+                self.take_rows(holder, vec![row]).await?;
+            }
         }
         Ok(())
     }

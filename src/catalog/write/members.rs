@@ -28,7 +28,7 @@ pub enum MemberEdit {
     Remove(Vec<String>),
     Update(String, DetailsPatch),
     /// Puts it in place of the member at that index.
-    Replace(usize, NewMember),
+    Replace(usize, Box<NewMember>),
     Move(String, usize),
     /// These members take this order, within the places that they hold.
     Reorder(Vec<String>),
@@ -66,7 +66,7 @@ impl Write {
                 self.remove_members(holder, leaving).await
             }
             MemberEdit::Update(id, patch) => self.update_member(holder, id, patch).await,
-            MemberEdit::Replace(index, member) => self.replace_member(holder, index, member).await,
+            MemberEdit::Replace(index, member) => self.replace_member(holder, index, *member).await,
             MemberEdit::Move(id, index) => {
                 holder.check_is_ordered()?;
                 match self.visible_members(holder, &[id]).await?.pop() {
@@ -106,8 +106,10 @@ impl Write {
             members.sort_by_key(|member| member.index);
         }
         let indexes: Vec<_> = members.iter().map(|member| member.index).collect();
-        let mut joining = self.find_joining(holder, members, None).await?.into_iter();
+        let joining = self.find_joining(holder, members, None).await?;
+        self.check_unlisted(holder, &joining).await?;
         self.check_room(holder, indexes.len()).await?;
+        let mut joining = joining.into_iter();
         for run in indexes.chunk_by(|a, b| a.map(|index| index.saturating_add(1)) == *b) {
             let (index, run) = (
                 run.first().copied().flatten(),
@@ -273,8 +275,8 @@ impl Write {
         let tombstones = entities.iter().filter(|entity| entity.tombstone.is_some()).count();
         self.check_room(holder, joining.len() - tombstones).await?;
         self.check_nesting(holder, &entities, &container_keys(&entities)).await?;
-        let (rank, position) = self.make_room(holder, index, joining.len()).await?;
-        self.put_rows(holder, (rank..).zip(position..).zip(joining).collect()).await
+        let places = self.make_room(holder, index, joining.len()).await?;
+        self.put_rows(holder, places.into_iter().zip(joining).collect()).await
     }
 
     pub(super) async fn remove_members(

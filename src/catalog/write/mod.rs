@@ -59,6 +59,8 @@ pub struct Write {
     reshaped: Vec<Arc<Entity>>,
     /// Of all rule-based collections, once a record has needed them.
     rules: Option<select::Rules>,
+    /// Whether it speaks for whole lists, so that a new rule may take the place of members.
+    pub replaces_lists: bool,
     first_key: Key,
     next_key: Key,
     /// The number of the last entry that it has put into the change log.
@@ -87,6 +89,7 @@ impl Catalog {
             unsettled: BTreeSet::new(),
             reshaped: Vec::new(),
             rules: None,
+            replaces_lists: false,
             first_key: next_key,
             next_key,
             last_change: None,

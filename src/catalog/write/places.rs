@@ -24,6 +24,9 @@ pub(super) const UNORDERED: i64 = -1;
 const COUNTS: &str =
     "CASE WHEN e.lifecycle = 'tombstone' AND m.pinned_version IS NULL THEN 0 ELSE 1 END";
 
+/// Between the ranks of neighbours. Cursors hold ranks, so these stay when a member is put between.
+const RANK_GAP: i64 = 1 << 24;
+
 /// A rank and a position.
 pub(super) type Place = (i64, i64);
 
@@ -149,7 +152,8 @@ impl Write {
         let since = self.list_version(holder, true).await?;
         self.retire(std::slice::from_ref(&row), since).await?;
         self.close_gaps(holder.key, row.rank).await?;
-        let (rank, position) = self.make_room(holder, Some(index), 1).await?;
+        let (rank, position) =
+            self.make_room(holder, Some(index), 1).await?.pop().unwrap_or_default();
         self.db()
             .insert(member::Entity, vec![member::Model { rank, position, since, ..row }], None)
             .await?;
@@ -171,34 +175,38 @@ impl Write {
         self.db().execute(sql!("DELETE FROM member WHERE key {}", keys)).await.map(drop)
     }
 
-    /// The place after all those before a rank.
-    async fn place_after(&self, holder: Key, before: i64) -> Result<Place> {
+    /// The last rank before another, and the position that follows it.
+    async fn last_before(&self, holder: Key, before: i64) -> Result<(Option<i64>, i64)> {
         let last = sql!(
-            "SELECT m.rank + 1, m.position + {} FROM member m LEFT JOIN entity e ON e.key = m.entity_key
+            "SELECT m.rank, m.position + {} FROM member m LEFT JOIN entity e ON e.key = m.entity_key
              WHERE m.holder_key = {} AND m.rank < {} ORDER BY m.rank DESC LIMIT 1",
             Sql::text(COUNTS),
             holder,
             before
         );
-        Ok(self.db().tuples(last).await?.pop().unwrap_or((0, 0)))
+        Ok(self.db().tuples(last).await?.pop().unwrap_or((None, 0)))
     }
 
     /// With the members that the caller may not see, and without tombstones.
     pub(super) async fn length(&self, holder: &Entity) -> Result<i64> {
-        Ok(self.place_after(holder.key, i64::MAX).await?.1)
+        Ok(self.last_before(holder.key, i64::MAX).await?.1)
     }
 
-    /// Returns the place of the first of `count` new members.
+    /// Returns the places for `count` new members.
     pub(super) async fn make_room(
         &self,
         holder: &Entity,
         index: Option<usize>,
         count: usize,
-    ) -> Result<Place> {
-        let (db, (end, length)) = (self.db(), self.place_after(holder.key, i64::MAX).await?);
-        let index = index.map_or(length, |index| index.try_into().unwrap_or(i64::MAX));
+    ) -> Result<Vec<Place>> {
+        let (db, (last, length)) = (self.db(), self.last_before(holder.key, i64::MAX).await?);
+        let (index, count) =
+            (index.map_or(length, |index| index.try_into().unwrap_or(i64::MAX)), count as i64);
+        let places = |after: i64, step: i64| {
+            (0..count).map(|n| (after + (n + 1) * step, index + n)).collect()
+        };
         if index == length {
-            return Ok((end, length));
+            return Ok(places(last.unwrap_or(0), RANK_GAP));
         }
         let displaced = sql!(
             "SELECT rank FROM member WHERE holder_key = {} AND position >= 0 AND position = {} ORDER BY rank LIMIT 1",
@@ -210,18 +218,22 @@ impl Write {
                 "{holder} has no index {index}: give one from 0 to {length}"
             )));
         };
-        let (count, later) =
-            (count as i64, sql!("WHERE holder_key = {} AND rank >= {}", holder.key, rank));
+        let room = (count + 1) * RANK_GAP;
+        let after = self.last_before(holder.key, rank).await?.0.unwrap_or(rank - room);
+        let shift = if rank - after > count { 0 } else { room };
+        let later = sql!("WHERE holder_key = {} AND rank >= {}", holder.key, rank);
         db.execute(sql!(
             "UPDATE member SET rank = rank + {}, position = position + {} {}",
-            count,
+            shift,
             count,
             later.clone()
         ))
         .await?;
-        // Former members move along, so that each earlier version keeps its order.
-        db.execute(sql!("UPDATE former_member SET rank = rank + {} {}", count, later)).await?;
-        Ok((rank, index))
+        if shift > 0 {
+            // Former members move along, so that each earlier version keeps its order.
+            db.execute(sql!("UPDATE former_member SET rank = rank + {} {}", shift, later)).await?;
+        }
+        Ok(places(after, (rank + shift - after) / (count + 1)))
     }
 
     /// Numbers a list anew from a rank on.
@@ -231,7 +243,7 @@ impl Write {
                SELECT m.key, {} + SUM({}) OVER (ORDER BY m.rank) - {} AS place
                FROM member m LEFT JOIN entity e ON e.key = m.entity_key WHERE m.holder_key = {} AND m.rank >= {}) n
              WHERE member.key = n.key AND member.position <> n.place AND member.position >= 0",
-            self.place_after(holder, from).await?.1,
+            self.last_before(holder, from).await?.1,
             Sql::text(COUNTS),
             Sql::text(COUNTS),
             holder,
@@ -297,6 +309,13 @@ impl Write {
             .db()
             .by_keys(rows.iter().map(|row| row.holder_key).collect::<HashSet<_>>())
             .await?;
+        let mut in_charge = HashSet::new();
+        for holder in holders.values() {
+            match self.authorize(holder).await {
+                Err(Error::Forbidden(_)) => {}
+                allowed => _ = in_charge.insert(allowed.map(|()| holder.key)?),
+            }
+        }
         let arrivals: HashMap<_, _> = arrivals.iter().map(|entity| (&entity.id, entity)).collect();
         let takes = |row: &&member::Model| {
             let (Some(holder), Some(entity)) =
@@ -307,11 +326,13 @@ impl Write {
             let Some(collection) = holder.metadata.collection() else {
                 return row.kind == Some(entity.kind());
             };
-            // Nobody can hide an outside object, or change what is frozen, by taking its id.
+            // Nobody can hide an outside object, or change another's list or what is frozen, by taking an id.
             let is_outside = row.kind.is_none();
             (self.is_new(holder) || !holder.is_frozen())
                 && (!is_outside
-                    || (entity.lifecycle != Lifecycle::Draft && !entity.metadata.is_private()))
+                    || (entity.lifecycle != Lifecycle::Draft
+                        && !entity.metadata.is_private()
+                        && in_charge.contains(&holder.key)))
                 && (entity.kind() != Kind::Collection
                     || collection.capabilities.allows_sub_collections)
         };

@@ -20,6 +20,7 @@ impl Catalog {
         expected_version: Option<i32>,
     ) -> Result<Arc<Entity>> {
         let mut write = self.begin(caller).await?;
+        write.replaces_lists = true;
         let present = write.target(id, expected_version).await?;
         if version == present.version {
             return Ok(present);

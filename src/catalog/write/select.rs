@@ -53,17 +53,34 @@ impl Write {
     /// After a collection has been given a rule, or another, or none.
     pub(super) async fn apply_rule(&mut self, collection: &Entity, had_rule: bool) -> Result<()> {
         let Some(rule) = collection.metadata.rule() else {
+            // An index would count the hidden records that have met the rule.
+            self.take_all_rows(
+                collection,
+                sql!("NOT COALESCE({}, FALSE)", self.viewer.readable("e")),
+            )
+            .await?;
             let keep = sql!("UPDATE member SET position = 0 WHERE holder_key = {}", collection.key);
             self.db().execute(keep).await?;
             return self.close_gaps(collection.key, i64::MIN).await;
         };
         let rule = Matcher::new(rule).map_err(|error| error.at(collection))?;
-        if !had_rule && !self.members_where(collection, sql!("TRUE LIMIT 1")).await?.is_empty() {
-            return Err(Error::Conflict(format!(
-                "{collection} has members, which a rule would replace: remove them first"
-            )));
+        if !had_rule {
+            let may_replace = self.replaces_lists && self.was_open.contains(&collection.key);
+            if !may_replace && self.length(collection).await? > 0 {
+                return Err(Error::Conflict(format!(
+                    "{collection} has members, which a rule would replace: remove them first"
+                )));
+            }
+            self.take_all_rows(collection, sql!("TRUE")).await?;
         }
-        self.drop_out_of_scope(collection, &rule).await?;
+        if !rule.projects.is_empty() {
+            let scope = Sql::among_strings(&rule.projects);
+            self.take_all_rows(
+                collection,
+                sql!("e.project_key NOT IN (SELECT key FROM entity WHERE id {})", scope),
+            )
+            .await?;
+        }
         let mut after = 0;
         while let verdicts = self.published_records().scan(&rule, after).await?
             && let Some((last, _)) = verdicts.last()
@@ -76,14 +93,9 @@ impl Write {
         Ok(())
     }
 
-    async fn drop_out_of_scope(&mut self, collection: &Entity, rule: &Matcher) -> Result<()> {
-        let outside = sql!(
-            "e.project_key NOT IN (SELECT key FROM entity WHERE id {}) LIMIT {}",
-            Sql::among_strings(&rule.projects),
-            BATCH as i64
-        );
-        while !rule.projects.is_empty()
-            && let leaving = self.members_where(collection, outside.clone()).await?
+    async fn take_all_rows(&mut self, collection: &Entity, condition: Sql) -> Result<()> {
+        let batch = sql!("{} LIMIT {}", condition, BATCH as i64);
+        while let leaving = self.members_where(collection, batch.clone()).await?
             && !leaving.is_empty()
         {
             self.take_rows(collection, leaving).await?;

@@ -141,6 +141,7 @@ impl Write {
             self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?;
         }
         self.reveal(&plan.opened).await?;
+        self.drop_revived_misfits(&plan.buried_or_revived).await?;
         self.unsettle_lists_of(plan.buried_or_revived).await?;
         self.reselect(&plan.records).await?;
         for (collection, had_rule) in plan.ruled {

@@ -189,7 +189,7 @@ fn map_actionable(m: &mut Mapping<'_>, collection: &mut Collection) {
         Some(collection.capabilities.clone()).filter(|given| *given != Default::default());
     m.one("capabilities", &mut capabilities, as_stored());
     collection.capabilities = capabilities.unwrap_or_default();
-    m.one("rule", &mut collection.rule, RULE);
+    m.indivisible("rule", &mut collection.rule, RULE);
     m.one("frozen", &mut collection.frozen, as_stored());
     m.one("hasAccessRestrictions", &mut collection.has_access_restrictions, RESTRICTION);
     m.one("ownership", &mut collection.ownership, TEXT);

@@ -135,7 +135,7 @@ fn map_collection(
     m.one("schema:dateModified", &mut collection.date_modified, RFC_3339);
     m.one("schema:creator", &mut collection.creator, PARTY);
     collection.rule = as_filter(collection.rule.take(), links);
-    m.one("ods:hasTargetDigitalObjectFilter", &mut collection.rule, FILTER);
+    m.indivisible("ods:hasTargetDigitalObjectFilter", &mut collection.rule, FILTER);
     m.many("ods:significanceForCountries", &mut collection.countries, TEXT);
     m.many("ods:hasEntityRelationships", &mut collection.entity_relationships, RELATIONSHIP);
 }

@@ -106,7 +106,7 @@ impl MemberMutations {
             ctx,
             collection,
             expected_version,
-            MemberEdit::Replace(place(index)?, member.at(None)),
+            MemberEdit::Replace(place(index)?, Box::new(member.at(None))),
         )
         .await
     }

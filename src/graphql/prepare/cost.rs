@@ -1,7 +1,7 @@
 //! Works out what a flattened query would take if all its pages were full, and checks its arguments.
 
 use async_graphql::{
-    Positioned, Value as ConstValue,
+    Name, Positioned, Value as ConstValue,
     parser::types::{Field, Selection, SelectionSet},
     registry::{MetaField, MetaType},
 };
@@ -10,7 +10,10 @@ use async_graphql_value::Value;
 use super::{Refusal, Scope, Stage, values};
 use crate::{
     catalog::{DEFAULT_PAGE_SIZE, Error},
-    graphql::{allowance::weight, types::DEFAULT_ROLLUP_LENGTH},
+    graphql::{
+        allowance::{VALUE_BYTES, weight},
+        types::DEFAULT_ROLLUP_LENGTH,
+    },
 };
 
 /// A response that can have more fields than this is weighed as it grows.
@@ -98,7 +101,9 @@ impl<'a> Scope<'a> {
         page: Option<u64>,
     ) -> Stage<Cost> {
         let aliases = u64::from(field.node.alias.is_some());
-        let mut own = Cost { fields: objects, aliases, ..Cost::default() };
+        // A long alias weighs as much as many fields.
+        let width = 1 + (field.node.response_key().node.len() / VALUE_BYTES) as u64;
+        let mut own = Cost { fields: objects.saturating_mul(width), aliases, ..Cost::default() };
         let Some((definition, kind)) = self.field_of(parent, &field.node.name.node) else {
             return Ok(own);
         };
@@ -167,11 +172,7 @@ impl<'a> Scope<'a> {
                 continue;
             }
             let mut filled_in = 0;
-            let filled = value.node.clone().into_const_with(|name| {
-                let variable = self.variables.get(&name).unwrap_or(&ConstValue::Null);
-                filled_in += weight(variable) as u64;
-                self.check_arguments_fit(filled_in).map(|()| variable.clone())
-            })?;
+            let filled = self.fill(&value.node, &mut filled_in)?.unwrap_or_default();
             bytes += weight(&filled) as u64;
             if let Some(argument) =
                 definition.args.get(name.node.as_str()).filter(|_| filled_in > 0)
@@ -181,6 +182,32 @@ impl<'a> Scope<'a> {
             }
         }
         Ok(bytes)
+    }
+
+    /// With its variables, whose weight is added to `filled_in`. None for one that was left out.
+    fn fill(self, value: &Value, filled_in: &mut u64) -> Stage<Option<ConstValue>> {
+        Ok(match value {
+            Value::Variable(name) => {
+                let variable = self.variables.get(name);
+                *filled_in += weight(variable.unwrap_or(&ConstValue::Null)) as u64;
+                self.check_arguments_fit(*filled_in)?;
+                variable.cloned()
+            }
+            Value::List(items) => {
+                let items =
+                    items.iter().map(|item| Ok(self.fill(item, filled_in)?.unwrap_or_default()));
+                Some(ConstValue::List(items.collect::<Stage<_>>()?))
+            }
+            Value::Object(fields) => {
+                let field = |(name, value): (&Name, &Value)| {
+                    self.fill(value, filled_in)
+                        .map(|value| Some((name.clone(), value?)))
+                        .transpose()
+                };
+                Some(ConstValue::Object(fields.iter().filter_map(field).collect::<Stage<_>>()?))
+            }
+            literal => literal.clone().into_const(),
+        })
     }
 
     fn check_arguments_fit(self, bytes: u64) -> Stage<()> {

@@ -4,7 +4,7 @@
 //! field, even a mutation, once for each time that it is named.
 
 use async_graphql::{
-    Pos, Positioned, Value as ConstValue,
+    Positioned, Value as ConstValue,
     parser::types::{
         Directive, ExecutableDocument, Field, InlineFragment, OperationDefinition, Selection,
         SelectionSet, TypeCondition,
@@ -13,7 +13,7 @@ use async_graphql::{
 };
 use async_graphql_value::{Name, Value};
 
-use super::{Refusal, Scope, Stage};
+use super::{Refusal, Scope, Stage, placed, shape::Literals};
 use crate::catalog::Error;
 
 /// A selection on an interface is written out once for each of its types.
@@ -26,6 +26,7 @@ struct Flattener<'a> {
     scope: Scope<'a>,
     document: &'a ExecutableDocument,
     steps: usize,
+    literals: Literals,
 }
 
 pub fn flatten(
@@ -35,11 +36,10 @@ pub fn flatten(
     operation: &OperationDefinition,
 ) -> Stage<Positioned<SelectionSet>> {
     let set = &operation.selection_set;
-    Ok(set.position_node(Flattener { scope, document, steps: 0 }.merge(root, &[&set.node])?))
-}
-
-fn placed<T>(node: T) -> Positioned<T> {
-    Positioned::new(node, Pos::default())
+    Ok(set.position_node(
+        Flattener { scope, document, steps: 0, literals: Literals::default() }
+            .merge(root, &[&set.node])?,
+    ))
 }
 
 impl<'a> Flattener<'a> {
@@ -81,6 +81,7 @@ impl<'a> Flattener<'a> {
             let (condition, inner) = match &item.node {
                 selection if !self.includes(selection.directives()) => continue,
                 Selection::Field(field) => {
+                    self.literals.add(field, self.scope.limits)?;
                     let key = field.node.response_key();
                     let has_key = |other: &&Positioned<Field>| other.node.response_key() == key;
                     match groups.iter_mut().find(|group| group.first().is_some_and(has_key)) {

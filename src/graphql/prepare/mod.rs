@@ -1,12 +1,14 @@
 //! The stages that a request passes before anything is read or written, the cheapest first.
 //!
-//! `text`, `shape` and `validate` look at the query alone, so their outcome is cached. `values`,
-//! `flatten` and `cost` also depend on the variables.
+//! `text`, `shape`, `usage` and `validate` look at the query alone, so their outcome is cached.
+//! `values`, `flatten` and `cost` also depend on the variables.
 
 mod cost;
 mod flatten;
+mod respell;
 mod shape;
 mod text;
+mod usage;
 mod validate;
 mod values;
 
@@ -18,6 +20,7 @@ use async_graphql::{
         parse_query,
         types::{DocumentOperations, ExecutableDocument, OperationDefinition, OperationType},
     },
+    registry::{MetaType, Registry},
 };
 use quick_cache::{Weighter, sync::Cache};
 
@@ -83,13 +86,7 @@ impl Preparer {
         let document = self.document(request.query)?;
         let (name, operation) = choose(&document, request.operation_name.as_deref())?;
         let registry = validate::registry()?;
-        let root = match operation.node.ty {
-            OperationType::Query => Some(&registry.query_type),
-            OperationType::Mutation => registry.mutation_type.as_ref(),
-            OperationType::Subscription => registry.subscription_type.as_ref(),
-        };
-        let root = root.and_then(|name| registry.types.get(name));
-        let root = root.ok_or_else(|| Error::internal("the schema lacks a root"))?;
+        let root = root_of(registry, &operation.node)?;
 
         let variables = values::coerce(registry, &operation.node, request.variables)?;
         let scope = Scope { registry, variables: &variables, limits: &self.limits };
@@ -114,8 +111,18 @@ impl Preparer {
             return Ok(document);
         }
         text::check(&query, &self.limits)?;
-        let document = parse_query(&query).map_err(|error| Refusal(vec![error.into()]))?;
+        let respelt = || {
+            let text = respell::respell(&query)?;
+            text::check(&text, &self.limits).ok()?;
+            parse_query(text).ok()
+        };
+        let document = match parse_query(&query) {
+            Ok(document) if respell::may_be_misread(&query) => respelt().unwrap_or(document),
+            Ok(document) => document,
+            Err(error) => respelt().ok_or_else(|| Refusal(vec![error.into()]))?,
+        };
         shape::check(&document, &self.limits)?;
+        usage::check(validate::registry()?, &document)?;
         validate::check(&document)?;
         let document = Arc::new(document);
         self.valid.insert(query, document.clone());
@@ -125,9 +132,26 @@ impl Preparer {
 
 #[derive(Clone, Copy)]
 struct Scope<'a> {
-    registry: &'a async_graphql::registry::Registry,
+    registry: &'a Registry,
     variables: &'a Variables,
     limits: &'a Limits,
+}
+
+fn root_of<'a>(
+    registry: &'a Registry,
+    operation: &OperationDefinition,
+) -> Result<&'a MetaType, Error> {
+    let root = match operation.ty {
+        OperationType::Query => Some(&registry.query_type),
+        OperationType::Mutation => registry.mutation_type.as_ref(),
+        OperationType::Subscription => registry.subscription_type.as_ref(),
+    };
+    root.and_then(|name| registry.types.get(name))
+        .ok_or_else(|| Error::internal("the schema lacks a root"))
+}
+
+fn placed<T>(node: T) -> Positioned<T> {
+    Positioned::new(node, Pos::default())
 }
 
 fn choose<'a>(

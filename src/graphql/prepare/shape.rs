@@ -4,9 +4,10 @@
 use std::collections::HashSet;
 
 use async_graphql::{
-    Name, Pos,
-    parser::types::{ExecutableDocument, Selection, SelectionSet},
+    Name, Pos, Positioned,
+    parser::types::{ExecutableDocument, Field, Selection, SelectionSet},
 };
+use async_graphql_value::Value;
 
 use super::{Refusal, Stage};
 use crate::{catalog::Error, graphql::Limits};
@@ -17,11 +18,45 @@ const MAX_FRAGMENT_NESTING: usize = 64;
 const INTROSPECTION_LISTS: [&str; 4] = ["fields", "inputFields", "interfaces", "possibleTypes"];
 const MAX_INTROSPECTION_LISTS: usize = 2;
 
+/// How many times the longest query its arguments may take, once they are written out.
+const LITERAL_GROWTH: usize = 4;
+
+/// About the bytes of the arguments so far, each of which is compared and copied.
+#[derive(Default)]
+pub struct Literals(usize);
+
+impl Literals {
+    pub fn add(&mut self, field: &Positioned<Field>, limits: &Limits) -> Stage<()> {
+        fn size(value: &Value) -> usize {
+            2 + match value {
+                Value::String(text) => text.len(),
+                Value::Enum(name) | Value::Variable(name) => name.len(),
+                Value::List(items) => items.iter().map(size).sum(),
+                Value::Object(fields) => {
+                    fields.iter().map(|(name, value)| name.len() + size(value)).sum()
+                }
+                _ => 0,
+            }
+        }
+        self.0 += field.node.arguments.iter().map(|(_, value)| size(&value.node)).sum::<usize>();
+        let what = "bytes of arguments once its fragments are written out";
+        let remedy = "pass data as variables, or raise --max-query-bytes";
+        at_most(
+            limits.max_query_bytes.saturating_mul(LITERAL_GROWTH),
+            self.0,
+            field.pos,
+            what,
+            remedy,
+        )
+    }
+}
+
 struct Walk<'a> {
     document: &'a ExecutableDocument,
     limits: &'a Limits,
     selections: usize,
     aliases: usize,
+    literals: Literals,
     /// The fragments that are being spread.
     open: Vec<&'a Name>,
     reached: HashSet<&'a Name>,
@@ -36,8 +71,8 @@ struct Depth {
 }
 
 pub fn check(document: &ExecutableDocument, limits: &Limits) -> Stage<()> {
-    let (open, reached) = Default::default();
-    let mut walk = Walk { document, limits, selections: 0, aliases: 0, open, reached };
+    let (literals, open, reached) = Default::default();
+    let mut walk = Walk { document, limits, selections: 0, aliases: 0, literals, open, reached };
     for (_, operation) in document.operations.iter() {
         walk.aliases = 0;
         walk.set(&operation.node.selection_set.node, Depth::default())?;
@@ -82,6 +117,7 @@ impl<'a> Walk<'a> {
         match selection {
             Selection::Field(field) => {
                 let name = field.node.name.node.as_str();
+                self.literals.add(field, self.limits)?;
                 depth.fields += 1;
                 self.aliases += usize::from(field.node.alias.is_some());
                 depth.introspection_lists = match depth.introspection_lists {

@@ -8,6 +8,8 @@ use crate::{
 /// The parser recurses, so deeper brackets could exhaust the stack.
 const MAX_BRACKETS: usize = 64;
 
+pub const BLOCK: &[u8] = br#"""""#;
+
 pub fn check(query: &str, limits: &Limits) -> Result<()> {
     if query.len() > limits.max_query_bytes {
         let limit = limits.max_query_bytes;
@@ -25,7 +27,6 @@ pub fn check(query: &str, limits: &Limits) -> Result<()> {
 
 /// Brackets in strings and comments do not count.
 fn deepest_bracket(query: &str) -> usize {
-    const BLOCK: &[u8] = br#"""""#;
     let (mut rest, mut depth, mut deepest) = (query.as_bytes(), 0_usize, 0);
     while let Some((&byte, tail)) = rest.split_first() {
         let after_block = rest.strip_prefix(BLOCK).map(|inside| after_string(inside, BLOCK, BLOCK));
@@ -50,7 +51,7 @@ fn deepest_bracket(query: &str) -> usize {
 }
 
 /// What follows the string's `end`. A backslash escapes what starts with `escapable`.
-fn after_string<'a>(mut rest: &'a [u8], end: &[u8], escapable: &[u8]) -> Option<&'a [u8]> {
+pub fn after_string<'a>(mut rest: &'a [u8], end: &[u8], escapable: &[u8]) -> Option<&'a [u8]> {
     loop {
         rest = match (rest.strip_prefix(end), rest.split_first()?) {
             (Some(after), _) => return Some(after),

@@ -3,15 +3,18 @@
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use async_graphql::{
-    Request, Response, SchemaEnv,
+    Positioned, Request, Response, SchemaEnv,
     async_trait::async_trait,
     extensions::{Extension, ExtensionContext, ExtensionFactory, NextExecute},
-    parser::types::ExecutableDocument,
+    parser::types::{
+        DocumentOperations, ExecutableDocument, InlineFragment, Selection, SelectionSet,
+        TypeCondition,
+    },
     registry::Registry,
 };
 use futures_util::FutureExt;
 
-use super::{Refusal, Stage};
+use super::{Refusal, Stage, placed};
 use crate::{
     catalog::{Error, Result},
     graphql::schema::{FondsSchema, builder},
@@ -45,13 +48,52 @@ pub fn check(document: &ExecutableDocument) -> Stage<()> {
     let mut request = Request::new("");
     request.operation_name =
         document.operations.iter().find_map(|(name, _)| Some(name?.to_string()));
-    request.set_parsed_query(document.clone());
+    request.set_parsed_query(adapted(document.clone()));
     let response = VALIDATOR.execute(request).now_or_never();
     let errors = response.ok_or_else(|| Error::internal("validation has waited"))?.errors;
     if errors.is_empty() { Ok(()) } else { Err(Refusal(errors)) }
 }
 
-/// The types of the schema, which are known once a query has passed [`check`].
+/// The same query, in a form that the library judges rightly.
+fn adapted(mut document: ExecutableDocument) -> ExecutableDocument {
+    let operations: Vec<_> = match &mut document.operations {
+        DocumentOperations::Single(only) => vec![only],
+        DocumentOperations::Multiple(all) => all.values_mut().collect(),
+    };
+    for operation in operations {
+        adapt(&mut operation.node.selection_set.node, None);
+    }
+    for Positioned { node: fragment, .. } in document.fragments.values_mut() {
+        adapt(&mut fragment.selection_set.node, Some(&fragment.type_condition));
+    }
+    document
+}
+
+/// It passes over the directives of `__typename`, and forgets the type around a fragment without one.
+fn adapt(set: &mut SelectionSet, around: Option<&Positioned<TypeCondition>>) {
+    for item in &mut set.items {
+        match &mut item.node {
+            Selection::Field(field) if field.node.name.node == "__typename" => {
+                let directives = std::mem::take(&mut field.node.directives);
+                let selection_set = placed(SelectionSet { items: vec![item.clone()] });
+                let inline =
+                    InlineFragment { type_condition: around.cloned(), directives, selection_set };
+                item.node = Selection::InlineFragment(item.position_node(inline));
+            }
+            Selection::Field(field) => adapt(&mut field.node.selection_set.node, None),
+            Selection::InlineFragment(Positioned { node: inline, .. }) => {
+                inline.type_condition = inline.type_condition.take().or_else(|| around.cloned());
+                adapt(&mut inline.selection_set.node, inline.type_condition.as_ref());
+            }
+            Selection::FragmentSpread(_) => {}
+        }
+    }
+}
+
+/// The types of the schema, which only a running query is shown.
 pub fn registry() -> Result<&'static Registry> {
-    TYPES.get().map(|env| &env.registry).ok_or_else(|| Error::internal("nothing was validated"))
+    if TYPES.get().is_none() {
+        VALIDATOR.execute("{ __typename }").now_or_never();
+    }
+    TYPES.get().map(|env| &env.registry).ok_or_else(|| Error::internal("the schema has not run"))
 }

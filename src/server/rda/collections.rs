@@ -91,7 +91,12 @@ fn laid_over(shown: &Value, given: &Value) -> Value {
 fn change(target: Target, shown: Option<&Value>, wanted: Metadata) -> Edit {
     let shown = shown.map(|json| FORMAT.read(Kind::Collection, "", json).0.metadata);
     let patch = move |metadata: &mut Metadata| match shown {
-        Some(shown) => Ok(apply_difference(metadata, &shown, &wanted)?),
+        Some(shown) => {
+            let before = metadata.clone();
+            apply_difference(metadata, &shown, &wanted)?;
+            Rda::keep_other_texts(&before, metadata);
+            Ok(())
+        }
         None => {
             *metadata = wanted;
             Ok(())

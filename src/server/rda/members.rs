@@ -131,7 +131,7 @@ pub async fn replace(call: &Call<'_>) -> Result<Value> {
     let (collection, index) = (call.target().await?, number("index", call.path("index"))?);
     let member = new_member(read("", &call.object()?)?)?;
     let id = member.id.clone();
-    let collection = save(call, &collection, vec![MemberEdit::Replace(index, member)])
+    let collection = save(call, &collection, vec![MemberEdit::Replace(index, Box::new(member))])
         .await
         .map_err(about_the_body)?;
     Ok(Rda::write_member(&find_one(call, &collection, &id).await?))
