@@ -14,6 +14,7 @@ CREATE TABLE entity (
     updated_at BIGINT NOT NULL,
     created_by TEXT NOT NULL,
     updated_by TEXT NOT NULL,
+    reason TEXT,
     tombstone TEXT,
     minted_pid {bytes},
     profile TEXT NOT NULL,
@@ -24,6 +25,7 @@ CREATE TABLE entity (
     access_rights TEXT,
     is_private BOOLEAN NOT NULL,
     hides_until {bytes},
+    restriction TEXT,
     metadata TEXT NOT NULL,
     origin TEXT,
     CHECK (kind NOT IN ('dataset', 'record') OR (owner_key IS NOT NULL AND project_key IS NOT NULL))
@@ -38,6 +40,7 @@ CREATE INDEX entity_by_owner_name ON entity (owner_key, kind, sort_name, key);
 CREATE INDEX entity_by_project ON entity (project_key, kind, key);
 CREATE INDEX entity_by_project_name ON entity (project_key, kind, sort_name, key);
 CREATE INDEX entity_under_embargo ON entity (hides_until) WHERE hides_until IS NOT NULL;
+CREATE INDEX entity_restricted ON entity (restriction) WHERE restriction IS NOT NULL;
 
 CREATE TABLE member (
     key {key},
@@ -100,6 +103,7 @@ CREATE TABLE revision (
     updated_at BIGINT NOT NULL,
     created_by TEXT NOT NULL,
     updated_by TEXT NOT NULL,
+    reason TEXT,
     is_private BOOLEAN NOT NULL,
     tombstone TEXT,
     minted_pid TEXT,
@@ -116,6 +120,7 @@ CREATE TABLE change (
     kind TEXT NOT NULL,
     version INTEGER NOT NULL,
     lifecycle TEXT NOT NULL,
+    owner_key BIGINT,
     project_key BIGINT,
     created_by TEXT NOT NULL,
     is_private BOOLEAN NOT NULL,
@@ -177,6 +182,8 @@ CREATE TABLE token (
     hash TEXT NOT NULL UNIQUE,
     role TEXT NOT NULL,
     projects TEXT NOT NULL,
+    datasets TEXT NOT NULL,
+    access_roles TEXT NOT NULL,
     created_at BIGINT NOT NULL,
     expires_at BIGINT,
     revoked_at BIGINT

@@ -24,6 +24,16 @@ impl Role {
     }
 }
 
+/// What a caller has beside a role in projects.
+#[derive(Clone, Debug, Default)]
+pub struct Grants {
+    /// The ids of further datasets to which the role applies.
+    pub datasets: Vec<String>,
+    pub access_roles: Vec<String>,
+    /// Whether it has signed in with more than one factor.
+    pub has_mfa: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Caller {
     /// Recorded with what it makes. A collection outside any project belongs to this name.
@@ -32,6 +42,7 @@ pub struct Caller {
     pub(super) role: Option<Role>,
     /// The ids of the projects to which the role is confined; none for all.
     pub(super) projects: Option<Vec<String>>,
+    pub(super) grants: Grants,
     /// When its token stops working, in milliseconds since 1970.
     pub(super) expires_at: Option<i64>,
     /// Whether it has an API token, which can be revoked.
@@ -49,6 +60,7 @@ impl Caller {
             name: String::new(),
             role: None,
             projects: None,
+            grants: Grants::default(),
             expires_at: None,
             is_revocable: false,
         }
@@ -63,11 +75,12 @@ impl Caller {
         subject: &str,
         role: Option<Role>,
         projects: Option<Vec<String>>,
+        grants: Grants,
         expires_at: i64,
     ) -> Self {
         let name = format!("{}{}", Self::SIGNED_IN, subject.replace(char::is_control, "\u{fffd}"));
         let projects = projects.filter(|_| role != Some(Role::Admin));
-        Self { name, role, projects, expires_at: Some(expires_at), is_revocable: false }
+        Self { name, role, projects, grants, expires_at: Some(expires_at), is_revocable: false }
     }
 
     /// None for an anonymous caller.

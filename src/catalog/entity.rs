@@ -7,7 +7,7 @@ use fonds_entity::{
     metadata::Metadata,
     tables::entity,
     text::{fold, prefix},
-    values::{AccessRights, Date, Tombstone},
+    values::{AccessRights, Date, Restriction, Tombstone},
 };
 use sea_orm::{FromQueryResult, QueryResult};
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,8 @@ pub struct Entity {
     pub updated_at: i64,
     pub(super) created_by: String,
     pub updated_by: String,
+    /// Why this version changed what is locked.
+    pub reason: Option<String>,
     pub tombstone: Option<Tombstone>,
     /// Whether it was read from history, so that its members are those of this version.
     pub is_past: bool,
@@ -108,6 +110,11 @@ impl Entity {
         self.embargo_end().filter(|end| self.kind() == Kind::Project && end.as_str() > today)
     }
 
+    /// For a restricted catalog, who may see it.
+    pub(super) fn veil(&self) -> Option<Restriction> {
+        self.metadata.restriction().filter(|_| self.kind() == Kind::Project)
+    }
+
     pub(super) fn check_editable(&self) -> Result<()> {
         self.refuse_tombstone("takes no edits")
     }
@@ -145,6 +152,7 @@ impl Entity {
             updated_at: row.updated_at,
             created_by: row.created_by,
             updated_by: row.updated_by,
+            reason: row.reason,
             tombstone: row.tombstone.as_deref().map(serde_json::from_str).transpose()?,
             is_past: false,
             minted_pid: row.minted_pid,
@@ -176,6 +184,7 @@ impl Entity {
             updated_at: self.updated_at,
             created_by: self.created_by.clone(),
             updated_by: self.updated_by.clone(),
+            reason: self.reason.clone(),
             tombstone: self.tombstone.as_ref().map(serde_json::to_string).transpose()?,
             minted_pid: self.minted_pid.clone(),
             profile: self.profile.clone(),
@@ -188,6 +197,7 @@ impl Entity {
             date: self.metadata.date().map(Date::as_str).unwrap_or_default().to_owned(),
             access_rights: self.metadata.usage.access_rights.map(|rights| rights.code().to_owned()),
             hides_until: self.hides_until(today),
+            restriction: self.veil().as_ref().map(serde_json::to_string).transpose()?,
         })
     }
 }

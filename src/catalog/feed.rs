@@ -36,7 +36,7 @@ pub enum Action {
     Tombstoned,
     /// A draft was deleted.
     Deleted,
-    /// The embargo that hid it has ended. Its version is the same as before.
+    /// The embargo or restriction that hid it has ended. Its version is the same as before.
     Revealed,
 }
 
@@ -133,7 +133,7 @@ impl Catalog {
             after,
             viewer.readable("c"),
             viewer.readable("e"),
-            viewer.covering("c.project_key"),
+            viewer.covering("c"),
             filter.condition(&viewer),
             size as i64 + 1
         );

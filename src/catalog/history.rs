@@ -69,6 +69,7 @@ impl Entity {
             lifecycle: row.lifecycle,
             updated_at: row.updated_at,
             updated_by: row.updated_by,
+            reason: row.reason,
             tombstone: row.tombstone.as_deref().map(serde_json::from_str).transpose()?,
             minted_pid: row.minted_pid,
             metadata: serde_json::from_str(&row.metadata)?,
@@ -137,7 +138,8 @@ impl View<'_> {
                 all.into_iter().enumerate().take(start + length).skip(start.saturating_sub(1))
             {
                 Arc::make_mut(&mut entity).is_past = true;
-                self.censor(&mut entity, withholds_now, &owners);
+                let is_earlier = present.get(&key).is_some_and(|now| now.version > entity.version);
+                self.censor(&mut entity, withholds_now && is_earlier, &owners);
                 let snapshot = snapshot(&entity, &owners);
                 let previous = std::mem::replace(&mut previous, snapshot.clone());
                 page.versions.extend(
@@ -186,7 +188,7 @@ impl View<'_> {
         owners: &HashMap<Key, Arc<Entity>>,
     ) {
         self.viewer.redact(past);
-        if withholds_now || self.withholds(past, owners) {
+        if withholds_now || self.viewer.withholds_links(past, ruling(past, owners)) {
             Arc::make_mut(past).metadata.remove_links();
         }
     }
@@ -230,8 +232,9 @@ impl View<'_> {
             .await
     }
 
+    /// Whether any of its links is withheld, and so all of its earlier ones are.
     fn withholds(self, entity: &Arc<Entity>, owners: &HashMap<Key, Arc<Entity>>) -> bool {
-        self.viewer.withholds_links(entity, ruling(entity, owners))
+        self.viewer.withholds_links(entity, ruling(entity, owners)) || self.viewer.restricts(entity)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod caller;
 mod completeness;
+mod coverage;
 mod deadline;
 mod entity;
 mod error;
@@ -15,9 +16,11 @@ mod hierarchy;
 mod history;
 mod identifiers;
 mod import;
+mod public_catalog;
 mod read;
 mod render;
 mod resolve;
+mod restriction;
 mod rollup;
 mod rules;
 mod search;
@@ -30,7 +33,8 @@ mod write;
 
 use std::sync::Arc;
 
-pub use caller::{Caller, Role};
+pub use caller::{Caller, Grants, Role};
+pub use coverage::Coverage;
 pub use deadline::{TimeLimits, check_deadline, restart_deadline};
 pub use entity::{Entity, Key};
 pub use error::{Error, Result};

@@ -1,11 +1,16 @@
 //! Turns stored entities into the entries that formats write.
 
 use std::{
-    collections::{BTreeSet, HashMap, HashSet},
+    collections::{BTreeMap, BTreeSet, HashMap, HashSet},
     sync::Arc,
 };
 
-use fonds_entity::{Kind, tables::member, values::List};
+use fonds_entity::{
+    Kind,
+    metadata::{KindFields, Project, Tie},
+    tables::member,
+    values::List,
+};
 use serde_json::Value;
 
 use super::{
@@ -13,7 +18,7 @@ use super::{
     store::{Sql, sql},
     viewer::ruling,
 };
-use crate::formats::{Entry, Format, Listed};
+use crate::formats::{Card, Entry, Format, Listed};
 
 /// A check needs only to know whether a list is empty. An export needs all of it.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +81,47 @@ impl View<'_> {
             }
             entries.push(entry);
         }
-        Ok(entries)
+        Box::pin(self.add_cards(entities, &mut entries)).await.map(|()| entries)
+    }
+
+    /// Catalogs spell out the agents of a project or dataset, with the organizations above those.
+    async fn add_cards(self, entities: &[Arc<Entity>], entries: &mut [Entry]) -> Result<()> {
+        let mut subjects: Vec<_> = entities
+            .iter()
+            .zip(entries)
+            .filter(|(entity, _)| entity.metadata.catalogued().is_some())
+            .collect();
+        let projects = subjects.iter().filter_map(|(entity, _)| entity.owner_key);
+        let projects = self.db.by_keys(projects.collect::<BTreeSet<_>>()).await?;
+        let mut wanted = BTreeSet::new();
+        for (entity, entry) in &mut subjects {
+            let project =
+                entity.owner_key.and_then(|key| Project::of(&projects.get(&key)?.metadata.fields));
+            entry.cards.inherited_contacts =
+                project.map(|project| project.contact_points.to_vec()).unwrap_or_default();
+            let own = entity
+                .metadata
+                .references()
+                .into_iter()
+                .filter(|(tie, _)| !matches!(tie, Tie::Attribution | Tie::Funder));
+            wanted.extend(
+                own.map(|(_, id)| id.to_owned())
+                    .chain(entry.cards.inherited_contacts.iter().map(|id| id.to_string())),
+            );
+        }
+        let mut cards = BTreeMap::new();
+        while !wanted.is_empty() {
+            let found = self.by_ids(&Vec::from_iter(std::mem::take(&mut wanted))).await?;
+            for (id, agent) in found.into_iter().filter(|(_, agent)| agent.is_active()) {
+                let card = Card::of(&agent.metadata);
+                wanted.extend(card.parent.as_deref().cloned());
+                cards.insert(id, card);
+            }
+            wanted.retain(|id| !cards.contains_key(id));
+        }
+        let cards = Arc::new(cards);
+        subjects.into_iter().for_each(|(_, entry)| entry.cards.known = Some(cards.clone()));
+        Ok(())
     }
 
     async fn members(self, holder: Key, extent: Extent) -> Result<Vec<Listed>> {

@@ -5,10 +5,11 @@ use std::{collections::BTreeSet, sync::Arc};
 use fonds_entity::{
     metadata::{Fields, Tie},
     text::{fold, prefix},
+    values::{Period, Spatial},
 };
 
 use super::{
-    Entity, Result,
+    Coverage, Entity, Result,
     identifiers::MAX_ID_BYTES,
     resolve::{identifier_key, identifier_keys},
     rollup::{self, Facet},
@@ -23,6 +24,11 @@ pub const MINTED_PID: &str = "mintedPid";
 pub const IDENTIFIER: &str = "identifier";
 /// A PID that a published entity once had. It is kept, since it may have been cited.
 pub const FORMER_PID: &str = "formerPid";
+/// A dataset's identifier in its catalog, and that of the dataset which it is part of.
+pub const LOCAL_ID: &str = "localId";
+pub const PART_OF: &str = "partOf";
+pub const MEDIA_TYPE: &str = "mediaType";
+pub const THEME: &str = "theme";
 pub const KEYWORD: &str = "keyword";
 pub const MODEL_TYPE: &str = "modelType";
 pub const OWNERSHIP: &str = "ownership";
@@ -42,6 +48,11 @@ pub fn index_key(text: &str) -> String {
 /// The same, whatever the case and accents.
 pub fn folded_key(text: &str) -> String {
     index_key(&fold(text))
+}
+
+/// Without its parameters.
+pub fn media_type_key(name: &str) -> String {
+    folded_key(name.split(';').next().unwrap_or(name).trim())
 }
 
 /// The id itself, so that it joins with the agent's. What is cut here is too long to be an id.
@@ -72,6 +83,22 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         terms.insert((MODEL_TYPE, index_key(collection.model())));
         terms.extend(collection.ownership.as_deref().map(|owner| (OWNERSHIP, index_key(owner))));
         terms.extend(collection.rule.as_ref().map(|_| (RULE, String::new())));
+    }
+    if let Fields::Dataset(dataset) = &metadata.fields {
+        let offering = &dataset.offering;
+        terms
+            .extend(dataset.catalogued.identifier.as_deref().map(|own| (LOCAL_ID, index_key(own))));
+        terms.extend(offering.is_part_of.as_deref().map(|whole| (PART_OF, index_key(whole))));
+        terms.extend(offering.themes.iter().map(|theme| (THEME, folded_key(theme))));
+        let types = offering.distributions.iter().filter_map(|one| one.media_type.as_deref());
+        terms.extend(types.map(|name| (MEDIA_TYPE, media_type_key(name))));
+        let time = offering
+            .temporal
+            .as_deref()
+            .and_then(Period::read)
+            .map(|period| Coverage::of_period(&period));
+        let area = offering.spatial.as_ref().and_then(Spatial::bounds).map(Coverage::of_box);
+        terms.extend(time.into_iter().chain(area.into_iter().flatten()).flat_map(Coverage::terms));
     }
     if let Fields::Project(project) = &metadata.fields {
         terms.extend(project.shortcode.as_deref().map(|code| (SHORTCODE, folded_key(code))));

@@ -5,7 +5,7 @@ use fonds_entity::{tables::token, text::clean};
 use jiff::Timestamp;
 
 use super::{
-    Caller, Catalog, Error, Result, Role,
+    Caller, Catalog, Error, Grants, Result, Role,
     identifiers::{check_id, random_name},
     store::sql,
 };
@@ -14,18 +14,26 @@ use crate::formats::sha256;
 pub struct Token {
     pub name: String,
     pub role: Role,
-    /// Empty for all projects.
+    /// Without projects and datasets, it applies to all.
     pub projects: Vec<String>,
+    pub datasets: Vec<String>,
+    pub access_roles: Vec<String>,
     pub expires_at: Option<Timestamp>,
 }
 
 impl Token {
+    pub fn is_bound(&self) -> bool {
+        !(self.projects.is_empty() && self.datasets.is_empty())
+    }
+
     fn from_row(row: token::Model) -> Result<Self> {
         let role = Role::from_str(&row.role, false).map_err(Error::internal)?;
         Ok(Self {
             name: row.name,
             role,
             projects: serde_json::from_str(&row.projects)?,
+            datasets: serde_json::from_str(&row.datasets)?,
+            access_roles: serde_json::from_str(&row.access_roles)?,
             expires_at: row
                 .expires_at
                 .map(Timestamp::from_millisecond)
@@ -41,9 +49,9 @@ impl Catalog {
         caller.require(Role::Admin)?;
         let name = clean(&token.name).unwrap_or_default();
         check_id(&name).map_err(|error| error.at("the token's name"))?;
-        if token.role == Role::Admin && !token.projects.is_empty() {
+        if token.role == Role::Admin && token.is_bound() {
             return Err(Error::BadInput(
-                "an admin cannot be bound to projects: use the role editor".to_owned(),
+                "an admin cannot be bound to projects or datasets: use the role editor".to_owned(),
             ));
         }
         if let Some(past) = token.expires_at.filter(|moment| *moment <= self.now()) {
@@ -66,6 +74,8 @@ impl Catalog {
             hash: sha256(&secret),
             role: token.role.name().to_owned(),
             projects: serde_json::to_string(&token.projects)?,
+            datasets: serde_json::to_string(&token.datasets)?,
+            access_roles: serde_json::to_string(&token.access_roles)?,
             created_at: write.now,
             expires_at: token.expires_at.map(Timestamp::as_millisecond),
             revoked_at: None,
@@ -107,10 +117,19 @@ impl Catalog {
                 "the token is unknown or revoked: ask for a new one".to_owned(),
             ));
         };
-        let Token { name, role, projects, expires_at } = Token::from_row(row)?;
-        let (projects, expires_at) =
-            ((!projects.is_empty()).then_some(projects), expires_at.map(Timestamp::as_millisecond));
-        let caller = Caller { name, role: Some(role), projects, expires_at, is_revocable: true };
+        let token = Token::from_row(row)?;
+        let caller = Caller {
+            projects: token.is_bound().then_some(token.projects),
+            name: token.name,
+            role: Some(token.role),
+            grants: Grants {
+                datasets: token.datasets,
+                access_roles: token.access_roles,
+                has_mfa: false,
+            },
+            expires_at: token.expires_at.map(Timestamp::as_millisecond),
+            is_revocable: true,
+        };
         self.check_expiry(&caller).map(|()| caller)
     }
 

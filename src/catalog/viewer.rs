@@ -2,7 +2,10 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::{Lifecycle, values::AccessRights};
+use fonds_entity::{
+    Kind, Lifecycle,
+    values::{AccessRights, Restriction},
+};
 
 use super::{
     Caller, Catalog, Entity, Key, Result, Role,
@@ -14,8 +17,12 @@ pub struct Viewer {
     pub(super) caller: Caller,
     /// The projects to which the caller's role applies; none for all.
     projects: Option<Vec<Key>>,
-    /// The projects whose embargo holds against this caller.
+    /// The datasets to which it applies beside those.
+    datasets: Vec<Key>,
+    /// The projects whose contents are hidden from this caller, by an embargo or a restriction.
     pub(super) embargoed: Vec<Key>,
+    /// The restricted catalogs and their agents, which are hidden themselves.
+    pub(super) veiled: Vec<Key>,
     sees_drafts: bool,
     hides_emails: bool,
     pub(super) today: String,
@@ -32,32 +39,56 @@ impl Viewer {
     pub(super) async fn load(db: Db<'_>, caller: &Caller, catalog: &Catalog) -> Result<Self> {
         let (today, hides_emails) =
             (catalog.today(), catalog.settings.hide_emails && caller.is_anonymous());
+        let keys_of =
+            async |kind: Kind, ids: &[String]| match caller.role.is_none() || ids.is_empty() {
+                true => Ok(Vec::new()),
+                false => {
+                    db.tuples(sql!(
+                        "SELECT key FROM entity WHERE id {} AND kind || '' = {}",
+                        Sql::among_strings(ids),
+                        kind
+                    ))
+                    .await
+                }
+            };
         let projects = match &caller.projects {
-            _ if caller.role.is_none() => Some(Vec::new()),
-            Some(ids) => {
-                let bound = sql!(
-                    "SELECT key FROM entity WHERE id {} AND key = project_key",
-                    Sql::among_strings(ids)
-                );
-                Some(db.tuples(bound).await?)
-            }
-            None => None,
+            Some(ids) => Some(keys_of(Kind::Project, ids).await?),
+            None => caller.role.is_none().then(Vec::new),
         };
-        let mut embargoed: Vec<Key> = Vec::new();
-        if let Some(own) = &projects {
-            embargoed = db
-                .tuples(sql!("SELECT key FROM entity WHERE hides_until > {}", today.as_str()))
-                .await?;
-            embargoed.retain(|project| !own.contains(project));
-        }
-        Ok(Self {
+        let mut viewer = Self {
             caller: caller.clone(),
             projects,
-            embargoed,
+            datasets: keys_of(Kind::Dataset, &caller.grants.datasets).await?,
+            embargoed: Vec::new(),
+            veiled: Vec::new(),
             sees_drafts: caller.has(Role::Editor),
             hides_emails,
             today,
-        })
+        };
+        if !caller.has(Role::Admin) {
+            viewer.find_hidden(db).await?;
+        }
+        Ok(viewer)
+    }
+
+    async fn find_hidden(&mut self, db: Db<'_>) -> Result<()> {
+        let guarded = sql!(
+            "SELECT key, restriction FROM entity WHERE restriction IS NOT NULL
+             UNION ALL SELECT key, NULL FROM entity WHERE hides_until > {}",
+            self.today.as_str()
+        );
+        for (project, restriction) in db.tuples::<(Key, Option<String>)>(guarded).await? {
+            let restriction = restriction.as_deref().map(serde_json::from_str).transpose()?;
+            if !self.admits(restriction.unwrap_or(Restriction::Project), Some(project), false) {
+                self.embargoed.push(project);
+                self.veiled.extend(restriction.map(|_| project));
+            }
+        }
+        if !self.veiled.is_empty() {
+            let agents = self.agents_of_hidden_catalogs(db).await?;
+            self.veiled.extend(agents);
+        }
+        Ok(())
     }
 
     /// The same caller, blind to drafts. Exports and profiles deal with what is published.
@@ -81,13 +112,25 @@ impl Viewer {
         entity.project_key.is_none() && entity.created_by == self.caller.name
     }
 
+    /// Whether it is a dataset that the caller is bound to, or a record of one.
+    pub(super) fn is_bound_to(&self, entity: &Entity) -> bool {
+        self.datasets
+            .iter()
+            .any(|dataset| *dataset == entity.key || Some(*dataset) == entity.owner_key)
+    }
+
+    /// Whether the caller's role applies to it.
+    pub(super) fn is_own(&self, entity: &Entity) -> bool {
+        self.covers(entity.project_key) || self.made(entity) || self.is_bound_to(entity)
+    }
+
     pub(super) fn sees(&self, entity: &Entity) -> bool {
-        let is_own = || self.covers(entity.project_key) || self.made(entity);
         let is_embargoed =
             entity.hidden_with().is_some_and(|project| self.embargoed.contains(&project));
-        (entity.lifecycle != Lifecycle::Draft || is_own() && self.sees_drafts)
-            && (!entity.metadata.is_private() || is_own())
-            && !is_embargoed
+        (entity.lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
+            && (!entity.metadata.is_private() || self.is_own(entity))
+            && (!is_embargoed || self.is_bound_to(entity))
+            && !self.veiled.contains(&entity.project_key.unwrap_or(entity.key))
     }
 
     /// Whether the caller sees it in a list, which no tombstone is in.
@@ -110,14 +153,12 @@ impl Viewer {
     /// [`Self::sees`], for the entity, version or change that goes by `alias`.
     pub(super) fn readable(&self, alias: &'static str) -> Sql {
         let column = |name| sql!("{}.{}", Sql::text(alias), Sql::text(name));
-        let is_own = self.projects.as_ref().map(|own| {
-            let (project, own) = (column("project_key"), Sql::among_keys(own.iter().copied()));
+        let is_own = self.projects.as_ref().map(|_| {
             let name = self.caller.name.as_str();
             sql!(
-                "({} {} OR ({} IS NULL AND {} = {}))",
-                project.clone(),
-                own,
-                project,
+                "({} OR ({} IS NULL AND {} = {}))",
+                self.covering(alias),
+                column("project_key"),
                 column("created_by"),
                 name
             )
@@ -134,27 +175,49 @@ impl Viewer {
         };
         let embargo = (!self.embargoed.is_empty()).then(|| {
             let embargoed = Sql::among_keys(self.embargoed.iter().copied());
-            sql!(
+            let is_free = sql!(
                 "NOT (COALESCE(NULLIF({}, {}), 0) {})",
                 column("project_key"),
                 column("key"),
                 embargoed
-            )
+            );
+            self.or_in_datasets(is_free, alias)
         });
-        Sql::all(lifecycle.into_iter().chain(embargo))
+        let veil = (!self.veiled.is_empty()).then(|| {
+            let veiled = Sql::among_keys(self.veiled.iter().copied());
+            sql!("NOT (COALESCE({}, {}) {})", column("project_key"), column("key"), veiled)
+        });
+        Sql::all(lifecycle.into_iter().chain(embargo).chain(veil))
     }
 
-    /// Whether the caller's role applies to the project in a column.
-    pub(super) fn covering(&self, column: &'static str) -> Sql {
-        Sql::all(
-            self.projects
-                .as_ref()
-                .map(|own| sql!("{} {}", Sql::text(column), Sql::among_keys(own.iter().copied()))),
-        )
+    /// Whether the caller's role applies to the project or dataset of what goes by `alias`.
+    pub(super) fn covering(&self, alias: &'static str) -> Sql {
+        Sql::all(self.projects.as_ref().map(|own| {
+            let in_projects =
+                sql!("{}.project_key {}", Sql::text(alias), Sql::among_keys(own.iter().copied()));
+            self.or_in_datasets(in_projects, alias)
+        }))
     }
 
-    /// The entity without what the settings keep from this caller.
+    /// [`Self::is_bound_to`] as an alternative to a condition.
+    fn or_in_datasets(&self, condition: Sql, alias: &'static str) -> Sql {
+        if self.datasets.is_empty() {
+            return condition;
+        }
+        let is_own = |column| {
+            sql!(
+                "{}.{} {}",
+                Sql::text(alias),
+                Sql::text(column),
+                Sql::among_keys(self.datasets.iter().copied())
+            )
+        };
+        sql!("({} OR {} OR {})", condition, is_own("key"), is_own("owner_key"))
+    }
+
+    /// The entity without what the settings and its own restrictions keep from this caller.
     pub(super) fn redact(&self, entity: &mut Arc<Entity>) {
+        self.withhold_restricted(entity);
         if self.hides_emails {
             let entity = Arc::make_mut(entity);
             entity.metadata.remove_emails();
@@ -176,7 +239,7 @@ impl Viewer {
             }
             Some(AccessRights::Restricted | AccessRights::MetadataOnly) => true,
         };
-        is_closed && !self.covers(entity.project_key) && !self.made(entity)
+        is_closed && !self.is_own(entity)
     }
 }
 

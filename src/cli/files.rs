@@ -8,7 +8,7 @@ use std::{
 use tempfile::NamedTempFile;
 use walkdir::WalkDir;
 
-use super::{Failure, format_parser, terminal::note};
+use super::{Failure, download, format_parser, terminal::note};
 use crate::{
     catalog::Error,
     formats::{Format, Input},
@@ -16,7 +16,7 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct Files {
-    /// Files, folders (for the .json files in them, at any depth), or - for standard input
+    /// Files, folders (for the .json files in them, at any depth), URLs, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The format of all files [default: recognised from each file's content]
@@ -28,15 +28,22 @@ pub struct Files {
 }
 
 impl Files {
-    /// Also returns the copies of pipes, which must outlive the inputs.
+    /// Also returns the copies of pipes and downloads, which must outlive the inputs.
     pub fn find(&self) -> Result<(Vec<Input>, Vec<NamedTempFile>), Failure> {
         let (mut inputs, mut copies) = (Vec::new(), Vec::new());
         for path in &self.paths {
-            let unreadable = |error: io::Error| {
-                Error::BadInput(format!("{}: cannot be read: {error}", path.display()))
+            let (is_stdin, url) =
+                (path.as_os_str() == "-", path.to_str().and_then(download::public_url));
+            let label = match &url {
+                None if is_stdin => "standard input".to_owned(),
+                url => url.clone().unwrap_or_else(|| path.display().to_string()),
             };
-            let is_stdin = path.as_os_str() == "-";
-            let kind = (!is_stdin).then(|| path.metadata()).transpose().map_err(unreadable)?;
+            let unreadable =
+                |error: io::Error| Error::BadInput(format!("{label}: cannot be read: {error}"));
+            let kind = (!is_stdin && url.is_none())
+                .then(|| path.metadata())
+                .transpose()
+                .map_err(unreadable)?;
             if kind.as_ref().is_some_and(|kind| kind.is_dir()) {
                 inputs.extend(
                     json_files(path)?
@@ -46,18 +53,20 @@ impl Files {
             } else if kind.is_some_and(|kind| kind.is_file()) {
                 inputs.push(Input::file(path.clone(), self.max_entity_bytes));
             } else {
-                // A pipe can be read only once.
+                // A pipe or a download can be read only once.
                 let mut copy = NamedTempFile::new()?;
-                let label =
-                    if is_stdin { "standard input".to_owned() } else { path.display().to_string() };
-                let mut pipe: Box<dyn io::Read> = if is_stdin {
-                    Box::new(io::stdin())
-                } else {
-                    Box::new(std::fs::File::open(path).map_err(unreadable)?)
+                let mut pipe: Box<dyn io::Read> = match url {
+                    Some(_) => Box::new(
+                        download::open(&path.to_string_lossy())
+                            .map_err(|error| error.at(&label))?,
+                    ),
+                    None if is_stdin => Box::new(io::stdin()),
+                    None => Box::new(std::fs::File::open(path).map_err(unreadable)?),
                 };
                 io::copy(&mut pipe, &mut copy).map_err(unreadable)?;
                 inputs.push(Input {
                     label,
+                    url,
                     file_name: None,
                     ..Input::file(copy.path().to_owned(), self.max_entity_bytes)
                 });

@@ -1,5 +1,7 @@
 //! `fonds import`
 
+use fonds_entity::text::clean;
+
 use super::{
     Database, Failure, Outcome,
     files::Files,
@@ -15,6 +17,9 @@ use crate::{
 pub struct Import {
     #[command(flatten)]
     files: Files,
+    /// The id of the catalog [default: its identifier or @id, else its URL, else from its publishers]
+    #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
+    id: Option<String>,
     /// The dataset for records that name none
     #[arg(long, value_name = "ID")]
     dataset: Option<String>,
@@ -27,6 +32,9 @@ pub struct Import {
     /// Tombstone what these sources listed before and no longer do
     #[arg(long)]
     prune: bool,
+    /// Let the titles and descriptions of published Livewire datasets change, for this reason
+    #[arg(long, value_name = "TEXT")]
+    override_reason: Option<String>,
     /// Print the summary and all findings as JSON
     #[arg(long)]
     json: bool,
@@ -34,7 +42,11 @@ pub struct Import {
 
 impl Import {
     pub async fn run(self, database: Database) -> Outcome {
-        let (inputs, _copies) = self.files.find()?;
+        let (mut inputs, _copies) = self.files.find()?;
+        if self.id.is_some() && inputs.len() > 1 {
+            return Err(Failure::Usage("--id names one catalog: give one file".to_owned()));
+        }
+        inputs.iter_mut().for_each(|input| input.id.clone_from(&self.id));
         let (format, dataset, strict, dry_run) =
             (self.files.format, self.dataset, self.strict, self.dry_run);
         let imported = with_catalog(database, async |catalog| {
@@ -44,6 +56,7 @@ impl Import {
                 strict,
                 dry_run,
                 prune: self.prune,
+                override_reason: self.override_reason,
                 progress: progress_bar(),
                 ..ImportOptions::default()
             };

@@ -1,6 +1,7 @@
 //! The command line, which acts as an admin. Results go to standard output, and the rest to
 //! standard error. The exit status is 0, 1 for refused input, or 2 for wrong usage.
 
+mod download;
 mod export;
 mod files;
 mod import;

@@ -22,11 +22,17 @@ pub enum TokenCommand {
         /// Bind it to this project; repeat for more [default: all projects]
         #[arg(long = "project", value_name = "ID")]
         projects: Vec<String>,
+        /// Bind it to this dataset and its records; repeat for more
+        #[arg(long = "dataset", value_name = "ID")]
+        datasets: Vec<String>,
+        /// Give it this Livewire access role; repeat for more
+        #[arg(long = "access-role", value_name = "ROLE")]
+        access_roles: Vec<String>,
         /// When it stops working: a span such as 90d or 12h, a day (UTC), or a moment [default: never]
         #[arg(long, value_name = "WHEN", value_parser = parse_expiry)]
         expires: Option<Timestamp>,
     },
-    /// List the tokens that are not revoked: name, role, projects and expiry
+    /// List the tokens that are not revoked: name, role, projects, datasets, access roles and expiry
     List,
     /// Make a token stop working
     Revoke {
@@ -39,33 +45,38 @@ impl TokenCommand {
     pub async fn run(self, catalog: &Catalog) -> Outcome {
         let admin = Caller::command_line();
         match self {
-            Self::Create { name, role, projects, expires } => {
+            Self::Create { name, role, projects, datasets, access_roles, expires } => {
                 let reader = catalog.reader(admin.clone());
-                let found = reader.view(&*reader.viewer().await?).by_ids(&projects).await?;
-                for id in projects
-                    .iter()
-                    .filter(|id| found.get(*id).is_none_or(|entity| entity.kind() != Kind::Project))
-                {
-                    note(format_args!(
-                        "warning: there is no project `{id}` yet; the token will apply to it once there is"
-                    ));
+                for (kind, ids) in [(Kind::Project, &projects), (Kind::Dataset, &datasets)] {
+                    let found = reader.view(&*reader.viewer().await?).by_ids(ids).await?;
+                    for id in ids
+                        .iter()
+                        .filter(|id| found.get(*id).is_none_or(|entity| entity.kind() != kind))
+                    {
+                        note(format_args!(
+                            "warning: there is no {kind} `{id}` yet; the token will apply to it once there is"
+                        ));
+                    }
                 }
-                print(
-                    catalog
-                        .create_token(&admin, Token { name, role, projects, expires_at: expires })
-                        .await?,
-                )?;
+                let token =
+                    Token { name, role, projects, datasets, access_roles, expires_at: expires };
+                print(catalog.create_token(&admin, token).await?)?;
             }
             Self::List => {
-                for Token { name, role, projects, expires_at } in catalog.tokens(&admin).await? {
-                    let projects = if projects.is_empty() {
-                        "all projects".to_owned()
-                    } else {
-                        projects.join(", ")
-                    };
-                    let expiry =
-                        expires_at.map(|moment| format!("\tuntil {moment:.0}")).unwrap_or_default();
-                    print(format_args!("{name}\t{}\t{projects}{expiry}", role.name()))?;
+                for token in catalog.tokens(&admin).await? {
+                    let mut columns = vec![token.name.clone(), token.role.name().to_owned()];
+                    columns.extend((!token.is_bound()).then(|| "all projects".to_owned()));
+                    for (label, values) in [
+                        ("", token.projects),
+                        ("datasets ", token.datasets),
+                        ("access roles ", token.access_roles),
+                    ] {
+                        columns.extend(
+                            (!values.is_empty()).then(|| format!("{label}{}", values.join(", "))),
+                        );
+                    }
+                    columns.extend(token.expires_at.map(|moment| format!("until {moment:.0}")));
+                    print(columns.join("\t"))?;
                 }
             }
             Self::Revoke { name } => {

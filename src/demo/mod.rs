@@ -38,6 +38,8 @@ pub async fn fill(catalog: &Catalog, folder: &Path) -> Result<String> {
                 name: "demo".to_owned(),
                 role: Role::Admin,
                 projects: Vec::new(),
+                datasets: Vec::new(),
+                access_roles: Vec::new(),
                 expires_at: None,
             },
         )

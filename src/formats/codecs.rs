@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use fonds_entity::{
     text::{clean, fold},
-    values::{AccessRights, ByteCount, Date, LangString, Reference, Translation},
+    values::{AccessRights, ByteCount, Date, LangString, License, Reference, Translation},
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
@@ -121,6 +121,22 @@ pub const LANG_STRING: Codec<LangString> = Codec {
         }))
     },
     write: |text| text.all().iter().map(|one| (one.lang.clone(), one.value.clone())).collect(),
+};
+
+/// A text in no stated language.
+pub const PLAIN_TEXT: Codec<LangString> = Codec {
+    read: |node| Some(LangString::single(LangString::UNKNOWN_LANGUAGE, node.text()?)),
+    write: |text| text.pick([]).into(),
+};
+
+pub const LICENSE: Codec<License> = Codec {
+    read: |node| {
+        let text = node.text()?;
+        let (uri, label) =
+            if text.contains("://") { (Some(text), None) } else { (None, Some(text)) };
+        Some(License { uri, label, ..License::default() })
+    },
+    write: |license| license.identity().into(),
 };
 
 /// A string or a number, for telling an entity's id before it is read.

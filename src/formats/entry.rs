@@ -8,13 +8,14 @@ use fonds_entity::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::Site;
+use super::{Cards, Site};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub id: String,
     pub metadata: Metadata,
     pub links: Links,
+    pub cards: Cards,
     pub computed: Computed,
     /// None where the format does not say.
     pub status: Option<Lifecycle>,
@@ -95,6 +96,7 @@ impl Entry {
             id: id.to_owned(),
             metadata,
             links: Links::default(),
+            cards: Cards::default(),
             computed: Computed::default(),
             status: None,
             tombstone: None,

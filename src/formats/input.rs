@@ -16,6 +16,9 @@ pub struct Input {
     pub label: String,
     /// The name that an export gives it again.
     pub file_name: Option<String>,
+    /// The id that was asked for, and the URL that it came from.
+    pub id: Option<String>,
+    pub url: Option<String>,
     /// The most bytes that one entity in it may take.
     pub max_entity_bytes: u64,
 }
@@ -37,7 +40,14 @@ impl Input {
 
     pub fn file(path: PathBuf, max_entity_bytes: u64) -> Self {
         let file_name = path.file_name().and_then(|name| name.to_str()).map(str::to_owned);
-        Self { label: path.display().to_string(), file_name, path, max_entity_bytes }
+        Self {
+            label: path.display().to_string(),
+            file_name,
+            id: None,
+            url: None,
+            path,
+            max_entity_bytes,
+        }
     }
 
     /// A few bytes up to a place in the file, from the start of a character, to explain an error there.

@@ -25,6 +25,8 @@ pub struct Remarks {
     pub unknown: Vec<(String, Value)>,
     /// The pointers of references that lead to nothing in the file.
     pub dangling: Vec<String>,
+    /// A pointer, and what a convention would want of it.
+    pub advice: Vec<(String, &'static str)>,
     /// A pointer, and the one whose written value decides whether its spelling still holds.
     pub(super) ties: Vec<(String, String)>,
     /// The pointers of values that mean something else once a part of them is left out.
@@ -296,6 +298,12 @@ impl<'a> Mapping<'a> {
             let guard =
                 other.map_or(node.pointer.clone(), |other| child_pointer(&node.pointer, other));
             node.remarks.borrow_mut().ties.push((child_pointer(&node.pointer, key), guard));
+        }
+    }
+
+    pub fn advise(&self, key: &str, advice: &'static str) {
+        if let Some(node) = self.source {
+            node.remarks.borrow_mut().advice.push((child_pointer(&node.pointer, key), advice));
         }
     }
 

@@ -3,6 +3,7 @@
 //! A format splits a file into [`Item`]s, maps each to an [`Entry`], and lays written entries out
 //! in files. What its writer cannot reproduce is kept as [`Spelling`], so that nothing is lost.
 
+mod catalog;
 mod codecs;
 mod dasch;
 mod documents;
@@ -20,6 +21,7 @@ mod spelling;
 
 use std::fmt;
 
+pub use catalog::{Card, Cards, DataCatalog};
 pub use documents::in_list;
 pub use entry::{Computed, Entry, Links, Listed};
 use fonds_entity::Kind;
@@ -35,8 +37,15 @@ use serde_json::{Map, Value};
 pub use site::Site;
 pub use spelling::Spelling;
 
-pub static FORMATS: [&dyn Format; 5] =
-    [&dasch::V1, &dasch::Target, &dasch::V2, &opends::OpenDs, &Rda];
+pub static FORMATS: [&dyn Format; 7] = [
+    &dasch::V1,
+    &dasch::Target,
+    &dasch::V2,
+    &DataCatalog::DcatUs,
+    &DataCatalog::Livewire,
+    &opends::OpenDs,
+    &Rda,
+];
 
 /// The format in which history shows an entity, since it has a place for every field.
 pub static SNAPSHOT: &dyn Format = &dasch::Target;
@@ -60,6 +69,11 @@ pub trait Format: Sync {
 
     /// Hands over a file's entities one by one, without holding them all.
     fn split(&self, input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError>;
+
+    /// Whether the id of a file's project can be given from outside.
+    fn takes_id(&self) -> bool {
+        false
+    }
 
     /// Whether its files have a place for this kind.
     fn holds(&self, kind: Kind) -> bool;
@@ -155,14 +169,17 @@ pub struct Item {
     /// Parts of `json` that stand elsewhere in the file: the pointer here, and the one there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub gathered: Vec<(String, String)>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub id_is_derived: bool,
+    /// How it got its id, if that is not its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warning: Option<String>,
 }
 
 impl Item {
     /// An entity without an id gets one from its content, which is the same on every import.
     fn new(kind: Kind, id: Option<String>, pointer: String, json: Value) -> Self {
-        let id_is_derived = id.is_none();
+        let warning = id
+            .is_none()
+            .then(|| "it has no id, so this one was derived from its content".to_owned());
         let id = id.unwrap_or_else(|| format!("{}-{}", kind.code(), &digest(&json)[..12]));
         Self {
             kind,
@@ -172,7 +189,7 @@ impl Item {
             json,
             implied: None,
             gathered: Vec::new(),
-            id_is_derived,
+            warning,
         }
     }
 

@@ -65,7 +65,11 @@ impl Spelling {
         let holding: Vec<_> =
             self.0.iter().filter(|difference| difference.holds_for(written)).collect();
         for Difference { at, source, .. } in holding {
-            let Some((parent, key)) = at.rsplit_once('/') else { continue };
+            let Some((parent, key)) = at.rsplit_once('/') else {
+                // The source was no object at all.
+                source.iter().for_each(|whole| written.clone_from(whole));
+                continue;
+            };
             let key = pointer_key(key);
             match (written.pointer_mut(parent), source.first()) {
                 (Some(Value::Object(object)), Some(value)) => {

@@ -5,12 +5,12 @@ use fonds_entity::{
     Kind, Lifecycle,
     metadata::Tie,
     text::clean,
-    values::{AccessRights, Date, ProjectStatus},
+    values::{AccessRights, BoundingBox, Date, Period, ProjectStatus},
 };
 
 use super::types::DateTime;
 use crate::{
-    catalog::{Condition, Facet, MemberCondition},
+    catalog::{Condition, Coverage, Facet, MemberCondition},
     formats::Site,
 };
 
@@ -214,9 +214,8 @@ impl Filter for ProjectFilter {
     }
 }
 
-/// Narrows a list of datasets.
 #[derive(InputObject)]
-pub struct DatasetFilter {
+struct Owned {
     #[graphql(flatten)]
     holdings: Holdings,
     /// It has data in the language with this code or English name.
@@ -225,7 +224,7 @@ pub struct DatasetFilter {
     project: Option<ID>,
 }
 
-impl Filter for DatasetFilter {
+impl Filter for Owned {
     fn conditions(self) -> Vec<Condition> {
         given(
             self.holdings.conditions(),
@@ -234,11 +233,49 @@ impl Filter for DatasetFilter {
     }
 }
 
+/// Narrows a list of datasets.
+#[derive(InputObject)]
+pub struct DatasetFilter {
+    #[graphql(flatten)]
+    owned: Owned,
+    /// The organization with this id or name publishes it, or one under that does.
+    publisher: Option<String>,
+    /// It has this theme, ignoring case and accents.
+    theme: Option<String>,
+    /// One of its distributions has this media type.
+    media_type: Option<String>,
+    /// The time that it covers overlaps this.
+    period: Option<Period>,
+    /// The box around the places that it covers overlaps this.
+    #[graphql(validator(custom = "check_box"))]
+    bounding_box: Option<BoundingBox>,
+}
+
+fn check_box(given: &BoundingBox) -> Result<(), &'static str> {
+    let remedy =
+        "give longitudes from -180 to 180, and latitudes from -90 to 90 with `south` up to `north`";
+    given.if_on_earth().map(drop).ok_or(remedy)
+}
+
+impl Filter for DatasetFilter {
+    fn conditions(self) -> Vec<Condition> {
+        let area =
+            self.bounding_box.into_iter().flat_map(Coverage::of_box).map(Condition::Overlaps);
+        let conditions = [
+            self.publisher.map(text).map(Condition::Publisher),
+            self.theme.map(text).map(Condition::Theme),
+            self.media_type.map(text).map(Condition::MediaType),
+            self.period.as_ref().map(Coverage::of_period).map(Condition::Overlaps),
+        ];
+        given(self.owned.conditions().into_iter().chain(area).collect(), conditions)
+    }
+}
+
 /// Narrows a list of collections.
 #[derive(InputObject)]
 pub struct CollectionFilter {
     #[graphql(flatten)]
-    owned: DatasetFilter,
+    owned: Owned,
     /// The collection, project or umbrella project with this id lists it.
     parent: Option<ID>,
     /// Whether it is in no other collection.

@@ -15,12 +15,16 @@ pub use violation::Violation;
 use crate::formats::Format;
 
 /// The profiles that can be asked for by name.
-pub static PROFILES: [Profile; 5] = [
+pub static PROFILES: [Profile; 8] = [
     Profile::new("dasch", "dasch", include_str!("dasch.json")),
     Profile::new("dasch-v1", "dasch-v1", include_str!("dasch-v1.json")),
     Profile::new("dasch-v2", "dasch-v2", include_str!("dasch-v2.json")),
     Profile::new("virtual-collection", "opends", include_str!("virtual-collection.json")),
     Profile::new("rda", "rda", include_str!("rda.json")),
+    Profile::new("dcat-us", "dcat-us", include_str!("dcat-us.json")),
+    Profile::new("livewire", "livewire", include_str!("livewire.json")).on_top_of("dcat-us"),
+    Profile::new("livewire-strict", "livewire", include_str!("livewire-strict.json"))
+        .on_top_of("livewire"),
 ];
 
 pub static DEFAULT: &Profile = &PROFILES[0];
@@ -36,13 +40,30 @@ pub struct Profile {
     pub name: &'static str,
     format: &'static str,
     source: &'static str,
+    /// The profile to which `source` is a JSON merge patch.
+    base: Option<&'static str>,
     /// One for each kind and then the envelope, compiled when first needed.
     compiled: [OnceLock<Result<(Value, Validator), String>>; Kind::ALL.len() + 1],
 }
 
 impl Profile {
     const fn new(name: &'static str, format: &'static str, source: &'static str) -> Self {
-        Self { name, format, source, compiled: [const { OnceLock::new() }; Kind::ALL.len() + 1] }
+        Self {
+            name,
+            format,
+            source,
+            base: None,
+            compiled: [const { OnceLock::new() }; Kind::ALL.len() + 1],
+        }
+    }
+
+    const fn on_top_of(mut self, base: &'static str) -> Self {
+        self.base = Some(base);
+        self
+    }
+
+    pub fn reads(&self, format: &dyn Format) -> bool {
+        self.format == format.name()
     }
 
     pub fn named(name: &str) -> Result<&'static Self, ProfileError> {
@@ -55,8 +76,12 @@ impl Profile {
     }
 
     pub fn schema(&self) -> Result<Value, ProfileError> {
-        serde_json::from_str(self.source)
-            .map_err(|error| ProfileError(self.name.to_owned(), error.to_string()))
+        let own = serde_json::from_str(self.source)
+            .map_err(|error| ProfileError(self.name.to_owned(), error.to_string()))?;
+        let Some(base) = self.base else { return Ok(own) };
+        let mut schema = Self::named(base)?.schema()?;
+        json_patch::merge(&mut schema, &own);
+        Ok(schema)
     }
 
     /// The profile that checks a kind on behalf of this one, and the format that it reads.

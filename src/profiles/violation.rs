@@ -10,6 +10,9 @@ use serde_json::Value;
 use crate::formats::child_pointer;
 
 const MAX_FOUND_BYTES: usize = 120;
+const MAX_OPTIONS_SHOWN: usize = 20;
+/// From 0 to 1: how much of a word must be the same for it to be suggested.
+const LEAST_LIKENESS: f64 = 0.6;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Violation {
@@ -33,10 +36,11 @@ impl Violation {
 
     pub(super) fn explain(error: &ValidationError<'_>, schema: &Value) -> Vec<Self> {
         let (at, found) = (error.instance_path().as_str(), error.instance().as_ref());
-        let described = |error: &ValidationError<'_>| {
-            let (subschema, _keyword) = error.schema_path().as_str().rsplit_once('/')?;
-            Some(schema.pointer(subschema)?.get("description")?.as_str()?.to_owned())
+        let beside = |error: &ValidationError<'_>, keyword: &str| {
+            schema.pointer(error.schema_path().as_str().rsplit_once('/')?.0)?.get(keyword)
         };
+        let described =
+            |error: &ValidationError<'_>| Some(beside(error, "description")?.as_str()?.to_owned());
         let expected = match error.kind() {
             Failed::Required { property } => {
                 return vec![Self::new(
@@ -46,8 +50,17 @@ impl Violation {
                 )];
             }
             Failed::AdditionalProperties { unexpected } => {
+                let known = beside(error, "properties").and_then(Value::as_object);
                 let unknown = |key: &String| {
-                    Self::new(child_pointer(at, key), found.get(key), "no such property")
+                    let hint = suggestion(
+                        key,
+                        known.into_iter().flat_map(|known| known.keys()).map(String::as_str),
+                    );
+                    Self::new(
+                        child_pointer(at, key),
+                        found.get(key),
+                        format!("no such property{hint}"),
+                    )
                 };
                 return unexpected.iter().map(unknown).collect();
             }
@@ -56,6 +69,16 @@ impl Violation {
                 return vec![Self::new(at.to_owned(), Some(name.instance()), expected)];
             }
             Failed::Constant { expected_value } => expected_value.to_string(),
+            Failed::Enum { options }
+                if let Some(options) =
+                    options.as_array().filter(|all| all.len() > MAX_OPTIONS_SHOWN) =>
+            {
+                let hint = suggestion(
+                    found.as_str().unwrap_or_default(),
+                    options.iter().filter_map(Value::as_str),
+                );
+                format!("one of the {} values of its list{hint}", options.len())
+            }
             Failed::Enum { options } => {
                 let options: Vec<_> =
                     options.as_array().into_iter().flatten().map(Value::to_string).collect();
@@ -106,6 +129,17 @@ impl Violation {
         });
         after
     }
+}
+
+/// Names the nearest spelling, if any is near.
+fn suggestion<'a>(given: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let given = prefix(given, MAX_FOUND_BYTES).to_lowercase();
+    let rated = known
+        .map(|word| (strsim::normalized_damerau_levenshtein(&given, &word.to_lowercase()), word));
+    let nearest = rated
+        .filter(|(likeness, _)| *likeness >= LEAST_LIKENESS)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    nearest.map(|(_, word)| format!(" (perhaps `{word}`)")).unwrap_or_default()
 }
 
 impl fmt::Display for Violation {

@@ -3,6 +3,7 @@
 mod auth;
 mod body;
 mod cors;
+mod data_json;
 mod graphiql;
 mod graphql;
 mod headers;
@@ -78,6 +79,7 @@ impl Server {
         let router = Router::new()
             .route("/graphql", get(graphql::by_get).post(graphql::by_post))
             .route("/v1/{*operation}", any(rda::handle))
+            .route("/data.json", get(data_json::show))
             .route("/health/live", get(health::live))
             .route("/health/ready", get(health::ready))
             .route("/metrics", get(metrics::show))

@@ -11,7 +11,7 @@ use jsonwebtoken::{
 use serde_json::Value;
 use tokio::sync::Mutex;
 
-use crate::catalog::{Caller, Error, Result, Role};
+use crate::catalog::{Caller, Error, Grants, Result, Role};
 
 /// A key that the provider has withdrawn stops working within this time.
 const KEY_LIFETIME: Duration = Duration::from_secs(300);
@@ -36,6 +36,22 @@ pub struct OidcSettings {
     /// The claim with the ids of a caller's projects, or * for all [default: roles apply to all projects]
     #[arg(long, env = "FONDS_OIDC_PROJECTS_CLAIM", value_name = "CLAIM", requires = "oidc_issuer")]
     oidc_projects_claim: Option<String>,
+    /// The claim with the ids of further datasets to which a caller's role applies
+    #[arg(
+        long,
+        env = "FONDS_OIDC_DATASETS_CLAIM",
+        value_name = "CLAIM",
+        requires = "oidc_projects_claim"
+    )]
+    oidc_datasets_claim: Option<String>,
+    /// The claim with a caller's Livewire access roles [default: access_roles]
+    #[arg(
+        long,
+        env = "FONDS_OIDC_ACCESS_ROLES_CLAIM",
+        value_name = "CLAIM",
+        requires = "oidc_issuer"
+    )]
+    oidc_access_roles_claim: Option<String>,
 }
 
 pub struct Provider {
@@ -109,7 +125,20 @@ impl Provider {
         let projects =
             self.settings.oidc_projects_claim.as_deref().map(|claim| strings(claims, claim));
         let projects = projects.filter(|ids| !ids.iter().any(|id| id == "*"));
-        Ok(Caller::signed_in(subject, role, projects, (expiry * 1000.0) as i64))
+        let grants = Grants {
+            datasets: self
+                .settings
+                .oidc_datasets_claim
+                .iter()
+                .flat_map(|claim| strings(claims, claim))
+                .collect(),
+            access_roles: strings(
+                claims,
+                self.settings.oidc_access_roles_claim.as_deref().unwrap_or("access_roles"),
+            ),
+            has_mfa: strings(claims, "amr").iter().any(|method| method == "mfa"),
+        };
+        Ok(Caller::signed_in(subject, role, projects, grants, (expiry * 1000.0) as i64))
     }
 
     /// Asks the provider again if the keys are old, or if it may have rotated them.

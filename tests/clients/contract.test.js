@@ -14,7 +14,7 @@ import { readContract, WITH_CORPUS } from "./contract.js";
 import { ask, fonds, startServer } from "./server.js";
 
 /** The operations that need a feature which fonds does not have. */
-const UNSUPPORTED = ["Dataset", "Registry"];
+const UNSUPPORTED = ["Registry"];
 
 const RECORD = "letter-1888-avalanche";
 /** The variables of each operation that needs some. They run in the contract's order. */
@@ -34,6 +34,7 @@ const VARIABLES = {
   Tombstone: { id: "minutes-1906", reason: "Withdrawn by the guides' office." },
   NewRuleCollection: { name: "Images", key: "$.typeOfData", value: "image" },
   Freeze: { id: "chosen" },
+  Dataset: { id: "correspondence" },
   RetitleDataset: { id: "correspondence", title: "Letters home" },
   Search: { text: "avalanche" },
 };
@@ -70,10 +71,8 @@ test("introspection gives the schema that `fonds schema` prints", async () => {
   const [served, printed] = [await introspect(ALL_OPTIONS), buildSchema(await fonds("schema"))];
   const changes = [...findBreakingChanges(printed, served), ...findBreakingChanges(served, printed)];
   // graphql gives a printed schema its own @deprecated, which may stand in more places.
-  // Introspection lists the built-in Float even while no field has it.
-  const isUnusedFloat = ({ description }) => description.startsWith("Standard scalar Float was removed");
   assert.deepEqual(
-    changes.filter((change) => change.type !== "DIRECTIVE_LOCATION_REMOVED" && !isUnusedFloat(change)),
+    changes.filter((change) => change.type !== "DIRECTIVE_LOCATION_REMOVED"),
     [],
   );
 });

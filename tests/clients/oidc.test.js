@@ -69,6 +69,30 @@ test("API tokens and anonymous callers work beside it", async () => {
   assert.equal(await edit(plain, undefined), "UNAUTHENTICATED");
 });
 
+test("a restriction with -mfa needs `mfa` among the token's methods", async () => {
+  const restrict = 'mutation { createProject(input: { id: "locked", accessRestriction: PROJECT_MFA }) { id } }';
+  await ask(plain, plain.token, restrict);
+  const finds = async (claims) =>
+    (await ask(plain, await issuer.sign(claims), '{ project(id: "locked") { id } }')).project !== null;
+  assert.equal(await finds({ ...EDITOR, amr: ["pwd"] }), false);
+  assert.equal(await finds({ amr: ["pwd", "mfa"] }), false);
+  assert.equal(await finds({ ...EDITOR, amr: ["pwd", "mfa"] }), true);
+});
+
+test("access roles come from their claim", async () => {
+  const distribution = { accessUrl: "https://example.org/api", accessRoles: ["api"] };
+  const offer =
+    'mutation ($all: [DistributionInput!]) { updateDataset(id: "correspondence", patch: { distributions: $all }) { id } }';
+  await ask(plain, plain.token, offer, { all: [distribution] });
+  const link = async (claims) => {
+    const query = '{ dataset(id: "correspondence") { distributions { accessUrl } } }';
+    return (await ask(plain, await issuer.sign({ roles: "reader", ...claims }), query)).dataset.distributions[0]
+      .accessUrl;
+  };
+  assert.equal(await link({}), null);
+  assert.equal(await link({ access_roles: ["api"] }), distribution.accessUrl);
+});
+
 describe("roles and projects", () => {
   const editor = (claims) => issuer.sign({ realm_access: EDITOR, ...claims });
   const editBoth = async (token) => [await edit(configured, token, LETTER), await edit(configured, token, PLATE)];

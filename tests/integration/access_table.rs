@@ -136,6 +136,7 @@ const ROUTES: &[(&str, u16)] = &[
     ("/graphiql/page.js", 200),
     ("/graphiql/console.js", 200),
     ("/graphiql/settings.json", 200),
+    ("/data.json", 200),
     ("/health/live", 200),
     ("/health/ready", 200),
     ("/metrics", 200),

@@ -15,7 +15,7 @@ use crate::{
     export::{assert_survives_as_dasch, whole_model},
 };
 
-fn corpus(path: &str) -> PathBuf {
+pub fn corpus(path: &str) -> PathBuf {
     fs::canonicalize(Path::new(&std::env::var("FONDS_CORPUS").unwrap()).join(path)).unwrap()
 }
 
@@ -30,11 +30,11 @@ fn read_folder(folder: &Path) -> BTreeMap<PathBuf, Value> {
         .collect()
 }
 
-fn read_json(path: &Path) -> Value {
+pub fn read_json(path: &Path) -> Value {
     serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
 }
 
-fn operation(name: &str) -> String {
+pub fn operation(name: &str) -> String {
     let contract = fs::read_to_string(corpus("contract.graphql")).unwrap();
     let is_named = |block: &&str| {
         block.lines().any(|line| {

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     app::{Client, TestApp, assert_same_json, column, items},
     builders::{collection, dasch_file, record, umbrella, url, with},
+    catalogs::{data_json, livewire, livewire_dataset},
     export::whole_model,
     rest::open_collection,
 };
@@ -14,7 +15,7 @@ const MARKER: &str = "xyzzy";
 /// Every field of every entity, each list's members, all history, the feed, and probes for the marker.
 async fn look_everywhere(client: &Client<'_>) -> Value {
     let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } }
-        ... on Dataset { distribution { url } } ... on Collection { members { nodes { id entity { name } } } } } } }";
+        ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } } } }";
     let lists = [
         "umbrellaProjects",
         "projects",
@@ -66,7 +67,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
         }
     }
     rda.push(client.read("/collections?f_memberType=Video").await);
-    json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await, "rda": rda })
+    json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await, "rda": rda, "dcat": data_json(client).await })
 }
 
 #[track_caller]
@@ -177,6 +178,49 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
             .count()
             >= 6
     );
+}
+
+#[tokio::test]
+async fn the_public_finds_nothing_that_livewire_restricts() {
+    let restricted = |id, changes| {
+        let mut dataset = with(livewire_dataset(id), changes);
+        dataset["distribution"][0] = with(
+            dataset["distribution"][0].take(),
+            json!({ "accessURL": MARKER, "mirror": MARKER }),
+        );
+        dataset
+    };
+    let mut datasets = vec![
+        restricted("closed", json!({ "accessRestriction": "project" })),
+        restricted("roles", json!({})),
+    ];
+    datasets[1]["distribution"][0]["accessRole"] = json!(["api"]);
+    let lists = json!({ "collections": [collection("public", json!({ "records": ["r"] }))], "umbrellaProject": umbrella("u", &["0A01", MARKER]) });
+    let app = TestApp::with(&[
+        with(dasch_file("0A01", vec![record("r")]), lists),
+        livewire("open", datasets),
+    ])
+    .await;
+    let before = look_everywhere(&app.anonymous()).await;
+    assert_unmarked(&before);
+
+    let secret = json!({
+        "title": MARKER, "keyword": [MARKER], "license": format!("https://example.org/{MARKER}"),
+        "contactPoint": [{ "fn": MARKER }, { "fn": "Ida Roth", "hasEmail": "mailto:ida@example.org" }],
+        "publisher": { "name": MARKER, "subOrganizationOf": { "name": MARKER, "subOrganizationOf": { "name": "U.S. Government" } } },
+    });
+    let hidden = with(
+        livewire(MARKER, vec![with(livewire_dataset("a"), secret)]),
+        json!({ "title": MARKER, "accessLevel": "non-public" }),
+    );
+    app.import(&[hidden], &[]).ok();
+    app.admin()
+        .run(&[&format!(r#"updateProject(id: "{MARKER}", patch: {{ copyright: "{MARKER}" }})"#)])
+        .await;
+    for outsider in [app.anonymous(), app.user("editor", &["elsewhere"])] {
+        assert_same_json(&look_everywhere(&outsider).await, &before, "");
+    }
+    assert_eq!(look_everywhere(&app.admin()).await["rest"]["search_marked"]["totalCount"], 5);
 }
 
 #[tokio::test]

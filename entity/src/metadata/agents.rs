@@ -39,6 +39,9 @@ pub struct Organization {
     pub name: Option<String>,
     /// Other names that it goes by.
     pub alternative_names: List<LangString>,
+    /// The id of the organization that it is part of.
+    #[graphql(skip_output)]
+    pub parent: Option<Reference>,
     /// Its website.
     pub url: Option<Url>,
     /// Its postal address.

@@ -3,6 +3,7 @@
 use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
+use super::{Catalogued, Offering};
 use crate::values::{Date, LangString, List, TextOrUrl, Url};
 
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -35,4 +36,12 @@ pub struct Dataset {
     pub urls: List<Url>,
     /// Further remarks or links.
     pub additional: List<TextOrUrl>,
+    #[serde_with(skip_apply)]
+    #[serde(flatten)]
+    #[graphql(flatten)]
+    pub catalogued: Catalogued,
+    #[serde_with(skip_apply)]
+    #[serde(flatten)]
+    #[graphql(flatten)]
+    pub offering: Offering,
 }

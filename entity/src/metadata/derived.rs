@@ -16,11 +16,18 @@ pub enum Tie {
     Funder,
     Partner,
     Affiliation,
+    Publisher,
 }
 
 impl Tie {
-    pub const ALL: [Self; 5] =
-        [Self::Attribution, Self::Contact, Self::Funder, Self::Partner, Self::Affiliation];
+    pub const ALL: [Self; 6] = [
+        Self::Attribution,
+        Self::Contact,
+        Self::Funder,
+        Self::Partner,
+        Self::Affiliation,
+        Self::Publisher,
+    ];
 
     /// The name in the database and in messages.
     pub fn code(self) -> &'static str {
@@ -30,12 +37,14 @@ impl Tie {
             Self::Funder => "funder",
             Self::Partner => "partner",
             Self::Affiliation => "affiliation",
+            Self::Publisher => "publisher",
         }
     }
 
     pub fn accepts(self, kind: Kind) -> bool {
         kind == Kind::Organization
-            || (kind == Kind::Person && !matches!(self, Self::Partner | Self::Affiliation))
+            || (kind == Kind::Person
+                && !matches!(self, Self::Partner | Self::Affiliation | Self::Publisher))
     }
 
     /// What it accepts, in words.
@@ -125,13 +134,20 @@ impl Metadata {
         let mut all: Vec<_> = attributions
             .flat_map(|credit| tied(Tie::Attribution, credit.agent.as_slice()))
             .collect();
+        let contacts = self.catalogued().into_iter().flat_map(|own| own.contacts.iter());
+        all.extend(contacts.flat_map(|contact| tied(Tie::Contact, contact.agent.as_slice())));
         match &self.fields {
+            Fields::Dataset(dataset) => {
+                all.extend(tied(Tie::Publisher, &dataset.offering.publishers))
+            }
+            Fields::Organization(own) => all.extend(tied(Tie::Affiliation, own.parent.as_slice())),
             Fields::UmbrellaProject(umbrella) => {
                 all.extend(tied(Tie::Contact, &umbrella.contact_points));
                 all.extend(tied(Tie::Partner, &umbrella.institutional_partners));
             }
             Fields::Project(project) => {
                 all.extend(tied(Tie::Contact, &project.contact_points));
+                all.extend(tied(Tie::Partner, &project.participating_organizations));
                 all.extend(tied(Tie::Funder, &project.funders));
                 all.extend(
                     project.grants.iter().flat_map(|grant| tied(Tie::Funder, &grant.funders)),

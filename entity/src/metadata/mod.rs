@@ -1,6 +1,7 @@
 //! What people write about an entity. It is stored as one JSON document.
 
 mod agents;
+mod catalogued;
 mod collection;
 mod dataset;
 mod derived;
@@ -15,6 +16,7 @@ mod umbrella_project;
 use std::sync::Arc;
 
 pub use agents::{Organization, Person};
+pub use catalogued::{Catalogued, Offering};
 pub use collection::Collection;
 pub use dataset::Dataset;
 pub use derived::Tie;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Fields, Metadata, Project};
+use super::{Dataset, Fields, Metadata, Project};
 use crate::{
     text::respell,
-    values::{Attribution, Language, License, TextOrUrl, Url},
+    values::{Attribution, Distribution, Language, License, Spatial, TextOrUrl, Url},
 };
 
 const TYPES_OF_DATA: [&str; 5] = ["XML", "Text", "Image", "Video", "Audio"];
@@ -32,6 +32,7 @@ impl Metadata {
                 links(dataset.urls.iter_mut().chain(dataset.description_urls.iter_mut()));
                 links(dataset.additional.iter_mut().filter_map(TextOrUrl::link_mut));
                 links(&mut dataset.distribution);
+                normalize_offering(dataset);
             }
             Fields::Collection(collection) => {
                 let collection = Arc::make_mut(collection);
@@ -70,6 +71,20 @@ impl Project {
         }
         code
     }
+}
+
+fn normalize_offering(Dataset { offering, date_published, date_modified, .. }: &mut Dataset) {
+    for (text, date) in
+        [(&mut offering.issued, date_published), (&mut offering.modified, date_modified)]
+    {
+        if let Some(read) = text.as_deref().and_then(|text| text.parse().ok()) {
+            (*text, *date) = (None, Some(read));
+        }
+    }
+    offering.spatial.take_if(|spatial| *spatial == Spatial::default());
+    offering.distributions.retain(|one| *one != Distribution::default());
+    let types = offering.distributions.iter_mut().flat_map(|one| &mut one.distribution_type);
+    types.for_each(|term| respell(term, &Distribution::TYPES));
 }
 
 fn normalize_project(project: &mut Project) {

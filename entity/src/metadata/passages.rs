@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::{Fields, Metadata};
-use crate::values::{LangString, TextOrUrl};
+use crate::values::{LangString, Spatial, TextOrUrl};
 
 /// How much a text says about what an entity is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,7 +85,19 @@ impl Metadata {
                 .of(Name)
                 .plain([&project.official_name, &project.shortcode].into_iter().flatten()),
             Fields::Dataset(dataset) => {
-                all.translated(&dataset.description).mixed(&dataset.additional)
+                let offering = &dataset.offering;
+                all.translated(&dataset.description)
+                    .mixed(&dataset.additional)
+                    .plain(
+                        offering
+                            .distributions
+                            .iter()
+                            .flat_map(|one| [&one.title, &one.description])
+                            .flatten(),
+                    )
+                    .of(Keyword)
+                    .plain(offering.themes.iter())
+                    .plain(offering.spatial.iter().filter_map(Spatial::place_name))
             }
             Fields::Collection(collection) => all
                 .mixed(&collection.description)
@@ -101,6 +113,7 @@ impl Metadata {
                 all.plain(lines.flatten().flatten())
             }
         };
+        all.of(Name).plain(self.catalogued().and_then(|own| own.short_name.as_ref()));
         let credited = self.contribution().attributions.iter().flat_map(|credit| &credit.name);
         all.of(Description).plain(credited);
         all.0.sort_by_key(|passage| passage.prominence);

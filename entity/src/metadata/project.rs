@@ -3,6 +3,7 @@
 use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
+use super::Catalogued;
 use crate::values::{
     DataManagementPlan, Date, Grant, LangString, List, ProjectStatus, Publication, Reference,
     TextOrUrl, Url,
@@ -71,4 +72,15 @@ pub struct Project {
     pub additional_material: List<Url>,
     /// The credit line of its cover image.
     pub image_credit: Option<String>,
+    /// The `@id` of its catalog.
+    pub iri: Option<String>,
+    /// The `@context` of its catalog.
+    pub json_ld_context: Option<String>,
+    /// The ids of the organizations that take part in it.
+    #[graphql(skip_output)]
+    pub participating_organizations: List<Reference>,
+    #[serde_with(skip_apply)]
+    #[serde(flatten)]
+    #[graphql(flatten)]
+    pub catalogued: Catalogued,
 }

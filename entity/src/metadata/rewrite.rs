@@ -5,7 +5,7 @@ use std::{collections::HashSet, sync::Arc};
 use serde_json::Value;
 
 use super::{Fields, Metadata};
-use crate::values::{Attribution, List, Reference};
+use crate::values::{Attribution, Contact, Distribution, List, Reference};
 
 impl Metadata {
     /// Takes out the links to the data itself.
@@ -14,12 +14,21 @@ impl Metadata {
             Fields::Record(record) => {
                 Arc::make_mut(record).file.iter_mut().for_each(|file| file.url = None)
             }
-            Fields::Dataset(dataset) => Arc::make_mut(dataset).distribution = None,
+            Fields::Dataset(dataset) => {
+                let dataset = Arc::make_mut(dataset);
+                dataset.distribution = None;
+                dataset.offering.distributions.iter_mut().for_each(Distribution::remove_links);
+            }
             Fields::Collection(collection) => Arc::make_mut(collection).distribution = None,
             _ => {}
         }
+        self.remove_extra_links();
+    }
+
+    /// Takes out the extras that may hold such links.
+    pub fn remove_extra_links(&mut self) {
         self.remove_extras(|name| {
-            ["file", "distribution"]
+            ["file", "distribution", "accessURL", "downloadURL", "webService"]
                 .contains(&name.trim_start_matches('/').split('/').next().unwrap_or(name))
         });
     }
@@ -80,10 +89,19 @@ impl Metadata {
 
     /// Makes every reference to one agent lead to another, and leaves no repeat.
     pub fn redirect(&mut self, from: &str, to: &str) {
+        let replace = |id: &mut Reference| {
+            if id.as_str() == from {
+                *id = to.into();
+            }
+        };
         let redirect = |references: &mut List<Reference>| {
-            references.iter_mut().filter(|id| id.as_str() == from).for_each(|id| *id = to.into());
+            references.iter_mut().for_each(replace);
             let mut seen = HashSet::new();
             references.retain(|id| id.as_str() != to || seen.insert(id.clone()));
+        };
+        let redirect_contacts = |contacts: &mut List<Contact>| {
+            contacts.iter_mut().flat_map(|contact| &mut contact.agent).for_each(replace);
+            contacts.dedup();
         };
         redirect_credits(&mut self.declared.attributions, from, to);
         match &mut self.fields {
@@ -95,16 +113,27 @@ impl Metadata {
             }
             Fields::Project(project) => {
                 let project = Arc::make_mut(project);
+                redirect_contacts(&mut project.catalogued.contacts);
                 let of_grants = project.grants.iter_mut().map(|grant| &mut grant.funders);
                 of_grants
-                    .chain([&mut project.contact_points, &mut project.funders])
+                    .chain([
+                        &mut project.contact_points,
+                        &mut project.funders,
+                        &mut project.participating_organizations,
+                    ])
                     .for_each(redirect);
             }
             Fields::Record(record) => {
                 redirect_credits(&mut Arc::make_mut(record).attributions, from, to)
             }
             Fields::Person(person) => redirect(&mut Arc::make_mut(person).affiliations),
-            Fields::Dataset(_) | Fields::Collection(_) | Fields::Organization(_) => {}
+            Fields::Dataset(dataset) => {
+                let dataset = Arc::make_mut(dataset);
+                redirect_contacts(&mut dataset.catalogued.contacts);
+                redirect(&mut dataset.offering.publishers);
+            }
+            Fields::Organization(own) => Arc::make_mut(own).parent.iter_mut().for_each(replace),
+            Fields::Collection(_) => {}
         }
     }
 }

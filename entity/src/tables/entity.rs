@@ -22,6 +22,8 @@ pub struct Model {
     pub updated_at: i64,
     pub created_by: String,
     pub updated_by: String,
+    /// Why this version changed what is locked.
+    pub reason: Option<String>,
     /// JSON.
     pub tombstone: Option<String>,
     pub minted_pid: Option<String>,
@@ -43,6 +45,8 @@ pub struct Model {
     /// For an embargoed project, the day from which the public sees what it owns. It is
     /// cleared once the change log has told of that.
     pub hides_until: Option<String>,
+    /// JSON: for a Livewire catalog that is restricted, to whom.
+    pub restriction: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

@@ -18,6 +18,7 @@ pub struct Model {
     pub updated_at: i64,
     pub created_by: String,
     pub updated_by: String,
+    pub reason: Option<String>,
     pub is_private: bool,
     pub tombstone: Option<String>,
     pub minted_pid: Option<String>,

@@ -9,8 +9,11 @@ pub struct Model {
     pub name: String,
     pub hash: String,
     pub role: String,
-    /// JSON: the ids of the projects that it is bound to. An empty list binds it to none.
+    /// JSON: the ids of the projects and datasets that it is bound to. Without any, it applies to all.
     pub projects: String,
+    pub datasets: String,
+    /// JSON.
+    pub access_roles: String,
     pub created_at: i64,
     pub expires_at: Option<i64>,
     /// A revoked token keeps its row, so that nobody inherits its name and what that owns.

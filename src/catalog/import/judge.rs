@@ -99,12 +99,12 @@ impl Import<'_> {
             .collect();
         let mut subjects = Vec::new();
         for &(reading, entity) in &pairs {
-            let own = Profile::of(self.file(&reading.spooled).format)?;
-            let profile = self.options.profile.unwrap_or(own);
+            let format = self.file(&reading.spooled).format;
+            let profile = self.options.profile.unwrap_or(Profile::of(format)?);
             subjects.push(Subject {
                 entity,
                 profile,
-                json: (profile.name == own.name).then_some(&reading.spooled.item.json),
+                json: profile.reads(format).then_some(&reading.spooled.item.json),
             });
         }
         let as_in_file: Vec<_> = subjects.iter().map(|subject| subject.json.is_some()).collect();
@@ -157,8 +157,11 @@ impl Import<'_> {
             );
             report.notice(place.clone(), "dangling", message);
         }
-        if item.id_is_derived {
-            report.notice(place, "no id", "it has no id, so this one was derived from its content");
+        for (pointer, advice) in &reading.remarks.advice {
+            report.notice(place.clone(), advice, format!("{} {advice}", item.locate(pointer)));
+        }
+        if let Some(warning) = &item.warning {
+            report.notice(place, warning, warning);
         }
     }
 

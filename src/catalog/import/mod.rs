@@ -40,6 +40,8 @@ pub struct ImportOptions {
     pub dry_run: bool,
     /// Tombstones what the imported sources no longer list.
     pub prune: bool,
+    /// Why the titles and descriptions of published Livewire datasets may change.
+    pub override_reason: Option<String>,
     /// Makes up the project of records that come without it, for judging them on their own.
     pub stand_in_projects: bool,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
@@ -54,6 +56,7 @@ impl Default for ImportOptions {
             strict: false,
             dry_run: false,
             prune: false,
+            override_reason: None,
             stand_in_projects: false,
             progress: Arc::new(|_| {}),
         }
@@ -113,6 +116,7 @@ impl Catalog {
         let spool = Spool::fill(inputs, options).await?;
         let mut write = self.begin(caller).await?;
         write.replaces_lists = true;
+        write.allow_override(options.override_reason.as_deref())?;
         let mut import = Import {
             merges: write.merges().await?,
             write,

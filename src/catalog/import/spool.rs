@@ -245,6 +245,12 @@ fn read_all(
         let read = input.outline().and_then(|outline| {
             let format =
                 format.or_else(|| <dyn Format>::recognise(&outline)).ok_or_else(unrecognised)?;
+            if input.id.is_some() && !format.takes_id() {
+                return Err(ReadError::Malformed(format!(
+                    "this is {}, and --id is for a catalog: leave it out",
+                    format.name()
+                )));
+            }
             Ok(SpooledFile {
                 label: input.label.clone(),
                 format,

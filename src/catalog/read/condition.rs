@@ -10,7 +10,8 @@ use sea_orm::ActiveEnum;
 
 use super::{MemberCondition, has_datatype};
 use crate::catalog::{
-    Facet, FacetField, Result, View,
+    Coverage, Facet, FacetField, Result, View,
+    entity::sort_name,
     store::{Sql, sql},
     terms::{self, folded_key},
     viewer::ruling_rights,
@@ -32,6 +33,11 @@ pub enum Condition {
     Shortcode(String),
     Status(ProjectStatus),
     Keyword(String),
+    Theme(String),
+    MediaType(String),
+    /// The id or name of its publisher, or of an organization above that.
+    Publisher(String),
+    Overlaps(Coverage),
     /// Its own value, or one that rolls up into it.
     Has(Facet, String),
     /// In one way, or in any.
@@ -92,6 +98,20 @@ impl Condition {
             Self::Shortcode(code) => has_term(&[terms::SHORTCODE], &[folded_key(code)]),
             Self::Status(status) => has_term(&[terms::STATUS], &[status.code().to_owned()]),
             Self::Keyword(keyword) => has_term(&[terms::KEYWORD], &[folded_key(keyword)]),
+            Self::Theme(theme) => has_term(&[terms::THEME], &[folded_key(theme)]),
+            Self::MediaType(name) => has_term(&[terms::MEDIA_TYPE], &[terms::media_type_key(name)]),
+            Self::Publisher(name) => sql!(
+                "e.key IN (WITH RECURSIVE unit (id) AS (
+                   SELECT h.id FROM entity h WHERE h.kind = 'organization' AND (h.id = {} OR h.sort_name = {}) AND {}
+                   UNION SELECT h.id FROM unit u JOIN term t ON t.field = {} AND t.value = u.id JOIN entity h ON h.key = t.entity_key)
+                 SELECT t.entity_key FROM unit u JOIN term t ON t.field = {} AND t.value = u.id)",
+                name.as_str(),
+                sort_name(name),
+                view.viewer.condition("h"),
+                Tie::Affiliation.code(),
+                Tie::Publisher.code()
+            ),
+            Self::Overlaps(coverage) => coverage.overlaps(),
             Self::Has(facet, text) => {
                 let keys = facet.keys_for(text);
                 if kind == Some(Kind::Record) {

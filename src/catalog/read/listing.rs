@@ -12,7 +12,7 @@ use super::{Condition, MEMBER_COLUMNS, MemberCondition, Walk};
 use crate::catalog::{
     Entity, Error, Key, Result, SearchText, View,
     store::{Sql, sql},
-    terms::among_ties,
+    terms::{LOCAL_ID, PART_OF, among_ties},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +53,10 @@ pub enum Relation {
     Referring(Tie),
     /// The parent refers to them.
     Referred(Tie),
+    /// They say that they are part of the parent, a dataset of their catalog.
+    Parts,
+    /// The parent says that it is part of them.
+    Whole,
     /// They, or something that they own, refer to the parent in any way.
     Involving,
 }
@@ -208,7 +212,16 @@ impl Listing {
         // Concatenating keeps SQLite from walking all entities of a kind to find a few.
         let among =
             |keys: Sql| sql!("entity e WHERE e.key IN ({}) AND {}", keys, of_kind("e.kind || ''"));
+        let in_catalog = |own: &'static str, theirs: &'static str| {
+            among(sql!(
+                "SELECT x.key FROM term a {} term t ON t.field = {} AND t.value = a.value {} entity x ON x.key = t.entity_key
+                 WHERE a.entity_key = p.value AND a.field = {} AND x.project_key = (SELECT project_key FROM entity WHERE key = p.value)",
+                join(), theirs, join(), own
+            ))
+        };
         let from = match self.relation {
+            Relation::Parts => in_catalog(LOCAL_ID, PART_OF),
+            Relation::Whole => in_catalog(PART_OF, LOCAL_ID),
             Relation::All => match &self.search {
                 Some(search) => sql!("{} {} entity e ON e.key = s.key WHERE TRUE", search.matches(), join()),
                 None => sql!("entity e WHERE {}", of_kind("e.kind")),

@@ -81,7 +81,10 @@ impl Ledger {
             .iter()
             .map(Arc::as_ref)
             .filter(|entity| {
-                entity.is_active() && !entity.kind().is_agent() && !entity.metadata.is_private()
+                entity.is_active()
+                    && !entity.kind().is_agent()
+                    && !entity.metadata.is_private()
+                    && entity.veil().is_none()
             })
             .collect();
         let ancestry = Ancestry::load(db, &counted).await?;

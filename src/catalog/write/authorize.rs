@@ -12,10 +12,17 @@ use crate::catalog::{
 
 impl Write {
     pub(super) async fn authorize(&self, entity: &Entity) -> Result<()> {
-        if self.viewer.covers(entity.project_key) {
-            return Ok(());
-        }
         let reason = match (entity.kind(), entity.owner_key) {
+            _ if entity
+                .metadata
+                .restriction()
+                .is_some_and(|given| !self.viewer.has_factors_for(given)) =>
+            {
+                "it needs a sign-in with more than one factor"
+            }
+            _ if self.viewer.covers(entity.project_key) || self.viewer.is_bound_to(entity) => {
+                return Ok(());
+            }
             _ if entity.project_key.is_some() => {
                 "it belongs to a project that the token is not bound to"
             }

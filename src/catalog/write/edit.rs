@@ -51,6 +51,8 @@ pub struct Edit {
     pub template: Option<String>,
     /// For a new collection outside any project. Without one, it needs only a name.
     pub profile: Option<&'static Profile>,
+    /// Why what is locked may change.
+    pub override_reason: Option<String>,
 }
 
 impl Edit {
@@ -65,6 +67,7 @@ impl Edit {
             members: Vec::new(),
             template: None,
             profile: None,
+            override_reason: None,
         }
     }
 
@@ -113,6 +116,7 @@ impl Write {
             .await?;
         let (mut revisions, mut lists) = (Vec::new(), Vec::new());
         for mut edit in edits {
+            self.allow_override(edit.override_reason.as_deref())?;
             let revision = self.revise(&mut edit, &mentioned, &projects).await?;
             lists.push(self.plan_lists(edit, &revision, &mentioned).await?);
             revisions.push(revision);
@@ -204,6 +208,11 @@ impl Write {
         if let Some(patch) = edit.patch.take() {
             patch(&mut revision.after.metadata)?;
             revision.after.metadata.normalize();
+        }
+        // No edit takes an entity out from under Livewire's rules.
+        let project = revision.after.project_key.and_then(|key| projects.get(&key));
+        if revision.before.as_ref().or(project).is_some_and(|model| model.metadata.is_livewire()) {
+            revision.after.metadata.make_livewire();
         }
         revision.after.edited |= revision.is_change();
         self.check_shortcode(&revision).await?;

@@ -15,7 +15,7 @@ impl Write {
             return Ok(());
         }
         let columns = sql!(
-            "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, is_private, tombstone, minted_pid, metadata"
+            "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, reason, is_private, tombstone, minted_pid, metadata"
         );
         let copy = sql!(
             "INSERT INTO revision ({}) SELECT {} FROM entity WHERE key {}",
@@ -29,8 +29,8 @@ impl Write {
     /// Logs the entities `e` that meet a condition, as they now are.
     pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
         let entries = sql!(
-            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, project_key, created_by, is_private, under_embargo, left_project_key)
-             SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.project_key, e.created_by, e.is_private,
+            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, owner_key, project_key, created_by, is_private, under_embargo, left_project_key)
+             SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.owner_key, e.project_key, e.created_by, e.is_private,
                EXISTS (SELECT 1 FROM entity p WHERE p.key = e.project_key AND p.key <> e.key AND p.hides_until IS NOT NULL),
                (SELECT r.project_key FROM revision r WHERE r.key = e.key AND r.version = e.version - 1
                   AND r.project_key <> e.project_key AND r.lifecycle = e.lifecycle)
@@ -54,7 +54,11 @@ impl Write {
         }
         let projects = Sql::among_keys(projects.iter().copied());
         self.db()
-            .execute(sql!("UPDATE entity SET hides_until = NULL WHERE key {}", projects.clone()))
+            .execute(sql!(
+                "UPDATE entity SET hides_until = NULL WHERE key {} AND hides_until <= {}",
+                projects.clone(),
+                self.today.as_str()
+            ))
             .await?;
         self.log(
             Action::Revealed,

@@ -10,6 +10,7 @@ mod capabilities;
 mod delete;
 mod edit;
 mod freeze;
+mod lock;
 mod log;
 mod members;
 mod places;
@@ -61,6 +62,7 @@ pub struct Write {
     rules: Option<select::Rules>,
     /// Whether it speaks for whole lists, so that a new rule may take the place of members.
     pub replaces_lists: bool,
+    override_reason: Option<String>,
     first_key: Key,
     next_key: Key,
     /// The number of the last entry that it has put into the change log.
@@ -90,6 +92,7 @@ impl Catalog {
             reshaped: Vec::new(),
             rules: None,
             replaces_lists: false,
+            override_reason: None,
             first_key: next_key,
             next_key,
             last_change: None,

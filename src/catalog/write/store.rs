@@ -54,8 +54,9 @@ impl Revision {
 
     fn moves_rollups(&self) -> bool {
         let contribution = self.after.metadata.contribution();
-        self.before.as_ref().is_none_or(|before| before.metadata.contribution() != contribution)
-            || self.is_displacement()
+        self.before.as_ref().is_none_or(|before| {
+            before.metadata.contribution() != contribution || before.veil() != self.after.veil()
+        }) || self.is_displacement()
     }
 
     /// Gives it to a dataset, project or umbrella project.
@@ -95,6 +96,7 @@ impl Write {
             updated_at: self.now,
             created_by: self.viewer.caller.name.clone(),
             updated_by: self.viewer.caller.name.clone(),
+            reason: None,
             tombstone: None,
             is_past: false,
             minted_pid: None,
@@ -175,6 +177,7 @@ impl Write {
     /// Gives a changed entity its new version, and a published one its PID.
     fn stamp(&mut self, revision: &mut Revision, plan: &mut Plan) -> Result<()> {
         let is_change = revision.is_change();
+        let reason = self.check_lock(revision)?;
         let Revision { before, after: entity } = revision;
         let action = match (before.as_ref().map(|before| before.lifecycle), entity.lifecycle) {
             (None, _) => Action::Created,
@@ -190,7 +193,7 @@ impl Write {
         }
         if is_version && before.is_some() {
             plan.superseded.push(entity.key);
-            entity.version = entity.version.saturating_add(1);
+            (entity.version, entity.reason) = (entity.version.saturating_add(1), reason);
             (entity.updated_at, entity.updated_by) = (self.now, self.viewer.caller.name.clone());
         }
         if entity.lifecycle != Lifecycle::Draft && entity.pid().is_none() {
@@ -220,7 +223,7 @@ struct Plan {
     ids: HashSet<String>,
     superseded: Vec<Key>,
     actions: BTreeMap<Action, Vec<Key>>,
-    /// The projects whose embargo is lifted.
+    /// The projects whose embargo is lifted, or whose restriction has changed.
     opened: Vec<Key>,
 }
 
@@ -268,9 +271,11 @@ impl Plan {
                 .map(|pid| (FORMER_PID, identifier_key(pid)));
             self.terms.extend(terms.into_iter().chain(former).map(row));
         }
-        if before.as_ref().is_some_and(|before| before.hides_until(today).is_some())
-            && after.hides_until(today).is_none()
-        {
+        let hid_more = |before: &Arc<Entity>| {
+            before.hides_until(today).is_some()
+                || (before.veil().is_some() && before.veil() != after.veil())
+        };
+        if before.as_ref().is_some_and(hid_more) && after.hides_until(today).is_none() {
             self.opened.push(after.key);
         }
         if moves_rollups {

@@ -11,6 +11,7 @@ use fonds_entity::{
     },
     values::{AccessRights, DataManagementPlan, Date, File, Language, Publication},
 };
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
 use super::{
@@ -134,6 +135,10 @@ fn map_project(m: &mut Mapping<'_>, project: &mut Project, links: &mut Links) {
     m.many("publications", &mut project.publications, PUBLICATION);
     m.many("grants", &mut project.grants, GRANT);
     m.one("fundingNote", &mut project.funding_note, TEXT);
+    m.one("iri", &mut project.iri, TEXT);
+    m.one("jsonLdContext", &mut project.json_ld_context, TEXT);
+    m.many("participatingOrganizations", &mut project.participating_organizations, REFERENCE);
+    map_group(m, "catalogued", &mut project.catalogued);
     let collections = map_lists(m, links, &[("collections", Kind::Collection)]);
     m.fixed("collections", links.has_own_list.then(Vec::<Value>::new));
     links.members = m.peek("collections").map(|_| collections);
@@ -148,6 +153,8 @@ fn map_dataset(m: &mut Mapping<'_>, dataset: &mut Dataset, links: &mut Links) {
         m,
         [&mut dataset.date_created, &mut dataset.date_modified, &mut dataset.date_published],
     );
+    map_group(m, "catalogued", &mut dataset.catalogued);
+    map_group(m, "offering", &mut dataset.offering);
     m.many("records", &mut links.records, TEXT);
 }
 
@@ -183,12 +190,20 @@ fn map_collection(m: &mut Mapping<'_>, collection: &mut Collection, links: &mut 
     links.members = Some(members);
 }
 
+/// Fields that the specification lacks, as the model stores them. They may restrict, so none is skipped.
+fn map_group<T: Default + PartialEq + Serialize + DeserializeOwned>(
+    m: &mut Mapping<'_>,
+    key: &'static str,
+    group: &mut T,
+) {
+    let mut given = Some(std::mem::take(group)).filter(|given| *given != T::default());
+    m.indivisible(key, &mut given, as_stored());
+    *group = given.unwrap_or_default();
+}
+
 /// What the RDA Collections API and openDS say of a collection.
 fn map_actionable(m: &mut Mapping<'_>, collection: &mut Collection) {
-    let mut capabilities =
-        Some(collection.capabilities.clone()).filter(|given| *given != Default::default());
-    m.one("capabilities", &mut capabilities, as_stored());
-    collection.capabilities = capabilities.unwrap_or_default();
+    map_group(m, "capabilities", &mut collection.capabilities);
     m.indivisible("rule", &mut collection.rule, RULE);
     m.one("frozen", &mut collection.frozen, as_stored());
     m.one("hasAccessRestrictions", &mut collection.has_access_restrictions, RESTRICTION);
@@ -226,6 +241,7 @@ fn map_organization(m: &mut Mapping<'_>, organization: &mut Organization) {
     m.one("name", &mut organization.name, TEXT);
     let alternative_name = m.spelled("alternativeName", &["alternativeNames"]);
     m.usually_one(alternative_name, &mut organization.alternative_names, LANG_STRING);
+    m.one("parent", &mut organization.parent, REFERENCE);
     m.one("url", &mut organization.url, URL);
     m.one("address", &mut organization.address, ADDRESS);
     m.one("email", &mut organization.email, TEXT);

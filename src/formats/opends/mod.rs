@@ -11,11 +11,11 @@ use fonds_entity::{
     values::{Date, Rule, RuleType, TextOrUrl},
 };
 use serde_json::Value;
-use values::{FILTER, LICENSE, PARTY, PLAIN_TEXT, RELATIONSHIP, STATUS, TOMBSTONE};
+use values::{FILTER, PARTY, RELATIONSHIP, STATUS, TOMBSTONE};
 
 use super::{
     Computed, Emit, Entry, Envelope, Format, Input, Layout, Links, OutputFile, ReadError, Unit,
-    codecs::{MOMENT, RFC_3339, SMALL_INTEGER, TEXT, text_at},
+    codecs::{LICENSE, MOMENT, PLAIN_TEXT, RFC_3339, SMALL_INTEGER, TEXT, text_at},
     documents::Documents,
     mapping::Mapping,
 };
@@ -71,6 +71,7 @@ impl Format for OpenDs {
             computed,
             status,
             tombstone,
+            ..
         } = entry;
         m.fixed("@id", id.as_str());
         m.fixed("@type", if is_record { "ods:DigitalSpecimen" } else { "VirtualCollection" });

@@ -3,8 +3,8 @@
 use fonds_entity::{
     Lifecycle,
     values::{
-        EntityRelationship, Identifier, LangString, License, Party, PartyRole, PartyType,
-        RelatedPid, Relationship, Rule, Tombstone,
+        EntityRelationship, Identifier, Party, PartyRole, PartyType, RelatedPid, Relationship,
+        Rule, Tombstone,
     },
 };
 
@@ -30,22 +30,6 @@ pub const STATUS: Codec<Lifecycle> = Codec {
             .or(Some(Lifecycle::Draft)),
     },
     write: |status| format!("{status:?}").into(),
-};
-
-/// A text in no stated language.
-pub const PLAIN_TEXT: Codec<LangString> = Codec {
-    read: |node| Some(LangString::single(LangString::UNKNOWN_LANGUAGE, node.text()?)),
-    write: |text| text.pick([]).into(),
-};
-
-pub const LICENSE: Codec<License> = Codec {
-    read: |node| {
-        let text = node.text()?;
-        let (uri, label) =
-            if text.contains("://") { (Some(text), None) } else { (None, Some(text)) };
-        Some(License { uri, label, ..License::default() })
-    },
-    write: |license| license.identity().into(),
 };
 
 pub const FILTER: Codec<Rule> = object!(map_filter);

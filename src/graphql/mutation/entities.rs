@@ -87,8 +87,13 @@ impl EntityMutations {
         #[graphql(desc = "Refuse the change unless it is at this version.")]
         expected_version: Option<i32>,
         #[graphql(desc = "The changes.")] patch: DatasetPatch,
+        #[graphql(
+            desc = "For an admin: why the title or description of a published Livewire dataset may change."
+        )]
+        override_reason: Option<String>,
     ) -> Result<Dataset> {
-        save_one(ctx, patch.into_edit(existing(id, expected_version))).await
+        save_one(ctx, Edit { override_reason, ..patch.into_edit(existing(id, expected_version)) })
+            .await
     }
 
     /// Creates a collection.

@@ -49,7 +49,9 @@ impl<T: InputObjectType> InputType for Patch<T> {
         };
         fields
             .iter_mut()
-            .filter(|(name, _)| !["extras", "descriptiveMetadata"].contains(&name.as_str()))
+            .filter(|(name, _)| {
+                !["extras", "descriptiveMetadata", "identifierSchema"].contains(&name.as_str())
+            })
             .for_each(|(_, value)| tidy(value));
         let given = fields.keys().cloned().collect();
         Ok(Self {

@@ -6,7 +6,10 @@ use fonds_entity::{
     values::LangString,
 };
 
-use super::{Organization, Person, collection::MemberLists, group::Shared, node::Core, referred};
+use super::{
+    Maybe, Organization, Person, collection::MemberLists, first_referred, group::Shared,
+    node::Core, referred,
+};
 use crate::{
     catalog::{Relation, Result},
     graphql::connection::lists,
@@ -27,7 +30,7 @@ lists!(AgentLists {
     records: Record, RecordFilter => Relation::Referring(Tie::Attribution);
     /// The projects that they fund.
     funded_projects: Project, ProjectFilter => Relation::Referring(Tie::Funder);
-    /// The projects and umbrella projects that name them as a contact.
+    /// The datasets, projects and umbrella projects that name them as a contact.
     contact_for: AnyEntity, EntityFilter => Relation::Referring(Tie::Contact);
 });
 
@@ -39,6 +42,10 @@ lists!(PersonLists {
 lists!(OrganizationLists {
     /// The persons who belong to it.
     persons: Person, PersonFilter => Relation::Referring(Tie::Affiliation);
+    /// The organizations that are part of it.
+    sub_organizations: Organization, OrganizationFilter => Relation::Referring(Tie::Affiliation);
+    /// The datasets that it publishes itself.
+    published_datasets: Dataset, DatasetFilter => Relation::Referring(Tie::Publisher);
 });
 
 /// A person.
@@ -101,6 +108,11 @@ impl Organization {
     #[graphql(flatten)]
     fn membership(&self) -> Shared<MemberLists> {
         Shared(MemberLists(Some(self.entity.clone())))
+    }
+
+    /// The organization that it is part of.
+    async fn parent(&self, ctx: &Context<'_>) -> Maybe<Organization> {
+        first_referred(ctx, self.fields.parent.as_slice()).await
     }
 
     /// The first of `alternativeNames`.

@@ -1,25 +1,33 @@
 //! The type `Dataset`.
 
 use async_graphql::{Context, Object};
-use fonds_entity::{metadata, values::Url};
+use fonds_entity::{
+    Kind, metadata,
+    values::{Date, Distribution, Period, Url},
+};
 
 use super::{
-    Dataset, Maybe, Project,
-    access::{Access, unless_withheld},
+    Agent, Dataset, Maybe, Organization, Project,
+    access::{Access, links_are_withheld, unless_withheld},
     collection::MemberLists,
+    contact::{self, Contact},
+    first_referred,
     group::Shared,
+    maybe,
     node::Core,
-    required_owner,
+    referred, required_owner,
     rollups::Rollups,
 };
 use crate::{
-    catalog::{Relation, Result},
-    graphql::connection::lists,
+    catalog::{Listing, Relation, Result},
+    graphql::{connection::lists, loader::Loader},
 };
 
 lists!(DatasetLists {
     /// Its records.
     records: Record, RecordFilter => Relation::Owned;
+    /// The datasets of its catalog whose `isPartOf` names it.
+    parts: Dataset, DatasetFilter => Relation::Parts;
 });
 
 /// A part of a project's records. Each record is in exactly one.
@@ -63,5 +71,64 @@ impl Dataset {
     /// Where to download it. Withheld from the public unless it is open.
     async fn distribution(&self, ctx: &Context<'_>) -> Maybe<&Url> {
         unless_withheld(ctx, &self.entity, self.fields.distribution.as_ref()).await
+    }
+
+    /// The ways to get it, as its catalog lists them.
+    async fn distributions(&self, ctx: &Context<'_>) -> Result<Vec<Distribution>> {
+        let mut all = self.fields.offering.distributions.to_vec();
+        if !all.is_empty() && links_are_withheld(ctx, &self.entity).await? {
+            all.iter_mut().for_each(Distribution::remove_links);
+        }
+        Ok(all)
+    }
+
+    /// `datePublished`, or what its catalog has in place of a date.
+    async fn issued(&self) -> Option<&str> {
+        self.fields.offering.issued.as_deref().or(self
+            .fields
+            .date_published
+            .as_ref()
+            .map(Date::as_str))
+    }
+
+    /// `dateModified`, or what its catalog has in place of a date, such as `R/P1D`.
+    async fn modified(&self) -> Option<&str> {
+        self.fields.offering.modified.as_deref().or(self
+            .fields
+            .date_modified
+            .as_ref()
+            .map(Date::as_str))
+    }
+
+    /// The start and end of `temporal`, where that can be read.
+    async fn period(&self) -> Option<Period> {
+        Period::read(self.fields.offering.temporal.as_deref()?)
+    }
+
+    /// The dataset that `isPartOf` names.
+    async fn part_of(&self, ctx: &Context<'_>) -> Maybe<Dataset> {
+        self.fields.offering.is_part_of.as_ref()?;
+        let listing = Listing::new(Some(Kind::Dataset), Relation::Whole);
+        maybe(async { Loader::of(ctx)?.first(listing, self.entity.key).await }).await
+    }
+
+    /// The organizations that publish it. Each has its `parent`.
+    async fn publishers(&self, ctx: &Context<'_>) -> Result<Vec<Organization>> {
+        referred(ctx, &self.fields.offering.publishers).await
+    }
+
+    /// The first of `publishers`.
+    async fn publisher(&self, ctx: &Context<'_>) -> Maybe<Organization> {
+        first_referred(ctx, &self.fields.offering.publishers).await
+    }
+
+    /// Whom to contact, each with a role and an organization.
+    async fn contacts(&self) -> Vec<Contact<'_>> {
+        self.fields.catalogued.contacts.iter().map(Contact).collect()
+    }
+
+    /// The agents of `contacts`.
+    async fn contact_points(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
+        referred(ctx, &Vec::from_iter(contact::agents(&self.fields.catalogued.contacts))).await
     }
 }

@@ -66,6 +66,11 @@ impl Version {
         &self.0.entity.updated_by
     }
 
+    /// Why it changed the title or description of a published Livewire dataset.
+    async fn reason(&self) -> Option<&str> {
+        self.0.entity.reason.as_deref()
+    }
+
     /// The entity's own fields in the format `dasch`, with `__lifecycle`. Members are under `entity`.
     async fn snapshot(&self) -> &Value {
         &self.0.snapshot

@@ -4,6 +4,7 @@
 mod access;
 mod agents;
 mod collection;
+mod contact;
 mod dataset;
 mod group;
 mod history;
@@ -69,4 +70,8 @@ async fn referred<T: Wrapper>(ctx: &Context<'_>, ids: &[Reference]) -> Result<Ve
         .filter(|agent| agent.is_active())
         .filter_map(T::wrap)
         .collect())
+}
+
+async fn first_referred<T: Wrapper>(ctx: &Context<'_>, ids: &[Reference]) -> Maybe<T> {
+    referred(ctx, ids).await.map(|agents| agents.into_iter().next()).transpose()
 }

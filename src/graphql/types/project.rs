@@ -1,11 +1,20 @@
 //! The type `Project`.
 
 use async_graphql::{Context, Object};
-use fonds_entity::{Kind, metadata};
+use fonds_entity::{Kind, metadata, values::Reference};
 
 use super::{
-    Agent, Maybe, Project, UmbrellaProject, access::Access, collection::MemberLists, group::Shared,
-    maybe, node::Core, referred, rollups::Rollups, values::Grant,
+    Agent, Maybe, Organization, Project, UmbrellaProject,
+    access::Access,
+    collection::MemberLists,
+    contact::{self, Contact},
+    first_referred,
+    group::Shared,
+    maybe,
+    node::Core,
+    referred,
+    rollups::Rollups,
+    values::Grant,
 };
 use crate::{
     catalog::{Listing, Relation, Result},
@@ -74,16 +83,34 @@ impl Project {
         referred(ctx, &funders).await
     }
 
-    /// Whom to contact.
+    /// Whom to contact: those that it names, and those of its `contacts`.
     async fn contact_points(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
-        referred(ctx, &self.fields.contact_points).await
+        referred(ctx, &self.contact_ids()).await
     }
 
     /// The first of `contactPoints`.
     async fn contact_point(&self, ctx: &Context<'_>) -> Maybe<Agent> {
-        referred(ctx, &self.fields.contact_points)
-            .await
-            .map(|agents| agents.into_iter().next())
-            .transpose()
+        first_referred(ctx, &self.contact_ids()).await
+    }
+
+    /// The contacts of its catalog, each with a role and an organization.
+    async fn contacts(&self) -> Vec<Contact<'_>> {
+        self.fields.catalogued.contacts.iter().map(Contact).collect()
+    }
+
+    /// The organizations that take part in it.
+    async fn participating_organizations(&self, ctx: &Context<'_>) -> Result<Vec<Organization>> {
+        referred(ctx, &self.fields.participating_organizations).await
+    }
+}
+
+impl Project {
+    fn contact_ids(&self) -> Vec<Reference> {
+        self.fields
+            .contact_points
+            .iter()
+            .cloned()
+            .chain(contact::agents(&self.fields.catalogued.contacts))
+            .collect()
     }
 }

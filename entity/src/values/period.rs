@@ -1,0 +1,86 @@
+//! The time that a dataset covers, read from the ways in which catalogs write it.
+
+use async_graphql::{InputObject, SimpleObject};
+use jiff::{Span, Timestamp, tz::TimeZone};
+
+use super::Date;
+
+/// A span of time. Each end counts in full: a period that ends in `2020` has all of that year.
+#[derive(Clone, Debug, PartialEq, SimpleObject, InputObject)]
+#[graphql(input_name = "PeriodInput")]
+pub struct Period {
+    /// Its start, unless that is open.
+    pub start: Option<Date>,
+    /// Its end, unless that is open.
+    pub end: Option<Date>,
+}
+
+impl Period {
+    /// An ISO 8601 interval, one date, or a loose range such as `2010-2012` or `2010 to present`.
+    pub fn read(text: &str) -> Option<Self> {
+        let repeated = text.split_once('/').filter(|(count, _)| count.starts_with('R'));
+        let text = repeated.map_or(text, |(_, interval)| interval);
+        if let Ok(date) = text.parse::<Date>() {
+            return Some(Self { start: Some(date.clone()), end: Some(date) });
+        }
+        let mut halves = ["/", " to ", " - ", "–", "--", "-"]
+            .into_iter()
+            .filter_map(|sign| text.split_once(sign));
+        halves.find_map(|(start, end)| Self::between(start.trim(), end.trim()))
+    }
+
+    fn between(start: &str, end: &str) -> Option<Self> {
+        let side = |text: &str, other: &str, is_end: bool| {
+            if ["", "..", "present", "current", "ongoing", "now"]
+                .contains(&text.to_lowercase().as_str())
+            {
+                return Some(None);
+            }
+            let shifted = || {
+                let (span, from) =
+                    (text.parse::<Span>().ok()?, other.parse::<Date>().ok()?.start()?);
+                let from = Timestamp::from_millisecond(from).ok()?.to_zoned(TimeZone::UTC);
+                let moment = from.checked_add(if is_end { span } else { span.negate() }).ok()?;
+                Date::at(moment.timestamp().as_millisecond() - i64::from(is_end))
+            };
+            text.parse().ok().or_else(shifted).map(Some)
+        };
+        let period = Self { start: side(start, end, false)?, end: side(end, start, true)? };
+        let (first, last) = period.milliseconds();
+        (first <= last && (period.start.is_some() || period.end.is_some())).then_some(period)
+    }
+
+    /// Its first and its last since 1970.
+    pub fn milliseconds(&self) -> (i64, i64) {
+        (
+            self.start.as_ref().and_then(Date::start).unwrap_or(i64::MIN),
+            self.end.as_ref().and_then(Date::period).map_or(i64::MAX, |(_, after)| after - 1),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Date, Period};
+
+    #[test]
+    fn reads_intervals_and_loose_ranges() {
+        for (text, expected) in [
+            ("2010-01-01/2012-06-30T12:00:00Z", Some(["2010-01-01", "2012-06-30"])),
+            ("2010-2012", Some(["2010", "2012"])),
+            ("2010/2012", Some(["2010", "2012"])),
+            ("2010-03 to Present", Some(["2010-03", ""])),
+            ("R/2010-01-01/P1Y", Some(["2010-01-01", "2010-12-31"])),
+            ("P1M/2010-02-01", Some(["2010-01-01", "2010-02-01"])),
+            ("1999", Some(["1999", "1999"])),
+            ("2012/2010", None),
+            ("03/04/2021", None),
+            ("every spring", None),
+        ] {
+            let day =
+                |date: Option<Date>| date.map(|date| date.day().to_owned()).unwrap_or_default();
+            let found = Period::read(text).map(|period| [period.start, period.end].map(day));
+            assert_eq!(found, expected.map(|ends| ends.map(str::to_owned)), "{text}");
+        }
+    }
+}

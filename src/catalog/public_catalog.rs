@@ -1,0 +1,63 @@
+//! All datasets that the public sees, as one catalog of DCAT-US.
+
+use std::{collections::BTreeSet, sync::Arc};
+
+use fonds_entity::{
+    Kind,
+    metadata::{Dataset, KindFields},
+    values::{AccessLevel, AccessRights},
+};
+use serde_json::Value;
+
+use super::{Caller, Catalog, Listing, Relation, Result, Window, render::Extent, viewer::ruling};
+use crate::formats::{DataCatalog, Format};
+
+const PAGE_SIZE: usize = 200;
+
+impl Catalog {
+    /// One page of them, and the window of the next if there is one.
+    pub async fn public_datasets(
+        &self,
+        window: Option<Window>,
+    ) -> Result<(Vec<Value>, Option<Window>)> {
+        let (reader, window) =
+            (self.reader(Caller::anonymous()), window.unwrap_or(Window::first(PAGE_SIZE)));
+        let viewer = reader.viewer().await?;
+        let view = reader.view(&viewer);
+        let page = view.page(&Listing::new(Some(Kind::Dataset), Relation::All), &window, 0).await?;
+        let datasets: Vec<Arc<_>> = page.hits.iter().filter_map(|hit| hit.entity.clone()).collect();
+        let mut entries = view.entries(&datasets, Extent::Sample).await?;
+        view.compute(&mut datasets.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Sample)
+            .await?;
+        let projects = datasets.iter().filter_map(|dataset| dataset.project_key);
+        let projects = view.db.by_keys(projects.collect::<BTreeSet<_>>()).await?;
+
+        let (format, mut written): (&dyn Format, _) = (&DataCatalog::DcatUs, Vec::new());
+        for (dataset, mut entry) in datasets.iter().zip(entries) {
+            let ruling = ruling(dataset, &projects);
+            let is_withheld = viewer.withholds_links(dataset, ruling);
+            if is_withheld {
+                entry.metadata.remove_links();
+            }
+            entry.metadata.identity.extras = None;
+            if let Some(Dataset { catalogued, offering, .. }) =
+                Dataset::of_mut(&mut entry.metadata.fields)
+            {
+                if !is_withheld
+                    && ruling.metadata.usage.access_rights == Some(AccessRights::Embargoed)
+                {
+                    catalogued.access_level.get_or_insert(AccessLevel::Public);
+                }
+                // Identifiers of different catalogs could meet, unless they are URIs.
+                let is_local = |identifier: &mut String| !identifier.contains("://");
+                catalogued.identifier.take_if(is_local);
+                let catalog = entry.computed.owner.as_deref().unwrap_or_default();
+                if let Some(whole) = offering.is_part_of.take_if(is_local) {
+                    offering.is_part_of = Some(format!("{catalog}/{whole}"));
+                }
+            }
+            written.push(format.write(&entry));
+        }
+        Ok((written, page.hits.last().filter(|_| page.has_next).map(|last| window.after(last))))
+    }
+}

@@ -1,0 +1,61 @@
+//! `/data.json`, written a page at a time.
+
+use axum::{
+    Extension,
+    body::Body,
+    extract::State,
+    http::{HeaderMap, header::CONTENT_TYPE},
+    response::{IntoResponse, Response},
+};
+use futures_util::{StreamExt, stream};
+use serde_json::{Value, json};
+
+use super::{App, observe::ClientAddress, rejection::Rejection};
+use crate::{
+    catalog::{Error, Result, Window},
+    formats::DataCatalog,
+};
+
+/// It is the same for every caller, so a token is not looked at.
+pub async fn show(
+    State(app): State<App>,
+    Extension(address): Extension<ClientAddress>,
+    headers: HeaderMap,
+) -> Response {
+    let first = async {
+        app.admit(address, "").await?;
+        Ok::<_, Rejection>(page(&app, None).await?)
+    };
+    let (datasets, next) = match first.await {
+        Ok(page) => page,
+        Err(rejection) => return rejection.respond(|error| format!("{error}\n")),
+    };
+    let standard = DataCatalog::DcatUs.standard();
+    let head = format!(
+        r#"{{"@context":"{standard}/catalog.jsonld","@id":{},"@type":"dcat:Catalog","conformsTo":"{standard}","dataset":["#,
+        json!(app.site(&headers).url("/data.json"))
+    );
+    // An error cuts the response off, so that no harvester takes a part for the whole.
+    let later = stream::try_unfold(next, move |window| {
+        let app = app.clone();
+        async move {
+            let Some(window) = window else { return Ok::<_, Error>(None) };
+            page(&app, Some(window)).await.map(Some)
+        }
+    });
+    let mut separator = "";
+    let lines = stream::iter([Ok(datasets)]).chain(later).map(move |page| {
+        let line =
+            |dataset: &Value| format!("{}\n{dataset}", std::mem::replace(&mut separator, ","));
+        page.map(|datasets| datasets.iter().map(line).collect::<String>())
+    });
+    let body = stream::iter([Ok(head)]).chain(lines).chain(stream::iter([Ok("\n]}\n".to_owned())]));
+    ([(CONTENT_TYPE, "application/json")], Body::from_stream(body)).into_response()
+}
+
+/// Each page has the time of a request.
+async fn page(app: &App, window: Option<Window>) -> Result<(Vec<Value>, Option<Window>)> {
+    let page =
+        app.settings.time_limits().apply(Box::pin(app.catalog.public_datasets(window))).await;
+    page.inspect_err(|error| tracing::error!("{}", error.full_text()))
+}
