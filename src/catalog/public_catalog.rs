@@ -50,8 +50,10 @@ impl Catalog {
                 }
                 // Identifiers of different catalogs could meet, unless they are URIs.
                 let is_local = |identifier: &mut String| !identifier.contains("://");
-                catalogued.identifier.take_if(is_local);
                 let catalog = entry.computed.owner.as_deref().unwrap_or_default();
+                catalogued
+                    .identifier
+                    .take_if(|own| is_local(own) || dataset.id != format!("{catalog}/{own}"));
                 if let Some(whole) = offering.is_part_of.take_if(is_local) {
                     offering.is_part_of = Some(format!("{catalog}/{whole}"));
                 }

@@ -57,6 +57,7 @@ impl dyn Format {
             }
         }
         entry.metadata = serde_json::from_value(merged)?;
+        self.keep_unspoken_parts(&mut entry.metadata, old);
         Ok(())
     }
 }

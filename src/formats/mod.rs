@@ -24,7 +24,7 @@ use std::fmt;
 pub use catalog::{Card, Cards, DataCatalog};
 pub use documents::in_list;
 pub use entry::{Computed, Entry, Links, Listed};
-use fonds_entity::Kind;
+use fonds_entity::{Kind, metadata::Metadata};
 pub use gaps::apply_difference;
 pub use input::{Input, ReadError};
 pub use json::{MAX_NESTING, child_pointer, digest, sha256};
@@ -85,6 +85,9 @@ pub trait Format: Sync {
 
     /// Declares where each field of the model stands in the format, for reading and writing alike.
     fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry);
+
+    /// Carries over what it cannot say inside a field that it does have.
+    fn keep_unspoken_parts(&self, _new: &mut Metadata, _old: &Metadata) {}
 
     fn layout(&self) -> Layout;
 

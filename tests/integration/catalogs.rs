@@ -192,10 +192,19 @@ async fn an_odd_dataset_is_kept_with_a_warning() {
     );
     assert_mentions(&run.stdout, &["9 datasets"]);
     assert_same_json(&app.export("dcat-us", "snow-office"), &file, "");
-    assert_mentions(
-        &app.import(&[file], &["--prune"]).ok().stdout,
-        &["9 datasets: 0 new, 0 updated, 9 unchanged"],
+    let longer = federal(
+        [
+            &[federal_dataset("https://example.org/1"), federal_dataset("https://example.org/1")],
+            items(&file["dataset"]),
+        ]
+        .concat(),
     );
+    assert_mentions(
+        &app.import(&[longer], &["--prune"]).ok().stdout,
+        &["2 new, 0 updated, 9 unchanged\n"],
+    );
+    let listed = column(&data_json(&app.anonymous()).await["dataset"], "identifier");
+    assert_eq!(listed.iter().filter(|id| *id == "https://example.org/1").count(), 1);
     let found = app
         .admin()
         .get(r#"{ dataset(id: "snow-office/odd") { title modified dateModified } }"#)

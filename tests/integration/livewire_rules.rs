@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::{
-    app::{Client, TestApp, column, items},
+    app::{Client, TestApp, assert_mentions, column, items},
     builders::with,
     catalogs::{federal, federal_dataset, livewire, livewire_dataset},
 };
@@ -176,4 +176,22 @@ async fn a_published_title_changes_only_for_an_admin_with_a_reason() {
             r#"updateDataset(id: "draft", patch: { title: "B" })"#,
         ])
         .await;
+}
+
+#[tokio::test]
+async fn dcat_us_lifts_no_restriction() {
+    let mut guarded = livewire_dataset("roles");
+    guarded["distribution"][0]["accessRole"] = json!(["api"]);
+    let closed = with(livewire_dataset("closed"), json!({ "accessRestriction": "project" }));
+    let app = TestApp::with(&[livewire("t", vec![guarded.clone(), closed.clone()])]).await;
+    let export = app.fonds(&["export", "--format", "dcat-us", "t"]).ok();
+    assert_mentions(&export.stderr, &["what the public does not get"]);
+    assert_eq!(column(&export.json()["dataset"], "accessLevel"), ["restricted public"; 2]);
+    app.import(&[export.json()], &[]).ok();
+    let late = (0..8).map(|number| federal_dataset(&number.to_string())).chain([guarded, closed]);
+    let late = federal(late.collect::<Vec<_>>());
+    app.import(std::slice::from_ref(&late), &[]).ok();
+    assert_eq!(linked(&app.anonymous()).await, "");
+    assert_eq!(linked(&app.admin()).await, "roles closed roles closed");
+    assert_eq!(app.export("dcat-us", "snow-office"), late);
 }

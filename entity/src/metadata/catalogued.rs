@@ -117,6 +117,13 @@ impl Metadata {
         }
     }
 
+    /// Whether a restriction or an access role keeps anything of it from the public.
+    pub fn is_guarded(&self) -> bool {
+        let mut distributions =
+            self.offering().into_iter().flat_map(|own| own.distributions.iter());
+        self.restriction().is_some() || distributions.any(|one| !one.access_roles.is_empty())
+    }
+
     /// Makes Livewire's rules apply to it.
     pub fn make_livewire(&mut self) {
         let own = match &mut self.fields {

@@ -72,6 +72,10 @@ pub struct Distribution {
 impl Distribution {
     pub const TYPES: [&str; 4] = ["api", "by-request", "download-external", "download-livewire"];
 
+    pub fn links(&self) -> impl Iterator<Item = &String> {
+        self.access_url.iter().chain(&self.download_url)
+    }
+
     pub fn remove_links(&mut self) {
         (self.access_url, self.download_url) = (None, None);
     }

@@ -18,8 +18,17 @@ pub struct Period {
 impl Period {
     /// An ISO 8601 interval, one date, or a loose range such as `2010-2012` or `2010 to present`.
     pub fn read(text: &str) -> Option<Self> {
-        let repeated = text.split_once('/').filter(|(count, _)| count.starts_with('R'));
-        let text = repeated.map_or(text, |(_, interval)| interval);
+        if let Some((count, interval)) =
+            text.strip_prefix('R').and_then(|rest| rest.split_once('/'))
+        {
+            let (start, end) = interval.split_once('/')?;
+            return match (count.parse::<i64>(), end.parse::<Span>()) {
+                (Ok(count), Ok(span)) => {
+                    Self::between(start, &span.checked_mul(count).ok()?.to_string())
+                }
+                _ => Self::between(start, "").filter(|_| count.is_empty()),
+            };
+        }
         if let Ok(date) = text.parse::<Date>() {
             return Some(Self { start: Some(date.clone()), end: Some(date) });
         }
@@ -70,7 +79,9 @@ mod tests {
             ("2010-2012", Some(["2010", "2012"])),
             ("2010/2012", Some(["2010", "2012"])),
             ("2010-03 to Present", Some(["2010-03", ""])),
-            ("R/2010-01-01/P1Y", Some(["2010-01-01", "2010-12-31"])),
+            ("2010-01-01/P1Y", Some(["2010-01-01", "2010-12-31"])),
+            ("R3/2010-01-01/P1Y", Some(["2010-01-01", "2012-12-31"])),
+            ("R/2010-01-01/P1Y", Some(["2010-01-01", ""])),
             ("P1M/2010-02-01", Some(["2010-01-01", "2010-02-01"])),
             ("1999", Some(["1999", "1999"])),
             ("2012/2010", None),

@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use super::List;
 
-const WKT: [&str; 5] = ["POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYCOLLECTION"];
+const WKT: [&str; 6] =
+    ["SRID=4326;", "POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYCOLLECTION"];
 
 /// The places that a dataset covers.
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -136,6 +137,7 @@ mod tests {
                 Some([8.0, 46.0, 9.0, 47.0]),
             ),
             ("MultiPolygon (((8 46, 9 47)), ((7 46.5, 8 46)))", Some([7.0, 46.0, 9.0, 47.0])),
+            ("SRID=4326;POINT(8 46)", Some([8.0, 46.0, 8.0, 46.0])),
             ("Point Reyes", None),
             ("8,46,900,47", None),
             ("NaN,1", None),

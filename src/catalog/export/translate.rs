@@ -117,6 +117,14 @@ impl Export<'_> {
         for violation in violations {
             self.outcome.report.violation(place.clone(), violation);
         }
+        if entity.metadata.is_guarded()
+            && !self.format.read(entity.kind(), &entity.id, json).0.metadata.is_guarded()
+        {
+            let message = format!(
+                "it is restricted, and {name} cannot enforce that: the file has what the public does not get"
+            );
+            self.outcome.report.notice(place.clone(), "restricted", message);
+        }
         for field in self.format.fields_lost(&entity.id, &entity.metadata, json)? {
             self.outcome.report.notice(
                 place.clone(),

@@ -44,7 +44,6 @@ pub fn is_livewire_standard(uri: &str) -> bool {
     uri.to_ascii_lowercase().contains("livewire")
 }
 
-/// Any sign of a restriction counts, since DCAT-US would not enforce it.
 pub fn speaks_livewire(outline: &Value) -> bool {
     let distributions =
         datasets(outline).iter().filter_map(|dataset| dataset["distribution"].as_array()).flatten();
@@ -93,7 +92,7 @@ pub fn split(
     });
     let id = given.map_or_else(|| id_from_publishers(format, input), Ok)?;
 
-    let (mut agents, mut taken) = (HashSet::new(), HashSet::new());
+    let (mut agents, mut uses) = (HashSet::new(), HashMap::new());
     let mut emit_with_agents = |item: Item| {
         for (agent, card) in
             format.read(item.kind, &item.id, &item.json).0.cards.known.unwrap_or_default().iter()
@@ -109,7 +108,7 @@ pub fn split(
         emit(Item { source: id.clone(), ..item })
     };
     let mut rest = each_dataset(input, &mut |pointer, json| {
-        let (identifier, warning) = identify(&json, &mut taken);
+        let (identifier, warning) = identify(&json, &mut uses);
         let implied = Some(Links { project: Some(id.clone()), ..Links::default() });
         emit_with_agents(Item {
             implied,
@@ -134,16 +133,20 @@ pub fn split(
 }
 
 /// A dataset's own identifier, or else one from its content, with a warning.
-fn identify(json: &Value, taken: &mut HashSet<String>) -> (String, Option<String>) {
+fn identify(json: &Value, uses: &mut HashMap<String, usize>) -> (String, Option<String>) {
+    let mut count = |identifier: &String| {
+        *uses.entry(identifier.clone()).and_modify(|uses| *uses += 1).or_insert(1)
+    };
     let problem = match usable(text_at(json, "identifier")) {
-        Some(own) if taken.insert(own.clone()) => return (own, None),
+        Some(own) if count(&own) == 1 => return (own, None),
         Some(_) => "an earlier dataset has its identifier",
         None => "it has no identifier that can serve as an id",
     };
     let stem = format!("dataset-{}", &digest(json)[..12]);
-    // Only its place tells one of several equal datasets from another.
-    let derived = if taken.contains(&stem) { format!("{stem}-{}", taken.len()) } else { stem };
-    taken.insert(derived.clone());
+    let derived = match count(&stem) {
+        1 => stem,
+        number => format!("{stem}-{number}"),
+    };
     (derived, Some(format!("{problem}, so this one was derived from its content")))
 }
 

@@ -10,8 +10,8 @@ use std::sync::Arc;
 pub use agents::{Card, Cards};
 use fonds_entity::{
     Kind,
-    metadata::{Catalogued, Fields, Metadata, Project},
-    values::{AccessLevel, Contact, Reference, Restriction},
+    metadata::{Catalogued, Dataset, Fields, KindFields, Metadata, Project},
+    values::{AccessLevel, Contact, Distribution, Reference, Restriction},
 };
 use serde_json::Value;
 use values::{DOCUMENT, DOCUMENT_URL, LEVEL, RESTRICTION, SAFE_LEVEL};
@@ -71,6 +71,8 @@ impl Format for DataCatalog {
     }
 
     fn map(&self, m: &mut Mapping<'_>, entry: &mut Entry) {
+        // DCAT-US has only its level to tell of a restriction.
+        let is_restricted = !self.is_livewire() && entry.metadata.is_guarded();
         let Entry {
             id, metadata: Metadata { usage, declared, fields, .. }, cards, computed, ..
         } = entry;
@@ -86,7 +88,11 @@ impl Format for DataCatalog {
             }
             Fields::Dataset(dataset) => {
                 let dataset = Arc::make_mut(dataset);
-                dataset.catalogued.access_level = dataset.catalogued.access_level.or(level);
+                let own = &mut dataset.catalogued.access_level;
+                *own = own.or(level);
+                if is_restricted && *own != Some(AccessLevel::NonPublic) {
+                    *own = Some(AccessLevel::RestrictedPublic);
+                }
                 self.map_dataset(m, dataset, id, cards);
                 dataset::map_declared(m, declared);
             }
@@ -95,6 +101,28 @@ impl Format for DataCatalog {
                 agents::map_organization(m, Arc::make_mut(organization))
             }
             _ => {}
+        }
+    }
+
+    /// A link that needed access roles still does after a file that cannot name any.
+    fn keep_unspoken_parts(&self, new: &mut Metadata, old: &Metadata) {
+        let (Self::DcatUs, Some(new), Some(old)) =
+            (self, Dataset::of_mut(&mut new.fields), old.offering())
+        else {
+            return;
+        };
+        for given in
+            new.offering.distributions.iter_mut().filter(|given| given.access_roles.is_empty())
+        {
+            let is_same = |known: &&Distribution| {
+                known.links().any(|link| given.links().any(|other| link == other))
+            };
+            given.access_roles = old
+                .distributions
+                .iter()
+                .filter(is_same)
+                .flat_map(|known| known.access_roles.to_vec())
+                .collect();
         }
     }
 
@@ -151,6 +179,10 @@ impl DataCatalog {
         cards.map_contacts(m, &mut own.contacts, self);
         if !self.is_livewire() {
             m.one("accessLevel", &mut own.access_level, LEVEL);
+            // It is no part of DCAT-US, but whoever wrote it relies on it.
+            if m.peek("accessRestriction").is_some_and(values::is_restriction) {
+                m.one("accessRestriction", &mut own.access_restriction, RESTRICTION);
+            }
             return m.many("references", &mut own.references, DOCUMENT_URL);
         }
         m.one("shortName", &mut own.short_name, TEXT);

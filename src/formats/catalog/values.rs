@@ -44,6 +44,11 @@ pub const RESTRICTION: Codec<Restriction> = Codec {
     write: |restriction| json!(restriction),
 };
 
+pub fn is_restriction(value: &Value) -> bool {
+    let word = value.as_str().map(|text| text.trim().to_lowercase());
+    serde_json::from_value::<Restriction>(word.into()).is_ok()
+}
+
 pub const LICENSE_URI: Codec<License> = Codec { write: |license| json!(license.uri), ..LICENSE };
 
 pub const LANGUAGE: Codec<Language> = Codec {
@@ -71,7 +76,13 @@ fn map_document(m: &mut Mapping<'_>, document: &mut RelatedDocument) {
     m.one("referenceURL", &mut document.url, TEXT);
 }
 
-pub const DISTRIBUTION: Codec<Distribution> = object!(map_distribution);
+pub const DISTRIBUTION: Codec<Distribution> = object!(|m, distribution: &mut Distribution| {
+    map_distribution(m, distribution);
+    // They are no part of DCAT-US, but whoever wrote them relies on them.
+    if m.is_reading() {
+        m.many("accessRole", &mut distribution.access_roles, ACCESS_ROLE);
+    }
+});
 
 fn map_distribution(m: &mut Mapping<'_>, distribution: &mut Distribution) {
     m.fixed("@type", "dcat:Distribution");
