@@ -52,6 +52,14 @@ pub fn prefix(text: &str, bytes: usize) -> &str {
     &text[..text.floor_char_boundary(bytes)]
 }
 
+/// The first words of a name, folded and joined by hyphens, for an id.
+pub fn slug(name: &str) -> String {
+    const MAX_BYTES: usize = 80;
+    let folded = fold(name);
+    let words = prefix(&folded, MAX_BYTES).split(|letter: char| !letter.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-")
+}
+
 /// Gives a term the case that its vocabulary has. Other terms stay as they are.
 pub fn respell(term: &mut String, vocabulary: &[&str]) {
     if let Some(proper) = vocabulary.iter().find(|proper| proper.eq_ignore_ascii_case(term)) {

@@ -18,6 +18,7 @@ CREATE TABLE entity (
     tombstone TEXT,
     minted_pid {bytes},
     profile TEXT NOT NULL,
+    assigned_profile TEXT,
     edited BOOLEAN NOT NULL,
     sort_name {bytes} NOT NULL,
     folded_names {bytes} NOT NULL,
@@ -188,3 +189,5 @@ CREATE TABLE token (
     expires_at BIGINT,
     revoked_at BIGINT
 );
+
+CREATE TABLE profile (name {bytes} PRIMARY KEY, definition TEXT NOT NULL);

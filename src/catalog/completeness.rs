@@ -16,10 +16,12 @@ impl View<'_> {
         self,
         entities: &[Arc<Entity>],
     ) -> Result<Vec<Vec<Violation>>> {
-        let subjects = entities.iter().map(|entity| {
-            Ok(Subject { entity, profile: Profile::named(&entity.profile)?, json: None })
-        });
-        self.check(subjects.collect::<Result<_>>()?).await
+        let named: Vec<_> = entities.iter().map(|entity| (&**entity, &*entity.profile)).collect();
+        let subjects = entities.iter().zip(self.profiles_of(&named).await?);
+        self.check(
+            subjects.map(|(entity, profile)| Subject { entity, profile, json: None }).collect(),
+        )
+        .await
     }
 
     /// What is missing counts as a violation only if no computed value stands in for it.
@@ -33,7 +35,8 @@ impl View<'_> {
         let mut found = Vec::with_capacity(subjects.len());
         let mut incomplete = Vec::new();
         for Subject { entity, profile, json } in subjects {
-            let (profile, format) = profile.for_kind(entity.kind())?;
+            let profile = profile.for_kind(entity.kind())?;
+            let format = profile.format;
             let violations = match json {
                 Some(json) => profile.check(entity.kind(), json)?,
                 None => {
@@ -43,7 +46,9 @@ impl View<'_> {
                     profile.check(entity.kind(), &entity.write(format, &entry)?)?
                 }
             };
-            if violations.iter().any(Violation::is_absence) {
+            if violations.iter().any(Violation::is_absence)
+                && (json.is_none() || format.may_leave_to_compute())
+            {
                 incomplete.push((
                     found.len(),
                     entity,
@@ -72,7 +77,7 @@ impl View<'_> {
 /// An entity to check.
 pub struct Subject<'a> {
     pub entity: &'a Arc<Entity>,
-    pub profile: &'static Profile,
+    pub profile: Arc<Profile>,
     /// As a file has it. Without this it is written from the model.
     pub json: Option<&'a Value>,
 }

@@ -7,7 +7,7 @@ use fonds_entity::{
     metadata::Metadata,
     tables::entity,
     text::{fold, prefix},
-    values::{AccessRights, Date, Restriction, Tombstone},
+    values::{AccessRights, Date, Restriction, Ror, Tombstone},
 };
 use sea_orm::{FromQueryResult, QueryResult};
 use serde::{Deserialize, Serialize};
@@ -41,6 +41,8 @@ pub struct Entity {
     pub is_past: bool,
     pub(super) minted_pid: Option<String>,
     pub profile: String,
+    /// For a project, the profile that checks it and all that it owns in place of their own.
+    pub assigned_profile: Option<String>,
     pub(super) edited: bool,
     pub metadata: Metadata,
     /// Left as JSON, since only writes and exports look at it.
@@ -81,6 +83,11 @@ impl Entity {
 
     pub fn is_active(&self) -> bool {
         self.lifecycle == Lifecycle::Active
+    }
+
+    /// If it is the institution-wide collection of a facility.
+    pub fn ror(&self) -> Option<Ror> {
+        self.metadata.collection()?.group.facility.as_ref().and(Ror::of_collection(&self.id))
     }
 
     /// Whether it is a dataset that an import made for records without one, and nobody has touched.
@@ -157,6 +164,7 @@ impl Entity {
             is_past: false,
             minted_pid: row.minted_pid,
             profile: row.profile,
+            assigned_profile: row.assigned_profile,
             edited: row.edited,
             origin: row.origin,
         }))
@@ -188,6 +196,7 @@ impl Entity {
             tombstone: self.tombstone.as_ref().map(serde_json::to_string).transpose()?,
             minted_pid: self.minted_pid.clone(),
             profile: self.profile.clone(),
+            assigned_profile: self.assigned_profile.clone(),
             edited: self.edited,
             metadata: serde_json::to_string(&self.metadata)?,
             origin: self.origin.clone(),

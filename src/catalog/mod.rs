@@ -14,8 +14,10 @@ mod features;
 mod feed;
 mod hierarchy;
 mod history;
+mod holdings;
 mod identifiers;
 mod import;
+mod profiles;
 mod public_catalog;
 mod read;
 mod render;
@@ -28,6 +30,7 @@ mod settings;
 mod store;
 mod terms;
 mod tokens;
+mod validation;
 mod viewer;
 mod write;
 
@@ -41,9 +44,11 @@ pub use error::{Error, Result};
 pub use features::{FEATURES, Features};
 pub use feed::{Action, Change, ChangeFilter, Changes};
 pub use history::{Version, VersionPage, VersionWindow};
+pub use holdings::{Holdings, Share};
 pub use identifiers::TEST_NAAN;
 pub use import::{Counts, ImportOptions, Imported, Progress};
 use jiff::Timestamp;
+pub use profiles::Library;
 pub use read::{
     Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Member, MemberCondition, Order, OrderField, Page,
     Reader, Relation, Walk, Window, living_collection,
@@ -55,6 +60,7 @@ pub use settings::Settings;
 use store::Store;
 pub use store::{Location, PoolLoad};
 pub use tokens::Token;
+pub use validation::Validation;
 pub use viewer::{View, Viewer};
 pub use write::{Edit, Freezing, MemberEdit, NewMember, Target, Withdrawal};
 
@@ -64,6 +70,7 @@ use crate::formats::Site;
 pub struct Catalog {
     store: Arc<Store>,
     settings: Arc<Settings>,
+    profiles: Arc<profiles::Library>,
     bell: Arc<feed::Bell>,
 }
 
@@ -72,6 +79,7 @@ impl Catalog {
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
         Ok(Self {
             store: Arc::new(Store::open(location).await?),
+            profiles: Arc::new(profiles::Library::new(&settings)?),
             settings: Arc::new(settings),
             bell: Arc::default(),
         })

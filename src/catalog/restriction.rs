@@ -41,13 +41,18 @@ impl Viewer {
         !Arc::ptr_eq(entity, &shown)
     }
 
+    pub(super) fn may_edit_guarded(&self, entity: &Entity) -> bool {
+        self.caller.has(Role::Editor)
+            && self.is_own(entity)
+            && entity.metadata.restriction().is_none_or(|given| self.has_factors_for(given))
+    }
+
     /// Takes from a dataset the links that its restriction and access roles keep from this caller.
     /// Whoever may change it keeps all, since a write would otherwise lose them.
     pub(super) fn withhold_restricted(&self, entity: &mut Arc<Entity>) {
         let Some(offering) = entity.metadata.offering() else { return };
         let restriction = entity.metadata.restriction().unwrap_or(Restriction::None);
-        if self.caller.has(Role::Editor) && self.is_own(entity) && self.has_factors_for(restriction)
-        {
+        if self.may_edit_guarded(entity) {
             return;
         }
         let lacks_role = |distribution: &Distribution| {

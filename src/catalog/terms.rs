@@ -34,6 +34,8 @@ pub const MODEL_TYPE: &str = "modelType";
 pub const OWNERSHIP: &str = "ownership";
 /// Marks the collections that have one.
 pub const RULE: &str = "rule";
+/// Marks the institution-wide collections.
+pub const IS_FACILITY: &str = "isFacility";
 pub const SHORTCODE: &str = "shortcode";
 pub const STATUS: &str = "status";
 
@@ -80,6 +82,7 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         );
     }
     if let Some(collection) = metadata.collection() {
+        terms.extend(entity.ror().map(|_| (IS_FACILITY, String::new())));
         terms.insert((MODEL_TYPE, index_key(collection.model())));
         terms.extend(collection.ownership.as_deref().map(|owner| (OWNERSHIP, index_key(owner))));
         terms.extend(collection.rule.as_ref().map(|_| (RULE, String::new())));

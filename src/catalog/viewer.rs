@@ -9,6 +9,7 @@ use fonds_entity::{
 
 use super::{
     Caller, Catalog, Entity, Key, Result, Role,
+    profiles::Library,
     store::{Db, Sql, sql},
 };
 
@@ -26,6 +27,7 @@ pub struct Viewer {
     sees_drafts: bool,
     hides_emails: bool,
     pub(super) today: String,
+    pub(super) profiles: Arc<Library>,
 }
 
 /// A place to read from, and the eyes to read with.
@@ -64,6 +66,7 @@ impl Viewer {
             sees_drafts: caller.has(Role::Editor),
             hides_emails,
             today,
+            profiles: catalog.profiles.clone(),
         };
         if !caller.has(Role::Admin) {
             viewer.find_hidden(db).await?;

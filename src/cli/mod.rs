@@ -6,6 +6,7 @@ mod export;
 mod files;
 mod import;
 mod log;
+mod profile;
 mod query;
 mod serve;
 mod terminal;
@@ -18,6 +19,7 @@ use clap::{
     Parser, Subcommand,
     builder::{PossibleValuesParser, TypedValueParser},
 };
+use fonds_entity::text::clean;
 use terminal::{note, print};
 
 use crate::{
@@ -49,6 +51,15 @@ struct Cli {
     /// Where the server is on the web, for links to it [default: the host that a request names]
     #[arg(long, global = true, env = "FONDS_PUBLIC_URL", value_name = "URL")]
     public_url: Option<Site>,
+    /// The only names that the registry may give its administrators, with semicolons [default: any]
+    #[arg(
+        long,
+        global = true,
+        env = "FONDS_REGISTRY_ADMINISTRATORS",
+        value_name = "NAMES",
+        value_delimiter = ';'
+    )]
+    registry_administrators: Vec<String>,
     #[command(subcommand)]
     command: Command,
 }
@@ -61,13 +72,16 @@ enum Command {
     Import(import::Import),
     /// Export one project, or everything
     Export(export::Export),
-    /// Check files against a profile, without a database
+    /// Check files against a profile, and change nothing
     Validate(validate::Validate),
     /// Run a GraphQL query or mutation as an admin
     Query(query::Query),
     /// Create, list and revoke API tokens
     #[command(subcommand)]
     Token(token::TokenCommand),
+    /// Add, list, assign and delete profiles
+    #[command(subcommand)]
+    Profile(profile::ProfileCommand),
     /// Print the GraphQL schema
     Schema {
         /// As a subgraph of Apollo Federation 2
@@ -133,7 +147,16 @@ impl Cli {
     async fn run(self) -> Outcome {
         let database = Database {
             location: self.database,
-            settings: Settings { naan: self.naan, site: self.public_url, ..Settings::default() },
+            settings: Settings {
+                naan: self.naan,
+                site: self.public_url,
+                registry_administrators: self
+                    .registry_administrators
+                    .iter()
+                    .filter_map(|name| clean(name))
+                    .collect(),
+                ..Settings::default()
+            },
         };
         match self.command {
             Command::Serve(serve) => serve.run(database).await,
@@ -141,7 +164,10 @@ impl Cli {
             Command::Export(export) => {
                 with_catalog(database, async |catalog| export.run(catalog).await).await
             }
-            Command::Validate(validate) => validate.run().await,
+            Command::Validate(validate) => validate.run(database).await,
+            Command::Profile(profile) => {
+                with_catalog(database, async |catalog| profile.run(catalog).await).await
+            }
             Command::Query(query) => {
                 with_catalog(database, async |catalog| query.run(catalog).await).await
             }
@@ -155,6 +181,7 @@ impl Cli {
 }
 
 /// A catalog that has not been opened yet.
+#[derive(Clone)]
 struct Database {
     location: Location,
     settings: Settings,

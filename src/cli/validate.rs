@@ -1,6 +1,7 @@
 //! `fonds validate`
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::sync::Arc;
+
 use serde_json::json;
 
 use super::{
@@ -10,46 +11,37 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{Caller, ImportOptions, Location, Settings},
-    profiles::{PROFILES, Profile, Severity},
+    catalog::{Catalog, Error, ImportOptions, Library, Location},
+    profiles::{Profile, Severity},
 };
 
 #[derive(clap::Args)]
 pub struct Validate {
     #[command(flatten)]
     files: Files,
-    /// The profile to meet [default: that of each file's format]
-    #[arg(long, value_parser = PossibleValuesParser::new(PROFILES.iter().map(|profile| profile.name)).try_map(|name| Profile::named(&name)))]
-    profile: Option<&'static Profile>,
+    /// The profile to meet, as `fonds profile list` names it [default: that of each file's format]
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
     /// Print all findings as JSON
     #[arg(long)]
     json: bool,
 }
 
 impl Validate {
-    /// Imports into a throwaway database, so that roll-ups count and the structure is checked too.
-    pub async fn run(self) -> Outcome {
+    pub async fn run(self, database: Database) -> Outcome {
+        let settings = database.settings.clone();
+        let profile = match &self.profile {
+            Some(name) => Some(find_profile(name, database).await?),
+            None => None,
+        };
         let (inputs, _copies) = self.files.find()?;
-        let folder = tempfile::Builder::new().prefix("fonds-validate-").tempdir()?;
-        let checked = with_catalog(
-            Database {
-                location: Location::File(folder.path().join("fonds.db")),
-                settings: Settings::default(),
-            },
-            async |catalog| {
-                let (format, profile, progress) = (self.files.format, self.profile, progress_bar());
-                let options = ImportOptions {
-                    format,
-                    profile,
-                    progress,
-                    dry_run: true,
-                    stand_in_projects: true,
-                    ..ImportOptions::default()
-                };
-                Ok(catalog.import(&Caller::command_line(), inputs, &options).await?)
-            },
-        )
-        .await?;
+        let options = ImportOptions {
+            format: self.files.format,
+            profile,
+            progress: progress_bar(),
+            ..ImportOptions::default()
+        };
+        let checked = Catalog::validate_files(settings, inputs, options).await?;
 
         let violations = checked.report.count(Severity::Violation);
         let shown = if self.json {
@@ -59,7 +51,7 @@ impl Validate {
         } else {
             let mut lines = Vec::new();
             for group in checked.report.groups() {
-                match group.severity() {
+                match group.severity {
                     Severity::Violation => lines.push(harmless(group)),
                     Severity::Notice => note(format_args!("warning: {group}")),
                 }
@@ -75,4 +67,20 @@ impl Validate {
         };
         if violations > 0 { Err(Failure::Refused) } else { Ok(shown?) }
     }
+}
+
+/// Only a profile of one's own needs the database, and none is made for it.
+async fn find_profile(name: &str, database: Database) -> Result<Arc<Profile>, Failure> {
+    let is_absent = matches!(&database.location, Location::File(path) if !path.exists());
+    if Profile::is_built_in(name) || is_absent {
+        let names = Vec::from_iter(Profile::built_in_names()).join(", ");
+        return Library::new(&database.settings)?.built_in(name).map_err(|_| {
+            Failure::Usage(format!("there is no profile `{name}`: take one of {names}"))
+        });
+    }
+    with_catalog(database, async |catalog| match catalog.profile(name).await {
+        Err(Error::NotFound(message)) => Err(Failure::Usage(message)),
+        found => Ok(found?),
+    })
+    .await
 }

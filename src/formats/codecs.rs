@@ -130,12 +130,7 @@ pub const PLAIN_TEXT: Codec<LangString> = Codec {
 };
 
 pub const LICENSE: Codec<License> = Codec {
-    read: |node| {
-        let text = node.text()?;
-        let (uri, label) =
-            if text.contains("://") { (Some(text), None) } else { (None, Some(text)) };
-        Some(License { uri, label, ..License::default() })
-    },
+    read: |node| node.text().map(License::named),
     write: |license| license.identity().into(),
 };
 

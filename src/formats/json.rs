@@ -26,6 +26,10 @@ impl Input {
         self.parse(Lists::Sample)
     }
 
+    pub fn whole(&self) -> Result<Value, ReadError> {
+        self.stream(&[], &mut |_, _, _| Ok(()))
+    }
+
     /// Hands over the elements of the named outermost lists, and returns the file without them.
     pub(super) fn stream(&self, lists: &[&str], each: Each<'_>) -> Result<Value, ReadError> {
         self.parse(Lists::Stream { keys: lists, each: RefCell::new(each) })

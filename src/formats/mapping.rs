@@ -126,7 +126,7 @@ pub struct Mapping<'a> {
     /// None when writing.
     source: Option<&'a Node<'a>>,
     written: Map<String, Value>,
-    claimed: Vec<&'static str>,
+    claimed: Vec<&'a str>,
     claims_all: bool,
 }
 
@@ -161,7 +161,7 @@ impl<'a> Mapping<'a> {
         self.source?.value.get(key).filter(|value| !value.is_null())
     }
 
-    fn claim(&mut self, key: &'static str) -> Option<Node<'a>> {
+    fn claim(&mut self, key: &'a str) -> Option<Node<'a>> {
         self.claimed.push(key);
         Some(self.source?.child(key, self.peek(key)?))
     }
@@ -175,7 +175,7 @@ impl<'a> Mapping<'a> {
         }
     }
 
-    pub fn one<T>(&mut self, key: &'static str, field: &mut Option<T>, codec: Codec<T>) {
+    pub fn one<T>(&mut self, key: &'a str, field: &mut Option<T>, codec: Codec<T>) {
         if let Some(node) = self.claim(key) {
             let elements = node.elements();
             if elements.len() > 1 {
@@ -187,7 +187,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// For a value that may itself be a list.
-    pub fn whole<T>(&mut self, key: &'static str, field: &mut Option<T>, codec: Codec<T>) {
+    pub fn whole<T>(&mut self, key: &'a str, field: &mut Option<T>, codec: Codec<T>) {
         if let Some(node) = self.claim(key) {
             *field = (codec.read)(&node);
         }
@@ -195,7 +195,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// For a value that must be read in full, or else refused.
-    pub fn indivisible<T>(&mut self, key: &'static str, field: &mut Option<T>, codec: Codec<T>) {
+    pub fn indivisible<T>(&mut self, key: &'a str, field: &mut Option<T>, codec: Codec<T>) {
         if let Some(node) = self.source {
             node.remarks.borrow_mut().indivisible.push(child_pointer(&node.pointer, key));
         }
@@ -203,7 +203,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// For fields that the format keeps in an object of their own. An absent one reads as empty.
-    pub fn within(&mut self, key: &'static str, map: impl FnOnce(&mut Mapping<'_>)) {
+    pub fn within(&mut self, key: &'a str, map: impl FnOnce(&mut Mapping<'_>)) {
         match (self.claim(key), self.source) {
             (Some(node), _) if node.value.is_object() => node.visit(map),
             (found, Some(source)) => {
@@ -226,7 +226,7 @@ impl<'a> Mapping<'a> {
         (*field, self.claims_all) = ((!rest.is_empty()).then_some(rest), true);
     }
 
-    pub fn many<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {
+    pub fn many<T>(&mut self, key: &'a str, field: &mut Vec<T>, codec: Codec<T>) {
         if let Some(node) = self.claim(key) {
             *field = node
                 .elements()
@@ -243,7 +243,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// The format has room for one, and the model for several: a list is written only for several.
-    pub fn usually_one<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {
+    pub fn usually_one<T>(&mut self, key: &'a str, field: &mut Vec<T>, codec: Codec<T>) {
         if let [only] = &field[..] {
             self.put(key, || (codec.write)(only));
         }
@@ -251,7 +251,7 @@ impl<'a> Mapping<'a> {
     }
 
     /// The format has room for one only: all are read, and the first is written.
-    pub fn first<T>(&mut self, key: &'static str, field: &mut Vec<T>, codec: Codec<T>) {
+    pub fn first<T>(&mut self, key: &'a str, field: &mut Vec<T>, codec: Codec<T>) {
         field.truncate(1);
         self.usually_one(key, field, codec);
     }
@@ -259,7 +259,7 @@ impl<'a> Mapping<'a> {
     /// Reads a second name for a field that has been read. If the two differ, `choose` decides.
     pub fn reconcile<T: PartialEq + Copy>(
         &mut self,
-        key: &'static str,
+        key: &'a str,
         field: &mut Option<T>,
         codec: Codec<T>,
         choose: fn(T, T) -> T,
@@ -274,13 +274,13 @@ impl<'a> Mapping<'a> {
     }
 
     /// A value that the format requires: written where nothing else was, and never read.
-    pub fn fixed(&mut self, key: &'static str, value: impl Into<Value>) {
+    pub fn fixed(&mut self, key: &'a str, value: impl Into<Value>) {
         self.claimed.push(key);
         self.put(key, || value.into());
     }
 
     /// The key under which to map a field: an `alternative` if the source has only that one.
-    pub fn spelled(&mut self, key: &'static str, alternatives: &[&'static str]) -> &'static str {
+    pub fn spelled(&mut self, key: &'a str, alternatives: &[&'a str]) -> &'a str {
         self.claimed.push(key);
         let used = alternatives
             .iter()
@@ -291,8 +291,18 @@ impl<'a> Mapping<'a> {
         used.unwrap_or(&key)
     }
 
+    /// The same, where `find` picks the source's name for it.
+    pub fn spelled_as(
+        &mut self,
+        key: &'a str,
+        find: impl FnOnce(&'a Value) -> Option<&'a str>,
+    ) -> &'a str {
+        let found = self.source.and_then(|node| find(node.value)).filter(|found| *found != key);
+        self.spelled(key, found.as_slice())
+    }
+
     /// Keeps the spelling of `key` only while `other`, or else the whole object, is unedited.
-    pub fn tie(&mut self, key: &'static str, other: Option<&str>) {
+    pub fn tie(&mut self, key: &'a str, other: Option<&str>) {
         self.claimed.push(key);
         if let Some(node) = self.source.filter(|node| node.value.get(key).is_some()) {
             let guard =

@@ -11,6 +11,7 @@ mod entry;
 mod gaps;
 mod input;
 mod json;
+mod latimer;
 mod mapping;
 mod opends;
 mod output;
@@ -28,6 +29,7 @@ use fonds_entity::{Kind, metadata::Metadata};
 pub use gaps::apply_difference;
 pub use input::{Input, ReadError};
 pub use json::{MAX_NESTING, child_pointer, digest, sha256};
+pub use latimer::{LatimerCore, groups_named_in};
 use mapping::Mapping;
 pub use mapping::Remarks;
 pub use output::{FileWriter, Layout, OutputFile, Unit, Written};
@@ -37,12 +39,13 @@ use serde_json::{Map, Value};
 pub use site::Site;
 pub use spelling::Spelling;
 
-pub static FORMATS: [&dyn Format; 7] = [
+pub static FORMATS: [&dyn Format; 8] = [
     &dasch::V1,
     &dasch::Target,
     &dasch::V2,
     &DataCatalog::DcatUs,
     &DataCatalog::Livewire,
+    &latimer::LatimerCore,
     &opends::OpenDs,
     &Rda,
 ];
@@ -62,6 +65,26 @@ pub trait Format: Sync {
     /// The name of the profile that checks what comes in this format.
     fn profile(&self) -> &'static str {
         self.name()
+    }
+
+    /// The same for one entity.
+    fn profile_of(&self, _id: &str) -> &'static str {
+        self.profile()
+    }
+
+    /// For a format with many names for one property: the JSON under the names that a profile uses.
+    fn with_standard_keys(&self, _json: &Value) -> Option<Value> {
+        None
+    }
+
+    /// Turns a pointer into that JSON into one into the given JSON.
+    fn pointer_as_given(&self, _json: &Value, pointer: String) -> String {
+        pointer
+    }
+
+    /// Whether a file may leave out what the catalog can compute, such as a PID.
+    fn may_leave_to_compute(&self) -> bool {
+        true
     }
 
     /// How much a file resembles this format, judged by its outline. 0 is not at all.

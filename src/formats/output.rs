@@ -21,12 +21,19 @@ pub enum Layout {
     Entities,
     /// One file with a document for each entity.
     Documents,
+    /// A file for each collection with its parts, or one for the registry.
+    Descriptions,
 }
 
 impl Layout {
     /// Whether a project's file has all that the project owns.
     pub fn is_by_project(self) -> bool {
         matches!(self, Self::Projects | Self::ProjectsAndShared)
+    }
+
+    /// Whether one file has all of a source.
+    pub fn has_whole_sources(self) -> bool {
+        self.is_by_project() || self == Self::Descriptions
     }
 }
 

@@ -79,7 +79,7 @@ impl Filter for Contents {
 }
 
 #[derive(InputObject)]
-struct Holdings {
+struct Composition {
     #[graphql(flatten)]
     contents: Contents,
     /// It has this keyword in any language, ignoring case and accents.
@@ -92,7 +92,7 @@ struct Holdings {
     date_until: Option<Date>,
 }
 
-impl Filter for Holdings {
+impl Filter for Composition {
     fn conditions(self) -> Vec<Condition> {
         let conditions = [
             self.keyword.map(text).map(Condition::Keyword),
@@ -188,7 +188,7 @@ impl Filter for UmbrellaProjectFilter {
 #[derive(InputObject)]
 pub struct ProjectFilter {
     #[graphql(flatten)]
-    holdings: Holdings,
+    holdings: Composition,
     /// It has data in the language with this code or English name.
     language: Option<String>,
     /// It has this shortcode, ignoring case.
@@ -217,7 +217,7 @@ impl Filter for ProjectFilter {
 #[derive(InputObject)]
 struct Owned {
     #[graphql(flatten)]
-    holdings: Holdings,
+    holdings: Composition,
     /// It has data in the language with this code or English name.
     language: Option<String>,
     /// The project with this id owns it.
@@ -307,7 +307,7 @@ impl Filter for CollectionFilter {
 #[derive(InputObject)]
 pub struct RecordFilter {
     #[graphql(flatten)]
-    holdings: Holdings,
+    holdings: Composition,
     /// The project with this id owns it.
     project: Option<ID>,
     /// It is in the dataset with this id.

@@ -11,8 +11,8 @@ use dataloader::{BatchFn, non_cached};
 
 use super::Allowance;
 use crate::catalog::{
-    Entity, Error, FacetField, Key, Listing, Page, Reader, Result, RollupQuery, SearchFacet, Tally,
-    VersionPage, VersionWindow, View, Window,
+    Entity, Error, FacetField, Holdings, Key, Listing, Page, Reader, Result, RollupQuery,
+    SearchFacet, Tally, VersionPage, VersionWindow, View, Window,
 };
 
 /// Questions with the same topic are answered by the same statements.
@@ -29,6 +29,8 @@ enum Topic {
     Versions(VersionWindow),
     VersionCount,
     Depth,
+    Holdings,
+    AllHoldings,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +69,7 @@ enum Answer {
     Tally(Arc<Tally>),
     Versions(Arc<VersionPage>),
     Facets(Vec<SearchFacet>),
+    Holdings(Arc<Holdings>),
 }
 
 impl Answer {
@@ -202,6 +205,15 @@ impl Loader {
         self.number(Topic::VersionCount, entity).await
     }
 
+    /// Of one collection, or else of all facilities.
+    pub async fn holdings(&self, collection: Option<&Arc<Entity>>) -> Result<Arc<Holdings>> {
+        let answer = match collection {
+            Some(one) => self.ask(Topic::Holdings, Subject::Container(Container(one.clone()))),
+            None => self.ask(Topic::AllHoldings, Subject::Key(0)),
+        };
+        Ok(if let Answer::Holdings(holdings) = answer.await? { holdings } else { Arc::default() })
+    }
+
     pub async fn tally(&self, query: RollupQuery, container: &Arc<Entity>) -> Result<Arc<Tally>> {
         let answer = self
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
@@ -285,13 +297,26 @@ async fn answer(
             })
         }
         Topic::Count(listing) => by_key(view.counts(listing, &keys).await?, Answer::Count),
+        Topic::AllHoldings => {
+            HashMap::from([(Subject::Key(0), Answer::Holdings(view.holdings().await?.into()))])
+        }
+        Topic::Holdings => {
+            by_container(view.holdings_of(&containers).await?, containers, Answer::Holdings)
+        }
         Topic::Rollup(query) => {
-            let mut tallies = view.tallies(*query, &containers).await?;
-            let answer = |entity: Arc<Entity>| {
-                let tally = tallies.remove(&entity.key).unwrap_or_default();
-                (Subject::Container(Container(entity)), Answer::Tally(Arc::new(tally)))
-            };
-            containers.into_iter().map(answer).collect()
+            by_container(view.tallies(*query, &containers).await?, containers, Answer::Tally)
         }
     })
+}
+
+fn by_container<T: Default>(
+    mut found: HashMap<Key, T>,
+    containers: Vec<Arc<Entity>>,
+    answer: fn(Arc<T>) -> Answer,
+) -> HashMap<Subject, Answer> {
+    let pair = |entity: Arc<Entity>| {
+        let value = found.remove(&entity.key).unwrap_or_default();
+        (Subject::Container(Container(entity)), answer(Arc::new(value)))
+    };
+    containers.into_iter().map(pair).collect()
 }

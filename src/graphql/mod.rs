@@ -12,9 +12,11 @@ mod mutation;
 mod prepare;
 mod preview;
 mod query;
+mod registry;
 mod schema;
 mod search;
 mod types;
+mod validation;
 
 use std::{future::poll_fn, pin::pin, sync::Arc};
 

@@ -9,11 +9,13 @@ use super::{
     feed::{ChangeConnection, ChangeFilter},
     loader::Loader,
     preview::Previews,
+    registry::Registry,
     search::Search,
     types::{
         AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
         UmbrellaProject, Wrapper, maybe,
     },
+    validation::Validations,
 };
 use crate::catalog::{FEATURES, Features, Relation, Result, VersionWindow};
 
@@ -190,6 +192,16 @@ impl Query {
     #[graphql(flatten)]
     fn search(&self) -> Search {
         Search
+    }
+
+    #[graphql(flatten)]
+    fn registry(&self) -> Registry {
+        Registry
+    }
+
+    #[graphql(flatten)]
+    fn validations(&self) -> Validations {
+        Validations
     }
 
     #[graphql(flatten)]

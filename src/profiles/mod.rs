@@ -1,154 +1,120 @@
 //! Profiles say when an entity is complete. Each is a JSON Schema over one format's spelling of it,
 //! with a definition for each kind and one, `envelope`, for what a file holds beside entities.
 
+mod built_in;
+mod own;
 mod report;
 mod violation;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+pub use built_in::{BASIC, DEFAULT};
 use fonds_entity::Kind;
 use jsonschema::Validator;
-pub use report::{Finding, Report, Severity};
+pub use own::Definition;
+pub use report::{Finding, Group, Report, Severity};
 use serde_json::Value;
 pub use violation::Violation;
 
 use crate::formats::Format;
 
-/// The profiles that can be asked for by name.
-pub static PROFILES: [Profile; 8] = [
-    Profile::new("dasch", "dasch", include_str!("dasch.json")),
-    Profile::new("dasch-v1", "dasch-v1", include_str!("dasch-v1.json")),
-    Profile::new("dasch-v2", "dasch-v2", include_str!("dasch-v2.json")),
-    Profile::new("virtual-collection", "opends", include_str!("virtual-collection.json")),
-    Profile::new("rda", "rda", include_str!("rda.json")),
-    Profile::new("dcat-us", "dcat-us", include_str!("dcat-us.json")),
-    Profile::new("livewire", "livewire", include_str!("livewire.json")).on_top_of("dcat-us"),
-    Profile::new("livewire-strict", "livewire", include_str!("livewire-strict.json"))
-        .on_top_of("livewire"),
-];
-
-pub static DEFAULT: &Profile = &PROFILES[0];
-
-pub static BASIC: Profile = Profile::new("basic", "dasch", include_str!("basic.json"));
-
 #[derive(Debug, thiserror::Error)]
 #[error("profile `{0}` cannot be used: {1}")]
 pub struct ProfileError(String, String);
 
+/// Schemas with their validators, all of which must hold.
+type Compiled = Result<Vec<(Value, Validator)>, String>;
+
 #[derive(Debug)]
 pub struct Profile {
-    pub name: &'static str,
-    format: &'static str,
-    source: &'static str,
-    /// The profile to which `source` is a JSON merge patch.
-    base: Option<&'static str>,
+    pub name: String,
+    pub format: &'static dyn Format,
+    pub schema: Value,
+    /// The kinds that the schema checks as a whole, and not by a definition.
+    pub kinds: Vec<Kind>,
+    /// The profile that must be met as well.
+    pub base: Option<Arc<Profile>>,
     /// One for each kind and then the envelope, compiled when first needed.
-    compiled: [OnceLock<Result<(Value, Validator), String>>; Kind::ALL.len() + 1],
+    compiled: [OnceLock<Compiled>; Kind::ALL.len() + 1],
 }
 
 impl Profile {
-    const fn new(name: &'static str, format: &'static str, source: &'static str) -> Self {
+    fn new(name: &str, format: &'static dyn Format, schema: Value) -> Self {
         Self {
-            name,
+            name: name.to_owned(),
             format,
-            source,
+            schema,
+            kinds: Vec::new(),
             base: None,
-            compiled: [const { OnceLock::new() }; Kind::ALL.len() + 1],
+            compiled: Default::default(),
         }
-    }
-
-    const fn on_top_of(mut self, base: &'static str) -> Self {
-        self.base = Some(base);
-        self
     }
 
     pub fn reads(&self, format: &dyn Format) -> bool {
-        self.format == format.name()
+        self.format.name() == format.name()
     }
 
-    pub fn named(name: &str) -> Result<&'static Self, ProfileError> {
-        let found = PROFILES.iter().chain([&BASIC]).find(|profile| profile.name == name);
-        found.ok_or_else(|| ProfileError(name.to_owned(), "there is none of that name".to_owned()))
-    }
-
-    pub fn of(format: &dyn Format) -> Result<&'static Self, ProfileError> {
-        Self::named(format.profile())
-    }
-
-    pub fn schema(&self) -> Result<Value, ProfileError> {
-        let own = serde_json::from_str(self.source)
-            .map_err(|error| ProfileError(self.name.to_owned(), error.to_string()))?;
-        let Some(base) = self.base else { return Ok(own) };
-        let mut schema = Self::named(base)?.schema()?;
-        json_patch::merge(&mut schema, &own);
-        Ok(schema)
-    }
-
-    /// The profile that checks a kind on behalf of this one, and the format that it reads.
-    pub fn for_kind(
-        &'static self,
-        kind: Kind,
-    ) -> Result<(&'static Self, &'static dyn Format), ProfileError> {
-        match <dyn Format>::named(self.format) {
-            Some(format) if format.holds(kind) => Ok((self, format)),
-            Some(_) => BASIC.for_kind(kind),
-            None => Err(ProfileError(
-                self.name.to_owned(),
-                format!("there is no format `{}`", self.format),
-            )),
-        }
+    /// The profile that checks a kind on behalf of this one.
+    pub fn for_kind(self: Arc<Self>, kind: Kind) -> Result<Arc<Self>, ProfileError> {
+        if self.format.holds(kind) { Ok(self) } else { Self::named(BASIC) }
     }
 
     pub fn check(&self, kind: Kind, json: &Value) -> Result<Vec<Violation>, ProfileError> {
-        self.check_as(kind as usize, kind.code(), json)
+        self.check_as(Some(kind), json)
     }
 
     pub fn check_envelope(&self, json: &Value) -> Result<Vec<Violation>, ProfileError> {
-        self.check_as(Kind::ALL.len(), "envelope", json)
+        self.check_as(None, json)
     }
 
-    fn check_as(
-        &self,
-        slot: usize,
-        definition: &str,
-        json: &Value,
-    ) -> Result<Vec<Violation>, ProfileError> {
-        let compiled = self.compiled[slot].get_or_init(|| self.compile(definition));
-        let (schema, validator) =
-            compiled.as_ref().map_err(|cause| ProfileError(self.name.to_owned(), cause.clone()))?;
-        if validator.is_valid(json) {
-            return Ok(Vec::new());
-        }
-        Ok(validator
-            .iter_errors(json)
-            .flat_map(|error| Violation::explain(&error, schema))
-            .collect())
-    }
-
-    fn compile(&self, definition: &str) -> Result<(Value, Validator), String> {
-        let mut schema = self.schema().map_err(|error| error.1)?;
-        schema["$ref"] = format!("#/$defs/{definition}").into();
-        let validator = jsonschema::options().should_validate_formats(true).build(&schema);
-        Ok((schema, validator.map_err(|error| error.to_string())?))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_profile_rejects_an_empty_entity_of_every_kind() {
-        for profile in &PROFILES {
-            for kind in Kind::ALL {
-                let (checker, _) = profile.for_kind(kind).unwrap();
-                assert_ne!(
-                    checker.check(kind, &serde_json::json!({})).unwrap(),
-                    [],
-                    "{} {kind}",
-                    profile.name
-                );
+    fn check_as(&self, kind: Option<Kind>, given: &Value) -> Result<Vec<Violation>, ProfileError> {
+        let mut found =
+            self.base.as_ref().map_or(Ok(Vec::new()), |base| base.check_as(kind, given))?;
+        let standard = self.format.with_standard_keys(given);
+        let json = standard.as_ref().unwrap_or(given);
+        for (schema, validator) in
+            self.validators(kind)?.iter().filter(|(_, validator)| !validator.is_valid(json))
+        {
+            let known = found.len();
+            for mut violation in
+                validator.iter_errors(json).flat_map(|error| Violation::explain(&error, schema))
+            {
+                violation.pointer = self.format.pointer_as_given(given, violation.pointer);
+                if !found[..known].contains(&violation) {
+                    found.push(violation);
+                }
             }
         }
+        Ok(found)
+    }
+
+    /// Without a kind, those for the envelope.
+    fn validators(&self, kind: Option<Kind>) -> Result<&[(Value, Validator)], ProfileError> {
+        let compile = |schema: Value| {
+            let validator = jsonschema::options().should_validate_formats(true).build(&schema);
+            validator.map(|validator| (schema, validator)).map_err(|error| own::explain(&error))
+        };
+        let compiled = self.compiled[kind.map_or(Kind::ALL.len(), |kind| kind as usize)]
+            .get_or_init(|| {
+                let whole =
+                    kind.filter(|kind| self.kinds.contains(kind)).map(|_| self.schema.clone());
+                self.definition(kind.map_or("envelope", Kind::code))
+                    .into_iter()
+                    .chain(whole)
+                    .map(compile)
+                    .collect()
+            });
+        compiled.as_deref().map_err(|cause| ProfileError(self.name.clone(), cause.clone()))
+    }
+
+    /// A schema that is only one of its definitions.
+    fn definition(&self, name: &str) -> Option<Value> {
+        let place = ["$defs", "definitions"]
+            .into_iter()
+            .find(|place| self.schema[place].get(name).is_some())?;
+        let mut schema = self.schema.as_object()?.clone();
+        schema.retain(|key, _| ["$schema", "$id", "$defs", "definitions"].contains(&key.as_str()));
+        schema.insert("$ref".to_owned(), format!("#/{place}/{name}").into());
+        Some(schema.into())
     }
 }

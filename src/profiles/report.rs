@@ -33,9 +33,9 @@ pub struct Finding {
 
 #[derive(Debug, Serialize)]
 pub struct Group {
-    severity: Severity,
-    count: u64,
-    examples: Vec<Finding>,
+    pub severity: Severity,
+    pub count: u64,
+    pub examples: Vec<Finding>,
 }
 
 #[derive(Debug, Default)]
@@ -109,12 +109,6 @@ impl fmt::Display for Finding {
             write!(f, "{kind} `{id}`: ")?;
         }
         f.write_str(&self.message)
-    }
-}
-
-impl Group {
-    pub fn severity(&self) -> Severity {
-        self.severity
     }
 }
 

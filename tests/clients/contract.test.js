@@ -13,9 +13,6 @@ import {
 import { readContract, WITH_CORPUS } from "./contract.js";
 import { ask, fonds, startServer } from "./server.js";
 
-/** The operations that need a feature which fonds does not have. */
-const UNSUPPORTED = ["Registry"];
-
 const RECORD = "letter-1888-avalanche";
 /** The variables of each operation that needs some. They run in the contract's order. */
 const VARIABLES = {
@@ -79,17 +76,10 @@ test("introspection gives the schema that `fonds schema` prints", async () => {
 
 test("the contract", WITH_CORPUS, async (t) => {
   const [contract, schema] = [await readContract(), await introspect()];
-  assert.deepEqual(
-    UNSUPPORTED.filter((name) => !contract.has(name)),
-    [],
-  );
-
   for (const [name, query] of contract) {
     const document = parse(query);
     const problems = validate(schema, document).map((error) => error.message);
-    if (UNSUPPORTED.includes(name)) {
-      await t.test(`${name} is not supported`, () => assert.notDeepEqual(problems, [], "take it off the list"));
-    } else if (getOperationAST(document).operation === "subscription") {
+    if (getOperationAST(document).operation === "subscription") {
       await t.test(`${name} is valid`, () => assert.deepEqual(problems, []));
     } else {
       await t.test(`${name} is valid, and runs within the limits`, async () => {

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::{
     app::{Client, TestApp, column, items},
     builders::{collection, dasch_file, person, record, umbrella, url, with},
+    registry::facility,
 };
 
 /// One letter for each of: anonymous, a reader of the project, its editor, another project's editor,
@@ -40,7 +41,7 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"_entities(representations: { __typename: "Record", id: "r" }) { __typename }"#, EMBARGOED),
     ("_service { sdl }", PUBLIC),
     ("collectionFeatures { enforcesAccess }", PUBLIC),
-    ("members { nodes { id } }", EMBARGOED),
+    (r#"members(filter: { ids: "r" }) { nodes { id } }"#, EMBARGOED),
     (r#"previewRule(rule: { type: EQUALS, key: "$.id", value: "r" }) { nodes { id } }"#, "UF+-+"),
     ("umbrellaProjects { nodes { id } }", PUBLIC),
     ("projects { nodes { id } }", PUBLIC),
@@ -49,6 +50,12 @@ const QUERIES: &[(&str, Outcomes)] = &[
     ("records { nodes { id } }", EMBARGOED),
     ("persons { nodes { id } }", PUBLIC),
     ("organizations { nodes { id } }", PUBLIC),
+    ("facilities { nodes { ror } }", PUBLIC),
+    (r#"facility(ror: "0aaaaaa11") { ror }"#, PUBLIC),
+    ("holdings { objectCount }", PUBLIC),
+    ("profiles { name }", PUBLIC),
+    (r#"validate(id: "r") { valid }"#, OWN_EDITOR_UNSEEN),
+    (r#"validate(document: { collectionName: "C" }) { valid }"#, ANY_EDITOR),
 ];
 
 /// In an order in which each can succeed.
@@ -86,20 +93,26 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
     (r#"tombstone(id: "r2", reason: "R")"#, OWN_EDITOR_UNSEEN),
     (r#"mergeAgents(keep: "ida", duplicate: "twin")"#, OWN_EDITOR),
     (r#"erasePerson(id: "ida", reason: "R")"#, "UFFF+"),
+    (r#"registerFacility(ror: "0bbbbbb22", organization: { name: "M" }, collection: {})"#, "UFFF+"),
+    (r#"updateFacility(ror: "0aaaaaa11", collection: { name: "C" })"#, "UFFF+"),
+    (r#"updateRegistry(patch: { license: "CC0" })"#, "UFFF+"),
+    (r#"saveProfile(name: "own", schema: {}, kinds: RECORD)"#, "UFFF+"),
+    (r#"deleteProfile(name: "own")"#, "UFFF+"),
+    (r#"assignProfile(project: "0A01", profile: "basic")"#, "UFFF+"),
 ];
 
 /// Under `/v1`, in an order in which each can succeed.
 const OPERATIONS: &[(&str, &str, Outcomes)] = &[
     ("GET /features", "", PUBLIC),
     ("GET /openapi.json", "", PUBLIC),
-    ("GET /collections", "", EMBARGOED),
+    ("GET /collections?f_memberType=Text", "", EMBARGOED),
     ("GET /collections/{id}", "", UNSEEN),
     ("GET /collections/{id}/capabilities", "", UNSEEN),
     ("GET /collections/{id}/members", "", UNSEEN),
     ("GET /collections/{id}/members/{mid}", "", UNSEEN),
     ("GET /collections/{id}/members/{mid}/properties/{property}", "", UNSEEN),
     ("POST /collections/{id}/ops/findMatch", "{}", UNSEEN),
-    ("POST /ops/findMatch", "{}", EMBARGOED),
+    ("POST /ops/findMatch", r#"{ "id": "r" }"#, EMBARGOED),
     ("GET /collections/{id}/ops/intersection/{otherId}", "", UNSEEN),
     ("GET /collections/{id}/ops/union/{otherId}", "", UNSEEN),
     ("GET /collections/{id}/ops/flatten", "", UNSEEN),
@@ -154,7 +167,7 @@ async fn app() -> TestApp {
         "umbrellaProject": umbrella("u", &["0A01"]), "collections": [collection("c", json!({ "records": ["r"] }))],
         "persons": [person("ida"), person("twin")], "organizations": [{ "__id": "org", "name": "Org", "url": url("https://example.org/") }],
     });
-    let app = TestApp::with(&[with(file, more)]).await;
+    let app = TestApp::with(&[with(file, more), facility("0aaaaaa11", "Alder", 10)]).await;
     app.admin().run(&[r#"createCollection(input: { id: "draft", project: "0A01" })"#]).await;
     app
 }
@@ -193,11 +206,9 @@ async fn every_caller_gets_what_the_table_says() {
         let client = caller(&app, index);
         let queries =
             QUERIES.iter().map(|(field, outcomes)| (format!("{{ it: {field} }}"), outcomes));
-        for (request, outcomes) in
-            queries.chain(MUTATIONS.iter().map(|(field, outcomes)| {
-                (format!("mutation {{ it: {field} {{ id }} }}"), outcomes)
-            }))
-        {
+        for (request, outcomes) in queries.chain(MUTATIONS.iter().map(|(field, outcomes)| {
+            (format!("mutation {{ it: {field} {{ __typename }} }}"), outcomes)
+        })) {
             let response = client.send(&request, json!({})).await;
             assert_eq!(
                 Some(outcome(&response)),
@@ -275,7 +286,7 @@ async fn the_table_has_every_field_and_route() {
     });
     assert_eq!(
         operations.collect::<BTreeSet<_>>(),
-        OPERATIONS.iter().map(|(call, ..)| call.to_string()).collect()
+        OPERATIONS.iter().map(|(call, ..)| call.split('?').next().unwrap().to_owned()).collect()
     );
     // axum lists a router's paths only in its debug output.
     let described = format!("{:?}", app.service.router());

@@ -7,6 +7,7 @@ use crate::{
     builders::{collection, dasch_file, record, umbrella, url, with},
     catalogs::{data_json, livewire, livewire_dataset},
     export::whole_model,
+    registry::facility,
     rest::open_collection,
 };
 
@@ -42,6 +43,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
     });
     let query = format!(
         r#"{{ {} {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
+           facilities {{ totalCount nodes {{ ror objectCount collection {{ name }} }} }} holdings {{ objectCount byDiscipline {{ value count }} byCountry {{ value count }} }}
            persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
            everywhere: members(first: 1000) {{ totalCount nodes {{ id role location description collection {{ id }} }} }}
            deep: collections {{ nodes {{ flatten {{ totalCount nodes {{ id }} }} expand(depth: 9) {{ nodes {{ id }} }} members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
@@ -224,6 +226,31 @@ async fn the_public_finds_nothing_that_livewire_restricts() {
 }
 
 #[tokio::test]
+async fn hidden_facilities_and_parts_count_for_nothing() {
+    let mut uncounted = facility("0aaaaaa11", "Alder", 0);
+    for key in ["MeasurementOrFacts", "ObjectClassification"] {
+        uncounted["ObjectGroups"][0][key] = json!([]);
+    }
+    let app = TestApp::with(&[uncounted]).await;
+    let counted = format!(
+        r#"name: "{MARKER}", discipline: "{MARKER}", measurements: {{ type: "Object count", value: "7" }}"#
+    );
+    app.admin().run(&[
+        r#"createCollection(publish: true, input: { id: "public", name: "P" })"#,
+        &format!(r#"createCollection(input: {{ {counted}, parent: "ror:0aaaaaa11/collection" }})"#),
+        &format!(r#"createCollection(publish: true, input: {{ {counted}, parent: "ror:0aaaaaa11/collection", hasAccessRestrictions: true }})"#),
+    ]).await;
+    app.admin().mutate(&format!(r#"registerFacility(ror: "0bbbbbb22", organization: {{ name: "B" }}, collection: {{ {counted} }}) {{ ror }}"#)).await;
+    let seen = look_everywhere(&app.anonymous()).await;
+    assert_unmarked(&seen);
+    assert_eq!(
+        [&seen["rest"]["holdings"]["objectCount"], &seen["rest"]["facilities"]["totalCount"]],
+        [0, 1]
+    );
+    assert_eq!(app.admin().get("{ holdings { objectCount } }").await["objectCount"], 7);
+}
+
+#[tokio::test]
 async fn what_is_hidden_answers_as_what_is_absent() {
     let mut embargoed = dasch_file("0B02", vec![record("hidden")]);
     embargoed["project"]["permissions"] = json!("embargo");
@@ -234,6 +261,7 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     for request in [
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
+        r#"{ validate(id: "ID") { valid } }"#,
         r#"mutation { updateDataset(id: "ID", patch: {}) { id } }"#,
         r#"mutation { tombstone(id: "ID", reason: "R") { id } }"#,
         r#"mutation { revert(id: "ID", version: 9) { id } }"#,

@@ -3,6 +3,7 @@
 use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
+use super::Institution;
 use crate::values::{Address, LangString, List, Reference, Url};
 
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -50,4 +51,8 @@ pub struct Organization {
     pub email: Option<String>,
     /// Its entries in authority files, such as the GND.
     pub authority_refs: List<Url>,
+    #[serde_with(skip_apply)]
+    #[serde(flatten)]
+    #[graphql(flatten)]
+    pub institution: Institution,
 }

@@ -4,7 +4,7 @@ use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{KindFields, Metadata};
+use super::{KindFields, Metadata, ObjectGroup};
 use crate::values::{
     Capabilities, Date, EntityRelationship, Frozen, LangString, List, Party, Rule, TextOrUrl, Url,
 };
@@ -67,6 +67,10 @@ pub struct Collection {
     pub countries: List<String>,
     /// Its links to things elsewhere.
     pub entity_relationships: List<EntityRelationship>,
+    #[serde_with(skip_apply)]
+    #[serde(flatten)]
+    #[graphql(flatten)]
+    pub group: ObjectGroup,
 }
 
 impl Collection {

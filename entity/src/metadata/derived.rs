@@ -17,16 +17,18 @@ pub enum Tie {
     Partner,
     Affiliation,
     Publisher,
+    Facility,
 }
 
 impl Tie {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Attribution,
         Self::Contact,
         Self::Funder,
         Self::Partner,
         Self::Affiliation,
         Self::Publisher,
+        Self::Facility,
     ];
 
     /// The name in the database and in messages.
@@ -38,13 +40,14 @@ impl Tie {
             Self::Partner => "partner",
             Self::Affiliation => "affiliation",
             Self::Publisher => "publisher",
+            Self::Facility => "facility",
         }
     }
 
     pub fn accepts(self, kind: Kind) -> bool {
         kind == Kind::Organization
             || (kind == Kind::Person
-                && !matches!(self, Self::Partner | Self::Affiliation | Self::Publisher))
+                && matches!(self, Self::Attribution | Self::Contact | Self::Funder))
     }
 
     /// What it accepts, in words.
@@ -154,7 +157,10 @@ impl Metadata {
                 );
             }
             Fields::Person(person) => all.extend(tied(Tie::Affiliation, &person.affiliations)),
-            _ => {}
+            Fields::Collection(own) => {
+                all.extend(tied(Tie::Facility, own.group.facility.as_slice()))
+            }
+            Fields::Record(_) => {}
         }
         all
     }

@@ -36,6 +36,7 @@ impl Metadata {
             }
             Fields::Collection(collection) => {
                 let collection = Arc::make_mut(collection);
+                collection.group.normalize();
                 collection.has_access_restrictions.take_if(|is_restricted| !*is_restricted);
                 collection.capabilities.max_length.take_if(|length| *length == -1);
                 collection

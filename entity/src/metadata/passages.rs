@@ -102,7 +102,18 @@ impl Metadata {
             Fields::Collection(collection) => all
                 .mixed(&collection.description)
                 .mixed(&collection.additional)
-                .plain(&collection.provenance),
+                .plain(&collection.provenance)
+                .plain(collection.group.measurements.iter().flat_map(|fact| &fact.text))
+                .of(Keyword)
+                .plain(collection.group.discipline.iter())
+                .plain(
+                    collection
+                        .group
+                        .disciplines
+                        .iter()
+                        .chain(collection.group.classifications.iter())
+                        .flat_map(|class| &class.name),
+                ),
             Fields::Record(record) => all.translated(&record.description).plain(&record.provenance),
             Fields::Person(person) => all.plain(person.job_titles.iter()),
             Fields::Organization(organization) => {

@@ -2,6 +2,7 @@
 
 use std::{collections::HashSet, sync::Arc};
 
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
 use super::{Fields, Metadata};
@@ -41,7 +42,7 @@ impl Metadata {
             let collection = Arc::make_mut(collection);
             (collection.date_created, collection.date_modified, collection.date_published) =
                 (None, None, None);
-            collection.distribution = None;
+            (collection.distribution, collection.group.facility) = (None, None);
             if collection.frozen.take().is_some() {
                 collection.capabilities = Default::default();
             }
@@ -68,17 +69,14 @@ impl Metadata {
         }
         // Of an agent, any such name is likely to hold an address. Elsewhere it may be about post.
         let sign = if self.fields.kind().is_agent() { "mail" } else { "email" };
-        fn remove(value: &mut Value, sign: &str) {
-            match value {
-                Value::Object(fields) => {
-                    fields.retain(|name, _| !name.to_ascii_lowercase().contains(sign));
-                    fields.values_mut().for_each(|value| remove(value, sign));
-                }
-                Value::Array(items) => items.iter_mut().for_each(|value| remove(value, sign)),
-                _ => {}
+        self.identity.extras.iter_mut().for_each(|extras| remove_addresses(extras, sign));
+        match &mut self.fields {
+            Fields::Collection(own) => remove_addresses_within(&mut Arc::make_mut(own).group),
+            Fields::Organization(own) => {
+                remove_addresses_within(&mut Arc::make_mut(own).institution)
             }
+            _ => {}
         }
-        self.identity.extras.iter_mut().for_each(|extras| remove(extras, sign));
     }
 
     fn remove_extras(&mut self, is_unwanted: impl Fn(&str) -> bool) {
@@ -133,9 +131,34 @@ impl Metadata {
                 redirect(&mut dataset.offering.publishers);
             }
             Fields::Organization(own) => Arc::make_mut(own).parent.iter_mut().for_each(replace),
-            Fields::Collection(_) => {}
+            Fields::Collection(own) => {
+                Arc::make_mut(own).group.facility.iter_mut().for_each(replace)
+            }
         }
     }
+}
+
+/// Takes out the properties that have `sign` in their name, and Latimer Core's contact details.
+fn remove_addresses(value: &mut Value, sign: &str) {
+    match value {
+        Value::Object(fields) => {
+            fields.retain(|name, value| {
+                let name = name.to_ascii_lowercase();
+                let is_address = value.as_str().is_some_and(|text| text.contains('@'));
+                !(name.contains(sign) || (name.ends_with("contactdetailvalue") && is_address))
+            });
+            fields.values_mut().for_each(|value| remove_addresses(value, sign));
+        }
+        Value::Array(items) => items.iter_mut().for_each(|value| remove_addresses(value, sign)),
+        _ => {}
+    }
+}
+
+/// For values that have extras of their own.
+fn remove_addresses_within<T: Default + Serialize + DeserializeOwned>(group: &mut T) {
+    let mut json = serde_json::json!(group);
+    remove_addresses(&mut json, "email");
+    *group = serde_json::from_value(json).unwrap_or_default();
 }
 
 fn redirect_credits(credits: &mut List<Attribution>, from: &str, to: &str) {

@@ -28,6 +28,8 @@ pub struct Model {
     pub tombstone: Option<String>,
     pub minted_pid: Option<String>,
     pub profile: String,
+    /// For a project, the profile that checks it and all that it owns in place of their own.
+    pub assigned_profile: Option<String>,
     /// Whether it has changed since an import last wrote it.
     pub edited: bool,
     /// JSON. The database never looks inside, and text keeps the order of keys and `\u0000`.

@@ -23,6 +23,13 @@ pub struct License {
 }
 
 impl License {
+    /// From a text that is a URI or else a name.
+    pub fn named(text: String) -> Self {
+        let (uri, label) =
+            if text.contains("://") { (Some(text), None) } else { (None, Some(text)) };
+        Self { uri, label, ..Self::default() }
+    }
+
     /// What makes two licences the same.
     pub fn identity(&self) -> Option<&str> {
         self.uri.as_deref().or(self.label.as_deref())

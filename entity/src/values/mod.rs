@@ -9,12 +9,14 @@ mod date;
 mod file;
 mod lang_string;
 mod language;
+mod latimer;
 mod license;
 mod list;
 mod member;
 mod party;
 mod period;
 mod research;
+mod ror;
 mod rule;
 mod spatial;
 mod tombstone;
@@ -29,12 +31,17 @@ pub use date::Date;
 pub use file::{ByteCount, File};
 pub use lang_string::{LangString, PreferredLanguages, Translation};
 pub use language::Language;
+pub use latimer::{
+    Citation, Classification, Measurement, NamedPerson, OrganisationalUnit, PersonRole,
+    Registration, ResourceRelationship, SourcedIdentifier,
+};
 pub use license::License;
 pub use list::List;
 pub use member::MemberDetails;
 pub use party::{EntityRelationship, Identifier, Party, PartyRole, PartyType};
 pub use period::Period;
 pub use research::{DataManagementPlan, Grant, ProjectStatus, Publication};
+pub use ror::{REGISTRY, Ror};
 pub use rule::{Frozen, Rule, RuleType};
 pub use spatial::{BoundingBox, Spatial};
 pub use tombstone::{RelatedPid, Relationship, Tombstone};

@@ -211,6 +211,11 @@ impl Export<'_> {
         if unit.entities.is_empty() {
             return Ok(());
         }
+        let unit = self.with_envelopes(unit).await?;
+        self.write_unit(unit, project, gathering.source).await
+    }
+
+    pub(super) async fn with_envelopes(&self, mut unit: Unit) -> Result<Unit> {
         let ids =
             Sql::among_strings(unit.entities.iter().map(|entity| &entity.id).chain([&unit.id]));
         let envelopes = sql!(
@@ -221,6 +226,6 @@ impl Export<'_> {
         for (id, envelope) in self.view.db.tuples::<(String, String)>(envelopes).await? {
             unit.envelopes.insert(id, serde_json::from_str(&envelope)?);
         }
-        self.write_unit(unit, project, gathering.source).await
+        Ok(unit)
     }
 }

@@ -1,5 +1,6 @@
 //! Writes what is published into a folder, from one snapshot of the database and in flat memory.
 
+mod descriptions;
 mod documents;
 mod files;
 mod gather;
@@ -87,6 +88,7 @@ impl Catalog {
         }
         match root {
             root if format.layout() == Layout::Documents => export.documents(root, &viewer).await?,
+            root if format.layout() == Layout::Descriptions => export.descriptions(root).await?,
             Some(root) => export.one(root).await?,
             None => export.everything().await?,
         }

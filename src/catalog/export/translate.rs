@@ -8,7 +8,7 @@ use super::Export;
 use crate::{
     catalog::{Entity, Result, entity::Origin, render::Extent},
     formats::{Computed, Entry, Written},
-    profiles::{Finding, Profile},
+    profiles::Finding,
 };
 
 impl Export<'_> {
@@ -112,7 +112,11 @@ impl Export<'_> {
         let violations = if is_native {
             Vec::new()
         } else {
-            Profile::of(self.format)?.check(entity.kind(), json)?
+            self.view
+                .viewer
+                .profiles
+                .built_in(self.format.profile_of(&entity.id))?
+                .check(entity.kind(), json)?
         };
         for violation in violations {
             self.outcome.report.violation(place.clone(), violation);

@@ -148,6 +148,7 @@ impl Import<'_> {
             }
             Some(origin) if !entity.edited && origin.source_key == source => return Ok(revision),
             Some(_) if !entity.edited => "what another source said",
+            None if !entity.edited => return Ok(revision),
             _ => "edits made in the catalog",
         };
         self.outcome.report.notice(

@@ -78,9 +78,11 @@ impl Import<'_> {
                     "it holds no entities, so it adds and prunes nothing",
                 );
             }
-            let profile = Profile::of(file.format)?;
-            let is_asked_for = self.options.profile.is_none_or(|asked| asked.name == profile.name);
-            if let Some(document) = file.envelope.get("document").filter(|_| is_asked_for) {
+            let profile =
+                self.options.profile.clone().map_or_else(|| Profile::of(file.format), Ok)?;
+            if let Some(document) =
+                file.envelope.get("document").filter(|_| profile.reads(file.format))
+            {
                 for violation in profile.check_envelope(document)? {
                     self.outcome
                         .report
@@ -97,14 +99,23 @@ impl Import<'_> {
             .iter()
             .filter_map(|reading| Some((reading, stored.get(&reading.entry.id)?)))
             .collect();
+        let named: Vec<_> = pairs
+            .iter()
+            .map(|(reading, entity)| {
+                (&***entity, self.file(&reading.spooled).format.profile_of(&entity.id))
+            })
+            .collect();
+        let profiles = match &self.options.profile {
+            Some(asked) => vec![asked.clone(); pairs.len()],
+            None => self.write.published_records().profiles_of(&named).await?,
+        };
         let mut subjects = Vec::new();
-        for &(reading, entity) in &pairs {
-            let format = self.file(&reading.spooled).format;
-            let profile = self.options.profile.unwrap_or(Profile::of(format)?);
+        for (&(reading, entity), profile) in pairs.iter().zip(profiles) {
+            let is_as_in_file = profile.reads(self.file(&reading.spooled).format);
             subjects.push(Subject {
                 entity,
                 profile,
-                json: profile.reads(format).then_some(&reading.spooled.item.json),
+                json: is_as_in_file.then_some(&reading.spooled.item.json),
             });
         }
         let as_in_file: Vec<_> = subjects.iter().map(|subject| subject.json.is_some()).collect();

@@ -35,7 +35,7 @@ pub struct ImportOptions {
     /// The dataset for records that name none.
     pub dataset: Option<String>,
     /// The profile to judge by, in place of that of each file's format.
-    pub profile: Option<&'static Profile>,
+    pub profile: Option<Arc<Profile>>,
     pub strict: bool,
     pub dry_run: bool,
     /// Tombstones what the imported sources no longer list.

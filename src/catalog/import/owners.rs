@@ -211,8 +211,7 @@ impl Import<'_> {
         let mut revision = self.write.create(id, metadata, Lifecycle::Active)?;
         let format = self.file(&reading.spooled).format;
         // What is later made in a project takes its profile.
-        let profile =
-            if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC.name };
+        let profile = if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC };
         profile.clone_into(&mut revision.after.profile);
         revision.after.edited = false;
         owner.map(|owner| revision.set_owner(owner)).transpose()?;

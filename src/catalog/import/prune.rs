@@ -32,7 +32,7 @@ impl Import<'_> {
             // Where records have a file of their own, a call without that file says nothing of them.
             let is_apart = |source: &OpenSource| {
                 <dyn Format>::named(&source.row.format)
-                    .is_some_and(|format| !format.layout().is_by_project())
+                    .is_some_and(|format| !format.layout().has_whole_sources())
             };
             for source in sources
                 .iter()

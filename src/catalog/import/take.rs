@@ -271,7 +271,7 @@ impl<'a> Import<'a> {
             records: reading.entry.links.records.clone(),
         };
         entity.origin = Some(serde_json::to_string(&origin)?);
-        format.profile().clone_into(&mut entity.profile);
+        format.profile_of(&entity.id).clone_into(&mut entity.profile);
         Ok(())
     }
 }

@@ -30,6 +30,8 @@ pub enum Condition {
     ListedBy(String),
     /// Whether no collection lists it.
     Outermost(bool),
+    /// It is the institution-wide collection of a facility.
+    Facility,
     Shortcode(String),
     Status(ProjectStatus),
     Keyword(String),
@@ -95,6 +97,7 @@ impl Condition {
                 Sql::text(if *wanted { "NOT" } else { "" }),
                 view.viewer.condition("h")
             ),
+            Self::Facility => has_term(&[terms::IS_FACILITY], &[String::new()]),
             Self::Shortcode(code) => has_term(&[terms::SHORTCODE], &[folded_key(code)]),
             Self::Status(status) => has_term(&[terms::STATUS], &[status.code().to_owned()]),
             Self::Keyword(keyword) => has_term(&[terms::KEYWORD], &[folded_key(keyword)]),

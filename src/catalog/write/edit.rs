@@ -19,7 +19,7 @@ use crate::{
         store::sql,
     },
     formats::Format,
-    profiles::{self, Profile, Violation},
+    profiles::{self, Violation},
 };
 
 pub enum Target {
@@ -49,8 +49,8 @@ pub struct Edit {
     pub members: Vec<MemberEdit>,
     /// The collection whose fields a new one starts with.
     pub template: Option<String>,
-    /// For a new collection outside any project. Without one, it needs only a name.
-    pub profile: Option<&'static Profile>,
+    /// For a new entity outside any project. Without one, a collection needs only a name.
+    pub profile: Option<&'static str>,
     /// Why what is locked may change.
     pub override_reason: Option<String>,
 }
@@ -69,6 +69,15 @@ impl Edit {
             profile: None,
             override_reason: None,
         }
+    }
+
+    /// Adds a change to its patch.
+    pub fn then(mut self, change: impl FnOnce(&mut Metadata) + Send + Sync + 'static) -> Self {
+        let first = self.patch.take();
+        self.patch = Some(Box::new(move |metadata| {
+            first.map_or(Ok(()), |first| first(metadata)).map(|()| change(metadata))
+        }));
+        self
     }
 
     fn mentioned_ids(&self) -> impl Iterator<Item = &str> {
@@ -157,7 +166,7 @@ impl Write {
                 Violation::added(tolerated.remove(&entity.key).unwrap_or_default(), violations),
             );
         }
-        objections.into_result()?;
+        objections.into_result(self.view()).await?;
         Ok(stored.into_iter().map(|entity| fresh.remove(&entity.key).unwrap_or(entity)).collect())
     }
 
@@ -197,12 +206,13 @@ impl Write {
             match (edit.kind, revision.after.project_key.and_then(|key| projects.get(&key))) {
                 (Kind::Project, _) => self.authorize_new_project(&revision.after)?,
                 (_, Some(project)) => revision.after.profile.clone_from(&project.profile),
-                (Kind::Collection, None) => edit
+                (Kind::Collection, None) => {
+                    edit.profile.unwrap_or(profiles::BASIC).clone_into(&mut revision.after.profile)
+                }
+                _ => edit
                     .profile
-                    .unwrap_or(&profiles::BASIC)
-                    .name
+                    .unwrap_or(profiles::DEFAULT)
                     .clone_into(&mut revision.after.profile),
-                _ => {}
             }
         }
         if let Some(patch) = edit.patch.take() {

@@ -35,7 +35,7 @@ impl Catalog {
         write.check_is_free(write.db().by_id(&id).await?.as_deref())?;
         let metadata = frozen_metadata(&source, freezing.name, &write.today);
         let mut revision = write.create(id, metadata, Lifecycle::Active)?;
-        profiles::BASIC.name.clone_into(&mut revision.after.profile);
+        profiles::BASIC.clone_into(&mut revision.after.profile);
         write.authorize_identifiers(&revision).await?;
         // In the project, the copy stays under its embargo. Only those who are in it see past one.
         if let Some(project) =

@@ -1,5 +1,6 @@
 //! Writes history and the change log, by copying from the entities' rows.
 
+use fonds_entity::values::REGISTRY;
 use sea_orm::ActiveEnum;
 
 use super::Write;
@@ -72,8 +73,9 @@ impl Write {
 
     /// Gives the version in which an entity's list changes, which is a new one if that `shows`.
     pub(super) async fn list_version(&mut self, holder: &Entity, shows: bool) -> Result<i32> {
-        // What a rule selects is no edit of its collection.
-        let edited = Sql::text(if holder.metadata.rule().is_some() { "edited" } else { "TRUE" });
+        // What a rule selects is no edit of its collection, nor is a facility one of the registry.
+        let follows = holder.metadata.rule().is_some() || holder.id == REGISTRY;
+        let edited = Sql::text(if follows { "edited" } else { "TRUE" });
         let holder = holder.key;
         if shows && self.versioned.insert(holder) {
             self.archive(&[holder]).await?;

@@ -15,6 +15,7 @@ mod log;
 mod members;
 mod places;
 mod publish;
+mod registry;
 mod revert;
 mod select;
 mod store;
@@ -58,6 +59,8 @@ pub struct Write {
     /// The lists to number anew, and to hold against their capabilities, before the commit.
     unsettled: BTreeSet<Key>,
     reshaped: Vec<Arc<Entity>>,
+    /// The collections of facilities that it has written, which the registry must list.
+    unregistered: BTreeSet<Key>,
     /// Of all rule-based collections, once a record has needed them.
     rules: Option<select::Rules>,
     /// Whether it speaks for whole lists, so that a new rule may take the place of members.
@@ -90,6 +93,7 @@ impl Catalog {
             was_open: HashSet::new(),
             unsettled: BTreeSet::new(),
             reshaped: Vec::new(),
+            unregistered: BTreeSet::new(),
             rules: None,
             replaces_lists: false,
             override_reason: None,
@@ -144,6 +148,9 @@ impl Write {
 
     /// What waits until all lists have been changed.
     pub async fn settle(&mut self) -> Result<()> {
+        if !self.unregistered.is_empty() {
+            Box::pin(self.list_facilities()).await?;
+        }
         for holder in std::mem::take(&mut self.unsettled) {
             self.close_gaps(holder, i64::MIN).await?;
         }
@@ -182,7 +189,7 @@ impl Write {
     }
 
     /// Commits, and returns an entity as the write has left it.
-    async fn finish_with(self, key: Key) -> Result<Arc<Entity>> {
+    pub(super) async fn finish_with(self, key: Key) -> Result<Arc<Entity>> {
         let entity = self.db().by_key(key).await?;
         self.commit().await.map(|()| entity)
     }
@@ -223,7 +230,7 @@ fn check_version(entity: &Entity, expected: Option<i32>) -> Result<()> {
 struct Objections {
     findings: Vec<Finding>,
     count: usize,
-    profile: String,
+    first: Option<Entity>,
 }
 
 impl Objections {
@@ -238,7 +245,7 @@ impl Objections {
             .filter(is_list)
             .for_each(|violation| violation.found = Some(vec!["…"].into()));
         if self.count == 0 {
-            self.profile.clone_from(&entity.profile);
+            self.first = Some(entity.clone());
         }
         self.count += violations.len();
         let room = MAX_VIOLATIONS_SHOWN - self.findings.len();
@@ -250,8 +257,11 @@ impl Objections {
         );
     }
 
-    fn into_result(self) -> Result<()> {
-        let Some(first) = self.findings.first() else { return Ok(()) };
+    async fn into_result(self, view: View<'_>) -> Result<()> {
+        let (Some(first), Some(entity)) = (self.findings.first(), &self.first) else {
+            return Ok(());
+        };
+        let profile = view.profiles_of(&[(entity, &entity.profile)]).await?.pop();
         let more = if self.count > 1 {
             format!(", and {} more in `violations`", self.count - 1)
         } else {
@@ -260,7 +270,7 @@ impl Objections {
         Err(Error::Invalid {
             message: format!(
                 "the profile `{}` is not met: {first}{more}. Only a draft may be incomplete",
-                self.profile
+                profile.as_ref().map_or("", |profile| &profile.name)
             ),
             violations: self.findings,
         })

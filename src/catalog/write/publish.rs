@@ -51,7 +51,7 @@ impl Catalog {
         for batch in containers.chunks(BATCH) {
             write.object_to(batch, &mut objections).await?;
         }
-        objections.into_result()?;
+        objections.into_result(write.view()).await?;
         write.finish_with(root.key).await
     }
 }

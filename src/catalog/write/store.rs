@@ -38,7 +38,8 @@ impl Revision {
     /// Whether a reader could tell the difference.
     pub fn is_change(&self) -> bool {
         self.before.as_ref().is_none_or(|before| {
-            (&before.metadata, &before.tombstone) != (&self.after.metadata, &self.after.tombstone)
+            (&before.metadata, &before.tombstone, &before.assigned_profile)
+                != (&self.after.metadata, &self.after.tombstone, &self.after.assigned_profile)
         }) || self.is_displacement()
     }
 
@@ -84,6 +85,7 @@ impl Write {
         lifecycle: Lifecycle,
     ) -> Result<Revision> {
         check_id(&id)?;
+        self.check_is_unreserved(&id, metadata.fields.kind())?;
         let key = self.new_key();
         let after = Entity {
             key,
@@ -100,7 +102,8 @@ impl Write {
             tombstone: None,
             is_past: false,
             minted_pid: None,
-            profile: profiles::DEFAULT.name.to_owned(),
+            profile: profiles::DEFAULT.to_owned(),
+            assigned_profile: None,
             edited: true,
             metadata,
             origin: None,
@@ -170,6 +173,7 @@ impl Write {
         if earlier_rule != collection.rule.as_ref() || (is_revived && earlier_rule.is_some()) {
             plan.ruled.push((after.clone(), earlier_rule.is_some()));
         }
+        self.unregistered.extend(after.ror().map(|_| after.key));
         self.rules = None;
         Ok(())
     }

@@ -2,10 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fonds_entity::{
-    Kind,
-    text::{fold, prefix},
-};
+use fonds_entity::{Kind, text::slug};
 use serde_json::{Value, json};
 
 use super::DataCatalog;
@@ -18,7 +15,6 @@ pub const LIST: &str = "dataset";
 
 /// A catalog's id and a dataset's identifier must fit in one id together.
 const MAX_IDENTIFIER_BYTES: usize = 500;
-const MAX_SLUG_BYTES: usize = 80;
 
 /// It is above every federal publisher, and so tells no catalog from another.
 const GOVERNMENT: &str = "u-s-government";
@@ -172,12 +168,6 @@ fn id_from_publishers(format: &(dyn Format + 'static), input: &Input) -> Result<
         .filter(|(slug, _)| !slug.is_empty())
         .max_by_key(|(slug, rank)| (slug != GOVERNMENT, *rank, slug.clone()));
     Ok(best.map_or("catalog".to_owned(), |(slug, _)| slug))
-}
-
-fn slug(name: &str) -> String {
-    let folded = fold(name);
-    let words = prefix(&folded, MAX_SLUG_BYTES).split(|letter: char| !letter.is_alphanumeric());
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-")
 }
 
 pub fn lay_out(unit: Unit) -> OutputFile {

@@ -177,6 +177,7 @@ fn map_collection(m: &mut Mapping<'_>, collection: &mut Collection, links: &mut 
     m.many("additional", &mut collection.additional, TEXT_OR_URL);
 
     map_actionable(m, collection);
+    map_group(m, "objectGroup", &mut collection.group);
 
     // `members` holds what the two lists cannot: details, other kinds, and a mixed order.
     let plain =
@@ -246,6 +247,7 @@ fn map_organization(m: &mut Mapping<'_>, organization: &mut Organization) {
     m.one("address", &mut organization.address, ADDRESS);
     m.one("email", &mut organization.email, TEXT);
     m.many("authorityRefs", &mut organization.authority_refs, URL);
+    map_group(m, "institution", &mut organization.institution);
 }
 
 fn map_lists(m: &mut Mapping<'_>, links: &Links, lists: &[(&'static str, Kind)]) -> Vec<Listed> {

@@ -6,6 +6,8 @@ mod lifecycle;
 mod member_inputs;
 mod members;
 mod patch;
+mod profiles;
+mod registry;
 
 use std::sync::Arc;
 
@@ -21,6 +23,8 @@ pub struct Mutation(
     entities::EntityMutations,
     members::MemberMutations,
     lifecycle::LifecycleMutations,
+    registry::RegistryMutations,
+    profiles::ProfileMutations,
 );
 
 /// Runs a write, after which the caller may see other things than before.

@@ -44,6 +44,8 @@ lists!(OrganizationLists {
     persons: Person, PersonFilter => Relation::Referring(Tie::Affiliation);
     /// The organizations that are part of it.
     sub_organizations: Organization, OrganizationFilter => Relation::Referring(Tie::Affiliation);
+    /// The facilities that it is responsible for.
+    facilities: Facility, CollectionFilter => Relation::Referring(Tie::Facility);
     /// The datasets that it publishes itself.
     published_datasets: Dataset, DatasetFilter => Relation::Referring(Tie::Publisher);
 });

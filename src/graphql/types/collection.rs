@@ -7,7 +7,7 @@ use fonds_entity::{
 };
 
 use super::{
-    AnyEntity, Collection, Maybe, Project,
+    AnyEntity, Collection, Maybe, Project, Wrapper,
     access::{Access, unless_withheld},
     group::Shared,
     member::{Measures, MemberOperations},
@@ -16,8 +16,13 @@ use super::{
     rollups::Rollups,
 };
 use crate::{
-    catalog::Relation,
-    graphql::{connection::lists, query::find},
+    catalog::{Relation, Result},
+    graphql::{
+        connection::lists,
+        loader::Loader,
+        query::find,
+        registry::{Facility, Holdings},
+    },
 };
 
 lists!(CollectionLists {
@@ -100,6 +105,16 @@ impl Collection {
     /// The project that owns it.
     async fn project(&self, ctx: &Context<'_>) -> Maybe<Project> {
         owner(ctx, self.entity.project_key).await
+    }
+
+    /// The facility whose institution-wide collection it is.
+    async fn facility(&self) -> Option<Facility> {
+        Facility::wrap(self.entity.clone())
+    }
+
+    /// The objects that its measurements count, or else those of the collections in it.
+    async fn holdings(&self, ctx: &Context<'_>) -> Result<Holdings> {
+        Loader::of(ctx)?.holdings(Some(&self.entity)).await.map(Holdings)
     }
 
     /// Where to download it. Withheld from the public unless it is open.

@@ -24,7 +24,7 @@ macro_rules! entity_interface {
             field(name = "lifecycle", ty = "Lifecycle", desc = "Whether it is published."),
             field(name = "created_at", ty = "DateTime", desc = "When it entered the catalog."),
             field(name = "updated_at", ty = "DateTime", desc = "When it last changed."),
-            field(name = "profile", ty = "&str", desc = "The name of the profile that says when it is complete."),
+            field(name = "profile", ty = "String", desc = "The name of the profile that says when it is complete."),
             field(name = "extras", ty = "Value", desc = "The properties that the model has no field for."),
             field(name = "tombstone", ty = "Option<Tombstone>", desc = "Why it was withdrawn, if it was."),
             field(

@@ -29,7 +29,7 @@ pub use node::{DateTime, Wrapper};
 pub use rollups::DEFAULT_ROLLUP_LENGTH;
 pub use values::Credit;
 
-use super::loader::Loader;
+use super::{loader::Loader, registry::Facility};
 use crate::catalog::{Entity, Error, Key, Result};
 
 pub type UmbrellaProject = Node<metadata::UmbrellaProject>;

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     catalog::{Entity, Hit, Result},
-    graphql::connection::Item,
+    graphql::{connection::Item, loader::Loader},
 };
 
 /// A GraphQL type that shows entities of some kinds.
@@ -117,9 +117,11 @@ impl Core {
         DateTime(self.entity.updated_at)
     }
 
-    /// The name of the profile that says when it is complete.
-    pub async fn profile(&self) -> &str {
-        &self.entity.profile
+    /// The name of the profile that says when it is complete: the one assigned to its project, or else its format's.
+    pub async fn profile(&self, ctx: &Context<'_>) -> Result<String> {
+        let project = Loader::of(ctx)?.by_key(self.entity.project_key).await?;
+        let assigned = project.and_then(|project| project.assigned_profile.clone());
+        Ok(assigned.unwrap_or_else(|| self.entity.profile.clone()))
     }
 
     /// The properties that the model has no field for. A nested one is under its JSON pointer.

@@ -18,7 +18,11 @@ use super::{
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::{connection::lists, loader::Loader},
+    graphql::{
+        connection::lists,
+        loader::Loader,
+        validation::{Report, validate_stored},
+    },
 };
 
 lists!(ProjectLists {
@@ -69,6 +73,16 @@ impl Project {
     async fn umbrella_project(&self, ctx: &Context<'_>) -> Maybe<UmbrellaProject> {
         let listing = Listing::new(Some(Kind::UmbrellaProject), Relation::Holding);
         maybe(async { Loader::of(ctx)?.first(listing, self.entity.key).await }).await
+    }
+
+    /// What it and all that it owns, drafts too, still lack for a profile. It is for its editors, and reads all its records.
+    async fn report(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The name of the profile. The default is each entity's own.")]
+        profile: Option<String>,
+    ) -> Maybe<Report> {
+        Some(validate_stored(ctx, &self.entity.id, profile, true).await)
     }
 
     /// Its grants.

@@ -132,7 +132,7 @@ pub async fn create(call: &Call<'_>) -> Result<Value> {
         edits.push(Edit {
             members: (!first.is_empty()).then_some(MemberEdit::Add(first)).into_iter().collect(),
             template: template.clone(),
-            profile: Some(Profile::of(FORMAT)?),
+            profile: Some(FORMAT.profile()),
             ..change(Target::New { id: Some(id), publish: true }, shown.as_ref(), metadata)
         });
     }

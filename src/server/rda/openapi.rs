@@ -85,9 +85,8 @@ fn operation(route: &Route) -> Value {
 }
 
 fn schemas() -> Result<Value> {
-    let own = Profile::of(&Rda)?.schema()?["$defs"]
-        .to_string()
-        .replace("#/$defs/", "#/components/schemas/");
+    let own =
+        Profile::of(&Rda)?.schema["$defs"].to_string().replace("#/$defs/", "#/components/schemas/");
     let mut all: Map<String, Value> = serde_json::from_str(&own)?;
     let object = |required: &[&str], properties: Value| json!({ "type": "object", "required": required, "properties": properties });
     let page = |item| {

@@ -1,0 +1,135 @@
+//! Tells what files, an entity or a whole project lack for a profile, and changes nothing.
+
+use std::{io::Write, sync::Arc};
+
+use fonds_entity::Kind;
+
+use super::{
+    Caller, Catalog, Entity, Error, ImportOptions, Imported, Location, Reader, Result, Role,
+    Settings, View, completeness::Subject, deadline::allow_fan_out, hierarchy::BATCH, store::sql,
+};
+use crate::{
+    formats::{Format, Input},
+    profiles::{Finding, Profile, Report},
+};
+
+#[derive(Default)]
+pub struct Validation {
+    pub entities: u64,
+    pub report: Report,
+}
+
+impl Catalog {
+    /// Imports into a throwaway database, so that roll-ups count and the structure is checked too.
+    pub async fn validate_files(
+        settings: Settings,
+        inputs: Vec<Input>,
+        options: ImportOptions,
+    ) -> Result<Imported> {
+        let folder = tempfile::Builder::new().prefix("fonds-validate-").tempdir()?;
+        let scratch = Self::open(&Location::File(folder.path().join("fonds.db")), settings).await?;
+        let options = ImportOptions { dry_run: true, stand_in_projects: true, ..options };
+        let checked = scratch.import(&Caller::command_line(), inputs, &options).await;
+        scratch.close().await;
+        checked
+    }
+}
+
+impl Reader {
+    pub async fn validate_text(
+        &self,
+        text: &str,
+        format: Option<&'static dyn Format>,
+        profile: Option<Arc<Profile>>,
+    ) -> Result<Validation> {
+        self.caller.require(Role::Editor)?;
+        let mut file = tempfile::NamedTempFile::new()?;
+        file.write_all(text.as_bytes())?;
+        let input = Input::file(file.path().to_owned(), Input::DEFAULT_MAX_ENTITY_BYTES);
+        let inputs = vec![Input { label: "document".to_owned(), file_name: None, ..input }];
+        let options = ImportOptions { format, profile, ..ImportOptions::default() };
+        let checked =
+            Catalog::validate_files(Settings::clone(&self.catalog.settings), inputs, options)
+                .await?;
+        Ok(Validation {
+            entities: checked.entities.values().map(|counts| counts.created).sum(),
+            report: checked.report,
+        })
+    }
+
+    /// A report quotes values, so it is for those who may change the entity. With `and_contents`, a
+    /// project comes with all that it owns, drafts too.
+    pub async fn validate_stored(
+        &self,
+        id: &str,
+        profile: Option<Arc<Profile>>,
+        and_contents: bool,
+    ) -> Result<Validation> {
+        self.caller.require(Role::Editor)?;
+        let viewer = self.viewer().await?;
+        let view = self.view(&viewer);
+        let root = view.by_id(id).await?.ok_or_else(|| Error::not_found("entity", id))?;
+        if root.project_key.is_some() && !viewer.is_own(&root) {
+            return Err(Error::Forbidden(format!(
+                "`{}` may not validate {root}: it belongs to a project that the token is not bound to",
+                self.caller.name
+            )));
+        }
+        let mut validation = Validation::default();
+        validation.add(view, vec![root.clone()], profile.as_ref()).await?;
+        for kind in
+            [Kind::Dataset, Kind::Collection, Kind::Record].into_iter().filter(|_| and_contents)
+        {
+            allow_fan_out();
+            let mut after = 0;
+            loop {
+                let batch = sql!(
+                    "SELECT e.* FROM entity e WHERE e.project_key = {} AND e.kind = {} AND e.key > {} AND {} ORDER BY e.key LIMIT {}",
+                    root.key,
+                    kind,
+                    after,
+                    viewer.condition("e"),
+                    BATCH as i64
+                );
+                let batch = view.db.entities(batch).await?;
+                let Some(last) = batch.last() else { break };
+                after = last.key;
+                validation.add(view, batch, profile.as_ref()).await?;
+            }
+        }
+        Ok(validation)
+    }
+}
+
+impl Validation {
+    async fn add(
+        &mut self,
+        view: View<'_>,
+        mut entities: Vec<Arc<Entity>>,
+        asked: Option<&Arc<Profile>>,
+    ) -> Result<()> {
+        for entity in &mut entities {
+            let is_guarded = entity.metadata.is_guarded() && !view.viewer.may_edit_guarded(entity);
+            if is_guarded || !view.viewer.is_own(entity) {
+                // The source's spelling may have the links too.
+                let entity = Arc::make_mut(entity);
+                entity.metadata.remove_links();
+                entity.origin = None;
+            }
+        }
+        let violations = match asked {
+            Some(asked) => {
+                let subject = |entity| Subject { entity, profile: asked.clone(), json: None };
+                view.check(entities.iter().map(subject).collect()).await?
+            }
+            None => view.check_stored(&entities).await?,
+        };
+        self.entities += entities.len() as u64;
+        for (entity, violations) in entities.iter().zip(violations) {
+            for violation in violations {
+                self.report.violation(Finding::about(entity.kind(), &entity.id), violation);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! Registers facilities, and keeps the registry listing all of them.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::{Collection, KindFields, Metadata},
+    values::{MemberDetails, OrganisationalUnit, REGISTRY, Ror},
+};
+
+use super::{Edit, Joining, Target, Write};
+use crate::{
+    catalog::{
+        Caller, Catalog, Entity, Error, Key, Result,
+        store::{Sql, sql},
+    },
+    formats::{Format, LatimerCore},
+};
+
+impl Catalog {
+    /// The edits' targets say only whether the facility is new. Returns its collection.
+    pub async fn save_facility(
+        &self,
+        caller: &Caller,
+        ror: &Ror,
+        mut organization: Edit,
+        mut collection: Edit,
+    ) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        write.check_keeps_registry()?;
+        let id = ror.collection_id();
+        let present = write.view().by_id(&id).await?.filter(|found| found.ror().is_some());
+        let holder = present
+            .as_ref()
+            .and_then(|present| present.metadata.collection()?.group.facility.clone());
+        let holder = holder.map_or_else(|| ror.organization_id(), |id| id.to_string());
+        match (&mut collection.target, present) {
+            (Target::New { .. }, Some(present)) => {
+                return Err(Error::Conflict(format!(
+                    "the facility `{ror}` is registered already, with {present}: use `updateFacility`"
+                )));
+            }
+            (Target::Existing { .. }, None) => {
+                return Err(Error::not_found("facility", &ror.to_string()));
+            }
+            (Target::New { id: own, .. }, None) => *own = Some(id),
+            (Target::Existing { id: own, .. }, _) => *own = id,
+        }
+        organization.target = match write.db().by_id(&holder).await? {
+            Some(_) => Target::Existing { id: holder.clone(), expected_version: None },
+            None => Target::New { id: Some(holder.clone()), publish: true },
+        };
+        let (pid, profile) = (ror.url(), Some(LatimerCore.profile()));
+        let organization = Edit { profile, ..organization }
+            .then(|metadata| _ = metadata.identity.pid.get_or_insert(pid));
+        write.save(vec![organization]).await?;
+        let collection = Edit { profile, ..collection }.then(move |metadata| {
+            let Some(Collection { group, .. }) = Collection::of_mut(&mut metadata.fields) else {
+                return;
+            };
+            group.facility = Some(holder.into());
+            if group.units.is_empty() {
+                group
+                    .units
+                    .push(OrganisationalUnit { is_facility: Some(true), ..Default::default() });
+            }
+        });
+        let saved = write.save(vec![collection]).await?;
+        write.finish_with(saved.first().map_or(0, |saved| saved.key)).await
+    }
+
+    /// Makes the registry first, if there is none.
+    pub async fn update_registry(&self, caller: &Caller, edit: Edit) -> Result<Arc<Entity>> {
+        let mut write = self.begin(caller).await?;
+        write.check_keeps_registry()?;
+        let registry = write.registry().await?;
+        write.save(vec![edit]).await?;
+        write.finish_with(registry.key).await
+    }
+}
+
+impl Write {
+    fn check_keeps_registry(&self) -> Result<()> {
+        match self.viewer.covers(None) {
+            true => Ok(()),
+            false => Err(Error::Forbidden(format!(
+                "`{}` is bound to projects, and the registry and its facilities belong to none",
+                self.viewer.caller.name
+            ))),
+        }
+    }
+
+    /// Whoever took one of the registry's ids would keep a facility from being registered.
+    pub(super) fn check_is_unreserved(&self, id: &str, kind: Kind) -> Result<()> {
+        let reserved_for = match id {
+            _ if id == REGISTRY || Ror::of_collection(id).is_some() => Kind::Collection,
+            _ if Ror::of_organization(id).is_some() => Kind::Organization,
+            _ => return Ok(()),
+        };
+        match kind == reserved_for {
+            true => self.check_keeps_registry(),
+            false => Err(Error::Conflict(format!(
+                "the id `{id}` is kept for the registry of facilities: give the {kind} another"
+            ))),
+        }
+    }
+
+    async fn registry(&mut self) -> Result<Arc<Entity>> {
+        if let Some(registry) = self.db().by_id(REGISTRY).await? {
+            return Ok(registry);
+        }
+        let mut metadata = Metadata::empty(Kind::Collection);
+        Collection::of_mut(&mut metadata.fields)
+            .into_iter()
+            .for_each(|own| own.name = Some(LatimerCore::REGISTRY_NAME.to_owned()));
+        let mut revision = self.create(REGISTRY.to_owned(), metadata, Lifecycle::Active)?;
+        (revision.after.profile, revision.after.edited) =
+            (LatimerCore.profile_of(REGISTRY).to_owned(), false);
+        let key = revision.after.key;
+        self.store(vec![revision]).await?;
+        self.db().by_key(key).await
+    }
+
+    pub(super) async fn list_facilities(&mut self) -> Result<()> {
+        let keys: Vec<Key> = std::mem::take(&mut self.unregistered).into_iter().collect();
+        let registry = self.registry().await?;
+        let unlisted = sql!(
+            "SELECT e.* FROM entity e WHERE e.key {} AND e.lifecycle = 'active'
+             AND NOT EXISTS (SELECT 1 FROM member m WHERE m.holder_key = {} AND m.id = e.id) ORDER BY e.key",
+            Sql::among_keys(keys),
+            registry.key
+        );
+        let details = MemberDetails { date_added: Some(self.now), ..MemberDetails::default() };
+        let unlisted = self
+            .db()
+            .entities(unlisted)
+            .await?
+            .into_iter()
+            .filter(|_| registry.tombstone.is_none());
+        let joining = unlisted.map(|facility| Joining::of(facility, details.clone())).collect();
+        self.insert_members(&registry, joining, None).await
+    }
+}
