@@ -1,6 +1,7 @@
 -- One row. A writer locks it first, and takes the keys of its new rows from it.
-CREATE TABLE counter (next_key BIGINT NOT NULL);
-INSERT INTO counter VALUES (1);
+-- `structure` rises with each write that changes more than records.
+CREATE TABLE counter (next_key BIGINT NOT NULL, structure BIGINT NOT NULL);
+INSERT INTO counter VALUES (1, 0);
 
 CREATE TABLE entity (
     key {key},
@@ -36,10 +37,12 @@ CREATE INDEX entity_by_kind_id ON entity (kind, id);
 CREATE INDEX entity_by_kind_name ON entity (kind, sort_name, key);
 CREATE INDEX entity_by_kind_date ON entity (kind, date, key);
 CREATE INDEX entity_by_kind_update ON entity (kind, updated_at, key);
-CREATE INDEX entity_by_owner ON entity (owner_key, kind, key);
+-- With what the read rule needs, so that a page of keys reads no row.
+CREATE INDEX entity_by_owner ON entity (owner_key, kind, key, lifecycle, is_private, project_key);
 CREATE INDEX entity_by_owner_name ON entity (owner_key, kind, sort_name, key);
 CREATE INDEX entity_by_project ON entity (project_key, kind, key);
 CREATE INDEX entity_by_project_name ON entity (project_key, kind, sort_name, key);
+CREATE INDEX entity_in_draft ON entity (project_key, owner_key) WHERE lifecycle = 'draft';
 CREATE INDEX entity_under_embargo ON entity (hides_until) WHERE hides_until IS NOT NULL;
 CREATE INDEX entity_restricted ON entity (restriction) WHERE restriction IS NOT NULL;
 
@@ -159,6 +162,9 @@ CREATE INDEX rollup_by_frequency ON rollup (container_key, facet, records DESC, 
     WHERE variant = '';
 CREATE INDEX rollup_by_value ON rollup (facet, value) WHERE variant = '';
 CREATE INDEX rollup_emptied ON rollup (entities) WHERE entities = 0;
+
+-- The published records of a dataset, of a project, or under 0 of all.
+CREATE TABLE record_count (key {key}, count BIGINT NOT NULL);
 
 CREATE TABLE source (
     key {key},

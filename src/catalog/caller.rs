@@ -4,7 +4,7 @@ use clap::ValueEnum;
 
 use super::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ValueEnum)]
 pub enum Role {
     /// Also sees what an embargo hides and the links that are withheld
     Reader,
@@ -25,7 +25,7 @@ impl Role {
 }
 
 /// What a caller has beside a role in projects.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Grants {
     /// The ids of further datasets to which the role applies.
     pub datasets: Vec<String>,
@@ -34,7 +34,7 @@ pub struct Grants {
     pub has_mfa: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Caller {
     /// Recorded with what it makes. A collection outside any project belongs to this name.
     pub(super) name: String,

@@ -9,7 +9,7 @@ use fonds_entity::{
     text::{fold, prefix},
     values::{AccessRights, Date, Restriction, Ror, Tombstone},
 };
-use sea_orm::{FromQueryResult, QueryResult};
+use sea_orm::QueryResult;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -47,6 +47,8 @@ pub struct Entity {
     pub metadata: Metadata,
     /// Left as JSON, since only writes and exports look at it.
     pub(super) origin: Option<String>,
+    /// Of the JSON in the row that it was read from.
+    pub(super) stored_bytes: usize,
 }
 
 /// Where an imported entity came from.
@@ -146,27 +148,29 @@ impl Entity {
 
     /// From a row that has the columns of `entity`, and perhaps others.
     pub(super) fn from_row(row: &QueryResult) -> Result<Arc<Self>> {
-        let row = entity::Model::from_query_result(row, "")?;
+        let text = |column| row.try_get::<Option<String>>("", column);
+        let (metadata, origin) = (text("metadata")?.unwrap_or_default(), text("origin")?);
         Ok(Arc::new(Self {
-            metadata: serde_json::from_str(&row.metadata)?,
-            key: row.key,
-            id: row.id,
-            owner_key: row.owner_key,
-            project_key: row.project_key,
-            lifecycle: row.lifecycle,
-            version: row.version,
-            created_at: row.created_at,
-            updated_at: row.updated_at,
-            created_by: row.created_by,
-            updated_by: row.updated_by,
-            reason: row.reason,
-            tombstone: row.tombstone.as_deref().map(serde_json::from_str).transpose()?,
+            stored_bytes: metadata.len() + origin.as_ref().map_or(0, String::len),
+            metadata: serde_json::from_str(&metadata)?,
+            key: row.try_get("", "key")?,
+            id: row.try_get("", "id")?,
+            owner_key: row.try_get("", "owner_key")?,
+            project_key: row.try_get("", "project_key")?,
+            lifecycle: row.try_get("", "lifecycle")?,
+            version: row.try_get("", "version")?,
+            created_at: row.try_get("", "created_at")?,
+            updated_at: row.try_get("", "updated_at")?,
+            created_by: row.try_get("", "created_by")?,
+            updated_by: row.try_get("", "updated_by")?,
+            reason: text("reason")?,
+            tombstone: text("tombstone")?.as_deref().map(serde_json::from_str).transpose()?,
             is_past: false,
-            minted_pid: row.minted_pid,
-            profile: row.profile,
-            assigned_profile: row.assigned_profile,
-            edited: row.edited,
-            origin: row.origin,
+            minted_pid: text("minted_pid")?,
+            profile: row.try_get("", "profile")?,
+            assigned_profile: text("assigned_profile")?,
+            edited: row.try_get("", "edited")?,
+            origin,
         }))
     }
 

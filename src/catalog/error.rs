@@ -99,8 +99,8 @@ fn is_outage(error: &sqlx::Error) -> bool {
     match error {
         sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::Protocol(_) => true,
         sqlx::Error::Database(error) => error.code().is_some_and(|code| match code.len() {
-            // PostgreSQL: connection, resources, lock timeout, shutdown.
-            5 => ["08", "53", "55P03", "57"].iter().any(|class| code.starts_with(class)),
+            // PostgreSQL: connection, resources, lock timeout, shutdown, a replica's conflict with recovery.
+            5 => ["08", "40001", "53", "55P03", "57"].iter().any(|class| code.starts_with(class)),
             // SQLite: busy, locked, disk full.
             _ => code.parse::<u32>().is_ok_and(|code| matches!(code & 0xff, 5 | 6 | 13)),
         }),

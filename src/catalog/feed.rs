@@ -1,25 +1,16 @@
 //! The change feed. Writers take turns and number their changes as they go, so the numbers are in
 //! the order of commits, and a reader who follows them misses nothing.
 
-use std::{
-    sync::atomic::{AtomicBool, Ordering},
-    time::Duration,
-};
-
 use async_graphql::Enum;
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use fonds_entity::{Kind, text::prefix};
 use sea_orm::{DeriveActiveEnum, EnumIter, FromQueryResult};
-use tokio::sync::watch;
 
 use super::{
     Caller, Catalog, Error, Result,
     store::{Db, Sql, sql},
     viewer::Viewer,
 };
-
-/// How soon subscribers hear of another process's writes.
-const POLL: Duration = Duration::from_millis(100);
 
 /// What happened to an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Enum, EnumIter, DeriveActiveEnum)]
@@ -88,20 +79,7 @@ fn decode(cursor: &str) -> Result<i64> {
     })
 }
 
-/// Wakes the subscribers of this process when the log has grown.
-#[derive(Default)]
-pub struct Bell {
-    head: watch::Sender<i64>,
-    is_watched: AtomicBool,
-}
-
-impl Bell {
-    pub(super) fn ring(&self, head: i64) {
-        self.head.send_if_modified(|known| std::mem::replace(known, head.max(*known)) < head);
-    }
-}
-
-async fn head(db: Db<'_>) -> Result<i64> {
+pub(super) async fn head(db: Db<'_>) -> Result<i64> {
     Ok(db.tuples(sql!("SELECT COALESCE(MAX(seq), 0) FROM change")).await?.pop().unwrap_or(0))
 }
 
@@ -140,6 +118,8 @@ impl Catalog {
         let mut changes: Vec<Change> = db.models(page).await?;
         let has_more = changes.len() > size;
         changes.truncate(size);
+        // Their entities are read next, and must be no older than they.
+        changes.last().into_iter().for_each(|last| self.cache.hear_of(last.seq));
         let frontier = if has_more {
             changes.last().map_or(after, |last| last.seq)
         } else {
@@ -148,39 +128,8 @@ impl Catalog {
         Ok(Changes { changes, has_more, frontier: encode(frontier) })
     }
 
-    /// Changes whenever there may be something new in the log.
-    pub fn listen(&self) -> watch::Receiver<i64> {
-        let receiver = self.bell.head.subscribe();
-        if !self.bell.is_watched.swap(true, Ordering::SeqCst) {
-            tokio::spawn(self.clone().watch_log());
-        }
-        receiver
-    }
-
-    /// One task for all subscribers, which ends with the last of them.
-    async fn watch_log(self) {
-        loop {
-            tokio::time::sleep(POLL).await;
-            if self.bell.head.receiver_count() == 0 {
-                self.bell.is_watched.store(false, Ordering::SeqCst);
-                // One may have come between the count and the flag.
-                if self.bell.head.receiver_count() == 0
-                    || self.bell.is_watched.swap(true, Ordering::SeqCst)
-                {
-                    return;
-                }
-            }
-            match async { self.end_embargoes().await.and(head(self.store.db()).await) }.await {
-                Ok(head) => self.bell.ring(head),
-                Err(error) => {
-                    tracing::debug!("the change log cannot be read: {}", error.full_text())
-                }
-            }
-        }
-    }
-
     /// An embargo ends on its day without this. The log learns of it from the next write, or here.
-    async fn end_embargoes(&self) -> Result<()> {
+    pub(super) async fn end_embargoes(&self) -> Result<()> {
         let due = sql!("SELECT 1 FROM entity WHERE hides_until <= {} LIMIT 1", self.today());
         if self.store.db().rows(due).await?.is_empty() {
             return Ok(());

@@ -131,12 +131,14 @@ impl Forest {
         answers
     }
 
-    /// A collection's own count, else that of its parts, else that of its disciplines.
+    /// A collection's own count, else that of its parts or its disciplines, whichever is more.
     fn objects(&self, roots: &[Key]) -> Option<u64> {
         let own = |key| total(&self.group(key)?.measurements);
         let of_disciplines = |key| {
             let counted = sum(disciplines(self.group(key)?).into_iter().map(|(_, count)| count));
-            counted.filter(|_| self.ask(&[key], own).is_empty())
+            counted.filter(|_| {
+                counted >= sum(self.ask(&[key], own).into_iter().map(|(_, count)| count))
+            })
         };
         sum(self
             .ask(roots, |key| own(key).or_else(|| of_disciplines(key)))
@@ -166,7 +168,7 @@ impl Forest {
             Vec::from_iter(count.map(|count| (names.join(", "), count)))
         };
         let mut by_mids_level = self.shares(&roots, |_, group| {
-            group.measurements.iter().filter_map(|one| one.mids_level().zip(one.count())).collect()
+            each_once(group.measurements.iter().filter_map(|one| one.mids_level().zip(one.count())))
         });
         by_mids_level.sort();
         Holdings {
@@ -177,7 +179,18 @@ impl Forest {
                 let is_left_to_parts = names.len() > 1 && self.parts.contains_key(&key);
                 match disciplines(group) {
                     counted if counted.is_empty() && !is_left_to_parts => all_under(key, names),
-                    counted => counted,
+                    counted if counted.is_empty() => counted,
+                    // Its parts may count a discipline that it only names.
+                    counted => {
+                        let parts = self.shares(
+                            self.parts.get(&key).map_or(&[], Vec::as_slice),
+                            |key, part| all_under(key, part.discipline.to_vec()),
+                        );
+                        let named = parts
+                            .into_iter()
+                            .filter(|(name, _)| names.iter().any(|own| fold(own) == fold(name)));
+                        each_once(counted.into_iter().chain(named))
+                    }
                 }
             }),
             by_country: self.shares(&roots, |key, group| {
@@ -209,8 +222,10 @@ fn classes(group: &ObjectGroup) -> impl Iterator<Item = &Classification> {
 
 /// Those that it gives a count for, each once.
 fn disciplines(group: &ObjectGroup) -> Vec<Share> {
+    each_once(classes(group).filter_map(|class| class.name.clone().zip(total(&class.measurements))))
+}
+
+fn each_once(shares: impl Iterator<Item = Share>) -> Vec<Share> {
     let mut seen = HashSet::new();
-    let counted =
-        classes(group).filter_map(|class| class.name.clone().zip(total(&class.measurements)));
-    counted.filter(|(name, _)| seen.insert(fold(name))).collect()
+    shares.filter(|(name, _)| seen.insert(fold(name))).collect()
 }

@@ -3,6 +3,7 @@
 //! Nothing is read but through a [`View`], which knows the caller, and nothing is written but
 //! through one `Write`, which is one transaction.
 
+mod cache;
 mod caller;
 mod completeness;
 mod coverage;
@@ -17,9 +18,11 @@ mod history;
 mod holdings;
 mod identifiers;
 mod import;
+mod news;
 mod profiles;
 mod public_catalog;
 mod read;
+mod record_counts;
 mod render;
 mod resolve;
 mod restriction;
@@ -71,30 +74,37 @@ pub struct Catalog {
     store: Arc<Store>,
     settings: Arc<Settings>,
     profiles: Arc<profiles::Library>,
-    bell: Arc<feed::Bell>,
+    cache: Arc<cache::Cache>,
+    bell: Arc<news::Bell>,
 }
 
 impl Catalog {
     /// Makes and migrates the database where that is needed.
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
         Ok(Self {
-            store: Arc::new(Store::open(location).await?),
+            store: Arc::new(Store::open(location, settings.replica.as_ref()).await?),
+            cache: Arc::new(cache::Cache::new(settings.cache_bytes)),
             profiles: Arc::new(profiles::Library::new(&settings)?),
             settings: Arc::new(settings),
             bell: Arc::default(),
         })
     }
 
+    /// Returns once all servers would show what this process has written.
     pub async fn close(&self) {
+        let seen_at = self.bell.last_write().map(|moment| moment + cache::LEASE);
         self.store.close().await;
+        if let Some(moment) = seen_at {
+            tokio::time::sleep_until(moment.into()).await;
+        }
     }
 
     pub async fn ping(&self) -> Result<()> {
         self.store.ping().await
     }
 
-    /// Of the pool for reading and that for writing.
-    pub fn load(&self) -> [(&'static str, PoolLoad); 2] {
+    /// Of the pools for reading and for writing.
+    pub fn load(&self) -> Vec<(&'static str, PoolLoad)> {
         self.store.load()
     }
 
@@ -113,6 +123,6 @@ impl Catalog {
 
     /// In UTC.
     fn today(&self) -> String {
-        self.now().strftime("%Y-%m-%d").to_string()
+        jiff::tz::Offset::UTC.to_datetime(self.now()).date().to_string()
     }
 }

@@ -72,7 +72,7 @@ impl View<'_> {
     ) -> Result<Vec<Arc<Profile>>> {
         let keys: BTreeSet<_> =
             entities.iter().filter_map(|(entity, _)| entity.project_key).collect();
-        let (projects, mut known) = (self.db.by_keys(keys).await?, HashMap::new());
+        let (projects, mut known) = (self.rows_by_keys(keys).await?, HashMap::new());
         let mut profiles = Vec::with_capacity(entities.len());
         for &(entity, own) in entities {
             let project = entity.project_key.and_then(|key| projects.get(&key));

@@ -55,7 +55,7 @@ impl View<'_> {
             .iter()
             .filter(|entity| entity.kind() == Kind::Record)
             .flat_map(|record| [record.owner_key, record.project_key]);
-        let owners = self.db.by_keys(owners.flatten().collect::<BTreeSet<_>>()).await?;
+        let owners = self.rows_by_keys(owners.flatten().collect::<BTreeSet<_>>()).await?;
         let id_of = |key: Option<Key>| Some(owners.get(&key?)?.id.clone());
         let mut entries = Vec::with_capacity(entities.len());
         for entity in entities {
@@ -92,7 +92,7 @@ impl View<'_> {
             .filter(|(entity, _)| entity.metadata.catalogued().is_some())
             .collect();
         let projects = subjects.iter().filter_map(|(entity, _)| entity.owner_key);
-        let projects = self.db.by_keys(projects.collect::<BTreeSet<_>>()).await?;
+        let projects = self.rows_by_keys(projects.collect::<BTreeSet<_>>()).await?;
         let mut wanted = BTreeSet::new();
         for (entity, entry) in &mut subjects {
             let project =
@@ -213,7 +213,7 @@ impl View<'_> {
             .iter()
             .flat_map(|(entity, _)| [entity.owner_key, entity.project_key])
             .flatten();
-        let owners = self.db.by_keys(owners.collect::<BTreeSet<_>>()).await?;
+        let owners = self.rows_by_keys(owners.collect::<BTreeSet<_>>()).await?;
         let records = subjects.iter().filter(|(_, entry)| entry.kind() == Kind::Record);
         let credited: Vec<&str> =
             records.flat_map(|(_, entry)| entry.metadata.references()).map(|(_, id)| id).collect();

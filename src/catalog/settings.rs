@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
-use super::TEST_NAAN;
+use super::{Location, TEST_NAAN};
 use crate::formats::Site;
 
 #[derive(Clone)]
@@ -15,8 +15,16 @@ pub struct Settings {
     pub hide_emails: bool,
     /// The only names that the registry may give its administrators. Without any, all will do.
     pub registry_administrators: Vec<String>,
+    /// Of the cache of entities. With 0, nothing is remembered between requests.
+    pub cache_bytes: u64,
+    /// A streaming replica to read from.
+    pub replica: Option<Location>,
     pub site: Option<Site>,
     pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
+}
+
+impl Settings {
+    pub const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
 }
 
 impl Default for Settings {
@@ -25,6 +33,8 @@ impl Default for Settings {
             naan: TEST_NAAN.to_owned(),
             hide_emails: false,
             registry_administrators: Vec::new(),
+            cache_bytes: Self::DEFAULT_CACHE_BYTES,
+            replica: None,
             site: None,
             clock: Arc::new(Timestamp::now),
         }

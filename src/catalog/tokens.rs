@@ -80,7 +80,7 @@ impl Catalog {
             expires_at: token.expires_at.map(Timestamp::as_millisecond),
             revoked_at: None,
         };
-        write.db().insert(token::Entity, vec![row], None).await?;
+        write.db().insert(vec![row]).await?;
         write.commit().await?;
         Ok(secret)
     }

@@ -6,7 +6,8 @@ use fonds_entity::Kind;
 
 use super::{
     Caller, Catalog, Entity, Error, ImportOptions, Imported, Location, Reader, Result, Role,
-    Settings, View, completeness::Subject, deadline::allow_fan_out, hierarchy::BATCH, store::sql,
+    Settings, View, Viewer, completeness::Subject, deadline::allow_fan_out, hierarchy::BATCH,
+    store::sql,
 };
 use crate::{
     formats::{Format, Input},
@@ -27,7 +28,11 @@ impl Catalog {
         options: ImportOptions,
     ) -> Result<Imported> {
         let folder = tempfile::Builder::new().prefix("fonds-validate-").tempdir()?;
-        let scratch = Self::open(&Location::File(folder.path().join("fonds.db")), settings).await?;
+        let scratch = Self::open(
+            &Location::File(folder.path().join("fonds.db")),
+            Settings { cache_bytes: 0, replica: None, ..settings },
+        )
+        .await?;
         let options = ImportOptions { dry_run: true, stand_in_projects: true, ..options };
         let checked = scratch.import(&Caller::command_line(), inputs, &options).await;
         scratch.close().await;
@@ -66,7 +71,8 @@ impl Reader {
         and_contents: bool,
     ) -> Result<Validation> {
         self.caller.require(Role::Editor)?;
-        let viewer = self.viewer().await?;
+        // A cached row may have an outdated source spelling.
+        let viewer = Viewer::clone(&*self.viewer().await?).with(None);
         let view = self.view(&viewer);
         let root = view.by_id(id).await?.ok_or_else(|| Error::not_found("entity", id))?;
         if root.project_key.is_some() && !viewer.is_own(&root) {

@@ -9,6 +9,7 @@ use fonds_entity::{
 
 use super::{
     Caller, Catalog, Entity, Key, Result, Role,
+    cache::Lookout,
     profiles::Library,
     store::{Db, Sql, sql},
 };
@@ -19,15 +20,17 @@ pub struct Viewer {
     /// The projects to which the caller's role applies; none for all.
     projects: Option<Vec<Key>>,
     /// The datasets to which it applies beside those.
-    datasets: Vec<Key>,
+    pub(super) datasets: Vec<Key>,
     /// The projects whose contents are hidden from this caller, by an embargo or a restriction.
     pub(super) embargoed: Vec<Key>,
     /// The restricted catalogs and their agents, which are hidden themselves.
     pub(super) veiled: Vec<Key>,
-    sees_drafts: bool,
+    pub(super) sees_drafts: bool,
     hides_emails: bool,
     pub(super) today: String,
     pub(super) profiles: Arc<Library>,
+    /// Without one, all is read from the database.
+    pub(super) lookout: Option<Lookout>,
 }
 
 /// A place to read from, and the eyes to read with.
@@ -67,6 +70,7 @@ impl Viewer {
             hides_emails,
             today,
             profiles: catalog.profiles.clone(),
+            lookout: None,
         };
         if !caller.has(Role::Admin) {
             viewer.find_hidden(db).await?;
@@ -92,6 +96,18 @@ impl Viewer {
             self.veiled.extend(agents);
         }
         Ok(())
+    }
+
+    pub(super) fn with(self, lookout: Option<Lookout>) -> Self {
+        Self { lookout, ..self }
+    }
+
+    /// The entity as the caller may have it, if at all.
+    pub(super) fn show(&self, mut entity: Arc<Entity>) -> Option<Arc<Entity>> {
+        self.sees(&entity).then(|| {
+            self.redact(&mut entity);
+            entity
+        })
     }
 
     /// The same caller, blind to drafts. Exports and profiles deal with what is published.
@@ -221,7 +237,7 @@ impl Viewer {
     /// The entity without what the settings and its own restrictions keep from this caller.
     pub(super) fn redact(&self, entity: &mut Arc<Entity>) {
         self.withhold_restricted(entity);
-        if self.hides_emails {
+        if self.hides_emails && (entity.metadata.may_have_emails() || entity.tombstone.is_some()) {
             let entity = Arc::make_mut(entity);
             entity.metadata.remove_emails();
             entity

@@ -11,7 +11,7 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{Location, TEST_NAAN},
+    catalog::{self, Location, TEST_NAAN},
     demo,
     server::{Server, Settings},
 };
@@ -27,6 +27,18 @@ pub struct Serve {
     /// Keep e-mail addresses from anonymous callers
     #[arg(long, env = "FONDS_HIDE_EMAILS", value_parser = clap::builder::BoolishValueParser::new())]
     hide_emails: bool,
+    /// How much memory the cache of entities may take; 0 turns it off
+    #[arg(long, env = "FONDS_CACHE_BYTES", value_name = "BYTES", default_value_t = catalog::Settings::DEFAULT_CACHE_BYTES)]
+    cache_bytes: u64,
+    /// A streaming replica of the PostgreSQL database, to read from while it is up to date
+    #[arg(
+        long,
+        env = "FONDS_REPLICA",
+        hide_env_values = true,
+        value_name = "URL",
+        conflicts_with = "demo"
+    )]
+    replica: Option<Location>,
     /// The default is text on a terminal, and else one JSON object a line
     #[arg(long, env = "FONDS_LOG_FORMAT", value_name = "FORMAT")]
     log_format: Option<LogFormat>,
@@ -51,7 +63,12 @@ impl Serve {
         if let Some(folder) = &scratch {
             database.location = Location::File(folder.path().join("demo.db"));
         }
-        database.settings.hide_emails = self.hide_emails;
+        database.settings = catalog::Settings {
+            hide_emails: self.hide_emails,
+            cache_bytes: self.cache_bytes,
+            replica: self.replica,
+            ..database.settings
+        };
         if database.settings.naan == TEST_NAAN {
             tracing::warn!(
                 "ARKs are minted under {TEST_NAAN}, the NAAN for tests, and are not fit to cite: set --naan"
@@ -73,7 +90,10 @@ impl Serve {
                 None => format!("Database: {location}"),
             };
             print(greeting)?;
-            server.serve(listener, stop).await;
+            tokio::select! {
+                () = server.serve(listener, stop) => {}
+                () = catalog.hear_others() => {}
+            }
             Ok(())
         })
         .await

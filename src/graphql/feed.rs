@@ -101,6 +101,7 @@ impl ChangeConnection {
             size,
         ))
         .await?;
+        reader.refresh();
         Loader::of(ctx)?.allowance.take_entities(page.changes.len())?;
         Ok(Self { page, after })
     }
@@ -192,7 +193,7 @@ impl Follower<'_> {
             self.bell.mark_unchanged();
             let page = catalog.changes(caller, &self.filter, Some(&self.after), READ_AHEAD).await?;
             catalog.recheck(caller).await?;
-            self.loader.reader.refresh().await;
+            self.loader.reader.refresh();
             (self.after, self.waiting) = (page.frontier, page.changes.into());
             if self.waiting.is_empty() {
                 self.bell.changed().await.map_err(Error::internal)?;

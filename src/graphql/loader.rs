@@ -2,7 +2,7 @@
 //!
 //! One loader serves all questions of a request. Its lock is fair, so the resolvers of one level
 //! all ask before any of them is answered, and a level costs one batch however many rows it has.
-//! It keeps no cache, so a mutation's answer never shows what was read before the mutation.
+//! It keeps no cache of its own, and what the catalog has at hand does not wait for a batch.
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -116,14 +116,18 @@ impl Loader {
     }
 
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
-        match key {
-            Some(key) => self.entity(Topic::ByKey, Subject::Key(key)).await,
-            None => Ok(None),
+        let Some(key) = key else { return Ok(None) };
+        match self.reader.at_hand(|cache| cache.by_key(key)) {
+            Some(entity) => self.allowance.take_entities(1).map(|()| Some(entity)),
+            None => self.entity(Topic::ByKey, Subject::Key(key)).await,
         }
     }
 
     pub async fn by_id(&self, id: &str) -> Result<Option<Arc<Entity>>> {
-        self.entity(Topic::ById, Subject::Id(id.to_owned())).await
+        match self.reader.at_hand(|cache| cache.by_id(id)) {
+            Some(entity) => self.allowance.take_entities(1).map(|()| Some(entity)),
+            None => self.entity(Topic::ById, Subject::Id(id.to_owned())).await,
+        }
     }
 
     /// Those that exist, in the order of the ids.

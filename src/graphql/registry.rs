@@ -96,7 +96,7 @@ impl Facility {
         Collection::wrap(self.collection.clone())
     }
 
-    /// How many objects it holds: by its own count, else by that of its parts, else by that of its disciplines.
+    /// How many objects it holds: by its own count, or else by that of its parts or its disciplines, whichever is more.
     async fn object_count(&self, ctx: &Context<'_>) -> Maybe<Count> {
         self.holdings(ctx).await.map(|holdings| holdings.0.objects.map(Count)).transpose()
     }

@@ -40,6 +40,24 @@ impl Profile {
         if !schema.is_object() {
             return Err(fault("its schema is no JSON object".to_owned()));
         }
+        let defined =
+            ["$defs", "definitions"].iter().filter_map(|place| schema[place].as_object()).flatten();
+        for (key, kind) in defined.flat_map(|(key, _)| Kind::ALL.map(|kind| (key, kind.code()))) {
+            let is_used = || schema.to_string().contains(&format!("/{key}\""));
+            if key != kind && key.trim_end_matches('s').eq_ignore_ascii_case(kind) && !is_used() {
+                return Err(fault(format!(
+                    "its definition `{key}` checks nothing: call it `{kind}`"
+                )));
+            }
+        }
+        if let Some(rule) = ["required", "properties", "allOf", "anyOf", "$ref"]
+            .into_iter()
+            .find(|rule| kinds.is_empty() && schema.get(rule).is_some())
+        {
+            return Err(fault(format!(
+                "its `{rule}` checks nothing: name the kinds that the schema is for, or move that under `$defs.record` or another kind"
+            )));
+        }
         let profile = Self { kinds, base, ..Self::new(name, format, schema) };
         let mut checks_something = !profile.validators(None)?.is_empty();
         for kind in Kind::ALL {

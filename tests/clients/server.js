@@ -134,7 +134,7 @@ export async function ask(server, token, query, variables) {
  * Without `token`, waits for the one that the demo prints.
  * `stop()` sends SIGTERM and gives the exit status, and `stderr()` is complete after it.
  */
-async function serve(flags, token) {
+export async function serve(flags, token) {
   const child = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", ...flags], {
     env,
     stdio: ["ignore", "pipe", "pipe"],
@@ -145,9 +145,9 @@ async function serve(flags, token) {
   const closed = once(child, "close");
   running.add(child);
 
-  async function stop() {
+  async function stop(signalToSend = "SIGTERM") {
     running.delete(child);
-    child.kill();
+    child.kill(signalToSend);
     const timer = setTimeout(() => child.kill("SIGKILL"), STOP_SECONDS * 1000);
     const [code, signal] = await closed;
     clearTimeout(timer);

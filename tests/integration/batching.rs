@@ -59,8 +59,10 @@ async fn a_page_of_500_records_takes_no_more_statements_than_one_of_5() {
         datasets { nodes { typeOfData records { totalCount nodes { accessRights project { id } collections { nodes { id } }
           attributions { agent { name ... on Person { organizations { totalCount } projects { nodes { id } } } } } } } } } } } }";
 
-    // One to learn which embargoes hold, and one for each of the four levels.
-    assert_eq!((cost(&small, plain).await, cost(&large, plain).await), ((5, 5), (5, 500)));
+    // One to learn which embargoes hold, one for the keys of each of the three lists, and one for
+    // the rows of each of the four levels. The second time, only the keys are read.
+    assert_eq!((cost(&small, plain).await, cost(&large, plain).await), ((8, 5), (8, 500)));
+    assert_eq!((cost(&small, plain).await, cost(&large, plain).await), ((3, 5), (3, 500)));
     let (few, many) = (cost(&small, rich).await, cost(&large, rich).await);
     assert_eq!((many.0, few.1, many.1), (few.0, 5, 500));
 }

@@ -46,8 +46,8 @@ async fn a_key_that_is_unknown_hidden_or_malformed_spares_the_rest() {
 
 #[tokio::test]
 async fn many_keys_take_as_many_statements_as_few() {
-    let app = archive(40, 1, 3).await;
     let statements = async |count: usize| {
+        let app = archive(40, 1, 3).await;
         let keys = (0..count).map(|number| format!("{number:04X}")).flat_map(|code| {
             [
                 key("Record", &format!("{code}-0-2")),

@@ -141,6 +141,7 @@ async fn a_schema_is_checked_when_it_is_saved_and_no_reference_is_fetched() {
         (with(of_records(json!({})), json!({ "$schema": remote })), "none is ever fetched"),
         (of_records(json!({ "required": "size" })), "no valid JSON Schema"),
         (json!({ "required": ["size"] }), "checks nothing"),
+        (json!({ "$defs": { "project": {}, "records": {} } }), "call it `record`"),
         (json!(true), "no JSON object"),
     ] {
         assert_mentions(&save("own", schema).await, &[cause]);

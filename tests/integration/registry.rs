@@ -323,6 +323,60 @@ async fn mutations_make_a_registry_that_meets_the_profile() {
 }
 
 #[tokio::test]
+async fn nothing_else_takes_the_place_of_a_facility() {
+    let mut record = facility("0aaaaaa11", "Alder", 9);
+    let identifiers = record["Agents"][0]["ltc:hasIdentifier"][0].take();
+    record["Agents"][0] = json!({ "Identifiers": [{ "identifier": "012345678" }, identifiers] });
+    record["source"] = json!({ "objectGroups": [{ "n": 3 }] });
+    record["ObjectGroups"][0]["ltc:hasRecordLevel"][0]["note"] = json!("Kept");
+    let app = TestApp::new().await;
+    app.import(std::slice::from_ref(&record), &["--strict"]).ok();
+    assert_same_json(&export_all(&app), &record, "");
+    assert_eq!(shares(&app, "byCountry").await, "Ruritania 9");
+
+    let special = with(facility("0aaaaaa11", "Beetles", 1), json!({ "Agents": null }));
+    app.import(&[special], &[]).refused("CONFLICT", &["Beetles collection", "`Agents`"]);
+    app.user("editor", &["p"])
+        .cannot(
+            r#"updateOrganization(id: "ror:0aaaaaa11", patch: { name: "X" }) { id }"#,
+            "FORBIDDEN",
+            &["registry"],
+        )
+        .await;
+    app.admin().run(&[
+        r#"createOrganization(input: { id: "o", name: "O", url: { url: "https://example.org/" } })"#,
+        r#"createCollection(publish: true, input: { name: "Part", parent: "ror:0aaaaaa11/collection" })"#,
+        r#"updateCollection(id: "ror:0aaaaaa11/collection", patch: { copyright: "Us" })"#,
+    ]).await;
+    app.admin()
+        .cannot(
+            r#"mergeAgents(keep: "o", duplicate: "ror:0aaaaaa11") { id }"#,
+            "CONFLICT",
+            &["facility"],
+        )
+        .await;
+
+    let (exported, before) = (export_all(&app), app.admin().ids(&["collections"]).await);
+    assert_eq!(exported["ObjectGroups"][0]["ltc:hasRecordLevel"][0]["note"], "Kept");
+    app.import(&[exported], &["--strict"]).ok();
+    assert_eq!(app.admin().ids(&["collections"]).await, before);
+}
+
+#[tokio::test]
+async fn a_whole_without_a_total_goes_by_its_disciplines() {
+    let mut record = facility("0aaaaaa11", "Alder", 600);
+    let group = &mut record["ObjectGroups"][0];
+    group["MeasurementOrFacts"] =
+        json!(vec![json!({ "measurementType": "MIDS-1 object count", "measurementValue": 80 }); 2]);
+    group["disciplines"] = json!([{ "discipline": "Zoology" }]);
+    group["ltc:hasObjectGroup"] = json!([{ "collectionName": "Z", "discipline": "Zoology", "MeasurementOrFacts": objects(5) }]);
+    let app = TestApp::with(&[record]).await;
+    assert_eq!(shares(&app, "byCountry").await, "Ruritania 600");
+    assert_eq!(shares(&app, "byDiscipline").await, "Botany 600, Zoology 5");
+    assert_eq!(shares(&app, "byMidsLevel").await, "MIDS-1 80");
+}
+
+#[tokio::test]
 #[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
 async fn every_real_file_comes_back_equal() {
     for (name, collections) in [

@@ -2,6 +2,7 @@
 
 use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::{
     text::respell,
@@ -61,6 +62,8 @@ pub struct ObjectGroup {
     pub record_identifiers: List<SourcedIdentifier>,
     /// Who made or edited this description. For the registry, its administrators.
     pub record_roles: List<PersonRole>,
+    /// The further properties of its record level, as a JSON object.
+    pub record_extras: Option<Value>,
     /// For a facility, the details of its entry in the registry.
     pub registration: Option<Registration>,
 }

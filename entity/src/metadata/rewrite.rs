@@ -50,6 +50,14 @@ impl Metadata {
         template
     }
 
+    pub fn may_have_emails(&self) -> bool {
+        self.identity.extras.is_some()
+            || matches!(
+                self.fields,
+                Fields::Person(_) | Fields::Organization(_) | Fields::Collection(_)
+            )
+    }
+
     pub fn remove_emails(&mut self) {
         match &mut self.fields {
             Fields::Person(person) => {

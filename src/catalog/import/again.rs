@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Lifecycle;
+use fonds_entity::{Lifecycle, values::REGISTRY};
 
 use super::{Import, sources::Entries, take::Reading};
-use crate::catalog::{Entity, Key, Result, render::Extent, write::Revision};
+use crate::{
+    catalog::{Entity, Error, Key, Result, render::Extent, write::Revision},
+    formats::LatimerCore,
+};
 
 #[derive(PartialEq)]
 pub enum Return {
@@ -134,6 +137,26 @@ impl Import<'_> {
         how: Return,
         source: Key,
     ) -> Result<Revision> {
+        let new = &reading.entry.metadata;
+        if entity.ror().is_some() && LatimerCore::is_other_collection(new, &entity.metadata) {
+            return Err(Error::Conflict(format!(
+                "`{}` would take the place of `{}` as all that the facility holds: name the institution in `Agents` if it should",
+                new.name().unwrap_or_default(),
+                entity.name()
+            )));
+        }
+        if let Some(pid) = entity
+            .metadata
+            .identity
+            .pid
+            .as_ref()
+            .filter(|pid| entity.id == REGISTRY && new.identity.pid.as_ref() != Some(pid))
+        {
+            let message = format!(
+                "it takes the place of the registry `{pid}`, whose facilities stay unless pruned"
+            );
+            self.outcome.report.notice(self.finding(&reading.spooled), REGISTRY, message);
+        }
         self.file(&reading.spooled).format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
         let mut revision = Revision::of(entity.clone());
         (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);

@@ -19,8 +19,12 @@ type Stored = HashMap<String, Arc<Entity>>;
 impl Import<'_> {
     /// A batch from the spool again, with the entities that it became.
     pub(super) async fn reread(&self, kind: Kind, number: i64) -> Result<(Vec<Reading>, Stored)> {
-        let batch =
-            self.spool.batch(kind, number).await?.into_iter().filter(|spooled| !spooled.is_repeat);
+        let batch = self
+            .spool
+            .batch(kind, number)
+            .await?
+            .into_iter()
+            .filter(|(spooled, _)| !spooled.is_repeat);
         let readings: Vec<_> = batch.map(|spooled| self.read(spooled)).collect();
         let stored = self
             .write

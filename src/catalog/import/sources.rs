@@ -6,7 +6,6 @@ use fonds_entity::{
     Kind,
     tables::{source, source_entry},
 };
-use sea_orm::sea_query::OnConflict;
 
 use super::spool::{Spooled, SpooledFile};
 use crate::{
@@ -75,10 +74,8 @@ impl Sources {
             let envelope = serde_json::to_string(&envelope)?;
             if envelope != source.row.envelope {
                 source.row.envelope = envelope;
-                let replace = OnConflict::column(source::Column::Key)
-                    .update_column(source::Column::Envelope)
-                    .to_owned();
-                write.db().insert(source::Entity, vec![source.row.clone()], Some(replace)).await?;
+                let replace = sql!("ON CONFLICT (key) DO UPDATE SET envelope = excluded.envelope");
+                write.db().upsert(vec![source.row.clone()], replace).await?;
             }
         }
         source.length += 1;
@@ -97,7 +94,7 @@ async fn find_or_make(write: &mut Write, format: &str, id: &str) -> Result<sourc
         id: id.to_owned(),
         envelope: "{}".to_owned(),
     };
-    write.db().insert(source::Entity, vec![row.clone()], None).await?;
+    write.db().insert(vec![row.clone()]).await?;
     Ok(row)
 }
 
@@ -134,12 +131,11 @@ impl Entries {
     }
 
     pub async fn save(self, db: Db<'_>) -> Result<()> {
-        use source_entry::Column::{Dropped, EntityKey, Hash, Position, SourceKey};
-        let replace = OnConflict::columns([EntityKey, SourceKey])
-            .update_columns([Position, Hash, Dropped])
-            .to_owned();
+        let replace = sql!(
+            "ON CONFLICT (entity_key, source_key) DO UPDATE SET position = excluded.position, hash = excluded.hash, dropped = excluded.dropped"
+        );
         let mut rows: Vec<_> = self.changed.into_values().collect();
         rows.sort_unstable_by_key(|entry| entry.entity_key);
-        db.insert(source_entry::Entity, rows, Some(replace)).await
+        db.upsert(rows, replace).await
     }
 }

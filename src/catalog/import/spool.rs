@@ -18,7 +18,7 @@ use crate::{
         hierarchy::BATCH,
         store::{Db, Pool, Sql, sql},
     },
-    formats::{Envelope, FORMATS, Format, Input, Item, Links, ReadError, digest},
+    formats::{Entry, Envelope, FORMATS, Format, Input, Item, Links, ReadError, Remarks, digest},
 };
 
 const BATCH_BYTES: usize = 8 * 1024 * 1024;
@@ -45,6 +45,9 @@ pub struct Spooled {
     /// Whether an equal entity came earlier in this import.
     pub is_repeat: bool,
 }
+
+/// With what its format reads from it.
+pub type Read = (Spooled, (Entry, Remarks));
 
 pub struct Spool {
     database: Pool,
@@ -121,21 +124,30 @@ impl Spool {
         0..self.batches.get(&kind).map_or(0, |batches| batches.last + 1)
     }
 
-    pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<Spooled>> {
+    pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<Read>> {
         self.items(sql!("kind = {} AND batch = {} ORDER BY seq", kind, number)).await
     }
 
-    async fn items(&self, condition: Sql) -> Result<Vec<Spooled>> {
+    /// They are read on another thread, so that this can go on while a batch is stored.
+    async fn items(&self, condition: Sql) -> Result<Vec<Read>> {
         let items = sql!(
             "SELECT json, file, hash, seq > (SELECT MIN(seq) FROM item o WHERE o.id = i.id AND o.hash = i.hash)
              FROM item i WHERE {}",
             condition
         );
         let rows: Vec<(String, i64, String, bool)> = self.db().tuples(items).await?;
-        let spooled = |(json, file, hash, is_repeat): (String, i64, _, _)| {
-            Ok(Spooled { item: serde_json::from_str(&json)?, file: file as usize, hash, is_repeat })
+        let formats: Vec<_> =
+            rows.iter().map(|(_, file, ..)| self.files[*file as usize].format).collect();
+        let read = |((json, file, hash, is_repeat), format): (
+            (String, i64, _, _),
+            &'static dyn Format,
+        )| {
+            let item: Item = serde_json::from_str(&json)?;
+            let read = format.read(item.kind, &item.id, &item.json);
+            Ok((Spooled { item, file: file as usize, hash, is_repeat }, read))
         };
-        rows.into_iter().map(spooled).collect()
+        let all = move || rows.into_iter().zip(formats).map(read).collect();
+        tokio::task::spawn_blocking(all).await.map_err(Error::internal)?
     }
 
     /// The file and the pointer.
@@ -151,7 +163,7 @@ impl Spool {
     async fn check_repeats(&self) -> Result<()> {
         let id = sql!("(SELECT id FROM item GROUP BY id HAVING MIN(hash) <> MAX(hash) LIMIT 1)");
         let differing = self.items(sql!("seq IN (SELECT MIN(seq) FROM item WHERE id = {} GROUP BY hash LIMIT 2) ORDER BY seq", id)).await?;
-        let [one, other] = &differing[..] else { return Ok(()) };
+        let [(one, _), (other, _)] = &differing[..] else { return Ok(()) };
         let (first, second) = (self.place(one), self.place(other));
         let (Item { kind, id, .. }, difference) = (&one.item, difference(&one.item, &other.item));
         Err(Error::Conflict(format!(

@@ -11,7 +11,7 @@ use super::{
     Import, Progress,
     again::Return,
     sources::Entries,
-    spool::{Spooled, SpooledFile},
+    spool::{Read, Spooled, SpooledFile},
 };
 use crate::{
     catalog::{Entity, Error, Key, Matcher, Result, entity::Origin, write::Revision},
@@ -43,9 +43,8 @@ impl<'a> Import<'a> {
         Finding::about(spooled.item.kind, &spooled.item.id).in_file(&self.file(spooled).label)
     }
 
-    pub(super) fn read(&self, spooled: Spooled) -> Reading {
+    pub(super) fn read(&self, (spooled, (mut entry, remarks)): Read) -> Reading {
         let item = &spooled.item;
-        let (mut entry, remarks) = self.file(&spooled).format.read(item.kind, &item.id, &item.json);
         let is_ruled = entry.metadata.rule().is_some();
         let links = &mut entry.links;
         // The rule selects the members, whatever a file lists beside it.
@@ -89,30 +88,31 @@ impl<'a> Import<'a> {
     }
 
     pub(super) async fn take_all(&mut self, kind: Kind) -> Result<()> {
-        for number in self.spool.batches(kind) {
-            let batch = self.spool.batch(kind, number).await?;
+        let (spool, mut batch) = (self.spool, self.spool.batch(kind, 0).await?);
+        for number in spool.batches(kind) {
             self.done += batch.len() as u64;
-            self.take(kind, batch).await?;
+            let (taken, next) = tokio::join!(self.take(kind, batch), spool.batch(kind, number + 1));
+            batch = taken.and(next)?;
             (self.options.progress)(Progress::Stored { done: self.done, of: self.spool.length });
         }
         Ok(())
     }
 
-    async fn take(&mut self, kind: Kind, batch: Vec<Spooled>) -> Result<()> {
-        let ids: Vec<&str> = batch.iter().map(|spooled| spooled.item.id.as_str()).collect();
+    async fn take(&mut self, kind: Kind, batch: Vec<Read>) -> Result<()> {
+        let ids: Vec<&str> = batch.iter().map(|(spooled, _)| spooled.item.id.as_str()).collect();
         let mut known = self.write.db().by_ids(&ids).await?;
         let mut listed = self.spool.listed(ids).await?;
         let mut entries =
             Entries::load(self.write.db(), known.values().map(|entity| entity.key).collect())
                 .await?;
         let (mut readings, mut repeats, mut revisions) = (Vec::new(), Vec::new(), Vec::new());
-        for spooled in batch {
+        for (spooled, read) in batch {
             if spooled.is_repeat {
                 let place = self.place(&spooled.item.source, &spooled).await?;
                 repeats.push((spooled, place));
                 continue;
             }
-            let mut reading = self.read(spooled);
+            let mut reading = self.read((spooled, read));
             reading.listed_by = listed.remove(&reading.entry.id);
             let existing = known.get(&reading.entry.id).cloned();
             let revision = self.revise(&mut reading, existing, &mut entries).await;

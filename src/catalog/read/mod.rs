@@ -3,12 +3,16 @@
 
 mod condition;
 mod cursor;
+mod key_pages;
 mod listing;
 mod member;
 mod page;
 mod walk;
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
 
 pub use condition::Condition;
 pub use cursor::{DEFAULT_PAGE_SIZE, Window};
@@ -17,10 +21,9 @@ pub use listing::{Listing, Order, OrderField, Relation};
 pub(super) use member::{MEMBER_COLUMNS, has_datatype};
 pub use member::{Member, MemberCondition};
 pub use page::{Hit, Page};
-use tokio::sync::Mutex;
 pub use walk::Walk;
 
-use super::{Caller, Catalog, Entity, Error, Key, Result, View, viewer::Viewer};
+use super::{Caller, Catalog, Entity, Error, Key, Result, View, cache::Lookout, viewer::Viewer};
 
 /// One caller's reads during one request.
 pub struct Reader {
@@ -36,46 +39,56 @@ impl Catalog {
 }
 
 impl Reader {
+    fn known(&self) -> MutexGuard<'_, Option<Arc<Viewer>>> {
+        self.viewer.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// What the caller may see, worked out once.
     pub async fn viewer(&self) -> Result<Arc<Viewer>> {
-        let mut known = self.viewer.lock().await;
-        match &*known {
-            Some(viewer) => Ok(viewer.clone()),
-            None => {
-                let viewer =
-                    Box::pin(Viewer::load(self.catalog.store.db(), &self.caller, &self.catalog))
-                        .await?;
-                Ok(known.insert(Arc::new(viewer)).clone())
-            }
+        if let Some(viewer) = self.known().clone() {
+            return Ok(viewer);
         }
+        let viewer = Box::pin(self.catalog.viewer_for(&self.caller)).await?;
+        Ok(self.known().get_or_insert(viewer).clone())
     }
 
     pub fn view<'a>(&'a self, viewer: &'a Viewer) -> View<'a> {
-        View { db: self.catalog.store.db(), viewer }
+        let on_replica = viewer.lookout.as_ref().is_some_and(|lookout| lookout.on_replica);
+        View { db: self.catalog.store.reading(on_replica), viewer }
+    }
+
+    /// An entity that the caller sees, if it can be had without waiting.
+    pub fn at_hand(
+        &self,
+        find: impl FnOnce(&Lookout) -> Option<Arc<Entity>>,
+    ) -> Option<Arc<Entity>> {
+        let known = self.known();
+        let viewer = known.as_ref()?;
+        viewer.show(find(viewer.lookout.as_ref()?)?)
     }
 
     /// A write may have changed what the caller may see.
-    pub async fn refresh(&self) {
-        self.viewer.lock().await.take();
+    pub fn refresh(&self) {
+        self.known().take();
     }
 }
 
 impl View<'_> {
     pub async fn by_keys(self, keys: Vec<Key>) -> Result<HashMap<Key, Arc<Entity>>> {
-        let mut found = self.db.by_keys(keys).await?;
-        found.retain(|_, entity| self.viewer.sees(entity));
-        found.values_mut().for_each(|entity| self.viewer.redact(entity));
-        Ok(found)
+        Ok(self.shown(self.rows_by_keys(keys).await?))
     }
 
     pub async fn by_ids<S: AsRef<str> + Sync>(
         self,
         ids: &[S],
     ) -> Result<HashMap<String, Arc<Entity>>> {
-        let mut found = self.db.by_ids(ids).await?;
+        Ok(self.shown(self.rows_by_ids(ids).await?))
+    }
+
+    fn shown<K>(self, mut found: HashMap<K, Arc<Entity>>) -> HashMap<K, Arc<Entity>> {
         found.retain(|_, entity| self.viewer.sees(entity));
         found.values_mut().for_each(|entity| self.viewer.redact(entity));
-        Ok(found)
+        found
     }
 
     /// One that is no tombstone. The error for a tombstone says when it was withdrawn, and why.

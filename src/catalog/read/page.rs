@@ -88,6 +88,9 @@ impl View<'_> {
         parents: &[Key],
         room: usize,
     ) -> Result<HashMap<Key, Page>> {
+        if self.can_page_by_keys(listing, window, parents, room) {
+            return self.pages_by_keys(listing, window, parents).await;
+        }
         let Relation::Walk(walk) = listing.relation else {
             return self.plain_pages(listing, window, parents, room).await;
         };
@@ -152,6 +155,9 @@ impl View<'_> {
             }
             return Ok(counts);
         }
+        if let Some(counts) = self.stored_counts(listing, parents).await? {
+            return Ok(counts);
+        }
         let (preamble, source) = (listing.preamble(self, parents), listing.source(self).await?);
         let counts = sql!(
             "{} SELECT p.value, (SELECT COUNT(*) {}) FROM {}",
@@ -162,13 +168,8 @@ impl View<'_> {
         Ok(self.db.tuples(counts).await?.into_iter().collect())
     }
 
-    /// Reads one row more than the page holds, to learn whether there are more.
-    async fn page_statement(
-        self,
-        listing: &Listing,
-        window: &Window,
-        parents: &[Key],
-    ) -> Result<Sql> {
+    /// The keys on the page of the parent `p`, and one more, to learn whether there are more.
+    pub(super) async fn page_keys(self, listing: &Listing, window: &Window) -> Result<Sql> {
         let columns = || listing.sort_column().into_iter().chain([Sql::text(listing.key_column())]);
         let beyond = |Position(value, key): Position, upwards: bool| {
             let values =
@@ -179,8 +180,8 @@ impl View<'_> {
         let ascending = !listing.order.descending;
         let bounds = [(&window.after, ascending), (&window.before, !ascending)];
         let direction = Sql::text(if ascending == window.from_end { "DESC" } else { "ASC" });
-        let keys = sql!(
-            "SELECT {} {} AND {} ORDER BY {} LIMIT {}",
+        Ok(sql!(
+            "SELECT {} AS key {} AND {} ORDER BY {} LIMIT {}",
             Sql::text(listing.key_column()),
             listing.source(self).await?,
             Sql::all(
@@ -190,7 +191,16 @@ impl View<'_> {
             ),
             Sql::join(", ", columns().map(|column| sql!("{} {}", column, direction.clone()))),
             window.size as i64 + 1
-        );
+        ))
+    }
+
+    async fn page_statement(
+        self,
+        listing: &Listing,
+        window: &Window,
+        parents: &[Key],
+    ) -> Result<Sql> {
+        let keys = self.page_keys(listing, window).await?;
         let (own_columns, rows) = if listing.is_of_members() {
             let members = Sql::join_each(sql!("{} m", listing.member_table()), "m.key", keys);
             (

@@ -8,7 +8,6 @@ use std::{
 };
 
 use fonds_entity::{Kind, tables::rollup};
-use sea_orm::sea_query::{Expr, OnConflict};
 
 use super::{
     facets::{Line, lines_of},
@@ -137,12 +136,11 @@ impl Ledger {
             (a.container_key, &a.facet, &a.value).cmp(&(b.container_key, &b.facet, &b.value))
         });
         let may_empty = rows.iter().any(|row| row.entities < 0);
-        use rollup::Column::{ContainerKey, Entities, Facet, Gate, Records, Value, Variant};
-        let add = OnConflict::columns([ContainerKey, Facet, Value, Variant, Gate])
-            .value(Records, Expr::cust("rollup.records + excluded.records"))
-            .value(Entities, Expr::cust("rollup.entities + excluded.entities"))
-            .to_owned();
-        db.insert(rollup::Entity, rows, Some(add)).await?;
+        let add = sql!(
+            "ON CONFLICT (container_key, facet, value, variant, gate)
+             DO UPDATE SET records = rollup.records + excluded.records, entities = rollup.entities + excluded.entities"
+        );
+        db.upsert(rows, add).await?;
         if may_empty {
             db.execute(sql!("DELETE FROM rollup WHERE entities = 0")).await?;
         }

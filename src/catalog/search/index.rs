@@ -9,7 +9,7 @@ use fonds_entity::{
 
 use super::words::words;
 use crate::catalog::{
-    Entity, Key, Result,
+    Entity, Key,
     store::{Db, Sql, sql},
 };
 
@@ -39,36 +39,39 @@ impl Indexing {
     pub fn add(&mut self, before: Option<&Entity>, after: &Entity) {
         let passages = passages(after);
         if before.is_none_or(|before| self::passages(before) != passages) {
-            self.stale.extend(before.map(|before| before.key));
+            self.stale.extend(before.map(|before| before.key).filter(|_| passages.is_empty()));
             self.fresh.extend((!passages.is_empty()).then(|| (after.key, Document::of(&passages))));
         }
     }
 
-    pub async fn write(self, db: Db<'_>) -> Result<()> {
-        if !self.stale.is_empty() {
-            forget(db, Sql::among_keys(self.stale)).await?;
-        }
+    pub fn removal(&self) -> Option<Sql> {
+        (!self.stale.is_empty()).then(|| forgetting(Sql::among_keys(self.stale.iter().copied())))
+    }
+
+    pub fn insertion(&self, db: Db<'_>) -> Option<Sql> {
         if self.fresh.is_empty() {
-            return Ok(());
+            return None;
         }
         let spell = if db.is_postgres() { Document::for_postgres } else { Document::for_sqlite };
         let rows = self.fresh.iter().map(|(key, document)| (*key, spell(document))).collect();
-        let insert = Sql::dialects(
+        let rows = Sql::table_of_pairs(rows);
+        Some(Sql::dialects(
             sql!(
-                "(rowid, names, keywords, descriptions) SELECT key, value ->> 0, value ->> 1, value ->> 2"
+                "REPLACE INTO search (rowid, names, keywords, descriptions) SELECT key, value ->> 0, value ->> 1, value ->> 2 FROM {}",
+                rows.clone()
             ),
-            sql!("SELECT key, CAST(value AS tsvector)"),
-        );
-        db.execute(sql!("INSERT INTO search {} FROM {}", insert, Sql::table_of_pairs(rows)))
-            .await
-            .map(drop)
+            sql!(
+                "INSERT INTO search SELECT key, CAST(value AS tsvector) FROM {} ON CONFLICT (key) DO UPDATE SET words = excluded.words",
+                rows
+            ),
+        ))
     }
 }
 
 /// `among` follows the key of an entity.
-pub async fn forget(db: Db<'_>, among: Sql) -> Result<()> {
+pub fn forgetting(among: Sql) -> Sql {
     let key = Sql::dialects(sql!("rowid"), sql!("key"));
-    db.execute(sql!("DELETE FROM search WHERE {} {}", key, among)).await.map(drop)
+    sql!("DELETE FROM search WHERE {} {}", key, among)
 }
 
 impl Document {

@@ -10,6 +10,6 @@ mod text;
 mod words;
 
 pub use facets::{FacetField, SearchFacet};
-pub(super) use index::{Indexing, forget};
+pub(super) use index::{Indexing, forgetting};
 pub use snippet::Snippet;
 pub use text::SearchText;

@@ -8,7 +8,7 @@ use sea_orm::{
     TransactionOptions, TransactionTrait,
 };
 
-use super::{Db, Pool, PoolLoad, Sql, Transaction, connection::Address, sql};
+use super::{Db, Pool, PoolLoad, Sql, Transaction, connection::Address, replica::Replica, sql};
 use crate::catalog::{Error, Result};
 
 const READERS: u32 = 8;
@@ -48,28 +48,67 @@ impl fmt::Display for Location {
     }
 }
 
+/// The one row of the table `counter`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Counter {
+    /// The first unused key. It rises with each write that changes what is read.
+    pub next_key: i64,
+    /// Rises with each write that changes more than records.
+    pub structure: i64,
+}
+
 pub struct Store {
     readers: Pool,
     /// One connection, so that writers wait in line here and take no reader's place.
     writer: Pool,
-    /// A server that is only busy is still ready.
+    /// For readiness and for looks at the change log, which must not wait behind slow reads.
     probe: Pool,
+    replica: Option<Replica>,
+    address: Address,
 }
 
 impl Store {
-    pub async fn open(location: &Location) -> Result<Self> {
+    pub async fn open(location: &Location, replica: Option<&Location>) -> Result<Self> {
         let explain = |error: &dyn fmt::Display| {
             Error::Unavailable(format!("cannot open the database {location}: {error}"))
         };
         let address = Address::of(location).map_err(|error| explain(&error))?;
         let orm = address.connect_orm().await.map_err(|error| explain(&error))?;
         migrate(&orm).await.and(orm.close().await).map_err(|error| explain(&error))?;
-        let [readers, writer, probe] = [READERS, 1, 1].map(|size| Pool::new(address.clone(), size));
-        Ok(Self { readers, writer, probe })
+        let [readers, writer, probe] =
+            [(address.clone(), READERS), (address.for_writing(), 1), (address.clone(), 1)]
+                .map(|(address, size)| Pool::new(address, size));
+        let replica =
+            replica.map(|replica| Replica::new(replica, &address, READERS)).transpose()?;
+        Ok(Self { readers, writer, probe, replica, address })
     }
 
     pub fn db(&self) -> Db<'_> {
         Db::Pool(&self.readers)
+    }
+
+    /// The replica, if there is one and it is wanted.
+    pub fn reading(&self, on_replica: bool) -> Db<'_> {
+        self.replica
+            .as_ref()
+            .filter(|_| on_replica)
+            .map_or(self.db(), |replica| Db::Pool(&replica.readers))
+    }
+
+    pub async fn replica_has(&self, next_key: i64) -> bool {
+        match &self.replica {
+            Some(replica) => replica.has(next_key).await,
+            None => false,
+        }
+    }
+
+    pub fn watching(&self) -> Db<'_> {
+        Db::Pool(&self.probe)
+    }
+
+    /// Calls `hear` with the payload of each notification, until the connection is lost. On SQLite it ends at once.
+    pub async fn listen(&self, channel: &str, hear: impl FnMut(&str)) -> Result<()> {
+        Ok(self.address.listen(channel, hear).await?)
     }
 
     pub async fn ping(&self) -> Result<()> {
@@ -79,18 +118,29 @@ impl Store {
     /// A transaction that sees one state of the database throughout.
     pub async fn snapshot(&self) -> Result<Transaction> {
         let postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
-        self.readers.begin(if self.db().is_postgres() { postgres } else { "BEGIN" }).await
+        Ok(self.readers.begin(if self.db().is_postgres() { postgres } else { "BEGIN" }).await?.0)
     }
 
-    /// Waits until no other process writes. Returns the transaction and the first unused key.
-    pub async fn lock(&self) -> Result<(Transaction, i64)> {
+    /// Waits until no other process writes. The last of the three says whether an embargo has ended by `today`.
+    pub async fn lock(&self, today: &str) -> Result<(Transaction, Counter, bool)> {
         let locked = async {
-            let begin = if self.db().is_postgres() { "BEGIN" } else { "BEGIN IMMEDIATE" };
-            let transaction = self.writer.begin(begin).await?;
-            let lock = Sql::dialects(Sql::default(), sql!("FOR UPDATE"));
-            let counter = sql!("SELECT next_key FROM counter {}", lock);
-            let next_key = Db::Transaction(&transaction).tuples(counter).await?.pop();
-            Ok((transaction, next_key.ok_or_else(|| Error::internal("`counter` is empty"))?))
+            let begin = match self.db().is_postgres() {
+                true => {
+                    "BEGIN; SELECT next_key, structure, (SELECT MIN(hides_until) FROM entity WHERE hides_until IS NOT NULL) FROM counter FOR UPDATE"
+                }
+                false => {
+                    "BEGIN IMMEDIATE; SELECT next_key, structure, (SELECT MIN(hides_until) FROM entity WHERE hides_until IS NOT NULL) FROM counter"
+                }
+            };
+            let (transaction, found) = self.writer.begin(begin).await?;
+            let row = found.rows.first().ok_or_else(|| Error::internal("`counter` is empty"))?;
+            let (next_key, structure, first_end): (_, _, Option<String>) =
+                row.try_get_many_by_index()?;
+            Ok((
+                transaction,
+                Counter { next_key, structure },
+                first_end.is_some_and(|day| *day <= *today),
+            ))
         };
         // Time that ran out in the queue is no fault of the request.
         locked.await.map_err(|error| match error {
@@ -120,8 +170,12 @@ impl Store {
         }
     }
 
-    pub fn load(&self) -> [(&'static str, PoolLoad); 2] {
+    pub fn load(&self) -> Vec<(&'static str, PoolLoad)> {
+        let replica = self.replica.iter().map(|replica| ("replica", replica.readers.load()));
         [("read", self.readers.load()), ("write", self.writer.load())]
+            .into_iter()
+            .chain(replica)
+            .collect()
     }
 
     /// Lets SQLite fold its write-ahead log back into the one file.

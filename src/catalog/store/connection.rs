@@ -12,12 +12,11 @@ use std::{
 use futures_util::TryStreamExt;
 use sea_orm::{
     DatabaseConnection, QueryResult, Statement,
-    sea_query::Values,
     sqlx::{
         self, AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, PgConnection,
         SqliteConnection,
         pool::PoolOptions,
-        postgres::PgConnectOptions,
+        postgres::{PgConnectOptions, PgListener},
         sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
     },
 };
@@ -62,6 +61,28 @@ impl Address {
         Self::Sqlite(Arc::new(options.synchronous(SqliteSynchronous::Off)))
     }
 
+    /// Within a long write PostgreSQL knows nothing of the new rows, and would scan tables that it takes for empty.
+    pub fn for_writing(&self) -> Self {
+        match self {
+            Self::Postgres(options) => {
+                Self::Postgres(Arc::new((**options).clone().options([("enable_seqscan", "off")])))
+            }
+            sqlite => sqlite.clone(),
+        }
+    }
+
+    pub async fn listen(&self, channel: &str, mut hear: impl FnMut(&str)) -> sqlx::Result<()> {
+        let Self::Postgres(options) = self else { return Ok(()) };
+        let pool = single::<sqlx::Postgres>().connect_lazy_with((**options).clone());
+        let mut listener = PgListener::connect_with(&pool).await?;
+        listener.eager_reconnect(false);
+        listener.listen(channel).await?;
+        while let Some(notification) = listener.try_recv().await? {
+            hear(notification.payload());
+        }
+        Ok(())
+    }
+
     pub async fn connect(&self) -> sqlx::Result<Connection> {
         Ok(match self {
             Self::Sqlite(options) => {
@@ -82,9 +103,6 @@ impl Address {
 
     /// For SeaORM's migrations.
     pub async fn connect_orm(&self) -> sqlx::Result<DatabaseConnection> {
-        fn single<D: sqlx::Database>() -> PoolOptions<D> {
-            PoolOptions::new().max_connections(1).acquire_timeout(PATIENCE)
-        }
         Ok(match self {
             Self::Sqlite(options) => {
                 single::<sqlx::Sqlite>().connect_with((**options).clone()).await?.into()
@@ -96,9 +114,13 @@ impl Address {
     }
 }
 
+fn single<D: sqlx::Database>() -> PoolOptions<D> {
+    PoolOptions::new().max_connections(1).acquire_timeout(PATIENCE)
+}
+
 fn sqlite_file(path: &Path) -> SqliteConnectOptions {
     let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
-    options.busy_timeout(PATIENCE).pragma("cache_size", "-32000").disable_statement_logging()
+    options.busy_timeout(PATIENCE).pragma("cache_size", "-4000").disable_statement_logging()
 }
 
 pub(super) enum Connection {
@@ -115,13 +137,16 @@ pub(super) struct Outcome {
 }
 
 impl Connection {
+    /// Without values, it may be several statements.
     pub async fn run(&mut self, statement: Statement) -> sqlx::Result<Outcome> {
-        let text = AssertSqlSafe(statement.sql);
-        let values = SqlxValues(statement.values.unwrap_or(Values(Vec::new())));
+        let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
         let mut outcome = Outcome::default();
         macro_rules! fetch {
             ($connection:ident) => {{
-                let mut results = $connection.fetch_many(sqlx::query_with(text, values));
+                let mut results = match values {
+                    Some(values) => $connection.fetch_many(sqlx::query_with(text, values)),
+                    None => $connection.fetch_many(text),
+                };
                 while let Some(result) = results.try_next().await? {
                     match result {
                         Either::Left(done) => outcome.changed += done.rows_affected(),

@@ -3,9 +3,10 @@
 mod connect;
 mod connection;
 mod pool;
+mod replica;
 mod sql;
 
-pub use connect::{Location, Store};
+pub use connect::{Counter, Location, Store};
 pub use pool::{Pool, PoolLoad, Transaction};
 pub(crate) use sql::sql;
 pub use sql::{Db, Sql};

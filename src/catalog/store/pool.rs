@@ -126,10 +126,12 @@ impl Pool {
         Ok(in_time(self.start(statement, false)).await?.1)
     }
 
-    pub(super) async fn begin(&self, begin: &'static str) -> Result<Transaction> {
+    /// `begin` may go on with a query, whose rows come with the transaction.
+    pub(super) async fn begin(&self, begin: &'static str) -> Result<(Transaction, Outcome)> {
         let backend = self.backend();
-        let (lease, _) = in_time(self.start(Statement::from_string(backend, begin), true)).await?;
-        Ok(Transaction { lease: lease.into(), backend })
+        let (lease, outcome) =
+            in_time(self.start(Statement::from_string(backend, begin), true)).await?;
+        Ok((Transaction { lease: lease.into(), backend }, outcome))
     }
 
     /// Waits for the connections that are in use.

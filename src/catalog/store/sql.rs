@@ -2,15 +2,17 @@
 //!
 //! Text is `&'static str` throughout, so a value cannot reach SQL other than as a parameter.
 
+use std::fmt::Write;
+
 use fonds_entity::Kind;
 use futures_util::future::BoxFuture;
 use sea_orm::{
-    DbBackend, EntityTrait, FromQueryResult, IntoActiveModel, QueryResult, QueryTrait, Statement,
-    TryGetableMany, Value, sea_query::OnConflict,
+    DbBackend, EntityName, EntityTrait, FromQueryResult, IdenStatic, Iterable, ModelTrait,
+    QueryResult, Statement, TryGetableMany, Value,
 };
 
 use super::{Pool, Transaction, connection::Outcome};
-use crate::catalog::Result;
+use crate::catalog::{Error, Result};
 
 /// Keeps the widest table under both databases' limits on parameters.
 const ROWS_PER_INSERT: usize = 500;
@@ -73,13 +75,18 @@ impl Sql {
 
     /// Follows an expression: whether that is one of the keys.
     pub fn among_keys(keys: impl IntoIterator<Item = i64>) -> Self {
-        Self::among(Part::Keys(keys.into_iter().collect()))
+        // For one value PostgreSQL keeps its plan, where for a list it makes a new one each time.
+        match Vec::from_iter(keys) {
+            one if one.len() == 1 => sql!("= {}", one[0]),
+            keys => Self::among(Part::Keys(keys)),
+        }
     }
 
     pub fn among_strings<S: AsRef<str>>(strings: impl IntoIterator<Item = S>) -> Self {
-        Self::among(Part::Strings(
-            strings.into_iter().map(|string| storable(string.as_ref())).collect(),
-        ))
+        match Vec::from_iter(strings.into_iter().map(|string| storable(string.as_ref()))) {
+            one if one.len() == 1 => sql!("= {}", one.concat()),
+            strings => Self::among(Part::Strings(strings)),
+        }
     }
 
     fn among(set: Part) -> Self {
@@ -137,6 +144,29 @@ impl Sql {
         Self::dialects(Self::text("CROSS JOIN"), Self::text("JOIN"))
     }
 
+    /// As many statements as the rows need. SeaORM's own builder takes as long as the database does to run them.
+    pub fn inserts<M: ModelTrait>(rows: Vec<M>, on_conflict: Self) -> Vec<Self> {
+        let columns: Vec<_> = <M::Entity as EntityTrait>::Column::iter().collect();
+        let insert = |rows: &[M]| {
+            let names = Self::join(", ", columns.iter().map(|column| Self::text(column.as_str())));
+            let mut parts = sql!(
+                "INSERT INTO {} ({}) VALUES ",
+                Self::text(M::Entity::default().table_name()),
+                names
+            )
+            .0;
+            for (index, row) in rows.iter().enumerate() {
+                let mut separator = if index == 0 { "(" } else { "), (" };
+                for column in &columns {
+                    parts.extend([Part::Text(separator), Part::Value(row.get(*column))]);
+                    separator = ", ";
+                }
+            }
+            sql!("{}) {}", Self(parts), on_conflict.clone())
+        };
+        rows.chunks(ROWS_PER_INSERT).map(insert).collect()
+    }
+
     fn render(self, is_postgres: bool, text: &mut String, values: &mut Vec<Value>) {
         for part in self.0 {
             let value = match part {
@@ -155,7 +185,7 @@ impl Sql {
                 Part::Strings(strings) => serde_json::Value::from(strings).to_string().into(),
             };
             values.push(value);
-            text.push_str(&if is_postgres { format!("${}", values.len()) } else { "?".to_owned() });
+            _ = if is_postgres { write!(text, "${}", values.len()) } else { text.write_char('?') };
         }
     }
 }
@@ -227,6 +257,27 @@ impl<'a> Db<'a> {
         Ok(self.run(self.statement(sql)).await?.changed)
     }
 
+    /// In one round trip. On PostgreSQL none of them sees what the others do, and only the last may be a query.
+    pub async fn execute_together(self, mut statements: Vec<Sql>) -> Result<()> {
+        const NAMES: [&str; 4] = ["one", "two", "three", "four"];
+        let Some(last) = statements.pop() else { return Ok(()) };
+        let all = match self.is_postgres() {
+            _ if statements.is_empty() => last,
+            true if statements.len() > NAMES.len() => {
+                return Err(Error::internal("too many statements for one round trip"));
+            }
+            true => {
+                let named = NAMES
+                    .into_iter()
+                    .zip(statements)
+                    .map(|(name, one)| sql!("{} AS ({})", Sql::text(name), one));
+                sql!("WITH {} {}", Sql::join(", ", named), last)
+            }
+            false => Sql::join("; ", statements.into_iter().chain([last])),
+        };
+        self.execute(all).await.map(drop)
+    }
+
     pub async fn rows(self, sql: Sql) -> Result<Vec<QueryResult>> {
         Ok(self.run(self.statement(sql)).await?.rows)
     }
@@ -239,27 +290,13 @@ impl<'a> Db<'a> {
         self.rows(sql).await?.iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
     }
 
-    pub async fn insert<E>(
-        self,
-        _table: E,
-        rows: Vec<E::Model>,
-        on_conflict: Option<OnConflict>,
-    ) -> Result<()>
-    where
-        E: EntityTrait<Model: IntoActiveModel<E::ActiveModel>, ActiveModel: Send>,
-    {
-        let mut rows = rows.into_iter();
-        while rows.len() > 0 {
-            let chunk: Vec<_> = rows
-                .by_ref()
-                .take(ROWS_PER_INSERT)
-                .map(IntoActiveModel::into_active_model)
-                .collect();
-            let mut insert = E::insert_many(chunk);
-            if let Some(on_conflict) = &on_conflict {
-                insert = insert.on_conflict(on_conflict.clone());
-            }
-            self.run(insert.build(self.backend())).await?;
+    pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {
+        self.upsert(rows, Sql::default()).await
+    }
+
+    pub async fn upsert<M: ModelTrait>(self, rows: Vec<M>, on_conflict: Sql) -> Result<()> {
+        for insert in Sql::inserts(rows, on_conflict) {
+            self.execute(insert).await?;
         }
         Ok(())
     }

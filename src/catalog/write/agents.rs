@@ -6,7 +6,7 @@ use fonds_entity::{
     Kind,
     metadata::Metadata,
     tables::member,
-    values::{RelatedPid, Relationship},
+    values::{RelatedPid, Relationship, Ror},
 };
 
 use super::{Joining, Revision, Withdrawal, Write};
@@ -34,6 +34,11 @@ impl Catalog {
         if !kept.kind().is_agent() || kept.kind() != duplicate.kind() || kept.key == duplicate.key {
             return Err(Error::BadInput(format!(
                 "{duplicate} cannot be merged into {kept}: give two persons, or two organizations"
+            )));
+        }
+        if Ror::of_organization(&duplicate.id).is_some() {
+            return Err(Error::Conflict(format!(
+                "{duplicate} is that of a facility: keep it, and merge the other into it"
             )));
         }
         write.redirect_references(&duplicate, &kept).await?;

@@ -1,6 +1,6 @@
 //! Who may change what. An editor who is bound to no project may change everything.
 
-use fonds_entity::{Kind, metadata::Tie};
+use fonds_entity::{Kind, metadata::Tie, values::Ror};
 
 use super::{Revision, Write};
 use crate::catalog::{
@@ -25,6 +25,9 @@ impl Write {
             }
             _ if entity.project_key.is_some() => {
                 "it belongs to a project that the token is not bound to"
+            }
+            _ if Ror::of_organization(&entity.id).is_some() => {
+                "it belongs to the registry of facilities"
             }
             (Kind::Collection, None) if self.viewer.made(entity) => return Ok(()),
             (Kind::Collection, None) => "it belongs to the caller who made it",

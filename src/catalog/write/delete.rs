@@ -47,8 +47,9 @@ impl Catalog {
             )));
         }
         allow_fan_out();
+        write.restructures = true;
         write.unlist(&draft, &doomed).await?;
-        search::forget(write.db(), sql!("IN {}", doomed.clone())).await?;
+        write.db().execute(search::forgetting(sql!("IN {}", doomed.clone()))).await?;
 
         // A draft owns nothing active and passes nothing up, so no other roll-up changes.
         write.published().await?;

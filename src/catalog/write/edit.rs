@@ -117,12 +117,13 @@ impl Write {
     pub(super) async fn save(&mut self, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
         let ids: Vec<&str> = edits.iter().flat_map(Edit::mentioned_ids).collect();
         let mentioned = self.db().by_ids(&ids).await?;
-        let projects = self
-            .db()
-            .by_keys(
-                mentioned.values().filter_map(|entity| entity.project_key).collect::<HashSet<_>>(),
-            )
-            .await?;
+        // Records change nothing but themselves, so their owners and agents can come from the cache.
+        let is_of_records =
+            !self.restructures && edits.iter().all(|edit| edit.kind == Kind::Record);
+        self.published.lookout = is_of_records.then(|| self.lookout.clone());
+        let projects: HashSet<_> =
+            mentioned.values().filter_map(|entity| entity.project_key).collect();
+        let projects = self.published_records().rows_by_keys(projects).await?;
         let (mut revisions, mut lists) = (Vec::new(), Vec::new());
         for mut edit in edits {
             self.allow_override(edit.override_reason.as_deref())?;
@@ -143,31 +144,47 @@ impl Write {
             .cloned()
             .collect();
         affected.retain(|entity| entity.is_active());
-        let old_violations = self.published().await?.check_stored(&affected).await?;
-        let mut tolerated: HashMap<Key, _> =
-            affected.iter().map(|entity| entity.key).zip(old_violations).collect();
+        // What a record lacked can be worked out afterwards, and only if it lacks something then.
+        let early = if is_of_records { None } else { Some(self.violations_of(&affected).await?) };
 
-        let stored = self.store(revisions).await?;
+        let mut stored = self.store(revisions).await?;
         for (entity, list) in stored.iter().zip(lists) {
             self.change_lists(entity, list).await?;
         }
-
-        let keys: Vec<Key> = stored.iter().chain(&affected).map(|entity| entity.key).collect();
-        let mut fresh = self.db().by_keys(keys).await?;
-        let mut judged: Vec<_> =
-            fresh.values().filter(|entity| entity.is_active()).cloned().collect();
-        judged.sort_by_key(|entity| entity.key);
-        let mut objections = Objections::default();
-        for (entity, violations) in
-            judged.iter().zip(self.published().await?.check_stored(&judged).await?)
-        {
-            objections.add(
-                entity,
-                Violation::added(tolerated.remove(&entity.key).unwrap_or_default(), violations),
-            );
+        let mut judged = stored.clone();
+        if !is_of_records {
+            let keys: Vec<Key> = stored.iter().chain(&affected).map(|entity| entity.key).collect();
+            let fresh = self.db().by_keys(keys).await?;
+            stored
+                .iter_mut()
+                .for_each(|entity| *entity = fresh.get(&entity.key).unwrap_or(entity).clone());
+            judged = fresh.into_values().collect();
         }
-        objections.into_result(self.view()).await?;
-        Ok(stored.into_iter().map(|entity| fresh.remove(&entity.key).unwrap_or(entity)).collect())
+        judged.retain(|entity| entity.is_active());
+        judged.sort_by_key(|entity| entity.key);
+        let mut found = self.violations_of(&judged).await?;
+        let mut tolerated = match early {
+            None if found.values().any(|all| !all.is_empty()) => {
+                self.violations_of(&affected).await?
+            }
+            early => early.unwrap_or_default(),
+        };
+        self.published.lookout = None;
+        let mut objections = Objections::default();
+        for entity in &judged {
+            let [before, after] =
+                [&mut tolerated, &mut found].map(|all| all.remove(&entity.key).unwrap_or_default());
+            objections.add(entity, Violation::added(before, after));
+        }
+        objections.into_result(self.view()).await.map(|()| stored)
+    }
+
+    async fn violations_of(
+        &mut self,
+        entities: &[Arc<Entity>],
+    ) -> Result<HashMap<Key, Vec<Violation>>> {
+        let violations = self.published().await?.check_stored(entities).await?;
+        Ok(entities.iter().map(|entity| entity.key).zip(violations).collect())
     }
 
     async fn revise(

@@ -11,10 +11,7 @@ use crate::catalog::{
 
 impl Write {
     /// Keeps the present version of entities that are about to get a new one.
-    pub(super) async fn archive(&self, keys: &[Key]) -> Result<()> {
-        if keys.is_empty() {
-            return Ok(());
-        }
+    pub(super) fn archiving(keys: &[Key]) -> Option<Sql> {
         let columns = sql!(
             "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, reason, is_private, tombstone, minted_pid, metadata"
         );
@@ -24,7 +21,7 @@ impl Write {
             columns,
             Sql::among_keys(keys.iter().copied())
         );
-        self.db().execute(copy).await.map(drop)
+        (!keys.is_empty()).then_some(copy)
     }
 
     /// Logs the entities `e` that meet a condition, as they now are.
@@ -53,6 +50,7 @@ impl Write {
         if projects.is_empty() {
             return Ok(());
         }
+        self.restructures = true;
         let projects = Sql::among_keys(projects.iter().copied());
         self.db()
             .execute(sql!(
@@ -76,9 +74,10 @@ impl Write {
         // What a rule selects is no edit of its collection, nor is a facility one of the registry.
         let follows = holder.metadata.rule().is_some() || holder.id == REGISTRY;
         let edited = Sql::text(if follows { "edited" } else { "TRUE" });
+        // The members that a rule selects change nothing that `structure` stands for.
+        self.restructures |= holder.metadata.rule().is_none();
         let holder = holder.key;
         if shows && self.versioned.insert(holder) {
-            self.archive(&[holder]).await?;
             let author = self.viewer.caller.name.as_str();
             let bump = sql!(
                 "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = {} WHERE key = {}",
@@ -87,7 +86,9 @@ impl Write {
                 edited,
                 holder
             );
-            self.db().execute(bump).await?;
+            self.db()
+                .execute_together(Self::archiving(&[holder]).into_iter().chain([bump]).collect())
+                .await?;
             self.log(Action::Updated, sql!("e.key = {}", holder)).await?;
         }
         Ok(self

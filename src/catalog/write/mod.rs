@@ -31,14 +31,16 @@ pub use agents::Merges;
 pub use edit::{Edit, Target};
 pub use freeze::Freezing;
 pub use members::{Joining, MemberEdit, NewMember};
+pub use select::Rules;
 pub use store::Revision;
 pub use structure::MAX_NESTING;
 pub use tombstone::Withdrawal;
 
 use super::{
     Caller, Catalog, Entity, Error, Key, Result, View,
+    cache::Lookout,
     rollup::Ledger,
-    store::{Db, Sql, Transaction, sql},
+    store::{Counter, Db, Sql, Transaction, sql},
     viewer::Viewer,
 };
 use crate::profiles::{Finding, Violation};
@@ -66,7 +68,11 @@ pub struct Write {
     /// Whether it speaks for whole lists, so that a new rule may take the place of members.
     pub replaces_lists: bool,
     override_reason: Option<String>,
-    first_key: Key,
+    /// As the write found it.
+    found: Counter,
+    /// Whether it has changed more than records.
+    restructures: bool,
+    lookout: Lookout,
     next_key: Key,
     /// The number of the last entry that it has put into the change log.
     last_change: Option<i64>,
@@ -78,9 +84,11 @@ pub struct Write {
 impl Catalog {
     pub(super) async fn begin(&self, caller: &Caller) -> Result<Write> {
         caller.check_may_write()?;
-        let (transaction, next_key) = self.store.lock().await?;
+        let today = self.today();
+        let (transaction, found, has_ended_embargo) = self.store.lock(&today).await?;
         let db = Db::Transaction(&transaction);
-        let viewer = Viewer::load(db, caller, self).await?;
+        let lookout = self.lookout_for_write(found).await?;
+        let viewer = self.viewer_for_write(db, caller, &lookout).await?;
         let published = Viewer::load(db, &Caller::command_line(), self).await?.without_drafts();
         let now = self.now().as_millisecond();
         let mut write = Write {
@@ -97,17 +105,20 @@ impl Catalog {
             rules: None,
             replaces_lists: false,
             override_reason: None,
-            first_key: next_key,
-            next_key,
+            found,
+            restructures: false,
+            lookout,
+            next_key: found.next_key,
             last_change: None,
-            today: self.today(),
+            today,
             now,
         };
-        let ended = write
-            .db()
-            .tuples(sql!("SELECT key FROM entity WHERE hides_until <= {}", write.today.as_str()))
-            .await?;
-        write.reveal(&ended).await?;
+        if has_ended_embargo {
+            let ended =
+                sql!("SELECT key FROM entity WHERE hides_until <= {}", write.today.as_str());
+            let ended = write.db().tuples(ended).await?;
+            write.reveal(&ended).await?;
+        }
         Ok(write)
     }
 }
@@ -143,7 +154,7 @@ impl Write {
     }
 
     pub fn is_new(&self, entity: &Entity) -> bool {
-        entity.key >= self.first_key
+        entity.key >= self.found.next_key
     }
 
     /// What waits until all lists have been changed.
@@ -163,29 +174,29 @@ impl Write {
     pub async fn commit(mut self) -> Result<()> {
         self.settle().await?;
         self.ledger.flush(Db::Transaction(&self.transaction)).await?;
-        if self.next_key != self.first_key {
-            self.db().execute(sql!("UPDATE counter SET next_key = {}", self.next_key)).await?;
+        if self.next_key != self.found.next_key {
+            self.db().execute_together(self.closing_statements()).await?;
         }
-        if let Some(last) = self.last_change {
-            // The log's times never go back, whatever the clocks of several servers do.
-            let (now, latest) = (
-                self.catalog.now().as_millisecond(),
-                sql!("SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1"),
-            );
-            let greatest = Sql::dialects(sql!("MAX"), sql!("GREATEST"));
-            self.db()
-                .execute(sql!(
-                    "INSERT INTO commit_time VALUES ({}, {}({}, COALESCE(({}), 0)))",
-                    last,
-                    greatest,
-                    now,
-                    latest
-                ))
-                .await?;
-        }
-        self.transaction.commit().await?;
-        self.last_change.into_iter().for_each(|last| self.catalog.bell.ring(last));
-        Ok(())
+        let outcome = self.transaction.commit().await;
+        self.catalog.tell_of_write(self.last_change.filter(|_| outcome.is_ok()));
+        outcome
+    }
+
+    /// Moves the counter on, notes the time, and tells the other servers.
+    fn closing_statements(&self) -> Vec<Sql> {
+        let structure = self.found.structure + i64::from(self.restructures);
+        let count =
+            sql!("UPDATE counter SET next_key = {}, structure = {}", self.next_key, structure);
+        let Some(last) = self.last_change else { return vec![count] };
+        // The log's times never go back, whatever the clocks of several servers do.
+        let time = sql!(
+            "INSERT INTO commit_time VALUES ({}, {}({}, COALESCE((SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1), 0)))",
+            last,
+            Sql::dialects(sql!("MAX"), sql!("GREATEST")),
+            self.catalog.now().as_millisecond()
+        );
+        let notification = self.db().is_postgres().then(|| self.catalog.notification(last));
+        [count, time].into_iter().chain(notification).collect()
     }
 
     /// Commits, and returns an entity as the write has left it.

@@ -98,7 +98,7 @@ impl Write {
         }
         let (db, containers) = (Db::Transaction(&self.transaction), container_keys(&entities));
         self.ledger.take_out(db, &entities, &containers).await?;
-        db.insert(member::Entity, rows, None).await?;
+        db.insert(rows).await?;
         self.ledger.put_in(db, &entities, &containers).await
     }
 
@@ -140,7 +140,7 @@ impl Write {
         let version = self.list_version(holder, true).await?;
         self.retire(&rows, version).await?;
         rows.iter_mut().for_each(|row| row.since = version);
-        self.db().insert(member::Entity, rows, None).await
+        self.db().insert(rows).await
     }
 
     pub(super) async fn move_row(
@@ -154,9 +154,7 @@ impl Write {
         self.close_gaps(holder.key, row.rank).await?;
         let (rank, position) =
             self.make_room(holder, Some(index), 1).await?.pop().unwrap_or_default();
-        self.db()
-            .insert(member::Entity, vec![member::Model { rank, position, since, ..row }], None)
-            .await?;
+        self.db().insert(vec![member::Model { rank, position, since, ..row }]).await?;
         self.close_gaps(holder.key, rank).await
     }
 

@@ -36,6 +36,7 @@ impl Catalog {
         let holder = holder.map_or_else(|| ror.organization_id(), |id| id.to_string());
         match (&mut collection.target, present) {
             (Target::New { .. }, Some(present)) => {
+                present.check_editable()?;
                 return Err(Error::Conflict(format!(
                     "the facility `{ror}` is registered already, with {present}: use `updateFacility`"
                 )));

@@ -1,6 +1,9 @@
 //! Keeps the members of rule-based collections in step with their rules and with the records.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::HashMap,
+    sync::{Arc, MutexGuard, PoisonError},
+};
 
 use fonds_entity::{tables::member, values::MemberDetails};
 
@@ -13,12 +16,19 @@ use crate::catalog::{
     terms::RULE,
 };
 
-pub(super) type Rules = Arc<Vec<(Arc<Entity>, Matcher)>>;
+pub type Rules = Arc<Vec<(Arc<Entity>, Matcher)>>;
 
 impl Write {
     async fn rules(&mut self) -> Result<Rules> {
         if let Some(rules) = &self.rules {
             return Ok(rules.clone());
+        }
+        let structure =
+            (!self.restructures && self.catalog.cache.is_on()).then_some(self.found.structure);
+        if let Some((_, rules)) =
+            self.remembered_rules().clone().filter(|(then, _)| Some(*then) == structure)
+        {
+            return Ok(rules);
         }
         let ruled = sql!(
             "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
@@ -30,7 +40,13 @@ impl Write {
             let matcher = collection.metadata.rule().map(Matcher::new).transpose()?;
             rules.extend(matcher.map(|matcher| (collection, matcher)));
         }
-        Ok(self.rules.insert(Arc::new(rules)).clone())
+        let rules = self.rules.insert(Arc::new(rules)).clone();
+        *self.remembered_rules() = structure.map(|structure| (structure, rules.clone()));
+        Ok(rules)
+    }
+
+    fn remembered_rules(&self) -> MutexGuard<'_, Option<(i64, Rules)>> {
+        self.catalog.cache.rules.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// After records have been written.

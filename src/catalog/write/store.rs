@@ -10,13 +10,14 @@ use fonds_entity::{
     metadata::Metadata,
     tables::{entity, term},
 };
-use sea_orm::{Iterable, sea_query::OnConflict};
+use sea_orm::{IdenStatic, Iterable};
 
 use super::{Write, capabilities};
 use crate::{
     catalog::{
         Action, Entity, Error, Key, Result,
         identifiers::{check_id, mint_ark},
+        record_counts::CountChanges,
         resolve::identifier_key,
         search::Indexing,
         store::{Db, Sql, sql},
@@ -104,6 +105,7 @@ impl Write {
             minted_pid: None,
             profile: profiles::DEFAULT.to_owned(),
             assigned_profile: None,
+            stored_bytes: 0,
             edited: true,
             metadata,
             origin: None,
@@ -116,19 +118,27 @@ impl Write {
         let mut plan = Plan::default();
         let mut stored = Vec::with_capacity(revisions.len());
         for mut revision in revisions {
+            self.restructures |= revision.after.kind() != Kind::Record;
             self.note_collection(&revision, &mut plan)?;
             self.stamp(&mut revision, &mut plan)?;
             stored.push(plan.add(revision, &self.today)?);
         }
-        self.archive(&plan.superseded).await?;
 
         let db = Db::Transaction(&self.transaction);
         self.ledger.take_out(db, &plan.counted_before, &plan.displaced).await?;
-        let replace = OnConflict::column(entity::Column::Key)
-            .update_columns(entity::Column::iter().skip(3))
-            .to_owned();
-        db.insert(entity::Entity, plan.new_rows, None).await?;
-        db.insert(entity::Entity, plan.changed_rows, Some(replace)).await?;
+        db.insert(plan.new_rows).await?;
+        let mut changes = Sql::inserts(plan.changed_rows, replacing(plan.moves_any)).into_iter();
+        let first = [
+            Self::archiving(&plan.superseded),
+            changes.next(),
+            plan.search.removal(),
+            plan.search.insertion(db),
+            plan.counts.addition(),
+        ];
+        db.execute_together(first.into_iter().flatten().collect()).await?;
+        for change in changes {
+            db.execute(change).await?;
+        }
         if !plan.stale_terms.is_empty() {
             db.execute(sql!(
                 "DELETE FROM term WHERE entity_key {} AND field <> {}",
@@ -137,9 +147,7 @@ impl Write {
             ))
             .await?;
         }
-        db.insert(term::Entity, plan.terms, Some(OnConflict::new().do_nothing().to_owned()))
-            .await?;
-        plan.search.write(db).await?;
+        db.upsert(plan.terms, sql!("ON CONFLICT DO NOTHING")).await?;
         self.link_arrivals(&plan.arrivals).await?;
         self.ledger.put_in(db, &plan.counted_after, &plan.displaced).await?;
         for (action, keys) in plan.actions {
@@ -207,6 +215,23 @@ impl Write {
     }
 }
 
+/// SQLite rewrites each index that has a column which is set, so those that stay are left out.
+fn replacing(moves_any: bool) -> Sql {
+    use entity::Column::{Date, Id, IsPrivate, Key, Kind, Lifecycle, OwnerKey, ProjectKey};
+    let changes = |column: &entity::Column| match column {
+        Key | Id | Kind => false,
+        OwnerKey | ProjectKey | Lifecycle | IsPrivate | Date => moves_any,
+        _ => true,
+    };
+    let set = |column: entity::Column| {
+        sql!("{} = excluded.{}", Sql::text(column.as_str()), Sql::text(column.as_str()))
+    };
+    sql!(
+        "ON CONFLICT (key) DO UPDATE SET {}",
+        Sql::join(", ", entity::Column::iter().filter(changes).map(set))
+    )
+}
+
 /// What storing a batch takes.
 #[derive(Default)]
 struct Plan {
@@ -218,9 +243,12 @@ struct Plan {
     /// The collections whose rule has changed, and whether each had one before.
     ruled: Vec<(Entity, bool)>,
     changed_rows: Vec<entity::Model>,
+    /// Whether any of those has another owner, lifecycle, visibility or date.
+    moves_any: bool,
     stale_terms: Vec<Key>,
     terms: Vec<term::Model>,
     search: Indexing,
+    counts: CountChanges,
     counted_before: Vec<Arc<Entity>>,
     counted_after: Vec<Arc<Entity>>,
     displaced: Vec<Key>,
@@ -243,7 +271,12 @@ impl Plan {
         }
         match &before {
             Some(before) if *before == after => return Ok(after),
-            Some(_) => self.changed_rows.push(after.to_row(today)?),
+            Some(before) => {
+                self.moves_any |= is_displacement
+                    || after.kind() != Kind::Record
+                    || before.metadata.date() != after.metadata.date();
+                self.changed_rows.push(after.to_row(today)?);
+            }
             None => {
                 self.new_rows.push(after.to_row(today)?);
                 self.arrivals.push(after.clone());
@@ -258,6 +291,8 @@ impl Plan {
             self.buried_or_revived.push(after.key);
         }
         self.search.add(before.as_deref(), &after);
+        before.iter().for_each(|before| self.counts.add(before, -1));
+        self.counts.add(&after, 1);
         let terms = terms_of(&after);
         if before.as_ref().is_none_or(|before| terms_of(before) != terms) {
             self.stale_terms.extend(before.as_ref().map(|before| before.key));

@@ -110,6 +110,8 @@ impl Record {
         if json[FACILITY] == true {
             return self.facility.clone().map(|unit| *json = unit).is_some();
         }
+        // With `false` it is a reference to the facility, which stays as it is.
+        json.as_object_mut().map(|agent| agent.shift_remove(FACILITY));
         if let Some(id) = marked(json) {
             let Some(group) = self.groups.remove(id) else { return false };
             *json = group;

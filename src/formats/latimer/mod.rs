@@ -34,6 +34,9 @@ const GROUP: &str = "@group";
 const FACILITY: &str = "@facility";
 const RECORD: &str = "@record";
 
+/// Lets a collection that came from elsewhere be recognised when its export comes back.
+const OWN_ID: &str = "fondsId";
+
 /// The name under which a group holds other groups.
 const PARTS: &str = "ltc:hasObjectGroup";
 
@@ -45,6 +48,14 @@ impl LatimerCore {
     /// Whether the rest of a record came with this collection.
     pub fn heads_record(metadata: &Metadata) -> bool {
         metadata.identity.extras.as_ref().is_some_and(|extras| extras.get(RECORD).is_some())
+    }
+
+    /// Whether a record that has no `Agents` speaks of another collection than the facility's own.
+    pub fn is_other_collection(new: &Metadata, facility: &Metadata) -> bool {
+        let record = new.identity.extras.as_ref().and_then(|extras| extras.get(RECORD));
+        record.is_some_and(|record| terms::key_in(record, AGENTS).is_none())
+            && new.name() != facility.name()
+            && (new.identity.pid.is_none() || new.identity.pid != facility.identity.pid)
     }
 
     /// For a collection that is written within the record of another.
@@ -119,6 +130,7 @@ impl Format for LatimerCore {
                 map_group(m, collection, identity, declared);
                 let parts: Vec<_> =
                     links.listed(Kind::Collection).iter().map(|id| marker(id)).collect();
+                m.fixed(OWN_ID, Ror::of_collection(id).is_none().then_some(id.as_str()));
                 let parts_key = key(m, PARTS);
                 m.fixed(parts_key, (!parts.is_empty()).then_some(parts));
                 if let Some(ror) = Ror::of_collection(id) {
@@ -213,6 +225,7 @@ const RIGHTS: Codec<(Registration, Option<String>)> = object!(|m, (own, pid)| {
         one(m, "PID", pid, TEXT);
         m.tie("PID", Some(IDENTIFIERS));
     }
+    values::rest(m, &mut own.extras);
 });
 
 /// The record level has the collection's PID, its licence and its copyright.
@@ -227,7 +240,7 @@ fn map_rights(
         license: declared.licenses.iter().find_map(License::identity).map(str::to_owned),
         rights_holder: declared.copyright.first().cloned(),
         person_roles: std::mem::take(&mut group.record_roles),
-        extras: None,
+        extras: group.record_extras.take(),
     };
     let pid = identity.pid.take();
     if pid.is_some() && own.identifiers.iter().all(|known| known.value != pid) {
@@ -240,7 +253,8 @@ fn map_rights(
     identity.pid = pid.or_else(|| values.into_iter().find(|value| is_global(value)).cloned());
     declared.licenses = own.license.map(License::named).into_iter().collect();
     declared.copyright = own.rights_holder.into_iter().collect();
-    (group.record_identifiers, group.record_roles) = (own.identifiers, own.person_roles);
+    (group.record_identifiers, group.record_roles, group.record_extras) =
+        (own.identifiers, own.person_roles, own.extras);
 }
 
 /// Whether an identifier means something outside its file.

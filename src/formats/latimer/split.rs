@@ -11,13 +11,13 @@ use fonds_entity::{
 use serde_json::{Value, json};
 
 use super::{
-    FACILITY, LatimerCore, RECORD, is_global, marker,
+    FACILITY, LatimerCore, OWN_ID, RECORD, is_global, marker,
     terms::{AGENTS, GROUPS, RECORDS, REGISTRATION, UNITS, key_in},
     values::{UNIT, ror_among},
 };
 use crate::formats::{
-    Emit, Envelope, Format, Input, Item, Links, Listed, ReadError, child_pointer, digest,
-    mapping::Mapping,
+    Emit, Envelope, Format, Input, Item, Links, Listed, ReadError, child_pointer, codecs::text_at,
+    digest, mapping::Mapping,
 };
 
 fn is_bare_group(json: &Value) -> bool {
@@ -75,6 +75,7 @@ fn no_group(place: &str) -> ReadError {
 struct Group {
     /// Within its record.
     pointer: String,
+    own_id: Option<String>,
     metadata: Metadata,
     parts: Vec<usize>,
 }
@@ -113,7 +114,7 @@ fn add_group(json: &Value, pointer: String, groups: &mut Vec<Group>) -> usize {
     let (index, inner) = (groups.len(), objects(json, &pointer, GROUPS));
     let format: &dyn Format = &LatimerCore;
     let metadata = format.read(Kind::Collection, "", json).0.metadata;
-    groups.push(Group { pointer, metadata, parts: Vec::new() });
+    groups.push(Group { pointer, own_id: text_at(json, OWN_ID), metadata, parts: Vec::new() });
     let parts = inner.into_iter().map(|(pointer, part)| add_group(part, pointer, groups)).collect();
     groups[index].parts = parts;
     index
@@ -132,9 +133,7 @@ fn find_groups(json: &Value, at: &str, groups: &mut Vec<Group>) {
             for (pointer, group) in objects(json, at, GROUPS) {
                 add_group(group, pointer, groups);
             }
-            for (key, inner) in
-                object.iter().filter(|(key, _)| Some(key.as_str()) != key_in(json, GROUPS))
-            {
+            for (key, inner) in object.iter().filter(|_| key_in(json, GROUPS).is_none()) {
                 find_groups(inner, &child_pointer(at, key), groups);
             }
         }
@@ -198,6 +197,8 @@ struct Facility {
     unit: Value,
     /// Each place that has this very unit.
     places: Vec<String>,
+    /// The place of an agent that has its ROR id, and says less.
+    reference: Option<String>,
 }
 
 /// Only a record in the registry's shape is a facility's. A description of one special collection
@@ -216,10 +217,20 @@ fn find_facility(record: &Value, groups: &[Group]) -> Option<Facility> {
     };
     let own: Vec<_> = units.iter().filter_map(ror_of).collect();
     let only = own.first().filter(|_| own.len() == 1 && outermost.len() == 1).cloned();
-    let (ror, unit) = agents.iter().find_map(ror_of).or(only)?;
+    let named = agents.iter().find_map(ror_of).or(only)?;
+    // Of the places that name the institution, one may be no more than a reference.
+    let namesakes = own.into_iter().filter(|(ror, _)| *ror == named.0).collect::<Vec<_>>();
+    let (ror, unit) = namesakes
+        .into_iter()
+        .chain([named])
+        .max_by_key(|(_, unit)| unit.as_object().map(|keys| keys.len()))?;
+    let reference = agents
+        .iter()
+        .find(|agent| *agent.1 != unit && ror_of(agent).is_some_and(|(other, _)| other == ror));
+    let reference = reference.map(|(pointer, _)| pointer.clone());
     let same = agents.into_iter().chain(units).filter(|(_, other)| **other == unit);
     let places = same.map(|(pointer, _)| pointer).collect();
-    Some(Facility { ror, whole, unit, places })
+    Some(Facility { ror, whole, unit, places, reference })
 }
 
 /// An identifier that is local to its file is never an id by itself.
@@ -232,6 +243,7 @@ fn ids(groups: &[Group], facility: Option<&Facility>, frame: &Value) -> Vec<Stri
             .find(|id| is_global(id) && id.len() < 500 && !id.contains(char::is_control));
         let stem = match (facility, global) {
             (Some(facility), _) if facility.whole == index => facility.ror.collection_id(),
+            _ if let Some(own) = &group.own_id => own.clone(),
             (Some(facility), _) => {
                 let own = group.identifiers().next().map(slug).filter(|own| !own.is_empty());
                 format!("{}/{}", facility.ror.collection_id(), own.unwrap_or(name))
@@ -248,7 +260,10 @@ fn ids(groups: &[Group], facility: Option<&Facility>, frame: &Value) -> Vec<Stri
                 let signs = json!([
                     frame,
                     group.metadata.name(),
-                    group.identifiers().next(),
+                    group.identifiers().next().map_or_else(
+                        || json!(group.metadata.collection().map(|own| &own.description)),
+                        Value::from
+                    ),
                     units.collect::<Vec<_>>()
                 ]);
                 format!("{name}-{}", &digest(&signs)[..10])
@@ -300,7 +315,10 @@ fn take_record(
     };
 
     let mut rest = record.clone();
-    if let Some(Facility { ror, unit, places, .. }) = facility {
+    if let Some(Facility { ror, unit, places, reference, .. }) = facility {
+        if let Some(Value::Object(agent)) = reference.and_then(|place| rest.pointer_mut(&place)) {
+            agent.insert(FACILITY.to_owned(), false.into());
+        }
         places.iter().for_each(|place| drop(cut(&mut rest, place, json!({ FACILITY: true }))));
         let place = places.first().map_or("", String::as_str);
         emit(item(Kind::Organization, &ror.organization_id(), place, unit))?;

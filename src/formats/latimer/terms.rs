@@ -81,10 +81,15 @@ pub fn key_in<'a>(json: &'a Value, term: &str) -> Option<&'a str> {
     if let Some((key, _)) = object.get_key_value(term).filter(|(_, value)| !value.is_null()) {
         return Some(key);
     }
-    // `identifier` is a text, and `Identifier` a class.
-    let wanted = stem(term);
-    let fits =
-        |value: &Value| wanted != "identifier" || holds_objects(value) == (term == IDENTIFIERS);
+    // `identifier` and `dcterms:references` are texts, where `Identifier` and `Reference` are classes.
+    let (wanted, is_class) = (stem(term), CLASSES.iter().any(|(class, _)| *class == term));
+    let fits = |value: &Value| {
+        if is_class {
+            holds_objects(value)
+        } else {
+            wanted != "identifier" || !holds_objects(value)
+        }
+    };
     let mut all = object.iter().filter(|(_, value)| !value.is_null() && fits(value));
     all.find(|(key, _)| stem(key) == wanted).map(|(key, _)| key.as_str())
 }

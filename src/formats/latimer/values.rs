@@ -39,21 +39,26 @@ pub fn texts<const N: usize>(
     fields.into_iter().for_each(|(term, field)| one(m, term, field, TEXT));
 }
 
-fn rest(m: &mut Mapping<'_>, extras: &mut Option<Value>) {
+pub fn rest(m: &mut Mapping<'_>, extras: &mut Option<Value>) {
     let mut all = extras.as_ref().and_then(Value::as_object).cloned();
     m.rest(&mut all);
     *extras = all.map(Value::from);
 }
 
-/// A bare id could be a local one, so it counts unless something else is said to have given it.
+/// A bare id could be a local one, so it counts only where none is said to be a ROR id.
 pub fn ror_among(identifiers: &[SourcedIdentifier]) -> Option<Ror> {
-    identifiers.iter().find_map(|SourcedIdentifier { value, r#type, source, .. }| {
-        let names_ror = [value, r#type, source]
+    let names_ror = |SourcedIdentifier { value, r#type, source, .. }: &&SourcedIdentifier| {
+        [value, r#type, source]
             .into_iter()
             .flatten()
-            .any(|text| text.to_ascii_lowercase().contains("ror"));
-        value.as_ref()?.parse().ok().filter(|_| names_ror || (source.is_none() && r#type.is_none()))
-    })
+            .any(|text| text.to_ascii_lowercase().contains("ror"))
+    };
+    let bare = identifiers.iter().filter(|one| one.source.is_none() && one.r#type.is_none());
+    identifiers
+        .iter()
+        .filter(names_ror)
+        .chain(bare)
+        .find_map(|one| one.value.as_ref()?.parse().ok())
 }
 
 pub const IDENTIFIER: Codec<SourcedIdentifier> = object!(|m, own: &mut SourcedIdentifier| {

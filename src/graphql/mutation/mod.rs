@@ -35,7 +35,7 @@ where
     let reader = &Loader::of(ctx)?.reader;
     // A write's future is large, and would otherwise be part of every field's.
     let outcome = Box::pin(write(reader)).await;
-    reader.refresh().await;
+    reader.refresh();
     outcome
 }
 

@@ -154,12 +154,18 @@ impl<'a> Flattener<'a> {
             _ => SelectionSet::default(),
         };
         let field = Field {
-            alias: alias.clone(),
-            name: name.clone(),
+            alias: alias.as_ref().map(unshared),
+            name: unshared(name),
             arguments: arguments.clone(),
             directives: Vec::new(),
             selection_set: first.node.selection_set.position_node(selection_set),
         };
         Ok(Some(first.position_node(Selection::Field(first.position_node(field)))))
     }
+}
+
+/// Each object in a response counts a reference to its keys. Those of the cached query would be
+/// counted by all threads at once.
+fn unshared(name: &Positioned<Name>) -> Positioned<Name> {
+    name.position_node(Name::new(&name.node))
 }

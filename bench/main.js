@@ -1,0 +1,110 @@
+// Generates an archive, loads it, and prints what each part of the benchmark measures.
+
+import { mkdtemp, rm } from "node:fs/promises";
+import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { againstPeer } from "./against-peer.js";
+import { writeArchive } from "./archive.js";
+import { growth } from "./growth.js";
+import { members } from "./members.js";
+import { figure } from "./report.js";
+import { createStore } from "./store.js";
+import { transfer } from "./transfer.js";
+
+const DEFAULTS = {
+  records: "1000000",
+  datasets: "1000",
+  projects: "200",
+  agents: "10000",
+  seed: "1",
+  rounds: "3",
+  seconds: "3",
+  connections: "16",
+  databases: "postgres,sqlite",
+  parts: "transfer,peer,growth,members",
+};
+
+const options = Object.fromEntries(
+  Object.keys(DEFAULTS).map((name) => [name, /** @type {const} */ ({ type: "string" })]),
+);
+const { values } = parseArgs({ options: { ...options, help: { type: "boolean" } } });
+if (values.help) {
+  console.log(
+    Object.entries(DEFAULTS)
+      .map(([name, value]) => `--${name} ${value}`)
+      .join("\n"),
+  );
+  process.exit(0);
+}
+const given = { ...DEFAULTS, ...values };
+
+/** @param {keyof DEFAULTS} name */
+function number(name) {
+  const value = Number(given[name]);
+  if (!Number.isInteger(value) || value < 1)
+    throw new Error(`--${name} is ${given[name]}: give a whole number above 0`);
+  return value;
+}
+
+/** @param {"databases" | "parts"} name */
+function choices(name) {
+  const chosen = given[name].split(",");
+  if (!chosen.every((one) => DEFAULTS[name].split(",").includes(one)))
+    throw new Error(`--${name} takes ${DEFAULTS[name]}`);
+  return chosen;
+}
+
+const [engines, parts] = [choices("databases"), choices("parts")];
+const size = {
+  seed: number("seed"),
+  projects: number("projects"),
+  datasets: number("datasets"),
+  records: number("records"),
+  agents: number("agents"),
+};
+const folder = await mkdtemp(join(tmpdir(), "fonds-bench-"));
+const plan = { folder, rounds: number("rounds"), seconds: number("seconds"), connections: number("connections") };
+
+/**
+ * @param {string} name
+ * @param {import("./archive.js").Size} wanted
+ */
+async function load(name, wanted) {
+  const all = [];
+  await writeArchive(wanted, join(folder, name));
+  for (const engine of engines) {
+    const store = await createStore(engine, name, folder);
+    const imported = await store.fonds("import", join(folder, name));
+    console.error(`${figure(wanted.records)} records are in ${engine} after ${figure(imported.seconds)} s`);
+    await store.settle();
+    all.push({ store, imported, size: wanted });
+  }
+  return all;
+}
+
+try {
+  console.log(
+    `${availableParallelism()} cores of ${cpus()[0]?.model}, ${figure(totalmem() / 2 ** 30)} GiB; ${JSON.stringify(size)}`,
+  );
+  const needsTenth = parts.includes("transfer") || parts.includes("growth");
+  const smalls = needsTenth ? await load("small", { ...size, records: Math.ceil(size.records / 10) }) : [];
+  const larges = needsTenth || parts.includes("peer") ? await load("large", size) : [];
+  const pairs = larges.flatMap((large, index) => smalls.slice(index, index + 1).map((small) => ({ small, large })));
+  if (parts.includes("transfer")) await transfer(pairs, folder);
+  if (parts.includes("peer"))
+    await againstPeer(
+      larges.map(({ store }) => store),
+      size,
+      plan,
+    );
+  if (parts.includes("growth")) await growth(pairs, plan);
+  if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
+} catch (error) {
+  console.error(error);
+  process.exitCode = 1;
+} finally {
+  await rm(folder, { recursive: true });
+  // This also stops the servers that a failure has left.
+  process.exit();
+}

@@ -1,0 +1,189 @@
+//! What a process remembers between requests, and how that stays true.
+//!
+//! Before it reads, a request makes sure that the change log has been looked at lately: since this
+//! process last wrote, since another told of a write, and within [`LEASE`]. So a lost notification
+//! or a lost connection costs time, and never leaves a stale row behind.
+
+mod rows;
+
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+pub use rows::Lookout;
+use rows::Rows;
+
+use super::{
+    Caller, Catalog, Key, Result, Role, Viewer,
+    deadline::in_time,
+    store::{Counter, Db, sql},
+    write::Rules,
+};
+
+/// The longest that the write of another process goes unseen.
+pub const LEASE: Duration = Duration::from_millis(50);
+
+/// After more new keys than this, starting afresh is quicker than reading them.
+const MAX_EVICTIONS: i64 = 10_000;
+const VIEWERS: usize = 256;
+
+pub struct Cache {
+    rows: Arc<Rows>,
+    /// By caller and day.
+    viewers: quick_cache::sync::Cache<(Caller, String), Arc<Viewer>>,
+    /// With the structure that they were read at.
+    pub(super) rules: Mutex<Option<(i64, Rules)>>,
+    state: Mutex<State>,
+    /// Requests that come during a look at the log share the next one.
+    looking: tokio::sync::Mutex<()>,
+}
+
+struct State {
+    /// When the last look began, and what it found.
+    last: Option<(Instant, Lookout)>,
+    /// When a write was last heard of.
+    outdated_at: Instant,
+}
+
+impl Cache {
+    pub fn new(bytes: u64) -> Self {
+        Self {
+            rows: Arc::new(Rows::new(bytes)),
+            viewers: quick_cache::sync::Cache::new(VIEWERS),
+            rules: Mutex::default(),
+            state: Mutex::new(State { last: None, outdated_at: Instant::now() }),
+            looking: tokio::sync::Mutex::default(),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.rows.is_on()
+    }
+
+    /// The next read looks at the log first.
+    pub fn outdate(&self) {
+        self.state().outdated_at = Instant::now();
+    }
+
+    /// The same, if the log has an entry of this number that the cache has not seen.
+    pub fn hear_of(&self, change: i64) {
+        if self.last().is_some_and(|last| last.counter.next_key <= change) {
+            self.outdate();
+        }
+    }
+
+    fn last(&self) -> Option<Lookout> {
+        self.state().last.as_ref().map(|(_, lookout)| lookout.clone())
+    }
+
+    fn since(&self, moment: Instant) -> Option<Lookout> {
+        let state = self.state();
+        let (began, lookout) = state.last.as_ref()?;
+        (*began > moment).then(|| lookout.clone())
+    }
+}
+
+impl Catalog {
+    /// Whoever may write has perhaps just done so through another server, and gets no lease.
+    pub(super) async fn viewer_for(&self, caller: &Caller) -> Result<Arc<Viewer>> {
+        let now = Instant::now();
+        let has_lease = self.cache.is_on() && !caller.has(Role::Editor);
+        let expiry = now.checked_sub(LEASE).filter(|_| has_lease).unwrap_or(now);
+        let moment = expiry.max(self.cache.state().outdated_at);
+        let lookout = match self.cache.since(moment) {
+            Some(lookout) => lookout,
+            None => Box::pin(self.look(moment)).await?,
+        };
+        self.viewer_at(self.store.reading(lookout.on_replica), caller, lookout).await
+    }
+
+    /// One that reads all from the write's own transaction.
+    pub(super) async fn viewer_for_write(
+        &self,
+        db: Db<'_>,
+        caller: &Caller,
+        lookout: &Lookout,
+    ) -> Result<Viewer> {
+        let viewer = self.viewer_at(db, caller, lookout.clone()).await?;
+        // The lookout may be older than the records that decide which agents are hidden.
+        match viewer.veiled.is_empty() {
+            true => Ok(Viewer::clone(&viewer).with(None)),
+            false => Viewer::load(db, caller, self).await,
+        }
+    }
+
+    /// `db` must be no older than the lookout.
+    async fn viewer_at(
+        &self,
+        db: Db<'_>,
+        caller: &Caller,
+        lookout: Lookout,
+    ) -> Result<Arc<Viewer>> {
+        let slot = (caller.clone(), self.today());
+        let known =
+            self.cache.viewers.get(&slot).and_then(|known| Some((known.lookout.clone()?, known)));
+        let viewer = match known {
+            Some((then, known)) if then == lookout => return Ok(known),
+            // Any record can bring an agent of a hidden catalog to light.
+            Some((then, known))
+                if then.counter.structure == lookout.counter.structure
+                    && known.veiled.is_empty() =>
+            {
+                Viewer::clone(&known)
+            }
+            _ => Box::pin(Viewer::load(db, caller, self)).await?,
+        };
+        let viewer = Arc::new(viewer.with(Some(lookout)));
+        if self.cache.is_on() {
+            self.cache.viewers.insert(slot, viewer.clone());
+        }
+        Ok(viewer)
+    }
+
+    /// For a write that holds the lock: a lookout on the structure that it has found.
+    pub(super) async fn lookout_for_write(&self, counter: Counter) -> Result<Lookout> {
+        let lookout =
+            match self.cache.last().filter(|last| last.counter.structure == counter.structure) {
+                Some(last) => last,
+                None => self.look(Instant::now()).await?,
+            };
+        Ok(lookout.for_write())
+    }
+
+    /// Forgets what has changed, unless a look that began after `moment` has done so.
+    async fn look(&self, moment: Instant) -> Result<Lookout> {
+        let _turn = in_time(async { Ok(self.cache.looking.lock().await) }).await?;
+        if let Some(lookout) = self.cache.since(moment) {
+            return Ok(lookout);
+        }
+        let (began, known) = (Instant::now(), self.cache.last().map(|last| last.counter.next_key));
+        let from = known.unwrap_or(i64::MAX);
+        let log = sql!(
+            "SELECT n.next_key, n.structure, c.key FROM counter n
+             LEFT JOIN (SELECT key FROM change WHERE seq >= {} AND seq <= {} ORDER BY seq) c ON TRUE",
+            from,
+            from.saturating_add(MAX_EVICTIONS)
+        );
+        let rows: Vec<(i64, i64, Option<Key>)> = self.store.watching().tuples(log).await?;
+        let counter = rows
+            .first()
+            .map(|&(next_key, structure, _)| Counter { next_key, structure })
+            .unwrap_or_default();
+        // The counter goes back when the database is replaced by an older one.
+        let is_gapless = (0..=MAX_EVICTIONS).contains(&counter.next_key.saturating_sub(from));
+        if !is_gapless {
+            self.cache.viewers.clear();
+            self.cache.rules.lock().unwrap_or_else(PoisonError::into_inner).take();
+        }
+        let changed = is_gapless.then(|| rows.iter().filter_map(|(.., key)| *key).collect());
+        let on_replica = self.store.replica_has(counter.next_key).await;
+        let lookout = self.cache.rows.forget(changed, counter, on_replica);
+        self.cache.state().last = Some((began, lookout.clone()));
+        Ok(lookout)
+    }
+}

@@ -1,0 +1,76 @@
+//! Pages in the order of creation: the database gives the keys alone, and the cache the entities.
+
+use std::collections::HashMap;
+
+use super::{
+    Hit, Listing, Page, Window,
+    cursor::{Position, SortValue},
+};
+use crate::catalog::{
+    Key, Result, View,
+    store::{Sql, sql},
+};
+
+impl View<'_> {
+    /// All keys come in one piece, so only pages that cannot outgrow the room go this way.
+    pub(super) fn can_page_by_keys(
+        self,
+        listing: &Listing,
+        window: &Window,
+        parents: &[Key],
+        room: usize,
+    ) -> bool {
+        self.lookout().is_some()
+            && !listing.is_of_members()
+            && listing.sort_column().is_none()
+            && parents.len().saturating_mul(window.size) <= room
+    }
+
+    pub(super) async fn pages_by_keys(
+        self,
+        listing: &Listing,
+        window: &Window,
+        parents: &[Key],
+    ) -> Result<HashMap<Key, Page>> {
+        let keys = self.page_keys(listing, window).await?;
+        let list = Sql::dialects(
+            sql!("(SELECT group_concat(key) FROM ({}))", keys.clone()),
+            sql!("array_to_string(ARRAY({}), ',')", keys),
+        );
+        let all = Sql::dialects(sql!("group_concat"), sql!("string_agg"));
+        let lists = sql!(
+            "{} SELECT {}(p.value || ',' || {}, ' ') FROM {}",
+            listing.preamble(self, parents),
+            all,
+            list,
+            Sql::table_of(parents)
+        );
+        let lists: Option<String> = self.db.tuples(lists).await?.pop().flatten();
+
+        let mut pages = Vec::with_capacity(parents.len());
+        for list in lists.iter().flat_map(|lists| lists.split(' ')) {
+            let mut keys = list.split(',').filter_map(|key| key.parse::<Key>().ok());
+            let (Some(parent), mut keys) = (keys.next(), Vec::from_iter(keys)) else { continue };
+            keys.sort_unstable();
+            if listing.order.descending != window.from_end {
+                keys.reverse();
+            }
+            let hit = |key| Hit {
+                entity: None,
+                row: None,
+                position: Position(SortValue::Number(key), key),
+            };
+            pages.push((parent, Page::cut(keys.into_iter().map(hit).collect(), window)));
+        }
+        let shown = pages.iter().flat_map(|(_, page)| &page.hits).map(|hit| hit.position.1);
+        let entities = self.by_keys(shown.collect()).await?;
+        for (_, page) in &mut pages {
+            // One may have been deleted or hidden since its key was read.
+            page.hits.retain_mut(|hit| {
+                hit.entity = entities.get(&hit.position.1).cloned();
+                hit.entity.is_some()
+            });
+        }
+        Ok(pages.into_iter().collect())
+    }
+}

@@ -1,0 +1,54 @@
+//! A streaming replica, which is read from only while it has all that the primary has.
+
+use std::{
+    sync::{Mutex, PoisonError},
+    time::{Duration, Instant},
+};
+
+use tokio::time::timeout;
+
+use super::{Db, Location, Pool, connection::Address, sql};
+use crate::catalog::{Error, Result};
+
+/// How long readers wait for its answer, and how long it is left alone if there is none.
+const PATIENCE: Duration = Duration::from_millis(500);
+const REST: Duration = Duration::from_secs(5);
+
+pub struct Replica {
+    pub readers: Pool,
+    probe: Pool,
+    failed_at: Mutex<Option<Instant>>,
+}
+
+impl Replica {
+    pub(super) fn new(location: &Location, primary: &Address, readers: u32) -> Result<Self> {
+        let address = Address::of(location)
+            .map_err(|error| Error::BadInput(format!("--replica {location}: {error}")))?;
+        if !matches!((&address, primary), (Address::Postgres(_), Address::Postgres(_))) {
+            return Err(Error::BadInput(
+                "--replica needs a postgres:// URL, and so does --database".to_owned(),
+            ));
+        }
+        let [readers, probe] = [readers, 1].map(|size| Pool::new(address.clone(), size));
+        Ok(Self { readers, probe, failed_at: Mutex::default() })
+    }
+
+    pub async fn has(&self, next_key: i64) -> bool {
+        let failed_at = || self.failed_at.lock().unwrap_or_else(PoisonError::into_inner);
+        if failed_at().is_some_and(|moment| moment.elapsed() < REST) {
+            return false;
+        }
+        // One that has been promoted, or is some other database, follows the primary no more.
+        let ask = Db::Pool(&self.probe)
+            .tuples::<i64>(sql!("SELECT next_key FROM counter WHERE pg_is_in_recovery()"));
+        let cause = match timeout(PATIENCE, ask).await {
+            Ok(Ok(found)) if !found.is_empty() => return found.iter().all(|own| *own >= next_key),
+            Ok(Ok(_)) => "it is no standby".to_owned(),
+            Ok(Err(error)) => error.full_text(),
+            Err(late) => late.to_string(),
+        };
+        tracing::warn!(cause, "the replica cannot be used, so reads go to the primary");
+        *failed_at() = Some(Instant::now());
+        false
+    }
+}
