@@ -56,7 +56,7 @@ export function persons(size) {
 
 /**
  * One project's file in the format `dasch`. The one after the last is under an embargo, so that
- * the access checks have something to hide.
+ * every statement carries the condition that hides one.
  * @param {Size} size
  * @param {number} number
  */

@@ -131,11 +131,13 @@ CREATE TABLE change (
     under_embargo BOOLEAN NOT NULL,
     left_project_key BIGINT
 );
+CREATE INDEX change_by_entity ON change (key, seq);
 CREATE INDEX change_by_project ON change (project_key, seq);
 CREATE INDEX change_by_left_project ON change (left_project_key, seq) WHERE left_project_key IS NOT NULL;
 
 -- When the changes up to a number were committed.
 CREATE TABLE commit_time (last_seq {key}, at BIGINT NOT NULL);
+CREATE INDEX commit_by_time ON commit_time (at, last_seq);
 
 CREATE TABLE term (
     entity_key BIGINT NOT NULL REFERENCES entity ON DELETE CASCADE,

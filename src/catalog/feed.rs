@@ -12,6 +12,9 @@ use super::{
     viewer::Viewer,
 };
 
+/// The action of an entry that is for harvesters and caches alone: the entity has no new version, but other sets, rights or another source.
+pub(super) const TOUCHED: &str = "touched";
+
 /// What happened to an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Enum, EnumIter, DeriveActiveEnum)]
 #[graphql(name = "ChangeAction")]
@@ -103,12 +106,13 @@ impl Catalog {
         let db = Db::Transaction(&snapshot);
         let viewer = Viewer::load(db, caller, self).await?;
         let page = sql!(
-            "{} SELECT c.seq, c.action, c.key, c.id, c.kind, c.version,
-                       (SELECT at FROM commit_time WHERE last_seq >= c.seq ORDER BY last_seq LIMIT 1) AS at
+            "{} SELECT c.seq, c.action, c.key, c.id, c.kind, c.version, {} AS at
              FROM change c LEFT JOIN entity e ON e.key = c.key
-             WHERE c.seq > {} AND {} AND (e.key IS NULL OR {}) AND (NOT c.under_embargo OR {}) AND {} ORDER BY c.seq LIMIT {}",
+             WHERE c.seq > {} AND c.action <> {} AND {} AND (e.key IS NULL OR {}) AND (NOT c.under_embargo OR {}) AND {} ORDER BY c.seq LIMIT {}",
             filter.preamble(&viewer),
+commit_time(),
             after,
+TOUCHED,
             viewer.readable("c"),
             viewer.readable("e"),
             viewer.covering("c"),
@@ -138,17 +142,25 @@ impl Catalog {
     }
 }
 
+/// When the change `c` was committed.
+pub(super) fn commit_time() -> Sql {
+    sql!("(SELECT at FROM commit_time WHERE last_seq >= c.seq ORDER BY last_seq LIMIT 1)")
+}
+
+/// Starts a statement with the table `nest`: the keys of a collection and of those in it, at any depth.
+pub(super) fn collections_under(id: &str, viewer: &Viewer) -> Sql {
+    sql!(
+        "WITH RECURSIVE nest (key) AS (
+           SELECT h.key FROM entity h WHERE h.id = {} AND h.kind = 'collection' AND {}
+           UNION SELECT h.key FROM nest n JOIN member m ON m.holder_key = n.key AND m.kind = 'collection'
+             JOIN entity h ON h.key = m.entity_key AND {})",
+        id, viewer.readable("h"), viewer.condition("h")
+    )
+}
+
 impl ChangeFilter {
     fn preamble(&self, viewer: &Viewer) -> Sql {
-        self.collection.as_deref().map_or_else(Sql::default, |id| {
-            sql!(
-                "WITH RECURSIVE nest (key) AS (
-                   SELECT h.key FROM entity h WHERE h.id = {} AND h.kind = 'collection' AND {}
-                   UNION SELECT h.key FROM nest n JOIN member m ON m.holder_key = n.key AND m.kind = 'collection'
-                     JOIN entity h ON h.key = m.entity_key AND {})",
-                id, viewer.readable("h"), viewer.condition("h")
-            )
-        })
+        self.collection.as_deref().map_or_else(Sql::default, |id| collections_under(id, viewer))
     }
 
     fn condition(&self, viewer: &Viewer) -> Sql {

@@ -54,6 +54,11 @@ pub struct Version {
 }
 
 impl Version {
+    /// Of those that the caller may see.
+    pub fn is_first(&self) -> bool {
+        self.previous == json!({})
+    }
+
     /// A JSON Patch from the snapshot before it.
     pub fn diff(&self) -> Value {
         json!(json_patch::diff(&self.previous, &self.snapshot))

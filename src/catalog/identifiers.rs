@@ -16,6 +16,7 @@ pub const TEST_NAAN: &str = "99999";
 pub fn check_id(id: &str) -> Result<()> {
     let fault = match id {
         "" => "it is blank".to_owned(),
+        "." | ".." => "no URL can lead to it".to_owned(),
         _ if id.len() > MAX_ID_BYTES => format!("it is longer than {MAX_ID_BYTES} bytes"),
         _ if id.contains(char::is_control) => "it holds a control character".to_owned(),
         _ => return Ok(()),

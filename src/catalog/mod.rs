@@ -8,11 +8,13 @@ mod caller;
 mod completeness;
 mod coverage;
 mod deadline;
+mod describe;
 mod entity;
 mod error;
 mod export;
 mod features;
 mod feed;
+mod harvest;
 mod hierarchy;
 mod history;
 mod holdings;
@@ -46,6 +48,7 @@ pub use entity::{Entity, Key};
 pub use error::{Error, Result};
 pub use features::{FEATURES, Features};
 pub use feed::{Action, Change, ChangeFilter, Changes};
+pub use harvest::{Harvest, Harvested};
 pub use history::{Version, VersionPage, VersionWindow};
 pub use holdings::{Holdings, Share};
 pub use identifiers::TEST_NAAN;
@@ -113,11 +116,15 @@ impl Catalog {
         self.settings.site.as_ref()
     }
 
+    pub fn name(&self) -> &str {
+        &self.settings.name
+    }
+
     pub fn mint_pid(&self) -> Result<String> {
         identifiers::mint_ark(&self.settings.naan)
     }
 
-    fn now(&self) -> Timestamp {
+    pub fn now(&self) -> Timestamp {
         (self.settings.clock)()
     }
 

@@ -121,7 +121,8 @@ impl Catalog {
         let stored = serde_json::to_string(&definition)?;
         Profile::define(name, definition).map_err(|error| Error::BadInput(error.to_string()))?;
         let profile = self.profiles.compile((name.to_owned(), stored.clone()))?;
-        let write = self.begin(caller).await?;
+        let mut write = self.begin(caller).await?;
+        write.move_counter();
         let save = sql!(
             "INSERT INTO profile VALUES ({}, {}) ON CONFLICT (name) DO UPDATE SET definition = excluded.definition",
             name,
@@ -134,7 +135,8 @@ impl Catalog {
     pub async fn delete_profile(&self, caller: &Caller, name: &str) -> Result<Arc<Profile>> {
         caller.require(Role::Admin)?;
         check_is_own(name)?;
-        let write = self.begin(caller).await?;
+        let mut write = self.begin(caller).await?;
+        write.move_counter();
         let profile = self.profiles.named(write.db(), name).await?;
         let users = sql!(
             "SELECT e.* FROM entity e WHERE e.kind = 'project' AND e.assigned_profile = {} LIMIT 1",

@@ -75,22 +75,29 @@ impl View<'_> {
         let stored = |among: Sql| {
             sql!("(SELECT COALESCE(SUM(count), 0) FROM record_count WHERE key {})", among)
         };
-        let hidden = Sql::among_keys(viewer.embargoed.iter().copied());
+        let horizon = viewer.horizon().unwrap_or(Key::MAX);
+        let hidden = Sql::among_keys(viewer.embargoed.iter().copied().filter(|key| *key < horizon));
+        let unknown = sql!(
+            ">= {} AND (SELECT kind FROM entity WHERE key = record_count.key) = 'project'",
+            horizon
+        );
         let count = match holder {
             None => sql!(
-                "{} - {} + {}",
+                "{} - {} - {} + {}",
                 stored(sql!("= {}", ALL)),
                 stored(hidden),
+                stored(unknown),
                 drafts(sql!("TRUE"))
             ),
             Some(holder) => sql!(
-                "COALESCE((SELECT {} + {} FROM entity h WHERE {} AND NOT (h.project_key {})), 0)",
+                "COALESCE((SELECT {} + {} FROM entity h WHERE {} AND NOT (h.project_key {}) AND h.project_key + 0 < {}), 0)",
                 stored(sql!("= h.key")),
                 drafts(sql!(
                     "e.project_key = h.project_key AND h.key IN (e.project_key, e.owner_key)"
                 )),
                 holder,
-                hidden
+                hidden,
+                horizon
             ),
         };
         let counts =

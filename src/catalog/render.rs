@@ -14,7 +14,7 @@ use fonds_entity::{
 use serde_json::Value;
 
 use super::{
-    Entity, Facet, Key, Result, RolledUp, RollupQuery, Source, View,
+    Entity, Facet, Key, Result, Role, RolledUp, RollupQuery, Source, View,
     store::{Sql, sql},
     viewer::ruling,
 };
@@ -24,12 +24,18 @@ use crate::formats::{Card, Entry, Format, Listed};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extent {
     Sample,
+    /// As much as a description shows.
+    Page,
     Whole,
 }
 
 impl Extent {
-    fn limit(self) -> usize {
-        if self == Self::Sample { 1 } else { i32::MAX as usize }
+    pub fn limit(self) -> usize {
+        match self {
+            Self::Sample => 1,
+            Self::Page => 100,
+            Self::Whole => i32::MAX as usize,
+        }
     }
 }
 
@@ -45,6 +51,31 @@ impl Entity {
 }
 
 impl View<'_> {
+    /// For writing in a format: without what is withheld from the caller. Whatever may have lost
+    /// something also loses its source's spelling, which would bring that back.
+    pub(super) async fn censored(self, entities: &[Arc<Entity>]) -> Result<Vec<Arc<Entity>>> {
+        if self.viewer.caller.has(Role::Admin) {
+            return Ok(entities.to_vec());
+        }
+        let owners = entities.iter().flat_map(|entity| [entity.owner_key, entity.project_key]);
+        let (owners, viewer) =
+            (self.rows_by_keys(owners.flatten().collect::<BTreeSet<_>>()).await?, self.viewer);
+        let censor = |entity: &Arc<Entity>| {
+            let (mut shown, is_withheld) =
+                (entity.clone(), viewer.withholds_links(entity, ruling(entity, &owners)));
+            viewer.redact(&mut shown);
+            let is_guarded = entity.metadata.is_guarded() && !viewer.may_edit_guarded(entity);
+            if is_withheld {
+                Arc::make_mut(&mut shown).metadata.remove_links();
+            }
+            if is_withheld || is_guarded || !viewer.may_have_source_of(entity.key) {
+                Arc::make_mut(&mut shown).origin = None;
+            }
+            shown
+        };
+        Ok(entities.iter().map(censor).collect())
+    }
+
     /// With their links, and without computed values.
     pub(super) async fn entries(
         self,
@@ -125,13 +156,19 @@ impl View<'_> {
     }
 
     async fn members(self, holder: Key, extent: Extent) -> Result<Vec<Listed>> {
+        // A project's awaited member would be seen to go when it arrives hidden.
+        let is_shown = match self.viewer.caller.has(Role::Admin) {
+            true => sql!("TRUE"),
+            false => sql!("(m.entity_key IS NOT NULL OR m.holder_kind = 'collection')"),
+        };
         let of_kind = |kind: Option<Kind>| {
             sql!(
                 "SELECT * FROM (SELECT m.* FROM member m LEFT JOIN entity e ON e.key = m.entity_key
-                 WHERE m.holder_key = {} AND m.kind {} AND {} ORDER BY m.rank LIMIT {}) listed",
+                 WHERE m.holder_key = {} AND m.kind {} AND {} AND {} ORDER BY m.rank LIMIT {}) listed",
                 holder,
                 kind.map_or(sql!("IS NULL"), |kind| sql!("= {}", kind)),
                 self.viewer.member_condition("m", "e"),
+is_shown.clone(),
                 extent.limit() as i64
             )
         };

@@ -19,6 +19,8 @@ pub struct Settings {
     pub cache_bytes: u64,
     /// A streaming replica to read from.
     pub replica: Option<Location>,
+    /// The name of the installation, and the publisher of what names none.
+    pub name: String,
     pub site: Option<Site>,
     pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
 }
@@ -35,6 +37,7 @@ impl Default for Settings {
             registry_administrators: Vec::new(),
             cache_bytes: Self::DEFAULT_CACHE_BYTES,
             replica: None,
+            name: "fonds".to_owned(),
             site: None,
             clock: Arc::new(Timestamp::now),
         }

@@ -111,18 +111,10 @@ impl Validation {
     async fn add(
         &mut self,
         view: View<'_>,
-        mut entities: Vec<Arc<Entity>>,
+        entities: Vec<Arc<Entity>>,
         asked: Option<&Arc<Profile>>,
     ) -> Result<()> {
-        for entity in &mut entities {
-            let is_guarded = entity.metadata.is_guarded() && !view.viewer.may_edit_guarded(entity);
-            if is_guarded || !view.viewer.is_own(entity) {
-                // The source's spelling may have the links too.
-                let entity = Arc::make_mut(entity);
-                entity.metadata.remove_links();
-                entity.origin = None;
-            }
-        }
+        let entities = view.censored(&entities).await?;
         let violations = match asked {
             Some(asked) => {
                 let subject = |entity| Subject { entity, profile: asked.clone(), json: None };

@@ -102,12 +102,22 @@ impl Viewer {
         Self { lookout, ..self }
     }
 
+    /// The first key that is newer than this viewer's knowledge of what is hidden. Nothing from there on is shown.
+    pub(super) fn horizon(&self) -> Option<Key> {
+        self.lookout.as_ref().and_then(Lookout::horizon).filter(|_| !self.caller.has(Role::Admin))
+    }
+
     /// The entity as the caller may have it, if at all.
     pub(super) fn show(&self, mut entity: Arc<Entity>) -> Option<Arc<Entity>> {
         self.sees(&entity).then(|| {
             self.redact(&mut entity);
             entity
         })
+    }
+
+    /// Whether what a file said of an entity, word for word, can hold nothing that is kept from the caller.
+    pub(super) fn may_have_source_of(&self, key: Key) -> bool {
+        !self.hides_emails && !self.embargoed.contains(&key)
     }
 
     /// The same caller, blind to drafts. Exports and profiles deal with what is published.
@@ -149,6 +159,7 @@ impl Viewer {
         (entity.lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
             && (!entity.metadata.is_private() || self.is_own(entity))
             && (!is_embargoed || self.is_bound_to(entity))
+            && self.horizon().is_none_or(|horizon| entity.key < horizon)
             && !self.veiled.contains(&entity.project_key.unwrap_or(entity.key))
     }
 
@@ -206,7 +217,9 @@ impl Viewer {
             let veiled = Sql::among_keys(self.veiled.iter().copied());
             sql!("NOT (COALESCE({}, {}) {})", column("project_key"), column("key"), veiled)
         });
-        Sql::all(lifecycle.into_iter().chain(embargo).chain(veil))
+        // Adding keeps the planners from taking it for a range to scan.
+        let known = self.horizon().map(|horizon| sql!("{} + 0 < {}", column("key"), horizon));
+        Sql::all(lifecycle.into_iter().chain(embargo).chain(veil).chain(known))
     }
 
     /// Whether the caller's role applies to the project or dataset of what goes by `alias`.
@@ -237,6 +250,12 @@ impl Viewer {
     /// The entity without what the settings and its own restrictions keep from this caller.
     pub(super) fn redact(&self, entity: &mut Arc<Entity>) {
         self.withhold_restricted(entity);
+        // Such a list is text, so nothing tells which of its ids are hidden.
+        if entity.metadata.lists_contents() && !self.is_own(entity) {
+            let entity = Arc::make_mut(entity);
+            entity.metadata.remove_content_lists();
+            entity.origin = None;
+        }
         if self.hides_emails && (entity.metadata.may_have_emails() || entity.tombstone.is_some()) {
             let entity = Arc::make_mut(entity);
             entity.metadata.remove_emails();

@@ -6,13 +6,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::{
-    Failure, Outcome, format_parser,
+    Failure, Outcome,
     terminal::{note, plural, tally, warn_of},
 };
 use crate::{
     catalog::{Caller, Catalog},
-    formats::{Format, Layout},
+    formats::ExportFormat,
 };
 
 #[derive(clap::Args)]
@@ -20,9 +22,9 @@ pub struct Export {
     /// The id of a project, an umbrella project or a collection [default: everything that is published]
     id: Option<String>,
     /// The format to write
-    #[arg(long, value_parser = format_parser())]
-    format: &'static dyn Format,
-    /// A file that ends in .json, or else a folder [default: standard output]
+    #[arg(long, value_parser = PossibleValuesParser::new(ExportFormat::names()).try_map(|name| ExportFormat::named(&name).ok_or("there is no such format")))]
+    format: ExportFormat,
+    /// A file that ends as those of the format do (.json, .xml, .jsonld, .bib, .ris), or else a folder [default: standard output]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
 }
@@ -33,7 +35,9 @@ impl Export {
         let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
         let is_folder = |path: &&Path| {
             path.is_dir()
-                || !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+                || !path.extension().is_some_and(|extension| {
+                    extension.eq_ignore_ascii_case(self.format.extension())
+                })
         };
         let folder = output.filter(is_folder);
         let unwritable = |error: io::Error| {
@@ -53,12 +57,17 @@ impl Export {
             .tempdir_in(nearby)
             .map_err(unwritable)?;
         let exported = catalog
-            .export(&Caller::command_line(), self.format, self.id.as_deref(), scratch.path())
+            .export(
+                &Caller::command_line(),
+                self.format,
+                self.id.as_deref(),
+                catalog.site().cloned().unwrap_or_default(),
+                scratch.path(),
+            )
             .await?;
 
         let count = exported.files.len();
-        let has_main_file =
-            count == 1 || (self.id.is_some() && self.format.layout() == Layout::Entities);
+        let has_main_file = count == 1 || (self.id.is_some() && self.format.has_main_file());
         match (folder, exported.files.first().filter(|_| has_main_file)) {
             _ if count == 0 => {}
             (Some(folder), _) => {

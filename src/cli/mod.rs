@@ -51,6 +51,9 @@ struct Cli {
     /// Where the server is on the web, for links to it [default: the host that a request names]
     #[arg(long, global = true, env = "FONDS_PUBLIC_URL", value_name = "URL")]
     public_url: Option<Site>,
+    /// The name of this installation, for its pages and as the publisher of what names none
+    #[arg(long, global = true, env = "FONDS_SITE_NAME", value_name = "NAME", default_value = "fonds", value_parser = |name: &str| clean(name).ok_or("give a name"))]
+    site_name: String,
     /// The only names that the registry may give its administrators, with semicolons [default: any]
     #[arg(
         long,
@@ -66,7 +69,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve GraphQL and GraphiQL
+    /// Serve the pages, GraphQL and the other APIs
     Serve(Box<serve::Serve>),
     /// Import files or folders, all or nothing
     Import(import::Import),
@@ -150,6 +153,7 @@ impl Cli {
             settings: Settings {
                 naan: self.naan,
                 site: self.public_url,
+                name: self.site_name,
                 registry_administrators: self
                     .registry_administrators
                     .iter()

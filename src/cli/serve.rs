@@ -81,7 +81,7 @@ impl Serve {
             let server = Server::new(catalog.clone(), self.settings)?;
             let address = listener.local_addr()?;
             let mut greeting =
-                format!("GraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n");
+                format!("Pages: http://{address}/\nGraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n");
             greeting += &match &scratch {
                 Some(folder) => format!(
                     "Admin token: {}\nThe demo's data is gone when it stops.",

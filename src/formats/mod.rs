@@ -6,6 +6,7 @@
 mod catalog;
 mod codecs;
 mod dasch;
+mod description;
 mod documents;
 mod entry;
 mod gaps;
@@ -23,6 +24,9 @@ mod spelling;
 use std::fmt;
 
 pub use catalog::{Card, Cards, DataCatalog};
+pub use description::{
+    Description, Named, Rendering, schema_type, web_url, without_controls, xml_document,
+};
 pub use documents::in_list;
 pub use entry::{Computed, Entry, Links, Listed};
 use fonds_entity::{Kind, metadata::Metadata};
@@ -32,7 +36,7 @@ pub use json::{MAX_NESTING, child_pointer, digest, sha256};
 pub use latimer::{LatimerCore, groups_named_in};
 use mapping::Mapping;
 pub use mapping::Remarks;
-pub use output::{FileWriter, Layout, OutputFile, Unit, Written};
+pub use output::{FileWriter, Layout, OutputFile, Unit, Written, file_stem};
 pub use rda::Rda;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -49,6 +53,44 @@ pub static FORMATS: [&dyn Format; 8] = [
     &opends::OpenDs,
     &Rda,
 ];
+
+/// What an export can be in.
+#[derive(Clone, Copy)]
+pub enum ExportFormat {
+    Whole(&'static dyn Format),
+    Rendering(Rendering),
+}
+
+impl ExportFormat {
+    pub fn names() -> Vec<&'static str> {
+        FORMATS
+            .map(|format| format.name())
+            .into_iter()
+            .chain(Rendering::ALL.map(Rendering::name))
+            .collect()
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        <dyn Format>::named(name).map(Self::Whole).or(Rendering::named(name).map(Self::Rendering))
+    }
+
+    pub fn extension(self) -> &'static str {
+        if let Self::Rendering(rendering) = self { rendering.labels()[2] } else { "json" }
+    }
+
+    pub fn media_type(self) -> &'static str {
+        if let Self::Rendering(rendering) = self {
+            rendering.media_type()
+        } else {
+            "application/json"
+        }
+    }
+
+    /// Whether, of several files for one entity, the first is that entity's own.
+    pub fn has_main_file(self) -> bool {
+        matches!(self, Self::Whole(format) if format.layout() == Layout::Entities)
+    }
+}
 
 /// The format in which history shows an entity, since it has a place for every field.
 pub static SNAPSHOT: &dyn Format = &dasch::Target;

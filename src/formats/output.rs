@@ -76,13 +76,14 @@ impl Unit {
         {
             return name.to_owned();
         }
-        let safe = prefix(stem, 80).replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
-        if safe == stem {
-            format!("{safe}.json")
-        } else {
-            format!("{safe}-{}.json", &digest(&stem.into())[..8])
-        }
+        format!("{}.json", file_stem(stem))
     }
+}
+
+/// An id as the name of a file, different for different ids.
+pub fn file_stem(id: &str) -> String {
+    let safe = prefix(id, 80).replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+    if safe == id { safe } else { format!("{safe}-{}", &digest(&id.into())[..8]) }
 }
 
 /// Writes an [`OutputFile`] as indented JSON.

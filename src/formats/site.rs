@@ -16,7 +16,18 @@ impl Site {
     }
 
     pub fn landing_page(&self, id: &str) -> String {
-        format!("{}/e/{}", self.0, utf8_percent_encode(id, RESERVED))
+        format!("{}/e/{}", self.0, Self::escape(id))
+    }
+
+    /// An id as one step of a path.
+    pub fn escape(id: &str) -> String {
+        utf8_percent_encode(id, RESERVED).to_string()
+    }
+
+    /// The host with its port, and the path under which the installation is, or nothing.
+    pub fn host_and_path(&self) -> (&str, &str) {
+        let address = self.0.split_once("://").map_or("", |(_, address)| address);
+        address.split_at(address.find('/').unwrap_or(address.len()))
     }
 
     /// The reverse.

@@ -4,18 +4,21 @@ mod auth;
 mod body;
 mod cors;
 mod data_json;
+mod export;
 mod graphiql;
 mod graphql;
 mod headers;
 mod health;
 mod listen;
 mod metrics;
+mod oai;
 mod observe;
 mod oidc;
 mod rate_limit;
 mod rda;
 mod rejection;
 mod settings;
+mod web;
 
 use std::{io, ops::Deref, sync::Arc};
 
@@ -25,7 +28,7 @@ use axum::{
     routing::{any, get},
 };
 pub use settings::Settings;
-use tokio::sync::watch;
+use tokio::sync::{Semaphore, watch};
 use tower_http::compression::{CompressionLayer, CompressionLevel, predicate::SizeAbove};
 
 use crate::{catalog::Catalog, graphql::Api};
@@ -44,6 +47,7 @@ struct Shared {
     rates: rate_limit::RateLimit,
     persisted: graphql::PersistedQueries,
     metrics: metrics::Metrics,
+    exports: Semaphore,
     /// True from the signal to stop. Every connection holds a receiver until it has ended.
     stopping: watch::Sender<bool>,
 }
@@ -70,6 +74,7 @@ impl Server {
             rates: rate_limit::RateLimit::new(&settings.rates),
             persisted: graphql::PersistedQueries::new(settings.persisted_query_bytes),
             metrics: metrics::Metrics::new().map_err(io::Error::other)?,
+            exports: Semaphore::new(export::AT_ONCE),
             stopping: watch::Sender::new(false),
             settings,
         }));
@@ -83,6 +88,9 @@ impl Server {
             .route("/health/live", get(health::live))
             .route("/health/ready", get(health::ready))
             .route("/metrics", get(metrics::show))
+            .route("/export/{format}/{*id}", get(export::show))
+            .route("/oai", get(oai::by_get).post(oai::by_post))
+            .merge(web::router())
             .with_state(app.clone())
             .merge(graphiql::router(app.settings.graphiql_assets.as_deref())?)
             .layer(compression)

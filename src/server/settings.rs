@@ -23,6 +23,9 @@ pub struct Settings {
         default_value = "*"
     )]
     pub cors_origins: Vec<Origin>,
+    /// The address at which harvesters can reach whoever runs the server
+    #[arg(long, env = "FONDS_ADMIN_EMAIL", value_name = "ADDRESS", default_value = "nobody@example.invalid", value_parser = email)]
+    pub admin_email: String,
     /// How much text of persisted queries to keep
     #[arg(long, env = "FONDS_PERSISTED_QUERY_BYTES", value_name = "BYTES", default_value_t = 16 << 20)]
     pub persisted_query_bytes: u64,
@@ -63,6 +66,15 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds
         .map(Duration::from_secs_f64)
         .ok_or("give a number of seconds above 0, such as 30 or 0.5")
+}
+
+fn email(text: &str) -> Result<String, &'static str> {
+    let has_parts = text
+        .split_once('@')
+        .is_some_and(|(name, domain)| !name.is_empty() && domain.trim_matches('.').contains('.'));
+    (has_parts && !text.contains(char::is_whitespace))
+        .then(|| text.to_owned())
+        .ok_or("give an e-mail address")
 }
 
 impl Settings {

@@ -27,6 +27,28 @@ function assertCountsAgree(value) {
   }
 }
 
+test("a project that arrives under an embargo never shows, not even within the lease", async (t) => {
+  const archive = await openArchive();
+  t.after(() => archive.close());
+  const server = await archive.serve();
+  const look = () => ask(server, undefined, "{ records(last: 1) { totalCount nodes { id } } }");
+  const before = await look();
+  let isDone = false;
+  const writing = (async () => {
+    for (let number = 0; number < 5; number++) {
+      const project = { __id: `p${number}`, name: "P", permissions: "embargo" };
+      await archive.importJson({ project, datasets: [{ __id: `d${number}` }], records: [{ __id: `r${number}` }] });
+    }
+  })().finally(() => {
+    isDone = true;
+  });
+  const seen = new Set();
+  while (!isDone) seen.add(JSON.stringify(await look()));
+  await writing;
+  assert.deepEqual([...seen], [JSON.stringify(before)]);
+  assert.ok((await ask(server, server.token, '{ record(id: "r4") { id } }')).record);
+});
+
 for (const [seed, bytes] of [
   [1, "100000000"],
   [2, "40000"],

@@ -46,6 +46,12 @@ export async function openArchive() {
   const run = (...words) => fonds("--database", database.location, ...words);
   const createToken = (name, role, ...flags) => run("token", "create", "--name", name, "--role", role, ...flags);
 
+  async function importJson(file) {
+    const running = promisify(execFile)(BINARY, ["--database", database.location, "import", "-"], { env });
+    running.child.stdin.end(JSON.stringify(file));
+    await running;
+  }
+
   async function close() {
     await Promise.all(servers.map((server) => server.stop()));
     await database.drop();
@@ -59,7 +65,7 @@ export async function openArchive() {
       servers.push(server);
       return server;
     }
-    return { database, run, createToken, serve: serveArchive, close };
+    return { database, run, importJson, createToken, serve: serveArchive, close };
   } catch (error) {
     await close();
     throw error;

@@ -137,12 +137,29 @@ const OPERATIONS: &[(&str, &str, Outcomes)] = &[
     ("DELETE /collections/{id}", "", OWN_EDITOR_UNSEEN),
 ];
 
+/// `+` where it has the embargoed record. Only exports look at a token.
+const DOCUMENTS: &[(&str, Outcomes)] = &[
+    ("/e/r", "NNNNN"),
+    ("/search", "-----"),
+    ("/oai?verb=ListRecords&metadataPrefix=oai_dc", "-----"),
+    ("/export/dasch/0A01", EMBARGOED),
+    ("/export/datacite/r", UNSEEN),
+];
+
 /// Subscriptions need a socket. `tests/clients` tries this one as each caller.
 const SUBSCRIPTIONS: &[&str] = &["changed"];
 
 /// The status of a GET, which is the same for every caller.
 const ROUTES: &[(&str, u16)] = &[
-    ("/", 307),
+    ("/", 200),
+    ("/search?q=record", 200),
+    ("/e/{*id}", 404),
+    ("/registry", 200),
+    ("/sitemap.xml", 200),
+    ("/robots.txt", 200),
+    ("/style.css", 200),
+    ("/export/{format}/{*id}", 404),
+    ("/oai?verb=Identify", 200),
     ("/graphql?query={__typename}", 200),
     ("/graphiql", 200),
     ("/graphiql/page.css", 200),
@@ -215,6 +232,15 @@ async fn every_caller_gets_what_the_table_says() {
                 outcomes.chars().nth(index),
                 "caller {index}: {request} gave {response}"
             );
+        }
+        for (path, outcomes) in DOCUMENTS {
+            let outcome = match client.fetch(path).await {
+                (200, body) if body.contains("Record r") => '+',
+                (200, _) => '-',
+                (404, _) => 'N',
+                _ => '!',
+            };
+            assert_eq!(Some(outcome), outcomes.chars().nth(index), "caller {index}: {path}");
         }
         for (route, status) in ROUTES {
             let request: Request<Body> =

@@ -247,6 +247,15 @@ impl Client<'_> {
         })
     }
 
+    /// The status and the body of a GET.
+    pub async fn fetch(&self, path: &str) -> (u16, String) {
+        let (status, _, body) = self
+            .app
+            .http(self.request().method("GET").uri(path).body(Body::empty()).unwrap())
+            .await;
+        (status.as_u16(), body)
+    }
+
     /// The whole response.
     pub async fn send(&self, query: &str, variables: Value) -> Value {
         let body = json!({ "query": query, "variables": variables }).to_string();

@@ -95,12 +95,12 @@ async fn the_demo_prints_its_address_and_a_token_and_leaves_the_database_alone()
         .unwrap();
     let greeting: Vec<_> = BufReader::new(server.stdout.as_mut().unwrap())
         .lines()
-        .take(4)
+        .take(5)
         .map(Result::unwrap)
         .collect();
     let (address, token) = (
         greeting[0].split('/').nth(2).unwrap(),
-        greeting[2].strip_prefix("Admin token: ").unwrap(),
+        greeting[3].strip_prefix("Admin token: ").unwrap(),
     );
 
     let lists = [

@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use crate::{
-    app::{Client, TestApp, assert_same_json, column, items},
+    app::{Client, TestApp, assert_mentions, assert_same_json, column, items},
     builders::{collection, dasch_file, record, umbrella, url, with},
     catalogs::{data_json, livewire, livewire_dataset},
     export::whole_model,
+    oai::between,
     registry::facility,
     rest::open_collection,
 };
@@ -69,7 +70,49 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
         }
     }
     rda.push(client.read("/collections?f_memberType=Video").await);
-    json!({ "model": whole_model(client).await, "rest": client.data(&query, json!({})).await, "rda": rda, "dcat": data_json(client).await })
+    json!({ "documents": Box::pin(read_all_documents(client)).await, "model": whole_model(client).await, "rest": client.data(&query, json!({})).await, "rda": rda, "dcat": data_json(client).await })
+}
+
+/// The pages, the sitemap, all that a harvester gets, and each entity in each format.
+async fn read_all_documents(client: &Client<'_>) -> Value {
+    let sitemap = client.fetch("/sitemap.xml").await.1;
+    let ids = between(&sitemap, "/e/", "</loc>");
+    let formats = [
+        "dasch",
+        "dasch-v1",
+        "dasch-v2",
+        "dcat-us",
+        "livewire",
+        "latimer-core",
+        "opends",
+        "rda",
+        "datacite",
+        "schema-org",
+        "bibtex",
+        "ris",
+    ];
+    let mut paths = Vec::from(
+        ["/", "/search", "/search?q=record", "/registry", "/sitemap.xml", "/oai?verb=ListSets"]
+            .map(str::to_owned),
+    );
+    paths.extend(
+        ["oai_dc", "oai_datacite"]
+            .map(|prefix| format!("/oai?verb=ListRecords&metadataPrefix={prefix}")),
+    );
+    paths.extend(ids.iter().flat_map(|id| {
+        formats
+            .map(|format| format!("/export/{format}/{id}"))
+            .into_iter()
+            .chain([format!("/e/{id}")])
+    }));
+    let mut all = json!({});
+    for path in paths {
+        let (status, body) = client.fetch(&path).await;
+        assert!(status < 500, "{path}");
+        let date = between(&body, "<responseDate>", "<").pop().unwrap_or("no date").to_owned();
+        all[path] = body.replace(&format!("<responseDate>{date}"), "").into();
+    }
+    all
 }
 
 #[track_caller]
@@ -258,6 +301,18 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     let outsider = app.user("editor", &["elsewhere"]);
     outsider.run(&[r#"createCollection(input: { id: "mine" })"#]).await;
     app.admin().run(&[r#"createCollection(publish: true, input: { id: "secret", name: "S", hasAccessRestrictions: true })"#]).await;
+    for path in
+        ["/e/ID", "/export/dasch/ID", "/export/datacite/ID", "/export/rda/ID", "/ark:/99999/ID"]
+    {
+        let answer = async |id| {
+            format!("{:?}", outsider.fetch(&path.replace("ID", id)).await)
+                .replace(&format!("`{id}`"), "")
+        };
+        assert_eq!(
+            [answer("hidden").await, answer("secret").await],
+            [answer("absent").await, answer("absent").await]
+        );
+    }
     for request in [
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
@@ -330,4 +385,33 @@ async fn a_collection_with_access_restrictions_is_for_its_owner_and_unbound_toke
         .get(r#"{ collection(id: "private") { versions { nodes { version } } } }"#)
         .await;
     assert_eq!(versions["versions"]["nodes"], json!([{ "version": 2 }]));
+}
+
+#[tokio::test]
+async fn a_projects_own_list_of_ids_is_not_for_the_public() {
+    let project = json!({ "id": "p", "shortcode": "0B02", "name": "P", "records": [MARKER],
+        "accessRights": { "accessRights": "Embargoed Access" } });
+    let app = TestApp::new().await;
+    app.import(&[project], &["--format", "dasch-v2"]).ok();
+    assert_mentions(&app.admin().fetch("/export/dasch-v2/p").await.1, &[MARKER]);
+    assert_unmarked(&look_everywhere(&app.anonymous()).await);
+    for format in ["dasch", "dasch-v2"] {
+        let (status, body) = app.anonymous().fetch(&format!("/export/{format}/p")).await;
+        assert!(status == 200 && !body.contains(MARKER), "{body}");
+    }
+}
+
+#[tokio::test]
+async fn a_published_rule_cannot_name_a_draft_project() {
+    let app = TestApp::new().await;
+    let admin = app.admin();
+    let create = |publish| {
+        format!(
+            r#"createCollection(publish: {publish}, input: {{ id: "c", name: "C", rule: {{ type: EQUALS, key: "$.id", value: "r", projects: "p" }} }})"#
+        )
+    };
+    admin.run(&[r#"createProject(input: { id: "p", name: "P" })"#]).await;
+    admin.cannot(&(create(true) + " { id }"), "CONFLICT", &["publish that first"]).await;
+    admin.run(&[&create(false)]).await;
+    admin.cannot(r#"publish(id: "c") { id }"#, "CONFLICT", &["publish that first"]).await;
 }

@@ -8,6 +8,8 @@ use serde_json::Value;
 use super::{Fields, Metadata};
 use crate::values::{Attribution, Contact, Distribution, List, Reference};
 
+const CONTENT_LISTS: [&str; 2] = ["records", "collections"];
+
 impl Metadata {
     /// Takes out the links to the data itself.
     pub fn remove_links(&mut self) {
@@ -32,6 +34,18 @@ impl Metadata {
             ["file", "distribution", "accessURL", "downloadURL", "webService"]
                 .contains(&name.trim_start_matches('/').split('/').next().unwrap_or(name))
         });
+    }
+
+    /// Whether it is a project whose extras list ids, as DaSCH's flat files may.
+    pub fn lists_contents(&self) -> bool {
+        let (Fields::Project(_), Some(extras)) = (&self.fields, &self.identity.extras) else {
+            return false;
+        };
+        CONTENT_LISTS.iter().any(|name| extras.get(name).is_some_and(|ids| ids.get(0).is_some()))
+    }
+
+    pub fn remove_content_lists(&mut self) {
+        self.remove_extras(|name| CONTENT_LISTS.contains(&name));
     }
 
     /// For a new collection: without what identifies, dates or locates this one.

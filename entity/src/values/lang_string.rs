@@ -62,8 +62,15 @@ impl LangString {
 
     /// The first of `wanted` that it has, else English, else any.
     pub fn pick<'w>(&self, wanted: impl IntoIterator<Item = &'w str>) -> &str {
-        let best = wanted.into_iter().chain(["en"]).find_map(|lang| self.in_language(lang));
-        best.or(self.0.first()).map_or("", |text| &text.value)
+        self.translation(wanted).map_or("", |text| &text.value)
+    }
+
+    /// The same, with its language.
+    pub fn translation<'w>(
+        &self,
+        wanted: impl IntoIterator<Item = &'w str>,
+    ) -> Option<&Translation> {
+        wanted.into_iter().chain(["en"]).find_map(|lang| self.in_language(lang)).or(self.0.first())
     }
 
     pub(super) fn for_reader(&self, ctx: &Context<'_>, lang: Option<&str>) -> &str {
@@ -78,6 +85,15 @@ impl LangString {
         exact.or_else(|| {
             self.0.iter().find(|text| base(&text.lang).eq_ignore_ascii_case(base(lang)))
         })
+    }
+}
+
+impl Translation {
+    /// Its language as HTML and XML take it, if that is known.
+    pub fn tag(&self) -> Option<String> {
+        let tag = self.lang.replace('_', "-");
+        let is_valid = tag.split('-').all(|part| (1..=8).contains(&part.len()));
+        (is_valid && tag != LangString::UNKNOWN_LANGUAGE).then_some(tag)
     }
 }
 

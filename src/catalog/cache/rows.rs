@@ -105,6 +105,10 @@ impl Lookout {
         self.rows.is_on
     }
 
+    pub fn horizon(&self) -> Option<Key> {
+        (!self.is_for_write).then_some(self.counter.next_key)
+    }
+
     fn covers(&self, entity: &Entity) -> bool {
         !self.is_for_write || !matches!(entity.kind(), Kind::Record | Kind::Collection)
     }

@@ -50,7 +50,10 @@ impl Export<'_> {
                 format.name()
             )));
         }
-        let envelope = self.shared_envelope(&wanted).await?;
+        let envelope = match viewer.may_have_source_of(root.as_ref().map_or(0, |root| root.key)) {
+            true => self.shared_envelope(&wanted).await?,
+            false => Envelope::new(),
+        };
         let came_in_list = envelope.get("frame").is_some_and(|frame| frame["only"][0].is_null());
         let is_asked_for = root.as_deref().is_some_and(|root| format.holds(root.kind()));
         if batch.len() == 1 && (is_asked_for || !came_in_list) {

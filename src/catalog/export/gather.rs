@@ -211,7 +211,9 @@ impl Export<'_> {
         if unit.entities.is_empty() {
             return Ok(());
         }
-        let unit = self.with_envelopes(unit).await?;
+        if self.view.viewer.may_have_source_of(project.map_or(0, |project| project.key)) {
+            unit = self.with_envelopes(unit).await?;
+        }
         self.write_unit(unit, project, gathering.source).await
     }
 

@@ -4,6 +4,7 @@ mod descriptions;
 mod documents;
 mod files;
 mod gather;
+mod renderings;
 mod translate;
 
 use std::{
@@ -20,7 +21,7 @@ use super::{
     viewer::Viewer,
 };
 use crate::{
-    formats::{Format, Layout, Links, Site},
+    formats::{ExportFormat, Format, Layout, Links, Site},
     profiles::{Finding, Report},
 };
 
@@ -49,25 +50,34 @@ struct Export<'a> {
 }
 
 impl Catalog {
-    /// Exports one entity with all that goes with it, or else everything.
+    /// Exports one entity with all that goes with it, or else everything, as far as the caller may have it.
     pub async fn export(
         &self,
         caller: &Caller,
-        format: &'static dyn Format,
+        format: ExportFormat,
         id: Option<&str>,
+        site: Site,
         folder: &Path,
     ) -> Result<Exported> {
-        caller.require(Role::Admin)?;
+        if id.is_none() {
+            caller.require(Role::Admin)?;
+        }
         let snapshot = self.store.snapshot().await?;
         let db = Db::Transaction(&snapshot);
         let viewer = Viewer::load(db, caller, self).await?;
         let published = viewer.without_drafts();
         let view = View { db, viewer: &published };
+        let format = match format {
+            ExportFormat::Whole(format) => format,
+            ExportFormat::Rendering(rendering) => {
+                return view.render_all(rendering, id, (&site, self.name()), folder).await;
+            }
+        };
         let mut export = Export {
             view,
             format,
             folder,
-            site: self.site().cloned().unwrap_or_default(),
+            site,
             written: HashSet::new(),
             unspoken: HashSet::new(),
             context: Links::default(),

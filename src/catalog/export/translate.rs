@@ -17,6 +17,7 @@ impl Export<'_> {
         &mut self,
         entities: &[Arc<Entity>],
     ) -> Result<Vec<(Written, Vec<String>)>> {
+        let entities = &self.view.censored(entities).await?;
         let mut entries = self.view.entries(entities, Extent::Whole).await?;
         let mut origins = Vec::new();
         for entity in entities {

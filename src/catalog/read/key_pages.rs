@@ -64,12 +64,12 @@ impl View<'_> {
         }
         let shown = pages.iter().flat_map(|(_, page)| &page.hits).map(|hit| hit.position.1);
         let entities = self.by_keys(shown.collect()).await?;
-        for (_, page) in &mut pages {
-            // One may have been deleted or hidden since its key was read.
-            page.hits.retain_mut(|hit| {
-                hit.entity = entities.get(&hit.position.1).cloned();
-                hit.entity.is_some()
-            });
+        for hit in pages.iter_mut().flat_map(|(_, page)| &mut page.hits) {
+            hit.entity = entities.get(&hit.position.1).cloned();
+            // It has changed between the two, and a page without it could lack its cursor.
+            if hit.entity.is_none() {
+                return Box::pin(self.plain_pages(listing, window, parents, usize::MAX)).await;
+            }
         }
         Ok(pages.into_iter().collect())
     }

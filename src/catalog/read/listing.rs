@@ -223,7 +223,10 @@ impl Listing {
             Relation::Parts => in_catalog(LOCAL_ID, PART_OF),
             Relation::Whole => in_catalog(PART_OF, LOCAL_ID),
             Relation::All => match &self.search {
-                Some(search) => sql!("{} {} entity e ON e.key = s.key WHERE TRUE", search.matches(), join()),
+                Some(search) => {
+// PostgreSQL takes any prefix for common, and would read all entities to join a few.
+let entities = Sql::dialects(sql!("entity e ON e.key = s.key"), sql!("LATERAL (SELECT * FROM entity WHERE key = s.key OFFSET 0) e"));
+sql!("{} CROSS JOIN {} WHERE TRUE", search.matches(), entities) },
                 None => sql!("entity e WHERE {}", of_kind("e.kind")),
             },
             Relation::Owned => sql!("entity e WHERE e.owner_key = p.value AND {}", of_kind("e.kind")),

@@ -49,8 +49,12 @@ impl Address {
             Location::Postgres(url) => Self::Postgres(Arc::new(
                 url.parse::<PgConnectOptions>()?
                     .disable_statement_logging()
-                    // Compiling a plan takes longer than any of these statements.
-                    .options([("lock_timeout", "30s"), ("jit", "off")]),
+                    // Compiling a plan, or starting workers for it, takes longer than most of these statements.
+                    .options([
+                        ("lock_timeout", "30s"),
+                        ("jit", "off"),
+                        ("max_parallel_workers_per_gather", "0"),
+                    ]),
             )),
         })
     }

@@ -354,6 +354,21 @@ impl Write {
             .find(|id| found.get(**id).is_none_or(|project| project.kind() != Kind::Project))
         {
             Some(id) => Err(Error::not_found(Kind::Project, id).at("`rule.projects`")),
+            None => self.check_scope_is_published(after).await,
+        }
+    }
+
+    /// A published rule shows its projects' ids to everyone.
+    pub(super) async fn check_scope_is_published(&self, collection: &Entity) -> Result<()> {
+        let Some(rule) = collection.metadata.rule().filter(|_| collection.is_active()) else {
+            return Ok(());
+        };
+        let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+        let found = self.view().by_ids(&ids).await?;
+        match found.values().find(|project| project.lifecycle == Lifecycle::Draft) {
+            Some(draft) => Err(Error::Conflict(format!(
+                "the rule of {collection} names {draft}, which is a draft: publish that first"
+            ))),
             None => Ok(()),
         }
     }

@@ -1,11 +1,15 @@
 //! Writes history and the change log, by copying from the entities' rows.
 
-use fonds_entity::values::REGISTRY;
+use std::sync::Arc;
+
+use fonds_entity::{Kind, values::REGISTRY};
 use sea_orm::ActiveEnum;
 
 use super::Write;
 use crate::catalog::{
     Action, Entity, Key, Result,
+    feed::TOUCHED,
+    hierarchy,
     store::{Sql, sql},
 };
 
@@ -26,6 +30,50 @@ impl Write {
 
     /// Logs the entities `e` that meet a condition, as they now are.
     pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
+        self.log_as(&action.to_value(), condition).await
+    }
+
+    /// Has harvesters look again at what has joined a public collection, and at all that is in it.
+    pub(super) async fn touch_members(
+        &mut self,
+        holder: &Entity,
+        members: &[Arc<Entity>],
+    ) -> Result<()> {
+        let old = Vec::from_iter(
+            members
+                .iter()
+                .filter(|member| !self.is_new(member) || member.kind() == Kind::Collection)
+                .cloned(),
+        );
+        if holder.kind() != Kind::Collection || old.is_empty() {
+            return Ok(());
+        }
+        let public = self.public().await?;
+        if !public.sees(holder) {
+            return Ok(());
+        }
+        let nested = old
+            .iter()
+            .filter(|member| member.kind() == Kind::Collection && public.sees(member))
+            .map(|member| member.key);
+        let inside = hierarchy::descendants(self.db(), &Vec::from_iter(nested)).await?;
+        let keys = old
+            .iter()
+            .map(|member| member.key)
+            .chain(inside)
+            .filter(|key| *key < self.found.next_key);
+        self.touch(keys.collect()).await
+    }
+
+    pub(super) async fn touch(&mut self, keys: Vec<Key>) -> Result<()> {
+        if keys.is_empty() {
+            Ok(())
+        } else {
+            self.log_as(TOUCHED, sql!("e.key {}", Sql::among_keys(keys))).await
+        }
+    }
+
+    async fn log_as(&mut self, action: &str, condition: Sql) -> Result<()> {
         let entries = sql!(
             "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, owner_key, project_key, created_by, is_private, under_embargo, left_project_key)
              SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.owner_key, e.project_key, e.created_by, e.is_private,
@@ -34,7 +82,7 @@ impl Write {
                   AND r.project_key <> e.project_key AND r.lifecycle = e.lifecycle)
              FROM entity e WHERE {}",
             self.next_key - 1,
-            action.to_value(),
+            action,
             condition
         );
         let count = self.db().execute(entries).await? as i64;
@@ -51,6 +99,7 @@ impl Write {
             return Ok(());
         }
         self.restructures = true;
+        self.touch(projects.to_vec()).await?;
         let projects = Sql::among_keys(projects.iter().copied());
         self.db()
             .execute(sql!(

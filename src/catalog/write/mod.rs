@@ -149,6 +149,11 @@ impl Write {
         self.next_key - 1
     }
 
+    /// For a write that takes no key, so that a replica which lacks it is seen to lag.
+    pub fn move_counter(&mut self) {
+        self.new_key();
+    }
+
     pub fn author(&self) -> String {
         self.viewer.caller.name.clone()
     }

@@ -99,7 +99,8 @@ impl Write {
         let (db, containers) = (Db::Transaction(&self.transaction), container_keys(&entities));
         self.ledger.take_out(db, &entities, &containers).await?;
         db.insert(rows).await?;
-        self.ledger.put_in(db, &entities, &containers).await
+        self.ledger.put_in(db, &entities, &containers).await?;
+        self.touch_members(holder, &entities).await
     }
 
     pub(super) async fn take_rows(
@@ -264,7 +265,7 @@ impl Write {
         Ok(())
     }
 
-    async fn public(&self) -> Result<Viewer> {
+    pub(super) async fn public(&self) -> Result<Viewer> {
         Viewer::load(self.db(), &Caller::anonymous(), &self.catalog).await
     }
 

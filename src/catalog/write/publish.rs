@@ -47,6 +47,12 @@ impl Catalog {
             }
         }
         write.announce(&containers).await?;
+        let collections =
+            containers.iter().filter(|container| container.kind() == Kind::Collection);
+        for collection in collections {
+            write.check_scope_is_published(collection).await?;
+            write.touch_members(collection, std::slice::from_ref(collection)).await?;
+        }
         // Containers are judged last, with all that rolls up into them.
         for batch in containers.chunks(BATCH) {
             write.object_to(batch, &mut objections).await?;

@@ -153,7 +153,11 @@ impl Write {
         for (action, keys) in plan.actions {
             self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?;
         }
+        self.touch(plan.touched).await?;
         self.reveal(&plan.opened).await?;
+        for collection in &plan.unlocked {
+            self.touch_members(collection, std::slice::from_ref(collection)).await?;
+        }
         self.drop_revived_misfits(&plan.buried_or_revived).await?;
         self.unsettle_lists_of(plan.buried_or_revived).await?;
         self.reselect(&plan.records).await?;
@@ -174,6 +178,11 @@ impl Write {
         }
         if earlier.is_some_and(|earlier| earlier.capabilities != collection.capabilities) {
             self.reshaped.push(Arc::new(after.clone()));
+        }
+        if before.as_ref().is_some_and(|before| before.metadata.is_private())
+            && !after.metadata.is_private()
+        {
+            plan.unlocked.push(Arc::new(after.clone()));
         }
         let earlier_rule = earlier.and_then(|earlier| earlier.rule.as_ref());
         let is_revived = before.as_ref().is_some_and(|before| before.tombstone.is_some())
@@ -202,6 +211,8 @@ impl Write {
         // A change of its list in this write may have given it its version already.
         if is_version || action != Action::Updated {
             plan.actions.entry(action).or_default().push(entity.key);
+        } else if before.as_deref() != Some(entity) && !self.versioned.contains(&entity.key) {
+            plan.touched.push(entity.key);
         }
         if is_version && before.is_some() {
             plan.superseded.push(entity.key);
@@ -254,9 +265,13 @@ struct Plan {
     displaced: Vec<Key>,
     ids: HashSet<String>,
     superseded: Vec<Key>,
+    /// Those whose row changes without a new version, which the caches must hear of.
+    touched: Vec<Key>,
     actions: BTreeMap<Action, Vec<Key>>,
     /// The projects whose embargo is lifted, or whose restriction has changed.
     opened: Vec<Key>,
+    /// The collections that are private no longer.
+    unlocked: Vec<Arc<Entity>>,
 }
 
 impl Plan {

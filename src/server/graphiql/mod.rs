@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::Path};
 
-use axum::{Router, body::Bytes, http::header, response::Redirect, routing::get};
+use axum::{Router, body::Bytes, http::header, routing::get};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -59,7 +59,7 @@ pub fn router(folder: Option<&Path>) -> io::Result<Router> {
         "default-src 'none'; script-src 'self' {cdn}; style-src 'self' 'unsafe-inline' {cdn}; font-src data:; \
          img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     );
-    let mut router = Router::new().route("/", get(async || Redirect::temporary("graphiql")));
+    let mut router = Router::new();
     for (path, content) in files {
         let headers = [
             (header::CONTENT_TYPE, media_type(&path).to_owned()),

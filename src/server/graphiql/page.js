@@ -83,6 +83,9 @@ function storageWithoutHeaders() {
   };
 }
 
+/** A landing page links here with its query, which is shown and not run. */
+const linkedQuery = new URLSearchParams(location.search).get("query");
+
 /** @param {string} examples */
 function showGraphiQL(examples) {
   const { React, ReactDOM, GraphiQL } = /** @type {Window & typeof globalThis & Libraries} */ (window);
@@ -93,6 +96,7 @@ function showGraphiQL(examples) {
     {
       fetcher: GraphiQL.createFetcher({ url: "graphql" }),
       defaultTabs: tabs.length > 0 ? tabs : undefined,
+      query: linkedQuery ?? undefined,
       defaultEditorToolsVisibility: true,
       isHeadersEditorEnabled: true,
       shouldPersistHeaders: false,
@@ -120,6 +124,6 @@ try {
   showGraphiQL(examples);
 } catch (error) {
   element("graphiql", HTMLElement).remove();
-  showConsole(examples, `No GraphiQL: ${error instanceof Error ? error.message : error}.`);
+  showConsole(linkedQuery ?? examples, `No GraphiQL: ${error instanceof Error ? error.message : error}.`);
 }
 element("loading", HTMLElement).remove();

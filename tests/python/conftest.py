@@ -37,9 +37,14 @@ def server(tmp_path: Path) -> Iterator[Server]:
 
 
 @pytest.fixture
-def official(pytestconfig: pytest.Config) -> Json:
-    corpus = os.environ.get("FONDS_CORPUS") or pytest.skip("FONDS_CORPUS is not set")
-    return read_official(pytestconfig.invocation_params.dir / corpus)
+def corpus(pytestconfig: pytest.Config) -> Path:
+    folder = os.environ.get("FONDS_CORPUS") or pytest.skip("FONDS_CORPUS is not set")
+    return pytestconfig.invocation_params.dir / folder
+
+
+@pytest.fixture
+def official(corpus: Path) -> Json:
+    return read_official(corpus)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Starts the real binary on loopback, with the demo's data in a database of its own."""
+"""Starts the real binary on loopback, with a database of its own."""
 
 import os
 import re
@@ -22,9 +22,14 @@ ENV = {name: value for name, value in os.environ.items() if not name.startswith(
 
 @dataclass(frozen=True)
 class Server:
-    base_url: str
+    origin: str
     admin: dict[str, str]
     """The headers that make a request an admin's."""
+
+    @property
+    def base_url(self) -> str:
+        """Of the RDA API."""
+        return f"{self.origin}/v1"
 
 
 @contextmanager
@@ -32,7 +37,7 @@ def database(folder: Path) -> Iterator[str]:
     if not POSTGRES:
         yield str(folder / "fonds.db")
         return
-    name = f"fonds_rda_{secrets.token_hex(8)}"
+    name = f"fonds_python_{secrets.token_hex(8)}"
     psql = ["psql", "--no-psqlrc", "--quiet", POSTGRES, "--command"]
     subprocess.run([*psql, f"CREATE DATABASE {name}"], check=True)
     try:
@@ -42,11 +47,11 @@ def database(folder: Path) -> Iterator[str]:
 
 
 @contextmanager
-def serve(folder: Path) -> Iterator[Server]:
+def serve(folder: Path, data: Path = ROOT / "src/demo") -> Iterator[Server]:
     """Its log is `fonds.log` in the folder."""
     with database(folder) as location, (folder / "fonds.log").open("w") as log:
         fonds = [BINARY, "--database", location]
-        subprocess.check_output([*fonds, "import", str(ROOT / "src/demo")], env=ENV)
+        subprocess.check_output([*fonds, "import", str(data)], env=ENV)
         create = [*fonds, "token", "create", "--name", "admin", "--role", "admin"]
         token = subprocess.check_output(create, env=ENV, stderr=log, text=True).strip()
 
@@ -59,7 +64,7 @@ def serve(folder: Path) -> Iterator[Server]:
                 origin = re.search(r"http://127\.0\.0\.1:\d+", process.stdout.readline().decode())
                 watchdog.cancel()
                 assert origin, f"fonds printed no address: see {log.name}"
-                yield Server(f"{origin[0]}/v1", {"Authorization": f"Bearer {token}"})
+                yield Server(origin[0], {"Authorization": f"Bearer {token}"})
             finally:
                 watchdog.cancel()
                 process.kill()

@@ -1,0 +1,190 @@
+//! Gathers what a page, a citation or a harvester says of an entity, as far as the caller may know.
+
+use std::{collections::HashMap, sync::Arc};
+
+use fonds_entity::{
+    Kind,
+    metadata::{Declared, KindFields, Project, Record},
+    values::{AccessRights, Attribution, List, Reference},
+};
+
+use super::{Entity, Key, Listing, Relation, Result, View, Window, render::Extent, viewer::ruling};
+use crate::formats::{Description, Entry, Named, Site};
+
+type Lists = HashMap<Key, Vec<Arc<Entity>>>;
+
+impl Entity {
+    pub fn named(&self, site: &Site) -> Named {
+        Named::entity(&self.id, self.pid(), &self.metadata, site)
+    }
+}
+
+impl View<'_> {
+    /// `installation` is the publisher of what names none.
+    pub async fn describe(
+        self,
+        entities: &[Arc<Entity>],
+        site: &Site,
+        installation: &str,
+    ) -> Result<Vec<Description>> {
+        let mut entries: Vec<_> =
+            entities.iter().map(|entity| Entry::new(&entity.id, entity.metadata.clone())).collect();
+        self.compute(&mut entities.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Page)
+            .await?;
+        let owners = entities.iter().flat_map(|entity| [entity.owner_key, entity.project_key]);
+        let owners =
+            self.rows_by_keys(owners.flatten().collect::<std::collections::BTreeSet<_>>()).await?;
+        let mut ids: Vec<&str> = Vec::new();
+        for entry in &entries {
+            ids.extend(entry.metadata.references().into_iter().map(|(_, id)| id));
+            ids.extend(
+                entry
+                    .computed
+                    .rolled_up
+                    .attributions
+                    .iter()
+                    .filter_map(|credit| Some(credit.agent.as_ref()?.as_str())),
+            );
+        }
+        let agents = self.by_ids(&ids).await?;
+        let agent = |id: &Reference| {
+            agents
+                .get(id.as_str())
+                .filter(|agent| agent.kind().is_agent() && agent.is_active())
+                .map(|agent| agent.named(site))
+        };
+        let credits = |all: &[Attribution]| {
+            let credit = |credit: &Attribution| {
+                let nameless =
+                    || credit.name.clone().map(|name| Named { name, ..Named::default() });
+                Some((
+                    credit.agent.as_ref().and_then(agent).or_else(nameless)?,
+                    credit.roles.to_vec(),
+                ))
+            };
+            Vec::from_iter(all.iter().filter_map(credit))
+        };
+        let (mut holders, mut parts) = self.neighbours(entities).await?;
+
+        let mut all = Vec::with_capacity(entities.len());
+        for (entity, Entry { mut metadata, computed, .. }) in entities.iter().zip(entries) {
+            let ruling = ruling(entity, &owners);
+            let are_links_withheld = self.viewer.withholds_links(entity, ruling);
+            if are_links_withheld {
+                metadata.remove_links();
+            }
+            let is_over = ruling.embargo_end().is_some_and(|end| end <= self.viewer.today);
+            let (own, rolled_up) = (metadata.contribution(), computed.rolled_up);
+            let mut credited = [credits(own.attributions), credits(&rolled_up.attributions)]
+                .into_iter()
+                .filter(|some| !some.is_empty());
+            let mut funding = Vec::new();
+            for project in Project::of(&metadata.fields).iter() {
+                for grant in project.grants.iter() {
+                    let funders = Vec::from_iter(grant.funders.iter().filter_map(agent).map(Some));
+                    funding.extend(
+                        if funders.is_empty() { vec![None] } else { funders }
+                            .into_iter()
+                            .map(|funder| (funder, Some(grant.clone()))),
+                    );
+                }
+                let has_no_grant = |id: &&Reference| {
+                    project.grants.iter().all(|grant| !grant.funders.contains(id))
+                };
+                funding.extend(
+                    project
+                        .funders
+                        .iter()
+                        .filter(has_no_grant)
+                        .filter_map(agent)
+                        .map(|funder| (Some(funder), None)),
+                );
+            }
+            let publisher =
+                Record::of(&metadata.fields).and_then(|record| record.publisher.clone());
+            let publisher = publisher
+                .or_else(|| Some(metadata.offering()?.publishers.iter().find_map(agent)?.name));
+            let owner = entity
+                .owner_key
+                .and_then(|key| owners.get(&key))
+                .filter(|owner| self.viewer.sees(owner));
+            let holders = holders.remove(&entity.key).unwrap_or_default();
+            let wholes = owner
+                .into_iter()
+                .chain(holders.iter().filter(|holder| Some(holder.key) != entity.owner_key));
+            all.push(Description {
+                subject: entity.named(site),
+                version: entity.version,
+                created_at: entity.created_at,
+                rights: if is_over {
+                    Some(AccessRights::Open)
+                } else {
+                    ruling.metadata.usage.access_rights
+                },
+                embargo_until: ruling
+                    .embargo_end()
+                    .and(ruling.metadata.usage.embargo_until.clone()),
+                are_links_withheld: are_links_withheld
+                    || (metadata.is_guarded() && !self.viewer.may_edit_guarded(entity)),
+                values: Declared {
+                    licenses: List([own.licenses, &rolled_up.licenses].concat()),
+                    copyright: List([own.copyright, &rolled_up.copyright].concat()),
+                    attributions: List::default(),
+                    type_of_data: List([own.type_of_data, &rolled_up.type_of_data].concat()),
+                    languages: List([own.languages, &rolled_up.languages].concat()),
+                },
+                creators: credited.next().unwrap_or_default(),
+                contributors: credited.next().unwrap_or_default(),
+                funding,
+                publisher: publisher.unwrap_or_else(|| installation.to_owned()),
+                wholes: wholes.map(|whole| whole.named(site)).collect(),
+                parts: parts
+                    .remove(&entity.key)
+                    .iter()
+                    .flatten()
+                    .map(|part| part.named(site))
+                    .collect(),
+                metadata,
+            });
+        }
+        Ok(all)
+    }
+
+    /// The first of those that list each, and of those that each owns or lists.
+    async fn neighbours(self, entities: &[Arc<Entity>]) -> Result<(Lists, Lists)> {
+        let (mut holders, mut parts) = (Lists::new(), Lists::new());
+        let lists: [(&[Kind], _, _); 4] = [
+            (&Kind::ALL, None, Relation::Holding),
+            (&[Kind::Project], Some(Kind::Dataset), Relation::Owned),
+            (&[Kind::Dataset], Some(Kind::Record), Relation::Owned),
+            (&[Kind::UmbrellaProject, Kind::Project, Kind::Collection], None, Relation::Listed),
+        ];
+        for (kinds, kind, relation) in lists {
+            let keys = Vec::from_iter(
+                entities
+                    .iter()
+                    .filter(|entity| kinds.contains(&entity.kind()))
+                    .map(|entity| entity.key),
+            );
+            if keys.is_empty() {
+                continue;
+            }
+            let found = if relation == Relation::Holding { &mut holders } else { &mut parts };
+            for (key, page) in self
+                .pages(
+                    &Listing::new(kind, relation),
+                    &Window::first(Extent::Page.limit()),
+                    &keys,
+                    usize::MAX,
+                )
+                .await?
+            {
+                found
+                    .entry(key)
+                    .or_default()
+                    .extend(page.hits.into_iter().filter_map(|hit| hit.entity));
+            }
+        }
+        Ok((holders, parts))
+    }
+}

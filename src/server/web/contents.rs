@@ -1,0 +1,147 @@
+//! What a landing page lists: what the entity owns, holds or is credited with.
+
+use std::{collections::HashMap, sync::Arc};
+
+use fonds_entity::{Kind, metadata::Tie};
+use maud::{Markup, html};
+
+use super::{
+    rule,
+    visit::Visit,
+    words::{kind_name, number, outside_link},
+};
+use crate::catalog::{
+    Condition, Entity, Hit, Key, Listing, MemberCondition, Page, Relation, Result, Window,
+};
+
+const TREE_DEPTH: usize = 4;
+const TREE_WIDTH: usize = 25;
+const TREE_SIZE: usize = 300;
+
+/// The name of each list in a URL, its heading, and what is in it.
+fn lists(kind: Kind) -> Vec<(&'static str, &'static str, Listing)> {
+    let of = |kind, relation| Listing::new(Some(kind), relation);
+    let collections = ("collections", "Collections", of(Kind::Collection, Relation::Listed));
+    match kind {
+        Kind::UmbrellaProject => {
+            vec![("projects", "Projects", of(Kind::Project, Relation::Listed)), collections]
+        }
+        Kind::Project => {
+            vec![("datasets", "Datasets", of(Kind::Dataset, Relation::Owned)), collections]
+        }
+        Kind::Dataset => vec![
+            ("parts", "Parts", of(Kind::Dataset, Relation::Parts)),
+            ("records", "Records", of(Kind::Record, Relation::Owned)),
+        ],
+        Kind::Collection => vec![(
+            "members",
+            "Members",
+            Listing::new(None, Relation::Members).with([Condition::Member(MemberCondition::Leaf)]),
+        )],
+        Kind::Record => Vec::new(),
+        Kind::Person | Kind::Organization => vec![
+            ("facilities", "Holdings", of(Kind::Collection, Relation::Referring(Tie::Facility))),
+            ("projects", "Projects", of(Kind::Project, Relation::Involving)),
+            ("published", "Publishes", of(Kind::Dataset, Relation::Referring(Tie::Publisher))),
+            ("credits", "Credited in", Listing::new(None, Relation::Referring(Tie::Attribution))),
+            (
+                "people",
+                "People and units",
+                Listing::new(None, Relation::Referring(Tie::Affiliation)),
+            ),
+        ],
+    }
+}
+
+pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
+    let mut sections = Vec::new();
+    if let Some(own) = entity.metadata.rule() {
+        sections.push(html! { section { h2 { "Rule" } (rule::in_words(visit, own).await?) } });
+    }
+    if entity.kind() == Kind::Collection {
+        sections.push(tree(visit, entity).await?);
+    }
+    for (name, heading, listing) in lists(entity.kind()) {
+        let page = visit.page(&listing, entity.key, name).await?;
+        if page.hits.is_empty() {
+            continue;
+        }
+        let count = if page.has_next || page.has_previous {
+            visit.count(&listing, entity.key).await?
+        } else {
+            page.hits.len() as i64
+        };
+        sections.push(html! {
+            section id=(name) {
+                h2 { (heading) " " span.count { (number(count)) } }
+                ul.entries { @for hit in &page.hits { li { (entry(visit, hit, listing.kind.is_none())) } } }
+                (visit.paging(&listing, &page, name, heading))
+            }
+        });
+    }
+    Ok(html! { @for section in sections { (section) } })
+}
+
+fn entry(visit: &Visit, hit: &Hit, with_kind: bool) -> Markup {
+    let member = hit.member();
+    let role = member.as_ref().and_then(|member| member.details.role.clone());
+    let kind = hit.entity.as_ref().filter(|_| with_kind).map(|entity| kind_name(entity.kind()));
+    let notes = Vec::from_iter(
+        kind.into_iter().chain(role).chain(
+            hit.entity
+                .as_ref()
+                .and_then(|entity| entity.tombstone.as_ref())
+                .map(|_| "withdrawn".to_owned()),
+        ),
+    );
+    html! {
+        @if let Some(entity) = &hit.entity {
+            (visit.link(entity))
+        } @else if let Some(member) = &member {
+            (outside_link(member.details.location.as_deref().unwrap_or_default(), Some(&member.id)))
+        }
+        @if !notes.is_empty() { span.meta { (notes.join(" · ")) } }
+    }
+}
+
+/// The collections in it, a level at a time. Only the first level is paged.
+async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
+    let listing = Listing::new(Some(Kind::Collection), Relation::Listed);
+    let (top, mut pages) = (visit.page(&listing, root.key, "tree").await?, HashMap::new());
+    let keys = |page: &Page| {
+        Vec::from_iter(page.hits.iter().filter_map(|hit| Some(hit.entity.as_ref()?.key)))
+    };
+    let mut level = keys(&top);
+    for _ in 1..TREE_DEPTH {
+        level.retain(|key| !pages.contains_key(key));
+        if level.is_empty() || pages.len() + level.len() > TREE_SIZE {
+            break;
+        }
+        let found =
+            visit.view().pages(&listing, &Window::first(TREE_WIDTH), &level, usize::MAX).await?;
+        level = found.values().flat_map(keys).collect();
+        pages.extend(found);
+    }
+    Ok(html! {
+        @if !top.hits.is_empty() {
+            section #tree { h2 { "Collections in it" } (branches(visit, &top, &mut pages)) (visit.paging(&listing, &top, "tree", "collections")) }
+        }
+    })
+}
+
+/// A collection that is in it twice is unfolded once.
+fn branches(visit: &Visit, page: &Page, pages: &mut HashMap<Key, Page>) -> Markup {
+    html! {
+        ul.tree {
+            @for entity in page.hits.iter().filter_map(|hit| hit.entity.as_ref()) {
+                li {
+                    (visit.link(entity))
+                    @if let Some(inner) = pages.remove(&entity.key).filter(|inner| !inner.hits.is_empty()) {
+                        (branches(visit, &inner, pages))
+                        @if inner.has_next { a.meta href={ (visit.page_of(&entity.id)) "#tree" } { "More in " (entity.name()) } }
+                    }
+                }
+            }
+        }
+    }
+}

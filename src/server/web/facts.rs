@@ -1,0 +1,223 @@
+//! What a landing page says of the entity itself.
+
+use fonds_entity::{
+    metadata::{Fields, Tie},
+    values::{Address, Date, Language, TextOrUrl, Url},
+};
+use maud::{Markup, html};
+
+use super::{
+    visit::Visit,
+    words::{capitalized, joined, level_name, license_name, number, outside_link, rights_name},
+};
+use crate::{
+    catalog::{Entity, Result},
+    formats::{Description, Named},
+};
+
+/// A list of terms, each with its values. One without any is left out.
+#[derive(Default)]
+struct Facts(Vec<(&'static str, Vec<Markup>, bool)>);
+
+impl Facts {
+    /// In one line.
+    fn add(&mut self, term: &'static str, values: impl IntoIterator<Item = Markup>) -> &mut Self {
+        self.0.push((term, values.into_iter().collect(), false));
+        self
+    }
+
+    /// In a line each.
+    fn list(&mut self, term: &'static str, values: impl IntoIterator<Item = Markup>) -> &mut Self {
+        self.0.push((term, values.into_iter().collect(), true));
+        self
+    }
+
+    fn texts<T: AsRef<str>>(
+        &mut self,
+        term: &'static str,
+        values: impl IntoIterator<Item = T>,
+    ) -> &mut Self {
+        self.add(term, values.into_iter().map(|text| html! { (text.as_ref()) }))
+    }
+
+    fn links<'a>(
+        &mut self,
+        term: &'static str,
+        links: impl IntoIterator<Item = &'a Url>,
+    ) -> &mut Self {
+        self.list(term, links.into_iter().map(link))
+    }
+
+    fn show(self) -> Markup {
+        let all = Vec::from_iter(self.0.into_iter().filter(|(_, values, _)| !values.is_empty()));
+        html! {
+            @if !all.is_empty() {
+                dl.facts {
+                    @for (term, values, is_list) in all {
+                        dt { (term) }
+                        @if is_list { @for value in values { dd { (value) } } } @else { dd { (joined(values, ", ")) } }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn link(link: &Url) -> Markup {
+    outside_link(&link.url, link.text.as_deref())
+}
+
+fn postal(address: &Address) -> impl Iterator<Item = &String> {
+    [
+        &address.street,
+        &address.additional,
+        &address.postal_code,
+        &address.locality,
+        &address.canton,
+        &address.country,
+    ]
+    .into_iter()
+    .flatten()
+}
+
+pub async fn about(visit: &Visit, entity: &Entity, description: &Description) -> Result<Markup> {
+    let Description { metadata, values, subject, .. } = description;
+    let references = metadata.references();
+    let agents = visit.view().by_ids(&Vec::from_iter(references.iter().map(|(_, id)| *id))).await?;
+    let tied = |wanted: Tie| {
+        let mut ids =
+            Vec::from_iter(references.iter().filter(|(tie, _)| *tie == wanted).map(|(_, id)| *id));
+        ids.dedup();
+        Vec::from_iter(
+            ids.into_iter()
+                .filter_map(|id| agents.get(id))
+                .filter(|agent| agent.is_active())
+                .map(|agent| visit.link(agent)),
+        )
+    };
+    let mixed = |all: &[TextOrUrl]| {
+        Vec::from_iter(all.iter().map(|value| match value {
+            TextOrUrl::Text(text) => visit.text(text),
+            TextOrUrl::Url(url) => link(url),
+        }))
+    };
+    let credit = |(agent, roles): &(Named, Vec<String>)| html! { (visit.link_named(agent)) @if !roles.is_empty() { span.role { " · " (roles.join(", ")) } } };
+    let keyword = |keyword| {
+        let (text, lang) = visit.pick(keyword);
+        html! { a href={ (visit.path("/search?")) (form_urlencoded::Serializer::new(String::new()).append_pair("keyword", text).finish()) } lang=[lang] rel="nofollow" { (text) } }
+    };
+    let [created, modified, published] = description.dates().map(|date| date.map(Date::day));
+
+    let mut facts = Facts::default();
+    facts.add(
+        "Identifier",
+        subject
+            .pid
+            .as_deref()
+            .map(|pid| outside_link(subject.pid_url.as_deref().unwrap_or_default(), Some(pid))),
+    );
+    facts.list(
+        "Also called",
+        metadata
+            .other_names()
+            .iter()
+            .filter(|_| !matches!(metadata.fields, Fields::Record(_)))
+            .map(|name| visit.text(name)),
+    );
+    match &metadata.fields {
+        Fields::UmbrellaProject(own) => facts.links("Website", &own.url),
+        Fields::Project(own) => facts
+            .texts("In short", &own.teaser_text)
+            .texts("Shortcode", &own.shortcode)
+            .texts("Status", own.status.map(|status| capitalized(status.code())))
+            .texts("Start", created)
+            .texts("End", own.end_date.as_ref().map(Date::day))
+            .links("Website", own.url.iter().chain(&own.secondary_url))
+            .add("Disciplines", mixed(&own.disciplines))
+            .add("Periods", mixed(&own.temporal_coverage))
+            .add("Places", own.spatial_coverage.iter().map(link))
+            .list("Publications", own.publications.iter().map(|one| html! { @if let Some(text) = &one.text { (text) " " } (joined(one.urls.iter().map(link), ", ")) })),
+        Fields::Dataset(own) => facts
+            .texts("Status", &own.progress)
+            .texts("Themes", own.offering.themes.iter())
+            .texts("Period", &own.offering.temporal)
+            .texts("Places", description.places())
+            .links("Links", own.urls.iter().chain(own.description_urls.iter()))
+            .list("Website", own.offering.landing_page.as_deref().map(|url| outside_link(url, None)))
+            .list("Notes", mixed(&own.additional)),
+        Fields::Collection(own) => {
+            let objects = visit.view().holdings_of(&[entity.clone().into()]).await?.remove(&entity.key).and_then(|holdings| holdings.objects);
+            facts
+                .texts("Objects", objects.map(number))
+                .texts("Disciplines", own.group.discipline.iter().chain(own.group.disciplines.iter().flat_map(|one| &one.name)))
+                .texts("Kept in", own.group.management_systems.iter())
+                .texts("Provenance", &own.provenance)
+                .links("Links", own.urls.iter())
+                .list("Notes", mixed(&own.additional))
+        }
+        Fields::Record(own) => facts.texts("Size", &own.size).texts("Provenance", &own.provenance).texts("Audience", own.audience.iter()).texts("Publisher", &own.publisher),
+        Fields::Person(own) => facts.texts("Position", own.job_titles.iter()).texts("E-mail", &own.email).texts("Address", own.address.iter().flat_map(postal)).links("Elsewhere", own.authority_refs.iter()),
+        Fields::Organization(own) => facts.links("Website", &own.url).texts("E-mail", &own.email).texts("Address", own.address.iter().flat_map(postal)).links("Elsewhere", own.authority_refs.iter()),
+    };
+    let funding = description.funding.iter().map(|(funder, grant)| {
+        let details = grant.iter().flat_map(|grant| [&grant.name, &grant.number]).flatten();
+        joined(
+            funder
+                .iter()
+                .map(|funder| visit.link_named(funder))
+                .chain(details.map(|text| html! { (text) })),
+            ", ",
+        )
+    });
+    let other_wholes = description
+        .wholes
+        .iter()
+        .filter(|whole| whole.kind == Some(fonds_entity::Kind::Collection));
+    facts
+        .texts("Created", created.filter(|_| !matches!(metadata.fields, Fields::Project(_))))
+        .texts("Published", published)
+        .texts("Modified", modified)
+        .add("Keywords", metadata.keywords().iter().map(keyword))
+        .texts("Types of data", values.type_of_data.iter())
+        .add(
+            "Languages",
+            values.languages.iter().filter_map(Language::names).map(|name| visit.text(&name)),
+        )
+        .list("People", description.creators.iter().chain(&description.contributors).map(credit))
+        .list("Institution", tied(Tie::Facility))
+        .list("Part of", tied(Tie::Affiliation))
+        .list("Publisher", tied(Tie::Publisher))
+        .list("Contact", tied(Tie::Contact))
+        .list("Partners", tied(Tie::Partner))
+        .list("Funding", funding)
+        .list("In collections", other_wholes.map(|whole| visit.link_named(whole)));
+    Ok(facts.show())
+}
+
+pub fn terms_of_use(description: &Description) -> Markup {
+    let Description { values, rights, embargo_until, .. } = description;
+    let level = description.metadata.catalogued().and_then(|own| own.access_level);
+    let licenses = values.licenses.iter().filter_map(|license| {
+        Some(outside_link(
+            license.uri.as_deref().unwrap_or_default(),
+            Some(&license_name(license)?),
+        ))
+    });
+    let mut facts = Facts::default();
+    facts
+        .texts("Access", rights.map(rights_name).or(level.map(level_name)))
+        .texts("Embargo until", embargo_until.as_ref().map(Date::day))
+        .list("Licence", licenses)
+        .list("Copyright", values.copyright.iter().map(|holder| html! { (holder) }))
+        .list("Get the data", description.downloads().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
+    let facts = facts.show();
+    html! {
+        @if !facts.0.is_empty() || description.are_links_withheld {
+            section {
+                h2 { "Access and licences" }
+                (facts)
+                @if description.are_links_withheld { p.meta { "Not all of its data is open to the public." } }
+            }
+        }
+    }
+}

@@ -1,0 +1,339 @@
+//! `/e/{id}`: an entity's landing page, or the format that a machine asks for. ARKs lead here.
+
+use std::sync::Arc;
+
+use axum::{
+    http::{HeaderValue, StatusCode, header},
+    response::{IntoResponse, Redirect, Response},
+};
+use fonds_entity::{
+    Kind,
+    text::{clean, prefix},
+    values::{Relationship, Tombstone},
+};
+use maud::{Markup, PreEscaped, html};
+use percent_encoding::percent_decode_str;
+
+use super::{
+    contents, facts,
+    layout::VARY,
+    visit::Visit,
+    words::{day, joined, kind_name, outside_link},
+};
+use crate::{
+    catalog::{Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
+    formats::{Description, Rendering, schema_type, web_url},
+    server::{headers, rejection::Rejection},
+};
+
+const VERSIONS_SHOWN: usize = 10;
+const MAX_TRAIL: usize = 12;
+/// Proxies refuse a response with a long header.
+const MAX_LINK_HEADER_BYTES: usize = 3000;
+
+fn nothing() -> Error {
+    Error::NotFound(String::new())
+}
+
+fn decoded(text: &str) -> String {
+    clean(&percent_decode_str(text).decode_utf8_lossy()).unwrap_or_default()
+}
+
+pub async fn show(visit: Visit) -> Response {
+    visit.answer(Box::pin(page(&visit)).await)
+}
+
+/// Takes every path that no route has.
+pub async fn resolve_ark(visit: Visit) -> Response {
+    let ark = decoded(visit.uri.path().trim_start_matches('/'));
+    let found = async {
+        prefix(&ark, 4).eq_ignore_ascii_case("ark:").then_some(()).ok_or_else(nothing)?;
+        let entity = visit.view().resolve(&[&ark]).await?.remove(&ark).ok_or_else(nothing)?;
+        Ok(Redirect::to(&visit.page_of(&entity.id)).into_response())
+    };
+    visit.answer(found.await)
+}
+
+async fn page(visit: &Visit) -> Result<Response> {
+    let id = decoded(visit.uri.path().strip_prefix("/e/").unwrap_or_default());
+    let entity = visit.view().by_id(&id).await?.ok_or_else(nothing)?;
+    if let Some(tombstone) = &entity.tombstone {
+        return withdrawn(visit, &entity, tombstone).await;
+    }
+    let description = visit
+        .view()
+        .describe(std::slice::from_ref(&entity), &visit.site, visit.app.catalog.name())
+        .await?
+        .pop()
+        .ok_or_else(nothing)?;
+    let renderings = Vec::from_iter(
+        Rendering::ALL.into_iter().filter(|rendering| rendering.holds(entity.kind())),
+    );
+    let general =
+        [("application/json", Rendering::SchemaOrg), ("application/xml", Rendering::DataCite)];
+    let mut offers =
+        Vec::from_iter(renderings.iter().map(|rendering| (rendering.media_type(), *rendering)));
+    offers.extend(general.into_iter().filter(|(_, rendering)| renderings.contains(rendering)));
+    let types =
+        Vec::from_iter(["text/html"].into_iter().chain(offers.iter().map(|(name, _)| *name)));
+    let Some(wanted) = headers::media_type(&visit.headers, &types) else {
+        let error = Error::BadInput(format!("`Accept` must allow one of {}", types.join(", ")));
+        return Ok(visit.refuse(Rejection::new(StatusCode::NOT_ACCEPTABLE, error)));
+    };
+    let signposts = signposts(visit, &description);
+    let mut response = match offers.iter().find(|(name, _)| *name == wanted) {
+        None => document(visit, &entity, &description, &signposts).await?,
+        Some((_, rendering)) => {
+            let headers = [
+                (header::VARY, VARY),
+                (header::CACHE_CONTROL, "no-cache"),
+                (header::CONTENT_SECURITY_POLICY, "default-src 'none'"),
+            ];
+            (
+                headers,
+                [(header::CONTENT_TYPE, format!("{wanted}; charset=utf-8"))],
+                rendering.write(&description),
+            )
+                .into_response()
+        }
+    };
+    let mut links = String::new();
+    for (relation, url, media_type) in &signposts {
+        let media_type = media_type.map(|name| format!("; type=\"{name}\"")).unwrap_or_default();
+        let link = format!(
+            "{}<{url}>; rel=\"{relation}\"{media_type}",
+            if links.is_empty() { "" } else { ", " }
+        );
+        links.extend((links.len() + link.len() <= MAX_LINK_HEADER_BYTES).then_some(link));
+    }
+    response.headers_mut().extend(HeaderValue::try_from(links).map(|links| (header::LINK, links)));
+    Ok(response)
+}
+
+/// The relation, the URL and the media type of each link of FAIR Signposting, the most needed first.
+type Signpost<'a> = (&'static str, String, Option<&'a str>);
+
+fn signposts<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> {
+    let Description { subject, values, creators, wholes, .. } = description;
+    let id = crate::formats::Site::escape(subject.id.as_deref().unwrap_or_default());
+    let mut all = Vec::from_iter(subject.url().map(|url| ("cite-as", url.to_owned(), None)));
+    all.extend(
+        [schema_type(description.kind()), "AboutPage"]
+            .map(|name| ("type", format!("https://schema.org/{name}"), None)),
+    );
+    for rendering in
+        Rendering::ALL.into_iter().filter(|rendering| rendering.holds(description.kind()))
+    {
+        all.push((
+            "describedby",
+            visit.site.url(&format!("/export/{}/{id}", rendering.name())),
+            Some(rendering.media_type()),
+        ));
+    }
+    // The profile allows one licence.
+    if let [only] = &values.licenses[..] {
+        all.extend(only.uri.as_deref().and_then(web_url).map(|url| ("license", url, None)));
+    }
+    all.extend(
+        wholes
+            .first()
+            .and_then(|whole| whole.page.clone())
+            .map(|url| ("collection", url, Some("text/html"))),
+    );
+    let is_plain = |name: &&str| {
+        name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/+-._".contains(&byte))
+    };
+    all.extend(
+        description
+            .downloads()
+            .into_iter()
+            .map(|one| ("item", one.url, one.media_type.filter(is_plain))),
+    );
+    all.extend(
+        creators
+            .iter()
+            .filter_map(|(agent, _)| {
+                agent.orcid.clone().or(agent.ror.clone()).or(agent.page.clone())
+            })
+            .map(|url| ("author", url, None)),
+    );
+    all
+}
+
+/// From the top down to the one that owns or lists it.
+async fn trail(visit: &Visit, entity: &Arc<Entity>) -> Result<Vec<Arc<Entity>>> {
+    let (mut trail, mut present, view) = (Vec::new(), entity.clone(), visit.view());
+    while trail.len() < MAX_TRAIL {
+        let holder_kind = match present.kind() {
+            Kind::Project => Some(Kind::UmbrellaProject),
+            Kind::Collection => Some(Kind::Collection),
+            _ => None,
+        };
+        let mut above = None;
+        if holder_kind.is_some() {
+            let holders = view
+                .page(
+                    &Listing::new(holder_kind, Relation::Holding),
+                    &Window::first(20),
+                    present.key,
+                )
+                .await?;
+            // Anyone may list a collection. Its place is among those of its own owner.
+            let is_kin = |holder: &Arc<Entity>| {
+                present.kind() == Kind::Project || holder.owner_key == present.owner_key
+            };
+            above = holders.hits.into_iter().filter_map(|hit| hit.entity).find(is_kin);
+        }
+        if above.is_none() {
+            above = view.by_keys(Vec::from_iter(present.owner_key)).await?.into_values().next();
+        }
+        let Some(above) = above else { break };
+        trail.insert(0, above.clone());
+        present = above;
+    }
+    Ok(trail)
+}
+
+async fn heading(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
+    let (trail, (title, lang)) = (trail(visit, entity).await?, visit.title(entity));
+    Ok(html! {
+        @if !trail.is_empty() { nav.trail aria-label="Place in the hierarchy" { ol { @for above in &trail { li { (visit.link(above)) } } } } }
+        p.kind { (kind_name(entity.kind())) }
+        h1 lang=[lang] dir="auto" { (title) }
+    })
+}
+
+async fn document(
+    visit: &Visit,
+    entity: &Arc<Entity>,
+    description: &Description,
+    signposts: &[Signpost<'_>],
+) -> Result<Response> {
+    let (kind, id) = (entity.kind(), entity.id.as_str());
+    let json_ld = description
+        .schema_org()
+        .to_string()
+        .replace('<', "\\u003c")
+        .replace('>', "\\u003e")
+        .replace('&', "\\u0026");
+    let abstracts = description.abstracts();
+    let head = html! {
+        link rel="canonical" href=(visit.site.landing_page(id));
+        @if let Some(text) = abstracts.first() { meta name="description" content=(prefix(visit.pick(text).0, 300)); }
+        @for (relation, url, media_type) in signposts { link rel=(relation) href=(url) type=[media_type]; }
+        script type="application/ld+json" { (PreEscaped(json_ld)) }
+    };
+    let window = VersionWindow { after: 0, before: i32::MAX, size: VERSIONS_SHOWN, from_end: true };
+    let history = visit
+        .view()
+        .versions(window, &[entity.key], usize::MAX)
+        .await?
+        .remove(&entity.key)
+        .unwrap_or_default();
+    let query = format!(
+        "query Landing {{\n  {}(id: {}) {{\n    id\n    pid\n    name\n    version\n  }}\n}}\n",
+        kind.code(),
+        serde_json::json!(id)
+    );
+    let main = html! {
+        (heading(visit, entity).await?)
+        div.landing {
+            div {
+                @for text in abstracts { p.prose { (visit.text(text)) } }
+                (facts::about(visit, entity, description).await?)
+                (contents::all(visit, entity).await?)
+            }
+            aside aria-label="Use and history" {
+                (facts::terms_of_use(description))
+                @if let Some(citation) = entity.citation() {
+                    section {
+                        h2 { "Cite" }
+                        p.citation dir="auto" { (citation) }
+                        p { a href=(visit.export_of("bibtex", id)) { "BibTeX" } " · " a href=(visit.export_of("ris", id)) { "RIS" } }
+                    }
+                }
+                section {
+                    h2 { "Export" }
+                    p { (joined(exports(entity).into_iter().map(|format| html! { a.code href=(visit.export_of(format, id)) rel="nofollow" { (format) } }), " · ")) }
+                    p { a href={ (visit.path("/graphiql?")) (form_urlencoded::Serializer::new(String::new()).append_pair("query", &query).finish()) } { "Open its query in GraphiQL" } }
+                }
+                section {
+                    h2 { "Versions" }
+                    ol.entries { @for version in history.versions.iter().rev() { li { "Version " (version.entity.version) " · " (day(version.entity.updated_at)) span.meta { (what_changed(version)) } } } }
+                    @if history.has_more { p.meta { "GraphQL has the earlier ones." } }
+                }
+            }
+        }
+    };
+    Ok(visit.document(&visit.title(entity).0, head, main))
+}
+
+/// The formats that have a file for it alone.
+fn exports(entity: &Entity) -> Vec<&'static str> {
+    let whole: &[&str] = match entity.kind() {
+        Kind::Project => &["dasch", "dasch-v1", "dasch-v2", "dcat-us", "livewire"],
+        Kind::Collection if entity.project_key.is_none() => {
+            &["dasch", "rda", "opends", "latimer-core"]
+        }
+        Kind::Collection => &["rda", "opends", "latimer-core"],
+        Kind::UmbrellaProject => &["dasch-v2"],
+        Kind::Person | Kind::Organization => &["dasch", "dasch-v2"],
+        Kind::Record => &["opends"],
+        Kind::Dataset => &[],
+    };
+    let own = [Rendering::DataCite, Rendering::SchemaOrg]
+        .into_iter()
+        .filter(|rendering| rendering.holds(entity.kind()));
+    own.map(Rendering::name).chain(whole.iter().copied()).collect()
+}
+
+fn what_changed(version: &Version) -> String {
+    if version.is_first() {
+        return "First public version".to_owned();
+    }
+    let diff = version.diff();
+    let paths = diff
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(|change| change["path"].as_str()?.split('/').nth(1));
+    let in_words = |field: &str| {
+        field
+            .chars()
+            .flat_map(|letter| {
+                [letter.is_uppercase().then_some(' '), Some(letter.to_ascii_lowercase())]
+            })
+            .flatten()
+            .collect::<String>()
+    };
+    match Vec::from_iter(std::collections::BTreeSet::from_iter(paths.map(in_words))) {
+        fields if fields.is_empty() => "Its members or its settings changed".to_owned(),
+        fields => format!("Changed: {}", fields.join(", ")),
+    }
+}
+
+async fn withdrawn(visit: &Visit, entity: &Arc<Entity>, tombstone: &Tombstone) -> Result<Response> {
+    let pids = Vec::from_iter(tombstone.related.iter().map(|related| &related.pid));
+    let (known, title) = (visit.view().resolve(&pids).await?, visit.title(entity).0);
+    let main = html! {
+        (heading(visit, entity).await?)
+        section.notice {
+            h2 { "Withdrawn on " (day(tombstone.date)) }
+            @if tombstone.merged_into.is_none() || tombstone.related.is_empty() { p.prose dir="auto" { (tombstone.reason) } }
+            @for related in &tombstone.related {
+                p {
+                    (match related.relationship {
+                        Relationship::IsReplacedWith => "It is replaced by ",
+                        Relationship::IsDuplicateOf => "It is a duplicate of ",
+                        Relationship::RelatedTo => "See also ",
+                    })
+                    @if let Some(successor) = known.get(&related.pid) { (visit.link(successor)) } @else { (outside_link(&related.pid, None)) }
+                    "."
+                }
+            }
+        }
+        @if let Some(citation) = entity.citation() { h2 { "It was cited as" } p.citation dir="auto" { (citation) } }
+    };
+    Ok((StatusCode::GONE, visit.document(&format!("{title} (withdrawn)"), html! {}, main))
+        .into_response())
+}

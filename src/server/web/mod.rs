@@ -1,0 +1,31 @@
+//! The pages for people. They are the same for every caller, so a token is not looked at.
+
+mod contents;
+mod facts;
+mod home;
+mod landing;
+mod layout;
+mod registry;
+mod rule;
+mod search;
+mod sitemap;
+mod visit;
+mod words;
+
+use axum::{Router, http::header, routing::get};
+
+use super::App;
+
+pub fn router() -> Router<App> {
+    let style =
+        [(header::CONTENT_TYPE, "text/css; charset=utf-8"), (header::CACHE_CONTROL, "max-age=300")];
+    Router::new()
+        .route("/", get(home::show))
+        .route("/search", get(search::show))
+        .route("/e/{*id}", get(landing::show))
+        .route("/registry", get(registry::show))
+        .route("/sitemap.xml", get(sitemap::show))
+        .route("/robots.txt", get(sitemap::robots))
+        .route("/style.css", get((style, include_str!("style.css"))))
+        .fallback(landing::resolve_ark)
+}

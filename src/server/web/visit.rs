@@ -1,0 +1,170 @@
+//! One request for a page: who reads it, and how it links to the others.
+
+use std::sync::Arc;
+
+use axum::{
+    extract::FromRequestParts,
+    http::{HeaderMap, Uri, request::Parts},
+    response::Response,
+};
+use fonds_entity::values::{LangString, PreferredLanguages};
+use maud::{Markup, html};
+
+use crate::{
+    catalog::{Caller, Entity, Listing, Page, Reader, Result, View, Viewer, Window},
+    formats::{Named, Site},
+    server::{App, headers, observe::ClientAddress, rejection::Rejection},
+};
+
+/// What a page needs even when the database does not answer.
+pub struct Place {
+    pub app: App,
+    pub site: Site,
+    pub headers: HeaderMap,
+    pub uri: Uri,
+    pub parameters: Vec<(String, String)>,
+    languages: PreferredLanguages,
+}
+
+pub struct Visit {
+    pub place: Place,
+    reader: Reader,
+    viewer: Arc<Viewer>,
+}
+
+impl std::ops::Deref for Visit {
+    type Target = Place;
+
+    fn deref(&self) -> &Place {
+        &self.place
+    }
+}
+
+impl FromRequestParts<App> for Visit {
+    type Rejection = Response;
+
+    async fn from_request_parts(request: &mut Parts, app: &App) -> Result<Self, Response> {
+        let place = Place {
+            app: app.clone(),
+            site: app.site(&request.headers),
+            languages: headers::languages(&request.headers),
+            parameters: form_urlencoded::parse(request.uri.query().unwrap_or_default().as_bytes())
+                .into_owned()
+                .collect(),
+            headers: request.headers.clone(),
+            uri: request.uri.clone(),
+        };
+        let (reader, address) =
+            (app.catalog.reader(Caller::anonymous()), request.extensions.get().copied());
+        let viewer = async {
+            app.admit(address.unwrap_or(ClientAddress(None)), "").await?;
+            Ok::<_, Rejection>(reader.viewer().await?)
+        };
+        match viewer.await {
+            Ok(viewer) => Ok(Self { place, reader, viewer }),
+            Err(rejection) => Err(place.refuse(rejection)),
+        }
+    }
+}
+
+impl Visit {
+    pub fn view(&self) -> View<'_> {
+        self.reader.view(&self.viewer)
+    }
+
+    pub async fn count(&self, listing: &Listing, parent: i64) -> Result<i64> {
+        Ok(self.view().counts(listing, &[parent]).await?.remove(&parent).unwrap_or(0))
+    }
+
+    /// The page of a list that the parameters `<name>after` and `<name>before` mark.
+    pub async fn page(&self, listing: &Listing, parent: i64, name: &str) -> Result<Page> {
+        let [after, before] =
+            ["after", "before"].map(|side| self.parameter(&format!("{name}{side}")));
+        self.view().page(listing, &Window::new(listing, None, after, None, before)?, parent).await
+    }
+}
+
+impl Place {
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        self.parameters
+            .iter()
+            .find(|(known, value)| known == name && !value.is_empty())
+            .map(|(_, value)| value.as_str())
+    }
+
+    /// Without the host, which a proxy may not have told.
+    pub fn path(&self, path: &str) -> String {
+        format!("{}{path}", self.site.host_and_path().1)
+    }
+
+    pub fn page_of(&self, id: &str) -> String {
+        self.path(&format!("/e/{}", Site::escape(id)))
+    }
+
+    pub fn export_of(&self, format: &str, id: &str) -> String {
+        self.path(&format!("/export/{format}/{}", Site::escape(id)))
+    }
+
+    /// This page from the start of its lists, without the parameters that `keep` refuses, and with one more.
+    pub fn varied(&self, keep: impl Fn(&str, &str) -> bool, more: Option<(&str, &str)>) -> String {
+        let kept = self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let kept = kept.filter(|(name, value)| {
+            !name.ends_with("after") && !name.ends_with("before") && keep(name, value)
+        });
+        format!(
+            "?{}",
+            form_urlencoded::Serializer::new(String::new()).extend_pairs(kept.chain(more)).finish()
+        )
+    }
+
+    /// Links to the pages before and after one of [`Visit::page`].
+    pub fn paging(&self, listing: &Listing, page: &Page, name: &str, label: &str) -> Markup {
+        let to = |side: &str, hit: Option<&crate::catalog::Hit>| {
+            let url =
+                self.varied(|_, _| true, Some((&format!("{name}{side}"), &hit?.cursor(listing))));
+            Some(if name.is_empty() { url } else { format!("{url}#{name}") })
+        };
+        let previous = to("before", page.hits.first().filter(|_| page.has_previous));
+        let next = to("after", page.hits.last().filter(|_| page.has_next));
+        html! {
+            @if previous.is_some() || next.is_some() {
+                nav.paging aria-label={ "Pages of " (label) } {
+                    @if let Some(url) = previous { a rel="prev" href=(url) { "← Previous" } }
+                    @if let Some(url) = next { a rel="next" href=(url) { "Next →" } }
+                }
+            }
+        }
+    }
+
+    /// In the reader's language if it has that, and with the language that it is in.
+    pub fn pick<'t>(&self, text: &'t LangString) -> (&'t str, Option<String>) {
+        let best = text.translation(self.languages.0.iter().map(String::as_str));
+        best.map_or(("", None), |best| (&best.value, best.tag()))
+    }
+
+    pub fn text(&self, text: &LangString) -> Markup {
+        let (text, lang) = self.pick(text);
+        html! { span lang=[lang] dir="auto" { (text) } }
+    }
+
+    /// Only a record's name comes in several languages.
+    pub fn title(&self, entity: &Entity) -> (String, Option<String>) {
+        let label = entity
+            .metadata
+            .other_names()
+            .first()
+            .filter(|_| entity.kind() == fonds_entity::Kind::Record);
+        label
+            .map(|label| self.pick(label))
+            .map_or((entity.name().into_owned(), None), |(text, lang)| (text.to_owned(), lang))
+    }
+
+    pub fn link(&self, entity: &Entity) -> Markup {
+        let (name, lang) = self.title(entity);
+        html! { a href=(self.page_of(&entity.id)) lang=[lang] dir="auto" { (name) } }
+    }
+
+    pub fn link_named(&self, named: &Named) -> Markup {
+        html! { @if let Some(id) = &named.id { a href=(self.page_of(id)) dir="auto" { (named.name) } } @else { (named.name) } }
+    }
+}

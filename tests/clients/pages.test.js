@@ -1,0 +1,109 @@
+// The pages in a real browser, without JavaScript where the test needs none of its own.
+
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+import axe from "axe-core";
+import { launchBrowser, newPage, screenshot } from "./browser.js";
+import { ask, startServer } from "./server.js";
+
+const RECORD = "letter-1888-avalanche";
+
+let browser;
+let server;
+
+before(async () => {
+  [browser, server] = await Promise.all([launchBrowser(), startServer()]);
+  const counted = (count) => `{type: "Object count", value: "${count}"}`;
+  await ask(
+    server,
+    server.token,
+    `mutation {
+    registerFacility(ror: "0aaaaaa11", publish: true, organization: {name: "Alder Museum", address: {country: "Ruritania"}},
+      collection: {name: "The Alder collection", baseTypes: "MaterialEntity", managementSystems: "Specify", licenses: {label: "CC0"},
+        references: {text: "A guide"}, classifications: [{name: "Botany", measurements: ${counted(900)}}, {name: "Geology", measurements: ${counted(300)}}],
+        measurements: [${counted(1200)}, {type: "MIDS-1 object count", value: "400"}]}) { ror }
+    createCollection(publish: true, input: {id: "ruled", name: "Sound and pictures", rule: {type: OR, predicates: [
+      {type: EQUALS, key: "$.typeOfData", value: "Image"}, {type: IN, key: "$.typeOfData", values: ["Audio", "Video"]}]}}) { id }
+    tombstone(id: "minutes-1906", reason: "Withdrawn by the guides' office.") { id }
+  }`,
+  );
+});
+
+after(() => Promise.all([browser?.close(), server?.stop()]));
+
+const heading = (page) => page.getByRole("heading", { level: 1 }).innerText();
+
+test("a reader searches, narrows by a facet, and walks from a record up to its umbrella project", async (t) => {
+  const page = await newPage(t, browser, { javaScriptEnabled: false });
+  const chain = `{ record(id: "${RECORD}") { name dataset { name } project { name umbrellaProject { name } } } }`;
+  const { record } = await ask(server, undefined, chain);
+  const results = async () => Number.parseInt(await page.getByRole("heading", { name: /results?$/ }).innerText(), 10);
+
+  await page.goto(server.origin);
+  await page.getByRole("searchbox").fill("avalanche");
+  await page.keyboard.press("Enter");
+  await page.waitForURL("**/search?q=avalanche");
+  const all = await results();
+  await page.getByRole("complementary").getByRole("link", { name: record.project.name }).click();
+  await page.waitForURL("**/search?q=avalanche&project=letters");
+  assert.ok((await results()) > 0 && (await results()) < all);
+
+  await page.getByRole("link", { name: record.name }).click();
+  for (const { name } of [record, record.dataset, record.project]) {
+    await page.getByRole("heading", { level: 1, name }).waitFor();
+    await page.getByRole("navigation", { name: "Place in the hierarchy" }).getByRole("link").last().click();
+  }
+  await page.getByText("Umbrella project", { exact: true }).waitFor();
+  assert.equal(await heading(page), record.project.umbrellaProject.name);
+});
+
+test("a landing page opens its query in the playground", async (t) => {
+  const page = await newPage(t, browser);
+  await page.goto(`${server.origin}/e/${RECORD}`);
+  await page.getByRole("link", { name: "Open its query in GraphiQL" }).click();
+  await page.waitForFunction(
+    (id) => [...document.querySelectorAll("textarea")].some((area) => area.value.includes(id)),
+    RECORD,
+  );
+});
+
+for (const [colorScheme, width] of [
+  ["light", 1280],
+  ["dark", 360],
+]) {
+  test(`no page has a serious violation or scrolls sideways, ${colorScheme} at ${width} pixels`, async (t) => {
+    const page = await newPage(t, browser, { colorScheme, viewport: { width, height: 800 } });
+    const complaints = [];
+    page.on(
+      "console",
+      (message) => message.text().includes("Content Security Policy") && complaints.push(message.text()),
+    );
+    const kinds = "umbrellaProjects projects datasets collections records persons organizations".split(" ");
+    const firsts = await ask(
+      server,
+      undefined,
+      `{ ${kinds.map((kind) => `${kind}(first: 1) { nodes { id } }`).join(" ")} }`,
+    );
+    const landings = [...Object.values(firsts).map(({ nodes }) => nodes[0].id), "ruled", "minutes-1906", "absent"];
+    for (const path of [
+      "",
+      "search?q=letter",
+      "search?q=nothingatall",
+      "registry",
+      ...landings.map((id) => `e/${id}`),
+    ]) {
+      await page.goto(`${server.origin}/${path}`);
+      assert.deepEqual(complaints, []);
+      await screenshot(page, `${colorScheme}-${path.replace(/\W/g, "-") || "home"}`);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, path);
+      await page.evaluate(axe.source);
+      const { violations, passes } = await page.evaluate(() => window.axe.run({ preload: false }));
+      const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
+      assert.deepEqual(
+        serious.map(({ id, nodes }) => `${path}: ${id} at ${nodes[0].html}`),
+        [],
+      );
+      assert.ok(passes.some(({ id }) => id === "color-contrast"));
+    }
+  });
+}
