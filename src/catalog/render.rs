@@ -168,7 +168,7 @@ impl View<'_> {
                 holder,
                 kind.map_or(sql!("IS NULL"), |kind| sql!("= {}", kind)),
                 self.viewer.member_condition("m", "e"),
-is_shown.clone(),
+                is_shown.clone(),
                 extent.limit() as i64
             )
         };
