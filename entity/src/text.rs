@@ -1,5 +1,8 @@
 //! Clean text for the model, and folded text for comparing and sorting.
 
+use std::borrow::Cow;
+
+use serde_json::Value;
 pub use unicode_normalization::char::is_combining_mark as is_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -13,6 +16,26 @@ pub fn clean(text: &str) -> Option<String> {
     } else {
         Some(text.nfc().filter(|&c| c != '\0').collect())
     }
+}
+
+/// Composes (NFC) the texts in JSON that the model keeps without a field for it.
+pub fn composed(json: &Value) -> Cow<'_, Value> {
+    fn is_composed(json: &Value) -> bool {
+        match json {
+            Value::String(text) => text.is_ascii() || is_nfc(text),
+            Value::Array(all) => all.iter().all(is_composed),
+            Value::Object(all) => all.values().all(is_composed),
+            _ => true,
+        }
+    }
+    Cow::Owned(match json {
+        _ if is_composed(json) => return Cow::Borrowed(json),
+        Value::Array(all) => all.iter().map(|one| composed(one).into_owned()).collect(),
+        Value::Object(all) => {
+            all.iter().map(|(key, one)| (key, composed(one).into_owned())).collect()
+        }
+        text => text.as_str().map(|text| text.nfc().collect::<String>()).into(),
+    })
 }
 
 /// In Indic scripts, Thai, Japanese and their like, a mark makes another word and is no accent.

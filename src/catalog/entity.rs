@@ -16,7 +16,7 @@ use super::{
     Error, Result,
     store::{Db, Sql, sql},
 };
-use crate::formats::Spelling;
+use crate::formats::{Computed, Spelling};
 
 const SORT_NAME_BYTES: usize = 200;
 
@@ -64,6 +64,15 @@ pub struct Origin {
     /// If its source carried computed values: a hash of what rolled up into it after that import.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rolled_up: Option<String>,
+}
+
+impl Origin {
+    /// For `rolled_up`. A container gets its hash at the end of the import, when all has rolled up.
+    pub fn first_rollup_hash(&self, kind: Kind) -> Option<String> {
+        let hash =
+            || if kind.is_container() { String::new() } else { Computed::default().rollup_hash() };
+        self.spelling.has_computed().then(hash)
+    }
 }
 
 impl Entity {

@@ -33,7 +33,7 @@ impl Catalog {
             Settings { cache_bytes: 0, replica: None, ..settings },
         )
         .await?;
-        let options = ImportOptions { dry_run: true, stand_in_projects: true, ..options };
+        let options = ImportOptions { dry_run: true, stand_in_owners: true, ..options };
         let checked = scratch.import(&Caller::command_line(), inputs, &options).await;
         scratch.close().await;
         checked

@@ -18,13 +18,17 @@ use crate::{
 };
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fonds export --format dasch --output everything/
+  fonds export --format dcat-us mills > data.json
+  fonds export --format csv letters --output letters.csv")]
 pub struct Export {
-    /// The id of a project, an umbrella project or a collection [default: everything that is published]
+    /// The id of a project, or of what else the format has a file for [default: everything that is published]
     id: Option<String>,
     /// The format to write
     #[arg(long, value_parser = PossibleValuesParser::new(ExportFormat::names()).try_map(|name| ExportFormat::named(&name).ok_or("there is no such format")))]
     format: ExportFormat,
-    /// A file that ends as those of the format do (.json, .xml, .jsonld, .bib, .ris), or else a folder [default: standard output]
+    /// A file that ends as those of the format do (.json, .csv, .jsonl, .xml, .jsonld, .bib, .ris), or else a folder [default: standard output]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
 }

@@ -5,6 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use encoding_rs::Encoding;
 use tempfile::NamedTempFile;
 use walkdir::WalkDir;
 
@@ -16,12 +17,15 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct Files {
-    /// Files, folders (for the .json files in them, at any depth), URLs, or - for standard input
+    /// Files, folders (for the data files in them, at any depth), URLs, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The format of all files [default: recognised from each file's content]
     #[arg(long, value_parser = format_parser())]
     pub format: Option<&'static dyn Format>,
+    /// For files that are neither UTF-8 nor UTF-16, such as iso-8859-2 or macintosh [default: Windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = |name: &str| Encoding::for_label_no_replacement(name.as_bytes()).ok_or("there is no such encoding"))]
+    encoding: Option<&'static Encoding>,
     /// The most that one entity in a file may take
     #[arg(long, env = "FONDS_MAX_ENTITY_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_ENTITY_BYTES)]
     max_entity_bytes: u64,
@@ -29,7 +33,8 @@ pub struct Files {
 
 impl Files {
     /// Also returns the copies of pipes and downloads, which must outlive the inputs.
-    pub fn find(&self) -> Result<(Vec<Input>, Vec<NamedTempFile>), Failure> {
+    pub fn find(&self, has_dataset: bool) -> Result<(Vec<Input>, Vec<NamedTempFile>), Failure> {
+        let wants_tables = has_dataset || self.format.and_then(Format::spreadsheet).is_some();
         let (mut inputs, mut copies) = (Vec::new(), Vec::new());
         for path in &self.paths {
             let (is_stdin, url) =
@@ -45,13 +50,9 @@ impl Files {
                 .transpose()
                 .map_err(unreadable)?;
             if kind.as_ref().is_some_and(|kind| kind.is_dir()) {
-                inputs.extend(
-                    json_files(path)?
-                        .into_iter()
-                        .map(|path| Input::file(path, self.max_entity_bytes)),
-                );
+                inputs.extend(self.in_folder(path, wants_tables)?);
             } else if kind.is_some_and(|kind| kind.is_file()) {
-                inputs.push(Input::file(path.clone(), self.max_entity_bytes));
+                inputs.push(self.input(path.clone()));
             } else {
                 // A pipe or a download can be read only once.
                 let mut copy = NamedTempFile::new()?;
@@ -68,42 +69,48 @@ impl Files {
                     label,
                     url,
                     file_name: None,
-                    ..Input::file(copy.path().to_owned(), self.max_entity_bytes)
+                    ..self.input(copy.path().to_owned())
                 });
                 copies.push(copy);
             }
         }
         Ok((inputs, copies))
     }
-}
 
-fn json_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let (mut files, mut skipped) = (Vec::new(), Vec::new());
-    let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
-    for entry in walk.filter_entry(|entry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-    }) {
-        let entry = entry.map_err(|error| Error::BadInput(error.to_string()))?;
-        if entry.file_type().is_file() {
-            let is_json = entry
-                .path()
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-            if is_json { &mut files } else { &mut skipped }.push(entry.into_path());
+    fn input(&self, path: PathBuf) -> Input {
+        Input { encoding: self.encoding, ..Input::file(path, self.max_entity_bytes) }
+    }
+
+    /// A table beside JSON files is often data and no metadata, so it is taken only if it is wanted.
+    fn in_folder(&self, folder: &Path, wants_tables: bool) -> Result<Vec<Input>, Error> {
+        let mut all = Vec::new();
+        let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+        for entry in walk.filter_entry(|entry| {
+            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+        }) {
+            let entry = entry.map_err(|error| Error::BadInput(error.to_string()))?;
+            all.extend(entry.file_type().is_file().then(|| self.input(entry.into_path())));
         }
+        let mut endings = vec!["json", "jsonl", "ndjson"];
+        if wants_tables || !all.iter().any(|input| input.has_extension(&endings)) {
+            endings.extend(["csv", "tsv"]);
+        }
+        let (files, skipped): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|input| input.has_extension(&endings));
+        let endings = endings.join(", .");
+        if files.is_empty() {
+            let folder = folder.display();
+            return Err(Error::BadInput(format!(
+                "{folder}: no file in this folder ends in .{endings}"
+            )));
+        }
+        if let Some(first) = skipped.first() {
+            note(format_args!(
+                "warning: files that do not end in .{endings} are skipped: {}, such as {}",
+                skipped.len(),
+                first.label
+            ));
+        }
+        Ok(files)
     }
-    if files.is_empty() {
-        return Err(Error::BadInput(format!(
-            "{}: there is no .json file in this folder",
-            folder.display()
-        )));
-    }
-    if let Some(first) = skipped.first() {
-        note(format_args!(
-            "warning: files that do not end in .json are skipped: {}, such as {}",
-            skipped.len(),
-            first.display()
-        ));
-    }
-    Ok(files)
 }

@@ -14,14 +14,19 @@ use crate::{
 };
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fonds import project.json
+  fonds import metadata/ --strict --prune
+  fonds import records.csv --dataset letters
+  fonds import https://example.org/data.json --dry-run")]
 pub struct Import {
     #[command(flatten)]
     files: Files,
     /// The id of the catalog [default: its identifier or @id, else its URL, else from its publishers]
     #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     id: Option<String>,
-    /// The dataset for records that name none
-    #[arg(long, value_name = "ID")]
+    /// The dataset for the rows of a spreadsheet, and for other records that name none
+    #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     dataset: Option<String>,
     /// Refuse the import if an entity does not meet its profile
     #[arg(long)]
@@ -42,7 +47,7 @@ pub struct Import {
 
 impl Import {
     pub async fn run(self, database: Database) -> Outcome {
-        let (mut inputs, _copies) = self.files.find()?;
+        let (mut inputs, _copies) = self.files.find(self.dataset.is_some())?;
         if self.id.is_some() && inputs.len() > 1 {
             return Err(Failure::Usage("--id names one catalog: give one file".to_owned()));
         }

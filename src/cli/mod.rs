@@ -1,6 +1,7 @@
 //! The command line, which acts as an admin. Results go to standard output, and the rest to
 //! standard error. The exit status is 0, 1 for refused input, or 2 for wrong usage.
 
+mod completions;
 mod download;
 mod export;
 mod files;
@@ -34,6 +35,10 @@ const STACK_BYTES: usize = 16 * 1024 * 1024;
 /// A GraphQL gateway for research metadata
 #[derive(Parser)]
 #[command(name = "fonds", version)]
+#[command(after_help = "Examples:
+  fonds serve --demo
+  fonds import project.json
+  fonds import --help")]
 struct Cli {
     /// The path of a SQLite file, or a postgres:// URL
     #[arg(
@@ -73,7 +78,7 @@ enum Command {
     Serve(Box<serve::Serve>),
     /// Import files or folders, all or nothing
     Import(import::Import),
-    /// Export one project, or everything
+    /// Export a project or a part of it, or everything
     Export(export::Export),
     /// Check files against a profile, and change nothing
     Validate(validate::Validate),
@@ -85,7 +90,11 @@ enum Command {
     /// Add, list, assign and delete profiles
     #[command(subcommand)]
     Profile(profile::ProfileCommand),
+    /// Print completions for a shell
+    Completions(completions::Completions),
     /// Print the GraphQL schema
+    #[command(after_help = "Examples:
+  fonds schema > schema.graphql")]
     Schema {
         /// As a subgraph of Apollo Federation 2
         #[arg(long)]
@@ -178,6 +187,7 @@ impl Cli {
             Command::Token(token) => {
                 with_catalog(database, async |catalog| token.run(catalog).await).await
             }
+            Command::Completions(completions) => completions.run(),
             Command::Schema { federation: true } => Ok(print(graphql::subgraph_sdl().trim_end())?),
             Command::Schema { federation: false } => Ok(print(graphql::sdl().trim_end())?),
         }

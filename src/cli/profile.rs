@@ -16,6 +16,10 @@ use crate::{
 };
 
 #[derive(clap::Subcommand)]
+#[command(after_help = "Examples:
+  fonds profile add house-rules rules.json --base dasch
+  fonds profile assign mills house-rules
+  fonds profile list")]
 pub enum ProfileCommand {
     /// Add a JSON Schema as a profile, or replace the one of that name
     Add {

@@ -14,6 +14,9 @@ use crate::{
 };
 
 #[derive(clap::Args)]
+#[command(after_help = r#"Examples:
+  fonds query '{ projects { nodes { id name } } }'
+  fonds query 'query ($id: ID!) { record(id: $id) { name } }' --variables '{"id": "0803"}'"#)]
 pub struct Query {
     /// The text of a query or mutation, or - for standard input
     query: String,

@@ -17,6 +17,10 @@ use crate::{
 };
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fonds serve --demo
+  fonds serve --listen 0.0.0.0:8080 --public-url https://archive.example.org
+  fonds serve --database postgres://fonds@localhost/fonds")]
 pub struct Serve {
     /// The address and port to listen on
     #[arg(long, env = "FONDS_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080")]

@@ -10,6 +10,10 @@ use super::{
 use crate::catalog::{Caller, Catalog, Role, Token};
 
 #[derive(clap::Subcommand)]
+#[command(after_help = "Examples:
+  fonds token create --name ada --role editor --project mills
+  fonds token list
+  fonds token revoke ada")]
 pub enum TokenCommand {
     /// Create a token and print it. It cannot be shown again
     Create {

@@ -16,6 +16,9 @@ use crate::{
 };
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fonds validate metadata/
+  fonds validate catalog.json --profile livewire-strict --json")]
 pub struct Validate {
     #[command(flatten)]
     files: Files,
@@ -34,7 +37,7 @@ impl Validate {
             Some(name) => Some(find_profile(name, database).await?),
             None => None,
         };
-        let (inputs, _copies) = self.files.find()?;
+        let (inputs, _copies) = self.files.find(false)?;
         let options = ImportOptions {
             format: self.files.format,
             profile,

@@ -4,12 +4,17 @@ use std::str::FromStr;
 
 use fonds_entity::{
     text::{clean, fold},
-    values::{AccessRights, ByteCount, Date, LangString, License, Reference, Translation},
+    values::{
+        AccessRights, ByteCount, Date, DateError, LangString, License, Reference, Translation,
+    },
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
-use super::mapping::{Codec, Node};
+use super::{
+    lenient::Lenient,
+    mapping::{Codec, Node},
+};
 
 /// A codec for a JSON object, from the function that maps its fields.
 macro_rules! object {
@@ -28,8 +33,25 @@ pub const TEXT: Codec<String> =
 pub const REFERENCE: Codec<Reference> =
     Codec { read: |node| node.text().map(Reference::from), write: |id| id.as_str().into() };
 
-/// Written without its time of day.
-pub const DAY: Codec<Date> = Codec { read: read_date, write: |date| date.day().into() };
+/// Written without its time of day. Midnight is how programs write a day.
+pub const DAY: Codec<Date> = Codec {
+    read: |node| read_date(node).map(|date| date.as_midnight_of().unwrap_or(date)),
+    write: |date| date.day().into(),
+};
+
+/// A date or anything else, such as an interval, as text.
+pub const DATE_OR_TEXT: Codec<String> = Codec {
+    read: |node| {
+        let text = node.text()?;
+        if let Err(unclear @ (DateError::Ambiguous(..) | DateError::ShortYear)) =
+            text.parse::<Date>()
+        {
+            node.unreadable::<()>(unclear.to_string());
+        }
+        Some(text)
+    },
+    ..TEXT
+};
 
 pub const MOMENT: Codec<Date> = Codec { read: read_date, write: |date| date.as_str().into() };
 
@@ -73,7 +95,7 @@ pub const ANY_OBJECT: Codec<Map<String, Value>> = Codec {
 pub fn as_stored<T: Serialize + DeserializeOwned>() -> Codec<T> {
     Codec {
         read: |node| {
-            T::deserialize(node.value).map_or_else(
+            T::deserialize(Lenient(node.value)).map_or_else(
                 |error| node.unreadable(format!("what fonds writes here ({error})")),
                 Some,
             )
@@ -99,12 +121,8 @@ pub const FLAG: Codec<bool> = Codec {
 pub const RESTRICTION: Codec<bool> =
     Codec { read: |node| (FLAG.read)(node).or(Some(true)), ..FLAG };
 
-pub const BYTE_COUNT: Codec<ByteCount> = Codec {
-    read: |node| {
-        node.text()?.parse().ok().map(ByteCount).or_else(|| node.unreadable("a number of bytes"))
-    },
-    write: |count| count.0.into(),
-};
+pub const BYTE_COUNT: Codec<ByteCount> =
+    Codec { read: |node| read_integer(node).map(ByteCount), write: |count| count.0.into() };
 
 /// `{"de": "…"}`. A bare string is a text in an unknown language.
 pub const LANG_STRING: Codec<LangString> = Codec {
@@ -134,9 +152,23 @@ pub const LICENSE: Codec<License> = Codec {
     write: |license| license.identity().into(),
 };
 
+pub const RIGHTS: Codec<AccessRights> = Codec {
+    read: read_rights,
+    write: |&rights| write_rights(rights, ["open", "restricted", "embargoed", "metadata-only"]),
+};
+
+/// A single value counts as a list of one.
+pub fn as_list(json: &Value) -> &[Value] {
+    json.as_array().map_or(std::slice::from_ref(json), Vec::as_slice)
+}
+
 /// A string or a number, for telling an entity's id before it is read.
 pub fn text_at(json: &Value, key: &str) -> Option<String> {
-    match json.get(key)? {
+    text_of(json.get(key)?)
+}
+
+pub fn text_of(json: &Value) -> Option<String> {
+    match json {
         Value::String(text) => clean(text),
         Value::Number(number) => Some(number.to_string()),
         _ => None,
@@ -153,7 +185,9 @@ fn read_integer<T: FromStr>(node: &Node<'_>) -> Option<T> {
 }
 
 fn read_date(node: &Node<'_>) -> Option<Date> {
-    node.text()?.parse().map_or_else(|expected: String| node.unreadable(expected), Some)
+    node.text()?
+        .parse()
+        .map_or_else(|expected: DateError| node.unreadable(expected.to_string()), Some)
 }
 
 /// Reads access rights in any format's words. What is not understood is never taken for open.

@@ -4,7 +4,7 @@
 use fonds_entity::Kind;
 use serde_json::{Value, json};
 
-use super::{Emit, Envelope, Input, Item, OutputFile, ReadError, Unit};
+use super::{Emit, Envelope, Input, Item, OutputFile, ReadError, Unit, codecs::as_list};
 
 type KindAndId = (Kind, Option<String>);
 
@@ -21,8 +21,7 @@ const ATTRIBUTES: &str = "attributes";
 
 impl Documents {
     pub fn is_one_of(&self, outline: &Value) -> bool {
-        let content = outline.get(self.key).unwrap_or(outline);
-        let all = content.as_array().map_or(std::slice::from_ref(content), Vec::as_slice);
+        let all = as_list(outline.get(self.key).unwrap_or(outline));
         let is_empty_page = all.is_empty() && outline.is_object();
         is_empty_page
             || all

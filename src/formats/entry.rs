@@ -151,7 +151,8 @@ impl Links {
     /// Of its owner, its datasets and its members.
     pub fn ids(&self) -> Vec<&String> {
         let members = self.members.iter().flatten().map(|member| &member.id);
-        self.project.iter().chain(&self.umbrella).chain(&self.datasets).chain(members).collect()
+        let owners = [&self.project, &self.umbrella, &self.dataset].into_iter().flatten();
+        owners.chain(&self.datasets).chain(members).collect()
     }
 
     /// The ids of the members of one kind.

@@ -1,12 +1,16 @@
-//! A file to read, in whichever encoding it marks, and the errors of reading it.
+//! A file to read, packed or not and in any encoding, and the errors of reading it.
 
 use std::{
     fs::File,
     io::{self, BufRead, BufReader, Read, Seek},
     path::PathBuf,
+    sync::OnceLock,
 };
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use super::Decoding;
 
 /// Can be read more than once: first for its outline, then for its entities.
 #[derive(Clone, Debug)]
@@ -21,6 +25,10 @@ pub struct Input {
     pub url: Option<String>,
     /// The most bytes that one entity in it may take.
     pub max_entity_bytes: u64,
+    /// For a file that is not UTF-8 and has no byte-order mark.
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    /// Found when it is first read.
+    pub decoding: OnceLock<Decoding>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -39,7 +47,10 @@ impl Input {
     pub const DEFAULT_MAX_ENTITY_BYTES: u64 = 8 * 1024 * 1024;
 
     pub fn file(path: PathBuf, max_entity_bytes: u64) -> Self {
-        let file_name = path.file_name().and_then(|name| name.to_str()).map(str::to_owned);
+        let file_name = path.file_name().and_then(|name| name.to_str()).map(|name| {
+            let packed = name.rsplit_once('.').filter(|(_, end)| end.eq_ignore_ascii_case("gz"));
+            packed.map_or(name, |(unpacked, _)| unpacked).to_owned()
+        });
         Self {
             label: path.display().to_string(),
             file_name,
@@ -47,40 +58,58 @@ impl Input {
             url: None,
             path,
             max_entity_bytes,
+            encoding: None,
+            decoding: OnceLock::new(),
         }
     }
 
-    /// A few bytes up to a place in the file, from the start of a character, to explain an error there.
-    pub(super) fn bytes_before(&self, line: usize, column: usize) -> io::Result<Vec<u8>> {
-        const LENGTH: usize = 32;
-        let mut reader = BufReader::new(self.open()?);
-        for _ in 1..line {
-            reader.skip_until(b'\n')?;
-        }
-        let bytes = reader.bytes().take(column).skip(column.saturating_sub(LENGTH));
-        bytes
-            .skip_while(|byte| {
-                column > LENGTH && byte.as_ref().is_ok_and(|byte| byte & 0xc0 == 0x80)
-            })
-            .collect()
+    /// Whether its name ends in one of these, before any `.gz`.
+    pub fn has_extension(&self, extensions: &[&str]) -> bool {
+        let own = self.file_name.as_deref().and_then(|name| name.rsplit_once('.'));
+        own.is_some_and(|(_, own)| extensions.iter().any(|one| one.eq_ignore_ascii_case(own)))
     }
 
-    /// Its content as UTF-8, without a byte-order mark.
-    pub(super) fn open(&self) -> io::Result<impl Read + use<>> {
+    pub(super) fn too_large(&self) -> String {
+        let limit = self.max_entity_bytes;
+        format!("an entity is larger than {limit} bytes: raise --max-entity-bytes to read it")
+    }
+
+    pub(super) fn bytes(&self) -> io::Result<Box<dyn BufRead>> {
         let mut file = File::open(&self.path)?;
         let mut start = Vec::new();
         file.by_ref().take(2).read_to_end(&mut start)?;
         file.rewind()?;
-        // JSON starts with an ASCII character, which gives UTF-16 away even without a mark.
-        let unmarked = match start[..] {
-            [1..=0x7f, 0] => Some(encoding_rs::UTF_16LE),
-            [0, 1..=0x7f] => Some(encoding_rs::UTF_16BE),
-            _ => None,
-        };
+        Ok(match start[..] {
+            [0x1f, 0x8b] => Box::new(BufReader::new(Unpacked(MultiGzDecoder::new(file)))),
+            _ => Box::new(BufReader::new(file)),
+        })
+    }
+
+    pub(super) fn decoding(&self) -> Result<&Decoding, ReadError> {
+        match self.decoding.get() {
+            Some(known) => Ok(known),
+            None => Decoding::of(self).map(|found| self.decoding.get_or_init(|| found)),
+        }
+    }
+
+    /// Its content as UTF-8, without a byte-order mark.
+    pub(super) fn open(&self) -> Result<impl Read + use<>, ReadError> {
+        let other = Some(self.decoding()?.encoding).filter(|found| *found != encoding_rs::UTF_8);
         Ok(DecodeReaderBytesBuilder::new()
-            .encoding(unmarked)
+            .encoding(other)
             .utf8_passthru(true)
             .strip_bom(true)
-            .build(file))
+            .build(self.bytes()?))
+    }
+}
+
+/// Names gzip in its errors, which would else not say what is broken.
+struct Unpacked(MultiGzDecoder<File>);
+
+impl Read for Unpacked {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| {
+            io::Error::other(format!("this gzip file is damaged or cut off ({error})"))
+        })
     }
 }

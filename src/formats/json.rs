@@ -1,23 +1,23 @@
 //! Reads JSON of any length in bounded memory, and refuses what would lose data: a repeated key.
+//! JSON Lines read as a list.
 
 use std::{
     cell::{Cell, RefCell},
     fmt,
-    io::{self, BufReader, Read},
+    io::{self, BufRead, BufReader, Read},
 };
 
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
-use sha2::{Digest, Sha256};
 
-use super::{Input, ReadError};
+use super::{Input, ReadError, json_fault};
 
-const NOT_UTF8: &str = "this text is not UTF-8; save the file as UTF-8";
 pub const MAX_NESTING: usize = 64;
 const OUTLINE_ELEMENTS: usize = 8;
 const BUFFER_BYTES: usize = 16 * 1024;
 
-/// Takes the key of a list (empty where the file is the list), an index and an element.
+/// Takes the key of a list (empty where the file is the list), an index and an element. In JSON
+/// Lines the index is that of the line.
 pub type Each<'a> = &'a mut dyn FnMut(&str, usize, Value) -> Result<(), ReadError>;
 
 impl Input {
@@ -35,21 +35,41 @@ impl Input {
         self.parse(Lists::Stream { keys: lists, each: RefCell::new(each) })
     }
 
+    /// Whether its first line is a whole object, and another follows.
+    pub(super) fn is_json_lines(&self) -> Result<bool, ReadError> {
+        let (mut text, mut line) = (BufReader::new(self.open()?), Vec::new());
+        if skip_space(&mut text)? != Some(b'{') {
+            return Ok(false);
+        }
+        text.by_ref().take(self.max_entity_bytes).read_until(b'\n', &mut line)?;
+        Ok(serde_json::from_slice::<IgnoredAny>(&line).is_ok()
+            && skip_space(&mut text)? == Some(b'{'))
+    }
+
     fn parse(&self, lists: Lists<'_, '_>) -> Result<Value, ReadError> {
-        let parser = Parser {
-            lists,
-            limit: self.max_entity_bytes,
-            spent: Cell::new(Some(0)),
-            failure: Cell::new(None),
-        };
+        let parser = Parser { lists, input: self, spent: Cell::new(0), failure: Cell::new(None) };
         let reader = BufReader::with_capacity(
             BUFFER_BYTES,
             Metered { inner: self.open()?, parser: &parser },
         );
         let mut json = serde_json::Deserializer::from_reader(reader);
-        let root = Seed { parser: &parser, depth: 0, list: Some("") };
-        let parsed = root.deserialize(&mut json).and_then(|value| json.end().map(|()| value));
-        parsed.map_err(|error| parser.explain(error, self))
+        let parsed = match self.is_json_lines()? {
+            true => parser.lines(&mut json),
+            false => Seed { parser: &parser, depth: 0, list: Some("") }
+                .deserialize(&mut json)
+                .and_then(|value| json.end().map(|()| value)),
+        };
+        parsed.map_err(|error| parser.explain(error))
+    }
+}
+
+/// Returns the byte after it.
+pub(super) fn skip_space(text: &mut impl BufRead) -> io::Result<Option<u8>> {
+    loop {
+        match text.fill_buf()?.first().copied() {
+            Some(byte) if byte.is_ascii_whitespace() => text.consume(1),
+            next => return Ok(next),
+        }
     }
 }
 
@@ -60,9 +80,9 @@ enum Lists<'k, 'e> {
 
 struct Parser<'k, 'e> {
     lists: Lists<'k, 'e>,
-    limit: u64,
-    /// Bytes read since the present entity began; none while they are only skipped.
-    spent: Cell<Option<u64>>,
+    input: &'k Input,
+    /// Bytes read since the present entity began.
+    spent: Cell<u64>,
     /// The true cause of an error that has to pass through serde.
     failure: Cell<Option<ReadError>>,
 }
@@ -73,34 +93,46 @@ impl Parser<'_, '_> {
         E::custom("stopped")
     }
 
-    fn explain(&self, error: serde_json::Error, input: &Input) -> ReadError {
-        let place = format!("line {}, column {}", error.line(), error.column());
-        match self.failure.take() {
-            Some(ReadError::TooLarge(cause)) => {
-                return ReadError::TooLarge(format!("{place}: {cause}"));
+    fn lines<R: Read>(
+        &self,
+        json: &mut serde_json::Deserializer<serde_json::de::IoRead<R>>,
+    ) -> serde_json::Result<Value> {
+        let mut kept = Vec::new();
+        // The error that more follows is the only way to learn where.
+        while let Err(more) = json.end() {
+            if !more.is_syntax() {
+                return Err(more);
             }
-            Some(failure) => return failure,
-            None if error.is_io() => return ReadError::Io(error.into()),
-            None => {}
+            let value = Seed { parser: self, depth: 1, list: None }.deserialize(&mut *json)?;
+            match &self.lists {
+                Lists::Stream { keys, each } if keys.contains(&"") => {
+                    each.borrow_mut()("", more.line().saturating_sub(1), value)
+                        .map_err(|failure| self.fail::<serde_json::Error>(failure))?;
+                    self.spent.set(0);
+                }
+                Lists::Stream { .. } => kept.push(value),
+                Lists::Sample if kept.len() == OUTLINE_ELEMENTS => break,
+                Lists::Sample => {
+                    kept.push(value);
+                    self.spent.set(0);
+                }
+            }
         }
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        let before = input.bytes_before(error.line(), error.column()).unwrap_or_default();
-        let cause = match (cause, before.last()) {
-            _ if error.is_eof() && error.line() == 1 && error.column() == 0 => "the file is empty",
-            _ if error.is_eof() => "the file ends too early; it may have been cut off",
-            ("invalid unicode code point", _) => NOT_UTF8,
-            ("invalid escape", _)
-                if std::str::from_utf8(&before).is_err_and(|fault| fault.error_len().is_some()) =>
-            {
-                NOT_UTF8
-            }
-            (_, Some(b'/' | b'#')) if error.is_syntax() => "JSON has no comments; remove this one",
-            ("expected value", Some(b'`')) => "this is a Markdown fence; remove it",
-            ("expected value", Some(b'<')) => "this is HTML or XML, perhaps an error page",
-            _ => cause,
-        };
-        ReadError::Malformed(format!("{place}: broken JSON: {cause}"))
+        Ok(kept.into())
+    }
+
+    fn explain(&self, error: serde_json::Error) -> ReadError {
+        match self.failure.take() {
+            Some(ReadError::TooLarge(cause)) => ReadError::TooLarge(format!(
+                "line {}, column {}: {cause}",
+                error.line(),
+                error.column()
+            )),
+            Some(failure) => failure,
+            None if error.is_io() => ReadError::Io(error.into()),
+            None => json_fault::explain(&error, self.input)
+                .map_or_else(|other| other, ReadError::Malformed),
+        }
     }
 }
 
@@ -112,16 +144,13 @@ struct Metered<'p, 'k, 'e, R> {
 
 impl<R: Read> Read for Metered<'_, '_, '_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Parser { spent, limit, failure, .. } = self.parser;
-        if spent.get().is_some_and(|spent| spent > *limit) {
-            let cause = format!(
-                "an entity is larger than {limit} bytes: raise --max-entity-bytes to read it"
-            );
-            failure.set(Some(ReadError::TooLarge(cause)));
+        let Parser { spent, input, failure, .. } = self.parser;
+        if spent.get() > input.max_entity_bytes {
+            failure.set(Some(ReadError::TooLarge(input.too_large())));
             return Err(io::ErrorKind::FileTooLarge.into());
         }
         let count = self.inner.read(buffer)?;
-        spent.set(spent.get().map(|spent| spent + count as u64));
+        spent.set(spent.get() + count as u64);
         Ok(count)
     }
 }
@@ -188,7 +217,7 @@ impl<'de> Visitor<'de> for Seed<'_, '_, '_> {
         let spent_outside = spent.get();
         let mut kept = Vec::new();
         let mut next_entity = || {
-            spent.set(Some(0));
+            spent.set(0);
             elements.next_element_seed(element)
         };
         match (self.list, &self.parser.lists) {
@@ -206,8 +235,10 @@ impl<'de> Visitor<'de> for Seed<'_, '_, '_> {
                 {
                     kept.push(value);
                 }
-                spent.set(None);
-                while elements.next_element::<IgnoredAny>()?.is_some() {}
+                spent.set(0);
+                while elements.next_element::<IgnoredAny>()?.is_some() {
+                    spent.set(0);
+                }
                 spent.set(spent_outside);
             }
             _ => {
@@ -234,58 +265,4 @@ impl<'de> Visitor<'de> for Seed<'_, '_, '_> {
         }
         Ok(object.into())
     }
-}
-
-/// A hash of a JSON value, whatever the order of its keys. It is stored, so it must never change.
-pub fn digest(value: &Value) -> String {
-    fn feed(value: &Value, hash: &mut Sha256) {
-        fn text(tag: &[u8], text: &str, hash: &mut Sha256) {
-            hash.update(tag);
-            hash.update((text.len() as u64).to_le_bytes());
-            hash.update(text);
-        }
-        match value {
-            Value::String(string) => return text(b"s", string, hash),
-            Value::Array(elements) => {
-                hash.update(b"[");
-                elements.iter().for_each(|element| feed(element, hash));
-            }
-            Value::Object(object) => {
-                let mut entries: Vec<_> = object.iter().collect();
-                entries.sort_unstable_by_key(|(key, _)| *key);
-                hash.update(b"{");
-                for (key, value) in entries {
-                    text(b"k", key, hash);
-                    feed(value, hash);
-                }
-            }
-            scalar => return text(b"v", &scalar.to_string(), hash),
-        }
-        hash.update(b".");
-    }
-    let mut hash = Sha256::new();
-    feed(value, &mut hash);
-    format!(
-        "{:032x}",
-        hash.finalize().iter().take(16).fold(0, |bits, &byte| bits << 8 | u128::from(byte))
-    )
-}
-
-/// Appends a key or index to a JSON pointer.
-pub fn child_pointer(pointer: &str, key: &str) -> String {
-    if key.contains(['~', '/']) {
-        [pointer, "/", &key.replace('~', "~0").replace('/', "~1")].concat()
-    } else {
-        [pointer, "/", key].concat()
-    }
-}
-
-/// The key that one step of a JSON pointer stands for.
-pub fn pointer_key(step: &str) -> String {
-    step.replace("~1", "/").replace("~0", "~")
-}
-
-/// In hexadecimal.
-pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

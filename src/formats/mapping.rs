@@ -5,10 +5,9 @@
 
 use std::cell::RefCell;
 
-use fonds_entity::text::clean;
 use serde_json::{Map, Value};
 
-use super::json::child_pointer;
+use super::{child_pointer, codecs::text_of};
 
 /// How one type of value is read and written. Writing `null` leaves the value out.
 pub struct Codec<T> {
@@ -65,6 +64,24 @@ impl<'a> Node<'a> {
         None
     }
 
+    pub fn advise(&self, advice: &'static str) {
+        self.remarks.borrow_mut().advice.push((self.pointer.clone(), advice));
+    }
+
+    /// Keeps a value under this name in `extras`.
+    pub fn unknown(&self, name: &str, value: Value) {
+        self.remarks.borrow_mut().unknown.push((name.to_owned(), value));
+    }
+
+    /// A list of one counts as its element.
+    pub fn single<T>(&self, codec: Codec<T>) -> Option<T> {
+        let elements = self.elements();
+        if elements.len() > 1 {
+            self.unreadable::<T>("a single value");
+        }
+        elements.first().and_then(codec.read)
+    }
+
     pub fn dangling<T>(&self) -> Option<T> {
         self.remarks.borrow_mut().dangling.push(self.pointer.clone());
         None
@@ -72,10 +89,9 @@ impl<'a> Node<'a> {
 
     pub fn text(&self) -> Option<String> {
         match self.value {
-            Value::String(text) => {
-                clean(text).filter(|text| !self.placeholders.contains(&text.as_str()))
+            Value::String(_) | Value::Number(_) => {
+                text_of(self.value).filter(|text| !self.placeholders.contains(&text.as_str()))
             }
-            Value::Number(number) => Some(number.to_string()),
             Value::Null => None,
             _ => self.unreadable("a string"),
         }
@@ -106,13 +122,13 @@ impl<'a> Node<'a> {
                 } else {
                     child_pointer(&self.pointer, key)
                 };
-                self.remarks.borrow_mut().unknown.push((name, value.clone()));
+                self.unknown(&name, value.clone());
             }
         }
     }
 
     /// A single value counts as a list of one.
-    fn elements(&self) -> Vec<Self> {
+    pub fn elements(&self) -> Vec<Self> {
         match self.value {
             Value::Array(all) => {
                 all.iter().enumerate().map(|(i, value)| self.child(&i.to_string(), value)).collect()
@@ -161,6 +177,14 @@ impl<'a> Mapping<'a> {
         self.source?.value.get(key).filter(|value| !value.is_null())
     }
 
+    /// Takes all properties, for a format whose keys are not known beforehand.
+    pub fn all(&mut self) -> Vec<(&'a str, Node<'a>)> {
+        self.claims_all = true;
+        let Some(source) = self.source else { return Vec::new() };
+        let properties = source.value.as_object().into_iter().flatten();
+        properties.map(|(key, value)| (key.as_str(), source.child(key, value))).collect()
+    }
+
     fn claim(&mut self, key: &'a str) -> Option<Node<'a>> {
         self.claimed.push(key);
         Some(self.source?.child(key, self.peek(key)?))
@@ -177,11 +201,7 @@ impl<'a> Mapping<'a> {
 
     pub fn one<T>(&mut self, key: &'a str, field: &mut Option<T>, codec: Codec<T>) {
         if let Some(node) = self.claim(key) {
-            let elements = node.elements();
-            if elements.len() > 1 {
-                node.unreadable::<T>("a single value");
-            }
-            *field = elements.first().and_then(codec.read);
+            *field = node.single(codec);
         }
         self.put(key, || field.as_ref().map_or(Value::Null, codec.write));
     }
@@ -311,15 +331,22 @@ impl<'a> Mapping<'a> {
         }
     }
 
+    /// Keeps the spelling of the whole object only while all of it is unedited.
+    pub fn tie_all(&self) {
+        if let Some(node) = self.source {
+            node.remarks.borrow_mut().ties.push((node.pointer.clone(), node.pointer.clone()));
+        }
+    }
+
     pub fn advise(&self, key: &str, advice: &'static str) {
         if let Some(node) = self.source {
-            node.remarks.borrow_mut().advice.push((child_pointer(&node.pointer, key), advice));
+            node.child(key, &Value::Null).advise(advice);
         }
     }
 
     /// Whether an extra can stand under its own name without being taken for a field.
     pub fn has_room_for(&self, extra: &str) -> bool {
-        !extra.starts_with('/') && !self.claimed.contains(&extra)
+        (self.claims_all || !extra.starts_with('/')) && !self.claimed.contains(&extra)
     }
 
     pub fn write_extras(&mut self, extras: Option<&Value>) {

@@ -7,19 +7,26 @@ mod catalog;
 mod codecs;
 mod dasch;
 mod description;
+mod digest;
 mod documents;
+mod encoding;
 mod entry;
 mod gaps;
 mod input;
 mod json;
+mod json_fault;
 mod latimer;
+mod lenient;
 mod mapping;
 mod opends;
 mod output;
+mod pointer;
 mod rda;
+mod recognise;
 mod rules;
 mod site;
 mod spelling;
+mod spreadsheet;
 
 use std::fmt;
 
@@ -27,23 +34,29 @@ pub use catalog::{Card, Cards, DataCatalog};
 pub use description::{
     Description, Named, Rendering, schema_type, web_url, without_controls, xml_document,
 };
+use digest::fingerprint;
+pub use digest::{digest, sha256};
 pub use documents::in_list;
+use encoding::Decoding;
 pub use entry::{Computed, Entry, Links, Listed};
-use fonds_entity::{Kind, metadata::Metadata};
+use fonds_entity::{Kind, metadata::Metadata, text::composed};
 pub use gaps::apply_difference;
 pub use input::{Input, ReadError};
-pub use json::{MAX_NESTING, child_pointer, digest, sha256};
+pub use json::MAX_NESTING;
 pub use latimer::{LatimerCore, groups_named_in};
 use mapping::Mapping;
 pub use mapping::Remarks;
 pub use output::{FileWriter, Layout, OutputFile, Unit, Written, file_stem};
+pub use pointer::child_pointer;
 pub use rda::Rda;
+pub use recognise::Recognised;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 pub use site::Site;
 pub use spelling::Spelling;
+pub use spreadsheet::{RowWriter, Spreadsheet};
 
-pub static FORMATS: [&dyn Format; 8] = [
+pub static FORMATS: [&dyn Format; 10] = [
     &dasch::V1,
     &dasch::Target,
     &dasch::V2,
@@ -52,6 +65,8 @@ pub static FORMATS: [&dyn Format; 8] = [
     &latimer::LatimerCore,
     &opends::OpenDs,
     &Rda,
+    &Spreadsheet::Csv,
+    &Spreadsheet::Jsonl,
 ];
 
 /// What an export can be in.
@@ -75,14 +90,19 @@ impl ExportFormat {
     }
 
     pub fn extension(self) -> &'static str {
-        if let Self::Rendering(rendering) = self { rendering.labels()[2] } else { "json" }
+        match self {
+            Self::Rendering(rendering) => rendering.labels()[2],
+            Self::Whole(format) if format.spreadsheet().is_some() => format.name(),
+            Self::Whole(_) => "json",
+        }
     }
 
     pub fn media_type(self) -> &'static str {
-        if let Self::Rendering(rendering) = self {
-            rendering.media_type()
-        } else {
-            "application/json"
+        match self {
+            Self::Rendering(rendering) => rendering.media_type(),
+            Self::Whole(format) => {
+                format.spreadsheet().map_or("application/json", Spreadsheet::media_type)
+            }
         }
     }
 
@@ -124,6 +144,17 @@ pub trait Format: Sync {
         pointer
     }
 
+    /// Turns a pointer into an item's JSON into a place in its file.
+    fn locate(&self, item: &Item, pointer: &str) -> String {
+        let moved = item.gathered.iter().find_map(|(here, there)| {
+            let rest = pointer
+                .strip_prefix(here)
+                .filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
+            Some(format!("{there}{rest}"))
+        });
+        moved.unwrap_or_else(|| format!("{}{pointer}", item.pointer))
+    }
+
     /// Whether a file may leave out what the catalog can compute, such as a PID.
     fn may_leave_to_compute(&self) -> bool {
         true
@@ -156,6 +187,10 @@ pub trait Format: Sync {
 
     fn layout(&self) -> Layout;
 
+    fn spreadsheet(&self) -> Option<Spreadsheet> {
+        if let Layout::Rows(sheet) = self.layout() { Some(sheet) } else { None }
+    }
+
     /// The files for one project, or for what stands outside projects.
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile>;
 
@@ -185,20 +220,12 @@ impl dyn Format {
         FORMATS.into_iter().find(|format| format.name() == name)
     }
 
-    /// Among equals, the first in [`FORMATS`].
-    pub fn recognise(outline: &Value) -> Option<&'static dyn Format> {
-        let candidates = FORMATS.into_iter().rev().map(|format| (format.likeness(outline), format));
-        candidates
-            .filter(|(likeness, _)| *likeness > 0)
-            .max_by_key(|(likeness, _)| *likeness)
-            .map(|(_, format)| format)
-    }
-
     /// Takes what it can understand, and remarks on the rest.
     pub fn read(&self, kind: Kind, id: &str, json: &Value) -> (Entry, Remarks) {
         let mut entry = Entry::empty(kind, id);
-        let remarks =
-            Mapping::read(json, self.placeholders(), |mapping| self.map(mapping, &mut entry));
+        let remarks = Mapping::read(&composed(json), self.placeholders(), |mapping| {
+            self.map(mapping, &mut entry)
+        });
         entry.id = id.to_owned();
         entry.add_extras(remarks.unknown.iter().cloned());
         entry.metadata.normalize();
@@ -234,10 +261,10 @@ pub struct Item {
     /// What the file around it says of its place in the hierarchy.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub implied: Option<Links>,
-    /// Parts of `json` that stand elsewhere in the file: the pointer here, and the one there.
+    /// Parts of `json` that stand elsewhere in the file, or under another header: the pointer here, and the place there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub gathered: Vec<(String, String)>,
-    /// How it got its id, if that is not its own.
+    /// What had to be assumed, such as its id.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub warning: Option<String>,
 }
@@ -248,7 +275,7 @@ impl Item {
         let warning = id
             .is_none()
             .then(|| "it has no id, so this one was derived from its content".to_owned());
-        let id = id.unwrap_or_else(|| format!("{}-{}", kind.code(), &digest(&json)[..12]));
+        let id = id.unwrap_or_else(|| format!("{}-{}", kind.code(), fingerprint(&json)));
         Self {
             kind,
             source: id.clone(),
@@ -259,16 +286,5 @@ impl Item {
             gathered: Vec::new(),
             warning,
         }
-    }
-
-    /// Turns a pointer into `json` into one into the file.
-    pub fn locate(&self, pointer: &str) -> String {
-        let moved = self.gathered.iter().find_map(|(here, there)| {
-            let rest = pointer
-                .strip_prefix(here)
-                .filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
-            Some(format!("{there}{rest}"))
-        });
-        moved.unwrap_or_else(|| format!("{}{pointer}", self.pointer))
     }
 }

@@ -8,7 +8,7 @@ use std::{
 use fonds_entity::{Kind, text::prefix};
 use serde_json::Value;
 
-use super::{Envelope, digest};
+use super::{Envelope, Spreadsheet, digest};
 
 /// How a format divides a catalog into files.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +23,8 @@ pub enum Layout {
     Documents,
     /// A file for each collection with its parts, or one for the registry.
     Descriptions,
+    /// One file with a row for each record.
+    Rows(Spreadsheet),
 }
 
 impl Layout {

@@ -4,7 +4,6 @@
 use fonds_entity::{
     Kind,
     metadata::{Collection, Identity, KindFields, Metadata},
-    text::clean,
     values::{Capabilities, Date, LangString, License, MemberDetails, TextOrUrl},
 };
 use serde_json::{Map, Value};
@@ -14,10 +13,11 @@ use super::{
     Unit,
     codecs::{
         ANY_OBJECT, FLAG, INTEGER, MILLISECONDS, RESTRICTION, RFC_3339, TEXT, object, text_at,
+        text_of,
     },
     documents::Documents,
-    json::pointer_key,
     mapping::{Codec, Mapping},
+    pointer::pointer_key,
     rules::RULE,
 };
 
@@ -235,7 +235,7 @@ fn map_description(m: &mut Mapping<'_>, collection: &mut Collection) {
 }
 
 fn find_text(object: &Map<String, Value>, keys: &[&'static str]) -> Option<(&'static str, String)> {
-    keys.iter().find_map(|key| Some((*key, clean(object.get(*key)?.as_str()?)?)))
+    keys.iter().find_map(|key| Some((*key, text_of(object.get(*key)?)?)))
 }
 
 fn map_member(m: &mut Mapping<'_>, member: &mut Listed) {

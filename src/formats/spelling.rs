@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::{
     Remarks, digest,
-    json::{child_pointer, pointer_key},
+    pointer::{child_pointer, pointer_key},
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -45,6 +45,15 @@ impl Spelling {
     /// Drops what belongs to fields that have been edited.
     pub fn prune(&mut self, written: &Value) {
         self.0.retain(|difference| difference.holds_for(written));
+    }
+
+    /// Takes over those differences of an earlier spelling that are under the given keys.
+    pub fn keep(&mut self, earlier: Self, is_kept: impl Fn(&str) -> bool) {
+        let stays = |difference: &Difference| {
+            let key = difference.at.split('/').nth(1);
+            !difference.guard.is_empty() && key.is_some_and(|key| is_kept(&pointer_key(key)))
+        };
+        self.0.extend(earlier.0.into_iter().filter(stays));
     }
 
     /// Whether the source had values that it marked as computed, which only the whole entity guards.

@@ -14,7 +14,7 @@ pub const DEFAULT: &str = "dasch";
 pub const BASIC: &str = "basic";
 
 /// A name, its format, its schema, and the profile to which that is a JSON merge patch.
-const SOURCES: [(&str, &str, &str, Option<&str>); 11] = [
+const SOURCES: [(&str, &str, &str, Option<&str>); 13] = [
     (DEFAULT, "dasch", include_str!("dasch.json"), None),
     ("dasch-v1", "dasch-v1", include_str!("dasch-v1.json"), None),
     ("dasch-v2", "dasch-v2", include_str!("dasch-v2.json"), None),
@@ -30,6 +30,8 @@ const SOURCES: [(&str, &str, &str, Option<&str>); 11] = [
         include_str!("dissco-registry.json"),
         Some("dissco-record"),
     ),
+    ("csv", "csv", include_str!("spreadsheet.json"), None),
+    ("jsonl", "jsonl", include_str!("spreadsheet.json"), None),
     (BASIC, "dasch", include_str!("basic.json"), None),
 ];
 

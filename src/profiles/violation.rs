@@ -107,10 +107,12 @@ impl Violation {
         self.found.as_ref().is_none_or(|found| found.as_array().is_some_and(Vec::is_empty))
     }
 
-    /// The pointer with `*` for every index, which is the same for all repeats.
+    /// The pointer with `*` for every index, or a column without its row: the same for all repeats.
     pub fn pattern(&self) -> String {
         let is_index = |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
-        self.pointer
+        let column = self.pointer.split_once(", ").filter(|_| !self.pointer.starts_with('/'));
+        column
+            .map_or(self.pointer.as_str(), |(_, column)| column)
             .split('/')
             .map(|part| if is_index(part) { "*" } else { part })
             .collect::<Vec<_>>()

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Dataset, Fields, Metadata, Project};
+use super::{Catalogued, Dataset, Fields, Metadata, Project, Record};
 use crate::{
     text::respell,
-    values::{Attribution, Distribution, Language, License, Spatial, TextOrUrl, Url},
+    values::{
+        Attribution, Distribution, Language, License, Party, RelatedDocument, Spatial, TextOrUrl,
+        Url,
+    },
 };
 
-const TYPES_OF_DATA: [&str; 5] = ["XML", "Text", "Image", "Video", "Audio"];
 const BASES_OF_SCHEME: [&str; 2] = ["Reference Collection", "Community Collection"];
 const PROGRESS: [&str; 4] = ["In planning", "Ongoing", "On hold", "Finished"];
 
@@ -21,7 +23,7 @@ impl Metadata {
         declared.languages.retain(|language| *language != Language::default());
         declared.languages.iter_mut().for_each(Language::normalize);
         declared.attributions.retain(|credit| *credit != Attribution::default());
-        declared.type_of_data.iter_mut().for_each(|term| respell(term, &TYPES_OF_DATA));
+        declared.type_of_data.iter_mut().for_each(|term| respell(term, &Record::TYPES_OF_DATA));
 
         match &mut self.fields {
             Fields::UmbrellaProject(umbrella) => links(&mut Arc::make_mut(umbrella).url),
@@ -33,10 +35,16 @@ impl Metadata {
                 links(dataset.additional.iter_mut().filter_map(TextOrUrl::link_mut));
                 links(&mut dataset.distribution);
                 normalize_offering(dataset);
+                normalize_references(&mut dataset.catalogued);
             }
             Fields::Collection(collection) => {
                 let collection = Arc::make_mut(collection);
                 collection.group.normalize();
+                let related = collection
+                    .entity_relationships
+                    .iter_mut()
+                    .flat_map(|link| link.agents.iter_mut());
+                related.chain(&mut collection.creator).for_each(Party::normalize);
                 collection.has_access_restrictions.take_if(|is_restricted| !*is_restricted);
                 collection.capabilities.max_length.take_if(|length| *length == -1);
                 collection
@@ -52,8 +60,12 @@ impl Metadata {
                 let record = Arc::make_mut(record);
                 record.license.take_if(|license| *license == License::default());
                 record.license.iter_mut().for_each(License::normalize);
+                record.file.iter_mut().flat_map(|file| &mut file.media_type).for_each(media_type);
                 record.attributions.retain(|credit| *credit != Attribution::default());
-                record.type_of_data.iter_mut().for_each(|term| respell(term, &TYPES_OF_DATA));
+                record
+                    .type_of_data
+                    .iter_mut()
+                    .for_each(|term| respell(term, &Record::TYPES_OF_DATA));
             }
             Fields::Person(person) => links(Arc::make_mut(person).authority_refs.iter_mut()),
             Fields::Organization(organization) => {
@@ -84,11 +96,29 @@ fn normalize_offering(Dataset { offering, date_published, date_modified, .. }: &
     }
     offering.spatial.take_if(|spatial| *spatial == Spatial::default());
     offering.distributions.retain(|one| *one != Distribution::default());
-    let types = offering.distributions.iter_mut().flat_map(|one| &mut one.distribution_type);
-    types.for_each(|term| respell(term, &Distribution::TYPES));
+    for one in offering.distributions.iter_mut() {
+        one.distribution_type.iter_mut().for_each(|term| respell(term, &Distribution::TYPES));
+        one.media_type.iter_mut().chain(&mut one.described_by_type).for_each(media_type);
+    }
+    offering.described_by_type.iter_mut().for_each(media_type);
+    offering.accrual_periodicity.iter_mut().for_each(|term| respell(term, &["irregular"]));
+}
+
+fn normalize_references(catalogued: &mut Catalogued) {
+    let categories = catalogued.references.iter_mut().flat_map(|document| &mut document.category);
+    categories.for_each(|term| respell(term, &RelatedDocument::CATEGORIES));
+}
+
+/// Its parameters keep their case.
+fn media_type(text: &mut String) {
+    let end = text.find(';').unwrap_or(text.len());
+    if text[..end].contains('/') {
+        text[..end].make_ascii_lowercase();
+    }
 }
 
 fn normalize_project(project: &mut Project) {
+    normalize_references(&mut project.catalogued);
     project.shortcode = project.shortcode.take().map(Project::proper_shortcode);
     let texts = project.disciplines.iter_mut().chain(project.temporal_coverage.iter_mut());
     links(texts.filter_map(TextOrUrl::link_mut));

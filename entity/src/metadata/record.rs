@@ -43,3 +43,7 @@ pub struct Record {
     #[graphql(skip_output)]
     pub file: Option<File>,
 }
+
+impl Record {
+    pub const TYPES_OF_DATA: [&str; 5] = ["XML", "Text", "Image", "Video", "Audio"];
+}

@@ -31,8 +31,10 @@ impl Metadata {
     /// Takes out the extras that may hold such links.
     pub fn remove_extra_links(&mut self) {
         self.remove_extras(|name| {
-            ["file", "distribution", "accessURL", "downloadURL", "webService"]
-                .contains(&name.trim_start_matches('/').split('/').next().unwrap_or(name))
+            let field = name.trim_start_matches('/').split(['/', '.']).next().unwrap_or(name);
+            // The header of a column may be `Download URL`.
+            let field = field.replace([' ', '_', '-'], "").to_ascii_lowercase();
+            ["file", "distribution", "accessurl", "downloadurl", "webservice"].contains(&&*field)
         });
     }
 

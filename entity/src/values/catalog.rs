@@ -69,6 +69,24 @@ pub struct Distribution {
     pub described_by_type: Option<String>,
 }
 
+impl RelatedDocument {
+    pub const CATEGORIES: [&str; 13] = [
+        "documentation",
+        "metadata",
+        "platform-metadata",
+        "platform-reference",
+        "presentation",
+        "publication",
+        "reference",
+        "repository",
+        "standard",
+        "support-data",
+        "vendor-info",
+        "video",
+        "web",
+    ];
+}
+
 impl Distribution {
     pub const TYPES: [&str; 4] = ["api", "by-request", "download-external", "download-livewire"];
 

@@ -60,7 +60,7 @@ impl LangString {
         &self.0
     }
 
-    /// The first of `wanted` that it has, else English, else any.
+    /// The first of `wanted` that it has, else English, else the text without a language, else any.
     pub fn pick<'w>(&self, wanted: impl IntoIterator<Item = &'w str>) -> &str {
         self.translation(wanted).map_or("", |text| &text.value)
     }
@@ -70,7 +70,8 @@ impl LangString {
         &self,
         wanted: impl IntoIterator<Item = &'w str>,
     ) -> Option<&Translation> {
-        wanted.into_iter().chain(["en"]).find_map(|lang| self.in_language(lang)).or(self.0.first())
+        let mut languages = wanted.into_iter().chain(["en", Self::UNKNOWN_LANGUAGE]);
+        languages.find_map(|lang| self.in_language(lang)).or(self.0.first())
     }
 
     pub(super) fn for_reader(&self, ctx: &Context<'_>, lang: Option<&str>) -> &str {
@@ -102,7 +103,7 @@ fn base(tag: &str) -> &str {
 }
 
 /// The conventional case of a language tag: `zh-Hant-TW`.
-pub(super) fn proper_tag(tag: &str) -> String {
+pub fn proper_tag(tag: &str) -> String {
     let mut subtags: Vec<String> = tag.split(['-', '_']).map(str::to_ascii_lowercase).collect();
     for subtag in subtags.iter_mut().take_while(|subtag| subtag.len() > 1).skip(1) {
         let capitals = match subtag.len() {
@@ -192,6 +193,7 @@ mod tests {
         };
         assert_eq!(text(&["de", "en", "fr"]).pick(["it", "fr-CH"]), "fr");
         assert_eq!(text(&["de", "en"]).pick(["it"]), "en");
+        assert_eq!(text(&["de", "und"]).pick(["it"]), "und");
         assert_eq!(text(&["fr", "de"]).pick([]), "de");
     }
 }

@@ -6,6 +6,7 @@ mod attribution;
 mod capabilities;
 mod catalog;
 mod date;
+mod date_spellings;
 mod file;
 mod lang_string;
 mod language;
@@ -28,8 +29,9 @@ pub use attribution::{Attribution, Reference};
 pub use capabilities::Capabilities;
 pub use catalog::{Contact, Distribution, RelatedDocument};
 pub use date::Date;
+pub use date_spellings::DateError;
 pub use file::{ByteCount, File};
-pub use lang_string::{LangString, PreferredLanguages, Translation};
+pub use lang_string::{LangString, PreferredLanguages, Translation, proper_tag};
 pub use language::Language;
 pub use latimer::{
     Citation, Classification, Measurement, NamedPerson, OrganisationalUnit, PersonRole,

@@ -5,6 +5,33 @@ use async_graphql::{Enum, InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
 use super::{Date, List};
+use crate::text::respell;
+
+const IDENTIFIER_TYPES: [&str; 22] = [
+    "ARK",
+    "arXiv",
+    "bibcode",
+    "DOI",
+    "EAN13",
+    "EISSN",
+    "Handle",
+    "IGSN",
+    "ISBN",
+    "ISSN",
+    "ISTC",
+    "LISSN",
+    "Locally unique identifier",
+    "LSID",
+    "Other",
+    "PMID",
+    "PURL",
+    "UPC",
+    "URL",
+    "URN",
+    "UUID",
+    "w3id",
+];
+const IDENTIFIER_STATUSES: [&str; 3] = ["Preferred", "Alternative", "Superseded"];
 
 /// What a party is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Enum)]
@@ -108,4 +135,13 @@ pub struct EntityRelationship {
     pub remarks: Option<String>,
     /// Who made it.
     pub agents: List<Party>,
+}
+
+impl Party {
+    pub(crate) fn normalize(&mut self) {
+        for identifier in self.identifiers.iter_mut() {
+            identifier.r#type.iter_mut().for_each(|term| respell(term, &IDENTIFIER_TYPES));
+            identifier.status.iter_mut().for_each(|term| respell(term, &IDENTIFIER_STATUSES));
+        }
+    }
 }

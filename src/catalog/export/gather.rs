@@ -14,7 +14,7 @@ use crate::{
         Entity, Key, Result,
         store::{Sql, sql},
     },
-    formats::{Layout, Unit},
+    formats::{Envelope, Layout, Unit},
 };
 
 /// The entities of one unit, records aside.
@@ -218,16 +218,20 @@ impl Export<'_> {
     }
 
     pub(super) async fn with_envelopes(&self, mut unit: Unit) -> Result<Unit> {
-        let ids =
-            Sql::among_strings(unit.entities.iter().map(|entity| &entity.id).chain([&unit.id]));
-        let envelopes = sql!(
-            "SELECT id, envelope FROM source WHERE format = {} AND id {}",
-            self.format.name(),
-            ids
-        );
-        for (id, envelope) in self.view.db.tuples::<(String, String)>(envelopes).await? {
-            unit.envelopes.insert(id, serde_json::from_str(&envelope)?);
-        }
+        let ids = unit.entities.iter().map(|entity| entity.id.as_str()).chain([unit.id.as_str()]);
+        let envelopes = self.envelopes(ids.collect()).await?;
+        unit.envelopes.extend(envelopes);
         Ok(unit)
+    }
+
+    /// Of the sources with these ids in the format being written, oldest first.
+    pub(super) async fn envelopes(&self, ids: Vec<&str>) -> Result<Vec<(String, Envelope)>> {
+        let envelopes = sql!(
+            "SELECT id, envelope FROM source WHERE format = {} AND id {} ORDER BY key",
+            self.format.name(),
+            Sql::among_strings(ids)
+        );
+        let rows: Vec<(String, String)> = self.view.db.tuples(envelopes).await?;
+        rows.into_iter().map(|(id, envelope)| Ok((id, serde_json::from_str(&envelope)?))).collect()
     }
 }

@@ -5,6 +5,7 @@ mod documents;
 mod files;
 mod gather;
 mod renderings;
+mod rows;
 mod translate;
 
 use std::{
@@ -92,15 +93,16 @@ impl Catalog {
                 .by_id(id)
                 .await?
                 .ok_or_else(|| Error::not_found("entity", id))?;
-            drafts.push(sql!("e.project_key = {}", found.key));
+            drafts.push(sql!("(e.project_key = {} OR e.owner_key = {})", found.key, found.key));
             export.check_lifecycle(&found)?;
             root = Some(found);
         }
-        match root {
-            root if format.layout() == Layout::Documents => export.documents(root, &viewer).await?,
-            root if format.layout() == Layout::Descriptions => export.descriptions(root).await?,
-            Some(root) => export.one(root).await?,
-            None => export.everything().await?,
+        match (format.layout(), root) {
+            (Layout::Documents, root) => export.documents(root, &viewer).await?,
+            (Layout::Descriptions, root) => export.descriptions(root).await?,
+            (Layout::Rows(sheet), root) => export.rows(sheet, root).await?,
+            (_, Some(root)) => export.one(root).await?,
+            (_, None) => export.everything().await?,
         }
         for count in db
             .tuples::<i64>(sql!("SELECT COUNT(*) FROM entity e WHERE {}", Sql::all(drafts)))

@@ -43,8 +43,12 @@ impl Import<'_> {
             }
             None => {}
         }
-        let last_written =
-            entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
+        // A row changes a record without becoming its origin.
+        let last_source = match reading.spooled.format.spreadsheet() {
+            Some(_) => Some(source),
+            None => entity.origin()?.map(|origin| origin.source_key),
+        };
+        let last_written = last_source.and_then(|source| entries.hash(entity.key, source));
         let content = |hash: &str| hash.split(' ').next().map(str::to_owned);
         Ok(match entries.hash(entity.key, source).or(last_written) {
             Some(earlier)
@@ -75,7 +79,7 @@ impl Import<'_> {
             return Ok(false);
         }
         let (format, given, site) =
-            (self.file(&reading.spooled).format, &reading.spooled.item.json, self.site.clone());
+            (reading.spooled.format, &reading.spooled.item.json, self.site.clone());
         let view = self.write.published().await?;
         let Some(mut entry) =
             view.entries(std::slice::from_ref(entity), Extent::Whole).await?.pop()
@@ -157,7 +161,7 @@ impl Import<'_> {
             );
             self.outcome.report.notice(self.finding(&reading.spooled), REGISTRY, message);
         }
-        self.file(&reading.spooled).format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
+        reading.spooled.format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
         let mut revision = Revision::of(entity.clone());
         (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);
         if how == Return::Rearranged {
@@ -165,20 +169,25 @@ impl Import<'_> {
         }
         let after = &mut revision.after;
         (after.metadata, after.edited) = (reading.entry.metadata.clone(), false);
-        let overridden = match entity.origin()? {
-            _ if entity.metadata == after.metadata && reading.entry.links.members.is_none() => {
-                return Ok(revision);
-            }
-            Some(origin) if !entity.edited && origin.source_key == source => return Ok(revision),
-            Some(_) if !entity.edited => "what another source said",
-            None if !entity.edited => return Ok(revision),
-            _ => "edits made in the catalog",
-        };
-        self.outcome.report.notice(
-            self.finding(&reading.spooled),
-            overridden,
-            format!("this overrides {overridden}"),
-        );
+        if entity.metadata != after.metadata || reading.entry.links.members.is_some() {
+            self.warn_of_override(reading, &entity, source)?;
+        }
         Ok(revision)
+    }
+
+    pub(super) fn warn_of_override(
+        &mut self,
+        reading: &Reading,
+        entity: &Entity,
+        source: Key,
+    ) -> Result<()> {
+        let overridden = match entity.origin()? {
+            _ if entity.edited => "edits made in the catalog",
+            Some(origin) if origin.source_key != source => "what another source said",
+            _ => return Ok(()),
+        };
+        let place = self.finding(&reading.spooled);
+        self.outcome.report.notice(place, overridden, format!("this overrides {overridden}"));
+        Ok(())
     }
 }

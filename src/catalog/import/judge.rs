@@ -75,6 +75,10 @@ impl Import<'_> {
 
     pub(super) fn judge_envelopes(&mut self) -> Result<()> {
         for file in &self.spool.files {
+            for notice in &file.notices {
+                let topic = fonds_entity::text::prefix(notice, 16);
+                self.outcome.report.notice(Finding::default().in_file(&file.label), topic, notice);
+            }
             if file.is_empty {
                 self.outcome.report.notice(
                     Finding::default().in_file(&file.label),
@@ -105,9 +109,7 @@ impl Import<'_> {
             .collect();
         let named: Vec<_> = pairs
             .iter()
-            .map(|(reading, entity)| {
-                (&***entity, self.file(&reading.spooled).format.profile_of(&entity.id))
-            })
+            .map(|(reading, entity)| (&***entity, reading.spooled.format.profile_of(&entity.id)))
             .collect();
         let profiles = match &self.options.profile {
             Some(asked) => vec![asked.clone(); pairs.len()],
@@ -115,7 +117,7 @@ impl Import<'_> {
         };
         let mut subjects = Vec::new();
         for (&(reading, entity), profile) in pairs.iter().zip(profiles) {
-            let is_as_in_file = profile.reads(self.file(&reading.spooled).format);
+            let is_as_in_file = profile.reads(reading.spooled.format);
             subjects.push(Subject {
                 entity,
                 profile,
@@ -133,8 +135,8 @@ impl Import<'_> {
     }
 
     fn report(&mut self, reading: &Reading, mut violations: Vec<Violation>, as_in_file: bool) {
-        let (item, place) = (&reading.spooled.item, self.finding(&reading.spooled));
-        let is_news = !self.file(&reading.spooled).format.expects_extras(item.kind);
+        let (spooled, place) = (&reading.spooled, self.finding(&reading.spooled));
+        let is_news = !spooled.format.expects_extras(spooled.item.kind);
         let report = &mut self.outcome.report;
         // The reader knows better than a schema why it could not read a value.
         let unreadable = &reading.remarks.unreadable;
@@ -144,7 +146,7 @@ impl Import<'_> {
         for (pointer, found, expected) in unreadable {
             report.violation(
                 place.clone(),
-                Violation::new(item.locate(pointer), Some(found), expected),
+                Violation::new(spooled.locate(pointer), Some(found), expected),
             );
         }
         for (name, _) in reading.remarks.unknown.iter().filter(|_| is_news) {
@@ -155,28 +157,29 @@ impl Import<'_> {
                 report.notice(
                     place.clone(),
                     &topic,
-                    format!("{} is unknown, and is kept in `extras`", item.locate(&pointer)),
+                    format!("{} is unknown, and is kept in `extras`", spooled.locate(&pointer)),
                 );
             }
         }
         for mut violation in violations {
             if as_in_file {
-                violation.pointer = item.locate(&violation.pointer);
+                violation.pointer = spooled.locate(&violation.pointer);
             }
             report.violation(place.clone(), violation);
         }
         for pointer in &reading.remarks.dangling {
             let message = format!(
                 "{} refers to nothing in the file; the reference is kept",
-                item.locate(pointer)
+                spooled.locate(pointer)
             );
             report.notice(place.clone(), "dangling", message);
         }
         for (pointer, advice) in &reading.remarks.advice {
-            report.notice(place.clone(), advice, format!("{} {advice}", item.locate(pointer)));
+            report.notice(place.clone(), advice, format!("{} {advice}", spooled.locate(pointer)));
         }
-        if let Some(warning) = &item.warning {
-            report.notice(place, warning, warning);
+        if let Some(warning) = &spooled.item.warning {
+            let row = spooled.format.spreadsheet().map(|_| format!("{}: ", spooled.item.pointer));
+            report.notice(place, warning, row.unwrap_or_default() + warning);
         }
     }
 

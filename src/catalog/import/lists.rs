@@ -80,7 +80,7 @@ impl Import<'_> {
         let wanted: Vec<_> = listed.iter().cloned().map(join).collect();
 
         // A file cannot speak of drafts, nor of kinds that its format lacks, so those stay.
-        let format = self.file(&reading.spooled).format;
+        let format = reading.spooled.format;
         let kinds =
             Kind::ALL.map(Some).into_iter().chain([None]).filter(|kind| format.lists(*kind));
         let kinds = Sql::among_strings(kinds.map(|kind| kind.map_or("", Kind::code)));

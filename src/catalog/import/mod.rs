@@ -5,6 +5,7 @@ mod judge;
 mod lists;
 mod owners;
 mod prune;
+mod rows;
 mod sources;
 mod spool;
 mod take;
@@ -33,7 +34,7 @@ use crate::{
 pub struct ImportOptions {
     /// None to recognise each file's format from its content.
     pub format: Option<&'static dyn Format>,
-    /// The dataset for records that name none.
+    /// The dataset for records that name none, and for all the rows of a spreadsheet.
     pub dataset: Option<String>,
     /// The profile to judge by, in place of that of each file's format.
     pub profile: Option<Arc<Profile>>,
@@ -43,8 +44,8 @@ pub struct ImportOptions {
     pub prune: bool,
     /// Why the titles and descriptions of published Livewire datasets may change.
     pub override_reason: Option<String>,
-    /// Makes up the project of records that come without it, for judging them on their own.
-    pub stand_in_projects: bool,
+    /// Makes up the owners of records that come without them, for judging those on their own.
+    pub stand_in_owners: bool,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
 }
 
@@ -58,7 +59,7 @@ impl Default for ImportOptions {
             dry_run: false,
             prune: false,
             override_reason: None,
-            stand_in_projects: false,
+            stand_in_owners: false,
             progress: Arc::new(|_| {}),
         }
     }

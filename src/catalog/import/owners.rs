@@ -9,7 +9,7 @@ use fonds_entity::{
 
 use super::{Import, take::Reading};
 use crate::{
-    catalog::{Entity, Error, Key, Result, store::sql},
+    catalog::{Entity, Error, Key, Result, identifiers::random_name, store::sql},
     profiles::{self, Finding},
 };
 
@@ -60,6 +60,9 @@ impl Import<'_> {
         reading: &Reading,
         existing: Option<&Entity>,
     ) -> Result<Arc<Entity>> {
+        if reading.spooled.format.spreadsheet().is_some() {
+            return self.dataset_of_row(reading, existing).await;
+        }
         let (id, links) = (&reading.entry.id, &reading.entry.links);
         if let (Some(named), Some(listing)) = (&links.dataset, &reading.listed_by)
             && named != listing
@@ -88,7 +91,7 @@ impl Import<'_> {
         let present = existing.filter(|record| record.kind() == Kind::Record);
         // A source system only says where a new record goes.
         if let Some(dataset) = present
-            .filter(|record| record.profile == self.file(&reading.spooled).format.profile())
+            .filter(|record| record.profile == reading.spooled.format.profile())
             .filter(|_| links.project_name.is_some())
             .and_then(|record| record.owner_key)
         {
@@ -107,6 +110,47 @@ impl Import<'_> {
             Some(dataset) => self.owner_by_key(dataset).await,
             None => self.default_dataset(&project, reading).await,
         }
+    }
+
+    /// `--dataset` comes before the column, so that an export can go into another dataset.
+    async fn dataset_of_row(
+        &mut self,
+        reading: &Reading,
+        existing: Option<&Entity>,
+    ) -> Result<Arc<Entity>> {
+        let (asked, named) = (self.options.dataset.as_ref(), reading.entry.links.dataset.as_ref());
+        if let Some((asked, named)) = asked.zip(named).filter(|(asked, named)| asked != named) {
+            let message =
+                format!("it names dataset `{named}`, but goes into `{asked}` as --dataset says");
+            self.outcome.report.notice(self.finding(&reading.spooled), "named and asked", message);
+        }
+        if self.options.stand_in_owners {
+            let project = self.stand_in(Kind::Project, None, reading).await?;
+            return self.stand_in(Kind::Dataset, Some(&project), reading).await;
+        }
+        let present = existing.filter(|record| record.kind() == Kind::Record);
+        match (asked.or(named), present.and_then(|record| record.owner_key)) {
+            (Some(dataset), _) => self.named(Kind::Dataset, dataset, reading).await,
+            (None, Some(dataset)) => self.owner_by_key(dataset).await,
+            (None, None) => Err(Error::BadInput(format!(
+                "record `{}` names no dataset: say where it goes with --dataset",
+                reading.entry.id
+            ))),
+        }
+    }
+
+    async fn stand_in(
+        &mut self,
+        kind: Kind,
+        owner: Option<&Entity>,
+        reading: &Reading,
+    ) -> Result<Arc<Entity>> {
+        let slot = (kind, String::new());
+        if let Some(known) = self.owners.by_name.get(&slot) {
+            return Ok(known.clone());
+        }
+        let made = self.make(random_name(15)?, Metadata::empty(kind), owner, reading).await?;
+        Ok(self.owners.by_name.entry(slot).or_insert(made).clone())
     }
 
     /// By id, and a project also by shortcode.
@@ -137,7 +181,7 @@ impl Import<'_> {
                 self.outcome.entities.entry(kind).or_default().created += 1;
                 self.make(name.to_owned(), metadata, None, reading).await?
             }
-            None if self.options.stand_in_projects && kind == Kind::Project => {
+            None if self.options.stand_in_owners && kind == Kind::Project => {
                 let message =
                     format!("project `{name}` is not among these files; an import needs it");
                 self.outcome.report.notice(
@@ -191,7 +235,7 @@ impl Import<'_> {
                 if let Some(dataset) = Dataset::of_mut(&mut metadata.fields) {
                     dataset.title = Some(format!("Records of {}", project.name()));
                 }
-                if !self.options.stand_in_projects {
+                if !self.options.stand_in_owners {
                     self.outcome.entities.entry(Kind::Dataset).or_default().created += 1;
                 }
                 self.make(id, metadata, Some(project), reading).await?
@@ -209,7 +253,7 @@ impl Import<'_> {
         reading: &Reading,
     ) -> Result<Arc<Entity>> {
         let mut revision = self.write.create(id, metadata, Lifecycle::Active)?;
-        let format = self.file(&reading.spooled).format;
+        let format = reading.spooled.format;
         // What is later made in a project takes its profile.
         let profile = if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC };
         profile.clone_into(&mut revision.after.profile);

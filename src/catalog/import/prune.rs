@@ -13,7 +13,6 @@ use crate::{
         terms::among_ties,
         write::Revision,
     },
-    formats::Format,
     profiles::Finding,
 };
 
@@ -30,10 +29,7 @@ impl Import<'_> {
             Kind::Organization,
         ] {
             // Where records have a file of their own, a call without that file says nothing of them.
-            let is_apart = |source: &OpenSource| {
-                <dyn Format>::named(&source.row.format)
-                    .is_some_and(|format| !format.layout().has_whole_sources())
-            };
+            let is_apart = |source: &OpenSource| !source.format.layout().has_whole_sources();
             for source in sources
                 .iter()
                 .filter(|source| !is_apart(source) || (kind == Kind::Record && source.has_records))
@@ -123,10 +119,14 @@ impl Import<'_> {
         entity: &Entity,
         source: &OpenSource,
     ) -> Result<Option<&'static str>> {
-        if let Some(project) = entity.project_key
-            && self.owner_by_key(project).await?.id != source.row.id
+        let (owner, moved) = match source.format.spreadsheet() {
+            Some(_) => (entity.owner_key, "it has been moved to another dataset"),
+            None => (entity.project_key, "it has been moved to another project"),
+        };
+        if let Some(owner) = owner
+            && self.owner_by_key(owner).await?.id != source.row.id
         {
-            return Ok(Some("it has been moved to another project"));
+            return Ok(Some(moved));
         }
         if entity.kind().is_container() {
             return Ok(self

@@ -14,7 +14,7 @@ use crate::{
         store::{Db, Sql, sql},
         write::Write,
     },
-    formats::Envelope,
+    formats::{Envelope, Format},
 };
 
 #[derive(Default)]
@@ -25,6 +25,7 @@ pub struct Sources {
 
 pub struct OpenSource {
     pub row: source::Model,
+    pub format: &'static dyn Format,
     files: HashSet<usize>,
     /// The ids that it has brought, but for those of its records, which only the spool has room for.
     pub ids: HashSet<String>,
@@ -56,6 +57,7 @@ impl Sources {
             Some(source) => source,
             None => OpenSource {
                 row: find_or_make(write, name.0, id).await?,
+                format: file.format,
                 files: HashSet::new(),
                 ids: HashSet::new(),
                 has_records: false,

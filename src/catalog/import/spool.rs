@@ -18,7 +18,9 @@ use crate::{
         hierarchy::BATCH,
         store::{Db, Pool, Sql, sql},
     },
-    formats::{Entry, Envelope, FORMATS, Format, Input, Item, Links, ReadError, Remarks, digest},
+    formats::{
+        Entry, Envelope, Format, Input, Item, Links, ReadError, Recognised, Remarks, digest,
+    },
 };
 
 const BATCH_BYTES: usize = 8 * 1024 * 1024;
@@ -35,15 +37,24 @@ pub struct SpooledFile {
     pub format: &'static dyn Format,
     pub envelope: Envelope,
     pub is_empty: bool,
+    pub notices: Vec<String>,
 }
 
 pub struct Spooled {
     pub item: Item,
     pub file: usize,
+    pub format: &'static dyn Format,
     /// A hash of its content and, after a space, one of its place in its file.
     pub hash: String,
     /// Whether an equal entity came earlier in this import.
     pub is_repeat: bool,
+}
+
+impl Spooled {
+    /// Turns a pointer into its JSON into a place in its file.
+    pub fn locate(&self, pointer: &str) -> String {
+        self.format.locate(&self.item, pointer)
+    }
 }
 
 /// With what its format reads from it.
@@ -144,7 +155,7 @@ impl Spool {
         )| {
             let item: Item = serde_json::from_str(&json)?;
             let read = format.read(item.kind, &item.id, &item.json);
-            Ok((Spooled { item, file: file as usize, hash, is_repeat }, read))
+            Ok((Spooled { item, file: file as usize, format, hash, is_repeat }, read))
         };
         let all = move || rows.into_iter().zip(formats).map(read).collect();
         tokio::task::spawn_blocking(all).await.map_err(Error::internal)?
@@ -228,6 +239,9 @@ fn difference(one: &Item, other: &Item) -> String {
         Some(key) => {
             format!("different values for `{key}` ({} and {})", shown(one, key), shown(other, key))
         }
+        None if one.kind == Kind::Record && one.source == other.source => {
+            "different datasets".to_owned()
+        }
         None => format!("different places, in `{}` and in `{}`", one.source, other.source),
     }
 }
@@ -254,9 +268,7 @@ fn read_all(
             }
             Ok(())
         };
-        let read = input.outline().and_then(|outline| {
-            let format =
-                format.or_else(|| <dyn Format>::recognise(&outline)).ok_or_else(unrecognised)?;
+        let read = input.recognise(format).and_then(|Recognised { format, outline, notices }| {
             if input.id.is_some() && !format.takes_id() {
                 return Err(ReadError::Malformed(format!(
                     "this is {}, and --id is for a catalog: leave it out",
@@ -268,6 +280,7 @@ fn read_all(
                 format,
                 envelope: format.split(input, &outline, &mut emit)?,
                 is_empty: is_empty.get(),
+                notices,
             })
         });
         files.push(read.map_err(|error| match error {
@@ -279,11 +292,4 @@ fn read_all(
         sender.blocking_send(rows).map_err(Error::internal)?;
     }
     Ok(files)
-}
-
-fn unrecognised() -> ReadError {
-    let names = FORMATS.map(|format| format.name()).join(", ");
-    ReadError::Malformed(format!(
-        "this JSON is in none of the formats {names}: leave the file out, or name one with --format"
-    ))
 }

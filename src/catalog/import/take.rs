@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     catalog::{Entity, Error, Key, Matcher, Result, entity::Origin, write::Revision},
-    formats::{Computed, Entry, Remarks, Spelling, digest},
+    formats::{Entry, Remarks, Spelling, digest},
     profiles::{Finding, Violation},
 };
 
@@ -32,6 +32,13 @@ pub struct Reading {
     pub listed_by: Option<String>,
     /// One that is listed twice, and not in the same way.
     pub repeated_member: Option<String>,
+}
+
+impl Reading {
+    pub(super) fn spelling(&self) -> Spelling {
+        let written = self.spooled.format.write(&self.entry);
+        Spelling::between(&written, &self.spooled.item.json, &self.remarks)
+    }
 }
 
 impl<'a> Import<'a> {
@@ -61,6 +68,7 @@ impl<'a> Import<'a> {
         if let Some(implied) = item.implied.clone() {
             (links.project, links.umbrella, links.datasets) =
                 (implied.project, implied.umbrella, implied.datasets);
+            links.dataset = implied.dataset.or(links.dataset.take());
             links.members = match (item.kind, links.members.take(), implied.members) {
                 (Kind::UmbrellaProject, Some(named), Some(implied)) => {
                     Some([implied, named].concat())
@@ -164,9 +172,11 @@ impl<'a> Import<'a> {
             self.spool.list(&id, &reading.entry.links.records).await?;
         }
         let owner = self.owner_of(reading, existing.as_deref()).await?;
-        let source = match owner.as_ref().and_then(|owner| owner.project_key) {
-            Some(project) => self.owner_by_key(project).await?.id.clone(),
-            None => reading.spooled.item.source.clone(),
+        let sheet = reading.spooled.format.spreadsheet().zip(owner.clone());
+        let source = match (&sheet, owner.as_ref().and_then(|owner| owner.project_key)) {
+            (Some((_, dataset)), _) => dataset.id.clone(),
+            (None, Some(project)) => self.owner_by_key(project).await?.id.clone(),
+            (None, None) => reading.spooled.item.source.clone(),
         };
         let place = self.place(&source, &reading.spooled).await?;
         // A record that another dataset now lists has changed, though its own text has not.
@@ -175,18 +185,34 @@ impl<'a> Import<'a> {
 
         let mut revision = match existing {
             Some(entity) => {
-                match self.judge_return(reading, &entity, (place.0, &hash), entries).await? {
-                    Return::Same => {
-                        if entity.tombstone.is_none() {
-                            entries.note(entity.key, place, hash);
+                // One that came from this source may have been moved since.
+                if let Some((_, dataset)) =
+                    sheet.as_ref().filter(|_| entries.hash(entity.key, place.0).is_none())
+                {
+                    self.check_dataset(&entity, dataset).await?;
+                }
+                let how = self.judge_return(reading, &entity, (place.0, &hash), entries).await?;
+                if how != Return::Same && sheet.is_none() {
+                    self.check_owner(&entity, owner.as_deref()).await?;
+                    self.overwrite(reading, entity, how, place.0)?
+                } else {
+                    let update = match sheet.filter(|_| how != Return::Same) {
+                        Some((sheet, _)) => {
+                            self.update_from_row(sheet, reading, entity.clone(), (how, place.0))
+                                .await?
                         }
-                        self.outcome.entities.entry(kind).or_default().unchanged += 1;
-                        return Ok(None);
+                        None => None,
+                    };
+                    if entity.tombstone.is_none() || update.is_some() {
+                        entries.note(entity.key, place, hash);
                     }
-                    how => {
-                        self.check_owner(&entity, owner.as_deref()).await?;
-                        self.overwrite(reading, entity, how, place.0)?
-                    }
+                    let counts = self.outcome.entities.entry(kind).or_default();
+                    *(if update.is_some() {
+                        &mut counts.updated
+                    } else {
+                        &mut counts.unchanged
+                    }) += 1;
+                    return Ok(update);
                 }
             }
             None => {
@@ -201,8 +227,7 @@ impl<'a> Import<'a> {
             Matcher::new(rule).map_err(|error| error.at(&revision.after))?;
         }
         if let Some((pointer, found, expected)) = reading.remarks.fatal() {
-            let violation =
-                Violation::new(reading.spooled.item.locate(pointer), Some(found), expected);
+            let violation = Violation::new(reading.spooled.locate(pointer), Some(found), expected);
             return Err(Error::BadInput(violation.to_string()));
         }
         if let Some(member) = &reading.repeated_member {
@@ -249,27 +274,15 @@ impl<'a> Import<'a> {
     }
 
     fn set_origin(&self, entity: &mut Entity, reading: &Reading, source_key: Key) -> Result<()> {
-        let format = self.file(&reading.spooled).format;
-        let spelling = Spelling::between(
-            &format.write(&reading.entry),
-            &reading.spooled.item.json,
-            &reading.remarks,
-        );
-        // A container gets its hash at the end, when all has rolled up.
-        let rolled_up = spelling.has_computed().then(|| {
-            if entity.kind().is_container() {
-                String::new()
-            } else {
-                Computed::default().rollup_hash()
-            }
-        });
-        let origin = Origin {
-            rolled_up,
+        let format = reading.spooled.format;
+        let mut origin = Origin {
+            rolled_up: None,
             format: format.name().to_owned(),
             source_key,
-            spelling,
+            spelling: reading.spelling(),
             records: reading.entry.links.records.clone(),
         };
+        origin.rolled_up = origin.first_rollup_hash(entity.kind());
         entity.origin = Some(serde_json::to_string(&origin)?);
         format.profile_of(&entity.id).clone_into(&mut entity.profile);
         Ok(())

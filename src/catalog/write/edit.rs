@@ -394,7 +394,7 @@ impl Write {
     }
 
     /// An edited field loses its source's spelling for good.
-    pub(super) async fn prune_spellings(&self, revisions: &mut [Revision]) -> Result<()> {
+    pub async fn prune_spellings(&self, revisions: &mut [Revision]) -> Result<()> {
         for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
             let Some(mut origin) =
                 revision.after.origin()?.filter(|origin| !origin.spelling.is_empty())

@@ -13,7 +13,7 @@ use super::{
     values::{DISTRIBUTION, LANGUAGE, LICENSE_URI, LIVEWIRE_DISTRIBUTION, PLACE, POINTS},
 };
 use crate::formats::{
-    codecs::{FLAG, PLAIN_TEXT, TEXT},
+    codecs::{DATE_OR_TEXT, FLAG, PLAIN_TEXT, TEXT},
     mapping::Mapping,
 };
 
@@ -44,9 +44,9 @@ impl DataCatalog {
         let rights = m.spelled("rights", &["accessLevelComment"]);
         let dictionary = m.spelled("describedBy", &["dataDictionary"]);
         let investment = m.spelled("primaryITInvestmentUII", &["PrimaryITInvestmentUII"]);
+        m.one("issued", &mut offering.issued, DATE_OR_TEXT);
+        m.one("modified", &mut offering.modified, DATE_OR_TEXT);
         for (key, field) in [
-            ("issued", &mut offering.issued),
-            ("modified", &mut offering.modified),
             ("accrualPeriodicity", &mut offering.accrual_periodicity),
             ("temporal", &mut offering.temporal),
             ("isPartOf", &mut offering.is_part_of),

@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use super::DataCatalog;
 use crate::formats::{
-    Emit, Envelope, Format, Input, Item, Links, OutputFile, ReadError, Unit, codecs::text_at,
-    digest,
+    Emit, Envelope, Format, Input, Item, Links, OutputFile, ReadError, Unit,
+    codecs::{as_list, text_at},
+    fingerprint,
 };
 
 pub const LIST: &str = "dataset";
@@ -20,8 +21,7 @@ const MAX_IDENTIFIER_BYTES: usize = 500;
 const GOVERNMENT: &str = "u-s-government";
 
 fn datasets(outline: &Value) -> &[Value] {
-    let list = outline.get(LIST).unwrap_or(outline);
-    list.as_array().map_or(std::slice::from_ref(list), Vec::as_slice)
+    as_list(outline.get(LIST).unwrap_or(outline))
 }
 
 pub fn is_catalog(outline: &Value) -> bool {
@@ -41,8 +41,10 @@ pub fn is_livewire_standard(uri: &str) -> bool {
 }
 
 pub fn speaks_livewire(outline: &Value) -> bool {
-    let distributions =
-        datasets(outline).iter().filter_map(|dataset| dataset["distribution"].as_array()).flatten();
+    let distributions = datasets(outline)
+        .iter()
+        .filter_map(|dataset| dataset.get("distribution"))
+        .flat_map(as_list);
     let mut parts = [outline].into_iter().chain(datasets(outline)).chain(distributions);
     text_at(outline, "conformsTo").is_some_and(|uri| is_livewire_standard(&uri))
         || (outline.get("shortName").is_some() && outline.get("identifier").is_some())
@@ -138,7 +140,7 @@ fn identify(json: &Value, uses: &mut HashMap<String, usize>) -> (String, Option<
         Some(_) => "an earlier dataset has its identifier",
         None => "it has no identifier that can serve as an id",
     };
-    let stem = format!("dataset-{}", &digest(json)[..12]);
+    let stem = format!("dataset-{}", fingerprint(json));
     let derived = match count(&stem) {
         1 => stem,
         number => format!("{stem}-{number}"),

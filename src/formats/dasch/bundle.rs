@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use super::id_of;
 use crate::formats::{
     Emit, Envelope, Format, Input, Item, Links, Listed, OutputFile, ReadError, Unit,
+    codecs::as_list,
 };
 
 const SECTIONS: [(&str, Kind); 7] = [
@@ -33,10 +34,7 @@ pub fn is_bundle(outline: &Value) -> bool {
 /// How many of the signs, each a section and a key in it, an outline shows.
 pub fn count_signs(outline: &Value, signs: &[(&str, &str)]) -> usize {
     let shows = |(section, key): &&(&str, &str)| {
-        let entities = outline[section]
-            .as_array()
-            .map_or(std::slice::from_ref(&outline[section]), Vec::as_slice);
-        entities.iter().any(|entity| entity.get(key).is_some())
+        as_list(&outline[section]).iter().any(|entity| entity.get(key).is_some())
     };
     signs.iter().filter(shows).count()
 }

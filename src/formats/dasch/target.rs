@@ -22,7 +22,7 @@ use crate::formats::{
     Computed, Emit, Entry, Envelope, Format, Input, Layout, Links, Listed, OutputFile, ReadError,
     Unit,
     codecs::{
-        ANY, ANY_OBJECT, BYTE_COUNT, DAY, LANG_STRING, MOMENT, REFERENCE, RESTRICTION,
+        ANY, ANY_OBJECT, BYTE_COUNT, DAY, LANG_STRING, MOMENT, REFERENCE, RESTRICTION, RIGHTS,
         SMALL_INTEGER, TEXT, as_stored, object, read_rights, write_rights,
     },
     mapping::{Codec, Mapping},
@@ -348,11 +348,6 @@ fn map_crowded_extras(m: &mut Mapping<'_>, entry: &mut Entry) {
 const PERMISSIONS: Codec<AccessRights> = Codec {
     read: read_rights,
     write: |&rights| write_rights(rights, ["open", "restricted", "embargo", "metadata only"]),
-};
-
-const RIGHTS: Codec<AccessRights> = Codec {
-    read: read_rights,
-    write: |&rights| write_rights(rights, ["open", "restricted", "embargoed", "metadata-only"]),
 };
 
 const CODED_LANGUAGE: Codec<Language> = object!(|m, language: &mut Language| {

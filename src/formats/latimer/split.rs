@@ -17,7 +17,7 @@ use super::{
 };
 use crate::formats::{
     Emit, Envelope, Format, Input, Item, Links, Listed, ReadError, child_pointer, codecs::text_at,
-    digest, mapping::Mapping,
+    fingerprint, mapping::Mapping,
 };
 
 fn is_bare_group(json: &Value) -> bool {
@@ -38,7 +38,7 @@ pub fn is_latimer_core(json: &Value) -> bool {
 
 pub fn split(input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
     let is_record = |json: &Value| !is_bare_group(json) && key_in(json, GROUPS).is_some();
-    let records = key_in(outline, RECORDS).filter(|key| outline[key].is_array());
+    let records = key_in(outline, RECORDS);
     let bare_list = outline.as_array().filter(|all| all.iter().any(is_record)).map(|_| "");
     let mut listed = Vec::new();
     let mut rest = input.stream(records.or(bare_list).as_slice(), &mut |key, index, json| {
@@ -54,14 +54,18 @@ pub fn split(input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope,
         }
         Ok(())
     })?;
-    let is_registry = key_in(outline, RECORDS).is_some();
-    if is_registry {
-        records.into_iter().for_each(|key| rest[key] = std::mem::take(&mut listed).into());
+    if let Some(key) = records {
+        rest[key] = match rest[key].take() {
+            Value::Array(_) => listed.into(),
+            only => {
+                take_record(&only, &child_pointer("", key), Some(REGISTRY), emit)?.unwrap_or(only)
+            }
+        };
         emit(Item::new(Kind::Collection, Some(REGISTRY.to_owned()), String::new(), rest))?;
     } else if bare_list.is_none() {
         take_record(&rest, "", None, emit)?.ok_or_else(|| no_group("the file"))?;
     }
-    let document = if is_registry { json!({ RECORDS: [] }) } else { json!({}) };
+    let document = if records.is_some() { json!({ RECORDS: [] }) } else { json!({}) };
     Ok(Envelope::from_iter([
         ("name".to_owned(), input.file_name.clone().into()),
         ("document".to_owned(), document),
@@ -266,7 +270,7 @@ fn ids(groups: &[Group], facility: Option<&Facility>, frame: &Value) -> Vec<Stri
                     ),
                     units.collect::<Vec<_>>()
                 ]);
-                format!("{name}-{}", &digest(&signs)[..10])
+                format!("{name}-{}", &fingerprint(&signs)[..10])
             }
         };
         let numbered = (2..).map(|number| format!("{stem}-{number}"));

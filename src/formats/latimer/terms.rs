@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::formats::{child_pointer, json::pointer_key, mapping::Mapping};
+use crate::formats::{child_pointer, mapping::Mapping, pointer::pointer_key};
 
 pub const RECORDS: &str = "RegistryRecords";
 pub const GROUPS: &str = "ObjectGroups";

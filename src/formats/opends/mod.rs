@@ -7,7 +7,6 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind, Lifecycle,
     metadata::{Collection, Fields, Metadata, Record},
-    text::clean,
     values::{Date, Rule, RuleType, TextOrUrl},
 };
 use serde_json::Value;
@@ -15,7 +14,7 @@ use values::{FILTER, PARTY, RELATIONSHIP, STATUS, TOMBSTONE};
 
 use super::{
     Computed, Emit, Entry, Envelope, Format, Input, Layout, Links, OutputFile, ReadError, Unit,
-    codecs::{LICENSE, MOMENT, PLAIN_TEXT, RFC_3339, SMALL_INTEGER, TEXT, text_at},
+    codecs::{LICENSE, MOMENT, PLAIN_TEXT, RFC_3339, SMALL_INTEGER, TEXT, text_at, text_of},
     documents::Documents,
     mapping::Mapping,
 };
@@ -176,7 +175,7 @@ fn map_specimen(m: &mut Mapping<'_>, record: &mut Record, links: &mut Links) {
     m.one("dcterms:license", &mut record.license, LICENSE);
     m.one("dcterms:rightsHolder", &mut record.copyright, TEXT);
     m.one("ods:organisationName", &mut record.publisher, TEXT);
-    let text = |key| m.peek(key)?.as_str().and_then(clean);
+    let text = |key| m.peek(key).and_then(text_of);
     links.project = text("ods:sourceSystemID");
     links.project_name = text("ods:sourceSystemName").or(links.project.clone());
 }

@@ -271,15 +271,15 @@ async fn document(
 /// The formats that have a file for it alone.
 fn exports(entity: &Entity) -> Vec<&'static str> {
     let whole: &[&str] = match entity.kind() {
-        Kind::Project => &["dasch", "dasch-v1", "dasch-v2", "dcat-us", "livewire"],
+        Kind::Project => &["dasch", "dasch-v1", "dasch-v2", "dcat-us", "livewire", "csv"],
         Kind::Collection if entity.project_key.is_none() => {
-            &["dasch", "rda", "opends", "latimer-core"]
+            &["dasch", "rda", "opends", "latimer-core", "csv"]
         }
-        Kind::Collection => &["rda", "opends", "latimer-core"],
+        Kind::Collection => &["rda", "opends", "latimer-core", "csv"],
         Kind::UmbrellaProject => &["dasch-v2"],
         Kind::Person | Kind::Organization => &["dasch", "dasch-v2"],
         Kind::Record => &["opends"],
-        Kind::Dataset => &[],
+        Kind::Dataset => &["csv", "jsonl"],
     };
     let own = [Rendering::DataCite, Rendering::SchemaOrg]
         .into_iter()

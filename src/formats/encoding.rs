@@ -1,0 +1,165 @@
+//! Finds the encoding of a file, and refuses one in which any character would be lost or misread.
+
+use std::io::{self, BufRead, Read};
+
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Input, ReadError};
+
+const PIECE_BYTES: u64 = 64 * 1024;
+const REMEDY: &str = "save the file as UTF-8, or name its encoding with --encoding";
+
+/// What is no text, by its first bytes.
+const SIGNATURES: [(&[u8], &str); 7] = [
+    (b"PK\x03\x04", "a workbook or a ZIP archive: save its sheet as CSV, or unpack it"),
+    (b"\xd0\xcf\x11\xe0", "an Office document: save its sheet as CSV"),
+    (b"\xff\xfe\0\0", "UTF-32: save it as UTF-8"),
+    (b"\0\0\xfe\xff", "UTF-32: save it as UTF-8"),
+    (b"\xfd7zXZ", "packed with xz: unpack it"),
+    (b"\x28\xb5\x2f\xfd", "packed with zstd: unpack it"),
+    (b"BZh91AY", "packed with bzip2: unpack it"),
+];
+
+#[derive(Clone, Debug)]
+pub struct Decoding {
+    pub(super) encoding: &'static Encoding,
+    /// Says so where the file does not tell its encoding.
+    pub(super) notice: Option<String>,
+}
+
+impl Decoding {
+    pub(super) fn of(input: &Input) -> Result<Self, ReadError> {
+        let mut start = Vec::new();
+        input.bytes()?.take(8).read_to_end(&mut start)?;
+        if let Some((_, what)) = SIGNATURES.iter().find(|(first, _)| start.starts_with(first)) {
+            return Err(ReadError::Malformed(format!("this file is {what}")));
+        }
+        // A file starts with an ASCII character, which gives UTF-16 away even without a mark.
+        let marked = Encoding::for_bom(&start).map(|(marked, _)| marked).or(match start[..] {
+            [1..=0x7f, 0, ..] => Some(UTF_16LE),
+            [0, 1..=0x7f, ..] => Some(UTF_16BE),
+            _ => None,
+        });
+        let encoding = marked.unwrap_or(UTF_8);
+        let Some(line) = first_fault(input, encoding)? else {
+            // Some encodings use only bytes of ASCII.
+            let asked =
+                input.encoding.filter(|asked| marked.is_none() && !asked.is_ascii_compatible());
+            return Ok(Self { encoding: asked.unwrap_or(encoding), notice: None });
+        };
+        let refuse =
+            |line, problem: &str| Err(ReadError::Malformed(format!("line {line}: {problem}")));
+        let broken = |encoding: &'static Encoding| {
+            format!("this is no valid {}; the file may be damaged or cut off", encoding.name())
+        };
+        if marked.is_some() {
+            return refuse(line, &broken(encoding));
+        }
+        if let Some(asked) = input.encoding {
+            return match first_fault(input, asked)? {
+                Some(line) => refuse(line, &broken(asked)),
+                None => Ok(Self { encoding: asked, notice: None }),
+            };
+        }
+        let signs = Signs::of(input)?;
+        if signs.has_utf8 {
+            refuse(line, &format!("this is not UTF-8, though other text in the file is: {REMEDY}"))
+        } else if signs.odd_words * 4 > signs.words {
+            refuse(line, &format!("this text is neither UTF-8 nor Windows-1252: {REMEDY}"))
+        } else {
+            let notice = format!(
+                "it is not UTF-8, and is read as Windows-1252, as in `{:.40}` in line {line}; if that is wrong, name its encoding with --encoding",
+                signs.example
+            );
+            Ok(Self { encoding: WINDOWS_1252, notice: Some(notice) })
+        }
+    }
+}
+
+/// Empty at the end of the file. It never ends inside a character of UTF-8.
+fn next_piece(bytes: &mut dyn BufRead) -> io::Result<Vec<u8>> {
+    let mut piece = Vec::new();
+    bytes.take(PIECE_BYTES).read_to_end(&mut piece)?;
+    for _ in 0..3 {
+        if let Some(&next @ 0x80..=0xbf) = bytes.fill_buf()?.first() {
+            piece.push(next);
+            bytes.consume(1);
+        }
+    }
+    Ok(piece)
+}
+
+/// The line of the first bytes that the encoding does not have.
+fn first_fault(input: &Input, encoding: &'static Encoding) -> io::Result<Option<usize>> {
+    let (mut bytes, mut decoder) = (input.bytes()?, encoding.new_decoder_with_bom_removal());
+    let (mut text, mut line) = (String::with_capacity(4 * PIECE_BYTES as usize), 1);
+    loop {
+        let piece = next_piece(&mut bytes)?;
+        text.clear();
+        let (result, _) =
+            decoder.decode_to_string_without_replacement(&piece, &mut text, piece.is_empty());
+        line += text.matches('\n').count();
+        if matches!(result, DecoderResult::Malformed(..)) {
+            return Ok(Some(line));
+        } else if piece.is_empty() {
+            return Ok(None);
+        }
+    }
+}
+
+/// What speaks against Windows-1252, in which nearly any bytes are valid.
+#[derive(Default)]
+struct Signs {
+    /// Whether it has accents or punctuation in UTF-8, or more of UTF-8 than of anything else.
+    has_utf8: bool,
+    /// Those that are not all ASCII, and the first of them.
+    words: usize,
+    example: String,
+    odd_words: usize,
+}
+
+impl Signs {
+    fn of(input: &Input) -> io::Result<Self> {
+        let (mut signs, mut bytes, mut lead_of_utf8) = (Self::default(), input.bytes()?, 0_i64);
+        loop {
+            let piece = next_piece(&mut bytes)?;
+            if piece.is_empty() {
+                signs.has_utf8 |= lead_of_utf8 > 0;
+                return Ok(signs);
+            }
+            for chunk in piece.utf8_chunks() {
+                lead_of_utf8 -= i64::from(!chunk.invalid().is_empty());
+                for letter in chunk.valid().chars().filter(|letter| !letter.is_ascii()) {
+                    lead_of_utf8 += 1;
+                    // Others come about by chance, as from `ß“`.
+                    signs.has_utf8 |=
+                        matches!(letter, '\u{a0}'..='\u{ff}' | '\u{2010}'..='\u{2122}');
+                }
+            }
+            let (text, _) = WINDOWS_1252.decode_without_bom_handling(&piece);
+            let words = text.split(|c: char| c.is_ascii_whitespace() || "\",;".contains(c));
+            for word in words.filter(|word| !word.is_ascii()) {
+                if signs.words == 0 {
+                    word.clone_into(&mut signs.example);
+                }
+                signs.words += 1;
+                signs.odd_words += usize::from(is_odd(word));
+            }
+        }
+    }
+}
+
+/// As Cyrillic, Japanese or Mac Roman look when they are taken for Windows-1252.
+fn is_odd(word: &str) -> bool {
+    let letters: Vec<char> = word.chars().collect();
+    let has_stray_capital = letters.windows(2).enumerate().any(|(index, pair)| {
+        let is_among_small = pair[0].is_lowercase()
+            || letters.get(index + 2).is_some_and(|next| next.is_lowercase());
+        pair[0].is_alphabetic() && !pair[1].is_ascii() && pair[1].is_uppercase() && is_among_small
+    });
+    has_stray_capital
+        || letters.iter().any(|letter| !letter.is_ascii() && letter.is_control())
+        || (!letters.iter().any(char::is_ascii_alphanumeric)
+            && letters.iter().filter(|letter| !letter.is_ascii()).count() >= 3
+            && letters.iter().any(|letter| letter.is_alphabetic()))
+}
