@@ -1,0 +1,75 @@
+// The promises of the committed schema.graphql. These tests need no binary.
+
+import assert from "node:assert/strict";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { parse, validate } from "graphql";
+import { readContract, WITH_CORPUS } from "./contract.js";
+import { breakingChanges, git, schemaIn, whyNoHistory } from "./schema-history.js";
+
+const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** The breaking changes that were meant, each with its reason. */
+const INTENDED = [
+  // What a rule selects has no index.
+  "Member.index changed type from Int! to Int.",
+];
+
+test("schema.graphql breaks no earlier version of itself", { skip: whyNoHistory(CHECKOUT) }, () => {
+  assert.deepEqual(
+    breakingChanges(CHECKOUT).filter((change) => !INTENDED.includes(change)),
+    [],
+  );
+});
+
+test("every operation of the contract is valid against schema.graphql", WITH_CORPUS, async () => {
+  const [contract, schema] = [await readContract(), schemaIn(CHECKOUT)];
+  assert.ok(contract.size > 0);
+  for (const [name, query] of contract) {
+    assert.deepEqual(validate(schema, parse(query)).map(String), [], name);
+  }
+});
+
+function scratchFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), "fonds-schema-"));
+  t.after(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+const writeFields = (checkout, fields) => writeFileSync(join(checkout, "schema.graphql"), `type Query { ${fields} }`);
+
+/** A repository with one commit for each list of fields. */
+function checkoutWith(t, ...versions) {
+  const checkout = scratchFolder(t);
+  const author = ["-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"];
+  git(checkout, "init", "--quiet", "--initial-branch=main");
+  for (const fields of versions) {
+    writeFields(checkout, fields);
+    git(checkout, "add", ".");
+    git(checkout, ...author, "commit", "--quiet", "--message", fields);
+  }
+  return checkout;
+}
+
+test("an added field breaks nothing, and one removed in the working tree does", (t) => {
+  const checkout = checkoutWith(t, "a: Int", "a: Int b: Int");
+  assert.equal(whyNoHistory(checkout), false);
+  assert.deepEqual(breakingChanges(checkout), []);
+  writeFields(checkout, "a: Int");
+  assert.deepEqual(breakingChanges(checkout), ["Query.b was removed."]);
+});
+
+test("a removed field is found however many commits follow", (t) => {
+  const checkout = checkoutWith(t, "a: Int", "a: Int b: Int", "a: Int", "a: Int c: Int", "a: Int c: Int d: Int");
+  assert.deepEqual(breakingChanges(checkout), ["Query.b was removed."]);
+});
+
+test("a shallow clone and a plain folder are known to lack the history", (t) => {
+  const folder = scratchFolder(t);
+  assert.match(whyNoHistory(folder), /not a git checkout/);
+  git(folder, "clone", "--quiet", "--depth=1", pathToFileURL(checkoutWith(t, "a: Int b: Int", "a: Int")).href, ".");
+  assert.match(whyNoHistory(folder), /shallow/);
+});
