@@ -19,10 +19,15 @@ export function whyNoHistory(checkout) {
   return isShallow && "the clone is shallow: run `git fetch --unshallow`";
 }
 
-/** What the working tree breaks of the versions in the first-parent history, each named once. */
+/**
+ * What the working tree breaks of the versions in the history, each named once. After a merge, the main branch as it
+ * was may be either parent, so both are followed.
+ * @param {string} checkout
+ * @returns {string[]}
+ */
 export function breakingChanges(checkout) {
   const present = schemaIn(checkout);
-  const changes = git(checkout, "rev-list", "--first-parent", "HEAD", "--", FILE)
+  const changes = git(checkout, "rev-list", "--full-history", "HEAD", "--", FILE)
     .split("\n")
     .map((commit) => git(checkout, "show", `${commit}:${FILE}`))
     // An empty file promised nothing.

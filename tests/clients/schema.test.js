@@ -41,16 +41,19 @@ function scratchFolder(t) {
 
 const writeFields = (checkout, fields) => writeFileSync(join(checkout, "schema.graphql"), `type Query { ${fields} }`);
 
+const AUTHOR = ["-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"];
+
+function commitFields(checkout, fields) {
+  writeFields(checkout, fields);
+  git(checkout, "add", ".");
+  git(checkout, ...AUTHOR, "commit", "--quiet", "--message", fields);
+}
+
 /** A repository with one commit for each list of fields. */
 function checkoutWith(t, ...versions) {
   const checkout = scratchFolder(t);
-  const author = ["-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"];
   git(checkout, "init", "--quiet", "--initial-branch=main");
-  for (const fields of versions) {
-    writeFields(checkout, fields);
-    git(checkout, "add", ".");
-    git(checkout, ...author, "commit", "--quiet", "--message", fields);
-  }
+  for (const fields of versions) commitFields(checkout, fields);
   return checkout;
 }
 
@@ -64,6 +67,14 @@ test("an added field breaks nothing, and one removed in the working tree does", 
 
 test("a removed field is found however many commits follow", (t) => {
   const checkout = checkoutWith(t, "a: Int", "a: Int b: Int", "a: Int", "a: Int c: Int", "a: Int c: Int d: Int");
+  assert.deepEqual(breakingChanges(checkout), ["Query.b was removed."]);
+});
+
+test("a field of the main branch that a merge drops is found", (t) => {
+  const checkout = checkoutWith(t, "a: Int", "a: Int b: Int");
+  git(checkout, "switch", "--quiet", "--create", "side", "HEAD~");
+  commitFields(checkout, "a: Int c: Int");
+  git(checkout, ...AUTHOR, "merge", "--quiet", "--strategy=ours", "--no-edit", "main");
   assert.deepEqual(breakingChanges(checkout), ["Query.b was removed."]);
 });
 
