@@ -10,6 +10,7 @@ import { composeServices } from "@apollo/composition";
 import { buildSubgraphSchema } from "@apollo/subgraph";
 import { parse } from "graphql";
 import { createHandler } from "graphql-http/lib/use/http";
+import { readPage } from "./manual.js";
 import { ask, fonds, logged, openArchive, post, send } from "./server.js";
 
 const LETTER = "letter-1888-avalanche";
@@ -179,19 +180,17 @@ test("the caller's trace and address reach the log of fonds", async () => {
   assert.equal((await logged(server, (line) => line.span?.trace_id === trace)).client, "203.0.113.9");
 });
 
-async function blocksOfManual(language) {
-  const page = await readFile(path("../../docs/federation.md"), "utf8");
-  return [...page.matchAll(/^```(\w+)\n(.*?)^```$/gms)]
-    .filter((block) => block[1] === language)
-    .map((block) => block[2]);
+function blocksOfManual(language) {
+  const { blocks } = readPage("docs/federation.md");
+  return blocks.filter((block) => block.language === language).map((block) => block.text);
 }
 
 test("the manual shows the programs that run here", async () => {
   const programs = ["notes.js", "gateway.js"].map((file) => readFile(path(`supergraph/${file}`), "utf8"));
-  assert.deepEqual(await blocksOfManual("js"), await Promise.all(programs));
+  assert.deepEqual(blocksOfManual("js"), await Promise.all(programs));
 });
 
 test("the manual's query gives the manual's answer", async () => {
-  const [[query], [answer]] = [await blocksOfManual("graphql"), await blocksOfManual("json")];
+  const [[query], [answer]] = [blocksOfManual("graphql"), blocksOfManual("json")];
   assert.deepEqual({ data: await ask(gateway, undefined, query) }, JSON.parse(answer));
 });
