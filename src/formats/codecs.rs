@@ -177,11 +177,19 @@ pub fn text_of(json: &Value) -> Option<String> {
 
 fn read_integer<T: FromStr>(node: &Node<'_>) -> Option<T> {
     let text = node.text()?;
-    text.strip_suffix(".0")
-        .unwrap_or(&text)
-        .parse()
-        .ok()
-        .or_else(|| node.unreadable("a whole number"))
+    let digits =
+        ungrouped(&text).unwrap_or_else(|| text.strip_suffix(".0").unwrap_or(&text).to_owned());
+    digits.parse().ok().or_else(|| node.unreadable("a whole number"))
+}
+
+/// `1 024` or `1,024` without its separators. Not `1.000`, which may as well be 1.
+fn ungrouped(text: &str) -> Option<String> {
+    let separator = text.chars().find(|c| " \u{a0}\u{202f}'’,.".contains(*c))?;
+    let groups: Vec<_> = text.split(separator).collect();
+    let is_grouped = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
+    (is_grouped && !(",.".contains(separator) && groups[1..] == ["000"])).then(|| groups.concat())
 }
 
 fn read_date(node: &Node<'_>) -> Option<Date> {

@@ -14,7 +14,7 @@ pub fn explain(error: &serde_json::Error, input: &Input) -> Result<String, ReadE
     let is_between_values = error.is_syntax()
         && ["expected", "key must", "trailing"].iter().any(|start| cause.starts_with(start));
     let cause = match (before, last) {
-        (_, 0) if error.is_eof() => "the file is empty",
+        (_, 0) if error.is_eof() => return Ok("the file is empty".to_owned()),
         _ if error.is_eof() => "the file ends too early; it may have been cut off",
         _ if cause.starts_with("control character") => {
             "a text has a line break or a tab in it, or lacks its closing quote"

@@ -21,6 +21,8 @@ mod mapping;
 mod opends;
 mod output;
 mod pointer;
+#[cfg(test)]
+mod properties;
 mod rda;
 mod recognise;
 mod rules;

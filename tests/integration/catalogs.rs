@@ -51,7 +51,7 @@ pub async fn data_json(client: &Client<'_>) -> Value {
 }
 
 /// With every field that the format has.
-fn full_livewire() -> Value {
+pub fn full_livewire() -> Value {
     let contacts = json!([
         { "fn": "Ida Roth", "hasEmail": "mailto:ida@example.org", "hasOrg": "Snow Office", "hasRole": "Data" },
         { "@type": "vcard:Contact", "fn": "Desk", "hasEmail": "mailto:Ida@example.org", "hasOrg": "Valley Agency", "hasRole": "Press" },

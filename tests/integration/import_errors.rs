@@ -42,7 +42,7 @@ async fn broken_json_gets_its_file_line_and_column() {
             &["line 2", "`name` is repeated"],
         ),
         (b"{\"project\": {\"name\": \"a", "BAD_USER_INPUT", &["cut off"]),
-        (b"{\"project\": {\"name\": \"\xff\"}}", "BAD_USER_INPUT", &["line 1", "UTF-8"]),
+        (b"{\"project\": {\"name\": \"\xc3\xa4 \xff\"}}", "BAD_USER_INPUT", &["line 1", "UTF-8"]),
         (b"{\"project\": {\"name\": \"\x95\x5c\x8e\xa6\"}}", "BAD_USER_INPUT", &["UTF-8"]),
         (b"{\n  // Ours.\n  \"project\": {}}", "BAD_USER_INPUT", &["line 2", "no comments"]),
         (b"<html>Not found</html>", "BAD_USER_INPUT", &["HTML"]),

@@ -86,6 +86,8 @@ async fn read_all_documents(client: &Client<'_>) -> Value {
         "latimer-core",
         "opends",
         "rda",
+        "csv",
+        "jsonl",
         "datacite",
         "schema-org",
         "bibtex",

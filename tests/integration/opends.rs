@@ -12,7 +12,7 @@ use crate::{
 const BEES: &str = "https://hdl.handle.net/TEST/BEE-001-ALP";
 const SYSTEM: &str = "https://hdl.handle.net/TEST/SYS-001-ALP";
 
-fn specimen(id: &str, genus: &str) -> Value {
+pub fn specimen(id: &str, genus: &str) -> Value {
     json!({
         "@id": id, "@type": "ods:DigitalSpecimen", "ods:status": "ods:Active", "ods:version": 3, "ods:specimenName": genus,
         "ods:sourceSystemID": SYSTEM, "ods:sourceSystemName": "Valley Museum", "dcterms:modified": "2014/09/24",
@@ -21,7 +21,7 @@ fn specimen(id: &str, genus: &str) -> Value {
 }
 
 /// With every term of the specification, but for those of a tombstone.
-fn bees() -> Value {
+pub fn bees() -> Value {
     let agent = json!({
         "@id": "https://example.org/ida", "@type": "prov:Person", "schema:identifier": "ida", "schema:name": "Ida",
         "schema:email": "ida@example.org", "schema:url": "https://example.org/",

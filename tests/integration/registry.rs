@@ -39,7 +39,7 @@ pub fn facility(ror: &str, name: &str, count: u64) -> Value {
     })
 }
 
-fn registry() -> Value {
+pub fn registry() -> Value {
     let mut birch = with(
         facility("0bbbbbb22", "Birch", 3_000_000_000),
         json!({ "RecordLevelFullRegistryRecord": record_level("b"), "cetafId": 7 }),

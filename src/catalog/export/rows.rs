@@ -70,7 +70,7 @@ impl Export<'_> {
         let datasets = self.view.rows_by_keys(keys).await?;
         for (record, (written, _)) in records.iter().zip(self.translate(records).await?) {
             let dataset = record.owner_key.and_then(|key| datasets.get(&key));
-            writer.add(dataset.map_or("", |dataset| &dataset.id), &written.json)?;
+            writer.add(dataset.map_or("", |dataset| &dataset.id), written)?;
         }
         Ok(())
     }

@@ -1,15 +1,17 @@
 //! Makes an item of each row of a CSV file, with its cells under the proper names of their columns.
 
-use serde_json::Map;
+use serde_json::{Map, Value};
 
 use super::{
     Header,
-    columns::{self, ID},
+    columns::{self, ID, LABEL},
     csv_rows::Rows,
     formula::unguard,
     item,
 };
 use crate::formats::{Emit, Input, ReadError, child_pointer};
+
+const TOTALS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale"];
 
 /// Returns the columns.
 pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
@@ -44,11 +46,9 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
             };
             row.insert(column, unguard(cell).into());
         }
-        let lone_id =
-            row.get(ID).and_then(|id| id.as_str()).filter(|_| row.len() == 1 && width > 1);
-        if let Some(note) = lone_id.filter(|id| id.trim().contains(' ')) {
+        if let Some(id) = footer(&row).filter(|_| width > 1) {
             return Err(ReadError::Malformed(format!(
-                "{place}, column `id`: `{note:.60}` stands alone, and looks like a note: remove it, or give it a label"
+                "{place}, column `id`: `{id:.60}` looks like a note or a total: remove the row, or give it a label"
             )));
         }
         if !row.is_empty() {
@@ -62,6 +62,15 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
         }
     }
     Ok(columns.into_iter().flatten().collect())
+}
+
+/// What stands in the column `id` of a row that is most likely no record.
+fn footer(row: &Map<String, Value>) -> Option<&str> {
+    let id = row.get(ID)?.as_str()?.trim();
+    let is_total = TOTALS.contains(&id.trim_end_matches(':').to_lowercase().as_str());
+    let is_note = row.len() == 1 && (id.contains(' ') || !id.contains(char::is_alphanumeric));
+    let has_label = row.keys().any(|column| columns::field(column) == LABEL);
+    (is_note || (is_total && !has_label)).then_some(id)
 }
 
 /// A column without a header is named by its letter once it has a value.

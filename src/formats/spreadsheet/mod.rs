@@ -147,7 +147,7 @@ impl Spreadsheet {
     }
 }
 
-fn columns_of(envelope: &Envelope) -> impl Iterator<Item = &str> {
+fn columns_of(envelope: &Envelope) -> impl Iterator<Item = &str> + Clone {
     envelope.get(COLUMNS).into_iter().flat_map(as_list).filter_map(Value::as_str)
 }
 

@@ -14,7 +14,7 @@ use super::{
     columns_of,
     formula::guard,
 };
-use crate::formats::Envelope;
+use crate::formats::{Envelope, Written};
 
 type Row = Map<String, Value>;
 
@@ -41,8 +41,13 @@ impl RowWriter {
         })
     }
 
-    pub fn add(&mut self, dataset: &str, row: &Value) -> io::Result<()> {
-        let keys = row.as_object().into_iter().flat_map(Map::keys);
+    /// A row gets the id that its source left out, or it would come back as a new record once edited.
+    pub fn add(&mut self, dataset: &str, record: Written) -> io::Result<()> {
+        let mut row = if let Value::Object(row) = record.json { row } else { Row::new() };
+        if !row.keys().any(|key| columns::proper(key) == ID) {
+            row.shift_insert(0, ID.to_owned(), record.id.into());
+        }
+        let keys = row.keys();
         let new: Vec<_> = keys.filter(|key| !self.seen.contains(*key)).cloned().collect();
         self.seen.extend(new.iter().cloned());
         self.columns.extend(new);
@@ -85,7 +90,7 @@ impl RowWriter {
 
     fn header(&mut self, sources: &[Envelope]) -> Vec<String> {
         if self.columns.is_empty() && sources.is_empty() {
-            self.columns = [ID, columns::LABEL].map(str::to_owned).into();
+            self.columns.push(columns::LABEL.to_owned());
         }
         if self.datasets.len() > 1 {
             self.columns.push(DATASET.to_owned());
@@ -93,7 +98,8 @@ impl RowWriter {
         self.columns.sort_by_cached_key(|column| columns::rank(column));
         let given = sources.iter().flat_map(columns_of);
         let mut seen = HashSet::new();
-        let all = given.chain(self.columns.iter().map(String::as_str));
+        let id = given.clone().all(|column| column != ID).then_some(ID);
+        let all = id.into_iter().chain(given).chain(self.columns.iter().map(String::as_str));
         all.filter(|column| seen.insert(*column)).map(str::to_owned).collect()
     }
 }
