@@ -31,9 +31,7 @@ impl View<'_> {
             entities.iter().map(|entity| Entry::new(&entity.id, entity.metadata.clone())).collect();
         self.compute(&mut entities.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Page)
             .await?;
-        let owners = entities.iter().flat_map(|entity| [entity.owner_key, entity.project_key]);
-        let owners =
-            self.rows_by_keys(owners.flatten().collect::<std::collections::BTreeSet<_>>()).await?;
+        let owners = self.owners_of(entities).await?;
         let mut ids: Vec<&str> = Vec::new();
         for entry in &entries {
             ids.extend(entry.metadata.references().into_iter().map(|(_, id)| id));

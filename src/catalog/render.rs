@@ -57,9 +57,7 @@ impl View<'_> {
         if self.viewer.caller.has(Role::Admin) {
             return Ok(entities.to_vec());
         }
-        let owners = entities.iter().flat_map(|entity| [entity.owner_key, entity.project_key]);
-        let (owners, viewer) =
-            (self.rows_by_keys(owners.flatten().collect::<BTreeSet<_>>()).await?, self.viewer);
+        let (owners, viewer) = (self.owners_of(entities).await?, self.viewer);
         let censor = |entity: &Arc<Entity>| {
             let (mut shown, is_withheld) =
                 (entity.clone(), viewer.withholds_links(entity, ruling(entity, &owners)));
@@ -82,11 +80,8 @@ impl View<'_> {
         entities: &[Arc<Entity>],
         extent: Extent,
     ) -> Result<Vec<Entry>> {
-        let owners = entities
-            .iter()
-            .filter(|entity| entity.kind() == Kind::Record)
-            .flat_map(|record| [record.owner_key, record.project_key]);
-        let owners = self.rows_by_keys(owners.flatten().collect::<BTreeSet<_>>()).await?;
+        let records = entities.iter().filter(|entity| entity.kind() == Kind::Record);
+        let owners = self.owners_of(&Vec::from_iter(records.cloned())).await?;
         let id_of = |key: Option<Key>| Some(owners.get(&key?)?.id.clone());
         let mut entries = Vec::with_capacity(entities.len());
         for entity in entities {
@@ -246,11 +241,8 @@ impl View<'_> {
         subjects: &mut [(&Arc<Entity>, &mut Entry)],
         extent: Extent,
     ) -> Result<()> {
-        let owners = subjects
-            .iter()
-            .flat_map(|(entity, _)| [entity.owner_key, entity.project_key])
-            .flatten();
-        let owners = self.rows_by_keys(owners.collect::<BTreeSet<_>>()).await?;
+        let entities: Vec<_> = subjects.iter().map(|(entity, _)| Arc::clone(entity)).collect();
+        let owners = self.owners_of(&entities).await?;
         let records = subjects.iter().filter(|(_, entry)| entry.kind() == Kind::Record);
         let credited: Vec<&str> =
             records.flat_map(|(_, entry)| entry.metadata.references()).map(|(_, id)| id).collect();
@@ -277,11 +269,8 @@ impl View<'_> {
                 entity.citation().filter(|_| entry.metadata.usage.how_to_cite.is_none());
         }
 
-        let containers: Vec<_> = subjects
-            .iter()
-            .map(|(entity, _)| Arc::clone(entity))
-            .filter(|entity| entity.kind().is_container())
-            .collect();
+        let containers: Vec<_> =
+            entities.into_iter().filter(|entity| entity.kind().is_container()).collect();
         if containers.is_empty() {
             return Ok(());
         }

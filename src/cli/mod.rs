@@ -34,7 +34,7 @@ const STACK_BYTES: usize = 16 * 1024 * 1024;
 
 /// A GraphQL gateway for research metadata
 #[derive(Parser)]
-#[command(name = "fonds", version)]
+#[command(name = "fonds", version, next_help_heading = "Global options")]
 #[command(after_help = "Examples:
   fonds serve --demo
   fonds import project.json

@@ -162,6 +162,14 @@ pub fn as_list(json: &Value) -> &[Value] {
     json.as_array().map_or(std::slice::from_ref(json), Vec::as_slice)
 }
 
+pub fn as_list_mut(json: Option<&mut Value>) -> &mut [Value] {
+    match json {
+        Some(Value::Array(all)) => all,
+        Some(only) => std::slice::from_mut(only),
+        None => &mut [],
+    }
+}
+
 /// A string or a number, for telling an entity's id before it is read.
 pub fn text_at(json: &Value, key: &str) -> Option<String> {
     text_of(json.get(key)?)

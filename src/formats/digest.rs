@@ -39,15 +39,17 @@ pub fn digest(value: &Value) -> String {
     )
 }
 
-/// For an id that is derived from content: the same however the file spells its values.
+/// For an id that is derived from content: the same whatever its spaces, accents and case.
 pub fn fingerprint(value: &Value) -> String {
     fn essence(value: &Value) -> Value {
         match value {
-            Value::String(text) => clean(text).into(),
+            Value::String(text) => clean(text).map(|text| text.to_ascii_lowercase()).into(),
             Value::Number(number) => number.to_string().into(),
             Value::Array(all) if all.len() == 1 => essence(&all[0]),
             Value::Array(all) => all.iter().map(essence).collect(),
-            Value::Object(all) => all.iter().map(|(key, value)| (key, essence(value))).collect(),
+            Value::Object(all) => {
+                all.iter().map(|(key, value)| (key.to_ascii_lowercase(), essence(value))).collect()
+            }
             other => other.clone(),
         }
     }

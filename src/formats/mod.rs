@@ -272,11 +272,11 @@ pub struct Item {
 }
 
 impl Item {
+    const NO_ID: &str = "it has no id, so this one was derived from its content";
+
     /// An entity without an id gets one from its content, which is the same on every import.
     fn new(kind: Kind, id: Option<String>, pointer: String, json: Value) -> Self {
-        let warning = id
-            .is_none()
-            .then(|| "it has no id, so this one was derived from its content".to_owned());
+        let warning = id.is_none().then(|| Self::NO_ID.to_owned());
         let id = id.unwrap_or_else(|| format!("{}-{}", kind.code(), fingerprint(&json)));
         Self {
             kind,

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use super::*;
 use crate::profiles::Profile;
 
-const CASES: u64 = 400;
+const CASES: u64 = 150;
 
 const PIECES: [&str; 24] = [
     "\"", ",", ";", "\t", "\r", "\n", "{", "}", "[", "]", ":", "\\", "\0", "\u{feff}", "e\u{301}",

@@ -1,6 +1,10 @@
 //! A rule as JSON, under the names that a format gives its parts.
 
-use fonds_entity::values::{Rule, RuleType};
+use fonds_entity::{
+    text::clean,
+    values::{Rule, RuleType},
+};
+use serde_json::Value;
 
 use super::{
     codecs::{ANY, REFERENCE, TEXT, object},
@@ -23,8 +27,8 @@ pub fn map(
 ) {
     m.one(kind, &mut rule.r#type, RULE_TYPE);
     m.one(key, &mut rule.key, TEXT);
-    m.whole(value, &mut rule.value, ANY);
-    m.many(values, &mut rule.values, ANY);
+    m.whole(value, &mut rule.value, OPERAND);
+    m.many(values, &mut rule.values, OPERAND);
     m.many(inner, &mut rule.predicates, codec);
     // A rule that cannot be read must be refused, and not pass for no rule.
     if m.is_reading() && *rule == Rule::default() {
@@ -40,4 +44,9 @@ const RULE_TYPE: Codec<RuleType> = Codec {
             .or_else(|| node.unreadable("equals, in, not, and or or"))
     },
     write: |kind| serde_json::json!(kind),
+};
+
+const OPERAND: Codec<Value> = Codec {
+    read: |node| Some(node.value.as_str().and_then(clean).map_or(node.value.clone(), Value::from)),
+    ..ANY
 };

@@ -24,9 +24,19 @@ pub(super) fn finish(mut response: Response) -> Response {
         {
             tracing::error!("{private}");
         }
+        if cause.is_none() {
+            error.message = without_wrapping(&error.message).to_owned();
+        }
         error.extensions = Some(extensions);
     }
     response
+}
+
+/// Where a value of fonds' own has said what it found, the names of the types around it add nothing.
+fn without_wrapping(message: &str) -> &str {
+    let inner = message.strip_prefix("Failed to parse \"").and_then(|rest| rest.split_once("\": "));
+    let inner = inner.map(|(_, inner)| inner).filter(|inner| inner.starts_with("found `"));
+    inner.and_then(|inner| inner.split(" (occurred while parsing").next()).unwrap_or(message)
 }
 
 fn is_limit(error: &async_graphql::ServerError) -> bool {

@@ -123,6 +123,9 @@ impl fmt::Display for Group {
                 .filter_map(|other| other.entity.as_deref().or(other.file.as_deref()))
                 .collect();
             places.dedup();
+            if places == [first.entity.as_deref().or(first.file.as_deref()).unwrap_or_default()] {
+                return write!(f, " (and {} more like it there)", self.count - 1);
+            }
             let more = if places.len() > EXAMPLES_SHOWN { ", …" } else { "" };
             places.truncate(EXAMPLES_SHOWN);
             write!(f, " (and {} more like it: {}{more})", self.count - 1, places.join(", "))?;

@@ -42,6 +42,18 @@ test("--hide-emails hides addresses from anonymous callers only, in history too"
   }
 });
 
+test("--hide-emails also hides those in the frame that a document came in", async () => {
+  const filter = { "ods:predicateType": "equals", "ods:predicateKey": "$.size", "ods:predicateValue": "none" };
+  const attributes = { "@id": "framed", "@type": "VirtualCollection", "ods:hasTargetDigitalObjectFilter": filter };
+  await archive.importJson({ data: { id: "framed", attributes }, meta: { contact: "frame@example.org" } });
+  const exported = async (...flags) =>
+    (await fetch(new URL("/export/opends/framed", (await archive.serve(...flags)).origin))).text();
+  assert.match(await exported(), /frame@example\.org/);
+  const hidden = await exported("--hide-emails");
+  assert.match(hidden, /VirtualCollection/);
+  assert.doesNotMatch(hidden, /frame@example\.org/);
+});
+
 async function mint(...flags) {
   const server = await archive.serve(...flags);
   const create = 'mutation { createCollection(input: {name: "Cited"}, publish: true) { pid } }';

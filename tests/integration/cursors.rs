@@ -29,6 +29,9 @@ fn forged(cursor: &str, random: &mut Rng) -> String {
         "&",
         "=",
     ];
+    if cursor.parse::<u32>().is_ok() {
+        return random.choice(pieces).unwrap().to_owned();
+    }
     let inside = String::from_utf8(BASE64.decode(cursor).unwrap()).unwrap();
     let mut parts: Vec<&str> =
         inside.split_inclusive(|c: char| !c.is_ascii_alphanumeric()).collect();

@@ -83,17 +83,23 @@ async fn every_example_query_works_on_the_demo() {
     }
 }
 
+/// Ends with its test, also if that fails.
+struct Running(std::process::Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
 #[tokio::test]
 async fn the_demo_prints_its_address_and_a_token_and_leaves_the_database_alone() {
     let app = TestApp::new().await;
     let before = app.dump().await;
-    let mut server = app
-        .command(&["serve", "--demo", "--listen", "127.0.0.1:0"])
-        .env("TMPDIR", app.path(""))
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let greeting: Vec<_> = BufReader::new(server.stdout.as_mut().unwrap())
+    let mut command = app.command(&["serve", "--demo", "--listen", "127.0.0.1:0"]);
+    let mut server =
+        Running(command.env("TMPDIR", app.path("")).stdout(Stdio::piped()).spawn().unwrap());
+    let greeting: Vec<_> = BufReader::new(server.0.stdout.as_mut().unwrap())
         .lines()
         .take(5)
         .map(Result::unwrap)
@@ -116,8 +122,7 @@ async fn the_demo_prints_its_address_and_a_token_and_leaves_the_database_alone()
     let (mut stream, mut response) = (TcpStream::connect(address).unwrap(), String::new());
     write!(stream, "POST /graphql HTTP/1.0\r\nAuthorization: Bearer {token}\r\nContent-Type: application/json\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
     stream.read_to_string(&mut response).unwrap();
-    server.kill().unwrap();
-    server.wait().unwrap();
+    drop(server);
 
     assert_mentions(&response, &["200 OK", r#""records":{"totalCount":26}"#]);
     assert!(!response.contains(r#""totalCount":0"#), "{response}");

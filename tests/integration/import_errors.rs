@@ -222,3 +222,14 @@ async fn no_mangled_file_makes_it_panic_or_lose_anything() {
     }
     assert!(taken >= 12, "only {taken} were imported");
 }
+
+#[tokio::test]
+async fn rejects_a_published_rule_that_names_a_draft() {
+    let app = TestApp::new().await;
+    app.admin().run(&[r#"createProject(input: { id: "secret" })"#]).await;
+    let rule =
+        json!({ "type": "equals", "key": "$.typeOfData", "value": "Text", "projects": ["secret"] });
+    let ruled = file(json!({ "collections": [collection("c", json!({ "rule": rule }))] }));
+    app.import(&[ruled], &[])
+        .refused("CONFLICT", &["/collections/0", "`secret`, which is a draft"]);
+}

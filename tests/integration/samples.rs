@@ -27,7 +27,11 @@ pub fn samples() -> Vec<Sample> {
     let details = json!({ "typeOfData": ["Text"], "accessConditions": "open", "datePublished": "2021-04-03", "urls": [url("https://example.org/")] });
     let address =
         json!({ "address": { "__type": "Address", "street": "Mill Lane", "postalCode": "7500" } });
-    let v1 = json!({ "datasets": [with(dataset("0A01-d"), details)], "persons": [with(person("ida"), address)] });
+    let mut project = v1_file("0A01")["project"].take();
+    project["grants"] = json!(["g"]);
+    let grant = json!({ "__id": "g", "__type": "Grant", "funders": ["ida"], "number": "1201" });
+    let livewire = full_livewire().to_string().replace("[[46.5,8.0],[47.0,9.5]]", "[[46.5,8.25]]");
+    let v1 = json!({ "project": project, "grants": [grant], "datasets": [with(dataset("0A01-d"), details)], "persons": [with(person("ida"), address)] });
     let member =
         mapped("Ida", json!({ "index": 0, "role": "Cover", "dateAdded": "2020-01-01T10:00:00Z" }));
     [
@@ -48,7 +52,7 @@ pub fn samples() -> Vec<Sample> {
                 json!({ "@id": "https://example.org/snow.json" }),
             ),
         ),
-        ("livewire", full_livewire()),
+        ("livewire", livewire.parse().unwrap()),
         ("latimer-core", registry()),
         ("opends", bees()),
         ("opends", json!([specimen("Ida-1", "Bombus"), specimen("Ida-2", "Apis")])),

@@ -86,13 +86,13 @@ fn pad(_: &str, value: &mut Value) {
 }
 
 fn change_case(key: &str, value: &mut Value) {
-    const VOCABULARIES: &str = "status typeOfData rights permissions accessConditions accessRights accessLevel \
+    const VOCABULARIES: &str = "status typeOfData permissions accessConditions accessRights accessLevel \
         accessRestriction distributionType mediaType referenceCategory language dataLanguage __type @type ods:status \
         ltc:basisOfScheme ods:predicateType ods:gupriLevel ods:identifierStatus baseTypeOfCollection measurementType \
         collectionManagementSystem discipline objectClassificationName identifierSource";
     let is_tag = |key: &str| ["de", "en", "fr", "it", "label@de"].contains(&key);
     match value {
-        Value::String(text) if VOCABULARIES.split(' ').any(|own| own == key) && text != "Ask" => {
+        Value::String(text) if VOCABULARIES.split(' ').any(|own| own == key) => {
             *text = text.to_uppercase()
         }
         Value::Object(all) => {
@@ -126,7 +126,7 @@ fn swap_numbers(_: &str, value: &mut Value) {
 
 fn respell_dates(_: &str, value: &mut Value) {
     let day = value.as_str().filter(|text| text.len() == 10).and_then(|text| text.parse().ok());
-    if let Some(day) = day.map(|day: jiff::civil::Date| day) {
+    if let Some::<jiff::civil::Date>(day) = day {
         let spellings = ["%-d %B %Y", "%Y/%m/%d", "%d.%m.%Y", "%b %-d, %Y"];
         *value = day.strftime(spellings[day.day() as usize % 4]).to_string().into();
     }
@@ -156,6 +156,26 @@ async fn other_spellings_of_values_give_the_same() {
         assert!(changed.count() >= 7, "{name}");
         let model = model_of(respelled.iter().map(|sample| sample.text().into())).await;
         assert_same_json(&typed(model), &clean, name);
+    }
+}
+
+#[tokio::test]
+async fn one_value_for_a_list_comes_back_as_it_was() {
+    for mut sample in
+        samples().into_iter().filter(|sample| ["dasch-v1", "livewire"].contains(&sample.format))
+    {
+        visit(&mut sample.json, "", &|key, value| {
+            // A file's entities come back in lists.
+            if !["datasets", "persons"].contains(&key) {
+                unwrap_lists(key, value)
+            }
+        });
+        let app = TestApp::with(std::slice::from_ref(&sample.json)).await;
+        assert_same_json(
+            &app.fonds(&["export", "--format", sample.format]).ok().json(),
+            &sample.json,
+            "",
+        );
     }
 }
 

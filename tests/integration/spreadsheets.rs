@@ -215,11 +215,23 @@ async fn what_cannot_be_read_stays_in_the_export_until_its_field_changes() {
 async fn a_row_without_an_id_gets_one_that_the_export_has() {
     let app = app().await;
     assert_mentions(
-        &app.sheet("a.csv", "label\nMill\n", &[]).ok().stderr,
+        &app.sheet("a.csv", "label\nMill\nmill\n", &[]).ok().stderr,
         &["row 2: it has no id"],
     );
     app.sheet("a.csv", &app.rows("csv", "0A01-d").replace("Mill", "Sawmill"), &[]).ok();
-    assert_eq!(crate::app::column(&app.records().await, "name"), ["Sawmill"]);
+    assert_eq!(crate::app::column(&app.records().await, "name"), ["Sawmill", "mill"]);
+}
+
+#[tokio::test]
+async fn a_number_may_have_separators_unless_they_are_ambiguous() {
+    let app = app().await;
+    let run =
+        app.sheet("a.csv", "id;file.byteCount\n1;1'024\n2;1,024\n3;1.000.000\n4;1.000\n", &[]).ok();
+    assert_mentions(&run.stderr, &["row 5, column `file.byteCount`: found \"1.000\""]);
+    let sizes = app.admin().get("{ records { nodes { file { byteCount } } } }").await;
+    let sizes =
+        crate::app::items(&sizes["nodes"]).iter().map(|node| node["file"]["byteCount"].as_u64());
+    assert_eq!(Vec::from_iter(sizes), [Some(1024), Some(1024), Some(1_000_000), None]);
 }
 
 #[tokio::test]

@@ -31,6 +31,13 @@ const IDENTIFIER_TYPES: [&str; 22] = [
     "UUID",
     "w3id",
 ];
+const GUPRI_LEVELS: [&str; 5] = [
+    "LocallyUniqueStable",
+    "GloballyUniqueStable",
+    "GloballyUniqueStableResolvable",
+    "GloballyUniqueStablePersistentResolvable",
+    "GloballyUniqueStablePersistentResolvableFDOCompliant",
+];
 const IDENTIFIER_STATUSES: [&str; 3] = ["Preferred", "Alternative", "Superseded"];
 
 /// What a party is.
@@ -141,6 +148,7 @@ impl Party {
     pub(crate) fn normalize(&mut self) {
         for identifier in self.identifiers.iter_mut() {
             identifier.r#type.iter_mut().for_each(|term| respell(term, &IDENTIFIER_TYPES));
+            identifier.gupri_level.iter_mut().for_each(|term| respell(term, &GUPRI_LEVELS));
             identifier.status.iter_mut().for_each(|term| respell(term, &IDENTIFIER_STATUSES));
         }
     }

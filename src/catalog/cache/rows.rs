@@ -1,7 +1,7 @@
 //! A bounded cache of entities. It holds them whole: the read rule is applied on the way out.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeSet, HashMap},
     fmt,
     sync::{Arc, PoisonError, RwLock},
 };
@@ -152,6 +152,16 @@ impl View<'_> {
         lookout.keep(loaded.values(), false);
         found.extend(loaded);
         Ok(found)
+    }
+
+    /// The datasets and projects that own some entities, by their keys.
+    pub(in crate::catalog) async fn owners_of(
+        self,
+        entities: &[Arc<Entity>],
+    ) -> Result<HashMap<Key, Arc<Entity>>> {
+        let keys = entities.iter().flat_map(|entity| [entity.owner_key, entity.project_key]);
+        let keys: BTreeSet<_> = keys.flatten().collect();
+        self.rows_by_keys(keys).await
     }
 
     pub(in crate::catalog) async fn rows_by_ids<S: AsRef<str> + Sync>(

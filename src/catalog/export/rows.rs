@@ -1,6 +1,6 @@
 //! Exports records into one spreadsheet.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::sync::Arc;
 
 use fonds_entity::Kind;
 
@@ -66,8 +66,7 @@ impl Export<'_> {
     }
 
     async fn add_rows(&mut self, records: &[Arc<Entity>], writer: &mut RowWriter) -> Result<()> {
-        let keys: BTreeSet<_> = records.iter().filter_map(|record| record.owner_key).collect();
-        let datasets = self.view.rows_by_keys(keys).await?;
+        let datasets = self.view.owners_of(records).await?;
         for (record, (written, _)) in records.iter().zip(self.translate(records).await?) {
             let dataset = record.owner_key.and_then(|key| datasets.get(&key));
             writer.add(dataset.map_or("", |dataset| &dataset.id), written)?;

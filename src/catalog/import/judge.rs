@@ -250,6 +250,8 @@ impl Import<'_> {
             self.outcome.report.notice(place.clone(), &kind, message);
         }
 
+        let scope = self.write.check_scope_is_published(container).await;
+        scope.map_err(|error| error.at(self.spool.place(&reading.spooled)))?;
         for id in container.metadata.rule().iter().flat_map(|rule| rule.projects.iter()) {
             if db.by_id(id).await?.is_none_or(|project| project.kind() != Kind::Project) {
                 let message = format!(

@@ -13,6 +13,7 @@ mod freeze;
 mod lock;
 mod log;
 mod members;
+mod mentions;
 mod places;
 mod publish;
 mod registry;

@@ -4,11 +4,13 @@ use fonds_entity::values::{
     AccessLevel, BoundingBox, Distribution, Language, License, RelatedDocument, Restriction,
     Spatial,
 };
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::formats::{
     codecs::{ANY, LICENSE, TEXT, object},
+    lenient::Lenient,
     mapping::{Codec, Mapping, Node},
 };
 
@@ -119,8 +121,16 @@ const ACCESS_ROLE: Codec<String> = Codec {
 
 pub const POINTS: Codec<Spatial> = Codec {
     read: |node| {
-        let spatial = match (node.value, serde_json::from_value(node.value.clone())) {
-            (_, Ok(points)) => Spatial { text: None, points },
+        let lists = match node.value {
+            Value::Array(all) if all.iter().all(Value::is_array) => &all[..],
+            Value::Array(pair) if pair.len() == 2 => std::slice::from_ref(node.value),
+            _ => &[],
+        };
+        let points = lists.iter().map(|point| Vec::deserialize(Lenient(point)));
+        let spatial = match (node.value, points.collect()) {
+            (Value::Array(all), Ok(points)) if all.is_empty() || !lists.is_empty() => {
+                Spatial { text: None, points }
+            }
             (Value::Array(_) | Value::Object(_), _) => {
                 Spatial { text: Some(node.value.to_string()), ..Spatial::default() }
             }

@@ -15,7 +15,9 @@ use super::{
 };
 use crate::formats::{
     Emit, Entry, Envelope, Format, Input, Item, Layout, OutputFile, ReadError, Unit,
-    codecs::{DAY, LANG_STRING, REFERENCE, TEXT, object, read_rights, write_rights},
+    codecs::{
+        DAY, LANG_STRING, REFERENCE, TEXT, as_list, as_list_mut, object, read_rights, write_rights,
+    },
     mapping::{Codec, Mapping},
 };
 
@@ -203,13 +205,9 @@ fn grant_id(grant: &Value) -> Option<String> {
 
 /// Moves the grants that the project refers to into it, and leaves their ids to mark their order.
 fn gather_grants(project: &mut Item, file: &mut Map<String, Value>) {
-    let Some(Value::Array(grants)) = file.get_mut("grants") else { return };
-    let original = grants.clone();
-    let references = match project.json.get_mut("grants") {
-        Some(Value::Array(references)) => &mut references[..],
-        Some(only) => std::slice::from_mut(only),
-        None => return,
-    };
+    let grants = as_list_mut(file.get_mut("grants"));
+    let original = grants.to_vec();
+    let references = as_list_mut(project.json.get_mut("grants"));
     for (index, reference) in references.iter_mut().enumerate() {
         let id = reference.as_str().and_then(fonds_entity::text::clean);
         let found = original.iter().position(|grant| id.is_some() && grant_id(grant) == id);
@@ -223,9 +221,8 @@ fn gather_grants(project: &mut Item, file: &mut Map<String, Value>) {
 /// The reverse of [`gather_grants`].
 fn scatter_grants(file: &mut Map<String, Value>) {
     let mut gathered: Vec<(Value, Value)> = Vec::new();
-    let references =
-        file.get_mut("project").and_then(|project| project.get_mut("grants")?.as_array_mut());
-    for reference in references.into_iter().flatten() {
+    let references = file.get_mut("project").and_then(|project| project.get_mut("grants"));
+    for reference in as_list_mut(references) {
         if let Some(id) = reference.get("__id").cloned() {
             let grant = std::mem::replace(reference, id.clone());
             if gathered.iter().all(|(other, _)| *other != id) {
@@ -233,9 +230,9 @@ fn scatter_grants(file: &mut Map<String, Value>) {
             }
         }
     }
-    let kept = file.get("grants").and_then(Value::as_array).cloned();
+    let kept = file.get("grants").filter(|kept| !kept.is_null()).cloned();
     let mut grants = Vec::new();
-    for slot in kept.iter().flatten() {
+    for slot in kept.iter().flat_map(as_list) {
         let id = slot.get("__id").unwrap_or(slot);
         match gathered.iter().position(|(other, _)| other == id) {
             Some(index) => grants.push(gathered.remove(index).1),
@@ -244,7 +241,10 @@ fn scatter_grants(file: &mut Map<String, Value>) {
         }
     }
     grants.extend(gathered.into_iter().map(|(_, grant)| grant));
-    if kept.is_some() || !grants.is_empty() {
-        file.insert("grants".to_owned(), grants.into());
-    }
+    let was_single = kept.as_ref().is_some_and(|kept| !kept.is_array());
+    match &grants[..] {
+        [] if kept.is_none() => None,
+        [only] if was_single => file.insert("grants".to_owned(), only.clone()),
+        _ => file.insert("grants".to_owned(), grants.into()),
+    };
 }

@@ -9,12 +9,14 @@ use fonds_entity::{
     metadata::{Collection, Fields, Metadata, Record},
     values::{Date, Rule, RuleType, TextOrUrl},
 };
-use serde_json::Value;
+use serde_json::{Map, Value};
 use values::{FILTER, PARTY, RELATIONSHIP, STATUS, TOMBSTONE};
 
 use super::{
     Computed, Emit, Entry, Envelope, Format, Input, Layout, Links, OutputFile, ReadError, Unit,
-    codecs::{LICENSE, MOMENT, PLAIN_TEXT, RFC_3339, SMALL_INTEGER, TEXT, text_at, text_of},
+    codecs::{
+        LICENSE, MOMENT, PLAIN_TEXT, RFC_3339, SMALL_INTEGER, TEXT, as_list_mut, text_at, text_of,
+    },
     documents::Documents,
     mapping::Mapping,
 };
@@ -88,6 +90,12 @@ impl Format for OpenDs {
         }
         m.one("ods:hasTombstoneMetadata", tombstone, TOMBSTONE);
         tombstone.take_if(|_| *status != Some(Lifecycle::Tombstone));
+        if is_record && m.is_reading() {
+            let mut rest = None;
+            m.rest(&mut rest);
+            rest.iter_mut().for_each(restore_lists);
+            entry.add_extras(rest.unwrap_or_default());
+        }
     }
 
     fn layout(&self) -> Layout {
@@ -178,4 +186,17 @@ fn map_specimen(m: &mut Mapping<'_>, record: &mut Record, links: &mut Links) {
     let text = |key| m.peek(key).and_then(text_of);
     links.project = text("ods:sourceSystemID");
     links.project_name = text("ods:sourceSystemName").or(links.project.clone());
+}
+
+/// Rules step into lists with `[*]`, which finds nothing in a single object. A plural names a list.
+fn restore_lists(properties: &mut Map<String, Value>) {
+    for (name, value) in properties {
+        if value.is_object() && name.contains(":has") && name.ends_with('s') {
+            *value = vec![value.take()].into();
+        }
+        as_list_mut(Some(value))
+            .iter_mut()
+            .filter_map(Value::as_object_mut)
+            .for_each(restore_lists);
+    }
 }

@@ -86,6 +86,16 @@ impl Format for Spreadsheet {
     }
 
     fn split(&self, input: &Input, _: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
+        // Rows without an id are records of their own, even where they are alike.
+        let mut derived = HashMap::<String, usize>::new();
+        let emit = &mut |mut item: Item| {
+            if item.warning.as_deref() == Some(Item::NO_ID) {
+                let count =
+                    *derived.entry(item.id.clone()).and_modify(|count| *count += 1).or_insert(1);
+                item.id.extend((count > 1).then(|| format!("-{count}")));
+            }
+            emit(item)
+        };
         let columns = match self {
             Self::Csv => csv_file::split(input, emit)?,
             Self::Jsonl => split_lines(input, emit)?,

@@ -1,0 +1,89 @@
+//! Checks what an edit says of other entities: references, a rule's projects, and a shortcode.
+
+use std::collections::HashSet;
+
+use fonds_entity::{Kind, Lifecycle, metadata::Fields};
+
+use super::{Revision, Write};
+use crate::catalog::{Entity, Error, Result};
+
+impl Write {
+    /// A new reference must lead to an agent. One that an import left open may stay.
+    pub(super) async fn check_references(&self, revisions: &[Revision]) -> Result<()> {
+        let mut added = Vec::new();
+        for Revision { before, after } in revisions {
+            let known: HashSet<_> =
+                before.iter().flat_map(|before| before.metadata.references()).collect();
+            added.extend(
+                after
+                    .metadata
+                    .references()
+                    .into_iter()
+                    .filter(|reference| !known.contains(reference))
+                    .map(|(tie, id)| (after, tie, id)),
+            );
+        }
+        let agents =
+            self.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
+        for (entity, tie, id) in added {
+            agents.get(id).map(|agent| agent.check_referable()).transpose()?;
+            if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
+                return Err(Error::not_found(tie.target(), id)
+                    .at(format_args!("the {} of {entity}", tie.code())));
+            }
+        }
+        Ok(())
+    }
+
+    /// A mistyped project would make a rule select nothing, in silence.
+    pub(super) async fn check_scope(&self, Revision { before, after }: &Revision) -> Result<()> {
+        let earlier = before.as_ref().and_then(|before| before.metadata.rule());
+        let Some(rule) = after.metadata.rule().filter(|rule| Some(*rule) != earlier) else {
+            return Ok(());
+        };
+        let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+        let found = self.view().by_ids(&ids).await?;
+        match ids
+            .iter()
+            .find(|id| found.get(**id).is_none_or(|project| project.kind() != Kind::Project))
+        {
+            Some(id) => Err(Error::not_found(Kind::Project, id).at("`rule.projects`")),
+            None => self.check_scope_is_published(after).await,
+        }
+    }
+
+    /// A published rule shows its projects' ids to everyone.
+    pub async fn check_scope_is_published(&self, collection: &Entity) -> Result<()> {
+        let Some(rule) = collection.metadata.rule().filter(|_| collection.is_active()) else {
+            return Ok(());
+        };
+        let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+        let found = self.view().by_ids(&ids).await?;
+        match found.values().find(|project| project.lifecycle == Lifecycle::Draft) {
+            Some(draft) => Err(Error::Conflict(format!(
+                "the rule of {collection} names {draft}, which is a draft: publish that first"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) async fn check_shortcode(&self, revision: &Revision) -> Result<()> {
+        let shortcode = |entity: &Entity| match &entity.metadata.fields {
+            Fields::Project(project) => project.shortcode.clone(),
+            _ => None,
+        };
+        let Some(code) = shortcode(&revision.after)
+            .filter(|code| revision.before.as_deref().and_then(shortcode).as_ref() != Some(code))
+        else {
+            return Ok(());
+        };
+        let users = self.db().by_shortcode(&code).await?;
+        match users.iter().map(|user| user.key).find(|key| *key != revision.after.key) {
+            Some(other) => Err(Error::Conflict(format!(
+                "the shortcode `{code}` is taken by {}: choose another",
+                self.mention(other).await?
+            ))),
+            None => Ok(()),
+        }
+    }
+}
