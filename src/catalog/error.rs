@@ -2,8 +2,6 @@
 
 use std::{fmt::Display, io};
 
-use sea_orm::{DbErr, sqlx};
-
 use crate::profiles::{Finding, ProfileError};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -82,32 +80,6 @@ impl Error {
     }
 }
 
-/// SeaORM only reads the columns of rows.
-impl From<DbErr> for Error {
-    fn from(error: DbErr) -> Self {
-        Self::internal(error)
-    }
-}
-
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        if is_outage(&error) { Self::Unavailable(error.to_string()) } else { Self::internal(error) }
-    }
-}
-
-fn is_outage(error: &sqlx::Error) -> bool {
-    match error {
-        sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::Protocol(_) => true,
-        sqlx::Error::Database(error) => error.code().is_some_and(|code| match code.len() {
-            // PostgreSQL: connection, resources, lock timeout, shutdown, a replica's conflict with recovery.
-            5 => ["08", "40001", "53", "55P03", "57"].iter().any(|class| code.starts_with(class)),
-            // SQLite: busy, locked, disk full.
-            _ => code.parse::<u32>().is_ok_and(|code| matches!(code & 0xff, 5 | 6 | 13)),
-        }),
-        _ => false,
-    }
-}
-
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Self {
         Self::internal(format_args!("stored JSON does not fit the model: {error}"))
@@ -122,6 +94,11 @@ impl From<ProfileError> for Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        Self::internal(error)
+        match error.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                Self::Unavailable(format!("the disk is full: free some space ({error})"))
+            }
+            _ => Self::internal(error),
+        }
     }
 }

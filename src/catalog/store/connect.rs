@@ -1,6 +1,10 @@
 //! Opens a database with many readers and one writer, and migrates it on first use.
 
-use std::{fmt, path::PathBuf, str::FromStr};
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+    str::FromStr,
+};
 
 use fonds_migration::{Migrator, MigratorTrait};
 use sea_orm::{
@@ -8,7 +12,10 @@ use sea_orm::{
     TransactionOptions, TransactionTrait,
 };
 
-use super::{Db, Pool, PoolLoad, Sql, Transaction, connection::Address, replica::Replica, sql};
+use super::{
+    Db, Pool, PoolLoad, Sql, Transaction, connection::Address, format_version, replica::Replica,
+    sql,
+};
 use crate::catalog::{Error, Result};
 
 const READERS: u32 = 8;
@@ -19,6 +26,17 @@ const LARGE_IMPORT: u64 = 1000;
 pub enum Location {
     File(PathBuf),
     Postgres(String),
+}
+
+impl Location {
+    /// A SQLite file, and those that SQLite may keep beside it.
+    pub fn files_of(path: &Path) -> [PathBuf; 4] {
+        ["", "-wal", "-shm", "-journal"].map(|suffix| {
+            let mut name = path.as_os_str().to_owned();
+            name.push(suffix);
+            name.into()
+        })
+    }
 }
 
 impl FromStr for Location {
@@ -69,12 +87,7 @@ pub struct Store {
 
 impl Store {
     pub async fn open(location: &Location, replica: Option<&Location>) -> Result<Self> {
-        let explain = |error: &dyn fmt::Display| {
-            Error::Unavailable(format!("cannot open the database {location}: {error}"))
-        };
-        let address = Address::of(location).map_err(|error| explain(&error))?;
-        let orm = address.connect_orm().await.map_err(|error| explain(&error))?;
-        migrate(&orm).await.and(orm.close().await).map_err(|error| explain(&error))?;
+        let address = prepare(location).await.map_err(|error| location.cannot_open(error))?;
         let [readers, writer, probe] =
             [(address.clone(), READERS), (address.for_writing(), 1), (address.clone(), 1)]
                 .map(|(address, size)| Pool::new(address, size));
@@ -186,11 +199,17 @@ impl Store {
     }
 }
 
-async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
-    // Looking first spares a reader the wait for another process's long import.
-    if Migrator::get_pending_migrations_read_only(db).await?.is_empty() {
-        return Ok(());
+/// Looking first also spares a reader the wait for another process's long import.
+async fn prepare(location: &Location) -> Result<Address> {
+    let address = Address::of(location)?;
+    if location.version().await? < format_version() {
+        let orm = address.connect_orm().await?;
+        migrate(&orm).await.and(orm.close().await)?;
     }
+    Ok(address)
+}
+
+async fn migrate(db: &DatabaseConnection) -> Result<(), DbErr> {
     let sqlite_transaction_mode = Some(SqliteTransactionMode::Immediate);
     let options = TransactionOptions { sqlite_transaction_mode, ..Default::default() };
     let transaction = db.begin_with_options(options).await?;

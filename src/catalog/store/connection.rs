@@ -23,6 +23,7 @@ use sea_orm::{
 use sea_query_sqlx::SqlxValues;
 
 use super::Location;
+use crate::catalog::Result;
 
 /// How long to wait for a connection or a lock.
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
@@ -57,6 +58,13 @@ impl Address {
                     ]),
             )),
         })
+    }
+
+    /// Makes no file, and leaves the journal mode of one as it is.
+    pub fn for_looking(location: &Location) -> sqlx::Result<Self> {
+        let Location::File(path) = location else { return Self::of(location) };
+        let options = SqliteConnectOptions::new().filename(path).busy_timeout(PATIENCE);
+        Ok(Self::Sqlite(Arc::new(options.disable_statement_logging())))
     }
 
     /// A SQLite file for work in progress, which need not survive a crash.
@@ -134,17 +142,20 @@ pub(super) enum Connection {
     Postgres(PgConnection, i32, Arc<PgConnectOptions>),
 }
 
-#[derive(Default)]
 pub(super) struct Outcome {
     pub rows: Vec<QueryResult>,
     pub changed: u64,
 }
 
 impl Connection {
-    /// Without values, it may be several statements.
-    pub async fn run(&mut self, statement: Statement) -> sqlx::Result<Outcome> {
+    /// Without values, it may be several statements. Returns the number of rows changed.
+    pub async fn run(
+        &mut self,
+        statement: Statement,
+        mut take: impl FnMut(QueryResult) -> Result<()>,
+    ) -> Result<u64> {
         let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
-        let mut outcome = Outcome::default();
+        let mut changed = 0;
         macro_rules! fetch {
             ($connection:ident) => {{
                 let mut results = match values {
@@ -153,8 +164,8 @@ impl Connection {
                 };
                 while let Some(result) = results.try_next().await? {
                     match result {
-                        Either::Left(done) => outcome.changed += done.rows_affected(),
-                        Either::Right(row) => outcome.rows.push(row.into()),
+                        Either::Left(done) => changed += done.rows_affected(),
+                        Either::Right(row) => take(row.into())?,
                     }
                 }
             }};
@@ -163,7 +174,7 @@ impl Connection {
             Self::Sqlite(connection, _) => fetch!(connection),
             Self::Postgres(connection, ..) => fetch!(connection),
         }
-        Ok(outcome)
+        Ok(changed)
     }
 
     /// Ends a statement that nobody waits for any more. Returns whether the connection is fit for another.

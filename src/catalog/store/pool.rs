@@ -6,14 +6,17 @@ use std::sync::{
     atomic::{AtomicU64, AtomicUsize, Ordering},
 };
 
-use sea_orm::{DbBackend, Statement};
+use sea_orm::{DbBackend, QueryResult, Statement};
 use tokio::{
     runtime::Handle,
     sync::{OwnedSemaphorePermit, Semaphore},
     time::timeout,
 };
 
-use super::connection::{Address, Connection, Outcome, PATIENCE};
+use super::{
+    Db, Sql,
+    connection::{Address, Connection, Outcome, PATIENCE},
+};
 use crate::catalog::{Error, Result, deadline::in_time};
 
 type Idle = Arc<Mutex<Vec<Connection>>>;
@@ -89,7 +92,8 @@ impl Pool {
         let connection = match idle {
             Some(connection) => connection,
             None => match timeout(PATIENCE, Box::pin(self.address.connect())).await {
-                Ok(connection) => connection.map_err(unreachable_database)?,
+                Ok(connection) => connection
+                    .map_err(|error| unreachable_database(Error::from(error).full_text()))?,
                 Err(late) => return Err(unreachable_database(late)),
             },
         };
@@ -163,12 +167,26 @@ struct Lease {
 
 impl Lease {
     async fn run(&mut self, statement: Statement) -> Result<Outcome> {
+        let mut rows = Vec::new();
+        let keep = |row| {
+            rows.push(row);
+            Ok(())
+        };
+        let changed = self.stream(statement, keep).await?;
+        Ok(Outcome { rows, changed })
+    }
+
+    async fn stream(
+        &mut self,
+        statement: Statement,
+        take: impl FnMut(QueryResult) -> Result<()>,
+    ) -> Result<u64> {
         let Some((connection, _)) = self.held.as_mut().filter(|_| !self.is_running) else {
             return Err(unreachable_database("the transaction was broken off"));
         };
         self.statements.fetch_add(1, Ordering::Relaxed);
         self.is_running = true;
-        let outcome = connection.run(statement).await.map_err(Error::from);
+        let outcome = connection.run(statement, take).await;
         self.is_running = false;
         if matches!(outcome, Err(Error::Unavailable(_))) {
             self.held = None;
@@ -188,7 +206,7 @@ impl Drop for Lease {
             (self.home.clone(), Statement::from_string(self.backend, "ROLLBACK"));
         let recover = async move {
             if (!is_running || connection.abort().await)
-                && (!in_transaction || connection.run(rollback).await.is_ok())
+                && (!in_transaction || connection.run(rollback, |_| Ok(())).await.is_ok())
             {
                 lock(&home).push(connection);
             }
@@ -211,6 +229,16 @@ impl Transaction {
         in_time(async { self.lease.lock().await.run(statement).await }).await
     }
 
+    /// For more rows than memory holds: each is handed over as it comes.
+    pub async fn for_each_row(
+        &self,
+        query: Sql,
+        take: impl FnMut(QueryResult) -> Result<()>,
+    ) -> Result<()> {
+        let statement = Db::Transaction(self).statement(query);
+        in_time(async { self.lease.lock().await.stream(statement, take).await }).await.map(drop)
+    }
+
     /// No deadline cuts this short, so a write that has timed out has never happened.
     pub async fn commit(self) -> Result<()> {
         let mut lease = self.lease.into_inner();
@@ -227,7 +255,7 @@ mod tests {
     use super::*;
     use crate::catalog::{
         TimeLimits,
-        store::{Db, Location, sql},
+        store::{Location, sql},
     };
 
     #[tokio::test]

@@ -144,27 +144,34 @@ impl Sql {
         Self::dialects(Self::text("CROSS JOIN"), Self::text("JOIN"))
     }
 
-    /// As many statements as the rows need. SeaORM's own builder takes as long as the database does to run them.
     pub fn inserts<M: ModelTrait>(rows: Vec<M>, on_conflict: Self) -> Vec<Self> {
         let columns: Vec<_> = <M::Entity as EntityTrait>::Column::iter().collect();
-        let insert = |rows: &[M]| {
-            let names = Self::join(", ", columns.iter().map(|column| Self::text(column.as_str())));
-            let mut parts = sql!(
-                "INSERT INTO {} ({}) VALUES ",
-                Self::text(M::Entity::default().table_name()),
-                names
-            )
-            .0;
-            for (index, row) in rows.iter().enumerate() {
+        let names: Vec<_> = columns.iter().map(IdenStatic::as_str).collect();
+        let values = rows.iter().map(|row| columns.iter().map(|column| row.get(*column)));
+        Self::insert_rows(M::Entity::default().table_name(), &names, values, on_conflict)
+    }
+
+    /// As many statements as the rows need. SeaORM's own builder takes as long as the database does to run them.
+    pub fn insert_rows(
+        table: &'static str,
+        columns: &[&'static str],
+        rows: impl IntoIterator<Item: IntoIterator<Item = Value>>,
+        on_conflict: Self,
+    ) -> Vec<Self> {
+        let (mut rows, mut statements) = (rows.into_iter().peekable(), Vec::new());
+        while rows.peek().is_some() {
+            let names = Self::join(", ", columns.iter().copied().map(Self::text));
+            let mut parts = sql!("INSERT INTO {} ({}) VALUES ", Self::text(table), names).0;
+            for (index, row) in rows.by_ref().take(ROWS_PER_INSERT).enumerate() {
                 let mut separator = if index == 0 { "(" } else { "), (" };
-                for column in &columns {
-                    parts.extend([Part::Text(separator), Part::Value(row.get(*column))]);
+                for value in row {
+                    parts.extend([Part::Text(separator), Part::Value(value)]);
                     separator = ", ";
                 }
             }
-            sql!("{}) {}", Self(parts), on_conflict.clone())
-        };
-        rows.chunks(ROWS_PER_INSERT).map(insert).collect()
+            statements.push(sql!("{}) {}", Self(parts), on_conflict.clone()));
+        }
+        statements
     }
 
     fn render(self, is_postgres: bool, text: &mut String, values: &mut Vec<Value>) {
@@ -193,6 +200,12 @@ impl Sql {
 /// PostgreSQL refuses NUL in text. No stored key has one, so a look-up with it finds nothing.
 fn storable(text: &str) -> String {
     text.replace('\0', "\u{fffd}")
+}
+
+impl From<Value> for Sql {
+    fn from(value: Value) -> Self {
+        Self(vec![Part::Value(value)])
+    }
 }
 
 impl From<i64> for Sql {
@@ -238,7 +251,7 @@ impl<'a> Db<'a> {
         self.backend() == DbBackend::Postgres
     }
 
-    fn statement(self, sql: Sql) -> Statement {
+    pub(super) fn statement(self, sql: Sql) -> Statement {
         let (mut text, mut values) = (String::new(), Vec::new());
         sql.render(self.is_postgres(), &mut text, &mut values);
         Statement::from_sql_and_values(self.backend(), text, values)
@@ -255,6 +268,14 @@ impl<'a> Db<'a> {
     /// Returns the number of rows changed.
     pub async fn execute(self, sql: Sql) -> Result<u64> {
         Ok(self.run(self.statement(sql)).await?.changed)
+    }
+
+    /// In a large write SQLite's indexes are written all over, and each page that leaves its cache is written anew.
+    pub async fn prepare_for_bulk(self) -> Result<()> {
+        if !self.is_postgres() {
+            self.execute(sql!("PRAGMA cache_size = -128000")).await?;
+        }
+        Ok(())
     }
 
     /// In one round trip. On PostgreSQL none of them sees what the others do, and only the last may be a query.
