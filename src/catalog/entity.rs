@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Error, Result,
+    hierarchy::BATCH,
     store::{Db, Sql, sql},
 };
 use crate::formats::Spelling;
@@ -217,6 +218,16 @@ impl Entity {
 
 pub(super) fn sort_name(name: &str) -> String {
     prefix(&fold(name), SORT_NAME_BYTES).to_owned()
+}
+
+/// Selects the next entities `e` that meet a condition, in the order of their keys.
+pub(super) fn batch_after(after: Key, condition: Sql) -> Sql {
+    sql!(
+        "SELECT e.* FROM entity e WHERE e.key > {} AND {} ORDER BY e.key LIMIT {}",
+        after,
+        condition,
+        BATCH as i64
+    )
 }
 
 impl fmt::Display for Entity {

@@ -3,8 +3,10 @@
 //! Nothing is read but through a [`View`], which knows the caller, and nothing is written but
 //! through one `Write`, which is one transaction.
 
+mod backup;
 mod cache;
 mod caller;
+mod check;
 mod completeness;
 mod coverage;
 mod deadline;
@@ -41,6 +43,7 @@ mod write;
 
 use std::sync::Arc;
 
+pub use backup::{Backup, is_backup};
 pub use caller::{Caller, Grants, Role};
 pub use coverage::Coverage;
 pub use deadline::{TimeLimits, check_deadline, restart_deadline};

@@ -7,11 +7,11 @@ use fonds_entity::Kind;
 
 use super::{
     Condition, Entity, Key, Listing, Relation, Result, View,
-    store::{Sql, sql},
+    store::{Db, Sql, sql},
 };
 
 /// In place of a key.
-const ALL: Key = 0;
+pub const ALL: Key = 0;
 
 #[derive(Default)]
 pub struct CountChanges(BTreeMap<Key, i64>);
@@ -20,9 +20,22 @@ impl CountChanges {
     pub fn add(&mut self, entity: &Entity, sign: i64) {
         if entity.kind() == Kind::Record && entity.is_active() {
             for key in [Some(ALL), entity.project_key, entity.owner_key].into_iter().flatten() {
-                *self.0.entry(key).or_default() += sign;
+                self.add_to(key, sign);
             }
         }
+    }
+
+    pub fn add_to(&mut self, key: Key, change: i64) {
+        *self.0.entry(key).or_default() += change;
+    }
+
+    /// Each key of either, with its stored count and with its count here.
+    pub async fn beside_stored(mut self, db: Db<'_>) -> Result<Vec<(Key, i64, i64)>> {
+        let stored = db.tuples(sql!("SELECT key, count FROM record_count ORDER BY key")).await?;
+        let beside = |(key, stored)| (key, stored, self.0.remove(&key).unwrap_or(0));
+        let mut both = Vec::from_iter(stored.into_iter().map(beside));
+        both.extend(self.0.into_iter().map(|(key, own)| (key, 0, own)));
+        Ok(both)
     }
 
     pub fn addition(self) -> Option<Sql> {

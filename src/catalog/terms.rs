@@ -9,7 +9,7 @@ use fonds_entity::{
 };
 
 use super::{
-    Coverage, Entity, Result,
+    Coverage, Entity, Key, Result,
     identifiers::MAX_ID_BYTES,
     resolve::{identifier_key, identifier_keys},
     rollup::{self, Facet},
@@ -108,6 +108,11 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         terms.extend(project.status.map(|status| (STATUS, status.code().to_owned())));
     }
     terms
+}
+
+/// Removes all that [`terms_of`] has given for some entities.
+pub fn forgetting_terms(keys: Vec<Key>) -> Sql {
+    sql!("DELETE FROM term WHERE entity_key {} AND field <> {}", Sql::among_keys(keys), FORMER_PID)
 }
 
 /// Follows `field`: whether a term is a reference to an agent.

@@ -1,6 +1,8 @@
 //! The command line, which acts as an admin. Results go to standard output, and the rest to
 //! standard error. The exit status is 0, 1 for refused input, or 2 for wrong usage.
 
+mod backup;
+mod check;
 mod download;
 mod export;
 mod files;
@@ -8,6 +10,7 @@ mod import;
 mod log;
 mod profile;
 mod query;
+mod restore;
 mod serve;
 mod terminal;
 mod token;
@@ -79,6 +82,12 @@ enum Command {
     Validate(validate::Validate),
     /// Run a GraphQL query or mutation as an admin
     Query(query::Query),
+    /// Copy the whole catalog into one file, even while it is served
+    Backup(backup::Backup),
+    /// Fill an empty database from a backup
+    Restore(restore::Restore),
+    /// Compare roll-ups, counts, rule memberships and the search index with the entities
+    Check(check::Check),
     /// Create, list and revoke API tokens
     #[command(subcommand)]
     Token(token::TokenCommand),
@@ -169,6 +178,9 @@ impl Cli {
                 with_catalog(database, async |catalog| export.run(catalog).await).await
             }
             Command::Validate(validate) => validate.run(database).await,
+            Command::Backup(backup) => backup.run(database).await,
+            Command::Restore(restore) => restore.run(database).await,
+            Command::Check(check) => check.run(database).await,
             Command::Profile(profile) => {
                 with_catalog(database, async |catalog| profile.run(catalog).await).await
             }

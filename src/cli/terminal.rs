@@ -40,6 +40,10 @@ pub fn plural(count: u64, noun: impl Display) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+pub fn entities(count: u64) -> String {
+    format!("{count} {}", if count == 1 { "entity" } else { "entities" })
+}
+
 /// Such as `1 project, 2 datasets`.
 pub fn tally(counts: impl IntoIterator<Item = (Kind, u64)>) -> String {
     let parts: Vec<_> = counts.into_iter().map(|(kind, count)| plural(count, kind)).collect();

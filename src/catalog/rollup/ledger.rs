@@ -67,15 +67,22 @@ impl Ledger {
         for entity in entities {
             inside.remove(&entity.key);
         }
-        self.count(db, entities, sign).await?;
+        self.count(db, entities, sign, db).await?;
         for keys in Vec::from_iter(inside).chunks(BATCH) {
             let batch: Vec<_> = db.by_keys(keys.iter().copied()).await?.into_values().collect();
-            self.count(db, &batch, sign).await?;
+            self.count(db, &batch, sign, db).await?;
         }
         Ok(())
     }
 
-    async fn count(&mut self, db: Db<'_>, entities: &[Arc<Entity>], sign: i64) -> Result<()> {
+    /// Counts entities where `db` has them. What is too much to keep pending is written to `into`.
+    pub async fn count(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        sign: i64,
+        into: Db<'_>,
+    ) -> Result<()> {
         let counted: Vec<&Entity> = entities
             .iter()
             .map(Arc::as_ref)
@@ -109,7 +116,7 @@ impl Ledger {
             }
         }
         if self.size > MAX_PENDING {
-            self.flush(db).await?;
+            self.flush(into).await?;
         }
         Ok(())
     }

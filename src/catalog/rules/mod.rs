@@ -4,6 +4,8 @@
 mod matcher;
 mod path;
 mod scan;
+mod selection;
 
 pub use matcher::Matcher;
 pub use scan::Preview;
+pub use selection::{Moves, Selected};

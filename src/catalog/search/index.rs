@@ -1,6 +1,9 @@
 //! Writes the search index, in the transaction that writes the entity.
 
-use std::collections::{BTreeMap, HashMap};
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap},
+    sync::Arc,
+};
 
 use fonds_entity::{
     Lifecycle,
@@ -9,7 +12,7 @@ use fonds_entity::{
 
 use super::words::words;
 use crate::catalog::{
-    Entity, Key,
+    Entity, Key, Result,
     store::{Db, Sql, sql},
 };
 
@@ -36,6 +39,13 @@ fn passages(entity: &Entity) -> Vec<Passage<'_>> {
 }
 
 impl Indexing {
+    /// As if they were new.
+    pub fn of(entities: &[Arc<Entity>]) -> Self {
+        let mut indexing = Self::default();
+        entities.iter().for_each(|entity| indexing.add(None, entity));
+        indexing
+    }
+
     pub fn add(&mut self, before: Option<&Entity>, after: &Entity) {
         let passages = passages(after);
         if before.is_none_or(|before| self::passages(before) != passages) {
@@ -52,9 +62,7 @@ impl Indexing {
         if self.fresh.is_empty() {
             return None;
         }
-        let spell = if db.is_postgres() { Document::for_postgres } else { Document::for_sqlite };
-        let rows = self.fresh.iter().map(|(key, document)| (*key, spell(document))).collect();
-        let rows = Sql::table_of_pairs(rows);
+        let rows = self.rows(db);
         Some(Sql::dialects(
             sql!(
                 "REPLACE INTO search (rowid, names, keywords, descriptions) SELECT key, value ->> 0, value ->> 1, value ->> 2 FROM {}",
@@ -66,12 +74,45 @@ impl Indexing {
             ),
         ))
     }
+
+    /// A table `p` of keys and documents.
+    fn rows(&self, db: Db<'_>) -> Sql {
+        let spell = if db.is_postgres() { Document::for_postgres } else { Document::for_sqlite };
+        Sql::table_of_pairs(self.fresh.iter().map(|(key, words)| (*key, spell(words))).collect())
+    }
+
+    /// The keys that the index has and this has not. `among` follows a key.
+    pub async fn strays(&self, db: Db<'_>, among: Sql) -> Result<Vec<Key>> {
+        let own = BTreeSet::from_iter(self.fresh.iter().map(|(key, _)| *key));
+        let stored = sql!("SELECT {} FROM search WHERE {} {}", key_column(), key_column(), among);
+        Ok(db.tuples(stored).await?.into_iter().filter(|key| !own.contains(key)).collect())
+    }
+
+    /// Leaves out the documents that the index has just so, and returns the keys of the others.
+    pub async fn keep_unstored(&mut self, db: Db<'_>) -> Result<Vec<Key>> {
+        let is_same = Sql::dialects(
+            sql!("(names, keywords, descriptions) = (p.value ->> 0, p.value ->> 1, p.value ->> 2)"),
+            sql!("words = CAST(p.value AS tsvector)"),
+        );
+        let unstored = sql!(
+            "SELECT p.key FROM {} WHERE NOT COALESCE((SELECT {} FROM search s WHERE s.{} = p.key), FALSE)",
+            self.rows(db),
+            is_same,
+            key_column()
+        );
+        let unstored: Vec<Key> = db.tuples(unstored).await?;
+        self.fresh.retain(|(key, _)| unstored.contains(key));
+        Ok(unstored)
+    }
+}
+
+fn key_column() -> Sql {
+    Sql::dialects(sql!("rowid"), sql!("key"))
 }
 
 /// `among` follows the key of an entity.
 pub fn forgetting(among: Sql) -> Sql {
-    let key = Sql::dialects(sql!("rowid"), sql!("key"));
-    sql!("DELETE FROM search WHERE {} {}", key, among)
+    sql!("DELETE FROM search WHERE {} {}", key_column(), among)
 }
 
 impl Document {

@@ -73,6 +73,13 @@ impl Write {
         }
     }
 
+    /// Has the caches forget some entities, and all that they have worked out from the catalog.
+    pub async fn tell_of_repair(&mut self, keys: Vec<Key>) -> Result<()> {
+        (self.restructures, self.rules) = (true, None);
+        self.move_counter();
+        self.touch(keys).await
+    }
+
     async fn log_as(&mut self, action: &str, condition: Sql) -> Result<()> {
         let entries = sql!(
             "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, owner_key, project_key, created_by, is_private, under_embargo, left_project_key)

@@ -31,6 +31,7 @@ pub use agents::Merges;
 pub use edit::{Edit, Target};
 pub use freeze::Freezing;
 pub use members::{Joining, MemberEdit, NewMember};
+pub use places::{UNORDERED, numbering};
 pub use select::Rules;
 pub use store::Revision;
 pub use structure::MAX_NESTING;

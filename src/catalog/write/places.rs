@@ -18,7 +18,7 @@ use crate::catalog::{
 };
 
 /// The position of what a rule has selected. An index would tell of hidden records that match.
-pub(super) const UNORDERED: i64 = -1;
+pub const UNORDERED: i64 = -1;
 
 /// 1 if the member `m` with the entity `e` takes up an index, else 0.
 const COUNTS: &str =
@@ -32,6 +32,19 @@ pub(super) type Place = (i64, i64);
 
 pub(super) fn container_keys(entities: &[Arc<Entity>]) -> Vec<Key> {
     entities.iter().filter(|entity| entity.kind().is_container()).map(|entity| entity.key).collect()
+}
+
+/// Selects the `key` and the due `place` of a list's members from a rank on, the first being at `start`.
+pub fn numbering(holder: Key, from: i64, start: i64) -> Sql {
+    sql!(
+        "SELECT m.key, {} + SUM({}) OVER (ORDER BY m.rank) - {} AS place
+         FROM member m LEFT JOIN entity e ON e.key = m.entity_key WHERE m.holder_key = {} AND m.rank >= {}",
+        start,
+        Sql::text(COUNTS),
+        Sql::text(COUNTS),
+        holder,
+        from
+    )
 }
 
 impl Write {
@@ -238,15 +251,9 @@ impl Write {
     /// Numbers a list anew from a rank on.
     pub(super) async fn close_gaps(&self, holder: Key, from: i64) -> Result<()> {
         let renumber = sql!(
-            "UPDATE member SET position = n.place FROM (
-               SELECT m.key, {} + SUM({}) OVER (ORDER BY m.rank) - {} AS place
-               FROM member m LEFT JOIN entity e ON e.key = m.entity_key WHERE m.holder_key = {} AND m.rank >= {}) n
+            "UPDATE member SET position = n.place FROM ({}) n
              WHERE member.key = n.key AND member.position <> n.place AND member.position >= 0",
-            self.last_before(holder, from).await?.1,
-            Sql::text(COUNTS),
-            Sql::text(COUNTS),
-            holder,
-            from
+            numbering(holder, from, self.last_before(holder, from).await?.1)
         );
         self.db().execute(renumber).await.map(drop)
     }

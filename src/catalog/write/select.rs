@@ -1,19 +1,15 @@
 //! Keeps the members of rule-based collections in step with their rules and with the records.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, MutexGuard, PoisonError},
-};
+use std::sync::{Arc, MutexGuard, PoisonError};
 
-use fonds_entity::{tables::member, values::MemberDetails};
+use fonds_entity::values::MemberDetails;
 
 use super::{Joining, Write, places::UNORDERED};
 use crate::catalog::{
-    Entity, Error, Key, Result,
+    Entity, Error, Result,
     hierarchy::BATCH,
-    rules::Matcher,
+    rules::{Matcher, Moves, Selected},
     store::{Sql, sql},
-    terms::RULE,
 };
 
 pub type Rules = Arc<Vec<(Arc<Entity>, Matcher)>>;
@@ -30,17 +26,8 @@ impl Write {
         {
             return Ok(rules);
         }
-        let ruled = sql!(
-            "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
-            Sql::then_join(),
-            RULE
-        );
-        let mut rules = Vec::new();
-        for collection in self.db().entities(ruled).await? {
-            let matcher = collection.metadata.rule().map(Matcher::new).transpose()?;
-            rules.extend(matcher.map(|matcher| (collection, matcher)));
-        }
-        let rules = self.rules.insert(Arc::new(rules)).clone();
+        let rules = Arc::new(self.db().rules().await?);
+        self.rules = Some(rules.clone());
         *self.remembered_rules() = structure.map(|structure| (structure, rules.clone()));
         Ok(rules)
     }
@@ -54,14 +41,9 @@ impl Write {
         if records.is_empty() || self.rules().await?.is_empty() {
             return Ok(());
         }
-        let documents = self.published_records().documents(records).await?;
-        let mut present = self.selected(records, None).await?;
-        for (collection, rule) in self.rules().await?.iter() {
-            let verdicts = records.iter().zip(&documents);
-            let verdicts = verdicts.map(|(record, document)| {
-                (record.clone(), record.is_active() && rule.matches(document))
-            });
-            self.select(collection, verdicts.collect(), &mut present).await?;
+        let rules = self.rules().await?;
+        for (collection, moves) in self.published_records().moves(&rules, records).await? {
+            self.make_moves(&collection, moves).await?;
         }
         Ok(())
     }
@@ -103,8 +85,8 @@ impl Write {
         {
             after = last.key;
             let records: Vec<_> = verdicts.iter().map(|(record, _)| record.clone()).collect();
-            let mut present = self.selected(&records, Some(collection.key)).await?;
-            self.select(collection, verdicts, &mut present).await?;
+            let mut present = Selected::load(self.db(), &records, Some(collection.key)).await?;
+            self.make_moves(collection, present.moves(collection.key, verdicts)).await?;
         }
         Ok(())
     }
@@ -119,42 +101,13 @@ impl Write {
         Ok(())
     }
 
-    /// The places that rules have given to some records, by collection and record.
-    async fn selected(
-        &self,
-        records: &[Arc<Entity>],
-        holder: Option<Key>,
-    ) -> Result<HashMap<(Key, Key), member::Model>> {
-        let rows = sql!(
-            "SELECT * FROM member WHERE entity_key {} AND position = {} AND {}",
-            Sql::among_keys(records.iter().map(|record| record.key)),
-            UNORDERED,
-            Sql::all(holder.map(|holder| sql!("holder_key + 0 = {}", holder)))
-        );
-        let rows: Vec<member::Model> = self.db().models(rows).await?;
-        Ok(rows.into_iter().map(|row| ((row.holder_key, row.rank), row)).collect())
-    }
-
-    async fn select(
-        &mut self,
-        collection: &Entity,
-        verdicts: Vec<(Arc<Entity>, bool)>,
-        present: &mut HashMap<(Key, Key), member::Model>,
-    ) -> Result<()> {
-        let (mut joining, mut leaving) = (Vec::new(), Vec::new());
-        for (record, matches) in verdicts {
-            match (present.remove(&(collection.key, record.key)), matches) {
-                (Some(row), false) => leaving.push(row),
-                // The record's key as its rank keeps the order the same, whichever came first.
-                (None, true) => {
-                    let details =
-                        MemberDetails { date_added: Some(self.now), ..Default::default() };
-                    joining.push(((record.key, UNORDERED), Joining::of(record, details)));
-                }
-                _ => {}
-            }
-        }
-        self.take_rows(collection, leaving).await?;
+    pub async fn make_moves(&mut self, collection: &Entity, moves: Moves) -> Result<()> {
+        let details = MemberDetails { date_added: Some(self.now), ..Default::default() };
+        // The record's key as its rank keeps the order the same, whichever came first.
+        let placed =
+            |record: Arc<Entity>| ((record.key, UNORDERED), Joining::of(record, details.clone()));
+        let joining = moves.joining.into_iter().map(placed).collect();
+        self.take_rows(collection, moves.leaving).await?;
         self.put_rows(collection, joining).await
     }
 }

@@ -21,7 +21,7 @@ use crate::{
         resolve::identifier_key,
         search::Indexing,
         store::{Db, Sql, sql},
-        terms::{FORMER_PID, terms_of},
+        terms::{FORMER_PID, forgetting_terms, terms_of},
     },
     profiles,
 };
@@ -140,12 +140,7 @@ impl Write {
             db.execute(change).await?;
         }
         if !plan.stale_terms.is_empty() {
-            db.execute(sql!(
-                "DELETE FROM term WHERE entity_key {} AND field <> {}",
-                Sql::among_keys(plan.stale_terms),
-                FORMER_PID
-            ))
-            .await?;
+            db.execute(forgetting_terms(plan.stale_terms)).await?;
         }
         db.upsert(plan.terms, sql!("ON CONFLICT DO NOTHING")).await?;
         self.link_arrivals(&plan.arrivals).await?;
