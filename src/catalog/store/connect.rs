@@ -93,7 +93,12 @@ impl Store {
                 .map(|(address, size)| Pool::new(address, size));
         let replica =
             replica.map(|replica| Replica::new(replica, &address, READERS)).transpose()?;
-        Ok(Self { readers, writer, probe, replica, address })
+        let store = Self { readers, writer, probe, replica, address };
+        // While a connection is open SQLite keeps the files that reading needs, which a full disk would refuse.
+        if !store.db().is_postgres() {
+            store.ping().await.map_err(|error| location.cannot_open(error))?;
+        }
+        Ok(store)
     }
 
     pub fn db(&self) -> Db<'_> {

@@ -7,7 +7,8 @@ use crate::catalog::Error;
 const FULL: &str =
     "the disk is full, that of the database or of the temporary folder: free some space";
 const FAILING: &str = "the disk is full or failing: free some space, or see the system's log";
-const LOCKED: &str = "the database is locked by another process: try again when that has finished";
+pub(super) const LOCKED: &str =
+    "the database is locked by another process: try again when that has finished";
 const READ_ONLY: &str = "the database is read-only: give one that takes writes";
 const DENIED: &str = "the user lacks a right on the database: grant it, or connect as the owner";
 pub(super) const NOT_A_DATABASE: &str =
@@ -51,6 +52,8 @@ fn diagnose(error: &sqlx::Error) -> Error {
     Error::Unavailable(match (postgres, sqlite) {
         ("53100", _) | (_, 13) => explained(FULL),
         ("58030", _) | (_, 10) => explained(FAILING),
+        // So PostgreSQL 15 refuses a connection on a full disk, without a code for it.
+        _ if answer.message().starts_with("could not write init file") => explained(FAILING),
         ("55P03", _) | (_, 5 | 6) => explained(LOCKED),
         ("25006", _) | (_, 8) => explained(READ_ONLY),
         ("42501", _) => explained(DENIED),

@@ -16,6 +16,7 @@ use tokio::{
 use super::{
     Db, Sql,
     connection::{Address, Connection, Outcome, PATIENCE},
+    fault::LOCKED,
 };
 use crate::catalog::{Error, Result, deadline::in_time};
 
@@ -118,7 +119,7 @@ impl Pool {
         let may_be_stale = self.backend() == DbBackend::Postgres && !lock(&self.idle).is_empty();
         let again = may_be_stale.then(|| statement.clone());
         match (attempt(statement).await, again) {
-            (Err(Error::Unavailable(_)), Some(statement)) => {
+            (Err(Error::Unavailable(cause)), Some(statement)) if !cause.starts_with(LOCKED) => {
                 lock(&self.idle).clear();
                 Box::pin(attempt(statement)).await
             }
