@@ -13,15 +13,17 @@ use axum::{
     http::{HeaderMap, Request, StatusCode},
 };
 use fonds::Service;
-use sea_orm::{ConnectionTrait, Database, Statement};
+use sea_orm::{ConnectionTrait, Database};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 use tower::ServiceExt;
 
+use crate::database::dump;
+
 pub struct TestApp {
     pub service: Service,
     pub database: String,
-    admin_token: String,
+    pub admin_token: String,
     folder: TempDir,
     /// What the service takes for now, if not the true time.
     clock: Arc<Mutex<Option<SystemTime>>>,
@@ -30,7 +32,13 @@ pub struct TestApp {
 impl TestApp {
     pub async fn new() -> Self {
         let folder = TempDir::new().unwrap();
-        let database = new_database(folder.path()).await;
+        let mut app = Self::open(new_database(folder.path()).await, String::new(), folder).await;
+        app.admin_token = app.token("admin", &["--role", "admin"]);
+        app
+    }
+
+    /// On a database as it is.
+    pub async fn open(database: String, admin_token: String, folder: TempDir) -> Self {
         let clock = Arc::new(Mutex::new(None));
         let setting = clock.clone();
         let service = Service::open_with_clock(&database, move || {
@@ -38,9 +46,7 @@ impl TestApp {
         })
         .await
         .unwrap();
-        let mut app = Self { service, database, admin_token: String::new(), folder, clock };
-        app.admin_token = app.token("admin", &["--role", "admin"]);
-        app
+        Self { service, database, admin_token, folder, clock }
     }
 
     /// With the archive of `serve --demo`.
@@ -144,39 +150,18 @@ impl TestApp {
 
     /// Every row of every table, to tell whether anything at all has changed.
     pub async fn dump(&self) -> Vec<String> {
-        let is_postgres = self.database.starts_with("postgres");
-        let db = Database::connect(if is_postgres {
-            self.database.clone()
-        } else {
-            format!("sqlite:{}", self.database)
-        })
-        .await
-        .unwrap();
-        let texts = async |sql: String| -> Vec<String> {
-            let rows = db
-                .query_all_raw(Statement::from_string(db.get_database_backend(), sql))
-                .await
-                .unwrap();
-            rows.iter().map(|row| row.try_get_by_index(0).unwrap()).collect()
-        };
-        let statements = match is_postgres {
-            true => {
-                "SELECT format('SELECT CAST(t AS TEXT) FROM %I t', tablename) FROM pg_tables WHERE schemaname = 'public'"
-            }
-            false => {
-                "SELECT 'SELECT json_array(' || group_concat(c.name) || ') FROM ' || t.name
-                      FROM pragma_table_list t, pragma_table_info(t.name) c
-                      WHERE t.type <> 'shadow' AND t.name NOT LIKE 'sqlite%' GROUP BY t.name"
-            }
-        };
-        let mut rows = Vec::new();
-        for statement in texts(statements.to_owned()).await {
-            rows.extend(texts(statement).await);
-        }
-        db.close().await.unwrap();
-        rows.sort();
-        assert!(!rows.is_empty());
-        rows
+        dump(&self.database, &[]).await
+    }
+
+    /// Fails unless all that is derived is as `fonds check` works it out.
+    #[track_caller]
+    pub fn check(&self) {
+        assert_mentions(&self.fonds(&["check"]).ok().stderr, &["no differences"]);
+    }
+
+    /// Of the kind under test, and not made or migrated yet.
+    pub async fn another_database(&self) -> String {
+        new_database(&TempDir::new_in(self.folder.path()).unwrap().keep()).await
     }
 }
 

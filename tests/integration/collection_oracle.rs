@@ -174,6 +174,7 @@ async fn order_and_set_operations_agree_with_the_model() {
                 "{place}"
             );
         }
+        app.check();
     }
 }
 
@@ -281,4 +282,5 @@ async fn rule_membership_agrees_with_the_model() {
         }
     }
     assert!(sizes.len() > 5, "{sizes:?}");
+    app.check();
 }

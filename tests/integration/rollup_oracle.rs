@@ -317,6 +317,7 @@ async fn run(seed: u64) {
     ] {
         assert!(succeeded.contains(kind), "seed {seed} never got to {kind}");
     }
+    app.check();
 }
 
 #[tokio::test]
@@ -363,5 +364,6 @@ async fn imports_in_any_order() {
             [1, 2, 2, 1][step]
         );
         compare(&app.admin(), &graph, false, &format!("import {step}")).await;
+        app.check();
     }
 }

@@ -82,6 +82,7 @@ async fn a_rule_selects_what_its_preview_shows() {
         (&page["pageInfo"]["hasNextPage"], editor.ids(&[&rest]).await.len()),
         (&json!(true), 1)
     );
+    app.check();
 }
 
 #[tokio::test]
@@ -91,6 +92,7 @@ async fn rules_and_frozen_copies_survive_as_dasch() {
     app.admin().run(&[&create("c", rule), r#"freezeCollection(id: "c", newId: "f")"#]).await;
     assert_eq!(records(&app.anonymous(), "f").await, "m");
     assert_survives_as_dasch(&app).await;
+    app.check();
 }
 
 #[tokio::test]
@@ -148,6 +150,7 @@ async fn rejects_a_bad_rule_with_its_position() {
         .denied("POST /collections", json!([unknown]), 400, &["/0/rule/predicates/0/type"])
         .await;
     app.import(&[unknown], &[]).refused("BAD_USER_INPUT", &["0.json", "`rule.predicates[0].type`"]);
+    app.check();
 }
 
 #[tokio::test]
@@ -194,6 +197,7 @@ async fn members_and_roll_ups_follow_the_records_and_not_the_hand() {
             &["has members"],
         )
         .await;
+    app.check();
 }
 
 #[tokio::test]
@@ -251,6 +255,7 @@ async fn a_frozen_collection_keeps_its_members_at_their_versions() {
         .rest("POST /collections/f/ops/freeze", json!(null))
         .await;
     assert_eq!(records(&admin, by_outsider["id"].as_str().unwrap()).await, "i t");
+    app.check();
 }
 
 #[tokio::test]
@@ -270,6 +275,7 @@ async fn the_frozen_copy_of_what_is_hidden_is_hidden() {
         ),
         (4, 0)
     );
+    app.check();
 }
 
 #[tokio::test]
@@ -288,6 +294,7 @@ async fn clearing_a_rule_does_not_count_what_is_hidden() {
         )
         .await;
     assert_eq!(added["members"]["nodes"], json!([{ "index": 0 }]));
+    app.check();
 }
 
 #[tokio::test]
@@ -312,6 +319,7 @@ async fn an_import_takes_a_rule_whole_or_not_at_all() {
     assert_eq!(records(&app.admin(), "c").await, "");
     app.admin().run(&[r#"revert(id: "c", version: 2)"#, r#"revert(id: "c", version: 1)"#]).await;
     assert_eq!(records(&app.admin(), "c").await, "i hidden");
+    app.check();
 }
 
 #[tokio::test]
@@ -322,4 +330,5 @@ async fn a_catalog_with_a_frozen_collection_imports_its_own_export() {
         app.import(&[app.export(format, "f")], &[]).ok();
     }
     assert_eq!(app.admin().get(r#"{ collection(id: "f") { version } }"#).await["version"], 1);
+    app.check();
 }

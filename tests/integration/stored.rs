@@ -1,0 +1,151 @@
+//! The databases and backups of each format version, which `scripts/store-version` has made.
+
+use std::{
+    fs::{self, File},
+    io::Read,
+    path::{Path, PathBuf},
+};
+
+use flate2::read::GzDecoder;
+use fonds_migration::{Migrator, MigratorTrait};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::{
+    app::{Run, TestApp, assert_same_json, new_database},
+    builders::record_input,
+    corpus::read_json,
+    database::{dump, execute, is_postgres, tables},
+};
+
+pub struct Stored(PathBuf);
+
+pub fn gunzip(path: &Path) -> Vec<u8> {
+    let mut content = Vec::new();
+    GzDecoder::new(File::open(path).unwrap()).read_to_end(&mut content).unwrap();
+    content
+}
+
+impl Stored {
+    fn all() -> impl Iterator<Item = Self> {
+        (1..=Migrator::migrations().len()).map(|version| {
+            let folder =
+                Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/stored/{version}"));
+            assert!(folder.exists(), "version {version} is not stored: run scripts/store-version");
+            Self(folder)
+        })
+    }
+
+    pub fn latest() -> Self {
+        Self::all().last().unwrap()
+    }
+
+    fn text(&self, name: &str) -> String {
+        fs::read_to_string(self.0.join(name)).unwrap()
+    }
+
+    pub fn backup(&self) -> String {
+        self.0.join("catalog.backup").display().to_string()
+    }
+
+    pub async fn serve(&self, database: String, folder: TempDir) -> TestApp {
+        TestApp::open(database, self.text("token").trim().to_owned(), folder).await
+    }
+
+    pub fn restore_into(&self, database: &str) {
+        let mut fonds = std::process::Command::new(env!("CARGO_BIN_EXE_fonds"));
+        Run::of(fonds.args(["restore", &self.backup(), "--database", database])).ok();
+    }
+
+    pub async fn restored(&self) -> TestApp {
+        let folder = TempDir::new().unwrap();
+        let database = new_database(folder.path()).await;
+        self.restore_into(&database);
+        self.serve(database, folder).await
+    }
+
+    async fn opened(&self) -> TestApp {
+        let folder = TempDir::new().unwrap();
+        let database = new_database(folder.path()).await;
+        if is_postgres(&database) {
+            let script = String::from_utf8(gunzip(&self.0.join("postgres.sql.gz"))).unwrap();
+            execute(&database, &script).await;
+        } else {
+            fs::write(&database, gunzip(&self.0.join("sqlite.db.gz"))).unwrap();
+        }
+        self.serve(database, folder).await
+    }
+
+    /// It answers as it did when it was stored, and takes writes.
+    pub async fn assert_is_whole_in(&self, app: &TestApp) {
+        app.check();
+        let (admin, answers) = (app.admin(), read_json(&self.0.join("answers.json")));
+        let found = admin.data(&self.text("questions.graphql"), json!({})).await;
+        assert_same_json(&found, &answers["data"], "");
+        assert_eq!(app.anonymous().ids(&["records"]).await, ["twill", "damask", "satin", "lace"]);
+        assert_eq!(app.fonds(&["token", "list"]).ok().stdout, "keeper\tadmin\tall projects\n");
+        self.assert_exports_equal_sources(app);
+
+        let before = app.dump().await;
+        app.fonds(&["import", self.0.join("sources").to_str().unwrap()]).ok();
+        assert!(before == app.dump().await, "the sources are no longer known to be unchanged");
+
+        let cursor = answers["data"]["changes"]["pageInfo"]["endCursor"].clone();
+        let input = record_input("tweed", "patterns");
+        admin.run(&[&format!("createRecord(publish: true, input: {input})")]).await;
+        assert_eq!(admin.follow("", cursor).await.0, ["CREATED tweed 1", "UPDATED images 2"]);
+        assert_eq!(admin.ids(&[r#"search(text: "tweed")"#]).await, ["tweed"]);
+        app.check();
+    }
+
+    /// A source is named `FORMAT.ID.json`, with the id percent-encoded.
+    fn assert_exports_equal_sources(&self, app: &TestApp) {
+        let sources = Vec::from_iter(fs::read_dir(self.0.join("sources")).unwrap());
+        assert!(!sources.is_empty());
+        for path in sources.into_iter().map(|entry| entry.unwrap().path()) {
+            let name = path.file_stem().unwrap().to_str().unwrap();
+            let (format, id) = name.split_once('.').unwrap();
+            let exported: Value = app.export(format, &percent_decoded(id));
+            assert_same_json(&exported, &read_json(&path), name);
+        }
+    }
+}
+
+fn percent_decoded(text: &str) -> String {
+    percent_encoding::percent_decode_str(text).decode_utf8().unwrap().into_owned()
+}
+
+#[tokio::test]
+async fn the_database_of_each_version_is_whole() {
+    for stored in Stored::all() {
+        stored.assert_is_whole_in(&stored.opened().await).await;
+    }
+}
+
+#[tokio::test]
+async fn the_backup_of_each_version_is_whole() {
+    for stored in Stored::all() {
+        stored.assert_is_whole_in(&stored.restored().await).await;
+    }
+}
+
+/// So a migration cannot be edited once its version is stored.
+#[tokio::test]
+async fn each_version_is_migrated_to_the_tables_of_a_new_database() {
+    let mut new = tables(&TestApp::new().await.database).await;
+    new.sort();
+    for stored in Stored::all() {
+        let mut migrated = tables(&stored.opened().await.database).await;
+        migrated.sort();
+        assert_eq!(migrated, new);
+    }
+}
+
+#[tokio::test]
+async fn the_latest_version_has_rows_in_every_table() {
+    let app = Stored::latest().opened().await;
+    let rows = dump(&app.database, &[]).await;
+    for (table, _) in tables(&app.database).await {
+        assert!(rows.iter().any(|row| row.starts_with(&format!("{table} "))), "{table} is empty");
+    }
+}
