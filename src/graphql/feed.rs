@@ -1,11 +1,11 @@
 //! The change feed, as a query and as a subscription.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, time::Duration};
 
 use async_graphql::{Context, ID, InputObject, Object};
 use fonds_entity::{Kind, text::clean};
 use futures_util::{Stream, stream};
-use tokio::sync::watch;
+use tokio::{sync::watch, time::sleep};
 
 use super::{
     Limits,
@@ -19,6 +19,8 @@ use crate::catalog::{
 
 /// How many changes a subscription reads at a time, and so holds in memory.
 const READ_AHEAD: usize = 200;
+/// How long a subscription waits before it tries a database again that was away.
+const RETRY_AFTER: Duration = Duration::from_secs(1);
 
 /// Narrows the change feed.
 #[derive(Default, InputObject)]
@@ -183,7 +185,6 @@ struct Follower<'a> {
 
 impl Follower<'_> {
     async fn next(&mut self) -> Result<Change> {
-        let Reader { catalog, caller, .. } = &*self.loader.reader;
         self.loader.allowance.renew();
         loop {
             restart_deadline();
@@ -191,13 +192,27 @@ impl Follower<'_> {
                 return Ok(Change(change));
             }
             self.bell.mark_unchanged();
-            let page = catalog.changes(caller, &self.filter, Some(&self.after), READ_AHEAD).await?;
-            catalog.recheck(caller).await?;
-            self.loader.reader.refresh();
-            (self.after, self.waiting) = (page.frontier, page.changes.into());
-            if self.waiting.is_empty() {
-                self.bell.changed().await.map_err(Error::internal)?;
+            match self.read_ahead().await {
+                // The cursor stays where it is, so an outage only delays the changes.
+                Err(Error::Unavailable(cause)) => {
+                    tracing::debug!("a subscription waits for the database: {cause}");
+                    sleep(RETRY_AFTER).await;
+                }
+                Err(error) => return Err(error),
+                Ok(()) if self.waiting.is_empty() => {
+                    self.bell.changed().await.map_err(Error::internal)?;
+                }
+                Ok(()) => {}
             }
         }
+    }
+
+    async fn read_ahead(&mut self) -> Result<()> {
+        let Reader { catalog, caller, .. } = &*self.loader.reader;
+        let page = catalog.changes(caller, &self.filter, Some(&self.after), READ_AHEAD).await?;
+        catalog.recheck(caller).await?;
+        self.loader.reader.refresh();
+        (self.after, self.waiting) = (page.frontier, page.changes.into());
+        Ok(())
     }
 }
