@@ -36,7 +36,7 @@ impl App {
         let (announced, mut chunks) = (body.size_hint().lower(), body.into_data_stream());
         let read = async {
             if announced > limit as u64 {
-                return Err(too_large(limit));
+                return Err(body_too_large(limit));
             }
             read_all(&mut chunks, limit).await
         };
@@ -93,18 +93,21 @@ async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, 
         let chunk =
             chunk.map_err(|_| Error::BadInput("the body broke off: send it again".to_owned()))?;
         if body.len() + chunk.len() > limit {
-            return Err(too_large(limit));
+            return Err(body_too_large(limit));
         }
         body.extend_from_slice(&chunk);
     }
     Ok(body)
 }
 
-fn too_large(limit: usize) -> Rejection {
-    let problem = format!(
-        "the body is larger than {limit} bytes: split the request, or raise --max-body-bytes"
-    );
-    Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, Error::LimitExceeded(problem))
+pub(super) fn too_large(what: &str, limit: usize) -> Error {
+    Error::LimitExceeded(format!(
+        "the {what} is larger than {limit} bytes: split the request, or raise --max-body-bytes"
+    ))
+}
+
+fn body_too_large(limit: usize) -> Rejection {
+    Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, too_large("body", limit))
 }
 
 fn check_media_type(all: &HeaderMap) -> Result<(), Rejection> {

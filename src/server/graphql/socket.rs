@@ -13,6 +13,7 @@ use async_graphql::{
     parser::types::OperationType,
 };
 use axum::{
+    body::Bytes,
     extract::ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade},
     http::HeaderMap,
 };
@@ -30,19 +31,25 @@ use crate::{
     formats::Site,
     graphql::{Prepared, Refusal},
     server::{
-        App, auth::authorization, headers::languages, observe::ClientAddress, rejection::Rejection,
+        App, auth::authorization, body::too_large, headers::languages, observe::ClientAddress,
+        rejection::Rejection,
     },
 };
 
 const GOING_AWAY: u16 = 1001;
+const TOO_LARGE: u16 = 1009;
 const TRY_AGAIN_LATER: u16 = 1013;
 const FORBIDDEN: u16 = 4403;
 const NO_INTRODUCTION: u16 = 4408;
 const MAX_REASON_BYTES: usize = 123;
-const TOO_SLOW: &str = "You read too slowly. Subscribe again with the last cursor as `after`, and you will miss nothing.";
+const TOO_SLOW: &str = "You read too slowly for --subscriber-timeout. Subscribe again with the last cursor as `after`, to miss nothing.";
+const SILENT: &str =
+    "Connection initialisation timeout: send `connection_init` within --subscriber-timeout.";
 const STOPPING: &str = "The server is stopping. Connect again, with the last cursor as `after`.";
 /// How long a slow subscriber has to catch up with the message that it was dropped.
 const FAREWELL: Duration = Duration::from_secs(60);
+/// How long a client that is still sending has to read why it is refused, before it gets a reset.
+const LINGER: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 struct Session {
@@ -126,6 +133,24 @@ impl Session {
         Ok((self.app.api.prepare(request)?, place))
     }
 
+    /// The JSON of a message, if it has any. The error is the limit that it passes, or none for a lost connection.
+    fn check(&self, message: Result<Message, axum::Error>) -> Result<Option<Bytes>, Option<Error>> {
+        match message {
+            Ok(message @ (Message::Text(_) | Message::Binary(_))) => {
+                let json = message.into_data();
+                self.app.check_json_shape(&json)?;
+                Ok(Some(json))
+            }
+            Ok(_) => Ok(None),
+            Err(error) => {
+                let cause = error.into_inner();
+                let is_too_large =
+                    matches!(cause.downcast_ref(), Some(tungstenite::Error::Capacity(_)));
+                Err(is_too_large.then(|| too_large("message", self.app.settings.max_body_bytes)))
+            }
+        }
+    }
+
     /// Resolves when the server has a reason to hang up.
     async fn farewell(&self, stopping: &mut watch::Receiver<bool>) -> (u16, &'static str) {
         let silence = async {
@@ -139,7 +164,7 @@ impl Session {
             self.in_flight.closed().await;
         };
         tokio::select! {
-            () = silence => (NO_INTRODUCTION, "Connection initialisation timeout"),
+            () = silence => (NO_INTRODUCTION, SILENT),
             () = stop => (GOING_AWAY, STOPPING),
         }
     }
@@ -156,6 +181,7 @@ pub fn accept(
     app.rates.charge(address.0, &Caller::anonymous(), 1)?;
     let upgrade = upgrade
         .protocols([WebSocketProtocols::GraphQLWS.sec_websocket_protocol()])
+        .max_frame_size(app.settings.max_body_bytes)
         .max_message_size(app.settings.max_body_bytes);
     let places = app.settings.max_socket_operations.min(Semaphore::MAX_PERMITS);
     let (authorization, stopping, span) =
@@ -189,14 +215,11 @@ async fn serve(
 ) {
     let (mut sink, incoming) = socket.split();
     let Session { app, caller, .. } = session.clone();
-    let incoming = incoming.take_while(|message| ready(message.is_ok())).filter_map(|message| {
-        let is_data = |message: &Message| matches!(message, Message::Text(_) | Message::Binary(_));
-        let data = message.ok().filter(is_data).map(Message::into_data);
-        // The protocol answers an empty message as it does any that is malformed.
-        ready(data.map(|json| {
-            if session.app.check_json_shape(&json).is_ok() { json } else { Default::default() }
-        }))
-    });
+    let refusal = OnceLock::new();
+    let incoming = incoming
+        .map(|message| session.check(message).map_err(|error| error.map(|why| refusal.set(why))))
+        .take_while(|data| ready(data.is_ok()))
+        .filter_map(|data| ready(data.ok().flatten()));
     let introduce = move |parameters: Value| async move {
         let found = app.caller(&token_in(&parameters).unwrap_or(authorization)).await;
         caller
@@ -231,7 +254,10 @@ async fn serve(
                 Some(Err(_)) => break (TRY_AGAIN_LATER, reason),
                 _ => break (code, reason),
             },
-            None => return,
+            None => match refusal.get() {
+                Some(error) => break (TOO_LARGE, error.to_string()),
+                None => return,
+            },
         }
     };
     drop((outgoing, farewell));
@@ -240,4 +266,7 @@ async fn serve(
     let _awaited = (code == GOING_AWAY).then_some(stopping);
     let frame = CloseFrame { code, reason: prefix(&reason, MAX_REASON_BYTES).into() };
     _ = timeout(patience, sink.send(Message::Close(Some(frame)))).await;
+    if code == TOO_LARGE {
+        sleep(LINGER).await;
+    }
 }
