@@ -39,6 +39,7 @@ pub use tombstone::Withdrawal;
 use super::{
     Caller, Catalog, Entity, Error, Key, Result, View,
     cache::Lookout,
+    check_deadline,
     rollup::Ledger,
     store::{Counter, Db, Sql, Transaction, sql},
     viewer::Viewer,
@@ -84,6 +85,8 @@ pub struct Write {
 impl Catalog {
     pub(super) async fn begin(&self, caller: &Caller) -> Result<Write> {
         caller.check_may_write()?;
+        // Time that is up before the wait for the lock is no other writer's doing.
+        check_deadline()?;
         let today = self.today();
         let (transaction, found, has_ended_embargo) = self.store.lock(&today).await?;
         let db = Db::Transaction(&transaction);
