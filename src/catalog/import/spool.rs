@@ -23,6 +23,9 @@ use crate::{
 
 const BATCH_BYTES: usize = 8 * 1024 * 1024;
 const ROWS_PER_MESSAGE: usize = 200;
+/// Memory goes by the number of values, so `[0,0,0…` counts for more than its bytes.
+const BYTES_PER_VALUE: usize = 8;
+const VALUES_PER_OBJECT: usize = 4;
 
 const SCHEMA: &str = "
     CREATE TABLE item (seq INTEGER PRIMARY KEY, kind TEXT, batch INTEGER, id TEXT, file INTEGER, hash TEXT, json TEXT);
@@ -70,6 +73,7 @@ struct Row {
     file: usize,
     hash: String,
     json: String,
+    bytes: usize,
 }
 
 impl Spool {
@@ -103,13 +107,13 @@ impl Spool {
 
     async fn add(&mut self, rows: Vec<Row>) -> Result<()> {
         self.length += rows.len() as u64;
-        let values = rows.into_iter().map(|Row { kind, id, file, hash, json }| {
+        let values = rows.into_iter().map(|Row { kind, id, file, hash, json, bytes }| {
             let batches = self.batches.entry(kind).or_default();
             if batches.items >= BATCH || batches.bytes >= BATCH_BYTES {
                 *batches = Batches { last: batches.last + 1, ..Batches::default() };
             }
             batches.items += 1;
-            batches.bytes += json.len();
+            batches.bytes += bytes;
             sql!("({}, {}, {}, {}, {}, {})", kind.code(), batches.last, id, file as i64, hash, json)
         });
         let insert = sql!(
@@ -243,12 +247,14 @@ fn read_all(
         let is_empty = Cell::new(true);
         let mut emit = |item: Item| {
             is_empty.set(false);
+            let weight = weigh_values(&item, input.max_entity_bytes)?;
             let place =
                 digest(&serde_json::json!([item.kind, item.implied.as_ref().map(Links::ids)]));
             let hash = format!("{} {}", digest(&item.json), &place[..12]);
             let json = serde_json::to_string(&item).map_err(std::io::Error::from)?;
             let is_large = json.len() > BATCH_BYTES / ROWS_PER_MESSAGE;
-            rows.push(Row { kind: item.kind, id: item.id, file, hash, json });
+            let bytes = json.len().max(weight);
+            rows.push(Row { kind: item.kind, id: item.id, file, hash, json, bytes });
             if is_large || rows.len() == ROWS_PER_MESSAGE {
                 sender.blocking_send(std::mem::take(&mut rows)).map_err(|_| ReadError::Stopped)?;
             }
@@ -279,6 +285,25 @@ fn read_all(
         sender.blocking_send(rows).map_err(Error::internal)?;
     }
     Ok(files)
+}
+
+/// The bytes that an entity's values count for.
+fn weigh_values(item: &Item, limit: u64) -> Result<usize, ReadError> {
+    fn count(value: &Value) -> usize {
+        match value {
+            Value::Array(items) => 1 + items.iter().map(count).sum::<usize>(),
+            Value::Object(fields) => VALUES_PER_OBJECT + fields.values().map(count).sum::<usize>(),
+            _ => 1,
+        }
+    }
+    let bytes = count(&item.json) * BYTES_PER_VALUE;
+    match bytes as u64 > limit {
+        true => Err(ReadError::TooLarge(format!(
+            "{} `{:.80}` has so many values that it counts for {bytes} bytes, and the most is {limit}: raise --max-entity-bytes to read it",
+            item.kind, item.id
+        ))),
+        false => Ok(bytes),
+    }
 }
 
 fn unrecognised() -> ReadError {
