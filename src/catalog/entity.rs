@@ -83,6 +83,11 @@ impl Entity {
         self.metadata.citation(self.pid())
     }
 
+    /// Of its JSON, without the origin, which no query shows.
+    pub fn text_bytes(&self) -> usize {
+        self.stored_bytes.saturating_sub(self.origin.as_ref().map_or(0, String::len))
+    }
+
     pub fn is_active(&self) -> bool {
         self.lifecycle == Lifecycle::Active
     }

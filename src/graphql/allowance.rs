@@ -16,17 +16,51 @@ use crate::catalog::{Error, Result, check_deadline};
 
 /// About what a value takes in memory, beside its text.
 pub(super) const VALUE_BYTES: usize = 100;
+const NEGLIGIBLE_PART: usize = 100;
 
 /// The operations of a batch share one.
 pub struct Allowance {
     pub(super) limits: Limits,
     entities: AtomicUsize,
     bytes: AtomicUsize,
+    /// How often the running operation could show each stored text. 0 while [`Scales`] weigh what it does show.
+    copies: AtomicUsize,
+}
+
+/// What was taken before an operation began.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    entities: usize,
+    bytes: usize,
 }
 
 impl Allowance {
     pub(super) fn new(limits: Limits) -> Arc<Self> {
-        Arc::new(Self { limits, entities: AtomicUsize::new(0), bytes: AtomicUsize::new(0) })
+        let (entities, bytes, copies) = Default::default();
+        Arc::new(Self { limits, entities, bytes, copies })
+    }
+
+    /// Begins an operation that runs without [`Scales`]. It is taken to show all that it reads, this often.
+    pub(super) fn begin_estimate(&self, copies: usize) -> Mark {
+        self.copies.store(copies, Relaxed);
+        Mark { entities: self.entities.load(Relaxed), bytes: self.bytes.load(Relaxed) }
+    }
+
+    /// Returns whether the estimate has stayed within the limit.
+    pub(super) fn end_estimate(&self, mark: Mark, data: &Value) -> bool {
+        self.copies.store(0, Relaxed);
+        let (estimate, limit) = (self.bytes.load(Relaxed), self.limits.max_response_bytes);
+        // The rest of a batch must not pay for a large guess, and a small one is not worth the weighing.
+        if estimate - mark.bytes > limit / NEGLIGIBLE_PART {
+            self.bytes.store(mark.bytes + weight(data), Relaxed);
+        }
+        estimate <= limit
+    }
+
+    /// For an operation that runs again.
+    pub(super) fn rewind(&self, mark: Mark) {
+        self.entities.store(mark.entities, Relaxed);
+        self.bytes.store(mark.bytes, Relaxed);
     }
 
     /// For the next response of a subscription.
@@ -45,6 +79,19 @@ impl Allowance {
         if fits { Ok(()) } else { Err(self.too_many()) }
     }
 
+    /// Takes entities, given by the bytes of their texts.
+    pub(super) fn take_rows(&self, sizes: impl ExactSizeIterator<Item = usize>) -> Result<()> {
+        self.take_entities(sizes.len())?;
+        self.take_text(sizes.sum())
+    }
+
+    pub(super) fn take_text(&self, bytes: usize) -> Result<()> {
+        match self.copies.load(Relaxed) {
+            0 => Ok(()),
+            copies => self.take_bytes(bytes.saturating_mul(copies)),
+        }
+    }
+
     pub(super) fn too_many(&self) -> Error {
         Error::LimitExceeded(format!(
             "the response would hold more than {} entities: ask for smaller pages, or raise --max-entities",
@@ -53,7 +100,6 @@ impl Allowance {
     }
 
     fn take_bytes(&self, count: usize) -> Result<()> {
-        check_deadline()?;
         let limit = self.limits.max_response_bytes;
         match self.bytes.fetch_add(count, Relaxed) + count > limit {
             true => Err(Error::LimitExceeded(format!(
@@ -96,7 +142,9 @@ impl Extension for Scales {
     ) -> ServerResult<Option<Value>> {
         let (field, is_list) = (info.field, info.return_type.starts_with('['));
         let take = |bytes| {
-            let taken = ctx.data_opt::<Loader>().map(|loader| loader.allowance.take_bytes(bytes));
+            let taken = ctx
+                .data_opt::<Loader>()
+                .map(|loader| check_deadline().and_then(|()| loader.allowance.take_bytes(bytes)));
             let refuse =
                 |error| async_graphql::Error::from(error).into_server_error(field.name.pos);
             taken.transpose().map_err(refuse)

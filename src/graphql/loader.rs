@@ -4,14 +4,14 @@
 //! all ask before any of them is answered, and a level costs one batch however many rows it has.
 //! It keeps no cache of its own, and what the catalog has at hand does not wait for a batch.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{collections::HashMap, iter::once, sync::Arc};
 
 use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
 
 use super::Allowance;
 use crate::catalog::{
-    Entity, Error, FacetField, Holdings, Key, Listing, Page, Reader, Result, RollupQuery,
+    Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, RollupQuery,
     SearchFacet, Tally, VersionPage, VersionWindow, View, Window,
 };
 
@@ -107,25 +107,27 @@ impl Loader {
     }
 
     async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
-        Ok(if let Answer::Entity(entity) = self.ask(topic, subject).await? {
-            self.allowance.take_entities(1)?;
-            Some(entity)
-        } else {
-            None
-        })
+        match self.ask(topic, subject).await? {
+            Answer::Entity(entity) => self.show(entity),
+            _ => Ok(None),
+        }
+    }
+
+    fn show(&self, entity: Arc<Entity>) -> Result<Option<Arc<Entity>>> {
+        self.allowance.take_rows(once(entity.text_bytes())).map(|()| Some(entity))
     }
 
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
         let Some(key) = key else { return Ok(None) };
         match self.reader.at_hand(|cache| cache.by_key(key)) {
-            Some(entity) => self.allowance.take_entities(1).map(|()| Some(entity)),
+            Some(entity) => self.show(entity),
             None => self.entity(Topic::ByKey, Subject::Key(key)).await,
         }
     }
 
     pub async fn by_id(&self, id: &str) -> Result<Option<Arc<Entity>>> {
         match self.reader.at_hand(|cache| cache.by_id(id)) {
-            Some(entity) => self.allowance.take_entities(1).map(|()| Some(entity)),
+            Some(entity) => self.show(entity),
             None => self.entity(Topic::ById, Subject::Id(id.to_owned())).await,
         }
     }
@@ -144,7 +146,7 @@ impl Loader {
                 entities.push(entity);
             }
         }
-        self.allowance.take_entities(entities.len())?;
+        self.allowance.take_rows(entities.iter().map(|entity| entity.text_bytes()))?;
         Ok(entities)
     }
 
@@ -161,7 +163,7 @@ impl Loader {
 
     pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
         let page = self.page(&Arc::new(listing), &Window::first(1), parent).await?;
-        self.allowance.take_entities(page.hits.len())?;
+        self.allowance.take_rows(page.hits.iter().map(Hit::text_bytes))?;
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
@@ -222,7 +224,8 @@ impl Loader {
         let answer = self
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
             .await?;
-        Ok(if let Answer::Tally(tally) = answer { tally } else { Arc::default() })
+        let tally = if let Answer::Tally(tally) = answer { tally } else { Arc::default() };
+        self.allowance.take_text(tally.text_bytes()).map(|()| tally)
     }
 }
 

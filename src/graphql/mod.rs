@@ -26,8 +26,8 @@ use fonds_entity::values::PreferredLanguages;
 use futures_util::{Stream, StreamExt};
 pub use limits::Limits;
 use loader::Loader;
-use prepare::Preparer;
 pub use prepare::{Prepared, Refusal};
+use prepare::{Preparer, Size};
 pub use schema::{sdl, subgraph_sdl};
 use tokio::{
     runtime::{Handle, RuntimeFlavor},
@@ -76,7 +76,30 @@ impl Api {
 
     /// A query or a mutation.
     pub async fn execute(&self, prepared: Prepared, asker: Asker) -> Response {
-        let Prepared { request, operation, is_large, .. } = prepared;
+        let Prepared { request, operation, size, source, .. } = prepared;
+        let Size::Modest { copies } = size else {
+            return self.respond(request, operation, true, asker).await;
+        };
+        let mark = asker.allowance.begin_estimate(copies);
+        let response = self.respond(request, operation, false, asker.clone()).await;
+        let has_fitted = asker.allowance.end_estimate(mark, &response.data);
+        let Some(source) = source.filter(|_| !has_fitted) else { return response };
+        // It has met long texts, and only weighing tells whether it shows them.
+        drop(response);
+        asker.allowance.rewind(mark);
+        match self.preparer.prepare_source(source) {
+            Ok(again) => Box::pin(self.respond(again.request, operation, true, asker)).await,
+            Err(refusal) => refusal.into_response(),
+        }
+    }
+
+    async fn respond(
+        &self,
+        request: Request,
+        operation: OperationType,
+        is_large: bool,
+        asker: Asker,
+    ) -> Response {
         let schema = if is_large { &schema::WEIGHED } else { &schema::PLAIN };
         // Tokio's budget would interrupt a long list, and so split the loader's batches.
         let mut execution = pin!(unconstrained(schema.execute(self.equip(request, asker))));

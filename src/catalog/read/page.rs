@@ -52,6 +52,15 @@ impl Hit {
         self.position.encode(listing)
     }
 
+    /// Of its entity, and of its place in a list.
+    pub fn text_bytes(&self) -> usize {
+        let texts = self.row.iter().flat_map(|row| {
+            [&row.role, &row.location, &row.description, &row.datatype, &row.ontology, &row.extras]
+        });
+        texts.flatten().map(String::len).sum::<usize>()
+            + self.entity.as_ref().map_or(0, |entity| entity.text_bytes())
+    }
+
     pub fn member(&self) -> Option<Member> {
         Some(Member::new(self.row.as_ref()?, self.entity.clone()))
     }

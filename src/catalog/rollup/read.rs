@@ -55,6 +55,10 @@ pub struct RolledUp<T> {
 }
 
 impl Tally {
+    pub fn text_bytes(&self) -> usize {
+        self.found.values().flat_map(|(_, variants)| variants).map(String::len).sum()
+    }
+
     pub fn licenses(&self, entity: &Entity, query: RollupQuery) -> Result<Vec<RolledUp<License>>> {
         self.combine(&entity.metadata.declared.licenses, query)
     }

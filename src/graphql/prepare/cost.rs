@@ -43,8 +43,17 @@ impl Cost {
     }
 }
 
-/// Returns whether the response could be large.
-pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<bool> {
+/// How large a response could be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    /// It has few fields, and so is large only if what it reads is. It may show each text this often.
+    Modest {
+        copies: usize,
+    },
+    Large,
+}
+
+pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<Size> {
     let (cost, limit) = (scope.cost(root, set, 1, None)?, scope.limits.max_cost);
     if cost.entities > limit {
         return Err(Error::LimitExceeded(format!(
@@ -54,7 +63,10 @@ pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<boo
         .into());
     }
     scope.check_arguments_fit(cost.argument_bytes)?;
-    Ok(cost.fields > MANY_FIELDS || cost.aliases > MANY_ALIASES)
+    Ok(match cost.fields > MANY_FIELDS || cost.aliases > MANY_ALIASES {
+        true => Size::Large,
+        false => Size::Modest { copies: 1 + cost.aliases as usize },
+    })
 }
 
 impl<'a> Scope<'a> {

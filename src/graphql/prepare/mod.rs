@@ -22,6 +22,7 @@ use async_graphql::{
     },
     registry::{MetaType, Registry},
 };
+pub(super) use cost::Size;
 use quick_cache::{Weighter, sync::Cache};
 
 use super::{Limits, error};
@@ -36,8 +37,17 @@ pub struct Prepared {
     pub(super) request: Request,
     pub operation: OperationType,
     pub name: Option<Name>,
-    /// Whether its response could be large.
-    pub(super) is_large: bool,
+    pub(super) size: Size,
+    /// For a query that may have to run again.
+    pub(super) source: Option<Source>,
+}
+
+/// A valid query with its parameters.
+#[derive(Clone)]
+pub(super) struct Source {
+    document: Arc<ExecutableDocument>,
+    operation_name: Option<String>,
+    variables: Variables,
 }
 
 /// Why a request does not run. Its response has no `data`.
@@ -84,14 +94,20 @@ impl Preparer {
 
     pub fn prepare(&self, request: Request) -> Stage<Prepared> {
         let document = self.document(request.query)?;
-        let (name, operation) = choose(&document, request.operation_name.as_deref())?;
+        let Request { operation_name, variables, .. } = request;
+        self.prepare_source(Source { document, operation_name, variables })
+    }
+
+    pub fn prepare_source(&self, source: Source) -> Stage<Prepared> {
+        let (name, operation) = choose(&source.document, source.operation_name.as_deref())?;
+        let kept = (operation.node.ty == OperationType::Query).then(|| source.clone());
         let registry = validate::registry()?;
         let root = root_of(registry, &operation.node)?;
 
-        let variables = values::coerce(registry, &operation.node, request.variables)?;
+        let variables = values::coerce(registry, &operation.node, source.variables)?;
         let scope = Scope { registry, variables: &variables, limits: &self.limits };
-        let selection_set = flatten::flatten(scope, &document, root, &operation.node)?;
-        let is_large = cost::check(scope, root, &selection_set.node)?;
+        let selection_set = flatten::flatten(scope, &source.document, root, &operation.node)?;
+        let size = cost::check(scope, root, &selection_set.node)?;
         let flat = OperationDefinition {
             ty: operation.node.ty,
             variable_definitions: operation.node.variable_definitions.clone(),
@@ -103,7 +119,13 @@ impl Preparer {
             operations: DocumentOperations::Single(operation.position_node(flat)),
             fragments: HashMap::new(),
         });
-        Ok(Prepared { request, operation: operation.node.ty, name: name.cloned(), is_large })
+        Ok(Prepared {
+            request,
+            operation: operation.node.ty,
+            name: name.cloned(),
+            size,
+            source: kept,
+        })
     }
 
     fn document(&self, query: String) -> Stage<Arc<ExecutableDocument>> {

@@ -135,8 +135,9 @@ impl VersionConnection {
     }
 
     async fn items(&self, ctx: &Context<'_>) -> Result<Vec<Version>> {
-        let (versions, _) = self.page(ctx).await?;
-        Loader::of(ctx)?.allowance.take_entities(versions.len()).map(|()| versions)
+        let (versions, page) = self.page(ctx).await?;
+        let sizes = page.versions.iter().map(|version| version.entity.text_bytes());
+        Loader::of(ctx)?.allowance.take_rows(sizes).map(|()| versions)
     }
 }
 
