@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { fractionsFrom } from "./random.js";
 import { ask, openArchive, post } from "./server.js";
 
 const STEPS = 120;
@@ -9,11 +10,8 @@ const RECORD =
   "id name version lifecycle accessRights file { url } attributions { agent { name } } dataset { title project { name } }";
 
 function randomFrom(seed) {
-  let state = seed;
-  return (options) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return options[Math.floor((state / 2 ** 32) * options.length)];
-  };
+  const fraction = fractionsFrom(seed);
+  return (options) => options[Math.floor(fraction() * options.length)];
 }
 
 /** The first has its count stored, and the second is counted row by row. */

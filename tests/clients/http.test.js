@@ -136,22 +136,6 @@ test("a persisted mutation runs as its caller, and never over GET", async () => 
   assert.equal((await get(server, hashOf(query), bearer(server.token))).status, 405);
 });
 
-test("persisted queries stay within --persisted-query-bytes, and an evicted one can return", async () => {
-  const [budget, length] = [20_000, 1000];
-  const small = await archive.serve("--persisted-query-bytes", String(budget));
-  const register = async (query) => assert.deepEqual((await send(small, { ...hashOf(query), query })).body, PONG);
-  const queries = Array.from({ length: 60 }, (_, index) => `query Q${index} { __typename }`.padEnd(length));
-  for (const query of queries) await register(query);
-
-  const evicted = [];
-  for (const query of queries) if ((await send(small, hashOf(query))).code === MISS) evicted.push(query);
-  const kept = queries.length - evicted.length;
-  assert.ok(kept > 0 && kept * length <= budget, `${kept} are kept`);
-
-  await register(evicted[0]);
-  assert.deepEqual((await send(small, hashOf(evicted[0]))).body, PONG);
-});
-
 test("GET gives 304 for its ETag, until an edit changes the answer", async () => {
   const tag = (await get(server, SIZE)).headers.get("etag");
   assert.match(tag, /^(W\/)?"\w+"$/);

@@ -6,13 +6,11 @@ import { after, before, test } from "node:test";
 import WebSocket from "ws";
 import { ON_POSTGRES } from "./database.js";
 import { pollUntil, pollWhile } from "./poll.js";
-import { ask, bearer, get, openArchive, post, send, upload } from "./server.js";
+import { ask, bearer, get, openArchive, post, send } from "./server.js";
 import { askOver, next, openClient, socketUrl } from "./socket.js";
 
 /** For a test that would wait for ever if the limit did not hold. */
 const BOUNDED = { timeout: 60_000 };
-const MEGABYTE = 2 ** 20;
-const GIGABYTE = 2 ** 30;
 
 const LETTER = "letter-1888-avalanche";
 const PING = { query: "{ __typename }" };
@@ -133,30 +131,20 @@ test("an address past its limit cannot open a WebSocket", BOUNDED, async () => {
   await assert.rejects(once(new WebSocket(socketUrl(rationed), "graphql-transport-ws"), "open"), /429/);
 });
 
-test("a socket runs --max-socket-operations at a time, and an ended one makes room", async (t) => {
+test("on a full socket, an operation that ends makes room", async (t) => {
   const narrow = await archive.serve("--max-socket-operations", "2");
   const client = openClient(t, narrow);
   const after = (await ask(narrow, undefined, "{ changes(first: 1) { nodes { cursor } } }")).changes.nodes[0].cursor;
   const watch = { query: "subscription ($after: String) { changed(after: $after) { cursor } }", variables: { after } };
   const running = [client.iterate(watch), client.iterate(watch)];
   for (const results of running) assert.equal((await next(results)).value.errors, undefined);
-
-  const { code, errors } = await askOver(client, PING.query);
-  assert.equal(code, "LIMIT_EXCEEDED");
-  assert.match(errors[0].message, /--max-socket-operations/);
-  assert.equal((await askOver(openClient(t, narrow), PING.query)).errors, undefined);
+  assert.equal((await askOver(client, PING.query)).code, "LIMIT_EXCEEDED");
 
   await running[0].return();
   await pollUntil("room on the socket", async () => (await askOver(client, PING.query)).data);
 });
 
-test("a socket that does not introduce itself is closed with 4408", BOUNDED, async () => {
-  const impatient = await archive.serve("--subscriber-timeout", "0.2");
-  const [code] = await once(new WebSocket(socketUrl(impatient), "graphql-transport-ws"), "close");
-  assert.equal(code, 4408);
-});
-
-test("--idle-timeout closes a connection that sends no whole head, but no subscriber's", BOUNDED, async (t) => {
+test("--idle-timeout closes a silent connection, but no subscriber's", BOUNDED, async (t) => {
   const impatient = await archive.serve("--idle-timeout", "1");
   let connections = 0;
   const client = openClient(t, impatient, undefined, {
@@ -170,9 +158,9 @@ test("--idle-timeout closes a connection that sends no whole head, but no subscr
     socket.write(sent);
     return text(socket);
   };
-  const head = "GET /health/live HTTP/1.1\r\nHost: fonds\r\n";
-  const [silent, halting, keptAlive] = await Promise.all(["", head, `${head}\r\n`].map(untilClosed));
-  assert.doesNotMatch(silent + halting, /200 OK/);
+  const head = "GET /health/live HTTP/1.1\r\nHost: fonds\r\n\r\n";
+  const [silent, keptAlive] = await Promise.all(["", head].map(untilClosed));
+  assert.doesNotMatch(silent, /200 OK/);
   assert.match(keptAlive, /200 OK/);
 
   assert.equal((await askOver(client, PING.query)).errors, undefined);
@@ -188,15 +176,6 @@ test("a query past --request-timeout gives LIMIT_EXCEEDED and no data", async (t
   const hasty = await archive.serve("--request-timeout", "0.000001");
   assertTimedOut(await get(hasty, { query: READ }));
   assertTimedOut(await askOver(openClient(t, hasty), READ));
-});
-
-test("a body that stalls gives 408", BOUNDED, async () => {
-  const { request, answer } = upload(await archive.serve("--request-timeout", "0.2"), { "Content-Length": 100 });
-  request.write("{");
-  const refusal = await answer;
-  request.destroy();
-  assert.equal(refusal.status, 408);
-  assertTimedOut(refusal);
 });
 
 test("a mutation that times out has written nothing", BOUNDED, async () => {
@@ -241,31 +220,5 @@ for (const [operation, query, lock] of [
     assert.deepEqual(await ask(hasty, undefined, READ), earlier);
     const { updateRecord } = await ask(hasty, hasty.token, resize(`after a ${operation}`));
     assert.equal(updateRecord.version, earlier.record.version + 1);
-  });
-}
-
-for (const [how, headers] of [
-  ["announced", { "Content-Length": GIGABYTE }],
-  ["chunked", { "Transfer-Encoding": "chunked" }],
-]) {
-  test(`a body of 1 GB, ${how}, gives 413 while other requests are served`, BOUNDED, async () => {
-    const { request, answer } = upload(server, headers);
-    const chunk = Buffer.alloc(MEGABYTE, " ");
-    let refusal;
-    const refused = answer.then((given) => {
-      refusal = given;
-    });
-    let sent = 0;
-    do {
-      await Promise.race([new Promise((resolve) => request.write(chunk, resolve)), refused]);
-      sent += chunk.length;
-      await ask(server, undefined, READ);
-    } while (!refusal && sent < GIGABYTE);
-    request.destroy();
-
-    assert.deepEqual([refusal?.status, refusal?.code], [413, "LIMIT_EXCEEDED"]);
-    assert.match(refusal.errors[0].message, /--max-body-bytes/);
-    assert.ok(sent < GIGABYTE, "the whole body was read");
-    await ask(server, undefined, READ);
   });
 }

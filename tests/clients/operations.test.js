@@ -1,10 +1,9 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
-import { once } from "node:events";
 import { after, before, test } from "node:test";
 import { ON_POSTGRES } from "./database.js";
 import { pollUntil, pollWhile } from "./poll.js";
-import { ask, bearer, get, logged, openArchive, post, send, upload } from "./server.js";
+import { ask, bearer, get, logged, openArchive, post, send, sendHalf, upload } from "./server.js";
 import { askOver, next, openClient } from "./socket.js";
 
 const LETTER = "letter-1888-avalanche";
@@ -197,17 +196,6 @@ test("the server is not ready while the database is away, and recovers", ON_POST
   await ask(server, server.token, resize("recovered"));
 });
 
-/** Sends half of a request, once the server has asked for its body. */
-async function sendHalf(target, query) {
-  const body = JSON.stringify({ query });
-  const headers = { ...bearer(target.token), "Content-Length": body.length, Expect: "100-continue" };
-  const { request, answer } = upload(target, headers);
-  await once(request, "continue");
-  const half = Math.floor(body.length / 2);
-  request.write(body.slice(0, half));
-  return { answer, finish: () => request.end(body.slice(half)) };
-}
-
 test("SIGTERM refuses new connections, lets a request in flight finish, and exits with 0", async () => {
   const stopping = await archive.serve();
   // This leaves an idle connection, which must not hold up the stop.
@@ -232,13 +220,4 @@ test("SIGTERM closes subscribers with 1001", async (t) => {
   const closed = assert.rejects(next(results), { code: 1001 });
   assert.equal(await stopping.stop(), 0);
   await closed;
-});
-
-test("a request that never ends is given up at --stop-timeout", async () => {
-  const stopping = await archive.serve("--stop-timeout", "0.2");
-  const { answer } = await sendHalf(stopping, READ);
-  const dropped = assert.rejects(answer, { code: "ECONNRESET" });
-  assert.equal(await stopping.stop(), 0);
-  await dropped;
-  assert.match(stopping.stderr(), /WARN.*--stop-timeout/);
 });

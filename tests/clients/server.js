@@ -5,7 +5,7 @@ import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { request as httpRequest } from "node:http";
 import { createInterface } from "node:readline";
-import { buffer } from "node:stream/consumers";
+import { buffer, text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { createDatabase } from "./database.js";
@@ -31,6 +31,28 @@ export async function fonds(...words) {
 }
 
 /**
+ * Starts a command, which ends with the tests at the latest.
+ * @param {string[]} words
+ * @param {string[]} wrapper a command that becomes fonds, such as `env` or `prlimit`
+ */
+export function launch(words, wrapper = []) {
+  const [program, ...rest] = [...wrapper, BINARY, ...words];
+  const child = spawn(program, rest, { env, stdio: ["ignore", "pipe", "pipe"] });
+  running.add(child);
+  return child.once("close", () => running.delete(child));
+}
+
+/** How a launched command ends. `status` is its exit status, or the signal that ended it. */
+export async function outcomeOf(child) {
+  const [stdout, stderr, [code, signal]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, "close"),
+  ]);
+  return { status: signal ?? code, stdout, stderr };
+}
+
+/**
  * Serves the demo. `token` is an admin's.
  * @param {...string} flags further flags of `fonds serve`
  */
@@ -39,8 +61,8 @@ export function startServer(...flags) {
 }
 
 /** The demo's data in a database that several processes can share. `close` also stops its servers. */
-export async function openArchive() {
-  const database = await createDatabase();
+export async function openArchive(postgres) {
+  const database = await createDatabase(postgres);
   const servers = [];
 
   const run = (...words) => fonds("--database", database.location, ...words);
@@ -65,7 +87,7 @@ export async function openArchive() {
       servers.push(server);
       return server;
     }
-    return { database, run, importJson, createToken, serve: serveArchive, close };
+    return { database, token, run, importJson, createToken, serve: serveArchive, close };
   } catch (error) {
     await close();
     throw error;
@@ -119,6 +141,23 @@ export function upload(server, headers) {
   return { request, answer };
 }
 
+/** Sends half of a request, once the server has asked for its body. */
+export async function sendHalf(target, query) {
+  const body = JSON.stringify({ query });
+  const headers = { ...bearer(target.token), "Content-Length": body.length, Expect: "100-continue" };
+  const { request, answer } = upload(target, headers);
+  await once(request, "continue");
+  const half = Math.floor(body.length / 2);
+  request.write(body.slice(0, half));
+  return { answer, finish: () => request.end(body.slice(half)) };
+}
+
+/** How many statements a pool has run. */
+export async function statements(server, pool) {
+  const metrics = await (await fetch(`${server.origin}/metrics`)).text();
+  return Number(metrics.match(`sql_statements_total{pool="${pool}"} (\\d+)`)[1]);
+}
+
 /** The first line of the JSON log that passes the test. A line may be written after its answer is sent. */
 export function logged(server, isWanted) {
   const lines = () => server.stderr().split("\n").slice(0, -1);
@@ -140,19 +179,14 @@ export async function ask(server, token, query, variables) {
  * Without `token`, waits for the one that the demo prints.
  * `stop()` sends SIGTERM and gives the exit status, and `stderr()` is complete after it.
  */
-export async function serve(flags, token) {
-  const child = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", ...flags], {
-    env,
-    stdio: ["ignore", "pipe", "pipe"],
-  });
+export async function serve(flags, token, wrapper) {
+  const child = launch(["serve", "--listen", "127.0.0.1:0", ...flags], wrapper);
   await once(child, "spawn").catch((cause) => {
     throw new Error(`cannot run ${BINARY}: build it with \`cargo build\`, or set FONDS_BIN`, { cause });
   });
   const closed = once(child, "close");
-  running.add(child);
 
   async function stop(signalToSend = "SIGTERM") {
-    running.delete(child);
     child.kill(signalToSend);
     const timer = setTimeout(() => child.kill("SIGKILL"), STOP_SECONDS * 1000);
     const [code, signal] = await closed;
@@ -174,7 +208,7 @@ export async function serve(flags, token) {
         output += `${line}\n`;
         origin ??= line.match(/(http:\/\/127\.0\.0\.1:\d+)\/graphiql/)?.[1];
         token ??= line.match(/Admin token: (fonds_\S+)/)?.[1];
-        if (origin && token) resolve({ origin, token, stop, stderr: () => stderr });
+        if (origin && token) resolve({ origin, token, child, stop, stderr: () => stderr });
       });
       closed.then(([code, signal]) => reject(new Error(`fonds ended with ${signal ?? code}:\n${output}`)));
       timer = setTimeout(

@@ -5,7 +5,7 @@ import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createDatabase, ON_POSTGRES, WITH_REPLICA } from "./database.js";
 import { pollUntil } from "./poll.js";
-import { ask, openArchive, post, serve } from "./server.js";
+import { ask, openArchive, post, serve, statements } from "./server.js";
 import { next, openClient } from "./socket.js";
 
 const RECORD = "letter-1888-avalanche";
@@ -19,11 +19,6 @@ const relabel = (server, text, id = RECORD) =>
     `mutation { updateRecord(id: "${id}", patch: {label: {lang: "en", value: "${text}"}}) { id } }`,
   );
 const label = async (server, token) => (await ask(server, token, `{ record(id: "${RECORD}") { name } }`)).record?.name;
-
-async function statements(server, pool) {
-  const metrics = await (await fetch(`${server.origin}/metrics`)).text();
-  return Number(metrics.match(`sql_statements_total{pool="${pool}"} (\\d+)`)[1]);
-}
 
 async function twoServers(t, withReplica) {
   const archive = await openArchive();

@@ -1,5 +1,6 @@
 // Clients of the protocol graphql-transport-ws.
 
+import { once } from "node:events";
 import { createClient } from "graphql-ws";
 import WebSocket from "ws";
 
@@ -33,4 +34,17 @@ export async function next(results) {
 export async function askOver(client, query) {
   const { value } = await next(client.iterate({ query }));
   return { ...value, code: value.errors?.[0].extensions.code };
+}
+
+/** A socket without a client. `exchange` sends a text, and gives the next message or how the socket closed. */
+export async function openBareSocket(t, server) {
+  const socket = new WebSocket(socketUrl(server), "graphql-transport-ws");
+  t.after(() => socket.terminate());
+  await once(socket, "open");
+  const closed = once(socket, "close").then(([code, reason]) => ({ code, reason: String(reason) }));
+  function exchange(text) {
+    socket.send(text);
+    return Promise.race([once(socket, "message").then(([message]) => JSON.parse(message)), closed]);
+  }
+  return { closed, exchange };
 }

@@ -1,0 +1,16 @@
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import { launch, outcomeOf } from "./server.js";
+
+/** Starts `fonds import`, and waits until its transaction is under way. Its scratch files go into `folder`. */
+export async function importUntilMidWrite(t, archive, folder, ...words) {
+  const child = launch(["--database", archive.database.location, "import", ...words], ["env", `TMPDIR=${folder.path}`]);
+  // No other signal ends a frozen process.
+  t.after(() => child.kill("SIGKILL"));
+  const outcome = outcomeOf(child);
+  while (!(await archive.database.isMidWrite())) {
+    const ended = await Promise.race([outcome, sleep(5)]);
+    assert.equal(ended, undefined, `the import ended unseen: ${ended?.stderr}`);
+  }
+  return { child, outcome };
+}
