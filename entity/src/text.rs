@@ -1,6 +1,6 @@
 //! Clean text for the model, and folded text for comparing and sorting.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, str::FromStr};
 
 use serde_json::Value;
 pub use unicode_normalization::char::is_combining_mark as is_mark;
@@ -83,6 +83,18 @@ pub fn slug(name: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-")
 }
 
+/// Its digits may be in groups of three. `1.234` could be either, and is none.
+pub fn whole_number<T: FromStr>(text: &str) -> Option<T> {
+    let text = text.strip_suffix(".0").unwrap_or(text);
+    let has_dots = text.matches('.').count() > 1;
+    let mut groups = text.split(|c| ",'’ \u{a0}\u{202f}".contains(c) || (c == '.' && has_dots));
+    let first = groups.next()?;
+    let rest: Vec<_> = groups.collect();
+    let is_grouped =
+        rest.iter().all(|group| group.len() == 3 && (1..=3).contains(&first.len()) && first != "0");
+    [first, &rest.concat()].concat().parse().ok().filter(|_| is_grouped)
+}
+
 /// Gives a term the case that its vocabulary has. Other terms stay as they are.
 pub fn respell(term: &mut String, vocabulary: &[&str]) {
     if let Some(proper) = vocabulary.iter().find(|proper| proper.eq_ignore_ascii_case(term)) {
@@ -103,6 +115,16 @@ mod tests {
     #[test]
     fn folds_case_and_accents() {
         assert_eq!(fold("Zürcher Straße, ΟΔΌΣ, Łódź"), "zurcher strasse, οδοσ, lodz");
+    }
+
+    #[test]
+    fn reads_whole_numbers_and_guesses_none() {
+        for text in ["1234567", "1,234,567", "1.234.567", "1'234'567", "1 234 567", "1234567.0"] {
+            assert_eq!(whole_number(text), Some(1_234_567_u64), "{text}");
+        }
+        for text in ["1.234", "1,23", "0,123", "1234,567", "-4", "about 40", "1e3"] {
+            assert_eq!(whole_number::<u64>(text), None, "{text}");
+        }
     }
 
     #[test]

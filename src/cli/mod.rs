@@ -1,9 +1,9 @@
 //! The command line, which acts as an admin. Results go to standard output, and the rest to
 //! standard error. The exit status is 0, 1 for refused input, or 2 for wrong usage.
 
-mod completions;
 mod backup;
 mod check;
+mod completions;
 mod download;
 mod export;
 mod files;

@@ -29,8 +29,8 @@ fn forged(cursor: &str, random: &mut Rng) -> String {
         "&",
         "=",
     ];
-    if cursor.parse::<u32>().is_ok() {
-        return random.choice(pieces).unwrap().to_owned();
+    if cursor == "v1" {
+        return format!("v{}", random.choice(pieces).unwrap());
     }
     let inside = String::from_utf8(BASE64.decode(cursor).unwrap()).unwrap();
     let mut parts: Vec<&str> =

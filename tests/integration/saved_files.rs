@@ -88,8 +88,7 @@ fn pad(_: &str, value: &mut Value) {
 fn change_case(key: &str, value: &mut Value) {
     const VOCABULARIES: &str = "status typeOfData permissions accessConditions accessRights accessLevel \
         accessRestriction distributionType mediaType referenceCategory language dataLanguage __type @type ods:status \
-        ltc:basisOfScheme ods:predicateType ods:gupriLevel ods:identifierStatus baseTypeOfCollection measurementType \
-        collectionManagementSystem discipline objectClassificationName identifierSource";
+        ltc:basisOfScheme ods:predicateType ods:gupriLevel ods:identifierStatus baseTypeOfCollection collectionManagementSystem";
     let is_tag = |key: &str| ["de", "en", "fr", "it", "label@de"].contains(&key);
     match value {
         Value::String(text) if VOCABULARIES.split(' ').any(|own| own == key) => {

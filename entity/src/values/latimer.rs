@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Date, List};
+use crate::text::whole_number;
 
 /// An identifier, with who gave it.
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -185,37 +186,13 @@ impl Measurement {
         Some(format!("MIDS-{level}"))
     }
 
-    /// A whole number, perhaps in groups of three digits. `1.234` could be either, and is none.
     pub fn count(&self) -> Option<u64> {
-        let text = self.value.as_deref()?;
-        let text = text.strip_suffix(".0").unwrap_or(text);
-        let mut groups = text.split([',', '\'', '’', ' ', '\u{a0}', '\u{202f}']);
-        let first = groups.next()?;
-        let rest: Vec<_> = groups.collect();
-        let is_grouped = rest.iter().all(|group| group.len() == 3 && first.len() <= 3);
-        [first, &rest.concat()].concat().parse().ok().filter(|_| is_grouped)
+        whole_number(self.value.as_deref()?)
     }
 }
 
 impl Classification {
     pub fn is_discipline(&self) -> bool {
         self.level.as_ref().is_none_or(|level| level.eq_ignore_ascii_case("discipline"))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reads_counts_and_guesses_none() {
-        let count =
-            |text: &str| Measurement { value: Some(text.into()), ..Default::default() }.count();
-        for text in ["1234567", "1,234,567", "1'234'567", "1 234 567", "1234567.0"] {
-            assert_eq!(count(text), Some(1_234_567), "{text}");
-        }
-        for text in ["1.234", "1,23", "1234,567", "-4", "about 40", "1e3"] {
-            assert_eq!(count(text), None, "{text}");
-        }
     }
 }
