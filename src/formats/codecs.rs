@@ -195,7 +195,14 @@ fn read_date(node: &Node<'_>) -> Option<Date> {
 
 /// Reads access rights in any format's words. What is not understood is never taken for open.
 pub fn read_rights(node: &Node<'_>) -> Option<AccessRights> {
-    let words = if node.value.is_object() { node.value.to_string() } else { node.text()? };
+    let rivals = node.rivals.iter().map(|rival| node.child("", rival));
+    let all = rivals.filter_map(|rival| one_right(&rival)).chain(one_right(node));
+    all.reduce(AccessRights::stricter)
+}
+
+fn one_right(node: &Node<'_>) -> Option<AccessRights> {
+    let is_text = node.value.is_string() || node.value.is_null();
+    let words = if is_text { node.text()? } else { node.value.to_string() };
     let letters: String = fold(&words).chars().filter(char::is_ascii_alphanumeric).collect();
     let term = letters.rsplit("accessright").next().unwrap_or(&letters);
     Some(match term.trim_end_matches("access") {

@@ -44,7 +44,7 @@ pub fn fingerprint(value: &Value) -> String {
     fn essence(value: &Value) -> Value {
         match value {
             Value::String(text) => clean(text).map(|text| text.to_ascii_lowercase()).into(),
-            Value::Number(number) => number.to_string().into(),
+            Value::Number(_) | Value::Bool(_) => value.to_string().into(),
             Value::Array(all) if all.len() == 1 => essence(&all[0]),
             Value::Array(all) => all.iter().map(essence).collect(),
             Value::Object(all) => {

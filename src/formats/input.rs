@@ -23,6 +23,8 @@ pub struct Input {
     /// The id that was asked for, and the URL that it came from.
     pub id: Option<String>,
     pub url: Option<String>,
+    /// The dataset that was asked for.
+    pub dataset: Option<String>,
     /// The most bytes that one entity in it may take.
     pub max_entity_bytes: u64,
     /// For a file that is not UTF-8 and has no byte-order mark.
@@ -56,6 +58,7 @@ impl Input {
             file_name,
             id: None,
             url: None,
+            dataset: None,
             path,
             max_entity_bytes,
             encoding: None,

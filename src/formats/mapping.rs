@@ -7,7 +7,10 @@ use std::cell::RefCell;
 
 use serde_json::{Map, Value};
 
-use super::{child_pointer, codecs::text_of};
+use super::{
+    child_pointer,
+    codecs::{as_list, text_of},
+};
 
 /// How one type of value is read and written. Writing `null` leaves the value out.
 pub struct Codec<T> {
@@ -45,6 +48,8 @@ impl Remarks {
 /// A value being read, with its place.
 pub struct Node<'a> {
     pub value: &'a Value,
+    /// The other values that stand where only one is expected.
+    pub rivals: &'a [Value],
     pointer: String,
     placeholders: &'static [&'static str],
     remarks: &'a RefCell<Remarks>,
@@ -52,7 +57,7 @@ pub struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub fn child(&self, key: &str, value: &'a Value) -> Self {
-        Self { value, pointer: child_pointer(&self.pointer, key), ..*self }
+        Self { value, rivals: &[], pointer: child_pointer(&self.pointer, key), ..*self }
     }
 
     pub fn unreadable<T>(&self, expected: impl Into<String>) -> Option<T> {
@@ -75,11 +80,11 @@ impl<'a> Node<'a> {
 
     /// A list of one counts as its element.
     pub fn single<T>(&self, codec: Codec<T>) -> Option<T> {
-        let elements = self.elements();
-        if elements.len() > 1 {
+        let rivals = as_list(self.value).get(1..)?;
+        if !rivals.is_empty() {
             self.unreadable::<T>("a single value");
         }
-        elements.first().and_then(codec.read)
+        (codec.read)(&Self { rivals, ..self.elements().into_iter().next()? })
     }
 
     pub fn dangling<T>(&self) -> Option<T> {
@@ -153,7 +158,8 @@ impl<'a> Mapping<'a> {
         map: impl FnOnce(&mut Mapping<'_>),
     ) -> Remarks {
         let remarks = RefCell::default();
-        Node { value: json, pointer: String::new(), placeholders, remarks: &remarks }.visit(map);
+        Node { value: json, rivals: &[], pointer: String::new(), placeholders, remarks: &remarks }
+            .visit(map);
         remarks.into_inner()
     }
 
@@ -285,7 +291,7 @@ impl<'a> Mapping<'a> {
         choose: fn(T, T) -> T,
     ) {
         let Some(node) = self.claim(key) else { return };
-        *field = match (*field, node.elements().first().and_then(codec.read)) {
+        *field = match (*field, node.single(codec)) {
             (Some(one), Some(other)) if one != other => {
                 node.unreadable("the same as under its other name").or(Some(choose(one, other)))
             }

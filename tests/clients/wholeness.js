@@ -98,5 +98,6 @@ export async function assertWhole(archive, server) {
   assertHistoryAndLogAgree(entities, await readAll(server, "changes", "entityId action version", kinds));
   await assertCountsAndRollUpsAgree(server, lists);
   await assertSearchAgrees(server, lists.records);
+  await archive.run("check");
   return new Map(entities.map((entity) => [entity.id, entity]));
 }

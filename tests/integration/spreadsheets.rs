@@ -78,7 +78,7 @@ async fn allows_what_spreadsheets_and_people_make_of_it() {
         format!("sep=;\nThe mill's papers; 2 records;;\n;;;\n\n{}", parted(";")),
         format!("ID,4711\n\n{recased}\n\n{rows},,,,,,,\n\n"),
         format!("{},,\r{}", header, rows.replace("\r\n", ",,\r")),
-        CLEAN.replace("\r\n1e3", &format!("\n{header}\n1e3")).replace("0803,", "=\"0803\", "),
+        CLEAN.replace("\r\n1e3", &format!("\n{recased}\n1e3")).replace("0803,", "=\"0803\", "),
         CLEAN.replace("mill|ledger", "mill; ledger").replace("1902,,", "1902"),
     ] {
         let app = app().await;
@@ -97,8 +97,13 @@ async fn rejects_a_broken_file_by_its_row_and_column() {
         ("a.csv", "id,label\n1,a\n\n2,b, and c\n", &["row 4, column C", "` and c`"]),
         ("a.csv", "id,label,LABEL\n1,a,b\n", &["row 1", "`label` is repeated, in B and C"]),
         ("a.csv", "number,title\n1,a\n", &["no header", "`id` or `label`"]),
-        ("a.csv", "id,label\n1,a\nSource: the mill,\n", &["row 3, column `id`", "note"]),
-        ("a.csv", "id,label,size\n1,a,3\nTotal,,3\n", &["row 3, column `id`", "total"]),
+        ("a.csv", "id,label\n1,a\nSource: the mill,\n", &["row 3", "column `id`", "note"]),
+        ("a.csv", "id,label,size\n1,a,3\nTotal,,3\n", &["row 3", "column `id`", "total"]),
+        (
+            "a.csv",
+            "id,label,size\n1,a,3\nID,Size,Label\n2,4,b\n",
+            &["row 3, column B", "second header"],
+        ),
         ("a.csv", "id,label\n1,a\n1,b\n", &["row 2", "row 3", "`label`"]),
         ("a.jsonl", "{\"id\": 1}\n\n{\"id\": 2, \"ID\": 3}\n", &["line 3", "`ID` is repeated"]),
         ("a.jsonl", "{\"id\": 1}\n{\"id\": 2}\n[3]\n", &["line 3", "expected an object"]),
@@ -220,6 +225,7 @@ async fn a_row_without_an_id_gets_one_that_the_export_has() {
     );
     app.sheet("a.csv", &app.rows("csv", "0A01-d").replace("Mill", "Sawmill"), &[]).ok();
     assert_eq!(crate::app::column(&app.records().await, "name"), ["Sawmill", "mill"]);
+    app.fonds(&["import", app.write("b.csv", "label\nMill\n"), "--dataset", "other"]).ok();
 }
 
 #[tokio::test]
@@ -302,5 +308,84 @@ async fn a_folder_gives_its_tables_only_where_they_are_wanted() {
     assert_mentions(
         &app.fonds(&["import", "in", "--dataset", "0B02-d"]).ok().stdout,
         &["2 records: 2 new"],
+    );
+}
+
+#[tokio::test]
+async fn a_line_says_nothing_of_the_keys_that_only_other_lines_have() {
+    let app = app().await;
+    let nested = json!({ "id": "1", "label": { "de": "Mühle" }, "accessRights": "restricted", "attributions": [{ "name": "Ida", "role": "Author", "orcid": "0" }] });
+    let flat = json!({ "id": "2", "label@de": "Rad", "attributions.roles": ["Scribe"], "size": "1", "accessRights": "open" });
+    let run = app.sheet("a.jsonl", &format!("{nested}\n{flat}\n"), &[]).ok();
+    assert_mentions(&run.stderr, &["attributions/0/orcid` is unknown"]);
+    let mended = with(nested, json!({ "accessRights": null, "copyright": "Ida" }));
+    app.sheet(
+        "a.jsonl",
+        &format!(
+            "{mended}\n{{\"id\": 2, \"label@de\": \"Rad\", \"size\": null, \"rights\": \"open\"}}\n"
+        ),
+        &["--strict"],
+    )
+    .ok();
+    let found = app.record("1", "name accessRights attributions { roles }").await;
+    assert_eq!(
+        found,
+        json!({ "name": "Mühle", "accessRights": "RESTRICTED", "attributions": [{ "roles": ["Author"] }] })
+    );
+    assert_eq!(app.record("2", "size").await["size"], Value::Null);
+}
+
+#[tokio::test]
+async fn an_empty_column_clears_and_an_unchanged_row_leaves_edits_with_a_warning() {
+    let (app, first) = (app().await, "id,label,size,copyright\nMS 12,a,3,Ida\n");
+    app.sheet("a.csv", first, &[]).ok();
+    app.admin().run(&[r#"updateRecord(id: "MS 12", patch: { size: "4" })"#]).await;
+    assert_mentions(&app.sheet("a.csv", first, &[]).ok().stderr, &["what has changed since stays"]);
+    for (column, left) in [
+        ("copyright", json!({ "size": "4", "copyright": null })),
+        ("size", json!({ "size": null, "copyright": null })),
+    ] {
+        app.sheet("a.csv", &format!("id,{column}\nMS 12,\n"), &["--strict"]).ok();
+        assert_eq!(app.record("MS 12", "size copyright").await, left);
+    }
+}
+
+#[tokio::test]
+async fn an_edited_export_keeps_types_and_leaves_pruning_to_the_source() {
+    let typed =
+        with(record("r"), json!({ "pages": 4, "bound": false, "parts": [1], "boxes": [2] }));
+    let app = TestApp::with(&[dasch_file("0A01", vec![typed, record("s")])]).await;
+    app.sheet("a.csv", &app.rows("csv", "0A01-d"), &[]).ok();
+    let run =
+        app.sheet("a.csv", "id,pages,bound,parts,boxes\nr,5,TRUE,[3],[4\n", &["--prune"]).ok();
+    assert_mentions(&run.stderr, &["column `boxes`", "`s`", "another source lists it"]);
+    assert_eq!(
+        app.record("r", "extras").await["extras"],
+        json!({ "pages": 5, "bound": true, "parts": [3], "boxes": [2] })
+    );
+    let run = app.import(&[dasch_file("0A01", vec![record("s")])], &["--prune"]).ok();
+    assert_mentions(&run.stdout, &["1 tombstoned"]);
+}
+
+#[tokio::test]
+async fn rights_that_cannot_be_read_are_never_open() {
+    let app = app().await;
+    let odd = [json!(false), json!(["open", "restricted"]), json!("ask"), json!(0)];
+    let line = |(id, rights)| {
+        format!(
+            "{}\n",
+            json!({ "id": id, "label": "a", "accessRights": rights, "embargoUntil": "2090" })
+        )
+    };
+    let run = app.sheet("a.jsonl", &odd.iter().enumerate().map(line).collect::<String>(), &[]).ok();
+    assert_mentions(&run.stderr, &["column `embargoUntil` withholds nothing"]);
+    let records = odd
+        .iter()
+        .enumerate()
+        .map(|(id, rights)| with(record(&format!("r{id}")), json!({ "rights": rights })));
+    app.import(&[dasch_file("0B02", records.collect())], &[]).ok();
+    assert_eq!(
+        app.anonymous().ids(&["records(filter: { accessRights: RESTRICTED })"]).await.len(),
+        8
     );
 }

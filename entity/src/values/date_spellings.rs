@@ -28,7 +28,7 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
 #[derive(Debug, PartialEq)]
 pub enum DateError {
     Unreadable,
-    /// The two days that it could be.
+    /// The two dates that it could be.
     Ambiguous(String, String),
     ShortYear,
 }
@@ -90,11 +90,19 @@ fn calendar(text: &str) -> Result<String, DateError> {
         _ if !words.iter().all(|word| is_number(word)) => None,
         (&[year], _) if year.len() == 4 => Some(year.to_owned()),
         (&[digits], _) if digits.len() == 8 => day(&digits[..4], &digits[4..6], &digits[6..]),
+        (&[year, next], _) if text.contains('/') && follows(year, next) => {
+            match of_month(year, next) {
+                Some(month) => return Err(DateError::Ambiguous(month, year.to_owned())),
+                None => None,
+            }
+        }
         (&[year, month], _) if year.len() == 4 => of_month(year, month),
         (&[month, year], _) => of_month(year, month),
         (&[year, month, date], _) if year.len() == 4 => day(year, month, date),
         // With dots the day comes first everywhere; with slashes it depends on the country.
-        (&[date, month, year], _) if text.contains('.') => day(with_century(year)?, month, date),
+        (&[date, month, year], _) if text.contains('.') && !text.contains(['/', '-']) => {
+            day(with_century(year)?, month, date)
+        }
         (&[a, b, year], _) => match (day(with_century(year)?, a, b), day(year, b, a)) {
             (Some(one), Some(other)) if one != other => {
                 return Err(DateError::Ambiguous(one, other));
@@ -104,6 +112,12 @@ fn calendar(text: &str) -> Result<String, DateError> {
         _ => None,
     };
     date.ok_or(DateError::Unreadable)
+}
+
+/// As in `1910/11`, which may be a month or two years.
+fn follows(year: &str, next: &str) -> bool {
+    year.len() == 4
+        && year.parse().is_ok_and(|year: u32| format!("{:02}", (year + 1) % 100) == next)
 }
 
 fn is_number(word: &str) -> bool {
@@ -215,10 +229,11 @@ mod tests {
 
     #[test]
     fn rejects_what_it_would_have_to_guess() {
-        for written in ["03/04/2021", "03/04/2021 10:00"] {
+        for written in ["03/04/2021", "03/04/2021 10:00", "Sat. 03/04/2021", "03-04-2021."] {
             let error = written.parse::<Date>().unwrap_err().to_string();
             assert!(error.contains("2021-03-04 or 2021-04-03"), "{error}");
         }
+        assert!(matches!("1910/11".parse::<Date>(), Err(DateError::Ambiguous(..))));
         for written in ["3.4.21", "13/04/21", "03-Apr-21"] {
             assert_eq!(written.parse::<Date>(), Err(DateError::ShortYear), "{written}");
         }

@@ -28,27 +28,11 @@ impl Import<'_> {
         entries: &Entries,
     ) -> Result<Return> {
         let place = self.finding(&reading.spooled);
-        match &entity.tombstone {
-            Some(tombstone) if tombstone.pruned_by == Some(source) => {}
-            Some(_) if reading.entry.status == Some(Lifecycle::Tombstone) => {
-                return Ok(Return::Same);
-            }
-            Some(_) => {
-                self.outcome.report.notice(
-                    place,
-                    "tombstone",
-                    "it is a tombstone here, and stays one",
-                );
-                return Ok(Return::Same);
-            }
-            None => {}
+        if self.stays_buried(reading, entity, source) {
+            return Ok(Return::Same);
         }
-        // A row changes a record without becoming its origin.
-        let last_source = match reading.spooled.format.spreadsheet() {
-            Some(_) => Some(source),
-            None => entity.origin()?.map(|origin| origin.source_key),
-        };
-        let last_written = last_source.and_then(|source| entries.hash(entity.key, source));
+        let last_written =
+            entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
         let content = |hash: &str| hash.split(' ').next().map(str::to_owned);
         Ok(match entries.hash(entity.key, source).or(last_written) {
             Some(earlier)
@@ -67,6 +51,16 @@ impl Import<'_> {
             _ if self.is_own_export(reading, entity).await? => Return::Same,
             _ => Return::Changed,
         })
+    }
+
+    /// Only the source that has pruned an entity can bring it back.
+    pub(super) fn stays_buried(&mut self, reading: &Reading, entity: &Entity, source: Key) -> bool {
+        let stays = entity.tombstone.as_ref().is_some_and(|own| own.pruned_by != Some(source));
+        if stays && reading.entry.status != Some(Lifecycle::Tombstone) {
+            let place = self.finding(&reading.spooled);
+            self.outcome.report.notice(place, "tombstone", "it is a tombstone here, and stays one");
+        }
+        stays
     }
 
     /// Whether it is an immutable collection as an export writes it. The computed values in that

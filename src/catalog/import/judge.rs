@@ -126,9 +126,19 @@ impl Import<'_> {
         }
         let as_in_file: Vec<_> = subjects.iter().map(|subject| subject.json.is_some()).collect();
         let violations = self.write.published_records().check(subjects).await?;
-        for (((reading, _), violations), as_in_file) in
+        for (((reading, entity), mut violations), as_in_file) in
             pairs.into_iter().zip(violations).zip(as_in_file)
         {
+            let format = reading.spooled.format;
+            // A row need not repeat what its record has.
+            if as_in_file
+                && format.spreadsheet().is_some()
+                && violations.iter().any(Violation::is_absence)
+            {
+                let written = format.write(&Entry::new(&entity.id, entity.metadata.clone()));
+                let whole = format.with_standard_keys(&written).unwrap_or(written);
+                violations.retain(|one| !one.is_absence() || whole.pointer(&one.pointer).is_none());
+            }
             self.report(reading, violations, as_in_file);
         }
         self.judge_references(readings).await

@@ -23,7 +23,6 @@ use spool::Spool;
 
 use super::{
     Caller, Catalog, Key, Result, Role,
-    store::sql,
     write::{Merges, Write},
 };
 use crate::{
@@ -117,10 +116,7 @@ impl Catalog {
         caller.require(Role::Admin)?;
         let spool = Spool::fill(inputs, options).await?;
         let mut write = self.begin(caller).await?;
-        if !write.db().is_postgres() {
-            // The indexes are written all over, and each page that leaves the cache is written anew.
-            write.db().execute(sql!("PRAGMA cache_size = -128000")).await?;
-        }
+        write.db().prepare_for_bulk().await?;
         write.replaces_lists = true;
         write.allow_override(options.override_reason.as_deref())?;
         let mut import = Import {

@@ -93,10 +93,14 @@ impl Import<'_> {
             ))
             .await?;
         let mut revisions = Vec::new();
-        for entity in
-            gone.into_iter().filter(|entity| entity.is_active() && !elsewhere.contains(&entity.key))
-        {
-            match self.reason_to_stay(&entity, source).await? {
+        for entity in gone.into_iter().filter(|entity| entity.is_active()) {
+            let reason = match elsewhere.contains(&entity.key) {
+                // That is the rule for agents, and no news.
+                true if source.format.spreadsheet().is_none() => continue,
+                true => Some("another source lists it"),
+                false => self.reason_to_stay(&entity, source).await?,
+            };
+            match reason {
                 Some(reason) => {
                     let message = format!("its source no longer lists it, but it stays: {reason}");
                     self.outcome.report.notice(

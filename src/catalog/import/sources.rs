@@ -125,8 +125,19 @@ impl Entries {
         self.known.get(&(entity, source)).map(|entry| entry.hash.as_str())
     }
 
-    pub fn note(&mut self, entity_key: Key, (source_key, position): (Key, i64), hash: String) {
-        let entry = source_entry::Model { source_key, entity_key, position, hash, dropped: false };
+    pub fn note(&mut self, entity_key: Key, place: (Key, i64), hash: String) {
+        self.note_as(entity_key, place, hash, false);
+    }
+
+    /// A `dropped` entry remembers the hash, and does not count as listing the entity.
+    pub fn note_as(
+        &mut self,
+        entity_key: Key,
+        (source_key, position): (Key, i64),
+        hash: String,
+        dropped: bool,
+    ) {
+        let entry = source_entry::Model { source_key, entity_key, position, hash, dropped };
         if self.known.get(&(entity_key, source_key)) != Some(&entry) {
             self.changed.insert((entity_key, source_key), entry);
         }

@@ -88,7 +88,8 @@ struct Row {
 }
 
 impl Spool {
-    pub async fn fill(inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
+    pub async fn fill(mut inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
+        inputs.iter_mut().for_each(|input| input.dataset.clone_from(&options.dataset));
         let folder = tempfile::Builder::new().prefix("fonds-import-").tempdir()?;
         let database = Pool::scratch(&folder.path().join("spool.db"));
         Db::Pool(&database).execute(Sql::text(SCHEMA)).await?;

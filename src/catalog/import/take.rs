@@ -10,12 +10,13 @@ use fonds_entity::{Kind, Lifecycle};
 use super::{
     Import, Progress,
     again::Return,
+    rows::Row,
     sources::Entries,
     spool::{Read, Spooled, SpooledFile},
 };
 use crate::{
     catalog::{Entity, Error, Key, Matcher, Result, entity::Origin, write::Revision},
-    formats::{Entry, Remarks, Spelling, digest},
+    formats::{Entry, Remarks, Spelling, Spreadsheet, digest},
     profiles::{Finding, Violation},
 };
 
@@ -181,38 +182,34 @@ impl<'a> Import<'a> {
         let place = self.place(&source, &reading.spooled).await?;
         // A record that another dataset now lists has changed, though its own text has not.
         let listed = reading.listed_by.as_deref().map(|dataset| digest(&dataset.into()));
-        let hash = reading.spooled.hash.clone() + &listed.unwrap_or_default();
+        let mut hash = reading.spooled.hash.clone() + &listed.unwrap_or_default();
+
+        let existing = match sheet {
+            Some((sheet, dataset)) => {
+                hash.push_str(Spreadsheet::shape(&self.file(&reading.spooled).envelope));
+                if let Some(record) = existing {
+                    let row = Row { sheet, dataset, place, hash };
+                    return self.take_row(row, reading, record, entries).await;
+                }
+                self.check_new_row(sheet, reading).map(|()| None)?
+            }
+            None => existing,
+        };
 
         let mut revision = match existing {
             Some(entity) => {
-                // One that came from this source may have been moved since.
-                if let Some((_, dataset)) =
-                    sheet.as_ref().filter(|_| entries.hash(entity.key, place.0).is_none())
-                {
-                    self.check_dataset(&entity, dataset).await?;
-                }
-                let how = self.judge_return(reading, &entity, (place.0, &hash), entries).await?;
-                if how != Return::Same && sheet.is_none() {
-                    self.check_owner(&entity, owner.as_deref()).await?;
-                    self.overwrite(reading, entity, how, place.0)?
-                } else {
-                    let update = match sheet.filter(|_| how != Return::Same) {
-                        Some((sheet, _)) => {
-                            self.update_from_row(sheet, reading, entity.clone(), (how, place.0))
-                                .await?
+                match self.judge_return(reading, &entity, (place.0, &hash), entries).await? {
+                    Return::Same => {
+                        if entity.tombstone.is_none() {
+                            entries.note(entity.key, place, hash);
                         }
-                        None => None,
-                    };
-                    if entity.tombstone.is_none() || update.is_some() {
-                        entries.note(entity.key, place, hash);
+                        self.outcome.entities.entry(kind).or_default().unchanged += 1;
+                        return Ok(None);
                     }
-                    let counts = self.outcome.entities.entry(kind).or_default();
-                    *(if update.is_some() {
-                        &mut counts.updated
-                    } else {
-                        &mut counts.unchanged
-                    }) += 1;
-                    return Ok(update);
+                    how => {
+                        self.check_owner(&entity, owner.as_deref()).await?;
+                        self.overwrite(reading, entity, how, place.0)?
+                    }
                 }
             }
             None => {

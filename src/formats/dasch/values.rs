@@ -38,7 +38,7 @@ pub const GRANT: Codec<Grant> = object!(|m, grant: &mut Grant| {
 
 pub const LICENSE: Codec<License> = Codec {
     read: |node| match node.value {
-        Value::String(_) => Some(License { uri: Some(node.text()?), ..License::default() }),
+        Value::String(_) => node.text().map(License::named),
         _ => node.object(map_license),
     },
     write: |license| Mapping::write_object(license, map_license),

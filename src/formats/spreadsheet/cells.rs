@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use super::{Spreadsheet, columns};
 use crate::formats::{
-    codecs::{LANG_STRING, as_list, text_of},
+    codecs::{LANG_STRING, TEXT, as_list, text_of},
     mapping::{Codec, Mapping, Node},
 };
 
@@ -33,15 +33,15 @@ impl<'a> Cells<'a> {
             let column = columns::proper(key).into_owned();
             let is_known = columns::known(key).is_some();
             is_as_written &= column == key && !(is_known && has_objects(node.value));
-            match node.value {
-                Value::Object(parts) if column == "license" || column == "file" => {
+            let group =
+                ["license", "file"].into_iter().find(|own| own.eq_ignore_ascii_case(&column));
+            match (group, &node.elements()[..]) {
+                (Some(group), [only]) if let Value::Object(parts) = only.value => {
                     is_as_written = false;
-                    given.extend(parts.iter().map(|(part, value)| {
-                        (
-                            columns::proper(&format!("{column}.{part}")).into_owned(),
-                            node.child(part, value),
-                        )
-                    }));
+                    let column = |part| columns::proper(&format!("{group}.{part}")).into_owned();
+                    given.extend(
+                        parts.iter().map(|(part, value)| (column(part), only.child(part, value))),
+                    );
                 }
                 _ => given.push((column, node)),
             }
@@ -63,13 +63,10 @@ impl<'a> Cells<'a> {
         Some(self.given.remove(index).1)
     }
 
-    /// As this format has a value in a cell. CSV has only text, and one kind of line break.
+    /// As this format has a value in a cell: CSV has only text.
     fn cell(&self, value: Value) -> Value {
-        match (self.format, value) {
-            (Spreadsheet::Jsonl, value) | (_, value @ Value::Null) => value,
-            (_, Value::String(text)) => text.into(),
-            (_, other) => other.to_string().into(),
-        }
+        let is_as_it_is = self.format == Spreadsheet::Jsonl || value.is_string() || value.is_null();
+        if is_as_it_is { value } else { value.to_string().into() }
     }
 
     fn put(&mut self, column: &str, value: impl FnOnce() -> Value) {
@@ -151,7 +148,7 @@ impl<'a> Cells<'a> {
                 self.list(&column, values);
             } else {
                 let mut text = values.first().and_then(text_of);
-                self.one(&column, &mut text, crate::formats::codecs::TEXT);
+                self.one(&column, &mut text, TEXT);
                 *values = text.into_iter().map(Value::from).collect();
             }
         }
@@ -169,12 +166,13 @@ impl<'a> Cells<'a> {
             }
         }
         let length = by_language.iter().map(|(_, values)| values.len()).max().unwrap_or(0);
-        let at = |index: usize| {
-            LangString::new(by_language.iter().filter_map(|(tag, values)| {
-                Some(Translation { lang: tag.clone(), value: text_of(values.get(index)?)? })
-            }))
-        };
-        *texts = (0..length).filter_map(at).collect();
+        let mut places = vec![Vec::new(); length];
+        for (tag, values) in &by_language {
+            for (place, value) in places.iter_mut().zip(values) {
+                place.extend(text_of(value).map(|value| Translation { lang: tag.clone(), value }));
+            }
+        }
+        *texts = places.into_iter().filter_map(LangString::new).collect();
     }
 
     /// All other columns, so it comes last.
@@ -193,7 +191,13 @@ impl<'a> Cells<'a> {
                 cell if extras.get(name).is_some_and(|old| self.shows(cell, old.clone())) => {
                     continue;
                 }
-                Value::String(text) if self.format == Spreadsheet::Csv => clean(text).into(),
+                Value::String(text) if self.format == Spreadsheet::Csv => {
+                    let Some(value) = typed_like(extras.get(name), text) else {
+                        node.unreadable::<()>("JSON, as the record has here");
+                        continue;
+                    };
+                    value
+                }
                 other => other.clone(),
             };
             if value.is_null() {
@@ -206,6 +210,17 @@ impl<'a> Cells<'a> {
         }
         *field = Some(extras.into());
     }
+}
+
+/// A cell keeps the type of the value that it replaces. None for a list or object that is broken.
+fn typed_like(old: Option<&Value>, cell: &str) -> Option<Value> {
+    let typed = match old {
+        Some(Value::Array(_) | Value::Object(_)) => return cell.parse().ok(),
+        Some(Value::Bool(_)) => cell.trim().to_lowercase().parse::<bool>().ok().map(Value::from),
+        Some(Value::Number(_)) => cell.parse().ok().filter(Value::is_number),
+        _ => None,
+    };
+    typed.or_else(|| Some(clean(cell).into()))
 }
 
 /// As JSON Lines may have in place of several columns.

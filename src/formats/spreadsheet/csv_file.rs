@@ -1,22 +1,15 @@
 //! Makes an item of each row of a CSV file, with its cells under the proper names of their columns.
 
-use serde_json::{Map, Value};
+use serde_json::Map;
 
-use super::{
-    Header,
-    columns::{self, ID, LABEL},
-    csv_rows::Rows,
-    formula::unguard,
-    item,
-};
+use super::{Header, columns, csv_rows::Rows, formula::unguard, item};
 use crate::formats::{Emit, Input, ReadError, child_pointer};
-
-const TOTALS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale"];
 
 /// Returns the columns.
 pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
     let header = Header::of(input)?;
-    let mut columns = header.columns()?;
+    let named = header.columns()?;
+    let mut columns = named.clone();
     let width = columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
     let respelled: Vec<_> = columns
         .iter()
@@ -27,13 +20,10 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
 
     let mut rows = Rows::of(input, header.delimiter)?;
     while let Some(cells) = rows.next_row()? {
-        // A header comes again where files have been joined.
-        let is_header =
-            cells.iter().map(|cell| cell.trim_start_matches('\u{feff}')).eq(&header.cells);
-        if rows.number <= header.row || is_header {
+        let place = format!("row {}", rows.number);
+        if rows.number <= header.row || is_header_again(&cells, &named, &place)? {
             continue;
         }
-        let place = format!("row {}", rows.number);
         let mut row = Map::new();
         for (index, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.trim().is_empty()) {
             let Some(column) = name(&mut columns, index) else {
@@ -45,11 +35,6 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
                 )));
             };
             row.insert(column, unguard(cell).into());
-        }
-        if let Some(id) = footer(&row).filter(|_| width > 1) {
-            return Err(ReadError::Malformed(format!(
-                "{place}, column `id`: `{id:.60}` looks like a note or a total: remove the row, or give it a label"
-            )));
         }
         if !row.is_empty() {
             let mut item = item(place, row);
@@ -64,13 +49,32 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
     Ok(columns.into_iter().flatten().collect())
 }
 
-/// What stands in the column `id` of a row that is most likely no record.
-fn footer(row: &Map<String, Value>) -> Option<&str> {
-    let id = row.get(ID)?.as_str()?.trim();
-    let is_total = TOTALS.contains(&id.trim_end_matches(':').to_lowercase().as_str());
-    let is_note = row.len() == 1 && (id.contains(' ') || !id.contains(char::is_alphanumeric));
-    let has_label = row.keys().any(|column| columns::field(column) == LABEL);
-    (is_note || (is_total && !has_label)).then_some(id)
+/// As where files have been joined. With its columns in another order, the rows would be misread.
+fn is_header_again(
+    cells: &[String],
+    columns: &[Option<String>],
+    place: &str,
+) -> Result<bool, ReadError> {
+    let is_named = |column: &Option<String>, cell: &str| {
+        column
+            .as_ref()
+            .is_some_and(|column| column.eq_ignore_ascii_case(&columns::proper(cell.trim())))
+    };
+    let filled = || cells.iter().enumerate().filter(|(_, cell)| !cell.trim().is_empty());
+    let least = columns.iter().flatten().count().min(2);
+    if filled().count() < least
+        || !filled().all(|(_, cell)| columns.iter().any(|one| is_named(one, cell)))
+    {
+        return Ok(false);
+    }
+    match filled().find(|(index, cell)| !columns.get(*index).is_some_and(|own| is_named(own, cell)))
+    {
+        None => Ok(true),
+        Some((index, cell)) => Err(ReadError::Malformed(format!(
+            "{place}, column {}: this is a second header, with `{cell:.60}` in another place: give each table a file of its own",
+            columns::letter(index)
+        ))),
+    }
 }
 
 /// A column without a header is named by its letter once it has a value.

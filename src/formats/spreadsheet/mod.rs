@@ -15,22 +15,26 @@ use columns::{DATASET, ID, LABEL, MAX_COLUMNS};
 use fonds_entity::{
     Kind,
     metadata::{Metadata, Record},
-    text::respell,
+    text::{composed, respell},
 };
 pub(super) use header::Header;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 pub use writer::RowWriter;
 
 use super::{
-    Emit, Entry, Envelope, Format, Input, Item, Layout, Links, OutputFile, ReadError, Spelling,
-    Unit, child_pointer,
+    Emit, Entry, Envelope, Format, Input, Item, Layout, Links, OutputFile, ReadError, Remarks,
+    Spelling, Unit, child_pointer,
     codecs::{as_list, text_of},
+    digest, fingerprint,
     mapping::Mapping,
     pointer::pointer_key,
 };
 
 /// In an envelope: the columns of the file, in their order.
 const COLUMNS: &str = "columns";
+const SHAPE: &str = "shape";
+
+const TOTALS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Spreadsheet {
@@ -90,6 +94,9 @@ impl Format for Spreadsheet {
         let mut derived = HashMap::<String, usize>::new();
         let emit = &mut |mut item: Item| {
             if item.warning.as_deref() == Some(Item::NO_ID) {
+                let dataset = item.implied.as_ref().and_then(|links| links.dataset.as_ref());
+                let signs = json!([input.dataset.as_ref().or(dataset), item.id]);
+                item.id = format!("record-{}", fingerprint(&signs));
                 let count =
                     *derived.entry(item.id.clone()).and_modify(|count| *count += 1).or_insert(1);
                 item.id.extend((count > 1).then(|| format!("-{count}")));
@@ -100,7 +107,12 @@ impl Format for Spreadsheet {
             Self::Csv => csv_file::split(input, emit)?,
             Self::Jsonl => split_lines(input, emit)?,
         };
-        Ok(Envelope::from_iter([(COLUMNS.to_owned(), columns.into())]))
+        let unordered = || digest(&columns.iter().map(|column| (column, true)).collect());
+        let shape = (*self == Self::Csv).then(unordered);
+        Ok(Envelope::from_iter([
+            (SHAPE.to_owned(), shape.into()),
+            (COLUMNS.to_owned(), columns.into()),
+        ]))
     }
 
     fn holds(&self, kind: Kind) -> bool {
@@ -138,22 +150,55 @@ impl Spreadsheet {
         }
     }
 
-    /// A record as a row of a file leaves it. What the file has no column for stays as it is.
-    pub fn update(self, old: &Metadata, item: &Item, file: &Envelope) -> Metadata {
-        let mut row = item.json.as_object().cloned().unwrap_or_default();
-        let filled: HashSet<_> = row.keys().map(|key| columns::proper(key).into_owned()).collect();
-        let empty = columns_of(file).filter(|column| !filled.contains(*column));
-        row.extend(empty.map(|column| (column.to_owned(), Value::Null)));
-        let mut entry = Entry::new(&item.id, old.clone());
-        let row = fonds_entity::text::composed(&row.into()).into_owned();
-        Mapping::read(&row, &[], |mapping| self.map(mapping, &mut entry));
-        entry.metadata.normalize();
-        entry.metadata
+    /// The columns that say something of a row's record. In JSON Lines those are its own keys.
+    fn spoken(self, item: &Item, file: &Envelope) -> HashSet<String> {
+        let keys = item.json.as_object().into_iter().flat_map(Map::keys);
+        match self {
+            Self::Csv => columns_of(file).map(str::to_owned).collect(),
+            Self::Jsonl => keys.map(|key| columns::proper(key).into_owned()).collect(),
+        }
     }
 
-    /// Adds to a row's spelling what an earlier one has of columns that the file lacks.
-    pub fn keep_spelling(spelling: &mut Spelling, earlier: Spelling, file: &Envelope) {
-        spelling.keep(earlier, |key| columns_of(file).all(|column| column != columns::proper(key)));
+    /// A record as a row leaves it. What the row has no column for stays as it is.
+    pub fn update(self, old: &Metadata, item: &Item, file: &Envelope) -> (Metadata, Remarks) {
+        let mut row = composed(&item.json).as_object().cloned().unwrap_or_default();
+        for column in columns_of(file).filter(|_| self == Self::Csv) {
+            row.entry(column).or_insert(Value::Null);
+        }
+        let mut entry = Entry::new(&item.id, old.clone());
+        let remarks = Mapping::read(&row.into(), &[], |mapping| self.map(mapping, &mut entry));
+        entry.add_extras(remarks.unknown.iter().cloned());
+        entry.metadata.normalize();
+        (entry.metadata, remarks)
+    }
+
+    /// Adds to a row's spelling what an earlier one has of other columns.
+    pub fn keep_spelling(
+        self,
+        spelling: &mut Spelling,
+        earlier: Spelling,
+        item: &Item,
+        file: &Envelope,
+    ) {
+        let spoken = self.spoken(item, file);
+        spelling.keep(earlier, |key| !spoken.contains(&*columns::proper(key)));
+    }
+
+    /// Tells rows apart whose filled cells are the same: an empty cell clears its field.
+    pub fn shape(file: &Envelope) -> &str {
+        file.get(SHAPE).and_then(Value::as_str).unwrap_or_default()
+    }
+
+    /// Whether a row is most likely a note or a total under a table, and no record.
+    pub fn is_footer(self, item: &Item, file: &Envelope) -> bool {
+        let Some(row) = item.json.as_object().filter(|row| row.contains_key(ID)) else {
+            return false;
+        };
+        let is_total = TOTALS.contains(&item.id.trim_end_matches(':').to_lowercase().as_str());
+        let is_note =
+            row.len() == 1 && (item.id.contains(' ') || !item.id.contains(char::is_alphanumeric));
+        let has_others = columns_of(file).any(|column| column != ID);
+        self == Self::Csv && has_others && (is_note || (is_total && !has_column(&item.json, LABEL)))
     }
 }
 

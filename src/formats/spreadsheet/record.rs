@@ -2,29 +2,29 @@
 
 use fonds_entity::{
     metadata::{KindFields, Metadata, Record},
-    values::{Attribution, File, LangString, License},
+    values::{AccessRights, Attribution, File, LangString, License},
 };
 use serde_json::Value;
 
 use super::{
     Spreadsheet,
-    cells::{Cells, has_objects},
+    cells::{Cells, has_objects, is_empty},
     columns::{DATASET, ID, LABEL},
 };
 use crate::formats::{
     Entry,
-    codecs::{BYTE_COUNT, DAY, MOMENT, RIGHTS, SMALL_INTEGER, TEXT, as_list, as_stored, text_of},
-    mapping::Mapping,
+    codecs::{
+        BYTE_COUNT, DAY, MOMENT, REFERENCE, RIGHTS, SMALL_INTEGER, TEXT, as_list, object, text_of,
+    },
+    mapping::{Codec, Mapping},
 };
 
 pub fn map(format: Spreadsheet, m: &mut Mapping<'_>, entry: &mut Entry) {
     let Entry { id, metadata: Metadata { identity, usage, fields, .. }, computed, .. } = entry;
     let Some(record) = Record::of_mut(fields) else { return };
     let cells = &mut Cells::of(format, m);
-    if let Some(node) = cells.peek(ID).filter(|_| is_shortened(id)) {
-        node.advise(
-            "looks like a number that a spreadsheet has shortened: format the column as text",
-        );
+    if let Some(node) = cells.peek(ID).filter(|node| node.value.is_f64() || is_shortened(id)) {
+        node.advise("is a number that may have lost digits: give it as text");
     }
     cells.one(ID, &mut Some(id.clone()), TEXT);
     cells.take(DATASET);
@@ -46,11 +46,20 @@ pub fn map(format: Spreadsheet, m: &mut Mapping<'_>, entry: &mut Entry) {
     cells.list("audience", &mut audience);
     record.audience = audience.iter().flat_map(as_list).filter_map(text_of).collect();
     cells.one("accessRights", &mut usage.access_rights, RIGHTS);
+    let is_embargoed = usage.access_rights == Some(AccessRights::Embargoed);
+    if let Some(node) =
+        cells.peek("embargoUntil").filter(|node| !is_embargoed && !is_empty(node.value))
+    {
+        node.advise("withholds nothing unless `accessRights` is `embargoed`");
+    }
     cells.one("embargoUntil", &mut usage.embargo_until, DAY);
     // A generated citation would come back as a given one, and no longer follow the record.
     usage.how_to_cite.take_if(|citation| Some(&*citation) == computed.citation.as_ref());
     cells.one("howToCite", &mut usage.how_to_cite, TEXT);
     cells.one("sourceVersion", &mut identity.source_version, SMALL_INTEGER);
+    if cells.peek("file").is_some_and(|node| node.value.is_null()) && format == Spreadsheet::Jsonl {
+        record.file = None;
+    }
     map_file(cells, record.file.get_or_insert_default());
     record.file.take_if(|file| *file == File::default());
     cells.extras(&mut identity.extras);
@@ -89,10 +98,17 @@ fn map_license(cells: &mut Cells<'_>, license: &mut License) {
     cells.one("license.details", &mut license.details, TEXT);
 }
 
+const CREDIT: Codec<Attribution> = object!(|m, credit: &mut Attribution| {
+    m.one("name", &mut credit.name, TEXT);
+    m.one("agent", &mut credit.agent, REFERENCE);
+    let roles = m.spelled("roles", &["role"]);
+    m.many(roles, &mut credit.roles, TEXT);
+});
+
 /// Three lists, in which each place is one attribution.
 fn map_attributions(cells: &mut Cells<'_>, credits: &mut Vec<Attribution>) {
     if let Some(node) = cells.peek("attributions").filter(|node| has_objects(node.value)) {
-        *credits = node.elements().iter().filter_map(as_stored().read).collect();
+        *credits = node.elements().iter().filter_map(CREDIT.read).collect();
         cells.take("attributions");
     }
     let each = |value: fn(&Attribution) -> Value| credits.iter().map(value).collect::<Vec<_>>();
