@@ -40,21 +40,14 @@ impl View<'_> {
             let violations = match json {
                 Some(json) => profile.check(entity.kind(), json)?,
                 None => {
-                    let entry = entries
-                        .next()
-                        .unwrap_or_else(|| Entry::new(&entity.id, entity.metadata.clone()));
+                    let entry = entries.next().unwrap_or_else(|| entity.entry());
                     profile.check(entity.kind(), &entity.write(format, &entry)?)?
                 }
             };
             if violations.iter().any(Violation::is_absence)
                 && (json.is_none() || format.may_leave_to_compute())
             {
-                incomplete.push((
-                    found.len(),
-                    entity,
-                    format,
-                    Entry::new(&entity.id, entity.metadata.clone()),
-                ));
+                incomplete.push((found.len(), entity, format, entity.entry()));
             }
             found.push(violations);
         }

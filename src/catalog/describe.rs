@@ -27,8 +27,7 @@ impl View<'_> {
         site: &Site,
         installation: &str,
     ) -> Result<Vec<Description>> {
-        let mut entries: Vec<_> =
-            entities.iter().map(|entity| Entry::new(&entity.id, entity.metadata.clone())).collect();
+        let mut entries: Vec<_> = entities.iter().map(|entity| entity.entry()).collect();
         self.compute(&mut entities.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Page)
             .await?;
         let owners = self.owners_of(entities).await?;

@@ -102,14 +102,24 @@ impl Entity {
         self.lifecycle == Lifecycle::Active
     }
 
+    /// For the collection of a facility, the id of its organization.
+    pub fn institution(&self) -> Option<&str> {
+        Some(self.metadata.collection()?.group.facility.as_ref()?.as_str())
+    }
+
     /// If it is the institution-wide collection of a facility.
     pub fn ror(&self) -> Option<Ror> {
-        self.metadata.collection()?.group.facility.as_ref().and(Ror::of_collection(&self.id))
+        self.institution().and(Ror::of_collection(&self.id))
     }
 
     /// Whether it is a dataset that an import made for records without one, and nobody has touched.
     pub(super) fn is_implied(&self) -> bool {
         self.kind() == Kind::Dataset && self.origin.is_none() && !self.edited
+    }
+
+    /// The column that has its key in the rows of all that it owns, at any depth.
+    pub(super) fn owning_column(&self) -> Sql {
+        Sql::text(if self.kind() == Kind::Project { "project_key" } else { "owner_key" })
     }
 
     /// The project whose embargo would hide it. A project itself stays in view.
@@ -255,6 +265,24 @@ impl Db<'_> {
     /// Runs a statement that selects `e.*` from `entity e`.
     pub(super) async fn entities(self, sql: Sql) -> Result<Vec<Arc<Entity>>> {
         self.rows(sql).await?.iter().map(Entity::from_row).collect()
+    }
+
+    /// The next batch of what an entity owns at any depth, of one kind.
+    pub(super) async fn owned_by(
+        self,
+        owner: &Entity,
+        kind: Kind,
+        after: Key,
+        condition: Sql,
+    ) -> Result<Vec<Arc<Entity>>> {
+        let owned = sql!(
+            "e.{} = {} AND e.kind = {} AND {}",
+            owner.owning_column(),
+            owner.key,
+            kind,
+            condition
+        );
+        self.entities(batch_after(after, owned)).await
     }
 
     pub(super) async fn by_keys(

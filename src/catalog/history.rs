@@ -17,7 +17,7 @@ use super::{
     store::{Sql, sql},
     viewer::ruling,
 };
-use crate::formats::{Entry, SNAPSHOT};
+use crate::formats::SNAPSHOT;
 
 /// The versions between two numbers, without those two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -245,7 +245,7 @@ impl View<'_> {
 
 /// The entity's own fields in the format `dasch`, with its lifecycle.
 fn snapshot(entity: &Entity, owners: &HashMap<Key, Arc<Entity>>) -> Value {
-    let mut entry = Entry::new(&entity.id, entity.metadata.clone());
+    let mut entry = entity.entry();
     entry.computed.pid = entity.minted_pid.clone();
     entry.links.dataset = entity.owner_key.and_then(|key| Some(owners.get(&key)?.id.clone()));
     let mut snapshot = SNAPSHOT.write(&entry);

@@ -70,10 +70,7 @@ impl View<'_> {
                 level.extend(forest.collections.insert(key, part).is_none().then_some(key));
             }
         }
-        let holders: Vec<_> = roots
-            .iter()
-            .filter_map(|root| Some(root.metadata.collection()?.group.facility.as_ref()?.as_str()))
-            .collect();
+        let holders: Vec<_> = roots.iter().filter_map(|root| root.institution()).collect();
         let country = |(id, holder): (String, Arc<Entity>)| {
             Some((
                 id,

@@ -37,8 +37,12 @@ pub fn random_name(length: usize) -> Result<String> {
 }
 
 /// Long enough that a repeat is not to be expected among billions.
+pub fn mint_id() -> Result<String> {
+    random_name(15)
+}
+
 pub fn mint_ark(naan: &str) -> Result<String> {
-    let name = format!("{naan}/{}", random_name(15)?);
+    let name = format!("{naan}/{}", mint_id()?);
     Ok(format!("ark:/{name}{}", check_character(&name)))
 }
 

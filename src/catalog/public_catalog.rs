@@ -25,7 +25,7 @@ impl Catalog {
         let viewer = reader.viewer().await?;
         let view = reader.view(&viewer);
         let page = view.page(&Listing::new(Some(Kind::Dataset), Relation::All), &window, 0).await?;
-        let datasets: Vec<Arc<_>> = page.hits.iter().filter_map(|hit| hit.entity.clone()).collect();
+        let datasets: Vec<Arc<_>> = page.entities().cloned().collect();
         let mut entries = view.entries(&datasets, Extent::Sample).await?;
         view.compute(&mut datasets.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Sample)
             .await?;

@@ -40,6 +40,11 @@ impl Extent {
 }
 
 impl Entity {
+    /// With its own fields alone.
+    pub(super) fn entry(&self) -> Entry {
+        Entry::new(&self.id, self.metadata.clone())
+    }
+
     /// In the format that it came in, this restores the source's spelling.
     pub(super) fn write(&self, format: &(dyn Format + 'static), entry: &Entry) -> Result<Value> {
         let mut json = format.write(entry);
@@ -85,7 +90,7 @@ impl View<'_> {
         let id_of = |key: Option<Key>| Some(owners.get(&key?)?.id.clone());
         let mut entries = Vec::with_capacity(entities.len());
         for entity in entities {
-            let mut entry = Entry::new(&entity.id, entity.metadata.clone());
+            let mut entry = entity.entry();
             (entry.status, entry.tombstone) = (Some(entity.lifecycle), entity.tombstone.clone());
             let links = &mut entry.links;
             match entity.kind() {
@@ -227,8 +232,7 @@ impl View<'_> {
 
     /// For showing to the caller in a format: with computed values, and without members or links.
     pub async fn summaries(self, entities: &[Arc<Entity>]) -> Result<Vec<Entry>> {
-        let mut entries: Vec<_> =
-            entities.iter().map(|entity| Entry::new(&entity.id, entity.metadata.clone())).collect();
+        let mut entries: Vec<_> = entities.iter().map(|entity| entity.entry()).collect();
         entries.iter_mut().for_each(|entry| entry.metadata.remove_links());
         self.compute(&mut entities.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Sample)
             .await?;

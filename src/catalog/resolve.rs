@@ -8,7 +8,7 @@ use percent_encoding::percent_decode_str;
 use super::{
     Entity, Key, Result, View,
     store::{Sql, sql},
-    terms::{FORMER_PID, IDENTIFIER, MINTED_PID, SHORTCODE, folded_key, index_key},
+    terms::{FORMER_PID, MINTED_PID, SHORTCODE, among_identifiers, folded_key, index_key},
 };
 
 /// The same for all spellings of one identifier.
@@ -121,7 +121,7 @@ impl View<'_> {
              ORDER BY t.field <> {}, x.lifecycle = 'tombstone', t.field = {}, CASE x.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1
                WHEN 'dataset' THEN 2 WHEN 'collection' THEN 3 ELSE 4 END, x.key LIMIT 1",
             Sql::then_join(),
-            Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID]),
+            among_identifiers(),
             self.viewer.readable("x"),
             MINTED_PID,
             FORMER_PID

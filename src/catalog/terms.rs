@@ -21,7 +21,7 @@ const MAX_KEY_BYTES: usize = 200;
 
 /// The ARK that was minted for it, which nothing else can claim.
 pub const MINTED_PID: &str = "mintedPid";
-pub const IDENTIFIER: &str = "identifier";
+const IDENTIFIER: &str = "identifier";
 /// A PID that a published entity once had. It is kept, since it may have been cited.
 pub const FORMER_PID: &str = "formerPid";
 /// A dataset's identifier in its catalog, and that of the dataset which it is part of.
@@ -118,6 +118,11 @@ pub fn forgetting_terms(keys: Vec<Key>) -> Sql {
 /// Follows `field`: whether a term is a reference to an agent.
 pub fn among_ties() -> Sql {
     Sql::among_strings(Tie::ALL.map(Tie::code))
+}
+
+/// Follows `field`: whether a term is something that its entity can be cited by.
+pub fn among_identifiers() -> Sql {
+    Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID])
 }
 
 impl Db<'_> {

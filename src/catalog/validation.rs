@@ -6,8 +6,7 @@ use fonds_entity::Kind;
 
 use super::{
     Caller, Catalog, Entity, Error, ImportOptions, Imported, Location, Reader, Result, Role,
-    Settings, View, Viewer, completeness::Subject, deadline::allow_fan_out, hierarchy::BATCH,
-    store::sql,
+    Settings, View, Viewer, completeness::Subject, deadline::allow_fan_out,
 };
 use crate::{
     formats::{Format, Input},
@@ -88,17 +87,9 @@ impl Reader {
         {
             allow_fan_out();
             let mut after = 0;
-            loop {
-                let batch = sql!(
-                    "SELECT e.* FROM entity e WHERE e.project_key = {} AND e.kind = {} AND e.key > {} AND {} ORDER BY e.key LIMIT {}",
-                    root.key,
-                    kind,
-                    after,
-                    viewer.condition("e"),
-                    BATCH as i64
-                );
-                let batch = view.db.entities(batch).await?;
-                let Some(last) = batch.last() else { break };
+            while let batch = view.db.owned_by(&root, kind, after, viewer.condition("e")).await?
+                && let Some(last) = batch.last()
+            {
                 after = last.key;
                 validation.add(view, batch, profile.as_ref()).await?;
             }

@@ -32,8 +32,7 @@ pub struct Cache {
     rows: Arc<Rows>,
     /// By caller and day.
     viewers: quick_cache::sync::Cache<(Caller, String), Arc<Viewer>>,
-    /// With the structure that they were read at.
-    pub(super) rules: Mutex<Option<(i64, Rules)>>,
+    rules: Mutex<Option<(i64, Rules)>>,
     state: Mutex<State>,
     /// Requests that come during a look at the log share the next one.
     looking: tokio::sync::Mutex<()>,
@@ -59,6 +58,11 @@ impl Cache {
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// With the structure that they were read at.
+    pub(super) fn rules(&self) -> MutexGuard<'_, Option<(i64, Rules)>> {
+        self.rules.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn is_on(&self) -> bool {
@@ -178,7 +182,7 @@ impl Catalog {
         let is_gapless = (0..=MAX_EVICTIONS).contains(&counter.next_key.saturating_sub(from));
         if !is_gapless {
             self.cache.viewers.clear();
-            self.cache.rules.lock().unwrap_or_else(PoisonError::into_inner).take();
+            self.cache.rules().take();
         }
         let changed = is_gapless.then(|| rows.iter().filter_map(|(.., key)| *key).collect());
         let on_replica = self.store.replica_has(counter.next_key).await;

@@ -23,6 +23,11 @@ pub struct Page {
 }
 
 impl Page {
+    /// Without the members that have none.
+    pub fn entities(&self) -> impl Iterator<Item = &Arc<Entity>> {
+        self.hits.iter().filter_map(|hit| hit.entity.as_ref())
+    }
+
     /// From hits in the direction of reading, with one more than fit if there are more.
     pub(super) fn cut(mut hits: Vec<Hit>, window: &Window) -> Self {
         let has_more = hits.len() > window.size;

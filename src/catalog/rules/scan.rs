@@ -9,7 +9,7 @@ use crate::{
     catalog::{
         Entity, Key, Reader, Result, View,
         deadline::allow_fan_out,
-        hierarchy::BATCH,
+        entity::batch_after,
         render::Extent,
         store::{Sql, sql},
     },
@@ -58,13 +58,11 @@ impl View<'_> {
                 Sql::among_strings(&rule.projects)
             )
         });
-        let batch = sql!(
-            "SELECT e.* FROM entity e WHERE e.kind = 'record' AND e.key > {} AND e.lifecycle = 'active' AND {} ORDER BY e.key LIMIT {}",
-            after,
-            Sql::all(scope.into_iter().chain([self.viewer.condition("e")])),
-            BATCH as i64
+        let wanted = sql!(
+            "e.kind = 'record' AND e.lifecycle = 'active' AND {}",
+            Sql::all(scope.into_iter().chain([self.viewer.condition("e")]))
         );
-        let records = self.db.entities(batch).await?;
+        let records = self.db.entities(batch_after(after, wanted)).await?;
         let documents = self.documents(&records).await?;
         Ok(records
             .into_iter()

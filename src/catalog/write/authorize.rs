@@ -7,7 +7,7 @@ use crate::catalog::{
     Entity, Error, Key, Result,
     resolve::identifier_key,
     store::{Sql, sql},
-    terms::{FORMER_PID, IDENTIFIER, MINTED_PID, among_ties},
+    terms::{among_identifiers, among_ties},
 };
 
 impl Write {
@@ -60,7 +60,7 @@ impl Write {
         let holders = sql!(
             "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field {} AND t.value {} AND e.key <> {} AND e.lifecycle <> 'draft'",
             Sql::then_join(),
-            Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID]),
+            among_identifiers(),
             Sql::among_strings(claimed.iter().map(|identifier| identifier_key(identifier))),
             after.key
         );

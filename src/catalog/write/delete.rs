@@ -1,6 +1,6 @@
 //! Deletes drafts. What was once published is never deleted, and neither is what a list refers to.
 
-use fonds_entity::{Kind, tables::member};
+use fonds_entity::tables::member;
 
 use super::Write;
 use crate::catalog::{
@@ -26,12 +26,11 @@ impl Catalog {
                 "{draft} is published, and only a draft can be deleted: use `tombstone`"
             )));
         }
-        let column =
-            Sql::text(if draft.kind() == Kind::Project { "project_key" } else { "owner_key" });
+
         let doomed = sql!(
             "(SELECT {} UNION SELECT key FROM entity WHERE {} = {})",
             draft.key,
-            column,
+            draft.owning_column(),
             draft.key
         );
         if !cascade

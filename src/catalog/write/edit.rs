@@ -5,12 +5,12 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::member, values::MemberDetails};
+use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::member};
 
-use super::{Joining, MemberEdit, Objections, Revision, Write, check_version};
+use super::{MemberEdit, Revision, Write, check_version, objections::Objections};
 use crate::{
     catalog::{
-        Caller, Catalog, Entity, Error, Key, Result, identifiers::random_name, render::Extent,
+        Caller, Catalog, Entity, Error, Key, Result, identifiers::mint_id, render::Extent,
         store::sql,
     },
     formats::Format,
@@ -196,7 +196,7 @@ impl Write {
             }
             Target::New { id, publish } => {
                 self.check_is_free(id.as_ref().and_then(|id| mentioned.get(id)).map(Arc::as_ref))?;
-                let id = id.clone().map_or_else(|| random_name(15), Ok)?;
+                let id = id.clone().map_or_else(mint_id, Ok)?;
                 let lifecycle = if *publish || edit.kind.is_agent() {
                     Lifecycle::Active
                 } else {
@@ -293,15 +293,7 @@ impl Write {
             .await?;
         }
         if let Some(holder) = changes.joins {
-            self.insert_members(
-                &holder,
-                vec![Joining::of(
-                    entity.clone(),
-                    MemberDetails { date_added: Some(self.now), ..MemberDetails::default() },
-                )],
-                None,
-            )
-            .await?;
+            self.insert_members(&holder, vec![self.joining(entity.clone())], None).await?;
         }
         for edit in changes.own {
             self.edit_members(entity, edit).await?;

@@ -12,7 +12,7 @@ use super::{Joining, Write};
 use crate::{
     catalog::{
         Caller, Catalog, Entity, Error, Listing, Relation, Result, Window, deadline::allow_fan_out,
-        hierarchy::BATCH, identifiers::random_name,
+        hierarchy::BATCH, identifiers::mint_id,
     },
     profiles,
 };
@@ -31,7 +31,7 @@ impl Catalog {
         let source = write.view().collection(&freezing.source).await?;
         super::check_version(&source, freezing.expected_version)?;
         allow_fan_out();
-        let id = freezing.id.map_or_else(|| random_name(15), Ok)?;
+        let id = freezing.id.map_or_else(mint_id, Ok)?;
         write.check_is_free(write.db().by_id(&id).await?.as_deref())?;
         let metadata = frozen_metadata(&source, freezing.name, &write.today);
         let mut revision = write.create(id, metadata, Lifecycle::Active)?;

@@ -55,6 +55,11 @@ impl Joining {
 }
 
 impl Write {
+    /// An entity that joins a list now, with no details but that date.
+    pub(super) fn joining(&self, entity: Arc<Entity>) -> Joining {
+        Joining::of(entity, MemberDetails { date_added: Some(self.now), ..Default::default() })
+    }
+
     pub(super) async fn edit_members(&mut self, holder: &Entity, edit: MemberEdit) -> Result<()> {
         if !matches!(edit, MemberEdit::Restore(_)) {
             self.check_membership_is_mutable(holder)?;

@@ -14,6 +14,7 @@ mod lock;
 mod log;
 mod members;
 mod mentions;
+mod objections;
 mod places;
 mod publish;
 mod registry;
@@ -46,9 +47,6 @@ use super::{
     store::{Counter, Db, Sql, Transaction, sql},
     viewer::Viewer,
 };
-use crate::profiles::{Finding, Violation};
-
-const MAX_VIOLATIONS_SHOWN: usize = 100;
 
 pub struct Write {
     catalog: Catalog,
@@ -215,6 +213,16 @@ impl Write {
         self.commit().await.map(|()| entity)
     }
 
+    /// Names an entity in a message, unless it is hidden from the caller.
+    async fn mention(&self, key: Key) -> Result<String> {
+        let entity = self.db().by_key(key).await?;
+        Ok(if self.viewer.sees(&entity) {
+            entity.to_string()
+        } else {
+            format!("another {}", entity.kind())
+        })
+    }
+
     /// `user` is what has an id already. It goes unnamed if it is hidden.
     fn check_is_free(&self, user: Option<&Entity>) -> Result<()> {
         let Some(user) = user else { return Ok(()) };
@@ -243,57 +251,5 @@ fn check_version(entity: &Entity, expected: Option<i32>) -> Result<()> {
             entity.version
         ))),
         _ => Ok(()),
-    }
-}
-
-/// Collects what a profile holds against a write.
-#[derive(Default)]
-struct Objections {
-    findings: Vec<Finding>,
-    count: usize,
-    first: Option<Entity>,
-}
-
-impl Objections {
-    fn add(&mut self, entity: &Entity, mut violations: Vec<Violation>) {
-        // The profile has seen all published members, and the caller may not.
-        let is_list = |violation: &&mut Violation| {
-            ["/records", "/collections"].contains(&violation.pointer.as_str())
-                && !violation.is_absence()
-        };
-        violations
-            .iter_mut()
-            .filter(is_list)
-            .for_each(|violation| violation.found = Some(vec!["…"].into()));
-        if self.count == 0 {
-            self.first = Some(entity.clone());
-        }
-        self.count += violations.len();
-        let room = MAX_VIOLATIONS_SHOWN - self.findings.len();
-        self.findings.extend(
-            violations
-                .into_iter()
-                .take(room)
-                .map(|violation| Finding::about(entity.kind(), &entity.id).with(violation)),
-        );
-    }
-
-    async fn into_result(self, view: View<'_>) -> Result<()> {
-        let (Some(first), Some(entity)) = (self.findings.first(), &self.first) else {
-            return Ok(());
-        };
-        let profile = view.profiles_of(&[(entity, &entity.profile)]).await?.pop();
-        let more = if self.count > 1 {
-            format!(", and {} more in `violations`", self.count - 1)
-        } else {
-            String::new()
-        };
-        Err(Error::Invalid {
-            message: format!(
-                "the profile `{}` is not met: {first}{more}. Only a draft may be incomplete",
-                profile.as_ref().map_or("", |profile| &profile.name)
-            ),
-            violations: self.findings,
-        })
     }
 }

@@ -4,12 +4,9 @@ use std::sync::Arc;
 
 use fonds_entity::{Kind, Lifecycle};
 
-use super::{Objections, Revision, Write};
+use super::{Revision, Write, objections::Objections};
 use crate::catalog::{
-    Caller, Catalog, Entity, Result,
-    deadline::allow_fan_out,
-    hierarchy::BATCH,
-    store::{Sql, sql},
+    Caller, Catalog, Entity, Result, deadline::allow_fan_out, hierarchy::BATCH, store::sql,
 };
 
 impl Catalog {
@@ -34,7 +31,7 @@ impl Catalog {
         for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
             let mut after = 0;
             while let drafts =
-                write.owned(&root, kind, after, sql!("e.lifecycle = 'draft'")).await?
+                write.db().owned_by(&root, kind, after, sql!("e.lifecycle = 'draft'")).await?
                 && let Some(last) = drafts.last()
             {
                 after = last.key;
@@ -69,28 +66,6 @@ fn activate(draft: Arc<Entity>) -> Revision {
 }
 
 impl Write {
-    /// The next batch of what an entity owns at any depth, of one kind.
-    pub(super) async fn owned(
-        &self,
-        owner: &Entity,
-        kind: Kind,
-        after: i64,
-        condition: Sql,
-    ) -> Result<Vec<Arc<Entity>>> {
-        let column =
-            Sql::text(if owner.kind() == Kind::Project { "project_key" } else { "owner_key" });
-        let batch = sql!(
-            "SELECT e.* FROM entity e WHERE e.{} = {} AND e.kind = {} AND e.key > {} AND {} ORDER BY e.key LIMIT {}",
-            column,
-            owner.key,
-            kind,
-            after,
-            condition,
-            BATCH as i64
-        );
-        self.db().entities(batch).await
-    }
-
     async fn object_to(
         &mut self,
         entities: &[Arc<Entity>],

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind, Lifecycle,
     metadata::{Collection, KindFields, Metadata},
-    values::{MemberDetails, OrganisationalUnit, REGISTRY, Ror},
+    values::{OrganisationalUnit, REGISTRY, Ror},
 };
 
-use super::{Edit, Joining, Target, Write};
+use super::{Edit, Target, Write};
 use crate::{
     catalog::{
         Caller, Catalog, Entity, Error, Key, Result,
@@ -30,10 +30,8 @@ impl Catalog {
         write.check_keeps_registry()?;
         let id = ror.collection_id();
         let present = write.view().by_id(&id).await?.filter(|found| found.ror().is_some());
-        let holder = present
-            .as_ref()
-            .and_then(|present| present.metadata.collection()?.group.facility.clone());
-        let holder = holder.map_or_else(|| ror.organization_id(), |id| id.to_string());
+        let holder = present.as_ref().and_then(|present| present.institution());
+        let holder = holder.map_or_else(|| ror.organization_id(), str::to_owned);
         match (&mut collection.target, present) {
             (Target::New { .. }, Some(present)) => {
                 present.check_editable()?;
@@ -131,14 +129,14 @@ impl Write {
             Sql::among_keys(keys),
             registry.key
         );
-        let details = MemberDetails { date_added: Some(self.now), ..MemberDetails::default() };
+
         let unlisted = self
             .db()
             .entities(unlisted)
             .await?
             .into_iter()
             .filter(|_| registry.tombstone.is_none());
-        let joining = unlisted.map(|facility| Joining::of(facility, details.clone())).collect();
+        let joining = unlisted.map(|facility| self.joining(facility)).collect();
         self.insert_members(&registry, joining, None).await
     }
 }

@@ -1,10 +1,8 @@
 //! Keeps the members of rule-based collections in step with their rules and with the records.
 
-use std::sync::{Arc, MutexGuard, PoisonError};
+use std::sync::Arc;
 
-use fonds_entity::values::MemberDetails;
-
-use super::{Joining, Write, places::UNORDERED};
+use super::{Write, places::UNORDERED};
 use crate::catalog::{
     Entity, Error, Result,
     hierarchy::BATCH,
@@ -22,18 +20,14 @@ impl Write {
         let structure =
             (!self.restructures && self.catalog.cache.is_on()).then_some(self.found.structure);
         if let Some((_, rules)) =
-            self.remembered_rules().clone().filter(|(then, _)| Some(*then) == structure)
+            self.catalog.cache.rules().clone().filter(|(then, _)| Some(*then) == structure)
         {
             return Ok(rules);
         }
         let rules = Arc::new(self.db().rules().await?);
         self.rules = Some(rules.clone());
-        *self.remembered_rules() = structure.map(|structure| (structure, rules.clone()));
+        *self.catalog.cache.rules() = structure.map(|structure| (structure, rules.clone()));
         Ok(rules)
-    }
-
-    fn remembered_rules(&self) -> MutexGuard<'_, Option<(i64, Rules)>> {
-        self.catalog.cache.rules.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// After records have been written.
@@ -102,10 +96,8 @@ impl Write {
     }
 
     pub async fn make_moves(&mut self, collection: &Entity, moves: Moves) -> Result<()> {
-        let details = MemberDetails { date_added: Some(self.now), ..Default::default() };
         // The record's key as its rank keeps the order the same, whichever came first.
-        let placed =
-            |record: Arc<Entity>| ((record.key, UNORDERED), Joining::of(record, details.clone()));
+        let placed = |record: Arc<Entity>| ((record.key, UNORDERED), self.joining(record));
         let joining = moves.joining.into_iter().map(placed).collect();
         self.take_rows(collection, moves.leaving).await?;
         self.put_rows(collection, joining).await

@@ -97,8 +97,8 @@ impl Write {
             version: 1,
             created_at: self.now,
             updated_at: self.now,
-            created_by: self.viewer.caller.name.clone(),
-            updated_by: self.viewer.caller.name.clone(),
+            created_by: self.author(),
+            updated_by: self.author(),
             reason: None,
             tombstone: None,
             is_past: false,
@@ -212,7 +212,7 @@ impl Write {
         if is_version && before.is_some() {
             plan.superseded.push(entity.key);
             (entity.version, entity.reason) = (entity.version.saturating_add(1), reason);
-            (entity.updated_at, entity.updated_by) = (self.now, self.viewer.caller.name.clone());
+            (entity.updated_at, entity.updated_by) = (self.now, self.author());
         }
         if entity.lifecycle != Lifecycle::Draft && entity.pid().is_none() {
             entity.minted_pid = Some(mint_ark(&self.catalog.settings.naan)?);

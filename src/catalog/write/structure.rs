@@ -80,14 +80,4 @@ impl Write {
         }
         Ok(())
     }
-
-    /// Names an entity in a message, unless it is hidden from the caller.
-    pub(super) async fn mention(&self, key: Key) -> Result<String> {
-        let entity = self.db().by_key(key).await?;
-        Ok(if self.viewer.sees(&entity) {
-            entity.to_string()
-        } else {
-            format!("another {}", entity.kind())
-        })
-    }
 }

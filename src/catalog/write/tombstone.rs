@@ -74,7 +74,7 @@ impl Catalog {
         for kind in [Kind::Record, Kind::Collection, Kind::Dataset] {
             let mut after = 0;
             while let owned =
-                write.owned(&root, kind, after, sql!("e.lifecycle = 'active'")).await?
+                write.db().owned_by(&root, kind, after, sql!("e.lifecycle = 'active'")).await?
                 && let Some(last) = owned.last()
             {
                 after = last.key;
@@ -107,7 +107,7 @@ impl Write {
         let tombstone = Tombstone {
             date: self.now,
             reason,
-            agent: self.viewer.caller.name.clone(),
+            agent: self.author(),
             parties: Vec::new(),
             related,
             pruned_by,
