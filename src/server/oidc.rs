@@ -19,7 +19,7 @@ const KEY_LIFETIME: Duration = Duration::from_secs(300);
 const FETCH_INTERVAL: Duration = Duration::from_secs(1);
 const FETCH_TIMEOUT: Duration = Duration::from_secs(5);
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 pub struct OidcSettings {
     /// Accept the bearer tokens of this OpenID Connect provider
     #[arg(long, env = "FONDS_OIDC_ISSUER", value_name = "URL", requires = "oidc_audience")]
@@ -211,8 +211,12 @@ fn fetch_keys(
             discovery["jwks_uri"].as_str().unwrap_or_default().to_owned()
         }
     };
-    // One key of an unknown type must not spoil the others, and a shared secret is no public key.
-    let set: Vec<Value> = serde_json::from_value(get(&url)?["keys"].take())?;
+    Ok(signing_keys(&get(&url)?)?)
+}
+
+/// One key of an unknown type must not spoil the others, and a shared secret is no public key.
+fn signing_keys(set: &Value) -> serde_json::Result<Vec<(Option<String>, DecodingKey)>> {
+    let set: Vec<Value> = serde_json::from_value(set["keys"].clone())?;
     let signing = set
         .into_iter()
         .filter_map(|key| serde_json::from_value::<Jwk>(key).ok())
@@ -220,4 +224,24 @@ fn fetch_keys(
     let keys = signing
         .filter_map(|jwk| Some((jwk.common.key_id.clone(), DecodingKey::from_jwk(&jwk).ok()?)));
     Ok(keys.filter(|(_, key)| key.family() != AlgorithmFamily::Hmac).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::signing_keys;
+
+    #[test]
+    fn rejects_an_answer_that_is_no_key_set() {
+        for answer in [json!([]), json!("down for maintenance"), json!({})] {
+            assert!(signing_keys(&answer).is_err(), "{answer}");
+        }
+    }
+
+    #[test]
+    fn allows_a_set_with_a_key_of_an_unknown_type() {
+        let set = json!({ "keys": [{ "kty": "unknown" }] });
+        assert!(signing_keys(&set).is_ok_and(|keys| keys.is_empty()));
+    }
 }
