@@ -1,5 +1,7 @@
 //! The query `previewRule`.
 
+use std::sync::Arc;
+
 use async_graphql::{Context, Object};
 use fonds_entity::{text::prefix, values::Rule};
 
@@ -55,7 +57,7 @@ impl PreviewConnection {
 
     /// Where this page stands.
     async fn page_info(&self) -> PageInfo {
-        let cursor = |record: &std::sync::Arc<Entity>| format!("p{}", record.key);
+        let cursor = |record: &Arc<Entity>| format!("p{}", record.key);
         PageInfo {
             has_previous_page: self.has_previous,
             has_next_page: self.preview.has_more,

@@ -1,12 +1,12 @@
 //! The root of all queries.
 
 use async_graphql::{Context, ID, Object};
-use fonds_entity::text::clean;
 
 use super::{
     connection::lists,
     federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
+    filters::text,
     loader::Loader,
     preview::Previews,
     registry::Registry,
@@ -41,7 +41,7 @@ lists!(RootLists {
 pub async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
     maybe(async {
         let loader = Loader::of(ctx)?;
-        match (loader.by_id(&clean(&id).unwrap_or_default()).await?, version) {
+        match (loader.by_id(&text(id)).await?, version) {
             (Some(entity), Some(version)) => {
                 let page = loader.versions(VersionWindow::only(version), entity.key).await?;
                 Ok(page.versions.first().map(|version| version.entity.clone()))
@@ -91,8 +91,7 @@ impl Query {
         ctx: &Context<'_>,
         #[graphql(desc = "Its shortcode, in any case.")] shortcode: String,
     ) -> Maybe<Project> {
-        maybe(async { Loader::of(ctx)?.by_shortcode(clean(&shortcode).unwrap_or_default()).await })
-            .await
+        maybe(async { Loader::of(ctx)?.by_shortcode(text(shortcode)).await }).await
     }
 
     /// The dataset with this id.
@@ -152,8 +151,7 @@ impl Query {
         ctx: &Context<'_>,
         #[graphql(desc = "As a URL, or bare.")] identifier: String,
     ) -> Maybe<AnyEntity> {
-        maybe(async { Loader::of(ctx)?.resolve(clean(&identifier).unwrap_or_default()).await })
-            .await
+        maybe(async { Loader::of(ctx)?.resolve(text(identifier)).await }).await
     }
 
     /// What has changed, in the order of commits. Follow `endCursor` to miss nothing and see nothing twice.

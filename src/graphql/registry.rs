@@ -87,7 +87,7 @@ impl Facility {
 
     /// The institution.
     async fn organization(&self, ctx: &Context<'_>) -> Maybe<Organization> {
-        let id = self.collection.metadata.collection()?.group.facility.as_ref()?;
+        let id = self.collection.institution()?;
         maybe(async { Loader::of(ctx)?.by_id(id).await }).await
     }
 

@@ -14,6 +14,7 @@ mod metrics;
 mod oai;
 mod observe;
 mod oidc;
+mod path;
 mod rate_limit;
 mod rda;
 mod rejection;

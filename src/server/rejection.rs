@@ -1,4 +1,4 @@
-//! A request that is turned away before it reaches the catalog. Each front door gives it a body.
+//! An error with its HTTP status. Each front door gives it a body.
 
 use axum::{
     http::{HeaderName, HeaderValue, StatusCode, header},

@@ -6,6 +6,7 @@ mod agents;
 mod collection;
 mod contact;
 mod dataset;
+mod date_time;
 mod group;
 mod history;
 mod interfaces;
@@ -20,12 +21,13 @@ mod values;
 use std::sync::Arc;
 
 use async_graphql::Context;
+pub use date_time::DateTime;
 use fonds_entity::{metadata, values::Reference};
 pub use interfaces::{Agent, AnyEntity};
 pub use member::AllMembers;
 use node::Node;
+pub use node::Wrapper;
 pub(super) use node::wraps_any_of;
-pub use node::{DateTime, Wrapper};
 pub use rollups::DEFAULT_ROLLUP_LENGTH;
 pub use values::Credit;
 

@@ -2,14 +2,12 @@
 
 use std::{borrow::Cow, ops::Deref, sync::Arc};
 
-use async_graphql::{
-    Context, ID, InputValueError, InputValueResult, Object, OutputType, Scalar, ScalarType,
-};
+use async_graphql::{Context, ID, Object, OutputType};
 use fonds_entity::{Kind, Lifecycle, metadata::KindFields};
-use jiff::Timestamp;
 use serde_json::{Map, Value};
 
 use super::{
+    DateTime,
     access::links_are_withheld,
     history::{Tombstone, VersionConnection},
 };
@@ -149,27 +147,5 @@ impl Core {
         #[graphql(desc = "End before this cursor.")] before: Option<String>,
     ) -> Result<VersionConnection> {
         VersionConnection::new(ctx, self.entity.key, [first, last], [after, before])
-    }
-}
-
-/// Milliseconds since 1970.
-#[derive(Clone, Copy)]
-pub struct DateTime(pub i64);
-
-/// A moment in RFC 3339, such as `2024-03-31T09:30:00.000Z`.
-#[Scalar]
-impl ScalarType for DateTime {
-    fn parse(value: async_graphql::Value) -> InputValueResult<Self> {
-        let async_graphql::Value::String(text) = &value else {
-            return Err(InputValueError::expected_type(value));
-        };
-        let moment: Timestamp = text.parse().map_err(|_| {
-            format!("found `{text}`, expected a moment such as 2024-03-31T09:30:00Z")
-        })?;
-        Ok(Self(moment.as_millisecond()))
-    }
-
-    fn to_value(&self) -> async_graphql::Value {
-        format!("{:.3}", Timestamp::from_millisecond(self.0).unwrap_or_default()).into()
     }
 }

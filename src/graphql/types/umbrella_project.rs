@@ -4,8 +4,8 @@ use async_graphql::{Context, Object};
 use fonds_entity::metadata;
 
 use super::{
-    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, group::Shared,
-    node::Core, referred, rollups::Rollups,
+    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, first_referred,
+    group::Shared, node::Core, referred, rollups::Rollups,
 };
 use crate::{
     catalog::{Relation, Result},
@@ -65,10 +65,7 @@ impl UmbrellaProject {
 
     /// The first of `contactPoints`.
     async fn contact_point(&self, ctx: &Context<'_>) -> Maybe<Agent> {
-        referred(ctx, &self.fields.contact_points)
-            .await
-            .map(|agents| agents.into_iter().next())
-            .transpose()
+        first_referred(ctx, &self.fields.contact_points).await
     }
 
     /// The organizations that carry it.

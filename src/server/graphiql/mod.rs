@@ -64,7 +64,6 @@ pub fn router(folder: Option<&Path>) -> io::Result<Router> {
         let headers = [
             (header::CONTENT_TYPE, media_type(&path).to_owned()),
             (header::CONTENT_SECURITY_POLICY, policy.clone()),
-            (header::X_CONTENT_TYPE_OPTIONS, "nosniff".to_owned()),
         ];
         router = router.route(&path, get((headers, content)));
     }

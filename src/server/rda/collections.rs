@@ -30,7 +30,7 @@ async fn show_one(call: &Call<'_>, collection: Arc<Entity>) -> Result<Value> {
 
 async fn result_set(call: &Call<'_>, listing: Listing, parent: Option<&Entity>) -> Result<Value> {
     let set = call.page(listing, parent).await?;
-    let collections: Vec<_> = set.page.hits.iter().filter_map(|hit| hit.entity.clone()).collect();
+    let collections: Vec<_> = set.page.entities().cloned().collect();
     Ok(set.with(show(call, &collections).await?))
 }
 

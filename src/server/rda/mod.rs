@@ -53,14 +53,10 @@ pub async fn handle(
 }
 
 fn refuse(app: &App, rejection: Rejection) -> Response {
+    app.note(&rejection);
     let status = rejection.status;
-    rejection.respond(|error| {
-        app.metrics.count_error(error.code());
-        if let Some(cause) = error.private_cause() {
-            tracing::error!("{cause}");
-        }
-        Json(json!({ "code": status.as_u16(), "message": error.to_string() }))
-    })
+    rejection
+        .respond(|error| Json(json!({ "code": status.as_u16(), "message": error.to_string() })))
 }
 
 /// `null` stands for an empty body.

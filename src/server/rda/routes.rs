@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use axum::http::{Method, StatusCode, header};
-use fonds_entity::text::{clean, prefix};
-use percent_encoding::percent_decode_str;
+use fonds_entity::text::prefix;
 
-use crate::{catalog::Error, server::rejection::Rejection};
+use crate::{
+    catalog::Error,
+    server::{path::decoded, rejection::Rejection},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
@@ -140,8 +142,8 @@ pub fn find(method: &Method, path: &str) -> Result<(&'static Route, PathValues),
             Rejection::new(StatusCode::METHOD_NOT_ALLOWED, error).with(header::ALLOW, allow)
         );
     };
-    let decode = |value| clean(&percent_decode_str(value).decode_utf8_lossy()).unwrap_or_default();
-    Ok((route, values.into_iter().map(|(name, value)| (name, decode(value))).collect()))
+
+    Ok((route, values.into_iter().map(|(name, value)| (name, decoded(value))).collect()))
 }
 
 /// A parameter runs to the first place where the text after it stands, or to the end.

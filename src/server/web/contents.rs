@@ -108,9 +108,7 @@ fn entry(visit: &Visit, hit: &Hit, with_kind: bool) -> Markup {
 async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
     let listing = Listing::new(Some(Kind::Collection), Relation::Listed);
     let (top, mut pages) = (visit.page(&listing, root.key, "tree").await?, HashMap::new());
-    let keys = |page: &Page| {
-        Vec::from_iter(page.hits.iter().filter_map(|hit| Some(hit.entity.as_ref()?.key)))
-    };
+    let keys = |page: &Page| Vec::from_iter(page.entities().map(|entity| entity.key));
     let mut level = keys(&top);
     for _ in 1..TREE_DEPTH {
         level.retain(|key| !pages.contains_key(key));
@@ -133,7 +131,7 @@ async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
 fn branches(visit: &Visit, page: &Page, pages: &mut HashMap<Key, Page>) -> Markup {
     html! {
         ul.tree {
-            @for entity in page.hits.iter().filter_map(|hit| hit.entity.as_ref()) {
+            @for entity in page.entities() {
                 li {
                     (visit.link(entity))
                     @if let Some(inner) = pages.remove(&entity.key).filter(|inner| !inner.hits.is_empty()) {

@@ -1,8 +1,9 @@
 //! What a landing page says of the entity itself.
 
 use fonds_entity::{
+    Kind,
     metadata::{Fields, Tie},
-    values::{Address, Date, Language, TextOrUrl, Url},
+    values::{Address, Date, Language, Publication, TextOrUrl, Url},
 };
 use maud::{Markup, html};
 
@@ -65,6 +66,10 @@ impl Facts {
 
 fn link(link: &Url) -> Markup {
     outside_link(&link.url, link.text.as_deref())
+}
+
+fn publication(one: &Publication) -> Markup {
+    html! { @if let Some(text) = &one.text { (text) " " } (joined(one.urls.iter().map(link), ", ")) }
 }
 
 fn postal(address: &Address) -> impl Iterator<Item = &String> {
@@ -136,28 +141,54 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             .add("Disciplines", mixed(&own.disciplines))
             .add("Periods", mixed(&own.temporal_coverage))
             .add("Places", own.spatial_coverage.iter().map(link))
-            .list("Publications", own.publications.iter().map(|one| html! { @if let Some(text) = &one.text { (text) " " } (joined(one.urls.iter().map(link), ", ")) })),
+            .list("Publications", own.publications.iter().map(publication)),
         Fields::Dataset(own) => facts
             .texts("Status", &own.progress)
             .texts("Themes", own.offering.themes.iter())
             .texts("Period", &own.offering.temporal)
             .texts("Places", description.places())
             .links("Links", own.urls.iter().chain(own.description_urls.iter()))
-            .list("Website", own.offering.landing_page.as_deref().map(|url| outside_link(url, None)))
+            .list(
+                "Website",
+                own.offering.landing_page.as_deref().map(|url| outside_link(url, None)),
+            )
             .list("Notes", mixed(&own.additional)),
         Fields::Collection(own) => {
-            let objects = visit.view().holdings_of(&[entity.clone().into()]).await?.remove(&entity.key).and_then(|holdings| holdings.objects);
+            let objects = visit
+                .view()
+                .holdings_of(&[entity.clone().into()])
+                .await?
+                .remove(&entity.key)
+                .and_then(|holdings| holdings.objects);
             facts
                 .texts("Objects", objects.map(number))
-                .texts("Disciplines", own.group.discipline.iter().chain(own.group.disciplines.iter().flat_map(|one| &one.name)))
+                .texts(
+                    "Disciplines",
+                    own.group
+                        .discipline
+                        .iter()
+                        .chain(own.group.disciplines.iter().flat_map(|one| &one.name)),
+                )
                 .texts("Kept in", own.group.management_systems.iter())
                 .texts("Provenance", &own.provenance)
                 .links("Links", own.urls.iter())
                 .list("Notes", mixed(&own.additional))
         }
-        Fields::Record(own) => facts.texts("Size", &own.size).texts("Provenance", &own.provenance).texts("Audience", own.audience.iter()).texts("Publisher", &own.publisher),
-        Fields::Person(own) => facts.texts("Position", own.job_titles.iter()).texts("E-mail", &own.email).texts("Address", own.address.iter().flat_map(postal)).links("Elsewhere", own.authority_refs.iter()),
-        Fields::Organization(own) => facts.links("Website", &own.url).texts("E-mail", &own.email).texts("Address", own.address.iter().flat_map(postal)).links("Elsewhere", own.authority_refs.iter()),
+        Fields::Record(own) => facts
+            .texts("Size", &own.size)
+            .texts("Provenance", &own.provenance)
+            .texts("Audience", own.audience.iter())
+            .texts("Publisher", &own.publisher),
+        Fields::Person(own) => facts
+            .texts("Position", own.job_titles.iter())
+            .texts("E-mail", &own.email)
+            .texts("Address", own.address.iter().flat_map(postal))
+            .links("Elsewhere", own.authority_refs.iter()),
+        Fields::Organization(own) => facts
+            .links("Website", &own.url)
+            .texts("E-mail", &own.email)
+            .texts("Address", own.address.iter().flat_map(postal))
+            .links("Elsewhere", own.authority_refs.iter()),
     };
     let funding = description.funding.iter().map(|(funder, grant)| {
         let details = grant.iter().flat_map(|grant| [&grant.name, &grant.number]).flatten();
@@ -169,10 +200,8 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             ", ",
         )
     });
-    let other_wholes = description
-        .wholes
-        .iter()
-        .filter(|whole| whole.kind == Some(fonds_entity::Kind::Collection));
+    let other_wholes =
+        description.wholes.iter().filter(|whole| whole.kind == Some(Kind::Collection));
     facts
         .texts("Created", created.filter(|_| !matches!(metadata.fields, Fields::Project(_))))
         .texts("Published", published)

@@ -1,42 +1,36 @@
 //! `/e/{id}`: an entity's landing page, or the format that a machine asks for. ARKs lead here.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use axum::{
-    http::{HeaderValue, StatusCode, header},
+    http::{StatusCode, header},
     response::{IntoResponse, Redirect, Response},
 };
 use fonds_entity::{
     Kind,
-    text::{clean, prefix},
+    text::prefix,
     values::{Relationship, Tombstone},
 };
 use maud::{Markup, PreEscaped, html};
-use percent_encoding::percent_decode_str;
 
 use super::{
     contents, facts,
     layout::VARY,
+    signposts::{self, Signpost},
     visit::Visit,
     words::{day, joined, kind_name, outside_link},
 };
 use crate::{
     catalog::{Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
-    formats::{Description, Rendering, schema_type, web_url},
-    server::{headers, rejection::Rejection},
+    formats::{Description, Rendering},
+    server::{headers, path::decoded, rejection::Rejection},
 };
 
 const VERSIONS_SHOWN: usize = 10;
 const MAX_TRAIL: usize = 12;
-/// Proxies refuse a response with a long header.
-const MAX_LINK_HEADER_BYTES: usize = 3000;
 
 fn nothing() -> Error {
     Error::NotFound(String::new())
-}
-
-fn decoded(text: &str) -> String {
-    clean(&percent_decode_str(text).decode_utf8_lossy()).unwrap_or_default()
 }
 
 pub async fn show(visit: Visit) -> Response {
@@ -80,7 +74,7 @@ async fn page(visit: &Visit) -> Result<Response> {
         let error = Error::BadInput(format!("`Accept` must allow one of {}", types.join(", ")));
         return Ok(visit.refuse(Rejection::new(StatusCode::NOT_ACCEPTABLE, error)));
     };
-    let signposts = signposts(visit, &description);
+    let signposts = signposts::of(visit, &description);
     let mut response = match offers.iter().find(|(name, _)| *name == wanted) {
         None => document(visit, &entity, &description, &signposts).await?,
         Some((_, rendering)) => {
@@ -97,67 +91,8 @@ async fn page(visit: &Visit) -> Result<Response> {
                 .into_response()
         }
     };
-    let mut links = String::new();
-    for (relation, url, media_type) in &signposts {
-        let media_type = media_type.map(|name| format!("; type=\"{name}\"")).unwrap_or_default();
-        let link = format!(
-            "{}<{url}>; rel=\"{relation}\"{media_type}",
-            if links.is_empty() { "" } else { ", " }
-        );
-        links.extend((links.len() + link.len() <= MAX_LINK_HEADER_BYTES).then_some(link));
-    }
-    response.headers_mut().extend(HeaderValue::try_from(links).map(|links| (header::LINK, links)));
+    response.headers_mut().extend(signposts::header(&signposts).map(|links| (header::LINK, links)));
     Ok(response)
-}
-
-/// The relation, the URL and the media type of each link of FAIR Signposting, the most needed first.
-type Signpost<'a> = (&'static str, String, Option<&'a str>);
-
-fn signposts<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> {
-    let Description { subject, values, creators, wholes, .. } = description;
-    let id = crate::formats::Site::escape(subject.id.as_deref().unwrap_or_default());
-    let mut all = Vec::from_iter(subject.url().map(|url| ("cite-as", url.to_owned(), None)));
-    all.extend(
-        [schema_type(description.kind()), "AboutPage"]
-            .map(|name| ("type", format!("https://schema.org/{name}"), None)),
-    );
-    for rendering in
-        Rendering::ALL.into_iter().filter(|rendering| rendering.holds(description.kind()))
-    {
-        all.push((
-            "describedby",
-            visit.site.url(&format!("/export/{}/{id}", rendering.name())),
-            Some(rendering.media_type()),
-        ));
-    }
-    // The profile allows one licence.
-    if let [only] = &values.licenses[..] {
-        all.extend(only.uri.as_deref().and_then(web_url).map(|url| ("license", url, None)));
-    }
-    all.extend(
-        wholes
-            .first()
-            .and_then(|whole| whole.page.clone())
-            .map(|url| ("collection", url, Some("text/html"))),
-    );
-    let is_plain = |name: &&str| {
-        name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/+-._".contains(&byte))
-    };
-    all.extend(
-        description
-            .downloads()
-            .into_iter()
-            .map(|one| ("item", one.url, one.media_type.filter(is_plain))),
-    );
-    all.extend(
-        creators
-            .iter()
-            .filter_map(|(agent, _)| {
-                agent.orcid.clone().or(agent.ror.clone()).or(agent.page.clone())
-            })
-            .map(|url| ("author", url, None)),
-    );
-    all
 }
 
 /// From the top down to the one that owns or lists it.
@@ -306,7 +241,7 @@ fn what_changed(version: &Version) -> String {
             .flatten()
             .collect::<String>()
     };
-    match Vec::from_iter(std::collections::BTreeSet::from_iter(paths.map(in_words))) {
+    match Vec::from_iter(BTreeSet::from_iter(paths.map(in_words))) {
         fields if fields.is_empty() => "Its members or its settings changed".to_owned(),
         fields => format!("Changed: {}", fields.join(", ")),
     }

@@ -6,7 +6,7 @@ use axum::{
 };
 use maud::{DOCTYPE, Markup, html};
 
-use super::visit::Place;
+use super::{visit::Place, words::capitalized};
 use crate::{
     catalog::{Error, Result},
     formats::without_controls,
@@ -84,7 +84,7 @@ impl Place {
                 @if let Error::NotFound(_) = error {
                     p.lead { "The address may be mistyped, or what it names may not be public. Try a search, or start from the " a href=(self.path("/")) { "home page" } "." }
                 } @else {
-                    p.lead { (super::words::capitalized(&error.to_string())) "." }
+                    p.lead { (capitalized(&error.to_string())) "." }
                 }
                 (self.search_form("", &[]))
             };

@@ -8,6 +8,7 @@ mod layout;
 mod registry;
 mod rule;
 mod search;
+mod signposts;
 mod sitemap;
 mod visit;
 mod words;

@@ -28,13 +28,9 @@ async fn page(visit: &Visit) -> Result<Response> {
         visit.count(&listing, 0).await?,
         view.holdings().await?,
     );
-    let collections = Vec::from_iter(page.hits.iter().filter_map(|hit| hit.entity.clone()));
-    let holder_ids = Vec::from_iter(collections.iter().map(|one| {
-        one.metadata
-            .collection()
-            .and_then(|own| own.group.facility.as_ref())
-            .map_or("", |id| id.as_str())
-    }));
+    let collections = Vec::from_iter(page.entities().cloned());
+    let holder_ids =
+        Vec::from_iter(collections.iter().map(|one| one.institution().unwrap_or_default()));
     let (holders, holdings) =
         (view.by_ids(&holder_ids).await?, view.holdings_of(&collections).await?);
     let total = all.objects.unwrap_or(0);

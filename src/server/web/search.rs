@@ -64,7 +64,7 @@ async fn page(visit: &Visit) -> Result<Response> {
     };
     let (page, count) = (visit.page(&listing, 0, "").await?, visit.count(&listing, 0).await?);
     let facets = view.facets(&listing, &FacetField::ALL, VALUES_PER_FACET).await?;
-    let found = Vec::from_iter(page.hits.iter().filter_map(|hit| hit.entity.as_ref()));
+    let found = Vec::from_iter(page.entities());
     let projects =
         view.by_keys(found.iter().filter_map(|entity| entity.project_key).collect()).await?;
     let hidden = Vec::from_iter(chosen.iter().map(|(field, value)| (labels(*field).0, *value)));

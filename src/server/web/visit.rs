@@ -7,11 +7,14 @@ use axum::{
     http::{HeaderMap, Uri, request::Parts},
     response::Response,
 };
-use fonds_entity::values::{LangString, PreferredLanguages};
+use fonds_entity::{
+    Kind,
+    values::{LangString, PreferredLanguages},
+};
 use maud::{Markup, html};
 
 use crate::{
-    catalog::{Caller, Entity, Listing, Page, Reader, Result, View, Viewer, Window},
+    catalog::{Caller, Entity, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window},
     formats::{Named, Site},
     server::{App, headers, observe::ClientAddress, rejection::Rejection},
 };
@@ -22,12 +25,12 @@ pub struct Place {
     pub site: Site,
     pub headers: HeaderMap,
     pub uri: Uri,
-    pub parameters: Vec<(String, String)>,
+    parameters: Vec<(String, String)>,
     languages: PreferredLanguages,
 }
 
 pub struct Visit {
-    pub place: Place,
+    place: Place,
     reader: Reader,
     viewer: Arc<Viewer>,
 }
@@ -72,12 +75,12 @@ impl Visit {
         self.reader.view(&self.viewer)
     }
 
-    pub async fn count(&self, listing: &Listing, parent: i64) -> Result<i64> {
+    pub async fn count(&self, listing: &Listing, parent: Key) -> Result<i64> {
         Ok(self.view().counts(listing, &[parent]).await?.remove(&parent).unwrap_or(0))
     }
 
     /// The page of a list that the parameters `<name>after` and `<name>before` mark.
-    pub async fn page(&self, listing: &Listing, parent: i64, name: &str) -> Result<Page> {
+    pub async fn page(&self, listing: &Listing, parent: Key, name: &str) -> Result<Page> {
         let [after, before] =
             ["after", "before"].map(|side| self.parameter(&format!("{name}{side}")));
         self.view().page(listing, &Window::new(listing, None, after, None, before)?, parent).await
@@ -119,7 +122,7 @@ impl Place {
 
     /// Links to the pages before and after one of [`Visit::page`].
     pub fn paging(&self, listing: &Listing, page: &Page, name: &str, label: &str) -> Markup {
-        let to = |side: &str, hit: Option<&crate::catalog::Hit>| {
+        let to = |side: &str, hit: Option<&Hit>| {
             let url =
                 self.varied(|_, _| true, Some((&format!("{name}{side}"), &hit?.cursor(listing))));
             Some(if name.is_empty() { url } else { format!("{url}#{name}") })
@@ -149,11 +152,7 @@ impl Place {
 
     /// Only a record's name comes in several languages.
     pub fn title(&self, entity: &Entity) -> (String, Option<String>) {
-        let label = entity
-            .metadata
-            .other_names()
-            .first()
-            .filter(|_| entity.kind() == fonds_entity::Kind::Record);
+        let label = entity.metadata.other_names().first().filter(|_| entity.kind() == Kind::Record);
         label
             .map(|label| self.pick(label))
             .map_or((entity.name().into_owned(), None), |(text, lang)| (text.to_owned(), lang))
