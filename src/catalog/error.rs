@@ -24,7 +24,9 @@ pub enum Error {
     #[error("{0}")]
     LimitExceeded(String),
     /// Holds the cause, which is for the log and the command line only.
-    #[error("the database or the identity provider is busy or cannot be reached: try again later")]
+    #[error(
+        "the server is busy, or cannot reach its database or identity provider: try again later"
+    )]
     Unavailable(String),
     /// Holds the cause, which is for the log and the command line only.
     #[error("an internal error occurred; the server's log has the cause")]

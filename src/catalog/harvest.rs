@@ -70,7 +70,7 @@ impl View<'_> {
                 )),
             ),
         };
-        let greatest = Sql::dialects(sql!("MAX"), sql!("GREATEST"));
+        let greatest = Sql::greatest();
         let conditions = [
             Some(sql!(
                 "c.seq > {}({}, {})",

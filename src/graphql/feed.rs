@@ -3,13 +3,14 @@
 use std::{collections::VecDeque, time::Duration};
 
 use async_graphql::{Context, ID, InputObject, Object};
-use fonds_entity::{Kind, text::clean};
+use fonds_entity::Kind;
 use futures_util::{Stream, stream};
 use tokio::{sync::watch, time::sleep};
 
 use super::{
     Limits,
     connection::{Edge, PageInfo},
+    filters::text,
     loader::Loader,
     types::{AnyEntity, DateTime, Maybe, maybe},
 };
@@ -34,9 +35,12 @@ pub struct ChangeFilter {
 }
 
 fn for_catalog(filter: Option<ChangeFilter>) -> catalog::ChangeFilter {
-    let (ChangeFilter { project, collection, kind }, id) =
-        (filter.unwrap_or_default(), |id: ID| clean(&id).unwrap_or_default());
-    catalog::ChangeFilter { project: project.map(id), collection: collection.map(id), kinds: kind }
+    let ChangeFilter { project, collection, kind } = filter.unwrap_or_default();
+    catalog::ChangeFilter {
+        project: project.map(text),
+        collection: collection.map(text),
+        kinds: kind,
+    }
 }
 
 pub struct Change(catalog::Change);

@@ -28,7 +28,7 @@ pub async fn show(
     };
     let (datasets, next) = match first.await {
         Ok(page) => page,
-        Err(rejection) => return rejection.respond(|error| format!("{error}\n")),
+        Err(rejection) => return app.in_plain_text(rejection),
     };
     let standard = DataCatalog::DcatUs.standard();
     let head = format!(
@@ -40,7 +40,10 @@ pub async fn show(
         let app = app.clone();
         async move {
             let Some(window) = window else { return Ok::<_, Error>(None) };
-            page(&app, Some(window)).await.map(Some)
+            page(&app, Some(window))
+                .await
+                .map(Some)
+                .inspect_err(|error| app.note(&error.clone().into()))
         }
     });
     let mut separator = "";
@@ -55,7 +58,5 @@ pub async fn show(
 
 /// Each page has the time of a request.
 async fn page(app: &App, window: Option<Window>) -> Result<(Vec<Value>, Option<Window>)> {
-    let page =
-        app.settings.time_limits().apply(Box::pin(app.catalog.public_datasets(window))).await;
-    page.inspect_err(|error| tracing::error!("{}", error.full_text()))
+    app.settings.time_limits().apply(Box::pin(app.catalog.public_datasets(window))).await
 }

@@ -9,6 +9,7 @@ use axum::{
     http::{HeaderMap, header},
     response::{IntoResponse, Response},
 };
+use fonds_entity::text::clean;
 use futures_util::stream;
 use tokio::time::timeout;
 
@@ -36,6 +37,7 @@ pub async fn show(
                 ExportFormat::names().join(", ")
             ))
         })?;
+        let id = clean(&id).unwrap_or_default();
         let file = Box::pin(write(&app, &caller, format, &id, app.site(&headers))).await?;
         let headers = [
             (header::CONTENT_TYPE, format!("{}; charset=utf-8", format.media_type())),

@@ -122,3 +122,11 @@ async fn nothing_takes_over_a_citation() {
     app.admin().run(&[&claims[0], &claims[1]]).await;
     assert_eq!(resolve(&app, minted.as_str().unwrap()).await.as_deref(), Some("r"));
 }
+
+#[tokio::test]
+async fn an_id_in_a_path_may_have_decomposed_accents() {
+    let app = TestApp::with(&[dasch_file("0A01", vec![record("mühle")])]).await;
+    for route in ["e", "export/csv"] {
+        assert_eq!(app.anonymous().fetch(&format!("/{route}/mu%CC%88hle")).await.0, 200, "{route}");
+    }
+}

@@ -8,7 +8,7 @@ use std::{
 
 use flate2::read::GzDecoder;
 use fonds_migration::{Migrator, MigratorTrait};
-use serde_json::{Value, json};
+use serde_json::json;
 use tempfile::TempDir;
 
 use crate::{
@@ -82,12 +82,15 @@ impl Stored {
         let (admin, answers) = (app.admin(), read_json(&self.0.join("answers.json")));
         let found = admin.data(&self.text("questions.graphql"), json!({})).await;
         assert_same_json(&found, &answers["data"], "");
-        assert_eq!(app.anonymous().ids(&["records"]).await, ["twill", "damask", "satin", "lace"]);
+        assert_eq!(
+            app.anonymous().ids(&["records"]).await.join(" "),
+            "twill damask satin lace 007 008"
+        );
         assert_eq!(app.fonds(&["token", "list"]).ok().stdout, "keeper\tadmin\tall projects\n");
         self.assert_exports_equal_sources(app);
 
         let before = app.dump().await;
-        app.fonds(&["import", self.0.join("sources").to_str().unwrap()]).ok();
+        Run::of(app.command(&["import"]).args(self.sources())).ok();
         assert!(before == app.dump().await, "the sources are no longer known to be unchanged");
 
         let cursor = answers["data"]["changes"]["pageInfo"]["endCursor"].clone();
@@ -98,15 +101,28 @@ impl Stored {
         app.check();
     }
 
-    /// A source is named `FORMAT.ID.json`, with the id percent-encoded.
-    fn assert_exports_equal_sources(&self, app: &TestApp) {
-        let sources = Vec::from_iter(fs::read_dir(self.0.join("sources")).unwrap());
+    /// Each is named `FORMAT.ID.EXTENSION`, with the id percent-encoded.
+    fn sources(&self) -> Vec<PathBuf> {
+        let mut sources: Vec<_> = fs::read_dir(self.0.join("sources"))
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .collect();
+        sources.sort();
         assert!(!sources.is_empty());
-        for path in sources.into_iter().map(|entry| entry.unwrap().path()) {
+        sources
+    }
+
+    fn assert_exports_equal_sources(&self, app: &TestApp) {
+        for path in self.sources() {
             let name = path.file_stem().unwrap().to_str().unwrap();
             let (format, id) = name.split_once('.').unwrap();
-            let exported: Value = app.export(format, &percent_decoded(id));
-            assert_same_json(&exported, &read_json(&path), name);
+            let exported = app.fonds(&["export", "--format", format, &percent_decoded(id)]).ok();
+            match format {
+                "csv" => {
+                    assert!(exported.stdout.lines().eq(fs::read_to_string(&path).unwrap().lines()))
+                }
+                _ => assert_same_json(&exported.json(), &read_json(&path), name),
+            }
         }
     }
 }

@@ -60,7 +60,11 @@ impl Metadata {
                 let record = Arc::make_mut(record);
                 record.license.take_if(|license| *license == License::default());
                 record.license.iter_mut().for_each(License::normalize);
-                record.file.iter_mut().flat_map(|file| &mut file.media_type).for_each(media_type);
+                record
+                    .file
+                    .iter_mut()
+                    .flat_map(|file| &mut file.media_type)
+                    .for_each(|text| media_type(text));
                 record.attributions.retain(|credit| *credit != Attribution::default());
                 record
                     .type_of_data
@@ -98,9 +102,12 @@ fn normalize_offering(Dataset { offering, date_published, date_modified, .. }: &
     offering.distributions.retain(|one| *one != Distribution::default());
     for one in offering.distributions.iter_mut() {
         one.distribution_type.iter_mut().for_each(|term| respell(term, &Distribution::TYPES));
-        one.media_type.iter_mut().chain(&mut one.described_by_type).for_each(media_type);
+        one.media_type
+            .iter_mut()
+            .chain(&mut one.described_by_type)
+            .for_each(|text| media_type(text));
     }
-    offering.described_by_type.iter_mut().for_each(media_type);
+    offering.described_by_type.iter_mut().for_each(|text| media_type(text));
     offering.accrual_periodicity.iter_mut().for_each(|term| respell(term, &["irregular"]));
 }
 
@@ -110,7 +117,7 @@ fn normalize_references(catalogued: &mut Catalogued) {
 }
 
 /// Its parameters keep their case.
-fn media_type(text: &mut String) {
+fn media_type(text: &mut str) {
     let end = text.find(';').unwrap_or(text.len());
     if text[..end].contains('/') {
         text[..end].make_ascii_lowercase();

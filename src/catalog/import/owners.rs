@@ -9,7 +9,7 @@ use fonds_entity::{
 
 use super::{Import, take::Reading};
 use crate::{
-    catalog::{Entity, Error, Key, Result, identifiers::random_name, store::sql},
+    catalog::{Entity, Error, Key, Result, identifiers::mint_id, store::sql},
     profiles::{self, Finding},
 };
 
@@ -149,7 +149,7 @@ impl Import<'_> {
         if let Some(known) = self.owners.by_name.get(&slot) {
             return Ok(known.clone());
         }
-        let made = self.make(random_name(15)?, Metadata::empty(kind), owner, reading).await?;
+        let made = self.make(mint_id()?, Metadata::empty(kind), owner, reading).await?;
         Ok(self.owners.by_name.entry(slot).or_insert(made).clone())
     }
 

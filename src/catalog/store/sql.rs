@@ -139,6 +139,11 @@ impl Sql {
         )
     }
 
+    /// The name of the function that gives the greater of two values.
+    pub fn greatest() -> Self {
+        Self::dialects(Self::text("MAX"), Self::text("GREATEST"))
+    }
+
     /// A join that SQLite may not reorder: it has no statistics to tell it which side is small.
     pub fn then_join() -> Self {
         Self::dialects(Self::text("CROSS JOIN"), Self::text("JOIN"))

@@ -200,7 +200,7 @@ impl Write {
         let time = sql!(
             "INSERT INTO commit_time VALUES ({}, {}({}, COALESCE((SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1), 0)))",
             last,
-            Sql::dialects(sql!("MAX"), sql!("GREATEST")),
+            Sql::greatest(),
             self.catalog.now().as_millisecond()
         );
         let notification = self.db().is_postgres().then(|| self.catalog.notification(last));

@@ -7,7 +7,7 @@ fn is_formula(cell: &str) -> bool {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
     let is_negative_number =
         cell.strip_prefix('-').is_some_and(|number| number.splitn(2, '.').all(is_digits));
-    let start = cell.trim_start_matches(|c| c == '\'' || c == ' ' || c == '\n');
+    let start = cell.trim_start_matches(['\'', ' ', '\n']);
     !is_negative_number
         && start.starts_with(['=', '+', '-', '@', '\t', '\r', '＝', '＋', '－', '＠'])
 }
