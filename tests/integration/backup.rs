@@ -121,7 +121,10 @@ async fn a_server_on_the_empty_database_shows_what_is_restored() {
     let empty = stored.serve(app.another_database().await, TempDir::new().unwrap()).await;
     assert_eq!(empty.anonymous().ids(&["records"]).await.len(), 0);
     stored.restore_into(&empty.database);
-    assert_eq!(empty.anonymous().ids(&["records"]).await, ["twill", "damask", "satin", "lace"]);
+    assert_eq!(
+        empty.anonymous().ids(&["records"]).await.join(" "),
+        "twill damask satin lace 007 008"
+    );
 }
 
 #[tokio::test]

@@ -78,8 +78,8 @@ async fn mends_rollups() {
 async fn mends_counts_and_indexes() {
     let damages = [
         (
-            "UPDATE record_count SET count = 7 WHERE key = 0".to_owned(),
-            "the catalog: count of records: it is 7, not 5",
+            "UPDATE record_count SET count = 70 WHERE key = 0".to_owned(),
+            "the catalog: count of records: it is 70, not 7",
         ),
         (
             format!("DELETE FROM record_count WHERE key = {}", key("samples")),
