@@ -1,6 +1,9 @@
 //! Hashes that are stored, and so must never change.
 
-use fonds_entity::text::clean;
+use fonds_entity::{
+    text::{clean, whole_number},
+    values::Date,
+};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
@@ -39,12 +42,12 @@ pub fn digest(value: &Value) -> String {
     )
 }
 
-/// For an id that is derived from content: the same whatever its spaces, accents and case.
+/// For an id that is derived from content: the same however its values are spelled.
 pub fn fingerprint(value: &Value) -> String {
     fn essence(value: &Value) -> Value {
         match value {
-            Value::String(text) => clean(text).map(|text| text.to_ascii_lowercase()).into(),
-            Value::Number(_) | Value::Bool(_) => value.to_string().into(),
+            Value::String(text) => clean(text).map(|text| plain_spelling(&text)).into(),
+            Value::Number(_) | Value::Bool(_) => plain_spelling(&value.to_string()).into(),
             Value::Array(all) if all.len() == 1 => essence(&all[0]),
             Value::Array(all) => all.iter().map(essence).collect(),
             Value::Object(all) => {
@@ -56,7 +59,43 @@ pub fn fingerprint(value: &Value) -> String {
     digest(&essence(value))[..12].to_owned()
 }
 
+/// One spelling for a date, a whole number, and the case and spaces of a text.
+fn plain_spelling(text: &str) -> String {
+    const LONGEST_DATE: usize = 64;
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    // A leading zero makes it an identifier, such as `0803`.
+    let number = whole_number::<i64>(&text).filter(|_| text == "0.0" || !text.starts_with('0'));
+    let text = number.map_or(text, |number| number.to_string());
+    let date = (text.len() <= LONGEST_DATE).then(|| text.parse::<Date>().ok()).flatten();
+    date.as_ref().map_or(text.as_str(), Date::as_str).to_ascii_lowercase()
+}
+
 /// In hexadecimal.
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_fingerprint_goes_by_values_and_not_by_their_spelling() {
+        let of = |value| fingerprint(&json!({ "label": "Mill", "value": value }));
+        for (one, other) in [
+            (json!("2021-04-03"), json!("3 April 2021")),
+            (json!("2021-04-03"), json!(20_210_403)),
+            (json!("2021-04-03T10:00:00Z"), json!("2021-04-03 10:00 UTC")),
+            (json!(1344), json!(1344.0)),
+            (json!(1344), json!("1,344")),
+            (json!("Old mill"), json!([" OLD\u{a0}mill"])),
+        ] {
+            assert_eq!(of(one), of(other.clone()), "{other}");
+        }
+        for (one, other) in [("0803", "803"), ("03/04/2021", "2021-03-04"), ("1.344", "1344")] {
+            assert_ne!(of(json!(one)), of(json!(other)), "{other}");
+        }
+    }
 }

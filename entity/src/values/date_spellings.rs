@@ -172,7 +172,11 @@ fn instant(text: &str) -> Option<String> {
     if moment.year() < 0 {
         return None;
     }
-    let Ok(exact) = text.parse::<Timestamp>() else { return Some(moment.to_string()) };
+    // The fraction keeps its zeros, which say how precise it is.
+    let fraction = text.split_once(['.', ',']).map_or("", |(_, rest)| rest);
+    let digits = fraction.bytes().take_while(u8::is_ascii_digit).count();
+    let local = format!("{moment:.digits$}");
+    let Ok(exact) = text.parse::<Timestamp>() else { return Some(local) };
     let has_seconds = text.starts_with(&moment.date().to_string()) && text.get(16..17) == Some(":");
     if has_seconds
         && (text.ends_with(['Z', 'z'])
@@ -184,8 +188,8 @@ fn instant(text: &str) -> Option<String> {
         exact.duration_until(moment.to_zoned(jiff::tz::TimeZone::UTC).ok()?.timestamp()).as_mins();
     let sign = if minutes < 0 { '-' } else { '+' };
     Some(match minutes.abs() {
-        0 => format!("{moment}Z"),
-        minutes => format!("{moment}{sign}{:02}:{:02}", minutes / 60, minutes % 60),
+        0 => format!("{local}Z"),
+        minutes => format!("{local}{sign}{:02}:{:02}", minutes / 60, minutes % 60),
     })
 }
 
@@ -218,6 +222,9 @@ mod tests {
             ("4/13/2021 12:05:00 AM", "2021-04-13T00:05:00"),
             ("4/13/2021 9:30 pm", "2021-04-13T21:30:00"),
             ("2021-04-03T23:00:00.120-05:00", "2021-04-03T23:00:00.120-05:00"),
+            ("2021-04-03T23:00:00.120-0500", "2021-04-03T23:00:00.120-05:00"),
+            ("2021-04-03T23:00:00.000+0000", "2021-04-03T23:00:00.000Z"),
+            ("3.4.2021 23:00:00.50", "2021-04-03T23:00:00.50"),
             ("2021-04-03 23:00:00 -0530", "2021-04-03T23:00:00-05:30"),
             ("2021-04-03T10:00:00Z", "2021-04-03T10:00:00Z"),
             ("20210403T100000Z", "2021-04-03T10:00:00Z"),
