@@ -62,7 +62,7 @@ pub const RFC_3339: Codec<Date> = Codec {
         let text = date.as_str();
         let has_zone =
             text.ends_with('Z') || matches!(text.as_bytes(), [.., b'+' | b'-', _, _, b':', _, _]);
-        match text.get(16..17) == Some(":") && has_zone && !text.contains(',') {
+        match text.get(16..17) == Some(":") && has_zone {
             true => text.into(),
             false => date.start().as_ref().map_or(Value::Null, MILLISECONDS.write),
         }

@@ -93,7 +93,7 @@ impl ExportFormat {
 
     pub fn extension(self) -> &'static str {
         match self {
-            Self::Rendering(rendering) => rendering.labels()[2],
+            Self::Rendering(rendering) => rendering.extension(),
             Self::Whole(format) if format.spreadsheet().is_some() => format.name(),
             Self::Whole(_) => "json",
         }

@@ -209,10 +209,8 @@ fn map_properties(
 /// The object is kept whole. Its title and its text are also the collection's own, and follow those.
 fn map_description(m: &mut Mapping<'_>, collection: &mut Collection) {
     let mut object = collection.descriptive_metadata.as_ref().and_then(Value::as_object).cloned();
-    let text = collection.description.iter().find_map(|part| match part {
-        TextOrUrl::Text(text) => Some(text.pick([]).to_owned()),
-        TextOrUrl::Url(_) => None,
-    });
+    let text = collection.description.iter().find_map(TextOrUrl::as_text);
+    let text = text.map(|text| text.pick([]).to_owned());
     for (keys, own) in [(&NAME_KEYS[..], collection.name.clone()), (&DESCRIPTION_KEYS[..], text)] {
         match (object.as_ref().and_then(|object| find_text(object, keys)), own) {
             (Some((key, _)), None) => _ = object.get_or_insert_default().shift_remove(key),

@@ -61,6 +61,13 @@ pub enum TextOrUrl {
 }
 
 impl TextOrUrl {
+    pub fn as_text(&self) -> Option<&LangString> {
+        match self {
+            Self::Text(text) => Some(text),
+            Self::Url(_) => None,
+        }
+    }
+
     pub(crate) fn link_mut(&mut self) -> Option<&mut Url> {
         match self {
             Self::Text(_) => None,
@@ -86,10 +93,7 @@ impl TextOrUrl {
 
     /// The words in every language. A link has none.
     async fn translations(&self) -> &[Translation] {
-        match self {
-            Self::Text(text) => text.all(),
-            Self::Url(_) => &[],
-        }
+        self.as_text().map_or(&[], LangString::all)
     }
 
     /// The link, if it is one.

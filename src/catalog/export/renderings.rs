@@ -19,8 +19,8 @@ impl View<'_> {
         (site, installation): (&Site, &str),
         folder: &Path,
     ) -> Result<Exported> {
-        let (mut outcome, mut paths, [name, _, extension]) =
-            (Exported::default(), HashSet::new(), rendering.labels());
+        let (name, extension) = (rendering.name(), rendering.extension());
+        let (mut outcome, mut paths) = (Exported::default(), HashSet::new());
         let mut window = Some(Window::first(BATCH));
         while let Some(present) = window.take() {
             let mut entities = match id {

@@ -109,10 +109,7 @@ pub struct Download<'a> {
 }
 
 fn texts(values: &[TextOrUrl]) -> impl Iterator<Item = &LangString> {
-    values.iter().filter_map(|value| match value {
-        TextOrUrl::Text(text) => Some(text),
-        TextOrUrl::Url(_) => None,
-    })
+    values.iter().filter_map(TextOrUrl::as_text)
 }
 
 fn translations<'a>(all: impl IntoIterator<Item = &'a LangString>) -> Vec<&'a Translation> {
@@ -261,7 +258,7 @@ impl Rendering {
     pub const ALL: [Self; 4] = [Self::DataCite, Self::SchemaOrg, Self::BibTex, Self::Ris];
 
     /// Its name, its media type and the extension of its files.
-    pub fn labels(self) -> [&'static str; 3] {
+    fn labels(self) -> [&'static str; 3] {
         match self {
             Self::DataCite => ["datacite", "application/vnd.datacite.datacite+xml", "xml"],
             Self::SchemaOrg => ["schema-org", "application/ld+json", "jsonld"],
@@ -276,6 +273,10 @@ impl Rendering {
 
     pub fn media_type(self) -> &'static str {
         self.labels()[1]
+    }
+
+    pub fn extension(self) -> &'static str {
+        self.labels()[2]
     }
 
     pub fn named(name: &str) -> Option<Self> {

@@ -210,10 +210,7 @@ fn map_group(
 }
 
 fn map_description(m: &mut Mapping<'_>, collection: &mut Collection) {
-    let mut text = collection.description.iter().find_map(|part| match part {
-        TextOrUrl::Text(text) => Some(text.clone()),
-        TextOrUrl::Url(_) => None,
-    });
+    let mut text = collection.description.iter().find_map(TextOrUrl::as_text).cloned();
     one(m, "description", &mut text, PLAIN_TEXT);
     collection.description = text.into_iter().map(TextOrUrl::Text).collect();
 }

@@ -127,10 +127,7 @@ fn map_collection(
 ) {
     m.one("ods:fdoType", &mut collection.fdo_type, TEXT);
     m.one("ltc:collectionName", &mut collection.name, TEXT);
-    let mut text = collection.description.iter().find_map(|part| match part {
-        TextOrUrl::Text(text) => Some(text.clone()),
-        TextOrUrl::Url(_) => None,
-    });
+    let mut text = collection.description.iter().find_map(TextOrUrl::as_text).cloned();
     m.one("ltc:description", &mut text, PLAIN_TEXT);
     collection.description = text.map(TextOrUrl::Text).into_iter().collect();
     m.one("ltc:basisOfScheme", &mut collection.basis_of_scheme, TEXT);
