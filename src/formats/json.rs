@@ -23,7 +23,11 @@ pub type Each<'a> = &'a mut dyn FnMut(&str, usize, Value) -> Result<(), ReadErro
 impl Input {
     /// The file with its outermost lists cut to their first few elements.
     pub fn outline(&self) -> Result<Value, ReadError> {
-        self.parse(Lists::Sample)
+        match self.parse(Lists::Sample { skim: true }) {
+            // Skimming does not count levels, so it can name the size where nesting is at fault.
+            Err(ReadError::TooLarge(_)) => self.parse(Lists::Sample { skim: false }),
+            outline => outline,
+        }
     }
 
     pub fn whole(&self) -> Result<Value, ReadError> {
@@ -74,7 +78,7 @@ pub(super) fn skip_space(text: &mut impl BufRead) -> io::Result<Option<u8>> {
 }
 
 enum Lists<'k, 'e> {
-    Sample,
+    Sample { skim: bool },
     Stream { keys: &'k [&'k str], each: RefCell<Each<'e>> },
 }
 
@@ -111,8 +115,8 @@ impl Parser<'_, '_> {
                     self.spent.set(0);
                 }
                 Lists::Stream { .. } => kept.push(value),
-                Lists::Sample if kept.len() == OUTLINE_ELEMENTS => break,
-                Lists::Sample => {
+                Lists::Sample { .. } if kept.len() == OUTLINE_ELEMENTS => break,
+                Lists::Sample { .. } => {
                     kept.push(value);
                     self.spent.set(0);
                 }
@@ -229,15 +233,19 @@ impl<'de> Visitor<'de> for Seed<'_, '_, '_> {
                 }
                 spent.set(spent_outside);
             }
-            (Some(_), Lists::Sample) => {
+            (Some(_), &Lists::Sample { skim }) => {
                 while kept.len() < OUTLINE_ELEMENTS
                     && let Some(value) = next_entity()?
                 {
                     kept.push(value);
                 }
-                spent.set(0);
-                while elements.next_element::<IgnoredAny>()?.is_some() {
+                if skim {
                     spent.set(0);
+                    while elements.next_element::<IgnoredAny>()?.is_some() {
+                        spent.set(0);
+                    }
+                } else {
+                    while next_entity()?.is_some() {}
                 }
                 spent.set(spent_outside);
             }

@@ -36,12 +36,13 @@ const zeros = (count) => Array(count).fill(0);
 
 /** @type {import("./row.js").Row[]} */
 export const FILE_LIMITS = [
-  {
+  ...[FIRST, LAST].map((record) => ({
     limit: "--max-entity-bytes",
+    where: `in record ${record + 1}`,
     works: 8 * MEGABYTE - BLOCK_BYTES,
     refused: [8 * MEGABYTE + BLOCK_BYTES, 600 * MEGABYTE],
-    attempt: importing((bytes) => withProperty(bytes > 16 * MEGABYTE ? FIRST : LAST, textOf(bytes))),
-  },
+    attempt: importing((bytes) => withProperty(record, textOf(bytes))),
+  })),
   {
     limit: "--max-entity-bytes",
     where: "in values",
