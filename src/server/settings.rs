@@ -54,6 +54,9 @@ pub struct Settings {
     /// How long a subscriber may leave a message unread, or take to introduce itself
     #[arg(long, env = "FONDS_SUBSCRIBER_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "10")]
     pub subscriber_timeout: Duration,
+    /// How often a WebSocket is pinged; one that misses two pings in a row is closed
+    #[arg(long, env = "FONDS_PING_INTERVAL", value_name = "SECONDS", value_parser = seconds, default_value = "20")]
+    pub ping_interval: Duration,
     /// How long a stopping server waits for the requests in flight
     #[arg(long, env = "FONDS_STOP_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "600")]
     pub stop_timeout: Duration,

@@ -212,6 +212,18 @@ test("SIGTERM refuses new connections, lets a request in flight finish, and exit
   assert.deepEqual(await ask(server, undefined, READ), { record: { size: "in flight" } });
 });
 
+test("SIGTERM lets a mutation on a WebSocket finish", async (t) => {
+  const stopping = await archive.serve();
+  const client = openClient(t, stopping, stopping.token);
+  const query = "mutation ($inputs: [RecordInput!]!) { createRecords(inputs: $inputs) { id } }";
+  const results = client.iterate({ query, variables: { inputs: Array(500).fill({ dataset: "glass-plates" }) } });
+  // The server reads a socket's messages in order, so the mutation has begun by this answer.
+  await askOver(client, PING.query);
+  const exit = stopping.stop();
+  assert.equal((await next(results)).value.data.createRecords.length, 500);
+  assert.equal(await exit, 0);
+});
+
 test("SIGTERM closes subscribers with 1001", async (t) => {
   const stopping = await archive.serve();
   const client = openClient(t, stopping);

@@ -30,21 +30,36 @@ export async function next(results) {
   return Promise.race([results.next(), late]).finally(() => clearTimeout(timer));
 }
 
-/** The result of a query or a mutation. */
-export async function askOver(client, query) {
-  const { value } = await next(client.iterate({ query }));
+/** The first result of an operation, or the errors of the message `error` in its place. */
+export async function firstResult(results) {
+  const refused = (errors) => (Array.isArray(errors) ? { value: { errors } } : Promise.reject(errors));
+  const { value } = await next(results).catch(refused);
   return { ...value, code: value.errors?.[0].extensions.code };
 }
 
-/** A socket without a client. `exchange` sends a text, and gives the next message or how the socket closed. */
-export async function openBareSocket(t, server) {
-  const socket = new WebSocket(socketUrl(server), "graphql-transport-ws");
+/** The result of a query or a mutation. */
+export const askOver = (client, query) => firstResult(client.iterate({ query }));
+
+/**
+ * A socket without a client. `send` takes a text or a value, `receive` gives the next message or how the socket
+ * closed, and `exchange` does both.
+ * @param {import("ws").ClientOptions} [options]
+ */
+export async function openBareSocket(t, server, options) {
+  const socket = new WebSocket(socketUrl(server), "graphql-transport-ws", options);
   t.after(() => socket.terminate());
+  const inbox = [];
+  socket.on("message", (message) => inbox.push(JSON.parse(String(message))));
   await once(socket, "open");
   const closed = once(socket, "close").then(([code, reason]) => ({ code, reason: String(reason) }));
-  function exchange(text) {
-    socket.send(text);
-    return Promise.race([once(socket, "message").then(([message]) => JSON.parse(message)), closed]);
+  const send = (message) => socket.send(typeof message === "string" ? message : JSON.stringify(message));
+  async function receive() {
+    if (inbox.length === 0) await Promise.race([once(socket, "message"), closed]);
+    return inbox.shift() ?? closed;
   }
-  return { closed, exchange };
+  function exchange(message) {
+    send(message);
+    return receive();
+  }
+  return { closed, send, receive, exchange };
 }

@@ -72,9 +72,8 @@ async function takeUntil(results, id) {
 }
 
 async function assertEndsWith(results, code) {
-  const { value } = await next(results);
-  assert.deepEqual([value.errors?.[0].extensions.code, value.data?.changed ?? null], [code, null]);
-  assert.equal((await next(results)).done, true);
+  // The client rejects with the payload of the message `error`.
+  await assert.rejects(next(results), (errors) => errors[0].extensions.code === code);
 }
 
 for (const [writer, change] of [

@@ -36,6 +36,14 @@ fn parse<'a, T: Deserialize<'a>>(json: &'a [u8], what: &str, shape: &str) -> Res
         .map_err(|error| Error::BadInput(format!("{what} is not {shape}: {error}")))
 }
 
+/// serde would also take a list, for the fields in their order.
+pub fn parse_object<'a, T: Deserialize<'a>>(json: &'a [u8], what: &str, shape: &str) -> Result<T> {
+    if json.trim_ascii_start().starts_with(b"[") {
+        return Err(Error::BadInput(format!("{what} is not {shape}")));
+    }
+    parse(json, what, shape)
+}
+
 impl Requests {
     pub fn from_body(body: &[u8], max_batch: usize) -> Result<Self> {
         if !body.trim_ascii_start().starts_with(b"[") {
@@ -59,13 +67,8 @@ impl Requests {
 }
 
 impl Parameters {
-    fn from_json(json: &[u8], what: &str) -> Result<Self> {
-        let shape = "a JSON object with a `query`";
-        // serde would take a list for the fields in their order.
-        if json.starts_with(b"[") {
-            return Err(Error::BadInput(format!("{what} is not {shape}")));
-        }
-        Self::from_given(parse(json, what, shape)?)
+    pub fn from_json(json: &[u8], what: &str) -> Result<Self> {
+        Self::from_given(parse_object(json, what, "a JSON object with a `query`")?)
     }
 
     pub fn from_url(app: &App, query: &str) -> Result<Self> {

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { times } from "../invented.js";
 import { ask, bearer, get, send, statements, upload } from "../server.js";
-import { askOver, next, openBareSocket, openClient } from "../socket.js";
+import { askOver, firstResult, openBareSocket, openClient } from "../socket.js";
 import { MEGABYTE } from "./caps.js";
 import { nestedLists, refusalIn } from "./row.js";
 
@@ -122,8 +122,8 @@ export const REQUEST_LIMITS = [
       const watch = {
         query: `subscription { changed(after: "${cursor}", filter: {kind: UMBRELLA_PROJECT}) { cursor } }`,
       };
-      const firsts = await Promise.all(times(count, () => next(client.iterate(watch))));
-      const refusals = firsts.map(({ value }) => refusalIn(value)).filter(Boolean);
+      const firsts = await Promise.all(times(count, () => firstResult(client.iterate(watch))));
+      const refusals = firsts.map(refusalIn).filter(Boolean);
       assert.equal(count - refusals.length, 100);
       assert.equal((await askOver(openClient(t, server), PING.query)).errors, undefined);
       await client.dispose();

@@ -85,6 +85,19 @@ export const TIME_LIMITS = [
   },
   {
     ...WAIT,
+    limit: "--ping-interval",
+    where: "in seconds without a pong, of 3 times 1.5",
+    flags: ["--ping-interval", "1.5"],
+    async attempt(seconds, { t, server }) {
+      const socket = await openBareSocket(t, server, { autoPong: false });
+      await socket.exchange({ type: "connection_init" });
+      const { type, code, reason } = (await stall(seconds, socket.closed)) ?? (await socket.exchange({ type: "ping" }));
+      assert.ok(type === "pong" || code === 1013);
+      return reason;
+    },
+  },
+  {
+    ...WAIT,
     limit: "--stop-timeout",
     async attempt(seconds, { serve }) {
       const server = await serve("--stop-timeout", "4");
