@@ -10,6 +10,7 @@ mod cli;
 mod demo;
 mod formats;
 mod graphql;
+mod http_client;
 mod profiles;
 mod server;
 

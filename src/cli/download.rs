@@ -2,7 +2,7 @@
 
 use std::{io::Read, time::Duration};
 
-use crate::catalog::Error;
+use crate::{catalog::Error, http_client};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 const WHOLE_DOWNLOAD: Duration = Duration::from_secs(30 * 60);
@@ -17,8 +17,7 @@ pub fn public_url(text: &str) -> Option<String> {
 }
 
 pub fn open(url: &str) -> Result<impl Read + use<>, Error> {
-    let agent: ureq::Agent = ureq::Agent::config_builder()
-        .user_agent(concat!("fonds/", env!("CARGO_PKG_VERSION")))
+    let agent: ureq::Agent = http_client::builder()
         .accept("application/json")
         .timeout_connect(Some(PATIENCE))
         .timeout_recv_response(Some(5 * PATIENCE))
@@ -30,6 +29,8 @@ pub fn open(url: &str) -> Result<impl Read + use<>, Error> {
         Err(ureq::Error::StatusCode(status)) => Err(Error::BadInput(format!(
             "the server answered with the status {status}, and no file"
         ))),
-        Err(error) => Err(Error::BadInput(format!("cannot be fetched: {error}"))),
+        Err(error) => {
+            Err(Error::BadInput(format!("cannot be fetched: {}", http_client::explain(&error))))
+        }
     }
 }

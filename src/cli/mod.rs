@@ -136,8 +136,6 @@ impl From<io::Error> for Failure {
 /// Runs the `fonds` command with the arguments of this process.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    // An error only says that a provider is installed already.
-    _ = rustls::crypto::ring::default_provider().install_default();
     if !matches!(cli.command, Command::Serve(_)) {
         log::for_command();
     }

@@ -3,6 +3,7 @@
 import { generateKeyPairSync, randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import { SignJWT } from "jose";
 
 export const AUDIENCE = "fonds";
@@ -18,11 +19,15 @@ export function newKey(alg) {
   return { alg, kid: randomUUID(), ...pair };
 }
 
-/** A test may change `keys` and `isDown` at any time. `requests` lists the paths asked for. */
-export async function startIssuer(keys, { discovery = true } = {}) {
+/**
+ * A test may change `keys` and `isDown` at any time. `requests` lists the paths asked for.
+ * @param {{ discovery?: boolean, tls?: import("node:https").ServerOptions }} [options]
+ */
+export async function startIssuer(keys, { discovery = true, tls } = {}) {
   const jwk = ({ alg, kid, publicKey }) => ({ ...publicKey.export({ format: "jwk" }), alg, kid, use: "sig" });
 
-  const server = createServer((request, response) => {
+  const server = tls ? createSecureServer(tls) : createServer();
+  server.on("request", (request, response) => {
     // It keeps its port while it is down, so that nothing else can answer there.
     if (issuer.isDown) return request.socket.destroy();
     issuer.requests.push(request.url);
@@ -34,7 +39,7 @@ export async function startIssuer(keys, { discovery = true } = {}) {
     response.end(JSON.stringify(document || {}));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  const origin = `http://127.0.0.1:${server.address().port}`;
+  const origin = `${tls ? "https" : "http"}://127.0.0.1:${server.address().port}`;
   const url = `${origin}/realm`;
 
   const issuer = {

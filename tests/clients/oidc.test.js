@@ -4,7 +4,7 @@ import { after, before, describe, test } from "node:test";
 import { UnsecuredJWT } from "jose";
 import { AUDIENCE, newKey, now, startIssuer } from "./issuer.js";
 import { pollWhile } from "./poll.js";
-import { ask, openArchive, post } from "./server.js";
+import { ask, launch, logged, openArchive, outcomeOf, post } from "./server.js";
 
 const RSA = newKey("RS256");
 const EC = newKey("ES256");
@@ -144,6 +144,74 @@ describe("roles and projects", () => {
   });
 });
 
+describe("the names of roles", () => {
+  const ADMIN_ONLY = 'mutation { erasePerson(id: "nobody", reason: "Asked") { id } }';
+  /** The role that a token with these claims has, told by what it may do. */
+  async function roleOf(server, claims) {
+    const token = await issuer.sign(claims);
+    if ((await post(server, token, ADMIN_ONLY)).code === "NOT_FOUND") return "admin";
+    if ((await edit(server, token)) === "edited") return "editor";
+    return (await sees(server, token, EMBARGOED)) ? "reader" : "none";
+  }
+
+  test("are whole and exact, in a list or alone", async () => {
+    assert.equal(await roleOf(plain, { roles: ["admin"] }), "admin");
+    for (const name of ["Wiki Admin", "wiki admin", "Admin", " admin", "photo editor", "READER"]) {
+      for (const roles of [[name], name]) assert.equal(await roleOf(plain, { roles }), "none", JSON.stringify(roles));
+    }
+  });
+
+  test("have spaces between them in the claim `scope`", async () => {
+    const server = await archive.serve(...issuer.flags, "--oidc-roles-claim", "scope");
+    assert.equal(await roleOf(server, { scope: "openid editor profile" }), "editor");
+    assert.equal(await roleOf(server, { scope: ["wiki admin"] }), "none");
+  });
+
+  test("can be the provider's own, and then no others count", async () => {
+    const names = ["admin=Archive Admin;editor=cn=staff,ou=groups", "editor=Volunteers", "reader=admin"];
+    const server = await archive.serve(...issuer.flags, ...names.flatMap((name) => ["--oidc-role-names", name]));
+    for (const [roles, expected] of [
+      [["Volunteers", "Archive Admin"], "admin"],
+      ["Archive Admin", "admin"],
+      [["cn=staff,ou=groups"], "editor"],
+      [["Volunteers"], "editor"],
+      [["admin"], "reader"],
+      [["editor", "archive admin", "Archive"], "none"],
+    ]) {
+      assert.equal(await roleOf(server, { roles }), expected, JSON.stringify(roles));
+    }
+  });
+
+  test("must each be given with a role", async () => {
+    for (const name of ["Archive Admin", "Archive Admin=admin", "admin="]) {
+      const { status, stderr } = await outcomeOf(launch(["serve", ...issuer.flags, "--oidc-role-names", name]));
+      assert.equal(status, 2);
+      assert.match(stderr, /give reader=NAME/);
+    }
+  });
+
+  test("are found under a client id with dots, and under no other client", async () => {
+    const server = await archive.serve(
+      ...issuer.flags,
+      "--oidc-roles-claim",
+      "resource_access.org.example.fonds.roles",
+    );
+    const admin = { roles: ["admin"] };
+    const others = { org: admin, "org.example": admin, "org.example.fonds.roles": admin };
+    assert.equal(await roleOf(server, { resource_access: { ...others, "org.example.fonds": EDITOR } }), "editor");
+    assert.equal(await roleOf(server, { resource_access: others }), "none");
+    assert.equal(await roleOf(server, { "resource_access.org.example.fonds.roles": "reader" }), "reader");
+  });
+});
+
+test("an issuer that differs by a closing slash is named in the answer and in the log", async () => {
+  const server = await archive.serve("--oidc-issuer", `${issuer.url}/`, "--oidc-audience", AUDIENCE);
+  const { status, errors } = await read(server, await issuer.sign());
+  assert.equal(status, 401);
+  assert.ok(errors[0].message.includes(`"${issuer.url}", and --oidc-issuer is "${issuer.url}/"`), errors[0].message);
+  await logged(server, (line) => JSON.stringify(line).includes(`calls itself \`${issuer.url}\``));
+});
+
 describe("HTTP 401, and no anonymous answer, for a token", () => {
   const publicPem = Buffer.from(RSA.publicKey.export({ type: "spki", format: "pem" }));
   for (const [fault, make, message] of [
@@ -152,7 +220,11 @@ describe("HTTP 401, and no anonymous answer, for a token", () => {
     ["with a wrong signature", () => issuer.sign({}, { ...newKey("RS256"), kid: RSA.kid }), /not signed/],
     ["signed by an unknown key", () => issuer.sign({}, newKey("ES256")), /not signed/],
     ["from another issuer", () => issuer.sign({ iss: `${issuer.url}-other` }), /another issuer/],
-    ["for another audience", () => issuer.sign({ aud: "other" }), /another audience/],
+    [
+      "for another audience",
+      () => issuer.sign({ aud: "other" }),
+      /another audience.*"other".*--oidc-audience is "fonds"/,
+    ],
     ["without exp", () => issuer.sign({ exp: undefined }), /lacks.*exp/],
     ["without aud", () => issuer.sign({ aud: undefined }), /lacks.*aud/],
     ["with alg none", () => new UnsecuredJWT(issuer.claims()).encode(), /unsigned/],

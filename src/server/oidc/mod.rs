@@ -1,8 +1,10 @@
 //! Sign-in by the bearer tokens of an OpenID Connect provider.
 
+mod claims;
+
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
+use claims::{RoleName, names};
 use jsonwebtoken::{
     AlgorithmFamily, DecodingKey, Validation,
     errors::ErrorKind,
@@ -11,7 +13,10 @@ use jsonwebtoken::{
 use serde_json::Value;
 use tokio::sync::Mutex;
 
-use crate::catalog::{Caller, Error, Grants, Result, Role};
+use crate::{
+    catalog::{Caller, Error, Grants, Result},
+    http_client,
+};
 
 /// A key that the provider has withdrawn stops working within this time.
 const KEY_LIFETIME: Duration = Duration::from_secs(300);
@@ -33,6 +38,15 @@ pub struct OidcSettings {
     /// The claim with a caller's roles, with dots for a nested one [default: roles]
     #[arg(long, env = "FONDS_OIDC_ROLES_CLAIM", value_name = "CLAIM", requires = "oidc_issuer")]
     oidc_roles_claim: Option<String>,
+    /// What that claim calls the roles, with semicolons [default: reader, editor and admin]
+    #[arg(
+        long,
+        env = "FONDS_OIDC_ROLE_NAMES",
+        value_name = "ROLE=NAME",
+        value_delimiter = ';',
+        requires = "oidc_issuer"
+    )]
+    oidc_role_names: Vec<RoleName>,
     /// The claim with the ids of a caller's projects, or * for all [default: roles apply to all projects]
     #[arg(long, env = "FONDS_OIDC_PROJECTS_CLAIM", value_name = "CLAIM", requires = "oidc_issuer")]
     oidc_projects_claim: Option<String>,
@@ -72,6 +86,15 @@ fn refusal(cause: &str) -> Error {
     Error::Unauthenticated(format!("the token {cause}: sign in again"))
 }
 
+/// For a token with a good signature. Signing in again will not help, and the setting may be wrong.
+fn mismatch(token: &str, cause: &str, claim: &str, flag: &str, expected: &str) -> Error {
+    let claims: Value = jsonwebtoken::dangerous::insecure_decode_claims(token).unwrap_or_default();
+    let found = &claims[claim];
+    Error::Unauthenticated(format!(
+        "the token {cause}: its `{claim}` is {found}, and {flag} is {expected:?}, which must match exactly"
+    ))
+}
+
 impl Provider {
     pub fn new(settings: &OidcSettings) -> Option<Self> {
         Some(Self {
@@ -98,8 +121,25 @@ impl Provider {
                 .map_err(|error| error.into_kind())
             {
                 Ok(verified) => return self.caller(&verified.claims),
-                Err(ErrorKind::InvalidIssuer) => cause = "is from another issuer",
-                Err(ErrorKind::InvalidAudience) => cause = "is for another audience",
+                Err(ErrorKind::InvalidIssuer) => {
+                    return Err(mismatch(
+                        token,
+                        "is from another issuer",
+                        "iss",
+                        "--oidc-issuer",
+                        &self.issuer,
+                    ));
+                }
+                Err(ErrorKind::InvalidAudience) => {
+                    let audience = self.settings.oidc_audience.as_deref().unwrap_or_default();
+                    return Err(mismatch(
+                        token,
+                        "is for another audience",
+                        "aud",
+                        "--oidc-audience",
+                        audience,
+                    ));
+                }
                 Err(ErrorKind::ImmatureSignature) => cause = "is not valid yet",
                 Err(ErrorKind::MissingRequiredClaim(_)) => {
                     cause = "lacks one of the claims exp, iss, aud and sub"
@@ -115,28 +155,24 @@ impl Provider {
             .as_str()
             .zip(claims["exp"].as_f64())
             .ok_or_else(|| refusal("has no subject or expiry"))?;
-        let roles = strings(claims, self.settings.oidc_roles_claim.as_deref().unwrap_or("roles"));
-        let role = roles
-            .iter()
-            .flat_map(|roles| roles.split_whitespace())
-            .filter_map(|role| Role::from_str(role, true).ok())
-            .max();
+        let roles = names(claims, self.settings.oidc_roles_claim.as_deref().unwrap_or("roles"));
+        let role = claims::role(&roles, &self.settings.oidc_role_names);
         // Providers leave out an empty claim, so a missing one must mean no project, never all.
         let projects =
-            self.settings.oidc_projects_claim.as_deref().map(|claim| strings(claims, claim));
+            self.settings.oidc_projects_claim.as_deref().map(|claim| names(claims, claim));
         let projects = projects.filter(|ids| !ids.iter().any(|id| id == "*"));
         let grants = Grants {
             datasets: self
                 .settings
                 .oidc_datasets_claim
                 .iter()
-                .flat_map(|claim| strings(claims, claim))
+                .flat_map(|claim| names(claims, claim))
                 .collect(),
-            access_roles: strings(
+            access_roles: names(
                 claims,
                 self.settings.oidc_access_roles_claim.as_deref().unwrap_or("access_roles"),
             ),
-            has_mfa: strings(claims, "amr").iter().any(|method| method == "mfa"),
+            has_mfa: names(claims, "amr").iter().any(|method| method == "mfa"),
         };
         Ok(Caller::signed_in(subject, role, projects, grants, (expiry * 1000.0) as i64))
     }
@@ -188,30 +224,31 @@ impl Provider {
     }
 }
 
-/// A claim that is a string or a list of strings. Its name may hold dots of its own, as a URL does.
-fn strings(claims: &Value, name: &str) -> Vec<String> {
-    let claim =
-        claims.get(name).unwrap_or_else(|| name.split('.').fold(claims, |inner, key| &inner[key]));
-    let values = claim.as_array().map_or(std::slice::from_ref(claim), Vec::as_slice);
-    values.iter().filter_map(Value::as_str).map(str::to_owned).collect()
-}
-
 fn fetch_keys(
     issuer: &str,
     url: Option<String>,
-) -> Result<Vec<(Option<String>, DecodingKey)>, ureq::Error> {
+) -> Result<Vec<(Option<String>, DecodingKey)>, String> {
     let agent: ureq::Agent =
-        ureq::Agent::config_builder().timeout_global(Some(FETCH_TIMEOUT)).build().into();
-    let get = |url: &str| agent.get(url).call()?.body_mut().read_json::<Value>();
+        http_client::builder().timeout_global(Some(FETCH_TIMEOUT)).build().into();
+    let get = |url: &str| {
+        let json = agent.get(url).call().and_then(|answer| answer.into_body().read_json::<Value>());
+        json.map_err(|error| format!("{url}: {}", http_client::explain(&error)))
+    };
     let url = match url {
         Some(url) => url,
         None => {
-            let discovery =
-                get(&format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/')))?;
-            discovery["jwks_uri"].as_str().unwrap_or_default().to_owned()
+            let url = format!("{}/.well-known/openid-configuration", issuer.trim_end_matches('/'));
+            let discovery = get(&url)?;
+            if let Some(own) = discovery["issuer"].as_str().filter(|own| *own != issuer) {
+                tracing::warn!(
+                    "--oidc-issuer is `{issuer}`, but the provider calls itself `{own}`: tokens with that issuer are refused"
+                );
+            }
+            let keys = discovery["jwks_uri"].as_str();
+            keys.ok_or_else(|| format!("{url} has no `jwks_uri`: give --oidc-jwks-url"))?.to_owned()
         }
     };
-    Ok(signing_keys(&get(&url)?)?)
+    signing_keys(&get(&url)?).map_err(|error| format!("{url} is no key set: {error}"))
 }
 
 /// One key of an unknown type must not spoil the others, and a shared secret is no public key.
