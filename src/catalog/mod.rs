@@ -11,6 +11,7 @@ mod completeness;
 mod coverage;
 mod deadline;
 mod describe;
+mod emails;
 mod entity;
 mod error;
 mod export;

@@ -26,7 +26,7 @@ pub struct Viewer {
     /// The restricted catalogs and their agents, which are hidden themselves.
     pub(super) veiled: Vec<Key>,
     pub(super) sees_drafts: bool,
-    hides_emails: bool,
+    pub(super) hides_emails: bool,
     pub(super) today: String,
     pub(super) profiles: Arc<Library>,
     /// Without one, all is read from the database.
@@ -256,14 +256,8 @@ impl Viewer {
             entity.metadata.remove_content_lists();
             entity.origin = None;
         }
-        if self.hides_emails && (entity.metadata.may_have_emails() || entity.tombstone.is_some()) {
-            let entity = Arc::make_mut(entity);
-            entity.metadata.remove_emails();
-            entity
-                .tombstone
-                .iter_mut()
-                .flat_map(|tombstone| &mut tombstone.parties)
-                .for_each(|party| party.email = None);
+        if self.hides_emails {
+            super::emails::hide(entity);
         }
     }
 

@@ -4,7 +4,7 @@ import { after, before, describe, test } from "node:test";
 import { UnsecuredJWT } from "jose";
 import { AUDIENCE, newKey, now, startIssuer } from "./issuer.js";
 import { pollWhile } from "./poll.js";
-import { ask, launch, logged, openArchive, outcomeOf, post } from "./server.js";
+import { ask, bearer, launch, logged, openArchive, outcomeOf, post } from "./server.js";
 
 const RSA = newKey("RS256");
 const EC = newKey("ES256");
@@ -210,6 +210,76 @@ test("an issuer that differs by a closing slash is named in the answer and in th
   assert.equal(status, 401);
   assert.ok(errors[0].message.includes(`"${issuer.url}", and --oidc-issuer is "${issuer.url}/"`), errors[0].message);
   await logged(server, (line) => JSON.stringify(line).includes(`calls itself \`${issuer.url}\``));
+});
+
+describe("--hide-emails, with authors that were stored without it", () => {
+  let hiding;
+  let reader;
+  const AUTHORS = ["oidc:ada@example.org", "grace@example.org"];
+
+  before(async () => {
+    const tokens = [
+      await issuer.sign({ ...EDITOR, sub: "ada@example.org" }),
+      await archive.createToken(AUTHORS[1], "editor"),
+    ];
+    for (const [index, token] of tokens.entries()) {
+      const create = (id, more = "") =>
+        `${id}: createCollection(input: {id: "${id}${index}", name: "Picks" ${more}}, publish: true) { id }`;
+      const writes = `mutation {
+        ${create("made")} ${create("gone")} ${create("owned", `ownership: "${AUTHORS[index]}"`)}
+        tombstone(id: "gone${index}", reason: "Withdrawn") { id }
+        createRecord(input: {id: "note${index}", dataset: "glass-plates"}) { id }
+      }`;
+      await ask(plain, token, writes);
+      await ask(plain, plain.token, `mutation { updateCollection(id: "made${index}", patch: {name: "Later"}) { id } }`);
+    }
+    [hiding, reader] = [await archive.serve(...issuer.flags, "--hide-emails"), await issuer.sign({ roles: "reader" })];
+  });
+
+  const graphql = (query) => `/graphql?query=${encodeURIComponent(query)}`;
+  const textAt = async (server, path, token) => (await fetch(server.origin + path, { headers: bearer(token) })).text();
+
+  /** @type {[string, (index: number) => string][]} */
+  const places = [
+    ["an earlier version", (n) => graphql(`{ entity(id: "made${n}") { versions { nodes { author } } } }`)],
+    ["a tombstone", (n) => graphql(`{ entity(id: "gone${n}") { tombstone { agent } } }`)],
+    ["a tombstone's export", (n) => `/export/opends/gone${n}`],
+    ["the maker in the RDA API", (n) => `/v1/collections/made${n}`],
+    ["the maker in an export", (n) => `/export/rda/made${n}`],
+    ["a given ownership", (n) => graphql(`{ collection(id: "owned${n}") { ownership versions { nodes { diff } } } }`)],
+    ["a list of the RDA API", () => "/v1/collections"],
+    [
+      "the change feed",
+      () => graphql("{ changes(first: 1000) { nodes { entity { versions { nodes { author } } } } } }"),
+    ],
+  ];
+  for (const [place, pathOf] of places) {
+    test(`hides them in ${place}`, async () => {
+      for (const [index, author] of AUTHORS.entries()) {
+        const hidden = await textAt(hiding, pathOf(index));
+        assert.doesNotMatch(hidden, /(ada|grace)@/);
+        assert.match(hidden, /\(hidden\)/);
+        assert.ok((await textAt(hiding, pathOf(index), reader)).includes(author));
+        assert.ok((await textAt(plain, pathOf(index))).includes(author));
+      }
+    });
+  }
+
+  test("leaves other names as they are", async () => {
+    const { entity } = await ask(hiding, undefined, '{ entity(id: "made0") { versions { nodes { author } } } }');
+    assert.deepEqual(entity.versions.nodes, [{ author: "(hidden)" }, { author: "admin" }]);
+  });
+
+  test("lets no filter confirm them", async () => {
+    const query = "query ($names: [String!]) { collections(filter: {ownership: $names}) { nodes { id } } }";
+    const found = async (token, ...names) =>
+      (await ask(hiding, token, query, { names })).collections.nodes.map(({ id }) => id).sort();
+    assert.deepEqual(await found(reader, AUTHORS[0]), ["made0", "owned0"]);
+    assert.deepEqual(await found(undefined, AUTHORS[0]), []);
+    const ofProject = await found(reader, "letters");
+    assert.notDeepEqual(ofProject, []);
+    assert.deepEqual(await found(undefined, "letters", ...AUTHORS), ofProject);
+  });
 });
 
 describe("HTTP 401, and no anonymous answer, for a token", () => {

@@ -11,6 +11,7 @@ use sea_orm::ActiveEnum;
 use super::{MemberCondition, has_datatype};
 use crate::catalog::{
     Coverage, Facet, FacetField, Result, View,
+    emails::holds_address,
     entity::sort_name,
     store::{Sql, sql},
     terms::{self, folded_key},
@@ -143,13 +144,19 @@ impl Condition {
             Self::Until(date) => sql!("e.date > '' AND e.date < {}", format!("{}~", date.as_str())),
             Self::Member(condition) => condition.to_sql(view),
             Self::ModelType(models) => has_term(&[terms::MODEL_TYPE], &keys(models)),
-            Self::Ownership(owners) => sql!(
-                "({} OR (NOT EXISTS (SELECT 1 FROM term WHERE entity_key = e.key AND field = {})
-                   AND COALESCE((SELECT id FROM entity o WHERE o.key = e.owner_key), e.created_by) {}))",
-                has_term(&[terms::OWNERSHIP], &keys(owners)),
-                terms::OWNERSHIP,
-                Sql::among_strings(owners)
-            ),
+            Self::Ownership(owners) => {
+                // A match would confirm a hidden address. The id of an owner is never hidden.
+                let is_shown = |name: &&String| !(view.viewer.hides_emails && holds_address(name));
+                let names: Vec<_> = owners.iter().filter(is_shown).cloned().collect();
+                sql!(
+                    "({} OR (NOT EXISTS (SELECT 1 FROM term WHERE entity_key = e.key AND field = {})
+                       AND COALESCE((SELECT o.id {} FROM entity o WHERE o.key = e.owner_key), e.created_by {})))",
+                    has_term(&[terms::OWNERSHIP], &keys(&names)),
+                    terms::OWNERSHIP,
+                    Sql::among_strings(owners),
+                    Sql::among_strings(&names)
+                )
+            }
             Self::MemberType(types) => sql!(
                 "EXISTS (SELECT 1 FROM member m LEFT JOIN entity h ON h.key = m.entity_key WHERE m.holder_key = e.key AND {} AND {})",
                 has_datatype(types),
