@@ -13,7 +13,7 @@ use super::{
     identifiers::MAX_ID_BYTES,
     resolve::{identifier_key, identifier_keys},
     rollup::{self, Facet},
-    store::{Db, Sql, sql},
+    store::{Db, Sql, sql, storable},
 };
 use crate::formats::digest;
 
@@ -41,10 +41,10 @@ pub const STATUS: &str = "status";
 
 /// A text that fits in an index, and is equal only for equal texts.
 pub fn index_key(text: &str) -> String {
-    match text.len() > MAX_KEY_BYTES {
+    storable(match text.len() > MAX_KEY_BYTES {
         true => format!("{}#{}", prefix(text, MAX_KEY_BYTES), digest(&text.into())),
         false => text.to_owned(),
-    }
+    })
 }
 
 /// The same, whatever the case and accents.

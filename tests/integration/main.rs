@@ -36,6 +36,7 @@ mod limits;
 mod livewire_rules;
 mod members;
 mod mutations;
+mod nul;
 mod oai;
 mod opends;
 mod own_profiles;

@@ -12,5 +12,5 @@ pub use connect::{Counter, Location, Store};
 pub use fault::DAMAGED;
 pub use pool::{Pool, PoolLoad, Transaction};
 pub(crate) use sql::sql;
-pub use sql::{Db, Sql};
+pub use sql::{Db, Sql, storable};
 pub use version::format_version;

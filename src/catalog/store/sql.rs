@@ -83,7 +83,7 @@ impl Sql {
     }
 
     pub fn among_strings<S: AsRef<str>>(strings: impl IntoIterator<Item = S>) -> Self {
-        match Vec::from_iter(strings.into_iter().map(|string| storable(string.as_ref()))) {
+        match Vec::from_iter(strings.into_iter().map(|string| string.as_ref().to_owned())) {
             one if one.len() == 1 => sql!("= {}", one.concat()),
             strings => Self::among(Part::Strings(strings)),
         }
@@ -103,6 +103,7 @@ impl Sql {
 
     /// A table `p` with the columns `key` and `value`.
     pub fn table_of_pairs(pairs: Vec<(i64, String)>) -> Self {
+        let pairs = Vec::from_iter(pairs.into_iter().map(|(key, text)| (key, storable(text))));
         let json = serde_json::json!(pairs).to_string();
         let (keys, values) = pairs.into_iter().unzip();
         Self::dialects(
@@ -190,11 +191,14 @@ impl Sql {
                     if is_postgres { postgres } else { sqlite }.render(is_postgres, text, values);
                     continue;
                 }
+                Part::Value(Value::String(Some(text))) => storable(text).into(),
                 Part::Value(value) => value,
                 Part::Keys(keys) if is_postgres => keys.into(),
-                Part::Strings(strings) if is_postgres => strings.into(),
                 Part::Keys(keys) => serde_json::Value::from(keys).to_string().into(),
-                Part::Strings(strings) => serde_json::Value::from(strings).to_string().into(),
+                Part::Strings(strings) => match Vec::from_iter(strings.into_iter().map(storable)) {
+                    strings if is_postgres => strings.into(),
+                    strings => serde_json::Value::from(strings).to_string().into(),
+                },
             };
             values.push(value);
             _ = if is_postgres { write!(text, "${}", values.len()) } else { text.write_char('?') };
@@ -202,9 +206,9 @@ impl Sql {
     }
 }
 
-/// PostgreSQL refuses NUL in text. No stored key has one, so a look-up with it finds nothing.
-fn storable(text: &str) -> String {
-    text.replace('\0', "\u{fffd}")
+/// PostgreSQL refuses NUL in text, so every parameter passes through this, on both databases.
+pub fn storable(text: String) -> String {
+    if text.contains('\0') { text.replace('\0', "\u{fffd}") } else { text }
 }
 
 impl From<Value> for Sql {
@@ -221,13 +225,13 @@ impl From<i64> for Sql {
 
 impl From<&str> for Sql {
     fn from(text: &str) -> Self {
-        Self(vec![Part::Value(storable(text).into())])
+        Self(vec![Part::Value(text.into())])
     }
 }
 
 impl From<String> for Sql {
     fn from(text: String) -> Self {
-        text.as_str().into()
+        Self(vec![Part::Value(text.into())])
     }
 }
 
