@@ -33,6 +33,7 @@ mod resolve;
 mod restriction;
 mod rollup;
 mod rules;
+mod scratch;
 mod search;
 mod settings;
 mod store;
@@ -65,6 +66,7 @@ pub use read::{
 };
 pub use rollup::{Facet, RolledUp, RollupQuery, Source, Tally};
 pub use rules::{Matcher, Preview};
+pub use scratch::Scratch;
 pub use search::{FacetField, SearchFacet, SearchText, Snippet};
 pub use settings::Settings;
 use store::Store;
@@ -88,6 +90,7 @@ pub struct Catalog {
 impl Catalog {
     /// Makes and migrates the database where that is needed.
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
+        Scratch::remove_abandoned();
         Ok(Self {
             store: Arc::new(Store::open(location, settings.replica.as_ref()).await?),
             cache: Arc::new(cache::Cache::new(settings.cache_bytes)),

@@ -1,12 +1,12 @@
 //! Tells what files, an entity or a whole project lack for a profile, and changes nothing.
 
-use std::{io::Write, sync::Arc};
+use std::{fs, sync::Arc};
 
 use fonds_entity::Kind;
 
 use super::{
     Caller, Catalog, Entity, Error, ImportOptions, Imported, Location, Reader, Result, Role,
-    Settings, View, Viewer, completeness::Subject, deadline::allow_fan_out,
+    Scratch, Settings, View, Viewer, completeness::Subject, deadline::allow_fan_out,
 };
 use crate::{
     formats::{Format, Input},
@@ -26,7 +26,7 @@ impl Catalog {
         inputs: Vec<Input>,
         options: ImportOptions,
     ) -> Result<Imported> {
-        let folder = tempfile::Builder::new().prefix("fonds-validate-").tempdir()?;
+        let folder = Scratch::temporary()?;
         let scratch = Self::open(
             &Location::File(folder.path().join("fonds.db")),
             Settings { cache_bytes: 0, replica: None, ..settings },
@@ -47,9 +47,10 @@ impl Reader {
         profile: Option<Arc<Profile>>,
     ) -> Result<Validation> {
         self.caller.require(Role::Editor)?;
-        let mut file = tempfile::NamedTempFile::new()?;
-        file.write_all(text.as_bytes())?;
-        let input = Input::file(file.path().to_owned(), Input::DEFAULT_MAX_ENTITY_BYTES);
+        let folder = Scratch::temporary()?;
+        let file = folder.path().join("document");
+        fs::write(&file, text)?;
+        let input = Input::file(file, Input::DEFAULT_MAX_ENTITY_BYTES);
         let inputs = vec![Input { label: "document".to_owned(), file_name: None, ..input }];
         let options = ImportOptions { format, profile, ..ImportOptions::default() };
         let checked =

@@ -11,7 +11,7 @@ use super::{
     terminal::{entities, note},
     with_catalog,
 };
-use crate::catalog::{Caller, Error, Location, is_backup};
+use crate::catalog::{Caller, Error, Location, Scratch, is_backup};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -34,9 +34,9 @@ impl Backup {
             return Err(Error::Conflict(format!("{} {cause}", name.display())).into());
         }
         database.location.check_has_catalog().await?;
+        let nearby = Scratch::within(&folder).map_err(unwritable)?;
         // Only its owner can read a temporary file, and a backup holds all that is hidden.
-        let scratch = tempfile::Builder::new().prefix(".fonds-backup-").tempfile_in(&folder);
-        let scratch = scratch.map_err(unwritable)?;
+        let scratch = tempfile::NamedTempFile::new_in(nearby.path()).map_err(unwritable)?;
         let count = with_catalog(database, async |catalog| {
             Ok(catalog.back_up(&Caller::command_line(), scratch.as_file(), name).await?)
         })

@@ -13,7 +13,7 @@ use super::{
     terminal::{note, plural, tally, warn_of},
 };
 use crate::{
-    catalog::{Caller, Catalog},
+    catalog::{Caller, Catalog, Scratch},
     formats::ExportFormat,
 };
 
@@ -56,10 +56,7 @@ impl Export {
             }
             None => std::env::temp_dir(),
         };
-        let scratch = tempfile::Builder::new()
-            .prefix(".fonds-export-")
-            .tempdir_in(nearby)
-            .map_err(unwritable)?;
+        let scratch = Scratch::within(&nearby).map_err(unwritable)?;
         let exported = catalog
             .export(
                 &Caller::command_line(),

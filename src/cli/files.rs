@@ -6,12 +6,11 @@ use std::{
 };
 
 use encoding_rs::Encoding;
-use tempfile::NamedTempFile;
 use walkdir::WalkDir;
 
 use super::{Failure, download, format_parser, terminal::note};
 use crate::{
-    catalog::Error,
+    catalog::{Error, Scratch},
     formats::{Format, Input},
 };
 
@@ -33,7 +32,7 @@ pub struct Files {
 
 impl Files {
     /// Also returns the copies of pipes and downloads, which must outlive the inputs.
-    pub fn find(&self, has_dataset: bool) -> Result<(Vec<Input>, Vec<NamedTempFile>), Failure> {
+    pub fn find(&self, has_dataset: bool) -> Result<(Vec<Input>, Vec<Scratch>), Failure> {
         let wants_tables = has_dataset || self.format.and_then(Format::spreadsheet).is_some();
         let (mut inputs, mut copies) = (Vec::new(), Vec::new());
         for path in &self.paths {
@@ -55,7 +54,8 @@ impl Files {
                 inputs.push(self.input(path.clone()));
             } else {
                 // A pipe or a download can be read only once.
-                let mut copy = NamedTempFile::new()?;
+                let folder = Scratch::temporary()?;
+                let copy = folder.path().join("copy");
                 let mut pipe: Box<dyn io::Read> = match url {
                     Some(_) => Box::new(
                         download::open(&path.to_string_lossy())
@@ -64,14 +64,9 @@ impl Files {
                     None if is_stdin => Box::new(io::stdin()),
                     None => Box::new(std::fs::File::open(path).map_err(unreadable)?),
                 };
-                io::copy(&mut pipe, &mut copy).map_err(unreadable)?;
-                inputs.push(Input {
-                    label,
-                    url,
-                    file_name: None,
-                    ..self.input(copy.path().to_owned())
-                });
-                copies.push(copy);
+                io::copy(&mut pipe, &mut std::fs::File::create(&copy)?).map_err(unreadable)?;
+                inputs.push(Input { label, url, file_name: None, ..self.input(copy) });
+                copies.push(folder);
             }
         }
         Ok((inputs, copies))

@@ -11,7 +11,7 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{self, Location, TEST_NAAN},
+    catalog::{self, Location, Scratch, TEST_NAAN},
     demo,
     server::{Server, Settings},
 };
@@ -60,10 +60,7 @@ impl Serve {
             ))
         };
         let listener = TcpListener::bind(&self.listen).await.map_err(explain)?;
-        let scratch = self
-            .demo
-            .then(|| tempfile::Builder::new().prefix("fonds-demo-").tempdir())
-            .transpose()?;
+        let scratch = self.demo.then(Scratch::temporary).transpose()?;
         if let Some(folder) = &scratch {
             database.location = Location::File(folder.path().join("demo.db"));
         }

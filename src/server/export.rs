@@ -15,7 +15,7 @@ use tokio::time::timeout;
 
 use super::{App, auth::authorization, observe::ClientAddress, rejection::Rejection};
 use crate::{
-    catalog::{Caller, Error, Result},
+    catalog::{Caller, Error, Result, Scratch},
     formats::{ExportFormat, Site, file_stem},
 };
 
@@ -68,7 +68,7 @@ async fn write(
 ) -> Result<File> {
     let turn = timeout(app.settings.request_timeout / 2, app.exports.acquire()).await;
     let _turn = turn.map_err(|_| Error::Unavailable("other exports are running".to_owned()))?;
-    let folder = tempfile::Builder::new().prefix("fonds-export-").tempdir()?;
+    let folder = Scratch::temporary()?;
     match &app.catalog.export(caller, format, Some(id), site, folder.path()).await?.files[..] {
         [first, others @ ..] if others.is_empty() || format.has_main_file() => {
             Ok(File::open(folder.path().join(first))?)

@@ -8,7 +8,7 @@ use sea_orm::Value;
 
 use super::Check;
 use crate::catalog::{
-    Key, Result,
+    Key, Result, Scratch,
     entity::batch_after,
     hierarchy::BATCH,
     rollup::Ledger,
@@ -33,7 +33,7 @@ fn tuple((container, facet, value, variant, gate): Identity) -> Sql {
 
 impl Check<'_> {
     pub(super) async fn rollups(&mut self) -> Result<()> {
-        let folder = tempfile::Builder::new().prefix("fonds-check-").tempdir()?;
+        let folder = Scratch::temporary()?;
         let pool = Pool::scratch(&folder.path().join("rollups.db"));
         let scratch = Db::Pool(&pool);
         self.count_into(scratch).await?;

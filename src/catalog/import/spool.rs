@@ -8,13 +8,12 @@ use std::{
 
 use fonds_entity::Kind;
 use serde_json::Value;
-use tempfile::TempDir;
 use tokio::sync::mpsc;
 
 use super::{ImportOptions, Progress};
 use crate::{
     catalog::{
-        Error, Result,
+        Error, Result, Scratch,
         hierarchy::BATCH,
         store::{Db, Pool, Sql, sql},
     },
@@ -68,7 +67,7 @@ pub struct Spool {
     pub files: Vec<SpooledFile>,
     pub length: u64,
     batches: HashMap<Kind, Batches>,
-    _folder: TempDir,
+    _folder: Scratch,
 }
 
 #[derive(Default)]
@@ -90,7 +89,7 @@ struct Row {
 impl Spool {
     pub async fn fill(mut inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
         inputs.iter_mut().for_each(|input| input.dataset.clone_from(&options.dataset));
-        let folder = tempfile::Builder::new().prefix("fonds-import-").tempdir()?;
+        let folder = Scratch::temporary()?;
         let database = Pool::scratch(&folder.path().join("spool.db"));
         Db::Pool(&database).execute(Sql::text(SCHEMA)).await?;
         let mut spool = Self {
