@@ -62,34 +62,72 @@ pub struct Changes {
 
 impl Change {
     pub fn cursor(&self) -> String {
-        encode(self.seq)
+        Position { seq: self.seq, at: None }.encode()
     }
 }
 
-fn encode(seq: i64) -> String {
-    BASE64_URL_SAFE_NO_PAD.encode(format!("change {seq}"))
+/// A place in the log. A database that is replaced by an older copy gives out some numbers again, so
+/// a subscription also keeps the time of the commit, which tells the two apart.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Position {
+    seq: i64,
+    at: Option<i64>,
 }
 
-fn decode(cursor: &str) -> Result<i64> {
-    let text =
-        BASE64_URL_SAFE_NO_PAD.decode(cursor).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    let seq = text.and_then(|text| text.strip_prefix("change ")?.parse().ok());
-    seq.ok_or_else(|| {
-        Error::BadInput(format!(
-            "`{}` is not a cursor of the change feed: take one from a change",
-            prefix(cursor, 80)
-        ))
-    })
+impl Position {
+    fn encode(self) -> String {
+        let at = self.at.map(|at| format!(" {at}")).unwrap_or_default();
+        BASE64_URL_SAFE_NO_PAD.encode(format!("change {}{at}", self.seq))
+    }
+
+    fn decode(cursor: &str) -> Result<Self> {
+        let read = || {
+            let text = String::from_utf8(BASE64_URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
+            let mut numbers = text.strip_prefix("change ")?.splitn(2, ' ').map(str::parse);
+            Some(Self { seq: numbers.next()?.ok()?, at: numbers.next().transpose().ok()? })
+        };
+        read().ok_or_else(|| {
+            Error::BadInput(format!(
+                "`{}` is not a cursor of the change feed: take one from a change",
+                prefix(cursor, 80)
+            ))
+        })
+    }
+
+    /// The number after which a reader goes on: its own, unless the log has lost that commit.
+    async fn resume(self, db: Db<'_>, head: Self) -> Result<i64> {
+        let Some(at) = self.at else {
+            return match self.seq <= head.seq {
+                true => Ok(self.seq),
+                false => Err(Error::BadInput(
+                    "the cursor is beyond the end of the change feed, as after a return to an older copy of the database: start again without it".to_owned(),
+                )),
+            };
+        };
+        // The log's times never go back, so what the older copy has added since is later than `at`.
+        let last_shared = sql!(
+            "SELECT COALESCE(
+               (SELECT c.seq FROM (SELECT CAST({} AS BIGINT) AS seq) c WHERE {} = {}),
+               (SELECT last_seq FROM commit_time WHERE last_seq <= {} AND at <= {} ORDER BY last_seq DESC LIMIT 1), 0)",
+            self.seq,
+            commit_time(),
+            at,
+            self.seq,
+            at
+        );
+        Ok(db.tuples(last_shared).await?.pop().unwrap_or(0))
+    }
 }
 
-pub(super) async fn head(db: Db<'_>) -> Result<i64> {
-    Ok(db.tuples(sql!("SELECT COALESCE(MAX(seq), 0) FROM change")).await?.pop().unwrap_or(0))
+pub(super) async fn head(db: Db<'_>) -> Result<Position> {
+    let last = sql!("SELECT last_seq, at FROM commit_time ORDER BY last_seq DESC LIMIT 1");
+    Ok(db.tuples(last).await?.pop().map(|(seq, at)| Position { seq, at }).unwrap_or_default())
 }
 
 impl Catalog {
     /// A cursor after which only future changes come.
     pub async fn latest_cursor(&self) -> Result<String> {
-        Ok(encode(head(self.store.db()).await?))
+        Ok(head(self.store.db()).await?.encode())
     }
 
     pub async fn changes(
@@ -99,12 +137,14 @@ impl Catalog {
         after: Option<&str>,
         size: usize,
     ) -> Result<Changes> {
-        let after = after.map_or(Ok(0), decode)?;
+        let after = after.map(Position::decode).transpose()?.unwrap_or_default();
         self.end_embargoes().await?;
         // With a viewer older than the log, a revealed entity would be passed over for good.
         let snapshot = self.store.snapshot().await?;
         let db = Db::Transaction(&snapshot);
         let viewer = Viewer::load(db, caller, self).await?;
+        let head = head(db).await?;
+        let after = after.resume(db, head).await?;
         let page = sql!(
             "{} SELECT c.seq, c.action, c.key, c.id, c.kind, c.version, {} AS at
              FROM change c LEFT JOIN entity e ON e.key = c.key
@@ -123,13 +163,15 @@ TOUCHED,
         let has_more = changes.len() > size;
         changes.truncate(size);
         // Their entities are read next, and must be no older than they.
-        changes.last().into_iter().for_each(|last| self.cache.hear_of(last.seq));
-        let frontier = if has_more {
-            changes.last().map_or(after, |last| last.seq)
-        } else {
-            head(db).await?.max(after)
+        if !changes.is_empty() {
+            self.cache.hear_of(head.seq);
+        }
+        let frontier = match changes.last() {
+            _ if !has_more => head,
+            Some(last) => Position { seq: last.seq, at: Some(last.at) },
+            None => Position { seq: after, at: None },
         };
-        Ok(Changes { changes, has_more, frontier: encode(frontier) })
+        Ok(Changes { changes, has_more, frontier: frontier.encode() })
     }
 
     /// An embargo ends on its day without this. The log learns of it from the next write, or here.

@@ -1,5 +1,8 @@
 //! Tells the cache and the subscribers of a write: at once if it is this process's, by NOTIFY if
 //! it is another's on PostgreSQL, and in any case by a look at the log soon after.
+//!
+//! Only that look wakes subscribers, and all else brings it forward. A notification may be from a
+//! catalog in another schema, and after a failover the numbers in the log may go back.
 
 use std::{
     sync::{
@@ -9,7 +12,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use tokio::{sync::watch, time::sleep};
+use tokio::{
+    sync::{Notify, watch},
+    time::{sleep, timeout},
+};
 
 use super::{
     Catalog,
@@ -25,30 +31,27 @@ const RARE_POLL: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Bell {
-    head: watch::Sender<i64>,
+    subscribers: watch::Sender<()>,
+    look_now: Notify,
     is_watched: AtomicBool,
     is_notified: AtomicBool,
     last_write: Mutex<Option<Instant>>,
 }
 
 impl Bell {
-    fn ring(&self, head: i64) {
-        self.head.send_if_modified(|known| std::mem::replace(known, head.max(*known)) < head);
-    }
-
     pub fn last_write(&self) -> Option<Instant> {
         *self.last_write.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Catalog {
-    /// With the number of its last entry in the change log.
-    pub(super) fn tell_of_write(&self, last_change: Option<i64>) {
+    /// `is_logged` if it has added to the change log.
+    pub(super) fn tell_of_write(&self, is_logged: bool) {
         self.cache.outdate();
-        if let Some(last) = last_change {
+        if is_logged {
             *self.bell.last_write.lock().unwrap_or_else(PoisonError::into_inner) =
                 Some(Instant::now());
-            self.bell.ring(last);
+            self.bell.look_now.notify_one();
         }
     }
 
@@ -64,8 +67,8 @@ impl Catalog {
                 self.bell.is_notified.store(true, Ordering::Relaxed);
                 if let Ok(change) = payload.parse() {
                     self.cache.hear_of(change);
-                    self.bell.ring(change);
                 }
+                self.bell.look_now.notify_one();
             };
             if let Err(error) = self.store.listen(CHANNEL, hear).await {
                 tracing::debug!("notifications cannot be had: {}", error.full_text());
@@ -77,8 +80,8 @@ impl Catalog {
     }
 
     /// Changes whenever there may be something new in the log.
-    pub fn listen(&self) -> watch::Receiver<i64> {
-        let receiver = self.bell.head.subscribe();
+    pub fn listen(&self) -> watch::Receiver<()> {
+        let receiver = self.bell.subscribers.subscribe();
         if !self.bell.is_watched.swap(true, Ordering::SeqCst) {
             tokio::spawn(self.clone().watch_log());
         }
@@ -87,20 +90,27 @@ impl Catalog {
 
     /// One task for all subscribers, which ends with the last of them.
     async fn watch_log(self) {
+        let mut seen = None;
         loop {
-            sleep(if self.bell.is_notified.load(Ordering::Relaxed) { RARE_POLL } else { POLL })
-                .await;
-            if self.bell.head.receiver_count() == 0 {
+            let pause =
+                if self.bell.is_notified.load(Ordering::Relaxed) { RARE_POLL } else { POLL };
+            _ = timeout(pause, self.bell.look_now.notified()).await;
+            if self.bell.subscribers.receiver_count() == 0 {
                 self.bell.is_watched.store(false, Ordering::SeqCst);
                 // One may have come between the count and the flag.
-                if self.bell.head.receiver_count() == 0
+                if self.bell.subscribers.receiver_count() == 0
                     || self.bell.is_watched.swap(true, Ordering::SeqCst)
                 {
                     return;
                 }
             }
-            match async { self.end_embargoes().await.and(head(self.store.db()).await) }.await {
-                Ok(head) => self.bell.ring(head),
+            let look = async {
+                self.end_embargoes().await?;
+                head(self.store.db()).await
+            };
+            match look.await {
+                Ok(head) if seen.replace(head) == Some(head) => {}
+                Ok(_) => self.bell.subscribers.send_replace(()),
                 Err(error) => {
                     tracing::debug!("the change log cannot be read: {}", error.full_text())
                 }

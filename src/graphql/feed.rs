@@ -184,7 +184,7 @@ struct Follower<'a> {
     filter: catalog::ChangeFilter,
     after: String,
     waiting: VecDeque<catalog::Change>,
-    bell: watch::Receiver<i64>,
+    bell: watch::Receiver<()>,
 }
 
 impl Follower<'_> {

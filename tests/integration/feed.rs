@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     app::TestApp,
     builders::{collection, dasch_file, record, record_input, with},
+    stored::Stored,
 };
 
 async fn app() -> TestApp {
@@ -145,4 +146,13 @@ async fn a_change_shows_where_the_entity_has_left() {
     );
     assert_eq!(public.follow(r#"project: "0B02""#, cursor.clone()).await.0, [""; 0]);
     assert_eq!(admin.follow(r#"project: "0B02""#, cursor).await.0, ["UPDATED h 2"]);
+}
+
+#[tokio::test]
+async fn rejects_a_cursor_from_after_the_backup_that_was_restored() {
+    let (app, stored) = (Stored::latest().restored().await, Stored::latest());
+    app.admin().run(&[r#"updateRecord(id: "lace", patch: { size: "small" })"#]).await;
+    let (_, cursor) = app.admin().follow("", Value::Null).await;
+    let query = format!("{{ changes(after: {cursor}) {{ nodes {{ cursor }} }} }}");
+    stored.restored().await.admin().refused(&query, "BAD_USER_INPUT", &["older copy"]).await;
 }

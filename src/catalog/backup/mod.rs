@@ -22,7 +22,6 @@ use writer::Writer;
 use super::{
     Caller, Catalog, Error, Key, Result, Role,
     entity::batch_after,
-    feed::head,
     search::Indexing,
     store::{Db, Sql, sql},
 };
@@ -93,9 +92,8 @@ impl Catalog {
         db.prepare_for_bulk().await?;
         insert_rows(db, &backup.file).await.map_err(|error| error.at(backup.path.display()))?;
         index_all(db).await?;
-        let last_change = head(db).await?;
         transaction.commit().await?;
-        self.tell_of_write(Some(last_change));
+        self.tell_of_write(true);
         self.store.update_statistics(backup.entities).await;
         Ok(())
     }

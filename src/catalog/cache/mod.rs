@@ -28,6 +28,9 @@ pub const LEASE: Duration = Duration::from_millis(50);
 const MAX_EVICTIONS: i64 = 10_000;
 const VIEWERS: usize = 256;
 
+/// The counter, a changed entity, and the times of the last commit and of the last known one.
+type LogRow = (i64, i64, Option<Key>, Option<i64>, Option<i64>);
+
 pub struct Cache {
     rows: Arc<Rows>,
     /// By caller and day.
@@ -41,6 +44,8 @@ pub struct Cache {
 struct State {
     /// When the last look began, and what it found.
     last: Option<(Instant, Lookout)>,
+    /// The time of the last commit that it found.
+    committed_at: Option<i64>,
     /// When a write was last heard of.
     outdated_at: Instant,
 }
@@ -51,7 +56,11 @@ impl Cache {
             rows: Arc::new(Rows::new(bytes)),
             viewers: quick_cache::sync::Cache::new(VIEWERS),
             rules: Mutex::default(),
-            state: Mutex::new(State { last: None, outdated_at: Instant::now() }),
+            state: Mutex::new(State {
+                last: None,
+                committed_at: None,
+                outdated_at: Instant::now(),
+            }),
             looking: tokio::sync::Mutex::default(),
         }
     }
@@ -168,26 +177,31 @@ impl Catalog {
         let (began, known) = (Instant::now(), self.cache.last().map(|last| last.counter.next_key));
         let from = known.unwrap_or(i64::MAX);
         let log = sql!(
-            "SELECT n.next_key, n.structure, c.key FROM counter n
+            "SELECT n.next_key, n.structure, c.key, (SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1),
+               (SELECT at FROM commit_time WHERE last_seq < {} ORDER BY last_seq DESC LIMIT 1)
+             FROM counter n
              LEFT JOIN (SELECT key FROM change WHERE seq >= {} AND seq <= {} ORDER BY seq) c ON TRUE",
+            from,
             from,
             from.saturating_add(MAX_EVICTIONS)
         );
-        let rows: Vec<(i64, i64, Option<Key>)> = self.store.watching().tuples(log).await?;
-        let counter = rows
-            .first()
-            .map(|&(next_key, structure, _)| Counter { next_key, structure })
-            .unwrap_or_default();
-        // The counter goes back when the database is replaced by an older one.
-        let is_gapless = (0..=MAX_EVICTIONS).contains(&counter.next_key.saturating_sub(from));
+        let rows: Vec<LogRow> = self.store.watching().tuples(log).await?;
+        let (next_key, structure, _, committed_at, known_at) =
+            rows.first().copied().unwrap_or_default();
+        let counter = Counter { next_key, structure };
+        // When the database is replaced by an older copy the counter goes back. It may have caught up
+        // since, but with other commits.
+        let is_gapless = (0..=MAX_EVICTIONS).contains(&next_key.saturating_sub(from))
+            && known_at == self.cache.state().committed_at;
         if !is_gapless {
             self.cache.viewers.clear();
             self.cache.rules().take();
         }
-        let changed = is_gapless.then(|| rows.iter().filter_map(|(.., key)| *key).collect());
+        let changed = is_gapless.then(|| rows.iter().filter_map(|(_, _, key, ..)| *key).collect());
         let on_replica = self.store.replica_has(counter.next_key).await;
         let lookout = self.cache.rows.forget(changed, counter, on_replica);
-        self.cache.state().last = Some((began, lookout.clone()));
+        let mut state = self.cache.state();
+        (state.last, state.committed_at) = (Some((began, lookout.clone())), committed_at);
         Ok(lookout)
     }
 }

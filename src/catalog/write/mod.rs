@@ -186,7 +186,7 @@ impl Write {
             self.db().execute_together(self.closing_statements()).await?;
         }
         let outcome = self.transaction.commit().await;
-        self.catalog.tell_of_write(self.last_change.filter(|_| outcome.is_ok()));
+        self.catalog.tell_of_write(self.last_change.is_some() && outcome.is_ok());
         outcome
     }
 
