@@ -18,6 +18,7 @@ struct Deadline {
     limits: TimeLimits,
     start: Instant,
     fans_out: bool,
+    has_met_outage: bool,
 }
 
 tokio::task_local! {
@@ -27,7 +28,12 @@ tokio::task_local! {
 impl TimeLimits {
     /// Starts the clock for all that `work` asks of the database.
     pub fn apply<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
-        let deadline = Deadline { limits: self, start: Instant::now(), fans_out: false };
+        let deadline = Deadline {
+            limits: self,
+            start: Instant::now(),
+            fans_out: false,
+            has_met_outage: false,
+        };
         DEADLINE.scope(Cell::new(deadline), work)
     }
 }
@@ -38,7 +44,7 @@ fn change(change: impl FnOnce(Deadline) -> Deadline) {
 
 /// For a subscription, which has the time of a request for each change.
 pub fn restart_deadline() {
-    change(|deadline| Deadline { start: Instant::now(), ..deadline });
+    change(|deadline| Deadline { start: Instant::now(), has_met_outage: false, ..deadline });
 }
 
 /// Gives the request the longer time of a mutation that reaches many entities.
@@ -46,18 +52,28 @@ pub(super) fn allow_fan_out() {
     change(|deadline| Deadline { fans_out: true, ..deadline });
 }
 
+/// The request has lost time to a database that did not answer, so asking for less would not help.
+pub(super) fn blame_outage() {
+    change(|deadline| Deadline { has_met_outage: true, ..deadline });
+}
+
+pub(super) fn has_deadline() -> bool {
+    DEADLINE.try_with(|_| ()).is_ok()
+}
+
 /// When the time is up, and the error for that.
 fn end() -> Option<(Instant, impl FnOnce() -> Error)> {
-    let Deadline { limits, start, fans_out } = DEADLINE.try_with(Cell::get).ok()?;
+    let Deadline { limits, start, fans_out, has_met_outage } = DEADLINE.try_with(Cell::get).ok()?;
     let (limit, flag) = match fans_out && limits.fan_out > limits.request {
         true => (limits.fan_out, "--fan-out-timeout"),
         false => (limits.request, "--request-timeout"),
     };
     let seconds = limit.as_secs_f64();
-    Some((start + limit, move || {
-        Error::LimitExceeded(format!(
+    Some((start + limit, move || match has_met_outage {
+        true => Error::Unavailable(format!("the database did not answer within {seconds} s")),
+        false => Error::LimitExceeded(format!(
             "the request was stopped after {seconds} s: ask for less, or raise {flag}"
-        ))
+        )),
     }))
 }
 

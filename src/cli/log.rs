@@ -15,7 +15,10 @@ pub enum LogFormat {
 }
 
 fn filter(default: &str) -> EnvFilter {
-    EnvFilter::try_from_env("FONDS_LOG").unwrap_or_else(|_| EnvFilter::new(default))
+    let wanted = EnvFilter::try_from_env("FONDS_LOG").unwrap_or_else(|_| EnvFilter::new(default));
+    // sqlx quotes a malformed line of `.pgpass`, which may hold a password.
+    let secret = "sqlx_postgres::options::pgpass[{line}]=off".parse();
+    secret.into_iter().fold(wanted, EnvFilter::add_directive)
 }
 
 pub fn for_command() {

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use axum::{extract::State, http::StatusCode};
+use tokio::time::timeout;
 
 use super::App;
-use crate::catalog::TimeLimits;
+use crate::catalog::Error;
 
 const PATIENCE: Duration = Duration::from_secs(2);
 
@@ -14,10 +15,11 @@ pub async fn live() -> &'static str {
 }
 
 pub async fn ready(State(app): State<App>) -> (StatusCode, &'static str) {
-    match (TimeLimits { request: PATIENCE, fan_out: PATIENCE }).apply(app.catalog.ping()).await {
+    let late = |_| Err(Error::Unavailable("no answer".to_owned()));
+    match timeout(PATIENCE, app.catalog.ping()).await.unwrap_or_else(late) {
         Ok(()) => (StatusCode::OK, "ready\n"),
         Err(error) => {
-            tracing::warn!(cause = error.private_cause().unwrap_or("no answer"), "not ready");
+            tracing::warn!(cause = error.full_text(), "not ready");
             (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n")
         }
     }

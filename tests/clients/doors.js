@@ -44,7 +44,8 @@ export async function learnDoors(server) {
     const { status, text } = await fetchText(server, path, token);
     const errors = path.startsWith("/graphql") ? JSON.parse(text).errors : undefined;
     for (const error of errors ?? []) assert.equal(error.extensions.code, "UNAVAILABLE", `${path}: ${text}`);
-    if (errors || status === 503) return false;
+    if (status === 503) return false;
+    assert.equal(errors, undefined, `${path} has the status ${status}`);
     assert.equal(status, 200, `${path}: ${text}`);
     assertRight(text);
     return true;

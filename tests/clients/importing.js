@@ -4,7 +4,9 @@ import { launch, outcomeOf } from "./server.js";
 
 /** Starts `fonds import`, and waits until its transaction is under way. Its scratch files go into `folder`. */
 export async function importUntilMidWrite(t, archive, folder, ...words) {
-  const child = launch(["--database", archive.database.location, "import", ...words], ["env", `TMPDIR=${folder.path}`]);
+  // It may be frozen to stand for a long one, so PostgreSQL must not end it.
+  const settings = ["env", `TMPDIR=${folder.path}`, "PGOPTIONS=-c idle_in_transaction_session_timeout=0"];
+  const child = launch(["--database", archive.database.location, "import", ...words], settings);
   // No other signal ends a frozen process.
   t.after(() => child.kill("SIGKILL"));
   const outcome = outcomeOf(child);

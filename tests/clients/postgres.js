@@ -3,11 +3,12 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { stat } from "node:fs/promises";
+import { chown, readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import pg from "pg";
 import { administer } from "./database.js";
 
 const WITH_POSTGRES = fileURLToPath(new URL("../../scripts/with-postgres", import.meta.url));
@@ -31,6 +32,36 @@ export async function startPostgres() {
     /** @param {"fast" | "immediate"} mode the second is a crash, after which it has to recover */
     stop: (mode) => control("stop", "--mode", mode),
     start: () => control("start", "--log", "../server.log", "-o", `-p ${new URL(url).port}`),
+    /**
+     * Writes a file into its folder.
+     * @param {string} name
+     * @param {string | Buffer} content
+     */
+    async put(name, content) {
+      await writeFile(join(data, name), content, { mode: 0o600 });
+      await chown(join(data, name), uid, gid);
+    },
+    /** Stops all its processes where they are, and gives the function that lets them go on. */
+    async freeze() {
+      const client = new pg.Client(url);
+      await client.connect();
+      const [postmaster] = (await readFile(join(data, "postmaster.pid"), "utf8")).split("\n");
+      process.kill(Number(postmaster), "SIGSTOP");
+      const { rows } = await client.query("SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()");
+      await client.end();
+      /** @param {NodeJS.Signals} signal */
+      const tellAll = (signal) => {
+        for (const pid of [Number(postmaster), ...rows.map((row) => row.pid)]) {
+          try {
+            process.kill(pid, signal);
+          } catch (error) {
+            assert.equal(error.code, "ESRCH");
+          }
+        }
+      };
+      tellAll("SIGSTOP");
+      return () => tellAll("SIGCONT");
+    },
     async close() {
       keeper.stdin.end();
       await closed;

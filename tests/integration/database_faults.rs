@@ -172,11 +172,18 @@ async fn gives_up_on_a_database_that_stays_locked() {
     app.fonds(&["backup", "b", "--database", &waiting[0].0]).ok();
     app.fonds(&["check", "--database", &waiting[0].0]).ok();
 
+    // Only a writer is named.
+    let mut name = match is_postgres(&app.database) {
+        true => Some("held by the session".to_owned()),
+        false => cfg!(target_os = "linux")
+            .then(|| format!("held by the process {} (integration", std::process::id())),
+    };
     for (database, before, holder, transaction, writer) in waiting {
         let output = writer.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(1));
         let message = String::from_utf8(output.stderr).unwrap();
         assert_mentions(&message, &["UNAVAILABLE", "locked by another process"]);
+        assert_mentions(&message, name.take().as_deref().as_slice());
         transaction.rollback().await.unwrap();
         holder.close().await.unwrap();
         assert!(before == dump(&database, &[]).await);

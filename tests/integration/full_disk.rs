@@ -14,7 +14,7 @@ use tempfile::TempDir;
 
 use crate::{
     app::{Run, TestApp},
-    builders::{dasch_file, record},
+    builders::{dasch_file, record, with},
     database::{dump, execute, texts},
     stored::Stored,
 };
@@ -97,6 +97,27 @@ async fn a_full_disk_refuses_writes_until_there_is_room() {
         execute(&server, &format!("DROP DATABASE {name} WITH (FORCE)")).await;
         execute(&server, &format!("DROP TABLESPACE {name}")).await;
     }
+}
+
+/// SQLite's file must grow to take the committed part of the log, and the rest leaves it no room.
+#[tokio::test]
+#[ignore = "mounts a file system: run it as root, with --ignored"]
+async fn a_full_disk_gets_back_what_a_failed_write_has_put_into_the_log() {
+    let (disk, stored) = (SmallDisk::mount(), Stored::latest());
+    stored.restore_into(&disk.path("fonds.db"));
+    let app = stored.serve(disk.path("fonds.db"), TempDir::new().unwrap()).await;
+    let noise = |bytes| json!({ "noise": "n".repeat(bytes) });
+    let edit = r#"mutation($extras: JSON) { updateRecord(id: "lace", patch: { extras: $extras }) { id } }"#;
+    app.admin().data(edit, json!({ "extras": noise(100_000) })).await;
+    disk.fill_up_to(1_000_000);
+
+    let file = dasch_file("0E05", vec![with(record("large"), noise(2_000_000))]);
+    app.import(&[file], &[]).refused("UNAVAILABLE", &["the disk is full"]);
+    fs::write(disk.path("other"), vec![1; 800_000]).unwrap();
+    disk.make_room();
+    app.check();
+    let record = app.admin().get(r#"{ record(id: "lace") { extras } }"#).await;
+    assert!(record["extras"] == noise(100_000));
 }
 
 /// With a limit on the size of files, in blocks of 512 bytes, which needs no privilege.

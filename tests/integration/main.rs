@@ -58,3 +58,4 @@ mod spreadsheets;
 mod stored;
 mod tombstones;
 mod validate;
+mod write_ahead_log;

@@ -16,7 +16,6 @@ use rows::Rows;
 
 use super::{
     Caller, Catalog, Key, Result, Role, Viewer,
-    deadline::in_time,
     store::{Counter, Db, sql},
     write::Rules,
 };
@@ -170,7 +169,7 @@ impl Catalog {
 
     /// Forgets what has changed, unless a look that began after `moment` has done so.
     async fn look(&self, moment: Instant) -> Result<Lookout> {
-        let _turn = in_time(async { Ok(self.cache.looking.lock().await) }).await?;
+        let _turn = self.store.in_time(async { Ok(self.cache.looking.lock().await) }).await?;
         if let Some(lookout) = self.cache.since(moment) {
             return Ok(lookout);
         }

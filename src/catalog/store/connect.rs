@@ -13,7 +13,13 @@ use sea_orm::{
 };
 
 use super::{
-    Db, Pool, PoolLoad, Sql, Transaction, connection::Address, format_version, replica::Replica,
+    Db, Pool, PoolLoad, Sql, Transaction,
+    connection::Address,
+    fault::LOCKED,
+    format_version,
+    holder::lock_holder,
+    pool::{ALL_IN_USE, in_time},
+    replica::Replica,
     sql,
 };
 use crate::catalog::{Error, Result};
@@ -56,12 +62,14 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::File(path) => path.display().fmt(f),
-            Self::Postgres(url) => {
-                let url = url.split('?').next().unwrap_or_default();
-                let server =
-                    url.rsplit_once('@').or(url.split_once("://")).map_or("", |(_, server)| server);
-                write!(f, "postgres://{server}")
-            }
+            Self::Postgres(url) => match url::Url::parse(url) {
+                Ok(url) => {
+                    let server = &url[url::Position::BeforeHost..url::Position::AfterPath];
+                    write!(f, "postgres://{server}")
+                }
+                // There is no telling which part of it is the password.
+                Err(_) => f.write_str("postgres://…"),
+            },
         }
     }
 }
@@ -83,17 +91,17 @@ pub struct Store {
     probe: Pool,
     replica: Option<Replica>,
     address: Address,
+    location: Location,
 }
 
 impl Store {
     pub async fn open(location: &Location, replica: Option<&Location>) -> Result<Self> {
         let address = prepare(location).await.map_err(|error| location.cannot_open(error))?;
-        let [readers, writer, probe] =
-            [(address.clone(), READERS), (address.for_writing(), 1), (address.clone(), 1)]
-                .map(|(address, size)| Pool::new(address, size));
+        let [readers, probe] = [READERS, 1].map(|size| Pool::new(address.clone(), size));
+        let writer = Pool::for_writing(&address);
         let replica =
             replica.map(|replica| Replica::new(replica, &address, READERS)).transpose()?;
-        let store = Self { readers, writer, probe, replica, address };
+        let store = Self { readers, writer, probe, replica, address, location: location.clone() };
         // While a connection is open SQLite keeps the files that reading needs, which a full disk would refuse.
         if !store.db().is_postgres() {
             store.ping().await.map_err(|error| location.cannot_open(error))?;
@@ -126,7 +134,8 @@ impl Store {
 
     /// Calls `hear` with the payload of each notification, until the connection is lost. On SQLite it ends at once.
     pub async fn listen(&self, channel: &str, hear: impl FnMut(&str)) -> Result<()> {
-        Ok(self.address.listen(channel, hear).await?)
+        let Some(server) = self.address.server() else { return Ok(()) };
+        Ok(server.listen(channel, hear).await?)
     }
 
     pub async fn ping(&self) -> Result<()> {
@@ -160,11 +169,25 @@ impl Store {
                 first_end.is_some_and(|day| *day <= *today),
             ))
         };
-        // Time that ran out in the queue is no fault of the request.
-        locked.await.map_err(|error| match error {
-            Error::LimitExceeded(_) => Error::Unavailable("another write has the lock".to_owned()),
-            other => other,
-        })
+        let cause = match locked.await {
+            // Time that ran out in the queue is no fault of the request.
+            Err(Error::LimitExceeded(_)) => "another write has the lock".to_owned(),
+            Err(Error::Unavailable(cause)) if cause.starts_with(LOCKED) || cause == ALL_IN_USE => {
+                cause
+            }
+            outcome => return outcome,
+        };
+        Err(Error::Unavailable(
+            match Box::pin(lock_holder(&self.location, self.watching())).await {
+                Some(holder) => format!("{cause}; the lock is held by {holder}"),
+                None => cause,
+            },
+        ))
+    }
+
+    /// For the wait on another task that asks the database.
+    pub async fn in_time<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        in_time(&self.address, work).await
     }
 
     /// After a large import PostgreSQL would plan with the old sizes until it noticed by itself.
@@ -207,6 +230,7 @@ impl Store {
 /// Looking first also spares a reader the wait for another process's long import.
 async fn prepare(location: &Location) -> Result<Address> {
     let address = Address::of(location)?;
+    address.warn("--database");
     if location.version().await? < format_version() {
         let orm = address.connect_orm().await?;
         migrate(&orm).await.and(orm.close().await)?;

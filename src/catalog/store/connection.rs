@@ -4,7 +4,7 @@ use std::{
     path::Path,
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicU64, Ordering},
     },
     time::Duration,
 };
@@ -13,17 +13,19 @@ use futures_util::TryStreamExt;
 use sea_orm::{
     DatabaseConnection, QueryResult, Statement,
     sqlx::{
-        self, AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, PgConnection,
-        SqliteConnection,
+        self, AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, SqliteConnection,
         pool::PoolOptions,
-        postgres::{PgConnectOptions, PgListener},
         sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
     },
 };
 use sea_query_sqlx::SqlxValues;
 
-use super::Location;
-use crate::catalog::Result;
+use super::{
+    Location,
+    postgres::{Purpose, Server, Session, Stage, Waiting},
+    wal::{self, Log},
+};
+use crate::catalog::{Error, Result};
 
 /// How long to wait for a connection or a lock.
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
@@ -34,7 +36,7 @@ const STEPS_PER_LOOK: i32 = 10_000;
 #[derive(Clone)]
 pub(super) enum Address {
     Sqlite(Arc<SqliteConnectOptions>),
-    Postgres(Arc<PgConnectOptions>),
+    Postgres(Arc<Server>, Purpose),
 }
 
 impl Address {
@@ -44,19 +46,11 @@ impl Address {
                 sqlite_file(path)
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
+                    .pragma("journal_size_limit", wal::MAX_BYTES.to_string())
                     // What is erased must not linger in free pages.
                     .pragma("secure_delete", "ON"),
             )),
-            Location::Postgres(url) => Self::Postgres(Arc::new(
-                url.parse::<PgConnectOptions>()?
-                    .disable_statement_logging()
-                    // Compiling a plan, or starting workers for it, takes longer than most of these statements.
-                    .options([
-                        ("lock_timeout", "30s"),
-                        ("jit", "off"),
-                        ("max_parallel_workers_per_gather", "0"),
-                    ]),
-            )),
+            Location::Postgres(url) => Self::Postgres(Arc::new(Server::at(url)?), Purpose::Reading),
         })
     }
 
@@ -73,29 +67,35 @@ impl Address {
         Self::Sqlite(Arc::new(options.synchronous(SqliteSynchronous::Off)))
     }
 
-    /// Within a long write PostgreSQL knows nothing of the new rows, and would scan tables that it takes for empty.
     pub fn for_writing(&self) -> Self {
         match self {
-            Self::Postgres(options) => {
-                Self::Postgres(Arc::new((**options).clone().options([("enable_seqscan", "off")])))
-            }
+            Self::Postgres(server, _) => Self::Postgres(server.clone(), Purpose::Writing),
             sqlite => sqlite.clone(),
         }
     }
 
-    pub async fn listen(&self, channel: &str, mut hear: impl FnMut(&str)) -> sqlx::Result<()> {
-        let Self::Postgres(options) = self else { return Ok(()) };
-        let pool = single::<sqlx::Postgres>().connect_lazy_with((**options).clone());
-        let mut listener = PgListener::connect_with(&pool).await?;
-        listener.eager_reconnect(false);
-        listener.listen(channel).await?;
-        while let Some(notification) = listener.try_recv().await? {
-            hear(notification.payload());
+    pub fn server(&self) -> Option<&Arc<Server>> {
+        match self {
+            Self::Postgres(server, _) => Some(server),
+            Self::Sqlite(_) => None,
         }
-        Ok(())
     }
 
-    pub async fn connect(&self) -> sqlx::Result<Connection> {
+    pub fn log(&self) -> Option<Log> {
+        match self {
+            Self::Sqlite(options) => Some(Log::of(options)),
+            Self::Postgres(..) => None,
+        }
+    }
+
+    /// Logs what is amiss in the URL that `flag` has given.
+    pub fn warn(&self, flag: &str) {
+        for warning in self.server().iter().flat_map(|server| server.warnings()) {
+            tracing::warn!("{flag}: {warning}");
+        }
+    }
+
+    pub async fn connect(&self) -> Result<Connection> {
         Ok(match self {
             Self::Sqlite(options) => {
                 let (mut connection, stop) = (options.connect().await?, Arc::default());
@@ -104,11 +104,10 @@ impl Address {
                 connection.lock_handle().await?.set_progress_handler(STEPS_PER_LOOK, goes_on);
                 Connection::Sqlite(connection, stop)
             }
-            Self::Postgres(options) => {
-                let mut connection = options.connect().await?;
-                let ask = sqlx::query_scalar("SELECT pg_backend_pid()");
-                let process = ask.fetch_one(&mut connection).await?;
-                Connection::Postgres(connection, process, options.clone())
+            Self::Postgres(server, purpose) => {
+                server.check_not_silent()?;
+                let connect = async { server.session(*purpose).await.map_err(Error::from) };
+                Connection::Postgres(server.watch(None, connect).await?)
             }
         })
     }
@@ -119,14 +118,12 @@ impl Address {
             Self::Sqlite(options) => {
                 single::<sqlx::Sqlite>().connect_with((**options).clone()).await?.into()
             }
-            Self::Postgres(options) => {
-                single::<sqlx::Postgres>().connect_with((**options).clone()).await?.into()
-            }
+            Self::Postgres(server, _) => server.pool(Purpose::Migrating).await?.into(),
         })
     }
 }
 
-fn single<D: sqlx::Database>() -> PoolOptions<D> {
+pub(super) fn single<D: sqlx::Database>() -> PoolOptions<D> {
     PoolOptions::new().max_connections(1).acquire_timeout(PATIENCE)
 }
 
@@ -138,8 +135,7 @@ fn sqlite_file(path: &Path) -> SqliteConnectOptions {
 pub(super) enum Connection {
     /// With the flag that stops its statement.
     Sqlite(SqliteConnection, Arc<AtomicBool>),
-    /// With its process on the server, and the way there.
-    Postgres(PgConnection, i32, Arc<PgConnectOptions>),
+    Postgres(Session),
 }
 
 pub(super) struct Outcome {
@@ -152,29 +148,42 @@ impl Connection {
     pub async fn run(
         &mut self,
         statement: Statement,
+        stage: Stage,
         mut take: impl FnMut(QueryResult) -> Result<()>,
     ) -> Result<u64> {
         let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
-        let mut changed = 0;
+        let (mut changed, rows) = (0, &AtomicU64::new(0));
         macro_rules! fetch {
-            ($connection:ident) => {{
-                let mut results = match values {
-                    Some(values) => $connection.fetch_many(sqlx::query_with(text, values)),
-                    None => $connection.fetch_many(text),
-                };
-                while let Some(result) = results.try_next().await? {
-                    match result {
-                        Either::Left(done) => changed += done.rows_affected(),
-                        Either::Right(row) => take(row.into())?,
+            ($connection:ident) => {
+                async {
+                    let mut results = match values {
+                        Some(values) => $connection.fetch_many(sqlx::query_with(text, values)),
+                        None => $connection.fetch_many(text),
+                    };
+                    while let Some(result) = results.try_next().await? {
+                        match result {
+                            Either::Left(done) => changed += done.rows_affected(),
+                            Either::Right(row) => {
+                                rows.fetch_add(1, Ordering::Relaxed);
+                                take(row.into())?
+                            }
+                        }
                     }
+                    Ok(changed)
                 }
-            }};
+            };
         }
         match self {
-            Self::Sqlite(connection, _) => fetch!(connection),
-            Self::Postgres(connection, ..) => fetch!(connection),
+            Self::Sqlite(connection, _) => fetch!(connection).await,
+            Self::Postgres(Session { connection, process, server, .. }) => {
+                let waiting = Waiting { process: *process, stage, rows };
+                server.watch(Some(waiting), fetch!(connection)).await
+            }
         }
-        Ok(changed)
+    }
+
+    pub fn is_suspect(&self) -> bool {
+        matches!(self, Self::Postgres(session) if session.is_suspect())
     }
 
     /// Ends a statement that nobody waits for any more. Returns whether the connection is fit for another.
@@ -186,13 +195,13 @@ impl Connection {
                 stop.store(false, Ordering::Relaxed);
                 is_idle
             }
-            Self::Postgres(connection, process, options) => {
+            Self::Postgres(Session { connection, process, server, .. }) => {
                 // Most statements end sooner than a second connection is made.
                 let grace = Duration::from_millis(50);
                 if let Ok(answer) = tokio::time::timeout(grace, connection.ping()).await {
                     return answer.is_ok();
                 }
-                if let Err(error) = cancel(options, *process).await {
+                if let Err(error) = server.cancel(*process).await {
                     tracing::warn!(%error, "a statement could not be cancelled");
                 }
                 // The signal may arrive late, and would hit the next statement.
@@ -204,13 +213,7 @@ impl Connection {
     pub async fn close(self) -> sqlx::Result<()> {
         match self {
             Self::Sqlite(connection, _) => connection.close().await,
-            Self::Postgres(connection, ..) => connection.close().await,
+            Self::Postgres(session) => session.connection.close().await,
         }
     }
-}
-
-async fn cancel(options: &PgConnectOptions, process: i32) -> sqlx::Result<()> {
-    let mut other = options.connect().await?;
-    sqlx::query("SELECT pg_cancel_backend($1)").bind(process).execute(&mut other).await?;
-    other.close().await
 }

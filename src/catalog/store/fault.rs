@@ -9,6 +9,8 @@ const FULL: &str =
 const FAILING: &str = "the disk is full or failing: free some space, or see the system's log";
 pub(super) const LOCKED: &str =
     "the database is locked by another process: try again when that has finished";
+const SILENT: &str =
+    "the database has ended a transaction in which this process was silent for too long: try again";
 const READ_ONLY: &str = "the database is read-only: give one that takes writes";
 const DENIED: &str = "the user lacks a right on the database: grant it, or connect as the owner";
 pub(super) const NOT_A_DATABASE: &str =
@@ -55,6 +57,7 @@ fn diagnose(error: &sqlx::Error) -> Error {
         // So PostgreSQL 15 refuses a connection on a full disk, without a code for it.
         _ if answer.message().starts_with("could not write init file") => explained(FAILING),
         ("55P03", _) | (_, 5 | 6) => explained(LOCKED),
+        ("25P03", _) => explained(SILENT),
         ("25006", _) | (_, 8) => explained(READ_ONLY),
         ("42501", _) => explained(DENIED),
         (_, 26) => NOT_A_DATABASE.to_owned(),

@@ -3,10 +3,13 @@
 mod connect;
 mod connection;
 mod fault;
+mod holder;
 mod pool;
+mod postgres;
 mod replica;
 mod sql;
 mod version;
+mod wal;
 
 pub use connect::{Counter, Location, Store};
 pub use fault::DAMAGED;

@@ -1,24 +1,37 @@
 //! A pool of connections, and transactions on them. Unlike SeaORM's, it stops the statement of a
 //! caller that has gone, and spends no round trip on taking a connection back.
 
-use std::sync::{
-    Arc, Mutex, MutexGuard, PoisonError,
-    atomic::{AtomicU64, AtomicUsize, Ordering},
+use std::{
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError, Weak,
+        atomic::{AtomicU64, AtomicUsize, Ordering},
+    },
+    time::Duration,
 };
 
 use sea_orm::{DbBackend, QueryResult, Statement};
 use tokio::{
     runtime::Handle,
     sync::{OwnedSemaphorePermit, Semaphore},
-    time::timeout,
+    task::AbortHandle,
+    time::{sleep, timeout},
 };
 
 use super::{
     Db, Sql,
     connection::{Address, Connection, Outcome, PATIENCE},
     fault::LOCKED,
+    postgres::{Purpose, Stage},
+    wal::Log,
 };
-use crate::catalog::{Error, Result, deadline::in_time};
+use crate::catalog::{Error, Result, check_deadline, deadline};
+
+pub(super) const ALL_IN_USE: &str = "no connection to the database is free";
+
+/// How often a write shows PostgreSQL that its process is not frozen.
+const HEARTBEAT: Duration = Duration::from_secs(1);
+/// How long a PostgreSQL connection that may be dead keeps its place, to be stopped or rolled back.
+const RECOVERY: Duration = Duration::from_secs(5);
 
 type Idle = Arc<Mutex<Vec<Connection>>>;
 
@@ -33,6 +46,8 @@ pub struct Pool {
     idle: Idle,
     waiting: AtomicUsize,
     statements: Arc<AtomicU64>,
+    /// Of the SQLite database that it writes to.
+    log: Option<Arc<Log>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +63,11 @@ impl Pool {
     pub(super) fn new(address: Address, size: u32) -> Self {
         let places = Arc::new(Semaphore::new(size as usize));
         let (idle, waiting, statements) = Default::default();
-        Self { address, size, places, idle, waiting, statements }
+        Self { address, size, places, idle, waiting, statements, log: None }
+    }
+
+    pub(super) fn for_writing(address: &Address) -> Self {
+        Self { log: address.log().map(Arc::new), ..Self::new(address.for_writing(), 1) }
     }
 
     /// On a SQLite file for work in progress, which need not survive a crash.
@@ -59,7 +78,7 @@ impl Pool {
     pub(super) fn backend(&self) -> DbBackend {
         match self.address {
             Address::Sqlite(_) => DbBackend::Sqlite,
-            Address::Postgres(_) => DbBackend::Postgres,
+            Address::Postgres(..) => DbBackend::Postgres,
         }
     }
 
@@ -87,19 +106,24 @@ impl Pool {
             timeout(PATIENCE, self.places.clone().acquire_owned()).await
         };
         let Ok(Ok(place)) = place else {
-            return Err(Error::Unavailable("no connection to the database is free".to_owned()));
+            return Err(Error::Unavailable(ALL_IN_USE.to_owned()));
         };
-        let idle = lock(&self.idle).pop();
+        let idle = std::iter::from_fn(|| lock(&self.idle).pop()).find(|idle| !idle.is_suspect());
+        let stage = if idle.is_some() { Stage::Reused } else { Stage::Fresh };
         let connection = match idle {
             Some(connection) => connection,
             None => match timeout(PATIENCE, Box::pin(self.address.connect())).await {
-                Ok(connection) => connection
-                    .map_err(|error| unreachable_database(Error::from(error).full_text()))?,
+                Ok(connection) => {
+                    connection.map_err(|error| unreachable_database(error.full_text()))?
+                }
                 Err(late) => return Err(unreachable_database(late)),
             },
         };
         Ok(Lease {
-            held: Some((connection, place)),
+            connection: Ok(connection),
+            place: Some(place),
+            stage,
+            log: self.log.clone(),
             home: self.idle.clone(),
             backend: self.backend(),
             statements: self.statements.clone(),
@@ -111,32 +135,35 @@ impl Pool {
     /// Idle connections do not notice a restart of PostgreSQL, so the first statement on one gets a
     /// second try. It must therefore be one that can be repeated.
     async fn start(&self, statement: Statement, begins: bool) -> Result<(Lease, Outcome)> {
-        let attempt = async |statement| {
-            let mut lease = self.lease().await?;
+        let attempt = async |mut lease: Lease, statement| {
             lease.in_transaction = begins;
             lease.run(statement).await.map(|outcome| (lease, outcome))
         };
-        let may_be_stale = self.backend() == DbBackend::Postgres && !lock(&self.idle).is_empty();
+        let lease = self.lease().await?;
+        let may_be_stale = self.backend() == DbBackend::Postgres && lease.stage == Stage::Reused;
         let again = may_be_stale.then(|| statement.clone());
-        match (attempt(statement).await, again) {
+        match (attempt(lease, statement).await, again) {
             (Err(Error::Unavailable(cause)), Some(statement)) if !cause.starts_with(LOCKED) => {
                 lock(&self.idle).clear();
-                Box::pin(attempt(statement)).await
+                Box::pin(async { attempt(self.lease().await?, statement).await }).await
             }
             (outcome, _) => outcome,
         }
     }
 
     pub(super) async fn run(&self, statement: Statement) -> Result<Outcome> {
-        Ok(in_time(self.start(statement, false)).await?.1)
+        Ok(in_time(&self.address, self.start(statement, false)).await?.1)
     }
 
     /// `begin` may go on with a query, whose rows come with the transaction.
     pub(super) async fn begin(&self, begin: &'static str) -> Result<(Transaction, Outcome)> {
-        let backend = self.backend();
+        let (address, backend) = (self.address.clone(), self.backend());
         let (lease, outcome) =
-            in_time(self.start(Statement::from_string(backend, begin), true)).await?;
-        Ok((Transaction { lease: lease.into(), backend }, outcome))
+            in_time(&address, self.start(Statement::from_string(backend, begin), true)).await?;
+        let lease = Arc::new(lease.into());
+        let heartbeat = matches!(address, Address::Postgres(_, Purpose::Writing))
+            .then(|| tokio::spawn(keep_alive(Arc::downgrade(&lease))).abort_handle());
+        Ok((Transaction { lease, heartbeat, address, backend }, outcome))
     }
 
     /// Waits for the connections that are in use.
@@ -156,10 +183,41 @@ fn unreachable_database(cause: impl std::fmt::Display) -> Error {
     Error::Unavailable(format!("cannot connect to the database: {cause}"))
 }
 
+/// Drops `work` when the time is up, which is the request's fault only if the database answers.
+pub(super) async fn in_time<T>(
+    address: &Address,
+    work: impl Future<Output = Result<T>>,
+) -> Result<T> {
+    check_deadline()?;
+    match (deadline::in_time(work).await, address.server()) {
+        (Err(late @ Error::LimitExceeded(_)), Some(server)) => {
+            Box::pin(server.check_answers()).await.and(Err(late))
+        }
+        (outcome, _) => outcome,
+    }
+}
+
+/// PostgreSQL ends a write that is silent for long, and one may have much to do between two statements.
+async fn keep_alive(lease: Weak<tokio::sync::Mutex<Lease>>) {
+    loop {
+        sleep(HEARTBEAT).await;
+        let Some(lease) = lease.upgrade() else { return };
+        if let Ok(mut lease) = lease.try_lock() {
+            let ping = Statement::from_string(lease.backend, "SELECT 1");
+            // The next statement meets the same error.
+            _ = lease.send(ping, |_| Ok(())).await;
+        }
+    }
+}
+
 /// A connection on loan. It goes back idle and outside any transaction, or not at all.
 struct Lease {
-    held: Option<(Connection, OwnedSemaphorePermit)>,
+    /// Or the error that has ended it.
+    connection: Result<Connection>,
+    place: Option<OwnedSemaphorePermit>,
+    stage: Stage,
     home: Idle,
+    log: Option<Arc<Log>>,
     backend: DbBackend,
     statements: Arc<AtomicU64>,
     is_running: bool,
@@ -182,15 +240,24 @@ impl Lease {
         statement: Statement,
         take: impl FnMut(QueryResult) -> Result<()>,
     ) -> Result<u64> {
-        let Some((connection, _)) = self.held.as_mut().filter(|_| !self.is_running) else {
-            return Err(unreachable_database("the transaction was broken off"));
-        };
         self.statements.fetch_add(1, Ordering::Relaxed);
-        self.is_running = true;
-        let outcome = connection.run(statement, take).await;
+        self.send(statement, take).await
+    }
+
+    async fn send(
+        &mut self,
+        statement: Statement,
+        take: impl FnMut(QueryResult) -> Result<()>,
+    ) -> Result<u64> {
+        let connection = self.connection.as_mut().map_err(|error| error.clone())?;
+        if std::mem::replace(&mut self.is_running, true) {
+            return Err(unreachable_database("the transaction was broken off"));
+        }
+        let stage = std::mem::replace(&mut self.stage, Stage::Begun);
+        let outcome = connection.run(statement, stage, take).await;
         self.is_running = false;
-        if matches!(outcome, Err(Error::Unavailable(_))) {
-            self.held = None;
+        if let Err(error @ Error::Unavailable(_)) = &outcome {
+            self.connection = Err(error.clone());
         }
         outcome
     }
@@ -198,36 +265,51 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let Some((mut connection, place)) = self.held.take() else { return };
+        let connection =
+            std::mem::replace(&mut self.connection, Err(Error::Internal(String::new())));
+        // A write may have failed because it has filled the disk with the log.
+        let has_failed =
+            matches!(&connection, Err(Error::Unavailable(cause)) if !cause.starts_with(LOCKED));
+        let log = self.log.take().filter(|log| has_failed || log.is_too_long());
         let (is_running, in_transaction) = (self.is_running, self.in_transaction);
-        if !is_running && !in_transaction {
-            return lock(&self.home).push(connection);
+        if !is_running && !in_transaction && log.is_none() {
+            return lock(&self.home).extend(connection);
         }
-        let (home, rollback) =
-            (self.home.clone(), Statement::from_string(self.backend, "ROLLBACK"));
+        let (home, place) = (self.home.clone(), self.place.take());
+        let limit = if self.backend == DbBackend::Postgres { RECOVERY } else { PATIENCE };
+        let rollback = Statement::from_string(self.backend, "ROLLBACK");
         let recover = async move {
-            if (!is_running || connection.abort().await)
-                && (!in_transaction || connection.run(rollback, |_| Ok(())).await.is_ok())
+            if let Ok(mut connection) = connection
+                && (!is_running || connection.abort().await)
+                && (!in_transaction
+                    || connection.run(rollback, Stage::Begun, |_| Ok(())).await.is_ok())
             {
                 lock(&home).push(connection);
             }
-            drop(place);
         };
         if let Ok(runtime) = Handle::try_current() {
-            runtime.spawn(timeout(PATIENCE, recover));
+            runtime.spawn(async move {
+                _ = timeout(limit, recover).await;
+                if let Some(log) = log {
+                    log.shorten().await;
+                }
+                drop(place);
+            });
         }
     }
 }
 
 /// Rolls back unless it is committed.
 pub struct Transaction {
-    lease: tokio::sync::Mutex<Lease>,
+    lease: Arc<tokio::sync::Mutex<Lease>>,
+    heartbeat: Option<AbortHandle>,
+    address: Address,
     pub(super) backend: DbBackend,
 }
 
 impl Transaction {
     pub(super) async fn run(&self, statement: Statement) -> Result<Outcome> {
-        in_time(async { self.lease.lock().await.run(statement).await }).await
+        in_time(&self.address, async { self.lease.lock().await.run(statement).await }).await
     }
 
     /// For more rows than memory holds: each is handed over as it comes.
@@ -237,34 +319,56 @@ impl Transaction {
         take: impl FnMut(QueryResult) -> Result<()>,
     ) -> Result<()> {
         let statement = Db::Transaction(self).statement(query);
-        in_time(async { self.lease.lock().await.stream(statement, take).await }).await.map(drop)
+        let stream = async { self.lease.lock().await.stream(statement, take).await };
+        in_time(&self.address, stream).await.map(drop)
     }
 
     /// No deadline cuts this short, so a write that has timed out has never happened.
     pub async fn commit(self) -> Result<()> {
-        let mut lease = self.lease.into_inner();
+        let mut lease = self.lease.lock().await;
+        self.heartbeat.iter().for_each(AbortHandle::abort);
         lease.run(Statement::from_string(self.backend, "COMMIT")).await?;
         lease.in_transaction = false;
         Ok(())
     }
 }
 
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        self.heartbeat.iter().for_each(AbortHandle::abort);
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
     use crate::catalog::{
         TimeLimits,
         store::{Location, sql},
     };
 
+    fn address(folder: &tempfile::TempDir, parameters: &str) -> Address {
+        let location = match std::env::var("FONDS_TEST_POSTGRES") {
+            Ok(url) => Location::Postgres(url + parameters),
+            Err(_) => Location::File(folder.path().join("db")),
+        };
+        Address::of(&location).unwrap()
+    }
+
+    #[tokio::test(flavor = "multi_thread")]
+    async fn a_write_that_is_busy_between_two_statements_keeps_its_transaction() {
+        let folder = tempfile::tempdir().unwrap();
+        let address = address(&folder, "?options[idle_in_transaction_session_timeout]=3s");
+        let pool = Pool::for_writing(&address);
+        let (transaction, _) = pool.begin("BEGIN").await.unwrap();
+        std::thread::sleep(Duration::from_secs(4));
+        transaction.commit().await.unwrap();
+    }
+
     #[tokio::test]
     async fn a_statement_that_times_out_is_stopped() {
         let folder = tempfile::tempdir().unwrap();
-        let location = std::env::var("FONDS_TEST_POSTGRES")
-            .map_or(Location::File(folder.path().join("db")), Location::Postgres);
-        let pool = Pool::new(Address::of(&location).unwrap(), 1);
+        let pool = Pool::new(address(&folder, ""), 1);
         let db = Db::Pool(&pool);
         let endless = sql!(
             "WITH RECURSIVE endless (n) AS (SELECT 1 UNION ALL SELECT n FROM endless) SELECT COUNT(*) FROM endless"

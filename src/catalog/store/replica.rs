@@ -24,11 +24,12 @@ impl Replica {
     pub(super) fn new(location: &Location, primary: &Address, readers: u32) -> Result<Self> {
         let address = Address::of(location)
             .map_err(|error| Error::BadInput(format!("--replica {location}: {error}")))?;
-        if !matches!((&address, primary), (Address::Postgres(_), Address::Postgres(_))) {
+        if !matches!((&address, primary), (Address::Postgres(..), Address::Postgres(..))) {
             return Err(Error::BadInput(
                 "--replica needs a postgres:// URL, and so does --database".to_owned(),
             ));
         }
+        address.warn("--replica");
         let [readers, probe] = [readers, 1].map(|size| Pool::new(address.clone(), size));
         Ok(Self { readers, probe, failed_at: Mutex::default() })
     }

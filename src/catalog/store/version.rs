@@ -40,7 +40,21 @@ impl Location {
     }
 }
 
+/// `SQL_ASCII` converts nothing, and so keeps every character too.
+async fn check_encoding(db: Db<'_>) -> Result<()> {
+    let encoding = sql!("SELECT current_setting('server_encoding')");
+    match db.tuples::<String>(encoding).await?.pop().as_deref() {
+        Some("UTF8" | "SQL_ASCII") | None => Ok(()),
+        Some(other) => Err(Error::Unavailable(format!(
+            "its encoding is {other}, which lacks most characters: make one with `createdb --encoding=UTF8 --template=template0`"
+        ))),
+    }
+}
+
 async fn version_in(db: Db<'_>) -> Result<usize> {
+    if db.is_postgres() {
+        check_encoding(db).await?;
+    }
     let tables = Sql::dialects(
         sql!("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'"),
         // What an extension has brought along is nobody's data.

@@ -32,7 +32,24 @@ pub struct Answer {
 
 impl Answer {
     pub fn of(response: async_graphql::Response, operation: Option<Name>) -> Self {
-        Self { errors: response.errors, data: Some(Box::new(response.data)), operation }
+        let mut answer =
+            Self { errors: response.errors, data: Some(Box::new(response.data)), operation };
+        if answer.is_unavailable() {
+            // An answer with data must have the status 200.
+            answer.data = Some(Box::new(Value::Null));
+        }
+        answer
+    }
+
+    /// Whether an outage has left it with nothing to show.
+    fn is_unavailable(&self) -> bool {
+        let is_outage =
+            |error: &ServerError| matches!(error.source::<Error>(), Some(Error::Unavailable(_)));
+        self.errors.iter().any(is_outage)
+            && match self.data.as_deref() {
+                Some(Value::Object(fields)) => fields.values().all(|field| *field == Value::Null),
+                _ => true,
+            }
     }
 
     pub fn refused(errors: Vec<ServerError>) -> Self {
@@ -122,6 +139,8 @@ impl<'a> Reply<'a> {
             (header::VARY, "Accept, Accept-Language, Authorization"),
         ];
         let headers = headers.map(|(name, value)| (name, HeaderValue::from_static(value)));
+        let is_outage = !answers.is_empty() && answers.iter().all(Answer::is_unavailable);
+        let status = if is_outage { StatusCode::SERVICE_UNAVAILABLE } else { status };
         let mut response = (status, headers, body).into_response();
         answers.iter().for_each(|answer| self.app.count_errors(&answer.errors));
         let names: Vec<_> = answers

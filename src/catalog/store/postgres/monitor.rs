@@ -1,0 +1,213 @@
+//! Tells a slow statement from a dead connection and from a server that hangs, which all look alike
+//! to whoever waits. Once an answer is overdue, it asks the server on a connection of its own.
+//!
+//! TCP's keep-alives could not do this: the system of a frozen server answers them, as a proxy does.
+
+use std::{
+    io,
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    time::{Duration, Instant},
+};
+
+use sea_orm::sqlx::{self, PgConnection};
+use tokio::time::{sleep, timeout};
+
+use super::{Server, Session, within};
+use crate::catalog::{
+    Error, Result,
+    deadline::{blame_outage, has_deadline},
+    store::connection::PATIENCE,
+};
+
+/// After this long an answer is overdue.
+const OVERDUE: Duration = Duration::from_secs(1);
+/// How long a request bears with a server that is silent. A command waits for `PATIENCE`.
+const SILENCE: Duration = Duration::from_secs(5);
+/// How much longer a request that has run out of time waits, to learn why.
+const LAST_QUESTION: Duration = Duration::from_secs(2);
+/// For this long after a silence, requests fail at once. Otherwise those in a queue would each wait in turn.
+const REST: Duration = Duration::from_secs(1);
+
+/// A session that has only just become idle may have its answer on the way.
+const AT_WORK: &str = "SELECT pid FROM pg_stat_activity WHERE datname = current_database()
+    AND (state LIKE 'idle%' AND state_change < clock_timestamp() - INTERVAL '0.5 s') IS NOT TRUE";
+
+#[derive(Default)]
+pub struct Monitor {
+    asking: tokio::sync::Mutex<Asking>,
+    /// How many statements have been answered, on all connections.
+    answers: AtomicU64,
+    losses: AtomicU64,
+    silent_at: Mutex<Option<Instant>>,
+}
+
+#[derive(Default)]
+struct Asking {
+    connection: Option<PgConnection>,
+    /// With the moment at which it came.
+    last: Option<(Instant, Report)>,
+}
+
+#[derive(Clone)]
+enum Report {
+    /// The processes that are running a statement.
+    AtWork(Arc<[i32]>),
+    /// It gives signs of life, such as the refusal of one more connection.
+    Alive,
+    Silent,
+}
+
+/// What has been done on a connection since it was taken from the pool.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    /// Nothing, and it is new.
+    Fresh,
+    /// Nothing, and it was idle before. It may have died then, so a statement gets a second try.
+    Reused,
+    Begun,
+}
+
+/// A statement that has been sent.
+pub struct Waiting<'a> {
+    pub process: i32,
+    pub stage: Stage,
+    /// How many of its rows have come.
+    pub rows: &'a AtomicU64,
+}
+
+impl Monitor {
+    pub fn losses(&self) -> u64 {
+        self.losses.load(Relaxed)
+    }
+
+    pub fn note_loss(&self) {
+        self.losses.fetch_add(1, Relaxed);
+    }
+
+    fn silent_at(&self) -> MutexGuard<'_, Option<Instant>> {
+        self.silent_at.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn give_up(&self) -> Error {
+        *self.silent_at() = Some(Instant::now());
+        self.note_loss();
+        silence()
+    }
+}
+
+fn silence() -> Error {
+    blame_outage();
+    Error::Unavailable("the database does not answer".to_owned())
+}
+
+impl Session {
+    /// What has killed one connection has likely killed all that were open then.
+    pub fn is_suspect(&self) -> bool {
+        self.losses != self.server.monitor.losses()
+    }
+}
+
+impl Server {
+    /// Comes before a new connection is made.
+    pub fn check_not_silent(&self) -> Result<()> {
+        let is_recent = self.monitor.silent_at().is_some_and(|moment| moment.elapsed() < REST);
+        if is_recent { Err(silence()) } else { Ok(()) }
+    }
+
+    /// Drops `work` once it is clear that no answer will come. Without a statement, it is a connection being made.
+    pub async fn watch<T>(
+        self: &Arc<Self>,
+        statement: Option<Waiting<'_>>,
+        work: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let trouble = async {
+            sleep(OVERDUE).await;
+            Box::pin(self.trouble(statement)).await
+        };
+        tokio::select! {
+            biased;
+            outcome = work => outcome.inspect(|_| _ = self.monitor.answers.fetch_add(1, Relaxed)),
+            error = trouble => Err(error),
+        }
+    }
+
+    /// For a request that has run out of time.
+    pub async fn check_answers(self: &Arc<Self>) -> Result<()> {
+        let answers = self.monitor.answers.load(Relaxed);
+        let report = timeout(LAST_QUESTION, self.report()).await.unwrap_or(Report::Silent);
+        match report {
+            Report::Silent if answers == self.monitor.answers.load(Relaxed) => Err(silence()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Never ends while the statement is at work.
+    async fn trouble(self: &Arc<Self>, statement: Option<Waiting<'_>>) -> Error {
+        let patience = if has_deadline() { SILENCE } else { PATIENCE };
+        let rows = || statement.as_ref().map(|statement| statement.rows.load(Relaxed));
+        let (mut well_at, mut seen) = (Instant::now(), statement.as_ref().map(|_| 0));
+        loop {
+            let report = self.report().await;
+            let is_late = well_at.elapsed() >= patience;
+            match (report, &statement) {
+                _ if rows() != seen => (well_at, seen) = (Instant::now(), rows()),
+                (Report::Silent, _) if is_late => return self.monitor.give_up(),
+                (Report::Silent, _) => {}
+                (Report::AtWork(all), Some(Waiting { process, stage, .. }))
+                    if *stage != Stage::Fresh && !all.contains(process) =>
+                {
+                    if is_late || *stage == Stage::Reused {
+                        self.monitor.note_loss();
+                        return Error::Unavailable("a connection to the database is dead".into());
+                    }
+                }
+                _ => well_at = Instant::now(),
+            }
+            sleep(OVERDUE).await;
+        }
+    }
+
+    /// All who ask at one time share a question. A task of its own puts it, so that none of them can hold it up.
+    async fn report(self: &Arc<Self>) -> Report {
+        let (server, asked_at) = (self.clone(), Instant::now());
+        let shared = async move {
+            let mut asking = server.monitor.asking.lock().await;
+            if let Some((_, report)) = asking.last.as_ref().filter(|(at, _)| *at > asked_at) {
+                return report.clone();
+            }
+            let answers = server.monitor.answers.load(Relaxed);
+            let report = match server.ask(&mut asking.connection).await {
+                Ok(processes) => Report::AtWork(processes.into()),
+                _ if answers != server.monitor.answers.load(Relaxed) => Report::Alive,
+                Err(sqlx::Error::Io(error)) if is_out_of_reach(&error) => Report::Silent,
+                Err(_) => Report::Alive,
+            };
+            asking.last = Some((Instant::now(), report.clone()));
+            report
+        };
+        tokio::spawn(shared).await.unwrap_or(Report::Alive)
+    }
+
+    async fn ask(&self, kept: &mut Option<PgConnection>) -> sqlx::Result<Vec<i32>> {
+        if let Some(connection) = kept
+            && let Ok(processes) = within(OVERDUE, at_work(connection)).await
+        {
+            return Ok(processes);
+        }
+        *kept = None;
+        within(SILENCE, async { at_work(kept.insert(self.connection().await?)).await }).await
+    }
+}
+
+async fn at_work(connection: &mut PgConnection) -> sqlx::Result<Vec<i32>> {
+    sqlx::query_scalar(AT_WORK).fetch_all(connection).await
+}
+
+/// Other errors may be this process's own, such as too many open files.
+fn is_out_of_reach(error: &io::Error) -> bool {
+    use io::ErrorKind::{ConnectionRefused, HostUnreachable, NetworkUnreachable, TimedOut};
+    matches!(error.kind(), TimedOut | ConnectionRefused | HostUnreachable | NetworkUnreachable)
+}
