@@ -5,10 +5,10 @@ use std::{collections::HashMap, sync::Arc};
 use fonds_entity::{
     Kind,
     metadata::{Declared, KindFields, Project, Record},
-    values::{AccessRights, Attribution, List, Reference},
+    values::{Attribution, List, Reference},
 };
 
-use super::{Entity, Key, Listing, Relation, Result, View, Window, render::Extent, viewer::ruling};
+use super::{Entity, Key, Listing, Relation, Result, View, Window, render::Extent};
 use crate::formats::{Description, Entry, Named, Site};
 
 type Lists = HashMap<Key, Vec<Arc<Entity>>>;
@@ -65,12 +65,11 @@ impl View<'_> {
 
         let mut all = Vec::with_capacity(entities.len());
         for (entity, Entry { mut metadata, computed, .. }) in entities.iter().zip(entries) {
-            let ruling = ruling(entity, &owners);
-            let are_links_withheld = self.viewer.withholds_links(entity, ruling);
+            let rights = self.viewer.rights(entity, &owners);
+            let are_links_withheld = self.viewer.withholds_links(entity, &rights);
             if are_links_withheld {
                 metadata.remove_links();
             }
-            let is_over = ruling.embargo_end().is_some_and(|end| end <= self.viewer.today);
             let (own, rolled_up) = (metadata.contribution(), computed.rolled_up);
             let mut credited = [credits(own.attributions), credits(&rolled_up.attributions)]
                 .into_iter()
@@ -113,14 +112,8 @@ impl View<'_> {
                 subject: entity.named(site),
                 version: entity.version,
                 created_at: entity.created_at,
-                rights: if is_over {
-                    Some(AccessRights::Open)
-                } else {
-                    ruling.metadata.usage.access_rights
-                },
-                embargo_until: ruling
-                    .embargo_end()
-                    .and(ruling.metadata.usage.embargo_until.clone()),
+                rights: rights.access,
+                embargo_until: rights.embargo_until,
                 are_links_withheld: are_links_withheld
                     || (metadata.is_guarded() && !self.viewer.may_edit_guarded(entity)),
                 values: Declared {

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Error, Result,
     hierarchy::BATCH,
+    rights::embargo_end,
     store::{Db, Sql, sql},
 };
 use crate::formats::{Computed, Spelling};
@@ -130,13 +131,8 @@ impl Entity {
     /// The day from which its own embargo is over, as text that compares with today's date.
     pub(super) fn embargo_end(&self) -> Option<String> {
         let usage = &self.metadata.usage;
-        // `~` sorts after every digit and dash: no date is never, and a year or month lasts to its end.
-        (usage.access_rights == Some(AccessRights::Embargoed)).then(|| {
-            match usage.embargo_until.as_ref().map(Date::day) {
-                Some(day) if day.len() == 10 => day.to_owned(),
-                period => format!("{}~", period.unwrap_or_default()),
-            }
-        })
+        (usage.access_rights == Some(AccessRights::Embargoed))
+            .then(|| embargo_end(usage.embargo_until.as_ref()))
     }
 
     /// For a project whose embargo still holds, the day on which that ends.

@@ -15,7 +15,6 @@ use serde_json::{Value, json};
 use super::{
     Entity, Error, Key, Result, View,
     store::{Sql, sql},
-    viewer::ruling,
 };
 use crate::formats::SNAPSHOT;
 
@@ -193,7 +192,7 @@ impl View<'_> {
         owners: &HashMap<Key, Arc<Entity>>,
     ) {
         self.viewer.redact(past);
-        if withholds_now || self.viewer.withholds_links(past, ruling(past, owners)) {
+        if withholds_now || self.viewer.withholds_links(past, &self.viewer.rights(past, owners)) {
             Arc::make_mut(past).metadata.remove_links();
         }
     }
@@ -239,7 +238,8 @@ impl View<'_> {
 
     /// Whether any of its links is withheld, and so all of its earlier ones are.
     fn withholds(self, entity: &Arc<Entity>, owners: &HashMap<Key, Arc<Entity>>) -> bool {
-        self.viewer.withholds_links(entity, ruling(entity, owners)) || self.viewer.restricts(entity)
+        self.viewer.withholds_links(entity, &self.viewer.rights(entity, owners))
+            || self.viewer.restricts(entity)
     }
 }
 

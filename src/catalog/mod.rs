@@ -31,6 +31,7 @@ mod record_counts;
 mod render;
 mod resolve;
 mod restriction;
+mod rights;
 mod rollup;
 mod rules;
 mod scratch;
@@ -64,6 +65,7 @@ pub use read::{
     Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Member, MemberCondition, Order, OrderField, Page,
     Reader, Relation, Walk, Window, living_collection,
 };
+pub use rights::Rights;
 pub use rollup::{Facet, RolledUp, RollupQuery, Source, Tally};
 pub use rules::{Matcher, Preview};
 pub use scratch::Scratch;

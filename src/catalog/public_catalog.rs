@@ -5,11 +5,10 @@ use std::{collections::BTreeSet, sync::Arc};
 use fonds_entity::{
     Kind,
     metadata::{Dataset, KindFields},
-    values::{AccessLevel, AccessRights},
 };
 use serde_json::Value;
 
-use super::{Caller, Catalog, Listing, Relation, Result, Window, render::Extent, viewer::ruling};
+use super::{Caller, Catalog, Listing, Relation, Result, Window, render::Extent};
 use crate::formats::{DataCatalog, Format};
 
 const PAGE_SIZE: usize = 200;
@@ -34,20 +33,14 @@ impl Catalog {
 
         let (format, mut written): (&dyn Format, _) = (&DataCatalog::DcatUs, Vec::new());
         for (dataset, mut entry) in datasets.iter().zip(entries) {
-            let ruling = ruling(dataset, &projects);
-            let is_withheld = viewer.withholds_links(dataset, ruling);
-            if is_withheld {
+            if viewer.withholds_links(dataset, &viewer.rights(dataset, &projects)) {
                 entry.metadata.remove_links();
             }
+            viewer.declare_rights(dataset.line(&projects), &mut entry.metadata);
             entry.metadata.identity.extras = None;
             if let Some(Dataset { catalogued, offering, .. }) =
                 Dataset::of_mut(&mut entry.metadata.fields)
             {
-                if !is_withheld
-                    && ruling.metadata.usage.access_rights == Some(AccessRights::Embargoed)
-                {
-                    catalogued.access_level.get_or_insert(AccessLevel::Public);
-                }
                 // Identifiers of different catalogs could meet, unless they are URIs.
                 let is_local = |identifier: &mut String| !identifier.contains("://");
                 let catalog = entry.computed.owner.as_deref().unwrap_or_default();

@@ -16,7 +16,6 @@ use serde_json::Value;
 use super::{
     Entity, Facet, Key, Result, Role, RolledUp, RollupQuery, Source, View,
     store::{Sql, sql},
-    viewer::ruling,
 };
 use crate::formats::{Card, Entry, Format, Listed};
 
@@ -65,7 +64,7 @@ impl View<'_> {
         let (owners, viewer) = (self.owners_of(entities).await?, self.viewer);
         let censor = |entity: &Arc<Entity>| {
             let (mut shown, is_withheld) =
-                (entity.clone(), viewer.withholds_links(entity, ruling(entity, &owners)));
+                (entity.clone(), viewer.withholds_links(entity, &viewer.rights(entity, &owners)));
             viewer.redact(&mut shown);
             let is_guarded = entity.metadata.is_guarded() && !viewer.may_edit_guarded(entity);
             if is_withheld {
@@ -262,7 +261,7 @@ impl View<'_> {
                 });
             entry.computed.agent_names = names.collect();
             entry.computed.inherited_rights =
-                owner.and_then(|owner| ruling(owner, &owners).metadata.usage.access_rights);
+                owner.and_then(|owner| self.viewer.rights(owner, &owners).access);
             entry.computed.owner =
                 Some(owner.map_or(&entity.created_by, |owner| &owner.id).clone());
             entry.computed.parents = parents.remove(&entity.key).unwrap_or_default();

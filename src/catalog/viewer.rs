@@ -1,10 +1,11 @@
 //! The one read rule: what a caller may see. It is stated twice, for rows in hand and as SQL.
 
-use std::{collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use fonds_entity::{
     Kind, Lifecycle,
-    values::{AccessRights, Restriction},
+    metadata::{Collection, KindFields},
+    values::{Reference, Restriction},
 };
 
 use super::{
@@ -25,6 +26,8 @@ pub struct Viewer {
     pub(super) embargoed: Vec<Key>,
     /// The restricted catalogs and their agents, which are hidden themselves.
     pub(super) veiled: Vec<Key>,
+    /// The ids of those catalogs.
+    veiled_ids: Vec<String>,
     pub(super) sees_drafts: bool,
     pub(super) hides_emails: bool,
     pub(super) today: String,
@@ -66,6 +69,7 @@ impl Viewer {
             datasets: keys_of(Kind::Dataset, &caller.grants.datasets).await?,
             embargoed: Vec::new(),
             veiled: Vec::new(),
+            veiled_ids: Vec::new(),
             sees_drafts: caller.has(Role::Editor),
             hides_emails,
             today,
@@ -80,15 +84,18 @@ impl Viewer {
 
     async fn find_hidden(&mut self, db: Db<'_>) -> Result<()> {
         let guarded = sql!(
-            "SELECT key, restriction FROM entity WHERE restriction IS NOT NULL
-             UNION ALL SELECT key, NULL FROM entity WHERE hides_until > {}",
+            "SELECT key, id, restriction FROM entity WHERE restriction IS NOT NULL
+             UNION ALL SELECT key, id, NULL FROM entity WHERE hides_until > {}",
             self.today.as_str()
         );
-        for (project, restriction) in db.tuples::<(Key, Option<String>)>(guarded).await? {
+        for (project, id, restriction) in
+            db.tuples::<(Key, String, Option<String>)>(guarded).await?
+        {
             let restriction = restriction.as_deref().map(serde_json::from_str).transpose()?;
             if !self.admits(restriction.unwrap_or(Restriction::Project), Some(project), false) {
                 self.embargoed.push(project);
                 self.veiled.extend(restriction.map(|_| project));
+                self.veiled_ids.extend(restriction.map(|_| id));
             }
         }
         if !self.veiled.is_empty() {
@@ -256,37 +263,24 @@ impl Viewer {
             entity.metadata.remove_content_lists();
             entity.origin = None;
         }
+        self.redact_rule(entity);
         if self.hides_emails {
             super::emails::hide(entity);
         }
     }
 
-    /// Whether the caller may not have the links to an entity's data. `ruling` is the entity
-    /// itself or else its nearest owner that has access rights.
-    pub fn withholds_links(&self, entity: &Entity, ruling: &Entity) -> bool {
-        let is_closed = match ruling.metadata.usage.access_rights {
-            None | Some(AccessRights::Open) => false,
-            Some(AccessRights::Embargoed) => {
-                ruling.embargo_end().is_some_and(|end| end > self.today)
-            }
-            Some(AccessRights::Restricted | AccessRights::MetadataOnly) => true,
-        };
-        is_closed && !self.is_own(entity)
+    /// A catalog can be restricted after a rule has named it. The collection's editors keep its id,
+    /// since the rule would select from all projects if they saved it without.
+    fn redact_rule(&self, entity: &mut Arc<Entity>) {
+        let is_hidden = |id: &Reference| self.veiled_ids.contains(&id.0);
+        let names_any =
+            entity.metadata.rule().is_some_and(|rule| rule.projects.iter().any(is_hidden));
+        if names_any && !(self.caller.has(Role::Editor) && self.is_own(entity)) {
+            let entity = Arc::make_mut(entity);
+            let rule =
+                Collection::of_mut(&mut entity.metadata.fields).and_then(|own| own.rule.as_mut());
+            rule.into_iter().for_each(|rule| rule.projects.retain(|id| !is_hidden(id)));
+            entity.origin = None;
+        }
     }
-}
-
-/// The entity whose rights apply: itself, or else its nearest owner that has some.
-pub(super) fn ruling<'a>(entity: &'a Entity, owners: &'a HashMap<Key, Arc<Entity>>) -> &'a Entity {
-    let above =
-        [entity.owner_key, entity.project_key].into_iter().filter_map(|key| owners.get(&key?));
-    let mut all = [entity].into_iter().chain(above.map(Arc::as_ref));
-    all.find(|ruling| ruling.metadata.usage.access_rights.is_some()).unwrap_or(entity)
-}
-
-/// The rights of [`ruling`], for the entity `e`.
-pub(super) fn ruling_rights() -> Sql {
-    sql!(
-        "COALESCE(e.access_rights, (SELECT access_rights FROM entity o WHERE o.key = e.owner_key),
-                  (SELECT access_rights FROM entity o WHERE o.key = e.project_key))"
-    )
 }

@@ -41,8 +41,6 @@ pub struct Links {
     pub members: Option<Vec<Listed>>,
     /// Whether a project has been given a list that its file's collections must not be taken for.
     pub has_own_list: bool,
-    /// Whether the embargo of its project hides it, in a way that its source did not say.
-    pub is_hidden: bool,
 }
 
 /// One place in the list of a collection, project or umbrella project.
@@ -64,7 +62,7 @@ pub struct Listed {
 pub struct Computed {
     pub pid: Option<String>,
     pub citation: Option<String>,
-    /// The rights of its owner.
+    /// The rights that hold for its owner today.
     pub inherited_rights: Option<AccessRights>,
     /// The rolled-up values that it does not declare.
     pub rolled_up: Declared,

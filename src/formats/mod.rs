@@ -181,6 +181,12 @@ pub trait Format: Sync {
         kind.is_some_and(|kind| self.holds(kind))
     }
 
+    /// Whether the access rights of this kind, with the day of an embargo, outlast an export and an
+    /// import. If not, what such an entity owns is written with the rights that hold for it.
+    fn keeps_rights_of(&self, _: Kind) -> bool {
+        true
+    }
+
     /// Declares where each field of the model stands in the format, for reading and writing alike.
     fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry);
 

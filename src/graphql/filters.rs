@@ -84,7 +84,7 @@ struct Composition {
     contents: Contents,
     /// It has this keyword in any language, ignoring case and accents.
     keyword: Option<String>,
-    /// It has these access rights, its own or its owner's.
+    /// These access rights hold for it today.
     access_rights: Option<AccessRights>,
     /// Its `dateCreated`, or a project's `startDate`, is on or after this.
     date_from: Option<Date>,

@@ -11,8 +11,8 @@ use dataloader::{BatchFn, non_cached};
 
 use super::Allowance;
 use crate::catalog::{
-    Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, RollupQuery,
-    SearchFacet, Tally, VersionPage, VersionWindow, View, Window,
+    Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
+    RollupQuery, SearchFacet, Tally, VersionPage, VersionWindow, View, Window,
 };
 
 /// Questions with the same topic are answered by the same statements.
@@ -31,6 +31,7 @@ enum Topic {
     Depth,
     Holdings,
     AllHoldings,
+    Rights,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -70,6 +71,7 @@ enum Answer {
     Versions(Arc<VersionPage>),
     Facets(Vec<SearchFacet>),
     Holdings(Arc<Holdings>),
+    Rights(Rights),
 }
 
 impl Answer {
@@ -207,6 +209,12 @@ impl Loader {
         Ok(if let Answer::Versions(page) = answer { page } else { Arc::default() })
     }
 
+    pub async fn rights_of_owner(&self, entity: &Entity) -> Result<Rights> {
+        let Some(owner) = entity.owner_key else { return Ok(Rights::default()) };
+        let answer = self.ask(Topic::Rights, Subject::Key(owner)).await?;
+        Ok(if let Answer::Rights(rights) = answer { rights } else { Rights::default() })
+    }
+
     pub async fn version_count(&self, entity: Key) -> Result<i64> {
         self.number(Topic::VersionCount, entity).await
     }
@@ -296,6 +304,7 @@ async fn answer(
         Topic::Versions(window) => by_key(view.versions(*window, &keys, room).await?, |page| {
             Answer::Versions(Arc::new(page))
         }),
+        Topic::Rights => by_key(view.rights_of_owners(keys).await?, Answer::Rights),
         Topic::Depth => by_key(view.depths(&keys).await?, Answer::Count),
         Topic::VersionCount => by_key(view.version_counts(&keys).await?, Answer::Count),
         Topic::Page(listing, window) => {

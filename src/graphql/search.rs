@@ -28,7 +28,7 @@ struct SearchFilter {
     type_of_data: Option<Vec<String>>,
     /// It declares a licence with one of these URIs.
     license: Option<Vec<String>>,
-    /// It has one of these access rights, its own or its owner's.
+    /// One of these access rights holds for it today.
     access_rights: Option<Vec<AccessRights>>,
     /// It has one of these keywords in any language, ignoring case and accents.
     keyword: Option<Vec<String>>,

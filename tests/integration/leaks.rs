@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{
     app::{Client, TestApp, assert_mentions, assert_same_json, column, items},
-    builders::{collection, dasch_file, record, umbrella, url, with},
+    builders::{collection, dasch_file, dataset, record, umbrella, url, with},
     catalogs::{data_json, livewire, livewire_dataset},
     export::whole_model,
     oai::between,
@@ -16,7 +16,7 @@ const MARKER: &str = "xyzzy";
 
 /// Every field of every entity, each list's members, all history, the feed, and probes for the marker.
 async fn look_everywhere(client: &Client<'_>) -> Value {
-    let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } }
+    let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } declaredAccessRights declaredEmbargoUntil declaredHowToCite }
         ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } } } }";
     let lists = [
         "umbrellaProjects",
@@ -153,6 +153,14 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
             filed("later-open", "restricted"),
         ],
     );
+    let covered = with(filed("covered", "open"), json!({ "dataset": "later-embargoed" }));
+    open["records"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .for_each(|one| one["dataset"] = json!("0A01-d"));
+    open["records"].as_array_mut().unwrap().push(covered);
+    open["datasets"].as_array_mut().unwrap().push(dataset("later-embargoed"));
     open["datasets"][0] = with(
         open["datasets"][0].take(),
         json!({ "rights": "restricted", "distribution": url(&link) }),
@@ -169,6 +177,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
     // What was once in a draft, under the embargo or behind a restriction must stay there.
     admin.run(&[
         r#"updateRecord(id: "later-closed", patch: { accessRights: METADATA_ONLY })"#,
+        r#"updateDataset(id: "later-embargoed", patch: { accessRights: EMBARGOED })"#,
         r#"updateRecord(id: "later-open", patch: { accessRights: OPEN, file: null, extras: null })"#,
         &format!(r#"createCollection(input: {{ id: "loose", name: "{MARKER}" }})"#),
         r#"updateCollection(id: "loose", patch: { name: "Loose" })"#,

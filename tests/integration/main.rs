@@ -47,6 +47,7 @@ mod rda;
 mod rda_files;
 mod registry;
 mod rest;
+mod rights;
 mod rollup_oracle;
 mod rollups;
 mod rules;

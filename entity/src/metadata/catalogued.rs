@@ -124,13 +124,25 @@ impl Metadata {
         self.restriction().is_some() || distributions.any(|one| !one.access_roles.is_empty())
     }
 
+    fn catalogued_mut(&mut self) -> Option<&mut Catalogued> {
+        match &mut self.fields {
+            Fields::Project(project) => Some(&mut Arc::make_mut(project).catalogued),
+            Fields::Dataset(dataset) => Some(&mut Arc::make_mut(dataset).catalogued),
+            _ => None,
+        }
+    }
+
     /// Makes Livewire's rules apply to it.
     pub fn make_livewire(&mut self) {
-        let own = match &mut self.fields {
-            Fields::Project(project) => &mut Arc::make_mut(project).catalogued,
-            Fields::Dataset(dataset) => &mut Arc::make_mut(dataset).catalogued,
-            _ => return,
-        };
-        own.access_restriction.get_or_insert(Restriction::None);
+        if let Some(own) = self.catalogued_mut() {
+            own.access_restriction.get_or_insert(Restriction::None);
+        }
+    }
+
+    /// Makes the `accessLevel` that it has no more public than this one.
+    pub fn limit_access_level(&mut self, limit: AccessLevel) {
+        if let Some(level) = self.catalogued_mut().and_then(|own| own.access_level.as_mut()) {
+            *level = limit.max(*level);
+        }
     }
 }

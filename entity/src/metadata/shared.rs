@@ -26,7 +26,7 @@ pub struct Identity {
 pub struct Usage {
     /// How to cite it. Without this, a citation is generated.
     pub how_to_cite: Option<String>,
-    /// Who may reach the data. Without this, the rights of its owner apply.
+    /// Who may reach the data. Without this, the rights of its owner apply. An owner's embargo applies in any case.
     pub access_rights: Option<AccessRights>,
     /// The day on which an embargo ends.
     pub embargo_until: Option<Date>,

@@ -32,7 +32,7 @@ pub struct Model {
     pub assigned_profile: Option<String>,
     /// Whether it has changed since an import last wrote it.
     pub edited: bool,
-    /// JSON. The database never looks inside, and text keeps the order of keys and `\u0000`.
+    /// JSON, as text, which keeps the order of keys and `\u0000`.
     pub metadata: String,
     /// JSON: the source that last wrote it, and the spellings that a writer cannot reproduce.
     pub origin: Option<String>,

@@ -36,7 +36,7 @@ impl AccessRights {
 }
 
 /// How public a catalog or dataset is, in the terms of DCAT-US.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Enum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Enum)]
 #[serde(rename_all = "kebab-case")]
 pub enum AccessLevel {
     /// It is, or could be, available to all.

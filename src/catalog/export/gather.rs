@@ -47,10 +47,9 @@ impl Export<'_> {
                 .extend(self.select(kind, sql!("e.project_key = {}", project.key)).await?);
         }
         let is_changed = project.edited || gathering.source.is_none();
-        self.context.has_own_list =
+        self.has_own_list =
             is_changed && gathering.entities.iter().any(|entity| entity.kind() == Kind::Collection);
-        self.context.is_hidden =
-            is_changed && project.hides_until(&self.view.viewer.today).is_some();
+        self.unchanged_project = (!is_changed).then_some(project.key);
         let umbrella =
             sql!("e.key IN (SELECT holder_key FROM member WHERE entity_key = {})", project.key);
         let umbrellas = self.select(Kind::UmbrellaProject, umbrella).await?;

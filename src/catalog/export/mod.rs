@@ -22,7 +22,7 @@ use super::{
     viewer::Viewer,
 };
 use crate::{
-    formats::{ExportFormat, Format, Layout, Links, Site},
+    formats::{ExportFormat, Format, Layout, Site},
     profiles::{Finding, Report},
 };
 
@@ -43,8 +43,10 @@ struct Export<'a> {
     written: HashSet<Key>,
     /// The ids of the implied datasets that a source did without, and so does its export.
     unspoken: HashSet<String>,
-    /// What the project being written says of its place, beyond what is stored with each entity.
-    context: Links,
+    /// Whether the project being written has a list that its file's collections must not be taken for.
+    has_own_list: bool,
+    /// The project being written, if it is still as a source in this format brought it.
+    unchanged_project: Option<Key>,
     /// In lower case, since some file systems ignore it.
     paths: HashSet<String>,
     outcome: Exported,
@@ -81,7 +83,8 @@ impl Catalog {
             site,
             written: HashSet::new(),
             unspoken: HashSet::new(),
-            context: Links::default(),
+            has_own_list: false,
+            unchanged_project: None,
             paths: HashSet::new(),
             outcome: Exported::default(),
         };

@@ -1,12 +1,13 @@
 //! Puts entities into the format being written, and reports what it lacks or cannot carry.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
+use fonds_entity::values::AccessRights;
 use serde_json::Value;
 
 use super::Export;
 use crate::{
-    catalog::{Entity, Result, entity::Origin, render::Extent},
+    catalog::{Entity, Key, Result, entity::Origin, render::Extent},
     formats::{Computed, Entry, Written},
     profiles::Finding,
 };
@@ -33,11 +34,11 @@ impl Export<'_> {
             .compute(&mut subjects.map(|(pair, _)| pair).collect::<Vec<_>>(), Extent::Whole)
             .await?;
 
-        let mut translated = Vec::new();
+        let (owners, mut translated) = (self.view.owners_of(entities).await?, Vec::new());
         for ((entity, mut entry), origin) in entities.iter().zip(entries).zip(origins) {
             entry.links.datasets.retain(|id| !self.unspoken.contains(id));
-            (entry.links.has_own_list, entry.links.is_hidden) =
-                (self.context.has_own_list, self.context.is_hidden);
+            entry.links.has_own_list = self.has_own_list;
+            self.state_rights(entity, &owners, &mut entry);
             let is_native = origin.is_some();
             entry.computed.site = (entity.edited || !is_native).then(|| self.site.clone());
             if !is_native && !self.format.allows_extras(entity.kind()) {
@@ -69,6 +70,25 @@ impl Export<'_> {
             translated.push((Written { kind: entity.kind(), id: entity.id.clone(), json }, agents));
         }
         Ok(translated)
+    }
+
+    /// An entry has the rights that its entity declares, unless those would mislead: where the format
+    /// cannot carry a limit that bears on it, and where the caller gets it without links.
+    fn state_rights(&self, entity: &Entity, owners: &HashMap<Key, Arc<Entity>>, entry: &mut Entry) {
+        let viewer = self.view.viewer;
+        let is_lost = |one: &Entity| {
+            one.metadata.usage.access_rights.is_some_and(|rights| rights != AccessRights::Open)
+                && !self.format.keeps_rights_of(one.kind())
+        };
+        // An unchanged project is exported equal to its source, whatever other formats have said of it.
+        let line = entity.line(owners).filter(|one| Some(one.key) != self.unchanged_project);
+        let rights = viewer.rights(entity, owners);
+        if rights.access == Some(AccessRights::Embargoed) && viewer.withholds_links(entity, &rights)
+        {
+            viewer.declare_rights(entity.line(owners), &mut entry.metadata);
+        } else if line.clone().any(is_lost) {
+            viewer.declare_rights(line, &mut entry.metadata);
+        }
     }
 
     /// In its own format an entity gets nothing added. If its source carried computed values, it

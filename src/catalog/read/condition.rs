@@ -15,7 +15,6 @@ use crate::catalog::{
     entity::sort_name,
     store::{Sql, sql},
     terms::{self, folded_key},
-    viewer::ruling_rights,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +44,7 @@ pub enum Condition {
     Has(Facet, String),
     /// In one way, or in any.
     RefersTo(Option<Tie>, String),
-    /// Its own, or else its owner's.
+    /// Those that hold today.
     Rights(AccessRights),
     /// One of the values of a facet of search.
     AnyOf(FacetField, Vec<String>),
@@ -137,8 +136,8 @@ impl Condition {
                     .collect();
                 has_term(&ties, std::slice::from_ref(id))
             }
-            Self::Rights(rights) => sql!("{} = {}", ruling_rights(), rights.code()),
-            Self::AnyOf(field, values) => field.any_of(values),
+            Self::Rights(rights) => sql!("{} = {}", view.viewer.rights_as_sql(), rights.code()),
+            Self::AnyOf(field, values) => field.any_of(values, view.viewer),
             // A date that is only a year or a month counts as its first day.
             Self::From(date) => sql!("e.date >= {}", date.as_str().trim_end_matches("-01")),
             Self::Until(date) => sql!("e.date > '' AND e.date < {}", format!("{}~", date.as_str())),

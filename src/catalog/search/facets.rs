@@ -6,11 +6,10 @@ use async_graphql::{Enum, InputType, SimpleObject};
 use fonds_entity::values::Language;
 
 use crate::catalog::{
-    Entity, Facet, Key, Listing, Result, View,
+    Entity, Facet, Key, Listing, Result, View, Viewer,
     rollup::Counted,
     store::{Sql, sql},
     terms::{KEYWORD, folded_key},
-    viewer::ruling_rights,
 };
 
 /// What the entities that a search has found are counted by. Each is a field of `SearchFilter`.
@@ -24,7 +23,7 @@ pub enum FacetField {
     TypeOfData,
     /// The licences that they declare.
     License,
-    /// Their access rights, their own or their owner's.
+    /// The access rights that hold for them today.
     AccessRights,
     /// Their keywords, in all languages.
     Keyword,
@@ -84,21 +83,22 @@ impl FacetField {
         }
     }
 
-    fn place(self) -> Place {
+    /// `rights` is the expression for those of `e`.
+    fn place(self, rights: Sql) -> Place {
         match self {
             Self::Kind => Place::Row(sql!("e.kind || ''")),
             Self::Project => {
                 Place::Row(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
             }
-            Self::AccessRights => Place::Row(ruling_rights()),
+            Self::AccessRights => Place::Row(rights),
             Self::Year => Place::Row(sql!("NULLIF(SUBSTR(e.date, 1, 4), '')")),
             _ => Place::Term(self.rolled_up().map_or(KEYWORD, Facet::code)),
         }
     }
 
     /// Whether the entity `e` has one of these values.
-    pub(in crate::catalog) fn any_of(self, values: &[String]) -> Sql {
-        match self.place() {
+    pub(in crate::catalog) fn any_of(self, values: &[String], viewer: &Viewer) -> Sql {
+        match self.place(viewer.rights_as_sql()) {
             Place::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
             Place::Term(field) => {
                 let keys = values.iter().flat_map(|text| match self.rolled_up() {
@@ -164,7 +164,7 @@ impl View<'_> {
         let count = |(field, number): (&FacetField, i64)| {
             let sample =
                 Sql::text(if *field == FacetField::Project { "e.project_key" } else { "e.key" });
-            let values = match field.place() {
+            let values = match field.place(sql!("e.rights")) {
                 Place::Row(value) => {
                     sql!("SELECT {} AS value, {} AS sample FROM hit e", value, sample)
                 }
@@ -182,8 +182,13 @@ impl View<'_> {
                 first as i64
             )
         };
+        let rights = match fields.contains(&FacetField::AccessRights) {
+            true => self.viewer.rights_as_sql(),
+            false => sql!("NULL"),
+        };
         let counts = sql!(
-            "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.owner_key, e.project_key, e.access_rights, e.date {}) {}",
+            "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.date, {} AS rights {}) {}",
+            rights,
             listing.source(self).await?,
             Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
         );

@@ -66,6 +66,10 @@ impl Format for DataCatalog {
         kind.is_agent() || matches!(kind, Kind::Project | Kind::Dataset)
     }
 
+    fn keeps_rights_of(&self, _: Kind) -> bool {
+        false
+    }
+
     fn lists(&self, _: Option<Kind>) -> bool {
         false
     }

@@ -57,6 +57,10 @@ impl Format for V1 {
         matches!(kind, Kind::Project | Kind::Dataset) || kind.is_agent()
     }
 
+    fn keeps_rights_of(&self, _: Kind) -> bool {
+        false
+    }
+
     fn allows_extras(&self, _: Kind) -> bool {
         false
     }
@@ -79,8 +83,7 @@ impl Format for V1 {
                 m.fixed("__type", "Dataset");
                 map_dataset(m, Arc::make_mut(dataset));
                 // A project has no rights here, so its datasets must carry them.
-                let embargo = links.is_hidden.then_some(AccessRights::Embargoed);
-                usage.access_rights = embargo.or(usage.access_rights).or(computed.inherited_rights);
+                usage.access_rights = usage.access_rights.or(computed.inherited_rights);
                 m.one("accessConditions", &mut usage.access_rights, ACCESS_CONDITIONS);
                 m.one("howToCite", &mut usage.how_to_cite, TEXT);
                 shared::map_declared(m, declared, AGENT_ATTRIBUTION, LANGUAGE);

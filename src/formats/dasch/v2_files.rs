@@ -61,6 +61,10 @@ impl Format for V2 {
         FOLDERS.iter().any(|(held, _)| *held == kind)
     }
 
+    fn keeps_rights_of(&self, kind: Kind) -> bool {
+        self.holds(kind)
+    }
+
     fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry) {
         v2::map(mapping, entry);
     }

@@ -24,7 +24,7 @@ pub struct Description {
     pub metadata: Metadata,
     pub version: i32,
     pub created_at: i64,
-    /// Its own or its owner's. An embargo that is over counts as open.
+    /// Those that hold today.
     pub rights: Option<AccessRights>,
     pub embargo_until: Option<Date>,
     pub are_links_withheld: bool,

@@ -7,24 +7,22 @@ use fonds_entity::values::{AccessRights, Date, Url};
 
 use super::Maybe;
 use crate::{
-    catalog::{Entity, Result},
+    catalog::{Entity, Result, Rights},
     graphql::loader::Loader,
 };
 
-/// The entity whose rights apply: itself, or else its nearest owner that has some.
-async fn ruling(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<Arc<Entity>> {
-    let mut ruling = entity.clone();
-    while ruling.metadata.usage.access_rights.is_none()
-        && let Some(owner) = Loader::of(ctx)?.by_key(ruling.owner_key).await?
-    {
-        ruling = owner;
+async fn rights(ctx: &Context<'_>, entity: &Entity) -> Result<Rights> {
+    let loader = Loader::of(ctx)?;
+    let viewer = loader.reader.viewer().await?;
+    match viewer.rights_at_hand(entity) {
+        Some(rights) => Ok(rights),
+        None => Ok(viewer.rights_under(loader.rights_of_owner(entity).await?, entity)),
     }
-    Ok(ruling)
 }
 
 pub async fn links_are_withheld(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<bool> {
-    let ruling = ruling(ctx, entity).await?;
-    Ok(Loader::of(ctx)?.reader.viewer().await?.withholds_links(entity, &ruling))
+    let rights = rights(ctx, entity).await?;
+    Ok(Loader::of(ctx)?.reader.viewer().await?.withholds_links(entity, &rights))
 }
 
 pub async fn unless_withheld<'a>(
@@ -45,17 +43,28 @@ impl Access<'_> {
         self.0.citation()
     }
 
-    /// Who may reach its data: its own rights, or else those of its owner.
-    async fn access_rights(&self, ctx: &Context<'_>) -> Maybe<AccessRights> {
-        ruling(ctx, self.0).await.map(|ruling| ruling.metadata.usage.access_rights).transpose()
+    /// The citation that it was given, if any. This is what `howToCite` in a patch sets.
+    async fn declared_how_to_cite(&self) -> Option<&str> {
+        self.0.metadata.usage.how_to_cite.as_deref()
     }
 
-    /// The day on which the embargo in `accessRights` ends.
+    /// Who may reach its data today. An embargo of it or of an owner comes first, then its own rights, then its owner's. An embargo that has ended counts as `OPEN`.
+    async fn access_rights(&self, ctx: &Context<'_>) -> Maybe<AccessRights> {
+        rights(ctx, self.0).await.map(|rights| rights.access).transpose()
+    }
+
+    /// The rights that it was given itself, if any. This is what `accessRights` in a patch sets.
+    async fn declared_access_rights(&self) -> Option<AccessRights> {
+        self.0.metadata.usage.access_rights
+    }
+
+    /// The day on which the embargo that decides `accessRights` ends, or has ended. Of several that hold, it is the last.
     async fn embargo_until(&self, ctx: &Context<'_>) -> Maybe<Date> {
-        let own = self.0.metadata.usage.embargo_until.clone();
-        ruling(ctx, self.0)
-            .await
-            .map(|ruling| own.or_else(|| ruling.metadata.usage.embargo_until.clone()))
-            .transpose()
+        rights(ctx, self.0).await.map(|rights| rights.embargo_until).transpose()
+    }
+
+    /// The day that it was given itself, if any. This is what `embargoUntil` in a patch sets.
+    async fn declared_embargo_until(&self) -> Option<&Date> {
+        self.0.metadata.usage.embargo_until.as_ref()
     }
 }

@@ -58,6 +58,11 @@ impl UmbrellaProject {
         self.entity.citation()
     }
 
+    /// The citation that it was given, if any.
+    async fn declared_how_to_cite(&self) -> Option<&str> {
+        self.entity.metadata.usage.how_to_cite.as_deref()
+    }
+
     /// Whom to contact.
     async fn contact_points(&self, ctx: &Context<'_>) -> Result<Vec<Agent>> {
         referred(ctx, &self.fields.contact_points).await

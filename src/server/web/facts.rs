@@ -3,7 +3,7 @@
 use fonds_entity::{
     Kind,
     metadata::{Fields, Tie},
-    values::{Address, Date, Language, Publication, TextOrUrl, Url},
+    values::{AccessRights, Address, Date, Language, Publication, TextOrUrl, Url},
 };
 use maud::{Markup, html};
 
@@ -232,10 +232,14 @@ pub fn terms_of_use(description: &Description) -> Markup {
             Some(&license_name(license)?),
         ))
     });
+    let embargo = match rights {
+        Some(AccessRights::Embargoed) => "Embargo until",
+        _ => "Embargo ended",
+    };
     let mut facts = Facts::default();
     facts
         .texts("Access", rights.map(rights_name).or(level.map(level_name)))
-        .texts("Embargo until", embargo_until.as_ref().map(Date::day))
+        .texts(embargo, embargo_until.as_ref().map(Date::day))
         .list("Licence", licenses)
         .list("Copyright", values.copyright.iter().map(|holder| html! { (holder) }))
         .list("Get the data", description.downloads().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
