@@ -126,6 +126,8 @@ async fn a_change_shows_where_the_entity_has_left() {
     let app = app().await;
     app.import(&[dasch_file("0C03", vec![record("far")])], &[]).ok();
     let (public, admin) = (app.anonymous(), app.admin());
+    let stays = format!("createRecord(publish: true, input: {})", record_input("stays", "0B02-d"));
+    admin.run(&[&stays]).await;
     let (_, cursor) = admin.follow("", Value::Null).await;
     admin
         .run(&[

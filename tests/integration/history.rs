@@ -92,6 +92,7 @@ async fn an_entity_is_read_at_a_version_and_reverted_to_it() {
         .run(&[
             r#"updateRecord(id: "r0", patch: { copyright: "New" })"#,
             r#"moveRecord(id: "r0", dataset: "other")"#,
+            r#"moveRecord(id: "r1", dataset: "other")"#,
         ])
         .await;
     let at = async |version: &str| {
@@ -125,7 +126,7 @@ async fn an_entity_is_read_at_a_version_and_reverted_to_it() {
     assert_eq!(at("null").await, original);
     assert_eq!(
         admin.get(r#"{ dataset(id: "other") { copyright } }"#).await["copyright"],
-        json!([])
+        json!(["Ida's heirs"])
     );
 }
 

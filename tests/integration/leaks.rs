@@ -168,7 +168,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
     let quiet =
         json!({ "__id": "quiet", "__type": "Person", "givenNames": ["Q"], "familyNames": ["Q"] });
     open["persons"].as_array_mut().unwrap().push(quiet);
-    let mut embargoed = dasch_file("0B02", vec![record("h")]);
+    let mut embargoed = dasch_file("0B02", vec![record("h"), record("stays")]);
     embargoed["project"]["permissions"] = json!("embargo");
     let lists = json!({ "collections": [collection("public", json!({ "records": ["r"] }))], "umbrellaProject": umbrella("u", &["0A01", "0B02"]) });
     let app = TestApp::with(&[with(open, lists), embargoed]).await;

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::{
-    app::{TestApp, column},
+    app::{TestApp, assert_mentions, column},
     builders::{dasch_file, record, record_input, umbrella, v1_file, with},
 };
 
@@ -322,6 +322,28 @@ async fn a_record_moves_but_not_into_a_draft() {
             &["record `r2`", "dataset `draft`"],
         )
         .await;
+}
+
+#[tokio::test]
+async fn a_move_may_not_leave_a_dataset_or_a_project_incomplete() {
+    let files = ["0A01", "0B02"].map(|code| dasch_file(code, vec![record(&format!("in-{code}"))]));
+    let app = TestApp::with(&files).await;
+    let (admin, leave) = (app.admin(), r#"moveRecord(id: "in-0A01", dataset: "0B02-d") { id }"#);
+    let in_bulk = r#"updateRecords(updates: { id: "in-0A01", dataset: "0B02-d" }) { id }"#;
+    for mutation in [leave, in_bulk] {
+        let error = admin.cannot(mutation, "VALIDATION_FAILED", &["`0A01"]).await.to_string();
+        assert_mentions(&error, &[r#""0A01""#, r#""0A01-d""#, "/licenses"]);
+    }
+
+    // What counts is the outcome of the whole call.
+    let swap = r#"updateRecords(updates: [{ id: "in-0A01", dataset: "0B02-d" }, { id: "in-0B02", dataset: "0A01-d" }]) { id }"#;
+    admin.mutate(swap).await;
+    let back = r#"revert(id: "in-0A01", version: 1) { id }"#;
+    admin.cannot(back, "VALIDATION_FAILED", &["`0B02"]).await;
+    admin
+        .run(&[&format!("createRecord(publish: true, input: {})", record_input("new", "0B02-d"))])
+        .await;
+    admin.mutate(back).await;
 }
 
 #[tokio::test]

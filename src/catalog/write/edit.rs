@@ -75,6 +75,10 @@ impl Edit {
         self
     }
 
+    fn may_move(&self) -> bool {
+        matches!(self.target, Target::Existing { .. }) && self.owner.is_some()
+    }
+
     fn mentioned_ids(&self) -> impl Iterator<Item = &str> {
         let own = match &self.target {
             Target::New { id, .. } => id.as_deref(),
@@ -112,9 +116,10 @@ impl Write {
     pub(super) async fn save(&mut self, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
         let ids: Vec<&str> = edits.iter().flat_map(Edit::mentioned_ids).collect();
         let mentioned = self.db().by_ids(&ids).await?;
-        // Records change nothing but themselves, so their owners and agents can come from the cache.
-        let is_of_records =
-            !self.restructures && edits.iter().all(|edit| edit.kind == Kind::Record);
+        // Records that stay where they are change nothing but themselves, so their owners and agents
+        // can come from the cache.
+        let is_of_records = !self.restructures
+            && edits.iter().all(|edit| edit.kind == Kind::Record && !edit.may_move());
         self.published.lookout = is_of_records.then(|| self.lookout.clone());
         let projects: HashSet<_> =
             mentioned.values().filter_map(|entity| entity.project_key).collect();
@@ -138,6 +143,8 @@ impl Write {
             .chain(holders)
             .cloned()
             .collect();
+        let left: HashSet<_> = revisions.iter().flat_map(Revision::owners_left).collect();
+        affected.extend(self.db().by_keys(left).await?.into_values());
         affected.retain(|entity| entity.is_active());
         // What a record lacked can be worked out afterwards, and only if it lacks something then.
         let early = if is_of_records { None } else { Some(self.violations_of(&affected).await?) };

@@ -54,6 +54,14 @@ impl Revision {
         })
     }
 
+    /// The dataset and the project that a published record no longer rolls up into.
+    pub(super) fn owners_left(&self) -> Vec<Key> {
+        let owners = |entity: &Entity| [entity.owner_key, entity.project_key];
+        let earlier = self.before.iter().filter(|before| before.is_active());
+        let earlier = earlier.flat_map(|before| owners(before));
+        earlier.filter(|key| !owners(&self.after).contains(key)).flatten().collect()
+    }
+
     fn moves_rollups(&self) -> bool {
         let contribution = self.after.metadata.contribution();
         self.before.as_ref().is_none_or(|before| {

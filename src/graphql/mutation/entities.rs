@@ -207,7 +207,7 @@ impl EntityMutations {
         save(ctx, updates.into_iter().map(Edit::from).collect()).await
     }
 
-    /// Moves a record to another dataset, which may be in another project. It stays in its collections.
+    /// Moves a record to another dataset, which may be in another project. It stays in its collections. What it leaves must lack nothing more for its profile.
     async fn move_record(
         &self,
         ctx: &Context<'_>,
