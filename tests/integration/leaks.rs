@@ -426,3 +426,34 @@ async fn a_published_rule_cannot_name_a_draft_project() {
     admin.run(&[&create(false)]).await;
     admin.cannot(r#"publish(id: "c") { id }"#, "CONFLICT", &["publish that first"]).await;
 }
+
+#[tokio::test]
+async fn a_published_rule_names_no_hidden_catalog() {
+    let app =
+        TestApp::with(&[dasch_file("0A01", vec![record("r")]), livewire(MARKER, json!([]))]).await;
+    let admin = app.admin();
+    let create = |id, publish| {
+        format!(
+            r#"createCollection(publish: {publish}, input: {{ id: "{id}", name: "C", rule: {{ type: EQUALS, key: "$.id", value: "r", projects: ["0A01", "{MARKER}"] }} }})"#
+        )
+    };
+    admin
+        .run(&[
+            &create("public", true),
+            &format!(r#"updateProject(id: "{MARKER}", patch: {{ accessRestriction: PROJECT }})"#),
+            &create("draft", false),
+        ])
+        .await;
+    for mutation in [create("late", true), r#"publish(id: "draft")"#.to_owned()] {
+        admin.cannot(&(mutation + " { id }"), "CONFLICT", &[MARKER, "restricted catalog"]).await;
+    }
+
+    // The rule that named it before it was hidden keeps it, and shows it to nobody else.
+    admin.run(&[r#"updateCollection(id: "public", patch: { name: "Renamed" })"#]).await;
+    let scope = r#"{ collection(id: "public") { rule { projects } } }"#;
+    for outsider in [app.anonymous(), app.user("editor", &["elsewhere"])] {
+        assert_unmarked(&look_everywhere(&outsider).await);
+        assert_eq!(outsider.get(scope).await["rule"]["projects"], json!(["0A01"]));
+    }
+    assert_eq!(admin.get(scope).await["rule"]["projects"], json!(["0A01", MARKER]));
+}

@@ -59,12 +59,17 @@ impl Write {
         };
         let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
         let found = self.view().by_ids(&ids).await?;
-        match found.values().find(|project| project.lifecycle == Lifecycle::Draft) {
-            Some(draft) => Err(Error::Conflict(format!(
-                "the rule of {collection} names {draft}, which is a draft: publish that first"
-            ))),
-            None => Ok(()),
+        for project in ids.iter().filter_map(|id| found.get(*id)) {
+            let problem = match (project.lifecycle, project.veil()) {
+                (Lifecycle::Draft, _) => "is a draft: publish that first",
+                (_, Some(_)) => "is a restricted catalog: take it out of `rule.projects`",
+                _ => continue,
+            };
+            return Err(Error::Conflict(format!(
+                "the rule of {collection} names {project}, which {problem}"
+            )));
         }
+        Ok(())
     }
 
     pub(super) async fn check_shortcode(&self, revision: &Revision) -> Result<()> {

@@ -236,7 +236,9 @@ impl Write {
 
     /// Finds an entity that the caller may change, at the version that the caller expects.
     async fn target(&self, id: &str, expected_version: Option<i32>) -> Result<Arc<Entity>> {
-        let entity = self.view().by_id(id).await?.ok_or_else(|| Error::not_found("entity", id))?;
+        // Whole, since what is kept from the caller would otherwise be lost in the write.
+        let entity = self.db().by_id(id).await?.filter(|entity| self.viewer.sees(entity));
+        let entity = entity.ok_or_else(|| Error::not_found("entity", id))?;
         self.authorize(&entity).await?;
         entity.check_editable()?;
         check_version(&entity, expected_version)?;
