@@ -93,13 +93,21 @@ impl Catalog {
     /// Makes and migrates the database where that is needed.
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
         Scratch::remove_abandoned();
-        Ok(Self {
+        let catalog = Self {
             store: Arc::new(Store::open(location, settings.replica.as_ref()).await?),
             cache: Arc::new(cache::Cache::new(settings.cache_bytes)),
             profiles: Arc::new(profiles::Library::new(&settings)?),
             settings: Arc::new(settings),
             bell: Arc::default(),
-        })
+        };
+        // A database that takes no writes must still open.
+        if let Err(error) = Box::pin(catalog.upgrade()).await {
+            tracing::warn!(
+                error = error.full_text(),
+                "rows of earlier releases were not corrected"
+            );
+        }
+        Ok(catalog)
     }
 
     /// Returns once all servers would show what this process has written.

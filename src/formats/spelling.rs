@@ -56,6 +56,18 @@ impl Spelling {
         self.0.extend(earlier.0.into_iter().filter(stays));
     }
 
+    /// What the source has under a key at its top, if that is kept whole.
+    pub(super) fn source_of(&self, key: &str) -> Option<&Value> {
+        self.0.iter().find(|difference| difference.at == child_pointer("", key))?.source.first()
+    }
+
+    /// Drops the differences under some keys, and returns whether there were any.
+    pub(super) fn forget_under(&mut self, keys: &[&str]) -> bool {
+        let length = self.0.len();
+        self.0.retain(|one| one.at.split('/').nth(1).is_none_or(|key| !keys.contains(&key)));
+        self.0.len() < length
+    }
+
     /// Whether the source had values that it marked as computed, which only the whole entity guards.
     pub fn has_computed(&self) -> bool {
         self.0.iter().any(|difference| difference.guard.is_empty())

@@ -33,6 +33,16 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"dataset(id: "0A01-d") { id }"#, EMBARGOED),
     (r#"collection(id: "c") { id }"#, EMBARGOED),
     (r#"record(id: "r", version: 1) { id }"#, EMBARGOED),
+    (
+        r#"record(id: "r") { declaredAccessRights declaredEmbargoUntil declaredHowToCite }"#,
+        EMBARGOED,
+    ),
+    (
+        r#"project(id: "0A01") { declaredAccessRights declaredEmbargoUntil declaredHowToCite }"#,
+        PUBLIC,
+    ),
+    (r#"umbrellaProject(id: "u") { declaredHowToCite }"#, PUBLIC),
+    (r#"organization(id: "ror:0cccccc33") { id }"#, "----+"),
     (r#"person(id: "ida") { id }"#, PUBLIC),
     (r#"organization(id: "org") { id }"#, PUBLIC),
     (r#"resolve(identifier: "10.1/r") { id }"#, EMBARGOED),
@@ -186,6 +196,9 @@ async fn app() -> TestApp {
     });
     let app = TestApp::with(&[with(file, more), facility("0aaaaaa11", "Alder", 10)]).await;
     app.admin().run(&[r#"createCollection(input: { id: "draft", project: "0A01" })"#]).await;
+    app.admin()
+        .mutate(r#"registerFacility(ror: "0cccccc33", organization: {}, collection: {}) { ror }"#)
+        .await;
     app
 }
 

@@ -294,7 +294,7 @@ async fn hidden_facilities_and_parts_count_for_nothing() {
         &format!(r#"createCollection(input: {{ {counted}, parent: "ror:0aaaaaa11/collection" }})"#),
         &format!(r#"createCollection(publish: true, input: {{ {counted}, parent: "ror:0aaaaaa11/collection", hasAccessRestrictions: true }})"#),
     ]).await;
-    app.admin().mutate(&format!(r#"registerFacility(ror: "0bbbbbb22", organization: {{ name: "B" }}, collection: {{ {counted} }}) {{ ror }}"#)).await;
+    app.admin().mutate(&format!(r#"registerFacility(ror: "0bbbbbb22", organization: {{ name: "{MARKER}", address: {{ street: "{MARKER}" }} }}, collection: {{ {counted} }}) {{ ror }}"#)).await;
     let seen = look_everywhere(&app.anonymous()).await;
     assert_unmarked(&seen);
     assert_eq!(

@@ -23,7 +23,7 @@ use spool::Spool;
 
 use super::{
     Caller, Catalog, Key, Result, Role,
-    write::{Merges, Write},
+    write::{Erased, Merges, Write},
 };
 use crate::{
     formats::{Format, Input, Site},
@@ -97,6 +97,7 @@ struct Import<'a> {
     sources: Sources,
     owners: Owners,
     merges: Merges,
+    erased: Erased,
     /// The kinds of what references have been found to lead to, by id.
     agents: HashMap<String, Kind>,
     /// The containers that are new or have changed, whose lists are to be set, and whether each
@@ -121,6 +122,7 @@ impl Catalog {
         write.allow_override(options.override_reason.as_deref())?;
         let mut import = Import {
             merges: write.merges().await?,
+            erased: Erased::load(write.db()).await?,
             write,
             spool: &spool,
             options,

@@ -240,6 +240,7 @@ impl<'a> Import<'a> {
         }
         self.set_origin(&mut revision.after, reading, place.0)?;
         revision.after.edited |= self.merges.follow(&mut revision.after.metadata);
+        self.erased.remove_from(&mut revision.after)?;
         entries.note(revision.after.key, place, hash);
 
         let counts = self.outcome.entities.entry(kind).or_default();

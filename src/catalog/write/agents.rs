@@ -9,7 +9,7 @@ use fonds_entity::{
     values::{RelatedPid, Relationship, Ror},
 };
 
-use super::{Joining, Revision, Withdrawal, Write};
+use super::{Erased, Joining, Revision, Withdrawal, Write, erased::blank};
 use crate::catalog::{
     Caller, Catalog, Entity, Error, Result, Role,
     deadline::allow_fan_out,
@@ -31,6 +31,7 @@ impl Catalog {
         let kept =
             write.view().by_id(keep).await?.ok_or_else(|| Error::not_found("entity", keep))?;
         kept.check_referable()?;
+        kept.check_is_no_draft_institution("nothing can be merged into it")?;
         if !kept.kind().is_agent() || kept.kind() != duplicate.kind() || kept.key == duplicate.key {
             return Err(Error::BadInput(format!(
                 "{duplicate} cannot be merged into {kept}: give two persons, or two organizations"
@@ -81,6 +82,8 @@ impl Catalog {
         for entity in write.db().by_ids(&same).await?.into_values() {
             write.erase(entity, withdrawal.clone()).await?;
         }
+        let traces = Erased::load(write.db()).await?.traces(write.db(), sql!("TRUE")).await?;
+        write.remove_traces(traces).await?;
         let erased = write.finish_with(person.key).await?;
         self.store.drop_old_pages().await;
         Ok(erased)
@@ -124,13 +127,12 @@ impl Write {
         withdrawal.merged_into =
             person.tombstone.as_ref().and_then(|tombstone| tombstone.merged_into.clone());
         let (mut revision, empty) = (Revision::of(person.clone()), Metadata::empty(Kind::Person));
-        let blank = serde_json::to_string(&empty)?;
         (revision.after.metadata, revision.after.origin) = (empty, None);
         self.withdraw(vec![revision], &withdrawal).await?;
         for erase in [
             sql!(
                 "UPDATE revision SET metadata = {}, tombstone = NULL WHERE key = {}",
-                blank,
+                blank()?,
                 person.key
             ),
             sql!("DELETE FROM term WHERE entity_key = {} AND field = {}", person.key, FORMER_PID),

@@ -1,6 +1,6 @@
 //! Deletes drafts. What was once published is never deleted, and neither is what a list refers to.
 
-use fonds_entity::tables::member;
+use fonds_entity::{tables::member, values::Ror};
 
 use super::Write;
 use crate::catalog::{
@@ -27,11 +27,16 @@ impl Catalog {
             )));
         }
 
+        write.check_is_of_no_facility(&draft).await?;
+
+        // A facility takes its organization along, unless that has been published.
         let doomed = sql!(
-            "(SELECT {} UNION SELECT key FROM entity WHERE {} = {})",
+            "(SELECT {} UNION SELECT key FROM entity WHERE {} = {}
+              UNION SELECT key FROM entity WHERE id = {} AND kind || '' = 'organization' AND lifecycle || '' = 'draft')",
             draft.key,
             draft.owning_column(),
-            draft.key
+            draft.key,
+            draft.institution().unwrap_or_default()
         );
         if !cascade
             && let Some(owned) = write
@@ -64,6 +69,18 @@ impl Catalog {
 }
 
 impl Write {
+    async fn check_is_of_no_facility(&self, draft: &Entity) -> Result<()> {
+        let Some(ror) = Ror::of_organization(&draft.id) else { return Ok(()) };
+        match self.db().by_id(&ror.collection_id()).await? {
+            Some(facility) if facility.institution() == Some(&draft.id) => {
+                Err(Error::Conflict(format!(
+                    "{draft} follows its facility, so it cannot be deleted alone: delete {facility}"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Takes a draft off its owner's list. Any other list that holds it refuses the deletion.
     async fn unlist(&mut self, draft: &Entity, doomed: &Sql) -> Result<()> {
         let listings = sql!(

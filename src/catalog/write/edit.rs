@@ -204,11 +204,7 @@ impl Write {
             Target::New { id, publish } => {
                 self.check_is_free(id.as_ref().and_then(|id| mentioned.get(id)).map(Arc::as_ref))?;
                 let id = id.clone().map_or_else(mint_id, Ok)?;
-                let lifecycle = if *publish || edit.kind.is_agent() {
-                    Lifecycle::Active
-                } else {
-                    Lifecycle::Draft
-                };
+                let lifecycle = if *publish { Lifecycle::Active } else { Lifecycle::Draft };
                 let metadata = match &edit.template {
                     Some(template) => {
                         self.view().collection(template).await?.metadata.as_template()

@@ -129,23 +129,11 @@ impl Write {
     pub(super) async fn list_version(&mut self, holder: &Entity, shows: bool) -> Result<i32> {
         // What a rule selects is no edit of its collection, nor is a facility one of the registry.
         let follows = holder.metadata.rule().is_some() || holder.id == REGISTRY;
-        let edited = Sql::text(if follows { "edited" } else { "TRUE" });
         // The members that a rule selects change nothing that `structure` stands for.
         self.restructures |= holder.metadata.rule().is_none();
         let holder = holder.key;
-        if shows && self.versioned.insert(holder) {
-            let author = self.viewer.caller.name.as_str();
-            let bump = sql!(
-                "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = {} WHERE key = {}",
-                self.now,
-                author,
-                edited,
-                holder
-            );
-            self.db()
-                .execute_together(Self::archiving(&[holder]).into_iter().chain([bump]).collect())
-                .await?;
-            self.log(Action::Updated, sql!("e.key = {}", holder)).await?;
+        if shows {
+            self.next_version(holder, !follows).await?;
         }
         Ok(self
             .db()
@@ -153,5 +141,22 @@ impl Write {
             .await?
             .pop()
             .unwrap_or(1))
+    }
+
+    /// Gives a container a new version with the same fields, unless this write has given it one.
+    pub(super) async fn next_version(&mut self, container: Key, is_edit: bool) -> Result<()> {
+        if !self.versioned.insert(container) {
+            return Ok(());
+        }
+        let bump = sql!(
+            "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = {} WHERE key = {}",
+            self.now,
+            self.author(),
+            Sql::text(if is_edit { "TRUE" } else { "edited" }),
+            container
+        );
+        let statements = Self::archiving(&[container]).into_iter().chain([bump]);
+        self.db().execute_together(statements.collect()).await?;
+        self.log(Action::Updated, sql!("e.key = {}", container)).await
     }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::HashSet;
 
-use fonds_entity::{Kind, Lifecycle, metadata::Fields};
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::{Fields, Tie},
+};
 
 use super::{Revision, Write};
 use crate::catalog::{Entity, Error, Result};
@@ -26,7 +29,12 @@ impl Write {
         let agents =
             self.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
         for (entity, tie, id) in added {
-            agents.get(id).map(|agent| agent.check_referable()).transpose()?;
+            if let Some(agent) = agents.get(id) {
+                agent.check_referable()?;
+                if tie != Tie::Facility {
+                    agent.check_is_no_draft_institution("nothing else may refer to it")?;
+                }
+            }
             if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
                 return Err(Error::not_found(tie.target(), id)
                     .at(format_args!("the {} of {entity}", tie.code())));

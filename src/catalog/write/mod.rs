@@ -9,6 +9,7 @@ mod authorize;
 mod capabilities;
 mod delete;
 mod edit;
+mod erased;
 mod freeze;
 mod lock;
 mod log;
@@ -23,6 +24,7 @@ mod select;
 mod store;
 mod structure;
 mod tombstone;
+mod upgrade;
 
 use std::{
     collections::{BTreeSet, HashSet},
@@ -31,6 +33,7 @@ use std::{
 
 pub use agents::Merges;
 pub use edit::{Edit, Target};
+pub use erased::Erased;
 pub use freeze::Freezing;
 pub use members::{Joining, MemberEdit, NewMember};
 pub use places::{UNORDERED, numbering};
@@ -64,6 +67,8 @@ pub struct Write {
     reshaped: Vec<Arc<Entity>>,
     /// The collections of facilities that it has written, which the registry must list.
     unregistered: BTreeSet<Key>,
+    /// The ids of the organizations that have a new version, which their facilities must get too.
+    changed_organizations: Vec<String>,
     /// Of all rule-based collections, once a record has needed them.
     rules: Option<select::Rules>,
     /// Whether it speaks for whole lists, so that a new rule may take the place of members.
@@ -105,6 +110,7 @@ impl Catalog {
             unsettled: BTreeSet::new(),
             reshaped: Vec::new(),
             unregistered: BTreeSet::new(),
+            changed_organizations: Vec::new(),
             rules: None,
             replaces_lists: false,
             override_reason: None,
@@ -169,6 +175,9 @@ impl Write {
     pub async fn settle(&mut self) -> Result<()> {
         if !self.unregistered.is_empty() {
             Box::pin(self.list_facilities()).await?;
+        }
+        if !self.changed_organizations.is_empty() {
+            Box::pin(self.version_facilities()).await?;
         }
         for holder in std::mem::take(&mut self.unsettled) {
             self.close_gaps(holder, i64::MIN).await?;

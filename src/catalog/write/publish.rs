@@ -18,6 +18,7 @@ impl Catalog {
     ) -> Result<Arc<Entity>> {
         let mut write = self.begin(caller).await?;
         let root = write.target(id, expected_version).await?;
+        root.check_is_no_draft_institution("it cannot be published alone")?;
         allow_fan_out();
         let mut objections = Objections::default();
         let mut containers = Vec::new();
@@ -27,6 +28,10 @@ impl Catalog {
                 revision.set_owner(&*write.db().by_key(owner).await?)?;
             }
             containers = write.store(vec![revision]).await?;
+        }
+        if root.ror().is_some() {
+            let institutions = write.publish_institutions(&[root.key]).await?;
+            write.object_to(&institutions, &mut objections).await?;
         }
         for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
             let mut after = 0;
@@ -59,14 +64,14 @@ impl Catalog {
     }
 }
 
-fn activate(draft: Arc<Entity>) -> Revision {
+pub(super) fn activate(draft: Arc<Entity>) -> Revision {
     let mut revision = Revision::of(draft);
     revision.after.lifecycle = Lifecycle::Active;
     revision
 }
 
 impl Write {
-    async fn object_to(
+    pub(super) async fn object_to(
         &mut self,
         entities: &[Arc<Entity>],
         objections: &mut Objections,

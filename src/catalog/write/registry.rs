@@ -1,14 +1,15 @@
-//! Registers facilities, and keeps the registry listing all of them.
+//! Registers facilities, keeps the registry listing all of them, and keeps each in step with its
+//! organization.
 
 use std::sync::Arc;
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::{Collection, KindFields, Metadata},
+    metadata::{Collection, KindFields, Metadata, Tie},
     values::{OrganisationalUnit, REGISTRY, Ror},
 };
 
-use super::{Edit, Target, Write};
+use super::{Edit, Target, Write, objections::Objections, publish::activate};
 use crate::{
     catalog::{
         Caller, Catalog, Entity, Error, Key, Result,
@@ -32,6 +33,10 @@ impl Catalog {
         let present = write.view().by_id(&id).await?.filter(|found| found.ror().is_some());
         let holder = present.as_ref().and_then(|present| present.institution());
         let holder = holder.map_or_else(|| ror.organization_id(), str::to_owned);
+        let publish = match &present {
+            Some(present) => present.is_active(),
+            None => matches!(collection.target, Target::New { publish: true, .. }),
+        };
         match (&mut collection.target, present) {
             (Target::New { .. }, Some(present)) => {
                 present.check_editable()?;
@@ -47,7 +52,7 @@ impl Catalog {
         }
         organization.target = match write.db().by_id(&holder).await? {
             Some(_) => Target::Existing { id: holder.clone(), expected_version: None },
-            None => Target::New { id: Some(holder.clone()), publish: true },
+            None => Target::New { id: Some(holder.clone()), publish },
         };
         let (pid, profile) = (ror.url(), Some(LatimerCore.profile()));
         let organization = Edit { profile, ..organization }
@@ -65,7 +70,13 @@ impl Catalog {
             }
         });
         let saved = write.save(vec![collection]).await?;
-        write.finish_with(saved.first().map_or(0, |saved| saved.key)).await
+        let (key, mut objections) =
+            (saved.first().map_or(0, |saved| saved.key), Objections::default());
+        let institutions = write.publish_institutions(&[key]).await?;
+        write.object_to(&institutions, &mut objections).await?;
+        objections.into_result(write.view()).await?;
+        write.settle().await?;
+        write.finish_with(key).await
     }
 
     /// Makes the registry first, if there is none.
@@ -78,7 +89,56 @@ impl Catalog {
     }
 }
 
+impl Entity {
+    /// The only agent that can be a draft is the organization of a draft facility.
+    pub(super) fn check_is_no_draft_institution(&self, consequence: &str) -> Result<()> {
+        match self.kind().is_agent() && self.lifecycle == Lifecycle::Draft {
+            false => Ok(()),
+            true => Err(Error::Conflict(format!(
+                "{self} is a draft that follows its facility, so {consequence}: publish the facility's collection `{}/collection`",
+                self.id
+            ))),
+        }
+    }
+}
+
 impl Write {
+    /// The organizations that are still drafts, of those among some facilities that are published.
+    pub(super) async fn publish_institutions(
+        &mut self,
+        facilities: &[Key],
+    ) -> Result<Vec<Arc<Entity>>> {
+        let drafts = sql!(
+            "SELECT e.* FROM entity e WHERE e.lifecycle || '' = 'draft' AND e.id IN (SELECT t.value FROM entity c
+               {} term t ON t.entity_key = c.key AND t.field = {} WHERE c.key {} AND c.lifecycle = 'active') ORDER BY e.key",
+            Sql::then_join(),
+            Tie::Facility.code(),
+            Sql::among_keys(facilities.iter().copied())
+        );
+        let mut drafts = self.db().entities(drafts).await?;
+        drafts.retain(|draft| draft.kind() == Kind::Organization);
+        if drafts.is_empty() {
+            return Ok(drafts);
+        }
+        self.store(drafts.into_iter().map(activate).collect()).await
+    }
+
+    /// A facility's version stands for its organization too, so that `expectedVersion` guards both.
+    pub(super) async fn version_facilities(&mut self) -> Result<()> {
+        let organizations = std::mem::take(&mut self.changed_organizations);
+        let facilities = sql!(
+            "SELECT e.key FROM term t {} entity e ON e.key = t.entity_key
+             WHERE t.field = {} AND t.value {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
+            Sql::then_join(),
+            Tie::Facility.code(),
+            Sql::among_strings(organizations)
+        );
+        for facility in self.db().tuples(facilities).await? {
+            self.next_version(facility, false).await?;
+        }
+        Ok(())
+    }
+
     fn check_keeps_registry(&self) -> Result<()> {
         match self.viewer.covers(None) {
             true => Ok(()),
@@ -122,6 +182,7 @@ impl Write {
 
     pub(super) async fn list_facilities(&mut self) -> Result<()> {
         let keys: Vec<Key> = std::mem::take(&mut self.unregistered).into_iter().collect();
+        self.publish_institutions(&keys).await?;
         let registry = self.registry().await?;
         let unlisted = sql!(
             "SELECT e.* FROM entity e WHERE e.key {} AND e.lifecycle = 'active'

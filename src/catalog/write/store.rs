@@ -219,6 +219,9 @@ impl Write {
         }
         if is_version && before.is_some() {
             plan.superseded.push(entity.key);
+            if entity.kind() == Kind::Organization {
+                self.changed_organizations.push(entity.id.clone());
+            }
             (entity.version, entity.reason) = (entity.version.saturating_add(1), reason);
             (entity.updated_at, entity.updated_by) = (self.now, self.author());
         }

@@ -1,6 +1,7 @@
 //! `dcat-us`, and `livewire`, which extends it. A file is one catalog: a project with its datasets.
 
 mod agents;
+mod contact_details;
 mod dataset;
 mod file;
 mod values;

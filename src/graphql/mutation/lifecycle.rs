@@ -112,7 +112,7 @@ impl LifecycleMutations {
         wrap(writer(ctx, |reader| reader.catalog.erase_person(&reader.caller, &id, &reason)).await?)
     }
 
-    /// Deletes a draft. What was once published can only be tombstoned.
+    /// Deletes a draft, and with a facility its draft organization. What was once published can only be tombstoned.
     async fn delete(
         &self,
         ctx: &Context<'_>,

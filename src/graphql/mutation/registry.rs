@@ -116,7 +116,7 @@ impl RegistryMutations {
         #[graphql(desc = "The fields of its institution-wide collection.")]
         collection: CollectionPatch,
         #[graphql(
-            desc = "Publish it at once, if it meets the profile `dissco-record`. The default is a draft."
+            desc = "Publish it at once, if it meets the profile `dissco-record`. The default is a draft, and so is a new institution then."
         )]
         publish: Option<bool>,
     ) -> Result<Facility> {
@@ -129,7 +129,9 @@ impl RegistryMutations {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its ROR id, as a URL or bare.")] ror: String,
-        #[graphql(desc = "Refuse the change unless its collection is at this version.")]
+        #[graphql(
+            desc = "Refuse the change unless its collection is at this version, which also rises with each change of the institution."
+        )]
         expected_version: Option<i32>,
         #[graphql(desc = "The changes to the institution.")] organization: Option<
             OrganizationPatch,
