@@ -5,6 +5,7 @@
 
 #![recursion_limit = "256"]
 
+mod blocking;
 mod catalog;
 mod cli;
 mod demo;

@@ -1,9 +1,13 @@
 //! How long a request may use the database. Every statement of the task looks here, so no front
 //! door has to pass a deadline on. A command has none.
 
-use std::{cell::Cell, time::Duration};
+use std::{cell::Cell, sync::Arc, time::Duration};
 
-use tokio::time::{Instant, timeout_at};
+use futures_util::FutureExt;
+use tokio::{
+    sync::{OwnedSemaphorePermit, Semaphore},
+    time::{Instant, timeout_at},
+};
 
 use super::{Error, Result};
 
@@ -35,6 +39,14 @@ impl TimeLimits {
             has_met_outage: false,
         };
         DEADLINE.scope(Cell::new(deadline), work)
+    }
+}
+
+/// For work that moves to another task.
+pub fn with_same_deadline<F: Future>(work: F) -> impl Future<Output = F::Output> {
+    match DEADLINE.try_with(Cell::get) {
+        Ok(deadline) => DEADLINE.scope(Cell::new(deadline), work).left_future(),
+        Err(_) => work.right_future(),
     }
 }
 
@@ -80,6 +92,19 @@ fn end() -> Option<(Instant, impl FnOnce() -> Error)> {
 /// For long work that needs no database.
 pub fn check_deadline() -> Result<()> {
     end().filter(|(end, _)| Instant::now() >= *end).map_or(Ok(()), |(_, error)| Err(error()))
+}
+
+/// Waits for a turn, for half of the time that is left, so that the work has the other half.
+pub async fn wait_in_line(
+    turns: &Arc<Semaphore>,
+    busy: &'static str,
+) -> Result<OwnedSemaphorePermit> {
+    let (turn, now) = (turns.clone().acquire_owned(), Instant::now());
+    let turn = match end() {
+        Some((end, _)) => timeout_at(now + end.duration_since(now) / 2, turn).await.ok(),
+        None => Some(turn.await),
+    };
+    turn.and_then(Result::ok).ok_or(Error::Busy(busy))
 }
 
 /// Drops `work` when the time is up.

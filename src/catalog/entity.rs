@@ -14,11 +14,12 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Error, Result,
+    footprint::Footprint,
     hierarchy::BATCH,
     rights::embargo_end,
     store::{Db, Sql, sql},
 };
-use crate::formats::{Computed, Spelling};
+use crate::formats::{Computed, JsonShape, Spelling};
 
 const SORT_NAME_BYTES: usize = 200;
 
@@ -49,8 +50,7 @@ pub struct Entity {
     pub metadata: Metadata,
     /// Left as JSON, since only writes and exports look at it.
     pub(super) origin: Option<String>,
-    /// Of the JSON in the row that it was read from.
-    pub(super) stored_bytes: usize,
+    pub(super) footprint: Footprint,
 }
 
 /// Where an imported entity came from.
@@ -95,8 +95,8 @@ impl Entity {
     }
 
     /// Of its JSON, without the origin, which no query shows.
-    pub fn text_bytes(&self) -> usize {
-        self.stored_bytes.saturating_sub(self.origin.as_ref().map_or(0, String::len))
+    pub fn shape(&self) -> JsonShape {
+        self.footprint.shape
     }
 
     pub fn is_active(&self) -> bool {
@@ -172,7 +172,7 @@ impl Entity {
         let text = |column| row.try_get::<Option<String>>("", column);
         let (metadata, origin) = (text("metadata")?.unwrap_or_default(), text("origin")?);
         Ok(Arc::new(Self {
-            stored_bytes: metadata.len() + origin.as_ref().map_or(0, String::len),
+            footprint: Footprint::of(&metadata, origin.as_deref())?,
             metadata: serde_json::from_str(&metadata)?,
             key: row.try_get("", "key")?,
             id: row.try_get("", "id")?,
@@ -260,7 +260,7 @@ impl fmt::Display for Entity {
 impl Db<'_> {
     /// Runs a statement that selects `e.*` from `entity e`.
     pub(super) async fn entities(self, sql: Sql) -> Result<Vec<Arc<Entity>>> {
-        self.rows(sql).await?.iter().map(Entity::from_row).collect()
+        self.rows(sql).await?.into_iter().map(|row| Entity::from_row(&row)).collect()
     }
 
     /// The next batch of what an entity owns at any depth, of one kind.

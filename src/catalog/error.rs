@@ -23,6 +23,9 @@ pub enum Error {
     Conflict(String),
     #[error("{0}")]
     LimitExceeded(String),
+    /// Other requests hold what this one needs.
+    #[error("the server is busy, as {0}")]
+    Busy(&'static str),
     /// Holds the cause, which is for the log and the command line only.
     #[error(
         "the server is busy, or cannot reach its database or identity provider: try again later"
@@ -43,7 +46,7 @@ impl Error {
             Self::NotFound(_) => "NOT_FOUND",
             Self::Conflict(_) => "CONFLICT",
             Self::LimitExceeded(_) => "LIMIT_EXCEEDED",
-            Self::Unavailable(_) => "UNAVAILABLE",
+            Self::Busy(_) | Self::Unavailable(_) => "UNAVAILABLE",
             Self::Internal(_) => "INTERNAL",
         }
     }

@@ -8,7 +8,7 @@ use sea_orm::{DeriveActiveEnum, EnumIter, FromQueryResult};
 
 use super::{
     Caller, Catalog, Error, Result,
-    store::{Db, Sql, sql},
+    store::{Db, Pool, Sql, sql},
     viewer::Viewer,
 };
 
@@ -139,8 +139,23 @@ impl Catalog {
     ) -> Result<Changes> {
         let after = after.map(Position::decode).transpose()?.unwrap_or_default();
         self.end_embargoes().await?;
+        // A filter can pass over the whole log.
+        let has_filter =
+            filter.project.is_some() || filter.collection.is_some() || filter.kinds.is_some();
+        let read = |pool| Box::pin(self.read_changes(pool, caller, filter, after, size));
+        self.store.read(has_filter, read).await
+    }
+
+    async fn read_changes(
+        &self,
+        pool: &Pool,
+        caller: &Caller,
+        filter: &ChangeFilter,
+        after: Position,
+        size: usize,
+    ) -> Result<Changes> {
         // With a viewer older than the log, a revealed entity would be passed over for good.
-        let snapshot = self.store.snapshot().await?;
+        let snapshot = pool.snapshot().await?;
         let db = Db::Transaction(&snapshot);
         let viewer = Viewer::load(db, caller, self).await?;
         let head = head(db).await?;

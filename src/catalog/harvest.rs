@@ -95,7 +95,7 @@ impl View<'_> {
             size as i64
         );
         let mut all = Vec::new();
-        for row in self.db.rows(items).await? {
+        for row in self.db.in_lane().rows(items).await? {
             let mut entity = Entity::from_row(&row)?;
             self.viewer.redact(&mut entity);
             all.push(Harvested {
@@ -164,7 +164,7 @@ impl View<'_> {
             self.viewer.condition("e"),
             size as i64
         );
-        self.db.tuples(pages).await
+        self.db.in_lane().tuples(pages).await
     }
 
     /// The keys that divide all entities into parts of a size.
@@ -175,6 +175,6 @@ impl View<'_> {
             self.viewer.condition("e"),
             size as i64
         );
-        self.db.tuples(ends).await
+        self.db.in_lane().tuples(ends).await
     }
 }

@@ -13,7 +13,8 @@ use sea_orm::ActiveEnum;
 use serde_json::{Value, json};
 
 use super::{
-    Entity, Error, Key, Result, View,
+    Charge, Entity, Error, Key, Result, View,
+    footprint::Footprint,
     store::{Sql, sql},
 };
 use crate::formats::SNAPSHOT;
@@ -50,6 +51,7 @@ pub struct Version {
     pub snapshot: Value,
     /// The snapshot of the version before it that the caller may see, or an empty object.
     previous: Value,
+    _snapshots: Charge,
 }
 
 impl Version {
@@ -76,6 +78,7 @@ impl Entity {
             reason: row.reason,
             tombstone: row.tombstone.as_deref().map(serde_json::from_str).transpose()?,
             minted_pid: row.minted_pid,
+            footprint: Footprint::of(&row.metadata, self.origin.as_deref())?,
             metadata: serde_json::from_str(&row.metadata)?,
             is_past: true,
             ..self.clone()
@@ -146,9 +149,16 @@ impl View<'_> {
                 self.censor(&mut entity, withholds_now && is_earlier, &owners);
                 let snapshot = snapshot(&entity, &owners);
                 let previous = std::mem::replace(&mut previous, snapshot.clone());
-                page.versions.extend(
-                    (index >= start).then(|| Arc::new(Version { entity, snapshot, previous })),
-                );
+                if index >= start {
+                    // As JSON values, each of the two takes about twice what the entity does.
+                    let _snapshots = Charge::new(4 * entity.footprint.bytes)?;
+                    page.versions.push(Arc::new(Version {
+                        entity,
+                        snapshot,
+                        previous,
+                        _snapshots,
+                    }));
+                }
             }
             pages.insert(key, page);
         }

@@ -17,12 +17,14 @@ mod error;
 mod export;
 mod features;
 mod feed;
+mod footprint;
 mod harvest;
 mod hierarchy;
 mod history;
 mod holdings;
 mod identifiers;
 mod import;
+mod memory;
 mod news;
 mod profiles;
 mod public_catalog;
@@ -49,7 +51,9 @@ use std::sync::Arc;
 pub use backup::{Backup, is_backup};
 pub use caller::{Caller, Grants, Role};
 pub use coverage::Coverage;
-pub use deadline::{TimeLimits, check_deadline, restart_deadline};
+pub use deadline::{
+    TimeLimits, check_deadline, restart_deadline, wait_in_line, with_same_deadline,
+};
 pub use entity::{Entity, Key};
 pub use error::{Error, Result};
 pub use features::{FEATURES, Features};
@@ -60,6 +64,7 @@ pub use holdings::{Holdings, Share};
 pub use identifiers::TEST_NAAN;
 pub use import::{Counts, ImportOptions, Imported, Progress};
 use jiff::Timestamp;
+pub use memory::{Account, Charge, MemoryBudget};
 pub use profiles::Library;
 pub use read::{
     Condition, DEFAULT_PAGE_SIZE, Hit, Listing, Member, MemberCondition, Order, OrderField, Page,
@@ -94,7 +99,9 @@ impl Catalog {
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
         Scratch::remove_abandoned();
         let catalog = Self {
-            store: Arc::new(Store::open(location, settings.replica.as_ref()).await?),
+            store: Arc::new(
+                Store::open(location, settings.replica.as_ref(), settings.slow_lane.into()).await?,
+            ),
             cache: Arc::new(cache::Cache::new(settings.cache_bytes)),
             profiles: Arc::new(profiles::Library::new(&settings)?),
             settings: Arc::new(settings),
@@ -131,6 +138,10 @@ impl Catalog {
     /// Where the installation is on the web, if it has been told.
     pub fn site(&self) -> Option<&Site> {
         self.settings.site.as_ref()
+    }
+
+    pub fn slow_lane(&self) -> usize {
+        self.settings.slow_lane.into()
     }
 
     pub fn name(&self) -> &str {

@@ -1,6 +1,6 @@
 //! The settings that the catalog's rules depend on.
 
-use std::sync::Arc;
+use std::{sync::Arc, thread::available_parallelism};
 
 use jiff::Timestamp;
 
@@ -17,6 +17,8 @@ pub struct Settings {
     pub registry_administrators: Vec<String>,
     /// Of the cache of entities. With 0, nothing is remembered between requests.
     pub cache_bytes: u64,
+    /// How many slow reads run at a time, and how many large queries.
+    pub slow_lane: u16,
     /// A streaming replica to read from.
     pub replica: Option<Location>,
     /// The name of the installation, and the publisher of what names none.
@@ -27,6 +29,11 @@ pub struct Settings {
 
 impl Settings {
     pub const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
+
+    /// Half of the cores, so that the other half is free for all else.
+    pub fn default_slow_lane() -> u16 {
+        available_parallelism().map_or(1, |cores| (cores.get() / 2).clamp(1, 4) as u16)
+    }
 }
 
 impl Default for Settings {
@@ -36,6 +43,7 @@ impl Default for Settings {
             hide_emails: false,
             registry_administrators: Vec::new(),
             cache_bytes: Self::DEFAULT_CACHE_BYTES,
+            slow_lane: Self::default_slow_lane(),
             replica: None,
             name: "fonds".to_owned(),
             site: None,

@@ -34,6 +34,9 @@ pub struct Serve {
     /// How much memory the cache of entities may take; 0 turns it off
     #[arg(long, env = "FONDS_CACHE_BYTES", value_name = "BYTES", default_value_t = catalog::Settings::DEFAULT_CACHE_BYTES)]
     cache_bytes: u64,
+    /// How many slow reads run at a time, and how many large queries; the default is half of the cores, up to 4
+    #[arg(long, env = "FONDS_SLOW_LANE", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    slow_lane: Option<u16>,
     /// A streaming replica of the PostgreSQL database, to read from while it is up to date
     #[arg(
         long,
@@ -53,6 +56,7 @@ pub struct Serve {
 impl Serve {
     pub async fn run(self, mut database: Database) -> Outcome {
         let _log = log::for_server(self.log_format);
+        raise_open_files();
         let explain = |error| {
             io::Error::other(format!(
                 "cannot listen on {}: {error}; choose another address with --listen",
@@ -67,6 +71,7 @@ impl Serve {
         database.settings = catalog::Settings {
             hide_emails: self.hide_emails,
             cache_bytes: self.cache_bytes,
+            slow_lane: self.slow_lane.unwrap_or(database.settings.slow_lane),
             replica: self.replica,
             ..database.settings
         };
@@ -98,6 +103,21 @@ impl Serve {
             Ok(())
         })
         .await
+    }
+}
+
+/// Each connection takes a file, and the usual soft limit is 1,024.
+fn raise_open_files() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        // macOS calls its hard limit endless, and refuses to go beyond this.
+        const PORTABLE: u64 = 10_240;
+        let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+        let current = current.map(|current| current.max(maximum.unwrap_or(PORTABLE)));
+        if let Err(error) = setrlimit(Resource::Nofile, Rlimit { current, maximum }) {
+            tracing::warn!(%error, "the limit on open files cannot be raised");
+        }
     }
 }
 

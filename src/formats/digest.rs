@@ -72,7 +72,17 @@ fn plain_spelling(text: &str) -> String {
 
 /// In hexadecimal.
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    sha256_of_pieces([bytes.as_ref()])
+}
+
+pub fn sha256_of_pieces<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> String {
+    pieces
+        .into_iter()
+        .fold(Sha256::new(), Sha256::chain_update)
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 #[cfg(test)]

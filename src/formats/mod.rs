@@ -15,6 +15,7 @@ mod gaps;
 mod input;
 mod json;
 mod json_fault;
+mod json_shape;
 mod latimer;
 mod lenient;
 mod mapping;
@@ -37,7 +38,7 @@ pub use description::{
     Description, Named, Rendering, schema_type, web_url, without_controls, xml_document,
 };
 use digest::fingerprint;
-pub use digest::{digest, sha256};
+pub use digest::{digest, sha256, sha256_of_pieces};
 pub use documents::in_list;
 use encoding::Decoding;
 pub use entry::{Computed, Entry, Links, Listed};
@@ -45,6 +46,7 @@ use fonds_entity::{Kind, metadata::Metadata, text::composed};
 pub use gaps::apply_difference;
 pub use input::{Input, ReadError};
 pub use json::MAX_NESTING;
+pub use json_shape::JsonShape;
 pub use latimer::{LatimerCore, groups_named_in};
 use mapping::Mapping;
 pub use mapping::Remarks;

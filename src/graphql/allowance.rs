@@ -1,95 +1,123 @@
 //! Counts what a response takes as it grows, and stops it at the limits.
+//!
+//! Counting each field slows a query. One of few fields therefore runs on an estimate from the
+//! entities that it reads, and runs again with the [`Meter`](super::meter::Meter) if that grows large.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicUsize, Ordering::Relaxed},
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use async_graphql::Value;
+
+use super::{Limits, prepare::Repeats};
+use crate::{
+    catalog::{Account, Error, Result},
+    formats::JsonShape,
 };
 
-use async_graphql::{
-    ServerResult, Value,
-    async_trait::async_trait,
-    extensions::{Extension, ExtensionContext, ExtensionFactory, NextResolve, ResolveInfo},
-};
-
-use super::{Limits, loader::Loader};
-use crate::catalog::{Error, Result, check_deadline};
-
-/// About what a value takes in memory, beside its text.
+/// What a value counts for towards `--max-response-bytes`, beside its text.
 pub(super) const VALUE_BYTES: usize = 100;
+/// The most that a field takes in a finished response, which is when it is alone in its object.
+pub(super) const FINISHED_FIELD_BYTES: usize = 400;
+/// The futures of a field that is being resolved, and of a list's item that has not begun.
+pub(super) const RUNNING_FIELD_BYTES: usize = 4000;
+pub(super) const WAITING_ITEM_BYTES: usize = 1500;
+pub(super) const ERROR_BYTES: usize = 1000;
+/// An estimate can be some times too low, so it is trusted only up to this part of the limit.
+const TRUSTED_PART: usize = 8;
 const NEGLIGIBLE_PART: usize = 100;
 
 /// The operations of a batch share one.
 pub struct Allowance {
     pub(super) limits: Limits,
-    entities: AtomicUsize,
-    bytes: AtomicUsize,
-    /// How often the running operation could show each stored text. 0 while [`Scales`] weigh what it does show.
-    copies: AtomicUsize,
+    pub(super) account: Account,
+    state: Mutex<State>,
 }
 
-/// What was taken before an operation began.
-#[derive(Clone, Copy)]
-pub(super) struct Mark {
+#[derive(Default)]
+struct State {
+    taken: Taken,
+    /// What was taken before the running operation began.
+    earlier: Taken,
+    /// Of the fields that wait for the loader, while there is no meter to count them.
+    waiting_bytes: usize,
+    /// The most items in the lists of an entity that has been shown.
+    longest_list: usize,
+    /// Set while the operation runs on an estimate.
+    repeats: Option<Repeats>,
+    /// Once there is one, the rest of the operation fails with it at once.
+    refusal: Option<Error>,
+    needs_meter: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Taken {
     entities: usize,
+    /// Towards `--max-response-bytes`.
     bytes: usize,
+    /// From the account.
+    memory: usize,
 }
 
 impl Allowance {
-    pub(super) fn new(limits: Limits) -> Arc<Self> {
-        let (entities, bytes, copies) = Default::default();
-        Arc::new(Self { limits, entities, bytes, copies })
+    pub(super) fn new(limits: Limits, account: Account) -> Arc<Self> {
+        Arc::new(Self { limits, account, state: Mutex::default() })
     }
 
-    /// Begins an operation that runs without [`Scales`]. It is taken to show all that it reads, this often.
-    pub(super) fn begin_estimate(&self, copies: usize) -> Mark {
-        self.copies.store(copies, Relaxed);
-        Mark { entities: self.entities.load(Relaxed), bytes: self.bytes.load(Relaxed) }
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns whether the estimate has stayed within the limit.
-    pub(super) fn end_estimate(&self, mark: Mark, data: &Value) -> bool {
-        self.copies.store(0, Relaxed);
-        let (estimate, limit) = (self.bytes.load(Relaxed), self.limits.max_response_bytes);
-        // The rest of a batch must not pay for a large guess, and a small one is not worth the weighing.
-        if estimate - mark.bytes > limit / NEGLIGIBLE_PART {
-            self.bytes.store(mark.bytes + weight(data), Relaxed);
+    /// Makes a change unless the operation has been refused, and keeps the refusal if it fails.
+    fn change(&self, change: impl FnOnce(&mut State) -> Result<()>) -> Result<()> {
+        let mut state = self.state();
+        state.refusal.clone().map_or(Ok(()), Err)?;
+        change(&mut state).inspect_err(|error| state.refusal = Some(error.clone()))
+    }
+
+    /// Ends the operation, if the error says that it has asked for too much.
+    pub(super) fn note(&self, error: &Error) {
+        match error {
+            Error::LimitExceeded(_) | Error::Busy(_) => _ = self.change(|_| Err(error.clone())),
+            _ => _ = self.take(0, ERROR_BYTES),
         }
-        estimate <= limit
     }
 
-    /// For an operation that runs again.
-    pub(super) fn rewind(&self, mark: Mark) {
-        self.entities.store(mark.entities, Relaxed);
-        self.bytes.store(mark.bytes, Relaxed);
+    /// With `repeats`, on an estimate.
+    pub(super) fn begin(&self, repeats: Option<Repeats>) {
+        let mut state = self.state();
+        *state = State { taken: state.taken, earlier: state.taken, repeats, ..State::default() };
+    }
+
+    /// Returns whether the estimate has held. If not, the operation counts as never begun.
+    pub(super) fn end_estimate(&self, data: &Value) -> bool {
+        let mut state = self.state();
+        let State { taken, earlier, needs_meter, .. } = *state;
+        if needs_meter {
+            self.account.give_back(taken.memory - earlier.memory);
+            state.taken = earlier;
+        // The rest of a batch must not pay for a large guess, and a small one is not worth the weighing.
+        } else if taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_PART {
+            state.taken.bytes = earlier.bytes + weight(data);
+        }
+        !needs_meter
     }
 
     /// For the next response of a subscription.
     pub(super) fn renew(&self) {
-        self.entities.store(0, Relaxed);
-        self.bytes.store(0, Relaxed);
+        self.account.give_back(std::mem::take(&mut *self.state()).taken.memory);
+        self.account.trim();
     }
 
     /// How many more entities fit.
     pub(super) fn room(&self) -> usize {
-        self.limits.max_entities.saturating_sub(self.entities.load(Relaxed))
+        self.limits.max_entities.saturating_sub(self.state().taken.entities)
     }
 
     pub(super) fn take_entities(&self, count: usize) -> Result<()> {
-        let fits = self.entities.fetch_add(count, Relaxed) + count <= self.limits.max_entities;
-        if fits { Ok(()) } else { Err(self.too_many()) }
-    }
-
-    /// Takes entities, given by the bytes of their texts.
-    pub(super) fn take_rows(&self, sizes: impl ExactSizeIterator<Item = usize>) -> Result<()> {
-        self.take_entities(sizes.len())?;
-        self.take_text(sizes.sum())
-    }
-
-    pub(super) fn take_text(&self, bytes: usize) -> Result<()> {
-        match self.copies.load(Relaxed) {
-            0 => Ok(()),
-            copies => self.take_bytes(bytes.saturating_mul(copies)),
-        }
+        self.change(|state| {
+            state.taken.entities += count;
+            let fits = state.taken.entities <= self.limits.max_entities;
+            if fits { Ok(()) } else { Err(self.too_many()) }
+        })
     }
 
     pub(super) fn too_many(&self) -> Error {
@@ -99,18 +127,96 @@ impl Allowance {
         ))
     }
 
-    fn take_bytes(&self, count: usize) -> Result<()> {
-        let limit = self.limits.max_response_bytes;
-        match self.bytes.fetch_add(count, Relaxed) + count > limit {
+    /// Takes entities that are about to be shown.
+    pub(super) fn take_rows(&self, rows: impl ExactSizeIterator<Item = JsonShape>) -> Result<()> {
+        self.take_entities(rows.len())?;
+        let mut longest = 0;
+        self.take_stored(rows.inspect(|row| longest = row.further_items.max(longest)).sum())?;
+        if longest > self.longest_list() {
+            self.state().longest_list = longest;
+            // All items of a list are set up at once, before any can be refused.
+            self.hold(longest * WAITING_ITEM_BYTES)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn longest_list(&self) -> usize {
+        self.state().longest_list
+    }
+
+    /// An estimate takes the operation to show all that it reads, as often as it could.
+    pub(super) fn take_stored(&self, shape: JsonShape) -> Result<()> {
+        self.change(|state| {
+            let Some(Repeats { copies, fields_per_item }) = state.repeats else { return Ok(()) };
+            let items = shape.further_items.saturating_mul(fields_per_item * FINISHED_FIELD_BYTES);
+            let once = items.saturating_add(shape.bytes + shape.values * VALUE_BYTES);
+            let bytes = once.saturating_mul(copies);
+            self.add(state, bytes, bytes)
+        })
+    }
+
+    /// Takes bytes towards `--max-response-bytes`, and memory for as long as the response lasts.
+    /// Gives the bytes of the running operation so far.
+    pub(super) fn take(&self, bytes: usize, memory: usize) -> Result<usize> {
+        let mut so_far = 0;
+        self.change(|state| {
+            self.add(state, bytes, memory)?;
+            so_far = state.taken.bytes - state.earlier.bytes;
+            Ok(())
+        })?;
+        Ok(so_far)
+    }
+
+    fn add(&self, state: &mut State, bytes: usize, memory: usize) -> Result<()> {
+        state.taken.bytes = state.taken.bytes.saturating_add(bytes);
+        self.take_memory(state, memory)?;
+        state.taken.memory += memory;
+        Ok(())
+    }
+
+    fn take_memory(&self, state: &mut State, memory: usize) -> Result<()> {
+        let (limit, is_estimate) = (self.limits.max_response_bytes, state.repeats.is_some());
+        let own = (state.taken.bytes - state.earlier.bytes).saturating_add(state.waiting_bytes);
+        let outcome = match state.taken.bytes > limit || is_estimate && own > limit / TRUSTED_PART {
             true => Err(Error::LimitExceeded(format!(
                 "the response would take more than {limit} bytes: ask for fewer fields, or raise --max-response-bytes"
             ))),
-            false => Ok(()),
-        }
+            false => self.account.take(memory),
+        };
+        outcome.inspect_err(|_| state.needs_meter = is_estimate)
+    }
+
+    /// Takes memory for work in flight.
+    pub(super) fn hold(&self, bytes: usize) -> Result<Held<'_>> {
+        self.change(|state| {
+            self.take_memory(state, bytes)?;
+            state.waiting_bytes += bytes;
+            Ok(())
+        })?;
+        Ok(Held { allowance: self, bytes })
+    }
+
+    /// For a field that waits for the loader. Without a meter, it stands for those above it too.
+    pub(super) fn hold_question(&self) -> Result<Held<'_>> {
+        let is_estimate = self.state().repeats.is_some();
+        self.hold(if is_estimate { 3 * RUNNING_FIELD_BYTES } else { 0 })
     }
 }
 
-/// About what a value takes in memory.
+pub(super) struct Held<'a> {
+    allowance: &'a Allowance,
+    bytes: usize,
+}
+
+impl Drop for Held<'_> {
+    fn drop(&mut self) {
+        let mut state = self.allowance.state();
+        state.waiting_bytes = state.waiting_bytes.saturating_sub(self.bytes);
+        self.allowance.account.give_back(self.bytes);
+    }
+}
+
+/// What a value counts for towards `--max-response-bytes`.
 pub(super) fn weight(value: &Value) -> usize {
     VALUE_BYTES
         + match value {
@@ -121,43 +227,4 @@ pub(super) fn weight(value: &Value) -> usize {
             }
             _ => 0,
         }
-}
-
-/// Weighs and times every field. That slows a query, so only those that could grow large run with it.
-pub(super) struct Scales;
-
-impl ExtensionFactory for Scales {
-    fn create(&self) -> Arc<dyn Extension> {
-        Arc::new(Self)
-    }
-}
-
-#[async_trait]
-impl Extension for Scales {
-    async fn resolve(
-        &self,
-        ctx: &ExtensionContext<'_>,
-        info: ResolveInfo<'_>,
-        next: NextResolve<'_>,
-    ) -> ServerResult<Option<Value>> {
-        let (field, is_list) = (info.field, info.return_type.starts_with('['));
-        let take = |bytes| {
-            let taken = ctx
-                .data_opt::<Loader>()
-                .map(|loader| check_deadline().and_then(|()| loader.allowance.take_bytes(bytes)));
-            let refuse =
-                |error| async_graphql::Error::from(error).into_server_error(field.name.pos);
-            taken.transpose().map_err(refuse)
-        };
-        take(VALUE_BYTES + field.response_key().node.len())?;
-        let value = next.run(ctx, info).await?;
-        // Lists and objects are weighed by their parts.
-        if let Some(leaf) = &value
-            && field.selection_set.node.items.is_empty()
-            && !is_list
-        {
-            take(weight(leaf) - VALUE_BYTES)?;
-        }
-        Ok(value)
-    }
 }

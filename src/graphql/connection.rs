@@ -89,7 +89,7 @@ impl<T: Item> Connection<T> {
     /// The page, for showing its items.
     pub async fn items(&self, ctx: &Context<'_>) -> Result<Arc<Page>> {
         let page = self.page(ctx).await?;
-        Loader::of(ctx)?.allowance.take_rows(page.hits.iter().map(Hit::text_bytes))?;
+        Loader::of(ctx)?.allowance.take_rows(page.hits.iter().map(Hit::shape))?;
         Ok(page)
     }
 }

@@ -40,7 +40,7 @@ fn without_wrapping(message: &str) -> &str {
 }
 
 fn is_limit(error: &async_graphql::ServerError) -> bool {
-    matches!(error.source::<Error>(), Some(Error::LimitExceeded(_)))
+    matches!(error.source::<Error>(), Some(Error::LimitExceeded(_) | Error::Busy(_)))
 }
 
 /// The data of a query that ran into a limit is an arbitrary part, whose gaps would read as absence.

@@ -198,8 +198,8 @@ impl Follower<'_> {
             self.bell.mark_unchanged();
             match self.read_ahead().await {
                 // The cursor stays where it is, so an outage only delays the changes.
-                Err(Error::Unavailable(cause)) => {
-                    tracing::debug!("a subscription waits for the database: {cause}");
+                Err(error @ (Error::Unavailable(_) | Error::Busy(_))) => {
+                    tracing::debug!("a subscription waits: {}", error.full_text());
                     sleep(RETRY_AFTER).await;
                 }
                 Err(error) => return Err(error),

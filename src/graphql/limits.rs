@@ -14,6 +14,11 @@ const DEFAULTS: Limits = Limits {
     max_response_bytes: 256 * 1024 * 1024,
 };
 
+/// However short the response, there is room for a page of entities.
+const LEAST_REQUEST_MEMORY: usize = 24 << 20;
+/// A thread, its share of the allocator, and the buffers of the database's driver.
+const UNCOUNTED_MEMORY: usize = 16 << 20;
+
 #[derive(Clone, Copy, Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
 pub struct Limits {
@@ -38,7 +43,7 @@ pub struct Limits {
     /// The most entities in one response
     #[arg(long, env = "FONDS_MAX_ENTITIES", value_name = "N", default_value_t = DEFAULTS.max_entities)]
     pub max_entities: usize,
-    /// About the most memory that one response may take
+    /// The largest response, as its text and 100 bytes a value. A request takes at most twice that in memory
     #[arg(long, env = "FONDS_MAX_RESPONSE_BYTES", value_name = "BYTES", default_value_t = DEFAULTS.max_response_bytes)]
     pub max_response_bytes: usize,
 }
@@ -52,6 +57,15 @@ impl Default for Limits {
 impl Limits {
     pub(super) fn of(ctx: &async_graphql::Context<'_>) -> Self {
         Loader::of(ctx).map_or(DEFAULTS, |loader| loader.allowance.limits)
+    }
+
+    /// The most memory that one request may be charged with. Estimates are rough, so this
+    /// stays well below twice `--max-response-bytes`.
+    pub fn request_memory(&self) -> usize {
+        (self.max_response_bytes / 2)
+            .saturating_mul(3)
+            .saturating_sub(UNCOUNTED_MEMORY)
+            .max(LEAST_REQUEST_MEMORY)
     }
 
     pub fn page_size(&self, argument: &str, size: Option<i32>) -> Result<Option<usize>> {

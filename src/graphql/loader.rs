@@ -104,8 +104,10 @@ impl Loader {
     }
 
     async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
+        let _waiting = self.allowance.hold_question()?;
         // Unboxed, a whole batch's future would be part of every field's.
-        Box::pin(self.batches.try_load((topic, subject))).await?
+        let answer = Box::pin(self.batches.try_load((topic, subject))).await?;
+        answer.inspect_err(|error| self.allowance.note(error))
     }
 
     async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
@@ -116,7 +118,7 @@ impl Loader {
     }
 
     fn show(&self, entity: Arc<Entity>) -> Result<Option<Arc<Entity>>> {
-        self.allowance.take_rows(once(entity.text_bytes())).map(|()| Some(entity))
+        self.allowance.take_rows(once(entity.shape())).map(|()| Some(entity))
     }
 
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
@@ -141,14 +143,18 @@ impl Loader {
         if questions.is_empty() {
             return Ok(Vec::new());
         }
+        let _waiting = self.allowance.hold_question()?;
         let mut answers = Box::pin(self.batches.try_load_many(questions.clone())).await?;
         let mut entities = Vec::new();
         for question in &questions {
-            if let Some(Answer::Entity(entity)) = answers.remove(question).transpose()? {
+            let answer = answers.remove(question).transpose();
+            if let Some(Answer::Entity(entity)) =
+                answer.inspect_err(|error| self.allowance.note(error))?
+            {
                 entities.push(entity);
             }
         }
-        self.allowance.take_rows(entities.iter().map(|entity| entity.text_bytes()))?;
+        self.allowance.take_rows(entities.iter().map(|entity| entity.shape()))?;
         Ok(entities)
     }
 
@@ -165,7 +171,7 @@ impl Loader {
 
     pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
         let page = self.page(&Arc::new(listing), &Window::first(1), parent).await?;
-        self.allowance.take_rows(page.hits.iter().map(Hit::text_bytes))?;
+        self.allowance.take_rows(page.hits.iter().map(Hit::shape))?;
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
@@ -233,7 +239,7 @@ impl Loader {
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
             .await?;
         let tally = if let Answer::Tally(tally) = answer { tally } else { Arc::default() };
-        self.allowance.take_text(tally.text_bytes()).map(|()| tally)
+        self.allowance.take_stored(tally.shape()).map(|()| tally)
     }
 }
 
@@ -245,7 +251,7 @@ impl BatchFn<Question, Result<Answer>> for Batches {
         for (topic, subject) in questions {
             topics.entry(topic).or_default().push(subject);
         }
-        let viewer = self.0.viewer().await;
+        let mut viewer = self.0.viewer().await;
         let mut answers = HashMap::with_capacity(questions.len());
         // Entities count when they are shown. This keeps a level from reading more than could be.
         let mut room = self.1.room();
@@ -259,6 +265,10 @@ impl BatchFn<Question, Result<Answer>> for Batches {
                 found = Err(self.1.too_many());
             }
             room = room.saturating_sub(length);
+            // The operation ends with this error, so its other topics need no answer.
+            if let Err(error @ (Error::LimitExceeded(_) | Error::Busy(_))) = &found {
+                viewer = Err(error.clone());
+            }
             for subject in subjects {
                 let answer =
                     found.as_mut().map(|found| found.remove(subject).unwrap_or(Answer::Nothing));

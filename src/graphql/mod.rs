@@ -8,6 +8,7 @@ mod feed;
 mod filters;
 mod limits;
 mod loader;
+mod meter;
 mod mutation;
 mod prepare;
 mod preview;
@@ -18,7 +19,7 @@ mod search;
 mod types;
 mod validation;
 
-use std::{future::poll_fn, pin::pin, sync::Arc};
+use std::sync::Arc;
 
 use allowance::Allowance;
 use async_graphql::{Request, Response, parser::types::OperationType};
@@ -26,25 +27,27 @@ use fonds_entity::values::PreferredLanguages;
 use futures_util::{Stream, StreamExt};
 pub use limits::Limits;
 use loader::Loader;
+use meter::Meter;
+use prepare::Preparer;
 pub use prepare::{Prepared, Refusal};
-use prepare::{Preparer, Size};
 pub use schema::{sdl, subgraph_sdl};
-use tokio::{
-    runtime::{Handle, RuntimeFlavor},
-    task::{block_in_place, unconstrained},
-};
+use tokio::{sync::Semaphore, task::unconstrained};
 
 use crate::{
-    catalog::{Caller, Catalog},
+    blocking,
+    catalog::{Account, Caller, Catalog, Charge, MemoryBudget},
     formats::Site,
 };
 
 const LONG_QUERY_BYTES: usize = 8 * 1024;
+/// Full pages are rare in a large query, so no more than this is set aside before it runs.
+const MOST_RESERVED_BYTES: usize = 4 << 20;
 
 #[derive(Clone)]
 pub struct Api {
     catalog: Catalog,
     preparer: Arc<Preparer>,
+    large_queries: Arc<Semaphore>,
 }
 
 /// Who asks, and what the response may take.
@@ -56,17 +59,30 @@ pub struct Asker {
     allowance: Arc<Allowance>,
 }
 
+impl Asker {
+    pub fn account(&self) -> Account {
+        self.allowance.account.clone()
+    }
+}
+
 impl Api {
     pub fn new(catalog: Catalog, limits: Limits) -> Self {
-        Self { catalog, preparer: Arc::new(Preparer::new(limits)) }
+        let large_queries = Arc::new(Semaphore::new(catalog.slow_lane()));
+        Self { catalog, preparer: Arc::new(Preparer::new(limits)), large_queries }
     }
 
-    pub fn asker(&self, caller: Caller, languages: PreferredLanguages, site: Site) -> Asker {
-        Asker { caller, languages, site, allowance: Allowance::new(self.preparer.limits) }
+    pub fn asker(
+        &self,
+        caller: Caller,
+        languages: PreferredLanguages,
+        site: Site,
+        account: Account,
+    ) -> Asker {
+        Asker { caller, languages, site, allowance: Allowance::new(self.preparer.limits, account) }
     }
 
     pub fn prepare(&self, request: Request) -> Result<Prepared, Refusal> {
-        aside(request.query.len() > LONG_QUERY_BYTES, || self.preparer.prepare(request))
+        blocking::run_if(request.query.len() > LONG_QUERY_BYTES, || self.preparer.prepare(request))
     }
 
     fn equip(&self, request: Request, asker: Asker) -> Request {
@@ -75,42 +91,68 @@ impl Api {
     }
 
     /// A query or a mutation.
-    pub async fn execute(&self, prepared: Prepared, asker: Asker) -> Response {
-        let Prepared { request, operation, size, source, .. } = prepared;
-        let Size::Modest { copies } = size else {
-            return self.respond(request, operation, true, asker).await;
+    pub async fn execute(&self, mut prepared: Prepared, asker: Asker) -> Response {
+        // As much again is held by the fields that are running.
+        let expected = prepared.size.response_bytes.saturating_mul(2).min(MOST_RESERVED_BYTES);
+        let account = &asker.allowance.account;
+        let admitted = account.reserve(expected + prepared.size.query_bytes).await;
+        let _query = match admitted.and_then(|()| Charge::new(prepared.size.query_bytes)) {
+            Ok(charge) => charge,
+            Err(error) => return Refusal::from(error).into_response(),
         };
-        let mark = asker.allowance.begin_estimate(copies);
-        let response = self.respond(request, operation, false, asker.clone()).await;
-        let has_fitted = asker.allowance.end_estimate(mark, &response.data);
-        let Some(source) = source.filter(|_| !has_fitted) else { return response };
-        // It has met long texts, and only weighing tells whether it shows them.
-        drop(response);
-        asker.allowance.rewind(mark);
-        match self.preparer.prepare_source(source) {
-            Ok(again) => Box::pin(self.respond(again.request, operation, true, asker)).await,
-            Err(refusal) => refusal.into_response(),
+        if let Some(source) = prepared.source.take() {
+            if let Some(response) = self.on_estimate(prepared, asker.clone()).await {
+                return response;
+            }
+            prepared = match self.preparer.prepare_source(source) {
+                Ok(again) => again,
+                Err(refusal) => return refusal.into_response(),
+            };
         }
+        Box::pin(self.metered(prepared, asker)).await
     }
 
-    async fn respond(
-        &self,
-        request: Request,
-        operation: OperationType,
-        is_large: bool,
-        asker: Asker,
-    ) -> Response {
-        let schema = if is_large { &schema::WEIGHED } else { &schema::PLAIN };
-        // Tokio's budget would interrupt a long list, and so split the loader's batches.
-        let mut execution = pin!(unconstrained(schema.execute(self.equip(request, asker))));
-        let response = poll_fn(|task| aside(is_large, || execution.as_mut().poll(task))).await;
-        let response = error::finish(response);
-        if operation == OperationType::Query { error::unless_cut_short(response) } else { response }
+    /// None if the query has met so much that only counting tells whether it shows that.
+    async fn on_estimate(&self, prepared: Prepared, asker: Asker) -> Option<Response> {
+        let allowance = asker.allowance.clone();
+        allowance.begin(prepared.size.repeats);
+        let response = match allowance.take(0, prepared.size.response_bytes) {
+            // Tokio's budget would interrupt a long list, and so split the loader's batches.
+            Ok(_) => {
+                unconstrained(schema::PLAIN.execute(self.equip(prepared.request, asker))).await
+            }
+            Err(_) => Response::default(),
+        };
+        let has_held = allowance.end_estimate(&response.data);
+        has_held.then(|| error::unless_cut_short(error::finish(response)))
+    }
+
+    async fn metered(&self, prepared: Prepared, asker: Asker) -> Response {
+        let is_query = prepared.operation == OperationType::Query;
+        let is_long = is_query || prepared.size.repeats.is_none();
+        // A mutation does not wait for a turn, since it has happened by the time it is large.
+        let request = self.with_meter(prepared, asker, is_query);
+        let execution = async move {
+            let response = error::finish(unconstrained(schema::METERED.execute(request)).await);
+            if is_query { error::unless_cut_short(response) } else { response }
+        };
+        if !is_long {
+            return execution.await;
+        }
+        let outcome = blocking::on_own_thread(execution).await;
+        outcome.unwrap_or_else(|error| Refusal::from(error).into_response())
+    }
+
+    fn with_meter(&self, prepared: Prepared, asker: Asker, takes_turns: bool) -> Request {
+        asker.allowance.begin(None);
+        let turns = takes_turns.then(|| self.large_queries.clone());
+        let meter = Meter::new(asker.allowance.clone(), &prepared.size.lists, turns);
+        self.equip(prepared.request, asker).data(meter)
     }
 
     pub fn subscribe(&self, prepared: Prepared, asker: Asker) -> impl Stream<Item = Response> {
-        let responses = schema::WEIGHED.execute_stream(self.equip(prepared.request, asker));
-        responses.map(error::finish)
+        asker.allowance.account.overdraw(prepared.size.query_bytes);
+        schema::METERED.execute_stream(self.with_meter(prepared, asker, false)).map(error::finish)
     }
 
     /// Prepares and executes a query or a mutation, as the command line.
@@ -119,18 +161,11 @@ impl Api {
             Caller::command_line(),
             PreferredLanguages::default(),
             self.catalog.site().cloned().unwrap_or_default(),
+            MemoryBudget::new(usize::MAX).open(self.preparer.limits.request_memory()),
         );
         match self.prepare(request) {
-            Ok(prepared) => self.execute(prepared, asker).await,
+            Ok(prepared) => asker.account().apply(self.execute(prepared, asker)).await,
             Err(refusal) => refusal.into_response(),
         }
-    }
-}
-
-/// Lets the other requests of this thread move away from long work.
-fn aside<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
-    match is_long && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
-        true => block_in_place(work),
-        false => work(),
     }
 }

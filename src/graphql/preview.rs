@@ -37,7 +37,7 @@ impl Previews {
         })?;
         let counts = ctx.look_ahead().field("totalCount").exists();
         let preview = Box::pin(loader.reader.preview(&rule, place, size, counts)).await?;
-        loader.allowance.take_rows(preview.records.iter().map(|record| record.text_bytes()))?;
+        loader.allowance.take_rows(preview.records.iter().map(|record| record.shape()))?;
         Ok(PreviewConnection { preview, has_previous: after.is_some() })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use async_graphql::{SDLExportOptions, Schema, SchemaBuilder, ValidationMode};
 
 use super::{
-    allowance::Scales, federation::Keys, feed::Subscription, mutation::Mutation, query::Query,
+    federation::Keys, feed::Subscription, meter::Metering, mutation::Mutation, query::Query,
 };
 
 pub(super) type FondsSchema = Schema<Query, Mutation, Subscription>;
@@ -13,8 +13,8 @@ pub(super) type FondsSchema = Schema<Query, Mutation, Subscription>;
 /// These two run what `prepare` has checked.
 pub(super) static PLAIN: LazyLock<FondsSchema> =
     LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).finish());
-pub(super) static WEIGHED: LazyLock<FondsSchema> =
-    LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).extension(Scales).finish());
+pub(super) static METERED: LazyLock<FondsSchema> =
+    LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).extension(Metering).finish());
 
 static SUBGRAPH: LazyLock<String> = LazyLock::new(|| {
     let schema = builder().register_output_type::<Keys>().enable_subscription_in_federation();

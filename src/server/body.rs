@@ -9,8 +9,11 @@ use axum::{
 use futures_util::StreamExt;
 use tokio::time::timeout;
 
-use super::{App, headers, rejection::Rejection};
-use crate::{catalog::Error, formats::MAX_NESTING};
+use super::{App, headers, pieces::Pieces, rejection::Rejection};
+use crate::{
+    catalog::{Account, Error},
+    formats::{JsonShape, MAX_NESTING},
+};
 
 /// How long a refused body is thrown away. A client that still sends would otherwise get a reset
 /// in place of the answer.
@@ -19,6 +22,9 @@ const LINGER: Duration = Duration::from_secs(5);
 /// A parsed value takes some hundred bytes, so a body of `[0,0,0…` would grow fifty-fold.
 const BYTES_PER_VALUE: usize = 16;
 const MIN_VALUES: usize = 1_000_000;
+/// A request holds its JSON as values, as checked variables, and as the arguments made of those.
+const PARSED_COPIES: usize = 3;
+const PARSED_VALUE_BYTES: usize = 100;
 
 impl App {
     pub(super) async fn json_body(
@@ -54,50 +60,51 @@ impl App {
                 async move { while let Some(Ok(_)) = chunks.next().await {} },
             ));
         })?;
-        self.check_json_shape(&body)?;
+        take(parsed_bytes(self.check_json_shape(&body)?)).await?;
         Ok(body)
     }
 
     /// Before it is parsed.
-    pub(super) fn check_json_shape(&self, json: &[u8]) -> Result<(), Error> {
+    pub(super) fn check_json_shape(&self, json: &[u8]) -> Result<JsonShape, Error> {
         let max_values = MIN_VALUES.max(self.settings.max_body_bytes / BYTES_PER_VALUE);
-        let (mut bytes, mut in_string, mut depth, mut values) = (json.iter(), false, 0_usize, 0);
-        while let Some(byte) = bytes.next() {
-            match byte {
-                b'"' => in_string = !in_string,
-                b'\\' if in_string => _ = bytes.next(),
-                _ if in_string => {}
-                b'[' | b'{' => (depth, values) = (depth + 1, values + 1),
-                b']' | b'}' => depth = depth.saturating_sub(1),
-                b',' => values += 1,
-                _ => {}
+        let shape = JsonShape::of(json);
+        Err(Error::LimitExceeded(match shape {
+            _ if shape.depth > MAX_NESTING => {
+                format!("the JSON nests more than {MAX_NESTING} deep")
             }
-            if depth > MAX_NESTING {
-                return Err(Error::LimitExceeded(format!(
-                    "the JSON nests more than {MAX_NESTING} deep"
-                )));
-            }
-        }
-        match values > max_values {
-            true => Err(Error::LimitExceeded(format!(
+            _ if shape.values > max_values => format!(
                 "the JSON has more than {max_values} values: split the request, or raise --max-body-bytes"
-            ))),
-            false => Ok(()),
-        }
+            ),
+            _ => return Ok(shape),
+        }))
     }
 }
 
+/// Charges the request with what it has been sent, or waits briefly for room.
+async fn take(bytes: usize) -> Result<(), Error> {
+    match Account::current() {
+        Some(account) => account.take_input(bytes).await,
+        None => Ok(()),
+    }
+}
+
+pub(super) fn parsed_bytes(shape: JsonShape) -> usize {
+    PARSED_COPIES * (shape.bytes + shape.values * PARSED_VALUE_BYTES)
+}
+
 async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, Rejection> {
-    let mut body = Vec::new();
+    let mut body = Pieces::default();
     while let Some(chunk) = chunks.next().await {
         let chunk =
             chunk.map_err(|_| Error::BadInput("the body broke off: send it again".to_owned()))?;
-        if body.len() + chunk.len() > limit {
+        if body.length() + chunk.len() > limit {
             return Err(body_too_large(limit));
         }
-        body.extend_from_slice(&chunk);
+        // By what has come, and not by what was announced, which costs the sender nothing.
+        take(chunk.len()).await?;
+        body.push(&chunk);
     }
-    Ok(body)
+    Ok(body.join())
 }
 
 pub(super) fn too_large(what: &str, limit: usize) -> Error {

@@ -56,7 +56,8 @@ pub async fn show(
     ([(CONTENT_TYPE, "application/json")], Body::from_stream(body)).into_response()
 }
 
-/// Each page has the time of a request.
+/// Each page has the time and the memory of a request.
 async fn page(app: &App, window: Option<Window>) -> Result<(Vec<Value>, Option<Window>)> {
-    app.settings.time_limits().apply(Box::pin(app.catalog.public_datasets(window))).await
+    let page = app.open_account().apply(Box::pin(app.catalog.public_datasets(window)));
+    app.settings.time_limits().apply(page).await
 }

@@ -11,15 +11,15 @@ use axum::{
 };
 use fonds_entity::text::clean;
 use futures_util::stream;
-use tokio::time::timeout;
 
 use super::{App, auth::authorization, observe::ClientAddress, rejection::Rejection};
 use crate::{
-    catalog::{Caller, Error, Result, Scratch},
+    blocking,
+    catalog::{Caller, Catalog, Error, Result, Scratch, wait_in_line},
     formats::{ExportFormat, Site, file_stem},
 };
 
-/// Each holds a connection to the database and a scratch file.
+/// Of those that can be large. Each holds a connection to the database and a scratch file.
 pub const AT_ONCE: usize = 2;
 const CHUNK_BYTES: u64 = 64 * 1024;
 
@@ -58,7 +58,7 @@ pub async fn show(
     response.await.unwrap_or_else(|rejection| app.in_plain_text(rejection))
 }
 
-/// The whole export is written before any of it is sent, so a failure never looks like a file.
+/// A bulk export waits for its turn, and a citation does not.
 async fn write(
     app: &App,
     caller: &Caller,
@@ -66,10 +66,24 @@ async fn write(
     id: &str,
     site: Site,
 ) -> Result<File> {
-    let turn = timeout(app.settings.request_timeout / 2, app.exports.acquire()).await;
-    let _turn = turn.map_err(|_| Error::Unavailable("other exports are running".to_owned()))?;
+    let (catalog, caller, id) = (app.catalog.clone(), caller.clone(), id.to_owned());
+    if !catalog.is_bulk_export(&caller, format, &id).await? {
+        return export(catalog, caller, format, id, site).await;
+    }
+    let _turn = wait_in_line(&app.exports, "other exports are running: try again").await?;
+    blocking::on_own_thread(export(catalog, caller, format, id, site)).await?
+}
+
+/// The whole export is written before any of it is sent, so a failure never looks like a file.
+async fn export(
+    catalog: Catalog,
+    caller: Caller,
+    format: ExportFormat,
+    id: String,
+    site: Site,
+) -> Result<File> {
     let folder = Scratch::temporary()?;
-    match &app.catalog.export(caller, format, Some(id), site, folder.path()).await?.files[..] {
+    match &catalog.export(&caller, format, Some(&id), site, folder.path()).await?.files[..] {
         [first, others @ ..] if others.is_empty() || format.has_main_file() => {
             Ok(File::open(folder.path().join(first))?)
         }

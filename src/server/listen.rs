@@ -1,8 +1,8 @@
 //! Accepts connections until the signal to stop, and then lets the requests in flight finish.
 
-use std::{net::SocketAddr, pin::pin};
+use std::{io::ErrorKind, net::SocketAddr, pin::pin, time::Duration};
 
-use axum::{extract::ConnectInfo, serve::Listener};
+use axum::extract::ConnectInfo;
 use hyper::{
     server::conn::http1,
     service::{Service, service_fn},
@@ -13,17 +13,42 @@ use hyper_util::{
 };
 use tokio::{
     net::{TcpListener, TcpStream},
-    time::timeout,
+    time::{sleep, timeout},
 };
 
-use super::Server;
+use super::{
+    Server,
+    connection::{BUFFER_BYTES, Buffers, Connection},
+};
+
+/// Without a pause, a lack of files would keep a core busy and fill the log.
+const ACCEPT_AGAIN_AFTER: Duration = Duration::from_secs(1);
+
+async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
+    use ErrorKind::{ConnectionAborted, ConnectionRefused, ConnectionReset};
+    loop {
+        match listener.accept().await {
+            Ok(accepted) => return accepted,
+            // That client has gone already.
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ConnectionAborted | ConnectionRefused | ConnectionReset
+                ) => {}
+            Err(error) => {
+                tracing::error!(%error, "connections cannot be accepted: check the limit on open files");
+                sleep(ACCEPT_AGAIN_AFTER).await;
+            }
+        }
+    }
+}
 
 impl Server {
-    pub async fn serve(self, mut listener: TcpListener, stop: impl Future<Output = ()>) {
+    pub async fn serve(self, listener: TcpListener, stop: impl Future<Output = ()>) {
         let mut stop = pin!(stop);
         loop {
             tokio::select! {
-                (stream, peer) = Listener::accept(&mut listener) => self.converse(stream, peer),
+                (stream, peer) = accept(&listener) => self.converse(stream, peer),
                 () = &mut stop => break,
             }
         }
@@ -36,14 +61,18 @@ impl Server {
     }
 
     fn converse(&self, stream: TcpStream, peer: SocketAddr) {
-        _ = stream.set_nodelay(true);
+        let buffers = Buffers::new(self.app.budget.open(usize::MAX));
+        let stream = Connection::new(stream, buffers.clone(), self.app.settings.send_timeout);
         let router = TowerToHyperService::new(self.router.clone());
         let service = service_fn(move |mut request: hyper::Request<_>| {
+            buffers.handed_on();
             request.extensions_mut().insert(ConnectInfo(peer));
+            request.extensions_mut().insert(buffers.clone());
             router.call(request)
         });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
+            .max_buf_size(BUFFER_BYTES)
             .header_read_timeout(self.app.settings.idle_timeout)
             .serve_connection(TokioIo::new(stream), service)
             .with_upgrades();

@@ -8,12 +8,11 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use prometheus::{
-    HistogramOpts, HistogramVec, IntCounterVec, IntGaugeVec, Opts, Registry, TEXT_FORMAT,
+    HistogramOpts, HistogramVec, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry, TEXT_FORMAT,
     TextEncoder, core::Collector,
 };
 
 use super::App;
-use crate::catalog::Catalog;
 
 const BUCKETS: [f64; 13] =
     [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 2.5, 10.0, 30.0];
@@ -58,21 +57,27 @@ impl Metrics {
         self.errors.with_label_values(&[code]).inc();
     }
 
-    fn render(&self, catalog: &Catalog) -> prometheus::Result<String> {
+    fn render(&self, app: &App) -> prometheus::Result<String> {
         let gauge = |name, help, labels| IntGaugeVec::new(Opts::new(name, help), labels);
         let statements = counter("sql_statements_total", "SQL statements run.", &["pool"])?;
         let connections =
             gauge("pool_connections", "Connections to the database.", &["pool", "state"])?;
         let size = gauge("pool_size", "The most connections that a pool opens.", &["pool"])?;
         let waiting = gauge("pool_waiting", "Requests that wait for a connection.", &["pool"])?;
-        for (pool, load) in catalog.load() {
+        for (pool, load) in app.catalog.load() {
             statements.with_label_values(&[pool]).inc_by(load.statements);
             connections.with_label_values(&[pool, "busy"]).set(load.busy as i64);
             connections.with_label_values(&[pool, "idle"]).set(load.idle as i64);
             size.with_label_values(&[pool]).set(load.size as i64);
             waiting.with_label_values(&[pool]).set(load.waiting as i64);
         }
-        let all: [Box<dyn Collector>; 7] = [
+        let budget = IntGauge::new("memory_budget_bytes", "The most that requests may hold.")?;
+        let held = IntGauge::new("memory_held_bytes", "What requests and connections hold.")?;
+        budget.set(app.budget.total().try_into().unwrap_or(i64::MAX));
+        held.set(app.budget.used().try_into().unwrap_or(i64::MAX));
+        let all: [Box<dyn Collector>; 9] = [
+            Box::new(budget),
+            Box::new(held),
             Box::new(self.requests.clone()),
             Box::new(self.latency.clone()),
             Box::new(self.errors.clone()),
@@ -88,7 +93,7 @@ impl Metrics {
 }
 
 pub async fn show(State(app): State<App>) -> Response {
-    match app.metrics.render(&app.catalog) {
+    match app.metrics.render(&app) {
         Ok(text) => ([(header::CONTENT_TYPE, TEXT_FORMAT)], text).into_response(),
         Err(error) => {
             tracing::error!(%error, "the metrics cannot be shown");

@@ -2,6 +2,7 @@
 
 mod auth;
 mod body;
+mod connection;
 mod cors;
 mod data_json;
 mod export;
@@ -10,11 +11,13 @@ mod graphql;
 mod headers;
 mod health;
 mod listen;
+mod memory;
 mod metrics;
 mod oai;
 mod observe;
 mod oidc;
 mod path;
+mod pieces;
 mod rate_limit;
 mod rda;
 mod rejection;
@@ -32,7 +35,10 @@ pub use settings::Settings;
 use tokio::sync::{Semaphore, watch};
 use tower_http::compression::{CompressionLayer, CompressionLevel, predicate::SizeAbove};
 
-use crate::{catalog::Catalog, graphql::Api};
+use crate::{
+    catalog::{Catalog, MemoryBudget},
+    graphql::Api,
+};
 
 /// A smaller body fits into one packet as it is.
 const COMPRESS_ABOVE_BYTES: u64 = 1024;
@@ -48,7 +54,8 @@ struct Shared {
     rates: rate_limit::RateLimit,
     persisted: graphql::PersistedQueries,
     metrics: metrics::Metrics,
-    exports: Semaphore,
+    budget: Arc<MemoryBudget>,
+    exports: Arc<Semaphore>,
     /// True from the signal to stop. Every connection holds a receiver until it has ended.
     stopping: watch::Sender<bool>,
 }
@@ -75,7 +82,8 @@ impl Server {
             rates: rate_limit::RateLimit::new(&settings.rates),
             persisted: graphql::PersistedQueries::new(settings.persisted_query_bytes),
             metrics: metrics::Metrics::new().map_err(io::Error::other)?,
-            exports: Semaphore::new(export::AT_ONCE),
+            budget: MemoryBudget::new(settings.memory_budget()),
+            exports: Arc::new(Semaphore::new(export::AT_ONCE)),
             stopping: watch::Sender::new(false),
             settings,
         }));
@@ -94,6 +102,7 @@ impl Server {
             .merge(web::router())
             .with_state(app.clone())
             .merge(graphiql::router(app.settings.graphiql_assets.as_deref())?)
+            .layer(from_fn_with_state(app.clone(), memory::account_for))
             .layer(compression)
             .layer(cors::layer(&app.settings.cors_origins))
             .layer(from_fn_with_state(app.clone(), observe::observe));

@@ -48,6 +48,10 @@ impl From<Error> for Rejection {
                 return Self::new(StatusCode::UNAUTHORIZED, error)
                     .with(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
             }
+            Error::Busy(_) => {
+                return Self::new(StatusCode::SERVICE_UNAVAILABLE, error)
+                    .with(header::RETRY_AFTER, HeaderValue::from_static("1"));
+            }
             Error::BadInput(_) | Error::Invalid { .. } | Error::LimitExceeded(_) => {
                 StatusCode::BAD_REQUEST
             }

@@ -8,6 +8,7 @@ use super::{cors::Origin, oidc::OidcSettings, rate_limit::RateSettings};
 use crate::{catalog::TimeLimits, graphql::Limits};
 
 const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
+const MEMORY_BUDGET: usize = 768 << 20;
 
 #[derive(Clone, Debug, Args)]
 pub struct Settings {
@@ -36,6 +37,9 @@ pub struct Settings {
     /// The largest request body
     #[arg(long, env = "FONDS_MAX_BODY_BYTES", value_name = "BYTES", default_value_t = 16 << 20)]
     pub max_body_bytes: usize,
+    /// The most memory that all requests together may hold; the default is 768 MiB, and rises with the limits on sizes
+    #[arg(long, env = "FONDS_MEMORY_BUDGET", value_name = "BYTES")]
+    pub memory_budget: Option<usize>,
     /// The most operations in a batch
     #[arg(long, env = "FONDS_MAX_BATCH", value_name = "N", default_value_t = 20)]
     pub max_batch: usize,
@@ -51,6 +55,9 @@ pub struct Settings {
     /// How long a connection may go without sending the head of a request
     #[arg(long, env = "FONDS_IDLE_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "75")]
     pub idle_timeout: Duration,
+    /// How long a client may go without reading any of its answer
+    #[arg(long, env = "FONDS_SEND_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "30")]
+    pub send_timeout: Duration,
     /// How long a subscriber may leave a message unread, or take to introduce itself
     #[arg(long, env = "FONDS_SUBSCRIBER_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "10")]
     pub subscriber_timeout: Duration,
@@ -86,6 +93,15 @@ impl Settings {
         let command = Self::augment_args(clap::Command::new("serve"));
         let command = command.mut_args(|argument| argument.env(None));
         Self::from_arg_matches(&command.try_get_matches_from(["serve"])?)
+    }
+
+    /// By default, there is room for any request that the other limits allow.
+    pub(super) fn memory_budget(&self) -> usize {
+        let largest = [
+            self.limits.max_response_bytes.saturating_mul(3),
+            self.max_body_bytes.saturating_mul(48),
+        ];
+        self.memory_budget.unwrap_or(largest.into_iter().fold(MEMORY_BUDGET, usize::max))
     }
 
     pub(super) fn time_limits(&self) -> TimeLimits {

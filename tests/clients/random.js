@@ -1,4 +1,4 @@
-/** Another one moves the moments of the crashes and outages. */
+/** Another one moves the moments of the crashes and outages, and draws other queries. */
 export const SEED = Number(process.env.FONDS_TEST_SEED ?? 1);
 
 /**

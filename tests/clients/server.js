@@ -135,7 +135,8 @@ export function upload(server, headers) {
     agent: false,
   });
   const answer = new Promise((resolve, reject) => request.on("response", resolve).on("error", reject)).then(
-    async (response) => answerOf(new Response(await buffer(response), { status: response.statusCode })),
+    async (response) =>
+      answerOf(new Response(await buffer(response), { status: response.statusCode, headers: response.headers })),
   );
   request.flushHeaders();
   return { request, answer };
@@ -152,11 +153,22 @@ export async function sendHalf(target, query) {
   return { answer, finish: () => request.end(body.slice(half)) };
 }
 
-/** How many statements a pool has run. */
-export async function statements(server, pool) {
-  const metrics = await (await fetch(`${server.origin}/metrics`)).text();
-  return Number(metrics.match(`sql_statements_total{pool="${pool}"} (\\d+)`)[1]);
+/** The response to a query, of which only the head has been read. */
+export async function askWithoutReading(server, query) {
+  const headers = { "Content-Type": "application/json" };
+  const request = httpRequest(`${server.origin}/graphql`, { method: "POST", headers, agent: false });
+  const [response] = await once(request.end(JSON.stringify({ query })), "response");
+  return response.on("error", () => {});
 }
+
+/** The present value of a series. */
+export async function metric(server, series) {
+  const metrics = await (await fetch(`${server.origin}/metrics`)).text();
+  return Number(metrics.match(`\nfonds_${series} (\\d+)`)[1]);
+}
+
+/** How many statements a pool has run. */
+export const statements = (server, pool) => metric(server, `sql_statements_total{pool="${pool}"}`);
 
 /** The first line of the JSON log that passes the test. A line may be written after its answer is sent. */
 export function logged(server, isWanted) {

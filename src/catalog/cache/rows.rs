@@ -11,16 +11,15 @@ use quick_cache::{Weighter, sync::Cache};
 
 use crate::catalog::{Entity, Key, Result, View, store::Counter};
 
-/// What a parsed entity takes in memory: this much, and some for each byte of its JSON.
-const BYTES_PER_ENTITY: u64 = 1200;
-const BYTES_PER_STORED_BYTE: u64 = 2;
+/// About what a short record takes in memory.
+const TYPICAL_BYTES: u64 = 2400;
 
 #[derive(Clone)]
 struct BySize;
 
 impl Weighter<Key, Arc<Entity>> for BySize {
     fn weight(&self, _: &Key, entity: &Arc<Entity>) -> u64 {
-        BYTES_PER_ENTITY + BYTES_PER_STORED_BYTE * entity.stored_bytes as u64
+        entity.footprint.bytes as u64
     }
 }
 
@@ -35,7 +34,7 @@ pub struct Rows {
 
 impl Rows {
     pub fn new(bytes: u64) -> Self {
-        let count = usize::try_from(bytes / (2 * BYTES_PER_ENTITY)).unwrap_or(usize::MAX).max(1);
+        let count = usize::try_from(bytes / TYPICAL_BYTES).unwrap_or(usize::MAX).max(1);
         Self {
             entities: Cache::with_weighter(count, bytes, BySize),
             keys: Cache::new(count),

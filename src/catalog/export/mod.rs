@@ -53,6 +53,21 @@ struct Export<'a> {
 }
 
 impl Catalog {
+    /// Whether an export holds what an entity contains, and not just that entity.
+    pub async fn is_bulk_export(
+        &self,
+        caller: &Caller,
+        format: ExportFormat,
+        id: &str,
+    ) -> Result<bool> {
+        if matches!(format, ExportFormat::Rendering(_)) {
+            return Ok(false);
+        }
+        let reader = self.reader(caller.clone());
+        let root = reader.view(&*reader.viewer().await?).by_id(id).await?;
+        Ok(root.is_some_and(|root| !matches!(root.kind(), Kind::Record | Kind::Person)))
+    }
+
     /// Exports one entity with all that goes with it, or else everything, as far as the caller may have it.
     pub async fn export(
         &self,

@@ -45,7 +45,8 @@ impl View<'_> {
             list,
             Sql::table_of(parents)
         );
-        let lists: Option<String> = self.db.tuples(lists).await?.pop().flatten();
+        let lists: Option<String> =
+            self.db.in_lane_if(listing.may_scan()).tuples(lists).await?.pop().flatten();
 
         let mut pages = Vec::with_capacity(parents.len());
         for list in lists.iter().flat_map(|lists| lists.split(' ')) {

@@ -136,6 +136,25 @@ impl Listing {
         Ok(self)
     }
 
+    /// Whether one page can take a pass over many rows, because no index gives the list in its order.
+    pub(super) fn may_scan(&self) -> bool {
+        use OrderField::{CreatedAt, Name, Position};
+        let has_index = match (self.relation, self.order.field) {
+            (Relation::All, _) => self.kind.is_some(),
+            (Relation::Owned | Relation::InProject, Position | CreatedAt | Name) => true,
+            (Relation::Listed | Relation::Members, Position) => self.as_of.is_none(),
+            (Relation::Referring(_), Position | CreatedAt) => self.kind.is_none(),
+            _ => !self.may_be_long(),
+        };
+        let is_by_id = |condition: &Condition| matches!(condition, Condition::Ids(_));
+        !has_index || self.search.is_some() || !self.conditions.iter().all(is_by_id)
+    }
+
+    /// False for the lists that hold a few entities however large the catalog is.
+    pub(super) fn may_be_long(&self) -> bool {
+        !matches!(self.relation, Relation::Holding | Relation::Referred(_) | Relation::Whole)
+    }
+
     pub(super) fn sorts_by_text(&self) -> bool {
         matches!(self.order.field, OrderField::Name | OrderField::Id | OrderField::Date)
     }

@@ -11,11 +11,11 @@ use fonds_entity::{
 
 use crate::{
     catalog::{
-        Entity, Error, Facet, Key, Result, View,
+        Charge, Entity, Error, Facet, Key, Result, View,
         entity::sort_name,
         store::{Sql, sql},
     },
-    formats::Site,
+    formats::{JsonShape, Site},
 };
 
 /// Those that `former_member` has too.
@@ -39,12 +39,25 @@ pub struct Member {
     pub details: MemberDetails,
     /// In a frozen collection, at the version that was frozen.
     pub entity: Option<Arc<Entity>>,
+    _details: Charge,
+}
+
+pub(super) fn member_shape(row: &member::Model) -> JsonShape {
+    let texts = [&row.role, &row.location, &row.description, &row.datatype, &row.ontology];
+    let texts = texts.into_iter().flatten().map(|text| JsonShape::text(text.len()));
+    texts.chain(row.extras.as_ref().map(|extras| JsonShape::of(extras.as_bytes()))).sum()
+}
+
+/// What it takes in memory, as a row or as a [`Member`].
+pub(super) fn member_bytes(row: &member::Model) -> usize {
+    size_of::<member::Model>() + row.id.len() + member_shape(row).parsed_bytes()
 }
 
 impl Member {
     pub(super) fn new(row: &member::Model, entity: Option<Arc<Entity>>) -> Self {
         let index = (row.position >= 0).then_some(row.position);
-        Self { id: row.id.clone(), holder: row.holder_key, index, details: row.details(), entity }
+        let (id, _details) = (row.id.clone(), Charge::overdrawn(member_bytes(row)));
+        Self { id, holder: row.holder_key, index, details: row.details(), entity, _details }
     }
 
     pub fn lifecycle(&self) -> Lifecycle {

@@ -8,11 +8,14 @@ use sea_orm::{FromQueryResult, QueryResult};
 use super::{
     Listing, Member, Relation, Window,
     cursor::{Position, SortValue},
-    member::PREFIXED_COLUMNS,
+    member::{PREFIXED_COLUMNS, member_bytes, member_shape},
 };
-use crate::catalog::{
-    Entity, Key, Result, View,
-    store::{Sql, sql},
+use crate::{
+    catalog::{
+        Charge, Entity, Key, Result, View,
+        store::{Sql, sql},
+    },
+    formats::JsonShape,
 };
 
 #[derive(Debug, Default)]
@@ -20,6 +23,8 @@ pub struct Page {
     pub hits: Vec<Hit>,
     pub has_previous: bool,
     pub has_next: bool,
+    /// For the members' rows. Entities have their own.
+    _members: Charge,
 }
 
 impl Page {
@@ -35,7 +40,9 @@ impl Page {
         if window.from_end {
             hits.reverse();
         }
+        let members = hits.iter().filter_map(|hit| hit.row.as_deref()).map(member_bytes);
         Self {
+            _members: Charge::overdrawn(members.sum()),
             hits,
             has_previous: if window.from_end { has_more } else { window.after.is_some() },
             has_next: if window.from_end { window.before.is_some() } else { has_more },
@@ -58,12 +65,9 @@ impl Hit {
     }
 
     /// Of its entity, and of its place in a list.
-    pub fn text_bytes(&self) -> usize {
-        let texts = self.row.iter().flat_map(|row| {
-            [&row.role, &row.location, &row.description, &row.datatype, &row.ontology, &row.extras]
-        });
-        texts.flatten().map(String::len).sum::<usize>()
-            + self.entity.as_ref().map_or(0, |entity| entity.text_bytes())
+    pub fn shape(&self) -> JsonShape {
+        let place = self.row.as_deref().map(member_shape);
+        place.into_iter().chain(self.entity.as_ref().map(|entity| entity.shape())).sum()
     }
 
     pub fn member(&self) -> Option<Member> {
@@ -130,11 +134,12 @@ impl View<'_> {
         let statement = self.page_statement(listing, window, parents).await?;
         let mut found: HashMap<Key, Vec<Hit>> =
             parents.iter().map(|&parent| (parent, Vec::new())).collect();
-        for row in &self.db.rows(sql!("{} {}", statement, Sql::ceiling(room, parents))).await? {
+        let statement = sql!("{} {}", statement, Sql::ceiling(room, parents));
+        for row in self.db.in_lane_if(listing.may_scan()).rows(statement).await? {
             found
                 .entry(row.try_get("", "parent_key")?)
                 .or_default()
-                .push(Hit::from_row(row, listing)?);
+                .push(Hit::from_row(&row, listing)?);
         }
         let mut pages = HashMap::with_capacity(found.len());
         for (parent, mut hits) in found {
@@ -179,7 +184,7 @@ impl View<'_> {
             source,
             Sql::table_of(parents)
         );
-        Ok(self.db.tuples(counts).await?.into_iter().collect())
+        Ok(self.db.in_lane_if(listing.may_be_long()).tuples(counts).await?.into_iter().collect())
     }
 
     /// The keys on the page of the parent `p`, and one more, to learn whether there are more.

@@ -155,7 +155,7 @@ impl View<'_> {
             step("m.holder_key, m.rank, e.key")
         );
         let mut tree = Tree::new();
-        for (holder, rank, child) in self.db.tuples(edges).await? {
+        for (holder, rank, child) in self.db.in_lane().tuples(edges).await? {
             tree.entry(holder).or_default().push((rank, child));
         }
         Ok(tree)
@@ -201,7 +201,8 @@ impl View<'_> {
 
     pub(super) async fn walk_length(self, listing: &Listing, root: Key, walk: Walk) -> Result<i64> {
         let source = self.on_route(listing, &self.route(root, walk).await?).await?;
-        Ok(self.db.tuples(sql!("SELECT COUNT(DISTINCT m.id) {}", source)).await?.pop().unwrap_or(0))
+        let count = sql!("SELECT COUNT(DISTINCT m.id) {}", source);
+        Ok(self.db.in_lane().tuples(count).await?.pop().unwrap_or(0))
     }
 
     pub(super) async fn walk_page(

@@ -13,10 +13,16 @@ use super::{
     facets::{Counted, EVERYTHING, Facet, keys_of},
     gate::Gate,
 };
-use crate::catalog::{
-    Entity, Key, Result, View,
-    store::{Sql, sql},
+use crate::{
+    catalog::{
+        Charge, Entity, Key, Result, View,
+        store::{Sql, sql},
+    },
+    formats::JsonShape,
 };
+
+/// What a value takes in a tally, beside its texts.
+const BYTES_PER_VALUE: usize = 200;
 
 /// Which values of a roll-up to give.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Enum)]
@@ -45,6 +51,7 @@ pub struct Tally {
     top: Vec<String>,
     /// By key: the number of records, and the JSON of its variants in order.
     found: HashMap<String, (i64, Vec<String>)>,
+    charge: Charge,
 }
 
 #[derive(Debug)]
@@ -55,8 +62,9 @@ pub struct RolledUp<T> {
 }
 
 impl Tally {
-    pub fn text_bytes(&self) -> usize {
-        self.found.values().flat_map(|(_, variants)| variants).map(String::len).sum()
+    pub fn shape(&self) -> JsonShape {
+        let variants = self.found.values().flat_map(|(_, variants)| variants);
+        variants.map(|variant| JsonShape::of(variant.as_bytes())).sum()
     }
 
     pub fn licenses(&self, entity: &Entity, query: RollupQuery) -> Result<Vec<RolledUp<License>>> {
@@ -181,8 +189,9 @@ impl View<'_> {
         for (container, key, variant, body, records) in
             self.db.tuples::<(Key, String, String, String, i64)>(details).await?
         {
-            let (count, variants) =
-                tallies.entry(container).or_default().found.entry(key).or_default();
+            let tally = tallies.entry(container).or_default();
+            tally.charge.add(BYTES_PER_VALUE + 2 * key.len() + body.len())?;
+            let (count, variants) = tally.found.entry(key).or_default();
             if variant.is_empty() { *count = records } else { variants.push(body) }
         }
         Ok(tallies)
@@ -219,7 +228,8 @@ impl View<'_> {
             top(&several, "GROUP BY value ORDER BY SUM(records) DESC, SUM(entities) DESC, value")
         );
         let mut ranked = Vec::new();
-        for (container, keys) in self.db.tuples::<(Key, String)>(both).await? {
+        let db = self.db.in_lane_if(!several.is_empty());
+        for (container, keys) in db.tuples::<(Key, String)>(both).await? {
             ranked.extend(
                 serde_json::from_str::<Vec<String>>(&keys)?.into_iter().map(|key| (container, key)),
             );

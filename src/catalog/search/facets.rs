@@ -192,7 +192,7 @@ impl View<'_> {
             listing.source(self).await?,
             Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
         );
-        let mut rows: Vec<(i64, String, i64, Key)> = self.db.tuples(counts).await?;
+        let mut rows: Vec<(i64, String, i64, Key)> = self.db.in_lane().tuples(counts).await?;
         rows.sort_by(|a, b| (b.2, &a.1).cmp(&(a.2, &b.1)));
         let samples = self.db.by_keys(rows.iter().map(|row| row.3).collect::<HashSet<_>>()).await?;
         for (number, key, count, sample) in rows {

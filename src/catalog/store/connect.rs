@@ -13,7 +13,7 @@ use sea_orm::{
 };
 
 use super::{
-    Db, Pool, PoolLoad, Sql, Transaction,
+    Db, Pool, PoolLoad, Transaction,
     connection::Address,
     fault::LOCKED,
     format_version,
@@ -95,12 +95,17 @@ pub struct Store {
 }
 
 impl Store {
-    pub async fn open(location: &Location, replica: Option<&Location>) -> Result<Self> {
+    pub async fn open(
+        location: &Location,
+        replica: Option<&Location>,
+        slow_lane: u32,
+    ) -> Result<Self> {
         let address = prepare(location).await.map_err(|error| location.cannot_open(error))?;
-        let [readers, probe] = [READERS, 1].map(|size| Pool::new(address.clone(), size));
-        let writer = Pool::for_writing(&address);
-        let replica =
-            replica.map(|replica| Replica::new(replica, &address, READERS)).transpose()?;
+        let readers = Pool::with_lane(address.clone(), READERS, slow_lane);
+        let (writer, probe) = (Pool::for_writing(&address), Pool::new(address.clone(), 1));
+        let replica = replica
+            .map(|replica| Replica::new(replica, &address, READERS, slow_lane))
+            .transpose()?;
         let store = Self { readers, writer, probe, replica, address, location: location.clone() };
         // While a connection is open SQLite keeps the files that reading needs, which a full disk would refuse.
         if !store.db().is_postgres() {
@@ -142,10 +147,23 @@ impl Store {
         Db::Pool(&self.probe).rows(sql!("SELECT 1 FROM counter")).await.map(drop)
     }
 
-    /// A transaction that sees one state of the database throughout.
     pub async fn snapshot(&self) -> Result<Transaction> {
-        let postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
-        Ok(self.readers.begin(if self.db().is_postgres() { postgres } else { "BEGIN" }).await?.0)
+        self.readers.snapshot().await
+    }
+
+    /// Gives `read` a pool for reading, which is one of the slow lane's if it may be slow.
+    pub async fn read<'a, T, F>(
+        &'a self,
+        may_be_slow: bool,
+        read: impl Fn(&'a Pool) -> F,
+    ) -> Result<T>
+    where
+        F: Future<Output = Result<T>>,
+    {
+        match self.readers.lane.as_ref().filter(|_| may_be_slow) {
+            Some(lane) => lane.run(read).await,
+            None => read(&self.readers).await,
+        }
     }
 
     /// Waits until no other process writes. The last of the three says whether an embargo has ended by `today`.
@@ -193,35 +211,41 @@ impl Store {
     /// After a large import PostgreSQL would plan with the old sizes until it noticed by itself.
     pub async fn update_statistics(&self, imported: u64) {
         if imported >= LARGE_IMPORT && self.db().is_postgres() {
-            self.tidy(sql!("ANALYZE entity, member, term, rollup, source_entry, search")).await;
+            let analyze = sql!("ANALYZE entity, member, term, rollup, source_entry, search");
+            // The import has been committed, so a failure is only worth a warning.
+            if let Err(error) = Db::Pool(&self.writer).execute(analyze).await {
+                tracing::warn!(error = error.full_text(), "the statistics were not updated");
+            }
         }
     }
 
     /// Empties SQLite's write-ahead log, which holds old copies of pages.
     pub async fn drop_old_pages(&self) {
-        if !self.db().is_postgres() {
-            self.tidy(sql!("PRAGMA wal_checkpoint(TRUNCATE)")).await;
-        }
-    }
-
-    /// The write before it has been committed, so a failure is only worth a warning.
-    async fn tidy(&self, statement: Sql) {
-        if let Err(error) = Db::Pool(&self.writer).execute(statement).await {
-            tracing::warn!(error = error.full_text(), "the database was not tidied after a write");
-        }
+        self.writer.erase_log().await;
     }
 
     pub fn load(&self) -> Vec<(&'static str, PoolLoad)> {
-        let replica = self.replica.iter().map(|replica| ("replica", replica.readers.load()));
-        [("read", self.readers.load()), ("write", self.writer.load())]
-            .into_iter()
-            .chain(replica)
-            .collect()
+        self.pools().map(|(name, pool)| (name, pool.load())).collect()
+    }
+
+    /// All but the probes.
+    fn pools(&self) -> impl Iterator<Item = (&'static str, &Pool)> {
+        let replica = self
+            .replica
+            .iter()
+            .map(|replica| (["replica", "replica_slow", "replica_trial"], &replica.readers));
+        let readers = [(["read", "slow", "trial"], &self.readers)].into_iter().chain(replica);
+        let readers = readers.flat_map(|(names, pool)| {
+            let lane = pool.lane.iter().flat_map(|lane| [&lane.slow, &lane.trial]);
+            names.into_iter().zip([pool].into_iter().chain(lane))
+        });
+        readers.chain([("write", &self.writer)])
     }
 
     /// Lets SQLite fold its write-ahead log back into the one file.
     pub async fn close(&self) {
-        for pool in [&self.probe, &self.readers, &self.writer] {
+        self.probe.close().await;
+        for (_, pool) in self.pools() {
             pool.close().await;
         }
     }

@@ -48,7 +48,9 @@ impl Address {
                     .synchronous(SqliteSynchronous::Full)
                     .pragma("journal_size_limit", wal::MAX_BYTES.to_string())
                     // What is erased must not linger in free pages.
-                    .pragma("secure_delete", "ON"),
+                    .pragma("secure_delete", "ON")
+                    // Rows that wait here are not counted yet, and each can take megabytes.
+                    .row_buffer_size(16),
             )),
             Location::Postgres(url) => Self::Postgres(Arc::new(Server::at(url)?), Purpose::Reading),
         })
@@ -67,9 +69,9 @@ impl Address {
         Self::Sqlite(Arc::new(options.synchronous(SqliteSynchronous::Off)))
     }
 
-    pub fn for_writing(&self) -> Self {
+    pub fn for_purpose(&self, purpose: Purpose) -> Self {
         match self {
-            Self::Postgres(server, _) => Self::Postgres(server.clone(), Purpose::Writing),
+            Self::Postgres(server, _) => Self::Postgres(server.clone(), purpose),
             sqlite => sqlite.clone(),
         }
     }

@@ -17,6 +17,8 @@ pub(super) const NOT_A_DATABASE: &str =
     "the file is not a database: check --database, or use `fonds restore` if it is a backup";
 pub const DAMAGED: &str = "the database is damaged: restore a backup into a new one";
 
+pub(super) const TOO_SLOW: Error = Error::Busy("the database has stopped a slow statement");
+
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         diagnose(&error)
@@ -48,6 +50,9 @@ fn diagnose(error: &sqlx::Error) -> Error {
         5 => (&*code, 0),
         _ => ("", code.parse::<u32>().unwrap_or_default() & 0xff),
     };
+    if postgres == "57014" {
+        return TOO_SLOW;
+    }
     let explained = |advice| format!("{advice} ({})", answer.message());
     // A lost connection, a replica's conflict with recovery, a lack of resources, a shutdown.
     let is_outage = ["08", "40001", "53", "57"].iter().any(|class| postgres.starts_with(class));

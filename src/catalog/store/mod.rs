@@ -7,6 +7,8 @@ mod holder;
 mod pool;
 mod postgres;
 mod replica;
+mod row_size;
+mod slow_lane;
 mod sql;
 mod version;
 mod wal;

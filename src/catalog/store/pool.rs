@@ -20,11 +20,13 @@ use tokio::{
 use super::{
     Db, Sql,
     connection::{Address, Connection, Outcome, PATIENCE},
-    fault::LOCKED,
+    fault::{LOCKED, TOO_SLOW},
     postgres::{Purpose, Stage},
+    row_size::row_bytes,
+    slow_lane::{SlowLane, TRIAL_TIME},
     wal::Log,
 };
-use crate::catalog::{Error, Result, check_deadline, deadline};
+use crate::catalog::{Charge, Error, Result, check_deadline, deadline};
 
 pub(super) const ALL_IN_USE: &str = "no connection to the database is free";
 
@@ -48,6 +50,9 @@ pub struct Pool {
     statements: Arc<AtomicU64>,
     /// Of the SQLite database that it writes to.
     log: Option<Arc<Log>>,
+    /// For each statement, where the database does not see to that itself.
+    time_limit: Option<Duration>,
+    pub(super) lane: Option<Box<SlowLane>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,11 +68,35 @@ impl Pool {
     pub(super) fn new(address: Address, size: u32) -> Self {
         let places = Arc::new(Semaphore::new(size as usize));
         let (idle, waiting, statements) = Default::default();
-        Self { address, size, places, idle, waiting, statements, log: None }
+        Self {
+            address,
+            size,
+            places,
+            idle,
+            waiting,
+            statements,
+            log: None,
+            time_limit: None,
+            lane: None,
+        }
     }
 
     pub(super) fn for_writing(address: &Address) -> Self {
-        Self { log: address.log().map(Arc::new), ..Self::new(address.for_writing(), 1) }
+        Self {
+            log: address.log().map(Arc::new),
+            ..Self::new(address.for_purpose(Purpose::Writing), 1)
+        }
+    }
+
+    /// With further connections for slow reads.
+    pub(super) fn with_lane(address: Address, size: u32, width: u32) -> Self {
+        Self { lane: Some(Box::new(SlowLane::new(&address, width))), ..Self::new(address, size) }
+    }
+
+    /// A statement that outlasts its trial fails with `Error::Busy`.
+    pub(super) fn for_trials(address: &Address, size: u32) -> Self {
+        let time_limit = address.server().is_none().then_some(TRIAL_TIME);
+        Self { time_limit, ..Self::new(address.for_purpose(Purpose::Trial), size) }
     }
 
     /// On a SQLite file for work in progress, which need not survive a crash.
@@ -124,6 +153,7 @@ impl Pool {
             place: Some(place),
             stage,
             log: self.log.clone(),
+            time_limit: self.time_limit,
             home: self.idle.clone(),
             backend: self.backend(),
             statements: self.statements.clone(),
@@ -164,6 +194,23 @@ impl Pool {
         let heartbeat = matches!(address, Address::Postgres(_, Purpose::Writing))
             .then(|| tokio::spawn(keep_alive(Arc::downgrade(&lease))).abort_handle());
         Ok((Transaction { lease, heartbeat, address, backend }, outcome))
+    }
+
+    /// A transaction that sees one state of the database throughout.
+    pub async fn snapshot(&self) -> Result<Transaction> {
+        let begin = match self.backend() {
+            DbBackend::Postgres => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+            _ => "BEGIN",
+        };
+        Ok(self.begin(begin).await?.0)
+    }
+
+    /// For SQLite's writer. Its own writes wait meanwhile.
+    pub(super) async fn erase_log(&self) {
+        if let Some(log) = &self.log {
+            let _place = self.places.acquire().await;
+            log.erase().await;
+        }
     }
 
     /// Waits for the connections that are in use.
@@ -218,6 +265,7 @@ struct Lease {
     stage: Stage,
     home: Idle,
     log: Option<Arc<Log>>,
+    time_limit: Option<Duration>,
     backend: DbBackend,
     statements: Arc<AtomicU64>,
     is_running: bool,
@@ -226,12 +274,23 @@ struct Lease {
 
 impl Lease {
     async fn run(&mut self, statement: Statement) -> Result<Outcome> {
-        let mut rows = Vec::new();
+        let (mut rows, mut charge, mut is_cut_off) = (Vec::new(), Charge::default(), false);
         let keep = |row| {
+            if charge.is_counted() {
+                charge.add(row_bytes(&row)).inspect_err(|_| is_cut_off = true)?;
+            }
             rows.push(row);
             Ok(())
         };
-        let changed = self.stream(statement, keep).await?;
+        let changed = match self.time_limit {
+            Some(limit) => {
+                timeout(limit, self.stream(statement, keep)).await.unwrap_or(Err(TOO_SLOW))
+            }
+            None => self.stream(statement, keep).await,
+        };
+        // The database goes on sending, and has to be stopped.
+        self.is_running |= is_cut_off;
+        let changed = changed?;
         Ok(Outcome { rows, changed })
     }
 

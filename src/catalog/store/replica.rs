@@ -21,7 +21,12 @@ pub struct Replica {
 }
 
 impl Replica {
-    pub(super) fn new(location: &Location, primary: &Address, readers: u32) -> Result<Self> {
+    pub(super) fn new(
+        location: &Location,
+        primary: &Address,
+        readers: u32,
+        slow_lane: u32,
+    ) -> Result<Self> {
         let address = Address::of(location)
             .map_err(|error| Error::BadInput(format!("--replica {location}: {error}")))?;
         if !matches!((&address, primary), (Address::Postgres(..), Address::Postgres(..))) {
@@ -30,7 +35,8 @@ impl Replica {
             ));
         }
         address.warn("--replica");
-        let [readers, probe] = [readers, 1].map(|size| Pool::new(address.clone(), size));
+        let readers = Pool::with_lane(address.clone(), readers, slow_lane);
+        let probe = Pool::new(address, 1);
         Ok(Self { readers, probe, failed_at: Mutex::default() })
     }
 

@@ -245,15 +245,26 @@ impl From<Kind> for Sql {
 #[derive(Clone, Copy)]
 pub enum Db<'a> {
     Pool(&'a Pool),
+    /// The slow lane of a pool.
+    Lane(&'a Pool),
     Transaction(&'a Transaction),
 }
 
 impl<'a> Db<'a> {
     fn backend(self) -> DbBackend {
         match self {
-            Self::Pool(pool) => pool.backend(),
+            Self::Pool(pool) | Self::Lane(pool) => pool.backend(),
             Self::Transaction(transaction) => transaction.backend,
         }
+    }
+
+    /// For a read whose time grows with the catalog. A transaction stays on its connection.
+    pub fn in_lane(self) -> Self {
+        if let Self::Pool(pool) = self { Self::Lane(pool) } else { self }
+    }
+
+    pub fn in_lane_if(self, may_be_slow: bool) -> Self {
+        if may_be_slow { self.in_lane() } else { self }
     }
 
     pub fn is_postgres(self) -> bool {
@@ -270,6 +281,10 @@ impl<'a> Db<'a> {
     fn run(self, statement: Statement) -> BoxFuture<'a, Result<Outcome>> {
         match self {
             Self::Pool(pool) => Box::pin(pool.run(statement)),
+            Self::Lane(pool) => match &pool.lane {
+                Some(lane) => Box::pin(lane.run(move |pool| pool.run(statement.clone()))),
+                None => Box::pin(pool.run(statement)),
+            },
             Self::Transaction(transaction) => Box::pin(transaction.run(statement)),
         }
     }
@@ -313,11 +328,11 @@ impl<'a> Db<'a> {
     }
 
     pub async fn models<T: FromQueryResult>(self, sql: Sql) -> Result<Vec<T>> {
-        self.rows(sql).await?.iter().map(|row| Ok(T::from_query_result(row, "")?)).collect()
+        self.rows(sql).await?.into_iter().map(|row| Ok(T::from_query_result(&row, "")?)).collect()
     }
 
     pub async fn tuples<T: TryGetableMany>(self, sql: Sql) -> Result<Vec<T>> {
-        self.rows(sql).await?.iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
+        self.rows(sql).await?.into_iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
     }
 
     pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {

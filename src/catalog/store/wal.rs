@@ -71,6 +71,14 @@ impl Log {
         }
     }
 
+    /// For what has been erased, which is worth the longest wait.
+    pub async fn erase(&self) {
+        if let Err(error) = self.empty(LONGEST_WAIT).await {
+            let cause = error.full_text();
+            tracing::warn!(cause, "the write-ahead log keeps erased data until it is next emptied");
+        }
+    }
+
     async fn empty(&self, patience: Duration) -> Result<()> {
         let (start, mut connection) = (Instant::now(), self.options.connect().await?);
         let outcome = loop {

@@ -113,7 +113,7 @@ impl Write {
             minted_pid: None,
             profile: profiles::DEFAULT.to_owned(),
             assigned_profile: None,
-            stored_bytes: 0,
+            footprint: Default::default(),
             edited: true,
             metadata,
             origin: None,

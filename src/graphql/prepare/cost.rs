@@ -1,7 +1,7 @@
 //! Works out what a flattened query would take if all its pages were full, and checks its arguments.
 
 use async_graphql::{
-    Name, Positioned, Value as ConstValue,
+    Name, Pos, Positioned, Value as ConstValue,
     parser::types::{Field, Selection, SelectionSet},
     registry::{MetaField, MetaType},
 };
@@ -11,17 +11,25 @@ use super::{Refusal, Scope, Stage, values};
 use crate::{
     catalog::{DEFAULT_PAGE_SIZE, Error},
     graphql::{
-        allowance::{VALUE_BYTES, weight},
+        allowance::{
+            FINISHED_FIELD_BYTES, RUNNING_FIELD_BYTES, VALUE_BYTES, WAITING_ITEM_BYTES, weight,
+        },
         types::DEFAULT_ROLLUP_LENGTH,
     },
 };
 
-/// A response that can have more fields than this is weighed as it grows.
+/// A response that can have more fields than this is metered as it grows.
 const MANY_FIELDS: u64 = 20_000;
 /// So is one with more aliases, each of which can repeat a long text.
 const MANY_ALIASES: u64 = 8;
 /// What a list of types or fields is taken to hold.
 const INTROSPECTION_LENGTH: u64 = 30;
+/// An item of a page, with its entity.
+const PAGE_ITEM_BYTES: usize = 2500;
+/// An argument is held as a value, as the resolver's parameter, and in the question to the loader.
+const ARGUMENT_COPIES: u64 = 3;
+/// A field of the query itself, once that is parsed.
+const SELECTION_BYTES: u64 = 400;
 
 #[derive(Clone, Copy, Default)]
 struct Cost {
@@ -30,6 +38,11 @@ struct Cost {
     aliases: u64,
     /// Arguments are copied for each object that they are applied to.
     argument_bytes: u64,
+    selections: u64,
+    /// What one object holds while its fields run, with the items of its lists still waiting.
+    running_bytes: u64,
+    /// The most fields in one item of a list whose length the query does not set.
+    fields_per_item: u64,
 }
 
 impl Cost {
@@ -39,22 +52,47 @@ impl Cost {
             fields: by(self.fields, other.fields),
             aliases: by(self.aliases, other.aliases),
             argument_bytes: by(self.argument_bytes, other.argument_bytes),
+            selections: self.selections.saturating_add(other.selections),
+            running_bytes: by(self.running_bytes, other.running_bytes),
+            fields_per_item: self.fields_per_item.max(other.fields_per_item),
         }
     }
 }
 
 /// How large a response could be.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Size {
-    /// It has few fields, and so is large only if what it reads is. It may show each text this often.
-    Modest {
-        copies: usize,
-    },
-    Large,
+pub struct Size {
+    /// For a query of few fields, which is large only if what it reads is.
+    pub repeats: Option<Repeats>,
+    /// Of its fields if all pages are full, and of the query itself.
+    pub response_bytes: usize,
+    pub query_bytes: usize,
+    pub lists: Lists,
+}
+
+/// Each with its place in the query.
+type Lists = Vec<(Pos, List)>;
+
+/// A list of objects.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct List {
+    /// The most that one item holds while it runs.
+    pub item_bytes: usize,
+    /// False for a list within an entity, which is as long as it is.
+    pub has_known_length: bool,
+}
+
+/// How often a query could show what it reads.
+#[derive(Clone, Copy)]
+pub struct Repeats {
+    /// Of each text.
+    pub copies: usize,
+    /// For each item of a list in an entity.
+    pub fields_per_item: usize,
 }
 
 pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<Size> {
-    let (cost, limit) = (scope.cost(root, set, 1, None)?, scope.limits.max_cost);
+    let mut lists = Lists::new();
+    let (cost, limit) = (scope.cost(root, set, (1, None), &mut lists)?, scope.limits.max_cost);
     if cost.entities > limit {
         return Err(Error::LimitExceeded(format!(
             "the query could give {} entities, as nested page sizes multiply, and the most is {limit}: ask for smaller pages, or raise --max-cost",
@@ -63,10 +101,23 @@ pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<Siz
         .into());
     }
     scope.check_arguments_fit(cost.argument_bytes)?;
-    Ok(match cost.fields > MANY_FIELDS || cost.aliases > MANY_ALIASES {
-        true => Size::Large,
-        false => Size::Modest { copies: 1 + cost.aliases as usize },
+    let is_small = cost.fields <= MANY_FIELDS
+        && cost.aliases <= MANY_ALIASES
+        && cost.argument_bytes <= MANY_FIELDS * VALUE_BYTES as u64;
+    let repeats = is_small.then(|| Repeats {
+        copies: 1 + as_usize(cost.aliases),
+        fields_per_item: as_usize(cost.fields_per_item),
+    });
+    Ok(Size {
+        repeats,
+        response_bytes: as_usize(cost.fields).saturating_mul(FINISHED_FIELD_BYTES),
+        query_bytes: as_usize(cost.selections * SELECTION_BYTES),
+        lists,
     })
+}
+
+fn as_usize(count: u64) -> usize {
+    count.try_into().unwrap_or(usize::MAX)
 }
 
 impl<'a> Scope<'a> {
@@ -85,20 +136,24 @@ impl<'a> Scope<'a> {
         self,
         parent: &MetaType,
         set: &SelectionSet,
-        objects: u64,
-        page: Option<u64>,
+        (objects, page): (u64, Option<u64>),
+        lists: &mut Lists,
     ) -> Stage<Cost> {
         set.items.iter().try_fold(Cost::default(), |total, item| {
             Ok(match &item.node {
-                Selection::Field(field) => total
-                    .combine(self.field_cost(parent, field, objects, page)?, u64::saturating_add),
+                Selection::Field(field) => total.combine(
+                    self.field_cost(parent, field, (objects, page), lists)?,
+                    u64::saturating_add,
+                ),
                 // An object is of one type only.
                 Selection::InlineFragment(inline) => {
                     let name = inline.node.type_condition.as_ref().map(|name| &name.node.on.node);
                     let kind = name.and_then(|name| self.registry.types.get(name.as_str()));
                     let inner = &inline.node.selection_set.node;
-                    total
-                        .combine(self.cost(kind.unwrap_or(parent), inner, objects, page)?, u64::max)
+                    total.combine(
+                        self.cost(kind.unwrap_or(parent), inner, (objects, page), lists)?,
+                        u64::max,
+                    )
                 }
                 Selection::FragmentSpread(_) => total,
             })
@@ -109,18 +164,26 @@ impl<'a> Scope<'a> {
         self,
         parent: &MetaType,
         field: &Positioned<Field>,
-        objects: u64,
-        page: Option<u64>,
+        (objects, page): (u64, Option<u64>),
+        lists: &mut Lists,
     ) -> Stage<Cost> {
         let aliases = u64::from(field.node.alias.is_some());
         // A long alias weighs as much as many fields.
         let width = 1 + (field.node.response_key().node.len() / VALUE_BYTES) as u64;
-        let mut own = Cost { fields: objects.saturating_mul(width), aliases, ..Cost::default() };
+        let mut own = Cost {
+            fields: objects.saturating_mul(width),
+            aliases,
+            selections: 1,
+            running_bytes: RUNNING_FIELD_BYTES as u64,
+            ..Cost::default()
+        };
         let Some((definition, kind)) = self.field_of(parent, &field.node.name.node) else {
             return Ok(own);
         };
         let copies = objects.min(self.limits.max_entities as u64);
-        own.argument_bytes = self.check_arguments(definition, &field.node)?.saturating_mul(copies);
+        let arguments = self.check_arguments(definition, &field.node)?;
+        own.argument_bytes = arguments.saturating_mul(copies);
+        own.running_bytes += ARGUMENT_COPIES * arguments;
 
         let (is_list, is_connection) =
             (definition.ty.starts_with('['), kind.name().ends_with("Connection"));
@@ -141,7 +204,19 @@ impl<'a> Scope<'a> {
             own.entities = objects;
         }
         let page = is_connection.then(|| size.unwrap_or(DEFAULT_PAGE_SIZE as u64));
-        let inner = self.cost(kind, &field.node.selection_set.node, objects, page)?;
+        let mut inner = self.cost(kind, &field.node.selection_set.node, (objects, page), lists)?;
+        if is_list && length.is_none() {
+            own.fields_per_item = inner.fields.div_ceil(objects.max(1)).max(1);
+        }
+        if is_list && kind.is_composite() {
+            let item_bytes = as_usize(inner.running_bytes);
+            lists.push((
+                field.node.name.pos,
+                List { item_bytes, has_known_length: length.is_some() },
+            ));
+            let item = if is_page { PAGE_ITEM_BYTES } else { WAITING_ITEM_BYTES };
+            inner.running_bytes = length.unwrap_or(1).saturating_mul(item as u64);
+        }
         Ok(own.combine(inner, u64::saturating_add))
     }
 

@@ -22,7 +22,7 @@ use async_graphql::{
     },
     registry::{MetaType, Registry},
 };
-pub(super) use cost::Size;
+pub(super) use cost::{List, Repeats, Size};
 use quick_cache::{Weighter, sync::Cache};
 
 use super::{Limits, error};
@@ -38,7 +38,7 @@ pub struct Prepared {
     pub operation: OperationType,
     pub name: Option<Name>,
     pub(super) size: Size,
-    /// For a query that may have to run again.
+    /// For a query that runs on an estimate, and so may have to run again.
     pub(super) source: Option<Source>,
 }
 
@@ -108,6 +108,7 @@ impl Preparer {
         let scope = Scope { registry, variables: &variables, limits: &self.limits };
         let selection_set = flatten::flatten(scope, &source.document, root, &operation.node)?;
         let size = cost::check(scope, root, &selection_set.node)?;
+        let kept = kept.filter(|_| size.repeats.is_some());
         let flat = OperationDefinition {
             ty: operation.node.ty,
             variable_definitions: operation.node.variable_definitions.clone(),

@@ -136,8 +136,8 @@ impl VersionConnection {
 
     async fn items(&self, ctx: &Context<'_>) -> Result<Vec<Version>> {
         let (versions, page) = self.page(ctx).await?;
-        let sizes = page.versions.iter().map(|version| version.entity.text_bytes());
-        Loader::of(ctx)?.allowance.take_rows(sizes).map(|()| versions)
+        let shapes = page.versions.iter().map(|version| version.entity.shape());
+        Loader::of(ctx)?.allowance.take_rows(shapes).map(|()| versions)
     }
 }
 

@@ -26,10 +26,11 @@ impl Item for Member {
     const KIND: Option<Kind> = None;
 
     fn from_hit(hit: &Hit, parent: Option<&Entity>) -> Option<Self> {
-        let member = hit.member()?;
+        let mut member = hit.member()?;
         let is_ruled = parent
             .is_some_and(|parent| parent.key == member.holder && parent.metadata.rule().is_some());
-        Some(Self(catalog::Member { index: member.index.filter(|_| !is_ruled), ..member }))
+        member.index.take_if(|_| is_ruled);
+        Some(Self(member))
     }
 }
 

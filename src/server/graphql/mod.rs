@@ -1,5 +1,6 @@
 //! `/graphql`, as the specification of GraphQL over HTTP has it.
 
+mod json;
 mod parameters;
 mod persisted;
 mod reply;
@@ -18,16 +19,19 @@ pub use persisted::PersistedQueries;
 use reply::{Answer, Reply};
 
 use super::{
-    App, auth::authorization, headers::languages, observe::ClientAddress, rejection::Rejection,
+    App, auth::authorization, connection::Buffers, headers::languages, observe::ClientAddress,
+    rejection::Rejection,
 };
 use crate::{
-    catalog::Error,
+    catalog::{Account, Error},
     graphql::{Asker, Prepared, Refusal},
 };
 
 pub async fn by_get(
     State(app): State<App>,
     Extension(address): Extension<ClientAddress>,
+    Extension(account): Extension<Account>,
+    buffers: Option<Extension<Buffers>>,
     RawQuery(query): RawQuery,
     upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
     headers: HeaderMap,
@@ -35,7 +39,13 @@ pub async fn by_get(
     let reply = Reply::to(&app, &headers);
     let response = async {
         if let Ok(upgrade) = upgrade {
-            return socket::accept(upgrade, app.clone(), address, &headers);
+            return socket::accept(
+                upgrade,
+                app.clone(),
+                address,
+                &headers,
+                buffers.map(|buffers| buffers.0),
+            );
         }
         reply.check_acceptable()?;
         let caller = app.admit(address, &authorization(&headers)).await?;
@@ -47,7 +57,10 @@ pub async fn by_get(
                 .with(header::ALLOW, HeaderValue::from_static("POST")));
         }
         let answer = app
-            .answer(prepared, app.api.asker(caller, languages(&headers), app.site(&headers)))
+            .answer(
+                prepared,
+                app.api.asker(caller, languages(&headers), app.site(&headers), account),
+            )
             .await;
         Ok(reply.cacheable(&answer, is_anonymous))
     };
@@ -57,6 +70,7 @@ pub async fn by_get(
 pub async fn by_post(
     State(app): State<App>,
     Extension(address): Extension<ClientAddress>,
+    Extension(account): Extension<Account>,
     headers: HeaderMap,
     body: Body,
 ) -> Response {
@@ -64,7 +78,7 @@ pub async fn by_post(
     let response = async {
         reply.check_acceptable()?;
         let caller = app.admit(address, &authorization(&headers)).await?;
-        let asker = app.api.asker(caller.clone(), languages(&headers), app.site(&headers));
+        let asker = app.api.asker(caller.clone(), languages(&headers), app.site(&headers), account);
         let requests =
             Requests::from_body(&app.json_body(&headers, body).await?, app.settings.max_batch)?;
         match requests {
@@ -102,8 +116,9 @@ impl App {
     async fn answer(&self, prepared: Result<Prepared, Answer>, asker: Asker) -> Answer {
         match prepared {
             Ok(prepared) => {
-                let name = prepared.name.clone();
-                Answer::of(self.api.execute(prepared, asker).await, name)
+                let (name, is_query) =
+                    (prepared.name.clone(), prepared.operation == OperationType::Query);
+                Answer::of(self.api.execute(prepared, asker).await, name, is_query)
             }
             Err(refusal) => refusal,
         }

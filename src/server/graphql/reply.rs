@@ -2,17 +2,19 @@
 
 use async_graphql::{Name, ServerError, Value};
 use axum::{
+    body::Body,
     http::{HeaderMap, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use fonds_entity::text::prefix;
 use serde::Serialize;
 
+use super::json::{Consumed, json};
 use crate::{
     catalog::Error,
-    formats::sha256,
+    formats::sha256_of_pieces,
     graphql::Refusal,
-    server::{App, headers, observe::OperationNames, rejection::Rejection},
+    server::{App, headers, observe::OperationNames, pieces::Pieces, rejection::Rejection},
 };
 
 const JSON: &str = "application/json";
@@ -25,35 +27,35 @@ pub struct Answer {
     errors: Vec<ServerError>,
     /// None for a request that did not run.
     #[serde(skip_serializing_if = "Option::is_none")]
-    data: Option<Box<Value>>,
+    data: Option<Box<Consumed>>,
+    /// Whether an outage or other requests have left it with nothing to show.
+    #[serde(skip)]
+    is_unavailable: bool,
     #[serde(skip)]
     operation: Option<Name>,
 }
 
 impl Answer {
-    pub fn of(response: async_graphql::Response, operation: Option<Name>) -> Self {
-        let mut answer =
-            Self { errors: response.errors, data: Some(Box::new(response.data)), operation };
-        if answer.is_unavailable() {
-            // An answer with data must have the status 200.
-            answer.data = Some(Box::new(Value::Null));
-        }
-        answer
-    }
-
-    /// Whether an outage has left it with nothing to show.
-    fn is_unavailable(&self) -> bool {
-        let is_outage =
-            |error: &ServerError| matches!(error.source::<Error>(), Some(Error::Unavailable(_)));
-        self.errors.iter().any(is_outage)
-            && match self.data.as_deref() {
-                Some(Value::Object(fields)) => fields.values().all(|field| *field == Value::Null),
-                _ => true,
-            }
+    pub fn of(response: async_graphql::Response, operation: Option<Name>, is_query: bool) -> Self {
+        let async_graphql::Response { data, errors, .. } = response;
+        let is_empty = match &data {
+            Value::Object(fields) => fields.values().all(|field| *field == Value::Null),
+            _ => true,
+        };
+        let is_unavailable = is_empty
+            && errors.iter().any(|error| match error.source() {
+                Some(Error::Unavailable(_)) => true,
+                // Within a mutation's result, it comes after the commit.
+                Some(Error::Busy(_)) => is_query || error.path.len() <= 1,
+                _ => false,
+            });
+        // An answer with data must have the status 200.
+        let data = if is_unavailable { Value::Null } else { data };
+        Self { errors, data: Some(Box::new(data.into())), is_unavailable, operation }
     }
 
     pub fn refused(errors: Vec<ServerError>) -> Self {
-        Self { errors, data: None, operation: None }
+        Self { errors, data: None, is_unavailable: false, operation: None }
     }
 }
 
@@ -115,12 +117,15 @@ impl<'a> Reply<'a> {
         }
         let body = json(answer);
         // Weak, since compression changes the bytes.
-        let tag = format!("W/\"{}\"", prefix(&sha256(&body), 32));
+        let tag = format!("W/\"{}\"", prefix(&sha256_of_pieces(body.iter()), 32));
         let is_known = headers::items(self.request, header::IF_NONE_MATCH).any(|known| {
             known == "*" || known.trim_start_matches("W/") == tag.trim_start_matches("W/")
         });
-        let (status, body) =
-            if is_known { (StatusCode::NOT_MODIFIED, Vec::new()) } else { (StatusCode::OK, body) };
+        let (status, body) = if is_known {
+            (StatusCode::NOT_MODIFIED, Pieces::default())
+        } else {
+            (StatusCode::OK, body)
+        };
         let mut response = self.respond(status, std::slice::from_ref(answer), body);
         let caching = if is_anonymous { "public, no-cache" } else { "private, no-cache" };
         response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static(caching));
@@ -128,7 +133,7 @@ impl<'a> Reply<'a> {
         response
     }
 
-    fn respond(&self, status: StatusCode, answers: &[Answer], body: Vec<u8>) -> Response {
+    fn respond(&self, status: StatusCode, answers: &[Answer], body: Pieces) -> Response {
         let media_type = match self.media_type {
             Some(GRAPHQL_RESPONSE) => "application/graphql-response+json; charset=utf-8",
             _ => "application/json; charset=utf-8",
@@ -139,9 +144,11 @@ impl<'a> Reply<'a> {
             (header::VARY, "Accept, Accept-Language, Authorization"),
         ];
         let headers = headers.map(|(name, value)| (name, HeaderValue::from_static(value)));
-        let is_outage = !answers.is_empty() && answers.iter().all(Answer::is_unavailable);
-        let status = if is_outage { StatusCode::SERVICE_UNAVAILABLE } else { status };
-        let mut response = (status, headers, body).into_response();
+        let is_unavailable =
+            !answers.is_empty() && answers.iter().all(|answer| answer.is_unavailable);
+        let status = if is_unavailable { StatusCode::SERVICE_UNAVAILABLE } else { status };
+        let retry = is_unavailable.then_some([(header::RETRY_AFTER, "1")]);
+        let mut response = (status, headers, retry, Body::new(body)).into_response();
         answers.iter().for_each(|answer| self.app.count_errors(&answer.errors));
         let names: Vec<_> = answers
             .iter()
@@ -152,9 +159,4 @@ impl<'a> Reply<'a> {
         }
         response
     }
-}
-
-/// Serializing fails only for keys that are not strings, which these values cannot have.
-fn json(answer: &impl Serialize) -> Vec<u8> {
-    serde_json::to_vec(answer).unwrap_or_default()
 }

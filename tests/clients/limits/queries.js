@@ -178,6 +178,15 @@ export const QUERY_LIMITS = [
     ),
   },
   {
+    ...SMALL_RESPONSES,
+    limit: "--memory-budget",
+    where: "in megabytes, of which one request may have three quarters",
+    flags: ["--memory-budget", `${40 * MEGABYTE}`],
+    works: 20,
+    refused: [31, 1000],
+    attempt: repeatingText((count) => [projectsOf(count, "provenance")]),
+  },
+  {
     limit: "nesting of brackets",
     refusal: /brackets more than 64 deep/,
     works: 64,

@@ -4,9 +4,11 @@ import assert from "node:assert/strict";
 import { connect } from "node:net";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { pollUntil } from "../poll.js";
-import { ask, post, sendHalf } from "../server.js";
+import { times } from "../invented.js";
+import { pollUntil, pollWhile } from "../poll.js";
+import { ask, askWithoutReading, logged, post, sendHalf } from "../server.js";
 import { openBareSocket } from "../socket.js";
+import { MEGABYTE } from "./caps.js";
 import { refusalIn } from "./row.js";
 
 const PING = "{ __typename }";
@@ -14,6 +16,13 @@ const WAIT = { where: "in seconds, of 4", works: 1, refused: [3600] };
 
 /** Waits for this long, or until the server has had enough. */
 const stall = (seconds, ended) => Promise.race([sleep(seconds * 1000, undefined, { ref: false }), ended]);
+
+/** Gives the fields that show a text of a megabyte this many times. */
+async function megabytes(server, count) {
+  const lengthen = 'mutation ($text: String) { updateProject(id: "letters", patch: {provenance: $text}) { id } }';
+  await ask(server, server.token, lengthen, { text: "x".repeat(MEGABYTE) });
+  return `project(id: "letters") { ${times(count, (number) => `a${number}: provenance`).join(" ")} }`;
+}
 
 /** @type {import("./row.js").Row[]} */
 export const TIME_LIMITS = [
@@ -69,6 +78,37 @@ export const TIME_LIMITS = [
       if ((await stall(seconds, answer)) === "") return "closed without an answer";
       socket.write("Connection: close\r\n\r\n");
       assert.match(await answer, /200 OK/);
+    },
+  },
+  {
+    ...WAIT,
+    limit: "--send-timeout",
+    flags: ["--send-timeout", "4"],
+    async attempt(seconds, { server }) {
+      const response = await askWithoutReading(server, `{ ${await megabytes(server, 20)} }`);
+      const isCut = (line) => JSON.stringify(line).includes("cut off");
+      const line = await (seconds > 4 ? logged(server, isCut) : stall(seconds, new Promise(() => {})));
+      const body = await text(response).catch(() => undefined);
+      assert.equal(body?.length > 20 * MEGABYTE, !line);
+      return line && JSON.stringify(line);
+    },
+  },
+  {
+    limit: "--slow-lane",
+    where: "in large queries at a time",
+    flags: ["--slow-lane", "1", "--request-timeout", "12", "--max-entities", "10000000"],
+    seconds: 60,
+    works: 1,
+    refused: [2],
+    async attempt(count, { server }) {
+      const large = await megabytes(server, 11);
+      const lasting = `{ ${large} records(first: 1000) { nodes { dataset { records(first: 1000) { nodes { collections { totalCount } } } } } } }`;
+      const others = times(count - 1, () => askWithoutReading(server, lasting));
+      const askLarge = () => post(server, undefined, `{ ${large} }`);
+      const { status, errors } = await (count > 1 ? pollWhile(200, askLarge) : askLarge());
+      await Promise.all(others);
+      assert.equal(status, errors ? 503 : 200);
+      return errors?.[0].message;
     },
   },
   {

@@ -22,7 +22,10 @@ use sea_orm::sqlx::{
 use tokio::time::timeout;
 
 use self::url::{Setting, Target};
-use super::connection::{PATIENCE, single};
+use super::{
+    connection::{PATIENCE, single},
+    slow_lane::TRIAL_SETTING,
+};
 
 /// How long the connection for notifications may be quiet before it is tested.
 const QUIET: Duration = Duration::from_secs(10);
@@ -46,9 +49,14 @@ const HOLDING_THE_LOCK: &[(&str, &str)] =
 /// Within a long write PostgreSQL knows nothing of the new rows, and would scan tables that it takes for empty.
 const WRITING: &[(&str, &str)] = &[("enable_seqscan", "off")];
 
+/// PostgreSQL stops a statement far more cheaply by itself than when it is asked to.
+const TRIAL: &[(&str, &str)] = &[("statement_timeout", TRIAL_SETTING)];
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Reading,
+    /// Reading, for as long as a trial for the slow lane lasts.
+    Trial,
     Writing,
     Migrating,
 }
@@ -56,7 +64,7 @@ pub enum Purpose {
 impl Purpose {
     fn settings(self) -> Vec<(&'static str, &'static str)> {
         match self {
-            Self::Reading => EVERY_SESSION.to_vec(),
+            Self::Reading | Self::Trial => EVERY_SESSION.to_vec(),
             Self::Writing => [EVERY_SESSION, HOLDING_THE_LOCK, WRITING].concat(),
             Self::Migrating => [EVERY_SESSION, HOLDING_THE_LOCK].concat(),
         }
@@ -163,13 +171,15 @@ impl Server {
         }
     }
 
-    /// The URL's settings come last, and so win. Returns the process on the server.
+    /// The URL's settings come after fonds' own, and so win. Returns the process on the server.
     async fn set_up(&self, connection: &mut PgConnection, purpose: Purpose) -> sqlx::Result<i32> {
         let (own, lacks_all) = (purpose.settings(), self.refuses_settings.load(Ordering::Relaxed));
         let is_due = |(name, _): &&Setting| lacks_all || own.iter().any(|(own, _)| own == name);
         let given = self.target.settings.iter().filter(is_due);
         let given = given.map(|(name, value)| (name.as_str(), value.as_str()));
-        let (names, values): (Vec<&str>, Vec<&str>) = own.iter().copied().chain(given).unzip();
+        let fixed = if purpose == Purpose::Trial { TRIAL } else { &[] };
+        let all = own.iter().copied().chain(given).chain(fixed.iter().copied());
+        let (names, values): (Vec<&str>, Vec<&str>) = all.unzip();
         sqlx::query_scalar(
             "SELECT pg_backend_pid(), COUNT(set_config(name, value, FALSE)) FROM unnest($1, $2) s (name, value)",
         )

@@ -1,6 +1,6 @@
 //! The messages of the protocol `graphql-transport-ws`, and the reasons to close its socket.
 
-use async_graphql::{Request, Response, ServerError};
+use async_graphql::{Request, ServerError};
 use axum::extract::ws::{CloseFrame, Message};
 use fonds_entity::text::prefix;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,11 @@ use serde_json::{Map, Value, value::RawValue};
 
 use crate::{
     catalog::{Error, Result},
-    server::graphql::parameters::{Parameters, parse_object},
+    server::graphql::{
+        json::{into_text, json},
+        parameters::{Parameters, parse_object},
+        reply::Answer,
+    },
 };
 
 /// What is left of a control frame beside the code.
@@ -71,7 +75,7 @@ pub enum ServerMessage<'a> {
     },
     Next {
         id: &'a str,
-        payload: Box<Response>,
+        payload: Answer,
     },
     Error {
         id: &'a str,
@@ -83,9 +87,8 @@ pub enum ServerMessage<'a> {
 }
 
 impl From<ServerMessage<'_>> for Message {
-    /// Serializing fails only for keys that are not strings, which these values cannot have.
     fn from(message: ServerMessage<'_>) -> Self {
-        Self::text(serde_json::to_string(&message).unwrap_or_default())
+        Self::text(into_text(json(&message)))
     }
 }
 
@@ -97,7 +100,7 @@ pub enum Close {
     TooLarge(Error),
     TooSlow,
     NoPong,
-    /// The token could not be checked.
+    /// The token could not be checked, or there is no memory for a message.
     Unavailable(Error),
     InvalidMessage(Error),
     NotAcknowledged,

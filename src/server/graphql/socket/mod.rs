@@ -25,15 +25,21 @@ use tokio::{
 use tracing::{Instrument, Span};
 
 use crate::{
-    catalog::{Caller, Error},
+    catalog::{Account, Caller, Error},
     formats::Site,
     server::{
-        App, auth::authorization, body::too_large, headers::languages, observe::ClientAddress,
+        App,
+        auth::authorization,
+        body::{parsed_bytes, too_large},
+        connection::Buffers,
+        headers::languages,
+        observe::ClientAddress,
         rejection::Rejection,
     },
 };
 
 const PROTOCOL: &str = "graphql-transport-ws";
+const READ_BUFFER_BYTES: usize = 16 << 10;
 const MAX_UNANSWERED_PINGS: u8 = 2;
 /// How long a slow subscriber has to catch up with the message that it was dropped.
 const CATCH_UP: Duration = Duration::from_secs(60);
@@ -45,10 +51,12 @@ pub fn accept(
     app: App,
     address: ClientAddress,
     headers: &HeaderMap,
+    buffers: Option<Buffers>,
 ) -> Result<Response, Rejection> {
     app.rates.charge(address.0, &Caller::anonymous(), 1)?;
     let upgrade = upgrade
         .protocols([PROTOCOL])
+        .read_buffer_size(READ_BUFFER_BYTES)
         .max_frame_size(app.settings.max_body_bytes)
         .max_message_size(app.settings.max_body_bytes);
     let (stopping, span) = (app.stopping.subscribe(), Span::current());
@@ -59,7 +67,9 @@ pub fn accept(
         site: app.site(headers),
     };
     Ok(upgrade.on_upgrade(move |socket| {
+        buffers.iter().for_each(Buffers::become_socket);
         let connection = Connection {
+            buffers,
             app,
             client,
             socket,
@@ -84,6 +94,8 @@ struct Connection {
     app: App,
     client: Client,
     socket: WebSocket,
+    /// None within a program that accepts the connections itself.
+    buffers: Option<Buffers>,
     /// A stopping server waits until this is dropped.
     stopping: watch::Receiver<bool>,
     /// Known once `connection_init` is acknowledged.
@@ -106,7 +118,7 @@ impl Connection {
             tokio::select! {
                 received = self.socket.recv() => self.receive(received.ok_or(Close::Gone)?).await?,
                 Some((id, event)) = self.operations.next_event() => {
-                    if let Some(message) = self.operations.record(&id, event) {
+                    if let Some((message, _account)) = self.operations.record(&id, event) {
                         self.send(message).await?;
                     }
                 }
@@ -122,7 +134,11 @@ impl Connection {
     }
 
     async fn send(&mut self, message: impl Into<Message>) -> Result<(), Close> {
-        let sent = timeout(self.app.settings.subscriber_timeout, self.socket.send(message.into()));
+        let message = message.into();
+        if let (Message::Text(text), Some(buffers)) = (&message, &self.buffers) {
+            buffers.will_send(text.len());
+        }
+        let sent = timeout(self.app.settings.subscriber_timeout, self.socket.send(message));
         sent.await.map_err(|_| Close::TooSlow)?.map_err(|_| Close::Gone)
     }
 
@@ -148,12 +164,15 @@ impl Connection {
             return Ok(());
         }
         let json = message.into_data();
-        self.app.check_json_shape(&json).map_err(Close::TooLarge)?;
+        self.buffers.iter().for_each(Buffers::handed_on);
+        let shape = self.app.check_json_shape(&json).map_err(Close::TooLarge)?;
+        let account = self.app.open_account();
+        account.take_input(parsed_bytes(shape)).await.map_err(Close::Unavailable)?;
         match ClientMessage::parse(&json).map_err(Close::InvalidMessage)? {
             ClientMessage::ConnectionInit(payload) => self.init(payload.unwrap_or_default()).await,
             ClientMessage::Ping(payload) => self.send(ServerMessage::Pong { payload }).await,
             ClientMessage::Pong => Ok(()),
-            ClientMessage::Subscribe { id, request } => self.subscribe(id, *request).await,
+            ClientMessage::Subscribe { id, request } => self.subscribe(id, *request, account).await,
             ClientMessage::Complete { id } => {
                 self.operations.end(&id);
                 Ok(())
@@ -175,7 +194,12 @@ impl Connection {
         self.send(ServerMessage::ConnectionAck).await
     }
 
-    async fn subscribe(&mut self, id: String, request: Request) -> Result<(), Close> {
+    async fn subscribe(
+        &mut self,
+        id: String,
+        request: Request,
+        account: Account,
+    ) -> Result<(), Close> {
         let caller = self.caller.clone().ok_or(Close::NotAcknowledged)?;
         if self.operations.contains(&id) {
             return Err(Close::DuplicateId(id));
@@ -189,8 +213,14 @@ impl Connection {
             return self.send(ServerMessage::Error { id: &id, payload }).await;
         }
         let Client { languages, site, .. } = &self.client;
-        let asker = self.app.api.asker(caller.clone(), languages.clone(), site.clone());
-        self.operations.start(&id, Operation { app: self.app.clone(), caller, asker, request });
+        let asker = self.app.api.asker(caller.clone(), languages.clone(), site.clone(), account);
+        self.operations.start(Operation {
+            id: id.into(),
+            app: self.app.clone(),
+            caller,
+            asker,
+            request,
+        });
         Ok(())
     }
 

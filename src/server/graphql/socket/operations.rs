@@ -16,15 +16,22 @@ use tracing::Instrument;
 
 use super::message::ServerMessage;
 use crate::{
-    catalog::Caller,
+    catalog::{Account, Caller},
     graphql::{Asker, Refusal},
-    server::App,
+    server::{
+        App,
+        graphql::{
+            json::{into_text, json},
+            reply::Answer,
+        },
+    },
 };
 
 pub enum Event {
     /// The operation has turned out to be a subscription.
     Subscribed,
-    Next(Box<Response>),
+    /// With the account that holds the message until it is sent.
+    Next(Message, Account),
     Error(Vec<ServerError>),
     Complete,
 }
@@ -53,9 +60,10 @@ impl Operations {
         self.running.values().all(|running| running.is_subscription)
     }
 
-    pub fn start(&mut self, id: &str, operation: Operation) {
+    pub fn start(&mut self, operation: Operation) {
+        let id = operation.id.clone();
         let (sender, mut receiver) = mpsc::channel(1);
-        let limits = operation.app.settings.time_limits();
+        let (limits, account) = (operation.app.settings.time_limits(), operation.asker.account());
         let work = async move {
             tokio::select! {
                 () = sender.closed() => {}
@@ -64,10 +72,9 @@ impl Operations {
                 }
             }
         };
-        tokio::spawn(limits.apply(work).in_current_span());
+        tokio::spawn(limits.apply(account.apply(work)).in_current_span());
         let events = stream::poll_fn(move |context| receiver.poll_recv(context));
         let (events, abort) = stream::abortable(events.chain(stream::once(ready(Event::Complete))));
-        let id = Arc::<str>::from(id);
         self.running.insert(id.clone(), Running { abort, is_subscription: false });
         self.events.push(events.map(move |event| (id.clone(), event)).boxed());
     }
@@ -85,7 +92,7 @@ impl Operations {
     }
 
     /// Takes note of an event, and gives what the client is to hear of it.
-    pub fn record(&mut self, id: &str, event: Event) -> Option<Message> {
+    pub fn record(&mut self, id: &str, event: Event) -> Option<(Message, Option<Account>)> {
         if matches!(event, Event::Error(_) | Event::Complete) {
             self.end(id);
         }
@@ -94,15 +101,16 @@ impl Operations {
                 self.running.get_mut(id)?.is_subscription = true;
                 return None;
             }
-            Event::Next(payload) => ServerMessage::Next { id, payload },
+            Event::Next(message, account) => return Some((message, Some(account))),
             Event::Error(payload) => ServerMessage::Error { id, payload },
             Event::Complete => ServerMessage::Complete { id },
         };
-        Some(message.into())
+        Some((message.into(), None))
     }
 }
 
 pub struct Operation {
+    pub id: Arc<str>,
     pub app: App,
     pub caller: Caller,
     pub asker: Asker,
@@ -112,13 +120,29 @@ pub struct Operation {
 impl Operation {
     /// Fails if it is refused, or if it is a subscription that cannot go on.
     async fn run(self, sender: &mpsc::Sender<Event>) -> Result<(), Vec<ServerError>> {
-        let Self { app, caller, asker, request } = self;
+        let Self { id, app, caller, asker, request } = self;
         app.catalog.recheck(&caller).await.map_err(|error| refuse(&app, error.into()))?;
         let prepared = app.api.prepare(request).map_err(|refusal| refuse(&app, refusal))?;
-        if prepared.operation != OperationType::Subscription {
+        let kind = prepared.operation;
+        let next = |response: Response| {
+            let payload = Answer::of(response, None, false);
+            let (json, account) =
+                (json(&ServerMessage::Next { id: &id, payload }), app.open_account());
+            // The socket copies a message into its buffer.
+            let bytes = 2 * json.length();
+            match kind {
+                OperationType::Query => {
+                    account.take(bytes).map_err(|error| refuse(&app, error.into()))?
+                }
+                // The client must learn of what has happened.
+                _ => account.overdraw(bytes),
+            }
+            Ok::<_, Vec<ServerError>>(Event::Next(Message::text(into_text(json)), account))
+        };
+        if kind != OperationType::Subscription {
             let response = app.api.execute(prepared, asker).await;
             app.count_errors(&response.errors);
-            _ = sender.send(Event::Next(Box::new(response))).await;
+            _ = sender.send(next(response)?).await;
             return Ok(());
         }
         _ = sender.send(Event::Subscribed).await;
@@ -129,7 +153,7 @@ impl Operation {
             if response.errors.iter().any(|error| error.path.len() == 1) {
                 return Err(response.errors);
             }
-            _ = sender.send(Event::Next(Box::new(response))).await;
+            _ = sender.send(next(response)?).await;
         }
         Ok(())
     }

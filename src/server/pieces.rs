@@ -1,0 +1,84 @@
+//! Bytes that are kept in pieces. Unlike one buffer, they need no copy to grow, and as a response's
+//! body they are freed one by one as they are sent.
+
+use std::{
+    collections::VecDeque,
+    convert::Infallible,
+    io,
+    pin::Pin,
+    task::{Context, Poll},
+};
+
+use axum::body::{Bytes, HttpBody};
+use hyper::body::{Frame, SizeHint};
+
+const PIECE_BYTES: usize = 64 << 10;
+
+#[derive(Default)]
+pub struct Pieces {
+    full: VecDeque<Vec<u8>>,
+    last: Vec<u8>,
+}
+
+impl Pieces {
+    #[inline]
+    pub fn push(&mut self, mut bytes: &[u8]) {
+        while let Some((fitting, rest)) = bytes.split_at_checked(PIECE_BYTES - self.last.len()) {
+            self.last.reserve_exact(fitting.len());
+            self.last.extend_from_slice(fitting);
+            self.full.push_back(std::mem::replace(&mut self.last, Vec::with_capacity(PIECE_BYTES)));
+            bytes = rest;
+        }
+        self.last.extend_from_slice(bytes);
+    }
+
+    pub fn length(&self) -> usize {
+        self.full.len() * PIECE_BYTES + self.last.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        self.full.iter().chain([&self.last]).map(Vec::as_slice)
+    }
+
+    pub fn join(self) -> Vec<u8> {
+        if self.full.is_empty() {
+            return self.last;
+        }
+        let mut whole = Vec::with_capacity(self.length());
+        self.full.into_iter().chain([self.last]).for_each(|piece| whole.extend(piece));
+        whole
+    }
+}
+
+impl io::Write for Pieces {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.push(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl HttpBody for Pieces {
+    type Data = Bytes;
+    type Error = Infallible;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, Infallible>>> {
+        let piece = self.full.pop_front().unwrap_or_else(|| std::mem::take(&mut self.last));
+        Poll::Ready((!piece.is_empty()).then(|| Ok(Frame::data(piece.into()))))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.length() == 0
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::with_exact(self.length() as u64)
+    }
+}

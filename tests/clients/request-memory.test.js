@@ -1,0 +1,100 @@
+// No query takes more than twice --max-response-bytes.
+
+import assert from "node:assert/strict";
+import { after, before, describe, test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { ON_LINUX } from "./database.js";
+import { queriesFrom } from "./generated-queries.js";
+import { projectFile, times } from "./invented.js";
+import { capGrowth, MEGABYTE } from "./limits/caps.js";
+import { refusalIn } from "./limits/row.js";
+import { fractionsFrom, SEED } from "./random.js";
+import { schemaIn } from "./schema-history.js";
+import { ask, openArchive, post } from "./server.js";
+
+/** In megabytes. It is small, so that an unoptimised build reaches it in seconds. */
+const LIMIT = 32;
+const GENERATED = Number(process.env.FONDS_TEST_QUERIES ?? 12);
+const ROCKS = 'filter: {project: "rocks"}';
+const counts = (aliases) => times(aliases, (number) => `a${number}: collections { totalCount }`).join(" ");
+const fanOut = (size, fields) =>
+  `{ records(first: 1000, ${ROCKS}) { nodes { dataset { records(first: ${size}) { nodes { ${fields} } } } } } }`;
+
+function withCredits(file, count) {
+  file.persons = times(count, (number) => ({ __id: `${file.project.__id}-person-${number}`, familyNames: ["Flint"] }));
+  const credits = file.persons.map((person) => ({ agent: person.__id, roles: ["Collector"] }));
+  for (const record of file.records) record.attribution = credits;
+  return file;
+}
+
+describe("the memory of one request", ON_LINUX, () => {
+  let archive;
+  before(async () => {
+    archive = await openArchive();
+    await archive.importJson(withCredits(projectFile("rocks", 1000), 2));
+    await archive.importJson(withCredits(projectFile("credited", 20), 200));
+    const long = projectFile("long", 60);
+    for (const record of long.records) record.notes = "x".repeat(MEGABYTE);
+    await archive.importJson(long);
+  });
+  after(() => archive?.close());
+
+  /** The answer of a server of its own, which has done only what any first request makes it do. */
+  async function underCap(t, query) {
+    const flags = ["--max-response-bytes", `${LIMIT * MEGABYTE}`, "--request-timeout", "600", "--cache-bytes", "0"];
+    const server = await archive.serve(...flags);
+    await ask(server, undefined, `{ records(first: 2) { nodes { name dataset { id } ${counts(10)} } } }`);
+    await ask(server, undefined, '{ project(id: "rocks") { name } }');
+    const growth = capGrowth(server.child, 2 * LIMIT);
+    const answer = await post(server, undefined, query).catch((error) => error);
+    const taken = growth();
+    await server.stop();
+    t.diagnostic(`${taken} MB, ${answer.code ?? "answered"}`);
+    assert.ok(taken <= 2 * LIMIT, `it took over ${taken} MB for ${query}`);
+    return answer;
+  }
+
+  test("a short answer comes whole, however many of its fields wait for the database", async (t) => {
+    const { data, errors } = await underCap(t, fanOut(20, counts(1)));
+    assert.equal(errors, undefined);
+    const found = data.records.nodes.flatMap((node) => node.dataset.records.nodes);
+    assert.deepEqual(found, Array(20_000).fill({ a0: { totalCount: 1 } }));
+  });
+
+  test("a query of few fields over long lists within entities comes whole", async (t) => {
+    const credits = "attributions { agent { ... on Person { organizations { totalCount } } } }";
+    const query = `{ records(filter: {project: "credited"}) { nodes { dataset { records(first: 5) { nodes { ${credits} } } } } } }`;
+    const { data, errors } = await underCap(t, query);
+    assert.equal(errors, undefined);
+    const records = data.records.nodes.flatMap((node) => node.dataset.records.nodes);
+    assert.equal(records.flatMap((record) => record.attributions).length, 20_000);
+  });
+
+  for (const [what, query] of Object.entries({
+    "ten aliases of a count for each of 98,000 records": fanOut(98, counts(10)),
+    "a page of long records, of which it shows only the ids":
+      '{ records(first: 60, filter: {project: "long"}, orderBy: {field: NAME}) { nodes { id } } }',
+    "the versions of long records":
+      '{ records(first: 20, filter: {project: "long"}) { nodes { versions { nodes { version } } } } }',
+  })) {
+    test(`it is refused for ${what}`, async (t) => {
+      assert.match(refusalIn(await underCap(t, query)), /--max-response-bytes/);
+    });
+  }
+
+  test(`${GENERATED} queries from the schema are answered or refused by a limit`, async (t) => {
+    const next = queriesFrom(schemaIn(fileURLToPath(new URL("../..", import.meta.url))), fractionsFrom(SEED));
+    const outcomes = [];
+    while (outcomes.length < GENERATED) {
+      const query = next();
+      const { data, errors, code } = await underCap(t, query);
+      // A query that is refused before it runs has no `data`, and shows nothing here.
+      if (data === undefined) assert.equal(code, "LIMIT_EXCEEDED", `${errors?.[0].message} in ${query}`);
+      else outcomes.push(code);
+    }
+    assert.deepEqual(
+      new Set(outcomes.filter((code) => code !== "UNAUTHENTICATED")),
+      new Set([undefined, "LIMIT_EXCEEDED"]),
+    );
+  });
+});
