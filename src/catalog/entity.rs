@@ -16,7 +16,7 @@ use super::{
     Error, Result,
     footprint::Footprint,
     hierarchy::BATCH,
-    rights::embargo_end,
+    rights::{Rights, embargo_end},
     store::{Db, Sql, sql},
 };
 use crate::formats::{Computed, JsonShape, Spelling};
@@ -42,6 +42,8 @@ pub struct Entity {
     pub tombstone: Option<Tombstone>,
     /// Whether it was read from history, so that its members are those of this version.
     pub is_past: bool,
+    /// For an earlier version that is shown, the rights that hold for the entity today.
+    pub(super) present_rights: Option<Box<Rights>>,
     pub(super) minted_pid: Option<String>,
     pub profile: String,
     /// For a project, the profile that checks it and all that it owns in place of their own.
@@ -187,6 +189,7 @@ impl Entity {
             reason: text("reason")?,
             tombstone: text("tombstone")?.as_deref().map(serde_json::from_str).transpose()?,
             is_past: false,
+            present_rights: None,
             minted_pid: text("minted_pid")?,
             profile: row.try_get("", "profile")?,
             assigned_profile: text("assigned_profile")?,

@@ -2,6 +2,7 @@
 //!
 //! A version is hidden if the entity would have been hidden then: as a draft, or in a project that
 //! is under an embargo now. Its links are withheld if its own rights or today's withhold them.
+//! The rights that it shows as holding are today's.
 
 use std::{
     collections::{BTreeSet, HashMap},
@@ -132,7 +133,8 @@ impl View<'_> {
 
         let mut pages = HashMap::new();
         for (key, mut all) in candidates {
-            let withholds_now = all.first().is_some_and(|present| self.withholds(present, &owners));
+            let Some(now) = present.get(&key) else { continue };
+            let withholds_now = self.withholds(now, &owners);
             all.retain(|entity| entity.version < window.before);
             all.sort_by_key(|entity| entity.version);
             let first = all.partition_point(|entity| entity.version <= window.after);
@@ -145,8 +147,8 @@ impl View<'_> {
                 all.into_iter().enumerate().take(start + length).skip(start.saturating_sub(1))
             {
                 Arc::make_mut(&mut entity).is_past = true;
-                let is_earlier = present.get(&key).is_some_and(|now| now.version > entity.version);
-                self.censor(&mut entity, withholds_now && is_earlier, &owners);
+                let is_earlier = now.version > entity.version;
+                self.censor(&mut entity, now, withholds_now && is_earlier, &owners);
                 let snapshot = snapshot(&entity, &owners);
                 let previous = std::mem::replace(&mut previous, snapshot.clone());
                 if index >= start {
@@ -187,7 +189,7 @@ impl View<'_> {
         for (entity, version) in wanted {
             let Some(row) = rows.get(&(entity.key, version)) else { continue };
             let mut past = entity.at(row.clone())?;
-            self.censor(&mut past, self.withholds(entity, &owners), &owners);
+            self.censor(&mut past, entity, self.withholds(entity, &owners), &owners);
             let own = Arc::make_mut(&mut past);
             (own.lifecycle, own.tombstone) = (entity.lifecycle, entity.tombstone.clone());
             *entity = past;
@@ -198,6 +200,7 @@ impl View<'_> {
     fn censor(
         self,
         past: &mut Arc<Entity>,
+        now: &Entity,
         withholds_now: bool,
         owners: &HashMap<Key, Arc<Entity>>,
     ) {
@@ -205,6 +208,7 @@ impl View<'_> {
         if withholds_now || self.viewer.withholds_links(past, &self.viewer.rights(past, owners)) {
             Arc::make_mut(past).metadata.remove_links();
         }
+        Arc::make_mut(past).present_rights = Some(Box::new(self.viewer.rights(now, owners)));
     }
 
     /// Those in the window, one more on its far side, and the one before its first.

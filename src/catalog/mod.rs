@@ -108,10 +108,10 @@ impl Catalog {
             bell: Arc::default(),
         };
         // A database that takes no writes must still open.
-        if let Err(error) = Box::pin(catalog.upgrade()).await {
+        if let Err(error) = Box::pin(catalog.finish_erasures()).await {
             tracing::warn!(
                 error = error.full_text(),
-                "rows of earlier releases were not corrected"
+                "what earlier releases left of erased contacts was not removed"
             );
         }
         Ok(catalog)

@@ -232,7 +232,13 @@ impl View<'_> {
     /// For showing to the caller in a format: with computed values, and without members or links.
     pub async fn summaries(self, entities: &[Arc<Entity>]) -> Result<Vec<Entry>> {
         let mut entries: Vec<_> = entities.iter().map(|entity| entity.entry()).collect();
-        entries.iter_mut().for_each(|entry| entry.metadata.remove_links());
+        let owners = self.owners_of(entities).await?;
+        for (entity, entry) in entities.iter().zip(&mut entries) {
+            match self.viewer.withholds_links(entity, &self.viewer.rights(entity, &owners)) {
+                true => entry.metadata.remove_links(),
+                false => entry.metadata.omit_links(),
+            }
+        }
         self.compute(&mut entities.iter().zip(&mut entries).collect::<Vec<_>>(), Extent::Sample)
             .await?;
         Ok(entries)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fonds_entity::{
-    metadata::{Dataset, KindFields, Tie},
+    metadata::Tie,
     values::{Distribution, Restriction},
 };
 
@@ -64,14 +64,7 @@ impl Viewer {
         if !self.admits(restriction, entity.project_key, self.is_bound_to(entity)) {
             Arc::make_mut(entity).metadata.remove_links();
         } else if offering.distributions.iter().any(lacks_role) {
-            let metadata = &mut Arc::make_mut(entity).metadata;
-            metadata.remove_extra_links();
-            let all = Dataset::of_mut(&mut metadata.fields)
-                .map(|dataset| dataset.offering.distributions.iter_mut());
-            all.into_iter()
-                .flatten()
-                .filter(|one| lacks_role(one))
-                .for_each(Distribution::remove_links);
+            Arc::make_mut(entity).metadata.remove_links_of(lacks_role);
         }
     }
 

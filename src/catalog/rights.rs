@@ -38,6 +38,14 @@ pub(super) fn embargo_end(until: Option<&Date>) -> String {
     }
 }
 
+/// For formats that take only a full date. The year 9999 has no day after it.
+fn first_open_day(until: Date) -> Option<Date> {
+    match until.day().len() {
+        10 => Some(until),
+        _ => Date::at(until.period()?.1)?.as_midnight_of(),
+    }
+}
+
 impl Rights {
     /// `line` is an entity after its owners, as from [`Entity::line`].
     pub(super) fn of<'a>(line: impl IntoIterator<Item = &'a Entity>, day: &str) -> Self {
@@ -46,6 +54,9 @@ impl Rights {
 
     /// Those of an entity whose owner has these.
     fn passed_to(self, entity: &Entity, day: &str) -> Self {
+        if let Some(present) = &entity.present_rights {
+            return Self::clone(present);
+        }
         let (usage, own_end) = (&entity.metadata.usage, entity.embargo_end());
         let is_covered = self.access == Some(AccessRights::Embargoed)
             && own_end <= Some(embargo_end(self.embargo_until.as_ref()));
@@ -112,8 +123,11 @@ impl Viewer {
         if *access_rights != rights.access || rights.access == Some(AccessRights::Embargoed) {
             // With the day, the copy would open what stays restricted after the embargo.
             let opens = Rights::of(line, END_OF_TIME).are_open();
-            (*access_rights, *embargo_until) =
-                (rights.access, rights.embargo_until.filter(|_| opens));
+            let until = match rights.embargo_until.filter(|_| opens) {
+                own if own == *embargo_until => own,
+                copied => copied.and_then(first_open_day),
+            };
+            (*access_rights, *embargo_until) = (rights.access, until);
         }
         rights.access.into_iter().for_each(|access| copy.limit_access_level(access.into()));
     }

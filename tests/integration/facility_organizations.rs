@@ -96,44 +96,43 @@ async fn an_import_that_publishes_a_facility_publishes_its_organization() {
 }
 
 #[tokio::test]
-async fn an_organization_that_was_stored_as_public_with_a_draft_facility_becomes_a_draft() {
+async fn a_published_organization_of_a_draft_facility_stays_public_when_the_database_is_opened() {
     let app = TestApp::new().await;
-    let (admin, all) = (app.admin(), ["0bbbbbb22", "0cccccc33", "0dddddd44", "0eeeeee55"]);
-    for ror in all {
-        register(&app, ror).await;
-    }
-    // As earlier releases stored them.
+    register(&app, "0bbbbbb22").await;
+    // As earlier releases stored it.
     for table in ["entity", "change"] {
-        execute(
-            &app.database,
-            &format!("UPDATE {table} SET lifecycle = 'active' WHERE kind = 'organization'"),
-        )
-        .await;
-    }
-    for ror in all {
-        admin
-            .run(&[&format!(
-                r#"updateOrganization(id: "ror:{ror}", patch: {{ email: "a@example.org" }})"#
-            )])
-            .await;
-    }
-    admin.mutate(r#"delete(id: "ror:0cccccc33/collection") { __typename }"#).await;
-    admin
-        .run(&[
-            r#"publish(id: "ror:0dddddd44/collection")"#,
-            r#"createPerson(input: { givenNames: "A", familyNames: "B", affiliations: "ror:0eeeeee55" })"#,
-        ])
-        .await;
-
-    // Any command opens the database.
-    app.check();
-    for (ror, expected) in all.into_iter().zip([false, false, true, true]) {
-        assert_eq!(is_public(&app, ror).await, expected, "{ror}");
+        let publish =
+            format!("UPDATE {table} SET lifecycle = 'active' WHERE kind = 'organization'");
+        execute(&app.database, &publish).await;
     }
     let before = app.dump().await;
-    app.check();
+    app.fonds(&["token", "list"]).ok();
     assert!(before == app.dump().await);
-    admin.mutate(r#"delete(id: "ror:0cccccc33") { __typename }"#).await;
+    app.admin()
+        .run(&[r#"updateOrganization(id: "ror:0bbbbbb22", patch: { email: "a@example.org" })"#])
+        .await;
+    assert!(is_public(&app, "0bbbbbb22").await);
+
+    app.admin().run(&[r#"tombstone(id: "ror:0bbbbbb22", reason: "Not ready")"#]).await;
+    assert!(app.anonymous().ids(&["organizations"]).await.is_empty());
+}
+
+#[tokio::test]
+async fn no_collection_may_list_the_organization_of_a_draft_facility() {
+    let app = TestApp::new().await;
+    let admin = app.admin();
+    register(&app, "0bbbbbb22").await;
+    admin.run(&[r#"createCollection(input: { id: "c", name: "C" })"#]).await;
+    let add = r#"addMembers(collection: "c", members: { id: "ror:0bbbbbb22" }) { __typename }"#;
+    admin.cannot(add, "CONFLICT", &["follows its facility", COLLECTION]).await;
+    let listing = json!({ "__id": "d", "name": "D", "members": [{ "id": "ror:0bbbbbb22" }] });
+    app.import(&[json!({ "collections": [listing] })], &["--format", "dasch"])
+        .refused("CONFLICT", &["follows its facility"]);
+    admin.mutate(&format!(r#"delete(id: "{COLLECTION}") {{ __typename }}"#)).await;
+
+    register(&app, "0bbbbbb22").await;
+    admin.run(&[&format!(r#"publish(id: "{COLLECTION}")"#)]).await;
+    admin.mutate(add).await;
 }
 
 #[tokio::test]

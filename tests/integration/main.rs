@@ -48,6 +48,7 @@ mod queries;
 mod rda;
 mod rda_files;
 mod registry;
+mod repeated_links;
 mod rest;
 mod rights;
 mod rollup_oracle;

@@ -434,6 +434,59 @@ async fn the_last_of_several_embargoes_counts_and_an_export_opens_nothing_after_
 }
 
 #[tokio::test]
+async fn an_owners_embargo_until_a_month_or_a_year_is_exported_as_the_first_day_after_it() {
+    for (until, day) in
+        [("2090-01", "2090-02-01"), ("2090-12", "2091-01-01"), ("2090", "2091-01-01")]
+    {
+        let embargo = |until| json!({ "rights": "embargoed", "embargoPeriodDate": until });
+        let records = vec![record("says-open"), with(record("until-2091"), embargo("2091"))];
+        let datasets = json!({ "datasets": [with(dataset("0A01-d"), embargo(until))] });
+        let file = with(dasch_file("0A01", records), datasets);
+        let app = TestApp::with(std::slice::from_ref(&file)).await;
+        assert_eq!(app.export("dasch", "0A01"), file);
+
+        let v2 = app.export("dasch-v2", "says-open");
+        assert_eq!(v2["accessRights"]["embargoDate"], day);
+        let run = app.on_files("validate", &[v2], &["--format", "dasch-v2"]);
+        assert!(!(run.stdout + &run.stderr).contains("embargoDate"));
+
+        let public = async |id: &str| -> Value {
+            app.anonymous().fetch(&format!("/export/jsonl/{id}")).await.1.parse().unwrap()
+        };
+        assert_eq!(public("says-open").await["embargoUntil"], day);
+        assert_eq!(public("until-2091").await["embargoUntil"], "2091");
+    }
+}
+
+#[tokio::test]
+async fn a_frozen_member_and_an_earlier_version_have_the_rights_of_today() {
+    let app = app().await;
+    app.set_clock(MOMENTS[0]);
+    let admin = app.admin();
+    admin
+        .run(&[
+            r#"addMembers(collection: "box", members: { id: "until-march" })"#,
+            r#"freezeCollection(id: "box", newId: "frozen")"#,
+            r#"updateRecord(id: "says-open", patch: { accessRights: EMBARGOED, embargoUntil: "2090-06-01" })"#,
+            r#"updateRecord(id: "until-march", patch: { accessRights: OPEN, embargoUntil: null })"#,
+        ])
+        .await;
+    let fields = "accessRights embargoUntil declaredAccessRights declaredEmbargoUntil";
+    let query = format!(
+        r#"{{ collection(id: "frozen") {{ records {{ nodes {{ {fields} }} }} }} record(id: "says-open", version: 1) {{ {fields} }} }}"#
+    );
+    let expected = json!([
+        { "accessRights": "EMBARGOED", "embargoUntil": "2090-06-01", "declaredAccessRights": "OPEN", "declaredEmbargoUntil": null },
+        { "accessRights": "OPEN", "embargoUntil": null, "declaredAccessRights": "EMBARGOED", "declaredEmbargoUntil": "2090-03-01" },
+    ]);
+    for client in [app.anonymous(), admin] {
+        let found = client.data(&query, json!({})).await;
+        assert_eq!(found["collection"]["records"]["nodes"], expected);
+        assert_eq!(found["record"], expected[0]);
+    }
+}
+
+#[tokio::test]
 async fn a_form_of_declared_values_that_is_saved_unchanged_pins_nothing() {
     let app = app().await;
     impose_embargoes(&app).await;

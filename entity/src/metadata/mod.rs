@@ -5,6 +5,7 @@ mod catalogued;
 mod collection;
 mod dataset;
 mod derived;
+mod links;
 mod normalize;
 mod object_group;
 mod passages;
@@ -55,7 +56,9 @@ impl Metadata {
 }
 
 /// The fields of one kind, for code that is generic over kinds.
-pub trait KindFields: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
+pub trait KindFields:
+    Clone + Default + Serialize + DeserializeOwned + Send + Sync + 'static
+{
     const KIND: Kind;
 
     fn of(fields: &Fields) -> Option<&Arc<Self>>;

@@ -1,7 +1,7 @@
 //! The texts by which an entity is found. Links and e-mail addresses are not among them, since
 //! some callers may not see those.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashSet};
 
 use super::{Fields, Metadata};
 use crate::values::{LangString, Spatial, TextOrUrl};
@@ -127,6 +127,9 @@ impl Metadata {
         all.of(Name).plain(self.catalogued().and_then(|own| own.short_name.as_ref()));
         let credited = self.contribution().attributions.iter().flat_map(|credit| &credit.name);
         all.of(Description).plain(credited);
+        let (links, name) =
+            (HashSet::<&str>::from_iter(self.links().map(|link| link.trim())), self.name());
+        all.0.retain(|one| !links.contains(one.text.trim()) || Some(&one.text) == name.as_ref());
         all.0.sort_by_key(|passage| passage.prominence);
         all.0
     }

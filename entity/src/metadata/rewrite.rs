@@ -6,38 +6,11 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
 use super::{Fields, Metadata};
-use crate::values::{Attribution, Contact, Distribution, List, Reference};
+use crate::values::{Attribution, Contact, List, Reference};
 
 const CONTENT_LISTS: [&str; 2] = ["records", "collections"];
 
 impl Metadata {
-    /// Takes out the links to the data itself.
-    pub fn remove_links(&mut self) {
-        match &mut self.fields {
-            Fields::Record(record) => {
-                Arc::make_mut(record).file.iter_mut().for_each(|file| file.url = None)
-            }
-            Fields::Dataset(dataset) => {
-                let dataset = Arc::make_mut(dataset);
-                dataset.distribution = None;
-                dataset.offering.distributions.iter_mut().for_each(Distribution::remove_links);
-            }
-            Fields::Collection(collection) => Arc::make_mut(collection).distribution = None,
-            _ => {}
-        }
-        self.remove_extra_links();
-    }
-
-    /// Takes out the extras that may hold such links.
-    pub fn remove_extra_links(&mut self) {
-        self.remove_extras(|name| {
-            let field = name.trim_start_matches('/').split(['/', '.']).next().unwrap_or(name);
-            // The header of a column may be `Download URL`.
-            let field = field.replace([' ', '_', '-'], "").to_ascii_lowercase();
-            ["file", "distribution", "accessurl", "downloadurl", "webservice"].contains(&&*field)
-        });
-    }
-
     /// Whether it is a project whose extras list ids, as DaSCH's flat files may.
     pub fn lists_contents(&self) -> bool {
         let (Fields::Project(_), Some(extras)) = (&self.fields, &self.identity.extras) else {
@@ -47,18 +20,22 @@ impl Metadata {
     }
 
     pub fn remove_content_lists(&mut self) {
-        self.remove_extras(|name| CONTENT_LISTS.contains(&name));
+        if let Some(Value::Object(extras)) = &mut self.identity.extras {
+            extras.retain(|name, _| !CONTENT_LISTS.contains(&name.as_str()));
+        }
     }
 
     /// For a new collection: without what identifies, dates or locates this one.
     pub fn as_template(&self) -> Self {
-        let mut template = Self { identity: Default::default(), ..self.clone() };
+        let mut template = self.clone();
+        template.remove_links();
+        template.identity = Default::default();
         template.usage.how_to_cite = None;
         if let Fields::Collection(collection) = &mut template.fields {
             let collection = Arc::make_mut(collection);
             (collection.date_created, collection.date_modified, collection.date_published) =
                 (None, None, None);
-            (collection.distribution, collection.group.facility) = (None, None);
+            collection.group.facility = None;
             if collection.frozen.take().is_some() {
                 collection.capabilities = Default::default();
             }
@@ -100,12 +77,6 @@ impl Metadata {
                 remove_addresses_within(&mut Arc::make_mut(own).institution)
             }
             _ => {}
-        }
-    }
-
-    fn remove_extras(&mut self, is_unwanted: impl Fn(&str) -> bool) {
-        if let Some(Value::Object(extras)) = &mut self.identity.extras {
-            extras.retain(|name, _| !is_unwanted(name));
         }
     }
 

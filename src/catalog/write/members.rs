@@ -277,6 +277,9 @@ impl Write {
         self.check_unlisted(holder, &joining).await?;
         joining.iter_mut().try_for_each(|member| capabilities::check_fit(holder, member))?;
         let entities: Vec<_> = joining.iter().filter_map(|member| member.entity.clone()).collect();
+        for entity in &entities {
+            entity.check_is_no_draft_institution("nothing may list it")?;
+        }
         let tombstones = entities.iter().filter(|entity| entity.tombstone.is_some()).count();
         self.check_room(holder, joining.len() - tombstones).await?;
         self.check_nesting(holder, &entities, &container_keys(&entities)).await?;

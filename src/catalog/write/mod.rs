@@ -10,6 +10,7 @@ mod capabilities;
 mod delete;
 mod edit;
 mod erased;
+mod erased_earlier;
 mod freeze;
 mod lock;
 mod log;
@@ -24,7 +25,6 @@ mod select;
 mod store;
 mod structure;
 mod tombstone;
-mod upgrade;
 
 use std::{
     collections::{BTreeSet, HashSet},

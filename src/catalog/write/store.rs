@@ -110,6 +110,7 @@ impl Write {
             reason: None,
             tombstone: None,
             is_past: false,
+            present_rights: None,
             minted_pid: None,
             profile: profiles::DEFAULT.to_owned(),
             assigned_profile: None,

@@ -14,6 +14,7 @@ use super::{
     node::Core,
     owner,
     rollups::Rollups,
+    shown::Shown,
 };
 use crate::{
     catalog::{Relation, Result},
@@ -52,8 +53,8 @@ impl Collection {
     }
 
     #[graphql(flatten)]
-    fn fields(&self) -> &metadata::Collection {
-        &self.fields
+    fn fields(&self) -> Shown<'_, metadata::Collection> {
+        Shown::of(&self.core)
     }
 
     #[graphql(flatten)]

@@ -17,6 +17,7 @@ use super::{
     node::Core,
     referred, required_owner,
     rollups::Rollups,
+    shown::Shown,
 };
 use crate::{
     catalog::{Listing, Relation, Result},
@@ -39,8 +40,8 @@ impl Dataset {
     }
 
     #[graphql(flatten)]
-    fn fields(&self) -> &metadata::Dataset {
-        &self.fields
+    fn fields(&self) -> Shown<'_, metadata::Dataset> {
+        Shown::of(&self.core)
     }
 
     #[graphql(flatten)]
@@ -75,7 +76,7 @@ impl Dataset {
 
     /// The ways to get it, as its catalog lists them.
     async fn distributions(&self, ctx: &Context<'_>) -> Result<Vec<Distribution>> {
-        let mut all = self.fields.offering.distributions.to_vec();
+        let mut all = self.shown::<metadata::Dataset>(ctx).await?.offering.distributions.to_vec();
         if !all.is_empty() && links_are_withheld(ctx, &self.entity).await? {
             all.iter_mut().for_each(Distribution::remove_links);
         }
@@ -83,21 +84,21 @@ impl Dataset {
     }
 
     /// `datePublished`, or what its catalog has in place of a date.
-    async fn issued(&self) -> Option<&str> {
-        self.fields.offering.issued.as_deref().or(self
-            .fields
-            .date_published
-            .as_ref()
-            .map(Date::as_str))
+    async fn issued(&self, ctx: &Context<'_>) -> Maybe<&str> {
+        let own = self.shown::<metadata::Dataset>(ctx).await;
+        own.map(|own| {
+            own.offering.issued.as_deref().or(own.date_published.as_ref().map(Date::as_str))
+        })
+        .transpose()
     }
 
     /// `dateModified`, or what its catalog has in place of a date, such as `R/P1D`.
-    async fn modified(&self) -> Option<&str> {
-        self.fields.offering.modified.as_deref().or(self
-            .fields
-            .date_modified
-            .as_ref()
-            .map(Date::as_str))
+    async fn modified(&self, ctx: &Context<'_>) -> Maybe<&str> {
+        let own = self.shown::<metadata::Dataset>(ctx).await;
+        own.map(|own| {
+            own.offering.modified.as_deref().or(own.date_modified.as_ref().map(Date::as_str))
+        })
+        .transpose()
     }
 
     /// The start and end of `temporal`, where that can be read.

@@ -15,6 +15,7 @@ mod node;
 mod project;
 mod record;
 mod rollups;
+mod shown;
 mod umbrella_project;
 mod values;
 

@@ -1,6 +1,10 @@
 //! What all seven kinds have.
 
-use std::{borrow::Cow, ops::Deref, sync::Arc};
+use std::{
+    borrow::Cow,
+    ops::Deref,
+    sync::{Arc, OnceLock},
+};
 
 use async_graphql::{Context, ID, Object, OutputType};
 use fonds_entity::{Kind, Lifecycle, metadata::KindFields};
@@ -56,7 +60,8 @@ impl<T: KindFields> Wrapper for Node<T> {
     const KIND: Option<Kind> = Some(T::KIND);
 
     fn wrap(entity: Arc<Entity>) -> Option<Self> {
-        Some(Self { fields: T::of(&entity.metadata.fields)?.clone(), core: Core { entity } })
+        let fields = T::of(&entity.metadata.fields)?.clone();
+        Some(Self { fields, core: Core { entity, without_links: OnceLock::new() } })
     }
 }
 
@@ -71,6 +76,8 @@ impl<T> Deref for Node<T> {
 
 pub struct Core {
     pub(super) entity: Arc<Entity>,
+    /// What the caller gets in its place, if it repeats a link that is withheld.
+    pub(super) without_links: OnceLock<Option<Box<Entity>>>,
 }
 
 #[Object]

@@ -8,6 +8,7 @@ use super::{
     access::{Access, links_are_withheld},
     node::Core,
     required_owner,
+    shown::Shown,
     values::Attribution,
 };
 use crate::{
@@ -29,8 +30,8 @@ impl Record {
     }
 
     #[graphql(flatten)]
-    fn fields(&self) -> &metadata::Record {
-        &self.fields
+    fn fields(&self) -> Shown<'_, metadata::Record> {
+        Shown::of(&self.core)
     }
 
     #[graphql(flatten)]
@@ -60,11 +61,12 @@ impl Record {
 
     /// The file that it describes.
     async fn file(&self, ctx: &Context<'_>) -> Maybe<File> {
-        let file = self.fields.file.clone()?;
-        Some(
-            links_are_withheld(ctx, &self.entity)
-                .await
-                .map(|withheld| File { url: file.url.filter(|_| !withheld), ..file }),
-        )
+        self.fields.file.as_ref()?;
+        let shown = async {
+            let withheld = links_are_withheld(ctx, &self.entity).await?;
+            let file = self.shown::<metadata::Record>(ctx).await?.file.clone().unwrap_or_default();
+            Ok(File { url: file.url.filter(|_| !withheld), ..file })
+        };
+        Some(shown.await)
     }
 }

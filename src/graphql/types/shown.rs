@@ -1,0 +1,83 @@
+//! An entity's own fields, without those that equal a link which is withheld from the caller.
+
+use std::{borrow::Cow, marker::PhantomData, sync::Arc};
+
+use async_graphql::{
+    ContainerType, Context, ContextSelectionSet, OutputType, Positioned, ServerResult, Value,
+    parser::types::Field, registry::Registry, resolver_utils::resolve_container,
+};
+use fonds_entity::metadata::KindFields;
+
+use super::{access::links_are_withheld, node::Core};
+use crate::{
+    catalog::{Entity, Error, Result},
+    graphql::loader::Loader,
+};
+
+impl Core {
+    /// The links themselves may still be in it. Only an entity that repeats one waits for its rights.
+    pub(super) async fn shown<T: KindFields>(&self, ctx: &Context<'_>) -> Result<&T> {
+        let entity = &self.entity;
+        if self.without_links.get().is_none() {
+            let may_have_links = entity.metadata.links().next().is_some()
+                || entity.metadata.identity.extras.is_some();
+            let is_needed = may_have_links && Box::pin(needs_copy(ctx, entity)).await?;
+            self.without_links.get_or_init(|| {
+                is_needed.then(|| {
+                    let mut copy = Box::new(Entity::clone(entity));
+                    copy.metadata.remove_links();
+                    copy
+                })
+            });
+        }
+        let shown = self.without_links.get().and_then(Option::as_deref).unwrap_or(entity);
+        T::of(&shown.metadata.fields)
+            .map(Arc::as_ref)
+            .ok_or_else(|| Error::internal("an entity has the fields of another kind"))
+    }
+}
+
+async fn needs_copy(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<bool> {
+    let viewer = Loader::of(ctx)?.reader.viewer().await?;
+    let is_open = viewer
+        .rights_at_hand(entity)
+        .is_some_and(|rights| !viewer.withholds_links(entity, &rights));
+    Ok(!is_open && entity.metadata.repeats_links() && links_are_withheld(ctx, entity).await?)
+}
+
+/// For `#[graphql(flatten)]`, in place of `T`.
+pub struct Shown<'a, T>(&'a Core, PhantomData<T>);
+
+impl<'a, T> Shown<'a, T> {
+    pub fn of(core: &'a Core) -> Self {
+        Self(core, PhantomData)
+    }
+}
+
+impl<T: KindFields + ContainerType> OutputType for Shown<'_, T> {
+    fn type_name() -> Cow<'static, str> {
+        <T as OutputType>::type_name()
+    }
+
+    fn create_type_info(registry: &mut Registry) -> String {
+        <T as OutputType>::create_type_info(registry)
+    }
+
+    async fn resolve(
+        &self,
+        ctx: &ContextSelectionSet<'_>,
+        _: &Positioned<Field>,
+    ) -> ServerResult<Value> {
+        resolve_container(ctx, self).await
+    }
+}
+
+impl<T: KindFields + ContainerType> ContainerType for Shown<'_, T> {
+    async fn resolve_field(&self, ctx: &Context<'_>) -> ServerResult<Option<Value>> {
+        let fields = self.0.shown::<T>(ctx).await.map_err(|error| {
+            let error: async_graphql::Error = error.into();
+            ctx.set_error_path(error.into_server_error(ctx.item.pos))
+        })?;
+        fields.resolve_field(ctx).await
+    }
+}
