@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Error, Result,
     footprint::Footprint,
-    hierarchy::BATCH,
+    hierarchy::{BATCH, BATCH_BYTES},
     rights::{Rights, embargo_end},
     store::{Db, Sql, sql},
 };
@@ -264,6 +264,21 @@ impl Db<'_> {
     /// Runs a statement that selects `e.*` from `entity e`.
     pub(super) async fn entities(self, sql: Sql) -> Result<Vec<Arc<Entity>>> {
         self.rows(sql).await?.into_iter().map(|row| Entity::from_row(&row)).collect()
+    }
+
+    /// Limits a statement that selects `e.*` in some order to one batch, which long entities make shorter.
+    pub(super) async fn one_batch(self, select: Sql) -> Result<Sql> {
+        let lengths = sql!(
+            "SELECT CAST(octet_length(b.metadata) AS BIGINT) FROM ({} LIMIT {}) b",
+            select.clone(),
+            BATCH as i64
+        );
+        let mut bytes = 0;
+        let fitting = self.tuples::<i64>(lengths).await?.into_iter().take_while(|length| {
+            bytes += length;
+            bytes <= BATCH_BYTES
+        });
+        Ok(sql!("{} LIMIT {}", select, fitting.count().max(1) as i64))
     }
 
     /// The next batch of what an entity owns at any depth, of one kind.

@@ -10,6 +10,8 @@ use super::{
 };
 
 pub const BATCH: usize = 1000;
+/// A batch of an export also ends with this much stored text, since a request has only so much memory.
+pub const BATCH_BYTES: i64 = 2 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Container {

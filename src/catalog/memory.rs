@@ -61,7 +61,7 @@ impl MemoryBudget {
 
     /// An account that may hold up to `limit`.
     pub fn open(self: &Arc<Self>, limit: usize) -> Account {
-        let balance = Mutex::new(Balance { limit, held: 0, drawn: 0, patience: LONGEST_WAIT });
+        let balance = Mutex::new(Balance { limit, patience: LONGEST_WAIT, ..Balance::default() });
         Account(Arc::new(Shared { budget: self.clone(), balance }))
     }
 
@@ -87,6 +87,7 @@ struct Shared {
     balance: Mutex<Balance>,
 }
 
+#[derive(Default)]
 struct Balance {
     limit: usize,
     held: usize,
@@ -94,6 +95,10 @@ struct Balance {
     drawn: usize,
     /// How long it may still wait for room.
     patience: Duration,
+    is_writing: bool,
+    has_committed: bool,
+    /// Rises when the account forgets its charges.
+    generation: u64,
 }
 
 impl Drop for Shared {
@@ -129,11 +134,16 @@ impl Account {
     pub fn take(&self, bytes: usize) -> Result<()> {
         let mut balance = self.balance();
         let size = balance.held.saturating_add(bytes);
-        if size > balance.limit {
+        if size > balance.limit && !balance.is_writing {
             return Err(Error::LimitExceeded(
                 "the request would take too much memory: ask for less, or raise --max-response-bytes"
                     .to_owned(),
             ));
+        }
+        if balance.is_writing || balance.has_committed {
+            drop(balance);
+            self.overdraw(bytes);
+            return Ok(());
         }
         self.draw(&mut balance, size, TO_GROW)?;
         balance.held = size;
@@ -154,6 +164,31 @@ impl Account {
     pub fn give_back(&self, bytes: usize) {
         let mut balance = self.balance();
         balance.held = balance.held.saturating_sub(bytes);
+    }
+
+    /// A write is never refused memory: it works in batches that its caller cannot make smaller, and only one runs at a time.
+    pub(super) fn begin_write(&self) {
+        self.balance().is_writing = true;
+    }
+
+    /// From here on the budget refuses nothing, so that the caller learns what has happened.
+    pub(super) fn commit_write(&self) {
+        let mut balance = self.balance();
+        (balance.is_writing, balance.has_committed) = (false, true);
+    }
+
+    /// Whether the request may have changed something.
+    pub fn has_committed(&self) -> bool {
+        self.balance().has_committed
+    }
+
+    /// Forgets all charges, such as those of entities that the cache has kept, and holds only this much.
+    pub fn start_afresh(&self, held: usize) {
+        let mut balance = self.balance();
+        let Balance { limit, drawn, generation, .. } = *balance;
+        *balance = Balance { limit, drawn, held, generation: generation + 1, ..Balance::default() };
+        drop(balance);
+        self.trim();
     }
 
     /// Returns to the budget what is no longer held.
@@ -232,6 +267,7 @@ impl Account {
 /// Memory that counts for the running request until this is dropped, or the request ends.
 pub struct Charge {
     account: Weak<Shared>,
+    generation: u64,
     bytes: usize,
 }
 
@@ -261,15 +297,20 @@ impl Charge {
     }
 
     fn account(&self) -> Option<Account> {
-        self.account.upgrade().map(Account)
+        self.account
+            .upgrade()
+            .map(Account)
+            .filter(|account| account.balance().generation == self.generation)
     }
 }
 
 /// Of nothing yet.
 impl Default for Charge {
     fn default() -> Self {
-        let account = ACCOUNT.try_with(|account| Arc::downgrade(&account.0)).unwrap_or_default();
-        Self { account, bytes: 0 }
+        let current =
+            |account: &Account| (Arc::downgrade(&account.0), account.balance().generation);
+        let (account, generation) = ACCOUNT.try_with(current).unwrap_or_default();
+        Self { account, generation, bytes: 0 }
     }
 }
 

@@ -3,7 +3,7 @@
 //! Counting each field slows a query. One of few fields therefore runs on an estimate from the
 //! entities that it reads, and runs again with the [`Meter`](super::meter::Meter) if that grows large.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use async_graphql::Value;
 
@@ -30,6 +30,8 @@ pub struct Allowance {
     pub(super) limits: Limits,
     pub(super) account: Account,
     state: Mutex<State>,
+    /// What a subscription held before its first change.
+    of_request: OnceLock<usize>,
 }
 
 #[derive(Default)]
@@ -59,7 +61,7 @@ struct Taken {
 
 impl Allowance {
     pub(super) fn new(limits: Limits, account: Account) -> Arc<Self> {
-        Arc::new(Self { limits, account, state: Mutex::default() })
+        Arc::new(Self { limits, account, state: Mutex::default(), of_request: OnceLock::new() })
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -76,9 +78,20 @@ impl Allowance {
     /// Ends the operation, if the error says that it has asked for too much.
     pub(super) fn note(&self, error: &Error) {
         match error {
-            Error::LimitExceeded(_) | Error::Busy(_) => _ = self.change(|_| Err(error.clone())),
+            Error::LimitExceeded(_) | Error::Busy(_) => {
+                _ = self.change(|state| {
+                    // With the meter it waits for room first, and reads fewer rows at a time.
+                    state.needs_meter = state.repeats.is_some();
+                    Err(error.clone())
+                });
+            }
             _ => _ = self.take(0, ERROR_BYTES),
         }
+    }
+
+    /// Whether a query whose fields take this much at the most may run on an estimate.
+    pub(super) fn trusts(&self, bytes: usize) -> bool {
+        bytes <= self.limits.request_memory() / TRUSTED_PART
     }
 
     /// With `repeats`, on an estimate.
@@ -93,6 +106,7 @@ impl Allowance {
         let State { taken, earlier, needs_meter, .. } = *state;
         if needs_meter {
             self.account.give_back(taken.memory - earlier.memory);
+            self.account.trim();
             state.taken = earlier;
         // The rest of a batch must not pay for a large guess, and a small one is not worth the weighing.
         } else if taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_PART {
@@ -103,8 +117,8 @@ impl Allowance {
 
     /// For the next response of a subscription.
     pub(super) fn renew(&self) {
-        self.account.give_back(std::mem::take(&mut *self.state()).taken.memory);
-        self.account.trim();
+        *self.state() = State::default();
+        self.account.start_afresh(*self.of_request.get_or_init(|| self.account.held()));
     }
 
     /// How many more entities fit.
@@ -129,9 +143,12 @@ impl Allowance {
 
     /// Takes entities that are about to be shown.
     pub(super) fn take_rows(&self, rows: impl ExactSizeIterator<Item = JsonShape>) -> Result<()> {
-        self.take_entities(rows.len())?;
-        let mut longest = 0;
-        self.take_stored(rows.inspect(|row| longest = row.further_items.max(longest)).sum())?;
+        let (count, mut longest) = (rows.len(), 0);
+        self.take_entities(count)?;
+        self.take_stored(
+            count,
+            rows.inspect(|row| longest = row.further_items.max(longest)).sum(),
+        )?;
         if longest > self.longest_list() {
             self.state().longest_list = longest;
             // All items of a list are set up at once, before any can be refused.
@@ -145,13 +162,19 @@ impl Allowance {
     }
 
     /// An estimate takes the operation to show all that it reads, as often as it could.
-    pub(super) fn take_stored(&self, shape: JsonShape) -> Result<()> {
+    pub(super) fn take_stored(&self, entities: usize, shape: JsonShape) -> Result<()> {
         self.change(|state| {
-            let Some(Repeats { copies, fields_per_item }) = state.repeats else { return Ok(()) };
+            let Some(Repeats { copies, fields_per_entity, fields_per_item }) = state.repeats else {
+                return Ok(());
+            };
             let items = shape.further_items.saturating_mul(fields_per_item * FINISHED_FIELD_BYTES);
             let once = items.saturating_add(shape.bytes + shape.values * VALUE_BYTES);
             let bytes = once.saturating_mul(copies);
-            self.add(state, bytes, bytes)
+            self.add(
+                state,
+                bytes,
+                bytes.saturating_add(entities * fields_per_entity * FINISHED_FIELD_BYTES),
+            )
         })
     }
 

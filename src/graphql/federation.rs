@@ -22,6 +22,9 @@ use super::{
 };
 use crate::catalog::{Entity, Error, Result};
 
+/// Each look-up holds some kilobytes while it waits.
+const KEYS_AT_ONCE: usize = 1000;
+
 /// What a gateway can ask for by its key.
 #[derive(Union)]
 #[graphql(name = "_Entity")]
@@ -56,8 +59,16 @@ impl Federation {
         ctx: &Context<'_>,
         #[graphql(desc = "Each has a `__typename`, and an `id` or a project's `shortcode`.")]
         representations: Vec<Any>,
-    ) -> Vec<Maybe<Keyed>> {
-        join_all(representations.iter().map(|Any(key)| maybe(find(ctx, key)))).await
+    ) -> Result<Vec<Maybe<Keyed>>> {
+        let allowance = &Loader::of(ctx)?.allowance;
+        if representations.len() > allowance.room() {
+            return Err(allowance.too_many());
+        }
+        let mut found = Vec::new();
+        for keys in representations.chunks(KEYS_AT_ONCE) {
+            found.extend(join_all(keys.iter().map(|Any(key)| maybe(find(ctx, key)))).await);
+        }
+        Ok(found)
     }
 
     /// For federated gateways: what they compose.

@@ -189,7 +189,7 @@ struct Follower<'a> {
 
 impl Follower<'_> {
     async fn next(&mut self) -> Result<Change> {
-        self.loader.allowance.renew();
+        self.loader.renew();
         loop {
             restart_deadline();
             if let Some(change) = self.waiting.pop_front() {

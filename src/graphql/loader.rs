@@ -4,7 +4,11 @@
 //! all ask before any of them is answered, and a level costs one batch however many rows it has.
 //! It keeps no cache of its own, and what the catalog has at hand does not wait for a batch.
 
-use std::{collections::HashMap, iter::once, sync::Arc};
+use std::{
+    collections::HashMap,
+    iter::once,
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
@@ -85,18 +89,38 @@ impl Answer {
     }
 }
 
+type Batcher = non_cached::Loader<Question, Result<Answer>, Batches>;
+
+/// The library's loader keeps every key that it has answered, so it is replaced after this many.
+const QUESTIONS_PER_BATCHER: usize = 10_000;
+
 pub struct Loader {
     pub reader: Arc<Reader>,
     pub allowance: Arc<Allowance>,
-    batches: non_cached::Loader<Question, Result<Answer>, Batches>,
+    /// With the number of questions that it has been asked.
+    batcher: Mutex<Option<(Batcher, usize)>>,
 }
 
 impl Loader {
     pub fn new(reader: Arc<Reader>, allowance: Arc<Allowance>) -> Self {
-        let batches = non_cached::Loader::new(Batches(reader.clone(), allowance.clone()))
-            .with_max_batch_size(usize::MAX)
-            .with_yield_count(1);
-        Self { reader, allowance, batches }
+        Self { reader, allowance, batcher: Mutex::default() }
+    }
+
+    fn batcher(&self, questions: usize) -> Batcher {
+        let mut present = self.batcher.lock().unwrap_or_else(PoisonError::into_inner);
+        present.take_if(|(_, asked)| *asked >= QUESTIONS_PER_BATCHER);
+        let (batcher, asked) = present.get_or_insert_with(|| {
+            let batcher = Batcher::new(Batches(self.reader.clone(), self.allowance.clone()));
+            (batcher.with_max_batch_size(usize::MAX).with_yield_count(1), 0)
+        });
+        *asked += questions;
+        batcher.clone()
+    }
+
+    /// For the next response of a subscription.
+    pub fn renew(&self) {
+        self.batcher.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.allowance.renew();
     }
 
     pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self> {
@@ -105,8 +129,9 @@ impl Loader {
 
     async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
         let _waiting = self.allowance.hold_question()?;
+        let batcher = self.batcher(1);
         // Unboxed, a whole batch's future would be part of every field's.
-        let answer = Box::pin(self.batches.try_load((topic, subject))).await?;
+        let answer = Box::pin(batcher.try_load((topic, subject))).await?;
         answer.inspect_err(|error| self.allowance.note(error))
     }
 
@@ -144,7 +169,8 @@ impl Loader {
             return Ok(Vec::new());
         }
         let _waiting = self.allowance.hold_question()?;
-        let mut answers = Box::pin(self.batches.try_load_many(questions.clone())).await?;
+        let batcher = self.batcher(questions.len());
+        let mut answers = Box::pin(batcher.try_load_many(questions.clone())).await?;
         let mut entities = Vec::new();
         for question in &questions {
             let answer = answers.remove(question).transpose();
@@ -239,7 +265,7 @@ impl Loader {
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
             .await?;
         let tally = if let Answer::Tally(tally) = answer { tally } else { Arc::default() };
-        self.allowance.take_stored(tally.shape()).map(|()| tally)
+        self.allowance.take_stored(0, tally.shape()).map(|()| tally)
     }
 }
 

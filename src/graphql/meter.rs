@@ -11,7 +11,7 @@ use std::{
 };
 
 use async_graphql::{
-    Pos, QueryPathNode, QueryPathSegment, ServerResult, Value,
+    PathSegment, Pos, QueryPathNode, QueryPathSegment, ServerError, ServerResult, Value,
     async_trait::async_trait,
     extensions::{Extension, ExtensionContext, ExtensionFactory, NextResolve, ResolveInfo},
 };
@@ -82,17 +82,21 @@ impl Meter {
     /// Where a list of objects or one of its items needs room, and how much.
     fn room_for(&self, info: &ResolveInfo<'_>) -> Option<(&Semaphore, usize)> {
         let list = self.lists.get(&info.field.name.pos)?;
-        let is_item =
-            |node: &&QueryPathNode<'_>| matches!(node.segment, QueryPathSegment::Index(_));
         let above = successors(info.path_node.parent, |node| node.parent);
-        let [lists, items] = self.depths.get(above.filter(is_item).count())?;
-        let (room, bytes) = match is_item(&info.path_node) {
+        let [lists, items] = self.depths.get(above.filter(|node| is_item(node)).count())?;
+        let (room, bytes) = match is_item(info.path_node) {
             true => (items, list.item_bytes),
             // The room for its waiting items is part of that of the item above it.
             false if list.has_known_length => return None,
             false => (lists, self.allowance.longest_list() * WAITING_ITEM_BYTES),
         };
         Some((room.get_or_init(|| Semaphore::new(self.kilobytes_per_depth)), bytes))
+    }
+
+    /// An item also stands for the arguments of its fields.
+    fn running_bytes(&self, info: &ResolveInfo<'_>) -> usize {
+        let list = is_item(info.path_node).then(|| self.lists.get(&info.field.name.pos));
+        RUNNING_FIELD_BYTES + list.flatten().map_or(0, |list| list.argument_bytes)
     }
 
     async fn take_turn(&self) -> Result<()> {
@@ -113,6 +117,19 @@ impl Meter {
             false => self.allowance.take(0, own_memory(value)),
         }
     }
+}
+
+fn is_item(node: &QueryPathNode<'_>) -> bool {
+    matches!(node.segment, QueryPathSegment::Index(_))
+}
+
+fn path_to(node: &QueryPathNode<'_>) -> Vec<PathSegment> {
+    let mut path = node.parent.map(path_to).unwrap_or_default();
+    path.push(match node.segment {
+        QueryPathSegment::Name(name) => PathSegment::Field(name.to_owned()),
+        QueryPathSegment::Index(index) => PathSegment::Index(index),
+    });
+    path
 }
 
 /// Without that of the values in it. A text counts as it will be sent.
@@ -168,15 +185,18 @@ impl Extension for Metering {
         info: ResolveInfo<'_>,
         next: NextResolve<'_>,
     ) -> ServerResult<Option<Value>> {
-        let field = info.field;
-        let refuse = |error| async_graphql::Error::from(error).into_server_error(field.name.pos);
+        let (field, place) = (info.field, info.path_node);
+        let refuse = |error| ServerError {
+            path: path_to(place),
+            ..async_graphql::Error::from(error).into_server_error(field.name.pos)
+        };
         let meter = ctx.data_opt::<Meter>();
         let meter = meter.ok_or_else(|| refuse(Error::internal("the request has no meter")))?;
         let is_leaf =
             field.selection_set.node.items.is_empty() && !info.return_type.starts_with('[');
 
         let _place = meter.admit(&info).await.map_err(refuse)?;
-        let _running = meter.allowance.hold(RUNNING_FIELD_BYTES).map_err(refuse)?;
+        let _running = meter.allowance.hold(meter.running_bytes(&info)).map_err(refuse)?;
         let mut value = next.run(ctx, info).await.inspect_err(|error| {
             _ = meter.allowance.take(0, ERROR_BYTES + error.message.len());
         })?;

@@ -35,12 +35,13 @@ use tokio::{sync::Semaphore, task::unconstrained};
 
 use crate::{
     blocking,
-    catalog::{Account, Caller, Catalog, Charge, MemoryBudget},
+    catalog::{Account, Caller, Catalog, Charge, Error, MemoryBudget},
     formats::Site,
 };
 
 const LONG_QUERY_BYTES: usize = 8 * 1024;
-/// Full pages are rare in a large query, so no more than this is set aside before it runs.
+/// Full pages are rare, so no more than this is set aside for a query, and for one that is metered.
+const FIRST_RESERVED_BYTES: usize = 256 << 10;
 const MOST_RESERVED_BYTES: usize = 4 << 20;
 
 #[derive(Clone)]
@@ -91,43 +92,50 @@ impl Api {
     }
 
     /// A query or a mutation.
-    pub async fn execute(&self, mut prepared: Prepared, asker: Asker) -> Response {
+    pub async fn execute(&self, prepared: Prepared, asker: Asker) -> Response {
+        self.try_execute(prepared, asker).await.unwrap_or_else(Refusal::into_response)
+    }
+
+    async fn try_execute(&self, mut prepared: Prepared, asker: Asker) -> Result<Response, Refusal> {
+        let _query = self.admit(&prepared, &asker).await?;
+        let source = prepared.source.take();
+        if let Some(source) =
+            source.filter(|_| asker.allowance.trusts(prepared.size.response_bytes))
+        {
+            if let Some(response) = self.on_estimate(prepared, asker.clone()).await {
+                return Ok(response);
+            }
+            prepared = self.preparer.prepare_source(source)?;
+        }
         // As much again is held by the fields that are running.
         let expected = prepared.size.response_bytes.saturating_mul(2).min(MOST_RESERVED_BYTES);
-        let account = &asker.allowance.account;
-        let admitted = account.reserve(expected + prepared.size.query_bytes).await;
-        let _query = match admitted.and_then(|()| Charge::new(prepared.size.query_bytes)) {
-            Ok(charge) => charge,
-            Err(error) => return Refusal::from(error).into_response(),
-        };
-        if let Some(source) = prepared.source.take() {
-            if let Some(response) = self.on_estimate(prepared, asker.clone()).await {
-                return response;
-            }
-            prepared = match self.preparer.prepare_source(source) {
-                Ok(again) => again,
-                Err(refusal) => return refusal.into_response(),
-            };
-        }
-        Box::pin(self.metered(prepared, asker)).await
+        asker.allowance.account.reserve(expected).await?;
+        Ok(Box::pin(self.metered(prepared, asker)).await?)
+    }
+
+    /// Waits briefly for memory, and charges the request with its query.
+    async fn admit(&self, prepared: &Prepared, asker: &Asker) -> Result<Charge, Error> {
+        let (size, account) = (&prepared.size, &asker.allowance.account);
+        // Under a low limit, repeated variables count beside it, as the body does.
+        let repeated = size.repeated_bytes.min(self.preparer.limits.request_memory() / 2);
+        account.take_input(size.repeated_bytes - repeated).await?;
+        let bytes = size.query_bytes + repeated;
+        account.reserve(bytes + size.response_bytes.min(FIRST_RESERVED_BYTES)).await?;
+        Charge::new(bytes)
     }
 
     /// None if the query has met so much that only counting tells whether it shows that.
     async fn on_estimate(&self, prepared: Prepared, asker: Asker) -> Option<Response> {
         let allowance = asker.allowance.clone();
         allowance.begin(prepared.size.repeats);
-        let response = match allowance.take(0, prepared.size.response_bytes) {
-            // Tokio's budget would interrupt a long list, and so split the loader's batches.
-            Ok(_) => {
-                unconstrained(schema::PLAIN.execute(self.equip(prepared.request, asker))).await
-            }
-            Err(_) => Response::default(),
-        };
+        // Tokio's budget would interrupt a long list, and so split the loader's batches.
+        let response =
+            unconstrained(schema::PLAIN.execute(self.equip(prepared.request, asker))).await;
         let has_held = allowance.end_estimate(&response.data);
         has_held.then(|| error::unless_cut_short(error::finish(response)))
     }
 
-    async fn metered(&self, prepared: Prepared, asker: Asker) -> Response {
+    async fn metered(&self, prepared: Prepared, asker: Asker) -> Result<Response, Error> {
         let is_query = prepared.operation == OperationType::Query;
         let is_long = is_query || prepared.size.repeats.is_none();
         // A mutation does not wait for a turn, since it has happened by the time it is large.
@@ -136,11 +144,7 @@ impl Api {
             let response = error::finish(unconstrained(schema::METERED.execute(request)).await);
             if is_query { error::unless_cut_short(response) } else { response }
         };
-        if !is_long {
-            return execution.await;
-        }
-        let outcome = blocking::on_own_thread(execution).await;
-        outcome.unwrap_or_else(|error| Refusal::from(error).into_response())
+        if is_long { blocking::on_own_thread(execution).await } else { Ok(execution.await) }
     }
 
     fn with_meter(&self, prepared: Prepared, asker: Asker, takes_turns: bool) -> Request {
@@ -151,7 +155,7 @@ impl Api {
     }
 
     pub fn subscribe(&self, prepared: Prepared, asker: Asker) -> impl Stream<Item = Response> {
-        asker.allowance.account.overdraw(prepared.size.query_bytes);
+        asker.allowance.account.overdraw(prepared.size.query_bytes + prepared.size.repeated_bytes);
         schema::METERED.execute_stream(self.with_meter(prepared, asker, false)).map(error::finish)
     }
 

@@ -23,8 +23,9 @@ const LINGER: Duration = Duration::from_secs(5);
 const BYTES_PER_VALUE: usize = 16;
 const MIN_VALUES: usize = 1_000_000;
 /// A request holds its JSON as values, as checked variables, and as the arguments made of those.
-const PARSED_COPIES: usize = 3;
-const PARSED_VALUE_BYTES: usize = 100;
+const PARSED_VALUE_BYTES: usize = 3 * 100;
+/// A text goes on into statements.
+const TEXT_COPIES: usize = 7;
 
 impl App {
     pub(super) async fn json_body(
@@ -89,7 +90,7 @@ async fn take(bytes: usize) -> Result<(), Error> {
 }
 
 pub(super) fn parsed_bytes(shape: JsonShape) -> usize {
-    PARSED_COPIES * (shape.bytes + shape.values * PARSED_VALUE_BYTES)
+    TEXT_COPIES * shape.bytes + shape.values * PARSED_VALUE_BYTES
 }
 
 async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, Rejection> {

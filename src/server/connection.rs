@@ -31,6 +31,7 @@ struct Sizes {
     incoming: usize,
     peak_in: usize,
     peak_out: usize,
+    is_in_request: bool,
     is_socket: bool,
 }
 
@@ -42,6 +43,7 @@ impl Buffers {
             incoming: 0,
             peak_in: 0,
             peak_out: 0,
+            is_in_request: false,
             is_socket: false,
         })))
     }
@@ -59,6 +61,11 @@ impl Buffers {
         self.sizes().incoming = 0;
     }
 
+    /// From the head of a request until its answer begins.
+    pub fn set_in_request(&self, is_in_request: bool) {
+        self.sizes().is_in_request = is_in_request;
+    }
+
     pub fn will_send(&self, message: usize) {
         let mut sizes = self.sizes();
         sizes.account.overdraw(message.saturating_sub(sizes.peak_out));
@@ -71,7 +78,12 @@ impl Buffers {
         sizes.incoming = most.min(sizes.incoming + bytes);
         if sizes.incoming > sizes.peak_in {
             // A buffer grows by doubling, and a message in fragments is copied into another.
-            sizes.account.take(2 * (sizes.incoming - sizes.peak_in)).map_err(io::Error::other)?;
+            let more = 2 * (sizes.incoming - sizes.peak_in);
+            match sizes.is_in_request {
+                // Its body has a charge of its own, whose refusal the client can read.
+                true => sizes.account.overdraw(more),
+                false => sizes.account.take(more).map_err(io::Error::other)?,
+            }
             sizes.peak_in = sizes.incoming;
         }
         Ok(())

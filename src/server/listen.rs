@@ -3,6 +3,7 @@
 use std::{io::ErrorKind, net::SocketAddr, pin::pin, time::Duration};
 
 use axum::extract::ConnectInfo;
+use futures_util::FutureExt;
 use hyper::{
     server::conn::http1,
     service::{Service, service_fn},
@@ -68,7 +69,9 @@ impl Server {
             buffers.handed_on();
             request.extensions_mut().insert(ConnectInfo(peer));
             request.extensions_mut().insert(buffers.clone());
-            router.call(request)
+            buffers.set_in_request(true);
+            let buffers = buffers.clone();
+            router.call(request).inspect(move |_| buffers.set_in_request(false))
         });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())

@@ -11,7 +11,7 @@ import { projectFile, times, WORDS } from "./invented.js";
 import { capGrowth, MEGABYTE } from "./limits/caps.js";
 import { pollUntil } from "./poll.js";
 import { ask, askWithoutReading, logged, metric, openArchive, serve, statements, upload } from "./server.js";
-import { socketUrl } from "./socket.js";
+import { next, openClient, socketUrl } from "./socket.js";
 
 /** In megabytes. The allocator keeps freed memory for a second, so the cap is higher. Each crowd asks for over 450. */
 const [BUDGET, CAP] = [96, 240];
@@ -34,6 +34,14 @@ async function assertServes(server) {
   await ask(server, server.token, resize);
 }
 
+/** Its result is larger than what is free, and it must not be answered as if it could be repeated. */
+async function assertIsToldOfWrite(server) {
+  const texts = times(12, (number) => `a${number}: provenance`).join(" ");
+  const create = `mutation { createRecord(input: {dataset: "rocks-dataset"}) { project { ${texts} } } }`;
+  const { project } = (await ask(server, server.token, create)).createRecord;
+  assert.equal(project.a11.length, MEGABYTE);
+}
+
 describe("the memory budget", ON_LINUX, () => {
   const held = async (server) => (await metric(server, "memory_held_bytes")) / MEGABYTE;
 
@@ -51,6 +59,7 @@ describe("the memory budget", ON_LINUX, () => {
     assert.ok(holding > 10 && holding <= BUDGET, `${holding} MB are held`);
     await assertServes(server);
     assert.ok(growth() <= CAP);
+    await assertIsToldOfWrite(server);
     for (const leave of clients) leave();
     await pollUntil("the memory to be given back", async () => (await held(server)) < 2);
   }
@@ -108,6 +117,27 @@ describe("the memory budget", ON_LINUX, () => {
       "--subscriber-timeout",
       "600",
     ));
+});
+
+test("a subscription holds no memory for the changes that it has sent", async (t) => {
+  const server = await archive.serve();
+  const [first] = (await ask(server, undefined, "{ changes(first: 1) { nodes { cursor } } }")).changes.nodes;
+  const query = `subscription { changed(after: "${first.cursor}", filter: {kind: RECORD}) { entity { id } } }`;
+  const changes = openClient(t, server).iterate({ query });
+  for (let count = 0; count < 800; count++) assert.equal((await next(changes)).value.errors, undefined);
+  await pollUntil(
+    "less than the entities take",
+    async () => (await metric(server, "memory_held_bytes")) < MEGABYTE / 2,
+  );
+});
+
+test("many queries at once that could be large, and are not, are all answered", async () => {
+  const server = await archive.serve("--memory-budget", `${BUDGET * MEGABYTE}`);
+  const query =
+    '{ projects(filter: {ids: "letters"}) { nodes { datasets { nodes { records { nodes { id name } } } } } } }';
+  const answers = Promise.all(times(100, () => ask(server, undefined, query)));
+  assert.ok((await metric(server, "memory_held_bytes")) < (BUDGET / 2) * MEGABYTE);
+  assert.equal(new Set((await answers).map((data) => JSON.stringify(data))).size, 1);
 });
 
 test("a client that does not read holds up a stopping server only for --send-timeout", async (t) => {

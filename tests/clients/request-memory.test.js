@@ -15,6 +15,7 @@ import { ask, openArchive, post } from "./server.js";
 /** In megabytes. It is small, so that an unoptimised build reaches it in seconds. */
 const LIMIT = 32;
 const GENERATED = Number(process.env.FONDS_TEST_QUERIES ?? 12);
+const LONG_RECORDS = 40;
 const ROCKS = 'filter: {project: "rocks"}';
 const counts = (aliases) => times(aliases, (number) => `a${number}: collections { totalCount }`).join(" ");
 const fanOut = (size, fields) =>
@@ -33,24 +34,24 @@ describe("the memory of one request", ON_LINUX, () => {
     archive = await openArchive();
     await archive.importJson(withCredits(projectFile("rocks", 1000), 2));
     await archive.importJson(withCredits(projectFile("credited", 20), 200));
-    const long = projectFile("long", 60);
+    const long = projectFile("long", LONG_RECORDS);
     for (const record of long.records) record.notes = "x".repeat(MEGABYTE);
     await archive.importJson(long);
   });
   after(() => archive?.close());
 
   /** The answer of a server of its own, which has done only what any first request makes it do. */
-  async function underCap(t, query) {
-    const flags = ["--max-response-bytes", `${LIMIT * MEGABYTE}`, "--request-timeout", "600", "--cache-bytes", "0"];
+  async function underCap(t, query, { variables, limit = LIMIT } = {}) {
+    const flags = ["--max-response-bytes", `${limit * MEGABYTE}`, "--request-timeout", "600", "--cache-bytes", "0"];
     const server = await archive.serve(...flags);
     await ask(server, undefined, `{ records(first: 2) { nodes { name dataset { id } ${counts(10)} } } }`);
     await ask(server, undefined, '{ project(id: "rocks") { name } }');
-    const growth = capGrowth(server.child, 2 * LIMIT);
-    const answer = await post(server, undefined, query).catch((error) => error);
+    const growth = capGrowth(server.child, 2 * limit);
+    const answer = await post(server, undefined, query, variables).catch((error) => error);
     const taken = growth();
     await server.stop();
     t.diagnostic(`${taken} MB, ${answer.code ?? "answered"}`);
-    assert.ok(taken <= 2 * LIMIT, `it took over ${taken} MB for ${query}`);
+    assert.ok(taken <= 2 * limit, `it took over ${taken} MB for ${query}`);
     return answer;
   }
 
@@ -70,10 +71,14 @@ describe("the memory of one request", ON_LINUX, () => {
     assert.equal(records.flatMap((record) => record.attributions).length, 20_000);
   });
 
+  // Under a higher limit, so that anything that stays of each answered question adds up.
+  test("it is refused for ten aliases of a count for each of 98,000 records", async (t) => {
+    assert.match(refusalIn(await underCap(t, fanOut(98, counts(10)), { limit: 2 * LIMIT })), /--max-response-bytes/);
+  });
+
   for (const [what, query] of Object.entries({
-    "ten aliases of a count for each of 98,000 records": fanOut(98, counts(10)),
     "a page of long records, of which it shows only the ids":
-      '{ records(first: 60, filter: {project: "long"}, orderBy: {field: NAME}) { nodes { id } } }',
+      '{ records(first: 40, filter: {project: "long"}, orderBy: {field: NAME}) { nodes { id } } }',
     "the versions of long records":
       '{ records(first: 20, filter: {project: "long"}) { nodes { versions { nodes { version } } } } }',
   })) {
@@ -81,6 +86,30 @@ describe("the memory of one request", ON_LINUX, () => {
       assert.match(refusalIn(await underCap(t, query)), /--max-response-bytes/);
     });
   }
+
+  test("it is refused for a long variable that it repeats", async (t) => {
+    const query = `query ($id: ID!) { records(filter: {ids: [${"$id ".repeat(500)}]}) { nodes { id } } }`;
+    assert.match(
+      refusalIn(await underCap(t, query, { variables: { id: "x".repeat(60_000) } })),
+      /arguments.*--max-response-bytes/,
+    );
+  });
+
+  test("a gateway's many keys are looked up a part at a time", async (t) => {
+    const keys = times(12_000, (number) => ({ __typename: "Record", id: `rocks-record-${number}` }));
+    const query = "query ($keys: [_Any!]!) { _entities(representations: $keys) { __typename } }";
+    const { _entities } = (await underCap(t, query, { variables: { keys } })).data;
+    assert.deepEqual([_entities.length, _entities.filter(Boolean).length], [12_000, 1000]);
+  });
+
+  test("long records are exported in batches that fit", async (t) => {
+    const server = await archive.serve("--max-response-bytes", `${LIMIT * MEGABYTE}`, "--request-timeout", "600");
+    t.after(() => server.stop());
+    for (const format of ["dasch", "jsonl"]) {
+      const response = await fetch(`${server.origin}/export/${format}/long`);
+      assert.equal((await response.text()).match(/xxx"/g)?.length, LONG_RECORDS);
+    }
+  });
 
   test(`${GENERATED} queries from the schema are answered or refused by a limit`, async (t) => {
     const next = queriesFrom(schemaIn(fileURLToPath(new URL("../..", import.meta.url))), fractionsFrom(SEED));

@@ -8,7 +8,6 @@ use super::Export;
 use crate::{
     catalog::{
         Entity, Error, Key, Result,
-        hierarchy::BATCH,
         store::{Sql, sql},
         viewer::Viewer,
     },
@@ -81,12 +80,11 @@ impl Export<'_> {
 
     async fn after(&self, wanted: &Sql, key: Key) -> Result<Vec<Arc<Entity>>> {
         let batch = sql!(
-            "SELECT e.* FROM entity e WHERE {} AND e.key > {} ORDER BY e.key LIMIT {}",
+            "SELECT e.* FROM entity e WHERE {} AND e.key > {} ORDER BY e.key",
             wanted.clone(),
-            key,
-            BATCH as i64
+            key
         );
-        self.view.db.entities(batch).await
+        self.view.db.entities(self.view.db.one_batch(batch).await?).await
     }
 
     /// That of their sources, if those have the same.

@@ -12,7 +12,6 @@ use super::Export;
 use crate::{
     catalog::{
         Entity, Key, Result, View,
-        hierarchy::BATCH,
         store::{Sql, sql},
     },
     formats::{FileWriter, Unit},
@@ -100,7 +99,7 @@ impl Records {
                     key, wanted, self.source
                 ),
             };
-            let rows = view.db.rows(sql!("{} LIMIT {}", batch, BATCH as i64)).await?;
+            let rows = view.db.rows(view.db.one_batch(batch).await?).await?;
             match rows.last() {
                 Some(last) => {
                     self.after = (last.try_get("", "position")?, last.try_get("", "key")?)

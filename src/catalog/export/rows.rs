@@ -6,7 +6,7 @@ use fonds_entity::Kind;
 
 use super::Export;
 use crate::{
-    catalog::{Entity, Error, Listing, Relation, Result, Window, hierarchy::BATCH},
+    catalog::{Entity, Error, Listing, Relation, Result, Window},
     formats::{Format, RowWriter, Spreadsheet, file_stem},
 };
 
@@ -51,11 +51,11 @@ impl Export<'_> {
             Some(Kind::Project) => Relation::InProject,
             Some(_) => Relation::Inside,
         };
-        let (listing, mut window) =
-            (Listing::new(Some(Kind::Record), relation), Window::first(BATCH));
+        let (listing, parent) =
+            (Listing::new(Some(Kind::Record), relation), container.map_or(0, |own| own.key));
+        let mut window = Window::first(self.view.batch_size(&listing, parent).await?);
         loop {
-            let page =
-                self.view.page(&listing, &window, container.map_or(0, |own| own.key)).await?;
+            let page = self.view.page(&listing, &window, parent).await?;
             let records: Vec<_> = page.hits.iter().filter_map(|hit| hit.entity.clone()).collect();
             self.add_rows(&records, writer).await?;
             match page.hits.last().filter(|_| page.has_next) {

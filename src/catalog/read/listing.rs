@@ -11,6 +11,7 @@ use fonds_entity::{Kind, Lifecycle, metadata::Tie};
 use super::{Condition, MEMBER_COLUMNS, MemberCondition, Walk};
 use crate::catalog::{
     Entity, Error, Key, Result, SearchText, View,
+    hierarchy::BATCH,
     store::{Sql, sql},
     terms::{LOCAL_ID, PART_OF, among_ties},
 };
@@ -146,7 +147,8 @@ impl Listing {
             (Relation::Referring(_), Position | CreatedAt) => self.kind.is_none(),
             _ => !self.may_be_long(),
         };
-        let is_by_id = |condition: &Condition| matches!(condition, Condition::Ids(_));
+        let is_by_id =
+            |condition: &Condition| matches!(condition, Condition::Ids(ids) if ids.len() <= BATCH);
         !has_index || self.search.is_some() || !self.conditions.iter().all(is_by_id)
     }
 

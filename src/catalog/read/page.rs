@@ -13,6 +13,7 @@ use super::{
 use crate::{
     catalog::{
         Charge, Entity, Key, Result, View,
+        hierarchy::{BATCH, BATCH_BYTES},
         store::{Sql, sql},
     },
     formats::JsonShape,
@@ -185,6 +186,22 @@ impl View<'_> {
             Sql::table_of(parents)
         );
         Ok(self.db.in_lane_if(listing.may_be_long()).tuples(counts).await?.into_iter().collect())
+    }
+
+    /// How many entities of a list make a batch, if all are as long as the longest.
+    pub(in crate::catalog) async fn batch_size(
+        self,
+        listing: &Listing,
+        parent: Key,
+    ) -> Result<usize> {
+        let longest = sql!(
+            "{} SELECT (SELECT CAST(MAX(octet_length(e.metadata)) AS BIGINT) {}) FROM {}",
+            listing.preamble(self, &[parent]),
+            listing.source(self).await?,
+            Sql::table_of(&[parent])
+        );
+        let longest = self.db.tuples::<Option<i64>>(longest).await?.pop().flatten();
+        Ok(((BATCH_BYTES / longest.unwrap_or(1).max(1)) as usize).clamp(1, BATCH))
     }
 
     /// The keys on the page of the parent `p`, and one more, to learn whether there are more.

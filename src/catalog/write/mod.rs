@@ -43,7 +43,7 @@ pub use structure::MAX_NESTING;
 pub use tombstone::Withdrawal;
 
 use super::{
-    Caller, Catalog, Entity, Error, Key, Result, View,
+    Account, Caller, Catalog, Entity, Error, Key, Result, View,
     cache::Lookout,
     check_deadline,
     rollup::Ledger,
@@ -94,6 +94,7 @@ impl Catalog {
         check_deadline()?;
         let today = self.today();
         let (transaction, found, has_ended_embargo) = self.store.lock(&today).await?;
+        Account::current().inspect(Account::begin_write);
         let db = Db::Transaction(&transaction);
         let lookout = self.lookout_for_write(found).await?;
         let viewer = self.viewer_for_write(db, caller, &lookout).await?;
@@ -194,6 +195,7 @@ impl Write {
         if self.next_key != self.found.next_key {
             self.db().execute_together(self.closing_statements()).await?;
         }
+        Account::current().inspect(Account::commit_write);
         let outcome = self.transaction.commit().await;
         self.catalog.tell_of_write(self.last_change.is_some() && outcome.is_ok());
         outcome

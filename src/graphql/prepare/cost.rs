@@ -1,19 +1,20 @@
-//! Works out what a flattened query would take if all its pages were full, and checks its arguments.
+//! Works out what a flattened query would take if all its pages were full.
 
 use async_graphql::{
-    Name, Pos, Positioned, Value as ConstValue,
+    Pos, Positioned, Value as ConstValue,
     parser::types::{Field, Selection, SelectionSet},
     registry::{MetaField, MetaType},
 };
 use async_graphql_value::Value;
 
-use super::{Refusal, Scope, Stage, values};
+use super::{
+    Refusal, Scope, Stage,
+    arguments::{self, Arguments},
+};
 use crate::{
     catalog::{DEFAULT_PAGE_SIZE, Error},
     graphql::{
-        allowance::{
-            FINISHED_FIELD_BYTES, RUNNING_FIELD_BYTES, VALUE_BYTES, WAITING_ITEM_BYTES, weight,
-        },
+        allowance::{FINISHED_FIELD_BYTES, RUNNING_FIELD_BYTES, VALUE_BYTES, WAITING_ITEM_BYTES},
         types::DEFAULT_ROLLUP_LENGTH,
     },
 };
@@ -26,8 +27,8 @@ const MANY_ALIASES: u64 = 8;
 const INTROSPECTION_LENGTH: u64 = 30;
 /// An item of a page, with its entity.
 const PAGE_ITEM_BYTES: usize = 2500;
-/// An argument is held as a value, as the resolver's parameter, and in the question to the loader.
-const ARGUMENT_COPIES: u64 = 3;
+/// While its field waits, an argument is held as a value, as a parameter, and in the question to the loader.
+const WAITING_COPIES: u64 = 3;
 /// A field of the query itself, once that is parsed.
 const SELECTION_BYTES: u64 = 400;
 
@@ -41,6 +42,7 @@ struct Cost {
     selections: u64,
     /// What one object holds while its fields run, with the items of its lists still waiting.
     running_bytes: u64,
+    running_argument_bytes: u64,
     /// The most fields in one item of a list whose length the query does not set.
     fields_per_item: u64,
 }
@@ -54,6 +56,7 @@ impl Cost {
             argument_bytes: by(self.argument_bytes, other.argument_bytes),
             selections: self.selections.saturating_add(other.selections),
             running_bytes: by(self.running_bytes, other.running_bytes),
+            running_argument_bytes: by(self.running_argument_bytes, other.running_argument_bytes),
             fields_per_item: self.fields_per_item.max(other.fields_per_item),
         }
     }
@@ -63,9 +66,11 @@ impl Cost {
 pub struct Size {
     /// For a query of few fields, which is large only if what it reads is.
     pub repeats: Option<Repeats>,
-    /// Of its fields if all pages are full, and of the query itself.
+    /// Of its fields if all pages are full.
     pub response_bytes: usize,
+    /// Of the query itself, and of the copies of the variables that it repeats.
     pub query_bytes: usize,
+    pub repeated_bytes: usize,
     pub lists: Lists,
 }
 
@@ -77,6 +82,8 @@ type Lists = Vec<(Pos, List)>;
 pub struct List {
     /// The most that one item holds while it runs.
     pub item_bytes: usize,
+    /// The part of that which is arguments.
+    pub argument_bytes: usize,
     /// False for a list within an entity, which is as long as it is.
     pub has_known_length: bool,
 }
@@ -86,13 +93,21 @@ pub struct List {
 pub struct Repeats {
     /// Of each text.
     pub copies: usize,
+    /// On average.
+    pub fields_per_entity: usize,
     /// For each item of a list in an entity.
     pub fields_per_item: usize,
 }
 
+/// What is gathered on the way through a query.
+struct Found<'a> {
+    lists: Lists,
+    arguments: Arguments<'a>,
+}
+
 pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<Size> {
-    let mut lists = Lists::new();
-    let (cost, limit) = (scope.cost(root, set, (1, None), &mut lists)?, scope.limits.max_cost);
+    let mut found = Found { lists: Lists::new(), arguments: Arguments::new(scope) };
+    let (cost, limit) = (scope.cost(root, set, (1, None), &mut found)?, scope.limits.max_cost);
     if cost.entities > limit {
         return Err(Error::LimitExceeded(format!(
             "the query could give {} entities, as nested page sizes multiply, and the most is {limit}: ask for smaller pages, or raise --max-cost",
@@ -100,19 +115,21 @@ pub fn check(scope: Scope<'_>, root: &MetaType, set: &SelectionSet) -> Stage<Siz
         ))
         .into());
     }
-    scope.check_arguments_fit(cost.argument_bytes)?;
+    arguments::check_fit(cost.argument_bytes, scope.limits.max_response_bytes)?;
     let is_small = cost.fields <= MANY_FIELDS
         && cost.aliases <= MANY_ALIASES
         && cost.argument_bytes <= MANY_FIELDS * VALUE_BYTES as u64;
     let repeats = is_small.then(|| Repeats {
         copies: 1 + as_usize(cost.aliases),
+        fields_per_entity: as_usize(cost.fields.div_ceil(cost.entities.max(1))),
         fields_per_item: as_usize(cost.fields_per_item),
     });
     Ok(Size {
         repeats,
         response_bytes: as_usize(cost.fields).saturating_mul(FINISHED_FIELD_BYTES),
         query_bytes: as_usize(cost.selections * SELECTION_BYTES),
-        lists,
+        repeated_bytes: as_usize(found.arguments.repeated_bytes() * arguments::COPIES),
+        lists: found.lists,
     })
 }
 
@@ -137,12 +154,12 @@ impl<'a> Scope<'a> {
         parent: &MetaType,
         set: &SelectionSet,
         (objects, page): (u64, Option<u64>),
-        lists: &mut Lists,
+        found: &mut Found<'a>,
     ) -> Stage<Cost> {
         set.items.iter().try_fold(Cost::default(), |total, item| {
             Ok(match &item.node {
                 Selection::Field(field) => total.combine(
-                    self.field_cost(parent, field, (objects, page), lists)?,
+                    self.field_cost(parent, field, (objects, page), found)?,
                     u64::saturating_add,
                 ),
                 // An object is of one type only.
@@ -151,7 +168,7 @@ impl<'a> Scope<'a> {
                     let kind = name.and_then(|name| self.registry.types.get(name.as_str()));
                     let inner = &inline.node.selection_set.node;
                     total.combine(
-                        self.cost(kind.unwrap_or(parent), inner, (objects, page), lists)?,
+                        self.cost(kind.unwrap_or(parent), inner, (objects, page), found)?,
                         u64::max,
                     )
                 }
@@ -165,7 +182,7 @@ impl<'a> Scope<'a> {
         parent: &MetaType,
         field: &Positioned<Field>,
         (objects, page): (u64, Option<u64>),
-        lists: &mut Lists,
+        found: &mut Found<'a>,
     ) -> Stage<Cost> {
         let aliases = u64::from(field.node.alias.is_some());
         // A long alias weighs as much as many fields.
@@ -181,9 +198,10 @@ impl<'a> Scope<'a> {
             return Ok(own);
         };
         let copies = objects.min(self.limits.max_entities as u64);
-        let arguments = self.check_arguments(definition, &field.node)?;
+        let arguments = found.arguments.check(definition, &field.node)?;
         own.argument_bytes = arguments.saturating_mul(copies);
-        own.running_bytes += ARGUMENT_COPIES * arguments;
+        own.running_argument_bytes = WAITING_COPIES * arguments;
+        own.running_bytes += own.running_argument_bytes;
 
         let (is_list, is_connection) =
             (definition.ty.starts_with('['), kind.name().ends_with("Connection"));
@@ -204,15 +222,16 @@ impl<'a> Scope<'a> {
             own.entities = objects;
         }
         let page = is_connection.then(|| size.unwrap_or(DEFAULT_PAGE_SIZE as u64));
-        let mut inner = self.cost(kind, &field.node.selection_set.node, (objects, page), lists)?;
+        let mut inner = self.cost(kind, &field.node.selection_set.node, (objects, page), found)?;
         if is_list && length.is_none() {
             own.fields_per_item = inner.fields.div_ceil(objects.max(1)).max(1);
         }
         if is_list && kind.is_composite() {
             let item_bytes = as_usize(inner.running_bytes);
-            lists.push((
+            let argument_bytes = as_usize(std::mem::take(&mut inner.running_argument_bytes));
+            found.lists.push((
                 field.node.name.pos,
-                List { item_bytes, has_known_length: length.is_some() },
+                List { item_bytes, argument_bytes, has_known_length: length.is_some() },
             ));
             let item = if is_page { PAGE_ITEM_BYTES } else { WAITING_ITEM_BYTES };
             inner.running_bytes = length.unwrap_or(1).saturating_mul(item as u64);
@@ -248,63 +267,5 @@ impl<'a> Scope<'a> {
 
     fn variable(self, value: &Value) -> Option<&'a ConstValue> {
         if let Value::Variable(name) = value { self.variables.get(name) } else { None }
-    }
-
-    /// Validation passes over a list or an object with a variable in it. Returns their weight.
-    fn check_arguments(self, definition: &MetaField, field: &Field) -> Stage<u64> {
-        let mut bytes = 0;
-        for (name, value) in &field.arguments {
-            if let Value::Variable(_) = value.node {
-                bytes += self.variable(&value.node).map_or(0, weight) as u64;
-                continue;
-            }
-            let mut filled_in = 0;
-            let filled = self.fill(&value.node, &mut filled_in)?.unwrap_or_default();
-            bytes += weight(&filled) as u64;
-            if let Some(argument) =
-                definition.args.get(name.node.as_str()).filter(|_| filled_in > 0)
-            {
-                values::check(self.registry, &argument.ty, Some(&filled))
-                    .map_err(|misfit| Refusal::at(value.pos, misfit.into_error(&name.node)))?;
-            }
-        }
-        Ok(bytes)
-    }
-
-    /// With its variables, whose weight is added to `filled_in`. None for one that was left out.
-    fn fill(self, value: &Value, filled_in: &mut u64) -> Stage<Option<ConstValue>> {
-        Ok(match value {
-            Value::Variable(name) => {
-                let variable = self.variables.get(name);
-                *filled_in += weight(variable.unwrap_or(&ConstValue::Null)) as u64;
-                self.check_arguments_fit(*filled_in)?;
-                variable.cloned()
-            }
-            Value::List(items) => {
-                let items =
-                    items.iter().map(|item| Ok(self.fill(item, filled_in)?.unwrap_or_default()));
-                Some(ConstValue::List(items.collect::<Stage<_>>()?))
-            }
-            Value::Object(fields) => {
-                let field = |(name, value): (&Name, &Value)| {
-                    self.fill(value, filled_in)
-                        .map(|value| Some((name.clone(), value?)))
-                        .transpose()
-                };
-                Some(ConstValue::Object(fields.iter().filter_map(field).collect::<Stage<_>>()?))
-            }
-            literal => literal.clone().into_const(),
-        })
-    }
-
-    fn check_arguments_fit(self, bytes: u64) -> Stage<()> {
-        let limit = self.limits.max_response_bytes;
-        match bytes > limit as u64 {
-            true => Err(Error::LimitExceeded(format!(
-                "the arguments would take more than {limit} bytes, with a copy for each use: shorten them, or raise --max-response-bytes"
-            ))
-            .into()),
-            false => Ok(()),
-        }
     }
 }

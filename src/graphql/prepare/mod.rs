@@ -1,8 +1,9 @@
 //! The stages that a request passes before anything is read or written, the cheapest first.
 //!
 //! `text`, `shape`, `usage` and `validate` look at the query alone, so their outcome is cached.
-//! `values`, `flatten` and `cost` also depend on the variables.
+//! `values`, `flatten`, `arguments` and `cost` also depend on the variables.
 
+mod arguments;
 mod cost;
 mod flatten;
 mod respell;

@@ -116,9 +116,8 @@ impl App {
     async fn answer(&self, prepared: Result<Prepared, Answer>, asker: Asker) -> Answer {
         match prepared {
             Ok(prepared) => {
-                let (name, is_query) =
-                    (prepared.name.clone(), prepared.operation == OperationType::Query);
-                Answer::of(self.api.execute(prepared, asker).await, name, is_query)
+                let name = prepared.name.clone();
+                Answer::of(self.api.execute(prepared, asker).await, name)
             }
             Err(refusal) => refusal,
         }

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::json::{Consumed, json};
 use crate::{
-    catalog::Error,
+    catalog::{Account, Error},
     formats::sha256_of_pieces,
     graphql::Refusal,
     server::{App, headers, observe::OperationNames, pieces::Pieces, rejection::Rejection},
@@ -36,19 +36,18 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub fn of(response: async_graphql::Response, operation: Option<Name>, is_query: bool) -> Self {
+    pub fn of(response: async_graphql::Response, operation: Option<Name>) -> Self {
         let async_graphql::Response { data, errors, .. } = response;
         let is_empty = match &data {
             Value::Object(fields) => fields.values().all(|field| *field == Value::Null),
             _ => true,
         };
-        let is_unavailable = is_empty
-            && errors.iter().any(|error| match error.source() {
-                Some(Error::Unavailable(_)) => true,
-                // Within a mutation's result, it comes after the commit.
-                Some(Error::Busy(_)) => is_query || error.path.len() <= 1,
-                _ => false,
-            });
+        let is_passing = |error: &ServerError| {
+            matches!(error.source(), Some(Error::Unavailable(_) | Error::Busy(_)))
+        };
+        // A client may repeat a request that gets 503.
+        let has_committed = || Account::current().is_some_and(|account| account.has_committed());
+        let is_unavailable = is_empty && errors.iter().any(is_passing) && !has_committed();
         // An answer with data must have the status 200.
         let data = if is_unavailable { Value::Null } else { data };
         Self { errors, data: Some(Box::new(data.into())), is_unavailable, operation }

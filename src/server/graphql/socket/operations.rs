@@ -125,7 +125,7 @@ impl Operation {
         let prepared = app.api.prepare(request).map_err(|refusal| refuse(&app, refusal))?;
         let kind = prepared.operation;
         let next = |response: Response| {
-            let payload = Answer::of(response, None, false);
+            let payload = Answer::of(response, None);
             let (json, account) =
                 (json(&ServerMessage::Next { id: &id, payload }), app.open_account());
             // The socket copies a message into its buffer.
