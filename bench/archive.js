@@ -7,6 +7,8 @@ import { join } from "node:path";
 
 /** Ten records have it in their label, whatever the size. */
 export const RARE_WORD = "zymurgy";
+/** One of `WORDS`, so a tenth of the records have it. */
+export const COMMON_WORD = "glacier";
 
 const WORDS = `letter map drawing ledger photograph recording diary contract sermon survey alpine river harvest market
   chapel bridge glacier village railway winter spring estate guild mill border pasture school tithe flood fair`.split(

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { run } from "./processes.js";
 
 /**
- * @typedef {{ share: number, body: object, token?: string | undefined }} Request
+ * @typedef {{ share: number, body: object | string, token?: string | undefined }} Request a string is a path to get
  * @typedef {{ url: string, requests: Request[] }} Contender
  * @typedef {{ perSecond: number, p50: number, p99: number }} Round
  * @typedef {{ folder: string, rounds: number, seconds: number, connections: number }} Plan
@@ -26,7 +26,8 @@ let seed = 0;
 async function drive({ url, requests }, { folder, seconds, connections }) {
   const file = join(folder, "requests.tsv");
   const lines = requests.map(
-    ({ share, token, body }) => `${share}\t${token ? `Bearer ${token}` : ""}\t${JSON.stringify(body)}\n`,
+    ({ share, token, body }) =>
+      `${share}\t${token ? `Bearer ${token}` : ""}\t${typeof body === "string" ? body : JSON.stringify(body)}\n`,
   );
   await writeFile(file, lines.join(""));
   const flags = ["-t1", `-c${connections}`, `-d${seconds}s`, "--timeout", "30s", "-s", SCRIPT];

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { againstPeer } from "./against-peer.js";
 import { writeArchive } from "./archive.js";
+import { crowd } from "./crowd.js";
 import { growth } from "./growth.js";
 import { members } from "./members.js";
 import { figure } from "./report.js";
@@ -22,7 +23,7 @@ const DEFAULTS = {
   seconds: "3",
   connections: "16",
   databases: "postgres,sqlite",
-  parts: "transfer,peer,growth,members",
+  parts: "transfer,peer,growth,crowd,members",
 };
 
 const options = Object.fromEntries(
@@ -89,16 +90,13 @@ try {
   );
   const needsTenth = parts.includes("transfer") || parts.includes("growth");
   const smalls = needsTenth ? await load("small", { ...size, records: Math.ceil(size.records / 10) }) : [];
-  const larges = needsTenth || parts.includes("peer") ? await load("large", size) : [];
+  const larges = needsTenth || parts.includes("peer") || parts.includes("crowd") ? await load("large", size) : [];
   const pairs = larges.flatMap((large, index) => smalls.slice(index, index + 1).map((small) => ({ small, large })));
   if (parts.includes("transfer")) await transfer(pairs, folder);
-  if (parts.includes("peer"))
-    await againstPeer(
-      larges.map(({ store }) => store),
-      size,
-      plan,
-    );
+  const stores = larges.map(({ store }) => store);
+  if (parts.includes("peer")) await againstPeer(stores, size, plan);
   if (parts.includes("growth")) await growth(pairs, plan);
+  if (parts.includes("crowd")) await crowd(stores, size, plan);
   if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
 } catch (error) {
   console.error(error);

@@ -1,5 +1,6 @@
 -- For wrk. Its argument is a file with a line for each kind of request: its share of all requests, its
 -- Authorization header and its body, with tabs between. Each `@N@` in a body becomes a number below N.
+-- A body that starts with a slash is a path to get.
 
 local kinds = {}
 local threads = {}
@@ -29,7 +30,9 @@ function request()
   local point = math.random() * kinds[#kinds].below
   for _, kind in ipairs(kinds) do
     if point < kind.below then
-      return wrk.format("POST", nil, kind.headers, (kind.body:gsub("@(%d+)@", draw)))
+      local body = kind.body:gsub("@(%d+)@", draw)
+      if body:sub(1, 1) == "/" then return wrk.format("GET", body, kind.headers) end
+      return wrk.format("POST", nil, kind.headers, body)
     end
   end
 end

@@ -61,6 +61,7 @@ export async function workloads(server, operations, size, token) {
     totalCount: [graphql(1, "{ records { totalCount } }")],
     "a roll-up": [graphql(1, rollUp, { id: `p@${size.projects}@` })],
     "a rare word": [graphql(1, `{ search(text: "${RARE_WORD}") { totalCount nodes { id name } } }`)],
+    "a landing page": [{ share: 1, body: `/e/${id}` }],
     "an edit": [edit],
   };
 }
