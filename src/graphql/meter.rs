@@ -68,7 +68,10 @@ impl Meter {
 
     /// Counts a field or an item, and waits until it may begin.
     async fn admit(&self, info: &ResolveInfo<'_>) -> Result<Option<SemaphorePermit<'_>>> {
-        check_deadline()?;
+        // A write that has been committed must not be reported as timed out.
+        if !self.allowance.account.has_committed() {
+            check_deadline()?;
+        }
         let key = info.field.response_key().node.len();
         let _waiting = self.allowance.hold(WAITING_ITEM_BYTES)?;
         if self.allowance.take(VALUE_BYTES + key, key)? > LARGE_BYTES {
