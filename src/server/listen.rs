@@ -19,7 +19,7 @@ use tokio::{
 
 use super::{
     Server,
-    connection::{BUFFER_BYTES, Buffers, Connection},
+    http::connection::{BUFFER_BYTES, Buffers, Connection},
 };
 
 /// Without a pause, a lack of files would keep a core busy and fill the log.

@@ -1,72 +1,39 @@
-//! The HTTP server: routes, settings, and what every front door shares.
+//! The HTTP server. Its folders are layers, and each uses only those before it:
+//!
+//! 1. `http` and `oidc`, which hold no state of the server,
+//! 2. `state`, which all requests share,
+//! 3. `middleware`, and the routes: `graphql`, `graphiql`, `rda`, `oai`, `web`, `downloads` and
+//!    `monitoring`,
+//! 4. this file and `listen`, which put them together.
 
-mod auth;
-mod body;
-mod connection;
-mod cors;
-mod data_json;
-mod export;
+mod downloads;
 mod graphiql;
 mod graphql;
-mod headers;
-mod health;
+mod http;
 mod listen;
-mod memory;
-mod metrics;
+mod middleware;
+mod monitoring;
 mod oai;
-mod observe;
 mod oidc;
-mod path;
-mod pieces;
-mod rate_limit;
 mod rda;
-mod rejection;
-mod settings;
+mod state;
 mod web;
 
-use std::{io, ops::Deref, sync::Arc};
+use std::io;
 
 use axum::{
     Router,
     middleware::from_fn_with_state,
     routing::{any, get},
 };
-pub use settings::Settings;
-use tokio::sync::{Semaphore, watch};
-use tower_http::compression::{CompressionLayer, CompressionLevel, predicate::SizeAbove};
+use downloads::{data_json, export};
+use http::cors;
+use middleware::{compression, memory, observe};
+use monitoring::{health, metrics};
+use state::App;
+pub use state::Settings;
 
-use crate::{
-    catalog::{Catalog, MemoryBudget},
-    graphql::Api,
-};
-
-/// A smaller body fits into one packet as it is.
-const COMPRESS_ABOVE_BYTES: u64 = 1024;
-
-#[derive(Clone)]
-struct App(Arc<Shared>);
-
-struct Shared {
-    catalog: Catalog,
-    api: Api,
-    settings: Settings,
-    provider: Option<oidc::Provider>,
-    rates: rate_limit::RateLimit,
-    persisted: graphql::PersistedQueries,
-    metrics: metrics::Metrics,
-    budget: Arc<MemoryBudget>,
-    exports: Arc<Semaphore>,
-    /// True from the signal to stop. Every connection holds a receiver until it has ended.
-    stopping: watch::Sender<bool>,
-}
-
-impl Deref for App {
-    type Target = Shared;
-
-    fn deref(&self) -> &Shared {
-        &self.0
-    }
-}
+use crate::catalog::Catalog;
 
 pub struct Server {
     app: App,
@@ -75,21 +42,7 @@ pub struct Server {
 
 impl Server {
     pub fn new(catalog: Catalog, settings: Settings) -> io::Result<Self> {
-        let app = App(Arc::new(Shared {
-            api: Api::new(catalog.clone(), settings.limits),
-            catalog,
-            provider: oidc::Provider::new(&settings.oidc),
-            rates: rate_limit::RateLimit::new(&settings.rates),
-            persisted: graphql::PersistedQueries::new(settings.persisted_query_bytes),
-            metrics: metrics::Metrics::new().map_err(io::Error::other)?,
-            budget: MemoryBudget::new(settings.memory_budget()),
-            exports: Arc::new(Semaphore::new(export::AT_ONCE)),
-            stopping: watch::Sender::new(false),
-            settings,
-        }));
-        let compression = CompressionLayer::new()
-            .quality(CompressionLevel::Precise(3))
-            .compress_when(SizeAbove::new(COMPRESS_ABOVE_BYTES));
+        let app = App::new(catalog, settings)?;
         let router = Router::new()
             .route("/graphql", get(graphql::by_get).post(graphql::by_post))
             .route("/v1/{*operation}", any(rda::handle))
@@ -103,7 +56,7 @@ impl Server {
             .with_state(app.clone())
             .merge(graphiql::router(app.settings.graphiql_assets.as_deref())?)
             .layer(from_fn_with_state(app.clone(), memory::account_for))
-            .layer(compression)
+            .layer(compression())
             .layer(cors::layer(&app.settings.cors_origins))
             .layer(from_fn_with_state(app.clone(), observe::observe));
         Ok(Self { app, router })

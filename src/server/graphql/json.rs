@@ -5,7 +5,7 @@ use std::cell::Cell;
 use async_graphql::Value;
 use serde::{Serialize, Serializer};
 
-use crate::{blocking, catalog::Account, server::pieces::Pieces};
+use crate::{blocking, catalog::Account, server::http::chunks::Chunks};
 
 /// Of the request's memory. Writing so much takes some tens of milliseconds.
 const LONG_BYTES: usize = 16 << 20;
@@ -31,13 +31,13 @@ impl Serialize for Consumed {
 }
 
 /// Serializing fails only for keys that are not strings, which an answer cannot have.
-pub fn json(answer: &impl Serialize) -> Pieces {
+pub fn json(answer: &impl Serialize) -> Chunks {
     let is_long = Account::current().is_some_and(|account| account.held() > LONG_BYTES);
-    let mut pieces = Pieces::default();
-    let written = blocking::run_if(is_long, || serde_json::to_writer(&mut pieces, answer));
-    written.map(|()| pieces).unwrap_or_default()
+    let mut chunks = Chunks::default();
+    let written = blocking::run_if(is_long, || serde_json::to_writer(&mut chunks, answer));
+    written.map(|()| chunks).unwrap_or_default()
 }
 
-pub fn into_text(json: Pieces) -> String {
+pub fn into_text(json: Chunks) -> String {
     String::from_utf8(json.join()).unwrap_or_default()
 }

@@ -15,16 +15,20 @@ use axum::{
     response::Response,
 };
 use parameters::{Parameters, Requests};
-pub use persisted::PersistedQueries;
 use reply::{Answer, Reply};
 
-use super::{
-    App, auth::authorization, connection::Buffers, headers::languages, observe::ClientAddress,
-    rejection::Rejection,
-};
 use crate::{
     catalog::{Account, Error},
     graphql::{Asker, Prepared, Refusal},
+    server::{
+        http::{
+            connection::Buffers,
+            extensions::ClientAddress,
+            headers::{authorization, languages},
+            rejection::Rejection,
+        },
+        state::App,
+    },
 };
 
 pub async fn by_get(
@@ -50,18 +54,18 @@ pub async fn by_get(
         reply.check_acceptable()?;
         let caller = app.admit(address, &authorization(&headers)).await?;
         let is_anonymous = caller.name().is_none();
-        let prepared = app.prepare(Parameters::from_url(&app, &query.unwrap_or_default())?);
+        let prepared = prepare(&app, Parameters::from_url(&app, &query.unwrap_or_default())?);
         if prepared.as_ref().is_ok_and(|prepared| prepared.operation == OperationType::Mutation) {
             let error = Error::BadInput("a mutation needs POST".to_owned());
             return Err(Rejection::new(StatusCode::METHOD_NOT_ALLOWED, error)
                 .with(header::ALLOW, HeaderValue::from_static("POST")));
         }
-        let answer = app
-            .answer(
-                prepared,
-                app.api.asker(caller, languages(&headers), app.site(&headers), account),
-            )
-            .await;
+        let answer = answer(
+            &app,
+            prepared,
+            app.api.asker(caller, languages(&headers), app.site(&headers), account),
+        )
+        .await;
         Ok(reply.cacheable(&answer, is_anonymous))
     };
     response.await.unwrap_or_else(|rejection| reply.rejection(rejection))
@@ -83,13 +87,13 @@ pub async fn by_post(
             Requests::from_body(&app.json_body(&headers, body).await?, app.settings.max_batch)?;
         match requests {
             Requests::One(parameters) => {
-                Ok(reply.one(&app.answer(app.prepare(parameters), asker).await))
+                Ok(reply.one(&answer(&app, prepare(&app, parameters), asker).await))
             }
             Requests::Batch(batch) => {
                 app.rates.charge(address.0, &caller, batch.len().saturating_sub(1))?;
                 let mut answers = Vec::new();
                 for parameters in batch {
-                    answers.push(app.answer(app.prepare(parameters), asker.clone()).await);
+                    answers.push(answer(&app, prepare(&app, parameters), asker.clone()).await);
                 }
                 Ok(reply.batch(&answers))
             }
@@ -98,28 +102,25 @@ pub async fn by_post(
     response.await.unwrap_or_else(|rejection| reply.rejection(rejection))
 }
 
-impl App {
-    fn prepare(&self, parameters: Parameters) -> Result<Prepared, Answer> {
-        let Parameters { mut request, persisted } = parameters;
-        let is_new =
-            persisted.as_ref().map(|hash| self.persisted.fill_in(hash, &mut request.query));
-        let text = is_new.transpose()?.unwrap_or(false).then(|| request.query.clone());
-        let prepared = self.api.prepare(request)?;
-        if prepared.operation == OperationType::Subscription {
-            let problem = "a subscription needs a WebSocket with the protocol graphql-transport-ws";
-            return Err(Refusal::from(Error::BadInput(problem.to_owned())).into());
-        }
-        persisted.zip(text).into_iter().for_each(|(hash, text)| self.persisted.keep(hash, text));
-        Ok(prepared)
+fn prepare(app: &App, parameters: Parameters) -> Result<Prepared, Answer> {
+    let Parameters { mut request, persisted } = parameters;
+    let is_new = persisted.as_ref().map(|hash| persisted::fill_in(app, hash, &mut request.query));
+    let text = is_new.transpose()?.unwrap_or(false).then(|| request.query.clone());
+    let prepared = app.api.prepare(request)?;
+    if prepared.operation == OperationType::Subscription {
+        let problem = "a subscription needs a WebSocket with the protocol graphql-transport-ws";
+        return Err(Refusal::from(Error::BadInput(problem.to_owned())).into());
     }
+    persisted.zip(text).into_iter().for_each(|(hash, text)| app.persisted.insert(hash, text));
+    Ok(prepared)
+}
 
-    async fn answer(&self, prepared: Result<Prepared, Answer>, asker: Asker) -> Answer {
-        match prepared {
-            Ok(prepared) => {
-                let name = prepared.name.clone();
-                Answer::of(self.api.execute(prepared, asker).await, name)
-            }
-            Err(refusal) => refusal,
+async fn answer(app: &App, prepared: Result<Prepared, Answer>, asker: Asker) -> Answer {
+    match prepared {
+        Ok(prepared) => {
+            let name = prepared.name.clone();
+            Answer::of(app.api.execute(prepared, asker).await, name)
         }
+        Err(refusal) => refusal,
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, value::RawValue};
 
 use crate::{
     catalog::{Error, Result},
-    server::App,
+    server::state::App,
 };
 
 pub struct Parameters {

@@ -1,48 +1,22 @@
 //! Automatic persisted queries: a client sends the hash of a query, and its text only when asked.
 
 use async_graphql::{ErrorExtensionValues, ServerError};
-use quick_cache::{Weighter, sync::Cache};
 
 use super::reply::Answer;
-use crate::{catalog::Error, formats::sha256, graphql::Refusal};
+use crate::{catalog::Error, formats::sha256, graphql::Refusal, server::state::App};
 
-/// What an entry takes beside its query.
-const ENTRY_BYTES: u64 = 200;
-const USUAL_BYTES: u64 = 4096;
-
-#[derive(Clone)]
-struct ByLength;
-
-impl Weighter<String, String> for ByLength {
-    fn weight(&self, _: &String, query: &String) -> u64 {
-        ENTRY_BYTES + query.len() as u64
+/// Looks up the text of an empty query, and checks any other against the hash. Returns whether the
+/// client has sent the text.
+pub fn fill_in(app: &App, hash: &str, query: &mut String) -> Result<bool, Answer> {
+    if query.is_empty() {
+        *query = app.persisted.get(hash).ok_or_else(not_found)?;
+        return Ok(false);
     }
-}
-
-pub struct PersistedQueries(Cache<String, String, ByLength>);
-
-impl PersistedQueries {
-    pub fn new(bytes: u64) -> Self {
-        Self(Cache::with_weighter((bytes / USUAL_BYTES).min(1 << 16) as usize, bytes, ByLength))
+    if sha256(query) != hash {
+        let problem = "`sha256Hash` is not the hash of the query: compute it from the exact text";
+        return Err(Refusal::from(Error::BadInput(problem.to_owned())).into());
     }
-
-    /// Gives an empty query its text, and checks another against the hash. Returns whether the text came along.
-    pub(super) fn fill_in(&self, hash: &str, query: &mut String) -> Result<bool, Answer> {
-        if query.is_empty() {
-            *query = self.0.get(hash).ok_or_else(not_found)?;
-            return Ok(false);
-        }
-        if sha256(query) != hash {
-            let problem =
-                "`sha256Hash` is not the hash of the query: compute it from the exact text";
-            return Err(Refusal::from(Error::BadInput(problem.to_owned())).into());
-        }
-        Ok(true)
-    }
-
-    pub(super) fn keep(&self, hash: String, query: String) {
-        self.0.insert(hash, query);
-    }
+    Ok(true)
 }
 
 /// Clients look for this very message and code.

@@ -14,7 +14,10 @@ use crate::{
     catalog::{Account, Error},
     formats::sha256_of_pieces,
     graphql::Refusal,
-    server::{App, headers, observe::OperationNames, pieces::Pieces, rejection::Rejection},
+    server::{
+        http::{chunks::Chunks, extensions::OperationNames, headers, rejection::Rejection},
+        state::App,
+    },
 };
 
 const JSON: &str = "application/json";
@@ -64,14 +67,11 @@ impl From<Refusal> for Answer {
     }
 }
 
-impl App {
-    pub(super) fn count_errors(&self, errors: &[ServerError]) {
-        for error in errors {
-            if let Some(Value::String(code)) =
-                error.extensions.as_ref().and_then(|all| all.get("code"))
-            {
-                self.metrics.count_error(code);
-            }
+pub fn count_errors(app: &App, errors: &[ServerError]) {
+    for error in errors {
+        if let Some(Value::String(code)) = error.extensions.as_ref().and_then(|all| all.get("code"))
+        {
+            app.metrics.count_error(code);
         }
     }
 }
@@ -121,7 +121,7 @@ impl<'a> Reply<'a> {
             known == "*" || known.trim_start_matches("W/") == tag.trim_start_matches("W/")
         });
         let (status, body) = if is_known {
-            (StatusCode::NOT_MODIFIED, Pieces::default())
+            (StatusCode::NOT_MODIFIED, Chunks::default())
         } else {
             (StatusCode::OK, body)
         };
@@ -132,7 +132,7 @@ impl<'a> Reply<'a> {
         response
     }
 
-    fn respond(&self, status: StatusCode, answers: &[Answer], body: Pieces) -> Response {
+    fn respond(&self, status: StatusCode, answers: &[Answer], body: Chunks) -> Response {
         let media_type = match self.media_type {
             Some(GRAPHQL_RESPONSE) => "application/graphql-response+json; charset=utf-8",
             _ => "application/json; charset=utf-8",
@@ -148,7 +148,7 @@ impl<'a> Reply<'a> {
         let status = if is_unavailable { StatusCode::SERVICE_UNAVAILABLE } else { status };
         let retry = is_unavailable.then_some([(header::RETRY_AFTER, "1")]);
         let mut response = (status, headers, retry, Body::new(body)).into_response();
-        answers.iter().for_each(|answer| self.app.count_errors(&answer.errors));
+        answers.iter().for_each(|answer| count_errors(self.app, &answer.errors));
         let names: Vec<_> = answers
             .iter()
             .filter_map(|answer| Some(prefix(answer.operation.as_ref()?, MAX_NAME_BYTES)))

@@ -15,8 +15,14 @@ use maud::html;
 use request::Request;
 use verbs::Repository;
 
-use super::{App, observe::ClientAddress, rejection::Rejection};
-use crate::{catalog::Error, formats::xml_document};
+use crate::{
+    catalog::Error,
+    formats::xml_document,
+    server::{
+        http::{extensions::ClientAddress, rejection::Rejection},
+        state::App,
+    },
+};
 
 enum Failure {
     /// One of the protocol's error codes, and a message.

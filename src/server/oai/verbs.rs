@@ -8,7 +8,7 @@ use super::{Failure, Request, names};
 use crate::{
     catalog::{Harvest, Harvested, View},
     formats::{Description, Site},
-    server::App,
+    server::state::App,
 };
 
 const PAGE_SIZE: usize = 100;

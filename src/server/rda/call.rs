@@ -11,7 +11,7 @@ use crate::{
     catalog::{Caller, Catalog, Entity, Error, Reader, Result, VersionWindow, View, Viewer},
     formats::{Remarks, Site},
     profiles::Violation,
-    server::App,
+    server::state::App,
 };
 
 pub struct Call<'a> {

@@ -19,13 +19,17 @@ use call::Call;
 use routes::Operation;
 use serde_json::{Value, json};
 
-use super::{
-    App,
-    auth::authorization,
-    observe::{ClientAddress, OperationNames},
-    rejection::Rejection,
+use crate::{
+    catalog::{FEATURES, Result},
+    server::{
+        http::{
+            extensions::{ClientAddress, OperationNames},
+            headers::authorization,
+            rejection::Rejection,
+        },
+        state::App,
+    },
 };
-use crate::catalog::{FEATURES, Result};
 
 pub async fn handle(
     State(app): State<App>,

@@ -7,7 +7,7 @@ use fonds_entity::text::prefix;
 
 use crate::{
     catalog::Error,
-    server::{path::decoded, rejection::Rejection},
+    server::http::{path::decoded, rejection::Rejection},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]

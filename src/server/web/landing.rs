@@ -23,7 +23,7 @@ use super::{
 use crate::{
     catalog::{Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
     formats::{Description, Rendering},
-    server::{headers, path::decoded, rejection::Rejection},
+    server::http::{headers, path::decoded, rejection::Rejection},
 };
 
 const VERSIONS_SHOWN: usize = 10;

@@ -10,7 +10,7 @@ use super::{visit::Place, words::capitalized};
 use crate::{
     catalog::{Error, Result},
     formats::without_controls,
-    server::rejection::Rejection,
+    server::http::rejection::Rejection,
 };
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";

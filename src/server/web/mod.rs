@@ -15,7 +15,7 @@ mod words;
 
 use axum::{Router, http::header, routing::get};
 
-use super::App;
+use crate::server::state::App;
 
 pub fn router() -> Router<App> {
     let style =

@@ -16,7 +16,10 @@ use maud::{Markup, html};
 use crate::{
     catalog::{Caller, Entity, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window},
     formats::{Named, Site},
-    server::{App, headers, observe::ClientAddress, rejection::Rejection},
+    server::{
+        http::{extensions::ClientAddress, headers, rejection::Rejection},
+        state::App,
+    },
 };
 
 /// What a page needs even when the database does not answer.

@@ -28,13 +28,16 @@ use crate::{
     catalog::{Account, Caller, Error},
     formats::Site,
     server::{
-        App,
-        auth::authorization,
-        body::{parsed_bytes, too_large},
-        connection::Buffers,
-        headers::languages,
-        observe::ClientAddress,
-        rejection::Rejection,
+        http::{
+            connection::Buffers,
+            extensions::ClientAddress,
+            headers::{authorization, languages},
+            rejection::Rejection,
+        },
+        state::{
+            App,
+            body::{parsed_bytes, too_large},
+        },
     },
 };
 

@@ -19,11 +19,11 @@ use crate::{
     catalog::{Account, Caller},
     graphql::{Asker, Refusal},
     server::{
-        App,
         graphql::{
             json::{into_text, json},
-            reply::Answer,
+            reply::{Answer, count_errors},
         },
+        state::App,
     },
 };
 
@@ -141,14 +141,14 @@ impl Operation {
         };
         if kind != OperationType::Subscription {
             let response = app.api.execute(prepared, asker).await;
-            app.count_errors(&response.errors);
+            count_errors(&app, &response.errors);
             _ = sender.send(next(response)?).await;
             return Ok(());
         }
         _ = sender.send(Event::Subscribed).await;
         let mut responses = pin!(app.api.subscribe(prepared, asker));
         while let Some(response) = responses.next().await {
-            app.count_errors(&response.errors);
+            count_errors(&app, &response.errors);
             // An error of the top field ends it. Any other belongs to one change alone.
             if response.errors.iter().any(|error| error.path.len() == 1) {
                 return Err(response.errors);
@@ -162,6 +162,6 @@ impl Operation {
 /// The errors of a refusal, counted in the metrics.
 pub fn refuse(app: &App, refusal: Refusal) -> Vec<ServerError> {
     let errors = refusal.into_response().errors;
-    app.count_errors(&errors);
+    count_errors(app, &errors);
     errors
 }

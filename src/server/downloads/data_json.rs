@@ -10,10 +10,13 @@ use axum::{
 use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
 
-use super::{App, observe::ClientAddress, rejection::Rejection};
 use crate::{
     catalog::{Error, Result, Window},
     formats::DataCatalog,
+    server::{
+        http::{extensions::ClientAddress, rejection::Rejection},
+        state::App,
+    },
 };
 
 /// It is the same for every caller, so a token is not looked at.

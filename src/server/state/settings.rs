@@ -4,8 +4,12 @@ use std::{path::PathBuf, time::Duration};
 
 use clap::{Args, FromArgMatches};
 
-use super::{cors::Origin, oidc::OidcSettings, rate_limit::RateSettings};
-use crate::{catalog::TimeLimits, graphql::Limits};
+use super::rate_limit::RateSettings;
+use crate::{
+    catalog::TimeLimits,
+    graphql::Limits,
+    server::{http::cors::Origin, oidc::OidcSettings},
+};
 
 const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
 const MEMORY_BUDGET: usize = 768 << 20;
@@ -96,7 +100,7 @@ impl Settings {
     }
 
     /// By default, there is room for any request that the other limits allow.
-    pub(super) fn memory_budget(&self) -> usize {
+    pub fn memory_budget(&self) -> usize {
         let largest = [
             self.limits.max_response_bytes.saturating_mul(3),
             self.max_body_bytes.saturating_mul(48),
@@ -104,7 +108,7 @@ impl Settings {
         self.memory_budget.unwrap_or(largest.into_iter().fold(MEMORY_BUDGET, usize::max))
     }
 
-    pub(super) fn time_limits(&self) -> TimeLimits {
+    pub fn time_limits(&self) -> TimeLimits {
         TimeLimits { request: self.request_timeout, fan_out: self.fan_out_timeout }
     }
 }

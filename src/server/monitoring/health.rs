@@ -5,8 +5,7 @@ use std::time::Duration;
 use axum::{extract::State, http::StatusCode};
 use tokio::time::timeout;
 
-use super::App;
-use crate::catalog::Error;
+use crate::{catalog::Error, server::state::App};
 
 const PATIENCE: Duration = Duration::from_secs(2);
 

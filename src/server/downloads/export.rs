@@ -12,15 +12,16 @@ use axum::{
 use fonds_entity::text::clean;
 use futures_util::stream;
 
-use super::{App, auth::authorization, observe::ClientAddress, rejection::Rejection};
 use crate::{
     blocking,
     catalog::{Caller, Catalog, Error, Result, Scratch, wait_in_line},
     formats::{ExportFormat, Site, file_stem},
+    server::{
+        http::{extensions::ClientAddress, headers::authorization, rejection::Rejection},
+        state::App,
+    },
 };
 
-/// Of those that can be large. Each holds a connection to the database and a scratch file.
-pub const AT_ONCE: usize = 2;
 const CHUNK_BYTES: u64 = 64 * 1024;
 
 pub async fn show(

@@ -1,15 +1,11 @@
-//! `/metrics`, for Prometheus. No label holds anything that a caller has written.
+//! The figures for Prometheus. No label holds anything that a caller has written.
 
 use std::time::Duration;
 
-use axum::{
-    extract::State,
-    http::{Method, StatusCode, header},
-    response::{IntoResponse, Response},
-};
+use axum::http::{Method, StatusCode};
 use prometheus::{
-    HistogramOpts, HistogramVec, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry, TEXT_FORMAT,
-    TextEncoder, core::Collector,
+    HistogramOpts, HistogramVec, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry, TextEncoder,
+    core::Collector,
 };
 
 use super::App;
@@ -57,7 +53,7 @@ impl Metrics {
         self.errors.with_label_values(&[code]).inc();
     }
 
-    fn render(&self, app: &App) -> prometheus::Result<String> {
+    pub fn render(&self, app: &App) -> prometheus::Result<String> {
         let gauge = |name, help, labels| IntGaugeVec::new(Opts::new(name, help), labels);
         let statements = counter("sql_statements_total", "SQL statements run.", &["pool"])?;
         let connections =
@@ -89,15 +85,5 @@ impl Metrics {
         let registry = Registry::new_custom(Some("fonds".to_owned()), None)?;
         all.into_iter().try_for_each(|collector| registry.register(collector))?;
         TextEncoder::new().encode_to_string(&registry.gather())
-    }
-}
-
-pub async fn show(State(app): State<App>) -> Response {
-    match app.metrics.render(&app) {
-        Ok(text) => ([(header::CONTENT_TYPE, TEXT_FORMAT)], text).into_response(),
-        Err(error) => {
-            tracing::error!(%error, "the metrics cannot be shown");
-            StatusCode::INTERNAL_SERVER_ERROR.into_response()
-        }
     }
 }

@@ -1,11 +1,9 @@
-//! Reads the headers by which a client says what it prefers, and whom it calls.
+//! Reads the headers of a request: lists, preferences and credentials.
 
 use axum::http::{HeaderMap, HeaderName, header};
 use fonds_entity::values::PreferredLanguages;
 
-use super::App;
-use crate::formats::Site;
-
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_PREFERENCES: usize = 32;
 
 /// Empty where it is absent.
@@ -13,7 +11,14 @@ pub fn text(headers: &HeaderMap, name: HeaderName) -> &str {
     headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
 
-/// The items of all its lines.
+pub fn authorization(headers: &HeaderMap) -> String {
+    headers
+        .get(header::AUTHORIZATION)
+        .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned())
+        .unwrap_or_default()
+}
+
+/// The comma-separated items of all lines of a header.
 pub fn items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
     let lines = headers.get_all(name).into_iter().filter_map(|line| line.to_str().ok());
     lines.flat_map(|line| line.split(',')).map(str::trim).filter(|item| !item.is_empty())
@@ -63,13 +68,4 @@ pub fn media_type<'a>(headers: &HeaderMap, offers: &[&'a str]) -> Option<&'a str
         .filter_map(place)
         .min_by(|a, b| b.1.total_cmp(&a.1).then(a.2.cmp(&b.2)));
     best.map(|(offer, ..)| offer)
-}
-
-impl App {
-    /// As it is set, or else as the client has reached it.
-    pub(super) fn site(&self, headers: &HeaderMap) -> Site {
-        let reached =
-            || format!("http://{}", text(headers, header::HOST)).parse().unwrap_or_default();
-        self.catalog.site().cloned().unwrap_or_else(reached)
-    }
 }

@@ -1,20 +1,14 @@
 //! Tells who is calling.
 
-use axum::http::{HeaderMap, header::AUTHORIZATION};
-
-use super::{App, observe::ClientAddress, rejection::Rejection};
-use crate::catalog::{Caller, Error, Result};
-
-pub fn authorization(headers: &HeaderMap) -> String {
-    headers
-        .get(AUTHORIZATION)
-        .map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned())
-        .unwrap_or_default()
-}
+use super::App;
+use crate::{
+    catalog::{Caller, Error, Result},
+    server::http::{extensions::ClientAddress, rejection::Rejection},
+};
 
 impl App {
     /// Finds the caller, and counts the request. One whose token does not work counts for its address.
-    pub(super) async fn admit(
+    pub async fn admit(
         &self,
         address: ClientAddress,
         authorization: &str,
@@ -25,7 +19,7 @@ impl App {
     }
 
     /// Some clients send `Bearer` and nothing else when they have no token.
-    pub(super) async fn caller(&self, authorization: &str) -> Result<Caller> {
+    pub async fn caller(&self, authorization: &str) -> Result<Caller> {
         let mut words = authorization.split_whitespace();
         match (
             words.next().map(|scheme| scheme.eq_ignore_ascii_case("bearer")),

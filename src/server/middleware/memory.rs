@@ -14,18 +14,12 @@ use axum::{
 };
 use hyper::body::{Frame, SizeHint};
 
-use super::{App, COMPRESS_ABOVE_BYTES};
-use crate::catalog::Account;
+use super::COMPRESS_ABOVE_BYTES;
+use crate::{catalog::Account, server::state::App};
 
 /// An encoder's tables, and at the most its window.
 const ENCODER_BYTES: usize = 300 << 10;
 const WINDOW_BYTES: usize = 8 << 20;
-
-impl App {
-    pub(super) fn open_account(&self) -> Account {
-        self.budget.open(self.settings.limits.request_memory())
-    }
-}
 
 pub async fn account_for(State(app): State<App>, mut request: Request, next: Next) -> Response {
     let (is_safe, may_compress) =

@@ -9,10 +9,11 @@ use axum::{
 use futures_util::StreamExt;
 use tokio::time::timeout;
 
-use super::{App, headers, pieces::Pieces, rejection::Rejection};
+use super::App;
 use crate::{
     catalog::{Account, Error},
     formats::{JsonShape, MAX_NESTING},
+    server::http::{chunks::Chunks, headers, rejection::Rejection},
 };
 
 /// How long a refused body is thrown away. A client that still sends would otherwise get a reset
@@ -28,17 +29,13 @@ const PARSED_VALUE_BYTES: usize = 3 * 100;
 const TEXT_COPIES: usize = 7;
 
 impl App {
-    pub(super) async fn json_body(
-        &self,
-        headers: &HeaderMap,
-        body: Body,
-    ) -> Result<Vec<u8>, Rejection> {
+    pub async fn json_body(&self, headers: &HeaderMap, body: Body) -> Result<Vec<u8>, Rejection> {
         let body = self.body(body).await?;
         check_media_type(headers).map(|()| body)
     }
 
     /// Of any media type.
-    pub(super) async fn body(&self, body: Body) -> Result<Vec<u8>, Rejection> {
+    pub async fn body(&self, body: Body) -> Result<Vec<u8>, Rejection> {
         let (limit, patience) = (self.settings.max_body_bytes, self.settings.request_timeout);
         let (announced, mut chunks) = (body.size_hint().lower(), body.into_data_stream());
         let read = async {
@@ -66,7 +63,7 @@ impl App {
     }
 
     /// Before it is parsed.
-    pub(super) fn check_json_shape(&self, json: &[u8]) -> Result<JsonShape, Error> {
+    pub fn check_json_shape(&self, json: &[u8]) -> Result<JsonShape, Error> {
         let max_values = MIN_VALUES.max(self.settings.max_body_bytes / BYTES_PER_VALUE);
         let shape = JsonShape::of(json);
         Err(Error::LimitExceeded(match shape {
@@ -89,12 +86,12 @@ async fn take(bytes: usize) -> Result<(), Error> {
     }
 }
 
-pub(super) fn parsed_bytes(shape: JsonShape) -> usize {
+pub fn parsed_bytes(shape: JsonShape) -> usize {
     TEXT_COPIES * shape.bytes + shape.values * PARSED_VALUE_BYTES
 }
 
 async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, Rejection> {
-    let mut body = Pieces::default();
+    let mut body = Chunks::default();
     while let Some(chunk) = chunks.next().await {
         let chunk =
             chunk.map_err(|_| Error::BadInput("the body broke off: send it again".to_owned()))?;
@@ -108,7 +105,7 @@ async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, 
     Ok(body.join())
 }
 
-pub(super) fn too_large(what: &str, limit: usize) -> Error {
+pub fn too_large(what: &str, limit: usize) -> Error {
     Error::LimitExceeded(format!(
         "the {what} is larger than {limit} bytes: split the request, or raise --max-body-bytes"
     ))

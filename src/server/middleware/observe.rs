@@ -2,7 +2,7 @@
 //!
 //! The log has the route, and never the URL, a header's token or a body.
 
-use std::{net::IpAddr, time::Instant};
+use std::time::Instant;
 
 use axum::{
     extract::{MatchedPath, Request, State},
@@ -12,15 +12,16 @@ use axum::{
 };
 use tracing::{Instrument, field};
 
-use super::{App, headers};
+use crate::server::{
+    http::{
+        extensions::{ClientAddress, OperationNames},
+        headers::{self, REQUEST_ID},
+    },
+    state::App,
+};
 
-pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const TRACEPARENT: HeaderName = HeaderName::from_static("traceparent");
 const MAX_ID_BYTES: usize = 64;
-
-/// Where a request comes from. An embedding program may not say.
-#[derive(Clone, Copy)]
-pub struct ClientAddress(pub Option<IpAddr>);
 
 pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Response {
     let (start, (mut head, body)) = (Instant::now(), request.into_parts());
@@ -51,10 +52,6 @@ pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Re
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     response
 }
-
-/// What a response answers, for the log.
-#[derive(Clone)]
-pub struct OperationNames(pub String);
 
 /// That of a gateway, if it looks like one.
 fn request_id(all: &HeaderMap) -> String {

@@ -13,8 +13,10 @@ use axum::{
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter, clock::Clock};
 use ipnet::IpNet;
 
-use super::rejection::Rejection;
-use crate::catalog::{Caller, Error};
+use crate::{
+    catalog::{Caller, Error},
+    server::http::rejection::Rejection,
+};
 
 /// After this many requests, the callers whose allowance is full again are forgotten.
 const SWEEP_EVERY: u64 = 10_000;
@@ -54,7 +56,7 @@ fn networks(text: &str) -> Result<Networks, String> {
 impl RateSettings {
     /// The nearest address on the way that is no trusted proxy. What stands before it in
     /// `X-Forwarded-For` is the client's own word.
-    pub(super) fn client_address(&self, request: &Parts) -> Option<IpAddr> {
+    pub fn client_address(&self, request: &Parts) -> Option<IpAddr> {
         let mut address = request.extensions.get::<ConnectInfo<SocketAddr>>()?.ip().to_canonical();
         let lines = request.headers.get_all("x-forwarded-for").iter().rev();
         let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','));

@@ -1,4 +1,4 @@
-//! Bytes that are kept in pieces. Unlike one buffer, they need no copy to grow, and as a response's
+//! Bytes that are kept in chunks. Unlike one buffer, they need no copy to grow, and as a response's
 //! body they are freed one by one as they are sent.
 
 use std::{
@@ -12,28 +12,28 @@ use std::{
 use axum::body::{Bytes, HttpBody};
 use hyper::body::{Frame, SizeHint};
 
-const PIECE_BYTES: usize = 64 << 10;
+const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Default)]
-pub struct Pieces {
+pub struct Chunks {
     full: VecDeque<Vec<u8>>,
     last: Vec<u8>,
 }
 
-impl Pieces {
+impl Chunks {
     #[inline]
     pub fn push(&mut self, mut bytes: &[u8]) {
-        while let Some((fitting, rest)) = bytes.split_at_checked(PIECE_BYTES - self.last.len()) {
+        while let Some((fitting, rest)) = bytes.split_at_checked(CHUNK_BYTES - self.last.len()) {
             self.last.reserve_exact(fitting.len());
             self.last.extend_from_slice(fitting);
-            self.full.push_back(std::mem::replace(&mut self.last, Vec::with_capacity(PIECE_BYTES)));
+            self.full.push_back(std::mem::replace(&mut self.last, Vec::with_capacity(CHUNK_BYTES)));
             bytes = rest;
         }
         self.last.extend_from_slice(bytes);
     }
 
     pub fn length(&self) -> usize {
-        self.full.len() * PIECE_BYTES + self.last.len()
+        self.full.len() * CHUNK_BYTES + self.last.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
@@ -45,12 +45,12 @@ impl Pieces {
             return self.last;
         }
         let mut whole = Vec::with_capacity(self.length());
-        self.full.into_iter().chain([self.last]).for_each(|piece| whole.extend(piece));
+        self.full.into_iter().chain([self.last]).for_each(|chunk| whole.extend(chunk));
         whole
     }
 }
 
-impl io::Write for Pieces {
+impl io::Write for Chunks {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.push(bytes);
@@ -62,7 +62,7 @@ impl io::Write for Pieces {
     }
 }
 
-impl HttpBody for Pieces {
+impl HttpBody for Chunks {
     type Data = Bytes;
     type Error = Infallible;
 
@@ -70,8 +70,8 @@ impl HttpBody for Pieces {
         mut self: Pin<&mut Self>,
         _: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, Infallible>>> {
-        let piece = self.full.pop_front().unwrap_or_else(|| std::mem::take(&mut self.last));
-        Poll::Ready((!piece.is_empty()).then(|| Ok(Frame::data(piece.into()))))
+        let chunk = self.full.pop_front().unwrap_or_else(|| std::mem::take(&mut self.last));
+        Poll::Ready((!chunk.is_empty()).then(|| Ok(Frame::data(chunk.into()))))
     }
 
     fn is_end_stream(&self) -> bool {

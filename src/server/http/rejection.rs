@@ -5,7 +5,6 @@ use axum::{
     response::{IntoResponse, Response},
 };
 
-use super::App;
 use crate::catalog::Error;
 
 pub struct Rejection {
@@ -25,19 +24,6 @@ impl Rejection {
 
     pub fn respond<B: IntoResponse>(self, body: impl FnOnce(Error) -> B) -> Response {
         (self.status, self.header.map(|header| [*header]), body(self.error)).into_response()
-    }
-}
-
-impl App {
-    /// Counts its error, and logs the cause that the caller is not told.
-    pub(super) fn note(&self, Rejection { error, .. }: &Rejection) {
-        self.metrics.count_error(error.code());
-        error.private_cause().into_iter().for_each(|cause| tracing::error!("{cause}"));
-    }
-
-    pub(super) fn in_plain_text(&self, rejection: Rejection) -> Response {
-        self.note(&rejection);
-        rejection.respond(|error| format!("{error}\n"))
     }
 }
 

@@ -6,7 +6,7 @@ use std::{str::FromStr, time::Duration};
 use axum::http::{HeaderValue, Method, Uri, header};
 use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 
-use super::observe::REQUEST_ID;
+use super::headers::REQUEST_ID;
 
 const PREFLIGHT_LIFE: Duration = Duration::from_secs(2 * 3600);
 
