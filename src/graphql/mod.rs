@@ -1,33 +1,21 @@
-//! The GraphQL API. It translates to calls of the catalog, and decides nothing itself.
+//! The GraphQL API. It translates operations into calls of the catalog, and decides nothing itself.
+//!
+//! Each folder uses only those before it: `execution`, `types`, `mutation`, `schema`, `prepare`.
+//! [`Api`] puts them together: it prepares a request, and then executes it.
 
-mod allowance;
-mod connection;
-mod error;
-mod federation;
-mod feed;
-mod filters;
-mod limits;
-mod loader;
-mod meter;
+mod execution;
 mod mutation;
 mod prepare;
-mod preview;
-mod query;
-mod registry;
 mod schema;
-mod search;
 mod types;
-mod validation;
 
 use std::sync::Arc;
 
-use allowance::Allowance;
 use async_graphql::{Request, Response, parser::types::OperationType};
+pub use execution::Limits;
+use execution::{Loader, error, field_limiter::FieldLimiter, response_limit::ResponseLimit};
 use fonds_entity::values::PreferredLanguages;
 use futures_util::{Stream, StreamExt};
-pub use limits::Limits;
-use loader::Loader;
-use meter::Meter;
 use prepare::Preparer;
 pub use prepare::{Prepared, Refusal};
 pub use schema::{sdl, subgraph_sdl};
@@ -53,16 +41,16 @@ pub struct Api {
 
 /// Who asks, and what the response may take.
 #[derive(Clone)]
-pub struct Asker {
+pub struct RequestContext {
     caller: Caller,
     languages: PreferredLanguages,
     site: Site,
-    allowance: Arc<Allowance>,
+    response_limit: Arc<ResponseLimit>,
 }
 
-impl Asker {
+impl RequestContext {
     pub fn account(&self) -> Account {
-        self.allowance.account.clone()
+        self.response_limit.account.clone()
     }
 }
 
@@ -72,50 +60,62 @@ impl Api {
         Self { catalog, preparer: Arc::new(Preparer::new(limits)), large_queries }
     }
 
-    pub fn asker(
+    pub fn context(
         &self,
         caller: Caller,
         languages: PreferredLanguages,
         site: Site,
         account: Account,
-    ) -> Asker {
-        Asker { caller, languages, site, allowance: Allowance::new(self.preparer.limits, account) }
+    ) -> RequestContext {
+        RequestContext {
+            caller,
+            languages,
+            site,
+            response_limit: ResponseLimit::new(self.preparer.limits, account),
+        }
     }
 
     pub fn prepare(&self, request: Request) -> Result<Prepared, Refusal> {
         blocking::run_if(request.query.len() > LONG_QUERY_BYTES, || self.preparer.prepare(request))
     }
 
-    fn equip(&self, request: Request, asker: Asker) -> Request {
-        let reader = Arc::new(self.catalog.reader(asker.caller));
-        request.data(Loader::new(reader, asker.allowance)).data(asker.languages).data(asker.site)
+    fn equip(&self, request: Request, context: RequestContext) -> Request {
+        let reader = Arc::new(self.catalog.reader(context.caller));
+        request
+            .data(Loader::new(reader, context.response_limit))
+            .data(context.languages)
+            .data(context.site)
     }
 
     /// A query or a mutation.
-    pub async fn execute(&self, prepared: Prepared, asker: Asker) -> Response {
-        self.try_execute(prepared, asker).await.unwrap_or_else(Refusal::into_response)
+    pub async fn execute(&self, prepared: Prepared, context: RequestContext) -> Response {
+        self.try_execute(prepared, context).await.unwrap_or_else(Refusal::into_response)
     }
 
-    async fn try_execute(&self, mut prepared: Prepared, asker: Asker) -> Result<Response, Refusal> {
-        let _query = self.admit(&prepared, &asker).await?;
+    async fn try_execute(
+        &self,
+        mut prepared: Prepared,
+        context: RequestContext,
+    ) -> Result<Response, Refusal> {
+        let _query = self.admit(&prepared, &context).await?;
         let source = prepared.source.take();
         if let Some(source) =
-            source.filter(|_| asker.allowance.trusts(prepared.size.response_bytes))
+            source.filter(|_| context.response_limit.trusts(prepared.size.response_bytes))
         {
-            if let Some(response) = self.on_estimate(prepared, asker.clone()).await {
+            if let Some(response) = self.on_estimate(prepared, context.clone()).await {
                 return Ok(response);
             }
             prepared = self.preparer.prepare_source(source)?;
         }
         // As much again is held by the fields that are running.
         let expected = prepared.size.response_bytes.saturating_mul(2).min(MOST_RESERVED_BYTES);
-        asker.allowance.account.reserve(expected).await?;
-        Ok(Box::pin(self.metered(prepared, asker)).await?)
+        context.response_limit.account.reserve(expected).await?;
+        Ok(Box::pin(self.metered(prepared, context)).await?)
     }
 
     /// Waits briefly for memory, and charges the request with its query.
-    async fn admit(&self, prepared: &Prepared, asker: &Asker) -> Result<Charge, Error> {
-        let (size, account) = (&prepared.size, &asker.allowance.account);
+    async fn admit(&self, prepared: &Prepared, context: &RequestContext) -> Result<Charge, Error> {
+        let (size, account) = (&prepared.size, &context.response_limit.account);
         // Under a low limit, repeated variables count beside it, as the body does.
         let repeated = size.repeated_bytes.min(self.preparer.limits.request_memory() / 2);
         account.take_input(size.repeated_bytes - repeated).await?;
@@ -125,50 +125,68 @@ impl Api {
     }
 
     /// None if the query has met so much that only counting tells whether it shows that.
-    async fn on_estimate(&self, prepared: Prepared, asker: Asker) -> Option<Response> {
-        let allowance = asker.allowance.clone();
-        allowance.begin(prepared.size.repeats);
+    async fn on_estimate(&self, prepared: Prepared, context: RequestContext) -> Option<Response> {
+        let response_limit = context.response_limit.clone();
+        response_limit.begin(prepared.size.repeats);
         // Tokio's budget would interrupt a long list, and so split the loader's batches.
         let response =
-            unconstrained(schema::PLAIN.execute(self.equip(prepared.request, asker))).await;
-        let has_held = allowance.end_estimate(&response.data);
+            unconstrained(schema::PLAIN.execute(self.equip(prepared.request, context))).await;
+        let has_held = response_limit.end_estimate(&response.data);
         has_held.then(|| error::unless_cut_short(error::finish(response)))
     }
 
-    async fn metered(&self, prepared: Prepared, asker: Asker) -> Result<Response, Error> {
+    async fn metered(
+        &self,
+        prepared: Prepared,
+        context: RequestContext,
+    ) -> Result<Response, Error> {
         let is_query = prepared.operation == OperationType::Query;
         let is_long = is_query || prepared.size.repeats.is_none();
         // A mutation does not wait for a turn, since it has happened by the time it is large.
-        let request = self.with_meter(prepared, asker, is_query);
+        let request = self.with_field_limiter(prepared, context, is_query);
         let execution = async move {
-            let response = error::finish(unconstrained(schema::METERED.execute(request)).await);
+            let response = error::finish(unconstrained(schema::COUNTING.execute(request)).await);
             if is_query { error::unless_cut_short(response) } else { response }
         };
         if is_long { blocking::on_own_thread(execution).await } else { Ok(execution.await) }
     }
 
-    fn with_meter(&self, prepared: Prepared, asker: Asker, takes_turns: bool) -> Request {
-        asker.allowance.begin(None);
+    fn with_field_limiter(
+        &self,
+        prepared: Prepared,
+        context: RequestContext,
+        takes_turns: bool,
+    ) -> Request {
+        context.response_limit.begin(None);
         let turns = takes_turns.then(|| self.large_queries.clone());
-        let meter = Meter::new(asker.allowance.clone(), &prepared.size.lists, turns);
-        self.equip(prepared.request, asker).data(meter)
+        let meter = FieldLimiter::new(context.response_limit.clone(), &prepared.size.lists, turns);
+        self.equip(prepared.request, context).data(meter)
     }
 
-    pub fn subscribe(&self, prepared: Prepared, asker: Asker) -> impl Stream<Item = Response> {
-        asker.allowance.account.overdraw(prepared.size.query_bytes + prepared.size.repeated_bytes);
-        schema::METERED.execute_stream(self.with_meter(prepared, asker, false)).map(error::finish)
+    pub fn subscribe(
+        &self,
+        prepared: Prepared,
+        context: RequestContext,
+    ) -> impl Stream<Item = Response> {
+        context
+            .response_limit
+            .account
+            .overdraw(prepared.size.query_bytes + prepared.size.repeated_bytes);
+        schema::COUNTING
+            .execute_stream(self.with_field_limiter(prepared, context, false))
+            .map(error::finish)
     }
 
     /// Prepares and executes a query or a mutation, as the command line.
     pub async fn run(&self, request: Request) -> Response {
-        let asker = self.asker(
+        let context = self.context(
             Caller::command_line(),
             PreferredLanguages::default(),
             self.catalog.site().cloned().unwrap_or_default(),
             MemoryBudget::new(usize::MAX).open(self.preparer.limits.request_memory()),
         );
         match self.prepare(request) {
-            Ok(prepared) => asker.account().apply(self.execute(prepared, asker)).await,
+            Ok(prepared) => context.account().apply(self.execute(prepared, context)).await,
             Err(refusal) => refusal.into_response(),
         }
     }

@@ -13,8 +13,10 @@ use std::sync::Arc;
 
 use async_graphql::{Context, MergedObject};
 
-use super::{loader::Loader, types::Wrapper};
-use crate::catalog::{Edit, Entity, Error, Reader, Result};
+use crate::{
+    catalog::{Edit, Entity, Error, Reader, Result},
+    graphql::{execution::Loader, types::Wrapper},
+};
 
 /// Writing needs a token with the role `editor` or `admin`. Each mutation is one transaction.
 #[derive(Default, MergedObject)]

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::{inputs, wrap, writer};
 use crate::{
     catalog::Result,
-    graphql::{types::Project, validation::Profile},
+    graphql::types::{Project, validation::Profile},
     profiles::Definition,
 };
 

@@ -14,9 +14,9 @@ use super::{
 };
 use crate::{
     catalog::{Edit, Result, Target},
-    graphql::{
+    graphql::types::{
+        Collection,
         registry::{Facility, parse_ror},
-        types::Collection,
     },
 };
 

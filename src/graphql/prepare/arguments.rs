@@ -6,7 +6,7 @@ use async_graphql::{Name, Value as ConstValue, parser::types::Field, registry::M
 use async_graphql_value::Value;
 
 use super::{Refusal, Scope, Stage, values};
-use crate::{catalog::Error, graphql::allowance::weight};
+use crate::{catalog::Error, graphql::execution::response_limit::weight};
 
 /// A value is copied about this often on its way through a resolver into a statement.
 pub(super) const COPIES: u64 = 7;

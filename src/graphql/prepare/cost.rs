@@ -14,7 +14,12 @@ use super::{
 use crate::{
     catalog::{DEFAULT_PAGE_SIZE, Error},
     graphql::{
-        allowance::{FINISHED_FIELD_BYTES, RUNNING_FIELD_BYTES, VALUE_BYTES, WAITING_ITEM_BYTES},
+        execution::{
+            List, Repeats, Size,
+            response_limit::{
+                FINISHED_FIELD_BYTES, RUNNING_FIELD_BYTES, VALUE_BYTES, WAITING_ITEM_BYTES,
+            },
+        },
         types::DEFAULT_ROLLUP_LENGTH,
     },
 };
@@ -62,42 +67,7 @@ impl Cost {
     }
 }
 
-/// How large a response could be.
-pub struct Size {
-    /// For a query of few fields, which is large only if what it reads is.
-    pub repeats: Option<Repeats>,
-    /// Of its fields if all pages are full.
-    pub response_bytes: usize,
-    /// Of the query itself, and of the copies of the variables that it repeats.
-    pub query_bytes: usize,
-    pub repeated_bytes: usize,
-    pub lists: Lists,
-}
-
-/// Each with its place in the query.
 type Lists = Vec<(Pos, List)>;
-
-/// A list of objects.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct List {
-    /// The most that one item holds while it runs.
-    pub item_bytes: usize,
-    /// The part of that which is arguments.
-    pub argument_bytes: usize,
-    /// False for a list within an entity, which is as long as it is.
-    pub has_known_length: bool,
-}
-
-/// How often a query could show what it reads.
-#[derive(Clone, Copy)]
-pub struct Repeats {
-    /// Of each text.
-    pub copies: usize,
-    /// On average.
-    pub fields_per_entity: usize,
-    /// For each item of a list in an entity.
-    pub fields_per_item: usize,
-}
 
 /// What is gathered on the way through a query.
 struct Found<'a> {

@@ -6,7 +6,7 @@
 mod arguments;
 mod cost;
 mod flatten;
-mod respell;
+mod normalize;
 mod shape;
 mod text;
 mod usage;
@@ -23,11 +23,12 @@ use async_graphql::{
     },
     registry::{MetaType, Registry},
 };
-pub(super) use cost::{List, Repeats, Size};
 use quick_cache::{Weighter, sync::Cache};
 
-use super::{Limits, error};
-use crate::catalog::Error;
+use crate::{
+    catalog::Error,
+    graphql::execution::{Limits, Size, error},
+};
 
 /// Of query text. A parsed query takes some thirty times as much.
 const CACHE_BYTES: u64 = 1024 * 1024;
@@ -35,17 +36,17 @@ const CACHE_QUERIES: usize = 1000;
 
 /// A request that is valid and within the limits.
 pub struct Prepared {
-    pub(super) request: Request,
+    pub request: Request,
     pub operation: OperationType,
     pub name: Option<Name>,
-    pub(super) size: Size,
+    pub size: Size,
     /// For a query that runs on an estimate, and so may have to run again.
-    pub(super) source: Option<Source>,
+    pub source: Option<Source>,
 }
 
 /// A valid query with its parameters.
 #[derive(Clone)]
-pub(super) struct Source {
+pub struct Source {
     document: Arc<ExecutableDocument>,
     operation_name: Option<String>,
     variables: Variables,
@@ -83,7 +84,7 @@ impl Weighter<String, Arc<ExecutableDocument>> for ByLength {
     }
 }
 
-pub(super) struct Preparer {
+pub struct Preparer {
     pub limits: Limits,
     valid: Cache<String, Arc<ExecutableDocument>, ByLength>,
 }
@@ -135,15 +136,15 @@ impl Preparer {
             return Ok(document);
         }
         text::check(&query, &self.limits)?;
-        let respelt = || {
-            let text = respell::respell(&query)?;
+        let normalized = || {
+            let text = normalize::normalize(&query)?;
             text::check(&text, &self.limits).ok()?;
             parse_query(text).ok()
         };
         let document = match parse_query(&query) {
-            Ok(document) if respell::may_be_misread(&query) => respelt().unwrap_or(document),
+            Ok(document) if normalize::may_be_misread(&query) => normalized().unwrap_or(document),
             Ok(document) => document,
-            Err(error) => respelt().ok_or_else(|| Refusal(vec![error.into()]))?,
+            Err(error) => normalized().ok_or_else(|| Refusal(vec![error.into()]))?,
         };
         shape::check(&document, &self.limits)?;
         usage::check(validate::registry()?, &document)?;

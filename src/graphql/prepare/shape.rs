@@ -10,7 +10,7 @@ use async_graphql::{
 use async_graphql_value::Value;
 
 use super::{Refusal, Stage};
-use crate::{catalog::Error, graphql::Limits};
+use crate::{catalog::Error, graphql::execution::Limits};
 
 const MAX_FRAGMENT_NESTING: usize = 64;
 

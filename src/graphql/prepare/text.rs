@@ -2,7 +2,7 @@
 
 use crate::{
     catalog::{Error, Result},
-    graphql::Limits,
+    graphql::execution::Limits,
 };
 
 /// The parser recurses, so deeper brackets could exhaust the stack.

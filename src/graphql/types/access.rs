@@ -8,7 +8,7 @@ use fonds_entity::values::{AccessRights, Date, Url};
 use super::Maybe;
 use crate::{
     catalog::{Entity, Result, Rights},
-    graphql::loader::Loader,
+    graphql::execution::Loader,
 };
 
 async fn rights(ctx: &Context<'_>, entity: &Entity) -> Result<Rights> {

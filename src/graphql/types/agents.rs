@@ -7,13 +7,10 @@ use fonds_entity::{
 };
 
 use super::{
-    Maybe, Organization, Person, collection::MemberLists, first_referred, group::Shared,
-    node::Core, referred,
+    Maybe, Organization, Person, collection::MemberLists, connection::lists, first_referred,
+    group::Shared, node::Core, referred,
 };
-use crate::{
-    catalog::{Relation, Result},
-    graphql::connection::lists,
-};
+use crate::catalog::{Relation, Result};
 
 lists!(AgentLists {
     /// The projects that refer to them in any way, or that own something that does.

@@ -9,21 +9,19 @@ use fonds_entity::{
 use super::{
     AnyEntity, Collection, Maybe, Project, Wrapper,
     access::{Access, unless_withheld},
+    connection::lists,
+    find,
     group::Shared,
     member::{Measures, MemberOperations},
     node::Core,
     owner,
+    redacted::Redacted,
+    registry::{Facility, Holdings},
     rollups::Rollups,
-    shown::Shown,
 };
 use crate::{
     catalog::{Relation, Result},
-    graphql::{
-        connection::lists,
-        loader::Loader,
-        query::find,
-        registry::{Facility, Holdings},
-    },
+    graphql::execution::Loader,
 };
 
 lists!(CollectionLists {
@@ -53,8 +51,8 @@ impl Collection {
     }
 
     #[graphql(flatten)]
-    fn fields(&self) -> Shown<'_, metadata::Collection> {
-        Shown::of(&self.core)
+    fn fields(&self) -> Redacted<'_, metadata::Collection> {
+        Redacted::of(&self.core)
     }
 
     #[graphql(flatten)]

@@ -10,18 +10,19 @@ use super::{
     Agent, Dataset, Maybe, Organization, Project,
     access::{Access, links_are_withheld, unless_withheld},
     collection::MemberLists,
+    connection::lists,
     contact::{self, Contact},
     first_referred,
     group::Shared,
     maybe,
     node::Core,
+    redacted::Redacted,
     referred, required_owner,
     rollups::Rollups,
-    shown::Shown,
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::{connection::lists, loader::Loader},
+    graphql::execution::Loader,
 };
 
 lists!(DatasetLists {
@@ -40,8 +41,8 @@ impl Dataset {
     }
 
     #[graphql(flatten)]
-    fn fields(&self) -> Shown<'_, metadata::Dataset> {
-        Shown::of(&self.core)
+    fn fields(&self) -> Redacted<'_, metadata::Dataset> {
+        Redacted::of(&self.core)
     }
 
     #[graphql(flatten)]
@@ -76,7 +77,8 @@ impl Dataset {
 
     /// The ways to get it, as its catalog lists them.
     async fn distributions(&self, ctx: &Context<'_>) -> Result<Vec<Distribution>> {
-        let mut all = self.shown::<metadata::Dataset>(ctx).await?.offering.distributions.to_vec();
+        let mut all =
+            self.redacted::<metadata::Dataset>(ctx).await?.offering.distributions.to_vec();
         if !all.is_empty() && links_are_withheld(ctx, &self.entity).await? {
             all.iter_mut().for_each(Distribution::remove_links);
         }
@@ -85,7 +87,7 @@ impl Dataset {
 
     /// `datePublished`, or what its catalog has in place of a date.
     async fn issued(&self, ctx: &Context<'_>) -> Maybe<&str> {
-        let own = self.shown::<metadata::Dataset>(ctx).await;
+        let own = self.redacted::<metadata::Dataset>(ctx).await;
         own.map(|own| {
             own.offering.issued.as_deref().or(own.date_published.as_ref().map(Date::as_str))
         })
@@ -94,7 +96,7 @@ impl Dataset {
 
     /// `dateModified`, or what its catalog has in place of a date, such as `R/P1D`.
     async fn modified(&self, ctx: &Context<'_>) -> Maybe<&str> {
-        let own = self.shown::<metadata::Dataset>(ctx).await;
+        let own = self.redacted::<metadata::Dataset>(ctx).await;
         own.map(|own| {
             own.offering.modified.as_deref().or(own.date_modified.as_ref().map(Date::as_str))
         })

@@ -9,14 +9,13 @@ use fonds_entity::{
 };
 use serde_json::Value;
 
-use super::{AnyEntity, DateTime, Wrapper};
+use super::{
+    AnyEntity, DateTime, Wrapper,
+    connection::{Edge, PageInfo},
+};
 use crate::{
     catalog::{self, Error, Key, Result, VersionPage, VersionWindow, Window},
-    graphql::{
-        Limits,
-        connection::{Edge, PageInfo},
-        loader::Loader,
-    },
+    graphql::execution::{Limits, Loader},
 };
 
 /// Why an entity was withdrawn.
@@ -137,7 +136,7 @@ impl VersionConnection {
     async fn items(&self, ctx: &Context<'_>) -> Result<Vec<Version>> {
         let (versions, page) = self.page(ctx).await?;
         let shapes = page.versions.iter().map(|version| version.entity.shape());
-        Loader::of(ctx)?.allowance.take_rows(shapes).map(|()| versions)
+        Loader::of(ctx)?.response_limit.take_rows(shapes).map(|()| versions)
     }
 }
 

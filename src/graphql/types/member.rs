@@ -6,18 +6,19 @@ use async_graphql::{Context, ID, Object};
 use fonds_entity::Kind;
 use serde_json::Value;
 
-use super::{AnyEntity, Collection, DateTime, Wrapper, required_owner};
+use super::{
+    AnyEntity, Collection, DateTime, Wrapper,
+    connection::{Arguments, Connection, EntityOrder, Item},
+    filters::{MemberFilter, text},
+    required_owner,
+};
 use crate::{
     catalog::{
         self, Condition, Entity, Error, Hit, Key, Listing, MemberCondition, Relation, Result, Walk,
         living_collection,
     },
     formats::Site,
-    graphql::{
-        connection::{Arguments, Connection, EntityOrder, Item},
-        filters::{MemberFilter, text},
-        loader::Loader,
-    },
+    graphql::execution::Loader,
 };
 
 pub struct Member(catalog::Member);

@@ -4,9 +4,11 @@
 mod access;
 mod agents;
 mod collection;
+pub mod connection;
 mod contact;
 mod dataset;
 mod date_time;
+pub mod filters;
 mod group;
 mod history;
 mod interfaces;
@@ -14,26 +16,31 @@ mod member;
 mod node;
 mod project;
 mod record;
+mod redacted;
+pub mod registry;
 mod rollups;
-mod shown;
 mod umbrella_project;
+pub mod validation;
 mod values;
 
 use std::sync::Arc;
 
-use async_graphql::Context;
+use async_graphql::{Context, ID};
 pub use date_time::DateTime;
 use fonds_entity::{metadata, values::Reference};
 pub use interfaces::{Agent, AnyEntity};
 pub use member::AllMembers;
 use node::Node;
 pub use node::Wrapper;
-pub(super) use node::wraps_any_of;
+pub(crate) use node::wraps_any_of;
 pub use rollups::DEFAULT_ROLLUP_LENGTH;
 pub use values::Credit;
 
-use super::{loader::Loader, registry::Facility};
-use crate::catalog::{Entity, Error, Key, Result};
+use crate::{
+    catalog::{Entity, Error, Key, Result, VersionWindow},
+    graphql::execution::Loader,
+};
+use registry::Facility;
 
 pub type UmbrellaProject = Node<metadata::UmbrellaProject>;
 pub type Project = Node<metadata::Project>;
@@ -50,6 +57,21 @@ pub async fn maybe<T: Wrapper>(
     found: impl Future<Output = Result<Option<Arc<Entity>>>>,
 ) -> Maybe<T> {
     found.await.map(|entity| entity.and_then(T::wrap)).transpose()
+}
+
+/// An entity by its id, at its latest version or at the given one.
+pub async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
+    maybe(async {
+        let loader = Loader::of(ctx)?;
+        match (loader.by_id(&filters::text(id)).await?, version) {
+            (Some(entity), Some(version)) => {
+                let page = loader.versions(VersionWindow::only(version), entity.key).await?;
+                Ok(page.versions.first().map(|version| version.entity.clone()))
+            }
+            (entity, _) => Ok(entity),
+        }
+    })
+    .await
 }
 
 async fn owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Maybe<T> {

@@ -13,11 +13,12 @@ use serde_json::{Map, Value};
 use super::{
     DateTime,
     access::links_are_withheld,
+    connection::Item,
     history::{Tombstone, VersionConnection},
 };
 use crate::{
     catalog::{Entity, Hit, Result},
-    graphql::{connection::Item, loader::Loader},
+    graphql::execution::Loader,
 };
 
 /// A GraphQL type that shows entities of some kinds.

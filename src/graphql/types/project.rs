@@ -7,6 +7,7 @@ use super::{
     Agent, Maybe, Organization, Project, UmbrellaProject,
     access::Access,
     collection::MemberLists,
+    connection::lists,
     contact::{self, Contact},
     first_referred,
     group::Shared,
@@ -14,15 +15,12 @@ use super::{
     node::Core,
     referred,
     rollups::Rollups,
+    validation::{Report, validate_stored},
     values::Grant,
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::{
-        connection::lists,
-        loader::Loader,
-        validation::{Report, validate_stored},
-    },
+    graphql::execution::Loader,
 };
 
 lists!(ProjectLists {

@@ -6,15 +6,13 @@ use fonds_entity::{metadata, values::File};
 use super::{
     Dataset, Maybe, Project, Record,
     access::{Access, links_are_withheld},
+    connection::lists,
     node::Core,
+    redacted::Redacted,
     required_owner,
-    shown::Shown,
     values::Attribution,
 };
-use crate::{
-    catalog::{Relation, Result},
-    graphql::connection::lists,
-};
+use crate::catalog::{Relation, Result};
 
 lists!(RecordLists {
     /// The collections that it is a member of.
@@ -30,8 +28,8 @@ impl Record {
     }
 
     #[graphql(flatten)]
-    fn fields(&self) -> Shown<'_, metadata::Record> {
-        Shown::of(&self.core)
+    fn fields(&self) -> Redacted<'_, metadata::Record> {
+        Redacted::of(&self.core)
     }
 
     #[graphql(flatten)]
@@ -64,7 +62,8 @@ impl Record {
         self.fields.file.as_ref()?;
         let shown = async {
             let withheld = links_are_withheld(ctx, &self.entity).await?;
-            let file = self.shown::<metadata::Record>(ctx).await?.file.clone().unwrap_or_default();
+            let file =
+                self.redacted::<metadata::Record>(ctx).await?.file.clone().unwrap_or_default();
             Ok(File { url: file.url.filter(|_| !withheld), ..file })
         };
         Some(shown.await)

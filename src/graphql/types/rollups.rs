@@ -8,7 +8,7 @@ use fonds_entity::values::{Language, License};
 use super::values::Attribution;
 use crate::{
     catalog::{Entity, Facet, Result, RolledUp, RollupQuery, Source, Tally},
-    graphql::{Limits, loader::Loader},
+    graphql::execution::{Limits, Loader},
 };
 
 pub const DEFAULT_ROLLUP_LENGTH: usize = 100;

@@ -4,13 +4,10 @@ use async_graphql::{Context, Object};
 use fonds_entity::metadata;
 
 use super::{
-    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, first_referred,
-    group::Shared, node::Core, referred, rollups::Rollups,
+    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, connection::lists,
+    first_referred, group::Shared, node::Core, referred, rollups::Rollups,
 };
-use crate::{
-    catalog::{Relation, Result},
-    graphql::connection::lists,
-};
+use crate::catalog::{Relation, Result};
 
 lists!(UmbrellaProjectLists {
     /// Its projects.

@@ -3,10 +3,10 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 use fonds_entity::{Kind, values};
 
-use super::{Agent, AnyEntity, Maybe, Wrapper, maybe, referred};
+use super::{Agent, AnyEntity, Maybe, Wrapper, connection::Item, maybe, referred};
 use crate::{
     catalog::{Entity, Hit, Result},
-    graphql::{connection::Item, loader::Loader},
+    graphql::execution::Loader,
 };
 
 pub struct Attribution(pub values::Attribution);

@@ -19,7 +19,7 @@ use reply::{Answer, Reply};
 
 use crate::{
     catalog::{Account, Error},
-    graphql::{Asker, Prepared, Refusal},
+    graphql::{Prepared, Refusal, RequestContext},
     server::{
         http::{
             connection::Buffers,
@@ -63,7 +63,7 @@ pub async fn by_get(
         let answer = answer(
             &app,
             prepared,
-            app.api.asker(caller, languages(&headers), app.site(&headers), account),
+            app.api.context(caller, languages(&headers), app.site(&headers), account),
         )
         .await;
         Ok(reply.cacheable(&answer, is_anonymous))
@@ -82,18 +82,19 @@ pub async fn by_post(
     let response = async {
         reply.check_acceptable()?;
         let caller = app.admit(address, &authorization(&headers)).await?;
-        let asker = app.api.asker(caller.clone(), languages(&headers), app.site(&headers), account);
+        let context =
+            app.api.context(caller.clone(), languages(&headers), app.site(&headers), account);
         let requests =
             Requests::from_body(&app.json_body(&headers, body).await?, app.settings.max_batch)?;
         match requests {
             Requests::One(parameters) => {
-                Ok(reply.one(&answer(&app, prepare(&app, parameters), asker).await))
+                Ok(reply.one(&answer(&app, prepare(&app, parameters), context).await))
             }
             Requests::Batch(batch) => {
                 app.rates.charge(address.0, &caller, batch.len().saturating_sub(1))?;
                 let mut answers = Vec::new();
                 for parameters in batch {
-                    answers.push(answer(&app, prepare(&app, parameters), asker.clone()).await);
+                    answers.push(answer(&app, prepare(&app, parameters), context.clone()).await);
                 }
                 Ok(reply.batch(&answers))
             }
@@ -115,11 +116,11 @@ fn prepare(app: &App, parameters: Parameters) -> Result<Prepared, Answer> {
     Ok(prepared)
 }
 
-async fn answer(app: &App, prepared: Result<Prepared, Answer>, asker: Asker) -> Answer {
+async fn answer(app: &App, prepared: Result<Prepared, Answer>, context: RequestContext) -> Answer {
     match prepared {
         Ok(prepared) => {
             let name = prepared.name.clone();
-            Answer::of(app.api.execute(prepared, asker).await, name)
+            Answer::of(app.api.execute(prepared, context).await, name)
         }
         Err(refusal) => refusal,
     }

@@ -216,12 +216,13 @@ impl Connection {
             return self.send(ServerMessage::Error { id: &id, payload }).await;
         }
         let Client { languages, site, .. } = &self.client;
-        let asker = self.app.api.asker(caller.clone(), languages.clone(), site.clone(), account);
+        let context =
+            self.app.api.context(caller.clone(), languages.clone(), site.clone(), account);
         self.operations.start(Operation {
             id: id.into(),
             app: self.app.clone(),
             caller,
-            asker,
+            context,
             request,
         });
         Ok(())

@@ -17,7 +17,7 @@ use tracing::Instrument;
 use super::message::ServerMessage;
 use crate::{
     catalog::{Account, Caller},
-    graphql::{Asker, Refusal},
+    graphql::{Refusal, RequestContext},
     server::{
         graphql::{
             json::{into_text, json},
@@ -63,7 +63,7 @@ impl Operations {
     pub fn start(&mut self, operation: Operation) {
         let id = operation.id.clone();
         let (sender, mut receiver) = mpsc::channel(1);
-        let (limits, account) = (operation.app.settings.time_limits(), operation.asker.account());
+        let (limits, account) = (operation.app.settings.time_limits(), operation.context.account());
         let work = async move {
             tokio::select! {
                 () = sender.closed() => {}
@@ -113,14 +113,14 @@ pub struct Operation {
     pub id: Arc<str>,
     pub app: App,
     pub caller: Caller,
-    pub asker: Asker,
+    pub context: RequestContext,
     pub request: Request,
 }
 
 impl Operation {
     /// Fails if it is refused, or if it is a subscription that cannot go on.
     async fn run(self, sender: &mpsc::Sender<Event>) -> Result<(), Vec<ServerError>> {
-        let Self { id, app, caller, asker, request } = self;
+        let Self { id, app, caller, context, request } = self;
         app.catalog.recheck(&caller).await.map_err(|error| refuse(&app, error.into()))?;
         let prepared = app.api.prepare(request).map_err(|refusal| refuse(&app, refusal))?;
         let kind = prepared.operation;
@@ -140,13 +140,13 @@ impl Operation {
             Ok::<_, Vec<ServerError>>(Event::Next(Message::text(into_text(json)), account))
         };
         if kind != OperationType::Subscription {
-            let response = app.api.execute(prepared, asker).await;
+            let response = app.api.execute(prepared, context).await;
             count_errors(&app, &response.errors);
             _ = sender.send(next(response)?).await;
             return Ok(());
         }
         _ = sender.send(Event::Subscribed).await;
-        let mut responses = pin!(app.api.subscribe(prepared, asker));
+        let mut responses = pin!(app.api.subscribe(prepared, context));
         while let Some(response) = responses.next().await {
             count_errors(&app, &response.errors);
             // An error of the top field ends it. Any other belongs to one change alone.

@@ -1,27 +1,35 @@
-//! The schema, built once for each of its uses.
+//! The roots `Query` and `Subscription`, and the schema, which is built once for each of its uses.
+
+mod federation;
+mod feed;
+mod preview;
+mod query;
+mod search;
 
 use std::sync::LazyLock;
 
 use async_graphql::{SDLExportOptions, Schema, SchemaBuilder, ValidationMode};
 
-use super::{
-    federation::Keys, feed::Subscription, meter::Metering, mutation::Mutation, query::Query,
-};
+use crate::graphql::{execution::field_limiter::FieldLimiterExtension, mutation::Mutation};
+use federation::Keys;
+use feed::Subscription;
+use query::Query;
 
-pub(super) type FondsSchema = Schema<Query, Mutation, Subscription>;
+pub type FondsSchema = Schema<Query, Mutation, Subscription>;
 
 /// These two run what `prepare` has checked.
-pub(super) static PLAIN: LazyLock<FondsSchema> =
+pub static PLAIN: LazyLock<FondsSchema> =
     LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).finish());
-pub(super) static METERED: LazyLock<FondsSchema> =
-    LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).extension(Metering).finish());
+pub static COUNTING: LazyLock<FondsSchema> = LazyLock::new(|| {
+    builder().validation_mode(ValidationMode::Fast).extension(FieldLimiterExtension).finish()
+});
 
 static SUBGRAPH: LazyLock<String> = LazyLock::new(|| {
     let schema = builder().register_output_type::<Keys>().enable_subscription_in_federation();
     schema.finish().sdl_with_options(SDLExportOptions::new().federation())
 });
 
-pub(super) fn builder() -> SchemaBuilder<Query, Mutation, Subscription> {
+pub fn builder() -> SchemaBuilder<Query, Mutation, Subscription> {
     // `prepare` has its own limit on nesting, with a message that names the setting.
     Schema::build(Query, Mutation::default(), Subscription).limit_recursive_depth(usize::MAX)
 }

@@ -7,12 +7,15 @@ use fonds_entity::{Kind, values::Ror};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    Collection, Maybe, Organization, Wrapper,
     connection::{Arguments, Connection, EntityOrder},
     filters::{CollectionFilter, Filter},
-    loader::Loader,
-    types::{Collection, Maybe, Organization, Wrapper, maybe},
+    maybe,
 };
-use crate::catalog::{self, Condition, Entity, Error, Relation, Result};
+use crate::{
+    catalog::{self, Condition, Entity, Error, Relation, Result},
+    graphql::execution::Loader,
+};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Count(u64);

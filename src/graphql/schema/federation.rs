@@ -12,15 +12,17 @@ use async_graphql::{
 use fonds_entity::{Kind, text::clean};
 use futures_util::future::join_all;
 
-use super::{
-    loader::Loader,
-    schema::subgraph_sdl,
-    types::{
-        AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
-        UmbrellaProject, maybe, wraps_any_of,
+use super::subgraph_sdl;
+use crate::{
+    catalog::{Entity, Error, Result},
+    graphql::{
+        execution::Loader,
+        types::{
+            AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
+            UmbrellaProject, maybe, wraps_any_of,
+        },
     },
 };
-use crate::catalog::{Entity, Error, Result};
 
 /// Each look-up holds some kilobytes while it waits.
 const KEYS_AT_ONCE: usize = 1000;
@@ -60,9 +62,9 @@ impl Federation {
         #[graphql(desc = "Each has a `__typename`, and an `id` or a project's `shortcode`.")]
         representations: Vec<Any>,
     ) -> Result<Vec<Maybe<Keyed>>> {
-        let allowance = &Loader::of(ctx)?.allowance;
-        if representations.len() > allowance.room() {
-            return Err(allowance.too_many());
+        let response_limit = &Loader::of(ctx)?.response_limit;
+        if representations.len() > response_limit.room() {
+            return Err(response_limit.too_many());
         }
         let mut found = Vec::new();
         for keys in representations.chunks(KEYS_AT_ONCE) {
@@ -108,7 +110,7 @@ async fn find(ctx: &Context<'_>, representation: &Value) -> Result<Option<Arc<En
 }
 
 /// No type of its own: registering it gives the kinds their `@key`.
-pub(super) struct Keys;
+pub struct Keys;
 
 impl OutputType for Keys {
     fn type_name() -> Cow<'static, str> {

@@ -55,8 +55,8 @@ impl Default for Limits {
 }
 
 impl Limits {
-    pub(super) fn of(ctx: &async_graphql::Context<'_>) -> Self {
-        Loader::of(ctx).map_or(DEFAULTS, |loader| loader.allowance.limits)
+    pub fn of(ctx: &async_graphql::Context<'_>) -> Self {
+        Loader::of(ctx).map_or(DEFAULTS, |loader| loader.response_limit.limits)
     }
 
     /// The most memory that one request may be charged with. Estimates are rough, so this

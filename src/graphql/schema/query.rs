@@ -3,21 +3,22 @@
 use async_graphql::{Context, ID, Object};
 
 use super::{
-    connection::lists,
     federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
-    filters::text,
-    loader::Loader,
     preview::Previews,
-    registry::Registry,
     search::Search,
-    types::{
-        AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project, Record,
-        UmbrellaProject, Wrapper, maybe,
-    },
-    validation::Validations,
 };
-use crate::catalog::{FEATURES, Features, Relation, Result, VersionWindow};
+use crate::{
+    catalog::{FEATURES, Features, Relation, Result},
+    graphql::{
+        execution::Loader,
+        types::{
+            AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project,
+            Record, UmbrellaProject, connection::lists, filters::text, find, maybe,
+            registry::Registry, validation::Validations,
+        },
+    },
+};
 
 pub struct Query;
 
@@ -37,20 +38,6 @@ lists!(RootLists {
     /// All organizations.
     organizations: Organization, OrganizationFilter => Relation::All;
 });
-
-pub async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
-    maybe(async {
-        let loader = Loader::of(ctx)?;
-        match (loader.by_id(&text(id)).await?, version) {
-            (Some(entity), Some(version)) => {
-                let page = loader.versions(VersionWindow::only(version), entity.key).await?;
-                Ok(page.versions.first().map(|version| version.entity.clone()))
-            }
-            (entity, _) => Ok(entity),
-        }
-    })
-    .await
-}
 
 /// Reading is public. What the caller may not see is absent, from lists, counts and roll-ups alike.
 #[Object]

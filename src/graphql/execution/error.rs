@@ -7,7 +7,7 @@ use crate::catalog::Error;
 /// One fault can fail every item of a long list.
 const MAX_ERRORS: usize = 100;
 
-pub(super) fn finish(mut response: Response) -> Response {
+pub fn finish(mut response: Response) -> Response {
     response.errors.sort_by_key(|error| !is_limit(error));
     response.errors.truncate(MAX_ERRORS);
     let mut logged = None;
@@ -44,7 +44,7 @@ fn is_limit(error: &async_graphql::ServerError) -> bool {
 }
 
 /// The data of a query that ran into a limit is an arbitrary part, whose gaps would read as absence.
-pub(super) fn unless_cut_short(mut response: Response) -> Response {
+pub fn unless_cut_short(mut response: Response) -> Response {
     if response.errors.first().is_some_and(is_limit) {
         response.errors.truncate(1);
         response.data = Value::Null;

@@ -6,10 +6,11 @@ use async_graphql::{Context, ID, Object};
 use fonds_entity::Kind;
 use serde_json::Value;
 
-use super::{filters::text, loader::Loader};
+use super::filters::text;
 use crate::{
     catalog::{self, Error, Reader, Result},
     formats::{FORMATS, Format},
+    graphql::execution::Loader,
     profiles::{self, Severity},
 };
 

@@ -7,15 +7,17 @@ use fonds_entity::Kind;
 use futures_util::{Stream, stream};
 use tokio::{sync::watch, time::sleep};
 
-use super::{
-    Limits,
-    connection::{Edge, PageInfo},
-    filters::text,
-    loader::Loader,
-    types::{AnyEntity, DateTime, Maybe, maybe},
-};
-use crate::catalog::{
-    self, Action, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline,
+use crate::{
+    catalog::{self, Action, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline},
+    graphql::{
+        execution::{Limits, Loader},
+        types::{
+            AnyEntity, DateTime, Maybe,
+            connection::{Edge, PageInfo},
+            filters::text,
+            maybe,
+        },
+    },
 };
 
 /// How many changes a subscription reads at a time, and so holds in memory.
@@ -108,7 +110,7 @@ impl ChangeConnection {
         ))
         .await?;
         reader.refresh();
-        Loader::of(ctx)?.allowance.take_entities(page.changes.len())?;
+        Loader::of(ctx)?.response_limit.take_entities(page.changes.len())?;
         Ok(Self { page, after })
     }
 }

@@ -13,7 +13,7 @@ use std::{
 use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
 
-use super::Allowance;
+use super::response_limit::ResponseLimit;
 use crate::catalog::{
     Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
     RollupQuery, SearchFacet, Tally, VersionPage, VersionWindow, View, Window,
@@ -96,21 +96,21 @@ const QUESTIONS_PER_BATCHER: usize = 10_000;
 
 pub struct Loader {
     pub reader: Arc<Reader>,
-    pub allowance: Arc<Allowance>,
+    pub response_limit: Arc<ResponseLimit>,
     /// With the number of questions that it has been asked.
     batcher: Mutex<Option<(Batcher, usize)>>,
 }
 
 impl Loader {
-    pub fn new(reader: Arc<Reader>, allowance: Arc<Allowance>) -> Self {
-        Self { reader, allowance, batcher: Mutex::default() }
+    pub fn new(reader: Arc<Reader>, response_limit: Arc<ResponseLimit>) -> Self {
+        Self { reader, response_limit, batcher: Mutex::default() }
     }
 
     fn batcher(&self, questions: usize) -> Batcher {
         let mut present = self.batcher.lock().unwrap_or_else(PoisonError::into_inner);
         present.take_if(|(_, asked)| *asked >= QUESTIONS_PER_BATCHER);
         let (batcher, asked) = present.get_or_insert_with(|| {
-            let batcher = Batcher::new(Batches(self.reader.clone(), self.allowance.clone()));
+            let batcher = Batcher::new(Batches(self.reader.clone(), self.response_limit.clone()));
             (batcher.with_max_batch_size(usize::MAX).with_yield_count(1), 0)
         });
         *asked += questions;
@@ -120,7 +120,7 @@ impl Loader {
     /// For the next response of a subscription.
     pub fn renew(&self) {
         self.batcher.lock().unwrap_or_else(PoisonError::into_inner).take();
-        self.allowance.renew();
+        self.response_limit.renew();
     }
 
     pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self> {
@@ -128,11 +128,11 @@ impl Loader {
     }
 
     async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
-        let _waiting = self.allowance.hold_question()?;
+        let _waiting = self.response_limit.hold_question()?;
         let batcher = self.batcher(1);
         // Unboxed, a whole batch's future would be part of every field's.
         let answer = Box::pin(batcher.try_load((topic, subject))).await?;
-        answer.inspect_err(|error| self.allowance.note(error))
+        answer.inspect_err(|error| self.response_limit.note(error))
     }
 
     async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
@@ -143,7 +143,7 @@ impl Loader {
     }
 
     fn show(&self, entity: Arc<Entity>) -> Result<Option<Arc<Entity>>> {
-        self.allowance.take_rows(once(entity.shape())).map(|()| Some(entity))
+        self.response_limit.take_rows(once(entity.shape())).map(|()| Some(entity))
     }
 
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
@@ -168,19 +168,19 @@ impl Loader {
         if questions.is_empty() {
             return Ok(Vec::new());
         }
-        let _waiting = self.allowance.hold_question()?;
+        let _waiting = self.response_limit.hold_question()?;
         let batcher = self.batcher(questions.len());
         let mut answers = Box::pin(batcher.try_load_many(questions.clone())).await?;
         let mut entities = Vec::new();
         for question in &questions {
             let answer = answers.remove(question).transpose();
             if let Some(Answer::Entity(entity)) =
-                answer.inspect_err(|error| self.allowance.note(error))?
+                answer.inspect_err(|error| self.response_limit.note(error))?
             {
                 entities.push(entity);
             }
         }
-        self.allowance.take_rows(entities.iter().map(|entity| entity.shape()))?;
+        self.response_limit.take_rows(entities.iter().map(|entity| entity.shape()))?;
         Ok(entities)
     }
 
@@ -197,7 +197,7 @@ impl Loader {
 
     pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
         let page = self.page(&Arc::new(listing), &Window::first(1), parent).await?;
-        self.allowance.take_rows(page.hits.iter().map(Hit::shape))?;
+        self.response_limit.take_rows(page.hits.iter().map(Hit::shape))?;
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
@@ -265,11 +265,11 @@ impl Loader {
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
             .await?;
         let tally = if let Answer::Tally(tally) = answer { tally } else { Arc::default() };
-        self.allowance.take_stored(0, tally.shape()).map(|()| tally)
+        self.response_limit.take_stored(0, tally.shape()).map(|()| tally)
     }
 }
 
-struct Batches(Arc<Reader>, Arc<Allowance>);
+struct Batches(Arc<Reader>, Arc<ResponseLimit>);
 
 impl BatchFn<Question, Result<Answer>> for Batches {
     async fn load(&mut self, questions: &[Question]) -> HashMap<Question, Result<Answer>> {

@@ -1,34 +1,34 @@
 //! Counts what a response takes as it grows, and stops it at the limits.
 //!
 //! Counting each field slows a query. One of few fields therefore runs on an estimate from the
-//! entities that it reads, and runs again with the [`Meter`](super::meter::Meter) if that grows large.
+//! entities that it reads, and runs again with the [`FieldLimiter`](super::field_limiter::FieldLimiter) if that grows large.
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use async_graphql::Value;
 
-use super::{Limits, prepare::Repeats};
+use super::{Limits, Repeats};
 use crate::{
     catalog::{Account, Error, Result},
     formats::JsonShape,
 };
 
 /// What a value counts for towards `--max-response-bytes`, beside its text.
-pub(super) const VALUE_BYTES: usize = 100;
+pub const VALUE_BYTES: usize = 100;
 /// The most that a field takes in a finished response, which is when it is alone in its object.
-pub(super) const FINISHED_FIELD_BYTES: usize = 400;
+pub const FINISHED_FIELD_BYTES: usize = 400;
 /// The futures of a field that is being resolved, and of a list's item that has not begun.
-pub(super) const RUNNING_FIELD_BYTES: usize = 4000;
-pub(super) const WAITING_ITEM_BYTES: usize = 1500;
-pub(super) const ERROR_BYTES: usize = 1000;
+pub const RUNNING_FIELD_BYTES: usize = 4000;
+pub const WAITING_ITEM_BYTES: usize = 1500;
+pub const ERROR_BYTES: usize = 1000;
 /// An estimate can be some times too low, so it is trusted only up to this part of the limit.
 const TRUSTED_PART: usize = 8;
 const NEGLIGIBLE_PART: usize = 100;
 
 /// The operations of a batch share one.
-pub struct Allowance {
-    pub(super) limits: Limits,
-    pub(super) account: Account,
+pub struct ResponseLimit {
+    pub limits: Limits,
+    pub account: Account,
     state: Mutex<State>,
     /// What a subscription held before its first change.
     of_request: OnceLock<usize>,
@@ -47,7 +47,7 @@ struct State {
     repeats: Option<Repeats>,
     /// Once there is one, the rest of the operation fails with it at once.
     refusal: Option<Error>,
-    needs_meter: bool,
+    must_rerun: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -59,8 +59,8 @@ struct Taken {
     memory: usize,
 }
 
-impl Allowance {
-    pub(super) fn new(limits: Limits, account: Account) -> Arc<Self> {
+impl ResponseLimit {
+    pub fn new(limits: Limits, account: Account) -> Arc<Self> {
         Arc::new(Self { limits, account, state: Mutex::default(), of_request: OnceLock::new() })
     }
 
@@ -76,12 +76,12 @@ impl Allowance {
     }
 
     /// Ends the operation, if the error says that it has asked for too much.
-    pub(super) fn note(&self, error: &Error) {
+    pub fn note(&self, error: &Error) {
         match error {
             Error::LimitExceeded(_) | Error::Busy(_) => {
                 _ = self.change(|state| {
                     // With the meter it waits for room first, and reads fewer rows at a time.
-                    state.needs_meter = state.repeats.is_some();
+                    state.must_rerun = state.repeats.is_some();
                     Err(error.clone())
                 });
             }
@@ -90,21 +90,21 @@ impl Allowance {
     }
 
     /// Whether a query whose fields take this much at the most may run on an estimate.
-    pub(super) fn trusts(&self, bytes: usize) -> bool {
+    pub fn trusts(&self, bytes: usize) -> bool {
         bytes <= self.limits.request_memory() / TRUSTED_PART
     }
 
     /// With `repeats`, on an estimate.
-    pub(super) fn begin(&self, repeats: Option<Repeats>) {
+    pub fn begin(&self, repeats: Option<Repeats>) {
         let mut state = self.state();
         *state = State { taken: state.taken, earlier: state.taken, repeats, ..State::default() };
     }
 
     /// Returns whether the estimate has held. If not, the operation counts as never begun.
-    pub(super) fn end_estimate(&self, data: &Value) -> bool {
+    pub fn end_estimate(&self, data: &Value) -> bool {
         let mut state = self.state();
-        let State { taken, earlier, needs_meter, .. } = *state;
-        if needs_meter {
+        let State { taken, earlier, must_rerun, .. } = *state;
+        if must_rerun {
             self.account.give_back(taken.memory - earlier.memory);
             self.account.trim();
             state.taken = earlier;
@@ -112,21 +112,21 @@ impl Allowance {
         } else if taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_PART {
             state.taken.bytes = earlier.bytes + weight(data);
         }
-        !needs_meter
+        !must_rerun
     }
 
     /// For the next response of a subscription.
-    pub(super) fn renew(&self) {
+    pub fn renew(&self) {
         *self.state() = State::default();
         self.account.start_afresh(*self.of_request.get_or_init(|| self.account.held()));
     }
 
     /// How many more entities fit.
-    pub(super) fn room(&self) -> usize {
+    pub fn room(&self) -> usize {
         self.limits.max_entities.saturating_sub(self.state().taken.entities)
     }
 
-    pub(super) fn take_entities(&self, count: usize) -> Result<()> {
+    pub fn take_entities(&self, count: usize) -> Result<()> {
         self.change(|state| {
             state.taken.entities += count;
             let fits = state.taken.entities <= self.limits.max_entities;
@@ -134,7 +134,7 @@ impl Allowance {
         })
     }
 
-    pub(super) fn too_many(&self) -> Error {
+    pub fn too_many(&self) -> Error {
         Error::LimitExceeded(format!(
             "the response would hold more than {} entities: ask for smaller pages, or raise --max-entities",
             self.limits.max_entities
@@ -142,7 +142,7 @@ impl Allowance {
     }
 
     /// Takes entities that are about to be shown.
-    pub(super) fn take_rows(&self, rows: impl ExactSizeIterator<Item = JsonShape>) -> Result<()> {
+    pub fn take_rows(&self, rows: impl ExactSizeIterator<Item = JsonShape>) -> Result<()> {
         let (count, mut longest) = (rows.len(), 0);
         self.take_entities(count)?;
         self.take_stored(
@@ -157,12 +157,12 @@ impl Allowance {
         Ok(())
     }
 
-    pub(super) fn longest_list(&self) -> usize {
+    pub fn longest_list(&self) -> usize {
         self.state().longest_list
     }
 
     /// An estimate takes the operation to show all that it reads, as often as it could.
-    pub(super) fn take_stored(&self, entities: usize, shape: JsonShape) -> Result<()> {
+    pub fn take_stored(&self, entities: usize, shape: JsonShape) -> Result<()> {
         self.change(|state| {
             let Some(Repeats { copies, fields_per_entity, fields_per_item }) = state.repeats else {
                 return Ok(());
@@ -180,7 +180,7 @@ impl Allowance {
 
     /// Takes bytes towards `--max-response-bytes`, and memory for as long as the response lasts.
     /// Gives the bytes of the running operation so far.
-    pub(super) fn take(&self, bytes: usize, memory: usize) -> Result<usize> {
+    pub fn take(&self, bytes: usize, memory: usize) -> Result<usize> {
         let mut so_far = 0;
         self.change(|state| {
             self.add(state, bytes, memory)?;
@@ -206,41 +206,41 @@ impl Allowance {
             ))),
             false => self.account.take(memory),
         };
-        outcome.inspect_err(|_| state.needs_meter = is_estimate)
+        outcome.inspect_err(|_| state.must_rerun = is_estimate)
     }
 
     /// Takes memory for work in flight.
-    pub(super) fn hold(&self, bytes: usize) -> Result<Held<'_>> {
+    pub fn hold(&self, bytes: usize) -> Result<Held<'_>> {
         self.change(|state| {
             self.take_memory(state, bytes)?;
             state.waiting_bytes += bytes;
             Ok(())
         })?;
-        Ok(Held { allowance: self, bytes })
+        Ok(Held { response_limit: self, bytes })
     }
 
     /// For a field that waits for the loader. Without a meter, it stands for those above it too.
-    pub(super) fn hold_question(&self) -> Result<Held<'_>> {
+    pub fn hold_question(&self) -> Result<Held<'_>> {
         let is_estimate = self.state().repeats.is_some();
         self.hold(if is_estimate { 3 * RUNNING_FIELD_BYTES } else { 0 })
     }
 }
 
-pub(super) struct Held<'a> {
-    allowance: &'a Allowance,
+pub struct Held<'a> {
+    response_limit: &'a ResponseLimit,
     bytes: usize,
 }
 
 impl Drop for Held<'_> {
     fn drop(&mut self) {
-        let mut state = self.allowance.state();
+        let mut state = self.response_limit.state();
         state.waiting_bytes = state.waiting_bytes.saturating_sub(self.bytes);
-        self.allowance.account.give_back(self.bytes);
+        self.response_limit.account.give_back(self.bytes);
     }
 }
 
 /// What a value counts for towards `--max-response-bytes`.
-pub(super) fn weight(value: &Value) -> usize {
+pub fn weight(value: &Value) -> usize {
     VALUE_BYTES
         + match value {
             Value::String(text) => text.len(),

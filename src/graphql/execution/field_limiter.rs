@@ -17,10 +17,12 @@ use async_graphql::{
 };
 use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore, SemaphorePermit};
 
-use super::allowance::{
-    Allowance, ERROR_BYTES, RUNNING_FIELD_BYTES, VALUE_BYTES, WAITING_ITEM_BYTES, weight,
+use super::{
+    List,
+    response_limit::{
+        ERROR_BYTES, RUNNING_FIELD_BYTES, ResponseLimit, VALUE_BYTES, WAITING_ITEM_BYTES, weight,
+    },
 };
-use super::prepare::List;
 use crate::{
     catalog::{Error, Result, check_deadline, wait_in_line},
     formats::MAX_NESTING,
@@ -32,8 +34,8 @@ const KILOBYTES_PER_DEPTH: (usize, usize) = (1000, 100_000);
 /// A query whose response has grown to this needs a turn to go on: about 100,000 values.
 const LARGE_BYTES: usize = 10_000_000;
 
-pub(super) struct Meter {
-    allowance: Arc<Allowance>,
+pub struct FieldLimiter {
+    response_limit: Arc<ResponseLimit>,
     /// By their places in the query.
     lists: HashMap<Pos, List>,
     /// For the lists at each depth and for their items, a permit for each kilobyte.
@@ -44,9 +46,9 @@ pub(super) struct Meter {
     turn: OnceCell<Result<OwnedSemaphorePermit>>,
 }
 
-impl Meter {
+impl FieldLimiter {
     pub fn new(
-        allowance: Arc<Allowance>,
+        response_limit: Arc<ResponseLimit>,
         all: &[(Pos, List)],
         turns: Option<Arc<Semaphore>>,
     ) -> Self {
@@ -55,9 +57,10 @@ impl Meter {
         for &(place, list) in all {
             lists.entry(place).and_modify(|most| *most = list.max(*most)).or_insert(list);
         }
-        let ((fewest, most), limit) = (KILOBYTES_PER_DEPTH, allowance.limits.max_response_bytes);
+        let ((fewest, most), limit) =
+            (KILOBYTES_PER_DEPTH, response_limit.limits.max_response_bytes);
         Self {
-            allowance,
+            response_limit,
             lists,
             depths: (0..MAX_NESTING).map(|_| Default::default()).collect(),
             kilobytes_per_depth: (limit / PART_PER_DEPTH / 1000).clamp(fewest, most),
@@ -69,12 +72,12 @@ impl Meter {
     /// Counts a field or an item, and waits until it may begin.
     async fn admit(&self, info: &ResolveInfo<'_>) -> Result<Option<SemaphorePermit<'_>>> {
         // A write that has been committed must not be reported as timed out.
-        if !self.allowance.account.has_committed() {
+        if !self.response_limit.account.has_committed() {
             check_deadline()?;
         }
         let key = info.field.response_key().node.len();
-        let _waiting = self.allowance.hold(WAITING_ITEM_BYTES)?;
-        if self.allowance.take(VALUE_BYTES + key, key)? > LARGE_BYTES {
+        let _waiting = self.response_limit.hold(WAITING_ITEM_BYTES)?;
+        if self.response_limit.take(VALUE_BYTES + key, key)? > LARGE_BYTES {
             self.take_turn().await?;
         }
         let Some((room, bytes)) = self.room_for(info) else { return Ok(None) };
@@ -91,7 +94,7 @@ impl Meter {
             true => (items, list.item_bytes),
             // The room for its waiting items is part of that of the item above it.
             false if list.has_known_length => return None,
-            false => (lists, self.allowance.longest_list() * WAITING_ITEM_BYTES),
+            false => (lists, self.response_limit.longest_list() * WAITING_ITEM_BYTES),
         };
         Some((room.get_or_init(|| Semaphore::new(self.kilobytes_per_depth)), bytes))
     }
@@ -110,14 +113,14 @@ impl Meter {
         turn.as_ref()
             .map(drop)
             .map_err(Error::clone)
-            .inspect_err(|error| self.allowance.note(error))
+            .inspect_err(|error| self.response_limit.note(error))
     }
 
     /// Lists and objects are counted by their parts, so only their own tables are left.
     fn count(&self, value: &mut Value, is_leaf: bool) -> Result<usize> {
         match is_leaf {
-            true => self.allowance.take(weight(value) - VALUE_BYTES, memory_within(value)),
-            false => self.allowance.take(0, own_memory(value)),
+            true => self.response_limit.take(weight(value) - VALUE_BYTES, memory_within(value)),
+            false => self.response_limit.take(0, own_memory(value)),
         }
     }
 }
@@ -171,17 +174,17 @@ fn memory_within(value: &mut Value) -> usize {
         }
 }
 
-/// Puts every field through the [`Meter`] of its request.
-pub(super) struct Metering;
+/// Puts every field through the [`FieldLimiter`] of its request.
+pub struct FieldLimiterExtension;
 
-impl ExtensionFactory for Metering {
+impl ExtensionFactory for FieldLimiterExtension {
     fn create(&self) -> Arc<dyn Extension> {
         Arc::new(Self)
     }
 }
 
 #[async_trait]
-impl Extension for Metering {
+impl Extension for FieldLimiterExtension {
     async fn resolve(
         &self,
         ctx: &ExtensionContext<'_>,
@@ -193,15 +196,15 @@ impl Extension for Metering {
             path: path_to(place),
             ..async_graphql::Error::from(error).into_server_error(field.name.pos)
         };
-        let meter = ctx.data_opt::<Meter>();
+        let meter = ctx.data_opt::<FieldLimiter>();
         let meter = meter.ok_or_else(|| refuse(Error::internal("the request has no meter")))?;
         let is_leaf =
             field.selection_set.node.items.is_empty() && !info.return_type.starts_with('[');
 
         let _place = meter.admit(&info).await.map_err(refuse)?;
-        let _running = meter.allowance.hold(meter.running_bytes(&info)).map_err(refuse)?;
+        let _running = meter.response_limit.hold(meter.running_bytes(&info)).map_err(refuse)?;
         let mut value = next.run(ctx, info).await.inspect_err(|error| {
-            _ = meter.allowance.take(0, ERROR_BYTES + error.message.len());
+            _ = meter.response_limit.take(0, ERROR_BYTES + error.message.len());
         })?;
         value.as_mut().map(|value| meter.count(value, is_leaf)).transpose().map_err(refuse)?;
         Ok(value)

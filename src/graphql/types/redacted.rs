@@ -11,12 +11,12 @@ use fonds_entity::metadata::KindFields;
 use super::{access::links_are_withheld, node::Core};
 use crate::{
     catalog::{Entity, Error, Result},
-    graphql::loader::Loader,
+    graphql::execution::Loader,
 };
 
 impl Core {
     /// The links themselves may still be in it. Only an entity that repeats one waits for its rights.
-    pub(super) async fn shown<T: KindFields>(&self, ctx: &Context<'_>) -> Result<&T> {
+    pub(super) async fn redacted<T: KindFields>(&self, ctx: &Context<'_>) -> Result<&T> {
         let entity = &self.entity;
         if self.without_links.get().is_none() {
             let may_have_links = entity.metadata.links().next().is_some()
@@ -46,15 +46,15 @@ async fn needs_copy(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<bool> {
 }
 
 /// For `#[graphql(flatten)]`, in place of `T`.
-pub struct Shown<'a, T>(&'a Core, PhantomData<T>);
+pub struct Redacted<'a, T>(&'a Core, PhantomData<T>);
 
-impl<'a, T> Shown<'a, T> {
+impl<'a, T> Redacted<'a, T> {
     pub fn of(core: &'a Core) -> Self {
         Self(core, PhantomData)
     }
 }
 
-impl<T: KindFields + ContainerType> OutputType for Shown<'_, T> {
+impl<T: KindFields + ContainerType> OutputType for Redacted<'_, T> {
     fn type_name() -> Cow<'static, str> {
         <T as OutputType>::type_name()
     }
@@ -72,9 +72,9 @@ impl<T: KindFields + ContainerType> OutputType for Shown<'_, T> {
     }
 }
 
-impl<T: KindFields + ContainerType> ContainerType for Shown<'_, T> {
+impl<T: KindFields + ContainerType> ContainerType for Redacted<'_, T> {
     async fn resolve_field(&self, ctx: &Context<'_>) -> ServerResult<Option<Value>> {
-        let fields = self.0.shown::<T>(ctx).await.map_err(|error| {
+        let fields = self.0.redacted::<T>(ctx).await.map_err(|error| {
             let error: async_graphql::Error = error.into();
             ctx.set_error_path(error.into_server_error(ctx.item.pos))
         })?;

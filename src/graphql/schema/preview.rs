@@ -5,13 +5,13 @@ use std::sync::Arc;
 use async_graphql::{Context, Object};
 use fonds_entity::{text::prefix, values::Rule};
 
-use super::{
-    Limits,
-    connection::PageInfo,
-    loader::Loader,
-    types::{Record, Wrapper},
+use crate::{
+    catalog::{DEFAULT_PAGE_SIZE, Entity, Error, Matcher, Preview, Result},
+    graphql::{
+        execution::{Limits, Loader},
+        types::{Record, Wrapper, connection::PageInfo},
+    },
 };
-use crate::catalog::{DEFAULT_PAGE_SIZE, Entity, Error, Matcher, Preview, Result};
 
 pub struct Previews;
 
@@ -37,7 +37,7 @@ impl Previews {
         })?;
         let counts = ctx.look_ahead().field("totalCount").exists();
         let preview = Box::pin(loader.reader.preview(&rule, place, size, counts)).await?;
-        loader.allowance.take_rows(preview.records.iter().map(|record| record.shape()))?;
+        loader.response_limit.take_rows(preview.records.iter().map(|record| record.shape()))?;
         Ok(PreviewConnection { preview, has_previous: after.is_some() })
     }
 }

@@ -5,16 +5,19 @@ use std::sync::{Arc, OnceLock};
 use async_graphql::{Context, ID, InputObject, Object};
 use fonds_entity::{Kind, Lifecycle, values::AccessRights};
 
-use super::{
-    Limits,
-    connection::{Arguments, Connection, EntityOrder, PageInfo},
-    filters::{Filter, text},
-    loader::Loader,
-    types::{AnyEntity, Wrapper},
-};
-use crate::catalog::{
-    Condition, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result, SearchFacet,
-    SearchText, Snippet,
+use crate::{
+    catalog::{
+        Condition, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result, SearchFacet,
+        SearchText, Snippet,
+    },
+    graphql::{
+        execution::{Limits, Loader},
+        types::{
+            AnyEntity, Wrapper,
+            connection::{Arguments, Connection, EntityOrder, PageInfo},
+            filters::{Filter, text},
+        },
+    },
 };
 
 /// Narrows a search. Each field takes the values of its facet, of which one must hold.

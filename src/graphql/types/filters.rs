@@ -8,7 +8,7 @@ use fonds_entity::{
     values::{AccessRights, BoundingBox, Date, Period, ProjectStatus},
 };
 
-use super::types::DateTime;
+use super::DateTime;
 use crate::{
     catalog::{Condition, Coverage, Facet, MemberCondition},
     formats::Site,

@@ -5,9 +5,12 @@ use std::{borrow::Cow, marker::PhantomData, sync::Arc};
 use async_graphql::{Context, Enum, InputObject, Object, OutputType, SimpleObject, TypeName};
 use fonds_entity::Kind;
 
-use super::{Limits, loader::Loader};
-use crate::catalog::{
-    Condition, Entity, Hit, Listing, Order, OrderField, Page, Relation, Result, SearchText, Window,
+use crate::{
+    catalog::{
+        Condition, Entity, Hit, Listing, Order, OrderField, Page, Relation, Result, SearchText,
+        Window,
+    },
+    graphql::execution::{Limits, Loader},
 };
 
 /// What a connection can list.
@@ -89,7 +92,7 @@ impl<T: Item> Connection<T> {
     /// The page, for showing its items.
     pub async fn items(&self, ctx: &Context<'_>) -> Result<Arc<Page>> {
         let page = self.page(ctx).await?;
-        Loader::of(ctx)?.allowance.take_rows(page.hits.iter().map(Hit::shape))?;
+        Loader::of(ctx)?.response_limit.take_rows(page.hits.iter().map(Hit::shape))?;
         Ok(page)
     }
 }
@@ -192,17 +195,17 @@ macro_rules! lists {
                 #[graphql(desc = "Start after this cursor.")] after: Option<String>,
                 #[graphql(desc = "How many to give from the end.")] last: Option<i32>,
                 #[graphql(desc = "End before this cursor.")] before: Option<String>,
-                #[graphql(desc = "Keep only what meets all of these.")] filter: Option<$crate::graphql::filters::$filter>,
-                #[graphql(desc = "How to sort.")] order_by: Option<$crate::graphql::connection::EntityOrder>,
+                #[graphql(desc = "Keep only what meets all of these.")] filter: Option<$crate::graphql::types::filters::$filter>,
+                #[graphql(desc = "How to sort.")] order_by: Option<$crate::graphql::types::connection::EntityOrder>,
                 $(#[graphql(desc = "Also those further down, each once.")] $recursive: Option<bool>,)?
-            ) -> $crate::catalog::Result<$crate::graphql::connection::Connection<$crate::graphql::types::$item>> {
+            ) -> $crate::catalog::Result<$crate::graphql::types::connection::Connection<$crate::graphql::types::$item>> {
                 let relation = $relation;
                 $(let relation = if $recursive == Some(true) { $deep } else { relation };)?
-                let conditions = filter.map($crate::graphql::filters::Filter::conditions).unwrap_or_default();
-                let arguments = $crate::graphql::connection::Arguments { first, after, last, before, conditions, order_by, search: None };
-                $crate::graphql::connection::Connection::new(ctx, self.0.clone(), relation, arguments)
+                let conditions = filter.map($crate::graphql::types::filters::Filter::conditions).unwrap_or_default();
+                let arguments = $crate::graphql::types::connection::Arguments { first, after, last, before, conditions, order_by, search: None };
+                $crate::graphql::types::connection::Connection::new(ctx, self.0.clone(), relation, arguments)
             }
         )*}
     };
 }
-pub(super) use lists;
+pub(crate) use lists;

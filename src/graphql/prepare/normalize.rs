@@ -9,54 +9,54 @@ pub fn may_be_misread(query: &str) -> bool {
 }
 
 /// None if a string never ends.
-pub fn respell(mut rest: &str) -> Option<String> {
+pub fn normalize(mut rest: &str) -> Option<String> {
     let is_blank = |letter: char| matches!(letter, ' ' | '\t' | '\r' | '\n' | ',');
-    let mut spelt = String::with_capacity(rest.len());
+    let mut normalized = String::with_capacity(rest.len());
     while let Some(letter) = rest.chars().next() {
         let (bytes, mut length) = (rest.as_bytes(), letter.len_utf8());
         match letter {
             '"' if bytes.starts_with(BLOCK) => {
                 length = bytes.len() - after_string(&bytes[BLOCK.len()..], BLOCK, BLOCK)?.len();
-                spelt.push_str(rest.get(..length)?);
+                normalized.push_str(rest.get(..length)?);
             }
             '"' => {
                 length = bytes.len() - after_string(&bytes[1..], b"\"", b"")?.len();
-                push_string(rest.get(..length)?, &mut spelt);
+                push_string(rest.get(..length)?, &mut normalized);
             }
             '#' => length = rest.find(['\r', '\n']).unwrap_or(rest.len()),
             ']' | '!' => {
-                spelt.truncate(spelt.trim_end_matches(is_blank).len());
-                spelt.push(letter);
+                normalized.truncate(normalized.trim_end_matches(is_blank).len());
+                normalized.push(letter);
             }
-            _ if is_blank(letter) && spelt.ends_with('[') => {}
-            _ => spelt.push(letter),
+            _ if is_blank(letter) && normalized.ends_with('[') => {}
+            _ => normalized.push(letter),
         }
         rest = rest.get(length..)?;
     }
-    Some(spelt)
+    Some(normalized)
 }
 
-fn push_string(mut rest: &str, spelt: &mut String) {
+fn push_string(mut rest: &str, normalized: &mut String) {
     while let Some((before, escape)) = rest.split_once('\\') {
-        spelt.push_str(before);
+        normalized.push_str(before);
         rest = match wide_escape(escape) {
             // It could be a quote or a line break.
             Some((letter, after)) if letter.is_ascii() => {
-                spelt.push_str(&format!("\\u{:04x}", u32::from(letter)));
+                normalized.push_str(&format!("\\u{:04x}", u32::from(letter)));
                 after
             }
             Some((letter, after)) => {
-                spelt.push(letter);
+                normalized.push(letter);
                 after
             }
             None => {
                 let mut letters = escape.chars();
-                spelt.extend(['\\'].into_iter().chain(letters.next()));
+                normalized.extend(['\\'].into_iter().chain(letters.next()));
                 letters.as_str()
             }
         };
     }
-    spelt.push_str(rest);
+    normalized.push_str(rest);
 }
 
 /// The letter of `u{1F600}` or `uD83D\uDE00`, and what follows it.
