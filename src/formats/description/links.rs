@@ -4,7 +4,7 @@ use std::net::Ipv6Addr;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use crate::formats::Site;
+use crate::formats::model::Site;
 
 const UNSAFE: &AsciiSet = &CONTROLS
     .add(b' ')

@@ -15,7 +15,7 @@ pub use links::{Scheme, web_url};
 use maud::Markup;
 pub use schema_org::schema_type;
 
-use super::Site;
+use crate::formats::model::Site;
 
 #[derive(Clone, Debug)]
 pub struct Description {

@@ -1,0 +1,11 @@
+//! Functions on plain JSON: pointers, hashes, sizes, and tolerant access to values.
+
+mod digest;
+mod pointer;
+mod shape;
+mod value;
+
+pub use digest::{digest, fingerprint, sha256, sha256_of_pieces};
+pub use pointer::{child_pointer, pointer_key};
+pub use shape::JsonShape;
+pub use value::{as_list, as_list_mut, text_at, text_of};

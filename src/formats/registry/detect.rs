@@ -1,0 +1,48 @@
+//! Tells the format of a file from its content.
+
+use serde_json::Value;
+
+use crate::formats::{
+    format::Format,
+    input::{Input, ReadError},
+    standards::{FORMATS, Header, Spreadsheet},
+};
+
+pub struct Recognised {
+    pub format: &'static dyn Format,
+    /// What [`Format::split`] needs to know beforehand.
+    pub outline: Value,
+    /// What was assumed or passed over.
+    pub notices: Vec<String>,
+}
+
+impl Input {
+    /// Among formats that fit equally, the first in [`FORMATS`].
+    pub fn recognise(&self, asked: Option<&'static dyn Format>) -> Result<Recognised, ReadError> {
+        let mut notices = Vec::from_iter(self.encoding_notice()?);
+        let header = match asked.map(Format::spreadsheet) {
+            Some(Some(Spreadsheet::Csv)) => Some(Header::of(self)?),
+            Some(_) => None,
+            None => Header::if_table(self)?,
+        };
+        if let Some(header) = header {
+            notices.extend(header.notice());
+            return Ok(Recognised { format: &Spreadsheet::Csv, outline: Value::Null, notices });
+        }
+        let outline = self.outline()?;
+        let rated = FORMATS.into_iter().rev().map(|format| (format.likeness(&outline), format));
+        let fitting = rated.filter(|(likeness, _)| *likeness > 0);
+        let mut best = fitting.max_by_key(|(likeness, _)| *likeness).map(|(_, format)| format);
+        let is_lines = self.has_extension(&["jsonl", "ndjson"]) || self.is_json_lines()?;
+        if is_lines && Spreadsheet::is_meant(&outline, best) {
+            best = Some(&Spreadsheet::Jsonl);
+        }
+        let format = asked.or(best).ok_or_else(|| {
+            let names = FORMATS.map(|format| format.name()).join(", ");
+            ReadError::Malformed(format!(
+                "this JSON is in none of the formats {names}: leave the file out, or name one with --format"
+            ))
+        })?;
+        Ok(Recognised { format, outline, notices })
+    }
+}

@@ -1,0 +1,163 @@
+//! The names of columns, and the ways in which people write them.
+
+use std::borrow::Cow;
+
+use fonds_entity::{
+    text::clean,
+    values::{LangString, proper_tag},
+};
+
+use crate::formats::input::ReadError;
+
+pub const ID: &str = "id";
+pub const DATASET: &str = "dataset";
+pub const LABEL: &str = "label";
+
+/// Before the name of an extra that would be taken for another column.
+const EXTRA: &str = "extras.";
+
+/// As many as a spreadsheet has.
+pub const MAX_COLUMNS: usize = 16_384;
+
+/// Each may be followed by `@` and a language.
+const TRANSLATED: [&str; 3] = [LABEL, "description", "keywords"];
+
+/// In the order of an export.
+const KNOWN: [&str; 33] = [
+    ID,
+    "pid",
+    DATASET,
+    LABEL,
+    "description",
+    "keywords",
+    "typeOfData",
+    "publisher",
+    "license",
+    "license.label",
+    "license.date",
+    "license.details",
+    "copyright",
+    "attributions",
+    "attributions.agent",
+    "attributions.roles",
+    "provenance",
+    "dateCreated",
+    "dateModified",
+    "datePublished",
+    "size",
+    "audience",
+    "accessRights",
+    "embargoUntil",
+    "howToCite",
+    "sourceVersion",
+    "file.url",
+    "file.mediaType",
+    "file.name",
+    "file.byteCount",
+    "file.checksum",
+    "file.checksumAlgorithm",
+    "file.dateCreated",
+];
+
+/// In small letters and without separators.
+const ALIASES: [(&str, &str); 11] = [
+    ("keyword", "keywords"),
+    ("licence", "license"),
+    ("licenceuri", "license"),
+    ("licenseuri", "license"),
+    ("licenseurl", "license"),
+    ("attribution", "attributions"),
+    ("attributionsname", "attributions"),
+    ("rights", "accessRights"),
+    ("accessconditions", "accessRights"),
+    ("embargodate", "embargoUntil"),
+    ("embargoperioddate", "embargoUntil"),
+];
+
+/// The column that a header stands for, whatever its case and separators.
+pub fn known(header: &str) -> Option<Cow<'static, str>> {
+    if let Some(exact) = KNOWN.into_iter().find(|column| *column == header) {
+        return Some(exact.into());
+    }
+    let (name, tag) = header.split_once('@').map_or((header, None), |(a, b)| (a, Some(b.trim())));
+    let is_name = |other: &str| letters(other).eq(letters(name));
+    let alias = || Some(ALIASES.into_iter().find(|(alias, _)| is_name(alias))?.1);
+    let column = KNOWN.into_iter().find(|column| is_name(column)).or_else(alias)?;
+    match tag {
+        None => Some(column.into()),
+        Some(tag) if TRANSLATED.contains(&column) && LangString::is_tag(tag) => {
+            Some(in_language(column, &proper_tag(tag)))
+        }
+        Some(_) => None,
+    }
+}
+
+fn letters(name: &str) -> impl Iterator<Item = char> {
+    let is_separator = |c: &char| c.is_whitespace() || "_-.\u{feff}".contains(*c);
+    name.chars().filter(move |c| !is_separator(c)).map(|c| c.to_ascii_lowercase())
+}
+
+/// The same, or else the header itself.
+pub fn proper(header: &str) -> Cow<'_, str> {
+    known(header).unwrap_or(header.into())
+}
+
+pub fn in_language(field: &'static str, tag: &str) -> Cow<'static, str> {
+    if tag == LangString::UNKNOWN_LANGUAGE { field.into() } else { format!("{field}@{tag}").into() }
+}
+
+/// A column without its language.
+pub fn field(column: &str) -> &str {
+    column.split('@').next().unwrap_or(column)
+}
+
+pub fn of_extra(name: &str) -> String {
+    let is_plain = clean(name).as_deref() == Some(name) && !name.starts_with(EXTRA);
+    // An object under `file` would be read as that field.
+    if is_plain && known(name).is_none() && name != "file" {
+        name.to_owned()
+    } else {
+        format!("{EXTRA}{name}")
+    }
+}
+
+/// The name of the extra, if the column says that it is one.
+pub fn marked_extra(column: &str) -> Option<&str> {
+    column.strip_prefix(EXTRA)
+}
+
+/// Where it goes in an export. Extras come last.
+pub fn rank(column: &str) -> usize {
+    let own = known(column).and_then(|column| KNOWN.iter().position(|one| *one == field(&column)));
+    own.unwrap_or(KNOWN.len())
+}
+
+/// As spreadsheets count them: A to Z, then AA.
+pub fn letter(index: usize) -> String {
+    let last = char::from(b'A' + (index % 26) as u8);
+    if index < 26 { last.into() } else { format!("{}{last}", letter(index / 26 - 1)) }
+}
+
+pub fn too_many(place: &str) -> ReadError {
+    ReadError::TooLarge(format!("{place}: there are more than {MAX_COLUMNS} columns"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn knows_headers_in_any_case_and_no_others() {
+        let given = ["ID", "Type of data", "FILE_URL", "Label @ DE-ch", "label@und", "Licence"];
+        let columns = ["id", "typeOfData", "file.url", "label@de-CH", "label", "license"];
+        assert_eq!(given.map(proper), columns);
+        for other in ["", "title", "label@german", "size@de", "file", "@id"] {
+            assert_eq!(known(other), None, "{other}");
+        }
+    }
+
+    #[test]
+    fn counts_columns_as_spreadsheets_do() {
+        assert_eq!([0, 25, 26, 701, 702].map(letter), ["A", "Z", "AA", "ZZ", "AAA"]);
+    }
+}
