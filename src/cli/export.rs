@@ -28,9 +28,21 @@ pub struct Export {
     /// The format to write
     #[arg(long, value_parser = PossibleValuesParser::new(ExportFormat::names()).try_map(|name| ExportFormat::named(&name).ok_or("there is no such format")))]
     format: ExportFormat,
-    /// A file that ends as those of the format do (.json, .csv, .jsonl, .xml, .jsonld, .bib, .ris), or else a folder [default: standard output]
-    #[arg(long, short, value_name = "PATH")]
+    #[arg(long, short, value_name = "PATH", help = output_help())]
     output: Option<PathBuf>,
+}
+
+fn output_help() -> String {
+    let mut extensions = Vec::new();
+    for extension in ExportFormat::all().map(ExportFormat::extension) {
+        if !extensions.contains(&extension) {
+            extensions.push(extension);
+        }
+    }
+    format!(
+        "A file that ends as those of the format do (.{}), or else a folder [default: standard output]",
+        extensions.join(", .")
+    )
 }
 
 impl Export {

@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 use super::{Failure, download, format_parser, terminal::note};
 use crate::{
     catalog::{Error, Scratch},
-    formats::{Format, Input},
+    formats::{Format, Input, import_extensions},
 };
 
 #[derive(clap::Args)]
@@ -33,7 +33,8 @@ pub struct Files {
 impl Files {
     /// Also returns the copies of pipes and downloads, which must outlive the inputs.
     pub fn find(&self, has_dataset: bool) -> Result<(Vec<Input>, Vec<Scratch>), Failure> {
-        let wants_tables = has_dataset || self.format.and_then(Format::spreadsheet).is_some();
+        let wants_tables =
+            has_dataset || self.format.is_some_and(|format| format.spreadsheet().is_some());
         let (mut inputs, mut copies) = (Vec::new(), Vec::new());
         for path in &self.paths {
             let (is_stdin, url) =
@@ -86,9 +87,9 @@ impl Files {
             let entry = entry.map_err(|error| Error::BadInput(error.to_string()))?;
             all.extend(entry.file_type().is_file().then(|| self.input(entry.into_path())));
         }
-        let mut endings = vec!["json", "jsonl", "ndjson"];
+        let mut endings = import_extensions(false);
         if wants_tables || !all.iter().any(|input| input.has_extension(&endings)) {
-            endings.extend(["csv", "tsv"]);
+            endings = import_extensions(true);
         }
         let (files, skipped): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|input| input.has_extension(&endings));

@@ -1,68 +1,53 @@
-//! The profiles that come with fonds.
+//! The profiles that come with fonds: those that each format brings, and `basic`.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use fonds_entity::values::REGISTRY;
 use serde_json::json;
 
 use super::{Profile, ProfileError};
-use crate::formats::{Format, LatimerCore};
+use crate::formats::{Format, LatimerCore, ProfileSource, SNAPSHOT, format_profiles};
 
 pub const DEFAULT: &str = "dasch";
 
-/// For what needs only a name.
+/// The profile that requires only a name.
 pub const BASIC: &str = "basic";
 
-/// A name, its format, its schema, and the profile to which that is a JSON merge patch.
-const SOURCES: [(&str, &str, &str, Option<&str>); 13] = [
-    (DEFAULT, "dasch", include_str!("dasch.json"), None),
-    ("dasch-v1", "dasch-v1", include_str!("dasch-v1.json"), None),
-    ("dasch-v2", "dasch-v2", include_str!("dasch-v2.json"), None),
-    ("virtual-collection", "opends", include_str!("virtual-collection.json"), None),
-    ("rda", "rda", include_str!("rda.json"), None),
-    ("dcat-us", "dcat-us", include_str!("dcat-us.json"), None),
-    ("livewire", "livewire", include_str!("livewire.json"), Some("dcat-us")),
-    ("livewire-strict", "livewire", include_str!("livewire-strict.json"), Some("livewire")),
-    ("dissco-record", "latimer-core", include_str!("dissco-record.json"), None),
-    (
-        "dissco-registry",
-        "latimer-core",
-        include_str!("dissco-registry.json"),
-        Some("dissco-record"),
-    ),
-    ("csv", "csv", include_str!("spreadsheet.json"), None),
-    ("jsonl", "jsonl", include_str!("spreadsheet.json"), None),
-    (BASIC, "dasch", include_str!("basic.json"), None),
-];
+static BASIC_SOURCE: ProfileSource = ProfileSource::new(BASIC, include_str!("basic.json"));
 
-static PARSED: [OnceLock<Arc<Profile>>; SOURCES.len()] = [const { OnceLock::new() }; SOURCES.len()];
+struct BuiltIn {
+    source: &'static ProfileSource,
+    format: &'static dyn Format,
+    /// Parsed when it is first needed.
+    parsed: OnceLock<Arc<Profile>>,
+}
+
+static BUILT_IN: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
+    let all = format_profiles().chain([(&BASIC_SOURCE, SNAPSHOT)]);
+    all.map(|(source, format)| BuiltIn { source, format, parsed: OnceLock::new() }).collect()
+});
 
 impl Profile {
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        SOURCES.into_iter().map(|(name, ..)| name)
+        BUILT_IN.iter().map(|built_in| built_in.source.name)
     }
 
     pub fn is_built_in(name: &str) -> bool {
         Self::built_in_names().any(|known| known == name)
     }
 
-    /// One that is built in.
+    /// Finds a built-in profile.
     pub fn named(name: &str) -> Result<Arc<Self>, ProfileError> {
         let fault = |cause: String| ProfileError(name.to_owned(), cause);
-        let found = SOURCES.iter().zip(&PARSED).find(|((known, ..), _)| *known == name);
-        let (&(_, format, text, patched), parsed) =
-            found.ok_or_else(|| fault("no built-in profile has that name".to_owned()))?;
+        let BuiltIn { source, format, parsed } = BUILT_IN
+            .iter()
+            .find(|built_in| built_in.source.name == name)
+            .ok_or_else(|| fault("no built-in profile has that name".to_owned()))?;
         if let Some(profile) = parsed.get() {
             return Ok(profile.clone());
         }
-        let mut schema = serde_json::from_str(text).map_err(|error| fault(error.to_string()))?;
-        if let Some(patched) = patched {
-            let patch = std::mem::replace(&mut schema, Self::named(patched)?.schema.clone());
-            json_patch::merge(&mut schema, &patch);
-        }
-        let format = <dyn Format>::named(format)
-            .ok_or_else(|| fault(format!("there is no format `{format}`")))?;
-        Ok(parsed.get_or_init(|| Arc::new(Self::new(name, format, schema))).clone())
+        let schema = source.schema().map_err(|error| fault(error.to_string()))?;
+        Ok(parsed.get_or_init(|| Arc::new(Self::new(name, *format, schema))).clone())
     }
 
     pub fn of(format: &dyn Format) -> Result<Arc<Self>, ProfileError> {
@@ -88,6 +73,16 @@ mod tests {
     use fonds_entity::Kind;
 
     use super::*;
+
+    #[test]
+    fn no_two_profiles_have_the_same_name() {
+        let names = Vec::from_iter(Profile::built_in_names());
+        assert_eq!(
+            std::collections::HashSet::<_>::from_iter(&names).len(),
+            names.len(),
+            "{names:?}"
+        );
+    }
 
     #[test]
     fn every_profile_rejects_an_empty_entity_of_every_kind() {

@@ -1,8 +1,9 @@
-//! One way in which a value misses its profile, in words that say how to mend it.
+//! A value that does not meet its profile, with a message that says what is expected.
 
 use std::fmt;
 
 use fonds_entity::text::prefix;
+use jsonptr::Pointer;
 use jsonschema::{ValidationError, error::ValidationErrorKind as Failed};
 use serde::Serialize;
 use serde_json::Value;
@@ -12,7 +13,7 @@ use crate::formats::child_pointer;
 const MAX_FOUND_BYTES: usize = 120;
 const MAX_OPTIONS_SHOWN: usize = 20;
 /// From 0 to 1: how much of a word must be the same for it to be suggested.
-const LEAST_LIKENESS: f64 = 0.6;
+const MIN_SIMILARITY: f64 = 0.6;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Violation {
@@ -37,7 +38,8 @@ impl Violation {
     pub(super) fn explain(error: &ValidationError<'_>, schema: &Value) -> Vec<Self> {
         let (at, found) = (error.instance_path().as_str(), error.instance().as_ref());
         let beside = |error: &ValidationError<'_>, keyword: &str| {
-            schema.pointer(error.schema_path().as_str().rsplit_once('/')?.0)?.get(keyword)
+            let parent = Pointer::parse(error.schema_path().as_str()).ok()?.parent()?;
+            schema.pointer(parent.as_str())?.get(keyword)
         };
         let described =
             |error: &ValidationError<'_>| Some(beside(error, "description")?.as_str()?.to_owned());
@@ -102,12 +104,13 @@ impl Violation {
         vec![Self::new(at.to_owned(), Some(found), expected)]
     }
 
-    /// Whether values that are computed could mend it.
+    /// Whether a value is missing, so that a computed one could satisfy the profile.
     pub fn is_absence(&self) -> bool {
         self.found.as_ref().is_none_or(|found| found.as_array().is_some_and(Vec::is_empty))
     }
 
-    /// The pointer with `*` for every index, or a column without its row: the same for all repeats.
+    /// What repeats of this violation have in common: the pointer with `*` for every index, or, in a
+    /// spreadsheet, the column without its row. The latter is no pointer, so this works on text.
     pub fn pattern(&self) -> String {
         let is_index = |part: &str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
         let column = self.pointer.split_once(", ").filter(|_| !self.pointer.starts_with('/'));
@@ -119,7 +122,7 @@ impl Violation {
             .join("/")
     }
 
-    /// Those of `after` that were not there `before`, wherever in a list they now stand.
+    /// The violations that an edit has added. One that only moved within a list is not new.
     pub fn added(mut before: Vec<Self>, mut after: Vec<Self>) -> Vec<Self> {
         after.retain(|new| {
             let same = |old: &Self| {
@@ -139,7 +142,7 @@ fn suggestion<'a>(given: &str, known: impl Iterator<Item = &'a str>) -> String {
     let rated = known
         .map(|word| (strsim::normalized_damerau_levenshtein(&given, &word.to_lowercase()), word));
     let nearest = rated
-        .filter(|(likeness, _)| *likeness >= LEAST_LIKENESS)
+        .filter(|(similarity, _)| *similarity >= MIN_SIMILARITY)
         .max_by(|a, b| a.0.total_cmp(&b.0));
     nearest.map(|(_, word)| format!(" (perhaps `{word}`)")).unwrap_or_default()
 }

@@ -10,6 +10,7 @@ use crate::{
     app::{Client, TestApp, column, items},
     builders::{collection, dasch_file, person, record, umbrella, url, with},
     registry::facility,
+    samples::export_formats,
 };
 
 /// One letter for each of: anonymous, a reader of the project, its editor, another project's editor,
@@ -259,6 +260,23 @@ async fn every_caller_gets_what_the_table_says() {
             let request: Request<Body> =
                 client.request().method("GET").uri(*route).body(Body::empty()).unwrap();
             assert_eq!(app.http(request).await.0, *status, "caller {index}: {route}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn every_export_format_keeps_the_embargoed_record_from_those_who_may_not_see_it() {
+    let app = app().await;
+    let formats = export_formats(&app.anonymous()).await;
+    for (index, outcome) in UNSEEN.chars().enumerate() {
+        let (client, may_see) = (caller(&app, index), outcome == '+');
+        for format in &formats {
+            let (status, _) = client.fetch(&format!("/export/{format}/r")).await;
+            assert_eq!(status != 404, may_see, "caller {index}: {format} gave {status}");
+            for container in ["u", "0A01", "0A01-d", "c"] {
+                let (_, body) = client.fetch(&format!("/export/{format}/{container}")).await;
+                assert!(may_see || !body.contains("Record r"), "caller {index}: {body}");
+            }
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::{
     oai::between,
     registry::facility,
     rest::open_collection,
+    samples::export_formats,
 };
 
 const MARKER: &str = "xyzzy";
@@ -77,22 +78,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
 async fn read_all_documents(client: &Client<'_>) -> Value {
     let sitemap = client.fetch("/sitemap.xml").await.1;
     let ids = between(&sitemap, "/e/", "</loc>");
-    let formats = [
-        "dasch",
-        "dasch-v1",
-        "dasch-v2",
-        "dcat-us",
-        "livewire",
-        "latimer-core",
-        "opends",
-        "rda",
-        "csv",
-        "jsonl",
-        "datacite",
-        "schema-org",
-        "bibtex",
-        "ris",
-    ];
+    let formats = export_formats(client).await;
     let mut paths = Vec::from(
         ["/", "/search", "/search?q=record", "/registry", "/sitemap.xml", "/oai?verb=ListSets"]
             .map(str::to_owned),
@@ -103,8 +89,8 @@ async fn read_all_documents(client: &Client<'_>) -> Value {
     );
     paths.extend(ids.iter().flat_map(|id| {
         formats
-            .map(|format| format!("/export/{format}/{id}"))
-            .into_iter()
+            .iter()
+            .map(move |format| format!("/export/{format}/{id}"))
             .chain([format!("/e/{id}")])
     }));
     let mut all = json!({});
@@ -115,6 +101,19 @@ async fn read_all_documents(client: &Client<'_>) -> Value {
         all[path] = body.replace(&format!("<responseDate>{date}"), "").into();
     }
     all
+}
+
+/// A format that refused every entity of the catalog would pass without having been tested.
+async fn assert_every_format_is_exercised(client: &Client<'_>) {
+    let sitemap = client.fetch("/sitemap.xml").await.1;
+    'formats: for format in export_formats(client).await {
+        for id in between(&sitemap, "/e/", "</loc>") {
+            if client.fetch(&format!("/export/{format}/{id}")).await.0 == 200 {
+                continue 'formats;
+            }
+        }
+        panic!("nothing here can be exported as {format}: add an entity that can");
+    }
 }
 
 #[track_caller]
@@ -189,6 +188,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
     ]).await;
     let before = look_everywhere(&outsiders[0]).await;
     assert_unmarked(&before);
+    assert_every_format_is_exercised(&outsiders[0]).await;
 
     let container = |name| {
         format!(
@@ -312,9 +312,9 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     let outsider = app.user("editor", &["elsewhere"]);
     outsider.run(&[r#"createCollection(input: { id: "mine" })"#]).await;
     app.admin().run(&[r#"createCollection(publish: true, input: { id: "secret", name: "S", hasAccessRestrictions: true })"#]).await;
-    for path in
-        ["/e/ID", "/export/dasch/ID", "/export/datacite/ID", "/export/rda/ID", "/ark:/99999/ID"]
-    {
+    let exports =
+        export_formats(&outsider).await.into_iter().map(|format| format!("/export/{format}/ID"));
+    for path in exports.chain(["/e/ID", "/ark:/99999/ID"].map(str::to_owned)) {
         let answer = async |id| {
             format!("{:?}", outsider.fetch(&path.replace("ID", id)).await)
                 .replace(&format!("`{id}`"), "")

@@ -7,6 +7,7 @@ use crate::{
     app::{TestApp, assert_mentions, assert_same_json},
     builders::{CC_BY, dasch_file, record, umbrella, url, with},
     oai::between,
+    samples::export_formats,
 };
 
 async fn app() -> TestApp {
@@ -98,6 +99,10 @@ async fn every_link_of_every_page_leads_somewhere() {
     let sitemap = app.anonymous().fetch("/sitemap.xml").await.1;
     let pages = between(&sitemap, "8080/e/", "<");
     assert!(pages.len() > 20 && pages.iter().all(|id| seen.contains(&format!("/e/{id}"))));
+    for format in export_formats(&app.anonymous()).await {
+        let prefix = format!("/export/{format}/");
+        assert!(seen.iter().any(|link| link.starts_with(&prefix)), "no page offers {format}");
+    }
 }
 
 #[tokio::test]

@@ -1,15 +1,26 @@
-//! An invented file in each format, all of which fit into one catalog.
+//! The list of formats, and invented files in them, all of which fit into one catalog.
 
 use serde_json::{Value, json};
 
 use crate::{
-    app::{Run, TestApp},
+    app::{Client, Run, TestApp},
     builders::{CC_BY, dataset, person, url, v1_file, v2_project, v2_record, with},
     catalogs::{federal, federal_dataset, full_livewire},
     opends::{bees, specimen},
     registry::registry,
     rest::{mapped, open_collection},
 };
+
+/// The names of all export formats. The server lists them when it is asked for an unknown one, so
+/// the tests that use this cover a new format by themselves.
+pub async fn export_formats(client: &Client<'_>) -> Vec<String> {
+    let (_, refusal) = client.fetch("/export/unknown/x").await;
+    let (_, names) = refusal.split_once("take one of ").unwrap();
+    let names = Vec::from_iter(names.lines().next().unwrap().split(", ").map(str::to_owned));
+    let is_name = |name: &String| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+    assert!(names.len() >= 14 && names.iter().all(is_name), "{refusal}");
+    names
+}
 
 #[derive(Clone)]
 pub struct Sample {

@@ -9,7 +9,7 @@ use crate::{
     app::{TestApp, assert_mentions, assert_same_json, items},
     builders::mangle,
     export::whole_model,
-    samples::{Sample, samples},
+    samples::{Sample, export_formats, samples},
 };
 
 /// Calls `change` with every value in it and the key that the value is under, innermost first.
@@ -254,7 +254,7 @@ async fn an_encoding_that_cannot_be_told_is_refused_until_it_is_named() {
 #[tokio::test]
 async fn whatever_is_imported_can_be_exported_in_every_format() {
     let (app, mut random, mut taken) = (TestApp::new().await, fastrand::Rng::with_seed(7), 0);
-    let formats = "dasch dasch-v1 dasch-v2 dcat-us livewire latimer-core opends rda csv jsonl datacite schema-org bibtex ris";
+    let formats = export_formats(&app.anonymous()).await;
     app.import_bytes(samples().iter().map(|sample| sample.text().into())).ok();
     for _ in 0..3 {
         for Sample { format, json } in samples() {
@@ -266,7 +266,7 @@ async fn whatever_is_imported_can_be_exported_in_every_format() {
             assert!(run.status <= 1 && !run.stderr.contains("INTERNAL"), "{run:#?}");
             taken += 1 - run.status;
         }
-        for format in formats.split(' ') {
+        for format in &formats {
             app.fonds(&["export", "--format", format, "--output", "out"]).ok();
         }
     }

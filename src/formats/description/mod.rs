@@ -4,6 +4,7 @@ mod citation;
 mod datacite;
 mod dublin_core;
 mod links;
+mod rendering;
 mod schema_org;
 
 use fonds_entity::{
@@ -13,6 +14,7 @@ use fonds_entity::{
 };
 pub use links::{Scheme, web_url};
 use maud::Markup;
+pub use rendering::Rendering;
 pub use schema_org::schema_type;
 
 use crate::formats::model::Site;
@@ -242,58 +244,6 @@ impl Description {
             AccessRights::MetadataOnly => ("c_14cb", "metadata only access"),
         };
         Some((format!("http://purl.org/coar/access_right/{code}"), name))
-    }
-}
-
-/// A format that is only written, one document for each entity.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rendering {
-    DataCite,
-    SchemaOrg,
-    BibTex,
-    Ris,
-}
-
-impl Rendering {
-    pub const ALL: [Self; 4] = [Self::DataCite, Self::SchemaOrg, Self::BibTex, Self::Ris];
-
-    /// Its name, its media type and the extension of its files.
-    fn labels(self) -> [&'static str; 3] {
-        match self {
-            Self::DataCite => ["datacite", "application/vnd.datacite.datacite+xml", "xml"],
-            Self::SchemaOrg => ["schema-org", "application/ld+json", "jsonld"],
-            Self::BibTex => ["bibtex", "application/x-bibtex", "bib"],
-            Self::Ris => ["ris", "application/x-research-info-systems", "ris"],
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        self.labels()[0]
-    }
-
-    pub fn media_type(self) -> &'static str {
-        self.labels()[1]
-    }
-
-    pub fn extension(self) -> &'static str {
-        self.labels()[2]
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|rendering| rendering.name() == name)
-    }
-
-    pub fn holds(self, kind: Kind) -> bool {
-        self == Self::SchemaOrg || !kind.is_agent()
-    }
-
-    pub fn write(self, description: &Description) -> String {
-        match self {
-            Self::DataCite => xml_document(description.datacite()),
-            Self::SchemaOrg => format!("{:#}\n", description.schema_org()),
-            Self::BibTex => description.bibtex(),
-            Self::Ris => description.ris(),
-        }
     }
 }
 

@@ -1,19 +1,22 @@
 //! Finds the fields that a format has no place for, by reading back what it wrote.
 
 use fonds_entity::metadata::Metadata;
+use jsonptr::PointerBuf;
+use serde::de::Error as _;
 use serde_json::{Result, Value};
 
 use super::Format;
 use crate::formats::model::Entry;
 
-/// The fields that have a value: the pointer to each one's group, its name in GraphQL, and the value.
-fn fields(stored: &Value, metadata: &Metadata) -> Vec<(String, String, Value)> {
-    let groups =
-        ["/identity", "/usage", "/declared", &format!("/fields/{}", metadata.fields.kind().code())]
-            .map(str::to_owned);
-    let of_group = |group: String| {
-        let own = stored.pointer(&group).and_then(Value::as_object).cloned().unwrap_or_default();
-        own.into_iter().map(move |(name, value)| (group.clone(), name, value))
+/// The fields that have a value in stored metadata: each one's pointer, its name in GraphQL, and the value.
+fn fields(stored: &Value, metadata: &Metadata) -> Vec<(PointerBuf, String, Value)> {
+    let groups: [&[&str]; 4] =
+        [&["identity"], &["usage"], &["declared"], &["fields", metadata.fields.kind().code()]];
+    let of_group = |keys: &[&str]| {
+        let group = PointerBuf::from_tokens(keys.iter().copied());
+        let own =
+            stored.pointer(group.as_str()).and_then(Value::as_object).cloned().unwrap_or_default();
+        own.into_iter().map(move |(name, value)| (group.with_trailing_token(&name), name, value))
     };
     groups.into_iter().flat_map(of_group).collect()
 }
@@ -33,8 +36,8 @@ impl dyn Format {
         let (carried, size) = (self.read_back(id, metadata, written)?, |value: &Value| {
             value.as_array().map_or(1, Vec::len)
         });
-        let is_lost = |(group, name, value): &(String, String, Value)| {
-            carried.pointer(&format!("{group}/{name}")).map_or(0, size) < size(value)
+        let is_lost = |(pointer, _, value): &(PointerBuf, String, Value)| {
+            carried.pointer(pointer.as_str()).map_or(0, size) < size(value)
         };
         Ok(fields(&serde_json::to_value(metadata)?, metadata)
             .into_iter()
@@ -43,22 +46,21 @@ impl dyn Format {
             .collect())
     }
 
-    /// Gives an entry those fields of `old` that this format cannot speak of, such as an embargo.
+    /// On a reimport, keeps those fields of `old` that this format cannot express, such as an embargo.
     pub fn keep_unspoken(&self, entry: &mut Entry, old: &Metadata) -> Result<()> {
         let carried =
             self.read_back(&entry.id, old, &self.write(&Entry::new(&entry.id, old.clone())))?;
         let mut merged = serde_json::to_value(&entry.metadata)?;
-        for (group, name, value) in fields(&serde_json::to_value(old)?, old) {
-            let pointer = format!("{group}/{name}");
+        for (pointer, name, value) in fields(&serde_json::to_value(old)?, old) {
             if name != "extras"
-                && carried.pointer(&pointer).is_none()
-                && merged.pointer(&pointer).is_none()
+                && carried.pointer(pointer.as_str()).is_none()
+                && merged.pointer(pointer.as_str()).is_none()
             {
-                *pointer.split('/').skip(1).fold(&mut merged, |inner, key| &mut inner[key]) = value;
+                pointer.assign(&mut merged, value).map_err(serde_json::Error::custom)?;
             }
         }
         entry.metadata = serde_json::from_value(merged)?;
-        self.keep_unspoken_parts(&mut entry.metadata, old);
+        self.keep_unsupported_parts(&mut entry.metadata, old);
         Ok(())
     }
 }

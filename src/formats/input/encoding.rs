@@ -61,15 +61,15 @@ impl Decoding {
                 None => Ok(Self { encoding: asked, notice: None }),
             };
         }
-        let signs = Signs::of(input)?;
-        if signs.has_utf8 {
+        let evidence = Evidence::of(input)?;
+        if evidence.has_utf8 {
             refuse(line, &format!("this is not UTF-8, though other text in the file is: {REMEDY}"))
-        } else if signs.odd_words * 4 > signs.words {
+        } else if evidence.odd_words * 4 > evidence.words {
             refuse(line, &format!("this text is neither UTF-8 nor Windows-1252: {REMEDY}"))
         } else {
             let notice = format!(
                 "it is not UTF-8, and is read as Windows-1252, as in `{:.40}` in line {line}; if that is wrong, name its encoding with --encoding",
-                signs.example
+                evidence.example
             );
             Ok(Self { encoding: WINDOWS_1252, notice: Some(notice) })
         }
@@ -109,7 +109,7 @@ fn first_fault(input: &Input, encoding: &'static Encoding) -> io::Result<Option<
 
 /// What speaks against Windows-1252, in which nearly any bytes are valid.
 #[derive(Default)]
-struct Signs {
+struct Evidence {
     /// Whether it has accents or punctuation in UTF-8, or more of UTF-8 than of anything else.
     has_utf8: bool,
     /// Those that are not all ASCII, and the first of them.
@@ -118,32 +118,32 @@ struct Signs {
     odd_words: usize,
 }
 
-impl Signs {
+impl Evidence {
     fn of(input: &Input) -> io::Result<Self> {
-        let (mut signs, mut bytes, mut lead_of_utf8) = (Self::default(), input.bytes()?, 0_i64);
+        let (mut evidence, mut bytes, mut lead_of_utf8) = (Self::default(), input.bytes()?, 0_i64);
         loop {
             let piece = next_piece(&mut bytes)?;
             if piece.is_empty() {
-                signs.has_utf8 |= lead_of_utf8 > 0;
-                return Ok(signs);
+                evidence.has_utf8 |= lead_of_utf8 > 0;
+                return Ok(evidence);
             }
             for chunk in piece.utf8_chunks() {
                 lead_of_utf8 -= i64::from(!chunk.invalid().is_empty());
                 for letter in chunk.valid().chars().filter(|letter| !letter.is_ascii()) {
                     lead_of_utf8 += 1;
                     // Others come about by chance, as from `ß“`.
-                    signs.has_utf8 |=
+                    evidence.has_utf8 |=
                         matches!(letter, '\u{a0}'..='\u{ff}' | '\u{2010}'..='\u{2122}');
                 }
             }
             let (text, _) = WINDOWS_1252.decode_without_bom_handling(&piece);
             let words = text.split(|c: char| c.is_ascii_whitespace() || "\",;".contains(c));
             for word in words.filter(|word| !word.is_ascii()) {
-                if signs.words == 0 {
-                    word.clone_into(&mut signs.example);
+                if evidence.words == 0 {
+                    word.clone_into(&mut evidence.example);
                 }
-                signs.words += 1;
-                signs.odd_words += usize::from(is_odd(word));
+                evidence.words += 1;
+                evidence.odd_words += usize::from(is_odd(word));
             }
         }
     }

@@ -58,7 +58,7 @@ impl Input {
         let parser = Parser { lists, input: self, spent: Cell::new(0), failure: Cell::new(None) };
         let reader = BufReader::with_capacity(
             BUFFER_BYTES,
-            Metered { inner: self.open()?, parser: &parser },
+            LimitedReader { inner: self.open()?, parser: &parser },
         );
         let mut json = serde_json::Deserializer::from_reader(reader);
         let parsed = match self.is_json_lines()? {
@@ -145,12 +145,12 @@ impl Parser<'_, '_> {
 }
 
 /// Stops a huge string before the parser has taken it all into memory.
-struct Metered<'p, 'k, 'e, R> {
+struct LimitedReader<'p, 'k, 'e, R> {
     inner: R,
     parser: &'p Parser<'k, 'e>,
 }
 
-impl<R: Read> Read for Metered<'_, '_, '_, R> {
+impl<R: Read> Read for LimitedReader<'_, '_, '_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Parser { spent, input, failure, .. } = self.parser;
         if spent.get() > input.max_entity_bytes {

@@ -6,6 +6,6 @@ mod shape;
 mod value;
 
 pub use digest::{digest, fingerprint, sha256, sha256_of_pieces};
-pub use pointer::{child_pointer, pointer_key};
+pub use pointer::{child_pointer, pointer_below, pointer_keys};
 pub use shape::JsonShape;
 pub use value::{as_list, as_list_mut, text_at, text_of};

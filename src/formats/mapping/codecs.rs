@@ -166,8 +166,8 @@ fn read_date(node: &Node<'_>) -> Option<Date> {
 
 /// Reads access rights in any format's words. What is not understood is never taken for open.
 pub fn read_rights(node: &Node<'_>) -> Option<AccessRights> {
-    let rivals = node.rivals.iter().map(|rival| node.child("", rival));
-    let all = rivals.filter_map(|rival| one_right(&rival)).chain(one_right(node));
+    let surplus = node.surplus.iter().map(|rival| node.child("", rival));
+    let all = surplus.filter_map(|rival| one_right(&rival)).chain(one_right(node));
     all.reduce(AccessRights::stricter)
 }
 

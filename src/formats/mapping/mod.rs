@@ -14,7 +14,7 @@ pub use lenient::Lenient;
 use serde_json::{Map, Value};
 pub use spelling::Spelling;
 
-use crate::formats::json::{as_list, child_pointer, text_of};
+use crate::formats::json::{as_list, child_pointer, pointer_below, text_of};
 
 /// How one type of value is read and written. Writing `null` leaves the value out.
 pub struct Codec<T> {
@@ -43,8 +43,7 @@ impl Remarks {
     /// An unreadable value that cannot be done without.
     pub fn fatal(&self) -> Option<&(String, Value, String)> {
         self.unreadable.iter().find(|(pointer, ..)| {
-            let mut rests = self.indivisible.iter().filter_map(|whole| pointer.strip_prefix(whole));
-            rests.any(|rest| rest.is_empty() || rest.starts_with('/'))
+            self.indivisible.iter().any(|whole| pointer_below(pointer, whole).is_some())
         })
     }
 }
@@ -53,7 +52,7 @@ impl Remarks {
 pub struct Node<'a> {
     pub value: &'a Value,
     /// The other values that stand where only one is expected.
-    pub rivals: &'a [Value],
+    pub surplus: &'a [Value],
     pointer: String,
     placeholders: &'static [&'static str],
     remarks: &'a RefCell<Remarks>,
@@ -61,7 +60,7 @@ pub struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub fn child(&self, key: &str, value: &'a Value) -> Self {
-        Self { value, rivals: &[], pointer: child_pointer(&self.pointer, key), ..*self }
+        Self { value, surplus: &[], pointer: child_pointer(&self.pointer, key), ..*self }
     }
 
     pub fn unreadable<T>(&self, expected: impl Into<String>) -> Option<T> {
@@ -84,11 +83,11 @@ impl<'a> Node<'a> {
 
     /// A list of one counts as its element.
     pub fn single<T>(&self, codec: Codec<T>) -> Option<T> {
-        let rivals = as_list(self.value).get(1..)?;
-        if !rivals.is_empty() {
+        let surplus = as_list(self.value).get(1..)?;
+        if !surplus.is_empty() {
             self.unreadable::<T>("a single value");
         }
-        (codec.read)(&Self { rivals, ..self.elements().into_iter().next()? })
+        (codec.read)(&Self { surplus, ..self.elements().into_iter().next()? })
     }
 
     pub fn dangling<T>(&self) -> Option<T> {
@@ -162,7 +161,7 @@ impl<'a> Mapping<'a> {
         map: impl FnOnce(&mut Mapping<'_>),
     ) -> Remarks {
         let remarks = RefCell::default();
-        Node { value: json, rivals: &[], pointer: String::new(), placeholders, remarks: &remarks }
+        Node { value: json, surplus: &[], pointer: String::new(), placeholders, remarks: &remarks }
             .visit(map);
         remarks.into_inner()
     }

@@ -4,11 +4,12 @@
 //! Each difference is guarded by a hash of the field as written. Once the field is edited the hash
 //! no longer fits, so an export never brings an old value back.
 
+use jsonptr::Pointer;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Remarks;
-use crate::formats::json::{child_pointer, digest, pointer_key};
+use crate::formats::json::{child_pointer, digest, pointer_keys};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -48,8 +49,8 @@ impl Spelling {
     /// Takes over those differences of an earlier spelling that are under the given keys.
     pub fn keep(&mut self, earlier: Self, is_kept: impl Fn(&str) -> bool) {
         let stays = |difference: &Difference| {
-            let key = difference.at.split('/').nth(1);
-            !difference.guard.is_empty() && key.is_some_and(|key| is_kept(&pointer_key(key)))
+            let key = pointer_keys(&difference.at).next();
+            !difference.guard.is_empty() && key.is_some_and(|key| is_kept(&key))
         };
         self.0.extend(earlier.0.into_iter().filter(stays));
     }
@@ -62,7 +63,9 @@ impl Spelling {
     /// Drops the differences under some keys, and returns whether there were any.
     pub(in crate::formats) fn forget_under(&mut self, keys: &[&str]) -> bool {
         let length = self.0.len();
-        self.0.retain(|one| one.at.split('/').nth(1).is_none_or(|key| !keys.contains(&key)));
+        self.0.retain(|one| {
+            pointer_keys(&one.at).next().is_none_or(|key| !keys.contains(&key.as_str()))
+        });
         self.0.len() < length
     }
 
@@ -84,13 +87,14 @@ impl Spelling {
         let holding: Vec<_> =
             self.0.iter().filter(|difference| difference.holds_for(written)).collect();
         for Difference { at, source, .. } in holding {
-            let Some((parent, key)) = at.rsplit_once('/') else {
+            let Ok(at) = Pointer::parse(at) else { continue };
+            let Some((parent, token)) = at.split_back() else {
                 // The source was no object at all.
                 source.iter().for_each(|whole| written.clone_from(whole));
                 continue;
             };
-            let key = pointer_key(key);
-            match (written.pointer_mut(parent), source.first()) {
+            let key = token.decoded().into_owned();
+            match (written.pointer_mut(parent.as_str()), source.first()) {
                 (Some(Value::Object(object)), Some(value)) => {
                     drop(object.insert(key, value.clone()))
                 }

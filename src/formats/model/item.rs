@@ -26,7 +26,7 @@ pub struct Item {
     pub implied: Option<Links>,
     /// Parts of `json` that stand elsewhere in the file, or under another header: the pointer here, and the place there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub gathered: Vec<(String, String)>,
+    pub relocated: Vec<(String, String)>,
     /// What had to be assumed, such as its id.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub warning: Option<String>,
@@ -52,7 +52,7 @@ impl Item {
             pointer,
             json,
             implied: None,
-            gathered: Vec::new(),
+            relocated: Vec::new(),
             warning,
         }
     }

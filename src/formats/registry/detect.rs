@@ -10,17 +10,17 @@ use crate::formats::{
 
 pub struct Recognised {
     pub format: &'static dyn Format,
-    /// What [`Format::split`] needs to know beforehand.
+    /// What the format's `split` needs to know beforehand.
     pub outline: Value,
     /// What was assumed or passed over.
     pub notices: Vec<String>,
 }
 
 impl Input {
-    /// Among formats that fit equally, the first in [`FORMATS`].
+    /// Finds the format, unless one is `asked` for. Of equal scores, the first in [`FORMATS`] wins.
     pub fn recognise(&self, asked: Option<&'static dyn Format>) -> Result<Recognised, ReadError> {
         let mut notices = Vec::from_iter(self.encoding_notice()?);
-        let header = match asked.map(Format::spreadsheet) {
+        let header = match asked.map(|format| format.spreadsheet()) {
             Some(Some(Spreadsheet::Csv)) => Some(Header::of(self)?),
             Some(_) => None,
             None => Header::if_table(self)?,
@@ -30,10 +30,11 @@ impl Input {
             return Ok(Recognised { format: &Spreadsheet::Csv, outline: Value::Null, notices });
         }
         let outline = self.outline()?;
-        let rated = FORMATS.into_iter().rev().map(|format| (format.likeness(&outline), format));
-        let fitting = rated.filter(|(likeness, _)| *likeness > 0);
-        let mut best = fitting.max_by_key(|(likeness, _)| *likeness).map(|(_, format)| format);
-        let is_lines = self.has_extension(&["jsonl", "ndjson"]) || self.is_json_lines()?;
+        let rated = FORMATS.into_iter().rev().map(|format| (format.match_score(&outline), format));
+        let fitting = rated.filter(|(score, _)| *score > 0);
+        let mut best = fitting.max_by_key(|(score, _)| *score).map(|(_, format)| format);
+        let is_lines =
+            self.has_extension(Spreadsheet::Jsonl.extensions()) || self.is_json_lines()?;
         if is_lines && Spreadsheet::is_meant(&outline, best) {
             best = Some(&Spreadsheet::Jsonl);
         }
@@ -45,4 +46,17 @@ impl Input {
         })?;
         Ok(Recognised { format, outline, notices })
     }
+}
+
+/// The extensions of the files that an import takes from a folder. Those of CSV come last.
+pub fn import_extensions(with_csv: bool) -> Vec<&'static str> {
+    let csv = Spreadsheet::Csv.extensions();
+    let mut all = Vec::new();
+    for extension in FORMATS.iter().flat_map(|format| format.extensions()) {
+        if !csv.contains(extension) && !all.contains(extension) {
+            all.push(*extension);
+        }
+    }
+    all.extend(csv.iter().filter(|_| with_csv));
+    all
 }

@@ -1,16 +1,18 @@
-//! Look-ups among all formats.
+//! Look-ups among all formats: by name, by a file's content, and by what they offer.
+//!
+//! All of it is derived from [`FORMATS`] and from the list of renderings.
 
 mod detect;
+mod export_format;
 #[cfg(test)]
 mod property_tests;
 
-pub use detect::Recognised;
+pub use detect::{Recognised, import_extensions};
+pub use export_format::ExportFormat;
 
 use crate::formats::{
-    description::Rendering,
-    format::Format,
-    output::Layout,
-    standards::{FORMATS, Spreadsheet},
+    format::{Format, ProfileSource},
+    standards::FORMATS,
 };
 
 impl dyn Format {
@@ -19,45 +21,10 @@ impl dyn Format {
     }
 }
 
-/// What an export can be in.
-#[derive(Clone, Copy)]
-pub enum ExportFormat {
-    Whole(&'static dyn Format),
-    Rendering(Rendering),
-}
-
-impl ExportFormat {
-    pub fn names() -> Vec<&'static str> {
-        FORMATS
-            .map(|format| format.name())
-            .into_iter()
-            .chain(Rendering::ALL.map(Rendering::name))
-            .collect()
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        <dyn Format>::named(name).map(Self::Whole).or(Rendering::named(name).map(Self::Rendering))
-    }
-
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Rendering(rendering) => rendering.extension(),
-            Self::Whole(format) if format.spreadsheet().is_some() => format.name(),
-            Self::Whole(_) => "json",
-        }
-    }
-
-    pub fn media_type(self) -> &'static str {
-        match self {
-            Self::Rendering(rendering) => rendering.media_type(),
-            Self::Whole(format) => {
-                format.spreadsheet().map_or("application/json", Spreadsheet::media_type)
-            }
-        }
-    }
-
-    /// Whether, of several files for one entity, the first is that entity's own.
-    pub fn has_main_file(self) -> bool {
-        matches!(self, Self::Whole(format) if format.layout() == Layout::Entities)
-    }
+/// The built-in profiles of all formats, each with its format.
+pub fn format_profiles() -> impl Iterator<Item = (&'static ProfileSource, &'static dyn Format)> {
+    FORMATS.into_iter().flat_map(|format| {
+        let profiles = [format.default_profile()].into_iter().chain(format.other_profiles());
+        profiles.map(move |profile| (profile, format))
+    })
 }

@@ -13,17 +13,14 @@ use fonds_entity::{
 use serde_json::{Value, json};
 
 use super::Recognised;
-use crate::{
-    formats::{
-        format::Format,
-        input::{Input, ReadError},
-        json::as_list,
-        mapping::Spelling,
-        model::{Entry, Item},
-        output::{FileWriter, Layout, OutputFile, Unit, Written},
-        standards::{FORMATS, RowWriter, Spreadsheet},
-    },
-    profiles::Profile,
+use crate::formats::{
+    format::Format,
+    input::{Input, ReadError},
+    json::as_list,
+    mapping::Spelling,
+    model::{Entry, Item},
+    output::{FileWriter, Layout, OutputFile, Unit, Written},
+    standards::{FORMATS, RowWriter, Spreadsheet},
 };
 
 const CASES: u64 = 150;
@@ -107,7 +104,7 @@ fn samples(format: &'static dyn Format) -> Vec<Vec<u8>> {
 
 /// Every word of a format's profile, so that damage reaches the fields that the demo lacks.
 fn vocabulary(format: &dyn Format) -> Vec<String> {
-    let schema = Profile::of(format).unwrap().schema.to_string();
+    let schema = format.default_profile().schema().unwrap().to_string();
     let words = schema.split('"').skip(1).step_by(2).filter(|word| !word.contains(' '));
     BTreeSet::from_iter(words.map(str::to_owned)).into_iter().collect()
 }
@@ -202,6 +199,16 @@ fn check(format: &'static dyn Format, items: &[Item]) {
     for other in FORMATS {
         for file in files_of(other, &entries).iter().filter(|_| other.spreadsheet().is_none()) {
             serde_json::from_slice::<Value>(file).unwrap();
+        }
+    }
+}
+
+#[test]
+fn every_format_recognises_its_own_files() {
+    for format in FORMATS {
+        for sample in samples(format) {
+            let found = items_of(&sample, None).unwrap().0;
+            assert_eq!(found.name(), format.name(), "{}", String::from_utf8_lossy(&sample));
         }
     }
 }

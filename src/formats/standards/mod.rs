@@ -1,4 +1,7 @@
 //! The formats that fonds reads and writes, a module for each standard.
+//!
+//! To add one, write a module that implements [`Format`] and its four roles, and list it in
+//! [`FORMATS`]. `rda` is a short example.
 
 mod dasch;
 mod dcat;
@@ -14,15 +17,17 @@ pub use spreadsheet::{Header, RowWriter, Spreadsheet};
 
 use crate::formats::format::Format;
 
+/// Every format that can be imported and exported. Commands, routes, landing pages, built-in
+/// profiles and tests all read this list, and show the formats in its order.
 pub static FORMATS: [&dyn Format; 10] = [
-    &dasch::V1,
     &dasch::Target,
+    &dasch::V1,
     &dasch::V2,
-    &DataCatalog::DcatUs,
-    &DataCatalog::Livewire,
-    &latimer::LatimerCore,
     &opends::OpenDs,
     &Rda,
+    &DataCatalog::DcatUs,
+    &DataCatalog::Livewire,
+    &LatimerCore,
     &Spreadsheet::Csv,
     &Spreadsheet::Jsonl,
 ];

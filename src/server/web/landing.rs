@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     catalog::{Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
-    formats::{Description, Rendering},
+    formats::{Description, ExportFormat, Rendering, pointer_keys},
     server::http::{headers, path::decoded, rejection::Rejection},
 };
 
@@ -60,14 +60,13 @@ async fn page(visit: &Visit) -> Result<Response> {
         .await?
         .pop()
         .ok_or_else(nothing)?;
-    let renderings = Vec::from_iter(
-        Rendering::ALL.into_iter().filter(|rendering| rendering.holds(entity.kind())),
-    );
+    let renderings = Vec::from_iter(Rendering::all_for(entity.kind()));
+    // What a client gets that asks for any JSON or any XML.
     let general =
-        [("application/json", Rendering::SchemaOrg), ("application/xml", Rendering::DataCite)];
+        [("application/json", Rendering::SCHEMA_ORG), ("application/xml", Rendering::DATACITE)];
     let mut offers =
         Vec::from_iter(renderings.iter().map(|rendering| (rendering.media_type(), *rendering)));
-    offers.extend(general.into_iter().filter(|(_, rendering)| renderings.contains(rendering)));
+    offers.extend(general.into_iter().filter(|(_, rendering)| rendering.holds(entity.kind())));
     let types =
         Vec::from_iter(["text/html"].into_iter().chain(offers.iter().map(|(name, _)| *name)));
     let Some(wanted) = headers::media_type(&visit.headers, &types) else {
@@ -184,12 +183,12 @@ async fn document(
                     section {
                         h2 { "Cite" }
                         p.citation dir="auto" { (citation) }
-                        p { a href=(visit.export_of("bibtex", id)) { "BibTeX" } " · " a href=(visit.export_of("ris", id)) { "RIS" } }
+                        p { (joined(citation_links(visit, entity), " · ")) }
                     }
                 }
                 section {
                     h2 { "Export" }
-                    p { (joined(exports(entity).into_iter().map(|format| html! { a.code href=(visit.export_of(format, id)) rel="nofollow" { (format) } }), " · ")) }
+                    p { (joined(ExportFormat::downloads(entity.kind(), entity.project_key.is_some()).map(|format| html! { a.code href=(visit.export_of(format, id)) rel="nofollow" { (format) } }), " · ")) }
                     p { a href={ (visit.path("/graphiql?")) (form_urlencoded::Serializer::new(String::new()).append_pair("query", &query).finish()) } { "Open its query in GraphiQL" } }
                 }
                 section {
@@ -203,23 +202,11 @@ async fn document(
     Ok(visit.document(&visit.title(entity).0, head, main))
 }
 
-/// The formats that have a file for it alone.
-fn exports(entity: &Entity) -> Vec<&'static str> {
-    let whole: &[&str] = match entity.kind() {
-        Kind::Project => &["dasch", "dasch-v1", "dasch-v2", "dcat-us", "livewire", "csv"],
-        Kind::Collection if entity.project_key.is_none() => {
-            &["dasch", "rda", "opends", "latimer-core", "csv"]
-        }
-        Kind::Collection => &["rda", "opends", "latimer-core", "csv"],
-        Kind::UmbrellaProject => &["dasch-v2"],
-        Kind::Person | Kind::Organization => &["dasch", "dasch-v2"],
-        Kind::Record => &["opends"],
-        Kind::Dataset => &["csv", "jsonl"],
-    };
-    let own = [Rendering::DataCite, Rendering::SchemaOrg]
-        .into_iter()
-        .filter(|rendering| rendering.holds(entity.kind()));
-    own.map(Rendering::name).chain(whole.iter().copied()).collect()
+fn citation_links(visit: &Visit, entity: &Entity) -> impl Iterator<Item = Markup> {
+    Rendering::all_for(entity.kind()).filter_map(|rendering| {
+        let title = rendering.citation_title()?;
+        Some(html! { a href=(visit.export_of(rendering.name(), &entity.id)) { (title) } })
+    })
 }
 
 fn what_changed(version: &Version) -> String {
@@ -231,8 +218,8 @@ fn what_changed(version: &Version) -> String {
         .as_array()
         .into_iter()
         .flatten()
-        .filter_map(|change| change["path"].as_str()?.split('/').nth(1));
-    let in_words = |field: &str| {
+        .filter_map(|change| pointer_keys(change["path"].as_str()?).next());
+    let in_words = |field: String| {
         field
             .chars()
             .flat_map(|letter| {

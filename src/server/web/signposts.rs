@@ -20,9 +20,7 @@ pub fn of<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> 
         [schema_type(description.kind()), "AboutPage"]
             .map(|name| ("type", format!("https://schema.org/{name}"), None)),
     );
-    for rendering in
-        Rendering::ALL.into_iter().filter(|rendering| rendering.holds(description.kind()))
-    {
+    for rendering in Rendering::all_for(description.kind()) {
         all.push((
             "describedby",
             visit.site.url(&format!("/export/{}/{id}", rendering.name())),

@@ -42,14 +42,14 @@ pub fn count_signs(outline: &Value, signs: &[(&str, &str)]) -> usize {
     signs.iter().filter(shows).count()
 }
 
-/// Emits every entity, and returns the rest of the file. `gather` may move parts of that rest into
+/// Emits every entity, and returns the rest of the file. `complete_project` may move parts of that rest into
 /// the project.
 pub fn split(
     format: &(dyn Format + 'static),
     input: &Input,
     outline: &Value,
     emit: Emit<'_>,
-    gather: fn(&mut Item, &mut Map<String, Value>),
+    complete_project: fn(&mut Item, &mut Map<String, Value>),
 ) -> Result<Envelope, ReadError> {
     if !is_bundle(outline) {
         return Err(ReadError::Malformed(format!(
@@ -104,7 +104,7 @@ pub fn split(
         if let Some(mut single) = single {
             rest.insert(key.to_owned(), Map::new().into());
             if single.kind == Kind::Project {
-                gather(&mut single, &mut rest);
+                complete_project(&mut single, &mut rest);
             }
             emit(file.place(single))?;
         }

@@ -15,11 +15,11 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
 use super::{
-    bundle, shared,
+    V1, bundle, shared,
     values::{self, ADDRESS, ATTRIBUTION, GRANT, LANGUAGE, LICENSE, TEXT_OR_URL, URL},
 };
 use crate::formats::{
-    format::{Emit, Format},
+    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
     mapping::{
         Codec, Mapping,
@@ -33,14 +33,18 @@ use crate::formats::{
     output::{Layout, OutputFile, Unit},
 };
 
+static PROFILE: ProfileSource = ProfileSource::new("dasch", include_str!("dasch.json"));
+
 pub struct Target;
 
 impl Format for Target {
     fn name(&self) -> &'static str {
         "dasch"
     }
+}
 
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for Target {
+    fn match_score(&self, outline: &Value) -> usize {
         if !bundle::is_bundle(outline) {
             return 0;
         }
@@ -61,13 +65,18 @@ impl Format for Target {
             ("datasets", "description"),
             ("persons", "affiliations"),
         ];
-        1 + 8 * bundle::count_signs(outline, &decisive) + bundle::count_signs(outline, &signs)
+        let score =
+            1 + 8 * bundle::count_signs(outline, &decisive) + bundle::count_signs(outline, &signs);
+        // A file that fits both versions equally well is taken for the older one.
+        if score > V1.match_score(outline) { score } else { 0 }
     }
 
     fn split(&self, input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
         bundle::split(self, input, outline, emit, |_, _| {})
     }
+}
 
+impl Mapper for Target {
     fn holds(&self, _: Kind) -> bool {
         true
     }
@@ -107,13 +116,21 @@ impl Format for Target {
         }
         map_crowded_extras(m, entry);
     }
+}
 
+impl Exporter for Target {
     fn layout(&self) -> Layout {
         Layout::ProjectsAndShared
     }
 
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
         vec![bundle::lay_out(unit)]
+    }
+}
+
+impl Checker for Target {
+    fn default_profile(&self) -> &'static ProfileSource {
+        &PROFILE
     }
 }
 

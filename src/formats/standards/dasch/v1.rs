@@ -14,7 +14,7 @@ use super::{
     values::{self, ATTRIBUTION, GRANT, LANGUAGE, TEXT_OR_URL, URL},
 };
 use crate::formats::{
-    format::{Emit, Format},
+    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
     json::{as_list, as_list_mut},
     mapping::{
@@ -25,14 +25,18 @@ use crate::formats::{
     output::{Layout, OutputFile, Unit},
 };
 
+static PROFILE: ProfileSource = ProfileSource::new("dasch-v1", include_str!("dasch-v1.json"));
+
 pub struct V1;
 
 impl Format for V1 {
     fn name(&self) -> &'static str {
         "dasch-v1"
     }
+}
 
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for V1 {
+    fn match_score(&self, outline: &Value) -> usize {
         if !outline["project"].is_object() {
             return 0;
         }
@@ -54,9 +58,11 @@ impl Format for V1 {
                 "a dasch-v1 file is an object with a `project`".into(),
             ));
         }
-        bundle::split(self, input, outline, emit, gather_grants)
+        bundle::split(self, input, outline, emit, inline_grants)
     }
+}
 
+impl Mapper for V1 {
     fn holds(&self, kind: Kind) -> bool {
         matches!(kind, Kind::Project | Kind::Dataset) || kind.is_agent()
     }
@@ -111,7 +117,9 @@ impl Format for V1 {
             Fields::UmbrellaProject(_) | Fields::Collection(_) | Fields::Record(_) => {}
         }
     }
+}
 
+impl Exporter for V1 {
     fn layout(&self) -> Layout {
         Layout::Projects
     }
@@ -119,9 +127,15 @@ impl Format for V1 {
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
         let mut file = bundle::lay_out(unit);
         if let Value::Object(content) = &mut file.content {
-            scatter_grants(content);
+            extract_grants(content);
         }
         vec![file]
+    }
+}
+
+impl Checker for V1 {
+    fn default_profile(&self) -> &'static ProfileSource {
+        &PROFILE
     }
 }
 
@@ -197,7 +211,7 @@ fn map_publication(m: &mut Mapping<'_>, publication: &mut Publication) {
     m.many("url", &mut publication.urls, URL);
 }
 
-/// An id that is still a string after [`gather_grants`] refers to no grant.
+/// An id that is still a string after [`inline_grants`] refers to no grant.
 const GATHERED_GRANT: Codec<Grant> = Codec {
     read: |node| match node.value {
         Value::Object(_) => (GRANT.read)(node),
@@ -211,7 +225,7 @@ fn grant_id(grant: &Value) -> Option<String> {
 }
 
 /// Moves the grants that the project refers to into it, and leaves their ids to mark their order.
-fn gather_grants(project: &mut Item, file: &mut Map<String, Value>) {
+fn inline_grants(project: &mut Item, file: &mut Map<String, Value>) {
     let grants = as_list_mut(file.get_mut("grants"));
     let original = grants.to_vec();
     let references = as_list_mut(project.json.get_mut("grants"));
@@ -219,21 +233,21 @@ fn gather_grants(project: &mut Item, file: &mut Map<String, Value>) {
         let id = reference.as_str().and_then(fonds_entity::text::clean);
         let found = original.iter().position(|grant| id.is_some() && grant_id(grant) == id);
         if let Some(found) = found {
-            project.gathered.push((format!("/grants/{index}"), format!("/grants/{found}")));
+            project.relocated.push((format!("/grants/{index}"), format!("/grants/{found}")));
             grants[found] = std::mem::replace(reference, original[found].clone());
         }
     }
 }
 
-/// The reverse of [`gather_grants`].
-fn scatter_grants(file: &mut Map<String, Value>) {
-    let mut gathered: Vec<(Value, Value)> = Vec::new();
+/// The reverse of [`inline_grants`].
+fn extract_grants(file: &mut Map<String, Value>) {
+    let mut relocated: Vec<(Value, Value)> = Vec::new();
     let references = file.get_mut("project").and_then(|project| project.get_mut("grants"));
     for reference in as_list_mut(references) {
         if let Some(id) = reference.get("__id").cloned() {
             let grant = std::mem::replace(reference, id.clone());
-            if gathered.iter().all(|(other, _)| *other != id) {
-                gathered.push((id, grant));
+            if relocated.iter().all(|(other, _)| *other != id) {
+                relocated.push((id, grant));
             }
         }
     }
@@ -241,13 +255,13 @@ fn scatter_grants(file: &mut Map<String, Value>) {
     let mut grants = Vec::new();
     for slot in kept.iter().flat_map(as_list) {
         let id = slot.get("__id").unwrap_or(slot);
-        match gathered.iter().position(|(other, _)| other == id) {
-            Some(index) => grants.push(gathered.remove(index).1),
+        match relocated.iter().position(|(other, _)| other == id) {
+            Some(index) => grants.push(relocated.remove(index).1),
             None if !slot.is_string() => grants.push(slot.clone()),
             None => {}
         }
     }
-    grants.extend(gathered.into_iter().map(|(_, grant)| grant));
+    grants.extend(relocated.into_iter().map(|(_, grant)| grant));
     let was_single = kept.as_ref().is_some_and(|kept| !kept.is_array());
     match &grants[..] {
         [] if kept.is_none() => None,

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::{has_any, id_of, v2};
 use crate::formats::{
-    format::{Emit, Format},
+    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
     mapping::Mapping,
     model::{Entry, Envelope, Item},
@@ -20,14 +20,18 @@ const FOLDERS: [(Kind, &str); 5] = [
     (Kind::Organization, "organizations"),
 ];
 
+static PROFILE: ProfileSource = ProfileSource::new("dasch-v2", include_str!("dasch-v2.json"));
+
 pub struct V2;
 
 impl Format for V2 {
     fn name(&self) -> &'static str {
         "dasch-v2"
     }
+}
 
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for V2 {
+    fn match_score(&self, outline: &Value) -> usize {
         let is_entity =
             |json: &Value| has_any(json, &["id", "shortcode", "pid"]) && kind_of(json).is_some();
         let fits = match outline {
@@ -59,7 +63,9 @@ impl Format for V2 {
         }
         Ok(slot.map(|slot| (slot.to_owned(), input.file_name.clone().into())).into_iter().collect())
     }
+}
 
+impl Mapper for V2 {
     fn holds(&self, kind: Kind) -> bool {
         FOLDERS.iter().any(|(held, _)| *held == kind)
     }
@@ -75,7 +81,9 @@ impl Format for V2 {
     fn placeholders(&self) -> &'static [&'static str] {
         &[super::v2_values::MISSING, super::v2_values::CALCULATED]
     }
+}
 
+impl Exporter for V2 {
     fn layout(&self) -> Layout {
         Layout::Entities
     }
@@ -98,6 +106,12 @@ impl Format for V2 {
             });
         }
         files
+    }
+}
+
+impl Checker for V2 {
+    fn default_profile(&self) -> &'static ProfileSource {
+        &PROFILE
     }
 }
 

@@ -64,20 +64,20 @@ impl Cards {
     ) {
         let spell = |contact: Contact| {
             let card = contact.agent.as_ref().and_then(|id| self.get(id)).unwrap_or_default();
-            Some(Spelt { card, contact: Contact { agent: None, ..contact } })
-                .filter(|spelt| *spelt != Spelt::default())
+            Some(InlineContact { card, contact: Contact { agent: None, ..contact } })
+                .filter(|inline| *inline != InlineContact::default())
         };
-        let mut spelt: Vec<_> = contacts.drain(..).filter_map(spell).collect();
+        let mut inline: Vec<_> = contacts.drain(..).filter_map(spell).collect();
         if format.is_livewire() {
-            m.many("contactPoint", &mut spelt, LIVEWIRE_CONTACT);
-            advise(m, &spelt);
+            m.many("contactPoint", &mut inline, LIVEWIRE_CONTACT);
+            advise(m, &inline);
         } else {
             // There is room for one, and that needs an address.
-            spelt.sort_by_key(|one| one.card.email.is_none());
-            m.first("contactPoint", &mut spelt, CONTACT);
-            read_mailbox(m, &mut spelt);
+            inline.sort_by_key(|one| one.card.email.is_none());
+            m.first("contactPoint", &mut inline, CONTACT);
+            read_mailbox(m, &mut inline);
         }
-        for Spelt { card, contact } in spelt.into_iter().filter(|_| m.is_reading()) {
+        for InlineContact { card, contact } in inline.into_iter().filter(|_| m.is_reading()) {
             let agent =
                 (card != Card::default()).then(|| self.add(Card { is_person: true, ..card }));
             contacts.push(Contact { agent, ..contact });
@@ -109,45 +109,45 @@ impl Cards {
 
 /// A contact as a file has it.
 #[derive(Clone, Default, PartialEq)]
-struct Spelt {
+struct InlineContact {
     card: Card,
     contact: Contact,
 }
 
-const CONTACT: Codec<Spelt> = Codec {
+const CONTACT: Codec<InlineContact> = Codec {
     read: |node| match node.value {
-        Value::String(_) => Some(Spelt {
+        Value::String(_) => Some(InlineContact {
             card: Card { name: Some(node.text()?), ..Card::default() },
-            ..Spelt::default()
+            ..InlineContact::default()
         }),
         _ => node.object(map_contact),
     },
     ..object!(map_contact)
 };
 
-fn map_contact(m: &mut Mapping<'_>, Spelt { card, .. }: &mut Spelt) {
+fn map_contact(m: &mut Mapping<'_>, InlineContact { card, .. }: &mut InlineContact) {
     m.fixed("@type", "vcard:Contact");
     map_vcard(m, &mut card.name, &mut card.email);
 }
 
-const LIVEWIRE_CONTACT: Codec<Spelt> = object!(|m, spelt: &mut Spelt| {
-    map_contact(m, spelt);
-    m.one("hasOrg", &mut spelt.contact.organization, TEXT);
-    m.one("hasRole", &mut spelt.contact.role, TEXT);
+const LIVEWIRE_CONTACT: Codec<InlineContact> = object!(|m, inline: &mut InlineContact| {
+    map_contact(m, inline);
+    m.one("hasOrg", &mut inline.contact.organization, TEXT);
+    m.one("hasRole", &mut inline.contact.role, TEXT);
 });
 
 /// In 1.0, the contact is a name, with the address beside it.
-fn read_mailbox(m: &mut Mapping<'_>, contacts: &mut Vec<Spelt>) {
+fn read_mailbox(m: &mut Mapping<'_>, contacts: &mut Vec<InlineContact>) {
     if m.peek("mbox").is_some() && m.peek("contactPoint").is_none_or(Value::is_string) {
         let mut contact = contacts.pop().unwrap_or_default();
         m.one("mbox", &mut contact.card.email, EMAIL);
         m.tie("mbox", Some("contactPoint"));
-        contacts.extend((contact != Spelt::default()).then_some(contact));
+        contacts.extend((contact != InlineContact::default()).then_some(contact));
     }
 }
 
 /// Livewire's conventions.
-fn advise(m: &Mapping<'_>, contacts: &[Spelt]) {
+fn advise(m: &Mapping<'_>, contacts: &[InlineContact]) {
     let lacks_role = contacts.iter().any(|one| one.contact.role.is_none());
     if contacts.len() > 1 && lacks_role {
         m.advise("contactPoint", "has several contacts, so each should have `hasRole`");

@@ -34,7 +34,8 @@ impl DataCatalog {
     /// Of the contacts at some places in the list. Returns whether there were any.
     pub fn remove_contact_extras(metadata: &mut Metadata, places: &BTreeSet<usize>) -> bool {
         let Some(Value::Object(extras)) = &mut metadata.identity.extras else { return false };
-        // A single contact has no index in its pointer.
+        // A single contact has no index. This is plain text matching, since a key of `extras` need
+        // not be a valid pointer.
         let place = |rest: &str| rest.split_once('/').and_then(|(index, _)| index.parse().ok());
         let length = extras.len();
         extras.retain(|name, _| {

@@ -17,7 +17,7 @@ use serde_json::Value;
 use values::{DOCUMENT, DOCUMENT_URL, LEVEL, RESTRICTION, SAFE_LEVEL};
 
 use crate::formats::{
-    format::{Emit, Format},
+    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
     mapping::{
         Mapping,
@@ -26,6 +26,12 @@ use crate::formats::{
     model::{Cards, Entry, Envelope},
     output::{Layout, OutputFile, Unit},
 };
+
+static DCAT_US: ProfileSource = ProfileSource::new("dcat-us", include_str!("dcat-us.json"));
+static LIVEWIRE: ProfileSource =
+    ProfileSource::new("livewire", include_str!("livewire.json")).patching(&DCAT_US);
+static LIVEWIRE_STRICT: ProfileSource =
+    ProfileSource::new("livewire-strict", include_str!("livewire-strict.json")).patching(&LIVEWIRE);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum DataCatalog {
@@ -51,8 +57,10 @@ impl Format for DataCatalog {
     fn name(&self) -> &'static str {
         if self.is_livewire() { "livewire" } else { "dcat-us" }
     }
+}
 
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for DataCatalog {
+    fn match_score(&self, outline: &Value) -> usize {
         match file::is_catalog(outline) {
             true if file::speaks_livewire(outline) == self.is_livewire() => 50,
             _ => 0,
@@ -66,7 +74,9 @@ impl Format for DataCatalog {
     fn takes_id(&self) -> bool {
         true
     }
+}
 
+impl Mapper for DataCatalog {
     fn holds(&self, kind: Kind) -> bool {
         kind.is_agent() || matches!(kind, Kind::Project | Kind::Dataset)
     }
@@ -114,7 +124,7 @@ impl Format for DataCatalog {
     }
 
     /// A link that needed access roles still does after a file that cannot name any.
-    fn keep_unspoken_parts(&self, new: &mut Metadata, old: &Metadata) {
+    fn keep_unsupported_parts(&self, new: &mut Metadata, old: &Metadata) {
         let (Self::DcatUs, Some(new), Some(old)) =
             (self, Dataset::of_mut(&mut new.fields), old.offering())
         else {
@@ -134,13 +144,25 @@ impl Format for DataCatalog {
                 .collect();
         }
     }
+}
 
+impl Exporter for DataCatalog {
     fn layout(&self) -> Layout {
         Layout::Projects
     }
 
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
         vec![file::lay_out(unit)]
+    }
+}
+
+impl Checker for DataCatalog {
+    fn default_profile(&self) -> &'static ProfileSource {
+        if self.is_livewire() { &LIVEWIRE } else { &DCAT_US }
+    }
+
+    fn other_profiles(&self) -> Vec<&'static ProfileSource> {
+        if self.is_livewire() { vec![&LIVEWIRE_STRICT] } else { Vec::new() }
     }
 }
 

@@ -24,7 +24,7 @@ use terms::{
 use values::{IDENTIFIER, ROLE, many, one, only};
 
 use crate::formats::{
-    format::{Emit, Format},
+    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
     mapping::{
         Codec, Mapping,
@@ -44,6 +44,12 @@ const OWN_ID: &str = "fondsId";
 
 /// The name under which a group holds other groups.
 const PARTS: &str = "ltc:hasObjectGroup";
+
+static RECORD_PROFILE: ProfileSource =
+    ProfileSource::new("dissco-record", include_str!("dissco-record.json"));
+static REGISTRY_PROFILE: ProfileSource =
+    ProfileSource::new("dissco-registry", include_str!("dissco-registry.json"))
+        .patching(&RECORD_PROFILE);
 
 pub struct LatimerCore;
 
@@ -74,27 +80,13 @@ impl Format for LatimerCore {
         "latimer-core"
     }
 
-    fn profile(&self) -> &'static str {
-        "dissco-record"
-    }
-
     fn profile_of(&self, id: &str) -> &'static str {
-        if id == REGISTRY { "dissco-registry" } else { self.profile() }
+        if id == REGISTRY { REGISTRY_PROFILE.name } else { self.profile() }
     }
+}
 
-    fn with_standard_keys(&self, json: &Value) -> Option<Value> {
-        Some(terms::with_standard_keys(json))
-    }
-
-    fn pointer_as_given(&self, json: &Value, pointer: String) -> String {
-        terms::pointer_as_given(json, &pointer)
-    }
-
-    fn may_leave_to_compute(&self) -> bool {
-        false
-    }
-
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for LatimerCore {
+    fn match_score(&self, outline: &Value) -> usize {
         // Any other format may have such a key among its unknown properties.
         usize::from(split::is_latimer_core(outline))
     }
@@ -102,7 +94,9 @@ impl Format for LatimerCore {
     fn split(&self, input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
         split::split(input, outline, emit)
     }
+}
 
+impl Mapper for LatimerCore {
     fn holds(&self, kind: Kind) -> bool {
         matches!(kind, Kind::Collection | Kind::Organization)
     }
@@ -152,13 +146,37 @@ impl Format for LatimerCore {
             _ => {}
         }
     }
+}
 
+impl Exporter for LatimerCore {
     fn layout(&self) -> Layout {
         Layout::Descriptions
     }
 
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
         vec![assemble::lay_out(unit)]
+    }
+}
+
+impl Checker for LatimerCore {
+    fn default_profile(&self) -> &'static ProfileSource {
+        &RECORD_PROFILE
+    }
+
+    fn other_profiles(&self) -> Vec<&'static ProfileSource> {
+        vec![&REGISTRY_PROFILE]
+    }
+
+    fn with_standard_keys(&self, json: &Value) -> Option<Value> {
+        Some(terms::with_standard_keys(json))
+    }
+
+    fn pointer_as_given(&self, json: &Value, pointer: String) -> String {
+        terms::pointer_as_given(json, &pointer)
+    }
+
+    fn may_leave_to_compute(&self) -> bool {
+        false
     }
 }
 

@@ -347,10 +347,10 @@ fn take_record(
         key_in(&rest, REGISTRATION).map(str::to_owned).filter(|key| first.json.get(key).is_none())
     {
         first.json[&key] = rest.as_object_mut().and_then(|rest| rest.shift_remove(&key)).into();
-        first.gathered.push((child_pointer("", &key), child_pointer(at, &key)));
+        first.relocated.push((child_pointer("", &key), child_pointer(at, &key)));
     }
     first.json[RECORD] = rest;
-    first.gathered.push((child_pointer("", RECORD), at.to_owned()));
+    first.relocated.push((child_pointer("", RECORD), at.to_owned()));
     items.into_iter().try_for_each(emit)?;
     Ok(Some(marker(head_id)))
 }

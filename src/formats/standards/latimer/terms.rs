@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use crate::formats::{
-    json::{child_pointer, pointer_key},
+    json::{child_pointer, pointer_keys},
     mapping::Mapping,
 };
 
@@ -127,7 +127,7 @@ pub fn with_standard_keys(json: &Value) -> Value {
 
 pub fn pointer_as_given(mut json: &Value, pointer: &str) -> String {
     let mut given = String::new();
-    for step in pointer.split('/').skip(1).map(pointer_key) {
+    for step in pointer_keys(pointer) {
         if json.is_object() && step == "0" && json.get("0").is_none() {
             continue;
         }

@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 use values::{FILTER, PARTY, RELATIONSHIP, STATUS, TOMBSTONE};
 
 use crate::formats::{
-    format::{Documents, Emit, Format},
+    format::{Checker, Documents, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
     json::{as_list_mut, text_at, text_of},
     mapping::{
@@ -43,25 +43,28 @@ fn kind_of(json: &Value) -> Option<Kind> {
     }
 }
 
+static PROFILE: ProfileSource =
+    ProfileSource::new("virtual-collection", include_str!("virtual-collection.json"));
+
 pub struct OpenDs;
 
 impl Format for OpenDs {
     fn name(&self) -> &'static str {
         "opends"
     }
+}
 
-    fn profile(&self) -> &'static str {
-        "virtual-collection"
-    }
-
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for OpenDs {
+    fn match_score(&self, outline: &Value) -> usize {
         100 * usize::from(DOCUMENTS.is_one_of(outline))
     }
 
     fn split(&self, input: &Input, _: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
         DOCUMENTS.split(input, emit)
     }
+}
 
+impl Mapper for OpenDs {
     fn holds(&self, kind: Kind) -> bool {
         matches!(kind, Kind::Collection | Kind::Record)
     }
@@ -101,14 +104,6 @@ impl Format for OpenDs {
         }
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Documents
-    }
-
-    fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
-        vec![DOCUMENTS.lay_out(unit, "opends")]
-    }
-
     fn allows_extras(&self, kind: Kind) -> bool {
         kind == Kind::Record
     }
@@ -119,6 +114,22 @@ impl Format for OpenDs {
 
     fn has_lifecycle(&self) -> bool {
         true
+    }
+}
+
+impl Exporter for OpenDs {
+    fn layout(&self) -> Layout {
+        Layout::Documents
+    }
+
+    fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
+        vec![DOCUMENTS.lay_out(unit, "opends")]
+    }
+}
+
+impl Checker for OpenDs {
+    fn default_profile(&self) -> &'static ProfileSource {
+        &PROFILE
     }
 }
 

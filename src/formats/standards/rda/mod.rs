@@ -6,12 +6,13 @@ use fonds_entity::{
     metadata::{Collection, Identity, KindFields, Metadata},
     values::{Capabilities, Date, LangString, License, MemberDetails, TextOrUrl},
 };
+use jsonptr::Token;
 use serde_json::{Map, Value};
 
 use crate::formats::{
-    format::{Documents, Emit, Format},
+    format::{Checker, Documents, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
-    json::{pointer_key, text_at, text_of},
+    json::{text_at, text_of},
     mapping::{
         Codec, Mapping, Remarks,
         codecs::{ANY_OBJECT, FLAG, INTEGER, MILLISECONDS, RESTRICTION, RFC_3339, TEXT, object},
@@ -36,6 +37,8 @@ const DOCUMENTS: Documents = Documents {
     },
     expected: "an RDA collection, with `capabilities` and `properties`",
 };
+
+static PROFILE: ProfileSource = ProfileSource::new("rda", include_str!("rda.json"));
 
 pub struct Rda;
 
@@ -77,15 +80,19 @@ impl Format for Rda {
     fn name(&self) -> &'static str {
         "rda"
     }
+}
 
-    fn likeness(&self, outline: &Value) -> usize {
+impl Importer for Rda {
+    fn match_score(&self, outline: &Value) -> usize {
         100 * usize::from(DOCUMENTS.is_one_of(outline))
     }
 
     fn split(&self, input: &Input, _: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
         DOCUMENTS.split(input, emit)
     }
+}
 
+impl Mapper for Rda {
     fn holds(&self, kind: Kind) -> bool {
         kind == Kind::Collection
     }
@@ -129,13 +136,21 @@ impl Format for Rda {
         m.many("members", &mut members, MEMBER);
         links.members = m.peek("members").map(|_| in_order(members));
     }
+}
 
+impl Exporter for Rda {
     fn layout(&self) -> Layout {
         Layout::Documents
     }
 
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {
         vec![DOCUMENTS.lay_out(unit, "collections")]
+    }
+}
+
+impl Checker for Rda {
+    fn default_profile(&self) -> &'static ProfileSource {
+        &PROFILE
     }
 }
 
@@ -155,8 +170,13 @@ fn in_order(mut members: Vec<Listed>) -> Vec<Listed> {
 /// The unknown properties that were found in an inner object.
 fn extras_under(pointer: &str, identity: &Identity) -> Value {
     let all = identity.extras.iter().filter_map(Value::as_object).flatten();
-    all.filter_map(|(key, value)| Some((pointer_key(key.strip_prefix(pointer)?), value.clone())))
-        .collect()
+    let name = |key: &str| {
+        let rest = key.strip_prefix(pointer)?;
+        // An editor may have set a key that is no valid pointer. That one is used as it is.
+        let token = Token::from_encoded(rest).unwrap_or_else(|_| Token::new(rest));
+        Some(token.decoded().into_owned())
+    };
+    all.filter_map(|(key, value)| Some((name(key)?, value.clone()))).collect()
 }
 
 /// What is left out has the specification's default.
@@ -289,10 +309,10 @@ const LICENSE: Codec<License> = Codec {
         })
     },
     write: |license| {
-        let spelt = license
+        let inline = license
             .label
             .as_deref()
             .filter(|label| Some(License::canonical_uri(label)) == license.uri);
-        spelt.or(license.identity()).into()
+        inline.or(license.identity()).into()
     },
 };

@@ -42,7 +42,7 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
         }
         if !row.is_empty() {
             let mut item = item(place, row);
-            item.gathered.clone_from(&respelled);
+            item.relocated.clone_from(&respelled);
             if cells.len() < width {
                 let short = "it has fewer cells than the header, and the last are taken as empty";
                 item.warning.get_or_insert_with(|| short.to_owned());

@@ -5,11 +5,15 @@ use std::{collections::HashMap, io::BufReader};
 use fonds_entity::text::clean;
 
 use super::{
+    Spreadsheet,
     columns::{self, ID, LABEL},
     csv_rows::Rows,
     formula::unguard,
 };
-use crate::formats::input::{Input, ReadError, skip_space};
+use crate::formats::{
+    format::Format,
+    input::{Input, ReadError, skip_space},
+};
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const ROWS_SEARCHED: usize = 50;
@@ -65,7 +69,7 @@ impl Header {
     pub fn if_table(input: &Input) -> Result<Option<Self>, ReadError> {
         let start = skip_space(&mut BufReader::new(input.open()?))?;
         let is_other = start.is_none_or(|byte| b"{[/<`".contains(&byte));
-        match (input.has_extension(&["csv", "tsv"]), is_other) {
+        match (input.has_extension(Spreadsheet::Csv.extensions()), is_other) {
             (true, false) => Self::of(input).map(Some),
             (false, true) => Ok(None),
             _ => Ok(Self::of(input).ok()),

@@ -22,9 +22,9 @@ use serde_json::{Map, Value, json};
 pub use writer::RowWriter;
 
 use crate::formats::{
-    format::{Emit, Format},
+    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},
-    json::{as_list, child_pointer, digest, fingerprint, pointer_key, text_of},
+    json::{as_list, child_pointer, digest, fingerprint, pointer_keys, text_of},
     mapping::{Mapping, Remarks, Spelling},
     model::{Entry, Envelope, Item, Links},
     output::{Layout, OutputFile, Unit},
@@ -35,6 +35,9 @@ const COLUMNS: &str = "columns";
 const SHAPE: &str = "shape";
 
 const TOTALS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale"];
+
+static CSV_PROFILE: ProfileSource = ProfileSource::new("csv", include_str!("spreadsheet.json"));
+static JSONL_PROFILE: ProfileSource = ProfileSource::new("jsonl", include_str!("spreadsheet.json"));
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Spreadsheet {
@@ -50,42 +53,34 @@ impl Format for Spreadsheet {
         }
     }
 
-    fn with_standard_keys(&self, json: &Value) -> Option<Value> {
-        let filled = json.as_object()?.iter().filter(|(_, cell)| !cells::is_empty(cell));
-        let mut row: Map<_, _> =
-            filled.map(|(key, cell)| (columns::proper(key).into_owned(), cell.clone())).collect();
-        let translated = row.iter().find(|(column, _)| columns::field(column) == LABEL);
-        if let Some(label) = translated.map(|(_, cell)| cell.clone()) {
-            row.entry(LABEL).or_insert(label);
+    fn extensions(&self) -> &'static [&'static str] {
+        match self {
+            Self::Csv => &["csv", "tsv"],
+            Self::Jsonl => &["jsonl", "ndjson"],
         }
-        if let Some(cell) = row.get_mut("typeOfData")
-            && let Some(mut term) = as_list(cell).first().and_then(text_of)
-        {
-            respell(&mut term, &Record::TYPES_OF_DATA);
-            *cell = term.into();
-        }
-        Some(row.into())
     }
 
-    fn pointer_as_given(&self, json: &Value, pointer: String) -> String {
-        let mut keys = json.as_object().into_iter().flat_map(Map::keys);
-        let given = keys.find(|key| child_pointer("", &columns::proper(key)) == pointer);
-        given.map_or(pointer, |key| child_pointer("", key))
+    fn media_type(&self) -> &'static str {
+        match self {
+            Self::Csv => "text/csv",
+            Self::Jsonl => "application/jsonl",
+        }
     }
+}
 
+impl Importer for Spreadsheet {
     fn locate(&self, item: &Item, pointer: &str) -> String {
-        let Some(step) = pointer.strip_prefix('/') else { return item.pointer.clone() };
-        let header = item.gathered.iter().find(|(here, _)| here == pointer);
-        let header = header.map_or_else(|| pointer_key(step), |(_, header)| header.clone());
+        if pointer.is_empty() {
+            return item.pointer.clone();
+        }
+        let header = item.relocated.iter().find(|(here, _)| here == pointer);
+        let column = || Vec::from_iter(pointer_keys(pointer)).join("/");
+        let header = header.map_or_else(column, |(_, header)| header.clone());
         format!("{}, column `{header}`", item.pointer)
     }
 
-    fn may_leave_to_compute(&self) -> bool {
-        false
-    }
-
     /// Less than `dasch-v2`, whose records have a label too.
-    fn likeness(&self, outline: &Value) -> usize {
+    fn match_score(&self, outline: &Value) -> usize {
         usize::from(*self == Self::Jsonl && has_column(outline, LABEL))
     }
 
@@ -114,7 +109,9 @@ impl Format for Spreadsheet {
             (COLUMNS.to_owned(), columns.into()),
         ]))
     }
+}
 
+impl Mapper for Spreadsheet {
     fn holds(&self, kind: Kind) -> bool {
         kind == Kind::Record
     }
@@ -122,7 +119,9 @@ impl Format for Spreadsheet {
     fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry) {
         record::map(*self, mapping, entry);
     }
+}
 
+impl Exporter for Spreadsheet {
     fn layout(&self) -> Layout {
         Layout::Rows(*self)
     }
@@ -131,16 +130,52 @@ impl Format for Spreadsheet {
     fn lay_out(&self, _: Unit) -> Vec<OutputFile> {
         Vec::new()
     }
+
+    fn offers_download(&self, kind: Kind, _is_in_project: bool) -> bool {
+        match self {
+            Self::Csv => matches!(kind, Kind::Project | Kind::Dataset | Kind::Collection),
+            Self::Jsonl => kind == Kind::Dataset,
+        }
+    }
 }
 
-impl Spreadsheet {
-    pub fn media_type(self) -> &'static str {
+impl Checker for Spreadsheet {
+    fn default_profile(&self) -> &'static ProfileSource {
         match self {
-            Self::Csv => "text/csv",
-            Self::Jsonl => "application/jsonl",
+            Self::Csv => &CSV_PROFILE,
+            Self::Jsonl => &JSONL_PROFILE,
         }
     }
 
+    fn with_standard_keys(&self, json: &Value) -> Option<Value> {
+        let filled = json.as_object()?.iter().filter(|(_, cell)| !cells::is_empty(cell));
+        let mut row: Map<_, _> =
+            filled.map(|(key, cell)| (columns::proper(key).into_owned(), cell.clone())).collect();
+        let translated = row.iter().find(|(column, _)| columns::field(column) == LABEL);
+        if let Some(label) = translated.map(|(_, cell)| cell.clone()) {
+            row.entry(LABEL).or_insert(label);
+        }
+        if let Some(cell) = row.get_mut("typeOfData")
+            && let Some(mut term) = as_list(cell).first().and_then(text_of)
+        {
+            respell(&mut term, &Record::TYPES_OF_DATA);
+            *cell = term.into();
+        }
+        Some(row.into())
+    }
+
+    fn pointer_as_given(&self, json: &Value, pointer: String) -> String {
+        let mut keys = json.as_object().into_iter().flat_map(Map::keys);
+        let given = keys.find(|key| child_pointer("", &columns::proper(key)) == pointer);
+        given.map_or(pointer, |key| child_pointer("", key))
+    }
+
+    fn may_leave_to_compute(&self) -> bool {
+        false
+    }
+}
+
+impl Spreadsheet {
     /// Given the outline of JSON Lines, and the format that it would be as a list.
     pub(in crate::formats) fn is_meant(outline: &Value, as_list: Option<&dyn Format>) -> bool {
         match as_list.map(Format::name) {
@@ -151,7 +186,7 @@ impl Spreadsheet {
     }
 
     /// The columns that say something of a row's record. In JSON Lines those are its own keys.
-    fn spoken(self, item: &Item, file: &Envelope) -> HashSet<String> {
+    fn given_columns(self, item: &Item, file: &Envelope) -> HashSet<String> {
         let keys = item.json.as_object().into_iter().flat_map(Map::keys);
         match self {
             Self::Csv => columns_of(file).map(str::to_owned).collect(),
@@ -180,8 +215,8 @@ impl Spreadsheet {
         item: &Item,
         file: &Envelope,
     ) {
-        let spoken = self.spoken(item, file);
-        spelling.keep(earlier, |key| !spoken.contains(&*columns::proper(key)));
+        let given_columns = self.given_columns(item, file);
+        spelling.keep(earlier, |key| !given_columns.contains(&*columns::proper(key)));
     }
 
     /// Tells rows apart whose filled cells are the same: an empty cell clears its field.

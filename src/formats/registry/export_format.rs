@@ -1,0 +1,73 @@
+//! The formats that an export can be in: those that can also be imported, and the renderings.
+
+use fonds_entity::Kind;
+
+use crate::formats::{description::Rendering, format::Format, output::Layout, standards::FORMATS};
+
+#[derive(Clone, Copy)]
+pub enum ExportFormat {
+    /// A format that can be imported again.
+    Whole(&'static dyn Format),
+    Rendering(Rendering),
+}
+
+impl ExportFormat {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let renderings = Rendering::ALL.iter().copied().map(Self::Rendering);
+        FORMATS.into_iter().map(Self::Whole).chain(renderings)
+    }
+
+    pub fn names() -> Vec<&'static str> {
+        Self::all().map(Self::name).collect()
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|format| format.name() == name)
+    }
+
+    /// The names of the formats that a landing page lists under "Export".
+    pub fn downloads(kind: Kind, is_in_project: bool) -> impl Iterator<Item = &'static str> {
+        let renderings = Rendering::all_for(kind).filter(|one| one.citation_title().is_none());
+        let whole = FORMATS.into_iter().filter(move |one| one.offers_download(kind, is_in_project));
+        renderings.map(Rendering::name).chain(whole.map(Format::name))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Whole(format) => format.name(),
+            Self::Rendering(rendering) => rendering.name(),
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Whole(format) => format.extensions().first().copied().unwrap_or(format.name()),
+            Self::Rendering(rendering) => rendering.extension(),
+        }
+    }
+
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Whole(format) => format.media_type(),
+            Self::Rendering(rendering) => rendering.media_type(),
+        }
+    }
+
+    /// Whether the first file is the entity's own, where exporting one entity gives several files.
+    pub fn has_main_file(self) -> bool {
+        matches!(self, Self::Whole(format) if format.layout() == Layout::Entities)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn no_two_formats_have_the_same_name() {
+        let names = ExportFormat::names();
+        assert_eq!(HashSet::<_>::from_iter(&names).len(), names.len(), "{names:?}");
+    }
+}
