@@ -13,11 +13,7 @@ use async_graphql::{
 };
 use async_graphql_value::{Name, Value};
 
-use super::{Refusal, Scope, Stage, placed, shape::Literals};
-use crate::catalog::Error;
-
-/// A selection on an interface is written out once for each of its types.
-const GROWTH: usize = 8;
+use super::{Scope, Stage, placed, shape::Expansion};
 
 /// The fields that share a key.
 type Group<'a> = Vec<&'a Positioned<Field>>;
@@ -25,8 +21,7 @@ type Group<'a> = Vec<&'a Positioned<Field>>;
 struct Flattener<'a> {
     scope: Scope<'a>,
     document: &'a ExecutableDocument,
-    steps: usize,
-    literals: Literals,
+    expansion: Expansion,
 }
 
 pub fn flatten(
@@ -37,8 +32,7 @@ pub fn flatten(
 ) -> Stage<Positioned<SelectionSet>> {
     let set = &operation.selection_set;
     Ok(set.position_node(
-        Flattener { scope, document, steps: 0, literals: Literals::default() }
-            .merge(root, &[&set.node])?,
+        Flattener { scope, document, expansion: Expansion::default() }.merge(root, &[&set.node])?,
     ))
 }
 
@@ -71,17 +65,13 @@ impl<'a> Flattener<'a> {
         set: &'a SelectionSet,
         groups: &mut Vec<Group<'a>>,
     ) -> Stage<bool> {
-        self.steps += set.items.len();
-        if self.steps > self.scope.limits.max_selections.saturating_mul(GROWTH) {
-            let problem = "the query has too many fields once its interfaces are written out: split it, or raise --max-selections";
-            return Err(Error::LimitExceeded(problem.to_owned()).into());
-        }
+        self.expansion.add_selections(set.items.len(), self.scope.limits)?;
         let mut is_uniform = true;
         for item in &set.items {
             let (condition, inner) = match &item.node {
                 selection if !self.includes(selection.directives()) => continue,
                 Selection::Field(field) => {
-                    self.literals.add(field, self.scope.limits)?;
+                    self.expansion.literals.add(field, self.scope.limits)?;
                     let key = field.node.response_key();
                     let has_key = |other: &&Positioned<Field>| other.node.response_key() == key;
                     match groups.iter_mut().find(|group| group.first().is_some_and(has_key)) {
@@ -132,19 +122,9 @@ impl<'a> Flattener<'a> {
         parent: &MetaType,
         group: &Group<'a>,
     ) -> Stage<Option<Positioned<Selection>>> {
-        let Some((first, others)) = group.split_first() else { return Ok(None) };
+        // `overlap` has checked that all have the same name and arguments.
+        let Some(first) = group.first() else { return Ok(None) };
         let Field { alias, name, arguments, .. } = &first.node;
-        let differs = |other: &&&Positioned<Field>| {
-            other.node.name != *name
-                || other.node.arguments.len() != arguments.len()
-                || arguments.iter().any(|argument| !other.node.arguments.contains(argument))
-        };
-        if let Some(other) = others.iter().find(differs) {
-            let key = &first.node.response_key().node;
-            let problem =
-                format!("`{key}` stands for two fields or sets of arguments: give one an alias");
-            return Err(Refusal::at(other.pos, Error::BadInput(problem)));
-        }
         let selection_set = match self.scope.field_of(parent, &name.node) {
             Some((_, kind)) if kind.is_composite() => {
                 let sets: Vec<_> =
@@ -164,8 +144,8 @@ impl<'a> Flattener<'a> {
     }
 }
 
-/// Each object in a response counts a reference to its keys. Those of the cached query would be
-/// counted by all threads at once.
+/// A fresh copy of a name. Every object in a response clones its keys, and with the names of the
+/// cached query all threads would contend for the same reference counts.
 fn unshared(name: &Positioned<Name>) -> Positioned<Name> {
     name.position_node(Name::new(&name.node))
 }

@@ -1,12 +1,13 @@
 //! The stages that a request passes before anything is read or written, the cheapest first.
 //!
-//! `text`, `shape`, `usage` and `validate` look at the query alone, so their outcome is cached.
-//! `values`, `flatten`, `arguments` and `cost` also depend on the variables.
+//! `text`, `shape`, `usage`, `validate` and `overlap` look at the query alone, so their outcome is
+//! cached. `values`, `flatten`, `arguments` and `cost` also depend on the variables.
 
 mod arguments;
 mod cost;
 mod flatten;
 mod normalize;
+mod overlap;
 mod shape;
 mod text;
 mod usage;
@@ -30,7 +31,7 @@ use crate::{
     graphql::execution::{Limits, Size, error},
 };
 
-/// Of query text. A parsed query takes some thirty times as much.
+/// How much query text the cache holds. A parsed query takes some thirty times as much.
 const CACHE_BYTES: u64 = 1024 * 1024;
 const CACHE_QUERIES: usize = 1000;
 
@@ -40,7 +41,7 @@ pub struct Prepared {
     pub operation: OperationType,
     pub name: Option<Name>,
     pub size: Size,
-    /// For a query that runs on an estimate, and so may have to run again.
+    /// Kept for a query whose size is only estimated, since that may have to run again.
     pub source: Option<Source>,
 }
 
@@ -149,6 +150,7 @@ impl Preparer {
         shape::check(&document, &self.limits)?;
         usage::check(validate::registry()?, &document)?;
         validate::check(&document)?;
+        overlap::check(validate::registry()?, &document, &self.limits)?;
         let document = Arc::new(document);
         self.valid.insert(query, document.clone());
         Ok(document)

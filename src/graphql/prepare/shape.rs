@@ -18,10 +18,32 @@ const MAX_FRAGMENT_NESTING: usize = 64;
 const INTROSPECTION_LISTS: [&str; 4] = ["fields", "inputFields", "interfaces", "possibleTypes"];
 const MAX_INTROSPECTION_LISTS: usize = 2;
 
-/// How many times the longest query its arguments may take, once they are written out.
+/// With fragments written out, the arguments may take this many times `--max-query-bytes`.
 const LITERAL_GROWTH: usize = 4;
 
-/// About the bytes of the arguments so far, each of which is compared and copied.
+/// How many times `--max-selections` a query may have, once the selections on each interface are
+/// repeated for its object types.
+const INTERFACE_GROWTH: usize = 8;
+
+/// Bounds the work of a stage that repeats the selections on an interface for its object types.
+#[derive(Default)]
+pub struct Expansion {
+    selections: usize,
+    pub literals: Literals,
+}
+
+impl Expansion {
+    pub fn add_selections(&mut self, count: usize, limits: &Limits) -> Stage<()> {
+        self.selections += count;
+        if self.selections > limits.max_selections.saturating_mul(INTERFACE_GROWTH) {
+            let problem = "the query has too many fields once its interfaces are written out: split it, or raise --max-selections";
+            return Err(Error::LimitExceeded(problem.to_owned()).into());
+        }
+        Ok(())
+    }
+}
+
+/// The approximate size of the arguments so far. It is limited because each is compared and copied.
 #[derive(Default)]
 pub struct Literals(usize);
 

@@ -1,5 +1,7 @@
 //! Checks that variables have types that exist and fit where they are used, and that `__typename`
 //! is a leaf. async-graphql's validation misses these, and panics on an unknown type.
+//!
+//! apollo-compiler cannot replace this: inside a list or an object it takes `[ID]` or `ID` for `ID!`.
 
 use std::collections::HashSet;
 
@@ -48,7 +50,7 @@ fn refuse(place: Pos, problem: String) -> Stage<()> {
     Err(Refusal::at(place, Error::BadInput(problem)))
 }
 
-/// What is unknown is passed over, since the validation that follows names it.
+/// Unknown names are skipped here, since the validation that follows reports them.
 impl<'a> Walk<'a> {
     fn set(&mut self, parent: &'a MetaType, set: &'a SelectionSet) -> Stage<()> {
         for item in &set.items {
