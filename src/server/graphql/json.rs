@@ -1,13 +1,13 @@
 //! Writes answers as JSON without holding them twice: each value is dropped as it is written.
 
-use std::cell::Cell;
+use std::{cell::Cell, io};
 
 use async_graphql::Value;
 use serde::{Serialize, Serializer};
 
 use crate::{blocking, catalog::Account, server::http::chunks::Chunks};
 
-/// Of the request's memory. Writing so much takes some tens of milliseconds.
+/// Writing an answer that holds this much memory takes some tens of milliseconds.
 const LONG_BYTES: usize = 16 << 20;
 
 /// A value that can be serialized once.
@@ -30,14 +30,37 @@ impl Serialize for Consumed {
     }
 }
 
-/// Serializing fails only for keys that are not strings, which an answer cannot have.
-pub fn json(answer: &impl Serialize) -> Chunks {
-    let is_long = Account::current().is_some_and(|account| account.held() > LONG_BYTES);
-    let mut chunks = Chunks::default();
-    let written = blocking::run_if(is_long, || serde_json::to_writer(&mut chunks, answer));
-    written.map(|()| chunks).unwrap_or_default()
+/// Whether the running request holds so much that writing its answer would stall other requests.
+pub fn is_long() -> bool {
+    Account::current().is_some_and(|account| account.held() > LONG_BYTES)
 }
 
-pub fn into_text(json: Chunks) -> String {
-    String::from_utf8(json.join()).unwrap_or_default()
+/// Serializing fails only for keys that are not strings, which an answer cannot have.
+fn write<W: io::Write + Default>(answer: &impl Serialize) -> W {
+    let mut writer = W::default();
+    let written = blocking::run_if(is_long(), || serde_json::to_writer(&mut writer, answer));
+    written.map(|()| writer).unwrap_or_default()
+}
+
+pub fn json(answer: &impl Serialize) -> Chunks {
+    write(answer)
+}
+
+/// The bytes that it takes as JSON.
+pub fn length(answer: &impl Serialize) -> usize {
+    write::<ByteCount>(answer).0
+}
+
+#[derive(Default)]
+struct ByteCount(usize);
+
+impl io::Write for ByteCount {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.len();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

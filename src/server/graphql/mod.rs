@@ -49,7 +49,8 @@ pub async fn by_get(
                 address,
                 &headers,
                 buffers.map(|buffers| buffers.0),
-            );
+            )
+            .await;
         }
         reply.check_acceptable()?;
         let caller = app.admit(address, &authorization(&headers)).await?;

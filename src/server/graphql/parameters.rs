@@ -1,4 +1,6 @@
 //! Reads the parameters of a request from its URL or its body.
+//!
+//! async-graphql-axum's `GraphQLRequest` reads a body of any size and almost any media type.
 
 use async_graphql::{Request, Variables};
 use serde::{Deserialize, de::DeserializeOwned};

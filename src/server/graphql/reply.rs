@@ -1,4 +1,6 @@
 //! Gives a GraphQL answer its media type, its status, and its headers for caches.
+//!
+//! async-graphql-axum's `GraphQLResponse` always has the status 200, one media type and `data`.
 
 use async_graphql::{Name, ServerError, Value};
 use axum::{
@@ -31,27 +33,31 @@ pub struct Answer {
     /// None for a request that did not run.
     #[serde(skip_serializing_if = "Option::is_none")]
     data: Option<Box<Consumed>>,
-    /// Whether an outage or other requests have left it with nothing to show.
     #[serde(skip)]
     is_unavailable: bool,
     #[serde(skip)]
     operation: Option<Name>,
 }
 
+/// Whether an outage or an overload has left the response with nothing to show. A client may repeat
+/// such a request, so this never holds after a write.
+pub fn is_unavailable(response: &async_graphql::Response) -> bool {
+    let is_empty = match &response.data {
+        Value::Object(fields) => fields.values().all(|field| *field == Value::Null),
+        _ => true,
+    };
+    let is_temporary = |error: &ServerError| {
+        matches!(error.source(), Some(Error::Unavailable(_) | Error::Busy(_)))
+    };
+    let has_committed = || Account::current().is_some_and(|account| account.has_committed());
+    is_empty && response.errors.iter().any(is_temporary) && !has_committed()
+}
+
 impl Answer {
     pub fn of(response: async_graphql::Response, operation: Option<Name>) -> Self {
+        let is_unavailable = is_unavailable(&response);
         let async_graphql::Response { data, errors, .. } = response;
-        let is_empty = match &data {
-            Value::Object(fields) => fields.values().all(|field| *field == Value::Null),
-            _ => true,
-        };
-        let is_passing = |error: &ServerError| {
-            matches!(error.source(), Some(Error::Unavailable(_) | Error::Busy(_)))
-        };
-        // A client may repeat a request that gets 503.
-        let has_committed = || Account::current().is_some_and(|account| account.has_committed());
-        let is_unavailable = is_empty && errors.iter().any(is_passing) && !has_committed();
-        // An answer with data must have the status 200.
+        // This gets the status 503, and the specification allows data only with 200.
         let data = if is_unavailable { Value::Null } else { data };
         Self { errors, data: Some(Box::new(data.into())), is_unavailable, operation }
     }

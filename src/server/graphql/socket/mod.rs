@@ -1,23 +1,38 @@
 //! `/graphql` as a WebSocket, with the protocol `graphql-transport-ws`.
 //!
-//! async-graphql has this protocol too, but never pings, never sends `error`, and lacks the close
-//! codes 4400, 4401 and 4409.
+//! async-graphql-axum's `GraphQLWebSocket` speaks the protocol: it acknowledges the connection,
+//! answers pings, and starts, multiplexes and stops the operations, which `executor` runs.
+//! `adapter` sits between it and the socket, and corrects its departures from the protocol. This
+//! file adds what it has no hook for: timeouts, keep-alive pings and a graceful stop.
 
-mod message;
-mod operations;
+mod adapter;
+mod close;
+mod executor;
+mod session;
 
-use std::{convert::Infallible, pin::pin, time::Duration};
+use std::{
+    future::{Ready, pending, poll_fn, ready},
+    pin::pin,
+    sync::Arc,
+    time::Duration,
+};
 
-use async_graphql::Request;
+use adapter::Sender;
+use async_graphql::{Data, http::WebSocketProtocols};
+use async_graphql_axum::{GraphQLProtocol, GraphQLWebSocket};
 use axum::{
-    extract::ws::{Message, WebSocket, WebSocketUpgrade},
-    http::HeaderMap,
+    extract::{
+        FromRequestParts,
+        ws::{Message, WebSocket, WebSocketUpgrade},
+    },
+    http::{HeaderMap, HeaderValue, Request, header},
     response::Response,
 };
-use fonds_entity::values::PreferredLanguages;
-use message::{ClientMessage, Close, Payload, ServerMessage};
-use operations::{Operation, Operations, refuse};
+use close::Close;
+use executor::SocketExecutor;
+use futures_util::{SinkExt, StreamExt, stream::SplitStream};
 use serde_json::Value;
+use session::{Client, Session};
 use tokio::{
     sync::watch,
     time::{sleep, timeout},
@@ -25,8 +40,8 @@ use tokio::{
 use tracing::{Instrument, Span};
 
 use crate::{
-    catalog::{Account, Caller, Error},
-    formats::Site,
+    blocking,
+    catalog::{Caller, Error},
     server::{
         http::{
             connection::Buffers,
@@ -34,22 +49,18 @@ use crate::{
             headers::{authorization, languages},
             rejection::Rejection,
         },
-        state::{
-            App,
-            body::{parsed_bytes, too_large},
-        },
+        state::App,
     },
 };
 
-const PROTOCOL: &str = "graphql-transport-ws";
 const READ_BUFFER_BYTES: usize = 16 << 10;
 const MAX_UNANSWERED_PINGS: u8 = 2;
-/// How long a slow subscriber has to catch up with the message that it was dropped.
+/// How long a slow subscriber has to read up to the frame that says why it was dropped.
 const CATCH_UP: Duration = Duration::from_secs(60);
 /// How long a client that is still sending has to read why its socket closes, before it gets a reset.
 const LINGER: Duration = Duration::from_secs(2);
 
-pub fn accept(
+pub async fn accept(
     upgrade: WebSocketUpgrade,
     app: App,
     address: ClientAddress,
@@ -57,8 +68,10 @@ pub fn accept(
     buffers: Option<Buffers>,
 ) -> Result<Response, Rejection> {
     app.rates.charge(address.0, &Caller::anonymous(), 1)?;
+    let name = WebSocketProtocols::GraphQLWS.sec_websocket_protocol();
+    let protocol = protocol_named(name).await?;
     let upgrade = upgrade
-        .protocols([PROTOCOL])
+        .protocols([name])
         .read_buffer_size(READ_BUFFER_BYTES)
         .max_frame_size(app.settings.max_body_bytes)
         .max_message_size(app.settings.max_body_bytes);
@@ -71,202 +84,128 @@ pub fn accept(
     };
     Ok(upgrade.on_upgrade(move |socket| {
         buffers.iter().for_each(Buffers::become_socket);
-        let connection = Connection {
-            buffers,
-            app,
-            client,
-            socket,
-            stopping,
-            caller: None,
-            operations: Operations::default(),
-            unanswered_pings: 0,
-        };
-        connection.serve().instrument(span)
+        let session = Arc::new(Session::new(app, client, buffers));
+        serve(socket, protocol, session, stopping).instrument(span)
     }))
 }
 
-/// What the request for the socket said.
-struct Client {
-    address: ClientAddress,
-    authorization: String,
-    languages: PreferredLanguages,
-    site: Site,
+/// A `GraphQLProtocol` can only be made from a header. Given the client's own, it would pick the
+/// retired protocol `graphql-ws` if that came first, and refuse a client that names none.
+async fn protocol_named(name: &'static str) -> Result<GraphQLProtocol, Error> {
+    let (mut request, ()) = Request::new(()).into_parts();
+    request.headers.insert(header::SEC_WEBSOCKET_PROTOCOL, HeaderValue::from_static(name));
+    GraphQLProtocol::from_request_parts(&mut request, &()).await.map_err(Error::internal)
 }
 
-struct Connection {
-    app: App,
-    client: Client,
+/// A stopping server waits until `stopping` is dropped.
+async fn serve(
     socket: WebSocket,
-    /// None within a program that accepts the connections itself.
-    buffers: Option<Buffers>,
-    /// A stopping server waits until this is dropped.
-    stopping: watch::Receiver<bool>,
-    /// Known once `connection_init` is acknowledged.
-    caller: Option<Caller>,
-    operations: Operations,
-    unanswered_pings: u8,
+    protocol: GraphQLProtocol,
+    session: Arc<Session>,
+    mut stopping: watch::Receiver<bool>,
+) {
+    let (sink, mut receiver) = socket.split();
+    let sender = Sender::new(sink, session.clone());
+    let reason = tokio::select! {
+        reason = run_protocol(&sender, &mut receiver, protocol, &session) => reason,
+        reason = keep_alive(&sender, &session) => reason,
+        reason = init_timeout(&session) => reason,
+        reason = server_stop(&mut stopping, &session) => reason,
+    };
+    // A stopping server waits for its own close frame to go out, and for no other.
+    let _stopping = matches!(reason, Close::Stopping).then_some(stopping);
+    let Some(frame) = reason.frame() else { return };
+    let (to_send, to_answer) = match reason {
+        Close::TooSlow => (CATCH_UP, CATCH_UP),
+        _ => (session.app.settings.subscriber_timeout, LINGER),
+    };
+    let mut sink = sender.into_sink();
+    let Ok(Ok(())) = timeout(to_send, sink.send(Message::Close(Some(frame)))).await else {
+        return;
+    };
+    match reason {
+        // The rest of the message is unread, so the client's answer cannot be found after it.
+        Close::TooLarge(_) => sleep(to_answer).await,
+        _ => {
+            _ = timeout(to_answer, async { while let Some(Ok(_)) = receiver.next().await {} }).await
+        }
+    }
 }
 
-impl Connection {
-    async fn serve(mut self) {
-        let Err(close) = self.exchange_messages().await;
-        self.close(close).await;
-    }
+async fn run_protocol(
+    sender: &Sender,
+    receiver: &mut SplitStream<WebSocket>,
+    protocol: GraphQLProtocol,
+    session: &Arc<Session>,
+) -> Close {
+    let (sink, stream) = (adapter::outgoing(sender), adapter::incoming(receiver, session));
+    let (executor, for_init) = (SocketExecutor(session.clone()), session.clone());
+    let served = GraphQLWebSocket::new_with_pair(sink, stream, executor, protocol)
+        .on_connection_init(move |payload| authenticate(for_init, payload))
+        .on_ping(echo)
+        .serve();
+    let mut served = pin!(served);
+    // The library serializes responses within this future, which takes long for a large one.
+    poll_fn(|task| {
+        let is_long = session.state().is_sending_much;
+        blocking::run_if(is_long, || served.as_mut().poll(task))
+    })
+    .await;
+    session.state().close.take().unwrap_or(Close::Gone)
+}
 
-    async fn exchange_messages(&mut self) -> Result<Infallible, Close> {
-        let mut init_timeout = pin!(sleep(self.app.settings.subscriber_timeout));
-        let mut next_ping = pin!(sleep(self.app.settings.ping_interval));
-        // Queries and mutations in flight may finish before the server stops.
-        while !(*self.stopping.borrow() && self.operations.has_only_subscriptions()) {
-            tokio::select! {
-                received = self.socket.recv() => self.receive(received.ok_or(Close::Gone)?).await?,
-                Some((id, event)) = self.operations.next_event() => {
-                    if let Some((message, _account)) = self.operations.record(&id, event) {
-                        self.send(message).await?;
-                    }
-                }
-                () = &mut next_ping => {
-                    self.ping().await?;
-                    next_ping.set(sleep(self.app.settings.ping_interval));
-                }
-                () = &mut init_timeout, if self.caller.is_none() => return Err(Close::InitTimeout),
-                Ok(()) = self.stopping.changed() => {}
-            }
-        }
-        Err(Close::Stopping)
-    }
-
-    async fn send(&mut self, message: impl Into<Message>) -> Result<(), Close> {
-        let message = message.into();
-        if let (Message::Text(text), Some(buffers)) = (&message, &self.buffers) {
-            buffers.will_send(text.len());
-        }
-        let sent = timeout(self.app.settings.subscriber_timeout, self.socket.send(message));
-        sent.await.map_err(|_| Close::TooSlow)?.map_err(|_| Close::Gone)
-    }
-
-    /// Keeps a proxy from cutting an idle socket. It is the WebSocket's own ping, which browsers and
-    /// libraries answer by themselves.
-    async fn ping(&mut self) -> Result<(), Close> {
-        if self.unanswered_pings == MAX_UNANSWERED_PINGS {
-            return Err(Close::NoPong);
-        }
-        self.unanswered_pings += 1;
-        self.send(Message::Ping(Default::default())).await
-    }
-
-    async fn receive(&mut self, received: Result<Message, axum::Error>) -> Result<(), Close> {
-        self.unanswered_pings = 0;
-        let message = received.map_err(|error| match error.into_inner().downcast_ref() {
-            Some(tungstenite::Error::Capacity(_)) => {
-                Close::TooLarge(too_large("message", self.app.settings.max_body_bytes))
-            }
-            _ => Close::Gone,
-        })?;
-        if !matches!(message, Message::Text(_) | Message::Binary(_)) {
-            return Ok(());
-        }
-        let json = message.into_data();
-        self.buffers.iter().for_each(Buffers::handed_on);
-        let shape = self.app.check_json_shape(&json).map_err(Close::TooLarge)?;
-        let account = self.app.open_account();
-        account.take_input(parsed_bytes(shape)).await.map_err(Close::Unavailable)?;
-        match ClientMessage::parse(&json).map_err(Close::InvalidMessage)? {
-            ClientMessage::ConnectionInit(payload) => self.init(payload.unwrap_or_default()).await,
-            ClientMessage::Ping(payload) => self.send(ServerMessage::Pong { payload }).await,
-            ClientMessage::Pong => Ok(()),
-            ClientMessage::Subscribe { id, request } => self.subscribe(id, *request, account).await,
-            ClientMessage::Complete { id } => {
-                self.operations.end(&id);
-                Ok(())
-            }
-        }
-    }
-
-    /// Nothing is read meanwhile, so a client need not wait for the answer before it subscribes.
-    async fn init(&mut self, payload: Payload) -> Result<(), Close> {
-        if self.caller.is_some() {
-            return Err(Close::SecondInit);
-        }
-        let authorization = authorization_in(&payload).unwrap_or(&self.client.authorization);
-        let found = self.app.settings.time_limits().apply(self.app.caller(authorization)).await;
-        self.caller = Some(found.map_err(|error| match error {
-            Error::Unauthenticated(_) => Close::BadToken(error),
-            _ => Close::Unavailable(error),
-        })?);
-        self.send(ServerMessage::ConnectionAck).await
-    }
-
-    async fn subscribe(
-        &mut self,
-        id: String,
-        request: Request,
-        account: Account,
-    ) -> Result<(), Close> {
-        let caller = self.caller.clone().ok_or(Close::NotAcknowledged)?;
-        if self.operations.contains(&id) {
-            return Err(Close::DuplicateId(id));
-        }
-        // The socket is about to close, and the client will send this again on its next one.
-        if *self.stopping.borrow() {
-            return Ok(());
-        }
-        if let Err(error) = self.admit(&caller) {
-            let payload = refuse(&self.app, error.into());
-            return self.send(ServerMessage::Error { id: &id, payload }).await;
-        }
-        let Client { languages, site, .. } = &self.client;
-        let context =
-            self.app.api.context(caller.clone(), languages.clone(), site.clone(), account);
-        self.operations.start(Operation {
-            id: id.into(),
-            app: self.app.clone(),
-            caller,
-            context,
-            request,
+/// The library reads nothing meanwhile, so a client may subscribe without waiting for the answer.
+async fn authenticate(session: Arc<Session>, payload: Value) -> async_graphql::Result<Data> {
+    let Session { app, client, .. } = &*session;
+    session.state().has_init = true;
+    let authorization = authorization_in(&payload).unwrap_or(&client.authorization);
+    let found = app.settings.time_limits().apply(app.caller(authorization)).await;
+    let caller = found.inspect_err(|error| {
+        session.close_with(match error {
+            Error::Unauthenticated(_) => Close::BadToken(error.clone()),
+            _ => Close::Unavailable(error.clone()),
         });
-        Ok(())
-    }
-
-    fn admit(&self, caller: &Caller) -> Result<(), Error> {
-        self.app.rates.charge(self.client.address.0, caller, 1).map_err(|refused| refused.error)?;
-        let limit = self.app.settings.max_socket_operations;
-        if self.operations.count() >= limit {
-            return Err(Error::LimitExceeded(format!(
-                "the socket runs {limit} operations already: end one, or raise --max-socket-operations"
-            )));
-        }
-        Ok(())
-    }
-
-    async fn close(self, close: Close) {
-        let Self { app, mut socket, stopping, operations, .. } = self;
-        drop(operations);
-        let Some(frame) = close.frame() else { return };
-        // A stopping server waits for its own notice to go out, and for no other.
-        let _awaited = matches!(close, Close::Stopping).then_some(stopping);
-        let (to_send, to_answer) = match close {
-            Close::TooSlow => (CATCH_UP, CATCH_UP),
-            _ => (app.settings.subscriber_timeout, LINGER),
-        };
-        let Ok(Ok(())) = timeout(to_send, socket.send(Message::Close(Some(frame)))).await else {
-            return;
-        };
-        match close {
-            // What follows a message that was not read to its end cannot be read.
-            Close::TooLarge(_) => sleep(to_answer).await,
-            _ => {
-                _ = timeout(to_answer, async { while let Some(Ok(_)) = socket.recv().await {} })
-                    .await
-            }
-        }
-    }
+    })?;
+    let mut data = Data::default();
+    data.insert(caller);
+    Ok(data)
 }
 
 /// A browser cannot set the header `Authorization`, and sends it in `connection_init`.
-fn authorization_in(payload: &Payload) -> Option<&str> {
-    let headers = payload.get("headers").and_then(Value::as_object);
-    let mut all = payload.iter().chain(headers.into_iter().flatten());
+fn authorization_in(payload: &Value) -> Option<&str> {
+    let mut all = [payload, &payload["headers"]].into_iter().filter_map(Value::as_object).flatten();
     all.find(|(name, _)| name.eq_ignore_ascii_case("authorization"))
         .map(|(_, value)| value.as_str().unwrap_or_default())
+}
+
+fn echo(_: Option<&Data>, payload: Option<Value>) -> Ready<async_graphql::Result<Option<Value>>> {
+    ready(Ok(payload))
+}
+
+/// Keeps a proxy from cutting an idle socket. These are the WebSocket's own pings, which browsers
+/// and libraries answer by themselves.
+async fn keep_alive(sender: &Sender, session: &Session) -> Close {
+    loop {
+        sleep(session.app.settings.ping_interval).await;
+        if session.state().unanswered_pings == MAX_UNANSWERED_PINGS {
+            return Close::NoPong;
+        }
+        session.state().unanswered_pings += 1;
+        if let Err(reason) = sender.send(Message::Ping(Default::default())).await {
+            return reason;
+        }
+    }
+}
+
+async fn init_timeout(session: &Session) -> Close {
+    sleep(session.app.settings.subscriber_timeout).await;
+    let has_init = session.state().has_init;
+    if has_init { pending().await } else { Close::InitTimeout }
+}
+
+/// Queries and mutations in flight may finish before the server stops.
+async fn server_stop(stopping: &mut watch::Receiver<bool>, session: &Session) -> Close {
+    _ = stopping.wait_for(|is_stopping| *is_stopping).await;
+    session.in_flight.closed().await;
+    Close::Stopping
 }
