@@ -23,7 +23,7 @@ pub struct Backup {
 }
 
 impl Backup {
-    /// An earlier backup stays until the new one is whole and on the disk.
+    /// An earlier backup is replaced only once the new one is complete and synced to the disk.
     pub async fn run(self, database: Database) -> Outcome {
         let name = &self.file;
         let unwritable = |error: io::Error| {
@@ -35,7 +35,8 @@ impl Backup {
         }
         database.location.check_has_catalog().await?;
         let nearby = Scratch::within(&folder).map_err(unwritable)?;
-        // Only its owner can read a temporary file, and a backup holds all that is hidden.
+        // A temporary file is readable only by its owner, which suits a backup: it includes hidden
+        // data.
         let scratch = tempfile::NamedTempFile::new_in(nearby.path()).map_err(unwritable)?;
         let count = with_catalog(database, async |catalog| {
             Ok(catalog.back_up(&Caller::command_line(), scratch.as_file(), name).await?)

@@ -25,8 +25,8 @@ pub fn for_command() {
     _ = fmt().with_env_filter(filter("warn")).with_writer(io::stderr).try_init();
 }
 
-/// A thread of its own writes it, so that a log that nobody reads holds up no request. Dropping the
-/// guard writes what is left.
+/// The log is written by a thread of its own, so that a slow reader holds up no request. Dropping
+/// the guard flushes it.
 pub fn for_server(format: Option<LogFormat>) -> WorkerGuard {
     let (writer, guard) = NonBlockingBuilder::default()
         .buffered_lines_limit(BACKLOG)

@@ -115,7 +115,7 @@ enum Failure {
     Catalog(catalog::Error),
     Io(io::Error),
     Usage(String),
-    /// The command has said why already.
+    /// The command has already printed the reason.
     Refused,
 }
 
@@ -147,7 +147,7 @@ pub fn run() -> ExitCode {
         runtime.map_err(Failure::Io).and_then(|runtime| runtime.block_on(Box::pin(cli.run())));
     match outcome {
         Ok(()) => return ExitCode::SUCCESS,
-        // Whoever reads the output has seen enough, as `head` does.
+        // The reader has closed the pipe, as `head` does, which is no failure.
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
             return ExitCode::SUCCESS;
         }

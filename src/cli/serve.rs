@@ -111,7 +111,7 @@ fn raise_open_files() {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-        // macOS calls its hard limit endless, and refuses to go beyond this.
+        // macOS reports an unlimited hard limit, but refuses a soft limit above this.
         const PORTABLE: u64 = 10_240;
         let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
         let current = current.map(|current| current.max(maximum.unwrap_or(PORTABLE)));
@@ -121,7 +121,7 @@ fn raise_open_files() {
     }
 }
 
-/// Listens from now on, so that a signal during the start is not missed.
+/// Installs the signal handlers at once, so that a signal during start-up is not missed.
 #[cfg(unix)]
 fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};

@@ -24,7 +24,7 @@ pub fn note(message: impl Display) {
     _ = writeln!(io::stderr(), "{}", harmless(message));
 }
 
-/// Keeps a file's text from steering the terminal.
+/// Neutralizes control characters, so that text from a file cannot send commands to the terminal.
 pub fn harmless(text: impl Display) -> String {
     text.to_string()
         .chars()

@@ -28,7 +28,8 @@ use crate::{
 };
 
 const LONG_QUERY_BYTES: usize = 8 * 1024;
-/// Full pages are rare, so no more than this is set aside for a query, and for one that is metered.
+/// The most memory that is reserved before a query starts, and before one whose fields are counted.
+/// Pages are rarely full, so reserving the worst case would turn requests away needlessly.
 const FIRST_RESERVED_BYTES: usize = 256 << 10;
 const MOST_RESERVED_BYTES: usize = 4 << 20;
 
@@ -39,19 +40,13 @@ pub struct Api {
     large_queries: Arc<Semaphore>,
 }
 
-/// Who asks, and what the response may take.
+/// The caller of a request, and the limit on its response. The operations of a batch share one.
 #[derive(Clone)]
 pub struct RequestContext {
     caller: Caller,
     languages: PreferredLanguages,
     site: Site,
     response_limit: Arc<ResponseLimit>,
-}
-
-impl RequestContext {
-    pub fn account(&self) -> Account {
-        self.response_limit.account.clone()
-    }
 }
 
 impl Api {
@@ -79,7 +74,7 @@ impl Api {
         blocking::run_if(request.query.len() > LONG_QUERY_BYTES, || self.preparer.prepare(request))
     }
 
-    fn equip(&self, request: Request, context: RequestContext) -> Request {
+    fn with_context(&self, request: Request, context: RequestContext) -> Request {
         let reader = Arc::new(self.catalog.reader(context.caller));
         request
             .data(Loader::new(reader, context.response_limit))
@@ -102,21 +97,22 @@ impl Api {
         if let Some(source) =
             source.filter(|_| context.response_limit.trusts(prepared.size.response_bytes))
         {
-            if let Some(response) = self.on_estimate(prepared, context.clone()).await {
+            if let Some(response) = self.execute_estimating(prepared, context.clone()).await {
                 return Ok(response);
             }
             prepared = self.preparer.prepare_source(source)?;
         }
-        // As much again is held by the fields that are running.
+        // Twice the response, because the fields that are running hold as much again.
         let expected = prepared.size.response_bytes.saturating_mul(2).min(MOST_RESERVED_BYTES);
         context.response_limit.account.reserve(expected).await?;
-        Ok(Box::pin(self.metered(prepared, context)).await?)
+        Ok(Box::pin(self.execute_counting(prepared, context)).await?)
     }
 
     /// Waits briefly for memory, and charges the request with its query.
     async fn admit(&self, prepared: &Prepared, context: &RequestContext) -> Result<Charge, Error> {
         let (size, account) = (&prepared.size, &context.response_limit.account);
-        // Under a low limit, repeated variables count beside it, as the body does.
+        // Copies of variables beyond half of the request's limit count as input, like the body, so
+        // that a low limit still leaves room for the response.
         let repeated = size.repeated_bytes.min(self.preparer.limits.request_memory() / 2);
         account.take_input(size.repeated_bytes - repeated).await?;
         let bytes = size.query_bytes + repeated;
@@ -124,29 +120,37 @@ impl Api {
         Charge::new(bytes)
     }
 
-    /// None if the query has met so much that only counting tells whether it shows that.
-    async fn on_estimate(&self, prepared: Prepared, context: RequestContext) -> Option<Response> {
+    /// None if the estimate has grown too large, so that the query must run again with its fields
+    /// counted.
+    async fn execute_estimating(
+        &self,
+        prepared: Prepared,
+        context: RequestContext,
+    ) -> Option<Response> {
         let response_limit = context.response_limit.clone();
         response_limit.begin(prepared.size.repeats);
-        // Tokio's budget would interrupt a long list, and so split the loader's batches.
+        // Tokio's cooperative scheduling would interrupt a long list, and so split the loader's
+        // batches.
         let response =
-            unconstrained(schema::PLAIN.execute(self.equip(prepared.request, context))).await;
-        let has_held = response_limit.end_estimate(&response.data);
-        has_held.then(|| error::unless_cut_short(error::finish(response)))
+            unconstrained(schema::PLAIN.execute(self.with_context(prepared.request, context)))
+                .await;
+        let is_usable = response_limit.end_estimate(&response.data);
+        is_usable.then(|| error::without_partial_data(error::finish(response)))
     }
 
-    async fn metered(
+    async fn execute_counting(
         &self,
         prepared: Prepared,
         context: RequestContext,
     ) -> Result<Response, Error> {
         let is_query = prepared.operation == OperationType::Query;
         let is_long = is_query || prepared.size.repeats.is_none();
-        // A mutation does not wait for a turn, since it has happened by the time it is large.
+        // A mutation does not queue with the large queries, since it has committed by the time its
+        // response is large.
         let request = self.with_field_limiter(prepared, context, is_query);
         let execution = async move {
             let response = error::finish(unconstrained(schema::COUNTING.execute(request)).await);
-            if is_query { error::unless_cut_short(response) } else { response }
+            if is_query { error::without_partial_data(response) } else { response }
         };
         if is_long { blocking::on_own_thread(execution).await } else { Ok(execution.await) }
     }
@@ -155,12 +159,13 @@ impl Api {
         &self,
         prepared: Prepared,
         context: RequestContext,
-        takes_turns: bool,
+        is_queued: bool,
     ) -> Request {
         context.response_limit.begin(None);
-        let turns = takes_turns.then(|| self.large_queries.clone());
-        let meter = FieldLimiter::new(context.response_limit.clone(), &prepared.size.lists, turns);
-        self.equip(prepared.request, context).data(meter)
+        let queue = is_queued.then(|| self.large_queries.clone());
+        let limiter =
+            FieldLimiter::new(context.response_limit.clone(), &prepared.size.lists, queue);
+        self.with_context(prepared.request, context).data(limiter)
     }
 
     pub fn subscribe(
@@ -177,7 +182,7 @@ impl Api {
             .map(error::finish)
     }
 
-    /// Prepares and executes a query or a mutation, as the command line.
+    /// Prepares and executes a query or a mutation with the rights of the command line.
     pub async fn run(&self, request: Request) -> Response {
         let context = self.context(
             Caller::command_line(),
@@ -186,7 +191,9 @@ impl Api {
             MemoryBudget::new(usize::MAX).open(self.preparer.limits.request_memory()),
         );
         match self.prepare(request) {
-            Ok(prepared) => context.account().apply(self.execute(prepared, context)).await,
+            Ok(prepared) => {
+                context.response_limit.account.clone().apply(self.execute(prepared, context)).await
+            }
             Err(refusal) => refusal.into_response(),
         }
     }

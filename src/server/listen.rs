@@ -49,7 +49,7 @@ impl Server {
         let mut stop = pin!(stop);
         loop {
             tokio::select! {
-                (stream, peer) = accept(&listener) => self.converse(stream, peer),
+                (stream, peer) = accept(&listener) => self.serve_connection(stream, peer),
                 () = &mut stop => break,
             }
         }
@@ -61,7 +61,7 @@ impl Server {
         }
     }
 
-    fn converse(&self, stream: TcpStream, peer: SocketAddr) {
+    fn serve_connection(&self, stream: TcpStream, peer: SocketAddr) {
         let buffers = Buffers::new(self.app.budget.open(usize::MAX));
         let stream = Connection::new(stream, buffers.clone(), self.app.settings.send_timeout);
         let router = TowerToHyperService::new(self.router.clone());

@@ -50,6 +50,8 @@ test("Accept chooses the media type, and with it the status of an invalid query"
     [`${RESPONSE_TYPE}, ${JSON_TYPE}`, RESPONSE_TYPE, 400],
     [`${RESPONSE_TYPE};q=0.5, ${JSON_TYPE}`, JSON_TYPE, 200],
     [`${JSON_TYPE};q=0, application/*`, RESPONSE_TYPE, 400],
+    [`${RESPONSE_TYPE}; charset=utf-8, ${JSON_TYPE}; charset=utf-8`, RESPONSE_TYPE, 400],
+    ["text/html, *; q=.2, */*; q=.2", JSON_TYPE, 200],
   ]) {
     const answer = await send(server, { query: "{ nothing }" }, { Accept });
     assert.deepEqual([answer.headers.get("content-type"), answer.status], [`${type}; charset=utf-8`, status], Accept);

@@ -4,7 +4,7 @@ use async_graphql::{ErrorExtensionValues, Response, Value};
 
 use crate::catalog::Error;
 
-/// One fault can fail every item of a long list.
+/// A response keeps this many errors, since one fault can fail every item of a long list.
 const MAX_ERRORS: usize = 100;
 
 pub fn finish(mut response: Response) -> Response {
@@ -32,7 +32,8 @@ pub fn finish(mut response: Response) -> Response {
     response
 }
 
-/// Where a value of fonds' own has said what it found, the names of the types around it add nothing.
+/// Strips async-graphql's `Failed to parse "Type"` from a message of fonds' own, which is clear
+/// without it.
 fn without_wrapping(message: &str) -> &str {
     let inner = message.strip_prefix("Failed to parse \"").and_then(|rest| rest.split_once("\": "));
     let inner = inner.map(|(_, inner)| inner).filter(|inner| inner.starts_with("found `"));
@@ -43,8 +44,9 @@ fn is_limit(error: &async_graphql::ServerError) -> bool {
     matches!(error.source::<Error>(), Some(Error::LimitExceeded(_) | Error::Busy(_)))
 }
 
-/// The data of a query that ran into a limit is an arbitrary part, whose gaps would read as absence.
-pub fn unless_cut_short(mut response: Response) -> Response {
+/// Drops the data of a query that ran into a limit. It is an arbitrary part, and a client would
+/// take the gaps for things that do not exist.
+pub fn without_partial_data(mut response: Response) -> Response {
     if response.errors.first().is_some_and(is_limit) {
         response.errors.truncate(1);
         response.data = Value::Null;

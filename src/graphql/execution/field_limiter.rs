@@ -1,8 +1,9 @@
-//! Counts and times every field of an operation that could grow large, and bounds its work in flight.
+//! Counts every field of an operation that could grow large, checks its deadline, and limits how
+//! many list items run at a time.
 //!
 //! async-graphql starts all items of a list at once, and each field that waits for the loader holds
-//! some kilobytes. Here an item begins only when there is room for it among the items at its depth.
-//! It waits only for deeper ones then, so there is no deadlock.
+//! some kilobytes. Here an item first takes permits from a semaphore for its depth in the response.
+//! Once it has them it waits only for deeper items, so there is no deadlock.
 
 use std::{
     collections::HashMap,
@@ -28,29 +29,31 @@ use crate::{
     formats::MAX_NESTING,
 };
 
-/// The items at one depth may hold this part of `--max-response-bytes`, within these bounds.
-const PART_PER_DEPTH: usize = 6;
+/// The items at one depth may hold `--max-response-bytes` divided by this, within the bounds below.
+const DEPTH_DIVISOR: usize = 6;
 const KILOBYTES_PER_DEPTH: (usize, usize) = (1000, 100_000);
-/// A query whose response has grown to this needs a turn to go on: about 100,000 values.
+/// A query whose response has grown to this, about 100,000 values, must wait for one of the permits
+/// for large queries.
 const LARGE_BYTES: usize = 10_000_000;
 
 pub struct FieldLimiter {
     response_limit: Arc<ResponseLimit>,
-    /// By their places in the query.
+    /// By their positions in the query.
     lists: HashMap<Pos, List>,
-    /// For the lists at each depth and for their items, a permit for each kilobyte.
+    /// Two semaphores for each depth, one for lists and one for their items. A permit is a
+    /// kilobyte.
     depths: Vec<[OnceLock<Semaphore>; 2]>,
     kilobytes_per_depth: usize,
     /// Shared by the server's large queries, which would otherwise take all its cores.
-    turns: Option<Arc<Semaphore>>,
-    turn: OnceCell<Result<OwnedSemaphorePermit>>,
+    large_queries: Option<Arc<Semaphore>>,
+    large_query_permit: OnceCell<Result<OwnedSemaphorePermit>>,
 }
 
 impl FieldLimiter {
     pub fn new(
         response_limit: Arc<ResponseLimit>,
         all: &[(Pos, List)],
-        turns: Option<Arc<Semaphore>>,
+        large_queries: Option<Arc<Semaphore>>,
     ) -> Self {
         let mut lists = HashMap::new();
         // A list in a fragment can stand in several places.
@@ -63,9 +66,9 @@ impl FieldLimiter {
             response_limit,
             lists,
             depths: (0..MAX_NESTING).map(|_| Default::default()).collect(),
-            kilobytes_per_depth: (limit / PART_PER_DEPTH / 1000).clamp(fewest, most),
-            turns,
-            turn: OnceCell::new(),
+            kilobytes_per_depth: (limit / DEPTH_DIVISOR / 1000).clamp(fewest, most),
+            large_queries,
+            large_query_permit: OnceCell::new(),
         }
     }
 
@@ -78,45 +81,51 @@ impl FieldLimiter {
         let key = info.field.response_key().node.len();
         let _waiting = self.response_limit.hold(WAITING_ITEM_BYTES)?;
         if self.response_limit.take(VALUE_BYTES + key, key)? > LARGE_BYTES {
-            self.take_turn().await?;
+            self.wait_as_large_query().await?;
         }
-        let Some((room, bytes)) = self.room_for(info) else { return Ok(None) };
+        let Some((room, bytes)) = self.semaphore_for(info) else { return Ok(None) };
         let kilobytes = (bytes / 1000).clamp(1, self.kilobytes_per_depth) as u32;
         room.acquire_many(kilobytes).await.map(Some).map_err(Error::internal)
     }
 
-    /// Where a list of objects or one of its items needs room, and how much.
-    fn room_for(&self, info: &ResolveInfo<'_>) -> Option<(&Semaphore, usize)> {
+    /// The semaphore that a list of objects or one of its items must wait for, and the bytes that
+    /// it needs.
+    fn semaphore_for(&self, info: &ResolveInfo<'_>) -> Option<(&Semaphore, usize)> {
         let list = self.lists.get(&info.field.name.pos)?;
         let above = successors(info.path_node.parent, |node| node.parent);
         let [lists, items] = self.depths.get(above.filter(|node| is_item(node)).count())?;
         let (room, bytes) = match is_item(info.path_node) {
             true => (items, list.item_bytes),
-            // The room for its waiting items is part of that of the item above it.
+            // The item above this list has already reserved the memory of its waiting items.
             false if list.has_known_length => return None,
             false => (lists, self.response_limit.longest_list() * WAITING_ITEM_BYTES),
         };
         Some((room.get_or_init(|| Semaphore::new(self.kilobytes_per_depth)), bytes))
     }
 
-    /// An item also stands for the arguments of its fields.
+    /// A list item is also charged with the copies of its fields' arguments.
     fn running_bytes(&self, info: &ResolveInfo<'_>) -> usize {
         let list = is_item(info.path_node).then(|| self.lists.get(&info.field.name.pos));
         RUNNING_FIELD_BYTES + list.flatten().map_or(0, |list| list.argument_bytes)
     }
 
-    async fn take_turn(&self) -> Result<()> {
-        let Some(turns) = &self.turns else { return Ok(()) };
+    async fn wait_as_large_query(&self) -> Result<()> {
+        let Some(large_queries) = &self.large_queries else { return Ok(()) };
         let busy = "other large queries are running: try again, or raise --slow-lane";
         // Boxed, since every item of every list has room for this future.
-        let turn = Box::pin(self.turn.get_or_init(|| Box::pin(wait_in_line(turns, busy)))).await;
-        turn.as_ref()
+        let large_query_permit = Box::pin(
+            self.large_query_permit.get_or_init(|| Box::pin(wait_in_line(large_queries, busy))),
+        )
+        .await;
+        large_query_permit
+            .as_ref()
             .map(drop)
             .map_err(Error::clone)
-            .inspect_err(|error| self.response_limit.note(error))
+            .inspect_err(|error| self.response_limit.record_error(error))
     }
 
-    /// Lists and objects are counted by their parts, so only their own tables are left.
+    /// Counts a resolved value. The contents of a list or an object have been counted as they were
+    /// resolved.
     fn count(&self, value: &mut Value, is_leaf: bool) -> Result<usize> {
         match is_leaf {
             true => self.response_limit.take(weight(value) - VALUE_BYTES, memory_within(value)),
@@ -138,7 +147,7 @@ fn path_to(node: &QueryPathNode<'_>) -> Vec<PathSegment> {
     path
 }
 
-/// Without that of the values in it. A text counts as it will be sent.
+/// The memory of a value without the values in it. A string counts with its JSON escapes.
 fn own_memory(value: &mut Value) -> usize {
     const ENTRY: usize = size_of::<(usize, usize, async_graphql::Name, Value)>();
     const TABLE: usize = 48;
@@ -196,17 +205,18 @@ impl Extension for FieldLimiterExtension {
             path: path_to(place),
             ..async_graphql::Error::from(error).into_server_error(field.name.pos)
         };
-        let meter = ctx.data_opt::<FieldLimiter>();
-        let meter = meter.ok_or_else(|| refuse(Error::internal("the request has no meter")))?;
+        let limiter = ctx.data_opt::<FieldLimiter>();
+        let limiter =
+            limiter.ok_or_else(|| refuse(Error::internal("the request has no limiter")))?;
         let is_leaf =
             field.selection_set.node.items.is_empty() && !info.return_type.starts_with('[');
 
-        let _place = meter.admit(&info).await.map_err(refuse)?;
-        let _running = meter.response_limit.hold(meter.running_bytes(&info)).map_err(refuse)?;
+        let _place = limiter.admit(&info).await.map_err(refuse)?;
+        let _running = limiter.response_limit.hold(limiter.running_bytes(&info)).map_err(refuse)?;
         let mut value = next.run(ctx, info).await.inspect_err(|error| {
-            _ = meter.response_limit.take(0, ERROR_BYTES + error.message.len());
+            _ = limiter.response_limit.take(0, ERROR_BYTES + error.message.len());
         })?;
-        value.as_mut().map(|value| meter.count(value, is_leaf)).transpose().map_err(refuse)?;
+        value.as_mut().map(|value| limiter.count(value, is_leaf)).transpose().map_err(refuse)?;
         Ok(value)
     }
 }

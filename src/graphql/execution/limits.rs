@@ -14,9 +14,10 @@ const DEFAULTS: Limits = Limits {
     max_response_bytes: 256 * 1024 * 1024,
 };
 
-/// However short the response, there is room for a page of entities.
+/// Even with a low `--max-response-bytes`, a request may hold a page of entities.
 const LEAST_REQUEST_MEMORY: usize = 24 << 20;
-/// A thread, its share of the allocator, and the buffers of the database's driver.
+/// What a request takes without being charged: a thread, its share of the allocator, and the
+/// buffers of the database's driver.
 const UNCOUNTED_MEMORY: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, clap::Args)]

@@ -128,11 +128,11 @@ impl Loader {
     }
 
     async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
-        let _waiting = self.response_limit.hold_question()?;
+        let _waiting = self.response_limit.hold_for_load()?;
         let batcher = self.batcher(1);
         // Unboxed, a whole batch's future would be part of every field's.
         let answer = Box::pin(batcher.try_load((topic, subject))).await?;
-        answer.inspect_err(|error| self.response_limit.note(error))
+        answer.inspect_err(|error| self.response_limit.record_error(error))
     }
 
     async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
@@ -168,14 +168,14 @@ impl Loader {
         if questions.is_empty() {
             return Ok(Vec::new());
         }
-        let _waiting = self.response_limit.hold_question()?;
+        let _waiting = self.response_limit.hold_for_load()?;
         let batcher = self.batcher(questions.len());
         let mut answers = Box::pin(batcher.try_load_many(questions.clone())).await?;
         let mut entities = Vec::new();
         for question in &questions {
             let answer = answers.remove(question).transpose();
             if let Some(Answer::Entity(entity)) =
-                answer.inspect_err(|error| self.response_limit.note(error))?
+                answer.inspect_err(|error| self.response_limit.record_error(error))?
             {
                 entities.push(entity);
             }

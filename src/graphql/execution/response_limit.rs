@@ -1,7 +1,8 @@
-//! Counts what a response takes as it grows, and stops it at the limits.
+//! Counts the entities, bytes and memory of a response as it grows, and stops it at the limits.
 //!
-//! Counting each field slows a query. One of few fields therefore runs on an estimate from the
-//! entities that it reads, and runs again with the [`FieldLimiter`](super::field_limiter::FieldLimiter) if that grows large.
+//! Counting each field slows a query down. So a query of few fields only estimates its response
+//! from the entities that it reads. If that estimate grows large, the query is abandoned and run
+//! again under the `FieldLimiter`, which counts exactly.
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -13,24 +14,26 @@ use crate::{
     formats::JsonShape,
 };
 
-/// What a value counts for towards `--max-response-bytes`, beside its text.
+/// What each value adds towards `--max-response-bytes`, on top of its text.
 pub const VALUE_BYTES: usize = 100;
-/// The most that a field takes in a finished response, which is when it is alone in its object.
+/// The most memory that a field takes in a finished response, which is when it is alone in its
+/// object.
 pub const FINISHED_FIELD_BYTES: usize = 400;
-/// The futures of a field that is being resolved, and of a list's item that has not begun.
+/// The memory of the future of a field that is being resolved, and of a list item that has not
+/// begun.
 pub const RUNNING_FIELD_BYTES: usize = 4000;
 pub const WAITING_ITEM_BYTES: usize = 1500;
 pub const ERROR_BYTES: usize = 1000;
-/// An estimate can be some times too low, so it is trusted only up to this part of the limit.
-const TRUSTED_PART: usize = 8;
-const NEGLIGIBLE_PART: usize = 100;
+/// An estimate can be several times too low, so it is trusted only up to the limit divided by this.
+const TRUSTED_DIVISOR: usize = 8;
+const NEGLIGIBLE_DIVISOR: usize = 100;
 
 /// The operations of a batch share one.
 pub struct ResponseLimit {
     pub limits: Limits,
     pub account: Account,
     state: Mutex<State>,
-    /// What a subscription held before its first change.
+    /// The memory that a subscription held before its first change, and keeps between changes.
     of_request: OnceLock<usize>,
 }
 
@@ -39,14 +42,15 @@ struct State {
     taken: Taken,
     /// What was taken before the running operation began.
     earlier: Taken,
-    /// Of the fields that wait for the loader, while there is no meter to count them.
+    /// The memory of the work in flight, such as fields that wait for the loader.
     waiting_bytes: usize,
-    /// The most items in the lists of an entity that has been shown.
+    /// The longest list within any entity of the response so far.
     longest_list: usize,
     /// Set while the operation runs on an estimate.
     repeats: Option<Repeats>,
-    /// Once there is one, the rest of the operation fails with it at once.
+    /// Once this is set, the rest of the operation fails with it at once.
     refusal: Option<Error>,
+    /// Whether the operation was refused on its estimate, and may succeed if its fields are counted.
     must_rerun: bool,
 }
 
@@ -55,7 +59,7 @@ struct Taken {
     entities: usize,
     /// Towards `--max-response-bytes`.
     bytes: usize,
-    /// From the account.
+    /// Charged to the memory account.
     memory: usize,
 }
 
@@ -75,13 +79,13 @@ impl ResponseLimit {
         change(&mut state).inspect_err(|error| state.refusal = Some(error.clone()))
     }
 
-    /// Ends the operation, if the error says that it has asked for too much.
-    pub fn note(&self, error: &Error) {
+    /// Ends the operation if the error is a limit or an overload. Any other error only takes memory.
+    pub fn record_error(&self, error: &Error) {
         match error {
             Error::LimitExceeded(_) | Error::Busy(_) => {
                 _ = self.change(|state| {
-                    // With the meter it waits for room first, and reads fewer rows at a time.
-                    state.must_rerun = state.repeats.is_some();
+                    // The estimate may have taken that memory. Any other limit would be hit again.
+                    state.must_rerun = state.repeats.is_some() && is_out_of_memory(error);
                     Err(error.clone())
                 });
             }
@@ -91,16 +95,18 @@ impl ResponseLimit {
 
     /// Whether a query whose fields take this much at the most may run on an estimate.
     pub fn trusts(&self, bytes: usize) -> bool {
-        bytes <= self.limits.request_memory() / TRUSTED_PART
+        bytes <= self.limits.request_memory() / TRUSTED_DIVISOR
     }
 
-    /// With `repeats`, on an estimate.
+    /// Starts an operation. With `repeats` its size is estimated, and otherwise its fields are
+    /// counted.
     pub fn begin(&self, repeats: Option<Repeats>) {
         let mut state = self.state();
         *state = State { taken: state.taken, earlier: state.taken, repeats, ..State::default() };
     }
 
-    /// Returns whether the estimate has held. If not, the operation counts as never begun.
+    /// Returns whether the response can be used. If not, all that the operation took is given back,
+    /// so that it can run again.
     pub fn end_estimate(&self, data: &Value) -> bool {
         let mut state = self.state();
         let State { taken, earlier, must_rerun, .. } = *state;
@@ -108,14 +114,16 @@ impl ResponseLimit {
             self.account.give_back(taken.memory - earlier.memory);
             self.account.trim();
             state.taken = earlier;
-        // The rest of a batch must not pay for a large guess, and a small one is not worth the weighing.
-        } else if taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_PART {
+        // A large estimate is replaced by the real size, so that it does not use up the limit of
+        // the rest of a batch. A small one is not worth the time.
+        } else if taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_DIVISOR
+        {
             state.taken.bytes = earlier.bytes + weight(data);
         }
         !must_rerun
     }
 
-    /// For the next response of a subscription.
+    /// Starts from zero, for the next response of a subscription.
     pub fn renew(&self) {
         *self.state() = State::default();
         self.account.start_afresh(*self.of_request.get_or_init(|| self.account.held()));
@@ -141,7 +149,7 @@ impl ResponseLimit {
         ))
     }
 
-    /// Takes entities that are about to be shown.
+    /// Counts entities that are about to enter the response.
     pub fn take_rows(&self, rows: impl ExactSizeIterator<Item = JsonShape>) -> Result<()> {
         let (count, mut longest) = (rows.len(), 0);
         self.take_entities(count)?;
@@ -161,7 +169,8 @@ impl ResponseLimit {
         self.state().longest_list
     }
 
-    /// An estimate takes the operation to show all that it reads, as often as it could.
+    /// Adds stored data to the estimate, as if the response repeated all of it as often as the
+    /// query could. Does nothing while fields are counted.
     pub fn take_stored(&self, entities: usize, shape: JsonShape) -> Result<()> {
         self.change(|state| {
             let Some(Repeats { copies, fields_per_entity, fields_per_item }) = state.repeats else {
@@ -178,8 +187,8 @@ impl ResponseLimit {
         })
     }
 
-    /// Takes bytes towards `--max-response-bytes`, and memory for as long as the response lasts.
-    /// Gives the bytes of the running operation so far.
+    /// Counts bytes towards `--max-response-bytes`, and charges memory for as long as the response
+    /// lasts. Returns the bytes of the running operation so far.
     pub fn take(&self, bytes: usize, memory: usize) -> Result<usize> {
         let mut so_far = 0;
         self.change(|state| {
@@ -200,7 +209,9 @@ impl ResponseLimit {
     fn take_memory(&self, state: &mut State, memory: usize) -> Result<()> {
         let (limit, is_estimate) = (self.limits.max_response_bytes, state.repeats.is_some());
         let own = (state.taken.bytes - state.earlier.bytes).saturating_add(state.waiting_bytes);
-        let outcome = match state.taken.bytes > limit || is_estimate && own > limit / TRUSTED_PART {
+        let outcome = match state.taken.bytes > limit
+            || is_estimate && own > limit / TRUSTED_DIVISOR
+        {
             true => Err(Error::LimitExceeded(format!(
                 "the response would take more than {limit} bytes: ask for fewer fields, or raise --max-response-bytes"
             ))),
@@ -209,7 +220,7 @@ impl ResponseLimit {
         outcome.inspect_err(|_| state.must_rerun = is_estimate)
     }
 
-    /// Takes memory for work in flight.
+    /// Charges memory for work in flight, until the guard is dropped.
     pub fn hold(&self, bytes: usize) -> Result<Held<'_>> {
         self.change(|state| {
             self.take_memory(state, bytes)?;
@@ -219,10 +230,20 @@ impl ResponseLimit {
         Ok(Held { response_limit: self, bytes })
     }
 
-    /// For a field that waits for the loader. Without a meter, it stands for those above it too.
-    pub fn hold_question(&self) -> Result<Held<'_>> {
+    /// Charges a field that waits for the loader, and the fields above it. Does nothing while
+    /// fields are counted, since the `FieldLimiter` has charged them.
+    pub fn hold_for_load(&self) -> Result<Held<'_>> {
         let is_estimate = self.state().repeats.is_some();
         self.hold(if is_estimate { 3 * RUNNING_FIELD_BYTES } else { 0 })
+    }
+}
+
+/// Whether it is a refusal by an [`Account`]. Those share their variants with other errors.
+fn is_out_of_memory(error: &Error) -> bool {
+    match error {
+        Error::LimitExceeded(message) => message.contains("memory"),
+        Error::Busy(message) => message.contains("memory"),
+        _ => false,
     }
 }
 
@@ -250,4 +271,51 @@ pub fn weight(value: &Value) -> usize {
             }
             _ => 0,
         }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::catalog::MemoryBudget;
+
+    const MB: usize = 1 << 20;
+
+    fn estimating() -> Arc<ResponseLimit> {
+        let account = MemoryBudget::new(usize::MAX).open(usize::MAX);
+        let limit = ResponseLimit::new(Limits::default(), account);
+        limit.begin(Some(Repeats { copies: 1, fields_per_entity: 1, fields_per_item: 1 }));
+        limit
+    }
+
+    fn reruns_after(error: &Error) -> bool {
+        let limit = estimating();
+        limit.record_error(error);
+        assert!(limit.take(0, 0).is_err(), "the operation goes on after: {error}");
+        !limit.end_estimate(&Value::Null)
+    }
+
+    #[test]
+    fn a_query_runs_again_when_its_estimate_grows_large() {
+        let limit = estimating();
+        assert!(limit.take(Limits::default().max_response_bytes / 2, 0).is_err());
+        assert!(!limit.end_estimate(&Value::Null));
+    }
+
+    #[test]
+    fn a_query_runs_again_after_each_refusal_of_memory() {
+        let budget = MemoryBudget::new(100 * MB);
+        let other = budget.open(usize::MAX);
+        other.take(70 * MB).unwrap();
+        // Over the account's limit, over the whole budget, and over what is left of the budget.
+        for (most, wanted) in [(MB, 2 * MB), (usize::MAX, 200 * MB), (usize::MAX, 20 * MB)] {
+            let refusal = budget.open(most).take(wanted).unwrap_err();
+            assert!(reruns_after(&refusal), "{refusal}");
+        }
+    }
+
+    #[test]
+    fn a_query_does_not_run_again_after_another_limit() {
+        assert!(!reruns_after(&estimating().too_many()));
+        assert!(!reruns_after(&Error::Busy("other slow reads are running")));
+    }
 }

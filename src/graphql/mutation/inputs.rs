@@ -26,7 +26,7 @@ pub trait Creation {
     fn into_creation(self, publish: bool) -> Result<Edit>;
 }
 
-/// As the catalog stores it.
+/// Cleans an id as the catalog does before storing it, so that the two compare equal.
 pub fn id(id: ID) -> String {
     clean(&id).unwrap_or_default()
 }

@@ -10,8 +10,9 @@ use crate::{catalog::Error, graphql::execution::response_limit::weight};
 
 /// A value is copied about this often on its way through a resolver into a statement.
 pub(super) const COPIES: u64 = 7;
-/// Repeated variables may take this part of `--max-response-bytes`, or the least.
-const REPEATED_PART: usize = 8;
+/// The copies of repeated variables may take `--max-response-bytes` divided by this, and at least
+/// the bytes below.
+const REPEATED_DIVISOR: usize = 8;
 const LEAST_REPEATED_BYTES: usize = 20 << 20;
 
 pub(super) struct Arguments<'a> {
@@ -31,7 +32,8 @@ impl<'a> Arguments<'a> {
         self.used.saturating_sub(self.given)
     }
 
-    /// Validation passes over a list or an object with a variable in it. Returns their weight.
+    /// Checks the lists and objects that contain a variable, which async-graphql's validation
+    /// skips. Returns the weight of all arguments.
     pub fn check(&mut self, definition: &MetaField, field: &Field) -> Stage<u64> {
         let mut bytes = 0;
         for (name, value) in &field.arguments {
@@ -47,7 +49,7 @@ impl<'a> Arguments<'a> {
                 definition.args.get(name.node.as_str()).filter(|_| self.used > used)
             {
                 values::check(self.scope.registry, &argument.ty, Some(&filled))
-                    .map_err(|misfit| Refusal::at(value.pos, misfit.into_error(&name.node)))?;
+                    .map_err(|mismatch| Refusal::at(value.pos, mismatch.into_error(&name.node)))?;
             }
         }
         Ok(bytes)
@@ -74,7 +76,7 @@ impl<'a> Arguments<'a> {
     fn use_variable(&mut self, name: &Name) -> Stage<Option<&'a ConstValue>> {
         let variable = self.scope.variables.get(name);
         self.used += weight(variable.unwrap_or(&ConstValue::Null)) as u64;
-        let limit = self.scope.limits.max_response_bytes / REPEATED_PART;
+        let limit = self.scope.limits.max_response_bytes / REPEATED_DIVISOR;
         check_fit(self.repeated_bytes(), limit.max(LEAST_REPEATED_BYTES)).map(|()| variable)
     }
 }

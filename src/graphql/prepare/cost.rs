@@ -24,17 +24,17 @@ use crate::{
     },
 };
 
-/// A response that can have more fields than this is metered as it grows.
+/// If a response can have more fields than this, they are counted as it grows.
 const MANY_FIELDS: u64 = 20_000;
-/// So is one with more aliases, each of which can repeat a long text.
+/// The same holds with more aliases than this, since each can repeat a long text.
 const MANY_ALIASES: u64 = 8;
-/// What a list of types or fields is taken to hold.
+/// The assumed length of a list of types or fields.
 const INTROSPECTION_LENGTH: u64 = 30;
-/// An item of a page, with its entity.
+/// The memory of an item of a page, with its entity.
 const PAGE_ITEM_BYTES: usize = 2500;
 /// While its field waits, an argument is held as a value, as a parameter, and in the question to the loader.
 const WAITING_COPIES: u64 = 3;
-/// A field of the query itself, once that is parsed.
+/// The memory of one selection in the parsed query.
 const SELECTION_BYTES: u64 = 400;
 
 #[derive(Clone, Copy, Default)]
@@ -118,7 +118,8 @@ impl<'a> Scope<'a> {
         Some((field, self.registry.concrete_type_by_name(&field.ty)?))
     }
 
-    /// Of a selection on `objects` objects. `page` is the page size, if they are connections.
+    /// The cost of a selection set that is applied to `objects` objects. `page` is the page size,
+    /// if they are connections.
     fn cost(
         self,
         parent: &MetaType,

@@ -1,5 +1,5 @@
-//! Puts valid GraphQL that async-graphql's parser refuses into a spelling that it takes: no comments,
-//! no spaces inside a type, and no escapes beyond `\uFFFF`.
+//! Rewrites valid GraphQL that async-graphql's parser refuses. The result has no comments, no
+//! spaces inside a type, and no escapes beyond `\uFFFF`.
 
 use super::text::{BLOCK, after_string};
 

@@ -54,7 +54,7 @@ pub fn check(document: &ExecutableDocument) -> Stage<()> {
     if errors.is_empty() { Ok(()) } else { Err(Refusal(errors)) }
 }
 
-/// The same query, in a form that the library judges rightly.
+/// The same query, in a form that the library validates correctly.
 fn adapted(mut document: ExecutableDocument) -> ExecutableDocument {
     let operations: Vec<_> = match &mut document.operations {
         DocumentOperations::Single(only) => vec![only],
@@ -69,7 +69,8 @@ fn adapted(mut document: ExecutableDocument) -> ExecutableDocument {
     document
 }
 
-/// It passes over the directives of `__typename`, and forgets the type around a fragment without one.
+/// The library skips the directives of `__typename`, and forgets the enclosing type in a fragment
+/// without a type condition.
 fn adapt(set: &mut SelectionSet, around: Option<&Positioned<TypeCondition>>) {
     for item in &mut set.items {
         match &mut item.node {
@@ -90,7 +91,7 @@ fn adapt(set: &mut SelectionSet, around: Option<&Positioned<TypeCondition>>) {
     }
 }
 
-/// The types of the schema, which only a running query is shown.
+/// The schema's types. The library shows them only to an extension, so a query has to run first.
 pub fn registry() -> Result<&'static Registry> {
     if TYPES.get().is_none() {
         VALIDATOR.execute("{ __typename }").now_or_never();

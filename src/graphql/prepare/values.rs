@@ -24,19 +24,20 @@ pub fn coerce(
         let name = &variable.node.name.node;
         let default = || Some(variable.node.default_value.as_ref()?.node.clone());
         let value = given.remove(name).or_else(default);
-        check(registry, &variable.node.var_type.node.to_string(), value.as_ref())
-            .map_err(|misfit| Refusal::at(variable.pos, misfit.into_error(&format!("${name}"))))?;
+        check(registry, &variable.node.var_type.node.to_string(), value.as_ref()).map_err(
+            |mismatch| Refusal::at(variable.pos, mismatch.into_error(&format!("${name}"))),
+        )?;
         variables.extend(value.map(|value| (name.clone(), value)));
     }
     Ok(variables)
 }
 
-pub struct Misfit {
+pub struct TypeMismatch {
     path: String,
     problem: String,
 }
 
-impl Misfit {
+impl TypeMismatch {
     fn under(self, step: impl std::fmt::Display) -> Self {
         Self { path: format!("{step}{}", self.path), ..self }
     }
@@ -46,17 +47,21 @@ impl Misfit {
     }
 }
 
-pub fn check(registry: &Registry, expected: &str, value: Option<&Value>) -> Result<(), Misfit> {
-    let misfit = |problem| Misfit { path: String::new(), problem };
+pub fn check(
+    registry: &Registry,
+    expected: &str,
+    value: Option<&Value>,
+) -> Result<(), TypeMismatch> {
+    let mismatch = |problem| TypeMismatch { path: String::new(), problem };
     let (expected, value) = match (MetaTypeName::create(expected), value) {
         (MetaTypeName::NonNull(inner), None | Some(Value::Null)) => {
-            return Err(misfit(format!("is required: give a value of the type {inner}")));
+            return Err(mismatch(format!("is required: give a value of the type {inner}")));
         }
         (_, None | Some(Value::Null)) => return Ok(()),
         (MetaTypeName::List(item), Some(Value::List(items))) => {
             return items.iter().enumerate().try_for_each(|(index, value)| {
                 check(registry, item, Some(value))
-                    .map_err(|misfit| misfit.under(format!("[{index}]")))
+                    .map_err(|mismatch| mismatch.under(format!("[{index}]")))
             });
         }
         (MetaTypeName::NonNull(inner) | MetaTypeName::List(inner), _) => {
@@ -81,13 +86,13 @@ pub fn check(registry: &Registry, expected: &str, value: Option<&Value>) -> Resu
             if let Some(name) = fields.keys().find(|name| !input_fields.contains_key(name.as_str()))
             {
                 let name = prefix(name, SHOWN_BYTES);
-                return Err(misfit(format!("has `{name}`, which is no field of {expected}")));
+                return Err(mismatch(format!("has `{name}`, which is no field of {expected}")));
             }
             for (name, field) in input_fields {
                 let value = fields.get(name.as_str());
                 if value.is_some() || field.default_value.is_none() {
                     check(registry, &field.ty, value)
-                        .map_err(|misfit| misfit.under(format!(".{name}")))?;
+                        .map_err(|mismatch| mismatch.under(format!(".{name}")))?;
                 }
             }
             true
@@ -95,5 +100,5 @@ pub fn check(registry: &Registry, expected: &str, value: Option<&Value>) -> Resu
         _ => false,
     };
     let found = || prefix(&value.to_string(), SHOWN_BYTES).to_owned();
-    if fits { Ok(()) } else { Err(misfit(format!("is {}, which is no {expected}", found()))) }
+    if fits { Ok(()) } else { Err(mismatch(format!("is {}, which is no {expected}", found()))) }
 }

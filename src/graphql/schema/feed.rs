@@ -168,20 +168,25 @@ impl Subscription {
             Some(cursor) => cursor,
             None => reader.catalog.latest_cursor().await?,
         };
-        let follower =
-            Follower { loader, filter: for_catalog(filter), after, waiting: VecDeque::new(), bell };
+        let feed = FeedCursor {
+            loader,
+            filter: for_catalog(filter),
+            after,
+            waiting: VecDeque::new(),
+            bell,
+        };
         // An error is the last item.
-        Ok(stream::unfold(Some(follower), |follower| async move {
-            let mut follower = follower?;
-            let next = follower.next().await;
-            let follower = next.is_ok().then_some(follower);
-            Some((next, follower))
+        Ok(stream::unfold(Some(feed), |feed| async move {
+            let mut feed = feed?;
+            let next = feed.next().await;
+            let feed = next.is_ok().then_some(feed);
+            Some((next, feed))
         }))
     }
 }
 
 /// Reads the log at its own pace, so it needs no queue and cannot lose anything.
-struct Follower<'a> {
+struct FeedCursor<'a> {
     loader: &'a Loader,
     filter: catalog::ChangeFilter,
     after: String,
@@ -189,7 +194,7 @@ struct Follower<'a> {
     bell: watch::Receiver<()>,
 }
 
-impl Follower<'_> {
+impl FeedCursor<'_> {
     async fn next(&mut self) -> Result<Change> {
         self.loader.renew();
         loop {

@@ -17,7 +17,8 @@ use query::Query;
 
 pub type FondsSchema = Schema<Query, Mutation, Subscription>;
 
-/// These two run what `prepare` has checked.
+/// These two skip validation, since `prepare` has done that. Only `COUNTING` has the
+/// `FieldLimiter`.
 pub static PLAIN: LazyLock<FondsSchema> =
     LazyLock::new(|| builder().validation_mode(ValidationMode::Fast).finish());
 pub static COUNTING: LazyLock<FondsSchema> = LazyLock::new(|| {

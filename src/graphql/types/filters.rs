@@ -22,7 +22,7 @@ fn given<const N: usize>(shared: Vec<Condition>, own: [Option<Condition>; N]) ->
     shared.into_iter().chain(own.into_iter().flatten()).collect()
 }
 
-/// As the catalog stores it.
+/// Cleans a text as the catalog does before storing it, so that the two compare equal.
 pub fn text(text: impl Into<String>) -> String {
     clean(&text.into()).unwrap_or_default()
 }

@@ -38,7 +38,7 @@ impl<T: Wrapper + OutputType> Item for T {
     }
 }
 
-/// For an enum with a variant for each of some kinds.
+/// Implements `Wrapper` for an enum that has a variant for each of several kinds.
 macro_rules! wraps_any_of {
     ($name:ident: $($kind:ident),*) => {
         impl $crate::graphql::types::Wrapper for $name {
@@ -77,7 +77,7 @@ impl<T> Deref for Node<T> {
 
 pub struct Core {
     pub(super) entity: Arc<Entity>,
-    /// What the caller gets in its place, if it repeats a link that is withheld.
+    /// A redacted copy of the entity, if it repeats a link that is withheld from the caller.
     pub(super) without_links: OnceLock<Option<Box<Entity>>>,
 }
 

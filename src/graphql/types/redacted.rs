@@ -1,4 +1,5 @@
-//! An entity's own fields, without those that equal a link which is withheld from the caller.
+//! An entity's own fields, redacted: a field that repeats a link which is withheld from the caller
+//! is left out.
 
 use std::{borrow::Cow, marker::PhantomData, sync::Arc};
 
@@ -15,7 +16,8 @@ use crate::{
 };
 
 impl Core {
-    /// The links themselves may still be in it. Only an entity that repeats one waits for its rights.
+    /// The fields without any copies of withheld links. The links' own resolvers withhold those
+    /// themselves. Rights are loaded only for an entity that has such a copy.
     pub(super) async fn redacted<T: KindFields>(&self, ctx: &Context<'_>) -> Result<&T> {
         let entity = &self.entity;
         if self.without_links.get().is_none() {

@@ -16,12 +16,13 @@ use tokio::{
 
 use crate::catalog::Account;
 
-/// What HTTP buffers at the most, in each direction, and so the longest head of a request.
+/// The size of the HTTP buffer in each direction, which is also the limit on the head of a request.
 pub const BUFFER_BYTES: usize = 128 << 10;
-/// Its task, and the buffers that it starts with.
+/// The memory of an idle connection: its task and its initial buffers.
 const IDLE_BYTES: usize = 24 << 10;
 
-/// Charges a connection with its buffers. They never shrink, so their peaks count.
+/// Charges a connection's buffers to the memory budget. They never shrink, so their peak sizes
+/// count.
 #[derive(Clone)]
 pub struct Buffers(Arc<Mutex<Sizes>>);
 
@@ -61,7 +62,7 @@ impl Buffers {
         self.sizes().incoming = 0;
     }
 
-    /// From the head of a request until its answer begins.
+    /// A connection is in a request from the arrival of its head until its response begins.
     pub fn set_in_request(&self, is_in_request: bool) {
         self.sizes().is_in_request = is_in_request;
     }
@@ -80,7 +81,8 @@ impl Buffers {
             // A buffer grows by doubling, and a message in fragments is copied into another.
             let more = 2 * (sizes.incoming - sizes.peak_in);
             match sizes.is_in_request {
-                // Its body has a charge of its own, whose refusal the client can read.
+                // Failing here would drop the connection. The body is charged again when it is
+                // read, and a refusal there reaches the client.
                 true => sizes.account.overdraw(more),
                 false => sizes.account.take(more).map_err(io::Error::other)?,
             }
@@ -94,7 +96,7 @@ pub struct Connection {
     stream: TcpStream,
     buffers: Buffers,
     send_timeout: Duration,
-    /// Runs while the client takes nothing.
+    /// The send timeout, which runs while the client reads nothing.
     stall: Option<Pin<Box<Sleep>>>,
 }
 

@@ -6,7 +6,7 @@ use fonds_entity::values::PreferredLanguages;
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_PREFERENCES: usize = 32;
 
-/// Empty where it is absent.
+/// The value of a header, or an empty string if it is absent.
 pub fn text(headers: &HeaderMap, name: HeaderName) -> &str {
     headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
@@ -45,7 +45,8 @@ pub fn languages(headers: &HeaderMap) -> PreferredLanguages {
     )
 }
 
-/// The media type that `Accept` puts highest. Where it leaves the choice open, the first on offer.
+/// The offer that `Accept` ranks highest, or the first if it has no preference. The crate
+/// headers-accept does not do: it matches nothing to `application/json; charset=utf-8`.
 pub fn media_type<'a>(headers: &HeaderMap, offers: &[&'a str]) -> Option<&'a str> {
     let ranges = weighted(headers, header::ACCEPT);
     if ranges.is_empty() {

@@ -1,4 +1,4 @@
-//! An error with its HTTP status. Each front door gives it a body.
+//! An error with its HTTP status. Each route gives it a body in its own format.
 
 use axum::{
     http::{HeaderName, HeaderValue, StatusCode, header},

@@ -17,7 +17,7 @@ use hyper::body::{Frame, SizeHint};
 use super::COMPRESS_ABOVE_BYTES;
 use crate::{catalog::Account, server::state::App};
 
-/// An encoder's tables, and at the most its window.
+/// The memory of a compressor's tables, and of its largest window.
 const ENCODER_BYTES: usize = 300 << 10;
 const WINDOW_BYTES: usize = 8 << 20;
 
@@ -38,7 +38,7 @@ pub async fn account_for(State(app): State<App>, mut request: Request, next: Nex
     match account.take(bytes) {
         Ok(()) => {}
         Err(error) if is_safe => return app.in_plain_text(error.into()),
-        // It may have changed something, and the client must learn of that.
+        // The request may have changed something, so the client must get its response.
         Err(_) => account.overdraw(bytes),
     }
     response.map(|body| Body::new(ChargedBody { body, account, unsent }))
@@ -47,7 +47,8 @@ pub async fn account_for(State(app): State<App>, mut request: Request, next: Nex
 struct ChargedBody {
     body: Body,
     account: Account,
-    /// What has been charged beforehand. Of a stream, each piece is charged as it comes.
+    /// The bytes that were charged in advance. A streamed body has none, and is charged chunk by
+    /// chunk.
     unsent: usize,
 }
 
@@ -77,7 +78,8 @@ impl HttpBody for ChargedBody {
     }
 }
 
-/// The connection drops it once it is written, which can be long after the body has ended.
+/// Bytes that stay charged until the connection has written and dropped them, which can be long
+/// after the body has ended.
 struct ChargedBytes {
     data: Bytes,
     account: Account,

@@ -30,7 +30,8 @@ pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Re
     let (method, path) = (head.method.clone(), head.extensions.get::<MatchedPath>().cloned());
     let route = path.as_ref().map_or("unknown", MatchedPath::as_str);
     let (trace_id, parent_id) = trace_parent(&head.headers).unzip();
-    // At this level, so that an error has the id whatever the filter.
+    // The span has the level `error`, so that errors are logged with the request id under any
+    // filter.
     let span = tracing::error_span!("request", request_id = id, trace_id, parent_id);
 
     let answer = app.settings.time_limits().apply(next.run(Request::from_parts(head, body)));
@@ -53,7 +54,7 @@ pub async fn observe(State(app): State<App>, request: Request, next: Next) -> Re
     response
 }
 
-/// That of a gateway, if it looks like one.
+/// A gateway's `X-Request-Id` if it is plausible, or else a new id.
 fn request_id(all: &HeaderMap) -> String {
     let given = headers::text(all, REQUEST_ID);
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.:=".contains(&byte);

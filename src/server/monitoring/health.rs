@@ -7,7 +7,7 @@ use tokio::time::timeout;
 
 use crate::{catalog::Error, server::state::App};
 
-const PATIENCE: Duration = Duration::from_secs(2);
+const PING_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub async fn live() -> &'static str {
     "live\n"
@@ -15,7 +15,7 @@ pub async fn live() -> &'static str {
 
 pub async fn ready(State(app): State<App>) -> (StatusCode, &'static str) {
     let late = |_| Err(Error::Unavailable("no answer".to_owned()));
-    match timeout(PATIENCE, app.catalog.ping()).await.unwrap_or_else(late) {
+    match timeout(PING_TIMEOUT, app.catalog.ping()).await.unwrap_or_else(late) {
         Ok(()) => (StatusCode::OK, "ready\n"),
         Err(error) => {
             tracing::warn!(cause = error.full_text(), "not ready");

@@ -116,14 +116,16 @@ impl Request {
         self.get(name).filter(|value| name != "identifier" || is_uri(value))
     }
 
-    /// The server keeps nothing: a token is the request with the place that it has reached.
+    /// A resumption token holds the request and the position that it has reached, so the server
+    /// keeps no state.
     pub fn token(&self, place: i64) -> String {
         let form =
             form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.arguments).finish();
         BASE64_URL_SAFE_NO_PAD.encode(format!("{place} {form}"))
     }
 
-    /// The request that its token stands for and the place to go on from, or else itself from the start.
+    /// The request and the position in its resumption token. Without a token, this request from the
+    /// start.
     pub fn resumed(&self) -> Result<(Self, i64), Failure> {
         let Some(token) = self.get(TOKEN) else { return Ok((self.clone(), 0)) };
         let read = || {

@@ -30,8 +30,8 @@ impl FromStr for RoleName {
     }
 }
 
-/// The highest that the names give. The roles' own names count only if no others are `known`,
-/// since the provider's `admin` may belong to another application.
+/// The highest role that the names give. The names `reader`, `editor` and `admin` count only if
+/// none are configured in `known`, since the provider's `admin` may belong to another application.
 pub fn role(names: &[String], known: &[RoleName]) -> Option<Role> {
     if known.is_empty() {
         return names.iter().filter_map(|name| Role::from_str(name, false).ok()).max();

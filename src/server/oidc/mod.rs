@@ -72,7 +72,8 @@ pub struct Provider {
     settings: OidcSettings,
     issuer: String,
     keys: std::sync::Mutex<Keys>,
-    /// When the keys were last asked for. It is held meanwhile, so that one request asks for all.
+    /// When the keys were last fetched. The lock is held during a fetch, so that only one request
+    /// makes it.
     asked: Mutex<Option<Instant>>,
 }
 
@@ -192,7 +193,7 @@ impl Provider {
         if !matching.is_empty() && fetched.is_some_and(|moment| moment.elapsed() < KEY_LIFETIME) {
             return Ok(matching);
         }
-        // Whoever has a key that may do need not wait for another request's fetch.
+        // A request that has a possibly matching key need not wait for another request's fetch.
         let asked = if matching.is_empty() {
             Some(self.asked.lock().await)
         } else {
@@ -251,7 +252,7 @@ fn fetch_keys(
     signing_keys(&get(&url)?).map_err(|error| format!("{url} is no key set: {error}"))
 }
 
-/// One key of an unknown type must not spoil the others, and a shared secret is no public key.
+/// Skips keys of unknown types, so that they do not spoil the others, and shared secrets.
 fn signing_keys(set: &Value) -> serde_json::Result<Vec<(Option<String>, DecodingKey)>> {
     let set: Vec<Value> = serde_json::from_value(set["keys"].clone())?;
     let signing = set

@@ -50,7 +50,7 @@ impl<'a> Call<'a> {
         self.path.get(name).map_or("", String::as_str)
     }
 
-    /// All values of a query parameter, but for blank ones.
+    /// The values of a query parameter that are not blank.
     pub fn all(&self, name: &str) -> Vec<String> {
         self.query
             .iter()
@@ -77,7 +77,8 @@ impl<'a> Call<'a> {
         found.map(|found| found.entity.clone()).ok_or_else(|| collection.no_such_version(version))
     }
 
-    /// The same for a write, which needs a token before it may learn anything.
+    /// The collection of the path, for a write. The token is checked first, so that a caller
+    /// without one learns nothing.
     pub async fn target(&self) -> Result<Arc<Entity>> {
         self.caller.check_may_write()?;
         self.view().collection(self.path("id")).await
@@ -129,7 +130,7 @@ pub fn invalid(pointer: &str, violation: Violation) -> Error {
     Error::BadInput(format!("{place}{}", Violation { pointer, ..violation }))
 }
 
-/// An import warns of what it cannot read. A request is refused for it.
+/// What an import would only warn about, as unreadable, makes a request fail.
 pub fn all_readable(pointer: &str, remarks: Remarks) -> Result<()> {
     match remarks.unreadable.into_iter().next() {
         Some((inner, found, expected)) => {

@@ -68,7 +68,7 @@ fn read(pointer: &str, json: &Value) -> Result<Entry> {
     all_readable(pointer, remarks).map(|()| entry)
 }
 
-/// What a body leaves out stays as it is shown.
+/// A property that the body leaves out keeps the value that a `GET` shows.
 fn laid_over(shown: &Value, given: &Value) -> Value {
     let mut merged = shown.clone();
     for (key, value) in given.as_object().into_iter().flatten() {

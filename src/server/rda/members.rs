@@ -17,7 +17,7 @@ use crate::{
 const OWN: [&str; 5] = ["id", "location", "description", "datatype", "ontology"];
 const MAPPINGS: [&str; 4] = ["role", "index", "dateAdded", "dateUpdated"];
 
-/// With the values that its entity stands in for.
+/// A member as JSON. Values that it lacks are filled in from its entity.
 fn as_shown(call: &Call<'_>, member: &Member, holder: Option<&Arc<Entity>>) -> Listed {
     let details = MemberDetails {
         location: Some(member.location(&call.site)),
@@ -30,7 +30,8 @@ fn as_shown(call: &Call<'_>, member: &Member, holder: Option<&Arc<Entity>>) -> L
     Listed { id: member.id.clone(), kind: None, details, index }
 }
 
-/// Each with the id of its collection. `known` saves looking one of those up.
+/// Members as JSON, each with the id of its collection. `known` is a collection that need not be
+/// looked up.
 pub async fn show(
     call: &Call<'_>,
     hits: &[Hit],

@@ -9,7 +9,7 @@ use crate::catalog::{Entity, Error, Listing, Page, Result, Window};
 const AFTER: &str = "cursor.after";
 const BEFORE: &str = "cursor.before";
 
-/// Those of the cursor, if there is one.
+/// The query parameters, taken from the cursor if there is one.
 pub fn parameters(query: &str) -> Result<Vec<(String, String)>> {
     let parse = |query: &[u8]| form_urlencoded::parse(query).into_owned().collect::<Vec<_>>();
     let given = parse(query.as_bytes());

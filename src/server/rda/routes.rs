@@ -116,8 +116,8 @@ impl Route {
 /// The values of a path's parameters.
 pub type PathValues = HashMap<&'static str, String>;
 
-/// Ids may hold raw slashes. So of the paths that fit, the one wins that leaves its parameters the
-/// least: `a/members/b` is a member, and `a%2Fmembers%2Fb` a collection.
+/// Ids may hold raw slashes, so several routes can match. The one with the shortest parameters
+/// wins: `a/members/b` is a member, and `a%2Fmembers%2Fb` a collection.
 pub fn find(method: &Method, path: &str) -> Result<(&'static Route, PathValues), Rejection> {
     let path = path.strip_prefix("/v1").unwrap_or(path);
     let bare = path.strip_suffix('/').unwrap_or(path);

@@ -39,7 +39,7 @@ pub async fn members(call: &Call<'_>) -> Result<Value> {
     result_set(call, listing(relation, conditions.into_iter().flatten()), &collection).await
 }
 
-/// A moment stands for its millisecond or second, and a day for all of it.
+/// A timestamp matches its whole millisecond or second, and a date its whole day.
 fn period(text: &str) -> Result<(i64, i64)> {
     // An unescaped `+` before a zone arrives as a space.
     let date = text.parse::<Date>().or_else(|_| text.replace(' ', "+").parse());

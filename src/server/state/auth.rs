@@ -1,4 +1,4 @@
-//! Tells who is calling.
+//! Authenticates the caller of a request.
 
 use super::App;
 use crate::{
@@ -7,7 +7,8 @@ use crate::{
 };
 
 impl App {
-    /// Finds the caller, and counts the request. One whose token does not work counts for its address.
+    /// Authenticates the caller, and applies the rate limit. A request with a bad token counts
+    /// against its address.
     pub async fn admit(
         &self,
         address: ClientAddress,

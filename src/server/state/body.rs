@@ -16,16 +16,17 @@ use crate::{
     server::http::{chunks::Chunks, headers, rejection::Rejection},
 };
 
-/// How long a refused body is thrown away. A client that still sends would otherwise get a reset
-/// in place of the answer.
+/// How long the rest of a refused body is read and discarded. A client that is still sending would
+/// otherwise get a reset in place of the response.
 const LINGER: Duration = Duration::from_secs(5);
 
-/// A parsed value takes some hundred bytes, so a body of `[0,0,0…` would grow fifty-fold.
+/// A body may have one JSON value for this many bytes of its limit. A parsed value takes about a
+/// hundred bytes, so `[0,0,0…` would otherwise grow fifty-fold.
 const BYTES_PER_VALUE: usize = 16;
 const MIN_VALUES: usize = 1_000_000;
 /// A request holds its JSON as values, as checked variables, and as the arguments made of those.
 const PARSED_VALUE_BYTES: usize = 3 * 100;
-/// A text goes on into statements.
+/// How often a string is copied on its way from the body into an SQL statement.
 const TEXT_COPIES: usize = 7;
 
 impl App {
@@ -34,9 +35,9 @@ impl App {
         check_media_type(headers).map(|()| body)
     }
 
-    /// Of any media type.
+    /// Reads a body of any media type, within the limits on size, time and memory.
     pub async fn body(&self, body: Body) -> Result<Vec<u8>, Rejection> {
-        let (limit, patience) = (self.settings.max_body_bytes, self.settings.request_timeout);
+        let (limit, time_limit) = (self.settings.max_body_bytes, self.settings.request_timeout);
         let (announced, mut chunks) = (body.size_hint().lower(), body.into_data_stream());
         let read = async {
             if announced > limit as u64 {
@@ -52,7 +53,7 @@ impl App {
                 Error::LimitExceeded(problem.to_owned()),
             ))
         };
-        let body = timeout(patience, read).await.unwrap_or_else(late).inspect_err(|_| {
+        let body = timeout(time_limit, read).await.unwrap_or_else(late).inspect_err(|_| {
             tokio::spawn(timeout(
                 LINGER,
                 async move { while let Some(Ok(_)) = chunks.next().await {} },
@@ -62,7 +63,7 @@ impl App {
         Ok(body)
     }
 
-    /// Before it is parsed.
+    /// Checks the nesting and the number of values of JSON that has not been parsed yet.
     pub fn check_json_shape(&self, json: &[u8]) -> Result<JsonShape, Error> {
         let max_values = MIN_VALUES.max(self.settings.max_body_bytes / BYTES_PER_VALUE);
         let shape = JsonShape::of(json);
@@ -98,7 +99,7 @@ async fn read_all(chunks: &mut BodyDataStream, limit: usize) -> Result<Vec<u8>, 
         if body.length() + chunk.len() > limit {
             return Err(body_too_large(limit));
         }
-        // By what has come, and not by what was announced, which costs the sender nothing.
+        // Charged as it arrives, since announcing a large body costs the sender nothing.
         take(chunk.len()).await?;
         body.push(&chunk);
     }

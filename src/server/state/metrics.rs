@@ -36,7 +36,7 @@ impl Metrics {
             latency: HistogramVec::new(latency.buckets(BUCKETS.to_vec()), &["route"])?,
             errors: counter("errors_total", "Errors in answers, by their code.", &["code"])?,
         };
-        // An alert needs the series before its first fault.
+        // Created now, since an alert on a series needs it to exist before the first error.
         for code in ["INTERNAL", "UNAVAILABLE"] {
             metrics.errors.with_label_values(&[code]);
         }

@@ -2,7 +2,7 @@
 
 use quick_cache::{Weighter, sync::Cache};
 
-/// What an entry takes beside its query.
+/// The memory of an entry, without its query.
 const ENTRY_BYTES: u64 = 200;
 const USUAL_BYTES: u64 = 4096;
 

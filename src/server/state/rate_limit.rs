@@ -18,7 +18,7 @@ use crate::{
     server::http::rejection::Rejection,
 };
 
-/// After this many requests, the callers whose allowance is full again are forgotten.
+/// Every so many requests, the callers whose quota is full again are forgotten.
 const SWEEP_EVERY: u64 = 10_000;
 
 #[derive(Clone, Debug, clap::Args)]
@@ -38,7 +38,7 @@ pub struct RateSettings {
 struct Networks(Vec<IpNet>);
 
 impl Networks {
-    fn hold(&self, address: IpAddr) -> bool {
+    fn contains(&self, address: IpAddr) -> bool {
         self.0.iter().any(|network| network.contains(&address))
     }
 }
@@ -54,19 +54,19 @@ fn networks(text: &str) -> Result<Networks, String> {
 }
 
 impl RateSettings {
-    /// The nearest address on the way that is no trusted proxy. What stands before it in
-    /// `X-Forwarded-For` is the client's own word.
+    /// The nearest hop that is not a trusted proxy. Earlier entries of `X-Forwarded-For` could be
+    /// forged by the client.
     pub fn client_address(&self, request: &Parts) -> Option<IpAddr> {
         let mut address = request.extensions.get::<ConnectInfo<SocketAddr>>()?.ip().to_canonical();
         let lines = request.headers.get_all("x-forwarded-for").iter().rev();
         let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','));
-        while self.trusted_proxies.hold(address)
+        while self.trusted_proxies.contains(address)
             && let Some(hop) = hops.next()
         {
             let hop = str::from_utf8(hop).unwrap_or_default().trim();
             let parsed =
                 hop.parse().or_else(|_| hop.parse::<SocketAddr>().map(|socket| socket.ip()));
-            // All that the proxy cannot name count as one client, and not as the proxy.
+            // All hops without a valid address count as one client, and not as the proxy.
             address = parsed.unwrap_or(Ipv6Addr::UNSPECIFIED.into()).to_canonical();
         }
         Some(address)
@@ -74,13 +74,13 @@ impl RateSettings {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Account {
+enum RateKey {
     Token(String),
     Address(IpAddr),
 }
 
 pub struct RateLimit {
-    limiter: Option<(DefaultKeyedRateLimiter<Account>, NonZeroU32)>,
+    limiter: Option<(DefaultKeyedRateLimiter<RateKey>, NonZeroU32)>,
     exempt: Networks,
     requests: AtomicU64,
 }
@@ -99,7 +99,7 @@ impl RateLimit {
         operations: usize,
     ) -> Result<(), Rejection> {
         let operations = NonZeroU32::new(operations.try_into().unwrap_or(u32::MAX));
-        let address = address.filter(|address| !self.exempt.hold(*address));
+        let address = address.filter(|address| !self.exempt.contains(*address));
         let (Some((limiter, rate)), Some(address), Some(operations)) =
             (&self.limiter, address, operations)
         else {
@@ -108,15 +108,15 @@ impl RateLimit {
         if self.requests.fetch_add(1, Ordering::Relaxed).is_multiple_of(SWEEP_EVERY) {
             limiter.retain_recent();
         }
-        let account = match (caller.name(), address) {
-            (Some(name), _) => Account::Token(name.to_owned()),
+        let key = match (caller.name(), address) {
+            (Some(name), _) => RateKey::Token(name.to_owned()),
             // One household has a whole /64.
             (None, IpAddr::V6(address)) => {
-                Account::Address(Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into())
+                RateKey::Address(Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into())
             }
-            (None, address) => Account::Address(address),
+            (None, address) => RateKey::Address(address),
         };
-        let Ok(Err(until)) = limiter.check_key_n(&account, operations.min(*rate)) else {
+        let Ok(Err(until)) = limiter.check_key_n(&key, operations.min(*rate)) else {
             return Ok(());
         };
         let seconds = until.wait_time_from(limiter.clock().now()).as_secs() + 1;
