@@ -3,6 +3,7 @@
 //! This crate is a part of `fonds` and has no API of its own. A released migration is never edited.
 
 mod m0001_catalog;
+mod m0002_kind_views;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::*;
@@ -11,6 +12,6 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_catalog::Migration)]
+        vec![Box::new(m0001_catalog::Migration), Box::new(m0002_kind_views::Migration)]
     }
 }

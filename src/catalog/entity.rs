@@ -9,7 +9,7 @@ use fonds_entity::{
     text::{fold, prefix},
     values::{AccessRights, Date, Restriction, Ror, Tombstone},
 };
-use sea_orm::QueryResult;
+use sea_orm::{EntityTrait, QueryFilter, QueryResult, Select};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -17,7 +17,7 @@ use super::{
     footprint::Footprint,
     hierarchy::{BATCH, BATCH_BYTES},
     rights::{Rights, embargo_end},
-    store::{Db, Sql, sql},
+    store::{Compare, Db, Sql, sql, whole_rows},
 };
 use crate::formats::{Computed, JsonShape, Spelling};
 
@@ -266,6 +266,11 @@ impl Db<'_> {
         self.rows(sql).await?.into_iter().map(|row| Entity::from_row(&row)).collect()
     }
 
+    /// Runs a query on `entity` or on the view of one kind, and gives the entities whole.
+    pub(super) async fn load<E: EntityTrait>(self, select: Select<E>) -> Result<Vec<Arc<Entity>>> {
+        self.entities(whole_rows(select).into()).await
+    }
+
     /// Limits a statement that selects `e.*` in some order to one batch, which long entities make shorter.
     pub(super) async fn one_batch(self, select: Sql) -> Result<Sql> {
         let lengths = sql!(
@@ -307,9 +312,8 @@ impl Db<'_> {
         if keys.is_empty() {
             return Ok(HashMap::new());
         }
-        let found = self
-            .entities(sql!("SELECT e.* FROM entity e WHERE e.key {}", Sql::among_keys(keys)))
-            .await?;
+        let found =
+            self.load(entity::Entity::find().filter(entity::Column::Key.among_keys(keys))).await?;
         Ok(found.into_iter().map(|entity| (entity.key, entity)).collect())
     }
 
@@ -320,9 +324,8 @@ impl Db<'_> {
         if ids.is_empty() {
             return Ok(HashMap::new());
         }
-        let found = self
-            .entities(sql!("SELECT e.* FROM entity e WHERE e.id {}", Sql::among_strings(ids)))
-            .await?;
+        let found =
+            self.load(entity::Entity::find().filter(entity::Column::Id.among_strings(ids))).await?;
         Ok(found.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
     }
 

@@ -7,14 +7,17 @@ use std::{
 };
 
 use fonds_entity::{
+    Lifecycle, collection,
     metadata::{KindFields, ObjectGroup, Organization},
+    tables::member,
     text::fold,
     values::{Classification, Measurement},
 };
+use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
 
 use super::{
     Entity, Key, Result, View,
-    store::{Sql, sql},
+    store::{Compare, Sql, sql, whole_rows},
     terms::IS_FACILITY,
 };
 
@@ -83,13 +86,14 @@ impl View<'_> {
 
     /// The published collections among the members of some, each after the key of its holder.
     pub(super) async fn parts_of(self, wholes: Vec<Key>) -> Result<Vec<(Key, Arc<Entity>)>> {
-        let parts = sql!(
-            "SELECT m.holder_key, e.* FROM member m {} entity e ON e.key = m.entity_key
-             WHERE m.holder_key {} AND m.kind = 'collection' AND e.lifecycle = 'active' AND {} ORDER BY m.holder_key, m.rank",
-            Sql::then_join(),
-            Sql::among_keys(wholes),
-            self.viewer.condition("e")
-        );
+        let parts = self
+            .db
+            .find_linked(collection::SubCollections, |key| key.among_keys(wholes))
+            .filter(collection::Column::Lifecycle.eq_const(Lifecycle::Active))
+            .filter(self.db.expr(self.viewer.condition("collection")))
+            .order_by_asc(member::Column::HolderKey)
+            .order_by_asc(member::Column::Rank);
+        let parts = whole_rows(parts).column(member::Column::HolderKey);
         let rows = self.db.rows(parts).await?;
         rows.iter()
             .map(|row| Ok((row.try_get("", "holder_key")?, Entity::from_row(row)?)))

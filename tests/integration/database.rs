@@ -34,15 +34,25 @@ pub async fn texts(database: &str, queries: &[impl AsRef<str>]) -> Vec<String> {
 
 /// Each table, with its columns in the order of their names.
 pub async fn tables(database: &str) -> Vec<(String, Vec<String>)> {
+    relations(database, false).await
+}
+
+/// The same for each view.
+pub async fn views(database: &str) -> Vec<(String, Vec<String>)> {
+    relations(database, true).await
+}
+
+async fn relations(database: &str, are_views: bool) -> Vec<(String, Vec<String>)> {
     let query = match is_postgres(database) {
-        true => {
-            "SELECT table_name || ' ' || string_agg(column_name, ' ') FROM information_schema.columns
-             WHERE table_schema = 'public' GROUP BY table_name"
-        }
-        false => {
+        true => format!(
+            "SELECT table_name || ' ' || string_agg(column_name, ' ')
+             FROM information_schema.columns JOIN information_schema.tables USING (table_schema, table_name)
+             WHERE table_schema = 'public' AND (table_type = 'VIEW') = {are_views} GROUP BY table_name"
+        ),
+        false => format!(
             "SELECT t.name || ' ' || group_concat(c.name, ' ') FROM pragma_table_list t, pragma_table_info(t.name) c
-             WHERE t.type <> 'shadow' AND t.name NOT LIKE 'sqlite%' GROUP BY t.name"
-        }
+             WHERE t.type <> 'shadow' AND (t.type = 'view') = {are_views} AND t.name NOT LIKE 'sqlite%' GROUP BY t.name"
+        ),
     };
     let split = |line: String| {
         let mut columns = Vec::from_iter(line.split(' ').map(str::to_owned));

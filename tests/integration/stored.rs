@@ -4,6 +4,7 @@ use std::{
     fs::{self, File},
     io::Read,
     path::{Path, PathBuf},
+    process::{Command, Stdio},
 };
 
 use flate2::read::GzDecoder;
@@ -15,7 +16,7 @@ use crate::{
     app::{Run, TestApp, assert_same_json, new_database},
     builders::record_input,
     corpus::read_json,
-    database::{dump, execute, is_postgres, tables},
+    database::{dump, execute, is_postgres, tables, texts, views},
 };
 
 pub struct Stored(PathBuf);
@@ -53,7 +54,7 @@ impl Stored {
     }
 
     pub fn restore_into(&self, database: &str) {
-        let mut fonds = std::process::Command::new(env!("CARGO_BIN_EXE_fonds"));
+        let mut fonds = Command::new(env!("CARGO_BIN_EXE_fonds"));
         Run::of(fonds.args(["restore", &self.backup(), "--database", database])).ok();
     }
 
@@ -64,7 +65,8 @@ impl Stored {
         self.serve(database, folder).await
     }
 
-    async fn opened(&self) -> TestApp {
+    /// The database as it was stored, which fonds has not opened yet.
+    async fn unpacked(&self) -> (String, TempDir) {
         let folder = TempDir::new().unwrap();
         let database = new_database(folder.path()).await;
         if is_postgres(&database) {
@@ -73,6 +75,11 @@ impl Stored {
         } else {
             fs::write(&database, gunzip(&self.0.join("sqlite.db.gz"))).unwrap();
         }
+        (database, folder)
+    }
+
+    async fn opened(&self) -> TestApp {
+        let (database, folder) = self.unpacked().await;
         self.serve(database, folder).await
     }
 
@@ -164,4 +171,41 @@ async fn the_latest_version_has_rows_in_every_table() {
     for (table, _) in tables(&app.database).await {
         assert!(rows.iter().any(|row| row.starts_with(&format!("{table} "))), "{table} is empty");
     }
+}
+
+#[tokio::test]
+async fn each_version_gets_a_view_for_each_kind_with_all_columns_of_an_entity() {
+    for stored in Stored::all() {
+        let app = stored.opened().await;
+        let database = &app.database;
+        let (_, columns) =
+            tables(database).await.into_iter().find(|(name, _)| name == "entity").unwrap();
+        let views = views(database).await;
+        assert_eq!(views.len(), 7);
+        for (view, own_columns) in views {
+            assert_eq!(own_columns, columns, "{view}");
+            let kind = view.replace("_p", "P");
+            let in_view = [format!("SELECT id FROM {view} ORDER BY key")];
+            let in_table = [format!("SELECT id FROM entity WHERE kind = '{kind}' ORDER BY key")];
+            let ids = texts(database, &in_view).await;
+            assert!(!ids.is_empty(), "{view}");
+            assert_eq!(ids, texts(database, &in_table).await);
+        }
+    }
+}
+
+#[tokio::test]
+async fn processes_that_start_together_migrate_a_database_once() {
+    let stored = Stored::all().next().unwrap();
+    let (database, folder) = stored.unpacked().await;
+    let start = |_| {
+        let mut fonds = Command::new(env!("CARGO_BIN_EXE_fonds"));
+        fonds.args(["token", "list", "--database", &database]);
+        fonds.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    };
+    for process in Vec::from_iter((0..6).map(start)) {
+        let output = process.wait_with_output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+    stored.assert_is_whole_in(&stored.serve(database, folder).await).await;
 }

@@ -2,7 +2,7 @@
 
 use sea_orm::entity::prelude::*;
 
-use crate::{Kind, Lifecycle};
+use crate::{Kind, Lifecycle, metadata::Tie};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "entity")]
@@ -52,6 +52,43 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {}
+pub enum Relation {
+    #[sea_orm(has_many = "super::revision::Entity")]
+    Revisions,
+    #[sea_orm(has_many = "super::term::Entity")]
+    Terms,
+    #[sea_orm(has_many = "super::source_entry::Entity")]
+    SourceEntries,
+}
+
+impl Related<super::revision::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Revisions.def()
+    }
+}
+
+impl Related<super::term::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Terms.def()
+    }
+}
+
+impl Related<super::source_entry::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::SourceEntries.def()
+    }
+}
+
+/// The persons and organizations that it refers to in one way.
+pub struct Agents(pub Tie);
+
+impl Linked for Agents {
+    type FromEntity = Entity;
+    type ToEntity = Entity;
+
+    fn link(&self) -> Vec<RelationDef> {
+        super::term::link_to_agent(Column::Key, &[self.0], Column::Id)
+    }
+}
 
 impl ActiveModelBehavior for ActiveModel {}

@@ -3,6 +3,7 @@
 
 use sea_orm::entity::prelude::*;
 
+use super::junction::{foreign_key, where_among};
 use crate::{Kind, values::MemberDetails};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
@@ -78,6 +79,49 @@ impl Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {}
+pub enum Relation {
+    #[sea_orm(
+        belongs_to = "super::entity::Entity",
+        from = "Column::HolderKey",
+        to = "super::entity::Column::Key"
+    )]
+    Holder,
+    #[sea_orm(
+        belongs_to = "super::entity::Entity",
+        from = "Column::EntityKey",
+        to = "super::entity::Column::Key"
+    )]
+    Entity,
+}
+
+impl Related<super::entity::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Entity.def()
+    }
+}
+
+/// From a list, given by its key column, to its members of one kind.
+pub(crate) fn link_down(
+    holder: impl ColumnTrait,
+    kind: Kind,
+    member: impl ColumnTrait,
+) -> Vec<RelationDef> {
+    vec![
+        foreign_key(Column::HolderKey, holder).rev(),
+        where_among(foreign_key(Column::EntityKey, member), Column::Kind, [kind.code()]),
+    ]
+}
+
+/// From a member, given by its key column, to the lists of one kind that it is in.
+pub(crate) fn link_up(
+    member: impl ColumnTrait,
+    kind: Kind,
+    holder: impl ColumnTrait,
+) -> Vec<RelationDef> {
+    vec![
+        foreign_key(Column::EntityKey, member).rev(),
+        where_among(foreign_key(Column::HolderKey, holder), Column::HolderKind, [kind.code()]),
+    ]
+}
 
 impl ActiveModelBehavior for ActiveModel {}

@@ -24,6 +24,19 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {}
+pub enum Relation {
+    #[sea_orm(
+        belongs_to = "super::entity::Entity",
+        from = "Column::ContainerKey",
+        to = "super::entity::Column::Key"
+    )]
+    Container,
+}
+
+impl Related<super::entity::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Container.def()
+    }
+}
 
 impl ActiveModelBehavior for ActiveModel {}

@@ -14,6 +14,15 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {}
+pub enum Relation {
+    #[sea_orm(has_many = "super::source_entry::Entity")]
+    Entries,
+}
+
+impl Related<super::source_entry::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Entries.def()
+    }
+}
 
 impl ActiveModelBehavior for ActiveModel {}

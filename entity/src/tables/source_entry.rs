@@ -16,6 +16,31 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {}
+pub enum Relation {
+    #[sea_orm(
+        belongs_to = "super::source::Entity",
+        from = "Column::SourceKey",
+        to = "super::source::Column::Key"
+    )]
+    Source,
+    #[sea_orm(
+        belongs_to = "super::entity::Entity",
+        from = "Column::EntityKey",
+        to = "super::entity::Column::Key"
+    )]
+    Entity,
+}
+
+impl Related<super::source::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Source.def()
+    }
+}
+
+impl Related<super::entity::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Entity.def()
+    }
+}
 
 impl ActiveModelBehavior for ActiveModel {}

@@ -2,6 +2,9 @@
 
 use sea_orm::entity::prelude::*;
 
+use super::junction::{foreign_key, where_among};
+use crate::metadata::Tie;
+
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "term")]
 pub struct Model {
@@ -14,6 +17,52 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {}
+pub enum Relation {
+    #[sea_orm(
+        belongs_to = "super::entity::Entity",
+        from = "Column::EntityKey",
+        to = "super::entity::Column::Key"
+    )]
+    Entity,
+}
+
+impl Related<super::entity::Entity> for Entity {
+    fn to() -> RelationDef {
+        Relation::Entity.def()
+    }
+}
+
+/// From an entity, given by its key column, to the agents that it refers to. A reference holds the
+/// agent's id and not its key, since an import may name an agent that arrives later.
+pub(crate) fn link_to_agent(
+    referrer: impl ColumnTrait,
+    ties: &[Tie],
+    agent: impl ColumnTrait,
+) -> Vec<RelationDef> {
+    vec![
+        foreign_key(Column::EntityKey, referrer).rev(),
+        where_among(
+            foreign_key(Column::Value, agent),
+            Column::Field,
+            ties.iter().map(|tie| tie.code()),
+        ),
+    ]
+}
+
+/// From an agent, given by its id column, to the entities that refer to it.
+pub(crate) fn link_from_agent(
+    agent: impl ColumnTrait,
+    ties: &[Tie],
+    referrer: impl ColumnTrait,
+) -> Vec<RelationDef> {
+    vec![
+        foreign_key(Column::Value, agent).rev(),
+        where_among(
+            foreign_key(Column::EntityKey, referrer),
+            Column::Field,
+            ties.iter().map(|tie| tie.code()),
+        ),
+    ]
+}
 
 impl ActiveModelBehavior for ActiveModel {}

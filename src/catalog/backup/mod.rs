@@ -12,18 +12,19 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use fonds_entity::tables::{counter, entity};
 use jiff::Timestamp;
 use lines::Mark;
 pub use reader::is_backup;
 use reader::{Batch, Reader};
-use tables::{COUNTER, ENTITY, TABLES};
+use tables::TABLES;
 use writer::Writer;
 
 use super::{
     Caller, Catalog, Error, Key, Result, Role,
     entity::batch_after,
     search::Indexing,
-    store::{Db, Sql, sql},
+    store::{Db, sql},
 };
 
 /// A file that has been read to its end and found whole.
@@ -41,7 +42,7 @@ impl Backup {
             let file = File::open(path).map_err(unreadable)?;
             let (mut reader, mut entities) = (from_start(&file)?, 0);
             while let Some(Batch { table, rows }) = reader.next_batch()? {
-                entities += if *table == ENTITY { rows.len() as u64 } else { 0 };
+                entities += if table.is(entity::Entity) { rows.len() as u64 } else { 0 };
             }
             let made_at = reader.label.made_at;
             Ok(Self { file, path: path.to_owned(), made_at, entities })
@@ -68,9 +69,9 @@ impl Catalog {
         };
         let snapshot = self.store.snapshot().await?;
         let (mut writer, mut entities) = (Writer::start(file, self.now()).map_err(unwritable)?, 0);
-        for table in TABLES {
+        for table in TABLES.iter() {
             writer.line(&Mark::heading(table)).map_err(unwritable)?;
-            let (columns, is_entity) = (table.columns(), *table == ENTITY);
+            let (columns, is_entity) = (&table.columns, table.is(entity::Entity));
             for query in table.queries() {
                 let copy = |row| {
                     let cells = columns.iter().enumerate().map(|(at, (_, of))| of.read(&row, at));
@@ -100,8 +101,8 @@ impl Catalog {
 }
 
 async fn check_is_empty(db: Db<'_>) -> Result<()> {
-    for table in TABLES.iter().filter(|table| **table != COUNTER) {
-        if !db.rows(sql!("SELECT 1 FROM {} LIMIT 1", Sql::text(table.name))).await?.is_empty() {
+    for table in TABLES.iter().filter(|table| !table.is(counter::Entity)) {
+        if !db.rows(table.any_row()).await?.is_empty() {
             return Err(Error::Conflict(format!(
                 "the database is not empty, since its table `{}` has rows: give a new one with --database",
                 table.name

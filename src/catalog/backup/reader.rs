@@ -3,6 +3,7 @@
 use std::{
     fmt::Display,
     io::{self, BufRead, BufReader, Read},
+    slice,
 };
 
 use flate2::read::MultiGzDecoder;
@@ -21,14 +22,15 @@ const BATCH_BYTES: usize = 4 << 20;
 pub struct Reader<R> {
     lines: Lines<R>,
     pub label: Label,
-    /// Those that have not ended.
-    tables: &'static [Table],
+    /// The one whose rows come next, with its columns in the order of the file.
+    table: Option<Table>,
+    later_tables: slice::Iter<'static, Table>,
 }
 
 /// Rows of one table.
 #[derive(Debug, PartialEq)]
 pub struct Batch {
-    pub table: &'static Table,
+    pub table: Table,
     pub rows: Vec<Vec<Value>>,
 }
 
@@ -59,27 +61,27 @@ impl<R: Read> Reader<R> {
                 "the backup is from a newer release, {release}, in format version {version}, and this one reads up to {own}: upgrade fonds"
             )));
         }
-        if *version < own {
+        // The tables have had the same columns since the first version.
+        if *version == 0 {
             return Err(lines.damaged(format_args!("the format version {version} is unknown")));
         }
         lines.advance(MAX_LINE_BYTES)?;
-        let mut reader = Self { lines, label, tables: TABLES };
-        reader.check_mark().map(|()| reader)
+        let mut reader = Self { lines, label, table: None, later_tables: TABLES.iter() };
+        reader.read_mark().map(|()| reader)
     }
 
     /// None once the checksum has been found right.
     pub fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let Some((table, later)) = self.tables.split_first() else { return Ok(None) };
-        let (columns, mut rows, mut bytes) = (table.columns(), Vec::new(), 0);
+        let Some(table) = self.table.clone() else { return Ok(None) };
+        let (mut rows, mut bytes) = (Vec::new(), 0);
         while rows.len() < BATCH && bytes < BATCH_BYTES {
             self.lines.advance(MAX_LINE_BYTES)?;
             if !self.lines.line.starts_with(b"[") {
-                self.tables = later;
-                self.check_mark()?;
+                self.read_mark()?;
                 break;
             }
             bytes += self.lines.line.len();
-            rows.push(self.lines.row(&columns).ok_or_else(|| {
+            rows.push(self.lines.row(&table.columns).ok_or_else(|| {
                 self.lines.damaged(format_args!("this is no row of the table `{}`", table.name))
             })?);
         }
@@ -87,13 +89,22 @@ impl<R: Read> Reader<R> {
     }
 
     /// The present line must be the heading of the next table, or else the end.
-    fn check_mark(&mut self) -> Result<()> {
+    fn read_mark(&mut self) -> Result<()> {
         let lines = &mut self.lines;
         let mark = serde_json::from_slice(&lines.line).ok();
-        match self.tables.first() {
-            Some(table) if mark == Some(Mark::heading(table)) => Ok(()),
-            Some(table) => {
-                Err(lines.damaged(format_args!("the table `{}` should begin here", table.name)))
+        self.table = None;
+        match self.later_tables.next() {
+            Some(expected) => {
+                if let Some(Mark::Heading { table, columns }) = mark
+                    && table == expected.name
+                {
+                    self.table = expected.in_order_of(&columns);
+                }
+                match self.table {
+                    Some(_) => Ok(()),
+                    None => Err(lines
+                        .damaged(format_args!("the table `{}` should begin here", expected.name))),
+                }
             }
             None if mark != Some(Mark::end(lines.checksum.clone())) => {
                 Err(lines.damaged("the checksum does not match the lines before it"))
@@ -180,17 +191,17 @@ mod tests {
     fn backup(random: &mut Rng) -> (Vec<u8>, Vec<Batch>) {
         let (mut file, mut batches) = (Vec::new(), Vec::new());
         let mut writer = Writer::start(&mut file, jiff::Timestamp::UNIX_EPOCH).unwrap();
-        for table in TABLES {
+        for table in TABLES.iter() {
             writer.line(&Mark::heading(table)).unwrap();
             let mut rows = Vec::new();
             for _ in 0..random.usize(..3) {
-                let cells = table.columns().into_iter().map(|(_, of)| (of, cell(of, random)));
+                let cells = table.columns.iter().map(|&(_, of)| (of, cell(of, random)));
                 let (types, cells): (Vec<_>, Vec<_>) = cells.unzip();
                 writer.line(&cells).unwrap();
                 let values = types.iter().zip(cells).map(|(of, cell)| of.parameter(cell).unwrap());
                 rows.push(values.collect());
             }
-            batches.push(Batch { table, rows });
+            batches.push(Batch { table: table.clone(), rows });
         }
         writer.finish().unwrap();
         (file, batches)

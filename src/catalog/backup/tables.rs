@@ -1,95 +1,51 @@
-//! The tables in a backup, in an order in which each row follows those that it refers to.
+//! The tables in a backup, in an order in which each row follows those that it refers to. Their
+//! columns are those of their SeaORM entities.
 //!
 //! `search` is left out, since each database has its own kind. A restore writes it anew.
 
-use sea_orm::{QueryResult, Value};
+use std::sync::LazyLock;
+
+use fonds_entity::{Kind, tables::*};
+use sea_orm::{
+    ColumnTrait, ColumnType, EntityTrait, IdenStatic, Iterable, QueryResult, Value,
+    sea_query::{Expr, ExprTrait, Query, SelectStatement, SubQueryStatement},
+};
 use serde_json::Value as Json;
 
 use crate::catalog::{
     Result,
-    store::{Sql, sql},
+    store::{Compare, Sql},
 };
 
-/// With the names of its columns of each type.
-#[derive(Debug, PartialEq)]
+pub static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
+    vec![
+        Table::of(counter::Entity),
+        Table::of(entity::Entity),
+        Table::of(member::Entity),
+        Table::of(former_member::Entity),
+        Table::of(revision::Entity),
+        Table::of(change::Entity),
+        Table::of(commit_time::Entity),
+        Table::of(term::Entity),
+        Table::of(rollup::Entity),
+        Table::of(record_count::Entity),
+        Table::of(source::Entity),
+        Table::of(source_entry::Entity),
+        Table::of(token::Entity),
+        Table::of(profile::Entity),
+    ]
+});
+
+/// The kinds that own others, from the top down.
+const OWNERS: [Kind; 3] = [Kind::UmbrellaProject, Kind::Project, Kind::Dataset];
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct Table {
     pub name: &'static str,
-    numbers: &'static str,
-    flags: &'static str,
-    texts: &'static str,
+    pub columns: Vec<(&'static str, Type)>,
 }
 
-pub const COUNTER: Table = Table { name: "counter", numbers: "next_key structure", ..NO_COLUMNS };
-pub const ENTITY: Table = Table {
-    name: "entity",
-    numbers: "key owner_key project_key version created_at updated_at",
-    flags: "edited is_private",
-    texts: "id kind lifecycle created_by updated_by reason tombstone minted_pid profile assigned_profile
-            sort_name folded_names date access_rights hides_until restriction metadata origin",
-};
-const NO_COLUMNS: Table = Table { name: "", numbers: "", flags: "", texts: "" };
-
-pub const TABLES: &[Table] = &[
-    COUNTER,
-    ENTITY,
-    Table {
-        name: "member",
-        numbers: "key holder_key entity_key rank position date_added date_updated pinned_version since",
-        texts: "holder_kind id kind role location description datatype ontology extras",
-        ..NO_COLUMNS
-    },
-    Table {
-        name: "former_member",
-        numbers: "key holder_key entity_key rank date_added date_updated pinned_version since until",
-        texts: "id kind role location description datatype ontology extras",
-        ..NO_COLUMNS
-    },
-    Table {
-        name: "revision",
-        numbers: "key version owner_key project_key updated_at",
-        flags: "is_private",
-        texts: "lifecycle created_by updated_by reason tombstone minted_pid metadata",
-    },
-    Table {
-        name: "change",
-        numbers: "seq key version owner_key project_key left_project_key",
-        flags: "is_private under_embargo",
-        texts: "action id kind lifecycle created_by",
-    },
-    Table { name: "commit_time", numbers: "last_seq at", ..NO_COLUMNS },
-    Table { name: "term", numbers: "entity_key", texts: "field value", ..NO_COLUMNS },
-    Table {
-        name: "rollup",
-        numbers: "container_key records entities",
-        texts: "facet value variant gate body",
-        ..NO_COLUMNS
-    },
-    Table { name: "record_count", numbers: "key count", ..NO_COLUMNS },
-    Table { name: "source", numbers: "key", texts: "format id envelope", ..NO_COLUMNS },
-    Table {
-        name: "source_entry",
-        numbers: "source_key entity_key position",
-        flags: "dropped",
-        texts: "hash",
-    },
-    Table {
-        name: "token",
-        numbers: "created_at expires_at revoked_at",
-        texts: "name hash role projects datasets access_roles",
-        ..NO_COLUMNS
-    },
-    Table { name: "profile", texts: "name definition", ..NO_COLUMNS },
-];
-
-/// Owners come first, since an entity can have moved to an owner that is younger than it.
-const ENTITIES_BY_DEPTH: &[&str] = &[
-    "kind = 'umbrellaProject'",
-    "kind = 'project'",
-    "kind = 'dataset'",
-    "kind NOT IN ('umbrellaProject', 'project', 'dataset')",
-];
-
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
     Number,
     Flag,
@@ -97,37 +53,60 @@ pub enum Type {
 }
 
 impl Table {
-    pub fn columns(&self) -> Vec<(&'static str, Type)> {
-        [(self.numbers, Type::Number), (self.flags, Type::Flag), (self.texts, Type::Text)]
-            .into_iter()
-            .flat_map(|(names, of)| names.split_whitespace().map(move |name| (name, of)))
-            .collect()
+    fn of<E: EntityTrait>(entity: E) -> Self {
+        let describe = |column: E::Column| match column.def().get_column_type() {
+            ColumnType::Integer | ColumnType::BigInteger => (column.as_str(), Type::Number),
+            ColumnType::Boolean => (column.as_str(), Type::Flag),
+            _ => (column.as_str(), Type::Text),
+        };
+        Self { name: entity.table_name(), columns: E::Column::iter().map(describe).collect() }
+    }
+
+    pub fn is(&self, entity: impl EntityTrait) -> bool {
+        self.name == entity.table_name()
     }
 
     pub fn column_names(&self) -> Vec<&'static str> {
-        self.columns().into_iter().map(|(name, _)| name).collect()
+        self.columns.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// The table with its columns in the order of a file. None unless `names` has each column once.
+    pub fn in_order_of(&self, names: &[String]) -> Option<Self> {
+        let mut columns = self.columns.clone();
+        columns.sort_by_key(|(own, _)| names.iter().position(|name| name == own));
+        let table = Self { name: self.name, columns };
+        (table.column_names() == names).then_some(table)
     }
 
     /// Together they give each row once.
     pub fn queries(&self) -> Vec<Sql> {
-        let columns = self.columns().into_iter().map(|(name, of)| match of {
-            Type::Number => sql!("CAST({} AS BIGINT)", Sql::text(name)),
-            Type::Flag | Type::Text => Sql::text(name),
+        let columns = self.columns.iter().map(|&(name, of)| match of {
+            Type::Number => Expr::col(name).cast_as("bigint"),
+            Type::Flag | Type::Text => Expr::col(name),
         });
-        let all = sql!("SELECT {} FROM {}", Sql::join(", ", columns), Sql::text(self.name));
-        let parts = if *self == ENTITY { ENTITIES_BY_DEPTH } else { &["TRUE"] };
-        parts.iter().map(|part| sql!("{} WHERE {}", all.clone(), Sql::text(part))).collect()
+        let all = Query::select().exprs(columns).from(self.name).take();
+        if !self.is(entity::Entity) {
+            return vec![all.into()];
+        }
+        // Owners come first, since an entity can have moved to an owner that is younger than it.
+        let owners = OWNERS.map(|kind| entity::Column::Kind.eq_const(kind));
+        let parts = owners.into_iter().chain([entity::Column::Kind.is_not_in(OWNERS)]);
+        parts.map(|part| all.clone().and_where(part).take().into()).collect()
+    }
+
+    pub fn any_row(&self) -> SelectStatement {
+        Query::select().expr(Expr::Constant(1.into())).from(self.name).limit(1).take()
     }
 
     pub fn insertions(&self, rows: Vec<Vec<Value>>) -> Vec<Sql> {
-        if *self != COUNTER {
+        if !self.is(counter::Entity) {
             return Sql::insert_rows(self.name, &self.column_names(), rows, Sql::default());
         }
         // Its one row must stay, since other writers are waiting for the lock on it.
-        let names = Sql::join(", ", self.column_names().into_iter().map(Sql::text));
         let update = |row: Vec<Value>| {
-            let values = Sql::join(", ", row.into_iter().map(Sql::from));
-            sql!("UPDATE counter SET ({}) = ({})", names.clone(), values)
+            let values = self.column_names().into_iter().zip(row.into_iter().map(Expr::val));
+            SubQueryStatement::from(Query::update().table(self.name).values(values).to_owned())
+                .into()
         };
         rows.into_iter().map(update).collect()
     }

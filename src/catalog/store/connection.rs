@@ -11,11 +11,12 @@ use std::{
 
 use futures_util::TryStreamExt;
 use sea_orm::{
-    DatabaseConnection, QueryResult, Statement,
+    DatabaseConnection, ExecResult, QueryResult, Statement,
     sqlx::{
         self, AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, SqliteConnection,
         pool::PoolOptions,
-        sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
+        postgres::PgQueryResult,
+        sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteQueryResult, SqliteSynchronous},
     },
 };
 use sea_query_sqlx::SqlxValues;
@@ -142,44 +143,45 @@ pub(super) enum Connection {
 
 pub(super) struct Outcome {
     pub rows: Vec<QueryResult>,
-    pub changed: u64,
+    pub result: ExecResult,
 }
 
 impl Connection {
-    /// Without values, it may be several statements. Returns the number of rows changed.
+    /// Without values, it may be several statements.
     pub async fn run(
         &mut self,
         statement: Statement,
         stage: Stage,
         mut take: impl FnMut(QueryResult) -> Result<()>,
-    ) -> Result<u64> {
+    ) -> Result<ExecResult> {
         let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
-        let (mut changed, rows) = (0, &AtomicU64::new(0));
+        let rows = &AtomicU64::new(0);
         macro_rules! fetch {
-            ($connection:ident) => {
+            ($connection:ident, $result:ty) => {
                 async {
+                    let mut total = <$result>::default();
                     let mut results = match values {
                         Some(values) => $connection.fetch_many(sqlx::query_with(text, values)),
                         None => $connection.fetch_many(text),
                     };
                     while let Some(result) = results.try_next().await? {
                         match result {
-                            Either::Left(done) => changed += done.rows_affected(),
+                            Either::Left(done) => total.extend([done]),
                             Either::Right(row) => {
                                 rows.fetch_add(1, Ordering::Relaxed);
                                 take(row.into())?
                             }
                         }
                     }
-                    Ok(changed)
+                    Ok(total.into())
                 }
             };
         }
         match self {
-            Self::Sqlite(connection, _) => fetch!(connection).await,
+            Self::Sqlite(connection, _) => fetch!(connection, SqliteQueryResult).await,
             Self::Postgres(Session { connection, process, server, .. }) => {
                 let waiting = Waiting { process: *process, stage, rows };
-                server.watch(Some(waiting), fetch!(connection)).await
+                server.watch(Some(waiting), fetch!(connection, PgQueryResult)).await
             }
         }
     }

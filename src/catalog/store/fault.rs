@@ -25,6 +25,13 @@ impl From<sqlx::Error> for Error {
     }
 }
 
+/// Carries an error through SeaORM. `diagnose` takes it out again unchanged.
+impl From<Error> for DbErr {
+    fn from(error: Error) -> Self {
+        Self::Query(RuntimeErr::SqlxError(sqlx::Error::AnyDriverError(error.into()).into()))
+    }
+}
+
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
         match &error {
@@ -39,6 +46,9 @@ impl From<DbErr> for Error {
 fn diagnose(error: &sqlx::Error) -> Error {
     let answer = match error {
         sqlx::Error::Database(answer) => answer,
+        sqlx::Error::AnyDriverError(own) => {
+            return own.downcast_ref().cloned().unwrap_or_else(|| Error::internal(error));
+        }
         sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::Protocol(_) => {
             return Error::Unavailable(error.to_string());
         }

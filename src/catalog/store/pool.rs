@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use sea_orm::{DbBackend, QueryResult, Statement};
+use sea_orm::{DbBackend, ExecResult, QueryResult, Statement};
 use tokio::{
     runtime::Handle,
     sync::{OwnedSemaphorePermit, Semaphore},
@@ -282,7 +282,7 @@ impl Lease {
             rows.push(row);
             Ok(())
         };
-        let changed = match self.time_limit {
+        let result = match self.time_limit {
             Some(limit) => {
                 timeout(limit, self.stream(statement, keep)).await.unwrap_or(Err(TOO_SLOW))
             }
@@ -290,15 +290,14 @@ impl Lease {
         };
         // The database goes on sending, and has to be stopped.
         self.is_running |= is_cut_off;
-        let changed = changed?;
-        Ok(Outcome { rows, changed })
+        Ok(Outcome { rows, result: result? })
     }
 
     async fn stream(
         &mut self,
         statement: Statement,
         take: impl FnMut(QueryResult) -> Result<()>,
-    ) -> Result<u64> {
+    ) -> Result<ExecResult> {
         self.statements.fetch_add(1, Ordering::Relaxed);
         self.send(statement, take).await
     }
@@ -307,7 +306,7 @@ impl Lease {
         &mut self,
         statement: Statement,
         take: impl FnMut(QueryResult) -> Result<()>,
-    ) -> Result<u64> {
+    ) -> Result<ExecResult> {
         let connection = self.connection.as_mut().map_err(|error| error.clone())?;
         if std::mem::replace(&mut self.is_running, true) {
             return Err(unreachable_database("the transaction was broken off"));

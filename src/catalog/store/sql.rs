@@ -1,27 +1,35 @@
-//! Builds statements from constant text and parameters, and runs them on either database.
+//! SQL text for what SeaORM cannot say well: keyset paging, recursion, search, roll-ups and bulk writes.
+//! SeaORM's expressions and statements can be parts of it.
 //!
 //! Text is `&'static str` throughout, so a value cannot reach SQL other than as a parameter.
 
 use std::fmt::Write;
 
 use fonds_entity::Kind;
-use futures_util::future::BoxFuture;
 use sea_orm::{
-    DbBackend, EntityName, EntityTrait, FromQueryResult, IdenStatic, Iterable, ModelTrait,
-    QueryResult, Statement, TryGetableMany, Value,
+    DbBackend, DeleteMany, EntityName, EntityTrait, IdenStatic, Iterable, ModelTrait, QueryTrait,
+    Select, Statement, UpdateMany, Value,
+    sea_query::{
+        Expr, PostgresQueryBuilder, QueryBuilder, SelectStatement, SqlWriter, SqlWriterValues,
+        SqliteQueryBuilder, SubQueryStatement,
+    },
 };
 
-use super::{Pool, Transaction, connection::Outcome};
-use crate::catalog::{Error, Result};
+use super::storable;
 
 /// Keeps the widest table under both databases' limits on parameters.
 const ROWS_PER_INSERT: usize = 500;
 
-/// Fills each `{}` of a constant text with a parameter or another piece of SQL.
+/// Fills each `{}` of a constant text with a parameter or another piece of SQL. It does not compile
+/// unless there is one argument for each.
 macro_rules! sql {
-    ($text:literal $(, $argument:expr)* $(,)?) => {
+    ($text:literal $(, $argument:expr)* $(,)?) => {{
+        const _: () = assert!(
+            $crate::catalog::store::Sql::placeholders($text) == <[&str]>::len(&[$(stringify!($argument)),*]),
+            "sql! needs one argument for each placeholder"
+        );
         $crate::catalog::store::Sql::fill($text, vec![$($argument.into()),*])
-    };
+    }};
 }
 pub(crate) use sql;
 
@@ -32,9 +40,8 @@ pub struct Sql(Vec<Part>);
 enum Part {
     Text(&'static str),
     Value(Value),
-    /// One parameter whatever the length, which keeps the number of prepared statements small.
-    Keys(Vec<i64>),
-    Strings(Vec<String>),
+    Expr(Box<Expr>),
+    Statement(Box<SubQueryStatement>),
     /// The SQL for SQLite, and that for PostgreSQL.
     Dialects(Sql, Sql),
 }
@@ -44,8 +51,18 @@ impl Sql {
         Self(vec![Part::Text(text)])
     }
 
+    /// For [`sql!`].
+    pub const fn placeholders(template: &str) -> usize {
+        let (mut rest, mut count) = (template.as_bytes(), 0);
+        while let [first, tail @ ..] = rest {
+            count += matches!((first, tail), (b'{', [b'}', ..])) as usize;
+            rest = tail;
+        }
+        count
+    }
+
+    /// For [`sql!`].
     pub fn fill(template: &'static str, arguments: Vec<Self>) -> Self {
-        debug_assert_eq!(template.matches("{}").count(), arguments.len(), "{template}");
         let mut arguments = arguments.into_iter();
         let mut parts = Vec::new();
         for text in template.split("{}") {
@@ -78,26 +95,24 @@ impl Sql {
         // For one value PostgreSQL keeps its plan, where for a list it makes a new one each time.
         match Vec::from_iter(keys) {
             one if one.len() == 1 => sql!("= {}", one[0]),
-            keys => Self::among(Part::Keys(keys)),
+            keys => Self::among(keys.into()),
         }
     }
 
     pub fn among_strings<S: AsRef<str>>(strings: impl IntoIterator<Item = S>) -> Self {
         match Vec::from_iter(strings.into_iter().map(|string| string.as_ref().to_owned())) {
             one if one.len() == 1 => sql!("= {}", one.concat()),
-            strings => Self::among(Part::Strings(strings)),
+            strings => Self::among(strings.into()),
         }
     }
 
-    fn among(set: Part) -> Self {
-        let before =
-            Self::dialects(Self::text("IN (SELECT value FROM json_each("), Self::text("= ANY(("));
-        sql!("{}{}))", before, Self(vec![set]))
+    fn among(array: Value) -> Self {
+        sql!("= ANY({})", array)
     }
 
     /// A table `p` with the keys in its column `value`.
     pub fn table_of(keys: &[i64]) -> Self {
-        let keys = Self(vec![Part::Keys(keys.to_vec())]);
+        let keys = Value::from(keys.to_vec());
         Self::dialects(sql!("json_each({}) p", keys.clone()), sql!("unnest({}) p (value)", keys))
     }
 
@@ -105,14 +120,10 @@ impl Sql {
     pub fn table_of_pairs(pairs: Vec<(i64, String)>) -> Self {
         let pairs = Vec::from_iter(pairs.into_iter().map(|(key, text)| (key, storable(text))));
         let json = serde_json::json!(pairs).to_string();
-        let (keys, values) = pairs.into_iter().unzip();
+        let (keys, values): (Vec<i64>, Vec<String>) = pairs.into_iter().unzip();
         Self::dialects(
             sql!("(SELECT value ->> 0 AS key, value ->> 1 AS value FROM json_each({})) p", json),
-            sql!(
-                "unnest({}, {}) p (key, value)",
-                Self(vec![Part::Keys(keys)]),
-                Self(vec![Part::Strings(values)])
-            ),
+            sql!("unnest({}, {}) p (key, value)", Value::from(keys), Value::from(values)),
         )
     }
 
@@ -180,35 +191,30 @@ impl Sql {
         statements
     }
 
-    fn render(self, is_postgres: bool, text: &mut String, values: &mut Vec<Value>) {
+    pub(super) fn render(self, backend: DbBackend) -> Statement {
+        let is_postgres = backend == DbBackend::Postgres;
+        let mut writer = SqlWriterValues::new(if is_postgres { "$" } else { "?" }, is_postgres);
+        match is_postgres {
+            true => self.write(&PostgresQueryBuilder, true, &mut writer),
+            false => self.write(&SqliteQueryBuilder, false, &mut writer),
+        }
+        let (text, values) = writer.into_parts();
+        Statement::from_sql_and_values(backend, text, values)
+    }
+
+    fn write(self, builder: &impl QueryBuilder, is_postgres: bool, writer: &mut SqlWriterValues) {
         for part in self.0 {
-            let value = match part {
-                Part::Text(piece) => {
-                    text.push_str(piece);
-                    continue;
-                }
+            match part {
+                Part::Text(text) => _ = writer.write_str(text),
+                Part::Value(value) => writer.push_param(value, builder),
+                Part::Expr(expression) => builder.prepare_expr(&expression, writer),
+                Part::Statement(statement) => builder.prepare_query_statement(&statement, writer),
                 Part::Dialects(sqlite, postgres) => {
-                    if is_postgres { postgres } else { sqlite }.render(is_postgres, text, values);
-                    continue;
+                    if is_postgres { postgres } else { sqlite }.write(builder, is_postgres, writer);
                 }
-                Part::Value(Value::String(Some(text))) => storable(text).into(),
-                Part::Value(value) => value,
-                Part::Keys(keys) if is_postgres => keys.into(),
-                Part::Keys(keys) => serde_json::Value::from(keys).to_string().into(),
-                Part::Strings(strings) => match Vec::from_iter(strings.into_iter().map(storable)) {
-                    strings if is_postgres => strings.into(),
-                    strings => serde_json::Value::from(strings).to_string().into(),
-                },
-            };
-            values.push(value);
-            _ = if is_postgres { write!(text, "${}", values.len()) } else { text.write_char('?') };
+            }
         }
     }
-}
-
-/// PostgreSQL refuses NUL in text, so every parameter passes through this, on both databases.
-pub fn storable(text: String) -> String {
-    if text.contains('\0') { text.replace('\0', "\u{fffd}") } else { text }
 }
 
 impl From<Value> for Sql {
@@ -242,107 +248,39 @@ impl From<Kind> for Sql {
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum Db<'a> {
-    Pool(&'a Pool),
-    /// The slow lane of a pool.
-    Lane(&'a Pool),
-    Transaction(&'a Transaction),
+/// An expression of SeaORM's, in parentheses.
+impl From<Expr> for Sql {
+    fn from(expression: Expr) -> Self {
+        Self(vec![Part::Text("("), Part::Expr(Box::new(expression)), Part::Text(")")])
+    }
 }
 
-impl<'a> Db<'a> {
-    fn backend(self) -> DbBackend {
-        match self {
-            Self::Pool(pool) | Self::Lane(pool) => pool.backend(),
-            Self::Transaction(transaction) => transaction.backend,
-        }
+impl From<SubQueryStatement> for Sql {
+    fn from(statement: SubQueryStatement) -> Self {
+        Self(vec![Part::Statement(Box::new(statement))])
     }
+}
 
-    /// For a read whose time grows with the catalog. A transaction stays on its connection.
-    pub fn in_lane(self) -> Self {
-        if let Self::Pool(pool) = self { Self::Lane(pool) } else { self }
+impl From<SelectStatement> for Sql {
+    fn from(select: SelectStatement) -> Self {
+        SubQueryStatement::SelectStatement(select).into()
     }
+}
 
-    pub fn in_lane_if(self, may_be_slow: bool) -> Self {
-        if may_be_slow { self.in_lane() } else { self }
+impl<E: EntityTrait> From<Select<E>> for Sql {
+    fn from(select: Select<E>) -> Self {
+        select.into_query().into()
     }
+}
 
-    pub fn is_postgres(self) -> bool {
-        self.backend() == DbBackend::Postgres
+impl<E: EntityTrait> From<UpdateMany<E>> for Sql {
+    fn from(update: UpdateMany<E>) -> Self {
+        SubQueryStatement::UpdateStatement(update.into_query()).into()
     }
+}
 
-    pub(super) fn statement(self, sql: Sql) -> Statement {
-        let (mut text, mut values) = (String::new(), Vec::new());
-        sql.render(self.is_postgres(), &mut text, &mut values);
-        Statement::from_sql_and_values(self.backend(), text, values)
-    }
-
-    /// Boxed, since it would otherwise be part of the future of every caller.
-    fn run(self, statement: Statement) -> BoxFuture<'a, Result<Outcome>> {
-        match self {
-            Self::Pool(pool) => Box::pin(pool.run(statement)),
-            Self::Lane(pool) => match &pool.lane {
-                Some(lane) => Box::pin(lane.run(move |pool| pool.run(statement.clone()))),
-                None => Box::pin(pool.run(statement)),
-            },
-            Self::Transaction(transaction) => Box::pin(transaction.run(statement)),
-        }
-    }
-
-    /// Returns the number of rows changed.
-    pub async fn execute(self, sql: Sql) -> Result<u64> {
-        Ok(self.run(self.statement(sql)).await?.changed)
-    }
-
-    /// In a large write SQLite's indexes are written all over, and each page that leaves its cache is written anew.
-    pub async fn prepare_for_bulk(self) -> Result<()> {
-        if !self.is_postgres() {
-            self.execute(sql!("PRAGMA cache_size = -128000")).await?;
-        }
-        Ok(())
-    }
-
-    /// In one round trip. On PostgreSQL none of them sees what the others do, and only the last may be a query.
-    pub async fn execute_together(self, mut statements: Vec<Sql>) -> Result<()> {
-        const NAMES: [&str; 4] = ["one", "two", "three", "four"];
-        let Some(last) = statements.pop() else { return Ok(()) };
-        let all = match self.is_postgres() {
-            _ if statements.is_empty() => last,
-            true if statements.len() > NAMES.len() => {
-                return Err(Error::internal("too many statements for one round trip"));
-            }
-            true => {
-                let named = NAMES
-                    .into_iter()
-                    .zip(statements)
-                    .map(|(name, one)| sql!("{} AS ({})", Sql::text(name), one));
-                sql!("WITH {} {}", Sql::join(", ", named), last)
-            }
-            false => Sql::join("; ", statements.into_iter().chain([last])),
-        };
-        self.execute(all).await.map(drop)
-    }
-
-    pub async fn rows(self, sql: Sql) -> Result<Vec<QueryResult>> {
-        Ok(self.run(self.statement(sql)).await?.rows)
-    }
-
-    pub async fn models<T: FromQueryResult>(self, sql: Sql) -> Result<Vec<T>> {
-        self.rows(sql).await?.into_iter().map(|row| Ok(T::from_query_result(&row, "")?)).collect()
-    }
-
-    pub async fn tuples<T: TryGetableMany>(self, sql: Sql) -> Result<Vec<T>> {
-        self.rows(sql).await?.into_iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
-    }
-
-    pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {
-        self.upsert(rows, Sql::default()).await
-    }
-
-    pub async fn upsert<M: ModelTrait>(self, rows: Vec<M>, on_conflict: Sql) -> Result<()> {
-        for insert in Sql::inserts(rows, on_conflict) {
-            self.execute(insert).await?;
-        }
-        Ok(())
+impl<E: EntityTrait> From<DeleteMany<E>> for Sql {
+    fn from(delete: DeleteMany<E>) -> Self {
+        SubQueryStatement::DeleteStatement(delete.into_query()).into()
     }
 }

@@ -4,16 +4,18 @@
 use std::sync::Arc;
 
 use fonds_entity::{
-    Kind, Lifecycle,
+    Kind, Lifecycle, collection,
     metadata::{Collection, KindFields, Metadata, Tie},
+    organization,
     values::{OrganisationalUnit, REGISTRY, Ror},
 };
+use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
 
 use super::{Edit, Target, Write, objections::Objections, publish::activate};
 use crate::{
     catalog::{
         Caller, Catalog, Entity, Error, Key, Result,
-        store::{Sql, sql},
+        store::{Compare, Sql, sql},
     },
     formats::{Format, LatimerCore},
 };
@@ -126,14 +128,14 @@ impl Write {
     /// A facility's version stands for its organization too, so that `expectedVersion` guards both.
     pub(super) async fn version_facilities(&mut self) -> Result<()> {
         let organizations = std::mem::take(&mut self.changed_organizations);
-        let facilities = sql!(
-            "SELECT e.key FROM term t {} entity e ON e.key = t.entity_key
-             WHERE t.field = {} AND t.value {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
-            Sql::then_join(),
-            Tie::Facility.code(),
-            Sql::among_strings(organizations)
-        );
-        for facility in self.db().tuples(facilities).await? {
+        let facilities = self
+            .db()
+            .find_linked(organization::Facilities, |id| id.among_strings(organizations))
+            .filter(collection::Column::Lifecycle.ne_const(Lifecycle::Tombstone))
+            .order_by_asc(collection::Column::Key)
+            .select_only()
+            .column(collection::Column::Key);
+        for facility in facilities.into_tuple().all(&self.db()).await? {
             self.next_version(facility, false).await?;
         }
         Ok(())

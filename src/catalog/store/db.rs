@@ -1,0 +1,137 @@
+//! Runs statements on either database, whether SeaORM has built them or [`Sql`].
+
+use futures_util::future::BoxFuture;
+use sea_orm::{
+    ConnectionTrait, DbBackend, DbErr, ExecResult, FromQueryResult, ModelTrait, QueryResult,
+    Statement, TryGetableMany, prelude::async_trait::async_trait,
+};
+
+use super::{Pool, Sql, Transaction, connection::Outcome, parameters::adapt, sql};
+use crate::catalog::{Error, Result};
+
+/// Where statements run. Each keeps to the deadline of its task and counts against its memory budget.
+#[derive(Clone, Copy)]
+pub enum Db<'a> {
+    Pool(&'a Pool),
+    /// The slow lane of a pool.
+    Lane(&'a Pool),
+    Transaction(&'a Transaction),
+}
+
+impl<'a> Db<'a> {
+    pub(super) fn backend(self) -> DbBackend {
+        match self {
+            Self::Pool(pool) | Self::Lane(pool) => pool.backend(),
+            Self::Transaction(transaction) => transaction.backend,
+        }
+    }
+
+    /// For a read whose time grows with the catalog. A transaction stays on its connection.
+    pub fn in_lane(self) -> Self {
+        if let Self::Pool(pool) = self { Self::Lane(pool) } else { self }
+    }
+
+    pub fn in_lane_if(self, may_be_slow: bool) -> Self {
+        if may_be_slow { self.in_lane() } else { self }
+    }
+
+    pub fn is_postgres(self) -> bool {
+        self.backend() == DbBackend::Postgres
+    }
+
+    pub(super) fn statement(self, sql: Sql) -> Statement {
+        adapt(sql.render(self.backend()))
+    }
+
+    /// Boxed, since it would otherwise be part of the future of every caller.
+    fn run(self, statement: Statement) -> BoxFuture<'a, Result<Outcome>> {
+        match self {
+            Self::Pool(pool) => Box::pin(pool.run(statement)),
+            Self::Lane(pool) => match &pool.lane {
+                Some(lane) => Box::pin(lane.run(move |pool| pool.run(statement.clone()))),
+                None => Box::pin(pool.run(statement)),
+            },
+            Self::Transaction(transaction) => Box::pin(transaction.run(statement)),
+        }
+    }
+
+    /// Returns the number of rows changed.
+    pub async fn execute(self, sql: impl Into<Sql>) -> Result<u64> {
+        Ok(self.run(self.statement(sql.into())).await?.result.rows_affected())
+    }
+
+    /// In a large write SQLite's indexes are written all over, and each page that leaves its cache is written anew.
+    pub async fn prepare_for_bulk(self) -> Result<()> {
+        if !self.is_postgres() {
+            self.execute(sql!("PRAGMA cache_size = -128000")).await?;
+        }
+        Ok(())
+    }
+
+    /// In one round trip. On PostgreSQL none of them sees what the others do, and only the last may be a query.
+    pub async fn execute_together(self, mut statements: Vec<Sql>) -> Result<()> {
+        const NAMES: [&str; 4] = ["one", "two", "three", "four"];
+        let Some(last) = statements.pop() else { return Ok(()) };
+        let all = match self.is_postgres() {
+            _ if statements.is_empty() => last,
+            true if statements.len() > NAMES.len() => {
+                return Err(Error::internal("too many statements for one round trip"));
+            }
+            true => {
+                let named = NAMES
+                    .into_iter()
+                    .zip(statements)
+                    .map(|(name, one)| sql!("{} AS ({})", Sql::text(name), one));
+                sql!("WITH {} {}", Sql::join(", ", named), last)
+            }
+            false => Sql::join("; ", statements.into_iter().chain([last])),
+        };
+        self.execute(all).await.map(drop)
+    }
+
+    pub async fn rows(self, sql: impl Into<Sql>) -> Result<Vec<QueryResult>> {
+        Ok(self.run(self.statement(sql.into())).await?.rows)
+    }
+
+    pub async fn models<T: FromQueryResult>(self, sql: impl Into<Sql>) -> Result<Vec<T>> {
+        self.rows(sql).await?.into_iter().map(|row| Ok(T::from_query_result(&row, "")?)).collect()
+    }
+
+    pub async fn tuples<T: TryGetableMany>(self, sql: impl Into<Sql>) -> Result<Vec<T>> {
+        self.rows(sql).await?.into_iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
+    }
+
+    pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {
+        self.upsert(rows, Sql::default()).await
+    }
+
+    pub async fn upsert<M: ModelTrait>(self, rows: Vec<M>, on_conflict: Sql) -> Result<()> {
+        for insert in Sql::inserts(rows, on_conflict) {
+            self.execute(insert).await?;
+        }
+        Ok(())
+    }
+}
+
+#[async_trait]
+impl ConnectionTrait for Db<'_> {
+    fn get_database_backend(&self) -> DbBackend {
+        self.backend()
+    }
+
+    async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
+        Ok(self.run(adapt(statement)).await?.result)
+    }
+
+    async fn execute_unprepared(&self, text: &str) -> Result<ExecResult, DbErr> {
+        self.execute_raw(Statement::from_string(self.backend(), text)).await
+    }
+
+    async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
+        Ok(self.query_all_raw(statement).await?.into_iter().next())
+    }
+
+    async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
+        Ok(self.run(adapt(statement)).await?.rows)
+    }
+}
