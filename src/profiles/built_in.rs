@@ -54,7 +54,7 @@ impl Profile {
         Self::named(format.profile())
     }
 
-    /// `dissco-registry`, with these as the only administrators.
+    /// The profile `dissco-registry`, restricted so that it accepts only these administrators.
     pub fn registry_of(administrators: &[String]) -> Result<Self, ProfileError> {
         let base = Self::named(LatimerCore.profile_of(REGISTRY))?;
         let each = |key: &str, schema| json!({ "properties": { key: { "items": schema } } });

@@ -54,7 +54,7 @@ impl Profile {
         self.format.name() == format.name()
     }
 
-    /// The profile that checks a kind on behalf of this one.
+    /// This profile, or `basic` for a kind that its format does not hold.
     pub fn for_kind(self: Arc<Self>, kind: Kind) -> Result<Arc<Self>, ProfileError> {
         if self.format.holds(kind) { Ok(self) } else { Self::named(BASIC) }
     }
@@ -88,7 +88,7 @@ impl Profile {
         Ok(found)
     }
 
-    /// Without a kind, those for the envelope.
+    /// The validators for a kind, or for the envelope if there is no kind.
     fn validators(&self, kind: Option<Kind>) -> Result<&[(Value, Validator)], ProfileError> {
         let compile = |schema: Value| {
             let validator = jsonschema::options().should_validate_formats(true).build(&schema);

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::{DEFAULT, Profile, ProfileError};
 use crate::formats::Format;
 
-/// As it is stored.
+/// A profile that an admin has added, as it is stored.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Definition {
     pub schema: Value,

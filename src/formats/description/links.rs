@@ -68,7 +68,7 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    /// With the PID as that scheme writes it.
+    /// Returns the scheme, and the PID as that scheme writes it.
     pub fn of(pid: &str) -> (Self, &str) {
         let lower = pid.to_ascii_lowercase();
         let after = |marks: [&str; 2]| {
@@ -88,7 +88,7 @@ impl Scheme {
     }
 }
 
-/// A bare ARK resolves here.
+/// The URL at which a PID resolves. For a bare ARK that is this installation.
 pub fn resolver_url(pid: &str, site: &Site) -> Option<String> {
     web_url(pid).or_else(|| {
         let (scheme, bare) = Scheme::of(pid);

@@ -22,22 +22,22 @@ use crate::formats::model::Site;
 #[derive(Clone, Debug)]
 pub struct Description {
     pub subject: Named,
-    /// Without what is withheld from the reader.
+    /// The metadata, without what is withheld from the reader.
     pub metadata: Metadata,
     pub version: i32,
     pub created_at: i64,
-    /// Those that hold today.
+    /// The effective access rights today.
     pub rights: Option<AccessRights>,
     pub embargo_until: Option<Date>,
     pub are_links_withheld: bool,
     /// What it declares, and then what rolls up into it.
     pub values: Declared,
-    /// With their roles. Those that it names itself, or else those of its contents.
+    /// The agents that it credits, with their roles. If it credits none, those of its contents.
     pub creators: Vec<(Named, Vec<String>)>,
-    /// Those of its contents, where it names creators itself.
+    /// The agents that its contents credit, if it has creators of its own.
     pub contributors: Vec<(Named, Vec<String>)>,
     pub funding: Vec<(Option<Named>, Option<Grant>)>,
-    /// Its own, or else the name of the installation.
+    /// Its own publisher, or else the name of the installation.
     pub publisher: String,
     pub wholes: Vec<Named>,
     pub parts: Vec<Named>,
@@ -95,7 +95,7 @@ impl Named {
         self.pid_url.as_deref().or(self.page.as_deref())
     }
 
-    /// A person's with the family name first.
+    /// The name, for a person with the family name first.
     fn sorting_name(&self) -> String {
         self.name_parts
             .as_ref()
@@ -188,7 +188,7 @@ impl Description {
         }
     }
 
-    /// Of its publication, else of its creation, else of its arrival in the catalog.
+    /// The year of its publication, else of its creation, else of its arrival in the catalog.
     pub fn year(&self) -> String {
         let stated = match &self.metadata.fields {
             Fields::Project(project) => project.data_publication_year.as_deref(),

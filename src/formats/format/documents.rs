@@ -15,7 +15,7 @@ use crate::formats::{
 type KindAndId = (Kind, Option<String>);
 
 pub struct Documents {
-    /// Under which a frame has its documents.
+    /// The key under which an API response lists its documents.
     pub key: &'static str,
     /// The kind and id of a document, if it is one.
     pub identify: fn(&Value) -> Option<KindAndId>,

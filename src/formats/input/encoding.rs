@@ -9,7 +9,7 @@ use super::{Input, ReadError};
 const PIECE_BYTES: u64 = 64 * 1024;
 const REMEDY: &str = "save the file as UTF-8, or name its encoding with --encoding";
 
-/// What is no text, by its first bytes.
+/// Binary file types, by their first bytes.
 const SIGNATURES: [(&[u8], &str); 7] = [
     (b"PK\x03\x04", "a workbook or a ZIP archive: save its sheet as CSV, or unpack it"),
     (b"\xd0\xcf\x11\xe0", "an Office document: save its sheet as CSV"),
@@ -23,7 +23,7 @@ const SIGNATURES: [(&[u8], &str); 7] = [
 #[derive(Clone, Debug)]
 pub struct Decoding {
     pub(super) encoding: &'static Encoding,
-    /// Says so where the file does not tell its encoding.
+    /// A warning, if the encoding had to be guessed.
     pub(super) notice: Option<String>,
 }
 
@@ -76,7 +76,7 @@ impl Decoding {
     }
 }
 
-/// Empty at the end of the file. It never ends inside a character of UTF-8.
+/// The next chunk, which is empty at the end of the file. It never ends inside a character of UTF-8.
 fn next_piece(bytes: &mut dyn BufRead) -> io::Result<Vec<u8>> {
     let mut piece = Vec::new();
     bytes.take(PIECE_BYTES).read_to_end(&mut piece)?;
@@ -107,12 +107,12 @@ fn first_fault(input: &Input, encoding: &'static Encoding) -> io::Result<Option<
     }
 }
 
-/// What speaks against Windows-1252, in which nearly any bytes are valid.
+/// Evidence that a file is not Windows-1252. Decoding cannot tell, since nearly any bytes are valid in it.
 #[derive(Default)]
 struct Evidence {
     /// Whether it has accents or punctuation in UTF-8, or more of UTF-8 than of anything else.
     has_utf8: bool,
-    /// Those that are not all ASCII, and the first of them.
+    /// The number of words that are not all ASCII. `example` is the first of them.
     words: usize,
     example: String,
     odd_words: usize,
@@ -149,7 +149,7 @@ impl Evidence {
     }
 }
 
-/// As Cyrillic, Japanese or Mac Roman look when they are taken for Windows-1252.
+/// Whether a word looks like Cyrillic, Japanese or Mac Roman that was decoded as Windows-1252.
 fn is_odd(word: &str) -> bool {
     let letters: Vec<char> = word.chars().collect();
     let has_stray_capital = letters.windows(2).enumerate().any(|(index, pair)| {

@@ -71,7 +71,7 @@ impl Input {
     }
 }
 
-/// Returns the byte after it.
+/// Skips white space, and returns the next byte without consuming it.
 pub(in crate::formats) fn skip_space(text: &mut impl BufRead) -> io::Result<Option<u8>> {
     loop {
         match text.fill_buf()?.first().copied() {
@@ -106,7 +106,7 @@ impl Parser<'_, '_> {
         json: &mut serde_json::Deserializer<serde_json::de::IoRead<R>>,
     ) -> serde_json::Result<Value> {
         let mut kept = Vec::new();
-        // The error that more follows is the only way to learn where.
+        // The parser tells its position only in the error about trailing characters.
         while let Err(more) = json.end() {
             if !more.is_syntax() {
                 return Err(more);

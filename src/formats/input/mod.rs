@@ -17,24 +17,24 @@ use flate2::read::MultiGzDecoder;
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
 
-/// Can be read more than once: first for its outline, then for its entities.
+/// A file to import. It is read more than once: first for its outline, then for its entities.
 #[derive(Clone, Debug)]
 pub struct Input {
     pub path: PathBuf,
-    /// What messages call it.
+    /// Its name in messages.
     pub label: String,
-    /// The name that an export gives it again.
+    /// Its file name, which an export uses again.
     pub file_name: Option<String>,
-    /// The id that was asked for, and the URL that it came from.
+    /// The value of `--id`, and the URL that it was downloaded from.
     pub id: Option<String>,
     pub url: Option<String>,
-    /// The dataset that was asked for.
+    /// The value of `--dataset`.
     pub dataset: Option<String>,
     /// The most bytes that one entity in it may take.
     pub max_entity_bytes: u64,
     /// For a file that is not UTF-8 and has no byte-order mark.
     pub encoding: Option<&'static encoding_rs::Encoding>,
-    /// Found when it is first read.
+    /// The encoding that was detected when it was first read.
     pub decoding: OnceLock<Decoding>,
 }
 

@@ -1,4 +1,4 @@
-//! Names what people get wrong in JSON, where the parser says only what it expected.
+//! Explains common syntax errors in JSON, for which the parser says only what it expected.
 
 use std::io::{BufReader, Read};
 
@@ -38,7 +38,7 @@ pub fn explain(error: &serde_json::Error, input: &Input) -> Result<String, ReadE
     Ok(format!("line {}, column {}: broken JSON: {cause}", error.line(), error.column()))
 }
 
-/// The last two up to a place in the file.
+/// The last two such bytes up to a place in the file.
 fn last_marks(input: &Input, line: usize, column: usize) -> Result<[Mark; 2], ReadError> {
     let (mut marks, mut place) = ([(0, 0); 2], (1, 0));
     for byte in BufReader::new(input.open()?).bytes() {

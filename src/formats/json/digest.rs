@@ -70,7 +70,7 @@ fn plain_spelling(text: &str) -> String {
     date.as_ref().map_or(text.as_str(), Date::as_str).to_ascii_lowercase()
 }
 
-/// In hexadecimal.
+/// SHA-256, in hexadecimal.
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     sha256_of_pieces([bytes.as_ref()])
 }

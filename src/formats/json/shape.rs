@@ -2,7 +2,7 @@
 
 const BYTES_PER_VALUE: usize = 64;
 
-/// Valid JSON is taken for granted: of anything else the figures are only rough.
+/// The size of a JSON text. For invalid JSON the figures are only rough.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct JsonShape {
     pub bytes: usize,
@@ -52,7 +52,7 @@ impl JsonShape {
         self.bytes + BYTES_PER_VALUE * self.values
     }
 
-    /// Of a plain text.
+    /// The shape of a plain text of this length.
     pub fn text(bytes: usize) -> Self {
         Self { bytes, ..Self::default() }
     }

@@ -66,7 +66,7 @@ pub const RFC_3339: Codec<Date> = Codec {
     },
 };
 
-/// Since 1970.
+/// A moment, which the model has in milliseconds since 1970.
 pub const MILLISECONDS: Codec<i64> = Codec {
     read: |node| {
         read_date(node)?
@@ -88,7 +88,7 @@ pub const ANY_OBJECT: Codec<Map<String, Value>> = Codec {
     write: |object| object.clone().into(),
 };
 
-/// As the model stores it, with the names of GraphQL.
+/// A value in the JSON that the model stores it as, which has the field names of GraphQL.
 pub fn as_stored<T: Serialize + DeserializeOwned>() -> Codec<T> {
     Codec {
         read: |node| {
@@ -114,7 +114,7 @@ pub const FLAG: Codec<bool> = Codec {
     write: |&flag| flag.into(),
 };
 
-/// What cannot be read is never taken for open.
+/// A flag that restricts access. An unreadable one counts as set, so that a typo opens nothing.
 pub const RESTRICTION: Codec<bool> =
     Codec { read: |node| (FLAG.read)(node).or(Some(true)), ..FLAG };
 

@@ -22,7 +22,7 @@ pub struct Codec<T> {
     pub write: fn(&T) -> Value,
 }
 
-/// What a reader could not put into the model.
+/// What could not be read into the model, and other findings about one entity.
 #[derive(Debug, Default)]
 pub struct Remarks {
     /// The pointer, the value found, and what was expected.
@@ -31,7 +31,7 @@ pub struct Remarks {
     pub unknown: Vec<(String, Value)>,
     /// The pointers of references that lead to nothing in the file.
     pub dangling: Vec<String>,
-    /// A pointer, and what a convention would want of it.
+    /// A pointer, and advice on a convention that the value does not follow.
     pub advice: Vec<(String, &'static str)>,
     /// A pointer, and the one whose written value decides whether its spelling still holds.
     ties: Vec<(String, String)>,
@@ -320,7 +320,7 @@ impl<'a> Mapping<'a> {
         used.unwrap_or(&key)
     }
 
-    /// The same, where `find` picks the source's name for it.
+    /// Like [`Mapping::spelled`], where `find` picks the source's name for the field.
     pub fn spelled_as(
         &mut self,
         key: &'a str,
@@ -330,7 +330,7 @@ impl<'a> Mapping<'a> {
         self.spelled(key, found.as_slice())
     }
 
-    /// Keeps the spelling of `key` only while `other`, or else the whole object, is unedited.
+    /// Ties the [`Spelling`] of `key` to `other`, or else to the whole object: editing that drops it.
     pub fn tie(&mut self, key: &'a str, other: Option<&str>) {
         self.claimed.push(key);
         if let Some(node) = self.source.filter(|node| node.value.get(key).is_some()) {

@@ -11,7 +11,7 @@ use super::{
     codecs::{ANY, REFERENCE, TEXT, object},
 };
 
-/// Under the names that it has in GraphQL.
+/// A rule with the field names that it has in GraphQL.
 pub const RULE: Codec<Rule> = object!(map_plain);
 
 fn map_plain(m: &mut Mapping<'_>, rule: &mut Rule) {

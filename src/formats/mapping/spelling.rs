@@ -3,6 +3,10 @@
 //!
 //! Each difference is guarded by a hash of the field as written. Once the field is edited the hash
 //! no longer fits, so an export never brings an old value back.
+//!
+//! For example, a file has `"name": " Mills"`, and the model `Mills`. The spelling records
+//! `" Mills"` at `/name`, with the hash of `"Mills"`. An export restores the space for as long as
+//! the name is still `Mills`.
 
 use jsonptr::Pointer;
 use serde::{Deserialize, Serialize};

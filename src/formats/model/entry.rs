@@ -28,7 +28,7 @@ pub struct Entry {
 pub struct Links {
     /// The id or shortcode of the project that owns it.
     pub project: Option<String>,
-    /// With this, a project that is not there is made.
+    /// If this is set, a missing project is created with this name.
     pub project_name: Option<String>,
     /// The umbrella project that owns a collection.
     pub umbrella: Option<String>,
@@ -40,7 +40,8 @@ pub struct Links {
     pub records: Vec<String>,
     /// None where the format does not say, which leaves the stored list alone.
     pub members: Option<Vec<Listed>>,
-    /// Whether a project has been given a list that its file's collections must not be taken for.
+    /// Whether a project's list of collections must be written out. Without a written list, an
+    /// import takes the outermost collections of the file for it.
     pub has_own_list: bool,
 }
 
@@ -58,7 +59,7 @@ pub struct Listed {
     pub index: Option<i64>,
 }
 
-/// What the catalog knows beyond what was written down. It goes along into other formats.
+/// Values that the catalog computes. They are written when exporting to another format.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Computed {
     pub pid: Option<String>,
@@ -150,7 +151,7 @@ impl Entry {
 }
 
 impl Links {
-    /// Of its owner, its datasets and its members.
+    /// The ids of its owners, its datasets and its members.
     pub fn ids(&self) -> Vec<&String> {
         let members = self.members.iter().flatten().map(|member| &member.id);
         let owners = [&self.project, &self.umbrella, &self.dataset].into_iter().flatten();

@@ -21,7 +21,7 @@ pub struct Item {
     pub json: Value,
     /// The id of the source that it is part of. What a project owns is part of that project's.
     pub source: String,
-    /// What the file around it says of its place in the hierarchy.
+    /// The owners and members that follow from where it stands in the file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub implied: Option<Links>,
     /// Parts of `json` that stand elsewhere in the file, or under another header: the pointer here, and the place there.

@@ -30,7 +30,7 @@ impl Site {
         address.split_at(address.find('/').unwrap_or(address.len()))
     }
 
-    /// The reverse.
+    /// The id of the entity whose landing page this is.
     pub fn id_at(&self, url: &str) -> Option<String> {
         let id = url.strip_prefix(&*self.0)?.strip_prefix("/e/")?;
         Some(percent_decode_str(id).decode_utf8_lossy().into_owned())

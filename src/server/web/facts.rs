@@ -21,13 +21,13 @@ use crate::{
 struct Facts(Vec<(&'static str, Vec<Markup>, bool)>);
 
 impl Facts {
-    /// In one line.
+    /// Adds a term with its values in one line.
     fn add(&mut self, term: &'static str, values: impl IntoIterator<Item = Markup>) -> &mut Self {
         self.0.push((term, values.into_iter().collect(), false));
         self
     }
 
-    /// In a line each.
+    /// Adds a term with a line for each value.
     fn list(&mut self, term: &'static str, values: impl IntoIterator<Item = Markup>) -> &mut Self {
         self.0.push((term, values.into_iter().collect(), true));
         self

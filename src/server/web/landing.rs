@@ -37,7 +37,7 @@ pub async fn show(visit: Visit) -> Response {
     visit.answer(Box::pin(page(&visit)).await)
 }
 
-/// Takes every path that no route has.
+/// The fallback route, which redirects an ARK to its landing page.
 pub async fn resolve_ark(visit: Visit) -> Response {
     let ark = decoded(visit.uri.path().trim_start_matches('/'));
     let found = async {
@@ -94,7 +94,7 @@ async fn page(visit: &Visit) -> Result<Response> {
     Ok(response)
 }
 
-/// From the top down to the one that owns or lists it.
+/// The breadcrumbs: from the top of the hierarchy down to the entity that owns or lists this one.
 async fn trail(visit: &Visit, entity: &Arc<Entity>) -> Result<Vec<Arc<Entity>>> {
     let (mut trail, mut present, view) = (Vec::new(), entity.clone(), visit.view());
     while trail.len() < MAX_TRAIL {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::catalog::{Condition, Listing, Order, OrderField, Relation, Result, Share};
 
-/// The table below a chart has all.
+/// A chart shows this many bars at most. The table below it has all values.
 const MAX_BARS: usize = 12;
 
 pub async fn show(visit: Visit) -> Response {

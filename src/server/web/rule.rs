@@ -50,7 +50,7 @@ fn condition(rule: &Rule) -> Markup {
     }
 }
 
-/// Of the property at the end of a path, without its prefix.
+/// The name of the property at the end of a path, without its prefix.
 fn last_name(path: &str) -> &str {
     let mut names = path.rsplit(|letter: char| !letter.is_alphanumeric() && letter != '_');
     names.find(|name| name.starts_with(char::is_alphabetic)).unwrap_or("value")

@@ -15,7 +15,7 @@ use crate::catalog::{
 
 const VALUES_PER_FACET: usize = 8;
 
-/// Its parameter and its heading.
+/// The URL parameter and the heading of a facet.
 fn labels(field: FacetField) -> (&'static str, &'static str) {
     match field {
         FacetField::Kind => ("kind", "Kind"),

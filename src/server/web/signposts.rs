@@ -11,7 +11,7 @@ const MAX_LINK_HEADER_BYTES: usize = 3000;
 /// A relation, a URL and its media type.
 pub type Signpost<'a> = (&'static str, String, Option<&'a str>);
 
-/// The most needed come first.
+/// The links for a landing page, with the most important first.
 pub fn of<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> {
     let Description { subject, values, creators, wholes, .. } = description;
     let id = Site::escape(subject.id.as_deref().unwrap_or_default());
@@ -57,7 +57,7 @@ pub fn of<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> 
     all
 }
 
-/// The value of `Link`, with those that fit.
+/// The value of the `Link` header, with as many links as fit.
 pub fn header(signposts: &[Signpost<'_>]) -> Option<HeaderValue> {
     let mut links = String::new();
     for (relation, url, media_type) in signposts {

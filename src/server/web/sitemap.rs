@@ -1,4 +1,4 @@
-//! What search engines are told.
+//! `/sitemap.xml` and `/robots.txt`.
 
 use axum::{
     http::header::CONTENT_TYPE,
@@ -47,7 +47,7 @@ async fn sitemap(visit: &Visit) -> Result<Response> {
     Ok(([(CONTENT_TYPE, "application/xml; charset=utf-8")], xml_document(root)).into_response())
 }
 
-/// The facets of a search make endless pages.
+/// Keeps crawlers out of the search, whose facets make endless pages.
 pub async fn robots(visit: Visit) -> String {
     format!(
         "User-agent: *\nDisallow: {}\nSitemap: {}\n",

@@ -98,7 +98,7 @@ impl Place {
             .map(|(_, value)| value.as_str())
     }
 
-    /// Without the host, which a proxy may not have told.
+    /// A link without the host, since a proxy may not have passed that on.
     pub fn path(&self, path: &str) -> String {
         format!("{}{path}", self.site.host_and_path().1)
     }

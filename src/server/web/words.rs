@@ -35,7 +35,7 @@ pub fn level_name(level: AccessLevel) -> &'static str {
     }
 }
 
-/// One of Creative Commons that has no label gets its usual one.
+/// A Creative Commons licence without a label gets its usual name.
 pub fn license_name(license: &License) -> Option<String> {
     let path =
         license.uri.as_deref().and_then(|uri| uri.strip_prefix("https://creativecommons.org/"));
@@ -59,7 +59,7 @@ pub fn day(milliseconds: i64) -> Markup {
     html! { time datetime=(format!("{moment:.0}")) { (moment.strftime("%-d %B %Y")) } }
 }
 
-/// What is no address on the web stays text.
+/// A link, or plain text if the URL is no web address.
 pub fn outside_link(url: &str, text: Option<&str>) -> Markup {
     let text = text.unwrap_or(url);
     html! { @if let Some(url) = web_url(url) { a href=(url) { (text) } } @else { (text) } }

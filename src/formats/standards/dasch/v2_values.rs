@@ -127,11 +127,11 @@ pub struct LegalInfo {
     pub authors: Vec<String>,
 }
 
-/// A record's, where what is not known is left out.
+/// The legal information of a record, which leaves unknown values out.
 pub const LEGAL_INFO: Codec<LegalInfo> =
     object!(|m, info| map_legal_info(m, info, object!(map_license)));
 
-/// A project's, where a placeholder stands for what is not known.
+/// The legal information of a project, which has placeholders for unknown values.
 pub const PADDED_LEGAL_INFO: Codec<LegalInfo> = object!(|m, info: &mut LegalInfo| {
     if !m.is_reading() {
         info.license.get_or_insert_default();

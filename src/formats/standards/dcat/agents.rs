@@ -25,7 +25,7 @@ use crate::formats::{
 const MAX_CHAIN: usize = 56;
 
 impl Card {
-    /// As an entity of its own.
+    /// The kind and the JSON of the agent as an entity of its own.
     pub(super) fn to_item(&self) -> (Kind, Value) {
         let mut card = self.clone();
         match self.is_person {
@@ -146,7 +146,7 @@ fn read_mailbox(m: &mut Mapping<'_>, contacts: &mut Vec<InlineContact>) {
     }
 }
 
-/// Livewire's conventions.
+/// Adds advice where contacts do not follow Livewire's conventions.
 fn advise(m: &Mapping<'_>, contacts: &[InlineContact]) {
     let lacks_role = contacts.iter().any(|one| one.contact.role.is_none());
     if contacts.len() > 1 && lacks_role {

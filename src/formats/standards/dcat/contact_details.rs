@@ -26,12 +26,12 @@ impl DataCatalog {
         entry.metadata.references().into_iter().map(|(_, id)| id.to_owned()).collect()
     }
 
-    /// Returns whether it had anything of a contact.
+    /// Removes all contacts from a spelling. Returns whether there were any.
     pub fn forget_contacts(spelling: &mut Spelling) -> bool {
         spelling.forget_under(&KEYS)
     }
 
-    /// Of the contacts at some places in the list. Returns whether there were any.
+    /// Removes the extras of the contacts at some indexes. Returns whether there were any.
     pub fn remove_contact_extras(metadata: &mut Metadata, places: &BTreeSet<usize>) -> bool {
         let Some(Value::Object(extras)) = &mut metadata.identity.extras else { return false };
         // A single contact has no index. This is plain text matching, since a key of `extras` need

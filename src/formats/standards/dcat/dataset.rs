@@ -78,7 +78,7 @@ impl DataCatalog {
     }
 }
 
-/// From what the model has under other names.
+/// Fills in what the model has under other names.
 fn fill_in(dataset: &mut Dataset) {
     let (offering, text) = (&mut dataset.offering, |date: &Date| date.as_str().to_owned());
     offering.issued = offering.issued.take().or(dataset.date_published.as_ref().map(text));

@@ -61,7 +61,7 @@ impl LatimerCore {
         metadata.identity.extras.as_ref().is_some_and(|extras| extras.get(RECORD).is_some())
     }
 
-    /// Whether a record that has no `Agents` speaks of another collection than the facility's own.
+    /// Whether a record without `Agents` describes another collection than the facility's own.
     pub fn is_other_collection(new: &Metadata, facility: &Metadata) -> bool {
         let record = new.identity.extras.as_ref().and_then(|extras| extras.get(RECORD));
         record.is_some_and(|record| terms::key_in(record, AGENTS).is_none())
@@ -69,7 +69,7 @@ impl LatimerCore {
             && (new.identity.pid.is_none() || new.identity.pid != facility.identity.pid)
     }
 
-    /// For a collection that is written within the record of another.
+    /// Removes the record from a collection that is written within the record of another.
     pub fn make_part(written: &mut Written) {
         written.json.as_object_mut().map(|json| json.shift_remove(RECORD));
     }
@@ -184,7 +184,7 @@ fn marker(id: &str) -> Value {
     json!({ GROUP: id })
 }
 
-/// So that each of its parts is missed by name, and a minted PID stands in for no licence.
+/// Writes an empty record level where there is none, so that validation names each missing part.
 fn require_record_level(m: &mut Mapping<'_>) {
     m.fixed(RECORD_LEVEL, json!([{}]));
 }

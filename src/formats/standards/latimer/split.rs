@@ -80,7 +80,7 @@ fn no_group(place: &str) -> ReadError {
 }
 
 struct Group {
-    /// Within its record.
+    /// Its place within its record.
     pointer: String,
     own_id: Option<String>,
     metadata: Metadata,
@@ -116,7 +116,7 @@ fn objects<'a>(json: &'a Value, at: &str, term: &str) -> Vec<(String, &'a Value)
     all
 }
 
-/// Returns its index. It comes before the groups in it.
+/// Adds a group and then the groups in it, and returns its index.
 fn add_group(json: &Value, pointer: String, groups: &mut Vec<Group>) -> usize {
     let (index, inner) = (groups.len(), objects(json, &pointer, GROUPS));
     let format: &dyn Format = &LatimerCore;

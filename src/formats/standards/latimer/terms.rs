@@ -40,7 +40,7 @@ const CLASSES: [(&str, bool); 14] = [
     (RELATIONSHIPS, true),
 ];
 
-/// The other properties that the profiles speak of.
+/// The other properties that the profiles check.
 const CHECKED: [&str; 13] = [
     "collectionName",
     "description",

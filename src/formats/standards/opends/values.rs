@@ -111,7 +111,7 @@ pub const RELATIONSHIP: Codec<EntityRelationship> = object!(|m, link: &mut Entit
 pub const TOMBSTONE: Codec<Tombstone> = object!(|m, tombstone: &mut Tombstone| {
     let (mut date, mut reason) = (Some(tombstone.date), Some(tombstone.reason.clone()));
     if tombstone.parties.is_empty() && !tombstone.agent.is_empty() {
-        // Of a token it is known only that a program sent it.
+        // All that is known about the holder of a token is that a program sent it.
         let name = Some(tombstone.agent.clone());
         tombstone.parties.push(Party {
             r#type: Some(PartyType::Software),

@@ -22,7 +22,7 @@ use crate::formats::{
     output::{Layout, OutputFile, Unit},
 };
 
-/// That of the description of a collection that was given none.
+/// The `descriptionOntology` of a collection that was given none.
 const OWN_ONTOLOGY: &str = "https://schema.org/";
 const NAME_KEYS: [&str; 6] = ["name", "title", "dc:title", "dcterms:title", "schema:name", "label"];
 const DESCRIPTION_KEYS: [&str; 4] =

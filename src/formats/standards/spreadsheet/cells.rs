@@ -20,7 +20,7 @@ use crate::formats::{
 pub struct Cells<'a> {
     format: Spreadsheet,
     pub is_reading: bool,
-    /// Those not read yet, by their columns.
+    /// The cells that have not been read yet, by their columns.
     given: Vec<(String, Node<'a>)>,
     pub written: Map<String, Value>,
 }
@@ -226,7 +226,7 @@ fn typed_like(old: Option<&Value>, cell: &str) -> Option<Value> {
     typed.or_else(|| Some(clean(cell).into()))
 }
 
-/// As JSON Lines may have in place of several columns.
+/// Whether a cell holds objects, which JSON Lines may have in place of several columns.
 pub fn has_objects(cell: &Value) -> bool {
     as_list(cell).iter().any(Value::is_object)
 }

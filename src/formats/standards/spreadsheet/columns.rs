@@ -16,7 +16,7 @@ pub const LABEL: &str = "label";
 /// Before the name of an extra that would be taken for another column.
 const EXTRA: &str = "extras.";
 
-/// As many as a spreadsheet has.
+/// The limit of common spreadsheet programs.
 pub const MAX_COLUMNS: usize = 16_384;
 
 /// Each may be followed by `@` and a language.
@@ -59,7 +59,7 @@ const KNOWN: [&str; 33] = [
     "file.dateCreated",
 ];
 
-/// In small letters and without separators.
+/// Other headers for a column, in lower case and without separators.
 const ALIASES: [(&str, &str); 11] = [
     ("keyword", "keywords"),
     ("licence", "license"),
@@ -97,7 +97,7 @@ fn letters(name: &str) -> impl Iterator<Item = char> {
     name.chars().filter(move |c| !is_separator(c)).map(|c| c.to_ascii_lowercase())
 }
 
-/// The same, or else the header itself.
+/// The column that a header stands for, or else the header itself.
 pub fn proper(header: &str) -> Cow<'_, str> {
     known(header).unwrap_or(header.into())
 }
@@ -132,7 +132,7 @@ pub fn rank(column: &str) -> usize {
     own.unwrap_or(KNOWN.len())
 }
 
-/// As spreadsheets count them: A to Z, then AA.
+/// The letter of a column, as spreadsheets count them: A to Z, then AA.
 pub fn letter(index: usize) -> String {
     let last = char::from(b'A' + (index % 26) as u8);
     if index < 26 { last.into() } else { format!("{}{last}", letter(index / 26 - 1)) }

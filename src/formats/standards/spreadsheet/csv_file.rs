@@ -53,7 +53,8 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
     Ok(columns.into_iter().flatten().collect())
 }
 
-/// As where files have been joined. With its columns in another order, the rows would be misread.
+/// Whether a row repeats the header, as in concatenated files. A repeat with its columns in another
+/// order is an error, since the rows after it would be misread.
 fn is_header_again(
     cells: &[String],
     columns: &[Option<String>],

@@ -13,7 +13,7 @@ pub struct Rows<'i> {
     input: &'i Input,
     bytes: Peekable<Bytes<BufReader<Box<dyn Read>>>>,
     delimiter: u8,
-    /// Of the last row, as a spreadsheet shows it.
+    /// The number of the last row read, as a spreadsheet shows it.
     pub number: usize,
     row_bytes: u64,
 }
@@ -60,7 +60,7 @@ impl<'i> Rows<'i> {
         self.bytes.next_if(|next| matches!(next, Ok(next) if *next == byte)).is_some()
     }
 
-    /// With the byte that ends it.
+    /// Returns a cell and the byte that ends it.
     fn cell(&mut self, index: usize) -> Result<(Vec<u8>, Option<u8>), ReadError> {
         let (mut plain, mut quoted) = (Vec::new(), None);
         let mut is_blank = true;

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-/// Also true where only apostrophes keep it from being one, so that those come back too.
+/// Whether a spreadsheet would run a cell as a formula. Leading apostrophes are ignored, so that
+/// a cell that already has them survives an export and an import too.
 fn is_formula(cell: &str) -> bool {
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
     let is_negative_number =

@@ -27,7 +27,7 @@ pub struct Header {
 }
 
 impl Header {
-    /// Of the first rows, that with the most columns of a record, among them an id or a label.
+    /// Picks, among the first rows, the one that names the most record columns, including an id or a label.
     pub fn of(input: &Input) -> Result<Self, ReadError> {
         let (mut best, mut failure) = (None::<((usize, usize), Self)>, None);
         for delimiter in DELIMITERS {
@@ -65,7 +65,7 @@ impl Header {
         })
     }
 
-    /// None for what is to be read as JSON.
+    /// Returns `None` if the file should be read as JSON.
     pub fn if_table(input: &Input) -> Result<Option<Self>, ReadError> {
         let start = skip_space(&mut BufReader::new(input.open()?))?;
         let is_other = start.is_none_or(|byte| b"{[/<`".contains(&byte));

@@ -176,7 +176,8 @@ impl Checker for Spreadsheet {
 }
 
 impl Spreadsheet {
-    /// Given the outline of JSON Lines, and the format that it would be as a list.
+    /// Whether a file of JSON Lines holds rows. `as_list` is the format that its lines would match
+    /// as a JSON list.
     pub(in crate::formats) fn is_meant(outline: &Value, as_list: Option<&dyn Format>) -> bool {
         match as_list.map(Format::name) {
             None => has_column(outline, ID),

@@ -69,7 +69,7 @@ pub fn map(format: Spreadsheet, m: &mut Mapping<'_>, entry: &mut Entry) {
     }
 }
 
-/// Such as `1.23457E+11`.
+/// Whether a spreadsheet has turned a long number into one such as `1.23457E+11`.
 fn is_shortened(id: &str) -> bool {
     id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok()
 }

@@ -21,10 +21,10 @@ type Row = Map<String, Value>;
 pub struct RowWriter {
     format: Spreadsheet,
     scratch: BufWriter<File>,
-    /// In the order in which they first came.
+    /// The columns, in the order in which they first appeared.
     columns: Vec<String>,
     seen: HashSet<String>,
-    /// The ids of those that the rows are in.
+    /// The ids of the datasets that the rows are in.
     pub datasets: BTreeSet<String>,
     is_ascii: bool,
 }
