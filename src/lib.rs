@@ -41,7 +41,7 @@ impl Service {
             clock: Arc::new(move || clock().try_into().unwrap_or_default()),
             ..Default::default()
         };
-        let catalog = catalog::Catalog::open(&location, settings)
+        let catalog = catalog::open(&location, settings)
             .await
             .map_err(|error| io::Error::other(error.full_text()))?;
         let settings = server::Settings::defaults().map_err(io::Error::other)?;

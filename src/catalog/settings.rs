@@ -4,7 +4,7 @@ use std::{sync::Arc, thread::available_parallelism};
 
 use jiff::Timestamp;
 
-use super::{Location, TEST_NAAN};
+use super::{model::TEST_NAAN, store::Location};
 use crate::formats::Site;
 
 #[derive(Clone)]
@@ -29,6 +29,11 @@ pub struct Settings {
 
 impl Settings {
     pub const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
+
+    /// In UTC.
+    pub(super) fn today(&self) -> String {
+        jiff::tz::Offset::UTC.to_datetime((self.clock)()).date().to_string()
+    }
 
     /// Half of the cores, so that the other half is free for all else.
     pub fn default_slow_lane() -> u16 {

@@ -11,7 +11,7 @@ use super::{
     terminal::{entities, note},
     with_catalog,
 };
-use crate::catalog::{Caller, Error, Location, Scratch, is_backup};
+use crate::catalog::{self, Caller, Error, Location, Scratch, is_backup};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -39,7 +39,7 @@ impl Backup {
         // data.
         let scratch = tempfile::NamedTempFile::new_in(nearby.path()).map_err(unwritable)?;
         let count = with_catalog(database, async |catalog| {
-            Ok(catalog.back_up(&Caller::command_line(), scratch.as_file(), name).await?)
+            Ok(catalog::back_up(catalog, &Caller::command_line(), scratch.as_file(), name).await?)
         })
         .await?;
         scratch.as_file().sync_all().map_err(unwritable)?;

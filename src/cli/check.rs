@@ -5,7 +5,7 @@ use super::{
     terminal::{entities, harmless, note, plural, print},
     with_catalog,
 };
-use crate::catalog::Caller;
+use crate::catalog::{self, Caller};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -23,7 +23,7 @@ impl Check {
         // A closed pipe must neither stop a repair nor change the exit status.
         let show = |difference| _ = print(harmless(difference));
         let checked = with_catalog(database, async |catalog| {
-            Ok(catalog.check(&Caller::command_line(), self.repair, &show).await?)
+            Ok(catalog::check(catalog, &Caller::command_line(), self.repair, &show).await?)
         })
         .await?;
         let (all, differences) =

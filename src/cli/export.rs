@@ -13,7 +13,7 @@ use super::{
     terminal::{note, plural, tally, warn_of},
 };
 use crate::{
-    catalog::{Caller, Catalog, Scratch},
+    catalog::{self, Caller, Catalog, Scratch},
     formats::ExportFormat,
 };
 
@@ -69,15 +69,15 @@ impl Export {
             None => std::env::temp_dir(),
         };
         let scratch = Scratch::within(&nearby).map_err(unwritable)?;
-        let exported = catalog
-            .export(
-                &Caller::command_line(),
-                self.format,
-                self.id.as_deref(),
-                catalog.site().cloned().unwrap_or_default(),
-                scratch.path(),
-            )
-            .await?;
+        let exported = catalog::export(
+            catalog,
+            &Caller::command_line(),
+            self.format,
+            self.id.as_deref(),
+            catalog.site().cloned().unwrap_or_default(),
+            scratch.path(),
+        )
+        .await?;
 
         let count = exported.files.len();
         let has_main_file = count == 1 || (self.id.is_some() && self.format.has_main_file());

@@ -9,7 +9,7 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{Caller, Counts, ImportOptions, Imported},
+    catalog::{self, Caller, Counts, ImportOptions, Imported},
     profiles::Severity,
 };
 
@@ -65,7 +65,7 @@ impl Import {
                 progress: progress_bar(),
                 ..ImportOptions::default()
             };
-            Ok(catalog.import(&Caller::command_line(), inputs, &options).await?)
+            Ok(catalog::import(catalog, &Caller::command_line(), inputs, &options).await?)
         })
         .await?;
 

@@ -225,7 +225,7 @@ async fn with_catalog<T>(
     database: Database,
     work: impl AsyncFnOnce(&Catalog) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let catalog = Catalog::open(&database.location, database.settings).await?;
+    let catalog = catalog::open(&database.location, database.settings).await?;
     let outcome = work(&catalog).await;
     catalog.close().await;
     outcome

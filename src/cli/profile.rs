@@ -10,7 +10,7 @@ use super::{
     terminal::{note, print},
 };
 use crate::{
-    catalog::{Caller, Catalog, Error},
+    catalog::{self, Caller, Catalog, Error},
     formats::{Format, Input},
     profiles::{Definition, Profile},
 };
@@ -70,25 +70,30 @@ impl ProfileCommand {
                     .whole()
                     .map_err(|error| Error::BadInput(error.to_string()).at(&input.label))?;
                 let format = format.map(|format| format.name().to_owned());
-                catalog
-                    .save_profile(&admin, &name, Definition { schema, base, format, kinds })
-                    .await?;
+                catalog::save_profile(
+                    catalog,
+                    &admin,
+                    &name,
+                    Definition { schema, base, format, kinds },
+                )
+                .await?;
                 note(format_args!("Saved `{name}`."));
             }
             Self::List => {
-                for profile in catalog.profiles().await? {
+                for profile in catalog::list_profiles(catalog).await? {
                     print(format!("{}\t{}", profile.name, profile.format.name()))?;
                 }
             }
             Self::Assign { project, profile } => {
-                let project = catalog.assign_profile(&admin, &project, profile.as_deref()).await?;
+                let project =
+                    catalog::assign_profile(catalog, &admin, &project, profile.as_deref()).await?;
                 note(format_args!(
                     "The {project} now goes by `{}`.",
                     profile.as_ref().unwrap_or(&project.profile)
                 ));
             }
             Self::Delete { name } => {
-                catalog.delete_profile(&admin, &name).await?;
+                catalog::delete_profile(catalog, &admin, &name).await?;
                 note(format_args!("Deleted `{name}`."));
             }
         }

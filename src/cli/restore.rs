@@ -7,7 +7,7 @@ use super::{
     terminal::{entities, note},
     with_catalog,
 };
-use crate::catalog::{Backup, Caller};
+use crate::catalog::{self, Backup, Caller};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -22,7 +22,7 @@ impl Restore {
     pub async fn run(self, database: Database) -> Outcome {
         let (backup, location) = (Backup::open(&self.file)?, database.location.clone());
         with_catalog(database, async |catalog| {
-            Ok(catalog.restore(&Caller::command_line(), &backup).await?)
+            Ok(catalog::restore(catalog, &Caller::command_line(), &backup).await?)
         })
         .await?;
         let (count, made_at) = (entities(backup.entities), backup.made_at);

@@ -98,7 +98,7 @@ impl Serve {
             print(greeting)?;
             tokio::select! {
                 () = server.serve(listener, stop) => {}
-                () = catalog.hear_others() => {}
+                () = catalog.listen_for_writes() => {}
             }
             Ok(())
         })

@@ -1,5 +1,6 @@
 //! `fonds token`
 
+use clap::ValueEnum;
 use fonds_entity::Kind;
 use jiff::{Span, Timestamp, civil, tz::TimeZone};
 
@@ -7,7 +8,7 @@ use super::{
     Outcome,
     terminal::{note, print},
 };
-use crate::catalog::{Caller, Catalog, Role, Token};
+use crate::catalog::{self, Caller, Catalog, Reader, Role, Token};
 
 #[derive(clap::Subcommand)]
 #[command(after_help = "Examples:
@@ -22,7 +23,7 @@ pub enum TokenCommand {
         name: String,
         /// What it may do
         #[arg(long)]
-        role: Role,
+        role: RoleArgument,
         /// Bind it to this project; repeat for more [default: all projects]
         #[arg(long = "project", value_name = "ID")]
         projects: Vec<String>,
@@ -45,12 +46,32 @@ pub enum TokenCommand {
     },
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum RoleArgument {
+    /// Also sees what an embargo hides and the links that are withheld
+    Reader,
+    /// Also sees drafts, and writes
+    Editor,
+    /// May do everything, in every project
+    Admin,
+}
+
+impl From<RoleArgument> for Role {
+    fn from(role: RoleArgument) -> Self {
+        match role {
+            RoleArgument::Reader => Self::Reader,
+            RoleArgument::Editor => Self::Editor,
+            RoleArgument::Admin => Self::Admin,
+        }
+    }
+}
+
 impl TokenCommand {
     pub async fn run(self, catalog: &Catalog) -> Outcome {
         let admin = Caller::command_line();
         match self {
             Self::Create { name, role, projects, datasets, access_roles, expires } => {
-                let reader = catalog.reader(admin.clone());
+                let reader = Reader::new(catalog, admin.clone());
                 for (kind, ids) in [(Kind::Project, &projects), (Kind::Dataset, &datasets)] {
                     let found = reader.view(&*reader.viewer().await?).by_ids(ids).await?;
                     for id in ids
@@ -62,12 +83,18 @@ impl TokenCommand {
                         ));
                     }
                 }
-                let token =
-                    Token { name, role, projects, datasets, access_roles, expires_at: expires };
-                print(catalog.create_token(&admin, token).await?)?;
+                let token = Token {
+                    name,
+                    role: role.into(),
+                    projects,
+                    datasets,
+                    access_roles,
+                    expires_at: expires,
+                };
+                print(catalog::create_token(catalog, &admin, token).await?)?;
             }
             Self::List => {
-                for token in catalog.tokens(&admin).await? {
+                for token in catalog::list_tokens(catalog, &admin).await? {
                     let mut columns = vec![token.name.clone(), token.role.name().to_owned()];
                     columns.extend((!token.is_bound()).then(|| "all projects".to_owned()));
                     for (label, values) in [
@@ -84,7 +111,7 @@ impl TokenCommand {
                 }
             }
             Self::Revoke { name } => {
-                catalog.revoke_token(&admin, &name).await?;
+                catalog::revoke_token(catalog, &admin, &name).await?;
                 note(format_args!("Revoked `{name}`."));
             }
         }

@@ -11,7 +11,7 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{Catalog, Error, ImportOptions, Library, Location},
+    catalog::{self, Error, ImportOptions, Library, Location},
     profiles::{Profile, Severity},
 };
 
@@ -44,7 +44,7 @@ impl Validate {
             progress: progress_bar(),
             ..ImportOptions::default()
         };
-        let checked = Catalog::validate_files(settings, inputs, options).await?;
+        let checked = catalog::validate_files(settings, inputs, options).await?;
 
         let violations = checked.report.count(Severity::Violation);
         let shown = if self.json {
@@ -81,7 +81,7 @@ async fn find_profile(name: &str, database: Database) -> Result<Arc<Profile>, Fa
             Failure::Usage(format!("there is no profile `{name}`: take one of {names}"))
         });
     }
-    with_catalog(database, async |catalog| match catalog.profile(name).await {
+    with_catalog(database, async |catalog| match catalog::find_profile(catalog, name).await {
         Err(Error::NotFound(message)) => Err(Failure::Usage(message)),
         found => Ok(found?),
     })

@@ -3,7 +3,7 @@
 use std::{fs, path::Path};
 
 use crate::{
-    catalog::{Caller, Catalog, Error, ImportOptions, Result, Role, Token},
+    catalog::{self, Caller, Catalog, Error, ImportOptions, Result, Role, Token},
     formats::Input,
     graphql::{Api, Limits},
 };
@@ -23,7 +23,7 @@ pub async fn fill(catalog: &Catalog, folder: &Path) -> Result<String> {
         inputs.push(Input::file(path, Input::DEFAULT_MAX_ENTITY_BYTES));
     }
     let admin = Caller::command_line();
-    let imported = catalog.import(&admin, inputs, &ImportOptions::default()).await?;
+    let imported = catalog::import(catalog, &admin, inputs, &ImportOptions::default()).await?;
     if let Some(finding) = imported.report.groups().first() {
         return Err(Error::internal(format_args!("the demo's data is faulty: {finding}")));
     }
@@ -31,17 +31,17 @@ pub async fn fill(catalog: &Catalog, folder: &Path) -> Result<String> {
     if let Some(error) = api.run(include_str!("edits.graphql").into()).await.errors.first() {
         return Err(Error::internal(format_args!("the demo's edits are faulty: {error}")));
     }
-    catalog
-        .create_token(
-            &admin,
-            Token {
-                name: "demo".to_owned(),
-                role: Role::Admin,
-                projects: Vec::new(),
-                datasets: Vec::new(),
-                access_roles: Vec::new(),
-                expires_at: None,
-            },
-        )
-        .await
+    catalog::create_token(
+        catalog,
+        &admin,
+        Token {
+            name: "demo".to_owned(),
+            role: Role::Admin,
+            projects: Vec::new(),
+            datasets: Vec::new(),
+            access_roles: Vec::new(),
+            expires_at: None,
+        },
+    )
+    .await
 }

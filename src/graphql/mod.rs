@@ -12,20 +12,21 @@ mod types;
 use std::sync::Arc;
 
 use async_graphql::{Request, Response, parser::types::OperationType};
-pub use execution::Limits;
 use execution::{Loader, error, field_limiter::FieldLimiter, response_limit::ResponseLimit};
 use fonds_entity::values::PreferredLanguages;
 use futures_util::{Stream, StreamExt};
 use prepare::Preparer;
-pub use prepare::{Prepared, Refusal};
-pub use schema::{sdl, subgraph_sdl};
 use tokio::{sync::Semaphore, task::unconstrained};
 
 use crate::{
     blocking,
-    catalog::{Account, Caller, Catalog, Charge, Error, MemoryBudget},
+    catalog::{Account, Caller, Catalog, Charge, Error, MemoryBudget, Reader},
     formats::Site,
 };
+
+pub use execution::Limits;
+pub use prepare::{Prepared, Refusal};
+pub use schema::{sdl, subgraph_sdl};
 
 const LONG_QUERY_BYTES: usize = 8 * 1024;
 /// The most memory that is reserved before a query starts, and before one whose fields are counted.
@@ -75,7 +76,7 @@ impl Api {
     }
 
     fn with_context(&self, request: Request, context: RequestContext) -> Request {
-        let reader = Arc::new(self.catalog.reader(context.caller));
+        let reader = Arc::new(Reader::new(&self.catalog, context.caller));
         request
             .data(Loader::new(reader, context.response_limit))
             .data(context.languages)

@@ -1,11 +1,15 @@
-//! Rules that select records. Their members are stored as any others, and `write/select.rs` keeps
-//! them up to date, so reading a rule-based collection evaluates nothing.
+//! Rules that select the records of a collection.
+//!
+//! This works out what a rule selects. `write/rule_members.rs` stores that as ordinary members, so
+//! reading a rule-based collection evaluates nothing.
 
+mod cache;
 mod matcher;
 mod path;
 mod scan;
 mod selection;
 
+pub use cache::{RuleCache, Rules};
 pub use matcher::Matcher;
-pub use scan::Preview;
-pub use selection::{Moves, Selected};
+pub use scan::scan_records;
+pub use selection::{MemberChanges, Selected, load_rules, member_changes};

@@ -2,6 +2,8 @@
 
 use serde_json_path::JsonPath;
 
+use crate::catalog::Result;
+
 const MAX_BYTES: usize = 500;
 /// Each of these multiplies the work on every record, and the parser's too.
 const MAX_OF_EACH: [(&str, usize); 4] = [("..", 2), ("?", 2), (",", 4), ("(", 4)];

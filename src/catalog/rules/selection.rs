@@ -4,17 +4,17 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::tables::member;
 
-use super::Matcher;
+use super::{matcher::Matcher, scan::rule_documents};
 use crate::catalog::{
-    Entity, Key, Result, View,
+    Result,
+    access::View,
+    model::{Entity, Key, RULE, UNORDERED, find},
     store::{Db, Sql, sql},
-    terms::RULE,
-    write::UNORDERED,
 };
 
 /// What brings one collection into step with its rule.
 #[derive(Default)]
-pub struct Moves {
+pub struct MemberChanges {
     pub joining: Vec<Arc<Entity>>,
     pub leaving: Vec<member::Model>,
 }
@@ -39,8 +39,8 @@ impl Selected {
         &mut self,
         collection: Key,
         verdicts: impl IntoIterator<Item = (Arc<Entity>, bool)>,
-    ) -> Moves {
-        let mut moves = Moves::default();
+    ) -> MemberChanges {
+        let mut moves = MemberChanges::default();
         for (record, matches) in verdicts {
             match (self.0.remove(&(collection, record.key)), matches) {
                 (Some(row), false) => moves.leaving.push(row),
@@ -52,38 +52,34 @@ impl Selected {
     }
 }
 
-impl Db<'_> {
-    /// Each living collection that has a rule.
-    pub(in crate::catalog) async fn rules(self) -> Result<Vec<(Arc<Entity>, Matcher)>> {
-        let ruled = sql!(
-            "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
-            Sql::then_join(),
-            RULE
-        );
-        let mut rules = Vec::new();
-        for collection in self.entities(ruled).await? {
-            let matcher = collection.metadata.rule().map(Matcher::new).transpose()?;
-            rules.extend(matcher.map(|matcher| (collection, matcher)));
-        }
-        Ok(rules)
+/// Each living collection that has a rule.
+pub async fn load_rules(db: Db<'_>) -> Result<Vec<(Arc<Entity>, Matcher)>> {
+    let ruled = sql!(
+        "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
+        Sql::then_join(),
+        RULE
+    );
+    let mut rules = Vec::new();
+    for collection in find::select(db, ruled).await? {
+        let matcher = collection.metadata.rule().map(Matcher::new).transpose()?;
+        rules.extend(matcher.map(|matcher| (collection, matcher)));
     }
+    Ok(rules)
 }
 
-impl View<'_> {
-    /// For each of some collections, as far as some records are concerned.
-    pub(in crate::catalog) async fn moves(
-        self,
-        rules: &[(Arc<Entity>, Matcher)],
-        records: &[Arc<Entity>],
-    ) -> Result<Vec<(Arc<Entity>, Moves)>> {
-        let documents = self.documents(records).await?;
-        let mut present = Selected::load(self.db, records, None).await?;
-        let moves = rules.iter().map(|(collection, rule)| {
-            let verdicts = records.iter().zip(&documents).map(|(record, document)| {
-                (record.clone(), record.is_active() && rule.matches(document))
-            });
-            (collection.clone(), present.moves(collection.key, verdicts))
+/// For each of some collections, as far as some records are concerned.
+pub async fn member_changes(
+    view: View<'_>,
+    rules: &[(Arc<Entity>, Matcher)],
+    records: &[Arc<Entity>],
+) -> Result<Vec<(Arc<Entity>, MemberChanges)>> {
+    let documents = rule_documents(view, records).await?;
+    let mut present = Selected::load(view.db, records, None).await?;
+    let moves = rules.iter().map(|(collection, rule)| {
+        let verdicts = records.iter().zip(&documents).map(|(record, document)| {
+            (record.clone(), record.is_active() && rule.matches(document))
         });
-        Ok(moves.collect())
-    }
+        (collection.clone(), present.moves(collection.key, verdicts))
+    });
+    Ok(moves.collect())
 }

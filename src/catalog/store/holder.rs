@@ -3,7 +3,7 @@
 use std::{path::Path, time::Duration};
 
 use super::{Db, Location, sql};
-use crate::catalog::TimeLimits;
+use crate::catalog::resources::TimeLimits;
 
 const PATIENCE: Duration = Duration::from_secs(2);
 

@@ -26,7 +26,10 @@ use super::{
     slow_lane::{SlowLane, TRIAL_TIME},
     wal::Log,
 };
-use crate::catalog::{Charge, Error, Result, check_deadline, deadline};
+use crate::catalog::{
+    Error, Result,
+    resources::{Charge, check_deadline, deadline},
+};
 
 pub(super) const ALL_IN_USE: &str = "no connection to the database is free";
 
@@ -401,7 +404,7 @@ impl Drop for Transaction {
 mod tests {
     use super::*;
     use crate::catalog::{
-        TimeLimits,
+        resources::TimeLimits,
         store::{Location, sql},
     };
 

@@ -8,7 +8,7 @@ use std::{sync::Arc, time::Duration};
 use tokio::sync::Semaphore;
 
 use super::{Pool, connection::Address};
-use crate::catalog::{Error, Result, wait_in_line};
+use crate::catalog::{Error, Result, resources::wait_in_line};
 
 const TRIALS: u32 = 3;
 /// For each statement; the second is the same for PostgreSQL.

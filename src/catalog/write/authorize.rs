@@ -1,17 +1,17 @@
 //! Who may change what. An editor who is bound to no project may change everything.
 
-use fonds_entity::{Kind, metadata::Tie, values::Ror};
+use fonds_entity::{Kind, metadata::Tie};
 
-use super::{Revision, Write};
+use super::{policy::Intent, revision::Revision, transaction::Write};
 use crate::catalog::{
-    Entity, Error, Key, Result,
-    resolve::identifier_key,
+    Error, Result,
+    model::{Entity, Key, among_identifiers, among_ties, find, identifier_key},
     store::{Sql, sql},
-    terms::{among_identifiers, among_ties},
 };
 
 impl Write {
-    pub(super) async fn authorize(&self, entity: &Entity) -> Result<()> {
+    pub async fn authorize(&self, entity: &Entity) -> Result<()> {
+        let reserved = || self.policies.iter().find_map(|policy| policy.reserves(entity));
         let reason = match (entity.kind(), entity.owner_key) {
             _ if entity
                 .metadata
@@ -26,9 +26,7 @@ impl Write {
             _ if entity.project_key.is_some() => {
                 "it belongs to a project that the token is not bound to"
             }
-            _ if Ror::of_organization(&entity.id).is_some() => {
-                "it belongs to the registry of facilities"
-            }
+            _ if let Some(reason) = reserved() => reason,
             (Kind::Collection, None) if self.viewer.made(entity) => return Ok(()),
             (Kind::Collection, None) => "it belongs to the caller who made it",
             _ if self
@@ -47,8 +45,13 @@ impl Write {
         )))
     }
 
+    /// Asks the policies whether this may be done with an entity.
+    pub fn check_intent(&self, entity: &Entity, intent: Intent) -> Result<()> {
+        self.policies.iter().try_for_each(|policy| policy.check_intent(entity, intent))
+    }
+
     /// An id or a PID must not draw the citations of something that the caller may not change.
-    pub(super) async fn authorize_identifiers(&self, revision: &Revision) -> Result<()> {
+    pub async fn authorize_identifiers(&self, revision: &Revision) -> Result<()> {
         let Revision { before, after } = revision;
         let new_pid =
             after.pid().filter(|pid| before.as_ref().and_then(|before| before.pid()) != Some(pid));
@@ -64,7 +67,7 @@ impl Write {
             Sql::among_strings(claimed.iter().map(|identifier| identifier_key(identifier))),
             after.key
         );
-        for holder in self.db().entities(holders).await? {
+        for holder in find::select(self.db(), holders).await? {
             self.authorize(&holder).await.map_err(|error| match error {
                 Error::Forbidden(_) => Error::Conflict(format!(
                     "`{}` identifies something of another project: choose another",
@@ -77,7 +80,7 @@ impl Write {
     }
 
     /// A bound editor may make only a project that the token already names.
-    pub(super) fn authorize_new_project(&mut self, project: &Entity) -> Result<()> {
+    pub fn authorize_new_project(&mut self, project: &Entity) -> Result<()> {
         let caller = &self.viewer.caller;
         if caller.projects.as_ref().is_some_and(|bound| !bound.contains(&project.id)) {
             return Err(Error::Forbidden(format!(

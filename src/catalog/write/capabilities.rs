@@ -1,20 +1,23 @@
 //! Holds collections to their capabilities. Each refusal names the one at fault.
 
-use std::collections::HashSet;
+use fonds_entity::{Kind, values::Capabilities};
 
-use fonds_entity::{Kind, tables::member, values::Capabilities};
-
-use super::{Joining, Revision, Write};
+use super::{
+    members::ResolvedMember,
+    positions::{list_length, members_where},
+    revision::Revision,
+};
 use crate::catalog::{
-    Entity, Error, Key, Result,
+    Error, Result,
+    model::Entity,
     read::has_datatype,
-    store::{Sql, sql},
+    store::{Db, sql},
 };
 
 /// A member that has the right type only by default gets it for good, so that an edit of its
 /// entity cannot break the restriction.
-pub(super) fn check_fit(holder: &Entity, member: &mut Joining) -> Result<()> {
-    let (allowed, Joining { id, kind, details, entity }) = (holder.capabilities(), member);
+pub fn check_fit(holder: &Entity, member: &mut ResolvedMember) -> Result<()> {
+    let (allowed, ResolvedMember { id, kind, details, entity }) = (holder.capabilities(), member);
     let refuse =
         |problem: String| Err(Error::BadInput(format!("{holder} cannot take `{id}`: {problem}")));
     if let Some(role) = details.role.as_ref().filter(|_| !allowed.supports_roles) {
@@ -42,7 +45,7 @@ pub(super) fn check_fit(holder: &Entity, member: &mut Joining) -> Result<()> {
 }
 
 /// For a collection that is new or has changed.
-pub(super) fn check_change(Revision { before, after }: &Revision) -> Result<()> {
+pub fn check_collection_change(Revision { before, after }: &Revision) -> Result<()> {
     let Some(collection) = after.metadata.collection() else { return Ok(()) };
     if let Some(before) = before
         && before.metadata != after.metadata
@@ -71,119 +74,59 @@ pub(super) fn check_change(Revision { before, after }: &Revision) -> Result<()> 
     Err(Error::BadInput(problem).at(after))
 }
 
-impl Write {
-    /// The write that makes a collection static can still give it its members.
-    pub(super) fn check_membership_is_mutable(&self, holder: &Entity) -> Result<()> {
-        let reason = match holder.metadata.collection() {
-            Some(collection) if collection.rule.is_some() => {
-                "its rule selects them, so `membershipIsMutable` is false"
-            }
-            Some(collection)
-                if !collection.capabilities.membership_is_mutable
-                    && !self.was_open.contains(&holder.key) =>
-            {
-                "`membershipIsMutable` is false"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::Forbidden(format!("the members of {holder} cannot be changed: {reason}")))
+pub async fn check_room(db: Db<'_>, holder: &Entity, count: usize) -> Result<()> {
+    let Some(most) = holder.capabilities().max_length else { return Ok(()) };
+    match list_length(db, holder).await? {
+        length if length + count as i64 > most => Err(Error::Forbidden(format!(
+            "{holder} has {length} members and cannot take {count} more, since `maxLength` is {most}"
+        ))),
+        _ => Ok(()),
     }
+}
 
-    pub(super) async fn check_room(&self, holder: &Entity, count: usize) -> Result<()> {
-        let Some(most) = holder.capabilities().max_length else { return Ok(()) };
-        match self.length(holder).await? {
-            length if length + count as i64 > most => Err(Error::Forbidden(format!(
-                "{holder} has {length} members and cannot take {count} more, since `maxLength` is {most}"
-            ))),
-            _ => Ok(()),
-        }
+pub async fn check_placing(db: Db<'_>, holder: &Entity, id: &str, index: usize) -> Result<()> {
+    holder.check_is_ordered().map_err(|error| error.at(format_args!("the member `{id}`")))?;
+    if holder.capabilities().appends_to_end
+        && usize::try_from(list_length(db, holder).await?) != Ok(index)
+    {
+        return Err(Error::BadInput(format!(
+            "`{id}` cannot go into {holder} at the index {index}, since `appendsToEnd` is true: leave the index out"
+        )));
     }
+    Ok(())
+}
 
-    pub(super) async fn check_placing(
-        &self,
-        holder: &Entity,
-        id: &str,
-        index: usize,
-    ) -> Result<()> {
-        holder.check_is_ordered().map_err(|error| error.at(format_args!("the member `{id}`")))?;
-        if holder.capabilities().appends_to_end
-            && usize::try_from(self.length(holder).await?) != Ok(index)
-        {
+/// After its capabilities have changed. It names no member, since the caller may not see all.
+pub async fn check_members_fit(db: Db<'_>, holder: &Entity) -> Result<()> {
+    let given = holder
+        .metadata
+        .collection()
+        .map(|collection| collection.capabilities.clone())
+        .unwrap_or_default();
+    let misfits = [
+        (!given.supports_roles).then(|| ("supportsRoles", sql!("m.role IS NOT NULL"))),
+        (!given.allows_sub_collections)
+            .then(|| ("allowsSubCollections", sql!("m.kind = 'collection'"))),
+        given.max_length.map(|most| ("maxLength", sql!("m.position >= {}", most))),
+        (given.restricted_to_type.clone()).map(|wanted| {
+            ("restrictedToType", sql!("NOT COALESCE({}, FALSE)", has_datatype(&[wanted])))
+        }),
+    ];
+    for (capability, misfit) in misfits.into_iter().flatten() {
+        let living = sql!("{} AND COALESCE(e.lifecycle, '') <> 'tombstone' LIMIT 1", misfit);
+        if !members_where(db, holder, living).await?.is_empty() {
             return Err(Error::BadInput(format!(
-                "`{id}` cannot go into {holder} at the index {index}, since `appendsToEnd` is true: leave the index out"
+                "{holder} has members that its new `{capability}` does not allow: change or remove those first"
             )));
         }
-        Ok(())
     }
-
-    /// A member that comes back to life leaves the collections that have no place for it any more.
-    pub(super) async fn drop_revived_misfits(&mut self, entities: &[Key]) -> Result<()> {
-        if entities.is_empty() {
-            return Ok(());
-        }
-        let rows = sql!(
-            "SELECT m.* FROM member m {} entity e ON e.key = m.entity_key WHERE m.entity_key {} AND e.lifecycle <> 'tombstone'
-             AND m.holder_kind = 'collection' AND m.position >= 0 AND m.pinned_version IS NULL ORDER BY m.rank DESC",
-            Sql::then_join(),
-            Sql::among_keys(entities.iter().copied())
+    if let Some(wanted) = given.restricted_to_type {
+        let finish_deferred = sql!(
+            "UPDATE member SET datatype = {} WHERE holder_key = {} AND datatype IS NULL",
+            wanted,
+            holder.key
         );
-        let rows: Vec<member::Model> = self.db().models(rows).await?;
-        let keys = rows.iter().flat_map(|row| row.entity_key.into_iter().chain([row.holder_key]));
-        let (known, mut numbered) =
-            (self.db().by_keys(keys.collect::<HashSet<_>>()).await?, HashSet::new());
-        for row in rows {
-            let (Some(holder), Some(entity)) =
-                (known.get(&row.holder_key), row.entity_key.and_then(|key| known.get(&key)))
-            else {
-                continue;
-            };
-            let mut fits =
-                check_fit(holder, &mut Joining::of(entity.clone(), row.details())).is_ok();
-            if let Some(most) = holder.capabilities().max_length {
-                if numbered.insert(holder.key) {
-                    self.close_gaps(holder.key, i64::MIN).await?;
-                }
-                fits &= self.length(holder).await? <= most;
-            }
-            if !fits {
-                self.take_rows(holder, vec![row]).await?;
-            }
-        }
-        Ok(())
+        db.execute(finish_deferred).await?;
     }
-
-    /// After its capabilities have changed. It names no member, since the caller may not see all.
-    pub(super) async fn check_members_fit(&self, holder: &Entity) -> Result<()> {
-        let given = holder
-            .metadata
-            .collection()
-            .map(|collection| collection.capabilities.clone())
-            .unwrap_or_default();
-        let misfits = [
-            (!given.supports_roles).then(|| ("supportsRoles", sql!("m.role IS NOT NULL"))),
-            (!given.allows_sub_collections)
-                .then(|| ("allowsSubCollections", sql!("m.kind = 'collection'"))),
-            given.max_length.map(|most| ("maxLength", sql!("m.position >= {}", most))),
-            (given.restricted_to_type.clone()).map(|wanted| {
-                ("restrictedToType", sql!("NOT COALESCE({}, FALSE)", has_datatype(&[wanted])))
-            }),
-        ];
-        for (capability, misfit) in misfits.into_iter().flatten() {
-            let living = sql!("{} AND COALESCE(e.lifecycle, '') <> 'tombstone' LIMIT 1", misfit);
-            if !self.members_where(holder, living).await?.is_empty() {
-                return Err(Error::BadInput(format!(
-                    "{holder} has members that its new `{capability}` does not allow: change or remove those first"
-                )));
-            }
-        }
-        if let Some(wanted) = given.restricted_to_type {
-            let settle = sql!(
-                "UPDATE member SET datatype = {} WHERE holder_key = {} AND datatype IS NULL",
-                wanted,
-                holder.key
-            );
-            self.db().execute(settle).await?;
-        }
-        Ok(())
-    }
+    Ok(())
 }

@@ -2,43 +2,45 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, values::REGISTRY};
+use fonds_entity::Kind;
 use sea_orm::ActiveEnum;
 
-use super::Write;
+use super::transaction::Write;
 use crate::catalog::{
-    Action, Entity, Key, Result,
-    feed::TOUCHED,
-    hierarchy,
+    Result,
+    changes::{Action, TOUCHED},
+    model::{Entity, Key, descendants},
     store::{Sql, sql},
 };
 
-impl Write {
-    /// Keeps the present version of entities that are about to get a new one.
-    pub(super) fn archiving(keys: &[Key]) -> Option<Sql> {
-        let columns = sql!(
-            "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, reason, is_private, tombstone, minted_pid, metadata"
-        );
-        let copy = sql!(
-            "INSERT INTO revision ({}) SELECT {} FROM entity WHERE key {}",
-            columns.clone(),
-            columns,
-            Sql::among_keys(keys.iter().copied())
-        );
-        (!keys.is_empty()).then_some(copy)
-    }
+/// Keeps the present version of entities that are about to get a new one.
+pub fn copy_to_history(keys: &[Key]) -> Option<Sql> {
+    let columns = sql!(
+        "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, reason, is_private, tombstone, minted_pid, metadata"
+    );
+    let copy = sql!(
+        "INSERT INTO revision ({}) SELECT {} FROM entity WHERE key {}",
+        columns.clone(),
+        columns,
+        Sql::among_keys(keys.iter().copied())
+    );
+    (!keys.is_empty()).then_some(copy)
+}
 
+impl Write {
     /// Logs the entities `e` that meet a condition, as they now are.
     pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
         self.log_as(&action.to_value(), condition).await
     }
 
+    /// Logs the entities `e` that meet a condition as deleted. It must come before their rows are.
+    pub async fn log_deleted(&mut self, condition: Sql) -> Result<()> {
+        self.changes_structure = true;
+        self.log(Action::Deleted, condition).await
+    }
+
     /// Has harvesters look again at what has joined a public collection, and at all that is in it.
-    pub(super) async fn touch_members(
-        &mut self,
-        holder: &Entity,
-        members: &[Arc<Entity>],
-    ) -> Result<()> {
+    pub async fn touch_members(&mut self, holder: &Entity, members: &[Arc<Entity>]) -> Result<()> {
         let old = Vec::from_iter(
             members
                 .iter()
@@ -48,7 +50,7 @@ impl Write {
         if holder.kind() != Kind::Collection || old.is_empty() {
             return Ok(());
         }
-        let public = self.public().await?;
+        let public = self.public_viewer().await?;
         if !public.sees(holder) {
             return Ok(());
         }
@@ -56,12 +58,12 @@ impl Write {
             .iter()
             .filter(|member| member.kind() == Kind::Collection && public.sees(member))
             .map(|member| member.key);
-        let inside = hierarchy::descendants(self.db(), &Vec::from_iter(nested)).await?;
+        let inside = descendants(self.db(), &Vec::from_iter(nested)).await?;
         let keys = old
             .iter()
             .map(|member| member.key)
             .chain(inside)
-            .filter(|key| *key < self.found.next_key);
+            .filter(|key| *key < self.counter.next_key);
         self.touch(keys.collect()).await
     }
 
@@ -74,9 +76,9 @@ impl Write {
     }
 
     /// Has the caches forget some entities, and all that they have worked out from the catalog.
-    pub async fn tell_of_repair(&mut self, keys: Vec<Key>) -> Result<()> {
-        (self.restructures, self.rules) = (true, None);
-        self.move_counter();
+    pub async fn log_repair(&mut self, keys: Vec<Key>) -> Result<()> {
+        (self.changes_structure, self.rules) = (true, None);
+        self.advance_counter();
         self.touch(keys).await
     }
 
@@ -101,11 +103,11 @@ impl Write {
     }
 
     /// Logs all that some projects own as revealed.
-    pub(super) async fn reveal(&mut self, projects: &[Key]) -> Result<()> {
+    pub(super) async fn log_revealed(&mut self, projects: &[Key]) -> Result<()> {
         if projects.is_empty() {
             return Ok(());
         }
-        self.restructures = true;
+        self.changes_structure = true;
         self.touch(projects.to_vec()).await?;
         let projects = Sql::among_keys(projects.iter().copied());
         self.db()
@@ -127,10 +129,11 @@ impl Write {
 
     /// Gives the version in which an entity's list changes, which is a new one if that `shows`.
     pub(super) async fn list_version(&mut self, holder: &Entity, shows: bool) -> Result<i32> {
-        // What a rule selects is no edit of its collection, nor is a facility one of the registry.
-        let follows = holder.metadata.rule().is_some() || holder.id == REGISTRY;
+        // A list that a rule or a policy fills changes without anybody editing it.
+        let follows = holder.metadata.rule().is_some()
+            || self.policies.iter().any(|policy| policy.maintains_list_of(holder));
         // The members that a rule selects change nothing that `structure` stands for.
-        self.restructures |= holder.metadata.rule().is_none();
+        self.changes_structure |= holder.metadata.rule().is_none();
         let holder = holder.key;
         if shows {
             self.next_version(holder, !follows).await?;
@@ -144,7 +147,7 @@ impl Write {
     }
 
     /// Gives a container a new version with the same fields, unless this write has given it one.
-    pub(super) async fn next_version(&mut self, container: Key, is_edit: bool) -> Result<()> {
+    pub async fn next_version(&mut self, container: Key, is_edit: bool) -> Result<()> {
         if !self.versioned.insert(container) {
             return Ok(());
         }
@@ -155,7 +158,7 @@ impl Write {
             Sql::text(if is_edit { "TRUE" } else { "edited" }),
             container
         );
-        let statements = Self::archiving(&[container]).into_iter().chain([bump]);
+        let statements = copy_to_history(&[container]).into_iter().chain([bump]);
         self.db().execute_together(statements.collect()).await?;
         self.log(Action::Updated, sql!("e.key = {}", container)).await
     }

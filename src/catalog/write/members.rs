@@ -7,9 +7,17 @@ use std::{
 
 use fonds_entity::{Kind, tables::member, values::MemberDetails};
 
-use super::{Write, capabilities, places::container_keys};
+use super::{
+    capabilities::{check_fit, check_placing, check_room},
+    member_rows::container_keys,
+    nesting::{check_nesting, check_unlisted},
+    policy::Intent,
+    positions::{make_room, members_where, renumber},
+    transaction::Write,
+};
 use crate::catalog::{
-    Entity, Error, Result,
+    Error, Result,
+    model::{Entity, find},
     store::{Sql, sql},
 };
 
@@ -41,14 +49,14 @@ pub enum MemberEdit {
 /// A member on its way into a list: an entity, one that an import has named before its arrival,
 /// or an outside object, which has no kind.
 #[derive(Clone)]
-pub struct Joining {
+pub struct ResolvedMember {
     pub id: String,
     pub kind: Option<Kind>,
     pub details: MemberDetails,
     pub entity: Option<Arc<Entity>>,
 }
 
-impl Joining {
+impl ResolvedMember {
     pub fn of(entity: Arc<Entity>, details: MemberDetails) -> Self {
         Self { id: entity.id.clone(), kind: Some(entity.kind()), details, entity: Some(entity) }
     }
@@ -56,11 +64,14 @@ impl Joining {
 
 impl Write {
     /// An entity that joins a list now, with no details but that date.
-    pub(super) fn joining(&self, entity: Arc<Entity>) -> Joining {
-        Joining::of(entity, MemberDetails { date_added: Some(self.now), ..Default::default() })
+    pub fn joining(&self, entity: Arc<Entity>) -> ResolvedMember {
+        ResolvedMember::of(
+            entity,
+            MemberDetails { date_added: Some(self.now), ..Default::default() },
+        )
     }
 
-    pub(super) async fn edit_members(&mut self, holder: &Entity, edit: MemberEdit) -> Result<()> {
+    pub async fn edit_members(&mut self, holder: &Entity, edit: MemberEdit) -> Result<()> {
         if !matches!(edit, MemberEdit::Restore(_)) {
             self.check_membership_is_mutable(holder)?;
         }
@@ -87,14 +98,14 @@ impl Write {
                 self.reorder_members(holder, members).await
             }
             MemberEdit::Restore(members) => {
-                let joining = self.find_joining(holder, members, None).await?;
+                let joining = self.resolve_members(holder, members, None).await?;
                 let replaced = sql!("(m.kind IS NULL OR {})", self.viewer.condition("e"));
                 self.set_members(holder, joining, replaced).await
             }
             MemberEdit::Set(kind, ids) => {
                 let members =
                     ids.into_iter().map(|id| NewMember { id, ..NewMember::default() }).collect();
-                let joining = self.find_joining(holder, members, Some(kind)).await?;
+                let joining = self.resolve_members(holder, members, Some(kind)).await?;
                 let replaced = sql!(
                     "m.kind = {} AND (m.entity_key IS NULL OR {})",
                     kind,
@@ -111,9 +122,9 @@ impl Write {
             members.sort_by_key(|member| member.index);
         }
         let indexes: Vec<_> = members.iter().map(|member| member.index).collect();
-        let joining = self.find_joining(holder, members, None).await?;
-        self.check_unlisted(holder, &joining).await?;
-        self.check_room(holder, indexes.len()).await?;
+        let joining = self.resolve_members(holder, members, None).await?;
+        check_unlisted(self.view(), holder, &joining).await?;
+        check_room(self.db(), holder, indexes.len()).await?;
         let mut joining = joining.into_iter();
         for run in indexes.chunk_by(|a, b| a.map(|index| index.saturating_add(1)) == *b) {
             let (index, run) = (
@@ -121,7 +132,7 @@ impl Write {
                 joining.by_ref().take(run.len()).collect::<Vec<_>>(),
             );
             if let (Some(index), Some(first)) = (index, run.first()) {
-                self.check_placing(holder, &first.id, index).await?;
+                check_placing(self.db(), holder, &first.id, index).await?;
             }
             self.insert_members(holder, run, index).await?;
         }
@@ -136,10 +147,10 @@ impl Write {
     ) -> Result<()> {
         let Some(row) = self.visible_members(holder, &[id]).await?.pop() else { return Ok(()) };
         let (entity, mut details) =
-            (self.db().by_keys(row.entity_key).await?.into_values().next(), row.details());
+            (find::by_keys(self.db(), row.entity_key).await?.into_values().next(), row.details());
         patch(&mut details);
-        let mut member = Joining { id: row.id.clone(), kind: row.kind, details, entity };
-        capabilities::check_fit(holder, &mut member)?;
+        let mut member = ResolvedMember { id: row.id.clone(), kind: row.kind, details, entity };
+        check_fit(holder, &mut member)?;
         if member.details == row.details() {
             return Ok(());
         }
@@ -167,24 +178,24 @@ impl Write {
             index.try_into().unwrap_or(i64::MAX),
             self.viewer.condition("e")
         );
-        let leaving = self.members_where(holder, at_index).await?;
+        let leaving = members_where(self.db(), holder, at_index).await?;
         if leaving.is_empty() {
             return Err(Error::BadInput(format!(
                 "{holder} has no member at the index {index}: check the index"
             )));
         }
-        let joining = self.find_joining(holder, vec![member], None).await?;
+        let joining = self.resolve_members(holder, vec![member], None).await?;
         self.remove_members(holder, leaving).await?;
         self.insert_members(holder, joining, Some(index)).await
     }
 
     /// What the caller cannot see is an outside object to it, as is what is absent.
-    async fn find_joining(
+    async fn resolve_members(
         &self,
         holder: &Entity,
         members: Vec<NewMember>,
         kind: Option<Kind>,
-    ) -> Result<Vec<Joining>> {
+    ) -> Result<Vec<ResolvedMember>> {
         let ids: Vec<_> = members.iter().map(|member| member.id.as_str()).collect();
         check_distinct(&ids)?;
         let found = self.view().by_ids(&ids).await?;
@@ -199,10 +210,10 @@ impl Write {
                     if holder.kind() == Kind::UmbrellaProject && entity.kind() == Kind::Project {
                         self.authorize(entity).await?;
                     }
-                    Joining::of(entity.clone(), details)
+                    ResolvedMember::of(entity.clone(), details)
                 }
                 (None, Some(kind)) => return Err(Error::not_found(kind, &id)),
-                (None, None) if details.location.is_some() => Joining { id, kind, details, entity: None },
+                (None, None) if details.location.is_some() => ResolvedMember { id, kind, details, entity: None },
                 (None, None) => {
                     return Err(Error::NotFound(format!(
                         "there is no entity `{id}`: check the id, or give the `location` of an outside object"
@@ -221,7 +232,7 @@ impl Write {
             Sql::among_strings(ids),
             self.viewer.readable("e")
         );
-        let rows = self.members_where(holder, visible).await?;
+        let rows = members_where(self.db(), holder, visible).await?;
         let mut found: HashMap<_, _> = rows.into_iter().map(|row| (row.id.clone(), row)).collect();
         ids.iter().map(|id| found.remove(id).ok_or_else(|| holder.no_such_member(id))).collect()
     }
@@ -230,7 +241,7 @@ impl Write {
     pub async fn set_members(
         &mut self,
         holder: &Entity,
-        wanted: Vec<Joining>,
+        wanted: Vec<ResolvedMember>,
         replaced: Sql,
     ) -> Result<()> {
         let ids: Vec<String> = wanted.iter().map(|member| member.id.clone()).collect();
@@ -248,46 +259,46 @@ impl Write {
     pub async fn retain_members(
         &mut self,
         holder: &Entity,
-        wanted: &[Joining],
+        wanted: &[ResolvedMember],
         replaced: Sql,
     ) -> Result<HashSet<String>> {
         let mut details = HashMap::new();
         for mut member in wanted.iter().cloned() {
-            capabilities::check_fit(holder, &mut member)?;
+            check_fit(holder, &mut member)?;
             details.insert(member.id, member.details.undated());
         }
         let present = sql!("(({}) OR m.id {})", replaced, Sql::among_strings(details.keys()));
-        let present = self.members_where(holder, present).await?.into_iter();
+        let present = members_where(self.db(), holder, present).await?.into_iter();
         let (staying, leaving): (Vec<_>, Vec<_>) =
             present.partition(|row| details.get(&row.id) == Some(&row.details().undated()));
         self.remove_members(holder, leaving).await?;
         Ok(staying.into_iter().map(|row| row.id).collect())
     }
 
-    pub(super) async fn insert_members(
+    pub async fn insert_members(
         &mut self,
         holder: &Entity,
-        mut joining: Vec<Joining>,
+        mut joining: Vec<ResolvedMember>,
         index: Option<usize>,
     ) -> Result<()> {
         if joining.is_empty() {
             return Ok(());
         }
         self.check_membership_is_mutable(holder)?;
-        self.check_unlisted(holder, &joining).await?;
-        joining.iter_mut().try_for_each(|member| capabilities::check_fit(holder, member))?;
+        check_unlisted(self.view(), holder, &joining).await?;
+        joining.iter_mut().try_for_each(|member| check_fit(holder, member))?;
         let entities: Vec<_> = joining.iter().filter_map(|member| member.entity.clone()).collect();
         for entity in &entities {
-            entity.check_is_no_draft_institution("nothing may list it")?;
+            self.check_intent(entity, Intent::AddToList)?;
         }
         let tombstones = entities.iter().filter(|entity| entity.tombstone.is_some()).count();
-        self.check_room(holder, joining.len() - tombstones).await?;
-        self.check_nesting(holder, &entities, &container_keys(&entities)).await?;
-        let places = self.make_room(holder, index, joining.len()).await?;
-        self.put_rows(holder, places.into_iter().zip(joining).collect()).await
+        check_room(self.db(), holder, joining.len() - tombstones).await?;
+        check_nesting(self.view(), holder, &entities, &container_keys(&entities)).await?;
+        let places = make_room(self.db(), holder, index, joining.len()).await?;
+        self.insert_rows(holder, places.into_iter().zip(joining).collect()).await
     }
 
-    pub(super) async fn remove_members(
+    pub async fn remove_members(
         &mut self,
         holder: &Entity,
         leaving: Vec<member::Model>,
@@ -295,7 +306,7 @@ impl Write {
         if !leaving.is_empty() {
             self.check_membership_is_mutable(holder)?;
         }
-        self.take_rows(holder, leaving).await
+        self.delete_rows(holder, leaving).await
     }
 
     async fn reorder_members(
@@ -310,7 +321,24 @@ impl Write {
         let Some(first) = moved.first().map(|row| row.rank) else { return Ok(()) };
         self.check_membership_is_mutable(holder)?;
         self.rewrite_rows(holder, moved).await?;
-        self.close_gaps(holder.key, first).await
+        renumber(self.db(), holder.key, first).await
+    }
+
+    /// The write that makes a collection static can still give it its members.
+    pub(super) fn check_membership_is_mutable(&self, holder: &Entity) -> Result<()> {
+        let reason = match holder.metadata.collection() {
+            Some(collection) if collection.rule.is_some() => {
+                "its rule selects them, so `membershipIsMutable` is false"
+            }
+            Some(collection)
+                if !collection.capabilities.membership_is_mutable
+                    && !self.lists.mutable.contains(&holder.key) =>
+            {
+                "`membershipIsMutable` is false"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Forbidden(format!("the members of {holder} cannot be changed: {reason}")))
     }
 }
 

@@ -1,91 +1,57 @@
-//! Stores a batch of entities, and keeps all that is derived from them in step.
+//! Stores a batch of entities in stages, and keeps all that is derived from them up to date.
 
 use std::{
     collections::{BTreeMap, HashSet},
     sync::Arc,
 };
 
-use fonds_entity::{
-    Kind, Lifecycle,
-    metadata::Metadata,
-    tables::{entity, term},
-};
-use sea_orm::{IdenStatic, Iterable};
+use fonds_entity::{Kind, Lifecycle, metadata::Metadata};
 
-use super::{Write, capabilities};
+use super::{
+    capabilities::check_collection_change,
+    change::{Changed, LogEntry, entities_where, keys_where},
+    policy::Watched,
+    revision::Revision,
+    rows::{write_entities, write_terms},
+    transaction::Write,
+};
 use crate::{
     catalog::{
-        Action, Entity, Error, Key, Result,
-        identifiers::{check_id, mint_ark},
-        record_counts::CountChanges,
-        resolve::identifier_key,
-        search::Indexing,
+        Error, Result,
+        changes::Action,
+        model::{Entity, Key, check_id},
         store::{Db, Sql, sql},
-        terms::{FORMER_PID, forgetting_terms, terms_of},
     },
     profiles,
 };
 
-pub struct Revision {
-    pub before: Option<Arc<Entity>>,
-    pub after: Entity,
-}
-
-impl Revision {
-    pub fn of(entity: Arc<Entity>) -> Self {
-        Self { after: Entity::clone(&entity), before: Some(entity) }
-    }
-
-    /// Whether a reader could tell the difference.
-    pub fn is_change(&self) -> bool {
-        self.before.as_ref().is_none_or(|before| {
-            (&before.metadata, &before.tombstone, &before.assigned_profile)
-                != (&self.after.metadata, &self.after.tombstone, &self.after.assigned_profile)
-        }) || self.is_displacement()
-    }
-
-    /// Whether it changes where the entity, and all in it, counts.
-    fn is_displacement(&self) -> bool {
-        self.before.as_ref().is_some_and(|before| {
-            let place = |entity: &Entity| {
-                (entity.lifecycle, entity.owner_key, entity.metadata.is_private())
-            };
-            place(before) != place(&self.after)
-        })
-    }
-
-    /// The dataset and the project that a published record no longer rolls up into.
-    pub(super) fn owners_left(&self) -> Vec<Key> {
-        let owners = |entity: &Entity| [entity.owner_key, entity.project_key];
-        let earlier = self.before.iter().filter(|before| before.is_active());
-        let earlier = earlier.flat_map(|before| owners(before));
-        earlier.filter(|key| !owners(&self.after).contains(key)).flatten().collect()
-    }
-
-    fn moves_rollups(&self) -> bool {
-        let contribution = self.after.metadata.contribution();
-        self.before.as_ref().is_none_or(|before| {
-            before.metadata.contribution() != contribution || before.veil() != self.after.veil()
-        }) || self.is_displacement()
-    }
-
-    /// Gives it to a dataset, project or umbrella project.
-    pub fn set_owner(&mut self, owner: &Entity) -> Result<()> {
-        if self.after.owner_key != Some(owner.key) || self.is_displacement() {
-            owner.check_editable()?;
-        }
-        if self.after.is_active() && owner.lifecycle == Lifecycle::Draft {
-            let entity = &self.after;
-            return Err(Error::Conflict(format!(
-                "{entity} cannot be published in {owner}, which is a draft: publish that first"
-            )));
-        }
-        (self.after.owner_key, self.after.project_key) = (Some(owner.key), owner.project_key);
-        Ok(())
-    }
-}
-
 impl Write {
+    /// Returns the entities as they now are, in the same order.
+    pub async fn store(&mut self, revisions: Vec<Revision>) -> Result<Vec<Arc<Entity>>> {
+        // 1. Check each revision, and give it its version and PID.
+        let mut changes = self.prepare_all(revisions)?;
+        let stored = entities_where(&changes, |_| true);
+        changes.retain(|one| one.before.as_ref() != Some(&one.after));
+
+        // 2. Write the rows. What the entities count for in roll-ups is subtracted while the old rows
+        //    are still there, and added again once the new ones are in their lists.
+        let db = Db::Transaction(&self.transaction);
+        let recount = Recount::of(&changes);
+        self.rollups.subtract(db, &recount.before, &recount.moved_containers).await?;
+        write_entities(db, &changes, &self.today).await?;
+        write_terms(db, &changes).await?;
+        self.link_waiting_members(&entities_where(&changes, |one| one.before.is_none())).await?;
+        self.rollups.add(db, &recount.after, &recount.moved_containers).await?;
+
+        // 3. Add to the change log, which copies from the new rows.
+        self.log_changes(&changes).await?;
+
+        // 4. Update the lists that depend on these entities. That logs the collections after them.
+        self.update_lists_of_tombstones(keys_where(&changes, Changed::changes_tombstone)).await?;
+        self.update_rule_members(&changes).await?;
+        Ok(stored)
+    }
+
     /// A new entity, not stored yet.
     pub fn create(
         &mut self,
@@ -93,14 +59,15 @@ impl Write {
         metadata: Metadata,
         lifecycle: Lifecycle,
     ) -> Result<Revision> {
+        let kind = metadata.fields.kind();
         check_id(&id)?;
-        self.check_is_unreserved(&id, metadata.fields.kind())?;
+        self.policies.iter().try_for_each(|policy| policy.check_new_id(&self.viewer, &id, kind))?;
         let key = self.new_key();
         let after = Entity {
             key,
             id,
             owner_key: None,
-            project_key: (metadata.fields.kind() == Kind::Project).then_some(key),
+            project_key: (kind == Kind::Project).then_some(key),
             lifecycle,
             version: 1,
             created_at: self.now,
@@ -122,230 +89,129 @@ impl Write {
         Ok(Revision { before: None, after })
     }
 
-    /// Returns the entities as they now are, in the same order.
-    pub async fn store(&mut self, revisions: Vec<Revision>) -> Result<Vec<Arc<Entity>>> {
-        let mut plan = Plan::default();
-        let mut stored = Vec::with_capacity(revisions.len());
-        for mut revision in revisions {
-            self.restructures |= revision.after.kind() != Kind::Record;
-            self.note_collection(&revision, &mut plan)?;
-            self.stamp(&mut revision, &mut plan)?;
-            stored.push(plan.add(revision, &self.today)?);
+    fn prepare_all(&mut self, revisions: Vec<Revision>) -> Result<Vec<Changed>> {
+        let (mut changes, mut ids) = (Vec::with_capacity(revisions.len()), HashSet::new());
+        for revision in revisions {
+            self.changes_structure |= revision.after.kind() != Kind::Record;
+            self.prepare_collection(&revision)?;
+            let change = self.prepare(revision)?;
+            let after = &change.after;
+            if !ids.insert(after.id.clone()) {
+                return Err(Error::Conflict(format!(
+                    "{after} is given twice in one call: give each entity once"
+                )));
+            }
+            if self.policies.iter().any(|policy| policy.watches(after, change.has_new_version)) {
+                self.watched.push(Watched {
+                    key: after.key,
+                    id: after.id.clone(),
+                    kind: after.kind(),
+                });
+            }
+            changes.push(change);
         }
-
-        let db = Db::Transaction(&self.transaction);
-        self.ledger.take_out(db, &plan.counted_before, &plan.displaced).await?;
-        db.insert(plan.new_rows).await?;
-        let mut changes = Sql::inserts(plan.changed_rows, replacing(plan.moves_any)).into_iter();
-        let first = [
-            Self::archiving(&plan.superseded),
-            changes.next(),
-            plan.search.removal(),
-            plan.search.insertion(db),
-            plan.counts.addition(),
-        ];
-        db.execute_together(first.into_iter().flatten().collect()).await?;
-        for change in changes {
-            db.execute(change).await?;
-        }
-        if !plan.stale_terms.is_empty() {
-            db.execute(forgetting_terms(plan.stale_terms)).await?;
-        }
-        db.upsert(plan.terms, sql!("ON CONFLICT DO NOTHING")).await?;
-        self.link_arrivals(&plan.arrivals).await?;
-        self.ledger.put_in(db, &plan.counted_after, &plan.displaced).await?;
-        for (action, keys) in plan.actions {
-            self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?;
-        }
-        self.touch(plan.touched).await?;
-        self.reveal(&plan.opened).await?;
-        for collection in &plan.unlocked {
-            self.touch_members(collection, std::slice::from_ref(collection)).await?;
-        }
-        self.drop_revived_misfits(&plan.buried_or_revived).await?;
-        self.unsettle_lists_of(plan.buried_or_revived).await?;
-        self.reselect(&plan.records).await?;
-        for (collection, had_rule) in plan.ruled {
-            self.apply_rule(&collection, had_rule).await?;
-        }
-        Ok(stored)
+        Ok(changes)
     }
 
-    /// Checks a change to a collection, and notes what follows from it.
-    fn note_collection(&mut self, revision: &Revision, plan: &mut Plan) -> Result<()> {
+    /// Checks a change to a collection, and notes what it means for the collection's members.
+    fn prepare_collection(&mut self, revision: &Revision) -> Result<()> {
         let Revision { before, after } = revision;
         let Some(collection) = after.metadata.collection() else { return Ok(()) };
-        capabilities::check_change(revision)?;
+        check_collection_change(revision)?;
         let earlier = before.as_ref().and_then(|before| before.metadata.collection());
         if earlier.is_none_or(|earlier| earlier.capabilities.membership_is_mutable) {
-            self.was_open.insert(after.key);
+            self.lists.mutable.insert(after.key);
         }
         if earlier.is_some_and(|earlier| earlier.capabilities != collection.capabilities) {
-            self.reshaped.push(Arc::new(after.clone()));
+            self.lists.to_recheck.push(Arc::new(after.clone()));
         }
-        if before.as_ref().is_some_and(|before| before.metadata.is_private())
-            && !after.metadata.is_private()
-        {
-            plan.unlocked.push(Arc::new(after.clone()));
-        }
-        let earlier_rule = earlier.and_then(|earlier| earlier.rule.as_ref());
-        let is_revived = before.as_ref().is_some_and(|before| before.tombstone.is_some())
-            && after.tombstone.is_none();
-        if earlier_rule != collection.rule.as_ref() || (is_revived && earlier_rule.is_some()) {
-            plan.ruled.push((after.clone(), earlier_rule.is_some()));
-        }
-        self.unregistered.extend(after.ror().map(|_| after.key));
         self.rules = None;
         Ok(())
     }
 
     /// Gives a changed entity its new version, and a published one its PID.
-    fn stamp(&mut self, revision: &mut Revision, plan: &mut Plan) -> Result<()> {
-        let is_change = revision.is_change();
-        let reason = self.check_lock(revision)?;
-        let Revision { before, after: entity } = revision;
-        let action = match (before.as_ref().map(|before| before.lifecycle), entity.lifecycle) {
+    fn prepare(&mut self, revision: Revision) -> Result<Changed> {
+        let (is_change, is_move) = (revision.is_change(), revision.is_move());
+        let reason = self.check_locked_fields(&revision)?;
+        let Revision { before, mut after } = revision;
+        let action = match (before.as_ref().map(|before| before.lifecycle), after.lifecycle) {
             (None, _) => Action::Created,
             (Some(before), after) if before == after => Action::Updated,
             (_, Lifecycle::Tombstone) => Action::Tombstoned,
             _ => Action::Published,
         };
+        // A change of its list in this write may have given a container its version already.
         let is_version =
-            is_change && (!entity.kind().is_container() || self.versioned.insert(entity.key));
-        // A change of its list in this write may have given it its version already.
-        if is_version || action != Action::Updated {
-            plan.actions.entry(action).or_default().push(entity.key);
-        } else if before.as_deref() != Some(entity) && !self.versioned.contains(&entity.key) {
-            plan.touched.push(entity.key);
+            is_change && (!after.kind().is_container() || self.versioned.insert(after.key));
+        let log_entry = if is_version || action != Action::Updated {
+            Some(LogEntry::Action(action))
+        } else {
+            let differs = before.as_deref() != Some(&after);
+            (differs && !self.versioned.contains(&after.key)).then_some(LogEntry::Touched)
+        };
+        let has_new_version = is_version && before.is_some();
+        if has_new_version {
+            (after.version, after.reason) = (after.version.saturating_add(1), reason);
+            (after.updated_at, after.updated_by) = (self.now, self.author());
         }
-        if is_version && before.is_some() {
-            plan.superseded.push(entity.key);
-            if entity.kind() == Kind::Organization {
-                self.changed_organizations.push(entity.id.clone());
+        if after.lifecycle != Lifecycle::Draft && after.pid().is_none() {
+            after.minted_pid = Some(self.catalog.mint_pid()?);
+        }
+        Ok(Changed { before, after: Arc::new(after), log_entry, has_new_version, is_move })
+    }
+
+    /// Returns the admin's reason, for history, if the revision needs an override.
+    fn check_locked_fields(&self, revision: &Revision) -> Result<Option<String>> {
+        match self.policies.iter().try_for_each(|policy| policy.check_locked_fields(revision)) {
+            Ok(()) => Ok(None),
+            Err(refusal) => self.override_reason.clone().map(Some).ok_or(refusal),
+        }
+    }
+
+    async fn log_changes(&mut self, changes: &[Changed]) -> Result<()> {
+        let mut entries: BTreeMap<LogEntry, Vec<Key>> = BTreeMap::new();
+        for (entry, key) in changes.iter().filter_map(|one| Some((one.log_entry?, one.after.key))) {
+            entries.entry(entry).or_default().push(key);
+        }
+        for (entry, keys) in entries {
+            match entry {
+                LogEntry::Action(action) => {
+                    self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?
+                }
+                LogEntry::Touched => self.touch(keys).await?,
             }
-            (entity.version, entity.reason) = (entity.version.saturating_add(1), reason);
-            (entity.updated_at, entity.updated_by) = (self.now, self.author());
         }
-        if entity.lifecycle != Lifecycle::Draft && entity.pid().is_none() {
-            entity.minted_pid = Some(mint_ark(&self.catalog.settings.naan)?);
+        self.log_revealed(&keys_where(changes, |one| one.reveals_contents(&self.today))).await?;
+        for collection in &entities_where(changes, Changed::becomes_public) {
+            self.touch_members(collection, std::slice::from_ref(collection)).await?;
+        }
+        Ok(())
+    }
+
+    async fn update_rule_members(&mut self, changes: &[Changed]) -> Result<()> {
+        self.apply_rules_to(&entities_where(changes, Changed::is_record)).await?;
+        for change in changes.iter().filter(|one| one.needs_rule_applied()) {
+            self.apply_rule(&change.after, change.had_rule()).await?;
         }
         Ok(())
     }
 }
 
-/// SQLite rewrites each index that has a column which is set, so those that stay are left out.
-fn replacing(moves_any: bool) -> Sql {
-    use entity::Column::{Date, Id, IsPrivate, Key, Kind, Lifecycle, OwnerKey, ProjectKey};
-    let changes = |column: &entity::Column| match column {
-        Key | Id | Kind => false,
-        OwnerKey | ProjectKey | Lifecycle | IsPrivate | Date => moves_any,
-        _ => true,
-    };
-    let set = |column: entity::Column| {
-        sql!("{} = excluded.{}", Sql::text(column.as_str()), Sql::text(column.as_str()))
-    };
-    sql!(
-        "ON CONFLICT (key) DO UPDATE SET {}",
-        Sql::join(", ", entity::Column::iter().filter(changes).map(set))
-    )
+/// The entities whose part in the roll-ups changes.
+struct Recount {
+    before: Vec<Arc<Entity>>,
+    after: Vec<Arc<Entity>>,
+    /// All that is inside these is counted anew too.
+    moved_containers: Vec<Key>,
 }
 
-/// What storing a batch takes.
-#[derive(Default)]
-struct Plan {
-    new_rows: Vec<entity::Model>,
-    arrivals: Vec<Arc<Entity>>,
-    buried_or_revived: Vec<Key>,
-    /// The records that are new or have changed.
-    records: Vec<Arc<Entity>>,
-    /// The collections whose rule has changed, and whether each had one before.
-    ruled: Vec<(Entity, bool)>,
-    changed_rows: Vec<entity::Model>,
-    /// Whether any of those has another owner, lifecycle, visibility or date.
-    moves_any: bool,
-    stale_terms: Vec<Key>,
-    terms: Vec<term::Model>,
-    search: Indexing,
-    counts: CountChanges,
-    counted_before: Vec<Arc<Entity>>,
-    counted_after: Vec<Arc<Entity>>,
-    displaced: Vec<Key>,
-    ids: HashSet<String>,
-    superseded: Vec<Key>,
-    /// Those whose row changes without a new version, which the caches must hear of.
-    touched: Vec<Key>,
-    actions: BTreeMap<Action, Vec<Key>>,
-    /// The projects whose embargo is lifted, or whose restriction has changed.
-    opened: Vec<Key>,
-    /// The collections that are private no longer.
-    unlocked: Vec<Arc<Entity>>,
-}
-
-impl Plan {
-    fn add(&mut self, revision: Revision, today: &str) -> Result<Arc<Entity>> {
-        let (moves_rollups, is_displacement) =
-            (revision.moves_rollups(), revision.is_displacement());
-        let (before, after) = (revision.before, Arc::new(revision.after));
-        if !self.ids.insert(after.id.clone()) {
-            return Err(Error::Conflict(format!(
-                "{after} is given twice in one call: give each entity once"
-            )));
-        }
-        match &before {
-            Some(before) if *before == after => return Ok(after),
-            Some(before) => {
-                self.moves_any |= is_displacement
-                    || after.kind() != Kind::Record
-                    || before.metadata.date() != after.metadata.date();
-                self.changed_rows.push(after.to_row(today)?);
-            }
-            None => {
-                self.new_rows.push(after.to_row(today)?);
-                self.arrivals.push(after.clone());
-            }
-        }
-        if after.kind() == Kind::Record {
-            self.records.push(after.clone());
-        }
-        if before.as_ref().is_some_and(|before| before.tombstone.is_some())
-            != after.tombstone.is_some()
-        {
-            self.buried_or_revived.push(after.key);
-        }
-        self.search.add(before.as_deref(), &after);
-        before.iter().for_each(|before| self.counts.add(before, -1));
-        self.counts.add(&after, 1);
-        let terms = terms_of(&after);
-        if before.as_ref().is_none_or(|before| terms_of(before) != terms) {
-            self.stale_terms.extend(before.as_ref().map(|before| before.key));
-            let row = |(field, value): (&str, String)| term::Model {
-                entity_key: after.key,
-                field: field.to_owned(),
-                value,
-            };
-            let cited = before
-                .iter()
-                .filter(|before| before.lifecycle != Lifecycle::Draft)
-                .filter_map(|before| before.pid());
-            let former = cited
-                .filter(|pid| Some(*pid) != after.pid())
-                .map(|pid| (FORMER_PID, identifier_key(pid)));
-            self.terms.extend(terms.into_iter().chain(former).map(row));
-        }
-        let hid_more = |before: &Arc<Entity>| {
-            before.hides_until(today).is_some()
-                || (before.veil().is_some() && before.veil() != after.veil())
-        };
-        if before.as_ref().is_some_and(hid_more) && after.hides_until(today).is_none() {
-            self.opened.push(after.key);
-        }
-        if moves_rollups {
-            self.counted_before.extend(before);
-            self.counted_after.push(after.clone());
-        }
-        if is_displacement && after.kind().is_container() {
-            self.displaced.push(after.key);
-        }
-        Ok(after)
+impl Recount {
+    fn of(changes: &[Changed]) -> Self {
+        let counted = changes.iter().filter(|one| one.changes_rollups());
+        let (before, after): (Vec<_>, _) =
+            counted.map(|one| (one.before.clone(), one.after.clone())).unzip();
+        let moved_containers =
+            keys_where(changes, |one| one.is_move && one.after.kind().is_container());
+        Self { before: before.into_iter().flatten().collect(), after, moved_containers }
     }
 }

@@ -15,8 +15,8 @@ use dataloader::{BatchFn, non_cached};
 
 use super::response_limit::ResponseLimit;
 use crate::catalog::{
-    Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
-    RollupQuery, SearchFacet, Tally, VersionPage, VersionWindow, View, Window,
+    self, Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
+    RollupCounts, RollupQuery, SearchFacet, VersionPage, VersionWindow, View, Window,
 };
 
 /// Questions with the same topic are answered by the same statements.
@@ -71,7 +71,7 @@ enum Answer {
     Entity(Arc<Entity>),
     Page(Arc<Page>),
     Count(i64),
-    Tally(Arc<Tally>),
+    RollupCounts(Arc<RollupCounts>),
     Versions(Arc<VersionPage>),
     Facets(Vec<SearchFacet>),
     Holdings(Arc<Holdings>),
@@ -148,14 +148,14 @@ impl Loader {
 
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
         let Some(key) = key else { return Ok(None) };
-        match self.reader.at_hand(|cache| cache.by_key(key)) {
+        match self.reader.cached(|cache| cache.by_key(key)) {
             Some(entity) => self.show(entity),
             None => self.entity(Topic::ByKey, Subject::Key(key)).await,
         }
     }
 
     pub async fn by_id(&self, id: &str) -> Result<Option<Arc<Entity>>> {
-        match self.reader.at_hand(|cache| cache.by_id(id)) {
+        match self.reader.cached(|cache| cache.by_id(id)) {
             Some(entity) => self.show(entity),
             None => self.entity(Topic::ById, Subject::Id(id.to_owned())).await,
         }
@@ -260,11 +260,15 @@ impl Loader {
         Ok(if let Answer::Holdings(holdings) = answer.await? { holdings } else { Arc::default() })
     }
 
-    pub async fn tally(&self, query: RollupQuery, container: &Arc<Entity>) -> Result<Arc<Tally>> {
+    pub async fn tally(
+        &self,
+        query: RollupQuery,
+        container: &Arc<Entity>,
+    ) -> Result<Arc<RollupCounts>> {
         let answer = self
             .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
             .await?;
-        let tally = if let Answer::Tally(tally) = answer { tally } else { Arc::default() };
+        let tally = if let Answer::RollupCounts(tally) = answer { tally } else { Arc::default() };
         self.response_limit.take_stored(0, tally.shape()).map(|()| tally)
     }
 }
@@ -331,33 +335,42 @@ async fn answer(
     Ok(match topic {
         Topic::ByKey => by_key(view.by_keys(keys).await?, Answer::Entity),
         Topic::ById => by_id(view.by_ids(&ids).await?),
-        Topic::Resolve => by_id(view.resolve(&ids).await?),
-        Topic::ByShortcode => by_id(view.by_shortcodes(&ids).await?),
+        Topic::Resolve => by_id(catalog::resolve_identifiers(view, &ids).await?),
+        Topic::ByShortcode => by_id(catalog::find_by_shortcodes(view, &ids).await?),
         Topic::Facets(listing, fields, first) => HashMap::from([(
             Subject::Key(0),
-            Answer::Facets(view.facets(listing, fields, *first).await?),
+            Answer::Facets(catalog::count_facets(view, listing, fields, *first).await?),
         )]),
-        Topic::Versions(window) => by_key(view.versions(*window, &keys, room).await?, |page| {
-            Answer::Versions(Arc::new(page))
-        }),
+        Topic::Versions(window) => {
+            by_key(catalog::read_versions(view, *window, &keys, room).await?, |page| {
+                Answer::Versions(Arc::new(page))
+            })
+        }
         Topic::Rights => by_key(view.rights_of_owners(keys).await?, Answer::Rights),
-        Topic::Depth => by_key(view.depths(&keys).await?, Answer::Count),
-        Topic::VersionCount => by_key(view.version_counts(&keys).await?, Answer::Count),
+        Topic::Depth => by_key(catalog::nesting_depths(view, &keys).await?, Answer::Count),
+        Topic::VersionCount => by_key(catalog::count_versions(view, &keys).await?, Answer::Count),
         Topic::Page(listing, window) => {
-            by_key(view.pages(listing, window, &keys, room).await?, |page| {
+            by_key(catalog::read_pages(view, listing, window, &keys, room).await?, |page| {
                 Answer::Page(Arc::new(page))
             })
         }
-        Topic::Count(listing) => by_key(view.counts(listing, &keys).await?, Answer::Count),
-        Topic::AllHoldings => {
-            HashMap::from([(Subject::Key(0), Answer::Holdings(view.holdings().await?.into()))])
+        Topic::Count(listing) => {
+            by_key(catalog::count_lists(view, listing, &keys).await?, Answer::Count)
         }
-        Topic::Holdings => {
-            by_container(view.holdings_of(&containers).await?, containers, Answer::Holdings)
-        }
-        Topic::Rollup(query) => {
-            by_container(view.tallies(*query, &containers).await?, containers, Answer::Tally)
-        }
+        Topic::AllHoldings => HashMap::from([(
+            Subject::Key(0),
+            Answer::Holdings(catalog::total_holdings(view).await?.into()),
+        )]),
+        Topic::Holdings => by_container(
+            catalog::holdings_of(view, &containers).await?,
+            containers,
+            Answer::Holdings,
+        ),
+        Topic::Rollup(query) => by_container(
+            catalog::read_rollups(view, *query, &containers).await?,
+            containers,
+            Answer::RollupCounts,
+        ),
     })
 }
 

@@ -5,7 +5,7 @@ use fonds_entity::values::RelatedPid;
 
 use super::{inputs, wrap, writer};
 use crate::{
-    catalog::{Result, Withdrawal},
+    catalog::{self, Result, Withdrawal},
     graphql::types::{Agent, AnyEntity, Person},
 };
 
@@ -33,8 +33,10 @@ impl LifecycleMutations {
     ) -> Result<AnyEntity> {
         let id = inputs::id(id);
         wrap(
-            writer(ctx, |reader| reader.catalog.publish(&reader.caller, &id, expected_version))
-                .await?,
+            writer(ctx, |reader| {
+                catalog::publish(&reader.catalog, &reader.caller, &id, expected_version)
+            })
+            .await?,
         )
     }
 
@@ -57,7 +59,8 @@ impl LifecycleMutations {
             (inputs::id(id), Withdrawal::new(&reason, related_pids.unwrap_or_default())?);
         wrap(
             writer(ctx, |reader| {
-                reader.catalog.tombstone(
+                catalog::tombstone(
+                    &reader.catalog,
                     &reader.caller,
                     &id,
                     expected_version,
@@ -81,7 +84,7 @@ impl LifecycleMutations {
         let id = inputs::id(id);
         wrap(
             writer(ctx, |reader| {
-                reader.catalog.revert(&reader.caller, &id, version, expected_version)
+                catalog::revert(&reader.catalog, &reader.caller, &id, version, expected_version)
             })
             .await?,
         )
@@ -96,8 +99,10 @@ impl LifecycleMutations {
     ) -> Result<Agent> {
         let (keep, duplicate) = (inputs::id(keep), inputs::id(duplicate));
         wrap(
-            writer(ctx, |reader| reader.catalog.merge_agents(&reader.caller, &keep, &duplicate))
-                .await?,
+            writer(ctx, |reader| {
+                catalog::merge_agents(&reader.catalog, &reader.caller, &keep, &duplicate)
+            })
+            .await?,
         )
     }
 
@@ -109,7 +114,12 @@ impl LifecycleMutations {
         #[graphql(desc = "Why, for the tombstone's readers.")] reason: String,
     ) -> Result<Person> {
         let id = inputs::id(id);
-        wrap(writer(ctx, |reader| reader.catalog.erase_person(&reader.caller, &id, &reason)).await?)
+        wrap(
+            writer(ctx, |reader| {
+                catalog::erase_person(&reader.catalog, &reader.caller, &id, &reason)
+            })
+            .await?,
+        )
     }
 
     /// Deletes a draft, and with a facility its draft organization. What was once published can only be tombstoned.
@@ -123,7 +133,13 @@ impl LifecycleMutations {
     ) -> Result<Deletion> {
         let id = inputs::id(id);
         let count = writer(ctx, |reader| {
-            reader.catalog.delete(&reader.caller, &id, expected_version, cascade == Some(true))
+            catalog::delete(
+                &reader.catalog,
+                &reader.caller,
+                &id,
+                expected_version,
+                cascade == Some(true),
+            )
         })
         .await?;
         Ok(Deletion { id: ID(id), count })

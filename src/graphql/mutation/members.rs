@@ -9,7 +9,7 @@ use super::{
     save_one, wrap, writer,
 };
 use crate::{
-    catalog::{Edit, Error, Freezing, MemberEdit, Result},
+    catalog::{self, Edit, Error, Freezing, MemberEdit, Result},
     graphql::types::Collection,
 };
 
@@ -129,7 +129,10 @@ impl MemberMutations {
             id: new_id.map(self::id),
             name: name.as_deref().and_then(clean),
         };
-        wrap(writer(ctx, |reader| reader.catalog.freeze(&reader.caller, freezing)).await?)
+        wrap(
+            writer(ctx, |reader| catalog::freeze(&reader.catalog, &reader.caller, freezing))
+                .await?,
+        )
     }
 
     /// Moves one member of a collection to another index.

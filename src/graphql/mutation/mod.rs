@@ -14,7 +14,7 @@ use std::sync::Arc;
 use async_graphql::{Context, MergedObject};
 
 use crate::{
-    catalog::{Edit, Entity, Error, Reader, Result},
+    catalog::{self, Edit, Entity, Error, Reader, Result},
     graphql::{execution::Loader, types::Wrapper},
 };
 
@@ -46,7 +46,7 @@ fn wrap<T: Wrapper>(entity: Arc<Entity>) -> Result<T> {
 }
 
 async fn save<T: Wrapper>(ctx: &Context<'_>, edits: Vec<Edit>) -> Result<Vec<T>> {
-    writer(ctx, |reader| reader.catalog.save(&reader.caller, edits))
+    writer(ctx, |reader| catalog::save(&reader.catalog, &reader.caller, edits))
         .await?
         .into_iter()
         .map(wrap)

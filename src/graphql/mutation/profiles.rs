@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{inputs, wrap, writer};
 use crate::{
-    catalog::Result,
+    catalog::{self, Result},
     graphql::types::{Project, validation::Profile},
     profiles::Definition,
 };
@@ -35,9 +35,11 @@ impl ProfileMutations {
         format: Option<String>,
     ) -> Result<Profile> {
         let definition = Definition { schema, base, format, kinds: kinds.unwrap_or_default() };
-        writer(ctx, |reader| reader.catalog.save_profile(&reader.caller, &name, definition))
-            .await
-            .map(Profile)
+        writer(ctx, |reader| {
+            catalog::save_profile(&reader.catalog, &reader.caller, &name, definition)
+        })
+        .await
+        .map(Profile)
     }
 
     /// Deletes a profile that no project has. It needs the role `admin`.
@@ -46,7 +48,7 @@ impl ProfileMutations {
         ctx: &Context<'_>,
         #[graphql(desc = "Its name.")] name: String,
     ) -> Result<Profile> {
-        writer(ctx, |reader| reader.catalog.delete_profile(&reader.caller, &name))
+        writer(ctx, |reader| catalog::delete_profile(&reader.catalog, &reader.caller, &name))
             .await
             .map(Profile)
     }
@@ -64,7 +66,12 @@ impl ProfileMutations {
         let project = inputs::id(project);
         wrap(
             writer(ctx, |reader| {
-                reader.catalog.assign_profile(&reader.caller, &project, profile.as_deref())
+                catalog::assign_profile(
+                    &reader.catalog,
+                    &reader.caller,
+                    &project,
+                    profile.as_deref(),
+                )
             })
             .await?,
         )

@@ -13,7 +13,7 @@ use super::{
     wrap, writer,
 };
 use crate::{
-    catalog::{Edit, Result, Target},
+    catalog::{self, Edit, Result, Target},
     graphql::types::{
         Collection,
         registry::{Facility, parse_ror},
@@ -96,7 +96,7 @@ async fn save(
     let collection = edit(Kind::Collection, collection, target);
     wrap(
         writer(ctx, |reader| {
-            reader.catalog.save_facility(&reader.caller, &ror, organization, collection)
+            catalog::save_facility(&reader.catalog, &reader.caller, &ror, organization, collection)
         })
         .await?,
     )
@@ -154,6 +154,9 @@ impl RegistryMutations {
     ) -> Result<Collection> {
         let edit = Edit::new(Kind::Collection, existing(REGISTRY.into(), expected_version));
         let edit = edit.then(|metadata| patch.apply(metadata));
-        wrap(writer(ctx, |reader| reader.catalog.update_registry(&reader.caller, edit)).await?)
+        wrap(
+            writer(ctx, |reader| catalog::update_registry(&reader.catalog, &reader.caller, edit))
+                .await?,
+        )
     }
 }

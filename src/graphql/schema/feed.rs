@@ -8,11 +8,12 @@ use futures_util::{Stream, stream};
 use tokio::{sync::watch, time::sleep};
 
 use crate::{
-    catalog::{self, Action, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline},
+    catalog::{self, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline},
     graphql::{
         execution::{Limits, Loader},
         types::{
             AnyEntity, DateTime, Maybe,
+            catalog_types::ChangeAction,
             connection::{Edge, PageInfo},
             filters::text,
             maybe,
@@ -56,8 +57,8 @@ impl Change {
     }
 
     /// What happened.
-    async fn action(&self) -> Action {
-        self.0.action
+    async fn action(&self) -> ChangeAction {
+        self.0.action.into()
     }
 
     /// The kind of the entity.
@@ -102,7 +103,8 @@ impl ChangeConnection {
             &Loader::of(ctx)?.reader,
             Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE),
         );
-        let page = Box::pin(reader.catalog.changes(
+        let page = Box::pin(catalog::read_changes(
+            &reader.catalog,
             &reader.caller,
             &for_catalog(filter),
             after.as_deref(),
@@ -163,10 +165,10 @@ impl Subscription {
     ) -> Result<impl Stream<Item = Result<Change>> + use<'a>> {
         let loader = Loader::of(ctx)?;
         let reader = &loader.reader;
-        let bell = reader.catalog.listen();
+        let bell = catalog::watch_changes(&reader.catalog);
         let after = match after {
             Some(cursor) => cursor,
-            None => reader.catalog.latest_cursor().await?,
+            None => catalog::latest_cursor(&reader.catalog).await?,
         };
         let feed = FeedCursor {
             loader,
@@ -220,8 +222,10 @@ impl FeedCursor<'_> {
 
     async fn read_ahead(&mut self) -> Result<()> {
         let Reader { catalog, caller, .. } = &*self.loader.reader;
-        let page = catalog.changes(caller, &self.filter, Some(&self.after), READ_AHEAD).await?;
-        catalog.recheck(caller).await?;
+        let page =
+            catalog::read_changes(catalog, caller, &self.filter, Some(&self.after), READ_AHEAD)
+                .await?;
+        catalog::recheck_token(catalog, caller).await?;
         self.loader.reader.refresh();
         (self.after, self.waiting) = (page.frontier, page.changes.into());
         Ok(())

@@ -6,7 +6,7 @@ use async_graphql::{Context, Object};
 use fonds_entity::{text::prefix, values::Rule};
 
 use crate::{
-    catalog::{DEFAULT_PAGE_SIZE, Entity, Error, Matcher, Preview, Result},
+    catalog::{self, DEFAULT_PAGE_SIZE, Entity, Error, Matcher, Preview, Result},
     graphql::{
         execution::{Limits, Loader},
         types::{Record, Wrapper, connection::PageInfo},
@@ -36,7 +36,8 @@ impl Previews {
             })
         })?;
         let counts = ctx.look_ahead().field("totalCount").exists();
-        let preview = Box::pin(loader.reader.preview(&rule, place, size, counts)).await?;
+        let preview =
+            Box::pin(catalog::preview_rule(&loader.reader, &rule, place, size, counts)).await?;
         loader.response_limit.take_rows(preview.records.iter().map(|record| record.shape()))?;
         Ok(PreviewConnection { preview, has_previous: after.is_some() })
     }

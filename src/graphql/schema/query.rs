@@ -9,13 +9,13 @@ use super::{
     search::Search,
 };
 use crate::{
-    catalog::{FEATURES, Features, Relation, Result},
+    catalog::{FEATURES, Relation, Result},
     graphql::{
         execution::Loader,
         types::{
             AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project,
-            Record, UmbrellaProject, connection::lists, filters::text, find, maybe,
-            registry::Registry, validation::Validations,
+            Record, UmbrellaProject, catalog_types::Features, connection::lists, filters::text,
+            find, maybe, registry::Registry, validation::Validations,
         },
     },
 };
@@ -161,7 +161,7 @@ impl Query {
 
     /// What this service can do with collections.
     async fn collection_features(&self) -> Features {
-        FEATURES
+        Features(FEATURES)
     }
 
     #[graphql(flatten)]

@@ -7,13 +7,13 @@ use fonds_entity::{Kind, Lifecycle, values::AccessRights};
 
 use crate::{
     catalog::{
-        Condition, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result, SearchFacet,
-        SearchText, Snippet,
+        Condition, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result, SearchText,
     },
     graphql::{
         execution::{Limits, Loader},
         types::{
             AnyEntity, Wrapper,
+            catalog_types::{self, Facet, Snippet},
             connection::{Arguments, Connection, EntityOrder, PageInfo},
             filters::{Filter, text},
         },
@@ -139,17 +139,19 @@ impl SearchConnection {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Which facets to give. The default is all.")] fields: Option<
-            Vec<FacetField>,
+            Vec<catalog_types::FacetField>,
         >,
         #[graphql(
             desc = "How many values to give for each, the most frequent first: 20 by default."
         )]
         first: Option<i32>,
-    ) -> Result<Vec<SearchFacet>> {
+    ) -> Result<Vec<Facet>> {
         let first = Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE);
         let mut wanted = FacetField::ALL.to_vec();
-        wanted.retain(|field| fields.as_ref().is_none_or(|fields| fields.contains(field)));
-        Loader::of(ctx)?.facets(&self.0.listing, wanted, first).await
+        wanted
+            .retain(|field| fields.as_ref().is_none_or(|fields| fields.contains(&(*field).into())));
+        let facets = Loader::of(ctx)?.facets(&self.0.listing, wanted, first).await?;
+        Ok(facets.into_iter().map(Facet::from).collect())
     }
 }
 
@@ -176,6 +178,8 @@ impl SearchEdge {
 
     /// The passage that matches best.
     async fn snippet(&self) -> Option<&Snippet> {
-        self.snippet.get_or_init(|| self.search.as_ref()?.snippet(&self.entity)).as_ref()
+        self.snippet
+            .get_or_init(|| self.search.as_ref()?.snippet(&self.entity).map(Snippet::from))
+            .as_ref()
     }
 }

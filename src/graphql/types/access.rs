@@ -14,7 +14,7 @@ use crate::{
 async fn rights(ctx: &Context<'_>, entity: &Entity) -> Result<Rights> {
     let loader = Loader::of(ctx)?;
     let viewer = loader.reader.viewer().await?;
-    match viewer.rights_at_hand(entity) {
+    match viewer.cached_rights(entity) {
         Some(rights) => Ok(rights),
         None => Ok(viewer.rights_under(loader.rights_of_owner(entity).await?, entity)),
     }

@@ -5,11 +5,9 @@ use std::{borrow::Cow, marker::PhantomData, sync::Arc};
 use async_graphql::{Context, Enum, InputObject, Object, OutputType, SimpleObject, TypeName};
 use fonds_entity::Kind;
 
+use super::catalog_types::OrderField;
 use crate::{
-    catalog::{
-        Condition, Entity, Hit, Listing, Order, OrderField, Page, Relation, Result, SearchText,
-        Window,
-    },
+    catalog::{Condition, Entity, Hit, Listing, Order, Page, Relation, Result, SearchText, Window},
     graphql::execution::{Limits, Loader},
 };
 
@@ -67,7 +65,7 @@ impl<T: Item> Connection<T> {
         let Arguments { first, after, last, before, conditions, order_by, search } = arguments;
         let EntityOrder { field, direction } = order_by.unwrap_or_default();
         let order = Order {
-            field: field.unwrap_or_default(),
+            field: field.map(Into::into).unwrap_or_default(),
             descending: direction == Some(OrderDirection::Desc),
         };
         let mut listing =

@@ -3,6 +3,7 @@
 
 mod access;
 mod agents;
+pub mod catalog_types;
 mod collection;
 pub mod connection;
 mod contact;

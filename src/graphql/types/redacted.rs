@@ -41,9 +41,8 @@ impl Core {
 
 async fn needs_copy(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<bool> {
     let viewer = Loader::of(ctx)?.reader.viewer().await?;
-    let is_open = viewer
-        .rights_at_hand(entity)
-        .is_some_and(|rights| !viewer.withholds_links(entity, &rights));
+    let is_open =
+        viewer.cached_rights(entity).is_some_and(|rights| !viewer.withholds_links(entity, &rights));
     Ok(!is_open && entity.metadata.repeats_links() && links_are_withheld(ctx, entity).await?)
 }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use async_graphql::{Context, Object, SimpleObject};
 use fonds_entity::values::{Language, License};
 
-use super::values::Attribution;
+use super::{catalog_types::RollupSource, values::Attribution};
 use crate::{
-    catalog::{Entity, Facet, Result, RolledUp, RollupQuery, Source, Tally},
+    catalog::{Entity, Facet, Result, RolledUp, RollupCounts, RollupQuery},
     graphql::execution::{Limits, Loader},
 };
 
@@ -24,21 +24,21 @@ struct LicenseUse {
 
 pub struct Rollups<'a>(pub &'a Arc<Entity>);
 
-type Combine<T> = fn(&Tally, &Entity, RollupQuery) -> Result<Vec<RolledUp<T>>>;
+type Combine<T> = fn(&RollupCounts, &Entity, RollupQuery) -> Result<Vec<RolledUp<T>>>;
 
 impl Rollups<'_> {
     async fn read<T>(
         &self,
         ctx: &Context<'_>,
         facet: Facet,
-        source: Option<Source>,
+        source: Option<RollupSource>,
         first: Option<i32>,
         combine: Combine<T>,
     ) -> Result<Vec<RolledUp<T>>> {
         let first = Limits::of(ctx).page_size("first", first)?;
         let query = RollupQuery {
             facet,
-            source: source.unwrap_or_default(),
+            source: source.map(Into::into).unwrap_or_default(),
             first: first.unwrap_or(DEFAULT_ROLLUP_LENGTH),
         };
         combine(&*Loader::of(ctx)?.tally(query, self.0).await?, self.0, query)
@@ -53,7 +53,7 @@ macro_rules! rollup_fields {
             async fn $field(
                 &self,
                 ctx: &Context<'_>,
-                #[graphql(desc = "Which values to give. The default is `ALL`.")] source: Option<Source>,
+                #[graphql(desc = "Which values to give. The default is `ALL`.")] source: Option<RollupSource>,
                 #[graphql(desc = "How many to give: 100 by default. Declared values come first, then the most frequent.")] first: Option<i32>,
             ) -> Result<Vec<$item>> {
                 Ok(self.read(ctx, Facet::$facet, source, first, $combine).await?.into_iter().map($show).collect())
@@ -64,13 +64,13 @@ macro_rules! rollup_fields {
 
 rollup_fields! {
     /// Its own licences and those of what it contains, one for each URI.
-    licenses: LicenseUse = License, Tally::licenses, |found| LicenseUse { license: found.value, record_count: found.records };
+    licenses: LicenseUse = License, RollupCounts::licenses, |found| LicenseUse { license: found.value, record_count: found.records };
     /// Its own copyright holders and those of what it contains.
-    copyright: String = Copyright, Tally::texts, |found| found.value;
+    copyright: String = Copyright, RollupCounts::texts, |found| found.value;
     /// Its own attributions and those of what it contains, one for each agent with all their roles.
-    attributions: Attribution = Attribution, Tally::attributions, |found| Attribution(found.value);
+    attributions: Attribution = Attribution, RollupCounts::attributions, |found| Attribution(found.value);
     /// Its own types of data and those of what it contains.
-    type_of_data: String = TypeOfData, Tally::texts, |found| found.value;
+    type_of_data: String = TypeOfData, RollupCounts::texts, |found| found.value;
     /// The languages of its own data and of what it contains.
-    languages: Language = Language, Tally::languages, |found| found.value;
+    languages: Language = Language, RollupCounts::languages, |found| found.value;
 }

@@ -21,7 +21,7 @@ async fn profile_named(
     name: Option<String>,
 ) -> Result<Option<Arc<profiles::Profile>>> {
     match name {
-        Some(name) => reader.catalog.profile(&name).await.map(Some),
+        Some(name) => catalog::find_profile(&reader.catalog, &name).await.map(Some),
         None => Ok(None),
     }
 }
@@ -34,14 +34,18 @@ pub async fn validate_stored(
 ) -> Result<Report> {
     let reader = &Loader::of(ctx)?.reader;
     let profile = profile_named(reader, profile).await?;
-    Box::pin(reader.validate_stored(id, profile, and_contents)).await.map(Report)
+    Box::pin(catalog::validate_stored(reader, id, profile, and_contents)).await.map(Report)
 }
 
 #[Object]
 impl Validations {
     /// The profiles that say when an entity is complete: the built-in ones, and those that an admin has added.
     async fn profiles(&self, ctx: &Context<'_>) -> Result<Vec<Profile>> {
-        Ok(Loader::of(ctx)?.reader.catalog.profiles().await?.into_iter().map(Profile).collect())
+        Ok(catalog::list_profiles(&Loader::of(ctx)?.reader.catalog)
+            .await?
+            .into_iter()
+            .map(Profile)
+            .collect())
     }
 
     /// Checks a document, or a stored entity, against a profile. It changes nothing, and needs the role `editor`.
@@ -71,7 +75,9 @@ impl Validations {
         });
         let reader = &Loader::of(ctx)?.reader;
         let profile = profile_named(reader, profile).await?;
-        Box::pin(reader.validate_text(&document, format.transpose()?, profile)).await.map(Report)
+        Box::pin(catalog::validate_text(reader, &document, format.transpose()?, profile))
+            .await
+            .map(Report)
     }
 }
 

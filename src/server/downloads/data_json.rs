@@ -11,7 +11,7 @@ use futures_util::{StreamExt, stream};
 use serde_json::{Value, json};
 
 use crate::{
-    catalog::{Error, Result, Window},
+    catalog::{self, Error, Result, Window},
     formats::DataCatalog,
     server::{
         http::{extensions::ClientAddress, rejection::Rejection},
@@ -61,6 +61,6 @@ pub async fn show(
 
 /// Each page has the time and the memory of a request.
 async fn page(app: &App, window: Option<Window>) -> Result<(Vec<Value>, Option<Window>)> {
-    let page = app.open_account().apply(Box::pin(app.catalog.public_datasets(window)));
+    let page = app.open_account().apply(Box::pin(catalog::public_datasets(&app.catalog, window)));
     app.settings.time_limits().apply(page).await
 }

@@ -14,7 +14,7 @@ use futures_util::stream;
 
 use crate::{
     blocking,
-    catalog::{Caller, Catalog, Error, Result, Scratch, wait_in_line},
+    catalog::{self, Caller, Catalog, Error, Result, Scratch, wait_in_line},
     formats::{ExportFormat, Site, file_stem},
     server::{
         http::{extensions::ClientAddress, headers::authorization, rejection::Rejection},
@@ -68,7 +68,7 @@ async fn write(
     site: Site,
 ) -> Result<File> {
     let (catalog, caller, id) = (app.catalog.clone(), caller.clone(), id.to_owned());
-    if !catalog.is_bulk_export(&caller, format, &id).await? {
+    if !catalog::is_bulk_export(&catalog, &caller, format, &id).await? {
         return export(catalog, caller, format, id, site).await;
     }
     let _turn = wait_in_line(&app.exports, "other exports are running: try again").await?;
@@ -84,7 +84,8 @@ async fn export(
     site: Site,
 ) -> Result<File> {
     let folder = Scratch::temporary()?;
-    match &catalog.export(&caller, format, Some(&id), site, folder.path()).await?.files[..] {
+    match &catalog::export(&catalog, &caller, format, Some(&id), site, folder.path()).await?.files[..]
+    {
         [first, others @ ..] if others.is_empty() || format.has_main_file() => {
             Ok(File::open(folder.path().join(first))?)
         }

@@ -16,7 +16,7 @@ use request::Request;
 use verbs::Repository;
 
 use crate::{
-    catalog::Error,
+    catalog::{self, Error},
     formats::xml_document,
     server::{
         http::{extensions::ClientAddress, rejection::Rejection},
@@ -65,7 +65,7 @@ pub async fn by_post(
 async fn answer(app: &App, headers: &HeaderMap, form: &[u8]) -> Result<Response, Rejection> {
     // The date comes first, so that a harvest from it has all that this answer lacks.
     let (now, site) = (app.catalog.now().as_millisecond(), app.site(headers));
-    let reader = Box::pin(app.catalog.harvester()).await?;
+    let reader = Box::pin(catalog::harvester(&app.catalog)).await?;
     let viewer = reader.viewer().await?;
     let repository = Repository { app, site: &site, view: reader.view(&viewer), now };
     let (request, outcome) = match Request::read(form) {

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::{Failure, Request, names};
 use crate::{
-    catalog::{Harvest, Harvested, View},
+    catalog::{self, Harvest, Harvested, View},
     formats::{Description, Site},
     server::state::App,
 };
@@ -86,7 +86,7 @@ impl Repository<'_> {
                 baseURL { (self.site.url("/oai")) }
                 protocolVersion { "2.0" }
                 adminEmail { (self.app.settings.admin_email) }
-                earliestDatestamp { (names::datestamp(self.view.first_change().await?.unwrap_or(self.now))) }
+                earliestDatestamp { (names::datestamp(catalog::first_commit_time(self.view).await?.unwrap_or(self.now))) }
                 deletedRecord { "persistent" }
                 granularity { "YYYY-MM-DDThh:mm:ssZ" }
             }
@@ -107,7 +107,7 @@ impl Repository<'_> {
     }
 
     async fn sets(&self, request: &Request, after: i64) -> Answer {
-        let mut sets = self.view.sets(after, PAGE_SIZE + 1).await?;
+        let mut sets = catalog::list_sets(self.view, after, PAGE_SIZE + 1).await?;
         if sets.is_empty() {
             let code = if after > 0 { "badResumptionToken" } else { "noSetHierarchy" };
             return Err(Failure::Protocol(
@@ -124,7 +124,12 @@ impl Repository<'_> {
     /// A list of the one that `identifier` names.
     async fn item(&self, request: &Request) -> Result<Vec<Harvested>, Failure> {
         let id = request.get("identifier").and_then(names::id_of_item).unwrap_or_default();
-        let found = self.view.harvest(&Harvest { id: Some(id), ..Harvest::default() }, 1).await?;
+        let found = catalog::list_harvest_items(
+            self.view,
+            &Harvest { id: Some(id), ..Harvest::default() },
+            1,
+        )
+        .await?;
         Some(found).filter(|found| !found.is_empty()).ok_or_else(|| {
             Failure::Protocol(
                 "idDoesNotExist",
@@ -140,7 +145,7 @@ impl Repository<'_> {
         let set =
             request.get("set").map(|set| names::read_set(set).ok_or_else(nothing)).transpose()?;
         let harvest = Harvest { id: None, set, from: request.from, until: request.until, after };
-        let mut items = self.view.harvest(&harvest, PAGE_SIZE + 1).await?;
+        let mut items = catalog::list_harvest_items(self.view, &harvest, PAGE_SIZE + 1).await?;
         let token = resumption(request, after, &mut items, |item| item.place);
         match with_metadata {
             _ if items.is_empty() => Err(nothing()),
@@ -165,7 +170,8 @@ impl Repository<'_> {
         let living = Vec::from_iter(
             items.iter().map(|item| item.entity.clone()).filter(|entity| entity.is_active()),
         );
-        let descriptions = self.view.describe(&living, self.site, self.app.catalog.name()).await?;
+        let descriptions =
+            catalog::describe(self.view, &living, self.site, self.app.catalog.name()).await?;
         let descriptions: HashMap<_, _> =
             living.iter().map(|entity| entity.key).zip(descriptions).collect();
         Ok(html! {

@@ -2,7 +2,6 @@
 
 use std::str::FromStr;
 
-use clap::ValueEnum;
 use serde_json::Value;
 
 use crate::catalog::Role;
@@ -24,7 +23,7 @@ impl FromStr for RoleName {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parse = || {
             let (role, name) = text.trim().split_once('=').filter(|(_, name)| !name.is_empty())?;
-            Some(Self { role: Role::from_str(role, false).ok()?, name: name.to_owned() })
+            Some(Self { role: Role::named(role)?, name: name.to_owned() })
         };
         parse().ok_or("give reader=NAME, editor=NAME or admin=NAME")
     }
@@ -34,7 +33,7 @@ impl FromStr for RoleName {
 /// none are configured in `known`, since the provider's `admin` may belong to another application.
 pub fn role(names: &[String], known: &[RoleName]) -> Option<Role> {
     if known.is_empty() {
-        return names.iter().filter_map(|name| Role::from_str(name, false).ok()).max();
+        return names.iter().filter_map(|name| Role::named(name)).max();
     }
     known.iter().filter(|known| names.contains(&known.name)).map(|known| known.role).max()
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{paging, routes::PathValues};
 use crate::{
-    catalog::{Caller, Catalog, Entity, Error, Reader, Result, VersionWindow, View, Viewer},
+    catalog::{self, Caller, Catalog, Entity, Error, Reader, Result, VersionWindow, View, Viewer},
     formats::{Remarks, Site},
     profiles::Violation,
     server::state::App,
@@ -35,7 +35,7 @@ impl<'a> Call<'a> {
         body: Vec<u8>,
     ) -> Result<Self> {
         let (reader, query) = (
-            app.catalog.reader(caller.clone()),
+            Reader::new(&app.catalog, caller.clone()),
             paging::parameters(head.uri.query().unwrap_or_default())?,
         );
         let (viewer, site) = (reader.viewer().await?, app.site(&head.headers));
@@ -72,7 +72,8 @@ impl<'a> Call<'a> {
         let collection = self.view().collection(self.path("id")).await?;
         let Some(version) = self.number("version")? else { return Ok(collection) };
         let mut pages =
-            self.view().versions(VersionWindow::only(version), &[collection.key], 1).await?;
+            catalog::read_versions(self.view(), VersionWindow::only(version), &[collection.key], 1)
+                .await?;
         let found = pages.remove(&collection.key).and_then(|mut page| page.versions.pop());
         found.map(|found| found.entity.clone()).ok_or_else(|| collection.no_such_version(version))
     }

@@ -11,8 +11,8 @@ use super::{
 };
 use crate::{
     catalog::{
-        Condition, Edit, Entity, Error, Freezing, Listing, MemberEdit, Relation, Result, Target,
-        Withdrawal,
+        self, Condition, Edit, Entity, Error, Freezing, Listing, MemberEdit, Relation, Result,
+        Target, Withdrawal,
     },
     formats::{Entry, Format, Rda, apply_difference},
     profiles::Profile,
@@ -21,7 +21,11 @@ use crate::{
 const FORMAT: &dyn Format = &Rda;
 
 async fn show(call: &Call<'_>, collections: &[Arc<Entity>]) -> Result<Vec<Value>> {
-    Ok(call.view().summaries(collections).await?.iter().map(|entry| FORMAT.write(entry)).collect())
+    Ok(catalog::load_summaries(call.view(), collections)
+        .await?
+        .iter()
+        .map(|entry| FORMAT.write(entry))
+        .collect())
 }
 
 async fn show_one(call: &Call<'_>, collection: Arc<Entity>) -> Result<Value> {
@@ -136,7 +140,8 @@ pub async fn create(call: &Call<'_>) -> Result<Value> {
             ..change(Target::New { id: Some(id), publish: true }, shown.as_ref(), metadata)
         });
     }
-    let created = call.catalog.save(&call.caller, edits).await.map_err(members::about_the_body)?;
+    let created =
+        catalog::save(call.catalog, &call.caller, edits).await.map_err(members::about_the_body)?;
     Ok(show(call, &created).await?.into())
 }
 
@@ -159,7 +164,7 @@ pub async fn update(call: &Call<'_>) -> Result<Value> {
         Some(&shown),
         wanted,
     );
-    let changed = call.catalog.save(&call.caller, vec![edit]).await?;
+    let changed = catalog::save(call.catalog, &call.caller, vec![edit]).await?;
     Ok(show(call, &changed).await?.pop().unwrap_or_default())
 }
 
@@ -171,9 +176,12 @@ pub async fn delete(call: &Call<'_>) -> Result<Value> {
     )?;
     match collection.is_active() {
         true => drop(
-            call.catalog.tombstone(&call.caller, &collection.id, None, withdrawal, false).await?,
+            catalog::tombstone(call.catalog, &call.caller, &collection.id, None, withdrawal, false)
+                .await?,
         ),
-        false => drop(call.catalog.delete(&call.caller, &collection.id, None, false).await?),
+        false => {
+            _ = catalog::delete(call.catalog, &call.caller, &collection.id, None, false).await?
+        }
     }
     Ok(Value::Null)
 }
@@ -185,5 +193,5 @@ pub async fn freeze(call: &Call<'_>) -> Result<Value> {
         id: None,
         name: None,
     };
-    show_one(call, call.catalog.freeze(&call.caller, freezing).await?).await
+    show_one(call, catalog::freeze(call.catalog, &call.caller, freezing).await?).await
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::call::{Call, all_readable, number};
 use crate::{
     catalog::{
-        Condition, Edit, Entity, Error, Hit, Listing, Member, MemberCondition, MemberEdit,
+        self, Condition, Edit, Entity, Error, Hit, Listing, Member, MemberCondition, MemberEdit,
         NewMember, Relation, Result, Target, Window,
     },
     formats::{Listed, Rda},
@@ -58,10 +58,13 @@ pub async fn show(
 async fn find(call: &Call<'_>, collection: &Arc<Entity>, ids: &[String]) -> Result<Vec<Listed>> {
     let listing = Listing::new(None, Relation::Members)
         .with([Condition::Member(MemberCondition::Id(ids.to_vec()))]);
-    let page = call
-        .view()
-        .page(&listing.of(collection)?, &Window::first(ids.len()), collection.key)
-        .await?;
+    let page = catalog::read_page(
+        call.view(),
+        &listing.of(collection)?,
+        &Window::first(ids.len()),
+        collection.key,
+    )
+    .await?;
     let found = page
         .hits
         .iter()
@@ -105,10 +108,12 @@ async fn save(
     members: Vec<MemberEdit>,
 ) -> Result<Arc<Entity>> {
     let target = Target::Existing { id: collection.id.clone(), expected_version: None };
-    let saved = call
-        .catalog
-        .save(&call.caller, vec![Edit { members, ..Edit::new(Kind::Collection, target) }])
-        .await?;
+    let saved = catalog::save(
+        call.catalog,
+        &call.caller,
+        vec![Edit { members, ..Edit::new(Kind::Collection, target) }],
+    )
+    .await?;
     saved
         .into_iter()
         .next()

@@ -4,7 +4,7 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use serde_json::{Value, json};
 
 use super::call::Call;
-use crate::catalog::{Entity, Error, Listing, Page, Result, Window};
+use crate::catalog::{self, Entity, Error, Listing, Page, Result, Window};
 
 const AFTER: &str = "cursor.after";
 const BEFORE: &str = "cursor.before";
@@ -55,8 +55,13 @@ impl Call<'_> {
         let (after, before) = (self.all(AFTER).pop(), self.all(BEFORE).pop());
         let (first, last) = if before.is_some() { (None, size) } else { (size, None) };
         let window = Window::new(&listing, first, after.as_deref(), last, before.as_deref())?;
-        let page =
-            self.view().page(&listing, &window, parent.map_or(0, |parent| parent.key)).await?;
+        let page = catalog::read_page(
+            self.view(),
+            &listing,
+            &window,
+            parent.map_or(0, |parent| parent.key),
+        )
+        .await?;
 
         let cursor = |name: &str, place: String| {
             let mut query = form_urlencoded::Serializer::new(String::new());

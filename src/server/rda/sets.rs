@@ -6,7 +6,9 @@ use fonds_entity::values::{Date, MemberDetails};
 use serde_json::{Value, json};
 
 use super::{call::Call, members};
-use crate::catalog::{Condition, Entity, Error, Listing, MemberCondition, Relation, Result, Walk};
+use crate::catalog::{
+    self, Condition, Entity, Error, Listing, MemberCondition, Relation, Result, Walk,
+};
 
 const MAX_EXTRAS: usize = 50;
 
@@ -128,8 +130,7 @@ pub async fn slice(call: &Call<'_>) -> Result<Value> {
 async fn count(call: &Call<'_>, listing: Listing) -> Result<Value> {
     let collection = call.collection().await?;
     Ok(json!(
-        call.view()
-            .counts(&listing.of(&collection)?, &[collection.key])
+        catalog::count_lists(call.view(), &listing.of(&collection)?, &[collection.key])
             .await?
             .into_values()
             .sum::<i64>()
@@ -145,5 +146,10 @@ pub async fn child_count(call: &Call<'_>) -> Result<Value> {
 }
 
 pub async fn max_depth(call: &Call<'_>) -> Result<Value> {
-    Ok(json!(call.view().depths(&[call.collection().await?.key]).await?.into_values().sum::<i64>()))
+    Ok(json!(
+        catalog::nesting_depths(call.view(), &[call.collection().await?.key])
+            .await?
+            .into_values()
+            .sum::<i64>()
+    ))
 }

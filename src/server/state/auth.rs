@@ -2,7 +2,7 @@
 
 use super::App;
 use crate::{
-    catalog::{Caller, Error, Result},
+    catalog::{self, Caller, Error, Result},
     server::http::{extensions::ClientAddress, rejection::Rejection},
 };
 
@@ -33,9 +33,9 @@ impl App {
                 match self.provider.as_ref().filter(|_| token.contains('.')) {
                     Some(provider) => {
                         let caller = provider.verify(token).await?;
-                        self.catalog.check_expiry(&caller).map(|()| caller)
+                        catalog::check_expiry(&self.catalog, &caller).map(|()| caller)
                     }
-                    None => self.catalog.authenticate(token).await,
+                    None => catalog::authenticate(&self.catalog, token).await,
                 }
             }
             _ => Err(Error::Unauthenticated(

@@ -11,7 +11,7 @@ use super::{
     words::{kind_name, number, outside_link},
 };
 use crate::catalog::{
-    Condition, Entity, Hit, Key, Listing, MemberCondition, Page, Relation, Result, Window,
+    self, Condition, Entity, Hit, Key, Listing, MemberCondition, Page, Relation, Result, Window,
 };
 
 const TREE_DEPTH: usize = 4;
@@ -115,8 +115,14 @@ async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
         if level.is_empty() || pages.len() + level.len() > TREE_SIZE {
             break;
         }
-        let found =
-            visit.view().pages(&listing, &Window::first(TREE_WIDTH), &level, usize::MAX).await?;
+        let found = catalog::read_pages(
+            visit.view(),
+            &listing,
+            &Window::first(TREE_WIDTH),
+            &level,
+            usize::MAX,
+        )
+        .await?;
         level = found.values().flat_map(keys).collect();
         pages.extend(found);
     }

@@ -12,7 +12,7 @@ use super::{
     words::{capitalized, joined, level_name, license_name, number, outside_link, rights_name},
 };
 use crate::{
-    catalog::{Entity, Result},
+    catalog::{self, Entity, Result},
     formats::{Description, Named},
 };
 
@@ -154,9 +154,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             )
             .list("Notes", mixed(&own.additional)),
         Fields::Collection(own) => {
-            let objects = visit
-                .view()
-                .holdings_of(&[entity.clone().into()])
+            let objects = catalog::holdings_of(visit.view(), &[entity.clone().into()])
                 .await?
                 .remove(&entity.key)
                 .and_then(|holdings| holdings.objects);

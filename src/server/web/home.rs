@@ -8,7 +8,7 @@ use super::{
     visit::Visit,
     words::{day, kind_name, number},
 };
-use crate::catalog::{Listing, Order, OrderField, Relation, Result, Window};
+use crate::catalog::{self, Listing, Order, OrderField, Relation, Result, Window};
 
 const RECENT: usize = 8;
 
@@ -39,9 +39,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                 .map(|count| (kind, count)),
         );
         recent.extend(
-            visit
-                .view()
-                .page(&listing, &Window::first(RECENT), 0)
+            catalog::read_page(visit.view(), &listing, &Window::first(RECENT), 0)
                 .await?
                 .hits
                 .into_iter()

@@ -21,7 +21,7 @@ use super::{
     words::{day, joined, kind_name, outside_link},
 };
 use crate::{
-    catalog::{Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
+    catalog::{self, Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
     formats::{Description, ExportFormat, Rendering, pointer_keys},
     server::http::{headers, path::decoded, rejection::Rejection},
 };
@@ -42,7 +42,10 @@ pub async fn resolve_ark(visit: Visit) -> Response {
     let ark = decoded(visit.uri.path().trim_start_matches('/'));
     let found = async {
         prefix(&ark, 4).eq_ignore_ascii_case("ark:").then_some(()).ok_or_else(nothing)?;
-        let entity = visit.view().resolve(&[&ark]).await?.remove(&ark).ok_or_else(nothing)?;
+        let entity = catalog::resolve_identifiers(visit.view(), &[&ark])
+            .await?
+            .remove(&ark)
+            .ok_or_else(nothing)?;
         Ok(Redirect::to(&visit.page_of(&entity.id)).into_response())
     };
     visit.answer(found.await)
@@ -54,12 +57,15 @@ async fn page(visit: &Visit) -> Result<Response> {
     if let Some(tombstone) = &entity.tombstone {
         return withdrawn(visit, &entity, tombstone).await;
     }
-    let description = visit
-        .view()
-        .describe(std::slice::from_ref(&entity), &visit.site, visit.app.catalog.name())
-        .await?
-        .pop()
-        .ok_or_else(nothing)?;
+    let description = catalog::describe(
+        visit.view(),
+        std::slice::from_ref(&entity),
+        &visit.site,
+        visit.app.catalog.name(),
+    )
+    .await?
+    .pop()
+    .ok_or_else(nothing)?;
     let renderings = Vec::from_iter(Rendering::all_for(entity.kind()));
     // What a client gets that asks for any JSON or any XML.
     let general =
@@ -105,13 +111,13 @@ async fn trail(visit: &Visit, entity: &Arc<Entity>) -> Result<Vec<Arc<Entity>>> 
         };
         let mut above = None;
         if holder_kind.is_some() {
-            let holders = view
-                .page(
-                    &Listing::new(holder_kind, Relation::Holding),
-                    &Window::first(20),
-                    present.key,
-                )
-                .await?;
+            let holders = catalog::read_page(
+                view,
+                &Listing::new(holder_kind, Relation::Holding),
+                &Window::first(20),
+                present.key,
+            )
+            .await?;
             // Anyone may list a collection. Its place is among those of its own owner.
             let is_kin = |holder: &Arc<Entity>| {
                 present.kind() == Kind::Project || holder.owner_key == present.owner_key
@@ -158,9 +164,7 @@ async fn document(
         script type="application/ld+json" { (PreEscaped(json_ld)) }
     };
     let window = VersionWindow { after: 0, before: i32::MAX, size: VERSIONS_SHOWN, from_end: true };
-    let history = visit
-        .view()
-        .versions(window, &[entity.key], usize::MAX)
+    let history = catalog::read_versions(visit.view(), window, &[entity.key], usize::MAX)
         .await?
         .remove(&entity.key)
         .unwrap_or_default();
@@ -236,7 +240,8 @@ fn what_changed(version: &Version) -> String {
 
 async fn withdrawn(visit: &Visit, entity: &Arc<Entity>, tombstone: &Tombstone) -> Result<Response> {
     let pids = Vec::from_iter(tombstone.related.iter().map(|related| &related.pid));
-    let (known, title) = (visit.view().resolve(&pids).await?, visit.title(entity).0);
+    let (known, title) =
+        (catalog::resolve_identifiers(visit.view(), &pids).await?, visit.title(entity).0);
     let main = html! {
         (heading(visit, entity).await?)
         section.notice {

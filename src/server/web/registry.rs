@@ -8,7 +8,7 @@ use super::{
     visit::Visit,
     words::{number, outside_link},
 };
-use crate::catalog::{Condition, Listing, Order, OrderField, Relation, Result, Share};
+use crate::catalog::{self, Condition, Listing, Order, OrderField, Relation, Result, Share};
 
 /// A chart shows this many bars at most. The table below it has all values.
 const MAX_BARS: usize = 12;
@@ -26,13 +26,13 @@ async fn page(visit: &Visit) -> Result<Response> {
     let (page, count, all) = (
         visit.page(&listing, 0, "facilities").await?,
         visit.count(&listing, 0).await?,
-        view.holdings().await?,
+        catalog::total_holdings(view).await?,
     );
     let collections = Vec::from_iter(page.entities().cloned());
     let holder_ids =
         Vec::from_iter(collections.iter().map(|one| one.institution().unwrap_or_default()));
     let (holders, holdings) =
-        (view.by_ids(&holder_ids).await?, view.holdings_of(&collections).await?);
+        (view.by_ids(&holder_ids).await?, catalog::holdings_of(view, &collections).await?);
     let total = all.objects.unwrap_or(0);
     let main = html! {
         h1 { "Registry of collection facilities" }

@@ -10,7 +10,7 @@ use super::{
     words::{kind_name, number, rights_name},
 };
 use crate::catalog::{
-    Condition, Entity, FacetField, Listing, Relation, Result, SearchFacet, SearchText,
+    self, Condition, Entity, FacetField, Listing, Relation, Result, SearchFacet, SearchText,
 };
 
 const VALUES_PER_FACET: usize = 8;
@@ -63,7 +63,7 @@ async fn page(visit: &Visit) -> Result<Response> {
         ..Listing::new(None, Relation::All).with(conditions)
     };
     let (page, count) = (visit.page(&listing, 0, "").await?, visit.count(&listing, 0).await?);
-    let facets = view.facets(&listing, &FacetField::ALL, VALUES_PER_FACET).await?;
+    let facets = catalog::count_facets(view, &listing, &FacetField::ALL, VALUES_PER_FACET).await?;
     let found = Vec::from_iter(page.entities());
     let projects =
         view.by_keys(found.iter().filter_map(|entity| entity.project_key).collect()).await?;

@@ -9,7 +9,7 @@ use maud::html;
 
 use super::visit::Visit;
 use crate::{
-    catalog::{Error, Result},
+    catalog::{self, Error, Result},
     formats::xml_document,
 };
 
@@ -29,13 +29,16 @@ async fn sitemap(visit: &Visit) -> Result<Response> {
         .map(str::parse)
         .transpose()
         .map_err(|_| Error::NotFound(String::new()))?;
-    let ends =
-        if after.is_none() { visit.view().divide(PAGES_PER_FILE).await? } else { Vec::new() };
+    let ends = if after.is_none() {
+        catalog::sitemap_boundaries(visit.view(), PAGES_PER_FILE).await?
+    } else {
+        Vec::new()
+    };
     let root = match ends.is_empty() {
         true => html! {
             urlset xmlns=(NAMESPACE) {
                 @if after.unwrap_or(0) == 0 { url { loc { (visit.site.url("/")) } } }
-                @for (id, changed) in visit.view().pages_to_crawl(after.unwrap_or(0), PAGES_PER_FILE).await? {
+                @for (id, changed) in catalog::sitemap_entries(visit.view(), after.unwrap_or(0), PAGES_PER_FILE).await? {
                     url { loc { (visit.site.landing_page(&id)) } lastmod { (format!("{:.0}", Timestamp::from_millisecond(changed).unwrap_or_default())) } }
                 }
             }

@@ -14,7 +14,9 @@ use fonds_entity::{
 use maud::{Markup, html};
 
 use crate::{
-    catalog::{Caller, Entity, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window},
+    catalog::{
+        self, Caller, Entity, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window,
+    },
     formats::{Named, Site},
     server::{
         http::{extensions::ClientAddress, headers, rejection::Rejection},
@@ -61,7 +63,7 @@ impl FromRequestParts<App> for Visit {
             uri: request.uri.clone(),
         };
         let (reader, address) =
-            (app.catalog.reader(Caller::anonymous()), request.extensions.get().copied());
+            (Reader::new(&app.catalog, Caller::anonymous()), request.extensions.get().copied());
         let viewer = async {
             app.admit(address.unwrap_or(ClientAddress(None)), "").await?;
             Ok::<_, Rejection>(reader.viewer().await?)
@@ -79,14 +81,23 @@ impl Visit {
     }
 
     pub async fn count(&self, listing: &Listing, parent: Key) -> Result<i64> {
-        Ok(self.view().counts(listing, &[parent]).await?.remove(&parent).unwrap_or(0))
+        Ok(catalog::count_lists(self.view(), listing, &[parent])
+            .await?
+            .remove(&parent)
+            .unwrap_or(0))
     }
 
     /// The page of a list that the parameters `<name>after` and `<name>before` mark.
     pub async fn page(&self, listing: &Listing, parent: Key, name: &str) -> Result<Page> {
         let [after, before] =
             ["after", "before"].map(|side| self.parameter(&format!("{name}{side}")));
-        self.view().page(listing, &Window::new(listing, None, after, None, before)?, parent).await
+        catalog::read_page(
+            self.view(),
+            listing,
+            &Window::new(listing, None, after, None, before)?,
+            parent,
+        )
+        .await
     }
 }
 

@@ -18,7 +18,7 @@ use tokio::time::{sleep, timeout};
 use super::{Server, Session, within};
 use crate::catalog::{
     Error, Result,
-    deadline::{blame_outage, has_deadline},
+    resources::{blame_outage, has_deadline},
     store::connection::PATIENCE,
 };
 

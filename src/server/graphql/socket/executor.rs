@@ -17,7 +17,7 @@ use tracing::Instrument;
 
 use super::session::{Client, Session};
 use crate::{
-    catalog::{Account, Caller, Error},
+    catalog::{self, Account, Caller, Error},
     graphql::Refusal,
     server::{
         graphql::{
@@ -135,7 +135,9 @@ impl Task {
     async fn run(&self, mut request: Request) -> Result<(), Vec<ServerError>> {
         let Session { app, client: Client { languages, site, .. }, .. } = &*self.session;
         let (caller, account) = (self.caller.clone(), self.account.clone());
-        app.catalog.recheck(&caller).await.map_err(|error| refuse(app, error.into()))?;
+        catalog::recheck_token(&app.catalog, &caller)
+            .await
+            .map_err(|error| refuse(app, error.into()))?;
         request.operation_name.take_if(|name| name.is_empty());
         let prepared = app.api.prepare(request).map_err(|refusal| refuse(app, refusal))?;
         let context = app.api.context(caller, languages.clone(), site.clone(), account);

@@ -1,0 +1,122 @@
+//! Who is asking.
+
+use crate::catalog::{Error, Result};
+
+/// Each role includes those before it. A reader sees past embargoes, and an editor also writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Role {
+    Reader,
+    Editor,
+    Admin,
+}
+
+impl Role {
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Reader, Self::Editor, Self::Admin].into_iter().find(|role| role.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reader => "reader",
+            Self::Editor => "editor",
+            Self::Admin => "admin",
+        }
+    }
+}
+
+/// What a caller has beside a role in projects.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Grants {
+    /// The ids of further datasets to which the role applies.
+    pub datasets: Vec<String>,
+    pub access_roles: Vec<String>,
+    /// Whether it has signed in with more than one factor.
+    pub has_mfa: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Caller {
+    /// Recorded with what it makes. A collection outside any project belongs to this name.
+    pub(in crate::catalog) name: String,
+    /// None for an anonymous caller.
+    pub(in crate::catalog) role: Option<Role>,
+    /// The ids of the projects to which the role is confined; none for all.
+    pub(in crate::catalog) projects: Option<Vec<String>>,
+    pub(in crate::catalog) grants: Grants,
+    /// When its token stops working, in milliseconds since 1970.
+    pub(in crate::catalog) expires_at: Option<i64>,
+    /// Whether it has an API token, which can be revoked.
+    pub(in crate::catalog) is_revocable: bool,
+}
+
+impl Caller {
+    pub(in crate::catalog) const COMMAND_LINE: &str = "command line";
+
+    /// Keeps the subjects of an identity provider apart from the names of API tokens.
+    pub(in crate::catalog) const SIGNED_IN: &str = "oidc:";
+
+    pub fn anonymous() -> Self {
+        Self {
+            name: String::new(),
+            role: None,
+            projects: None,
+            grants: Grants::default(),
+            expires_at: None,
+            is_revocable: false,
+        }
+    }
+
+    pub fn command_line() -> Self {
+        Self { name: Self::COMMAND_LINE.to_owned(), role: Some(Role::Admin), ..Self::anonymous() }
+    }
+
+    /// Someone whom an identity provider vouches for. An admin is never bound to projects.
+    pub fn signed_in(
+        subject: &str,
+        role: Option<Role>,
+        projects: Option<Vec<String>>,
+        grants: Grants,
+        expires_at: i64,
+    ) -> Self {
+        let name = format!("{}{}", Self::SIGNED_IN, subject.replace(char::is_control, "\u{fffd}"));
+        let projects = projects.filter(|_| role != Some(Role::Admin));
+        Self { name, role, projects, grants, expires_at: Some(expires_at), is_revocable: false }
+    }
+
+    /// None for an anonymous caller.
+    pub fn name(&self) -> Option<&str> {
+        (!self.is_anonymous()).then_some(&self.name)
+    }
+
+    pub(in crate::catalog) fn is_anonymous(&self) -> bool {
+        self.name.is_empty()
+    }
+
+    pub(in crate::catalog) fn has(&self, role: Role) -> bool {
+        self.role >= Some(role)
+    }
+
+    pub fn check_may_write(&self) -> Result<()> {
+        self.require(Role::Editor)
+    }
+
+    pub(in crate::catalog) fn require(&self, needed: Role) -> Result<()> {
+        match self.role {
+            None if !self.is_anonymous() => Err(Error::Forbidden(format!(
+                "`{}` has no role, and this needs the role {}",
+                self.name,
+                needed.name()
+            ))),
+            None => Err(Error::Unauthenticated(
+                "this needs a token: send `Authorization: Bearer TOKEN`".to_owned(),
+            )),
+            Some(role) if role < needed => Err(Error::Forbidden(format!(
+                "`{}` has the role {}, and this needs the role {}",
+                self.name,
+                role.name(),
+                needed.name()
+            ))),
+            Some(_) => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,295 @@
+//! The one read rule: what a caller may see. It is stated twice, for rows in hand and as SQL.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::{Collection, KindFields},
+    values::{Reference, Restriction},
+};
+
+use super::{
+    caller::{Caller, Role},
+    emails::hide_emails,
+};
+use crate::catalog::{
+    Result,
+    changes::CacheSnapshot,
+    model::{Entity, Key},
+    settings::Settings,
+    store::{Db, Sql, sql},
+};
+
+#[derive(Clone, Debug)]
+pub struct Viewer {
+    pub(in crate::catalog) caller: Caller,
+    /// The projects to which the caller's role applies; none for all.
+    projects: Option<Vec<Key>>,
+    /// The datasets to which it applies beside those.
+    pub(in crate::catalog) datasets: Vec<Key>,
+    /// The projects whose contents are hidden from this caller, by an embargo or a restriction.
+    pub(in crate::catalog) embargoed: Vec<Key>,
+    /// The restricted catalogs and their agents, which are hidden themselves.
+    pub(in crate::catalog) restricted: Vec<Key>,
+    /// The ids of those catalogs.
+    restricted_ids: Vec<String>,
+    pub(in crate::catalog) sees_drafts: bool,
+    pub(in crate::catalog) hides_emails: bool,
+    pub(in crate::catalog) today: String,
+
+    /// Without one, all is read from the database.
+    pub(in crate::catalog) snapshot: Option<CacheSnapshot>,
+}
+
+impl Viewer {
+    pub(in crate::catalog) async fn load(
+        db: Db<'_>,
+        caller: &Caller,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (today, hides_emails) =
+            (settings.today(), settings.hide_emails && caller.is_anonymous());
+        let keys_of =
+            async |kind: Kind, ids: &[String]| match caller.role.is_none() || ids.is_empty() {
+                true => Ok(Vec::new()),
+                false => {
+                    db.tuples(sql!(
+                        "SELECT key FROM entity WHERE id {} AND kind || '' = {}",
+                        Sql::among_strings(ids),
+                        kind
+                    ))
+                    .await
+                }
+            };
+        let projects = match &caller.projects {
+            Some(ids) => Some(keys_of(Kind::Project, ids).await?),
+            None => caller.role.is_none().then(Vec::new),
+        };
+        let mut viewer = Self {
+            caller: caller.clone(),
+            projects,
+            datasets: keys_of(Kind::Dataset, &caller.grants.datasets).await?,
+            embargoed: Vec::new(),
+            restricted: Vec::new(),
+            restricted_ids: Vec::new(),
+            sees_drafts: caller.has(Role::Editor),
+            hides_emails,
+            today,
+
+            snapshot: None,
+        };
+        if !caller.has(Role::Admin) {
+            viewer.find_hidden(db).await?;
+        }
+        Ok(viewer)
+    }
+
+    async fn find_hidden(&mut self, db: Db<'_>) -> Result<()> {
+        let guarded = sql!(
+            "SELECT key, id, restriction FROM entity WHERE restriction IS NOT NULL
+             UNION ALL SELECT key, id, NULL FROM entity WHERE hides_until > {}",
+            self.today.as_str()
+        );
+        for (project, id, restriction) in
+            db.tuples::<(Key, String, Option<String>)>(guarded).await?
+        {
+            let restriction = restriction.as_deref().map(serde_json::from_str).transpose()?;
+            if !self.admits(restriction.unwrap_or(Restriction::Project), Some(project), false) {
+                self.embargoed.push(project);
+                self.restricted.extend(restriction.map(|_| project));
+                self.restricted_ids.extend(restriction.map(|_| id));
+            }
+        }
+        if !self.restricted.is_empty() {
+            let agents = self.agents_of_hidden_catalogs(db).await?;
+            self.restricted.extend(agents);
+        }
+        Ok(())
+    }
+
+    pub(in crate::catalog) fn with_snapshot(self, snapshot: Option<CacheSnapshot>) -> Self {
+        Self { snapshot, ..self }
+    }
+
+    /// The first key that is newer than this viewer's knowledge of what is hidden. Nothing from there on is shown.
+    pub(in crate::catalog) fn horizon(&self) -> Option<Key> {
+        self.snapshot
+            .as_ref()
+            .and_then(CacheSnapshot::horizon)
+            .filter(|_| !self.caller.has(Role::Admin))
+    }
+
+    /// The entity as the caller may have it, if at all.
+    pub(in crate::catalog) fn show(&self, mut entity: Arc<Entity>) -> Option<Arc<Entity>> {
+        self.sees(&entity).then(|| {
+            self.redact(&mut entity);
+            entity
+        })
+    }
+
+    /// Whether what a file said of an entity, word for word, can hold nothing that is kept from the caller.
+    pub(in crate::catalog) fn may_have_source_of(&self, key: Key) -> bool {
+        !self.hides_emails && !self.embargoed.contains(&key)
+    }
+
+    /// The same caller, blind to drafts. Exports and profiles deal with what is published.
+    pub(in crate::catalog) fn without_drafts(&self) -> Self {
+        Self { sees_drafts: false, ..self.clone() }
+    }
+
+    /// Whether the caller's role applies to a project, or to what has none.
+    pub(in crate::catalog) fn covers(&self, project: Option<Key>) -> bool {
+        self.projects
+            .as_ref()
+            .is_none_or(|own| project.is_some_and(|project| own.contains(&project)))
+    }
+
+    /// For a project that the caller is bound to, and has just made.
+    pub(in crate::catalog) fn extend_to(&mut self, project: Key) {
+        self.projects.iter_mut().for_each(|own| own.push(project));
+    }
+
+    pub(in crate::catalog) fn made(&self, entity: &Entity) -> bool {
+        entity.project_key.is_none() && entity.created_by == self.caller.name
+    }
+
+    /// Whether it is a dataset that the caller is bound to, or a record of one.
+    pub(in crate::catalog) fn is_bound_to(&self, entity: &Entity) -> bool {
+        self.datasets
+            .iter()
+            .any(|dataset| *dataset == entity.key || Some(*dataset) == entity.owner_key)
+    }
+
+    /// Whether the caller's role applies to it.
+    pub(in crate::catalog) fn is_own(&self, entity: &Entity) -> bool {
+        self.covers(entity.project_key) || self.made(entity) || self.is_bound_to(entity)
+    }
+
+    pub(in crate::catalog) fn sees(&self, entity: &Entity) -> bool {
+        let is_embargoed =
+            entity.hidden_with().is_some_and(|project| self.embargoed.contains(&project));
+        (entity.lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
+            && (!entity.metadata.is_private() || self.is_own(entity))
+            && (!is_embargoed || self.is_bound_to(entity))
+            && self.horizon().is_none_or(|horizon| entity.key < horizon)
+            && !self.restricted.contains(&entity.project_key.unwrap_or(entity.key))
+    }
+
+    /// Whether the caller sees it in a list, which no tombstone is in.
+    pub(in crate::catalog) fn condition(&self, alias: &'static str) -> Sql {
+        sql!("{}.lifecycle <> 'tombstone' AND {}", Sql::text(alias), self.readable(alias))
+    }
+
+    /// The same for a member and its entity, if it has one. What was frozen stays, even as a tombstone.
+    pub(in crate::catalog) fn member_condition(
+        &self,
+        member: &'static str,
+        entity: &'static str,
+    ) -> Sql {
+        let (m, e) = (Sql::text(member), Sql::text(entity));
+        sql!(
+            "({}.entity_key IS NULL OR (({}.lifecycle <> 'tombstone' OR {}.pinned_version IS NOT NULL) AND {}))",
+            m.clone(),
+            e,
+            m,
+            self.readable(entity)
+        )
+    }
+
+    /// [`Self::sees`], for the entity, version or change that goes by `alias`.
+    pub(in crate::catalog) fn readable(&self, alias: &'static str) -> Sql {
+        let column = |name| sql!("{}.{}", Sql::text(alias), Sql::text(name));
+        let is_own = self.projects.as_ref().map(|_| {
+            let name = self.caller.name.as_str();
+            sql!(
+                "({} OR ({} IS NULL AND {} = {}))",
+                self.covering(alias),
+                column("project_key"),
+                column("created_by"),
+                name
+            )
+        });
+        let (is_published, is_public) =
+            (sql!("{} <> 'draft'", column("lifecycle")), sql!("NOT {}", column("is_private")));
+        let lifecycle = match is_own {
+            _ if self.caller.is_anonymous() => Some(Sql::all([is_published, is_public])),
+            Some(is_own) if self.sees_drafts => {
+                Some(sql!("({} AND {} OR {})", is_published, is_public, is_own))
+            }
+            Some(is_own) => Some(sql!("{} AND ({} OR {})", is_published, is_public, is_own)),
+            None => (!self.sees_drafts).then_some(is_published),
+        };
+        let embargo = (!self.embargoed.is_empty()).then(|| {
+            let embargoed = Sql::among_keys(self.embargoed.iter().copied());
+            let is_free = sql!(
+                "NOT (COALESCE(NULLIF({}, {}), 0) {})",
+                column("project_key"),
+                column("key"),
+                embargoed
+            );
+            self.or_in_datasets(is_free, alias)
+        });
+        let restriction = (!self.restricted.is_empty()).then(|| {
+            let restricted = Sql::among_keys(self.restricted.iter().copied());
+            sql!("NOT (COALESCE({}, {}) {})", column("project_key"), column("key"), restricted)
+        });
+        // Adding keeps the planners from taking it for a range to scan.
+        let known = self.horizon().map(|horizon| sql!("{} + 0 < {}", column("key"), horizon));
+        Sql::all(lifecycle.into_iter().chain(embargo).chain(restriction).chain(known))
+    }
+
+    /// Whether the caller's role applies to the project or dataset of what goes by `alias`.
+    pub(in crate::catalog) fn covering(&self, alias: &'static str) -> Sql {
+        Sql::all(self.projects.as_ref().map(|own| {
+            let in_projects =
+                sql!("{}.project_key {}", Sql::text(alias), Sql::among_keys(own.iter().copied()));
+            self.or_in_datasets(in_projects, alias)
+        }))
+    }
+
+    /// [`Self::is_bound_to`] as an alternative to a condition.
+    fn or_in_datasets(&self, condition: Sql, alias: &'static str) -> Sql {
+        if self.datasets.is_empty() {
+            return condition;
+        }
+        let is_own = |column| {
+            sql!(
+                "{}.{} {}",
+                Sql::text(alias),
+                Sql::text(column),
+                Sql::among_keys(self.datasets.iter().copied())
+            )
+        };
+        sql!("({} OR {} OR {})", condition, is_own("key"), is_own("owner_key"))
+    }
+
+    /// The entity without what the settings and its own restrictions keep from this caller.
+    pub(in crate::catalog) fn redact(&self, entity: &mut Arc<Entity>) {
+        self.withhold_restricted(entity);
+        // Such a list is text, so nothing tells which of its ids are hidden.
+        if entity.metadata.lists_contents() && !self.is_own(entity) {
+            let entity = Arc::make_mut(entity);
+            entity.metadata.remove_content_lists();
+            entity.origin = None;
+        }
+        self.redact_rule(entity);
+        if self.hides_emails {
+            hide_emails(entity);
+        }
+    }
+
+    /// A catalog can be restricted after a rule has named it. The collection's editors keep its id,
+    /// since the rule would select from all projects if they saved it without.
+    fn redact_rule(&self, entity: &mut Arc<Entity>) {
+        let is_hidden = |id: &Reference| self.restricted_ids.contains(&id.0);
+        let names_any =
+            entity.metadata.rule().is_some_and(|rule| rule.projects.iter().any(is_hidden));
+        if names_any && !(self.caller.has(Role::Editor) && self.is_own(entity)) {
+            let entity = Arc::make_mut(entity);
+            let rule =
+                Collection::of_mut(&mut entity.metadata.fields).and_then(|own| own.rule.as_mut());
+            rule.into_iter().for_each(|rule| rule.projects.retain(|id| !is_hidden(id)));
+            entity.origin = None;
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Keeps the cache of entities up to date, by reading the change log.
+//!
+//! Before a request reads, the log must have been checked recently: since this process last wrote,
+//! since another process sent a notification, and within [`MAX_STALENESS`]. So a lost notification
+//! or a lost connection delays a change by that long at most.
+
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use super::entity_cache::{CacheSnapshot, EntityCache};
+use crate::catalog::{
+    Result,
+    model::Key,
+    store::{Counter, Store, sql},
+};
+
+/// The longest that the write of another process goes unseen.
+pub const MAX_STALENESS: Duration = Duration::from_millis(50);
+
+/// After more new keys than this, emptying the cache is quicker than reading which have changed.
+const MAX_EVICTIONS: i64 = 10_000;
+
+/// The counter's two columns, the key of a changed entity, the time of the last commit, and the time
+/// of the last commit that the cache knows.
+type LogRow = (i64, i64, Option<Key>, Option<i64>, Option<i64>);
+
+pub struct Cache {
+    entities: Arc<EntityCache>,
+    state: Mutex<State>,
+    /// Requests that arrive during a refresh wait here, and share the next one.
+    refreshing: tokio::sync::Mutex<()>,
+}
+
+struct State {
+    /// When the last refresh began, and what it found.
+    last: Option<(Instant, CacheSnapshot)>,
+    /// The time of the last commit that it found.
+    committed_at: Option<i64>,
+    /// When this process last learned of a write.
+    invalidated_at: Instant,
+}
+
+impl Cache {
+    pub fn new(bytes: u64) -> Self {
+        let state = State { last: None, committed_at: None, invalidated_at: Instant::now() };
+        Self {
+            entities: Arc::new(EntityCache::new(bytes)),
+            state: Mutex::new(state),
+            refreshing: tokio::sync::Mutex::default(),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Makes the next read check the log first.
+    pub fn invalidate(&self) {
+        self.state().invalidated_at = Instant::now();
+    }
+
+    /// The same, unless the cache has seen the log's entry with this number.
+    pub fn invalidate_if_behind(&self, change: i64) {
+        if self.last().is_some_and(|last| last.counter.next_key <= change) {
+            self.invalidate();
+        }
+    }
+
+    fn last(&self) -> Option<CacheSnapshot> {
+        self.state().last.as_ref().map(|(_, snapshot)| snapshot.clone())
+    }
+
+    fn refreshed_since(&self, moment: Instant) -> Option<CacheSnapshot> {
+        let state = self.state();
+        let (began, snapshot) = state.last.as_ref()?;
+        (*began > moment).then(|| snapshot.clone())
+    }
+
+    /// For a request. With `must_be_current`, it has every write that was committed before this call.
+    pub async fn snapshot(&self, store: &Store, must_be_current: bool) -> Result<CacheSnapshot> {
+        let now = Instant::now();
+        let may_be_stale = self.entities.is_on() && !must_be_current;
+        let oldest = now.checked_sub(MAX_STALENESS).filter(|_| may_be_stale).unwrap_or(now);
+        let moment = oldest.max(self.state().invalidated_at);
+        match self.refreshed_since(moment) {
+            Some(snapshot) => Ok(snapshot),
+            None => Box::pin(self.refresh(store, moment)).await,
+        }
+    }
+
+    /// For a write that holds the write lock and has found `counter`. Only its records may be outdated.
+    pub async fn snapshot_for_write(
+        &self,
+        store: &Store,
+        counter: Counter,
+    ) -> Result<CacheSnapshot> {
+        let snapshot = match self.last().filter(|last| last.counter.structure == counter.structure)
+        {
+            Some(last) => last,
+            None => self.refresh(store, Instant::now()).await?,
+        };
+        Ok(snapshot.for_write())
+    }
+
+    /// Evicts what has changed, unless a refresh that began after `moment` has done so.
+    async fn refresh(&self, store: &Store, moment: Instant) -> Result<CacheSnapshot> {
+        let _turn = store.in_time(async { Ok(self.refreshing.lock().await) }).await?;
+        if let Some(snapshot) = self.refreshed_since(moment) {
+            return Ok(snapshot);
+        }
+        let (began, known) = (Instant::now(), self.last().map(|last| last.counter.next_key));
+        let from = known.unwrap_or(i64::MAX);
+        let log = sql!(
+            "SELECT n.next_key, n.structure, c.key, (SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1),
+               (SELECT at FROM commit_time WHERE last_seq < {} ORDER BY last_seq DESC LIMIT 1)
+             FROM counter n
+             LEFT JOIN (SELECT key FROM change WHERE seq >= {} AND seq <= {} ORDER BY seq) c ON TRUE",
+            from,
+            from,
+            from.saturating_add(MAX_EVICTIONS)
+        );
+        let rows: Vec<LogRow> = store.watching().tuples(log).await?;
+        let (next_key, structure, _, committed_at, known_at) =
+            rows.first().copied().unwrap_or_default();
+        let counter = Counter { next_key, structure };
+        // When the database is replaced by an older copy the counter goes back. It may have caught up
+        // since, but with other commits.
+        let is_gapless = (0..=MAX_EVICTIONS).contains(&next_key.saturating_sub(from))
+            && known_at == self.state().committed_at;
+        let changed = is_gapless.then(|| rows.iter().filter_map(|(_, _, key, ..)| *key).collect());
+        let on_replica = store.replica_has(counter.next_key).await;
+        let snapshot = self.entities.evict(changed, counter, on_replica);
+        let mut state = self.state();
+        (state.last, state.committed_at) = (Some((began, snapshot.clone())), committed_at);
+        Ok(snapshot)
+    }
+}

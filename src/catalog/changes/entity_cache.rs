@@ -1,0 +1,162 @@
+//! A bounded cache of entities. It holds them whole, and the read rule is applied to what is taken out.
+
+use std::{
+    fmt,
+    sync::{Arc, PoisonError, RwLock},
+};
+
+use fonds_entity::Kind;
+use quick_cache::{Weighter, sync::Cache};
+
+use crate::catalog::{
+    model::{Entity, Key},
+    store::Counter,
+};
+
+/// About what a short record takes in memory.
+const TYPICAL_BYTES: u64 = 2400;
+
+#[derive(Clone)]
+struct BySize;
+
+impl Weighter<Key, Arc<Entity>> for BySize {
+    fn weight(&self, _: &Key, entity: &Arc<Entity>) -> u64 {
+        entity.footprint.bytes as u64
+    }
+}
+
+pub struct EntityCache {
+    entities: Cache<Key, Arc<Entity>, BySize>,
+    /// An entity keeps its id, and no key is used twice, so these never go stale.
+    keys: Cache<String, Key>,
+    generation: RwLock<Generation>,
+    is_on: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Generation {
+    /// Rises with each eviction, so that a row which was read before one is not put in after it.
+    evictions: u64,
+    /// How often the whole cache has been emptied.
+    resets: u64,
+}
+
+impl EntityCache {
+    pub fn new(bytes: u64) -> Self {
+        let count = usize::try_from(bytes / TYPICAL_BYTES).unwrap_or(usize::MAX).max(1);
+        Self {
+            entities: Cache::with_weighter(count, bytes, BySize),
+            keys: Cache::new(count),
+            generation: RwLock::default(),
+            is_on: bytes > 0,
+        }
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    /// Evicts the entities with these keys, or with `None` all of them.
+    pub fn evict(
+        self: &Arc<Self>,
+        keys: Option<Vec<Key>>,
+        counter: Counter,
+        on_replica: bool,
+    ) -> CacheSnapshot {
+        let mut generation = self.generation.write().unwrap_or_else(PoisonError::into_inner);
+        match keys {
+            Some(keys) => {
+                generation.evictions += u64::from(!keys.is_empty());
+                keys.iter().for_each(|key| drop(self.entities.remove(key)));
+            }
+            None => {
+                generation.resets += 1;
+                self.entities.clear();
+            }
+        }
+        let (cache, generation) = (self.clone(), *generation);
+        CacheSnapshot { cache, generation, counter, on_replica, is_for_write: false }
+    }
+}
+
+/// The cache, together with the place in the change log up to which it is known to be current.
+#[derive(Clone)]
+pub struct CacheSnapshot {
+    cache: Arc<EntityCache>,
+    generation: Generation,
+    pub counter: Counter,
+    /// Whether the replica had caught up with that place.
+    pub on_replica: bool,
+    is_for_write: bool,
+}
+
+/// Stays the same for as long as nothing but records is written.
+#[derive(Clone, Copy, PartialEq)]
+pub struct StructureVersion {
+    /// An older copy of the database repeats numbers, and empties the cache.
+    resets: u64,
+    number: i64,
+}
+
+impl PartialEq for CacheSnapshot {
+    fn eq(&self, other: &Self) -> bool {
+        let state = |one: &Self| (one.generation, one.counter, one.on_replica, one.is_for_write);
+        state(self) == state(other)
+    }
+}
+
+impl fmt::Debug for CacheSnapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.counter.fmt(f)
+    }
+}
+
+impl CacheSnapshot {
+    /// For a write of records alone, which may take their owners and agents from the cache.
+    pub(super) fn for_write(self) -> Self {
+        Self { is_for_write: true, ..self }
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.cache.is_on
+    }
+
+    pub fn structure(&self) -> StructureVersion {
+        StructureVersion { resets: self.generation.resets, number: self.counter.structure }
+    }
+
+    /// The first key that was still unused at this place in the log.
+    pub fn horizon(&self) -> Option<Key> {
+        (!self.is_for_write).then_some(self.counter.next_key)
+    }
+
+    fn is_current_for(&self, entity: &Entity) -> bool {
+        !self.is_for_write || !matches!(entity.kind(), Kind::Record | Kind::Collection)
+    }
+
+    pub fn by_key(&self, key: Key) -> Option<Arc<Entity>> {
+        self.cache.entities.get(&key).filter(|entity| self.is_current_for(entity))
+    }
+
+    pub fn by_id(&self, id: &str) -> Option<Arc<Entity>> {
+        self.by_key(self.cache.keys.get(id)?).filter(|entity| entity.id == id)
+    }
+
+    /// Caches entities that were read after this snapshot was taken, unless an eviction has come between.
+    pub(in crate::catalog) fn insert<'a>(
+        &self,
+        entities: impl Iterator<Item = &'a Arc<Entity>>,
+        with_ids: bool,
+    ) {
+        let generation = self.cache.generation.read().unwrap_or_else(PoisonError::into_inner);
+        if *generation != self.generation {
+            return;
+        }
+        for entity in entities.filter(|entity| self.is_current_for(entity)) {
+            self.cache.entities.insert(entity.key, entity.clone());
+            if with_ids {
+                self.cache.keys.insert(entity.id.clone(), entity.key);
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The entries of the change log, and places in it.
+
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use fonds_entity::text::prefix;
+use sea_orm::{DeriveActiveEnum, EnumIter};
+
+use crate::catalog::{
+    Error, Result,
+    store::{Db, Sql, sql},
+};
+
+/// The action of an entry that is for harvesters and caches alone: the entity has no new version, but other sets, rights or another source.
+pub const TOUCHED: &str = "touched";
+
+/// What happened to an entity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, DeriveActiveEnum)]
+#[sea_orm(rs_type = "String", db_type = "Text", rename_all = "camelCase")]
+pub enum Action {
+    Created,
+    Updated,
+    Published,
+    Tombstoned,
+    Deleted,
+    /// The embargo or restriction that hid it has ended.
+    Revealed,
+}
+
+/// A place in the log. A database that is replaced by an older copy gives out some numbers again, so
+/// a subscription also keeps the time of the commit, which tells the two apart.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct LogPosition {
+    pub seq: i64,
+    pub at: Option<i64>,
+}
+
+impl LogPosition {
+    pub fn encode(self) -> String {
+        let at = self.at.map(|at| format!(" {at}")).unwrap_or_default();
+        BASE64_URL_SAFE_NO_PAD.encode(format!("change {}{at}", self.seq))
+    }
+
+    pub fn decode(cursor: &str) -> Result<Self> {
+        let read = || {
+            let text = String::from_utf8(BASE64_URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
+            let mut numbers = text.strip_prefix("change ")?.splitn(2, ' ').map(str::parse);
+            Some(Self { seq: numbers.next()?.ok()?, at: numbers.next().transpose().ok()? })
+        };
+        read().ok_or_else(|| {
+            Error::BadInput(format!(
+                "`{}` is not a cursor of the change feed: take one from a change",
+                prefix(cursor, 80)
+            ))
+        })
+    }
+
+    /// The number after which a reader goes on: its own, unless the log has lost that commit.
+    pub async fn resume(self, db: Db<'_>, head: Self) -> Result<i64> {
+        let Some(at) = self.at else {
+            return match self.seq <= head.seq {
+                true => Ok(self.seq),
+                false => Err(Error::BadInput(
+                    "the cursor is beyond the end of the change feed, as after a return to an older copy of the database: start again without it".to_owned(),
+                )),
+            };
+        };
+        // The log's times never go back, so what the older copy has added since is later than `at`.
+        let last_shared = sql!(
+            "SELECT COALESCE(
+               (SELECT c.seq FROM (SELECT CAST({} AS BIGINT) AS seq) c WHERE {} = {}),
+               (SELECT last_seq FROM commit_time WHERE last_seq <= {} AND at <= {} ORDER BY last_seq DESC LIMIT 1), 0)",
+            self.seq,
+            commit_time(),
+            at,
+            self.seq,
+            at
+        );
+        Ok(db.tuples(last_shared).await?.pop().unwrap_or(0))
+    }
+}
+
+pub async fn log_end(db: Db<'_>) -> Result<LogPosition> {
+    let last = sql!("SELECT last_seq, at FROM commit_time ORDER BY last_seq DESC LIMIT 1");
+    Ok(db.tuples(last).await?.pop().map(|(seq, at)| LogPosition { seq, at }).unwrap_or_default())
+}
+
+/// When the change `c` was committed.
+pub fn commit_time() -> Sql {
+    sql!("(SELECT at FROM commit_time WHERE last_seq >= c.seq ORDER BY last_seq LIMIT 1)")
+}

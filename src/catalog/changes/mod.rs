@@ -1,0 +1,13 @@
+//! The change log, and what follows it: the cache of entities and the notifier.
+//!
+//! It only reads the log. `write` adds to it, and `feed` shows it to callers.
+
+mod cache;
+mod entity_cache;
+mod log;
+mod notifier;
+
+pub use cache::{Cache, MAX_STALENESS};
+pub use entity_cache::{CacheSnapshot, StructureVersion};
+pub use log::{Action, LogPosition, TOUCHED, commit_time, log_end};
+pub use notifier::{Notifier, notification};

@@ -1,0 +1,188 @@
+//! Keeps the counts right through any change, by one rule: take out what the affected entities
+//! count for, make the change, and put in what they count for now. What did not change cancels out
+//! here, and is never written.
+
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, tables::rollup};
+
+use super::paths::ProjectPaths;
+use crate::catalog::{
+    Result,
+    model::{Ancestry, BATCH, Entity, Key, Line, descendants, find, lines_of},
+    store::{Db, sql},
+};
+
+/// Bounds the memory of a large import.
+const MAX_PENDING: usize = 50_000;
+
+/// A container, and the gate behind which something counts in it.
+type Place = (Key, String);
+
+/// In records and in entities.
+type Changes = HashMap<Place, (i64, i64)>;
+
+#[derive(Default)]
+pub struct PendingRollups {
+    /// For each line its JSON, and its changes.
+    pending: HashMap<Line, (String, Changes)>,
+    size: usize,
+}
+
+impl PendingRollups {
+    /// Before a change: `entities` as they are, and all that is inside `containers`.
+    pub async fn subtract(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        containers: &[Key],
+    ) -> Result<()> {
+        self.count_all(db, entities, containers, -1).await
+    }
+
+    /// After the change: the same entities as they are now, and the same containers.
+    pub async fn add(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        containers: &[Key],
+    ) -> Result<()> {
+        self.count_all(db, entities, containers, 1).await
+    }
+
+    async fn count_all(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        containers: &[Key],
+        sign: i64,
+    ) -> Result<()> {
+        let mut inside: BTreeSet<Key> = descendants(db, containers).await?;
+        for entity in entities {
+            inside.remove(&entity.key);
+        }
+        self.count(db, entities, sign, db).await?;
+        for keys in Vec::from_iter(inside).chunks(BATCH) {
+            let batch: Vec<_> =
+                find::by_keys(db, keys.iter().copied()).await?.into_values().collect();
+            self.count(db, &batch, sign, db).await?;
+        }
+        Ok(())
+    }
+
+    /// Counts entities where `db` has them. What is too much to keep pending is written to `into`.
+    pub async fn count(
+        &mut self,
+        db: Db<'_>,
+        entities: &[Arc<Entity>],
+        sign: i64,
+        into: Db<'_>,
+    ) -> Result<()> {
+        let counted: Vec<&Entity> = entities
+            .iter()
+            .map(Arc::as_ref)
+            .filter(|entity| {
+                entity.is_active()
+                    && !entity.kind().is_agent()
+                    && !entity.metadata.is_private()
+                    && entity.catalog_restriction().is_none()
+            })
+            .collect();
+        let ancestry = Ancestry::load(db, &counted).await?;
+        let mut reach = Reach { ancestry: &ancestry, above: HashMap::new() };
+        let mut known_places: HashMap<(&[Key], Option<Key>), Vec<Place>> = HashMap::new();
+        for entity in counted {
+            let places = known_places
+                .entry((ancestry.holders_of(entity.key), entity.hidden_with()))
+                .or_insert_with(|| {
+                    let gates = reach.containers(entity.key, entity.hidden_with());
+                    gates.iter().map(|(container, gate)| (*container, gate.to_text())).collect()
+                });
+            let records = if entity.kind() == Kind::Record { sign } else { 0 };
+            for (line, body) in lines_of(entity.metadata.contribution())? {
+                let (_, changes) =
+                    self.pending.entry(line).or_insert_with(|| (body, HashMap::new()));
+                let known = changes.len();
+                for place in places.iter() {
+                    let change = changes.entry(place.clone()).or_default();
+                    *change = (change.0 + records, change.1 + sign);
+                }
+                self.size += changes.len() - known;
+            }
+        }
+        if self.size > MAX_PENDING {
+            self.flush(into).await?;
+        }
+        Ok(())
+    }
+
+    /// Writes the pending changes. Needed before roll-ups are read, and before a commit.
+    pub async fn flush(&mut self, db: Db<'_>) -> Result<()> {
+        let mut rows = Vec::new();
+        for ((facet, value, variant), (body, changes)) in std::mem::take(self).pending {
+            let changed = changes.into_iter().filter(|(_, change)| *change != (0, 0));
+            rows.extend(changed.map(|((container_key, gate), (records, entities))| {
+                rollup::Model {
+                    container_key,
+                    facet: facet.to_owned(),
+                    value: value.clone(),
+                    variant: variant.clone(),
+                    gate,
+                    body: body.clone(),
+                    records,
+                    entities,
+                }
+            }));
+        }
+        rows.sort_unstable_by(|a, b| {
+            (a.container_key, &a.facet, &a.value).cmp(&(b.container_key, &b.facet, &b.value))
+        });
+        let may_empty = rows.iter().any(|row| row.entities < 0);
+        let add = sql!(
+            "ON CONFLICT (container_key, facet, value, variant, gate)
+             DO UPDATE SET records = rollup.records + excluded.records, entities = rollup.entities + excluded.entities"
+        );
+        db.upsert(rows, add).await?;
+        if may_empty {
+            db.execute(sql!("DELETE FROM rollup WHERE entities = 0")).await?;
+        }
+        Ok(())
+    }
+}
+
+/// Works out where entities count, and remembers it for the containers on the way.
+struct Reach<'a> {
+    ancestry: &'a Ancestry,
+    above: HashMap<Key, Arc<HashMap<Key, ProjectPaths>>>,
+}
+
+impl Reach<'_> {
+    fn containers(
+        &mut self,
+        key: Key,
+        hidden_with: Option<Key>,
+    ) -> Arc<HashMap<Key, ProjectPaths>> {
+        if let Some(known) = self.above.get(&key) {
+            return known.clone();
+        }
+        let mut gates: HashMap<Key, ProjectPaths> = HashMap::new();
+        let mut add = |container: Key, gate: &ProjectPaths| {
+            let gate = gate.through(hidden_with);
+            gates.entry(container).and_modify(|known| *known = known.or(&gate)).or_insert(gate);
+        };
+        for &holder in self.ancestry.holders_of(key) {
+            add(holder, &ProjectPaths::open());
+            if let Some(container) =
+                self.ancestry.containers.get(&holder).filter(|container| container.passes_on)
+            {
+                self.containers(holder, container.hidden_with)
+                    .iter()
+                    .for_each(|(above, gate)| add(*above, gate));
+            }
+        }
+        self.above.entry(key).or_insert(Arc::new(gates)).clone()
+    }
+}

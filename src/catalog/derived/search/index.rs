@@ -1,0 +1,173 @@
+//! Writes the search index, in the transaction that writes the entity.
+
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap},
+    sync::Arc,
+};
+
+use fonds_entity::{
+    Lifecycle,
+    metadata::{Passage, Prominence},
+};
+
+use super::words::words;
+use crate::catalog::{
+    Result,
+    model::{Entity, Key},
+    store::{Db, Sql, sql},
+};
+
+// What a `tsvector` holds. SQLite is held to the same, so that both find the same.
+const MAX_POSITION: usize = 16_380;
+const MAX_REPEATS: usize = 250;
+const MAX_BYTES: usize = 900_000;
+
+/// Keeps a phrase from running over a gap. No search can hold it.
+const GAP: &str = "_";
+
+/// What a batch of entities changes in the index.
+#[derive(Default)]
+pub struct IndexUpdate {
+    stale: Vec<Key>,
+    fresh: Vec<(Key, Document)>,
+}
+
+/// The words in order, with none for a gap.
+struct Document(Vec<(Prominence, Option<String>)>);
+
+fn passages(entity: &Entity) -> Vec<Passage<'_>> {
+    if entity.lifecycle == Lifecycle::Tombstone { Vec::new() } else { entity.metadata.passages() }
+}
+
+impl IndexUpdate {
+    /// As if they were new.
+    pub fn of(entities: &[Arc<Entity>]) -> Self {
+        let mut indexing = Self::default();
+        entities.iter().for_each(|entity| indexing.add(None, entity));
+        indexing
+    }
+
+    pub fn add(&mut self, before: Option<&Entity>, after: &Entity) {
+        let passages = passages(after);
+        if before.is_none_or(|before| self::passages(before) != passages) {
+            self.stale.extend(before.map(|before| before.key).filter(|_| passages.is_empty()));
+            self.fresh.extend((!passages.is_empty()).then(|| (after.key, Document::of(&passages))));
+        }
+    }
+
+    pub fn removal(&self) -> Option<Sql> {
+        (!self.stale.is_empty())
+            .then(|| delete_from_index(Sql::among_keys(self.stale.iter().copied())))
+    }
+
+    pub fn insertion(&self, db: Db<'_>) -> Option<Sql> {
+        if self.fresh.is_empty() {
+            return None;
+        }
+        let rows = self.rows(db);
+        Some(Sql::dialects(
+            sql!(
+                "REPLACE INTO search (rowid, names, keywords, descriptions) SELECT key, value ->> 0, value ->> 1, value ->> 2 FROM {}",
+                rows.clone()
+            ),
+            sql!(
+                "INSERT INTO search SELECT key, CAST(value AS tsvector) FROM {} ON CONFLICT (key) DO UPDATE SET words = excluded.words",
+                rows
+            ),
+        ))
+    }
+
+    /// A table `p` of keys and documents.
+    fn rows(&self, db: Db<'_>) -> Sql {
+        let spell = if db.is_postgres() { Document::for_postgres } else { Document::for_sqlite };
+        Sql::table_of_pairs(self.fresh.iter().map(|(key, words)| (*key, spell(words))).collect())
+    }
+
+    /// The keys that the index has and this has not. `among` follows a key.
+    pub async fn strays(&self, db: Db<'_>, among: Sql) -> Result<Vec<Key>> {
+        let own = BTreeSet::from_iter(self.fresh.iter().map(|(key, _)| *key));
+        let stored = sql!("SELECT {} FROM search WHERE {} {}", key_column(), key_column(), among);
+        Ok(db.tuples(stored).await?.into_iter().filter(|key| !own.contains(key)).collect())
+    }
+
+    /// Leaves out the documents that the index has just so, and returns the keys of the others.
+    pub async fn keep_unstored(&mut self, db: Db<'_>) -> Result<Vec<Key>> {
+        let is_same = Sql::dialects(
+            sql!("(names, keywords, descriptions) = (p.value ->> 0, p.value ->> 1, p.value ->> 2)"),
+            sql!("words = CAST(p.value AS tsvector)"),
+        );
+        let unstored = sql!(
+            "SELECT p.key FROM {} WHERE NOT COALESCE((SELECT {} FROM search s WHERE s.{} = p.key), FALSE)",
+            self.rows(db),
+            is_same,
+            key_column()
+        );
+        let unstored: Vec<Key> = db.tuples(unstored).await?;
+        self.fresh.retain(|(key, _)| unstored.contains(key));
+        Ok(unstored)
+    }
+}
+
+fn key_column() -> Sql {
+    Sql::dialects(sql!("rowid"), sql!("key"))
+}
+
+/// `among` follows the key of an entity.
+pub fn delete_from_index(among: Sql) -> Sql {
+    sql!("DELETE FROM search WHERE {} {}", key_column(), among)
+}
+
+impl Document {
+    /// Past the limits, a word is still found, but not as part of a phrase.
+    fn of(passages: &[Passage<'_>]) -> Self {
+        let (mut all, mut repeats, mut bytes) = (Vec::new(), HashMap::<String, usize>::new(), 0);
+        for Passage { prominence, text, .. } in passages {
+            for word in words(text) {
+                let (length, is_late) = (word.text.len(), all.len() >= MAX_POSITION);
+                let seen = repeats.entry(word.text.clone()).or_default();
+                *seen += 1;
+                if is_late && *seen > 1 {
+                    continue;
+                }
+                bytes += if *seen == 1 { length + 10 } else { 2 };
+                if bytes > MAX_BYTES {
+                    return Self(all);
+                }
+                all.extend(is_late.then_some((*prominence, None)));
+                all.push((*prominence, (*seen <= MAX_REPEATS).then_some(word.text)));
+            }
+            all.push((*prominence, None));
+        }
+        Self(all)
+    }
+
+    /// The three columns, as a JSON array.
+    fn for_sqlite(&self) -> String {
+        let column = |wanted| {
+            let own = self.0.iter().filter(|(prominence, _)| *prominence == wanted);
+            let words: Vec<_> = own.map(|(_, word)| word.as_deref().unwrap_or(GAP)).collect();
+            words.strip_suffix(&[GAP]).unwrap_or(&words).join(" ")
+        };
+        serde_json::json!(
+            [Prominence::Name, Prominence::Keyword, Prominence::Description].map(column)
+        )
+        .to_string()
+    }
+
+    fn for_postgres(&self) -> String {
+        let mut places: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+        for ((prominence, word), position) in self.0.iter().zip(1..) {
+            let weight = match prominence {
+                Prominence::Name => "A",
+                Prominence::Keyword => "B",
+                Prominence::Description => "",
+            };
+            if let Some(word) = word {
+                let position = usize::min(position, MAX_POSITION + 2);
+                places.entry(word).or_default().push(format!("{position}{weight}"));
+            }
+        }
+        let lexemes = places.iter().map(|(word, places)| format!("'{word}':{}", places.join(",")));
+        lexemes.collect::<Vec<_>>().join(" ")
+    }
+}

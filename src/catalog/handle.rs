@@ -1,0 +1,99 @@
+//! An open catalog: the database, the settings and the caches that all requests of a process share.
+
+use std::{ops::Deref, sync::Arc};
+
+use jiff::Timestamp;
+
+use super::{
+    Result,
+    access::ViewerCache,
+    changes::{Cache, MAX_STALENESS, Notifier},
+    model::mint_ark,
+    rules::RuleCache,
+    settings::Settings,
+    store::{Location, PoolLoad, Store},
+    validation::Library,
+};
+use crate::formats::Site;
+
+/// Cloning it is cheap. What can be done with it is in `operations`, `feed`, `transfer` and `maintenance`.
+#[derive(Clone)]
+pub struct Catalog(Arc<Shared>);
+
+pub struct Shared {
+    pub(super) store: Store,
+    pub(super) settings: Settings,
+    pub(super) profiles: Arc<Library>,
+    pub(super) cache: Cache,
+    pub(super) viewers: ViewerCache,
+    pub(super) rules: RuleCache,
+    pub(super) notifier: Notifier,
+}
+
+impl Deref for Catalog {
+    type Target = Shared;
+
+    fn deref(&self) -> &Shared {
+        &self.0
+    }
+}
+
+impl Catalog {
+    /// Makes the database and migrates its tables, where that is needed.
+    pub(super) async fn connect(location: &Location, settings: Settings) -> Result<Self> {
+        Ok(Self(Arc::new(Shared {
+            store: Store::open(location, settings.replica.as_ref(), settings.slow_lane.into())
+                .await?,
+            cache: Cache::new(settings.cache_bytes),
+            viewers: ViewerCache::default(),
+            rules: RuleCache::default(),
+            profiles: Arc::new(Library::new(&settings)?),
+            settings,
+            notifier: Notifier::default(),
+        })))
+    }
+
+    /// Returns once all servers would show what this process has written.
+    pub async fn close(&self) {
+        let seen_at = self.notifier.last_write().map(|moment| moment + MAX_STALENESS);
+        self.store.close().await;
+        if let Some(moment) = seen_at {
+            tokio::time::sleep_until(moment.into()).await;
+        }
+    }
+
+    pub async fn ping(&self) -> Result<()> {
+        self.store.ping().await
+    }
+
+    /// Receives the notifications of other processes' writes, for as long as it is awaited.
+    pub async fn listen_for_writes(&self) {
+        self.notifier.listen(&self.store, &self.cache).await;
+    }
+
+    /// How busy each pool of connections is.
+    pub fn load(&self) -> Vec<(&'static str, PoolLoad)> {
+        self.store.load()
+    }
+
+    /// Where the installation is on the web, if it has been told.
+    pub fn site(&self) -> Option<&Site> {
+        self.settings.site.as_ref()
+    }
+
+    pub fn slow_lane(&self) -> usize {
+        self.settings.slow_lane.into()
+    }
+
+    pub fn name(&self) -> &str {
+        &self.settings.name
+    }
+
+    pub fn mint_pid(&self) -> Result<String> {
+        mint_ark(&self.settings.naan)
+    }
+
+    pub fn now(&self) -> Timestamp {
+        (self.settings.clock)()
+    }
+}

@@ -1,0 +1,201 @@
+//! An entity as the catalog holds it, and its row.
+
+use std::{borrow::Cow, fmt};
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Metadata,
+    values::{AccessRights, Restriction, Ror, Tombstone},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{
+    footprint::Footprint,
+    rights::{Rights, embargo_end},
+};
+use crate::{
+    catalog::{Error, Result, store::Sql},
+    formats::{Computed, Entry, Format, JsonShape, Named, Site, Spelling},
+};
+
+pub type Key = i64;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entity {
+    pub key: Key,
+    pub id: String,
+    pub owner_key: Option<Key>,
+    pub project_key: Option<Key>,
+    pub lifecycle: Lifecycle,
+    pub version: i32,
+    pub created_at: i64,
+    pub updated_at: i64,
+    pub(in crate::catalog) created_by: String,
+    pub updated_by: String,
+    /// Why this version changed what is locked.
+    pub reason: Option<String>,
+    pub tombstone: Option<Tombstone>,
+    /// Whether it was read from history, so that its members are those of this version.
+    pub is_past: bool,
+    /// For an earlier version that is shown, the rights that hold for the entity today.
+    pub(in crate::catalog) present_rights: Option<Box<Rights>>,
+    pub(in crate::catalog) minted_pid: Option<String>,
+    pub profile: String,
+    /// For a project, the profile that checks it and all that it owns in place of their own.
+    pub assigned_profile: Option<String>,
+    pub(in crate::catalog) edited: bool,
+    pub metadata: Metadata,
+    /// Left as JSON, since only writes and exports look at it.
+    pub(in crate::catalog) origin: Option<String>,
+    pub(in crate::catalog) footprint: Footprint,
+}
+
+/// Where an imported entity came from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Origin {
+    pub format: String,
+    pub source_key: Key,
+    #[serde(default, skip_serializing_if = "Spelling::is_empty")]
+    pub spelling: Spelling,
+    /// The records that a dataset's source listed in it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub records: Vec<String>,
+    /// If its source carried computed values: a hash of what rolled up into it after that import.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rolled_up: Option<String>,
+}
+
+impl Origin {
+    /// For `rolled_up`. A container gets its hash at the end of the import, when all has rolled up.
+    pub fn first_rollup_hash(&self, kind: Kind) -> Option<String> {
+        let hash =
+            || if kind.is_container() { String::new() } else { Computed::default().rollup_hash() };
+        self.spelling.has_computed().then(hash)
+    }
+}
+
+impl Entity {
+    pub fn kind(&self) -> Kind {
+        self.metadata.fields.kind()
+    }
+
+    pub fn name(&self) -> Cow<'_, str> {
+        self.metadata.name().unwrap_or(Cow::Borrowed(&self.id))
+    }
+
+    pub fn pid(&self) -> Option<&str> {
+        self.metadata.identity.pid.as_deref().or(self.minted_pid.as_deref())
+    }
+
+    pub fn citation(&self) -> Option<String> {
+        self.metadata.citation(self.pid())
+    }
+
+    /// Of its JSON, without the origin, which no query shows.
+    pub fn shape(&self) -> JsonShape {
+        self.footprint.shape
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.lifecycle == Lifecycle::Active
+    }
+
+    /// For the collection of a facility, the id of its organization.
+    pub fn institution(&self) -> Option<&str> {
+        Some(self.metadata.collection()?.group.facility.as_ref()?.as_str())
+    }
+
+    /// If it is the institution-wide collection of a facility.
+    pub fn ror(&self) -> Option<Ror> {
+        self.institution().and(Ror::of_collection(&self.id))
+    }
+
+    /// Whether it is a dataset that an import made for records without one, and nobody has touched.
+    pub(in crate::catalog) fn is_implied(&self) -> bool {
+        self.kind() == Kind::Dataset && self.origin.is_none() && !self.edited
+    }
+
+    /// The column that has its key in the rows of all that it owns, at any depth.
+    pub(in crate::catalog) fn owning_column(&self) -> Sql {
+        Sql::text(if self.kind() == Kind::Project { "project_key" } else { "owner_key" })
+    }
+
+    /// The project whose embargo would hide it. A project itself stays in view.
+    pub(in crate::catalog) fn hidden_with(&self) -> Option<Key> {
+        self.project_key.filter(|project| *project != self.key)
+    }
+
+    /// The day from which its own embargo is over, as text that compares with today's date.
+    pub(in crate::catalog) fn embargo_end(&self) -> Option<String> {
+        let usage = &self.metadata.usage;
+        (usage.access_rights == Some(AccessRights::Embargoed))
+            .then(|| embargo_end(usage.embargo_until.as_ref()))
+    }
+
+    /// For a project whose embargo still holds, the day on which that ends.
+    pub(in crate::catalog) fn hides_until(&self, today: &str) -> Option<String> {
+        self.embargo_end().filter(|end| self.kind() == Kind::Project && end.as_str() > today)
+    }
+
+    /// For a restricted catalog, who may see it.
+    pub(in crate::catalog) fn catalog_restriction(&self) -> Option<Restriction> {
+        self.metadata.restriction().filter(|_| self.kind() == Kind::Project)
+    }
+
+    pub(in crate::catalog) fn check_editable(&self) -> Result<()> {
+        self.refuse_tombstone("takes no edits")
+    }
+
+    pub(in crate::catalog) fn check_referable(&self) -> Result<()> {
+        self.refuse_tombstone("nothing new may refer to it")
+    }
+
+    fn refuse_tombstone(&self, consequence: &str) -> Result<()> {
+        match &self.tombstone {
+            Some(tombstone) => Err(Error::Conflict(format!(
+                "{self} is a tombstone ({}), and {consequence}",
+                tombstone.reason
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub(in crate::catalog) fn origin(&self) -> Result<Option<Origin>> {
+        Ok(self.origin.as_deref().map(serde_json::from_str).transpose()?)
+    }
+
+    pub fn no_such_version(&self, version: i32) -> Error {
+        Error::NotFound(format!(
+            "{self} has no version {version}: `versions` lists those that it has"
+        ))
+    }
+
+    /// With its own fields alone.
+    pub(in crate::catalog) fn entry(&self) -> Entry {
+        Entry::new(&self.id, self.metadata.clone())
+    }
+
+    /// In the format that it came in, this restores the source's spelling.
+    pub(in crate::catalog) fn write(
+        &self,
+        format: &(dyn Format + 'static),
+        entry: &Entry,
+    ) -> Result<Value> {
+        let mut json = format.write(entry);
+        if let Some(origin) = self.origin()?.filter(|origin| origin.format == format.name()) {
+            origin.spelling.restore(&mut json);
+        }
+        Ok(json)
+    }
+
+    pub fn named(&self, site: &Site) -> Named {
+        Named::entity(&self.id, self.pid(), &self.metadata, site)
+    }
+}
+
+impl fmt::Display for Entity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} `{}`", self.kind(), self.id)
+    }
+}

@@ -1,0 +1,33 @@
+//! The entity in memory, its identifiers and terms, and the hierarchy that it is part of.
+//!
+//! It knows no caller, so nothing here applies the read rule.
+
+mod collection;
+mod coverage;
+mod entity;
+mod facets;
+pub mod find;
+mod footprint;
+mod hierarchy;
+mod identifiers;
+mod keys;
+mod pids;
+mod rights;
+mod row;
+mod terms;
+
+pub use collection::{MAX_NESTING, UNORDERED};
+pub use coverage::Coverage;
+pub use entity::{Entity, Key, Origin};
+pub use facets::{Counted, EVERYTHING, Facet, Line, keys_of, lines_of};
+pub use find::{BATCH, BATCH_BYTES, batch_after};
+pub use hierarchy::{Ancestry, descendants, height};
+pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};
+pub use keys::{folded_key, index_key, media_type_key};
+pub use pids::identifier_key;
+pub use rights::Rights;
+pub use row::sort_name;
+pub use terms::{
+    FORMER_PID, IS_FACILITY, KEYWORD, LOCAL_ID, MEDIA_TYPE, MINTED_PID, MODEL_TYPE, OWNERSHIP,
+    PART_OF, RULE, SHORTCODE, STATUS, THEME, among_identifiers, among_ties, delete_terms, terms_of,
+};

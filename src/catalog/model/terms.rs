@@ -1,0 +1,105 @@
+//! The values by which entities are filtered and referred to, as the table `term` holds them.
+
+use std::collections::BTreeSet;
+
+use fonds_entity::{
+    metadata::{Fields, Tie},
+    text::prefix,
+    values::{Period, Spatial},
+};
+
+use super::{
+    coverage::Coverage,
+    entity::{Entity, Key},
+    facets::{Facet, keys_of},
+    identifiers::MAX_ID_BYTES,
+    keys::{folded_key, index_key, media_type_key},
+    pids::{identifier_key, identifier_keys},
+};
+use crate::catalog::store::{Sql, sql};
+
+/// The ARK that was minted for it, which nothing else can claim.
+pub const MINTED_PID: &str = "mintedPid";
+const IDENTIFIER: &str = "identifier";
+/// A PID that a published entity once had. It is kept, since it may have been cited.
+pub const FORMER_PID: &str = "formerPid";
+/// A dataset's identifier in its catalog, and that of the dataset which it is part of.
+pub const LOCAL_ID: &str = "localId";
+pub const PART_OF: &str = "partOf";
+pub const MEDIA_TYPE: &str = "mediaType";
+pub const THEME: &str = "theme";
+pub const KEYWORD: &str = "keyword";
+pub const MODEL_TYPE: &str = "modelType";
+pub const OWNERSHIP: &str = "ownership";
+/// Marks the collections that have one.
+pub const RULE: &str = "rule";
+/// Marks the institution-wide collections.
+pub const IS_FACILITY: &str = "isFacility";
+pub const SHORTCODE: &str = "shortcode";
+pub const STATUS: &str = "status";
+
+/// The id itself, so that it joins with the agent's. What is cut here is too long to be an id.
+fn reference_key(id: &str) -> String {
+    prefix(id, MAX_ID_BYTES + 4).to_owned()
+}
+
+/// Each is a field and a value.
+pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
+    let metadata = &entity.metadata;
+    let mut terms: BTreeSet<_> = metadata
+        .references()
+        .into_iter()
+        .map(|(tie, id)| (tie.code(), reference_key(id)))
+        .collect();
+    terms.extend(identifier_keys(entity).into_iter().map(|key| (IDENTIFIER, key)));
+    terms.extend(entity.minted_pid.as_deref().map(|pid| (MINTED_PID, identifier_key(pid))));
+    let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());
+    terms.extend(keywords.map(|keyword| (KEYWORD, folded_key(&keyword.value))));
+    for facet in [Facet::License, Facet::TypeOfData, Facet::Language] {
+        terms.extend(
+            keys_of(facet, metadata.contribution()).into_iter().map(|key| (facet.code(), key)),
+        );
+    }
+    if let Some(collection) = metadata.collection() {
+        terms.extend(entity.ror().map(|_| (IS_FACILITY, String::new())));
+        terms.insert((MODEL_TYPE, index_key(collection.model())));
+        terms.extend(collection.ownership.as_deref().map(|owner| (OWNERSHIP, index_key(owner))));
+        terms.extend(collection.rule.as_ref().map(|_| (RULE, String::new())));
+    }
+    if let Fields::Dataset(dataset) = &metadata.fields {
+        let offering = &dataset.offering;
+        terms
+            .extend(dataset.catalogued.identifier.as_deref().map(|own| (LOCAL_ID, index_key(own))));
+        terms.extend(offering.is_part_of.as_deref().map(|whole| (PART_OF, index_key(whole))));
+        terms.extend(offering.themes.iter().map(|theme| (THEME, folded_key(theme))));
+        let types = offering.distributions.iter().filter_map(|one| one.media_type.as_deref());
+        terms.extend(types.map(|name| (MEDIA_TYPE, media_type_key(name))));
+        let time = offering
+            .temporal
+            .as_deref()
+            .and_then(Period::read)
+            .map(|period| Coverage::of_period(&period));
+        let area = offering.spatial.as_ref().and_then(Spatial::bounds).map(Coverage::of_box);
+        terms.extend(time.into_iter().chain(area.into_iter().flatten()).flat_map(Coverage::terms));
+    }
+    if let Fields::Project(project) = &metadata.fields {
+        terms.extend(project.shortcode.as_deref().map(|code| (SHORTCODE, folded_key(code))));
+        terms.extend(project.status.map(|status| (STATUS, status.code().to_owned())));
+    }
+    terms
+}
+
+/// Removes all that [`terms_of`] has given for some entities.
+pub fn delete_terms(keys: Vec<Key>) -> Sql {
+    sql!("DELETE FROM term WHERE entity_key {} AND field <> {}", Sql::among_keys(keys), FORMER_PID)
+}
+
+/// Follows `field`: whether a term is a reference to an agent.
+pub fn among_ties() -> Sql {
+    Sql::among_strings(Tie::ALL.map(Tie::code))
+}
+
+/// Follows `field`: whether a term is something that its entity can be cited by.
+pub fn among_identifiers() -> Sql {
+    Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID])
+}

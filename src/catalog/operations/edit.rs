@@ -1,0 +1,339 @@
+//! Creates and changes entities on a caller's word: many in one call, all or none.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::member};
+
+use super::{
+    references::{check_references, check_scope, check_shortcode},
+    target::{begin_write, check_is_free, check_version},
+};
+use crate::{
+    catalog::{
+        Error, Result,
+        access::Caller,
+        handle::Catalog,
+        model::{Entity, Key, find, mint_id},
+        read::{Extent, load_entries},
+        store::sql,
+        validation::{Violations, validate_entities},
+        write::{MemberEdit, Revision, Write},
+    },
+    formats::Format,
+    profiles::{self, Violation},
+};
+
+pub enum Target {
+    /// Without an id, one is minted.
+    New {
+        id: Option<String>,
+        publish: bool,
+    },
+    Existing {
+        id: String,
+        expected_version: Option<i32>,
+    },
+}
+
+type Patch = Box<dyn FnOnce(&mut Metadata) -> Result<()> + Send + Sync>;
+
+pub struct Edit {
+    pub kind: Kind,
+    pub target: Target,
+    pub patch: Option<Patch>,
+    /// The kind and id of the owner of a new entity, or of the dataset that a record moves to.
+    pub owner: Option<(Kind, String)>,
+    /// The collection that lists a new collection. Without one, its owner does.
+    pub parent: Option<String>,
+    /// The umbrella project that a project joins, or none to leave the one that it is in.
+    pub umbrella: Option<Option<String>>,
+    pub members: Vec<MemberEdit>,
+    /// The collection whose fields a new one starts with.
+    pub template: Option<String>,
+    /// For a new entity outside any project. Without one, a collection needs only a name.
+    pub profile: Option<&'static str>,
+    /// Why what is locked may change.
+    pub override_reason: Option<String>,
+}
+
+impl Edit {
+    pub fn new(kind: Kind, target: Target) -> Self {
+        Self {
+            kind,
+            target,
+            patch: None,
+            owner: None,
+            parent: None,
+            umbrella: None,
+            members: Vec::new(),
+            template: None,
+            profile: None,
+            override_reason: None,
+        }
+    }
+
+    /// Adds a change to its patch.
+    pub fn then(mut self, change: impl FnOnce(&mut Metadata) + Send + Sync + 'static) -> Self {
+        let first = self.patch.take();
+        self.patch = Some(Box::new(move |metadata| {
+            first.map_or(Ok(()), |first| first(metadata)).map(|()| change(metadata))
+        }));
+        self
+    }
+
+    fn may_move(&self) -> bool {
+        matches!(self.target, Target::Existing { .. }) && self.owner.is_some()
+    }
+
+    fn mentioned_ids(&self) -> impl Iterator<Item = &str> {
+        let own = match &self.target {
+            Target::New { id, .. } => id.as_deref(),
+            Target::Existing { id, .. } => Some(id.as_str()),
+        };
+        let owner = self.owner.as_ref().map(|(_, id)| id.as_str());
+        [own, owner, self.parent.as_deref(), self.umbrella.as_ref().and_then(Option::as_deref)]
+            .into_iter()
+            .flatten()
+    }
+}
+
+/// What an edit does to lists, which follows once the entity is stored.
+#[derive(Default)]
+struct ListChanges {
+    own: Vec<MemberEdit>,
+    leaves: Option<(Arc<Entity>, member::Model)>,
+    joins: Option<Arc<Entity>>,
+}
+
+/// The entities that a call mentions, hidden ones too.
+type Mentioned = HashMap<String, Arc<Entity>>;
+
+/// Returns the entities as they now are, in the order of the edits.
+pub async fn save(
+    catalog: &Catalog,
+    caller: &Caller,
+    edits: Vec<Edit>,
+) -> Result<Vec<Arc<Entity>>> {
+    let mut write = begin_write(catalog, caller).await?;
+    let saved = apply_edits(&mut write, edits).await?;
+    write.commit().await?;
+    Ok(saved)
+}
+
+pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
+    let ids: Vec<&str> = edits.iter().flat_map(Edit::mentioned_ids).collect();
+    let mentioned = find::by_ids(write.db(), &ids).await?;
+    // Records that stay where they are change nothing but themselves, so their owners and agents
+    // can come from the cache.
+    let is_of_records = write.is_of_records_only()
+        && edits.iter().all(|edit| edit.kind == Kind::Record && !edit.may_move());
+    write.set_cache_use(is_of_records);
+    let projects: HashSet<_> = mentioned.values().filter_map(|entity| entity.project_key).collect();
+    let projects = write.published_records().rows_by_keys(projects).await?;
+    let (mut revisions, mut lists) = (Vec::new(), Vec::new());
+    for mut edit in edits {
+        write.allow_override(edit.override_reason.as_deref())?;
+        let revision = revise(write, &mut edit, &mentioned, &projects).await?;
+        lists.push(plan_lists(write, edit, &revision, &mentioned).await?);
+        revisions.push(revision);
+    }
+    check_references(write, &revisions).await?;
+    prune_spellings(write, &mut revisions).await?;
+
+    let holders = lists
+        .iter()
+        .flat_map(|list| list.leaves.iter().map(|(holder, _)| holder).chain(&list.joins));
+    let mut affected: Vec<_> = revisions
+        .iter()
+        .filter_map(|revision| revision.before.as_ref())
+        .chain(holders)
+        .cloned()
+        .collect();
+    let left: HashSet<_> = revisions.iter().flat_map(Revision::owners_left).collect();
+    affected.extend(find::by_keys(write.db(), left).await?.into_values());
+    affected.retain(|entity| entity.is_active());
+    // What a record lacked can be worked out afterwards, and only if it lacks something then.
+    let early = if is_of_records { None } else { Some(violations_of(write, &affected).await?) };
+
+    let mut stored = write.store(revisions).await?;
+    for (entity, list) in stored.iter().zip(lists) {
+        change_lists(write, entity, list).await?;
+    }
+    let mut to_validate = stored.clone();
+    if !is_of_records {
+        let keys: Vec<Key> = stored.iter().chain(&affected).map(|entity| entity.key).collect();
+        let fresh = find::by_keys(write.db(), keys).await?;
+        stored
+            .iter_mut()
+            .for_each(|entity| *entity = fresh.get(&entity.key).unwrap_or(entity).clone());
+        to_validate = fresh.into_values().collect();
+    }
+    to_validate.retain(|entity| entity.is_active());
+    to_validate.sort_by_key(|entity| entity.key);
+    let mut found = violations_of(write, &to_validate).await?;
+    let mut tolerated = match early {
+        None if found.values().any(|all| !all.is_empty()) => {
+            violations_of(write, &affected).await?
+        }
+        early => early.unwrap_or_default(),
+    };
+    write.set_cache_use(false);
+    let mut objections = Violations::default();
+    for entity in &to_validate {
+        let [before, after] =
+            [&mut tolerated, &mut found].map(|all| all.remove(&entity.key).unwrap_or_default());
+        objections.add(entity, Violation::added(before, after));
+    }
+    objections.into_result(write.view(), &write.profiles()).await.map(|()| stored)
+}
+
+async fn violations_of(
+    write: &mut Write,
+    entities: &[Arc<Entity>],
+) -> Result<HashMap<Key, Vec<Violation>>> {
+    let library = write.profiles();
+    let violations = validate_entities(write.published().await?, &library, entities).await?;
+    Ok(entities.iter().map(|entity| entity.key).zip(violations).collect())
+}
+
+async fn revise(
+    write: &mut Write,
+    edit: &mut Edit,
+    mentioned: &Mentioned,
+    projects: &HashMap<Key, Arc<Entity>>,
+) -> Result<Revision> {
+    let mut revision = match &edit.target {
+        Target::Existing { id, expected_version } => {
+            let entity = changeable(write, mentioned, edit.kind, id).await?;
+            check_version(&entity, *expected_version)?;
+            Revision::of(entity)
+        }
+        Target::New { id, publish } => {
+            check_is_free(
+                write.view(),
+                id.as_ref().and_then(|id| mentioned.get(id)).map(Arc::as_ref),
+            )?;
+            let id = id.clone().map_or_else(mint_id, Ok)?;
+            let lifecycle = if *publish { Lifecycle::Active } else { Lifecycle::Draft };
+            let metadata = match &edit.template {
+                Some(template) => write.view().collection(template).await?.metadata.as_template(),
+                None => Metadata::empty(edit.kind),
+            };
+            write.create(id, metadata, lifecycle)?
+        }
+    };
+    if let Some((kind, id)) = &edit.owner {
+        revision.set_owner(&*changeable(write, mentioned, *kind, id).await?)?;
+    }
+    if revision.before.is_none() {
+        match (edit.kind, revision.after.project_key.and_then(|key| projects.get(&key))) {
+            (Kind::Project, _) => write.authorize_new_project(&revision.after)?,
+            (_, Some(project)) => revision.after.profile.clone_from(&project.profile),
+            (Kind::Collection, None) => {
+                edit.profile.unwrap_or(profiles::BASIC).clone_into(&mut revision.after.profile)
+            }
+            _ => edit.profile.unwrap_or(profiles::DEFAULT).clone_into(&mut revision.after.profile),
+        }
+    }
+    if let Some(patch) = edit.patch.take() {
+        patch(&mut revision.after.metadata)?;
+        revision.after.metadata.normalize();
+    }
+
+    let project = revision.after.project_key.and_then(|key| projects.get(&key));
+    for policy in write.policies() {
+        policy.complete_edit(&mut revision, project.map(Arc::as_ref));
+    }
+    revision.after.edited |= revision.is_change();
+    check_shortcode(write.view(), &revision).await?;
+    check_scope(write.view(), &revision).await?;
+    write.authorize_identifiers(&revision).await?;
+    Ok(revision)
+}
+
+async fn changeable(
+    write: &Write,
+    mentioned: &Mentioned,
+    kind: Kind,
+    id: &str,
+) -> Result<Arc<Entity>> {
+    let found =
+        mentioned.get(id).filter(|entity| entity.kind() == kind && write.viewer().sees(entity));
+    let entity = found.ok_or_else(|| Error::not_found(kind, id))?;
+    write.authorize(entity).await?;
+    entity.check_editable()?;
+    Ok(entity.clone())
+}
+
+async fn plan_lists(
+    write: &Write,
+    edit: Edit,
+    revision: &Revision,
+    mentioned: &Mentioned,
+) -> Result<ListChanges> {
+    let mut changes = ListChanges { own: edit.members, ..ListChanges::default() };
+    if revision.before.is_none() && edit.kind == Kind::Collection {
+        changes.joins = match edit.parent.map(|id| (Kind::Collection, id)).or(edit.owner) {
+            Some((kind, id)) => Some(changeable(write, mentioned, kind, &id).await?),
+            None => None,
+        };
+    }
+    let Some(umbrella) = edit.umbrella else { return Ok(changes) };
+    let present = sql!(
+        "SELECT * FROM member WHERE holder_kind = 'umbrellaProject' AND kind = 'project' AND id = {}",
+        revision.after.id.as_str()
+    );
+    if let Some(row) = write.db().models::<member::Model>(present).await?.pop() {
+        let holder = find::by_key(write.db(), row.holder_key).await?;
+        if Some(&holder.id) == umbrella.as_ref() {
+            return Ok(changes);
+        }
+        // A project may always leave, and one that it cannot see has no hold on it.
+        changes.leaves = Some((holder, row));
+    }
+    if let Some(id) = umbrella {
+        changes.joins = Some(changeable(write, mentioned, Kind::UmbrellaProject, &id).await?);
+    }
+    Ok(changes)
+}
+
+async fn change_lists(write: &mut Write, entity: &Arc<Entity>, changes: ListChanges) -> Result<()> {
+    if let Some((holder, row)) = changes.leaves {
+        write
+            .remove_members(&holder, vec![member::Model { entity_key: Some(entity.key), ..row }])
+            .await?;
+    }
+    if let Some(holder) = changes.joins {
+        write.insert_members(&holder, vec![write.joining(entity.clone())], None).await?;
+    }
+    for edit in changes.own {
+        write.edit_members(entity, edit).await?;
+    }
+    Ok(())
+}
+
+/// An edited field loses its source's spelling for good.
+pub async fn prune_spellings(write: &Write, revisions: &mut [Revision]) -> Result<()> {
+    for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
+        let Some(mut origin) =
+            revision.after.origin()?.filter(|origin| !origin.spelling.is_empty())
+        else {
+            continue;
+        };
+        let Some(format) = <dyn Format>::named(&origin.format) else { continue };
+        for entry in load_entries(
+            write.published_records(),
+            &[Arc::new(revision.after.clone())],
+            Extent::Whole,
+        )
+        .await?
+        {
+            origin.spelling.prune(&format.write(&entry));
+        }
+        revision.after.origin = Some(serde_json::to_string(&origin)?);
+    }
+    Ok(())
+}

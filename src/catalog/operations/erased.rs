@@ -1,0 +1,149 @@
+//! Removes what other entities have kept of an erased person. A catalog spells its contacts out, so
+//! its project and datasets may have those in their source's spelling and in their `extras`.
+
+use std::{
+    collections::{BTreeSet, HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, metadata::Metadata};
+
+use crate::{
+    catalog::{
+        Result,
+        model::{BATCH, Entity, Key, batch_after, find},
+        resources::allow_fan_out,
+        store::{Db, Sql, sql},
+        write::{Revision, Write},
+    },
+    formats::DataCatalog,
+};
+
+/// The ids of all persons who have been erased.
+pub struct Erased(HashSet<String>);
+
+/// What an entity has kept of them.
+pub struct Trace {
+    /// Removes it from the present version.
+    revision: Revision,
+    /// Where they stand among its contacts, in any version.
+    places: BTreeSet<usize>,
+}
+
+/// The metadata of an erased person, as it is stored.
+pub fn blank() -> Result<String> {
+    Ok(serde_json::to_string(&Metadata::empty(Kind::Person))?)
+}
+
+/// The key, number and metadata of the earlier versions that may have extras of a contact.
+async fn earlier_versions(db: Db<'_>, keys: Vec<Key>) -> Result<Vec<(Key, i32, Metadata)>> {
+    let rows = sql!(
+        "SELECT key, version, metadata FROM revision WHERE key {} AND {} > 0",
+        Sql::among_keys(keys),
+        Sql::position(sql!("metadata"), DataCatalog::CONTACT_EXTRAS.to_owned())
+    );
+    let rows: Vec<(Key, i32, String)> = db.tuples(rows).await?;
+    rows.into_iter().map(|(key, at, json)| Ok((key, at, serde_json::from_str(&json)?))).collect()
+}
+
+impl Erased {
+    pub async fn load(db: Db<'_>) -> Result<Self> {
+        let ids = sql!(
+            "SELECT id FROM entity WHERE kind = 'person' AND lifecycle = 'tombstone' AND metadata = {}",
+            blank()?
+        );
+        Ok(Self(db.tuples(ids).await?.into_iter().collect()))
+    }
+
+    pub(super) fn ids(&self) -> impl Iterator<Item = &String> {
+        self.0.iter()
+    }
+
+    fn places_in(&self, metadata: &Metadata) -> BTreeSet<usize> {
+        let contacts = metadata.catalogued().into_iter().flat_map(|own| own.contacts.iter());
+        let agents = contacts.map(|contact| contact.agent.as_ref()).enumerate();
+        let erased = agents.filter(|(_, id)| id.is_some_and(|id| self.0.contains(id.as_str())));
+        erased.map(|(place, _)| place).collect()
+    }
+
+    /// Also keeps a file from bringing them back.
+    pub fn remove_from(&self, entity: &mut Entity) -> Result<()> {
+        if self.0.is_empty() || entity.metadata.catalogued().is_none() {
+            return Ok(());
+        }
+        let places = self.places_in(&entity.metadata);
+        DataCatalog::remove_contact_extras(&mut entity.metadata, &places);
+        let Some(mut origin) = entity.origin()? else { return Ok(()) };
+        let Some(catalog) = DataCatalog::named(&origin.format) else { return Ok(()) };
+        // The spelling may have a contact that an edit has taken off the list.
+        let is_spelt =
+            || catalog.contacts_in(&origin.spelling).iter().any(|id| self.0.contains(id));
+        if (!places.is_empty() || is_spelt()) && DataCatalog::forget_contacts(&mut origin.spelling)
+        {
+            entity.origin = Some(serde_json::to_string(&origin)?);
+        }
+        Ok(())
+    }
+
+    /// In the projects and datasets `e` that meet a condition.
+    pub(super) async fn traces(&self, db: Db<'_>, condition: Sql) -> Result<Vec<Trace>> {
+        allow_fan_out();
+        let mut traces = Vec::new();
+        for kind in [Kind::Project, Kind::Dataset] {
+            let (wanted, mut after) = (sql!("e.kind = {} AND {}", kind, condition.clone()), 0);
+            while let batch = find::select(db, batch_after(after, wanted.clone())).await?
+                && let Some(last) = batch.last()
+            {
+                after = last.key;
+                let keys = batch.iter().map(|entity| entity.key).collect();
+                let earlier = earlier_versions(db, keys).await?;
+                for entity in batch {
+                    let own = earlier.iter().filter(|(key, ..)| *key == entity.key);
+                    let own = own.map(|(.., metadata)| metadata.clone()).collect();
+                    traces.extend(self.trace_in(entity, own)?);
+                }
+            }
+        }
+        Ok(traces)
+    }
+
+    fn trace_in(&self, entity: Arc<Entity>, mut earlier: Vec<Metadata>) -> Result<Option<Trace>> {
+        let versions = earlier.iter().chain([&entity.metadata]);
+        let places = versions.flat_map(|metadata| self.places_in(metadata)).collect();
+        let mut revision = Revision::of(entity.clone());
+        self.remove_from(&mut revision.after)?;
+        let is_in_extras = earlier
+            .iter_mut()
+            .any(|metadata| DataCatalog::remove_contact_extras(metadata, &places));
+        DataCatalog::remove_contact_extras(&mut revision.after.metadata, &places);
+        Ok((is_in_extras || revision.after != *entity).then_some(Trace { revision, places }))
+    }
+}
+
+pub async fn remove_traces(write: &mut Write, mut traces: Vec<Trace>) -> Result<()> {
+    while !traces.is_empty() {
+        let batch = traces.split_off(traces.len().saturating_sub(BATCH));
+        let (revisions, places): (Vec<_>, HashMap<_, _>) = batch
+            .into_iter()
+            .map(|Trace { revision, places }| {
+                let key = revision.after.key;
+                (revision, (key, places))
+            })
+            .unzip();
+        write.store(revisions).await?;
+        let earlier = earlier_versions(write.db(), places.keys().copied().collect()).await?;
+        for (key, version, mut metadata) in earlier {
+            let Some(places) = places.get(&key) else { continue };
+            if DataCatalog::remove_contact_extras(&mut metadata, places) {
+                let update = sql!(
+                    "UPDATE revision SET metadata = {} WHERE key = {} AND version = {}",
+                    serde_json::to_string(&metadata)?,
+                    key,
+                    i64::from(version)
+                );
+                write.db().execute(update).await?;
+            }
+        }
+    }
+    Ok(())
+}

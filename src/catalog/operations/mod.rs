@@ -1,0 +1,42 @@
+//! What a caller can ask the catalog to do, with a file for each operation.
+//!
+//! One that changes anything is one `Write`: it authorizes, checks the version, applies the change and
+//! validates the result. Whatever is refused leaves the database as it was.
+
+mod agents;
+mod delete;
+mod edit;
+mod embargoes;
+mod erased;
+mod erased_earlier;
+mod facilities;
+mod freeze;
+mod preview;
+mod profiles;
+mod publish;
+mod references;
+mod revert;
+mod target;
+mod tokens;
+mod tombstone;
+mod validate;
+
+pub use agents::{Merges, erase_person, load_merges, merge_agents};
+pub use delete::delete;
+pub use edit::{Edit, Target, prune_spellings, save};
+pub use embargoes::end_embargoes;
+pub use erased::Erased;
+pub use erased_earlier::finish_erasures;
+pub use facilities::{save_facility, update_registry};
+pub use freeze::{Freezing, freeze};
+pub use preview::{Preview, preview_rule};
+pub use profiles::{assign_profile, delete_profile, find_profile, list_profiles, save_profile};
+pub use publish::publish;
+pub use references::check_scope_is_published;
+pub use revert::revert;
+pub use target::begin_write;
+pub use tokens::{
+    Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,
+};
+pub use tombstone::{Withdrawal, first_active_in, tombstone, withdraw};
+pub use validate::{Validation, validate_stored};

@@ -1,0 +1,118 @@
+//! Lists the profiles, and lets an admin add, delete and assign them.
+
+use std::sync::Arc;
+
+use fonds_entity::Kind;
+
+use super::target::begin_write;
+use crate::{
+    catalog::{
+        Error, Result,
+        access::{Caller, Role},
+        handle::Catalog,
+        model::{Entity, find},
+        store::sql,
+        write::Revision,
+    },
+    profiles::{Definition, Profile},
+};
+
+const MAX_NAME_BYTES: usize = 64;
+
+pub async fn find_profile(catalog: &Catalog, name: &str) -> Result<Arc<Profile>> {
+    catalog.profiles.named(catalog.store.db(), name).await
+}
+
+/// The built-in ones first.
+pub async fn list_profiles(catalog: &Catalog) -> Result<Vec<Arc<Profile>>> {
+    let own = catalog
+        .store
+        .db()
+        .tuples(sql!("SELECT name, definition FROM profile ORDER BY name"))
+        .await?;
+    let built_in = Profile::built_in_names().map(|name| catalog.profiles.built_in(name));
+    built_in.chain(own.into_iter().map(|stored| catalog.profiles.compile(stored))).collect()
+}
+
+/// Adds one, or replaces the one of that name.
+pub async fn save_profile(
+    catalog: &Catalog,
+    caller: &Caller,
+    name: &str,
+    definition: Definition,
+) -> Result<Arc<Profile>> {
+    caller.require(Role::Admin)?;
+    check_is_own(name)?;
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte);
+    if !(1..=MAX_NAME_BYTES).contains(&name.len()) || !name.bytes().all(is_plain) {
+        return Err(Error::BadInput(format!(
+            "`{name:.80}` cannot be the name of a profile: take up to {MAX_NAME_BYTES} letters, digits, dots and hyphens"
+        )));
+    }
+    let stored = serde_json::to_string(&definition)?;
+    Profile::define(name, definition).map_err(|error| Error::BadInput(error.to_string()))?;
+    let profile = catalog.profiles.compile((name.to_owned(), stored.clone()))?;
+    let mut write = begin_write(catalog, caller).await?;
+    write.advance_counter();
+    let save = sql!(
+        "INSERT INTO profile VALUES ({}, {}) ON CONFLICT (name) DO UPDATE SET definition = excluded.definition",
+        name,
+        stored
+    );
+    write.db().execute(save).await?;
+    write.commit().await.map(|()| profile)
+}
+
+pub async fn delete_profile(
+    catalog: &Catalog,
+    caller: &Caller,
+    name: &str,
+) -> Result<Arc<Profile>> {
+    caller.require(Role::Admin)?;
+    check_is_own(name)?;
+    let mut write = begin_write(catalog, caller).await?;
+    write.advance_counter();
+    let profile = catalog.profiles.named(write.db(), name).await?;
+    let users = sql!(
+        "SELECT e.* FROM entity e WHERE e.kind = 'project' AND e.assigned_profile = {} LIMIT 1",
+        name
+    );
+    if let Some(project) = find::select(write.db(), users).await?.pop() {
+        return Err(Error::Conflict(format!(
+            "the profile `{name}` is assigned to {project}: assign another first"
+        )));
+    }
+    write.db().execute(sql!("DELETE FROM profile WHERE name = {}", name)).await?;
+    write.commit().await.map(|()| profile)
+}
+
+/// Without a profile, each entity of the project goes by its own again.
+pub async fn assign_profile(
+    catalog: &Catalog,
+    caller: &Caller,
+    project: &str,
+    name: Option<&str>,
+) -> Result<Arc<Entity>> {
+    caller.require(Role::Admin)?;
+    let mut write = begin_write(catalog, caller).await?;
+    let found =
+        find::by_id(write.db(), project).await?.filter(|found| found.kind() == Kind::Project);
+    let project = found.ok_or_else(|| Error::not_found(Kind::Project, project))?;
+    if let Some(name) = name {
+        project.check_editable()?;
+        catalog.profiles.named(write.db(), name).await?;
+    }
+    let mut revision = Revision::of(project.clone());
+    revision.after.assigned_profile = name.map(str::to_owned);
+    write.store(vec![revision]).await?;
+    write.commit_returning(project.key).await
+}
+
+fn check_is_own(name: &str) -> Result<()> {
+    match Profile::is_built_in(name) {
+        true => Err(Error::Conflict(format!(
+            "the profile `{name}` is built in, and stays as it is: add one on top of it"
+        ))),
+        false => Ok(()),
+    }
+}

@@ -1,0 +1,90 @@
+//! Publishes an entity together with the drafts that it owns.
+
+use std::sync::Arc;
+
+use fonds_entity::Kind;
+
+use super::{
+    references::check_scope_is_published,
+    target::{begin_write, find_target},
+};
+use crate::catalog::{
+    Result,
+    access::Caller,
+    handle::Catalog,
+    model::{BATCH, Entity, find},
+    resources::allow_fan_out,
+    store::sql,
+    validation::{Violations, validate_entities},
+    write::{Intent, Revision, Write},
+};
+
+pub async fn publish(
+    catalog: &Catalog,
+    caller: &Caller,
+    id: &str,
+    expected_version: Option<i32>,
+) -> Result<Arc<Entity>> {
+    let mut write = begin_write(catalog, caller).await?;
+    let root = find_target(&write, id, expected_version).await?;
+    write.check_intent(&root, Intent::Publish)?;
+    allow_fan_out();
+    let mut objections = Violations::default();
+    let mut containers = Vec::new();
+    if !root.is_active() {
+        let mut revision = Revision::publishing(root.clone());
+        if let Some(owner) = root.owner_key {
+            revision.set_owner(&*find::by_key(write.db(), owner).await?)?;
+        }
+        containers = write.store(vec![revision]).await?;
+    }
+    for policy in write.policies() {
+        let companions = policy.after_publish(&mut write, &root).await?;
+        collect_violations(&mut write, &companions, &mut objections).await?;
+    }
+    for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
+        let mut after = 0;
+        while let drafts =
+            find::owned_by(write.db(), &root, kind, after, sql!("e.lifecycle = 'draft'")).await?
+            && let Some(last) = drafts.last()
+        {
+            after = last.key;
+            let published =
+                write.store(drafts.into_iter().map(Revision::publishing).collect()).await?;
+            if kind == Kind::Record {
+                collect_violations(&mut write, &published, &mut objections).await?;
+            } else {
+                containers.extend(published);
+            }
+        }
+    }
+    write.version_lists_of_published(&containers).await?;
+    let collections = containers.iter().filter(|container| container.kind() == Kind::Collection);
+    for collection in collections {
+        check_scope_is_published(write.view(), collection).await?;
+        write.touch_members(collection, std::slice::from_ref(collection)).await?;
+    }
+    // Containers are judged last, with all that rolls up into them.
+    for batch in containers.chunks(BATCH) {
+        collect_violations(&mut write, batch, &mut objections).await?;
+    }
+    objections.into_result(write.view(), &catalog.profiles).await?;
+    write.commit_returning(root.key).await
+}
+
+pub async fn collect_violations(
+    write: &mut Write,
+    entities: &[Arc<Entity>],
+    objections: &mut Violations,
+) -> Result<()> {
+    if entities.is_empty() {
+        return Ok(());
+    }
+    let library = write.profiles();
+    for (entity, violations) in
+        entities.iter().zip(validate_entities(write.published().await?, &library, entities).await?)
+    {
+        objections.add(entity, violations);
+    }
+    Ok(())
+}

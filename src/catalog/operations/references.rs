@@ -1,0 +1,99 @@
+//! Checks what an edit says of other entities: references, a rule's projects, and a shortcode.
+
+use std::collections::HashSet;
+
+use fonds_entity::{Kind, Lifecycle, metadata::Fields};
+
+use crate::catalog::{
+    Error, Result,
+    access::View,
+    model::{Entity, find},
+    write::{Intent, Revision, Write},
+};
+
+/// A new reference must lead to an agent. One that an import left open may stay.
+pub async fn check_references(write: &Write, revisions: &[Revision]) -> Result<()> {
+    let mut added = Vec::new();
+    for Revision { before, after } in revisions {
+        let known: HashSet<_> =
+            before.iter().flat_map(|before| before.metadata.references()).collect();
+        added.extend(
+            after
+                .metadata
+                .references()
+                .into_iter()
+                .filter(|reference| !known.contains(reference))
+                .map(|(tie, id)| (after, tie, id)),
+        );
+    }
+    let agents =
+        write.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
+    for (entity, tie, id) in added {
+        if let Some(agent) = agents.get(id) {
+            agent.check_referable()?;
+            write.check_intent(agent, Intent::ReferTo(tie))?;
+        }
+        if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
+            return Err(Error::not_found(tie.target(), id)
+                .at(format_args!("the {} of {entity}", tie.code())));
+        }
+    }
+    Ok(())
+}
+
+/// A mistyped project would make a rule select nothing, in silence.
+pub async fn check_scope(view: View<'_>, Revision { before, after }: &Revision) -> Result<()> {
+    let earlier = before.as_ref().and_then(|before| before.metadata.rule());
+    let Some(rule) = after.metadata.rule().filter(|rule| Some(*rule) != earlier) else {
+        return Ok(());
+    };
+    let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+    let found = view.by_ids(&ids).await?;
+    match ids
+        .iter()
+        .find(|id| found.get(**id).is_none_or(|project| project.kind() != Kind::Project))
+    {
+        Some(id) => Err(Error::not_found(Kind::Project, id).at("`rule.projects`")),
+        None => check_scope_is_published(view, after).await,
+    }
+}
+
+/// A published rule shows its projects' ids to everyone.
+pub async fn check_scope_is_published(view: View<'_>, collection: &Entity) -> Result<()> {
+    let Some(rule) = collection.metadata.rule().filter(|_| collection.is_active()) else {
+        return Ok(());
+    };
+    let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+    let found = view.by_ids(&ids).await?;
+    for project in ids.iter().filter_map(|id| found.get(*id)) {
+        let problem = match (project.lifecycle, project.catalog_restriction()) {
+            (Lifecycle::Draft, _) => "is a draft: publish that first",
+            (_, Some(_)) => "is a restricted catalog: take it out of `rule.projects`",
+            _ => continue,
+        };
+        return Err(Error::Conflict(format!(
+            "the rule of {collection} names {project}, which {problem}"
+        )));
+    }
+    Ok(())
+}
+
+pub async fn check_shortcode(view: View<'_>, revision: &Revision) -> Result<()> {
+    let shortcode = |entity: &Entity| match &entity.metadata.fields {
+        Fields::Project(project) => project.shortcode.clone(),
+        _ => None,
+    };
+    let Some(code) = shortcode(&revision.after)
+        .filter(|code| revision.before.as_deref().and_then(shortcode).as_ref() != Some(code))
+    else {
+        return Ok(());
+    };
+    let users = find::by_shortcode(view.db, &code).await?;
+    match users.iter().map(|user| user.key).find(|key| *key != revision.after.key) {
+        Some(other) => Err(Error::Conflict(format!(
+            "the shortcode `{code}` is taken by {}: choose another",
+            view.name_if_visible(other).await?
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,52 @@
+//! Finds the entity that an operation is about, and checks that the operation may go ahead.
+
+use std::sync::Arc;
+
+use crate::catalog::{
+    Error, Result,
+    access::{Caller, View},
+    handle::Catalog,
+    model::{Entity, find},
+    policies::POLICIES,
+    write::Write,
+};
+
+/// Starts a write under all policies.
+pub async fn begin_write(catalog: &Catalog, caller: &Caller) -> Result<Write> {
+    Write::begin(catalog, caller, &POLICIES).await
+}
+
+/// Finds an entity that the caller may change, at the version that the caller expects.
+pub async fn find_target(
+    write: &Write,
+    id: &str,
+    expected_version: Option<i32>,
+) -> Result<Arc<Entity>> {
+    // Whole, since what is kept from the caller would otherwise be lost in the write.
+    let entity = find::by_id(write.db(), id).await?.filter(|entity| write.viewer().sees(entity));
+    let entity = entity.ok_or_else(|| Error::not_found("entity", id))?;
+    write.authorize(&entity).await?;
+    entity.check_editable()?;
+    check_version(&entity, expected_version)?;
+    Ok(entity)
+}
+
+/// `user` is what has an id already. It goes unnamed if it is hidden.
+pub fn check_is_free(view: View<'_>, user: Option<&Entity>) -> Result<()> {
+    let Some(user) = user else { return Ok(()) };
+    let name = if view.viewer.sees(user) { user.to_string() } else { "something else".to_owned() };
+    Err(Error::Conflict(format!(
+        "the id `{}` is taken by {name}: choose another, or leave it out to have one minted",
+        user.id
+    )))
+}
+
+pub fn check_version(entity: &Entity, expected: Option<i32>) -> Result<()> {
+    match expected {
+        Some(expected) if expected != entity.version => Err(Error::Conflict(format!(
+            "{entity} is at version {}, not {expected}: read it again and retry",
+            entity.version
+        ))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,157 @@
+//! API tokens. A secret is long and random, so a plain hash of it is safe to store.
+
+use fonds_entity::{tables::token, text::clean};
+use jiff::Timestamp;
+
+use super::target::begin_write;
+use crate::{
+    catalog::{
+        Error, Result,
+        access::{Caller, Grants, Role},
+        handle::Catalog,
+        model::{check_id, random_name},
+        store::sql,
+    },
+    formats::sha256,
+};
+
+pub struct Token {
+    pub name: String,
+    pub role: Role,
+    /// Without projects and datasets, it applies to all.
+    pub projects: Vec<String>,
+    pub datasets: Vec<String>,
+    pub access_roles: Vec<String>,
+    pub expires_at: Option<Timestamp>,
+}
+
+impl Token {
+    pub fn is_bound(&self) -> bool {
+        !(self.projects.is_empty() && self.datasets.is_empty())
+    }
+
+    fn from_row(row: token::Model) -> Result<Self> {
+        let role = Role::named(&row.role).ok_or_else(|| {
+            Error::internal(format_args!("a token has the unknown role `{}`", row.role))
+        })?;
+        Ok(Self {
+            name: row.name,
+            role,
+            projects: serde_json::from_str(&row.projects)?,
+            datasets: serde_json::from_str(&row.datasets)?,
+            access_roles: serde_json::from_str(&row.access_roles)?,
+            expires_at: row
+                .expires_at
+                .map(Timestamp::from_millisecond)
+                .transpose()
+                .map_err(Error::internal)?,
+        })
+    }
+}
+
+/// Returns the secret, which cannot be had again.
+pub async fn create_token(catalog: &Catalog, caller: &Caller, token: Token) -> Result<String> {
+    caller.require(Role::Admin)?;
+    let name = clean(&token.name).unwrap_or_default();
+    check_id(&name).map_err(|error| error.at("the token's name"))?;
+    if token.role == Role::Admin && token.is_bound() {
+        return Err(Error::BadInput(
+            "an admin cannot be bound to projects or datasets: use the role editor".to_owned(),
+        ));
+    }
+    if let Some(past) = token.expires_at.filter(|moment| *moment <= catalog.now()) {
+        return Err(Error::BadInput(format!(
+            "the token would have expired at {past}: give a later moment"
+        )));
+    }
+    let write = begin_write(catalog, caller).await?;
+    let taken = write.db().rows(sql!("SELECT 1 FROM token WHERE name = {}", name.as_str())).await?;
+    if !taken.is_empty() || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
+        return Err(Error::Conflict(format!(
+            "a token has or had the name `{name}`: choose another"
+        )));
+    }
+    let secret = format!("fonds_{}", random_name(48)?);
+    let row = token::Model {
+        name,
+        hash: sha256(&secret),
+        role: token.role.name().to_owned(),
+        projects: serde_json::to_string(&token.projects)?,
+        datasets: serde_json::to_string(&token.datasets)?,
+        access_roles: serde_json::to_string(&token.access_roles)?,
+        created_at: write.now(),
+        expires_at: token.expires_at.map(Timestamp::as_millisecond),
+        revoked_at: None,
+    };
+    write.db().insert(vec![row]).await?;
+    write.commit().await?;
+    Ok(secret)
+}
+
+/// The tokens that have not been revoked.
+pub async fn list_tokens(catalog: &Catalog, caller: &Caller) -> Result<Vec<Token>> {
+    caller.require(Role::Admin)?;
+    let working = sql!("SELECT * FROM token WHERE revoked_at IS NULL ORDER BY name");
+    catalog.store.db().models(working).await?.into_iter().map(Token::from_row).collect()
+}
+
+pub async fn revoke_token(catalog: &Catalog, caller: &Caller, name: &str) -> Result<()> {
+    caller.require(Role::Admin)?;
+    let write = begin_write(catalog, caller).await?;
+    let revoke = sql!(
+        "UPDATE token SET revoked_at = {} WHERE name = {} AND revoked_at IS NULL",
+        write.now(),
+        name
+    );
+    if write.db().execute(revoke).await? == 0 {
+        return Err(Error::NotFound(format!(
+            "there is no token `{name}`: `fonds token list` shows them"
+        )));
+    }
+    write.commit().await
+}
+
+/// A secret that does not work is an error, never an anonymous caller.
+pub async fn authenticate(catalog: &Catalog, secret: &str) -> Result<Caller> {
+    let query = sql!("SELECT * FROM token WHERE hash = {} AND revoked_at IS NULL", sha256(secret));
+    let Some(row) = catalog.store.db().models(query).await?.pop() else {
+        return Err(Error::Unauthenticated(
+            "the token is unknown or revoked: ask for a new one".to_owned(),
+        ));
+    };
+    let token = Token::from_row(row)?;
+    let caller = Caller {
+        projects: token.is_bound().then_some(token.projects),
+        name: token.name,
+        role: Some(token.role),
+        grants: Grants {
+            datasets: token.datasets,
+            access_roles: token.access_roles,
+            has_mfa: false,
+        },
+        expires_at: token.expires_at.map(Timestamp::as_millisecond),
+        is_revocable: true,
+    };
+    check_expiry(catalog, &caller).map(|()| caller)
+}
+
+pub fn check_expiry(catalog: &Catalog, caller: &Caller) -> Result<()> {
+    match caller.expires_at.is_some_and(|moment| moment <= catalog.now().as_millisecond()) {
+        true => Err(Error::Unauthenticated("the token has expired: ask for a new one".to_owned())),
+        false => Ok(()),
+    }
+}
+
+/// For a connection that outlasts a request: whether its token still works.
+pub async fn recheck_token(catalog: &Catalog, caller: &Caller) -> Result<()> {
+    let revoked = sql!(
+        "SELECT 1 FROM token WHERE name = {} AND revoked_at IS NOT NULL",
+        caller.name.as_str()
+    );
+    if caller.is_revocable && !catalog.store.db().rows(revoked).await?.is_empty() {
+        return Err(Error::Unauthenticated(
+            "the token has been revoked: ask for a new one".to_owned(),
+        ));
+    }
+    check_expiry(catalog, caller)
+}

@@ -1,0 +1,132 @@
+//! Withdraws what was published. A tombstone keeps its row, its id and its history.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Kind, Lifecycle,
+    text::clean,
+    values::{RelatedPid, Tombstone},
+};
+
+use super::target::{begin_write, find_target};
+use crate::catalog::{
+    Error, Result,
+    access::Caller,
+    handle::Catalog,
+    model::{Entity, Key, find},
+    resources::allow_fan_out,
+    store::{Db, sql},
+    write::{Revision, Write, members_where},
+};
+
+#[derive(Clone)]
+pub struct Withdrawal {
+    reason: String,
+    related: Vec<RelatedPid>,
+    pruned_by: Option<Key>,
+    pub(in crate::catalog) merged_into: Option<String>,
+}
+
+impl Withdrawal {
+    pub fn new(reason: &str, mut related: Vec<RelatedPid>) -> Result<Self> {
+        let blank =
+            |what| Error::BadInput(format!("{what} is blank: readers of the tombstone need it"));
+        for one in &mut related {
+            one.pid = clean(&one.pid).ok_or_else(|| blank("a related PID"))?;
+        }
+        Ok(Self {
+            reason: clean(reason).ok_or_else(|| blank("the reason"))?,
+            related,
+            pruned_by: None,
+            merged_into: None,
+        })
+    }
+
+    pub(in crate::catalog) fn pruned(source: Key) -> Self {
+        Self {
+            reason: "Its source no longer lists it.".to_owned(),
+            related: Vec::new(),
+            pruned_by: Some(source),
+            merged_into: None,
+        }
+    }
+}
+
+pub async fn tombstone(
+    catalog: &Catalog,
+    caller: &Caller,
+    id: &str,
+    expected_version: Option<i32>,
+    withdrawal: Withdrawal,
+    cascade: bool,
+) -> Result<Arc<Entity>> {
+    let mut write = begin_write(catalog, caller).await?;
+    let root = find_target(&write, id, expected_version).await?;
+    if !root.is_active() {
+        return Err(Error::Conflict(format!(
+            "{root} is a draft, which needs no tombstone: use `delete`"
+        )));
+    }
+    if !cascade && let Some(owned) = first_active_in(write.db(), &root).await? {
+        return Err(Error::Conflict(format!(
+            "{root} owns {}: give `cascade: true` to tombstone all that it owns",
+            write.view().name_if_visible(owned).await?
+        )));
+    }
+    allow_fan_out();
+    // From the bottom up, so that each entity leaves the roll-ups once.
+    let inherited = Withdrawal { related: Vec::new(), ..withdrawal.clone() };
+    for kind in [Kind::Record, Kind::Collection, Kind::Dataset] {
+        let mut after = 0;
+        while let owned =
+            find::owned_by(write.db(), &root, kind, after, sql!("e.lifecycle = 'active'")).await?
+            && let Some(last) = owned.last()
+        {
+            after = last.key;
+            withdraw(&mut write, owned.into_iter().map(Revision::of).collect(), &inherited).await?;
+        }
+    }
+    withdraw(&mut write, vec![Revision::of(root.clone())], &withdrawal).await?;
+    write.commit_returning(root.key).await
+}
+
+pub async fn first_active_in(db: Db<'_>, owner: &Entity) -> Result<Option<Key>> {
+    Ok(db
+        .tuples(sql!(
+            "SELECT key FROM entity WHERE owner_key = {} AND lifecycle = 'active' LIMIT 1",
+            owner.key
+        ))
+        .await?
+        .pop())
+}
+
+pub async fn withdraw(
+    write: &mut Write,
+    mut revisions: Vec<Revision>,
+    withdrawal: &Withdrawal,
+) -> Result<()> {
+    let Withdrawal { reason, related, pruned_by, merged_into } = withdrawal.clone();
+    let tombstone = Tombstone {
+        date: write.now(),
+        reason,
+        agent: write.author(),
+        parties: Vec::new(),
+        related,
+        pruned_by,
+        merged_into,
+    };
+    for Revision { after, .. } in &mut revisions {
+        (after.lifecycle, after.tombstone) = (Lifecycle::Tombstone, Some(tombstone.clone()));
+    }
+    // The projects of an umbrella project are free to join another.
+    for umbrella in write
+        .store(revisions)
+        .await?
+        .into_iter()
+        .filter(|entity| entity.kind() == Kind::UmbrellaProject)
+    {
+        let projects = members_where(write.db(), &umbrella, sql!("m.kind = 'project'")).await?;
+        write.remove_members(&umbrella, projects).await?;
+    }
+    Ok(())
+}

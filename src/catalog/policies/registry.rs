@@ -1,0 +1,212 @@
+//! DiSSCo's registry of facilities, which is described in Latimer Core.
+//!
+//! A facility is an organization together with the collection of all that it holds. The two are
+//! published, versioned and deleted together, and one collection, the registry, lists all facilities.
+
+use std::sync::Arc;
+
+use fonds_entity::{
+    Kind, Lifecycle, collection,
+    metadata::{Collection, KindFields, Metadata, Tie},
+    organization,
+    values::{REGISTRY, Ror},
+};
+use futures_util::future::BoxFuture;
+use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
+
+use crate::{
+    catalog::{
+        Error, Result,
+        access::Viewer,
+        model::{Entity, Key, find},
+        store::{Compare, Db, Sql, sql},
+        write::{Intent, Policy, Revision, Watched, Write},
+    },
+    formats::{Format, LatimerCore},
+};
+
+pub struct FacilityRegistry;
+
+impl Policy for FacilityRegistry {
+    /// Whoever took one of the registry's ids would keep a facility from being registered.
+    fn check_new_id(&self, viewer: &Viewer, id: &str, kind: Kind) -> Result<()> {
+        let reserved_for = match id {
+            _ if id == REGISTRY || Ror::of_collection(id).is_some() => Kind::Collection,
+            _ if Ror::of_organization(id).is_some() => Kind::Organization,
+            _ => return Ok(()),
+        };
+        match kind == reserved_for {
+            true => check_may_change_registry(viewer),
+            false => Err(Error::Conflict(format!(
+                "the id `{id}` is kept for the registry of facilities: give the {kind} another"
+            ))),
+        }
+    }
+
+    fn reserves(&self, entity: &Entity) -> Option<&'static str> {
+        Ror::of_organization(&entity.id).map(|_| "it belongs to the registry of facilities")
+    }
+
+    fn check_intent(&self, entity: &Entity, intent: Intent) -> Result<()> {
+        let consequence = match intent {
+            Intent::MergeAway if Ror::of_organization(&entity.id).is_some() => {
+                return Err(Error::Conflict(format!(
+                    "{entity} is that of a facility: keep it, and merge the other into it"
+                )));
+            }
+            Intent::MergeAway | Intent::ReferTo(Tie::Facility) => return Ok(()),
+            Intent::ReferTo(_) => "nothing else may refer to it",
+            Intent::AddToList => "nothing may list it",
+            Intent::Publish => "it cannot be published alone",
+            Intent::MergeInto => "nothing can be merged into it",
+        };
+        // The only agent that can be a draft is the organization of a draft facility.
+        match entity.kind().is_agent() && entity.lifecycle == Lifecycle::Draft {
+            false => Ok(()),
+            true => Err(Error::Conflict(format!(
+                "{entity} is a draft that follows its facility, so {consequence}: publish the facility's collection `{}/collection`",
+                entity.id
+            ))),
+        }
+    }
+
+    fn maintains_list_of(&self, holder: &Entity) -> bool {
+        holder.id == REGISTRY
+    }
+
+    /// A facility's collection takes its organization along, which cannot be deleted alone.
+    fn before_delete<'a>(
+        &self,
+        db: Db<'a>,
+        draft: &'a Entity,
+    ) -> BoxFuture<'a, Result<Option<&'a str>>> {
+        Box::pin(async move {
+            if let Some(ror) = Ror::of_organization(&draft.id)
+                && let Some(facility) = find::by_id(db, &ror.collection_id()).await?
+                && facility.institution() == Some(&draft.id)
+            {
+                return Err(Error::Conflict(format!(
+                    "{draft} follows its facility, so it cannot be deleted alone: delete {facility}"
+                )));
+            }
+            Ok(draft.institution())
+        })
+    }
+
+    fn after_publish<'a>(
+        &self,
+        write: &'a mut Write,
+        published: &'a Entity,
+    ) -> BoxFuture<'a, Result<Vec<Arc<Entity>>>> {
+        Box::pin(async move {
+            match published.ror() {
+                Some(_) => publish_institutions(write, &[published.key]).await,
+                None => Ok(Vec::new()),
+            }
+        })
+    }
+
+    fn watches(&self, entity: &Entity, has_new_version: bool) -> bool {
+        entity.ror().is_some() || (has_new_version && entity.kind() == Kind::Organization)
+    }
+
+    fn before_commit<'a>(
+        &self,
+        write: &'a mut Write,
+        watched: &'a [Watched],
+    ) -> BoxFuture<'a, Result<()>> {
+        let of_kind = move |kind| watched.iter().filter(move |one| one.kind == kind);
+        Box::pin(async move {
+            let facilities = Vec::from_iter(of_kind(Kind::Collection).map(|one| one.key));
+            if !facilities.is_empty() {
+                list_facilities(write, facilities).await?;
+            }
+            let organizations = Vec::from_iter(of_kind(Kind::Organization).map(|one| &*one.id));
+            if !organizations.is_empty() {
+                version_facilities(write, organizations).await?;
+            }
+            Ok(())
+        })
+    }
+}
+
+pub fn check_may_change_registry(viewer: &Viewer) -> Result<()> {
+    match viewer.covers(None) {
+        true => Ok(()),
+        false => Err(Error::Forbidden(format!(
+            "`{}` is bound to projects, and the registry and its facilities belong to none",
+            viewer.caller.name
+        ))),
+    }
+}
+
+/// The organizations that are still drafts, of those among some facilities that are published.
+pub async fn publish_institutions(
+    write: &mut Write,
+    facilities: &[Key],
+) -> Result<Vec<Arc<Entity>>> {
+    let drafts = sql!(
+        "SELECT e.* FROM entity e WHERE e.lifecycle || '' = 'draft' AND e.id IN (SELECT t.value FROM entity c
+           {} term t ON t.entity_key = c.key AND t.field = {} WHERE c.key {} AND c.lifecycle = 'active') ORDER BY e.key",
+        Sql::then_join(),
+        Tie::Facility.code(),
+        Sql::among_keys(facilities.iter().copied())
+    );
+    let mut drafts = find::select(write.db(), drafts).await?;
+    drafts.retain(|draft| draft.kind() == Kind::Organization);
+    if drafts.is_empty() {
+        return Ok(drafts);
+    }
+    write.store(drafts.into_iter().map(Revision::publishing).collect()).await
+}
+
+/// A facility's version stands for its organization too, so that `expectedVersion` guards both.
+async fn version_facilities(write: &mut Write, organizations: Vec<&str>) -> Result<()> {
+    let facilities = write
+        .db()
+        .find_linked(organization::Facilities, |id| id.among_strings(organizations))
+        .filter(collection::Column::Lifecycle.ne_const(Lifecycle::Tombstone))
+        .order_by_asc(collection::Column::Key)
+        .select_only()
+        .column(collection::Column::Key);
+    for facility in facilities.into_tuple().all(&write.db()).await? {
+        write.next_version(facility, false).await?;
+    }
+    Ok(())
+}
+
+/// The collection that lists all facilities. It is made if there is none.
+pub async fn load_registry(write: &mut Write) -> Result<Arc<Entity>> {
+    if let Some(registry) = find::by_id(write.db(), REGISTRY).await? {
+        return Ok(registry);
+    }
+    let mut metadata = Metadata::empty(Kind::Collection);
+    Collection::of_mut(&mut metadata.fields)
+        .into_iter()
+        .for_each(|own| own.name = Some(LatimerCore::REGISTRY_NAME.to_owned()));
+    let mut revision = write.create(REGISTRY.to_owned(), metadata, Lifecycle::Active)?;
+    (revision.after.profile, revision.after.edited) =
+        (LatimerCore.profile_of(REGISTRY).to_owned(), false);
+    let key = revision.after.key;
+    write.store(vec![revision]).await?;
+    find::by_key(write.db(), key).await
+}
+
+/// Adds the published ones among some facilities to the registry.
+async fn list_facilities(write: &mut Write, keys: Vec<Key>) -> Result<()> {
+    publish_institutions(write, &keys).await?;
+    let registry = load_registry(write).await?;
+    let unlisted = sql!(
+        "SELECT e.* FROM entity e WHERE e.key {} AND e.lifecycle = 'active'
+         AND NOT EXISTS (SELECT 1 FROM member m WHERE m.holder_key = {} AND m.id = e.id) ORDER BY e.key",
+        Sql::among_keys(keys),
+        registry.key
+    );
+
+    let unlisted = find::select(write.db(), unlisted)
+        .await?
+        .into_iter()
+        .filter(|_| registry.tombstone.is_none());
+    let joining = unlisted.map(|facility| write.joining(facility)).collect();
+    write.insert_members(&registry, joining, None).await
+}

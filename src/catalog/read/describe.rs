@@ -1,0 +1,180 @@
+//! Gathers what a page, a citation or a harvester says of an entity, as far as the caller may know.
+
+use std::{collections::HashMap, sync::Arc};
+
+use fonds_entity::{
+    Kind,
+    metadata::{Declared, KindFields, Project, Record},
+    values::{Attribution, List, Reference},
+};
+
+use super::{
+    entries::{Extent, add_computed_values},
+    lists::{Listing, Relation, Window, read_pages},
+};
+use crate::{
+    catalog::{
+        Result,
+        access::View,
+        model::{Entity, Key},
+    },
+    formats::{Description, Entry, Named, Site},
+};
+
+type Lists = HashMap<Key, Vec<Arc<Entity>>>;
+
+/// `installation` is the publisher of what names none.
+pub async fn describe(
+    view: View<'_>,
+    entities: &[Arc<Entity>],
+    site: &Site,
+    installation: &str,
+) -> Result<Vec<Description>> {
+    let mut entries: Vec<_> = entities.iter().map(|entity| entity.entry()).collect();
+    add_computed_values(
+        view,
+        &mut entities.iter().zip(&mut entries).collect::<Vec<_>>(),
+        Extent::Page,
+    )
+    .await?;
+    let owners = view.owners_of(entities).await?;
+    let mut ids: Vec<&str> = Vec::new();
+    for entry in &entries {
+        ids.extend(entry.metadata.references().into_iter().map(|(_, id)| id));
+        ids.extend(
+            entry
+                .computed
+                .rolled_up
+                .attributions
+                .iter()
+                .filter_map(|credit| Some(credit.agent.as_ref()?.as_str())),
+        );
+    }
+    let agents = view.by_ids(&ids).await?;
+    let agent = |id: &Reference| {
+        agents
+            .get(id.as_str())
+            .filter(|agent| agent.kind().is_agent() && agent.is_active())
+            .map(|agent| agent.named(site))
+    };
+    let credits = |all: &[Attribution]| {
+        let credit = |credit: &Attribution| {
+            let nameless = || credit.name.clone().map(|name| Named { name, ..Named::default() });
+            Some((credit.agent.as_ref().and_then(agent).or_else(nameless)?, credit.roles.to_vec()))
+        };
+        Vec::from_iter(all.iter().filter_map(credit))
+    };
+    let (mut holders, mut parts) = load_neighbours(view, entities).await?;
+
+    let mut all = Vec::with_capacity(entities.len());
+    for (entity, Entry { mut metadata, computed, .. }) in entities.iter().zip(entries) {
+        let rights = view.viewer.rights(entity, &owners);
+        let are_links_withheld = view.viewer.withholds_links(entity, &rights);
+        if are_links_withheld {
+            metadata.remove_links();
+        }
+        let (own, rolled_up) = (metadata.contribution(), computed.rolled_up);
+        let mut credited = [credits(own.attributions), credits(&rolled_up.attributions)]
+            .into_iter()
+            .filter(|some| !some.is_empty());
+        let mut funding = Vec::new();
+        for project in Project::of(&metadata.fields).iter() {
+            for grant in project.grants.iter() {
+                let funders = Vec::from_iter(grant.funders.iter().filter_map(agent).map(Some));
+                funding.extend(
+                    if funders.is_empty() { vec![None] } else { funders }
+                        .into_iter()
+                        .map(|funder| (funder, Some(grant.clone()))),
+                );
+            }
+            let has_no_grant =
+                |id: &&Reference| project.grants.iter().all(|grant| !grant.funders.contains(id));
+            funding.extend(
+                project
+                    .funders
+                    .iter()
+                    .filter(has_no_grant)
+                    .filter_map(agent)
+                    .map(|funder| (Some(funder), None)),
+            );
+        }
+        let publisher = Record::of(&metadata.fields).and_then(|record| record.publisher.clone());
+        let publisher = publisher
+            .or_else(|| Some(metadata.offering()?.publishers.iter().find_map(agent)?.name));
+        let owner = entity
+            .owner_key
+            .and_then(|key| owners.get(&key))
+            .filter(|owner| view.viewer.sees(owner));
+        let holders = holders.remove(&entity.key).unwrap_or_default();
+        let wholes = owner
+            .into_iter()
+            .chain(holders.iter().filter(|holder| Some(holder.key) != entity.owner_key));
+        all.push(Description {
+            subject: entity.named(site),
+            version: entity.version,
+            created_at: entity.created_at,
+            rights: rights.access,
+            embargo_until: rights.embargo_until,
+            are_links_withheld: are_links_withheld
+                || (metadata.is_guarded() && !view.viewer.may_edit_guarded(entity)),
+            values: Declared {
+                licenses: List([own.licenses, &rolled_up.licenses].concat()),
+                copyright: List([own.copyright, &rolled_up.copyright].concat()),
+                attributions: List::default(),
+                type_of_data: List([own.type_of_data, &rolled_up.type_of_data].concat()),
+                languages: List([own.languages, &rolled_up.languages].concat()),
+            },
+            creators: credited.next().unwrap_or_default(),
+            contributors: credited.next().unwrap_or_default(),
+            funding,
+            publisher: publisher.unwrap_or_else(|| installation.to_owned()),
+            wholes: wholes.map(|whole| whole.named(site)).collect(),
+            parts: parts
+                .remove(&entity.key)
+                .iter()
+                .flatten()
+                .map(|part| part.named(site))
+                .collect(),
+            metadata,
+        });
+    }
+    Ok(all)
+}
+
+/// The first of those that list each, and of those that each owns or lists.
+async fn load_neighbours(view: View<'_>, entities: &[Arc<Entity>]) -> Result<(Lists, Lists)> {
+    let (mut holders, mut parts) = (Lists::new(), Lists::new());
+    let lists: [(&[Kind], _, _); 4] = [
+        (&Kind::ALL, None, Relation::Holding),
+        (&[Kind::Project], Some(Kind::Dataset), Relation::Owned),
+        (&[Kind::Dataset], Some(Kind::Record), Relation::Owned),
+        (&[Kind::UmbrellaProject, Kind::Project, Kind::Collection], None, Relation::Listed),
+    ];
+    for (kinds, kind, relation) in lists {
+        let keys = Vec::from_iter(
+            entities
+                .iter()
+                .filter(|entity| kinds.contains(&entity.kind()))
+                .map(|entity| entity.key),
+        );
+        if keys.is_empty() {
+            continue;
+        }
+        let found = if relation == Relation::Holding { &mut holders } else { &mut parts };
+        for (key, page) in read_pages(
+            view,
+            &Listing::new(kind, relation),
+            &Window::first(Extent::Page.limit()),
+            &keys,
+            usize::MAX,
+        )
+        .await?
+        {
+            found
+                .entry(key)
+                .or_default()
+                .extend(page.hits.into_iter().filter_map(|hit| hit.entity));
+        }
+    }
+    Ok((holders, parts))
+}

@@ -1,0 +1,306 @@
+//! Turns stored entities into the entries that formats write.
+
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{
+    Kind,
+    metadata::{KindFields, Project, Tie},
+    tables::member,
+    values::List,
+};
+
+use crate::{
+    catalog::{
+        Result,
+        access::{Role, View},
+        derived::{RolledUp, RollupQuery, Source, read_rollups},
+        model::{Entity, Facet, Key},
+        store::{Sql, sql},
+    },
+    formats::{Card, Entry, Format, Listed},
+};
+
+/// A check needs only to know whether a list is empty. An export needs all of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Sample,
+    /// As much as a description shows.
+    Page,
+    Whole,
+}
+
+impl Extent {
+    pub fn limit(self) -> usize {
+        match self {
+            Self::Sample => 1,
+            Self::Page => 100,
+            Self::Whole => i32::MAX as usize,
+        }
+    }
+}
+
+/// For writing in a format: without what is withheld from the caller. Whatever may have lost
+/// something also loses its source's spelling, which would bring that back.
+pub async fn redact_for_export(
+    view: View<'_>,
+    entities: &[Arc<Entity>],
+) -> Result<Vec<Arc<Entity>>> {
+    if view.viewer.caller.has(Role::Admin) {
+        return Ok(entities.to_vec());
+    }
+    let (owners, viewer) = (view.owners_of(entities).await?, view.viewer);
+    let censor = |entity: &Arc<Entity>| {
+        let (mut shown, is_withheld) =
+            (entity.clone(), viewer.withholds_links(entity, &viewer.rights(entity, &owners)));
+        viewer.redact(&mut shown);
+        let is_guarded = entity.metadata.is_guarded() && !viewer.may_edit_guarded(entity);
+        if is_withheld {
+            Arc::make_mut(&mut shown).metadata.remove_links();
+        }
+        if is_withheld || is_guarded || !viewer.may_have_source_of(entity.key) {
+            Arc::make_mut(&mut shown).origin = None;
+        }
+        shown
+    };
+    Ok(entities.iter().map(censor).collect())
+}
+
+/// With their links, and without computed values.
+pub async fn load_entries(
+    view: View<'_>,
+    entities: &[Arc<Entity>],
+    extent: Extent,
+) -> Result<Vec<Entry>> {
+    let records = entities.iter().filter(|entity| entity.kind() == Kind::Record);
+    let owners = view.owners_of(&Vec::from_iter(records.cloned())).await?;
+    let id_of = |key: Option<Key>| Some(owners.get(&key?)?.id.clone());
+    let mut entries = Vec::with_capacity(entities.len());
+    for entity in entities {
+        let mut entry = entity.entry();
+        (entry.status, entry.tombstone) = (Some(entity.lifecycle), entity.tombstone.clone());
+        let links = &mut entry.links;
+        match entity.kind() {
+            Kind::Record => {
+                (links.dataset, links.project) =
+                    (id_of(entity.owner_key), id_of(entity.project_key))
+            }
+            Kind::Dataset => links.records = still_listed(view, entity).await?,
+            Kind::Person | Kind::Organization => {}
+            // An export has the rule, and not what it selects.
+            Kind::Collection if extent == Extent::Whole && entity.metadata.rule().is_some() => {}
+            kind => {
+                links.members = Some(load_members(view, entity.key, extent).await?);
+                if kind == Kind::Project {
+                    links.datasets = dataset_ids(view, entity, extent).await?;
+                }
+            }
+        }
+        entries.push(entry);
+    }
+    Box::pin(add_cards(view, entities, &mut entries)).await.map(|()| entries)
+}
+
+/// Catalogs spell out the agents of a project or dataset, with the organizations above those.
+async fn add_cards(view: View<'_>, entities: &[Arc<Entity>], entries: &mut [Entry]) -> Result<()> {
+    let mut subjects: Vec<_> = entities
+        .iter()
+        .zip(entries)
+        .filter(|(entity, _)| entity.metadata.catalogued().is_some())
+        .collect();
+    let projects = subjects.iter().filter_map(|(entity, _)| entity.owner_key);
+    let projects = view.rows_by_keys(projects.collect::<BTreeSet<_>>()).await?;
+    let mut wanted = BTreeSet::new();
+    for (entity, entry) in &mut subjects {
+        let project =
+            entity.owner_key.and_then(|key| Project::of(&projects.get(&key)?.metadata.fields));
+        entry.cards.inherited_contacts =
+            project.map(|project| project.contact_points.to_vec()).unwrap_or_default();
+        let own = entity
+            .metadata
+            .references()
+            .into_iter()
+            .filter(|(tie, _)| !matches!(tie, Tie::Attribution | Tie::Funder));
+        wanted.extend(
+            own.map(|(_, id)| id.to_owned())
+                .chain(entry.cards.inherited_contacts.iter().map(|id| id.to_string())),
+        );
+    }
+    let mut cards = BTreeMap::new();
+    while !wanted.is_empty() {
+        let found = view.by_ids(&Vec::from_iter(std::mem::take(&mut wanted))).await?;
+        for (id, agent) in found.into_iter().filter(|(_, agent)| agent.is_active()) {
+            let card = Card::of(&agent.metadata);
+            wanted.extend(card.parent.as_deref().cloned());
+            cards.insert(id, card);
+        }
+        wanted.retain(|id| !cards.contains_key(id));
+    }
+    let cards = Arc::new(cards);
+    subjects.into_iter().for_each(|(_, entry)| entry.cards.known = Some(cards.clone()));
+    Ok(())
+}
+
+async fn load_members(view: View<'_>, holder: Key, extent: Extent) -> Result<Vec<Listed>> {
+    // A project's awaited member would be seen to go when it arrives hidden.
+    let is_shown = match view.viewer.caller.has(Role::Admin) {
+        true => sql!("TRUE"),
+        false => sql!("(m.entity_key IS NOT NULL OR m.holder_kind = 'collection')"),
+    };
+    let of_kind = |kind: Option<Kind>| {
+        sql!(
+            "SELECT * FROM (SELECT m.* FROM member m LEFT JOIN entity e ON e.key = m.entity_key
+             WHERE m.holder_key = {} AND m.kind {} AND {} AND {} ORDER BY m.rank LIMIT {}) listed",
+            holder,
+            kind.map_or(sql!("IS NULL"), |kind| sql!("= {}", kind)),
+            view.viewer.member_condition("m", "e"),
+            is_shown.clone(),
+            extent.limit() as i64
+        )
+    };
+    let kinds = Kind::ALL.map(Some).into_iter().chain([None]);
+    let rows: Vec<member::Model> = view
+        .db
+        .models(sql!("{} ORDER BY rank", Sql::join(" UNION ALL ", kinds.map(of_kind))))
+        .await?;
+    Ok(rows
+        .into_iter()
+        .map(|row| Listed { details: row.details(), id: row.id, kind: row.kind, index: None })
+        .collect())
+}
+
+/// In the order of the project's source, and then in that of their making.
+async fn dataset_ids(view: View<'_>, project: &Entity, extent: Extent) -> Result<Vec<String>> {
+    let ids = sql!(
+        "SELECT e.id FROM entity e LEFT JOIN source_entry s ON s.entity_key = e.key AND s.source_key = {}
+         WHERE e.owner_key = {} AND e.kind = 'dataset' AND {} ORDER BY s.position NULLS LAST, e.key LIMIT {}",
+        project.origin()?.map_or(0, |origin| origin.source_key),
+        project.key,
+        view.viewer.condition("e"),
+        extent.limit() as i64
+    );
+    view.db.tuples(ids).await
+}
+
+/// The records that a dataset's source listed, but for those that have been moved or withdrawn.
+async fn still_listed(view: View<'_>, dataset: &Entity) -> Result<Vec<String>> {
+    let mut listed = dataset.origin()?.map(|origin| origin.records).unwrap_or_default();
+    if !listed.is_empty() {
+        let moved = sql!(
+            "SELECT id FROM entity WHERE id {} AND ((edited AND owner_key <> {}) OR lifecycle = 'tombstone')",
+            Sql::among_strings(&listed),
+            dataset.key
+        );
+        let moved: HashSet<String> = view.db.tuples(moved).await?.into_iter().collect();
+        listed.retain(|id| !moved.contains(id));
+    }
+    Ok(listed)
+}
+
+/// Of the collections that list each of some entities.
+async fn parent_ids(view: View<'_>, keys: Vec<Key>) -> Result<HashMap<Key, Vec<String>>> {
+    let mut parents: HashMap<Key, Vec<String>> = HashMap::new();
+    if keys.is_empty() {
+        return Ok(parents);
+    }
+    let pairs = sql!(
+        "SELECT m.entity_key, e.id FROM member m {} entity e ON e.key = m.holder_key
+         WHERE m.entity_key {} AND m.holder_kind = 'collection' AND {} ORDER BY e.key",
+        Sql::then_join(),
+        Sql::among_keys(keys),
+        view.viewer.condition("e")
+    );
+    for (key, id) in view.db.tuples(pairs).await? {
+        parents.entry(key).or_default().push(id);
+    }
+    Ok(parents)
+}
+
+/// For showing to the caller in a format: with computed values, and without members or links.
+pub async fn load_summaries(view: View<'_>, entities: &[Arc<Entity>]) -> Result<Vec<Entry>> {
+    let mut entries: Vec<_> = entities.iter().map(|entity| entity.entry()).collect();
+    let owners = view.owners_of(entities).await?;
+    for (entity, entry) in entities.iter().zip(&mut entries) {
+        match view.viewer.withholds_links(entity, &view.viewer.rights(entity, &owners)) {
+            true => entry.metadata.remove_links(),
+            false => entry.metadata.omit_links(),
+        }
+    }
+    add_computed_values(
+        view,
+        &mut entities.iter().zip(&mut entries).collect::<Vec<_>>(),
+        Extent::Sample,
+    )
+    .await?;
+    Ok(entries)
+}
+
+/// Adds to each entry what the catalog knows beyond its own fields.
+pub async fn add_computed_values(
+    view: View<'_>,
+    subjects: &mut [(&Arc<Entity>, &mut Entry)],
+    extent: Extent,
+) -> Result<()> {
+    let entities: Vec<_> = subjects.iter().map(|(entity, _)| Arc::clone(entity)).collect();
+    let owners = view.owners_of(&entities).await?;
+    let records = subjects.iter().filter(|(_, entry)| entry.kind() == Kind::Record);
+    let credited: Vec<&str> =
+        records.flat_map(|(_, entry)| entry.metadata.references()).map(|(_, id)| id).collect();
+    let agents = view.by_ids(&credited).await?;
+    let collections = subjects.iter().filter(|(_, entry)| entry.kind() == Kind::Collection);
+    let mut parents = parent_ids(view, collections.map(|(entity, _)| entity.key).collect()).await?;
+    for (entity, entry) in subjects.iter_mut() {
+        let owner = entity.owner_key.and_then(|key| owners.get(&key));
+        let names = entry
+            .metadata
+            .references()
+            .into_iter()
+            .filter_map(|(_, id)| Some((id.to_owned(), agents.get(id)?.name().into_owned())));
+        entry.computed.agent_names = names.collect();
+        entry.computed.inherited_rights =
+            owner.and_then(|owner| view.viewer.rights(owner, &owners).access);
+        entry.computed.owner = Some(owner.map_or(&entity.created_by, |owner| &owner.id).clone());
+        entry.computed.parents = parents.remove(&entity.key).unwrap_or_default();
+        (entry.computed.version, entry.computed.created_at) =
+            (Some(entity.version), Some(entity.created_at));
+        entry.computed.pid = entity.minted_pid.clone();
+        entry.computed.citation =
+            entity.citation().filter(|_| entry.metadata.usage.how_to_cite.is_none());
+    }
+
+    let containers: Vec<_> =
+        entities.into_iter().filter(|entity| entity.kind().is_container()).collect();
+    if containers.is_empty() {
+        return Ok(());
+    }
+    fn undeclared<T>(values: Vec<RolledUp<T>>) -> List<T> {
+        values.into_iter().filter(|value| !value.is_declared).map(|value| value.value).collect()
+    }
+    for facet in Facet::ALL {
+        let query = RollupQuery { facet, source: Source::All, first: extent.limit() };
+        let by_container = read_rollups(view, query, &containers).await?;
+        for (entity, entry) in subjects.iter_mut() {
+            let (Some(counts), rolled_up) =
+                (by_container.get(&entity.key), &mut entry.computed.rolled_up)
+            else {
+                continue;
+            };
+            match facet {
+                Facet::License => rolled_up.licenses = undeclared(counts.licenses(entity, query)?),
+                Facet::Copyright => rolled_up.copyright = undeclared(counts.texts(entity, query)?),
+                Facet::Attribution => {
+                    rolled_up.attributions = undeclared(counts.attributions(entity, query)?)
+                }
+                Facet::TypeOfData => {
+                    rolled_up.type_of_data = undeclared(counts.texts(entity, query)?)
+                }
+                Facet::Language => {
+                    rolled_up.languages = undeclared(counts.languages(entity, query)?)
+                }
+            }
+        }
+    }
+    Ok(())
+}

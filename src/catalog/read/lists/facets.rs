@@ -1,0 +1,209 @@
+//! Counts what the entities of a list have. Filtering by a value gives as many as its count says.
+
+use std::collections::HashSet;
+
+use fonds_entity::values::Language;
+
+use super::listing::Listing;
+use crate::catalog::{
+    Result,
+    access::{View, Viewer},
+    model::{Counted, Entity, Facet, KEYWORD, Key, find, folded_key},
+    store::{Sql, sql},
+};
+
+/// What the entities that a search has found are counted by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FacetField {
+    Kind,
+    Project,
+    TypeOfData,
+    License,
+    AccessRights,
+    Keyword,
+    Language,
+    Year,
+}
+
+/// The values of one field among all that a search has found.
+#[derive(Clone)]
+pub struct SearchFacet {
+    /// What is counted.
+    pub field: FacetField,
+    /// The most frequent values first.
+    pub values: Vec<FacetValue>,
+}
+
+/// One value of a facet.
+#[derive(Clone)]
+pub struct FacetValue {
+    /// As the filter takes it.
+    pub value: String,
+    /// For people: the name of a project, a licence or a language, or else the value.
+    pub label: String,
+    /// How many entities have it.
+    pub count: i64,
+}
+
+/// Where the values of a field are.
+enum Place {
+    /// An expression about the entity `e`.
+    Row(Sql),
+    /// A field of the table `term`.
+    Term(&'static str),
+}
+
+impl FacetField {
+    pub const ALL: [Self; 8] = [
+        Self::Kind,
+        Self::Project,
+        Self::TypeOfData,
+        Self::License,
+        Self::AccessRights,
+        Self::Keyword,
+        Self::Language,
+        Self::Year,
+    ];
+
+    fn rolled_up(self) -> Option<Facet> {
+        match self {
+            Self::TypeOfData => Some(Facet::TypeOfData),
+            Self::License => Some(Facet::License),
+            Self::Language => Some(Facet::Language),
+            _ => None,
+        }
+    }
+
+    /// `rights` is the expression for those of `e`.
+    fn place(self, rights: Sql) -> Place {
+        match self {
+            Self::Kind => Place::Row(sql!("e.kind || ''")),
+            Self::Project => {
+                Place::Row(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
+            }
+            Self::AccessRights => Place::Row(rights),
+            Self::Year => Place::Row(sql!("NULLIF(SUBSTR(e.date, 1, 4), '')")),
+            _ => Place::Term(self.rolled_up().map_or(KEYWORD, Facet::code)),
+        }
+    }
+
+    /// Whether the entity `e` has one of these values.
+    pub(in crate::catalog) fn any_of(self, values: &[String], viewer: &Viewer) -> Sql {
+        match self.place(viewer.rights_as_sql()) {
+            Place::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
+            Place::Term(field) => {
+                let keys = values.iter().flat_map(|text| match self.rolled_up() {
+                    Some(facet) => facet.keys_for(text),
+                    None => vec![folded_key(text)],
+                });
+                sql!(
+                    "EXISTS (SELECT 1 FROM term WHERE entity_key = e.key AND field = {} AND value {})",
+                    field,
+                    Sql::among_strings(keys)
+                )
+            }
+        }
+    }
+
+    /// The value and the label for a key, as one of the entities with it spells them.
+    fn spell(self, key: &str, sample: &Entity) -> Option<(String, Option<String>)> {
+        fn find<'a, T: Counted>(values: &'a [T], key: &str) -> Option<&'a T> {
+            values.iter().find(|value| value.key().as_deref() == Some(key))
+        }
+        let own = sample.metadata.contribution();
+        Some(match self {
+            Self::Kind => (constant_case(sample.kind().code()), Some(sample.kind().to_string())),
+            Self::Project => (key.to_owned(), Some(sample.name().into_owned())),
+            Self::TypeOfData => (find(own.type_of_data, key)?.clone(), None),
+            Self::License => {
+                let license = find(own.licenses, key)?;
+                (license.identity()?.to_owned(), license.label.clone())
+            }
+            Self::AccessRights => {
+                let value = constant_case(key);
+                (value.clone(), Some(value.to_lowercase().replace('_', " ")))
+            }
+            Self::Keyword => {
+                let mut keywords =
+                    sample.metadata.keywords().iter().flat_map(|keyword| keyword.all());
+                (keywords.find(|keyword| folded_key(&keyword.value) == key)?.value.clone(), None)
+            }
+            Self::Language => {
+                let language: &Language = find(own.languages, key)?;
+                (language.names()?.pick([]).to_owned(), None)
+            }
+            Self::Year => (key.to_owned(), None),
+        })
+    }
+}
+
+/// `metadataOnly` as `METADATA_ONLY`, which is how a filter takes it.
+fn constant_case(code: &str) -> String {
+    let mut name = String::new();
+    for letter in code.chars() {
+        name.extend(letter.is_ascii_uppercase().then_some('_'));
+        name.push(letter.to_ascii_uppercase());
+    }
+    name
+}
+
+/// For a list without a parent.
+pub async fn count_facets(
+    view: View<'_>,
+    listing: &Listing,
+    fields: &[FacetField],
+    first: usize,
+) -> Result<Vec<SearchFacet>> {
+    let mut facets: Vec<_> =
+        fields.iter().map(|&field| SearchFacet { field, values: Vec::new() }).collect();
+    if facets.is_empty() {
+        return Ok(facets);
+    }
+    let count = |(field, number): (&FacetField, i64)| {
+        let sample =
+            Sql::text(if *field == FacetField::Project { "e.project_key" } else { "e.key" });
+        let values = match field.place(sql!("e.rights")) {
+            Place::Row(value) => {
+                sql!("SELECT {} AS value, {} AS sample FROM hit e", value, sample)
+            }
+            Place::Term(field) => sql!(
+                "SELECT t.value, e.key AS sample FROM hit e {} term t ON t.entity_key = e.key AND t.field = {}",
+                Sql::then_join(),
+                field
+            ),
+        };
+        sql!(
+            "SELECT CAST({} AS BIGINT), g.* FROM (SELECT value, COUNT(*), MIN(sample) FROM ({}) v
+               WHERE value IS NOT NULL GROUP BY value ORDER BY 2 DESC, 1 LIMIT {}) g",
+            number,
+            values,
+            first as i64
+        )
+    };
+    let rights = match fields.contains(&FacetField::AccessRights) {
+        true => view.viewer.rights_as_sql(),
+        false => sql!("NULL"),
+    };
+    let counts = sql!(
+        "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.date, {} AS rights {}) {}",
+        rights,
+        listing.source(view).await?,
+        Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
+    );
+    let mut rows: Vec<(i64, String, i64, Key)> = view.db.in_lane().tuples(counts).await?;
+    rows.sort_by(|a, b| (b.2, &a.1).cmp(&(a.2, &b.1)));
+    let samples =
+        find::by_keys(view.db, rows.iter().map(|row| row.3).collect::<HashSet<_>>()).await?;
+    for (number, key, count, sample) in rows {
+        if let Some(facet) = facets.get_mut(number as usize) {
+            let spelt = samples.get(&sample).and_then(|sample| facet.field.spell(&key, sample));
+            let (value, label) = spelt.unwrap_or((key, None));
+            facet.values.push(FacetValue {
+                label: label.unwrap_or_else(|| value.clone()),
+                value,
+                count,
+            });
+        }
+    }
+    Ok(facets)
+}

@@ -1,0 +1,19 @@
+//! Lists of entities and of members: what they hold, and their pages, lengths and facets.
+
+mod condition;
+mod cursor;
+mod facets;
+mod key_pages;
+mod listing;
+mod member;
+mod page;
+mod stored_counts;
+mod walk;
+
+pub use condition::Condition;
+pub use cursor::{DEFAULT_PAGE_SIZE, Window};
+pub use facets::{FacetField, SearchFacet, count_facets};
+pub use listing::{Listing, Order, OrderField, Relation};
+pub use member::{MEMBER_COLUMNS, Member, MemberCondition, has_datatype};
+pub use page::{Hit, Page, count_lists, fitting_batch_size, read_page, read_pages};
+pub use walk::{Walk, nesting_depths};

@@ -1,0 +1,71 @@
+//! Finds an entity by any of its identifiers, in any of their spellings.
+
+use std::{collections::HashMap, sync::Arc};
+
+use crate::catalog::{
+    Result,
+    access::View,
+    model::{
+        Entity, FORMER_PID, Key, MINTED_PID, SHORTCODE, among_identifiers, folded_key,
+        identifier_key,
+    },
+    store::{Sql, sql},
+};
+
+/// Of several with one shortcode, the oldest.
+pub async fn find_by_shortcodes(
+    view: View<'_>,
+    codes: &[&String],
+) -> Result<HashMap<String, Arc<Entity>>> {
+    let oldest = sql!(
+        "SELECT t.value, MIN(e.key) FROM term t {} entity e ON e.key = t.entity_key
+         WHERE t.field = {} AND t.value {} AND {} GROUP BY t.value",
+        Sql::then_join(),
+        SHORTCODE,
+        Sql::among_strings(codes.iter().map(|code| folded_key(code))),
+        view.viewer.condition("e")
+    );
+    let keys: HashMap<String, Key> = view.db.tuples(oldest).await?.into_iter().collect();
+    let projects = view.by_keys(keys.values().copied().collect()).await?;
+    let pair = |code: &&String| {
+        Some(((*code).clone(), projects.get(keys.get(&folded_key(code))?)?.clone()))
+    };
+    Ok(codes.iter().filter_map(pair).collect())
+}
+
+/// An ARK that was minted here comes first, and then an id. Among those with one PID, a living
+/// entity comes before a tombstone, a present PID before a former one, and then the highest.
+pub async fn resolve_identifiers(
+    view: View<'_>,
+    identifiers: &[&String],
+) -> Result<HashMap<String, Arc<Entity>>> {
+    let keys = identifiers
+        .iter()
+        .zip(0..)
+        .map(|(identifier, index)| (index, identifier_key(identifier)))
+        .collect();
+    let best = sql!(
+        "SELECT x.key FROM term t {} entity x ON x.key = t.entity_key WHERE t.field {} AND t.value = p.value AND {}
+         ORDER BY t.field <> {}, x.lifecycle = 'tombstone', t.field = {}, CASE x.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1
+           WHEN 'dataset' THEN 2 WHEN 'collection' THEN 3 ELSE 4 END, x.key LIMIT 1",
+        Sql::then_join(),
+        among_identifiers(),
+        view.viewer.readable("x"),
+        MINTED_PID,
+        FORMER_PID
+    );
+    let found: Vec<(i64, Option<i64>)> =
+        view.db.tuples(sql!("SELECT p.key, ({}) FROM {}", best, Sql::table_of_pairs(keys))).await?;
+    let entities = view.by_keys(found.iter().filter_map(|(_, key)| *key).collect()).await?;
+    let pair = |(index, key): (i64, Option<i64>)| {
+        Some(((*identifiers.get(index as usize)?).clone(), entities.get(&key?)?.clone()))
+    };
+    let mut resolved: HashMap<_, _> = found.into_iter().filter_map(pair).collect();
+    for (id, entity) in view.by_ids(identifiers).await? {
+        let minted = resolved.get(&id).and_then(|other| other.minted_pid.as_deref());
+        if minted.is_none_or(|pid| identifier_key(pid) != identifier_key(&id)) {
+            resolved.insert(id, entity);
+        }
+    }
+    Ok(resolved)
+}

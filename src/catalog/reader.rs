@@ -1,0 +1,65 @@
+//! One caller's reads during one request.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::{
+    Result,
+    access::{Caller, Role, View, Viewer},
+    changes::CacheSnapshot,
+    handle::Catalog,
+    model::Entity,
+};
+
+pub struct Reader {
+    pub catalog: Catalog,
+    pub caller: Caller,
+    viewer: Mutex<Option<Arc<Viewer>>>,
+}
+
+impl Reader {
+    pub fn new(catalog: &Catalog, caller: Caller) -> Self {
+        Self { catalog: catalog.clone(), caller, viewer: Mutex::default() }
+    }
+
+    fn loaded_viewer(&self) -> MutexGuard<'_, Option<Arc<Viewer>>> {
+        self.viewer.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What the caller may see. It is worked out once for the request.
+    pub async fn viewer(&self) -> Result<Arc<Viewer>> {
+        if let Some(viewer) = self.loaded_viewer().clone() {
+            return Ok(viewer);
+        }
+        let viewer = Box::pin(self.load_viewer()).await?;
+        Ok(self.loaded_viewer().get_or_insert(viewer).clone())
+    }
+
+    async fn load_viewer(&self) -> Result<Arc<Viewer>> {
+        let (catalog, caller) = (&self.catalog, &self.caller);
+        // An editor may have just written through another server, and must see that write.
+        let must_be_current = caller.has(Role::Editor);
+        let snapshot = catalog.cache.snapshot(&catalog.store, must_be_current).await?;
+        let db = catalog.store.reading(snapshot.on_replica);
+        catalog.viewers.get(db, caller, &catalog.settings, snapshot).await
+    }
+
+    pub fn view<'a>(&'a self, viewer: &'a Viewer) -> View<'a> {
+        let on_replica = viewer.snapshot.as_ref().is_some_and(|snapshot| snapshot.on_replica);
+        View { db: self.catalog.store.reading(on_replica), viewer }
+    }
+
+    /// An entity that the caller sees, if the cache has it.
+    pub fn cached(
+        &self,
+        find: impl FnOnce(&CacheSnapshot) -> Option<Arc<Entity>>,
+    ) -> Option<Arc<Entity>> {
+        let loaded = self.loaded_viewer();
+        let viewer = loaded.as_ref()?;
+        viewer.show(find(viewer.snapshot.as_ref()?)?)
+    }
+
+    /// To be called after a write, which may have changed what the caller may see.
+    pub fn refresh(&self) {
+        self.loaded_viewer().take();
+    }
+}

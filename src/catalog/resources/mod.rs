@@ -1,0 +1,14 @@
+//! What a request or a command may use up: time, memory and temporary folders.
+//!
+//! It knows nothing of entities or of SQL.
+
+pub mod deadline;
+mod memory;
+mod scratch;
+
+pub use deadline::{
+    TimeLimits, allow_fan_out, blame_outage, check_deadline, has_deadline, restart_deadline,
+    wait_in_line, with_same_deadline,
+};
+pub use memory::{Account, Charge, MemoryBudget, UnlimitedMemory};
+pub use scratch::Scratch;

@@ -1,0 +1,108 @@
+//! Exports collections with their parts: a file for each, and one for the registry with its facilities.
+
+use std::{collections::HashSet, sync::Arc};
+
+use fonds_entity::{Kind, metadata::Tie, values::REGISTRY};
+
+use super::Export;
+use crate::{
+    catalog::{
+        Error, Result,
+        model::{Entity, IS_FACILITY},
+        read::sub_collections_of,
+        store::{Sql, sql},
+    },
+    formats::{LatimerCore, Unit, Written, groups_named_in},
+};
+
+impl Export<'_> {
+    pub(super) async fn descriptions(&mut self, root: Option<Arc<Entity>>) -> Result<()> {
+        let scope = match root.as_deref() {
+            None => sql!("TRUE"),
+            Some(root) if root.kind() == Kind::Collection => sql!("e.key = {}", root.key),
+            Some(root) => sql!(
+                "(e.owner_key = {} OR e.key IN (SELECT entity_key FROM term WHERE field = {} AND value = {}))",
+                root.key,
+                Tie::Facility.code(),
+                root.id.as_str()
+            ),
+        };
+        let mut heads = self.select(Kind::Collection, scope).await?;
+        if let Some(root) = root.as_deref().filter(|_| heads.is_empty()) {
+            return Err(Error::BadInput(format!(
+                "{root} has no collection, which is all that {} describes: use the format dasch",
+                self.format.name()
+            )));
+        }
+        // A registry that only came about with its facilities has no file unless it is asked for.
+        heads.retain(|head| {
+            head.id != REGISTRY || root.is_some() || head.edited || head.origin.is_some()
+        });
+        let wholes = heads.iter().filter(|head| head.id != REGISTRY).map(|head| head.key).collect();
+        let parts: HashSet<_> =
+            sub_collections_of(self.view, wholes).await?.iter().map(|(_, part)| part.key).collect();
+        heads.sort_by_key(|head| {
+            (
+                head.id != REGISTRY,
+                !LatimerCore::heads_record(&head.metadata),
+                parts.contains(&head.key),
+            )
+        });
+        for head in heads {
+            if self.written.contains(&head.key) {
+                continue;
+            }
+            let entities = match head.id == REGISTRY {
+                true => self.registry(head.clone()).await?,
+                false => self.record(head.clone()).await?,
+            };
+            let unit = Unit { id: head.id.clone(), entities, ..Unit::default() };
+            let unit = self.with_envelopes(unit).await?;
+            self.write_unit(unit, None, None).await?;
+        }
+        Ok(())
+    }
+
+    async fn registry(&mut self, registry: Arc<Entity>) -> Result<Vec<Written>> {
+        let mut all = self.write_once(vec![registry]).await?;
+        let named =
+            Sql::among_strings(all.iter().flat_map(|registry| groups_named_in(&registry.json)));
+        let records = sql!(
+            "(e.id {} OR e.key IN (SELECT entity_key FROM term WHERE field = {}))",
+            named,
+            IS_FACILITY
+        );
+        for head in self.select(Kind::Collection, records).await? {
+            all.extend(self.record(head).await?);
+        }
+        Ok(all)
+    }
+
+    /// A collection, its organization, its parts at any depth, and the others of its record.
+    async fn record(&mut self, head: Arc<Entity>) -> Result<Vec<Written>> {
+        let holder = head.metadata.collection().and_then(|own| own.group.facility.clone());
+        let holder = self.view.by_ids(Vec::from_iter(holder.as_deref()).as_slice()).await?;
+        let (mut all, mut seen) = (Vec::new(), HashSet::from([head.key]));
+        let mut level: Vec<_> = [head].into_iter().chain(holder.into_values()).collect();
+        while !level.is_empty() {
+            let parts =
+                sub_collections_of(self.view, level.iter().map(|whole| whole.key).collect())
+                    .await?;
+            let mut written = self.write_once(level).await?;
+            let named =
+                Sql::among_strings(written.iter().flat_map(|one| groups_named_in(&one.json)));
+            written.iter_mut().skip(usize::from(all.is_empty())).for_each(LatimerCore::make_part);
+            all.extend(written);
+            level = parts.into_iter().map(|(_, part)| part).collect();
+            level.extend(self.select(Kind::Collection, sql!("e.id {}", named)).await?);
+            level.retain(|part| part.id != REGISTRY && seen.insert(part.key));
+        }
+        Ok(all)
+    }
+
+    async fn write_once(&mut self, entities: Vec<Arc<Entity>>) -> Result<Vec<Written>> {
+        let written = self.translate(&entities).await?;
+        self.written.extend(entities.iter().map(|entity| entity.key));
+        Ok(written.into_iter().map(|(written, _)| written).collect())
+    }
+}

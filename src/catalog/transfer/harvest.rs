@@ -1,0 +1,190 @@
+//! What harvesters and crawlers are given: the public entities, each at its last entry in the
+//! change log. That is in the order of commits, so whoever asks from their last visit misses nothing.
+
+use std::{collections::HashMap, sync::Arc};
+
+use fonds_entity::Kind;
+
+use crate::catalog::{
+    Result,
+    access::{Caller, View},
+    changes::commit_time,
+    feed::collections_under,
+    handle::Catalog,
+    model::{Entity, Key, find},
+    operations::end_embargoes,
+    reader::Reader,
+    store::{Sql, sql},
+};
+
+/// The kinds that are harvested.
+const ITEMS: [Kind; 4] = [Kind::Project, Kind::Dataset, Kind::Collection, Kind::Record];
+
+#[derive(Clone, Debug, Default)]
+pub struct Harvest {
+    /// One item alone.
+    pub id: Option<String>,
+    /// A project with what it owns, or a collection with its members at any depth.
+    pub set: Option<(Kind, String)>,
+    /// Milliseconds since 1970, both included.
+    pub from: Option<i64>,
+    pub until: Option<i64>,
+    /// The `place` of the last one that has been had.
+    pub after: i64,
+}
+
+pub struct Harvested {
+    pub entity: Arc<Entity>,
+    pub place: i64,
+    pub changed_at: i64,
+    pub sets: Vec<(Kind, String)>,
+}
+
+/// An anonymous one, for whom the log has the embargoes that have ended.
+pub async fn harvester(catalog: &Catalog) -> Result<Reader> {
+    end_embargoes(catalog).await.map(|()| Reader::new(catalog, Caller::anonymous()))
+}
+
+pub async fn list_harvest_items(
+    view: View<'_>,
+    harvest: &Harvest,
+    size: usize,
+) -> Result<Vec<Harvested>> {
+    let last_before = |moment: i64| {
+        sql!(
+            "COALESCE((SELECT last_seq FROM commit_time WHERE at < {} ORDER BY at DESC, last_seq DESC LIMIT 1), 0)",
+            moment
+        )
+    };
+    let key_of = |id: &str, kind: Sql| {
+        sql!(
+            "(SELECT h.key FROM entity h WHERE h.id = {} AND {} AND {})",
+            id,
+            kind,
+            view.viewer.readable("h")
+        )
+    };
+    let (preamble, in_set) = match &harvest.set {
+        None => (Sql::default(), None),
+        Some((Kind::Project, id)) => (
+            Sql::default(),
+            Some(sql!("c.project_key = {}", key_of(id, sql!("h.kind = 'project'")))),
+        ),
+        Some((_, id)) => (
+            collections_under(id, view.viewer),
+            Some(sql!(
+                "c.key IN (SELECT key FROM nest UNION SELECT m.entity_key FROM nest n JOIN member m ON m.holder_key = n.key)"
+            )),
+        ),
+    };
+    let greatest = Sql::greatest();
+    let conditions = [
+        Some(sql!(
+            "c.seq > {}({}, {})",
+            greatest,
+            harvest.after,
+            last_before(harvest.from.unwrap_or(i64::MIN))
+        )),
+        harvest.until.map(|until| sql!("c.seq <= {}", last_before(until.saturating_add(1)))),
+        harvest.id.as_deref().map(|id| sql!("c.key = {}", key_of(id, sql!("TRUE")))),
+        in_set,
+    ];
+    let items = sql!(
+        "{} SELECT c.seq, {} AS changed_at, e.* FROM change c {} entity e ON e.key = c.key
+         WHERE {} AND c.kind {} AND {} AND NOT EXISTS (SELECT 1 FROM change l WHERE l.key = c.key AND l.seq > c.seq)
+         ORDER BY c.seq LIMIT {}",
+        preamble,
+        commit_time(),
+        Sql::then_join(),
+        Sql::all(conditions.into_iter().flatten()),
+        Sql::among_strings(ITEMS.map(Kind::code)),
+        view.viewer.readable("e"),
+        size as i64
+    );
+    let mut all = Vec::new();
+    for row in view.db.in_lane().rows(items).await? {
+        let mut entity = Entity::from_row(&row)?;
+        view.viewer.redact(&mut entity);
+        all.push(Harvested {
+            entity,
+            place: row.try_get("", "seq")?,
+            changed_at: row.try_get("", "changed_at")?,
+            sets: Vec::new(),
+        });
+    }
+    let mut sets = sets_of(view, &Vec::from_iter(all.iter().map(|item| item.entity.key))).await?;
+    all.iter_mut().for_each(|item| item.sets = sets.remove(&item.entity.key).unwrap_or_default());
+    Ok(all)
+}
+
+async fn sets_of(view: View<'_>, items: &[Key]) -> Result<HashMap<Key, Vec<(Kind, String)>>> {
+    let join = Sql::then_join;
+    let pairs = sql!(
+        "WITH RECURSIVE above (item, key) AS (
+           SELECT p.value, p.value FROM {}
+           UNION SELECT a.item, h.key FROM above a {} member m ON m.entity_key = a.key AND m.holder_kind = 'collection'
+             {} entity h ON h.key = m.holder_key AND {})
+         SELECT a.item, h.kind, h.id FROM above a {} entity h ON h.key = a.key WHERE h.kind || '' = 'collection'
+         UNION ALL SELECT e.key, h.kind, h.id FROM entity e {} entity h ON h.key = e.project_key WHERE e.key {} ORDER BY 2 DESC, 3",
+        Sql::table_of(items), join(), join(), view.viewer.condition("h"), join(), join(), Sql::among_keys(items.iter().copied())
+    );
+    let mut sets: HashMap<Key, Vec<_>> = HashMap::new();
+    for (item, kind, id) in view.db.tuples::<(Key, Kind, String)>(pairs).await? {
+        sets.entry(item).or_default().push((kind, id));
+    }
+    Ok(sets)
+}
+
+/// The projects and collections, by their keys.
+pub async fn list_sets(view: View<'_>, after: Key, size: usize) -> Result<Vec<Arc<Entity>>> {
+    let of_kind = |kind: Kind| {
+        sql!(
+            "SELECT * FROM (SELECT e.* FROM entity e WHERE e.kind = {} AND e.key > {} AND {} ORDER BY e.key LIMIT {}) some_sets",
+            kind,
+            after,
+            view.viewer.condition("e"),
+            size as i64
+        )
+    };
+    find::select(
+        view.db,
+        sql!(
+            "{} UNION ALL {} ORDER BY key LIMIT {}",
+            of_kind(Kind::Project),
+            of_kind(Kind::Collection),
+            size as i64
+        ),
+    )
+    .await
+}
+
+/// When the first write was committed.
+pub async fn first_commit_time(view: View<'_>) -> Result<Option<i64>> {
+    Ok(view.db.tuples(sql!("SELECT MIN(at) FROM commit_time")).await?.pop().flatten())
+}
+
+/// The id of each entity after a key, and when it last changed.
+pub async fn sitemap_entries(
+    view: View<'_>,
+    after: Key,
+    size: usize,
+) -> Result<Vec<(String, i64)>> {
+    let pages = sql!(
+        "SELECT e.id, e.updated_at FROM entity e WHERE e.key > {} AND {} ORDER BY e.key LIMIT {}",
+        after,
+        view.viewer.condition("e"),
+        size as i64
+    );
+    view.db.in_lane().tuples(pages).await
+}
+
+/// The keys that divide all entities into parts of a size.
+pub async fn sitemap_boundaries(view: View<'_>, size: usize) -> Result<Vec<Key>> {
+    let ends = sql!(
+        "SELECT earlier FROM (SELECT LAG(e.key) OVER (ORDER BY e.key) AS earlier, ROW_NUMBER() OVER (ORDER BY e.key) - 1 AS number
+         FROM entity e WHERE {}) numbered WHERE number > 0 AND number % {} = 0 ORDER BY earlier",
+        view.viewer.condition("e"),
+        size as i64
+    );
+    view.db.in_lane().tuples(ends).await
+}

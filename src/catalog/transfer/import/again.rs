@@ -1,0 +1,192 @@
+//! What happens to an entity that is in the catalog already.
+
+use std::sync::Arc;
+
+use fonds_entity::{Lifecycle, values::REGISTRY};
+
+use super::{Import, sources::Entries, take::Reading};
+use crate::{
+    catalog::{
+        Error, Result,
+        model::{Entity, Key},
+        read::{Extent, add_computed_values, load_entries},
+        write::Revision,
+    },
+    formats::LatimerCore,
+};
+
+#[derive(PartialEq)]
+pub enum Return {
+    /// It is skipped, so that edits survive.
+    Same,
+    /// Only the file around it has changed: it takes its place or list again, and keeps its edits.
+    Rearranged,
+    Changed,
+}
+
+impl Import<'_> {
+    pub(super) async fn judge_return(
+        &mut self,
+        reading: &Reading,
+        entity: &Arc<Entity>,
+        (source, hash): (Key, &str),
+        entries: &Entries,
+    ) -> Result<Return> {
+        let place = self.finding(&reading.spooled);
+        if self.stays_buried(reading, entity, source) {
+            return Ok(Return::Same);
+        }
+        let last_written =
+            entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
+        let content = |hash: &str| hash.split(' ').next().map(str::to_owned);
+        Ok(match entries.hash(entity.key, source).or(last_written) {
+            Some(earlier)
+                if earlier == hash
+                    && (entity.tombstone.is_none()
+                        || reading.entry.status == Some(Lifecycle::Tombstone)) =>
+            {
+                if last_written.is_some_and(|last| last != hash) {
+                    self.outcome.report.notice(place, "overridden", "it is unchanged and is skipped, but another source has overridden it since");
+                }
+                Return::Same
+            }
+            Some(earlier) if content(earlier) == content(hash) && last_written == Some(earlier) => {
+                Return::Rearranged
+            }
+            _ if self.is_own_export(reading, entity).await? => Return::Same,
+            _ => Return::Changed,
+        })
+    }
+
+    /// Only the source that has pruned an entity can bring it back.
+    pub(super) fn stays_buried(&mut self, reading: &Reading, entity: &Entity, source: Key) -> bool {
+        let stays = entity.tombstone.as_ref().is_some_and(|own| own.pruned_by != Some(source));
+        if stays && reading.entry.status != Some(Lifecycle::Tombstone) {
+            let place = self.finding(&reading.spooled);
+            self.outcome.report.notice(place, "tombstone", "it is a tombstone here, and stays one");
+        }
+        stays
+    }
+
+    /// Whether it is an immutable collection as an export writes it. The computed values in that
+    /// would pass for changes, which such a collection refuses.
+    async fn is_own_export(&mut self, reading: &Reading, entity: &Arc<Entity>) -> Result<bool> {
+        let allowed = entity.metadata.collection().map(|collection| &collection.capabilities);
+        if allowed
+            .is_none_or(|allowed| allowed.properties_are_mutable && allowed.membership_is_mutable)
+        {
+            return Ok(false);
+        }
+        let (format, given, site) =
+            (reading.spooled.format, &reading.spooled.item.json, self.site.clone());
+        let view = self.write.published().await?;
+        let Some(mut entry) =
+            load_entries(view, std::slice::from_ref(entity), Extent::Whole).await?.pop()
+        else {
+            return Ok(false);
+        };
+        entry.computed.site = Some(site);
+        if entity.write(format, &entry)? == *given {
+            return Ok(true);
+        }
+        add_computed_values(view, &mut [(entity, &mut entry)], Extent::Whole).await?;
+        Ok(format.write(&entry) == *given)
+    }
+
+    /// An entity is published unless its source says otherwise. What is, never becomes a draft again.
+    pub(super) fn set_status(
+        &mut self,
+        revision: &mut Revision,
+        reading: &mut Reading,
+        source: Key,
+    ) {
+        let (place, Revision { before, after }) = (self.finding(&reading.spooled), revision);
+        let entry = &mut reading.entry;
+        match entry.status {
+            Some(Lifecycle::Draft)
+                if before.as_ref().is_some_and(|before| before.lifecycle != Lifecycle::Draft) =>
+            {
+                self.outcome.report.notice(
+                    place,
+                    "draft",
+                    "it has been published here, and does not become a draft again",
+                );
+            }
+            Some(Lifecycle::Draft) => after.lifecycle = Lifecycle::Draft,
+            Some(Lifecycle::Tombstone) => {
+                let tombstone = entry.tombstone.get_or_insert_default();
+                if tombstone.date == 0 {
+                    tombstone.date = self.write.now();
+                }
+                if tombstone.reason.is_empty() {
+                    tombstone.reason = "Its source marks it as a tombstone.".to_owned();
+                }
+                let named = tombstone.parties.iter().find_map(|party| party.name.clone());
+                (tombstone.agent, tombstone.pruned_by) =
+                    (named.unwrap_or_else(|| self.write.author()), Some(source));
+                (after.lifecycle, after.tombstone) =
+                    (Lifecycle::Tombstone, Some(tombstone.clone()));
+            }
+            _ => {}
+        }
+        // As an export will have it.
+        entry.status = Some(after.lifecycle);
+    }
+
+    pub(super) fn overwrite(
+        &mut self,
+        reading: &mut Reading,
+        entity: Arc<Entity>,
+        how: Return,
+        source: Key,
+    ) -> Result<Revision> {
+        let new = &reading.entry.metadata;
+        if entity.ror().is_some() && LatimerCore::is_other_collection(new, &entity.metadata) {
+            return Err(Error::Conflict(format!(
+                "`{}` would take the place of `{}` as all that the facility holds: name the institution in `Agents` if it should",
+                new.name().unwrap_or_default(),
+                entity.name()
+            )));
+        }
+        if let Some(pid) = entity
+            .metadata
+            .identity
+            .pid
+            .as_ref()
+            .filter(|pid| entity.id == REGISTRY && new.identity.pid.as_ref() != Some(pid))
+        {
+            let message = format!(
+                "it takes the place of the registry `{pid}`, whose facilities stay unless pruned"
+            );
+            self.outcome.report.notice(self.finding(&reading.spooled), REGISTRY, message);
+        }
+        reading.spooled.format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
+        let mut revision = Revision::of(entity.clone());
+        (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);
+        if how == Return::Rearranged {
+            return Ok(revision);
+        }
+        let after = &mut revision.after;
+        (after.metadata, after.edited) = (reading.entry.metadata.clone(), false);
+        if entity.metadata != after.metadata || reading.entry.links.members.is_some() {
+            self.warn_of_override(reading, &entity, source)?;
+        }
+        Ok(revision)
+    }
+
+    pub(super) fn warn_of_override(
+        &mut self,
+        reading: &Reading,
+        entity: &Entity,
+        source: Key,
+    ) -> Result<()> {
+        let overridden = match entity.origin()? {
+            _ if entity.edited => "edits made in the catalog",
+            Some(origin) if origin.source_key != source => "what another source said",
+            _ => return Ok(()),
+        };
+        let place = self.finding(&reading.spooled);
+        self.outcome.report.notice(place, overridden, format!("this overrides {overridden}"));
+        Ok(())
+    }
+}

@@ -1,0 +1,297 @@
+//! Reports what an import's files lack: violations of their profile, and references that lead nowhere.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, metadata::Fields};
+
+use super::{Import, take::Reading};
+use crate::{
+    catalog::{
+        Error, Result,
+        model::{Entity, find},
+        operations::check_scope_is_published,
+        read::{Extent, add_computed_values},
+        store::sql,
+        validation::{Subject, profiles_of, validate_subjects},
+    },
+    formats::{Entry, child_pointer},
+    profiles::{Finding, Profile, Violation},
+};
+
+type Stored = HashMap<String, Arc<Entity>>;
+
+impl Import<'_> {
+    /// A batch from the spool again, with the entities that it became.
+    pub(super) async fn reread(&self, kind: Kind, number: i64) -> Result<(Vec<Reading>, Stored)> {
+        let batch = self
+            .spool
+            .batch(kind, number)
+            .await?
+            .into_iter()
+            .filter(|(spooled, _)| !spooled.is_repeat);
+        let readings: Vec<_> = batch.map(|spooled| self.read(spooled)).collect();
+        let stored = find::by_ids(
+            self.write.db(),
+            &readings.iter().map(|reading| &reading.entry.id).collect::<Vec<_>>(),
+        )
+        .await?;
+        Ok((readings, stored))
+    }
+
+    /// Containers come last, when all that rolls up into them is there.
+    pub(super) async fn judge_containers(&mut self) -> Result<()> {
+        self.write.published().await?;
+        for kind in Kind::ALL.into_iter().filter(|kind| kind.is_container()) {
+            for number in self.spool.batches(kind) {
+                let (readings, stored) = self.reread(kind, number).await?;
+                self.judge(&readings, &stored).await?;
+                for reading in &readings {
+                    if let Some(container) = stored.get(&reading.entry.id) {
+                        self.judge_contents(container, reading).await?;
+                        self.note_rollups(container).await?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets an export tell whether the computed values that a file came with still hold.
+    async fn note_rollups(&self, container: &Arc<Entity>) -> Result<()> {
+        let Some(mut origin) =
+            container.origin()?.filter(|origin| origin.rolled_up.as_deref() == Some(""))
+        else {
+            return Ok(());
+        };
+        let mut entry = Entry::new(&container.id, container.metadata.clone());
+        add_computed_values(
+            self.write.published_records(),
+            &mut [(container, &mut entry)],
+            Extent::Whole,
+        )
+        .await?;
+        origin.rolled_up = Some(entry.computed.rollup_hash());
+        let note = sql!(
+            "UPDATE entity SET origin = {} WHERE key = {}",
+            serde_json::to_string(&origin)?,
+            container.key
+        );
+        self.write.db().execute(note).await.map(drop)
+    }
+
+    pub(super) fn judge_envelopes(&mut self) -> Result<()> {
+        for file in &self.spool.files {
+            for notice in &file.notices {
+                let topic = fonds_entity::text::prefix(notice, 16);
+                self.outcome.report.notice(Finding::default().in_file(&file.label), topic, notice);
+            }
+            if file.is_empty {
+                self.outcome.report.notice(
+                    Finding::default().in_file(&file.label),
+                    "empty",
+                    "it holds no entities, so it adds and prunes nothing",
+                );
+            }
+            let profile =
+                self.options.profile.clone().map_or_else(|| Profile::of(file.format), Ok)?;
+            if let Some(document) =
+                file.envelope.get("document").filter(|_| profile.reads(file.format))
+            {
+                for violation in profile.check_envelope(document)? {
+                    self.outcome
+                        .report
+                        .violation(Finding::default().in_file(&file.label), violation);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Judges the files as they are, whether or not their entities were skipped.
+    pub(super) async fn judge(&mut self, readings: &[Reading], stored: &Stored) -> Result<()> {
+        let pairs: Vec<_> = readings
+            .iter()
+            .filter_map(|reading| Some((reading, stored.get(&reading.entry.id)?)))
+            .collect();
+        let named: Vec<_> = pairs
+            .iter()
+            .map(|(reading, entity)| (&***entity, reading.spooled.format.profile_of(&entity.id)))
+            .collect();
+        let profiles = match &self.options.profile {
+            Some(asked) => vec![asked.clone(); pairs.len()],
+            None => {
+                profiles_of(self.write.published_records(), &self.write.profiles(), &named).await?
+            }
+        };
+        let mut subjects = Vec::new();
+        for (&(reading, entity), profile) in pairs.iter().zip(profiles) {
+            let is_as_in_file = profile.reads(reading.spooled.format);
+            subjects.push(Subject {
+                entity,
+                profile,
+                json: is_as_in_file.then_some(&reading.spooled.item.json),
+            });
+        }
+        let as_in_file: Vec<_> = subjects.iter().map(|subject| subject.json.is_some()).collect();
+        let violations = validate_subjects(self.write.published_records(), subjects).await?;
+        for (((reading, entity), mut violations), as_in_file) in
+            pairs.into_iter().zip(violations).zip(as_in_file)
+        {
+            let format = reading.spooled.format;
+            // A row need not repeat what its record has.
+            if as_in_file
+                && format.spreadsheet().is_some()
+                && violations.iter().any(Violation::is_absence)
+            {
+                let written = format.write(&Entry::new(&entity.id, entity.metadata.clone()));
+                let whole = format.with_standard_keys(&written).unwrap_or(written);
+                violations.retain(|one| !one.is_absence() || whole.pointer(&one.pointer).is_none());
+            }
+            self.report(reading, violations, as_in_file);
+        }
+        self.judge_references(readings).await
+    }
+
+    fn report(&mut self, reading: &Reading, mut violations: Vec<Violation>, as_in_file: bool) {
+        let (spooled, place) = (&reading.spooled, self.finding(&reading.spooled));
+        let is_news = !spooled.format.expects_extras(spooled.item.kind);
+        let report = &mut self.outcome.report;
+        // The reader knows better than a schema why it could not read a value.
+        let unreadable = &reading.remarks.unreadable;
+        violations.retain(|violation| {
+            unreadable.iter().all(|(pointer, ..)| *pointer != violation.pointer)
+        });
+        for (pointer, found, expected) in unreadable {
+            report.violation(
+                place.clone(),
+                Violation::new(spooled.locate(pointer), Some(found), expected),
+            );
+        }
+        for (name, _) in reading.remarks.unknown.iter().filter(|_| is_news) {
+            let pointer =
+                if name.starts_with('/') { name.clone() } else { child_pointer("", name) };
+            if violations.iter().all(|violation| violation.pointer != pointer) {
+                let topic = Violation::new(pointer.clone(), None, "").pattern();
+                report.notice(
+                    place.clone(),
+                    &topic,
+                    format!("{} is unknown, and is kept in `extras`", spooled.locate(&pointer)),
+                );
+            }
+        }
+        for mut violation in violations {
+            if as_in_file {
+                violation.pointer = spooled.locate(&violation.pointer);
+            }
+            report.violation(place.clone(), violation);
+        }
+        for pointer in &reading.remarks.dangling {
+            let message = format!(
+                "{} refers to nothing in the file; the reference is kept",
+                spooled.locate(pointer)
+            );
+            report.notice(place.clone(), "dangling", message);
+        }
+        for (pointer, advice) in &reading.remarks.advice {
+            report.notice(place.clone(), advice, format!("{} {advice}", spooled.locate(pointer)));
+        }
+        if let Some(warning) = &spooled.item.warning {
+            let row = spooled.format.spreadsheet().map(|_| format!("{}: ", spooled.item.pointer));
+            report.notice(place, warning, row.unwrap_or_default() + warning);
+        }
+    }
+
+    async fn judge_references(&mut self, readings: &[Reading]) -> Result<()> {
+        let references = readings.iter().flat_map(|reading| reading.entry.metadata.references());
+        let unseen: HashSet<&str> =
+            references.map(|(_, id)| id).filter(|id| !self.agents.contains_key(*id)).collect();
+        let unseen = Vec::from_iter(unseen);
+        let found = find::by_ids(self.write.db(), &unseen).await?;
+        self.agents.extend(found.into_iter().map(|(id, agent)| (id, agent.kind())));
+        for reading in readings {
+            for (tie, id) in reading.entry.metadata.references() {
+                if !self.agents.get(id).is_some_and(|kind| tie.accepts(*kind)) {
+                    let message = format!(
+                        "its {} `{id}` is no {} in the catalog; the reference is kept",
+                        tie.code(),
+                        tie.target()
+                    );
+                    self.outcome.report.notice(self.finding(&reading.spooled), tie.code(), message);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    async fn judge_contents(&mut self, container: &Entity, reading: &Reading) -> Result<()> {
+        let (db, place) = (self.write.db(), self.finding(&reading.spooled));
+        let awaited = sql!(
+            "SELECT kind, id FROM member WHERE holder_key = {} AND entity_key IS NULL AND location IS NULL ORDER BY rank",
+            container.key
+        );
+        let mut absent: Vec<(Option<Kind>, String)> =
+            if container.kind() == Kind::Dataset { Vec::new() } else { db.tuples(awaited).await? };
+
+        for (kind, ids) in
+            [(Kind::Dataset, &reading.named_datasets), (Kind::Record, &reading.entry.links.records)]
+        {
+            let (found, brought) = (
+                find::by_ids(db, ids).await?,
+                self.spool.among(ids.iter().map(String::as_str).collect()).await?,
+            );
+            // A record of this import that names another dataset has had its warning.
+            let is_elsewhere = |entity: &Entity| {
+                entity.project_key != container.project_key
+                    || (entity.owner_key != Some(container.key) && !brought.contains(&entity.id))
+            };
+            for id in ids {
+                match found.get(id).filter(|entity| entity.kind() == kind) {
+                    None => absent.push((Some(kind), id.clone())),
+                    Some(entity)
+                        if is_elsewhere(entity) && !entity.edited && entity.is_active() =>
+                    {
+                        let owner =
+                            find::by_key(db, entity.owner_key.unwrap_or(entity.key)).await?;
+                        let error = Error::Conflict(format!(
+                            "{container} lists {entity}, which belongs to {owner}: it can be in one only"
+                        ));
+                        return Err(error.at(self.spool.place(&reading.spooled)));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        for (kind, id) in absent {
+            let kind = kind.map_or("member".to_owned(), |kind| kind.to_string());
+            let message = format!(
+                "it lists {kind} `{id}`, which is not in the catalog; the reference is kept"
+            );
+            self.outcome.report.notice(place.clone(), &kind, message);
+        }
+
+        let scope = check_scope_is_published(self.write.view(), container).await;
+        scope.map_err(|error| error.at(self.spool.place(&reading.spooled)))?;
+        for id in container.metadata.rule().iter().flat_map(|rule| rule.projects.iter()) {
+            if find::by_id(db, id).await?.is_none_or(|project| project.kind() != Kind::Project) {
+                let message = format!(
+                    "its rule selects from project `{}`, which is not in the catalog",
+                    id.as_str()
+                );
+                self.outcome.report.notice(place.clone(), "scope", message);
+            }
+        }
+
+        if let Fields::Project(project) = &container.metadata.fields
+            && let Some(code) = &project.shortcode
+            && let Some(other) = find::by_shortcode(db, code).await?.first()
+            && other.key != container.key
+        {
+            let message = format!("its shortcode `{code}` is also that of {other}");
+            self.outcome.report.notice(place, "shortcode", message);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! Sets the lists of the containers that an import has written.
+
+use std::sync::Arc;
+
+use fonds_entity::Kind;
+
+use super::{Import, take::Reading};
+use crate::{
+    catalog::{
+        Result,
+        model::{Entity, find},
+        store::{Sql, sql},
+        write::ResolvedMember,
+    },
+    formats::Listed,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Remove,
+    Add,
+}
+
+impl Import<'_> {
+    /// All removals go first: a project that changes umbrella projects is never in both, and two
+    /// collections that change places never form a cycle.
+    pub(super) async fn set_lists(&mut self) -> Result<()> {
+        if self.rewritten.is_empty() {
+            return Ok(());
+        }
+        for pass in [Pass::Remove, Pass::Add] {
+            for kind in [Kind::UmbrellaProject, Kind::Collection, Kind::Project] {
+                for number in self.spool.batches(kind) {
+                    let (readings, holders) = self.reread(kind, number).await?;
+                    for reading in readings {
+                        let Some(holder) = holders
+                            .get(&reading.entry.id)
+                            .filter(|holder| self.rewritten.contains_key(&holder.key))
+                        else {
+                            continue;
+                        };
+                        let set = self.set_list(holder, &reading, pass).await;
+                        set.map_err(|error| error.at(self.spool.place(&reading.spooled)))?;
+                    }
+                }
+            }
+        }
+        let unedited = sql!(
+            "UPDATE entity SET edited = FALSE WHERE edited AND key {}",
+            Sql::among_keys(
+                self.rewritten.drain().filter(|(_, has_edits)| !has_edits).map(|(key, _)| key)
+            )
+        );
+        self.write.db().execute(unedited).await.map(drop)
+    }
+
+    async fn set_list(
+        &mut self,
+        holder: &Arc<Entity>,
+        reading: &Reading,
+        pass: Pass,
+    ) -> Result<()> {
+        if pass == Pass::Remove && self.write.is_new(holder) {
+            return Ok(());
+        }
+        let listed = reading.entry.links.members.as_deref().unwrap_or_default();
+        let mut found = find::by_ids(
+            self.write.db(),
+            &listed.iter().map(|member| &member.id).collect::<Vec<_>>(),
+        )
+        .await?;
+        let join = |Listed { id, kind, details, .. }: Listed| {
+            let fits = |entity: &Arc<Entity>| {
+                holder.kind() == Kind::Collection || Some(entity.kind()) == kind
+            };
+            match found.remove(&id).filter(fits) {
+                Some(entity) => ResolvedMember::of(entity, details),
+                None => ResolvedMember { id, kind, details, entity: None },
+            }
+        };
+        let wanted: Vec<_> = listed.iter().cloned().map(join).collect();
+
+        // A file cannot speak of drafts, nor of kinds that its format lacks, so those stay.
+        let format = reading.spooled.format;
+        let kinds =
+            Kind::ALL.map(Some).into_iter().chain([None]).filter(|kind| format.lists(*kind));
+        let kinds = Sql::among_strings(kinds.map(|kind| kind.map_or("", Kind::code)));
+        let replaced =
+            sql!("COALESCE(m.kind, '') {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
+        let replaced = match holder.kind() {
+            // A file that does not name the list removes only what is no longer outermost.
+            _ if reading.has_implied_list => sql!(
+                "{} AND EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
+                   WHERE l.entity_key = m.entity_key AND h.kind = 'collection' AND h.lifecycle = 'active' AND h.project_key = {})",
+                replaced, holder.key
+            ),
+            // A project stays whose own file, which is not in this import, has the umbrella project.
+            Kind::UmbrellaProject if format.layout().is_by_project() => sql!(
+                "{} AND m.id NOT IN (SELECT o.id FROM source_entry s JOIN source o ON o.key = s.source_key
+                   WHERE s.entity_key = {} AND NOT s.dropped AND NOT (o.key {}))",
+                replaced, holder.key, Sql::among_keys(self.sources.keys())
+            ),
+            _ => replaced,
+        };
+        match pass {
+            Pass::Remove => self.write.retain_members(holder, &wanted, replaced).await.map(drop),
+            Pass::Add => self.write.set_members(holder, wanted, replaced).await,
+        }
+    }
+}

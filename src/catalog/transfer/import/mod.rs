@@ -1,0 +1,175 @@
+//! Imports files in one transaction: spool, then store kind by kind, then judge.
+
+mod again;
+mod judge;
+mod lists;
+mod owners;
+mod prune;
+mod rows;
+mod sources;
+mod spool;
+mod take;
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
+
+use fonds_entity::Kind;
+use owners::Owners;
+use serde::Serialize;
+use sources::Sources;
+use spool::Spool;
+
+use crate::{
+    catalog::{
+        Result,
+        access::{Caller, Role},
+        handle::Catalog,
+        model::Key,
+        operations::{Erased, Merges, begin_write, load_merges},
+        write::Write,
+    },
+    formats::{Format, Input, Site},
+    profiles::{Profile, Report, Severity},
+};
+
+pub struct ImportOptions {
+    /// None to recognise each file's format from its content.
+    pub format: Option<&'static dyn Format>,
+    /// The dataset for records that name none, and for all the rows of a spreadsheet.
+    pub dataset: Option<String>,
+    /// The profile to judge by, in place of that of each file's format.
+    pub profile: Option<Arc<Profile>>,
+    pub strict: bool,
+    pub dry_run: bool,
+    /// Tombstones what the imported sources no longer list.
+    pub prune: bool,
+    /// Why the titles and descriptions of published Livewire datasets may change.
+    pub override_reason: Option<String>,
+    /// Makes up the owners of records that come without them, for judging those on their own.
+    pub stand_in_owners: bool,
+    pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
+}
+
+impl Default for ImportOptions {
+    fn default() -> Self {
+        Self {
+            format: None,
+            dataset: None,
+            profile: None,
+            strict: false,
+            dry_run: false,
+            prune: false,
+            override_reason: None,
+            stand_in_owners: false,
+            progress: Arc::new(|_| {}),
+        }
+    }
+}
+
+/// In entities.
+pub enum Progress {
+    Read(u64),
+    Stored { done: u64, of: u64 },
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Imported {
+    pub files: usize,
+    pub entities: BTreeMap<Kind, Counts>,
+    #[serde(rename = "findings")]
+    pub report: Report,
+    /// Whether a strict import met a violation.
+    pub refused: bool,
+    pub committed: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Counts {
+    pub created: u64,
+    pub updated: u64,
+    pub unchanged: u64,
+    pub tombstoned: u64,
+}
+
+struct Import<'a> {
+    write: Write,
+    spool: &'a Spool,
+    options: &'a ImportOptions,
+    site: Site,
+    sources: Sources,
+    owners: Owners,
+    merges: Merges,
+    erased: Erased,
+    /// The kinds of what references have been found to lead to, by id.
+    agents: HashMap<String, Kind>,
+    /// The containers that are new or have changed, whose lists are to be set, and whether each
+    /// still has edits.
+    rewritten: HashMap<Key, bool>,
+    done: u64,
+    outcome: Imported,
+}
+
+pub async fn import(
+    catalog: &Catalog,
+    caller: &Caller,
+    inputs: Vec<Input>,
+    options: &ImportOptions,
+) -> Result<Imported> {
+    caller.require(Role::Admin)?;
+    let spool = Spool::fill(inputs, options).await?;
+    let mut write = begin_write(catalog, caller).await?;
+    write.db().prepare_for_bulk().await?;
+    write.allow_replacing_lists();
+    write.allow_override(options.override_reason.as_deref())?;
+    let mut import = Import {
+        merges: load_merges(write.db()).await?,
+        erased: Erased::load(write.db()).await?,
+        write,
+        spool: &spool,
+        options,
+        site: catalog.site().cloned().unwrap_or_default(),
+        sources: Sources::default(),
+        owners: Owners::default(),
+        agents: HashMap::new(),
+        rewritten: HashMap::new(),
+        done: 0,
+        outcome: Imported { files: spool.files.len(), ..Imported::default() },
+    };
+    import.run().await?;
+
+    let Import { write, mut outcome, .. } = import;
+    outcome.refused = options.strict && outcome.report.count(Severity::Violation) > 0;
+    outcome.committed = !outcome.refused && !options.dry_run;
+    if outcome.committed {
+        write.commit().await?;
+        catalog.store.update_statistics(spool.length).await;
+    }
+    Ok(outcome)
+}
+
+impl Import<'_> {
+    /// What is referred to goes first. Lists are set before the records arrive, so that each record
+    /// is counted into its roll-ups once.
+    async fn run(&mut self) -> Result<()> {
+        for kind in [
+            Kind::Organization,
+            Kind::Person,
+            Kind::UmbrellaProject,
+            Kind::Project,
+            Kind::Dataset,
+            Kind::Collection,
+        ] {
+            self.take_all(kind).await?;
+        }
+        self.set_lists().await?;
+        self.take_all(Kind::Record).await?;
+        if self.options.prune {
+            self.prune().await?;
+        }
+        self.write.finish_deferred().await?;
+        self.judge_containers().await?;
+        self.judge_envelopes()
+    }
+}

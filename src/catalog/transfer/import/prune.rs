@@ -1,0 +1,150 @@
+//! Tombstones what a source once listed and no longer does.
+
+use std::sync::Arc;
+
+use fonds_entity::Kind;
+
+use super::{Import, sources::OpenSource};
+use crate::{
+    catalog::{
+        Result,
+        model::{BATCH, Entity, among_ties},
+        operations::{Withdrawal, first_active_in, withdraw},
+        store::{Sql, sql},
+        write::Revision,
+    },
+    profiles::Finding,
+};
+
+impl Import<'_> {
+    /// What owns or is referred to goes after what it owns or what refers to it.
+    pub(super) async fn prune(&mut self) -> Result<()> {
+        let sources = std::mem::take(&mut self.sources).into_all();
+        for kind in [
+            Kind::Record,
+            Kind::Collection,
+            Kind::Dataset,
+            Kind::UmbrellaProject,
+            Kind::Person,
+            Kind::Organization,
+        ] {
+            // Where records have a file of their own, a call without that file says nothing of them.
+            let is_apart = |source: &OpenSource| !source.format.layout().has_whole_sources();
+            for source in sources
+                .iter()
+                .filter(|source| !is_apart(source) || (kind == Kind::Record && source.has_records))
+            {
+                self.prune_kind(source, kind).await?;
+            }
+        }
+        Ok(())
+    }
+
+    async fn prune_kind(&mut self, source: &OpenSource, kind: Kind) -> Result<()> {
+        let mut after = (-1_i64, 0_i64);
+        loop {
+            let listed = sql!(
+                "SELECT s.position, e.* FROM source_entry s {} entity e ON e.key = s.entity_key
+                 WHERE s.source_key = {} AND (s.position, s.entity_key) > ({}, {}) AND e.kind = {}
+                 ORDER BY s.position, s.entity_key LIMIT {}",
+                Sql::then_join(),
+                source.row.key,
+                after.0,
+                after.1,
+                kind,
+                BATCH as i64
+            );
+            let rows = self.write.db().rows(listed).await?;
+            let Some(last) = rows.last() else { return Ok(()) };
+            after = (last.try_get("", "position")?, last.try_get("", "key")?);
+            let mut gone = rows.iter().map(Entity::from_row).collect::<Result<Vec<_>>>()?;
+            let records = self
+                .spool
+                .among(
+                    gone.iter()
+                        .filter(|_| kind == Kind::Record)
+                        .map(|record| record.id.as_str())
+                        .collect(),
+                )
+                .await?;
+            gone.retain(|entity| !source.ids.contains(&entity.id) && !records.contains(&entity.id));
+            if !gone.is_empty() {
+                self.drop_from(source, gone).await?;
+            }
+        }
+    }
+
+    async fn drop_from(&mut self, source: &OpenSource, gone: Vec<Arc<Entity>>) -> Result<()> {
+        let keys = Sql::among_keys(gone.iter().map(|entity| entity.key));
+        self.write
+            .db()
+            .execute(sql!(
+                "UPDATE source_entry SET dropped = TRUE WHERE NOT dropped AND source_key = {} AND entity_key {}",
+                source.row.key,
+                keys.clone()
+            ))
+            .await?;
+        let elsewhere: Vec<i64> = self
+            .write
+            .db()
+            .tuples(sql!(
+                "SELECT entity_key FROM source_entry WHERE NOT dropped AND entity_key {}",
+                keys
+            ))
+            .await?;
+        let mut revisions = Vec::new();
+        for entity in gone.into_iter().filter(|entity| entity.is_active()) {
+            let reason = match elsewhere.contains(&entity.key) {
+                // That is the rule for agents, and no news.
+                true if source.format.spreadsheet().is_none() => continue,
+                true => Some("another source lists it"),
+                false => self.reason_to_stay(&entity, source).await?,
+            };
+            match reason {
+                Some(reason) => {
+                    let message = format!("its source no longer lists it, but it stays: {reason}");
+                    self.outcome.report.notice(
+                        Finding::about(entity.kind(), &entity.id),
+                        reason,
+                        message,
+                    );
+                }
+                None => {
+                    self.outcome.entities.entry(entity.kind()).or_default().tombstoned += 1;
+                    revisions.push(Revision::of(entity));
+                }
+            }
+        }
+        withdraw(&mut self.write, revisions, &Withdrawal::pruned(source.row.key)).await
+    }
+
+    async fn reason_to_stay(
+        &mut self,
+        entity: &Entity,
+        source: &OpenSource,
+    ) -> Result<Option<&'static str>> {
+        let (owner, moved) = match source.format.spreadsheet() {
+            Some(_) => (entity.owner_key, "it has been moved to another dataset"),
+            None => (entity.project_key, "it has been moved to another project"),
+        };
+        if let Some(owner) = owner
+            && self.owner_by_key(owner).await?.id != source.row.id
+        {
+            return Ok(Some(moved));
+        }
+        if entity.kind().is_container() {
+            return Ok(first_active_in(self.write.db(), entity)
+                .await?
+                .map(|_| "it still owns something"));
+        }
+        let referring = sql!(
+            "SELECT 1 FROM term t {} entity e ON e.key = t.entity_key WHERE t.field {} AND t.value = {} AND e.lifecycle <> 'tombstone' LIMIT 1",
+            Sql::then_join(),
+            among_ties(),
+            entity.id.as_str()
+        );
+        let is_referred_to =
+            entity.kind().is_agent() && !self.write.db().rows(referring).await?.is_empty();
+        Ok(is_referred_to.then_some("something still refers to it"))
+    }
+}

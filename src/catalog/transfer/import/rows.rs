@@ -1,0 +1,119 @@
+//! What a row of a spreadsheet does to a record that is there already: it changes the fields that
+//! it has columns for, as an edit does.
+
+use std::sync::Arc;
+
+use fonds_entity::{Kind, Lifecycle, metadata::Metadata};
+
+use super::{Import, sources::Entries, take::Reading};
+use crate::{
+    catalog::{
+        Error, Result,
+        model::{Entity, Key},
+        operations::prune_spellings,
+        write::Revision,
+    },
+    formats::Spreadsheet,
+};
+
+pub struct Row {
+    pub sheet: Spreadsheet,
+    pub dataset: Arc<Entity>,
+    /// The key of its source, and its position in that.
+    pub place: (Key, i64),
+    pub hash: String,
+}
+
+impl Import<'_> {
+    pub(super) fn check_new_row(&self, sheet: Spreadsheet, reading: &Reading) -> Result<()> {
+        let item = &reading.spooled.item;
+        match sheet.is_footer(item, &self.file(&reading.spooled).envelope) {
+            false => Ok(()),
+            true => Err(Error::BadInput(format!(
+                "`{:.60}` in the column `id` looks like a note or a total: remove the row, or give it a label",
+                item.id
+            ))),
+        }
+    }
+
+    /// None if nothing changes.
+    pub(super) async fn take_row(
+        &mut self,
+        row: Row,
+        reading: &mut Reading,
+        record: Arc<Entity>,
+        entries: &mut Entries,
+    ) -> Result<Option<Revision>> {
+        let (source, earlier) = (row.place.0, entries.hash(record.key, row.place.0));
+        // Ids such as `1` are in many spreadsheets. One from this source may have been moved since.
+        if let Some(other) =
+            record.owner_key.filter(|key| *key != row.dataset.key && earlier.is_none())
+        {
+            return Err(Error::Conflict(format!(
+                "{record} is in {}, and cannot go into {} too: give the new one another id",
+                self.owner_by_key(other).await?,
+                row.dataset
+            )));
+        }
+        let mut revision = Revision::of(record.clone());
+        if !self.stays_buried(reading, &record, source) {
+            if revision.after.tombstone.take().is_some() {
+                revision.after.lifecycle = Lifecycle::Active;
+            }
+            let metadata = self.updated(row.sheet, reading, &record);
+            if earlier != Some(&row.hash) {
+                self.apply_row(&row, reading, metadata, &mut revision.after)?;
+                prune_spellings(&self.write, std::slice::from_mut(&mut revision)).await?;
+            } else if metadata != record.metadata {
+                let message = "its row is as it was last imported, so what has changed since stays";
+                self.outcome.report.notice(self.finding(&reading.spooled), message, message);
+            }
+            // An edit must not keep a record from being pruned by the source that brought it.
+            let is_edit = record.origin()?.is_some_and(|origin| origin.source_key != source);
+            entries.note_as(record.key, row.place, row.hash, is_edit);
+        }
+        let is_update = revision.is_change() || revision.after.origin != record.origin;
+        let counts = self.outcome.entities.entry(Kind::Record).or_default();
+        *(if is_update { &mut counts.updated } else { &mut counts.unchanged }) += 1;
+        Ok(is_update.then_some(revision))
+    }
+
+    /// What is wrong with a cell may depend on the value that it replaces.
+    fn updated(&self, sheet: Spreadsheet, reading: &mut Reading, record: &Entity) -> Metadata {
+        let (old, file) = (&record.metadata, &self.file(&reading.spooled).envelope);
+        let (mut new, remarks) = sheet.update(old, &reading.spooled.item, file);
+        (reading.remarks.unreadable, reading.remarks.advice) = (remarks.unreadable, remarks.advice);
+        // An export has the minted PID, which does not make that a given one.
+        let minted = record.minted_pid.as_ref().filter(|_| old.identity.pid.is_none());
+        new.identity.pid.take_if(|pid| Some(&*pid) == minted);
+        self.merges.follow(&mut new);
+        new
+    }
+
+    /// A record from another source keeps that origin, so that its export there loses nothing.
+    fn apply_row(
+        &mut self,
+        row: &Row,
+        reading: &Reading,
+        metadata: Metadata,
+        record: &mut Entity,
+    ) -> Result<()> {
+        let is_change = metadata != record.metadata;
+        if is_change {
+            self.warn_of_override(reading, record, row.place.0)?;
+        }
+        match record.origin()?.filter(|origin| origin.source_key == row.place.0) {
+            Some(mut origin) => {
+                let (item, file) = (&reading.spooled.item, &self.file(&reading.spooled).envelope);
+                let earlier = std::mem::replace(&mut origin.spelling, reading.spelling());
+                row.sheet.keep_spelling(&mut origin.spelling, earlier, item, file);
+                origin.rolled_up = origin.first_rollup_hash(Kind::Record);
+                record.origin = Some(serde_json::to_string(&origin)?);
+                record.edited &= metadata != reading.entry.metadata;
+            }
+            None => record.edited |= is_change,
+        }
+        record.metadata = metadata;
+        Ok(())
+    }
+}

@@ -1,0 +1,155 @@
+//! Remembers where entities came from: each source's envelope, its order, and a hash of each entity.
+
+use std::collections::{HashMap, HashSet};
+
+use fonds_entity::{
+    Kind,
+    tables::{source, source_entry},
+};
+
+use super::spool::{Spooled, SpooledFile};
+use crate::{
+    catalog::{
+        Result,
+        model::Key,
+        store::{Db, Sql, sql},
+        write::Write,
+    },
+    formats::{Envelope, Format},
+};
+
+#[derive(Default)]
+pub struct Sources {
+    /// By format and id.
+    open: HashMap<(&'static str, String), OpenSource>,
+}
+
+pub struct OpenSource {
+    pub row: source::Model,
+    pub format: &'static dyn Format,
+    files: HashSet<usize>,
+    /// The ids that it has brought, but for those of its records, which only the spool has room for.
+    pub ids: HashSet<String>,
+    pub has_records: bool,
+    length: i64,
+}
+
+impl Sources {
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        self.open.values().map(|source| source.row.key)
+    }
+
+    pub fn into_all(self) -> Vec<OpenSource> {
+        let mut all: Vec<_> = self.open.into_values().collect();
+        all.sort_by_key(|source| source.row.key);
+        all
+    }
+
+    /// Returns the source's key, and the next position in it.
+    pub async fn next_place(
+        &mut self,
+        write: &mut Write,
+        id: &str,
+        spooled: &Spooled,
+        file: &SpooledFile,
+    ) -> Result<(Key, i64)> {
+        let name = (file.format.name(), id.to_owned());
+        let source = match self.open.remove(&name) {
+            Some(source) => source,
+            None => OpenSource {
+                row: find_or_make(write, name.0, id).await?,
+                format: file.format,
+                files: HashSet::new(),
+                ids: HashSet::new(),
+                has_records: false,
+                length: 0,
+            },
+        };
+        let source = self.open.entry(name).or_insert(source);
+        match spooled.item.kind {
+            Kind::Record => source.has_records = true,
+            _ => drop(source.ids.insert(spooled.item.id.clone())),
+        }
+        if source.files.insert(spooled.file) {
+            let mut envelope: Envelope = serde_json::from_str(&source.row.envelope)?;
+            envelope
+                .extend(file.envelope.clone().into_iter().filter(|(_, value)| !value.is_null()));
+            let envelope = serde_json::to_string(&envelope)?;
+            if envelope != source.row.envelope {
+                source.row.envelope = envelope;
+                let replace = sql!("ON CONFLICT (key) DO UPDATE SET envelope = excluded.envelope");
+                write.db().upsert(vec![source.row.clone()], replace).await?;
+            }
+        }
+        source.length += 1;
+        Ok((source.row.key, source.length - 1))
+    }
+}
+
+async fn find_or_make(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
+    let known = sql!("SELECT * FROM source WHERE id = {} AND format = {}", id, format);
+    if let Some(row) = write.db().models(known).await?.pop() {
+        return Ok(row);
+    }
+    let row = source::Model {
+        key: write.new_key(),
+        format: format.to_owned(),
+        id: id.to_owned(),
+        envelope: "{}".to_owned(),
+    };
+    write.db().insert(vec![row.clone()]).await?;
+    Ok(row)
+}
+
+/// The entries of one batch of entities: those that are stored, and those to store.
+pub struct Entries {
+    /// By the keys of entity and source.
+    known: HashMap<(Key, Key), source_entry::Model>,
+    changed: HashMap<(Key, Key), source_entry::Model>,
+}
+
+impl Entries {
+    pub async fn load(db: Db<'_>, entities: Vec<Key>) -> Result<Self> {
+        let rows: Vec<source_entry::Model> = db
+            .models(sql!(
+                "SELECT * FROM source_entry WHERE entity_key {}",
+                Sql::among_keys(entities)
+            ))
+            .await?;
+        Ok(Self {
+            known: rows.into_iter().map(|row| ((row.entity_key, row.source_key), row)).collect(),
+            changed: HashMap::new(),
+        })
+    }
+
+    pub fn hash(&self, entity: Key, source: Key) -> Option<&str> {
+        self.known.get(&(entity, source)).map(|entry| entry.hash.as_str())
+    }
+
+    pub fn note(&mut self, entity_key: Key, place: (Key, i64), hash: String) {
+        self.note_as(entity_key, place, hash, false);
+    }
+
+    /// A `dropped` entry remembers the hash, and does not count as listing the entity.
+    pub fn note_as(
+        &mut self,
+        entity_key: Key,
+        (source_key, position): (Key, i64),
+        hash: String,
+        dropped: bool,
+    ) {
+        let entry = source_entry::Model { source_key, entity_key, position, hash, dropped };
+        if self.known.get(&(entity_key, source_key)) != Some(&entry) {
+            self.changed.insert((entity_key, source_key), entry);
+        }
+    }
+
+    pub async fn save(self, db: Db<'_>) -> Result<()> {
+        let replace = sql!(
+            "ON CONFLICT (entity_key, source_key) DO UPDATE SET position = excluded.position, hash = excluded.hash, dropped = excluded.dropped"
+        );
+        let mut rows: Vec<_> = self.changed.into_values().collect();
+        rows.sort_unstable_by_key(|entry| entry.entity_key);
+        db.upsert(rows, replace).await
+    }
+}

@@ -1,0 +1,321 @@
+//! Reads the files of an import into a scratch database. That frees the import from their order,
+//! keeps its memory flat, and finds broken files before the catalog is locked.
+
+use std::{
+    cell::Cell,
+    collections::{HashMap, HashSet},
+};
+
+use fonds_entity::Kind;
+use serde_json::Value;
+use tokio::sync::mpsc;
+
+use super::{ImportOptions, Progress};
+use crate::{
+    catalog::{
+        Error, Result,
+        model::BATCH,
+        resources::Scratch,
+        store::{Db, Pool, Sql, sql},
+    },
+    formats::{
+        Entry, Envelope, Format, Input, Item, Links, ReadError, Recognised, Remarks, digest,
+    },
+};
+
+const BATCH_BYTES: usize = 8 * 1024 * 1024;
+const ROWS_PER_MESSAGE: usize = 200;
+/// Memory goes by the number of values, so `[0,0,0…` counts for more than its bytes.
+const BYTES_PER_VALUE: usize = 8;
+const VALUES_PER_OBJECT: usize = 4;
+
+const SCHEMA: &str = "
+    CREATE TABLE item (seq INTEGER PRIMARY KEY, kind TEXT, batch INTEGER, id TEXT, file INTEGER, hash TEXT, json TEXT);
+    CREATE INDEX item_by_batch ON item (kind, batch);
+    CREATE INDEX item_by_id ON item (id, hash);
+    CREATE TABLE listing (record TEXT, dataset TEXT, PRIMARY KEY (record, dataset)) WITHOUT ROWID;";
+
+pub struct SpooledFile {
+    pub label: String,
+    pub format: &'static dyn Format,
+    pub envelope: Envelope,
+    pub is_empty: bool,
+    pub notices: Vec<String>,
+}
+
+pub struct Spooled {
+    pub item: Item,
+    pub file: usize,
+    pub format: &'static dyn Format,
+    /// A hash of its content and, after a space, one of its place in its file.
+    pub hash: String,
+    /// Whether an equal entity came earlier in this import.
+    pub is_repeat: bool,
+}
+
+impl Spooled {
+    /// Turns a pointer into its JSON into a place in its file.
+    pub fn locate(&self, pointer: &str) -> String {
+        self.format.locate(&self.item, pointer)
+    }
+}
+
+/// With what its format reads from it.
+pub type Read = (Spooled, (Entry, Remarks));
+
+pub struct Spool {
+    database: Pool,
+    pub files: Vec<SpooledFile>,
+    pub length: u64,
+    batches: HashMap<Kind, Batches>,
+    _folder: Scratch,
+}
+
+#[derive(Default)]
+struct Batches {
+    last: i64,
+    items: usize,
+    bytes: usize,
+}
+
+struct Row {
+    kind: Kind,
+    id: String,
+    file: usize,
+    hash: String,
+    json: String,
+    bytes: usize,
+}
+
+impl Spool {
+    pub async fn fill(mut inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
+        inputs.iter_mut().for_each(|input| input.dataset.clone_from(&options.dataset));
+        let folder = Scratch::temporary()?;
+        let database = Pool::scratch(&folder.path().join("spool.db"));
+        Db::Pool(&database).execute(Sql::text(SCHEMA)).await?;
+        let mut spool = Self {
+            database,
+            files: Vec::new(),
+            length: 0,
+            batches: HashMap::new(),
+            _folder: folder,
+        };
+
+        let (sender, mut receiver) = mpsc::channel(2);
+        let format = options.format;
+        let reading = tokio::task::spawn_blocking(move || read_all(&inputs, format, &sender));
+        while let Some(rows) = receiver.recv().await {
+            spool.add(rows).await?;
+            (options.progress)(Progress::Read(spool.length));
+        }
+        spool.files = reading.await.map_err(Error::internal)??;
+        spool.check_repeats().await?;
+        Ok(spool)
+    }
+
+    fn db(&self) -> Db<'_> {
+        Db::Pool(&self.database)
+    }
+
+    async fn add(&mut self, rows: Vec<Row>) -> Result<()> {
+        self.length += rows.len() as u64;
+        let values = rows.into_iter().map(|Row { kind, id, file, hash, json, bytes }| {
+            let batches = self.batches.entry(kind).or_default();
+            if batches.items >= BATCH || batches.bytes >= BATCH_BYTES {
+                *batches = Batches { last: batches.last + 1, ..Batches::default() };
+            }
+            batches.items += 1;
+            batches.bytes += bytes;
+            sql!("({}, {}, {}, {}, {}, {})", kind.code(), batches.last, id, file as i64, hash, json)
+        });
+        let insert = sql!(
+            "INSERT INTO item (kind, batch, id, file, hash, json) VALUES {}",
+            Sql::join(", ", values)
+        );
+        self.db().execute(insert).await.map(drop)
+    }
+
+    /// The numbers of the batches that hold a kind.
+    pub fn batches(&self, kind: Kind) -> std::ops::Range<i64> {
+        0..self.batches.get(&kind).map_or(0, |batches| batches.last + 1)
+    }
+
+    pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<Read>> {
+        self.items(sql!("kind = {} AND batch = {} ORDER BY seq", kind, number)).await
+    }
+
+    /// They are read on another thread, so that this can go on while a batch is stored.
+    async fn items(&self, condition: Sql) -> Result<Vec<Read>> {
+        let items = sql!(
+            "SELECT json, file, hash, seq > (SELECT MIN(seq) FROM item o WHERE o.id = i.id AND o.hash = i.hash)
+             FROM item i WHERE {}",
+            condition
+        );
+        let rows: Vec<(String, i64, String, bool)> = self.db().tuples(items).await?;
+        let formats: Vec<_> =
+            rows.iter().map(|(_, file, ..)| self.files[*file as usize].format).collect();
+        let read = |((json, file, hash, is_repeat), format): (
+            (String, i64, _, _),
+            &'static dyn Format,
+        )| {
+            let item: Item = serde_json::from_str(&json)?;
+            let read = format.read(item.kind, &item.id, &item.json);
+            Ok((Spooled { item, file: file as usize, format, hash, is_repeat }, read))
+        };
+        let all = move || rows.into_iter().zip(formats).map(read).collect();
+        tokio::task::spawn_blocking(all).await.map_err(Error::internal)?
+    }
+
+    /// The file and the pointer.
+    pub fn place(&self, spooled: &Spooled) -> String {
+        let label = &self.files[spooled.file].label;
+        if spooled.item.pointer.is_empty() {
+            label.clone()
+        } else {
+            format!("{label} at {}", spooled.item.pointer)
+        }
+    }
+
+    async fn check_repeats(&self) -> Result<()> {
+        let id = sql!("(SELECT id FROM item GROUP BY id HAVING MIN(hash) <> MAX(hash) LIMIT 1)");
+        let differing = self.items(sql!("seq IN (SELECT MIN(seq) FROM item WHERE id = {} GROUP BY hash LIMIT 2) ORDER BY seq", id)).await?;
+        let [(one, _), (other, _)] = &differing[..] else { return Ok(()) };
+        let (first, second) = (self.place(one), self.place(other));
+        let (Item { kind, id, .. }, difference) = (&one.item, difference(&one.item, &other.item));
+        Err(Error::Conflict(format!(
+            "{kind} `{id}` is in {first} and in {second} with {difference}: make them equal, or give one another id"
+        )))
+    }
+
+    /// Notes that a dataset lists some records, none of which another may list.
+    pub async fn list(&self, dataset: &str, records: &[String]) -> Result<()> {
+        let records = Value::from(records).to_string();
+        let taken = sql!(
+            "SELECT record, dataset FROM listing WHERE record IN (SELECT value FROM json_each({})) LIMIT 1",
+            records.as_str()
+        );
+        if let Some((record, other)) = self.db().tuples::<(String, String)>(taken).await?.pop() {
+            return Err(Error::Conflict(format!(
+                "record `{record}` cannot be in both dataset `{other}` and dataset `{dataset}`: take it out of one"
+            )));
+        }
+        self.db()
+            .execute(sql!(
+                "INSERT OR IGNORE INTO listing SELECT value, {} FROM json_each({})",
+                dataset,
+                records
+            ))
+            .await
+            .map(drop)
+    }
+
+    /// Those of the ids that some file has.
+    pub async fn among(&self, ids: Vec<&str>) -> Result<HashSet<String>> {
+        Ok(self
+            .db()
+            .tuples(sql!("SELECT id FROM item WHERE id {}", Sql::among_strings(ids)))
+            .await?
+            .into_iter()
+            .collect())
+    }
+
+    /// For each of the records that a dataset lists, that dataset.
+    pub async fn listed(&self, records: Vec<&str>) -> Result<HashMap<String, String>> {
+        let listed = sql!(
+            "SELECT record, dataset FROM listing WHERE record {}",
+            Sql::among_strings(records)
+        );
+        Ok(self.db().tuples(listed).await?.into_iter().collect())
+    }
+}
+
+fn difference(one: &Item, other: &Item) -> String {
+    let keys = [one, other]
+        .into_iter()
+        .filter_map(|item| item.json.as_object())
+        .flat_map(|object| object.keys());
+    let shown = |item: &Item, key: &str| {
+        item.json
+            .get(key)
+            .map_or("nothing".to_owned(), |value| format!("{:.60}", value.to_string()))
+    };
+    match keys.into_iter().find(|key| one.json.get(key) != other.json.get(key)) {
+        _ if one.kind != other.kind => format!("different kinds ({} and {})", one.kind, other.kind),
+        Some(key) => {
+            format!("different values for `{key}` ({} and {})", shown(one, key), shown(other, key))
+        }
+        None if one.kind == Kind::Record && one.source == other.source => {
+            "different datasets".to_owned()
+        }
+        None => format!("different places, in `{}` and in `{}`", one.source, other.source),
+    }
+}
+
+fn read_all(
+    inputs: &[Input],
+    format: Option<&'static dyn Format>,
+    sender: &mpsc::Sender<Vec<Row>>,
+) -> Result<Vec<SpooledFile>> {
+    let mut files = Vec::new();
+    let mut rows = Vec::new();
+    for (file, input) in inputs.iter().enumerate() {
+        let is_empty = Cell::new(true);
+        let mut emit = |item: Item| {
+            is_empty.set(false);
+            let weight = weigh_values(&item, input.max_entity_bytes)?;
+            let place =
+                digest(&serde_json::json!([item.kind, item.implied.as_ref().map(Links::ids)]));
+            let hash = format!("{} {}", digest(&item.json), &place[..12]);
+            let json = serde_json::to_string(&item).map_err(std::io::Error::from)?;
+            let is_large = json.len() > BATCH_BYTES / ROWS_PER_MESSAGE;
+            let bytes = json.len().max(weight);
+            rows.push(Row { kind: item.kind, id: item.id, file, hash, json, bytes });
+            if is_large || rows.len() == ROWS_PER_MESSAGE {
+                sender.blocking_send(std::mem::take(&mut rows)).map_err(|_| ReadError::Stopped)?;
+            }
+            Ok(())
+        };
+        let read = input.recognise(format).and_then(|Recognised { format, outline, notices }| {
+            if input.id.is_some() && !format.takes_id() {
+                return Err(ReadError::Malformed(format!(
+                    "this is {}, and --id is for a catalog: leave it out",
+                    format.name()
+                )));
+            }
+            Ok(SpooledFile {
+                label: input.label.clone(),
+                format,
+                envelope: format.split(input, &outline, &mut emit)?,
+                is_empty: is_empty.get(),
+                notices,
+            })
+        });
+        files.push(read.map_err(|error| match error {
+            ReadError::TooLarge(cause) => Error::LimitExceeded(cause).at(&input.label),
+            error => Error::BadInput(error.to_string()).at(&input.label),
+        })?);
+    }
+    if !rows.is_empty() {
+        sender.blocking_send(rows).map_err(Error::internal)?;
+    }
+    Ok(files)
+}
+
+/// The bytes that an entity's values count for.
+fn weigh_values(item: &Item, limit: u64) -> Result<usize, ReadError> {
+    fn count(value: &Value) -> usize {
+        match value {
+            Value::Array(items) => 1 + items.iter().map(count).sum::<usize>(),
+            Value::Object(fields) => VALUES_PER_OBJECT + fields.values().map(count).sum::<usize>(),
+            _ => 1,
+        }
+    }
+    let bytes = count(&item.json) * BYTES_PER_VALUE;
+    match bytes as u64 > limit {
+        true => Err(ReadError::TooLarge(format!(
+            "{} `{:.80}` has so many values that it counts for {bytes} bytes, and the most is {limit}: raise --max-entity-bytes to read it",
+            item.kind, item.id
+        ))),
+        false => Ok(bytes),
+    }
+}

@@ -1,0 +1,16 @@
+//! Moves entities between the catalog and files: imports, exports, and what harvesters are given.
+
+mod export;
+mod harvest;
+mod import;
+mod public_catalog;
+mod validate;
+
+pub use export::{export, is_bulk_export};
+pub use harvest::{
+    Harvest, Harvested, first_commit_time, harvester, list_harvest_items, list_sets,
+    sitemap_boundaries, sitemap_entries,
+};
+pub use import::{Counts, ImportOptions, Imported, Progress, import};
+pub use public_catalog::public_datasets;
+pub use validate::{validate_files, validate_text};

@@ -1,0 +1,277 @@
+//! The rows of a list: their ranks, their indexes, their history and their part in roll-ups.
+//! Whether a change is allowed has been decided before.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::{Kind, Lifecycle, tables::member};
+
+use super::{
+    capabilities::check_fit,
+    members::ResolvedMember,
+    positions::{Place, list_length, make_room, renumber},
+    transaction::Write,
+};
+use crate::catalog::{
+    Error, Result,
+    model::{Entity, Key, check_id, find},
+    read::MEMBER_COLUMNS,
+    store::{Db, Sql, sql},
+};
+
+pub fn container_keys(entities: &[Arc<Entity>]) -> Vec<Key> {
+    entities.iter().filter(|entity| entity.kind().is_container()).map(|entity| entity.key).collect()
+}
+
+impl Write {
+    pub(super) async fn insert_rows(
+        &mut self,
+        holder: &Entity,
+        joining: Vec<(Place, ResolvedMember)>,
+    ) -> Result<()> {
+        if joining.is_empty() {
+            return Ok(());
+        }
+        let entities: Vec<_> =
+            joining.iter().filter_map(|(_, member)| member.entity.clone()).collect();
+        let is_making =
+            joining.len() == entities.len() && entities.iter().all(|entity| self.is_new(entity));
+        // What is hidden gives no version where that would tell the public of it: to a project in
+        // which it is made, and to a collection whose rule it meets.
+        let may_be_quiet =
+            holder.metadata.rule().is_some() || (holder.kind() != Kind::Collection && is_making);
+        let shows = !may_be_quiet || self.any_is_public(&entities).await?;
+        let since = self.list_version(holder, shows).await?;
+        let is_frozen = holder.is_frozen();
+        let mut rows = Vec::with_capacity(joining.len());
+        for ((rank, position), ResolvedMember { id, kind, details, entity }) in joining {
+            check_id(&id).map_err(|error| error.at(holder))?;
+            let row = member::Model {
+                key: self.new_key(),
+                holder_key: holder.key,
+                holder_kind: holder.kind(),
+                id,
+                entity_key: entity.as_ref().map(|entity| entity.key),
+                kind,
+                rank,
+                position,
+                since,
+                pinned_version: is_frozen.then(|| entity.map_or(1, |entity| entity.version)),
+                role: None,
+                location: None,
+                description: None,
+                datatype: None,
+                ontology: None,
+                extras: None,
+                date_added: None,
+                date_updated: None,
+            };
+            rows.push(row.with_details(details));
+        }
+        if !is_frozen && entities.iter().any(|entity| entity.tombstone.is_some()) {
+            self.lists.to_renumber.insert(holder.key);
+        }
+        let (db, containers) = (Db::Transaction(&self.transaction), container_keys(&entities));
+        self.rollups.subtract(db, &entities, &containers).await?;
+        db.insert(rows).await?;
+        self.rollups.add(db, &entities, &containers).await?;
+        self.touch_members(holder, &entities).await
+    }
+
+    pub(super) async fn delete_rows(
+        &mut self,
+        holder: &Entity,
+        leaving: Vec<member::Model>,
+    ) -> Result<()> {
+        let Some(first) = leaving.iter().map(|row| row.rank).min() else { return Ok(()) };
+        let keys: Vec<_> = leaving.iter().filter_map(|row| row.entity_key).collect();
+        let entities: Vec<_> = find::by_keys(self.db(), keys).await?.into_values().collect();
+        let shows = match holder.kind() {
+            _ if holder.metadata.rule().is_some() => self.any_is_public(&entities).await?,
+            Kind::Collection => true,
+            _ => {
+                leaving.len() > entities.len()
+                    || entities.iter().any(|entity| entity.lifecycle != Lifecycle::Draft)
+            }
+        };
+        let version = self.list_version(holder, shows).await?;
+
+        let (db, containers) = (Db::Transaction(&self.transaction), container_keys(&entities));
+        self.rollups.subtract(db, &entities, &containers).await?;
+        self.move_to_history(&leaving, version).await?;
+        self.rollups.add(db, &entities, &containers).await?;
+        if holder.metadata.rule().is_some() {
+            Ok(())
+        } else {
+            renumber(self.db(), holder.key, first).await
+        }
+    }
+
+    /// Gives members that stay other places or details.
+    pub(super) async fn rewrite_rows(
+        &mut self,
+        holder: &Entity,
+        mut rows: Vec<member::Model>,
+    ) -> Result<()> {
+        let version = self.list_version(holder, true).await?;
+        self.move_to_history(&rows, version).await?;
+        rows.iter_mut().for_each(|row| row.since = version);
+        self.db().insert(rows).await
+    }
+
+    pub(super) async fn move_row(
+        &mut self,
+        holder: &Entity,
+        row: member::Model,
+        index: usize,
+    ) -> Result<()> {
+        let since = self.list_version(holder, true).await?;
+        self.move_to_history(std::slice::from_ref(&row), since).await?;
+        renumber(self.db(), holder.key, row.rank).await?;
+        let (rank, position) =
+            make_room(self.db(), holder, Some(index), 1).await?.pop().unwrap_or_default();
+        self.db().insert(vec![member::Model { rank, position, since, ..row }]).await?;
+        renumber(self.db(), holder.key, rank).await
+    }
+
+    /// Ends the places of some members with a version of their holder, and keeps them for history.
+    async fn move_to_history(&self, rows: &[member::Model], version: i32) -> Result<()> {
+        let (keys, version) = (Sql::among_keys(rows.iter().map(|row| row.key)), i64::from(version));
+        let keep = sql!(
+            "INSERT INTO former_member ({}, until) SELECT {}, {} FROM member WHERE key {} AND since < {}",
+            Sql::text(MEMBER_COLUMNS),
+            Sql::text(MEMBER_COLUMNS),
+            version,
+            keys.clone(),
+            version
+        );
+        self.db().execute(keep).await?;
+        self.db().execute(sql!("DELETE FROM member WHERE key {}", keys)).await.map(drop)
+    }
+
+    /// A tombstone keeps its row, since an import may bring it back, and gives up its index. The
+    /// lists are numbered anew at the commit, once.
+    pub(super) async fn update_lists_of_tombstones(&mut self, entities: Vec<Key>) -> Result<()> {
+        if !entities.is_empty() {
+            self.drop_revived_misfits(&entities).await?;
+            let holders = sql!(
+                "SELECT DISTINCT holder_key FROM member WHERE entity_key {} AND position >= 0 AND pinned_version IS NULL",
+                Sql::among_keys(entities)
+            );
+            let holders: Vec<Key> = self.db().tuples(holders).await?;
+            self.lists.to_renumber.extend(holders);
+        }
+        Ok(())
+    }
+
+    async fn any_is_public(&self, entities: &[Arc<Entity>]) -> Result<bool> {
+        let public = self.public_viewer().await?;
+        Ok(entities.iter().any(|entity| public.sees(entity)))
+    }
+
+    /// What was listed quietly as a draft joins its lists in a version of their own when it appears.
+    pub async fn version_lists_of_published(&mut self, published: &[Arc<Entity>]) -> Result<()> {
+        let public = self.public_viewer().await?;
+        let appearing =
+            published.iter().filter(|entity| public.sees(entity)).map(|entity| entity.key);
+        let places = sql!(
+            "SELECT key, holder_key FROM member WHERE entity_key {} AND holder_kind <> 'collection'
+               AND EXISTS (SELECT 1 FROM entity h WHERE h.key = holder_key AND h.lifecycle = 'active')",
+            Sql::among_keys(appearing)
+        );
+        for (place, holder) in self.db().tuples::<(Key, Key)>(places).await? {
+            let holder = find::by_key(self.db(), holder).await?;
+            let version = i64::from(self.list_version(&holder, true).await?);
+            self.db()
+                .execute(sql!("UPDATE member SET since = {} WHERE key = {}", version, place))
+                .await?;
+        }
+        Ok(())
+    }
+
+    /// Connects new entities to the lists that named them before they arrived.
+    pub(super) async fn link_waiting_members(&self, arrivals: &[Arc<Entity>]) -> Result<()> {
+        if arrivals.is_empty() {
+            return Ok(());
+        }
+        let ids = Sql::among_strings(arrivals.iter().map(|entity| &entity.id));
+        let rows: Vec<member::Model> = self
+            .db()
+            .models(sql!("SELECT * FROM member WHERE id {} AND entity_key + 0 IS NULL", ids))
+            .await?;
+        let holders =
+            find::by_keys(self.db(), rows.iter().map(|row| row.holder_key).collect::<HashSet<_>>())
+                .await?;
+        let mut in_charge = HashSet::new();
+        for holder in holders.values() {
+            match self.authorize(holder).await {
+                Err(Error::Forbidden(_)) => {}
+                allowed => _ = in_charge.insert(allowed.map(|()| holder.key)?),
+            }
+        }
+        let arrivals: HashMap<_, _> = arrivals.iter().map(|entity| (&entity.id, entity)).collect();
+        let takes = |row: &&member::Model| {
+            let (Some(holder), Some(entity)) =
+                (holders.get(&row.holder_key), arrivals.get(&row.id))
+            else {
+                return false;
+            };
+            let Some(collection) = holder.metadata.collection() else {
+                return row.kind == Some(entity.kind());
+            };
+            // Nobody can hide an outside object, or change another's list or what is frozen, by taking an id.
+            let is_outside = row.kind.is_none();
+            (self.is_new(holder) || !holder.is_frozen())
+                && (!is_outside
+                    || (entity.lifecycle != Lifecycle::Draft
+                        && !entity.metadata.is_private()
+                        && in_charge.contains(&holder.key)))
+                && (entity.kind() != Kind::Collection
+                    || collection.capabilities.allows_sub_collections)
+        };
+        let linked: Vec<Key> = rows.iter().filter(takes).map(|row| row.key).collect();
+        if !linked.is_empty() {
+            let link = sql!(
+                "UPDATE member SET entity_key = e.key, kind = e.kind FROM entity e WHERE member.key {} AND e.id = member.id",
+                Sql::among_keys(linked)
+            );
+            self.db().execute(link).await?;
+        }
+        Ok(())
+    }
+
+    /// A member that comes back to life leaves the collections that have no place for it any more.
+    async fn drop_revived_misfits(&mut self, entities: &[Key]) -> Result<()> {
+        let rows = sql!(
+            "SELECT m.* FROM member m {} entity e ON e.key = m.entity_key WHERE m.entity_key {} AND e.lifecycle <> 'tombstone'
+             AND m.holder_kind = 'collection' AND m.position >= 0 AND m.pinned_version IS NULL ORDER BY m.rank DESC",
+            Sql::then_join(),
+            Sql::among_keys(entities.iter().copied())
+        );
+        let rows: Vec<member::Model> = self.db().models(rows).await?;
+        let keys = rows.iter().flat_map(|row| row.entity_key.into_iter().chain([row.holder_key]));
+        let (known, mut numbered) =
+            (find::by_keys(self.db(), keys.collect::<HashSet<_>>()).await?, HashSet::new());
+        for row in rows {
+            let (Some(holder), Some(entity)) =
+                (known.get(&row.holder_key), row.entity_key.and_then(|key| known.get(&key)))
+            else {
+                continue;
+            };
+            let mut fits =
+                check_fit(holder, &mut ResolvedMember::of(entity.clone(), row.details())).is_ok();
+            if let Some(most) = holder.capabilities().max_length {
+                if numbered.insert(holder.key) {
+                    renumber(self.db(), holder.key, i64::MIN).await?;
+                }
+                fits &= list_length(self.db(), holder).await? <= most;
+            }
+            if !fits {
+                self.delete_rows(holder, vec![row]).await?;
+            }
+        }
+        Ok(())
+    }
+}

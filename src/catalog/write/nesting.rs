@@ -1,0 +1,78 @@
+//! What no list may do: hold a member twice, form a cycle, nest without end, or put a project into
+//! a second umbrella project.
+
+use std::sync::Arc;
+
+use fonds_entity::Kind;
+
+use super::{members::ResolvedMember, positions::members_where};
+use crate::catalog::{
+    Error, Result,
+    access::View,
+    model::{Ancestry, Entity, Key, MAX_NESTING, height},
+    store::{Sql, sql},
+};
+
+pub async fn check_unlisted(
+    view: View<'_>,
+    holder: &Entity,
+    joining: &[ResolvedMember],
+) -> Result<()> {
+    let ids = Sql::among_strings(joining.iter().map(|member| &member.id));
+    if let Some(row) = members_where(view.db, holder, sql!("m.id {} LIMIT 1", ids)).await?.pop() {
+        return Err(Error::Conflict(format!("`{}` is a member of {holder} already", row.id)));
+    }
+    if holder.kind() != Kind::UmbrellaProject {
+        return Ok(());
+    }
+    let projects = Sql::among_strings(
+        joining.iter().filter(|member| member.kind == Some(Kind::Project)).map(|member| &member.id),
+    );
+    let taken = sql!(
+        "SELECT id, holder_key FROM member WHERE holder_kind = 'umbrellaProject' AND kind = 'project' AND id {}",
+        projects
+    );
+    match view.db.tuples::<(String, Key)>(taken).await?.pop() {
+        Some((project, other)) => Err(Error::Conflict(format!(
+            "project `{project}` cannot be in both {} and {holder}: take it out of one",
+            view.name_if_visible(other).await?
+        ))),
+        None => Ok(()),
+    }
+}
+
+pub async fn check_nesting(
+    view: View<'_>,
+    holder: &Entity,
+    entities: &[Arc<Entity>],
+    containers: &[Key],
+) -> Result<()> {
+    if containers.is_empty() {
+        return Ok(());
+    }
+    let ancestry = Ancestry::load(view.db, &[holder]).await?;
+    for entity in entities
+        .iter()
+        .filter(|entity| entity.key == holder.key || ancestry.containers.contains_key(&entity.key))
+    {
+        if let Some(path) = ancestry.path(entity.key, holder.key) {
+            let mut steps = Vec::new();
+            for key in path {
+                steps.push(view.name_if_visible(key).await?);
+            }
+            let cycle = steps.join(" holds ");
+            return Err(Error::Conflict(format!(
+                "{holder} cannot hold {entity}, since that would make a cycle: {cycle} holds {entity}"
+            )));
+        }
+    }
+    let is_collection = |entity: &Entity| entity.kind() == Kind::Collection;
+    let between = usize::from(is_collection(holder))
+        + usize::from(entities.iter().any(|entity| is_collection(entity)));
+    if ancestry.depth_of(holder.key) + between + height(view.db, containers).await? > MAX_NESTING {
+        return Err(Error::LimitExceeded(format!(
+            "the new members of {holder} would nest collections more than {MAX_NESTING} deep"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Keeps the members of rule-based collections in step with their rules and with the records.
+
+use std::sync::Arc;
+
+use super::{
+    positions::{list_length, members_where, renumber},
+    transaction::Write,
+};
+use crate::catalog::{
+    Error, Result,
+    model::{BATCH, Entity, UNORDERED},
+    rules::{Matcher, MemberChanges, Rules, Selected, load_rules, member_changes, scan_records},
+    store::{Sql, sql},
+};
+
+impl Write {
+    async fn rules(&mut self) -> Result<Rules> {
+        if let Some(rules) = &self.rules {
+            return Ok(rules.clone());
+        }
+        // The shared cache must get nothing that this write has changed, since it may be rolled back.
+        let version =
+            (!self.changes_structure && self.snapshot.is_on()).then(|| self.snapshot.structure());
+        if let Some(rules) = version.and_then(|version| self.catalog.rules.get(version)) {
+            return Ok(rules);
+        }
+        let rules = Arc::new(load_rules(self.db()).await?);
+        self.rules = Some(rules.clone());
+        version.into_iter().for_each(|version| self.catalog.rules.insert(version, rules.clone()));
+        Ok(rules)
+    }
+
+    /// After records have been written.
+    pub(super) async fn apply_rules_to(&mut self, records: &[Arc<Entity>]) -> Result<()> {
+        if records.is_empty() || self.rules().await?.is_empty() {
+            return Ok(());
+        }
+        let rules = self.rules().await?;
+        for (collection, moves) in member_changes(self.published_records(), &rules, records).await?
+        {
+            self.change_rule_members(&collection, moves).await?;
+        }
+        Ok(())
+    }
+
+    /// After a collection has been given a rule, or another, or none.
+    pub(super) async fn apply_rule(&mut self, collection: &Entity, had_rule: bool) -> Result<()> {
+        let Some(rule) = collection.metadata.rule() else {
+            // An index would count the hidden records that have met the rule.
+            self.delete_rows_where(
+                collection,
+                sql!("NOT COALESCE({}, FALSE)", self.viewer.readable("e")),
+            )
+            .await?;
+            let keep = sql!("UPDATE member SET position = 0 WHERE holder_key = {}", collection.key);
+            self.db().execute(keep).await?;
+            return renumber(self.db(), collection.key, i64::MIN).await;
+        };
+        let rule = Matcher::new(rule).map_err(|error| error.at(collection))?;
+        if !had_rule {
+            let may_replace =
+                self.lists.are_replaced && self.lists.mutable.contains(&collection.key);
+            if !may_replace && list_length(self.db(), collection).await? > 0 {
+                return Err(Error::Conflict(format!(
+                    "{collection} has members, which a rule would replace: remove them first"
+                )));
+            }
+            self.delete_rows_where(collection, sql!("TRUE")).await?;
+        }
+        if !rule.projects.is_empty() {
+            let scope = Sql::among_strings(&rule.projects);
+            self.delete_rows_where(
+                collection,
+                sql!("e.project_key NOT IN (SELECT key FROM entity WHERE id {})", scope),
+            )
+            .await?;
+        }
+        let mut after = 0;
+        while let verdicts = scan_records(self.published_records(), &rule, after).await?
+            && let Some((last, _)) = verdicts.last()
+        {
+            after = last.key;
+            let records: Vec<_> = verdicts.iter().map(|(record, _)| record.clone()).collect();
+            let mut present = Selected::load(self.db(), &records, Some(collection.key)).await?;
+            self.change_rule_members(collection, present.moves(collection.key, verdicts)).await?;
+        }
+        Ok(())
+    }
+
+    async fn delete_rows_where(&mut self, collection: &Entity, condition: Sql) -> Result<()> {
+        let batch = sql!("{} LIMIT {}", condition, BATCH as i64);
+        while let leaving = members_where(self.db(), collection, batch.clone()).await?
+            && !leaving.is_empty()
+        {
+            self.delete_rows(collection, leaving).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn change_rule_members(
+        &mut self,
+        collection: &Entity,
+        moves: MemberChanges,
+    ) -> Result<()> {
+        // The record's key as its rank keeps the order the same, whichever came first.
+        let placed = |record: Arc<Entity>| ((record.key, UNORDERED), self.joining(record));
+        let joining = moves.joining.into_iter().map(placed).collect();
+        self.delete_rows(collection, moves.leaving).await?;
+        self.insert_rows(collection, joining).await
+    }
+}

@@ -1,0 +1,269 @@
+//! The transaction of a write, from taking the write lock to the commit.
+
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+};
+
+use fonds_entity::text::clean;
+
+use super::{
+    capabilities::check_members_fit,
+    policy::{Policy, Watched},
+    positions::renumber,
+};
+use crate::catalog::{
+    Error, Result,
+    access::{Caller, Role, View, Viewer},
+    changes::{CacheSnapshot, notification},
+    derived::PendingRollups,
+    handle::Catalog,
+    model::{Entity, Key, find},
+    resources::{UnlimitedMemory, check_deadline},
+    rules::Rules,
+    store::{Counter, Db, Sql, Transaction, sql},
+    validation::Library,
+};
+
+/// Rolls back unless it is committed. Its fields are private to this folder.
+pub struct Write {
+    pub(super) catalog: Catalog,
+    pub(super) transaction: Transaction,
+    pub(super) policies: &'static [&'static dyn Policy],
+    pub(super) viewer: Viewer,
+    /// Sees all that is published and no draft. Profiles check that, whoever writes.
+    published: Viewer,
+    pub(super) snapshot: CacheSnapshot,
+    pub(super) rollups: PendingRollups,
+    pub(super) lists: ListState,
+    /// The containers that have their new version already: one write is one version.
+    pub(super) versioned: HashSet<Key>,
+    /// What the policies want to know of before the commit.
+    pub(super) watched: Vec<Watched>,
+    /// The rules of all rule-based collections, once a record has needed them.
+    pub(super) rules: Option<Rules>,
+    /// Why an admin changes locked fields.
+    pub(super) override_reason: Option<String>,
+    /// The table `counter` as the write found it.
+    pub(super) counter: Counter,
+    /// Whether it has changed more than records.
+    pub(super) changes_structure: bool,
+    pub(super) next_key: Key,
+    /// The number of the last entry that it has put into the change log.
+    pub(super) last_change: Option<i64>,
+    pub(super) today: String,
+    /// Milliseconds since 1970.
+    pub(super) now: i64,
+    memory: UnlimitedMemory,
+}
+
+/// What a write has to remember of the member lists that it changes.
+#[derive(Default)]
+pub(super) struct ListState {
+    /// Whether the write gives whole lists, so that a new rule may take the place of members.
+    pub are_replaced: bool,
+    /// The collections that are new, or whose members could be changed when the write began.
+    pub mutable: HashSet<Key>,
+    /// The lists whose indexes must be worked out again before the commit.
+    pub to_renumber: BTreeSet<Key>,
+    /// The collections with new capabilities, which their members must meet before the commit.
+    pub to_recheck: Vec<Arc<Entity>>,
+}
+
+impl Write {
+    /// Waits for the write lock.
+    pub async fn begin(
+        catalog: &Catalog,
+        caller: &Caller,
+        policies: &'static [&'static dyn Policy],
+    ) -> Result<Self> {
+        caller.check_may_write()?;
+        // If the time is up already, the error must not blame another writer.
+        check_deadline()?;
+        let (settings, today) = (&catalog.settings, catalog.settings.today());
+        let (transaction, counter, has_ended_embargo) = catalog.store.lock(&today).await?;
+        let memory = UnlimitedMemory::begin();
+        let db = Db::Transaction(&transaction);
+        let snapshot = catalog.cache.snapshot_for_write(&catalog.store, counter).await?;
+        let viewer = catalog.viewers.get_for_write(db, caller, settings, &snapshot).await?;
+        let published = Viewer::load(db, &Caller::command_line(), settings).await?.without_drafts();
+        let mut write = Self {
+            catalog: catalog.clone(),
+            transaction,
+            policies,
+            viewer,
+            published,
+            snapshot,
+            rollups: PendingRollups::default(),
+            lists: ListState::default(),
+            versioned: HashSet::new(),
+            watched: Vec::new(),
+            rules: None,
+            override_reason: None,
+            counter,
+            changes_structure: false,
+            next_key: counter.next_key,
+            last_change: None,
+            today,
+            now: catalog.now().as_millisecond(),
+            memory,
+        };
+        if has_ended_embargo {
+            let ended =
+                sql!("SELECT key FROM entity WHERE hides_until <= {}", write.today.as_str());
+            let ended = write.db().tuples(ended).await?;
+            write.log_revealed(&ended).await?;
+        }
+        Ok(write)
+    }
+
+    /// The transaction. Reading through it shows every entity, hidden ones too.
+    pub fn db(&self) -> Db<'_> {
+        Db::Transaction(&self.transaction)
+    }
+
+    pub fn viewer(&self) -> &Viewer {
+        &self.viewer
+    }
+
+    /// What the caller sees.
+    pub fn view(&self) -> View<'_> {
+        View { db: self.db(), viewer: &self.viewer }
+    }
+
+    /// What is published, with all roll-ups up to date.
+    pub async fn published(&mut self) -> Result<View<'_>> {
+        self.rollups.flush(Db::Transaction(&self.transaction)).await?;
+        Ok(self.published_records())
+    }
+
+    /// The same for reading entities that have no roll-ups, so the pending ones need not be written yet.
+    pub fn published_records(&self) -> View<'_> {
+        View { db: self.db(), viewer: &self.published }
+    }
+
+    /// What an anonymous caller would see.
+    pub(super) async fn public_viewer(&self) -> Result<Viewer> {
+        Viewer::load(self.db(), &Caller::anonymous(), &self.catalog.settings).await
+    }
+
+    pub fn profiles(&self) -> Arc<Library> {
+        self.catalog.profiles.clone()
+    }
+
+    pub fn policies(&self) -> &'static [&'static dyn Policy] {
+        self.policies
+    }
+
+    /// Milliseconds since 1970. All that the write stores has this time.
+    pub fn now(&self) -> i64 {
+        self.now
+    }
+
+    pub fn today(&self) -> &str {
+        &self.today
+    }
+
+    pub fn author(&self) -> String {
+        self.viewer.caller.name.clone()
+    }
+
+    /// Whether it has written nothing but records so far.
+    pub fn is_of_records_only(&self) -> bool {
+        !self.changes_structure
+    }
+
+    /// Lets the views of what is published take owners and agents from the cache. That is right only
+    /// while the write changes nothing but records.
+    pub fn set_cache_use(&mut self, is_on: bool) {
+        self.published.snapshot = is_on.then(|| self.snapshot.clone());
+    }
+
+    /// For a write that gives whole lists, as an import does: a new rule may then replace members.
+    pub fn allow_replacing_lists(&mut self) {
+        self.lists.are_replaced = true;
+    }
+
+    /// With a reason, lets the write change the fields that a policy has locked.
+    pub fn allow_override(&mut self, reason: Option<&str>) -> Result<()> {
+        let Some(reason) = reason else { return Ok(()) };
+        self.viewer.caller.require(Role::Admin)?;
+        let blank = || Error::BadInput("the reason for the override is blank: say why".to_owned());
+        self.override_reason = Some(clean(reason).ok_or_else(blank)?);
+        Ok(())
+    }
+
+    /// Keys are never used twice, and rise in the order of creation.
+    pub fn new_key(&mut self) -> Key {
+        self.next_key += 1;
+        self.next_key - 1
+    }
+
+    /// For a write that takes no key. A replica is judged by its counter, and must be seen to lack this write.
+    pub fn advance_counter(&mut self) {
+        self.new_key();
+    }
+
+    /// Whether this write has created it.
+    pub fn is_new(&self, entity: &Entity) -> bool {
+        entity.key >= self.counter.next_key
+    }
+
+    /// Does the work that has to wait until all entities and lists have been changed. The commit does
+    /// it too, so call this only to read its results.
+    pub async fn finish_deferred(&mut self) -> Result<()> {
+        // A policy may store further entities that are watched.
+        while !self.watched.is_empty() {
+            let watched = std::mem::take(&mut self.watched);
+            for policy in self.policies {
+                policy.before_commit(self, &watched).await?;
+            }
+        }
+        for holder in std::mem::take(&mut self.lists.to_renumber) {
+            renumber(self.db(), holder, i64::MIN).await?;
+        }
+        for collection in std::mem::take(&mut self.lists.to_recheck) {
+            check_members_fit(self.db(), &collection).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        self.finish_deferred().await?;
+        self.rollups.flush(Db::Transaction(&self.transaction)).await?;
+        if self.next_key != self.counter.next_key {
+            self.db().execute_together(self.closing_statements()).await?;
+        }
+        self.memory.commit();
+        let outcome = self.transaction.commit().await;
+        // A commit that reports an error may still have happened.
+        self.catalog.cache.invalidate();
+        if self.last_change.is_some() && outcome.is_ok() {
+            self.catalog.notifier.note_write();
+        }
+        outcome
+    }
+
+    /// Commits, and returns an entity as the write has left it.
+    pub async fn commit_returning(self, key: Key) -> Result<Arc<Entity>> {
+        let entity = find::by_key(self.db(), key).await?;
+        self.commit().await.map(|()| entity)
+    }
+
+    /// Advances the counter, notes the time of the commit, and notifies the other servers.
+    fn closing_statements(&self) -> Vec<Sql> {
+        let structure = self.counter.structure + i64::from(self.changes_structure);
+        let count =
+            sql!("UPDATE counter SET next_key = {}, structure = {}", self.next_key, structure);
+        let Some(last) = self.last_change else { return vec![count] };
+        // The log's times never go back, whatever the clocks of several servers do.
+        let time = sql!(
+            "INSERT INTO commit_time VALUES ({}, {}({}, COALESCE((SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1), 0)))",
+            last,
+            Sql::greatest(),
+            self.catalog.now().as_millisecond()
+        );
+        let notify = self.db().is_postgres().then(|| notification(last));
+        [count, time].into_iter().chain(notify).collect()
+    }
+}
