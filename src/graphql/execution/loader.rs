@@ -1,8 +1,8 @@
 //! The dataloader through which every relationship is read.
 //!
-//! One loader serves all questions of a request. Its lock is fair, so the resolvers of one level
-//! all ask before any of them is answered, and a level costs one batch however many rows it has.
-//! It keeps no cache of its own, and what the catalog has at hand does not wait for a batch.
+//! One loader serves all loads of a request. Its lock is fair, so all resolvers of one level queue
+//! their keys before any is served, and a level costs one batch however many rows it has. It keeps
+//! no cache of its own, and an entity in the catalog's cache does not wait for a batch.
 
 use std::{
     collections::HashMap,
@@ -19,9 +19,9 @@ use crate::catalog::{
     RollupCounts, RollupQuery, SearchFacet, VersionPage, VersionWindow, View, Window,
 };
 
-/// Questions with the same topic are answered by the same statements.
+/// What to load. Keys with the same lookup are loaded by the same statements.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Topic {
+enum Lookup {
     ByKey,
     ById,
     Page(Arc<Listing>, Window),
@@ -38,6 +38,7 @@ enum Topic {
     Rights,
 }
 
+/// The entity that a lookup is for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Subject {
     Key(Key),
@@ -63,10 +64,10 @@ impl std::hash::Hash for Container {
     }
 }
 
-type Question = (Topic, Subject);
+type LoadKey = (Lookup, Subject);
 
 #[derive(Clone)]
-enum Answer {
+enum Loaded {
     Nothing,
     Entity(Arc<Entity>),
     Page(Arc<Page>),
@@ -78,7 +79,7 @@ enum Answer {
     Rights(Rights),
 }
 
-impl Answer {
+impl Loaded {
     /// How many entities it has read as a page.
     fn length(&self) -> usize {
         match self {
@@ -89,15 +90,15 @@ impl Answer {
     }
 }
 
-type Batcher = non_cached::Loader<Question, Result<Answer>, Batches>;
+type Batcher = non_cached::Loader<LoadKey, Result<Loaded>, Batches>;
 
-/// The library's loader keeps every key that it has answered, so it is replaced after this many.
-const QUESTIONS_PER_BATCHER: usize = 10_000;
+/// The library's loader keeps every key that it has loaded, so it is replaced after this many.
+const KEYS_PER_BATCHER: usize = 10_000;
 
 pub struct Loader {
     pub reader: Arc<Reader>,
     pub response_limit: Arc<ResponseLimit>,
-    /// With the number of questions that it has been asked.
+    /// With the number of keys that it has been given.
     batcher: Mutex<Option<(Batcher, usize)>>,
 }
 
@@ -106,14 +107,14 @@ impl Loader {
         Self { reader, response_limit, batcher: Mutex::default() }
     }
 
-    fn batcher(&self, questions: usize) -> Batcher {
+    fn batcher(&self, load_keys: usize) -> Batcher {
         let mut present = self.batcher.lock().unwrap_or_else(PoisonError::into_inner);
-        present.take_if(|(_, asked)| *asked >= QUESTIONS_PER_BATCHER);
-        let (batcher, asked) = present.get_or_insert_with(|| {
+        present.take_if(|(_, loaded)| *loaded >= KEYS_PER_BATCHER);
+        let (batcher, loaded) = present.get_or_insert_with(|| {
             let batcher = Batcher::new(Batches(self.reader.clone(), self.response_limit.clone()));
             (batcher.with_max_batch_size(usize::MAX).with_yield_count(1), 0)
         });
-        *asked += questions;
+        *loaded += load_keys;
         batcher.clone()
     }
 
@@ -127,54 +128,54 @@ impl Loader {
         ctx.data_opt().ok_or_else(|| Error::internal("the request has no loader"))
     }
 
-    async fn ask(&self, topic: Topic, subject: Subject) -> Result<Answer> {
+    async fn load(&self, lookup: Lookup, subject: Subject) -> Result<Loaded> {
         let _waiting = self.response_limit.hold_for_load()?;
         let batcher = self.batcher(1);
         // Unboxed, a whole batch's future would be part of every field's.
-        let answer = Box::pin(batcher.try_load((topic, subject))).await?;
+        let answer = Box::pin(batcher.try_load((lookup, subject))).await?;
         answer.inspect_err(|error| self.response_limit.record_error(error))
     }
 
-    async fn entity(&self, topic: Topic, subject: Subject) -> Result<Option<Arc<Entity>>> {
-        match self.ask(topic, subject).await? {
-            Answer::Entity(entity) => self.show(entity),
+    async fn entity(&self, lookup: Lookup, subject: Subject) -> Result<Option<Arc<Entity>>> {
+        match self.load(lookup, subject).await? {
+            Loaded::Entity(entity) => self.counted(entity),
             _ => Ok(None),
         }
     }
 
-    fn show(&self, entity: Arc<Entity>) -> Result<Option<Arc<Entity>>> {
+    fn counted(&self, entity: Arc<Entity>) -> Result<Option<Arc<Entity>>> {
         self.response_limit.take_rows(once(entity.shape())).map(|()| Some(entity))
     }
 
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
         let Some(key) = key else { return Ok(None) };
         match self.reader.cached(|cache| cache.by_key(key)) {
-            Some(entity) => self.show(entity),
-            None => self.entity(Topic::ByKey, Subject::Key(key)).await,
+            Some(entity) => self.counted(entity),
+            None => self.entity(Lookup::ByKey, Subject::Key(key)).await,
         }
     }
 
     pub async fn by_id(&self, id: &str) -> Result<Option<Arc<Entity>>> {
         match self.reader.cached(|cache| cache.by_id(id)) {
-            Some(entity) => self.show(entity),
-            None => self.entity(Topic::ById, Subject::Id(id.to_owned())).await,
+            Some(entity) => self.counted(entity),
+            None => self.entity(Lookup::ById, Subject::Id(id.to_owned())).await,
         }
     }
 
     /// Those that exist, in the order of the ids.
     pub async fn by_ids(&self, ids: &[&str]) -> Result<Vec<Arc<Entity>>> {
-        let questions: Vec<Question> =
-            ids.iter().map(|&id| (Topic::ById, Subject::Id(id.to_owned()))).collect();
-        if questions.is_empty() {
+        let load_keys: Vec<LoadKey> =
+            ids.iter().map(|&id| (Lookup::ById, Subject::Id(id.to_owned()))).collect();
+        if load_keys.is_empty() {
             return Ok(Vec::new());
         }
         let _waiting = self.response_limit.hold_for_load()?;
-        let batcher = self.batcher(questions.len());
-        let mut answers = Box::pin(batcher.try_load_many(questions.clone())).await?;
+        let batcher = self.batcher(load_keys.len());
+        let mut answers = Box::pin(batcher.try_load_many(load_keys.clone())).await?;
         let mut entities = Vec::new();
-        for question in &questions {
-            let answer = answers.remove(question).transpose();
-            if let Some(Answer::Entity(entity)) =
+        for load_key in &load_keys {
+            let answer = answers.remove(load_key).transpose();
+            if let Some(Loaded::Entity(entity)) =
                 answer.inspect_err(|error| self.response_limit.record_error(error))?
             {
                 entities.push(entity);
@@ -191,8 +192,8 @@ impl Loader {
         parent: Key,
     ) -> Result<Arc<Page>> {
         let answer =
-            self.ask(Topic::Page(listing.clone(), window.clone()), Subject::Key(parent)).await?;
-        Ok(if let Answer::Page(page) = answer { page } else { Arc::default() })
+            self.load(Lookup::Page(listing.clone(), window.clone()), Subject::Key(parent)).await?;
+        Ok(if let Loaded::Page(page) = answer { page } else { Arc::default() })
     }
 
     pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
@@ -201,8 +202,8 @@ impl Loader {
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
-    async fn number(&self, topic: Topic, key: Key) -> Result<i64> {
-        Ok(if let Answer::Count(count) = self.ask(topic, Subject::Key(key)).await? {
+    async fn number(&self, lookup: Lookup, key: Key) -> Result<i64> {
+        Ok(if let Loaded::Count(count) = self.load(lookup, Subject::Key(key)).await? {
             count
         } else {
             0
@@ -210,19 +211,19 @@ impl Loader {
     }
 
     pub async fn count(&self, listing: &Arc<Listing>, parent: Key) -> Result<i64> {
-        self.number(Topic::Count(listing.clone()), parent).await
+        self.number(Lookup::Count(listing.clone()), parent).await
     }
 
     pub async fn depth(&self, collection: Key) -> Result<i64> {
-        self.number(Topic::Depth, collection).await
+        self.number(Lookup::Depth, collection).await
     }
 
     pub async fn resolve(&self, identifier: String) -> Result<Option<Arc<Entity>>> {
-        self.entity(Topic::Resolve, Subject::Id(identifier)).await
+        self.entity(Lookup::Resolve, Subject::Id(identifier)).await
     }
 
     pub async fn by_shortcode(&self, code: String) -> Result<Option<Arc<Entity>>> {
-        self.entity(Topic::ByShortcode, Subject::Id(code)).await
+        self.entity(Lookup::ByShortcode, Subject::Id(code)).await
     }
 
     pub async fn facets(
@@ -232,32 +233,32 @@ impl Loader {
         first: usize,
     ) -> Result<Vec<SearchFacet>> {
         let answer =
-            self.ask(Topic::Facets(listing.clone(), fields, first), Subject::Key(0)).await?;
-        Ok(if let Answer::Facets(facets) = answer { facets } else { Vec::new() })
+            self.load(Lookup::Facets(listing.clone(), fields, first), Subject::Key(0)).await?;
+        Ok(if let Loaded::Facets(facets) = answer { facets } else { Vec::new() })
     }
 
     pub async fn versions(&self, window: VersionWindow, entity: Key) -> Result<Arc<VersionPage>> {
-        let answer = self.ask(Topic::Versions(window), Subject::Key(entity)).await?;
-        Ok(if let Answer::Versions(page) = answer { page } else { Arc::default() })
+        let answer = self.load(Lookup::Versions(window), Subject::Key(entity)).await?;
+        Ok(if let Loaded::Versions(page) = answer { page } else { Arc::default() })
     }
 
     pub async fn rights_of_owner(&self, entity: &Entity) -> Result<Rights> {
         let Some(owner) = entity.owner_key else { return Ok(Rights::default()) };
-        let answer = self.ask(Topic::Rights, Subject::Key(owner)).await?;
-        Ok(if let Answer::Rights(rights) = answer { rights } else { Rights::default() })
+        let answer = self.load(Lookup::Rights, Subject::Key(owner)).await?;
+        Ok(if let Loaded::Rights(rights) = answer { rights } else { Rights::default() })
     }
 
     pub async fn version_count(&self, entity: Key) -> Result<i64> {
-        self.number(Topic::VersionCount, entity).await
+        self.number(Lookup::VersionCount, entity).await
     }
 
     /// Of one collection, or else of all facilities.
     pub async fn holdings(&self, collection: Option<&Arc<Entity>>) -> Result<Arc<Holdings>> {
         let answer = match collection {
-            Some(one) => self.ask(Topic::Holdings, Subject::Container(Container(one.clone()))),
-            None => self.ask(Topic::AllHoldings, Subject::Key(0)),
+            Some(one) => self.load(Lookup::Holdings, Subject::Container(Container(one.clone()))),
+            None => self.load(Lookup::AllHoldings, Subject::Key(0)),
         };
-        Ok(if let Answer::Holdings(holdings) = answer.await? { holdings } else { Arc::default() })
+        Ok(if let Loaded::Holdings(holdings) = answer.await? { holdings } else { Arc::default() })
     }
 
     pub async fn tally(
@@ -266,28 +267,29 @@ impl Loader {
         container: &Arc<Entity>,
     ) -> Result<Arc<RollupCounts>> {
         let answer = self
-            .ask(Topic::Rollup(query), Subject::Container(Container(container.clone())))
+            .load(Lookup::Rollup(query), Subject::Container(Container(container.clone())))
             .await?;
-        let tally = if let Answer::RollupCounts(tally) = answer { tally } else { Arc::default() };
+        let tally = if let Loaded::RollupCounts(tally) = answer { tally } else { Arc::default() };
         self.response_limit.take_stored(0, tally.shape()).map(|()| tally)
     }
 }
 
 struct Batches(Arc<Reader>, Arc<ResponseLimit>);
 
-impl BatchFn<Question, Result<Answer>> for Batches {
-    async fn load(&mut self, questions: &[Question]) -> HashMap<Question, Result<Answer>> {
-        let mut topics: HashMap<&Topic, Vec<&Subject>> = HashMap::new();
-        for (topic, subject) in questions {
-            topics.entry(topic).or_default().push(subject);
+impl BatchFn<LoadKey, Result<Loaded>> for Batches {
+    async fn load(&mut self, load_keys: &[LoadKey]) -> HashMap<LoadKey, Result<Loaded>> {
+        let mut lookups: HashMap<&Lookup, Vec<&Subject>> = HashMap::new();
+        for (lookup, subject) in load_keys {
+            lookups.entry(lookup).or_default().push(subject);
         }
         let mut viewer = self.0.viewer().await;
-        let mut answers = HashMap::with_capacity(questions.len());
-        // Entities count when they are shown. This keeps a level from reading more than could be.
+        let mut answers = HashMap::with_capacity(load_keys.len());
+        // Entities are counted only when they enter the response. This keeps a batch from reading
+        // more than would still fit.
         let mut room = self.1.room();
-        for (topic, subjects) in topics {
+        for (lookup, subjects) in lookups {
             let mut found = match &viewer {
-                Ok(viewer) => Box::pin(answer(self.0.view(viewer), topic, &subjects, room)).await,
+                Ok(viewer) => Box::pin(answer(self.0.view(viewer), lookup, &subjects, room)).await,
                 Err(error) => Err(error.clone()),
             };
             let length = found.iter().flatten().map(|(_, answer)| answer.length()).sum();
@@ -295,15 +297,15 @@ impl BatchFn<Question, Result<Answer>> for Batches {
                 found = Err(self.1.too_many());
             }
             room = room.saturating_sub(length);
-            // The operation ends with this error, so its other topics need no answer.
+            // The operation ends with this error, so its other lookups are skipped.
             if let Err(error @ (Error::LimitExceeded(_) | Error::Busy(_))) = &found {
                 viewer = Err(error.clone());
             }
             for subject in subjects {
                 let answer =
-                    found.as_mut().map(|found| found.remove(subject).unwrap_or(Answer::Nothing));
+                    found.as_mut().map(|found| found.remove(subject).unwrap_or(Loaded::Nothing));
                 answers.insert(
-                    (topic.clone(), subject.clone()),
+                    (lookup.clone(), subject.clone()),
                     answer.map_err(|error| error.clone()),
                 );
             }
@@ -314,10 +316,10 @@ impl BatchFn<Question, Result<Answer>> for Batches {
 
 async fn answer(
     view: View<'_>,
-    topic: &Topic,
+    lookup: &Lookup,
     subjects: &[&Subject],
     room: usize,
-) -> Result<HashMap<Subject, Answer>> {
+) -> Result<HashMap<Subject, Loaded>> {
     let (mut keys, mut ids, mut containers) = (Vec::new(), Vec::new(), Vec::new());
     for subject in subjects {
         match subject {
@@ -326,50 +328,50 @@ async fn answer(
             Subject::Container(Container(entity)) => containers.push(entity.clone()),
         }
     }
-    fn by_key<T>(found: HashMap<Key, T>, answer: impl Fn(T) -> Answer) -> HashMap<Subject, Answer> {
+    fn by_key<T>(found: HashMap<Key, T>, answer: impl Fn(T) -> Loaded) -> HashMap<Subject, Loaded> {
         found.into_iter().map(|(key, value)| (Subject::Key(key), answer(value))).collect()
     }
-    fn by_id(found: HashMap<String, Arc<Entity>>) -> HashMap<Subject, Answer> {
-        found.into_iter().map(|(id, entity)| (Subject::Id(id), Answer::Entity(entity))).collect()
+    fn by_id(found: HashMap<String, Arc<Entity>>) -> HashMap<Subject, Loaded> {
+        found.into_iter().map(|(id, entity)| (Subject::Id(id), Loaded::Entity(entity))).collect()
     }
-    Ok(match topic {
-        Topic::ByKey => by_key(view.by_keys(keys).await?, Answer::Entity),
-        Topic::ById => by_id(view.by_ids(&ids).await?),
-        Topic::Resolve => by_id(catalog::resolve_identifiers(view, &ids).await?),
-        Topic::ByShortcode => by_id(catalog::find_by_shortcodes(view, &ids).await?),
-        Topic::Facets(listing, fields, first) => HashMap::from([(
+    Ok(match lookup {
+        Lookup::ByKey => by_key(view.by_keys(keys).await?, Loaded::Entity),
+        Lookup::ById => by_id(view.by_ids(&ids).await?),
+        Lookup::Resolve => by_id(catalog::resolve_identifiers(view, &ids).await?),
+        Lookup::ByShortcode => by_id(catalog::find_by_shortcodes(view, &ids).await?),
+        Lookup::Facets(listing, fields, first) => HashMap::from([(
             Subject::Key(0),
-            Answer::Facets(catalog::count_facets(view, listing, fields, *first).await?),
+            Loaded::Facets(catalog::count_facets(view, listing, fields, *first).await?),
         )]),
-        Topic::Versions(window) => {
+        Lookup::Versions(window) => {
             by_key(catalog::read_versions(view, *window, &keys, room).await?, |page| {
-                Answer::Versions(Arc::new(page))
+                Loaded::Versions(Arc::new(page))
             })
         }
-        Topic::Rights => by_key(view.rights_of_owners(keys).await?, Answer::Rights),
-        Topic::Depth => by_key(catalog::nesting_depths(view, &keys).await?, Answer::Count),
-        Topic::VersionCount => by_key(catalog::count_versions(view, &keys).await?, Answer::Count),
-        Topic::Page(listing, window) => {
+        Lookup::Rights => by_key(view.rights_of_owners(keys).await?, Loaded::Rights),
+        Lookup::Depth => by_key(catalog::nesting_depths(view, &keys).await?, Loaded::Count),
+        Lookup::VersionCount => by_key(catalog::count_versions(view, &keys).await?, Loaded::Count),
+        Lookup::Page(listing, window) => {
             by_key(catalog::read_pages(view, listing, window, &keys, room).await?, |page| {
-                Answer::Page(Arc::new(page))
+                Loaded::Page(Arc::new(page))
             })
         }
-        Topic::Count(listing) => {
-            by_key(catalog::count_lists(view, listing, &keys).await?, Answer::Count)
+        Lookup::Count(listing) => {
+            by_key(catalog::count_lists(view, listing, &keys).await?, Loaded::Count)
         }
-        Topic::AllHoldings => HashMap::from([(
+        Lookup::AllHoldings => HashMap::from([(
             Subject::Key(0),
-            Answer::Holdings(catalog::total_holdings(view).await?.into()),
+            Loaded::Holdings(catalog::total_holdings(view).await?.into()),
         )]),
-        Topic::Holdings => by_container(
+        Lookup::Holdings => by_container(
             catalog::holdings_of(view, &containers).await?,
             containers,
-            Answer::Holdings,
+            Loaded::Holdings,
         ),
-        Topic::Rollup(query) => by_container(
+        Lookup::Rollup(query) => by_container(
             catalog::read_rollups(view, *query, &containers).await?,
             containers,
-            Answer::RollupCounts,
+            Loaded::RollupCounts,
         ),
     })
 }
@@ -377,8 +379,8 @@ async fn answer(
 fn by_container<T: Default>(
     mut found: HashMap<Key, T>,
     containers: Vec<Arc<Entity>>,
-    answer: fn(Arc<T>) -> Answer,
-) -> HashMap<Subject, Answer> {
+    answer: fn(Arc<T>) -> Loaded,
+) -> HashMap<Subject, Loaded> {
     let pair = |entity: Arc<Entity>| {
         let value = found.remove(&entity.key).unwrap_or_default();
         (Subject::Container(Container(entity)), answer(Arc::new(value)))

@@ -32,7 +32,7 @@ const MANY_ALIASES: u64 = 8;
 const INTROSPECTION_LENGTH: u64 = 30;
 /// The memory of an item of a page, with its entity.
 const PAGE_ITEM_BYTES: usize = 2500;
-/// While its field waits, an argument is held as a value, as a parameter, and in the question to the loader.
+/// While its field waits, an argument is held as a value, as a parameter, and in the loader's key.
 const WAITING_COPIES: u64 = 3;
 /// The memory of one selection in the parsed query.
 const SELECTION_BYTES: u64 = 400;

@@ -165,7 +165,7 @@ impl Subscription {
     ) -> Result<impl Stream<Item = Result<Change>> + use<'a>> {
         let loader = Loader::of(ctx)?;
         let reader = &loader.reader;
-        let bell = catalog::watch_changes(&reader.catalog);
+        let new_changes = catalog::watch_changes(&reader.catalog);
         let after = match after {
             Some(cursor) => cursor,
             None => catalog::latest_cursor(&reader.catalog).await?,
@@ -175,7 +175,7 @@ impl Subscription {
             filter: for_catalog(filter),
             after,
             waiting: VecDeque::new(),
-            bell,
+            new_changes,
         };
         // An error is the last item.
         Ok(stream::unfold(Some(feed), |feed| async move {
@@ -193,7 +193,7 @@ struct FeedCursor<'a> {
     filter: catalog::ChangeFilter,
     after: String,
     waiting: VecDeque<catalog::Change>,
-    bell: watch::Receiver<()>,
+    new_changes: watch::Receiver<()>,
 }
 
 impl FeedCursor<'_> {
@@ -204,7 +204,7 @@ impl FeedCursor<'_> {
             if let Some(change) = self.waiting.pop_front() {
                 return Ok(Change(change));
             }
-            self.bell.mark_unchanged();
+            self.new_changes.mark_unchanged();
             match self.read_ahead().await {
                 // The cursor stays where it is, so an outage only delays the changes.
                 Err(error @ (Error::Unavailable(_) | Error::Busy(_))) => {
@@ -213,7 +213,7 @@ impl FeedCursor<'_> {
                 }
                 Err(error) => return Err(error),
                 Ok(()) if self.waiting.is_empty() => {
-                    self.bell.changed().await.map_err(Error::internal)?;
+                    self.new_changes.changed().await.map_err(Error::internal)?;
                 }
                 Ok(()) => {}
             }

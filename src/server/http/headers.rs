@@ -45,8 +45,8 @@ pub fn languages(headers: &HeaderMap) -> PreferredLanguages {
     )
 }
 
-/// The offer that `Accept` ranks highest, or the first if it has no preference. The crate
-/// headers-accept does not do: it matches nothing to `application/json; charset=utf-8`.
+/// The offer that `Accept` ranks highest, or the first if it has no preference. This is not the
+/// crate headers-accept, because that finds no match for `application/json; charset=utf-8`.
 pub fn media_type<'a>(headers: &HeaderMap, offers: &[&'a str]) -> Option<&'a str> {
     let ranges = weighted(headers, header::ACCEPT);
     if ranges.is_empty() {
