@@ -20,13 +20,11 @@ mod standards;
 pub use description::{
     Description, Named, Rendering, schema_type, web_url, without_controls, xml_document,
 };
-pub use format::{Format, ProfileSource, apply_difference, in_list};
+pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, in_list};
 pub use input::{Input, MAX_NESTING, ReadError};
 pub use json::{JsonShape, child_pointer, digest, pointer_keys, sha256, sha256_of_pieces};
 pub use mapping::{Remarks, Spelling};
 pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Site};
 pub use output::{FileWriter, Layout, Unit, Written, file_stem};
 pub use registry::{ExportFormat, Recognised, format_profiles, import_extensions};
-pub use standards::{
-    DataCatalog, FORMATS, LatimerCore, Rda, RowWriter, SNAPSHOT, Spreadsheet, groups_named_in,
-};
+pub use standards::{DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT, groups_named_in};

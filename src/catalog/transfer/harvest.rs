@@ -29,7 +29,7 @@ pub struct Harvest {
     /// Milliseconds since 1970, both included.
     pub from: Option<i64>,
     pub until: Option<i64>,
-    /// The `place` of the last one that has been had.
+    /// The `place` of the last item on the previous page.
     pub after: i64,
 }
 
@@ -40,7 +40,8 @@ pub struct Harvested {
     pub sets: Vec<(Kind, String)>,
 }
 
-/// An anonymous one, for whom the log has the embargoes that have ended.
+/// An anonymous reader. Embargoes that have ended are written to the change log first, so that
+/// what they hid is harvested as new.
 pub async fn harvester(catalog: &Catalog) -> Result<Reader> {
     end_embargoes(catalog).await.map(|()| Reader::new(catalog, Caller::anonymous()))
 }

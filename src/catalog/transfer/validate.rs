@@ -30,7 +30,7 @@ pub async fn validate_files(
         Settings { cache_bytes: 0, replica: None, ..settings },
     )
     .await?;
-    let options = ImportOptions { dry_run: true, stand_in_owners: true, ..options };
+    let options = ImportOptions { dry_run: true, placeholder_owners: true, ..options };
     let checked = import(&scratch, &Caller::command_line(), inputs, &options).await;
     scratch.close().await;
     checked

@@ -3,10 +3,7 @@
 use fonds_entity::Kind;
 
 use super::Mapper;
-use crate::formats::{
-    output::{Layout, OutputFile, Unit},
-    standards::Spreadsheet,
-};
+use crate::formats::output::{Layout, OutputFile, Unit};
 
 pub trait Exporter: Mapper {
     /// Decides which entities an export puts into one [`Unit`].
@@ -14,10 +11,6 @@ pub trait Exporter: Mapper {
 
     /// The files for one unit.
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile>;
-
-    fn spreadsheet(&self) -> Option<Spreadsheet> {
-        if let Layout::Rows(sheet) = self.layout() { Some(sheet) } else { None }
-    }
 
     /// Whether the landing page of an entity links to an export in this format. By default it does
     /// where the layout has a file for that entity alone.
@@ -31,8 +24,8 @@ pub trait Exporter: Mapper {
                 }
                 // The records of a project share one file.
                 Layout::Entities => kind != Kind::Record,
-                Layout::Descriptions => kind == Kind::Collection,
-                Layout::Documents | Layout::Rows(_) => true,
+                Layout::CollectionTrees => kind == Kind::Collection,
+                Layout::Documents | Layout::Rows => true,
             }
     }
 }

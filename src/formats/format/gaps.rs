@@ -47,7 +47,7 @@ impl dyn Format {
     }
 
     /// On a reimport, keeps those fields of `old` that this format cannot express, such as an embargo.
-    pub fn keep_unspoken(&self, entry: &mut Entry, old: &Metadata) -> Result<()> {
+    pub fn keep_unsupported_fields(&self, entry: &mut Entry, old: &Metadata) -> Result<()> {
         let carried =
             self.read_back(&entry.id, old, &self.write(&Entry::new(&entry.id, old.clone())))?;
         let mut merged = serde_json::to_value(&entry.metadata)?;

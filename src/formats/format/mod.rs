@@ -10,6 +10,7 @@ mod exporter;
 mod gaps;
 mod importer;
 mod mapper;
+mod rows;
 
 use std::fmt;
 
@@ -19,6 +20,7 @@ pub use exporter::Exporter;
 pub use gaps::apply_difference;
 pub use importer::{Emit, Importer};
 pub use mapper::Mapper;
+pub use rows::{RowFormat, RowWriter};
 
 pub trait Format: Importer + Mapper + Exporter + Checker + Sync {
     /// The name in `--format` and in URLs. It is stored with imported entities, so it never changes.
@@ -41,6 +43,11 @@ pub trait Format: Importer + Mapper + Exporter + Checker + Sync {
     /// Like [`Format::profile`], for a format that gives a certain entity another profile.
     fn profile_of(&self, _id: &str) -> &'static str {
         self.profile()
+    }
+
+    /// The further role of a format that has a row for each record.
+    fn spreadsheet(&self) -> Option<&dyn RowFormat> {
+        None
     }
 }
 

@@ -8,7 +8,7 @@ use fonds_entity::{Kind, text::prefix};
 use serde_json::Value;
 pub use writer::FileWriter;
 
-use crate::formats::{json::digest, model::Envelope, standards::Spreadsheet};
+use crate::formats::{json::digest, model::Envelope};
 
 /// How a format divides a catalog into files.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,9 +22,9 @@ pub enum Layout {
     /// One file with a document for each entity.
     Documents,
     /// A file for each collection with its parts, or one for the registry.
-    Descriptions,
-    /// One file with a row for each record.
-    Rows(Spreadsheet),
+    CollectionTrees,
+    /// One file with a row for each record. Such a format also implements `RowFormat`.
+    Rows,
 }
 
 impl Layout {
@@ -35,7 +35,7 @@ impl Layout {
 
     /// Whether one file has all of a source.
     pub fn has_whole_sources(self) -> bool {
-        self.is_by_project() || self == Self::Descriptions
+        self.is_by_project() || self == Self::CollectionTrees
     }
 }
 

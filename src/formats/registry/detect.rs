@@ -20,8 +20,8 @@ impl Input {
     /// Finds the format, unless one is `asked` for. Of equal scores, the first in [`FORMATS`] wins.
     pub fn recognise(&self, asked: Option<&'static dyn Format>) -> Result<Recognised, ReadError> {
         let mut notices = Vec::from_iter(self.encoding_notice()?);
-        let header = match asked.map(|format| format.spreadsheet()) {
-            Some(Some(Spreadsheet::Csv)) => Some(Header::of(self)?),
+        let header = match asked {
+            Some(format) if format.name() == Spreadsheet::Csv.name() => Some(Header::of(self)?),
             Some(_) => None,
             None => Header::if_table(self)?,
         };

@@ -20,7 +20,7 @@ use crate::formats::{
     mapping::Spelling,
     model::{Entry, Item},
     output::{FileWriter, Layout, OutputFile, Unit, Written},
-    standards::{FORMATS, RowWriter, Spreadsheet},
+    standards::{FORMATS, Spreadsheet},
 };
 
 const CASES: u64 = 150;
@@ -57,13 +57,13 @@ fn files_of(format: &'static dyn Format, entries: &[Entry]) -> Vec<Vec<u8>> {
         Unit { id, entities, ..Unit::default() }
     };
     let (units, records): (Vec<Unit>, Vec<Written>) = match format.layout() {
-        Layout::Rows(sheet) => {
-            let (mut writer, mut bytes) = (RowWriter::new(sheet).unwrap(), Vec::new());
+        _ if let Some(sheet) = format.spreadsheet() => {
+            let (mut writer, mut bytes) = (sheet.writer().unwrap(), Vec::new());
             written.for_each(|record| writer.add("d", record).unwrap());
             writer.finish(&[], &mut bytes).unwrap();
             return vec![bytes];
         }
-        Layout::Documents | Layout::Descriptions => {
+        Layout::Documents | Layout::CollectionTrees => {
             (written.map(|one| unit(vec![one])).collect(), Vec::new())
         }
         _ => {

@@ -58,7 +58,7 @@ impl Export<'_> {
         let is_asked_for = root.as_deref().is_some_and(|root| format.holds(root.kind()));
         if batch.len() == 1 && (is_asked_for || !came_in_list) {
             unit.entities.extend(
-                self.translate(&std::mem::take(&mut batch))
+                self.convert(&std::mem::take(&mut batch))
                     .await?
                     .into_iter()
                     .map(|(written, _)| written),
@@ -69,7 +69,7 @@ impl Export<'_> {
         for file in format.lay_out(unit) {
             let mut writer = FileWriter::begin(&file, self.create(&file.path)?)?;
             while let Some(last) = batch.last().map(|last| last.key) {
-                for (written, _) in self.translate(&batch).await? {
+                for (written, _) in self.convert(&batch).await? {
                     writer.record(&in_list(&envelope, &written.id, written.json))?;
                 }
                 batch = self.after(&wanted, last).await?;
@@ -88,7 +88,7 @@ impl Export<'_> {
         find::select(self.view.db, find::one_batch(self.view.db, batch).await?).await
     }
 
-    /// That of their sources, if those have the same.
+    /// The envelope of the sources of the wanted entities, if they all have the same one.
     async fn shared_envelope(&self, wanted: &Sql) -> Result<Envelope> {
         let envelopes = sql!(
             "SELECT DISTINCT o.envelope FROM entity e {} source_entry s ON s.entity_key = e.key

@@ -32,7 +32,7 @@ impl Export<'_> {
         for file in self.format.lay_out(unit) {
             let mut writer = FileWriter::begin(&file, self.create(&file.path)?)?;
             while file.records_key.is_some() && !batch.is_empty() {
-                for (record, _) in self.translate(&batch).await? {
+                for (record, _) in self.convert(&batch).await? {
                     writer.record(&record.json)?;
                 }
                 batch = records.next(self.view).await?;
@@ -46,7 +46,8 @@ impl Export<'_> {
         Ok(())
     }
 
-    /// Sources from different folders may have had the same name.
+    /// Creates a file, and numbers its name if that is taken: sources from different folders may
+    /// have had the same name.
     pub(super) fn create(&mut self, wanted: &str) -> Result<BufWriter<File>> {
         let (stem, extension) = wanted.rsplit_once('.').unwrap_or((wanted, ""));
         let mut path = wanted.to_owned();

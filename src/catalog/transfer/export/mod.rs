@@ -1,12 +1,12 @@
 //! Writes what is published into a folder, from one snapshot of the database and in flat memory.
 
-mod descriptions;
+mod convert;
 mod documents;
 mod files;
-mod gather;
+mod latimer;
 mod renderings;
 mod rows;
-mod translate;
+mod units;
 
 use std::{
     collections::{BTreeMap, HashSet},
@@ -47,13 +47,14 @@ struct Export<'a> {
     site: Site,
     /// The agents and umbrella projects that are in some file already.
     written: HashSet<Key>,
-    /// The ids of the implied datasets that a source did without, and so does its export.
-    unspoken: HashSet<String>,
-    /// Whether the project being written has a list that its file's collections must not be taken for.
+    /// The ids of datasets that an import created for a source that has none. Exporting that source
+    /// leaves them out again.
+    omitted_datasets: HashSet<String>,
+    /// Whether the project being written must state its list of collections.
     has_own_list: bool,
     /// The project being written, if it is still as a source in this format brought it.
     unchanged_project: Option<Key>,
-    /// In lower case, since some file systems ignore it.
+    /// The paths written so far, in lower case, since some file systems ignore case.
     paths: HashSet<String>,
     outcome: Exported,
 }
@@ -103,7 +104,7 @@ pub async fn export(
         folder,
         site,
         written: HashSet::new(),
-        unspoken: HashSet::new(),
+        omitted_datasets: HashSet::new(),
         has_own_list: false,
         unchanged_project: None,
         paths: HashSet::new(),
@@ -123,9 +124,9 @@ pub async fn export(
     }
     match (format.layout(), root) {
         (Layout::Documents, root) => export.documents(root, &viewer).await?,
-        (Layout::Descriptions, root) => export.descriptions(root).await?,
-        (Layout::Rows(sheet), root) => export.rows(sheet, root).await?,
-        (_, Some(root)) => export.one(root).await?,
+        (Layout::CollectionTrees, root) => export.latimer_core(root).await?,
+        (_, root) if let Some(sheet) = format.spreadsheet() => export.rows(sheet, root).await?,
+        (_, Some(root)) => export.entity(root).await?,
         (_, None) => export.everything().await?,
     }
     for count in
@@ -156,7 +157,7 @@ impl Export<'_> {
         )))
     }
 
-    async fn one(&mut self, root: Arc<Entity>) -> Result<()> {
+    async fn entity(&mut self, root: Arc<Entity>) -> Result<()> {
         let (layout, name) = (self.format.layout(), self.format.name());
         if root.kind() == Kind::Project {
             return self.project(root, false).await;

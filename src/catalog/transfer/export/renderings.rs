@@ -36,15 +36,18 @@ pub(super) async fn render_all(
                 page.hits.into_iter().filter_map(|hit| hit.entity).collect()
             }
         };
-        if let Some(misfit) = entities
+        if let Some(unsupported) = entities
             .iter()
             .find(|entity| id.is_some() && !(entity.is_active() && rendering.holds(entity.kind())))
         {
-            let what =
-                if misfit.is_active() { misfit.kind().to_string() } else { "tombstone".to_owned() };
+            let what = if unsupported.is_active() {
+                unsupported.kind().to_string()
+            } else {
+                "tombstone".to_owned()
+            };
             return Err(Error::BadInput(format!(
                 "{name} has no place for the {what} `{}`: read it over GraphQL",
-                misfit.id
+                unsupported.id
             )));
         }
         entities.retain(|entity| rendering.holds(entity.kind()));

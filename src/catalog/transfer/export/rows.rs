@@ -11,20 +11,20 @@ use crate::{
         model::Entity,
         read::{Listing, Relation, Window, fitting_batch_size, read_page},
     },
-    formats::{Format, RowWriter, Spreadsheet, file_stem},
+    formats::{ExportFormat, RowFormat, RowWriter, file_stem},
 };
 
 impl Export<'_> {
     /// A record, or those in a container at any depth, or else all.
     pub(super) async fn rows(
         &mut self,
-        format: Spreadsheet,
+        sheet: &dyn RowFormat,
         root: Option<Arc<Entity>>,
     ) -> Result<()> {
-        let mut writer = RowWriter::new(format)?;
+        let (format, mut writer) = (self.format, sheet.writer()?);
         match &root {
             Some(record) if record.kind() == Kind::Record => {
-                self.add_rows(std::slice::from_ref(record), &mut writer).await?
+                self.add_rows(std::slice::from_ref(record), &mut *writer).await?
             }
             Some(agent) if agent.kind().is_agent() => {
                 return Err(Error::BadInput(format!(
@@ -32,22 +32,23 @@ impl Export<'_> {
                     format.name()
                 )));
             }
-            container => self.add_contents(container.as_deref(), &mut writer).await?,
+            container => self.add_contents(container.as_deref(), &mut *writer).await?,
         }
         let name = root.as_ref().map_or("records", |root| &root.id);
         let sources = match self.view.viewer.may_have_source_of(0) {
-            true => self.envelopes(writer.datasets.iter().map(String::as_str).collect()).await?,
+            true => self.envelopes(writer.datasets()).await?,
             false => Vec::new(),
         };
         let sources: Vec<_> = sources.into_iter().map(|(_, envelope)| envelope).collect();
-        let file = self.create(&format!("{}.{}", file_stem(name), format.name()))?;
-        Ok(writer.finish(&sources, file)?)
+        let extension = ExportFormat::Whole(format).extension();
+        let mut file = self.create(&format!("{}.{extension}", file_stem(name)))?;
+        Ok(writer.finish(&sources, &mut file)?)
     }
 
     async fn add_contents(
         &mut self,
         container: Option<&Entity>,
-        writer: &mut RowWriter,
+        writer: &mut dyn RowWriter,
     ) -> Result<()> {
         let relation = match container.map(Entity::kind) {
             None => Relation::All,
@@ -69,9 +70,13 @@ impl Export<'_> {
         }
     }
 
-    async fn add_rows(&mut self, records: &[Arc<Entity>], writer: &mut RowWriter) -> Result<()> {
+    async fn add_rows(
+        &mut self,
+        records: &[Arc<Entity>],
+        writer: &mut dyn RowWriter,
+    ) -> Result<()> {
         let datasets = self.view.owners_of(records).await?;
-        for (record, (written, _)) in records.iter().zip(self.translate(records).await?) {
+        for (record, (written, _)) in records.iter().zip(self.convert(records).await?) {
             let dataset = record.owner_key.and_then(|key| datasets.get(&key));
             writer.add(dataset.map_or("", |dataset| &dataset.id), written)?;
         }

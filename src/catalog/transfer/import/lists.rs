@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fonds_entity::Kind;
 
-use super::{Import, take::Reading};
+use super::{Import, store::Candidate};
 use crate::{
     catalog::{
         Result,
@@ -30,17 +30,17 @@ impl Import<'_> {
         }
         for pass in [Pass::Remove, Pass::Add] {
             for kind in [Kind::UmbrellaProject, Kind::Collection, Kind::Project] {
-                for number in self.spool.batches(kind) {
-                    let (readings, holders) = self.reread(kind, number).await?;
-                    for reading in readings {
+                for number in self.staging.batches(kind) {
+                    let (candidates, holders) = self.reload_batch(kind, number).await?;
+                    for candidate in candidates {
                         let Some(holder) = holders
-                            .get(&reading.entry.id)
+                            .get(&candidate.entry.id)
                             .filter(|holder| self.rewritten.contains_key(&holder.key))
                         else {
                             continue;
                         };
-                        let set = self.set_list(holder, &reading, pass).await;
-                        set.map_err(|error| error.at(self.spool.place(&reading.spooled)))?;
+                        let set = self.set_list(holder, &candidate, pass).await;
+                        set.map_err(|error| error.at(self.staging.place(&candidate.staged)))?;
                     }
                 }
             }
@@ -57,13 +57,13 @@ impl Import<'_> {
     async fn set_list(
         &mut self,
         holder: &Arc<Entity>,
-        reading: &Reading,
+        candidate: &Candidate,
         pass: Pass,
     ) -> Result<()> {
         if pass == Pass::Remove && self.write.is_new(holder) {
             return Ok(());
         }
-        let listed = reading.entry.links.members.as_deref().unwrap_or_default();
+        let listed = candidate.entry.links.members.as_deref().unwrap_or_default();
         let mut found = find::by_ids(
             self.write.db(),
             &listed.iter().map(|member| &member.id).collect::<Vec<_>>(),
@@ -80,8 +80,8 @@ impl Import<'_> {
         };
         let wanted: Vec<_> = listed.iter().cloned().map(join).collect();
 
-        // A file cannot speak of drafts, nor of kinds that its format lacks, so those stay.
-        let format = reading.spooled.format;
+        // A file cannot list drafts or kinds that its format lacks, so such members stay.
+        let format = candidate.staged.format;
         let kinds =
             Kind::ALL.map(Some).into_iter().chain([None]).filter(|kind| format.lists(*kind));
         let kinds = Sql::among_strings(kinds.map(|kind| kind.map_or("", Kind::code)));
@@ -89,12 +89,12 @@ impl Import<'_> {
             sql!("COALESCE(m.kind, '') {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
         let replaced = match holder.kind() {
             // A file that does not name the list removes only what is no longer outermost.
-            _ if reading.has_implied_list => sql!(
+            _ if candidate.has_implied_list => sql!(
                 "{} AND EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
                    WHERE l.entity_key = m.entity_key AND h.kind = 'collection' AND h.lifecycle = 'active' AND h.project_key = {})",
                 replaced, holder.key
             ),
-            // A project stays whose own file, which is not in this import, has the umbrella project.
+            // A project stays if its own file names the umbrella project and is not in this import.
             Kind::UmbrellaProject if format.layout().is_by_project() => sql!(
                 "{} AND m.id NOT IN (SELECT o.id FROM source_entry s JOIN source o ON o.key = s.source_key
                    WHERE s.entity_key = {} AND NOT s.dropped AND NOT (o.key {}))",

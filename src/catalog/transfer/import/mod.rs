@@ -1,14 +1,21 @@
-//! Imports files in one transaction: spool, then store kind by kind, then judge.
+//! Imports files in one transaction.
+//!
+//! 1. `staging` splits all files into entities and puts those into a scratch database.
+//! 2. `store` writes them in batches, a kind at a time. `owners` finds where each belongs, `reimport`
+//!    and `rows` handle those that exist already, and `sources` records where they came from.
+//! 3. `lists` sets the members of containers, and `prune` tombstones what a source has dropped.
+//! 4. `validate` reports what the files lack.
 
-mod again;
-mod judge;
+mod latimer;
 mod lists;
 mod owners;
 mod prune;
+mod reimport;
 mod rows;
 mod sources;
-mod spool;
-mod take;
+mod staging;
+mod store;
+mod validate;
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -19,7 +26,7 @@ use fonds_entity::Kind;
 use owners::Owners;
 use serde::Serialize;
 use sources::Sources;
-use spool::Spool;
+use staging::Staging;
 
 use crate::{
     catalog::{
@@ -39,16 +46,16 @@ pub struct ImportOptions {
     pub format: Option<&'static dyn Format>,
     /// The dataset for records that name none, and for all the rows of a spreadsheet.
     pub dataset: Option<String>,
-    /// The profile to judge by, in place of that of each file's format.
+    /// The profile to validate against, in place of that of each file's format.
     pub profile: Option<Arc<Profile>>,
     pub strict: bool,
     pub dry_run: bool,
     /// Tombstones what the imported sources no longer list.
     pub prune: bool,
-    /// Why the titles and descriptions of published Livewire datasets may change.
+    /// An admin's reason for changing fields that a policy locks.
     pub override_reason: Option<String>,
-    /// Makes up the owners of records that come without them, for judging those on their own.
-    pub stand_in_owners: bool,
+    /// Creates missing owners, so that a file of records can be validated on its own.
+    pub placeholder_owners: bool,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
 }
 
@@ -62,13 +69,13 @@ impl Default for ImportOptions {
             dry_run: false,
             prune: false,
             override_reason: None,
-            stand_in_owners: false,
+            placeholder_owners: false,
             progress: Arc::new(|_| {}),
         }
     }
 }
 
-/// In entities.
+/// How many entities have been read or stored.
 pub enum Progress {
     Read(u64),
     Stored { done: u64, of: u64 },
@@ -95,14 +102,14 @@ pub struct Counts {
 
 struct Import<'a> {
     write: Write,
-    spool: &'a Spool,
+    staging: &'a Staging,
     options: &'a ImportOptions,
     site: Site,
     sources: Sources,
     owners: Owners,
     merges: Merges,
     erased: Erased,
-    /// The kinds of what references have been found to lead to, by id.
+    /// The kinds of the referenced entities that have been looked up so far, by id.
     agents: HashMap<String, Kind>,
     /// The containers that are new or have changed, whose lists are to be set, and whether each
     /// still has edits.
@@ -118,7 +125,7 @@ pub async fn import(
     options: &ImportOptions,
 ) -> Result<Imported> {
     caller.require(Role::Admin)?;
-    let spool = Spool::fill(inputs, options).await?;
+    let staging = Staging::load(inputs, options).await?;
     let mut write = begin_write(catalog, caller).await?;
     write.db().prepare_for_bulk().await?;
     write.allow_replacing_lists();
@@ -127,7 +134,7 @@ pub async fn import(
         merges: load_merges(write.db()).await?,
         erased: Erased::load(write.db()).await?,
         write,
-        spool: &spool,
+        staging: &staging,
         options,
         site: catalog.site().cloned().unwrap_or_default(),
         sources: Sources::default(),
@@ -135,7 +142,7 @@ pub async fn import(
         agents: HashMap::new(),
         rewritten: HashMap::new(),
         done: 0,
-        outcome: Imported { files: spool.files.len(), ..Imported::default() },
+        outcome: Imported { files: staging.files.len(), ..Imported::default() },
     };
     import.run().await?;
 
@@ -144,13 +151,13 @@ pub async fn import(
     outcome.committed = !outcome.refused && !options.dry_run;
     if outcome.committed {
         write.commit().await?;
-        catalog.store.update_statistics(spool.length).await;
+        catalog.store.update_statistics(staging.length).await;
     }
     Ok(outcome)
 }
 
 impl Import<'_> {
-    /// What is referred to goes first. Lists are set before the records arrive, so that each record
+    /// Entities are stored before those that refer to them. Lists are set before the records arrive, so that each record
     /// is counted into its roll-ups once.
     async fn run(&mut self) -> Result<()> {
         for kind in [
@@ -161,15 +168,15 @@ impl Import<'_> {
             Kind::Dataset,
             Kind::Collection,
         ] {
-            self.take_all(kind).await?;
+            self.store_kind(kind).await?;
         }
         self.set_lists().await?;
-        self.take_all(Kind::Record).await?;
+        self.store_kind(Kind::Record).await?;
         if self.options.prune {
             self.prune().await?;
         }
         self.write.finish_deferred().await?;
-        self.judge_containers().await?;
-        self.judge_envelopes()
+        self.validate_containers().await?;
+        self.validate_envelopes()
     }
 }

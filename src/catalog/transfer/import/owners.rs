@@ -7,7 +7,7 @@ use fonds_entity::{
     metadata::{Dataset, KindFields, Metadata, Project},
 };
 
-use super::{Import, take::Reading};
+use super::{Import, store::Candidate};
 use crate::{
     catalog::{
         Error, Result,
@@ -29,22 +29,22 @@ pub struct Owners {
 impl Import<'_> {
     pub(super) async fn owner_of(
         &mut self,
-        reading: &Reading,
+        candidate: &Candidate,
         existing: Option<&Entity>,
     ) -> Result<Option<Arc<Entity>>> {
-        let links = &reading.entry.links;
-        Ok(match (reading.entry.kind(), &links.project, &links.umbrella) {
-            (Kind::Record, ..) => Some(self.dataset_of(reading, existing).await?),
+        let links = &candidate.entry.links;
+        Ok(match (candidate.entry.kind(), &links.project, &links.umbrella) {
+            (Kind::Record, ..) => Some(self.dataset_of(candidate, existing).await?),
             (Kind::Dataset | Kind::Collection, Some(project), _) => {
-                Some(self.named(Kind::Project, project, reading).await?)
+                Some(self.find_owner(Kind::Project, project, candidate).await?)
             }
             (Kind::Collection, None, Some(umbrella)) => {
-                Some(self.named(Kind::UmbrellaProject, umbrella, reading).await?)
+                Some(self.find_owner(Kind::UmbrellaProject, umbrella, candidate).await?)
             }
             (Kind::Dataset, None, _) => {
                 return Err(Error::BadInput(format!(
                     "dataset `{}` has no project: add one to the file",
-                    reading.entry.id
+                    candidate.entry.id
                 )));
             }
             _ => None,
@@ -61,30 +61,37 @@ impl Import<'_> {
 
     async fn dataset_of(
         &mut self,
-        reading: &Reading,
+        candidate: &Candidate,
         existing: Option<&Entity>,
     ) -> Result<Arc<Entity>> {
-        if reading.spooled.format.spreadsheet().is_some() {
-            return self.dataset_of_row(reading, existing).await;
+        if candidate.staged.format.spreadsheet().is_some() {
+            return self.dataset_of_row(candidate, existing).await;
         }
-        let (id, links) = (&reading.entry.id, &reading.entry.links);
-        if let (Some(named), Some(listing)) = (&links.dataset, &reading.listed_by)
+        let (id, links) = (&candidate.entry.id, &candidate.entry.links);
+        if let (Some(named), Some(listing)) = (&links.dataset, &candidate.listed_by)
             && named != listing
         {
             let message = format!(
                 "it names dataset `{named}` and goes there, though dataset `{listing}` lists it"
             );
-            self.outcome.report.notice(self.finding(&reading.spooled), "named and listed", message);
+            self.outcome.report.notice(
+                self.finding(&candidate.staged),
+                "named and listed",
+                message,
+            );
         }
-        if let Some(dataset) =
-            links.dataset.as_ref().or(reading.listed_by.as_ref()).or(self.options.dataset.as_ref())
+        if let Some(dataset) = links
+            .dataset
+            .as_ref()
+            .or(candidate.listed_by.as_ref())
+            .or(self.options.dataset.as_ref())
         {
-            let dataset = self.named(Kind::Dataset, dataset, reading).await?;
+            let dataset = self.find_owner(Kind::Dataset, dataset, candidate).await?;
             // A project that the file itself holds is binding. One read from an identifier is a hint.
             if let Some(project) =
-                reading.spooled.item.implied.as_ref().and_then(|implied| implied.project.as_ref())
+                candidate.staged.item.implied.as_ref().and_then(|implied| implied.project.as_ref())
                 && dataset.project_key
-                    != Some(self.named(Kind::Project, project, reading).await?.key)
+                    != Some(self.find_owner(Kind::Project, project, candidate).await?.key)
             {
                 return Err(Error::Conflict(format!(
                     "record `{id}` of project `{project}` cannot go into {dataset}, which another project owns"
@@ -95,7 +102,7 @@ impl Import<'_> {
         let present = existing.filter(|record| record.kind() == Kind::Record);
         // A source system only says where a new record goes.
         if let Some(dataset) = present
-            .filter(|record| record.profile == reading.spooled.format.profile())
+            .filter(|record| record.profile == candidate.staged.format.profile())
             .filter(|_| links.project_name.is_some())
             .and_then(|record| record.owner_key)
         {
@@ -106,59 +113,65 @@ impl Import<'_> {
                 "record `{id}` names no dataset or project: say where it goes with --dataset"
             )));
         };
-        let project = self.named(Kind::Project, project, reading).await?;
+        let project = self.find_owner(Kind::Project, project, candidate).await?;
         match present
             .filter(|record| record.project_key == Some(project.key))
             .and_then(|record| record.owner_key)
         {
             Some(dataset) => self.owner_by_key(dataset).await,
-            None => self.default_dataset(&project, reading).await,
+            None => self.default_dataset(&project, candidate).await,
         }
     }
 
     /// `--dataset` comes before the column, so that an export can go into another dataset.
     async fn dataset_of_row(
         &mut self,
-        reading: &Reading,
+        candidate: &Candidate,
         existing: Option<&Entity>,
     ) -> Result<Arc<Entity>> {
-        let (asked, named) = (self.options.dataset.as_ref(), reading.entry.links.dataset.as_ref());
+        let (asked, named) =
+            (self.options.dataset.as_ref(), candidate.entry.links.dataset.as_ref());
         if let Some((asked, named)) = asked.zip(named).filter(|(asked, named)| asked != named) {
             let message =
                 format!("it names dataset `{named}`, but goes into `{asked}` as --dataset says");
-            self.outcome.report.notice(self.finding(&reading.spooled), "named and asked", message);
+            self.outcome.report.notice(self.finding(&candidate.staged), "named and asked", message);
         }
-        if self.options.stand_in_owners {
-            let project = self.stand_in(Kind::Project, None, reading).await?;
-            return self.stand_in(Kind::Dataset, Some(&project), reading).await;
+        if self.options.placeholder_owners {
+            let project = self.placeholder_owner(Kind::Project, None, candidate).await?;
+            return self.placeholder_owner(Kind::Dataset, Some(&project), candidate).await;
         }
         let present = existing.filter(|record| record.kind() == Kind::Record);
         match (asked.or(named), present.and_then(|record| record.owner_key)) {
-            (Some(dataset), _) => self.named(Kind::Dataset, dataset, reading).await,
+            (Some(dataset), _) => self.find_owner(Kind::Dataset, dataset, candidate).await,
             (None, Some(dataset)) => self.owner_by_key(dataset).await,
             (None, None) => Err(Error::BadInput(format!(
                 "record `{}` names no dataset: say where it goes with --dataset",
-                reading.entry.id
+                candidate.entry.id
             ))),
         }
     }
 
-    async fn stand_in(
+    async fn placeholder_owner(
         &mut self,
         kind: Kind,
         owner: Option<&Entity>,
-        reading: &Reading,
+        candidate: &Candidate,
     ) -> Result<Arc<Entity>> {
         let slot = (kind, String::new());
         if let Some(known) = self.owners.by_name.get(&slot) {
             return Ok(known.clone());
         }
-        let made = self.make(mint_id()?, Metadata::empty(kind), owner, reading).await?;
+        let made = self.create_owner(mint_id()?, Metadata::empty(kind), owner, candidate).await?;
         Ok(self.owners.by_name.entry(slot).or_insert(made).clone())
     }
 
-    /// By id, and a project also by shortcode.
-    async fn named(&mut self, kind: Kind, name: &str, reading: &Reading) -> Result<Arc<Entity>> {
+    /// Finds an owner by its id, and a project also by its shortcode.
+    async fn find_owner(
+        &mut self,
+        kind: Kind,
+        name: &str,
+        candidate: &Candidate,
+    ) -> Result<Arc<Entity>> {
         let slot = (kind, name.to_owned());
         if let Some(known) = self.owners.by_name.get(&slot) {
             return Ok(known.clone());
@@ -171,32 +184,32 @@ impl Import<'_> {
         }
         let owner = match found {
             Some(owner) => owner,
-            None if kind == Kind::Project && reading.entry.links.project_name.is_some() => {
+            None if kind == Kind::Project && candidate.entry.links.project_name.is_some() => {
                 if let Some(other) = find::by_id(db, name).await? {
                     return Err(Error::Conflict(format!(
                         "record `{}` needs a project `{name}`, but {other} has that id: name a dataset with --dataset",
-                        reading.entry.id
+                        candidate.entry.id
                     )));
                 }
                 let mut metadata = Metadata::empty(kind);
                 if let Some(project) = Project::of_mut(&mut metadata.fields) {
-                    project.name.clone_from(&reading.entry.links.project_name);
+                    project.name.clone_from(&candidate.entry.links.project_name);
                 }
                 self.outcome.entities.entry(kind).or_default().created += 1;
-                self.make(name.to_owned(), metadata, None, reading).await?
+                self.create_owner(name.to_owned(), metadata, None, candidate).await?
             }
-            None if self.options.stand_in_owners && kind == Kind::Project => {
+            None if self.options.placeholder_owners && kind == Kind::Project => {
                 let message =
                     format!("project `{name}` is not among these files; an import needs it");
                 self.outcome.report.notice(
-                    Finding::default().in_file(&self.file(&reading.spooled).label),
+                    Finding::default().in_file(&self.file(&candidate.staged).label),
                     "no project",
                     message,
                 );
-                self.make(name.to_owned(), Metadata::empty(kind), None, reading).await?
+                self.create_owner(name.to_owned(), Metadata::empty(kind), None, candidate).await?
             }
             None => {
-                let (owned, id) = (reading.entry.kind(), &reading.entry.id);
+                let (owned, id) = (candidate.entry.kind(), &candidate.entry.id);
                 let remedy =
                     if kind == Kind::Project { ", or name a dataset with --dataset" } else { "" };
                 return Err(Error::NotFound(format!(
@@ -211,7 +224,7 @@ impl Import<'_> {
     async fn default_dataset(
         &mut self,
         project: &Entity,
-        reading: &Reading,
+        candidate: &Candidate,
     ) -> Result<Arc<Entity>> {
         if let Some(known) = self.owners.default_datasets.get(&project.key) {
             return Ok(known.clone());
@@ -239,26 +252,26 @@ impl Import<'_> {
                 if let Some(dataset) = Dataset::of_mut(&mut metadata.fields) {
                     dataset.title = Some(format!("Records of {}", project.name()));
                 }
-                if !self.options.stand_in_owners {
+                if !self.options.placeholder_owners {
                     self.outcome.entities.entry(Kind::Dataset).or_default().created += 1;
                 }
-                self.make(id, metadata, Some(project), reading).await?
+                self.create_owner(id, metadata, Some(project), candidate).await?
             }
         };
         Ok(self.owners.default_datasets.entry(project.key).or_insert(dataset).clone())
     }
 
-    /// An owner that no file holds.
-    async fn make(
+    /// Creates an owner that no file holds.
+    async fn create_owner(
         &mut self,
         id: String,
         metadata: Metadata,
         owner: Option<&Entity>,
-        reading: &Reading,
+        candidate: &Candidate,
     ) -> Result<Arc<Entity>> {
         let mut revision = self.write.create(id, metadata, Lifecycle::Active)?;
-        let format = reading.spooled.format;
-        // What is later made in a project takes its profile.
+        let format = candidate.staged.format;
+        // Entities that are created in a project later take its profile.
         let profile = if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC };
         profile.clone_into(&mut revision.after.profile);
         revision.after.edited = false;

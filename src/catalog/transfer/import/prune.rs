@@ -17,7 +17,7 @@ use crate::{
 };
 
 impl Import<'_> {
-    /// What owns or is referred to goes after what it owns or what refers to it.
+    /// Contents are pruned before their owners, and agents after the entities that refer to them.
     pub(super) async fn prune(&mut self) -> Result<()> {
         let sources = std::mem::take(&mut self.sources).into_all();
         for kind in [
@@ -59,8 +59,8 @@ impl Import<'_> {
             after = (last.try_get("", "position")?, last.try_get("", "key")?);
             let mut gone = rows.iter().map(Entity::from_row).collect::<Result<Vec<_>>>()?;
             let records = self
-                .spool
-                .among(
+                .staging
+                .staged_ids(
                     gone.iter()
                         .filter(|_| kind == Kind::Record)
                         .map(|record| record.id.as_str())
@@ -95,7 +95,7 @@ impl Import<'_> {
         let mut revisions = Vec::new();
         for entity in gone.into_iter().filter(|entity| entity.is_active()) {
             let reason = match elsewhere.contains(&entity.key) {
-                // That is the rule for agents, and no news.
+                // It is normal for several sources to list an agent, so this gets no warning.
                 true if source.format.spreadsheet().is_none() => continue,
                 true => Some("another source lists it"),
                 false => self.reason_to_stay(&entity, source).await?,

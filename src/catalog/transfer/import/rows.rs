@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fonds_entity::{Kind, Lifecycle, metadata::Metadata};
 
-use super::{Import, sources::Entries, take::Reading};
+use super::{Import, sources::Entries, store::Candidate};
 use crate::{
     catalog::{
         Error, Result,
@@ -13,11 +13,11 @@ use crate::{
         operations::prune_spellings,
         write::Revision,
     },
-    formats::Spreadsheet,
+    formats::RowFormat,
 };
 
 pub struct Row {
-    pub sheet: Spreadsheet,
+    pub sheet: &'static dyn RowFormat,
     pub dataset: Arc<Entity>,
     /// The key of its source, and its position in that.
     pub place: (Key, i64),
@@ -25,9 +25,9 @@ pub struct Row {
 }
 
 impl Import<'_> {
-    pub(super) fn check_new_row(&self, sheet: Spreadsheet, reading: &Reading) -> Result<()> {
-        let item = &reading.spooled.item;
-        match sheet.is_footer(item, &self.file(&reading.spooled).envelope) {
+    pub(super) fn check_new_row(&self, sheet: &dyn RowFormat, candidate: &Candidate) -> Result<()> {
+        let item = &candidate.staged.item;
+        match sheet.is_footer(item, &self.file(&candidate.staged).envelope) {
             false => Ok(()),
             true => Err(Error::BadInput(format!(
                 "`{:.60}` in the column `id` looks like a note or a total: remove the row, or give it a label",
@@ -36,11 +36,11 @@ impl Import<'_> {
         }
     }
 
-    /// None if nothing changes.
-    pub(super) async fn take_row(
+    /// Returns `None` if nothing changes.
+    pub(super) async fn update_from_row(
         &mut self,
         row: Row,
-        reading: &mut Reading,
+        candidate: &mut Candidate,
         record: Arc<Entity>,
         entries: &mut Entries,
     ) -> Result<Option<Revision>> {
@@ -56,21 +56,21 @@ impl Import<'_> {
             )));
         }
         let mut revision = Revision::of(record.clone());
-        if !self.stays_buried(reading, &record, source) {
+        if !self.stays_tombstone(candidate, &record, source) {
             if revision.after.tombstone.take().is_some() {
                 revision.after.lifecycle = Lifecycle::Active;
             }
-            let metadata = self.updated(row.sheet, reading, &record);
+            let metadata = self.updated(row.sheet, candidate, &record);
             if earlier != Some(&row.hash) {
-                self.apply_row(&row, reading, metadata, &mut revision.after)?;
+                self.apply_row(&row, candidate, metadata, &mut revision.after)?;
                 prune_spellings(&self.write, std::slice::from_mut(&mut revision)).await?;
             } else if metadata != record.metadata {
                 let message = "its row is as it was last imported, so what has changed since stays";
-                self.outcome.report.notice(self.finding(&reading.spooled), message, message);
+                self.outcome.report.notice(self.finding(&candidate.staged), message, message);
             }
             // An edit must not keep a record from being pruned by the source that brought it.
             let is_edit = record.origin()?.is_some_and(|origin| origin.source_key != source);
-            entries.note_as(record.key, row.place, row.hash, is_edit);
+            entries.set_with_dropped(record.key, row.place, row.hash, is_edit);
         }
         let is_update = revision.is_change() || revision.after.origin != record.origin;
         let counts = self.outcome.entities.entry(Kind::Record).or_default();
@@ -78,11 +78,18 @@ impl Import<'_> {
         Ok(is_update.then_some(revision))
     }
 
-    /// What is wrong with a cell may depend on the value that it replaces.
-    fn updated(&self, sheet: Spreadsheet, reading: &mut Reading, record: &Entity) -> Metadata {
-        let (old, file) = (&record.metadata, &self.file(&reading.spooled).envelope);
-        let (mut new, remarks) = sheet.update(old, &reading.spooled.item, file);
-        (reading.remarks.unreadable, reading.remarks.advice) = (remarks.unreadable, remarks.advice);
+    /// Applies a row to a record's metadata. This replaces the remarks on the row, since what is
+    /// wrong with a cell may depend on the value that it replaces.
+    fn updated(
+        &self,
+        sheet: &dyn RowFormat,
+        candidate: &mut Candidate,
+        record: &Entity,
+    ) -> Metadata {
+        let (old, file) = (&record.metadata, &self.file(&candidate.staged).envelope);
+        let (mut new, remarks) = sheet.update(old, &candidate.staged.item, file);
+        (candidate.remarks.unreadable, candidate.remarks.advice) =
+            (remarks.unreadable, remarks.advice);
         // An export has the minted PID, which does not make that a given one.
         let minted = record.minted_pid.as_ref().filter(|_| old.identity.pid.is_none());
         new.identity.pid.take_if(|pid| Some(&*pid) == minted);
@@ -94,22 +101,22 @@ impl Import<'_> {
     fn apply_row(
         &mut self,
         row: &Row,
-        reading: &Reading,
+        candidate: &Candidate,
         metadata: Metadata,
         record: &mut Entity,
     ) -> Result<()> {
         let is_change = metadata != record.metadata;
         if is_change {
-            self.warn_of_override(reading, record, row.place.0)?;
+            self.warn_of_override(candidate, record, row.place.0)?;
         }
         match record.origin()?.filter(|origin| origin.source_key == row.place.0) {
             Some(mut origin) => {
-                let (item, file) = (&reading.spooled.item, &self.file(&reading.spooled).envelope);
-                let earlier = std::mem::replace(&mut origin.spelling, reading.spelling());
+                let (item, file) = (&candidate.staged.item, &self.file(&candidate.staged).envelope);
+                let earlier = std::mem::replace(&mut origin.spelling, candidate.spelling());
                 row.sheet.keep_spelling(&mut origin.spelling, earlier, item, file);
                 origin.rolled_up = origin.first_rollup_hash(Kind::Record);
                 record.origin = Some(serde_json::to_string(&origin)?);
-                record.edited &= metadata != reading.entry.metadata;
+                record.edited &= metadata != candidate.entry.metadata;
             }
             None => record.edited |= is_change,
         }

@@ -7,7 +7,7 @@ use fonds_entity::{
     tables::{source, source_entry},
 };
 
-use super::spool::{Spooled, SpooledFile};
+use super::staging::{StagedFile, StagedItem};
 use crate::{
     catalog::{
         Result,
@@ -28,7 +28,8 @@ pub struct OpenSource {
     pub row: source::Model,
     pub format: &'static dyn Format,
     files: HashSet<usize>,
-    /// The ids that it has brought, but for those of its records, which only the spool has room for.
+    /// The ids that it has in this import, except those of records. There can be too many of those
+    /// for memory, so they are looked up in the staging database.
     pub ids: HashSet<String>,
     pub has_records: bool,
     length: i64,
@@ -46,18 +47,18 @@ impl Sources {
     }
 
     /// Returns the source's key, and the next position in it.
-    pub async fn next_place(
+    pub async fn next_position(
         &mut self,
         write: &mut Write,
         id: &str,
-        spooled: &Spooled,
-        file: &SpooledFile,
+        staged: &StagedItem,
+        file: &StagedFile,
     ) -> Result<(Key, i64)> {
         let name = (file.format.name(), id.to_owned());
         let source = match self.open.remove(&name) {
             Some(source) => source,
             None => OpenSource {
-                row: find_or_make(write, name.0, id).await?,
+                row: find_or_create(write, name.0, id).await?,
                 format: file.format,
                 files: HashSet::new(),
                 ids: HashSet::new(),
@@ -66,11 +67,11 @@ impl Sources {
             },
         };
         let source = self.open.entry(name).or_insert(source);
-        match spooled.item.kind {
+        match staged.item.kind {
             Kind::Record => source.has_records = true,
-            _ => drop(source.ids.insert(spooled.item.id.clone())),
+            _ => drop(source.ids.insert(staged.item.id.clone())),
         }
-        if source.files.insert(spooled.file) {
+        if source.files.insert(staged.file) {
             let mut envelope: Envelope = serde_json::from_str(&source.row.envelope)?;
             envelope
                 .extend(file.envelope.clone().into_iter().filter(|(_, value)| !value.is_null()));
@@ -86,7 +87,7 @@ impl Sources {
     }
 }
 
-async fn find_or_make(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
+async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
     let known = sql!("SELECT * FROM source WHERE id = {} AND format = {}", id, format);
     if let Some(row) = write.db().models(known).await?.pop() {
         return Ok(row);
@@ -126,12 +127,12 @@ impl Entries {
         self.known.get(&(entity, source)).map(|entry| entry.hash.as_str())
     }
 
-    pub fn note(&mut self, entity_key: Key, place: (Key, i64), hash: String) {
-        self.note_as(entity_key, place, hash, false);
+    pub fn set(&mut self, entity_key: Key, place: (Key, i64), hash: String) {
+        self.set_with_dropped(entity_key, place, hash, false);
     }
 
     /// A `dropped` entry remembers the hash, and does not count as listing the entity.
-    pub fn note_as(
+    pub fn set_with_dropped(
         &mut self,
         entity_key: Key,
         (source_key, position): (Key, i64),

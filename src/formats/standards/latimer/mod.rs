@@ -150,7 +150,7 @@ impl Mapper for LatimerCore {
 
 impl Exporter for LatimerCore {
     fn layout(&self) -> Layout {
-        Layout::Descriptions
+        Layout::CollectionTrees
     }
 
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {

@@ -9,7 +9,10 @@ mod header;
 mod record;
 mod writer;
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    io,
+};
 
 use columns::{DATASET, ID, LABEL, MAX_COLUMNS};
 use fonds_entity::{
@@ -19,10 +22,12 @@ use fonds_entity::{
 };
 pub use header::Header;
 use serde_json::{Map, Value, json};
-pub use writer::RowWriter;
+use writer::SheetWriter;
 
 use crate::formats::{
-    format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
+    format::{
+        Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource, RowFormat, RowWriter,
+    },
     input::{Input, ReadError},
     json::{as_list, child_pointer, digest, fingerprint, pointer_keys, text_of},
     mapping::{Mapping, Remarks, Spelling},
@@ -65,6 +70,10 @@ impl Format for Spreadsheet {
             Self::Csv => "text/csv",
             Self::Jsonl => "application/jsonl",
         }
+    }
+
+    fn spreadsheet(&self) -> Option<&dyn RowFormat> {
+        Some(self)
     }
 }
 
@@ -123,7 +132,7 @@ impl Mapper for Spreadsheet {
 
 impl Exporter for Spreadsheet {
     fn layout(&self) -> Layout {
-        Layout::Rows(*self)
+        Layout::Rows
     }
 
     /// A [`RowWriter`] writes its one file.
@@ -194,11 +203,12 @@ impl Spreadsheet {
             Self::Jsonl => keys.map(|key| columns::proper(key).into_owned()).collect(),
         }
     }
+}
 
-    /// A record as a row leaves it. What the row has no column for stays as it is.
-    pub fn update(self, old: &Metadata, item: &Item, file: &Envelope) -> (Metadata, Remarks) {
+impl RowFormat for Spreadsheet {
+    fn update(&self, old: &Metadata, item: &Item, file: &Envelope) -> (Metadata, Remarks) {
         let mut row = composed(&item.json).as_object().cloned().unwrap_or_default();
-        for column in columns_of(file).filter(|_| self == Self::Csv) {
+        for column in columns_of(file).filter(|_| *self == Self::Csv) {
             row.entry(column).or_insert(Value::Null);
         }
         let mut entry = Entry::new(&item.id, old.clone());
@@ -208,9 +218,8 @@ impl Spreadsheet {
         (entry.metadata, remarks)
     }
 
-    /// Adds to a row's spelling what an earlier one has of other columns.
-    pub fn keep_spelling(
-        self,
+    fn keep_spelling(
+        &self,
         spelling: &mut Spelling,
         earlier: Spelling,
         item: &Item,
@@ -220,13 +229,11 @@ impl Spreadsheet {
         spelling.keep(earlier, |key| !given_columns.contains(&*columns::proper(key)));
     }
 
-    /// Tells rows apart whose filled cells are the same: an empty cell clears its field.
-    pub fn shape(file: &Envelope) -> &str {
+    fn columns_hash<'a>(&self, file: &'a Envelope) -> &'a str {
         file.get(SHAPE).and_then(Value::as_str).unwrap_or_default()
     }
 
-    /// Whether a row is most likely a note or a total under a table, and no record.
-    pub fn is_footer(self, item: &Item, file: &Envelope) -> bool {
+    fn is_footer(&self, item: &Item, file: &Envelope) -> bool {
         let Some(row) = item.json.as_object().filter(|row| row.contains_key(ID)) else {
             return false;
         };
@@ -234,7 +241,13 @@ impl Spreadsheet {
         let is_note =
             row.len() == 1 && (item.id.contains(' ') || !item.id.contains(char::is_alphanumeric));
         let has_others = columns_of(file).any(|column| column != ID);
-        self == Self::Csv && has_others && (is_note || (is_total && !has_column(&item.json, LABEL)))
+        *self == Self::Csv
+            && has_others
+            && (is_note || (is_total && !has_column(&item.json, LABEL)))
+    }
+
+    fn writer(&self) -> io::Result<Box<dyn RowWriter>> {
+        Ok(Box::new(SheetWriter::new(*self)?))
     }
 }
 

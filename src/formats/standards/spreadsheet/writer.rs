@@ -14,22 +14,22 @@ use super::{
     columns_of,
     formula::guard,
 };
-use crate::formats::{model::Envelope, output::Written};
+use crate::formats::{format::RowWriter, model::Envelope, output::Written};
 
 type Row = Map<String, Value>;
 
-pub struct RowWriter {
+pub struct SheetWriter {
     format: Spreadsheet,
     scratch: BufWriter<File>,
     /// The columns, in the order in which they first appeared.
     columns: Vec<String>,
     seen: HashSet<String>,
     /// The ids of the datasets that the rows are in.
-    pub datasets: BTreeSet<String>,
+    datasets: BTreeSet<String>,
     is_ascii: bool,
 }
 
-impl RowWriter {
+impl SheetWriter {
     pub fn new(format: Spreadsheet) -> io::Result<Self> {
         Ok(Self {
             format,
@@ -41,8 +41,25 @@ impl RowWriter {
         })
     }
 
+    fn header(&mut self, sources: &[Envelope]) -> Vec<String> {
+        if self.columns.is_empty() && sources.is_empty() {
+            self.columns.push(columns::LABEL.to_owned());
+        }
+        if self.datasets.len() > 1 {
+            self.columns.push(DATASET.to_owned());
+        }
+        self.columns.sort_by_cached_key(|column| columns::rank(column));
+        let given = sources.iter().flat_map(columns_of);
+        let mut seen = HashSet::new();
+        let id = given.clone().all(|column| column != ID).then_some(ID);
+        let all = id.into_iter().chain(given).chain(self.columns.iter().map(String::as_str));
+        all.filter(|column| seen.insert(*column)).map(str::to_owned).collect()
+    }
+}
+
+impl RowWriter for SheetWriter {
     /// A row gets the id that its source left out, or it would come back as a new record once edited.
-    pub fn add(&mut self, dataset: &str, record: Written) -> io::Result<()> {
+    fn add(&mut self, dataset: &str, record: Written) -> io::Result<()> {
         let mut row = if let Value::Object(row) = record.json { row } else { Row::new() };
         if !row.keys().any(|key| columns::proper(key) == ID) {
             row.shift_insert(0, ID.to_owned(), record.id.into());
@@ -57,8 +74,11 @@ impl RowWriter {
         writeln!(self.scratch, "{line}")
     }
 
-    /// The columns of `sources` come first, in their order.
-    pub fn finish(mut self, sources: &[Envelope], mut out: impl Write) -> io::Result<()> {
+    fn datasets(&self) -> Vec<&str> {
+        self.datasets.iter().map(String::as_str).collect()
+    }
+
+    fn finish(mut self: Box<Self>, sources: &[Envelope], out: &mut dyn Write) -> io::Result<()> {
         let header = self.header(sources);
         let has_dataset = header.iter().any(|column| column == DATASET);
         let mut scratch = self.scratch.into_inner()?;
@@ -86,20 +106,5 @@ impl RowWriter {
             csv.write_record(header.iter().map(|column| guard(text(column)).into_owned()))?;
         }
         csv.flush()
-    }
-
-    fn header(&mut self, sources: &[Envelope]) -> Vec<String> {
-        if self.columns.is_empty() && sources.is_empty() {
-            self.columns.push(columns::LABEL.to_owned());
-        }
-        if self.datasets.len() > 1 {
-            self.columns.push(DATASET.to_owned());
-        }
-        self.columns.sort_by_cached_key(|column| columns::rank(column));
-        let given = sources.iter().flat_map(columns_of);
-        let mut seen = HashSet::new();
-        let id = given.clone().all(|column| column != ID).then_some(ID);
-        let all = id.into_iter().chain(given).chain(self.columns.iter().map(String::as_str));
-        all.filter(|column| seen.insert(*column)).map(str::to_owned).collect()
     }
 }

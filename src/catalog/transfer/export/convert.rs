@@ -18,7 +18,7 @@ use crate::{
 
 impl Export<'_> {
     /// Returns each as written, with the ids of the agents that it refers to.
-    pub(super) async fn translate(
+    pub(super) async fn convert(
         &mut self,
         entities: &[Arc<Entity>],
     ) -> Result<Vec<(Written, Vec<String>)>> {
@@ -28,11 +28,11 @@ impl Export<'_> {
         for entity in entities {
             origins.push(entity.origin()?.filter(|origin| origin.format == self.format.name()));
         }
-        let is_as_it_came =
+        let is_unedited_from_source =
             |entity: &Entity, origin: &Origin| !entity.edited && origin.rolled_up.is_none();
         let subjects = entities.iter().zip(&mut entries).zip(&origins);
         let subjects = subjects.filter(|((entity, _), origin)| {
-            !origin.as_ref().is_some_and(|origin| is_as_it_came(entity, origin))
+            !origin.as_ref().is_some_and(|origin| is_unedited_from_source(entity, origin))
         });
         add_computed_values(
             self.view,
@@ -41,9 +41,9 @@ impl Export<'_> {
         )
         .await?;
 
-        let (owners, mut translated) = (self.view.owners_of(entities).await?, Vec::new());
+        let (owners, mut converted) = (self.view.owners_of(entities).await?, Vec::new());
         for ((entity, mut entry), origin) in entities.iter().zip(entries).zip(origins) {
-            entry.links.datasets.retain(|id| !self.unspoken.contains(id));
+            entry.links.datasets.retain(|id| !self.omitted_datasets.contains(id));
             entry.links.has_own_list = self.has_own_list;
             self.state_rights(entity, &owners, &mut entry);
             let is_native = origin.is_some();
@@ -74,9 +74,9 @@ impl Export<'_> {
             if !self.written.contains(&entity.key) {
                 *self.outcome.entities.entry(entity.kind()).or_default() += 1;
             }
-            translated.push((Written { kind: entity.kind(), id: entity.id.clone(), json }, agents));
+            converted.push((Written { kind: entity.kind(), id: entity.id.clone(), json }, agents));
         }
-        Ok(translated)
+        Ok(converted)
     }
 
     /// An entry has the rights that its entity declares, unless those would mislead: where the format

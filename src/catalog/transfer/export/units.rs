@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// The entities of one unit, records aside.
-struct Gathering {
+struct UnitContents {
     id: String,
     /// The source of the same id in the format being written.
     source: Option<Key>,
@@ -28,8 +28,8 @@ struct Gathering {
     wanted_agents: BTreeSet<String>,
 }
 
-impl Gathering {
-    fn is_as_it_came(&self, entity: &Entity) -> bool {
+impl UnitContents {
+    fn is_unedited_from_source(&self, entity: &Entity) -> bool {
         !entity.edited && self.positions.contains_key(&entity.key)
     }
 }
@@ -40,51 +40,51 @@ impl Export<'_> {
         project: Arc<Entity>,
         hosts_leftovers: bool,
     ) -> Result<()> {
-        let mut gathering = self.start(&project.id).await?;
-        gathering.entities.insert(0, project.clone());
+        let mut contents = self.start_unit(&project.id).await?;
+        contents.entities.insert(0, project.clone());
         for kind in [Kind::Dataset, Kind::Collection] {
-            gathering
+            contents
                 .entities
                 .extend(self.select(kind, sql!("e.project_key = {}", project.key)).await?);
         }
-        let is_changed = project.edited || gathering.source.is_none();
+        let is_changed = project.edited || contents.source.is_none();
         self.has_own_list =
-            is_changed && gathering.entities.iter().any(|entity| entity.kind() == Kind::Collection);
+            is_changed && contents.entities.iter().any(|entity| entity.kind() == Kind::Collection);
         self.unchanged_project = (!is_changed).then_some(project.key);
         let umbrella =
             sql!("e.key IN (SELECT holder_key FROM member WHERE entity_key = {})", project.key);
         let umbrellas = self.select(Kind::UmbrellaProject, umbrella).await?;
         if !umbrellas.is_empty()
-            && (gathering.positions.is_empty() || umbrellas.iter().any(|umbrella| umbrella.edited))
+            && (contents.positions.is_empty() || umbrellas.iter().any(|umbrella| umbrella.edited))
         {
-            gathering.entities.retain(|entity| entity.kind() != Kind::UmbrellaProject);
-            gathering.entities.extend(umbrellas);
+            contents.entities.retain(|entity| entity.kind() != Kind::UmbrellaProject);
+            contents.entities.extend(umbrellas);
         } else if umbrellas.is_empty() {
-            gathering
+            contents
                 .entities
                 .retain(|entity| entity.kind() != Kind::UmbrellaProject || !entity.edited);
         }
 
-        let as_it_came = sql!(
+        let unedited_from_source = sql!(
             "NOT e.edited AND EXISTS (SELECT 1 FROM source_entry s WHERE s.entity_key = e.key AND s.source_key = {})",
-            gathering.source.unwrap_or(0)
+            contents.source.unwrap_or(0)
         );
-        for implied in gathering
+        for implied in contents
             .entities
             .iter()
-            .filter(|entity| entity.is_implied() && gathering.source.is_some())
+            .filter(|entity| entity.is_implied() && contents.source.is_some())
         {
             let named_by = sql!(
                 "SELECT 1 FROM entity e WHERE e.owner_key = {} AND {} AND NOT ({}) LIMIT 1",
                 implied.key,
                 self.view.viewer.condition("e"),
-                as_it_came.clone()
+                unedited_from_source.clone()
             );
             if self.view.db.rows(named_by).await?.is_empty() {
-                self.unspoken.insert(implied.id.clone());
+                self.omitted_datasets.insert(implied.id.clone());
             }
         }
-        gathering.entities.retain(|entity| !self.unspoken.contains(&entity.id));
+        contents.entities.retain(|entity| !self.omitted_datasets.contains(&entity.id));
 
         let credited = sql!(
             "SELECT DISTINCT t.value FROM entity e {} term t ON t.entity_key = e.key AND t.field = {}
@@ -93,33 +93,31 @@ impl Export<'_> {
             Tie::Attribution.code(),
             project.key,
             self.view.viewer.condition("e"),
-            as_it_came
+            unedited_from_source
         );
-        gathering.wanted_agents.extend(self.view.db.tuples::<String>(credited).await?);
-        self.finish(gathering, Some(&project), hosts_leftovers).await
+        contents.wanted_agents.extend(self.view.db.tuples::<String>(credited).await?);
+        self.finish_unit(contents, Some(&project), hosts_leftovers).await
     }
 
     /// An entity outside any project's file, with the collections that it owns.
     pub(super) async fn standalone(&mut self, root: Arc<Entity>) -> Result<()> {
-        let mut gathering = self.start(&root.id).await?;
-        gathering
+        let mut contents = self.start_unit(&root.id).await?;
+        contents
             .entities
             .extend(self.select(Kind::Collection, sql!("e.owner_key = {}", root.key)).await?);
-        gathering.entities.insert(0, root);
-        self.finish(gathering, None, false).await
+        contents.entities.insert(0, root);
+        self.finish_unit(contents, None, false).await
     }
 
     /// The collections that nothing owns, and the agents that no file has yet.
     pub(super) async fn leftovers(&mut self) -> Result<()> {
-        let mut gathering = self.start("").await?;
-        gathering
-            .entities
-            .extend(self.select(Kind::Collection, sql!("e.owner_key IS NULL")).await?);
-        self.finish(gathering, None, true).await
+        let mut contents = self.start_unit("").await?;
+        contents.entities.extend(self.select(Kind::Collection, sql!("e.owner_key IS NULL")).await?);
+        self.finish_unit(contents, None, true).await
     }
 
     /// Starts with the agents and the umbrella project that the source lists.
-    async fn start(&self, id: &str) -> Result<Gathering> {
+    async fn start_unit(&self, id: &str) -> Result<UnitContents> {
         let db = self.view.db;
         let sources: Vec<source::Model> =
             db.models(sql!("SELECT * FROM source WHERE id = {}", id)).await?;
@@ -147,7 +145,7 @@ impl Export<'_> {
             lists_contents.unwrap_or(0)
         );
         let positions = db.tuples(positions).await?.into_iter().collect();
-        Ok(Gathering {
+        Ok(UnitContents {
             id: id.to_owned(),
             source,
             positions,
@@ -156,15 +154,15 @@ impl Export<'_> {
         })
     }
 
-    async fn finish(
+    async fn finish_unit(
         &mut self,
-        mut gathering: Gathering,
+        mut contents: UnitContents,
         project: Option<&Entity>,
         takes_leftovers: bool,
     ) -> Result<()> {
-        let mut unit = Unit { id: gathering.id.clone(), ..Unit::default() };
+        let mut unit = Unit { id: contents.id.clone(), ..Unit::default() };
         let mut included = HashSet::new();
-        let mut waiting = std::mem::take(&mut gathering.entities);
+        let mut waiting = std::mem::take(&mut contents.entities);
         if takes_leftovers {
             for kind in [Kind::Person, Kind::Organization] {
                 waiting.extend(
@@ -185,17 +183,17 @@ impl Export<'_> {
             let (held, left_out): (Vec<_>, Vec<_>) =
                 waiting.drain(..).partition(|entity| has_file && self.format.holds(entity.kind()));
             left_out.iter().for_each(|entity| self.leave_out(entity));
-            for (entity, (written, agents)) in held.iter().zip(self.translate(&held).await?) {
-                if !gathering.is_as_it_came(entity) {
-                    gathering.wanted_agents.extend(agents);
+            for (entity, (written, agents)) in held.iter().zip(self.convert(&held).await?) {
+                if !contents.is_unedited_from_source(entity) {
+                    contents.wanted_agents.extend(agents);
                 }
                 placed.push((
-                    gathering.positions.get(&entity.key).copied().unwrap_or(i64::MAX),
+                    contents.positions.get(&entity.key).copied().unwrap_or(i64::MAX),
                     entity.key,
                     written,
                 ));
             }
-            let wanted = Vec::from_iter(std::mem::take(&mut gathering.wanted_agents));
+            let wanted = Vec::from_iter(std::mem::take(&mut contents.wanted_agents));
             waiting.extend(
                 self.view
                     .by_ids(&wanted)
@@ -214,7 +212,7 @@ impl Export<'_> {
         if self.view.viewer.may_have_source_of(project.map_or(0, |project| project.key)) {
             unit = self.with_envelopes(unit).await?;
         }
-        self.write_unit(unit, project, gathering.source).await
+        self.write_unit(unit, project, contents.source).await
     }
 
     pub(super) async fn with_envelopes(&self, mut unit: Unit) -> Result<Unit> {
@@ -224,7 +222,7 @@ impl Export<'_> {
         Ok(unit)
     }
 
-    /// Of the sources with these ids in the format being written, oldest first.
+    /// The envelopes of the sources with these ids in the format being written, oldest first.
     pub(super) async fn envelopes(&self, ids: Vec<&str>) -> Result<Vec<(String, Envelope)>> {
         let envelopes = sql!(
             "SELECT id, envelope FROM source WHERE format = {} AND id {} ORDER BY key",

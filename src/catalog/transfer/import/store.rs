@@ -1,4 +1,5 @@
-//! Stores the spooled entities. One that came the same way before is skipped, so edits survive.
+//! Stores the staged entities. One that is unchanged since its last import is skipped, so that edits
+//! made in the catalog survive.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -9,10 +10,10 @@ use fonds_entity::{Kind, Lifecycle};
 
 use super::{
     Import, Progress,
-    again::Return,
+    reimport::Reimport,
     rows::Row,
     sources::Entries,
-    spool::{Read, Spooled, SpooledFile},
+    staging::{MappedItem, StagedFile, StagedItem},
 };
 use crate::{
     catalog::{
@@ -21,13 +22,13 @@ use crate::{
         rules::Matcher,
         write::Revision,
     },
-    formats::{Entry, Remarks, Spelling, Spreadsheet, digest},
+    formats::{Entry, Remarks, Spelling, digest},
     profiles::{Finding, Violation},
 };
 
-/// A spooled entity in the model's terms.
-pub struct Reading {
-    pub spooled: Spooled,
+/// A staged entity, mapped to the model and ready to be stored.
+pub struct Candidate {
+    pub staged: StagedItem,
     pub entry: Entry,
     pub remarks: Remarks,
     /// The datasets that a project names, which need not be those of its file.
@@ -36,28 +37,28 @@ pub struct Reading {
     pub has_implied_list: bool,
     /// The dataset that lists a record.
     pub listed_by: Option<String>,
-    /// One that is listed twice, and not in the same way.
+    /// A member that it lists twice with different details.
     pub repeated_member: Option<String>,
 }
 
-impl Reading {
+impl Candidate {
     pub(super) fn spelling(&self) -> Spelling {
-        let written = self.spooled.format.write(&self.entry);
-        Spelling::between(&written, &self.spooled.item.json, &self.remarks)
+        let written = self.staged.format.write(&self.entry);
+        Spelling::between(&written, &self.staged.item.json, &self.remarks)
     }
 }
 
 impl<'a> Import<'a> {
-    pub(super) fn file(&self, spooled: &Spooled) -> &'a SpooledFile {
-        &self.spool.files[spooled.file]
+    pub(super) fn file(&self, staged: &StagedItem) -> &'a StagedFile {
+        &self.staging.files[staged.file]
     }
 
-    pub(super) fn finding(&self, spooled: &Spooled) -> Finding {
-        Finding::about(spooled.item.kind, &spooled.item.id).in_file(&self.file(spooled).label)
+    pub(super) fn finding(&self, staged: &StagedItem) -> Finding {
+        Finding::about(staged.item.kind, &staged.item.id).in_file(&self.file(staged).label)
     }
 
-    pub(super) fn read(&self, (spooled, (mut entry, remarks)): Read) -> Reading {
-        let item = &spooled.item;
+    pub(super) fn candidate(&self, (staged, (mut entry, remarks)): MappedItem) -> Candidate {
+        let item = &staged.item;
         let is_ruled = entry.metadata.rule().is_some();
         let links = &mut entry.links;
         // The rule selects the members, whatever a file lists beside it.
@@ -90,8 +91,8 @@ impl<'a> Import<'a> {
             .members
             .iter_mut()
             .for_each(|members| members.retain(|member| seen.insert(member.id.clone())));
-        Reading {
-            spooled,
+        Candidate {
+            staged,
             entry,
             remarks,
             named_datasets,
@@ -101,38 +102,39 @@ impl<'a> Import<'a> {
         }
     }
 
-    pub(super) async fn take_all(&mut self, kind: Kind) -> Result<()> {
-        let (spool, mut batch) = (self.spool, self.spool.batch(kind, 0).await?);
-        for number in spool.batches(kind) {
+    pub(super) async fn store_kind(&mut self, kind: Kind) -> Result<()> {
+        let (staging, mut batch) = (self.staging, self.staging.batch(kind, 0).await?);
+        for number in staging.batches(kind) {
             self.done += batch.len() as u64;
-            let (taken, next) = tokio::join!(self.take(kind, batch), spool.batch(kind, number + 1));
-            batch = taken.and(next)?;
-            (self.options.progress)(Progress::Stored { done: self.done, of: self.spool.length });
+            let (stored, next) =
+                tokio::join!(self.store_batch(kind, batch), staging.batch(kind, number + 1));
+            batch = stored.and(next)?;
+            (self.options.progress)(Progress::Stored { done: self.done, of: self.staging.length });
         }
         Ok(())
     }
 
-    async fn take(&mut self, kind: Kind, batch: Vec<Read>) -> Result<()> {
-        let ids: Vec<&str> = batch.iter().map(|(spooled, _)| spooled.item.id.as_str()).collect();
+    async fn store_batch(&mut self, kind: Kind, batch: Vec<MappedItem>) -> Result<()> {
+        let ids: Vec<&str> = batch.iter().map(|(staged, _)| staged.item.id.as_str()).collect();
         let mut known = find::by_ids(self.write.db(), &ids).await?;
-        let mut listed = self.spool.listed(ids).await?;
+        let mut listed = self.staging.listing_datasets(ids).await?;
         let mut entries =
             Entries::load(self.write.db(), known.values().map(|entity| entity.key).collect())
                 .await?;
-        let (mut readings, mut repeats, mut revisions) = (Vec::new(), Vec::new(), Vec::new());
-        for (spooled, read) in batch {
-            if spooled.is_repeat {
-                let place = self.place(&spooled.item.source, &spooled).await?;
-                repeats.push((spooled, place));
+        let (mut candidates, mut repeats, mut revisions) = (Vec::new(), Vec::new(), Vec::new());
+        for (staged, read) in batch {
+            if staged.is_repeat {
+                let place = self.position_in(&staged.item.source, &staged).await?;
+                repeats.push((staged, place));
                 continue;
             }
-            let mut reading = self.read((spooled, read));
-            reading.listed_by = listed.remove(&reading.entry.id);
-            let existing = known.get(&reading.entry.id).cloned();
-            let revision = self.revise(&mut reading, existing, &mut entries).await;
+            let mut candidate = self.candidate((staged, read));
+            candidate.listed_by = listed.remove(&candidate.entry.id);
+            let existing = known.get(&candidate.entry.id).cloned();
+            let revision = self.revision_for(&mut candidate, existing, &mut entries).await;
             revisions
-                .extend(revision.map_err(|error| error.at(self.spool.place(&reading.spooled)))?);
-            readings.push(reading);
+                .extend(revision.map_err(|error| error.at(self.staging.place(&candidate.staged)))?);
+            candidates.push(candidate);
         }
         known.extend(
             self.write
@@ -141,31 +143,32 @@ impl<'a> Import<'a> {
                 .into_iter()
                 .map(|entity| (entity.id.clone(), entity)),
         );
-        // What is shared belongs to each file that holds it. What is owned has one source only.
+        // A shared entity, such as a person, belongs to each source that holds it. An entity in a
+        // project has one source only.
         for (repeat, place) in repeats {
             if let Some(entity) = known
                 .get(&repeat.item.id)
                 .filter(|entity| entity.project_key.is_none() && entity.tombstone.is_none())
             {
-                entries.note(entity.key, place, repeat.hash);
+                entries.set(entity.key, place, repeat.hash);
             }
         }
         entries.save(self.write.db()).await?;
-        if kind.is_container() { Ok(()) } else { self.judge(&readings, &known).await }
+        if kind.is_container() { Ok(()) } else { self.validate_batch(&candidates, &known).await }
     }
 
-    async fn place(&mut self, source: &str, spooled: &Spooled) -> Result<(Key, i64)> {
-        let file = self.file(spooled);
-        self.sources.next_place(&mut self.write, source, spooled, file).await
+    async fn position_in(&mut self, source: &str, staged: &StagedItem) -> Result<(Key, i64)> {
+        let file = self.file(staged);
+        self.sources.next_position(&mut self.write, source, staged, file).await
     }
 
-    async fn revise(
+    async fn revision_for(
         &mut self,
-        reading: &mut Reading,
+        candidate: &mut Candidate,
         existing: Option<Arc<Entity>>,
         entries: &mut Entries,
     ) -> Result<Option<Revision>> {
-        let (kind, id) = (reading.entry.kind(), reading.entry.id.clone());
+        let (kind, id) = (candidate.entry.kind(), candidate.entry.id.clone());
         let existing = match existing {
             Some(other) if other.kind() != kind => {
                 return Err(Error::Conflict(format!(
@@ -174,65 +177,68 @@ impl<'a> Import<'a> {
             }
             existing => existing,
         };
-        if !reading.entry.links.records.is_empty() {
-            self.spool.list(&id, &reading.entry.links.records).await?;
+        if !candidate.entry.links.records.is_empty() {
+            self.staging.add_listing(&id, &candidate.entry.links.records).await?;
         }
-        let owner = self.owner_of(reading, existing.as_deref()).await?;
-        let sheet = reading.spooled.format.spreadsheet().zip(owner.clone());
+        let owner = self.owner_of(candidate, existing.as_deref()).await?;
+        let sheet = candidate.staged.format.spreadsheet().zip(owner.clone());
         let source = match (&sheet, owner.as_ref().and_then(|owner| owner.project_key)) {
             (Some((_, dataset)), _) => dataset.id.clone(),
             (None, Some(project)) => self.owner_by_key(project).await?.id.clone(),
-            (None, None) => reading.spooled.item.source.clone(),
+            (None, None) => candidate.staged.item.source.clone(),
         };
-        let place = self.place(&source, &reading.spooled).await?;
+        let place = self.position_in(&source, &candidate.staged).await?;
         // A record that another dataset now lists has changed, though its own text has not.
-        let listed = reading.listed_by.as_deref().map(|dataset| digest(&dataset.into()));
-        let mut hash = reading.spooled.hash.clone() + &listed.unwrap_or_default();
+        let listed = candidate.listed_by.as_deref().map(|dataset| digest(&dataset.into()));
+        let mut hash = candidate.staged.hash.clone() + &listed.unwrap_or_default();
 
         let existing = match sheet {
             Some((sheet, dataset)) => {
-                hash.push_str(Spreadsheet::shape(&self.file(&reading.spooled).envelope));
+                hash.push_str(sheet.columns_hash(&self.file(&candidate.staged).envelope));
                 if let Some(record) = existing {
                     let row = Row { sheet, dataset, place, hash };
-                    return self.take_row(row, reading, record, entries).await;
+                    return self.update_from_row(row, candidate, record, entries).await;
                 }
-                self.check_new_row(sheet, reading).map(|()| None)?
+                self.check_new_row(sheet, candidate).map(|()| None)?
             }
             None => existing,
         };
 
         let mut revision = match existing {
             Some(entity) => {
-                match self.judge_return(reading, &entity, (place.0, &hash), entries).await? {
-                    Return::Same => {
+                match self
+                    .compare_with_stored(candidate, &entity, (place.0, &hash), entries)
+                    .await?
+                {
+                    Reimport::Unchanged => {
                         if entity.tombstone.is_none() {
-                            entries.note(entity.key, place, hash);
+                            entries.set(entity.key, place, hash);
                         }
                         self.outcome.entities.entry(kind).or_default().unchanged += 1;
                         return Ok(None);
                     }
                     how => {
                         self.check_owner(&entity, owner.as_deref()).await?;
-                        self.overwrite(reading, entity, how, place.0)?
+                        self.overwrite(candidate, entity, how, place.0)?
                     }
                 }
             }
             None => {
                 let mut revision =
-                    self.write.create(id, reading.entry.metadata.clone(), Lifecycle::Active)?;
+                    self.write.create(id, candidate.entry.metadata.clone(), Lifecycle::Active)?;
                 revision.after.edited = false;
                 revision
             }
         };
-        self.set_status(&mut revision, reading, place.0);
+        self.set_status(&mut revision, candidate, place.0);
         if let Some(rule) = revision.after.metadata.rule() {
             Matcher::new(rule).map_err(|error| error.at(&revision.after))?;
         }
-        if let Some((pointer, found, expected)) = reading.remarks.fatal() {
-            let violation = Violation::new(reading.spooled.locate(pointer), Some(found), expected);
+        if let Some((pointer, found, expected)) = candidate.remarks.fatal() {
+            let violation = Violation::new(candidate.staged.locate(pointer), Some(found), expected);
             return Err(Error::BadInput(violation.to_string()));
         }
-        if let Some(member) = &reading.repeated_member {
+        if let Some(member) = &candidate.repeated_member {
             return Err(Error::Conflict(format!(
                 "{} lists `{member}` twice with different details: keep one",
                 revision.after
@@ -240,17 +246,17 @@ impl<'a> Import<'a> {
         }
         if let Some(owner) = &owner {
             revision.set_owner(owner)?;
-            (reading.entry.links.dataset, reading.entry.links.project) =
+            (candidate.entry.links.dataset, candidate.entry.links.project) =
                 (Some(owner.id.clone()), Some(source));
         }
-        self.set_origin(&mut revision.after, reading, place.0)?;
+        self.set_origin(&mut revision.after, candidate, place.0)?;
         revision.after.edited |= self.merges.follow(&mut revision.after.metadata);
         self.erased.remove_from(&mut revision.after)?;
-        entries.note(revision.after.key, place, hash);
+        entries.set(revision.after.key, place, hash);
 
         let counts = self.outcome.entities.entry(kind).or_default();
         *(if revision.before.is_some() { &mut counts.updated } else { &mut counts.created }) += 1;
-        if reading.entry.links.members.is_some() {
+        if candidate.entry.links.members.is_some() {
             self.rewritten.insert(revision.after.key, revision.after.edited);
         }
         Ok(Some(revision))
@@ -276,14 +282,19 @@ impl<'a> Import<'a> {
         )))
     }
 
-    fn set_origin(&self, entity: &mut Entity, reading: &Reading, source_key: Key) -> Result<()> {
-        let format = reading.spooled.format;
+    fn set_origin(
+        &self,
+        entity: &mut Entity,
+        candidate: &Candidate,
+        source_key: Key,
+    ) -> Result<()> {
+        let format = candidate.staged.format;
         let mut origin = Origin {
             rolled_up: None,
             format: format.name().to_owned(),
             source_key,
-            spelling: reading.spelling(),
-            records: reading.entry.links.records.clone(),
+            spelling: candidate.spelling(),
+            records: candidate.entry.links.records.clone(),
         };
         origin.rolled_up = origin.first_rollup_hash(entity.kind());
         entity.origin = Some(serde_json::to_string(&origin)?);

@@ -1,40 +1,37 @@
-//! What happens to an entity that is in the catalog already.
+//! Decides what an import does to an entity that is in the catalog already.
 
 use std::sync::Arc;
 
-use fonds_entity::{Lifecycle, values::REGISTRY};
+use fonds_entity::Lifecycle;
 
-use super::{Import, sources::Entries, take::Reading};
-use crate::{
-    catalog::{
-        Error, Result,
-        model::{Entity, Key},
-        read::{Extent, add_computed_values, load_entries},
-        write::Revision,
-    },
-    formats::LatimerCore,
+use super::{Import, sources::Entries, store::Candidate};
+use crate::catalog::{
+    Result,
+    model::{Entity, Key},
+    read::{Extent, add_computed_values, load_entries},
+    write::Revision,
 };
 
 #[derive(PartialEq)]
-pub enum Return {
+pub enum Reimport {
     /// It is skipped, so that edits survive.
-    Same,
+    Unchanged,
     /// Only the file around it has changed: it takes its place or list again, and keeps its edits.
     Rearranged,
     Changed,
 }
 
 impl Import<'_> {
-    pub(super) async fn judge_return(
+    pub(super) async fn compare_with_stored(
         &mut self,
-        reading: &Reading,
+        candidate: &Candidate,
         entity: &Arc<Entity>,
         (source, hash): (Key, &str),
         entries: &Entries,
-    ) -> Result<Return> {
-        let place = self.finding(&reading.spooled);
-        if self.stays_buried(reading, entity, source) {
-            return Ok(Return::Same);
+    ) -> Result<Reimport> {
+        let place = self.finding(&candidate.staged);
+        if self.stays_tombstone(candidate, entity, source) {
+            return Ok(Reimport::Unchanged);
         }
         let last_written =
             entity.origin()?.and_then(|origin| entries.hash(entity.key, origin.source_key));
@@ -43,26 +40,31 @@ impl Import<'_> {
             Some(earlier)
                 if earlier == hash
                     && (entity.tombstone.is_none()
-                        || reading.entry.status == Some(Lifecycle::Tombstone)) =>
+                        || candidate.entry.status == Some(Lifecycle::Tombstone)) =>
             {
                 if last_written.is_some_and(|last| last != hash) {
                     self.outcome.report.notice(place, "overridden", "it is unchanged and is skipped, but another source has overridden it since");
                 }
-                Return::Same
+                Reimport::Unchanged
             }
             Some(earlier) if content(earlier) == content(hash) && last_written == Some(earlier) => {
-                Return::Rearranged
+                Reimport::Rearranged
             }
-            _ if self.is_own_export(reading, entity).await? => Return::Same,
-            _ => Return::Changed,
+            _ if self.is_own_export(candidate, entity).await? => Reimport::Unchanged,
+            _ => Reimport::Changed,
         })
     }
 
     /// Only the source that has pruned an entity can bring it back.
-    pub(super) fn stays_buried(&mut self, reading: &Reading, entity: &Entity, source: Key) -> bool {
+    pub(super) fn stays_tombstone(
+        &mut self,
+        candidate: &Candidate,
+        entity: &Entity,
+        source: Key,
+    ) -> bool {
         let stays = entity.tombstone.as_ref().is_some_and(|own| own.pruned_by != Some(source));
-        if stays && reading.entry.status != Some(Lifecycle::Tombstone) {
-            let place = self.finding(&reading.spooled);
+        if stays && candidate.entry.status != Some(Lifecycle::Tombstone) {
+            let place = self.finding(&candidate.staged);
             self.outcome.report.notice(place, "tombstone", "it is a tombstone here, and stays one");
         }
         stays
@@ -70,7 +72,7 @@ impl Import<'_> {
 
     /// Whether it is an immutable collection as an export writes it. The computed values in that
     /// would pass for changes, which such a collection refuses.
-    async fn is_own_export(&mut self, reading: &Reading, entity: &Arc<Entity>) -> Result<bool> {
+    async fn is_own_export(&mut self, candidate: &Candidate, entity: &Arc<Entity>) -> Result<bool> {
         let allowed = entity.metadata.collection().map(|collection| &collection.capabilities);
         if allowed
             .is_none_or(|allowed| allowed.properties_are_mutable && allowed.membership_is_mutable)
@@ -78,7 +80,7 @@ impl Import<'_> {
             return Ok(false);
         }
         let (format, given, site) =
-            (reading.spooled.format, &reading.spooled.item.json, self.site.clone());
+            (candidate.staged.format, &candidate.staged.item.json, self.site.clone());
         let view = self.write.published().await?;
         let Some(mut entry) =
             load_entries(view, std::slice::from_ref(entity), Extent::Whole).await?.pop()
@@ -93,15 +95,15 @@ impl Import<'_> {
         Ok(format.write(&entry) == *given)
     }
 
-    /// An entity is published unless its source says otherwise. What is, never becomes a draft again.
+    /// An entity is published unless its source says otherwise. A published one never becomes a draft.
     pub(super) fn set_status(
         &mut self,
         revision: &mut Revision,
-        reading: &mut Reading,
+        candidate: &mut Candidate,
         source: Key,
     ) {
-        let (place, Revision { before, after }) = (self.finding(&reading.spooled), revision);
-        let entry = &mut reading.entry;
+        let (place, Revision { before, after }) = (self.finding(&candidate.staged), revision);
+        let entry = &mut candidate.entry;
         match entry.status {
             Some(Lifecycle::Draft)
                 if before.as_ref().is_some_and(|before| before.lifecycle != Lifecycle::Draft) =>
@@ -129,54 +131,35 @@ impl Import<'_> {
             }
             _ => {}
         }
-        // As an export will have it.
+        // The spelling is taken from the entry, which must therefore match what an export writes.
         entry.status = Some(after.lifecycle);
     }
 
     pub(super) fn overwrite(
         &mut self,
-        reading: &mut Reading,
+        candidate: &mut Candidate,
         entity: Arc<Entity>,
-        how: Return,
+        how: Reimport,
         source: Key,
     ) -> Result<Revision> {
-        let new = &reading.entry.metadata;
-        if entity.ror().is_some() && LatimerCore::is_other_collection(new, &entity.metadata) {
-            return Err(Error::Conflict(format!(
-                "`{}` would take the place of `{}` as all that the facility holds: name the institution in `Agents` if it should",
-                new.name().unwrap_or_default(),
-                entity.name()
-            )));
-        }
-        if let Some(pid) = entity
-            .metadata
-            .identity
-            .pid
-            .as_ref()
-            .filter(|pid| entity.id == REGISTRY && new.identity.pid.as_ref() != Some(pid))
-        {
-            let message = format!(
-                "it takes the place of the registry `{pid}`, whose facilities stay unless pruned"
-            );
-            self.outcome.report.notice(self.finding(&reading.spooled), REGISTRY, message);
-        }
-        reading.spooled.format.keep_unspoken(&mut reading.entry, &entity.metadata)?;
+        self.check_facility_replacement(candidate, &entity)?;
+        candidate.staged.format.keep_unsupported_fields(&mut candidate.entry, &entity.metadata)?;
         let mut revision = Revision::of(entity.clone());
         (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);
-        if how == Return::Rearranged {
+        if how == Reimport::Rearranged {
             return Ok(revision);
         }
         let after = &mut revision.after;
-        (after.metadata, after.edited) = (reading.entry.metadata.clone(), false);
-        if entity.metadata != after.metadata || reading.entry.links.members.is_some() {
-            self.warn_of_override(reading, &entity, source)?;
+        (after.metadata, after.edited) = (candidate.entry.metadata.clone(), false);
+        if entity.metadata != after.metadata || candidate.entry.links.members.is_some() {
+            self.warn_of_override(candidate, &entity, source)?;
         }
         Ok(revision)
     }
 
     pub(super) fn warn_of_override(
         &mut self,
-        reading: &Reading,
+        candidate: &Candidate,
         entity: &Entity,
         source: Key,
     ) -> Result<()> {
@@ -185,7 +168,7 @@ impl Import<'_> {
             Some(origin) if origin.source_key != source => "what another source said",
             _ => return Ok(()),
         };
-        let place = self.finding(&reading.spooled);
+        let place = self.finding(&candidate.staged);
         self.outcome.report.notice(place, overridden, format!("this overrides {overridden}"));
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Exports collections with their parts: a file for each, and one for the registry with its facilities.
+//! The export of Latimer Core: a file for each collection with its parts, and one for the registry
+//! with its facilities.
 
 use std::{collections::HashSet, sync::Arc};
 
@@ -16,7 +17,7 @@ use crate::{
 };
 
 impl Export<'_> {
-    pub(super) async fn descriptions(&mut self, root: Option<Arc<Entity>>) -> Result<()> {
+    pub(super) async fn latimer_core(&mut self, root: Option<Arc<Entity>>) -> Result<()> {
         let scope = match root.as_deref() {
             None => sql!("TRUE"),
             Some(root) if root.kind() == Kind::Collection => sql!("e.key = {}", root.key),
@@ -101,7 +102,7 @@ impl Export<'_> {
     }
 
     async fn write_once(&mut self, entities: Vec<Arc<Entity>>) -> Result<Vec<Written>> {
-        let written = self.translate(&entities).await?;
+        let written = self.convert(&entities).await?;
         self.written.extend(entities.iter().map(|entity| entity.key));
         Ok(written.into_iter().map(|(written, _)| written).collect())
     }

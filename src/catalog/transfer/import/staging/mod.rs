@@ -35,7 +35,7 @@ const SCHEMA: &str = "
     CREATE INDEX item_by_id ON item (id, hash);
     CREATE TABLE listing (record TEXT, dataset TEXT, PRIMARY KEY (record, dataset)) WITHOUT ROWID;";
 
-pub struct SpooledFile {
+pub struct StagedFile {
     pub label: String,
     pub format: &'static dyn Format,
     pub envelope: Envelope,
@@ -43,7 +43,7 @@ pub struct SpooledFile {
     pub notices: Vec<String>,
 }
 
-pub struct Spooled {
+pub struct StagedItem {
     pub item: Item,
     pub file: usize,
     pub format: &'static dyn Format,
@@ -53,19 +53,19 @@ pub struct Spooled {
     pub is_repeat: bool,
 }
 
-impl Spooled {
+impl StagedItem {
     /// Turns a pointer into its JSON into a place in its file.
     pub fn locate(&self, pointer: &str) -> String {
         self.format.locate(&self.item, pointer)
     }
 }
 
-/// With what its format reads from it.
-pub type Read = (Spooled, (Entry, Remarks));
+/// A staged entity with what its format has read from it.
+pub type MappedItem = (StagedItem, (Entry, Remarks));
 
-pub struct Spool {
+pub struct Staging {
     database: Pool,
-    pub files: Vec<SpooledFile>,
+    pub files: Vec<StagedFile>,
     pub length: u64,
     batches: HashMap<Kind, Batches>,
     _folder: Scratch,
@@ -87,13 +87,13 @@ struct Row {
     bytes: usize,
 }
 
-impl Spool {
-    pub async fn fill(mut inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
+impl Staging {
+    pub async fn load(mut inputs: Vec<Input>, options: &ImportOptions) -> Result<Self> {
         inputs.iter_mut().for_each(|input| input.dataset.clone_from(&options.dataset));
         let folder = Scratch::temporary()?;
-        let database = Pool::scratch(&folder.path().join("spool.db"));
+        let database = Pool::scratch(&folder.path().join("staging.db"));
         Db::Pool(&database).execute(Sql::text(SCHEMA)).await?;
-        let mut spool = Self {
+        let mut staging = Self {
             database,
             files: Vec::new(),
             length: 0,
@@ -103,14 +103,14 @@ impl Spool {
 
         let (sender, mut receiver) = mpsc::channel(2);
         let format = options.format;
-        let reading = tokio::task::spawn_blocking(move || read_all(&inputs, format, &sender));
+        let reader = tokio::task::spawn_blocking(move || read_all(&inputs, format, &sender));
         while let Some(rows) = receiver.recv().await {
-            spool.add(rows).await?;
-            (options.progress)(Progress::Read(spool.length));
+            staging.add(rows).await?;
+            (options.progress)(Progress::Read(staging.length));
         }
-        spool.files = reading.await.map_err(Error::internal)??;
-        spool.check_repeats().await?;
-        Ok(spool)
+        staging.files = reader.await.map_err(Error::internal)??;
+        staging.check_repeats().await?;
+        Ok(staging)
     }
 
     fn db(&self) -> Db<'_> {
@@ -140,12 +140,12 @@ impl Spool {
         0..self.batches.get(&kind).map_or(0, |batches| batches.last + 1)
     }
 
-    pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<Read>> {
+    pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<MappedItem>> {
         self.items(sql!("kind = {} AND batch = {} ORDER BY seq", kind, number)).await
     }
 
-    /// They are read on another thread, so that this can go on while a batch is stored.
-    async fn items(&self, condition: Sql) -> Result<Vec<Read>> {
+    /// Parses and maps on another thread, so that the next batch is read while one is stored.
+    async fn items(&self, condition: Sql) -> Result<Vec<MappedItem>> {
         let items = sql!(
             "SELECT json, file, hash, seq > (SELECT MIN(seq) FROM item o WHERE o.id = i.id AND o.hash = i.hash)
              FROM item i WHERE {}",
@@ -160,19 +160,19 @@ impl Spool {
         )| {
             let item: Item = serde_json::from_str(&json)?;
             let read = format.read(item.kind, &item.id, &item.json);
-            Ok((Spooled { item, file: file as usize, format, hash, is_repeat }, read))
+            Ok((StagedItem { item, file: file as usize, format, hash, is_repeat }, read))
         };
         let all = move || rows.into_iter().zip(formats).map(read).collect();
         tokio::task::spawn_blocking(all).await.map_err(Error::internal)?
     }
 
-    /// The file and the pointer.
-    pub fn place(&self, spooled: &Spooled) -> String {
-        let label = &self.files[spooled.file].label;
-        if spooled.item.pointer.is_empty() {
+    /// The file and the pointer of an entity, for a message.
+    pub fn place(&self, staged: &StagedItem) -> String {
+        let label = &self.files[staged.file].label;
+        if staged.item.pointer.is_empty() {
             label.clone()
         } else {
-            format!("{label} at {}", spooled.item.pointer)
+            format!("{label} at {}", staged.item.pointer)
         }
     }
 
@@ -188,7 +188,7 @@ impl Spool {
     }
 
     /// Notes that a dataset lists some records, none of which another may list.
-    pub async fn list(&self, dataset: &str, records: &[String]) -> Result<()> {
+    pub async fn add_listing(&self, dataset: &str, records: &[String]) -> Result<()> {
         let records = Value::from(records).to_string();
         let taken = sql!(
             "SELECT record, dataset FROM listing WHERE record IN (SELECT value FROM json_each({})) LIMIT 1",
@@ -209,8 +209,8 @@ impl Spool {
             .map(drop)
     }
 
-    /// Those of the ids that some file has.
-    pub async fn among(&self, ids: Vec<&str>) -> Result<HashSet<String>> {
+    /// Those of the ids that occur in a file of this import.
+    pub async fn staged_ids(&self, ids: Vec<&str>) -> Result<HashSet<String>> {
         Ok(self
             .db()
             .tuples(sql!("SELECT id FROM item WHERE id {}", Sql::among_strings(ids)))
@@ -220,7 +220,7 @@ impl Spool {
     }
 
     /// For each of the records that a dataset lists, that dataset.
-    pub async fn listed(&self, records: Vec<&str>) -> Result<HashMap<String, String>> {
+    pub async fn listing_datasets(&self, records: Vec<&str>) -> Result<HashMap<String, String>> {
         let listed = sql!(
             "SELECT record, dataset FROM listing WHERE record {}",
             Sql::among_strings(records)
@@ -255,14 +255,14 @@ fn read_all(
     inputs: &[Input],
     format: Option<&'static dyn Format>,
     sender: &mpsc::Sender<Vec<Row>>,
-) -> Result<Vec<SpooledFile>> {
+) -> Result<Vec<StagedFile>> {
     let mut files = Vec::new();
     let mut rows = Vec::new();
     for (file, input) in inputs.iter().enumerate() {
         let is_empty = Cell::new(true);
         let mut emit = |item: Item| {
             is_empty.set(false);
-            let weight = weigh_values(&item, input.max_entity_bytes)?;
+            let weight = estimate_value_bytes(&item, input.max_entity_bytes)?;
             let place =
                 digest(&serde_json::json!([item.kind, item.implied.as_ref().map(Links::ids)]));
             let hash = format!("{} {}", digest(&item.json), &place[..12]);
@@ -282,7 +282,7 @@ fn read_all(
                     format.name()
                 )));
             }
-            Ok(SpooledFile {
+            Ok(StagedFile {
                 label: input.label.clone(),
                 format,
                 envelope: format.split(input, &outline, &mut emit)?,
@@ -301,8 +301,8 @@ fn read_all(
     Ok(files)
 }
 
-/// The bytes that an entity's values count for.
-fn weigh_values(item: &Item, limit: u64) -> Result<usize, ReadError> {
+/// Estimates the memory of an entity from the number of its values, and refuses one above the limit.
+fn estimate_value_bytes(item: &Item, limit: u64) -> Result<usize, ReadError> {
     fn count(value: &Value) -> usize {
         match value {
             Value::Array(items) => 1 + items.iter().map(count).sum::<usize>(),

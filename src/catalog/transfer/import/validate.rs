@@ -7,7 +7,7 @@ use std::{
 
 use fonds_entity::{Kind, metadata::Fields};
 
-use super::{Import, take::Reading};
+use super::{Import, store::Candidate};
 use crate::{
     catalog::{
         Error, Result,
@@ -24,34 +24,38 @@ use crate::{
 type Stored = HashMap<String, Arc<Entity>>;
 
 impl Import<'_> {
-    /// A batch from the spool again, with the entities that it became.
-    pub(super) async fn reread(&self, kind: Kind, number: i64) -> Result<(Vec<Reading>, Stored)> {
+    /// Reads a staged batch again, together with the entities that it was stored as.
+    pub(super) async fn reload_batch(
+        &self,
+        kind: Kind,
+        number: i64,
+    ) -> Result<(Vec<Candidate>, Stored)> {
         let batch = self
-            .spool
+            .staging
             .batch(kind, number)
             .await?
             .into_iter()
-            .filter(|(spooled, _)| !spooled.is_repeat);
-        let readings: Vec<_> = batch.map(|spooled| self.read(spooled)).collect();
+            .filter(|(staged, _)| !staged.is_repeat);
+        let candidates: Vec<_> = batch.map(|staged| self.candidate(staged)).collect();
         let stored = find::by_ids(
             self.write.db(),
-            &readings.iter().map(|reading| &reading.entry.id).collect::<Vec<_>>(),
+            &candidates.iter().map(|candidate| &candidate.entry.id).collect::<Vec<_>>(),
         )
         .await?;
-        Ok((readings, stored))
+        Ok((candidates, stored))
     }
 
-    /// Containers come last, when all that rolls up into them is there.
-    pub(super) async fn judge_containers(&mut self) -> Result<()> {
+    /// Containers are validated last, when all that rolls up into them has been stored.
+    pub(super) async fn validate_containers(&mut self) -> Result<()> {
         self.write.published().await?;
         for kind in Kind::ALL.into_iter().filter(|kind| kind.is_container()) {
-            for number in self.spool.batches(kind) {
-                let (readings, stored) = self.reread(kind, number).await?;
-                self.judge(&readings, &stored).await?;
-                for reading in &readings {
-                    if let Some(container) = stored.get(&reading.entry.id) {
-                        self.judge_contents(container, reading).await?;
-                        self.note_rollups(container).await?;
+            for number in self.staging.batches(kind) {
+                let (candidates, stored) = self.reload_batch(kind, number).await?;
+                self.validate_batch(&candidates, &stored).await?;
+                for candidate in &candidates {
+                    if let Some(container) = stored.get(&candidate.entry.id) {
+                        self.validate_contents(container, candidate).await?;
+                        self.save_rollup_hash(container).await?;
                     }
                 }
             }
@@ -60,7 +64,7 @@ impl Import<'_> {
     }
 
     /// Lets an export tell whether the computed values that a file came with still hold.
-    async fn note_rollups(&self, container: &Arc<Entity>) -> Result<()> {
+    async fn save_rollup_hash(&self, container: &Arc<Entity>) -> Result<()> {
         let Some(mut origin) =
             container.origin()?.filter(|origin| origin.rolled_up.as_deref() == Some(""))
         else {
@@ -82,8 +86,8 @@ impl Import<'_> {
         self.write.db().execute(note).await.map(drop)
     }
 
-    pub(super) fn judge_envelopes(&mut self) -> Result<()> {
-        for file in &self.spool.files {
+    pub(super) fn validate_envelopes(&mut self) -> Result<()> {
+        for file in &self.staging.files {
             for notice in &file.notices {
                 let topic = fonds_entity::text::prefix(notice, 16);
                 self.outcome.report.notice(Finding::default().in_file(&file.label), topic, notice);
@@ -110,15 +114,19 @@ impl Import<'_> {
         Ok(())
     }
 
-    /// Judges the files as they are, whether or not their entities were skipped.
-    pub(super) async fn judge(&mut self, readings: &[Reading], stored: &Stored) -> Result<()> {
-        let pairs: Vec<_> = readings
+    /// Validates entities as their files have them, even those that were skipped as unchanged.
+    pub(super) async fn validate_batch(
+        &mut self,
+        candidates: &[Candidate],
+        stored: &Stored,
+    ) -> Result<()> {
+        let pairs: Vec<_> = candidates
             .iter()
-            .filter_map(|reading| Some((reading, stored.get(&reading.entry.id)?)))
+            .filter_map(|candidate| Some((candidate, stored.get(&candidate.entry.id)?)))
             .collect();
         let named: Vec<_> = pairs
             .iter()
-            .map(|(reading, entity)| (&***entity, reading.spooled.format.profile_of(&entity.id)))
+            .map(|(candidate, entity)| (&***entity, candidate.staged.format.profile_of(&entity.id)))
             .collect();
         let profiles = match &self.options.profile {
             Some(asked) => vec![asked.clone(); pairs.len()],
@@ -127,20 +135,20 @@ impl Import<'_> {
             }
         };
         let mut subjects = Vec::new();
-        for (&(reading, entity), profile) in pairs.iter().zip(profiles) {
-            let is_as_in_file = profile.reads(reading.spooled.format);
+        for (&(candidate, entity), profile) in pairs.iter().zip(profiles) {
+            let is_as_in_file = profile.reads(candidate.staged.format);
             subjects.push(Subject {
                 entity,
                 profile,
-                json: is_as_in_file.then_some(&reading.spooled.item.json),
+                json: is_as_in_file.then_some(&candidate.staged.item.json),
             });
         }
         let as_in_file: Vec<_> = subjects.iter().map(|subject| subject.json.is_some()).collect();
         let violations = validate_subjects(self.write.published_records(), subjects).await?;
-        for (((reading, entity), mut violations), as_in_file) in
+        for (((candidate, entity), mut violations), as_in_file) in
             pairs.into_iter().zip(violations).zip(as_in_file)
         {
-            let format = reading.spooled.format;
+            let format = candidate.staged.format;
             // A row need not repeat what its record has.
             if as_in_file
                 && format.spreadsheet().is_some()
@@ -150,27 +158,27 @@ impl Import<'_> {
                 let whole = format.with_standard_keys(&written).unwrap_or(written);
                 violations.retain(|one| !one.is_absence() || whole.pointer(&one.pointer).is_none());
             }
-            self.report(reading, violations, as_in_file);
+            self.report(candidate, violations, as_in_file);
         }
-        self.judge_references(readings).await
+        self.validate_references(candidates).await
     }
 
-    fn report(&mut self, reading: &Reading, mut violations: Vec<Violation>, as_in_file: bool) {
-        let (spooled, place) = (&reading.spooled, self.finding(&reading.spooled));
-        let is_news = !spooled.format.expects_extras(spooled.item.kind);
+    fn report(&mut self, candidate: &Candidate, mut violations: Vec<Violation>, as_in_file: bool) {
+        let (staged, place) = (&candidate.staged, self.finding(&candidate.staged));
+        let warns_of_extras = !staged.format.expects_extras(staged.item.kind);
         let report = &mut self.outcome.report;
         // The reader knows better than a schema why it could not read a value.
-        let unreadable = &reading.remarks.unreadable;
+        let unreadable = &candidate.remarks.unreadable;
         violations.retain(|violation| {
             unreadable.iter().all(|(pointer, ..)| *pointer != violation.pointer)
         });
         for (pointer, found, expected) in unreadable {
             report.violation(
                 place.clone(),
-                Violation::new(spooled.locate(pointer), Some(found), expected),
+                Violation::new(staged.locate(pointer), Some(found), expected),
             );
         }
-        for (name, _) in reading.remarks.unknown.iter().filter(|_| is_news) {
+        for (name, _) in candidate.remarks.unknown.iter().filter(|_| warns_of_extras) {
             let pointer =
                 if name.starts_with('/') { name.clone() } else { child_pointer("", name) };
             if violations.iter().all(|violation| violation.pointer != pointer) {
@@ -178,56 +186,61 @@ impl Import<'_> {
                 report.notice(
                     place.clone(),
                     &topic,
-                    format!("{} is unknown, and is kept in `extras`", spooled.locate(&pointer)),
+                    format!("{} is unknown, and is kept in `extras`", staged.locate(&pointer)),
                 );
             }
         }
         for mut violation in violations {
             if as_in_file {
-                violation.pointer = spooled.locate(&violation.pointer);
+                violation.pointer = staged.locate(&violation.pointer);
             }
             report.violation(place.clone(), violation);
         }
-        for pointer in &reading.remarks.dangling {
+        for pointer in &candidate.remarks.dangling {
             let message = format!(
                 "{} refers to nothing in the file; the reference is kept",
-                spooled.locate(pointer)
+                staged.locate(pointer)
             );
             report.notice(place.clone(), "dangling", message);
         }
-        for (pointer, advice) in &reading.remarks.advice {
-            report.notice(place.clone(), advice, format!("{} {advice}", spooled.locate(pointer)));
+        for (pointer, advice) in &candidate.remarks.advice {
+            report.notice(place.clone(), advice, format!("{} {advice}", staged.locate(pointer)));
         }
-        if let Some(warning) = &spooled.item.warning {
-            let row = spooled.format.spreadsheet().map(|_| format!("{}: ", spooled.item.pointer));
+        if let Some(warning) = &staged.item.warning {
+            let row = staged.format.spreadsheet().map(|_| format!("{}: ", staged.item.pointer));
             report.notice(place, warning, row.unwrap_or_default() + warning);
         }
     }
 
-    async fn judge_references(&mut self, readings: &[Reading]) -> Result<()> {
-        let references = readings.iter().flat_map(|reading| reading.entry.metadata.references());
+    async fn validate_references(&mut self, candidates: &[Candidate]) -> Result<()> {
+        let references =
+            candidates.iter().flat_map(|candidate| candidate.entry.metadata.references());
         let unseen: HashSet<&str> =
             references.map(|(_, id)| id).filter(|id| !self.agents.contains_key(*id)).collect();
         let unseen = Vec::from_iter(unseen);
         let found = find::by_ids(self.write.db(), &unseen).await?;
         self.agents.extend(found.into_iter().map(|(id, agent)| (id, agent.kind())));
-        for reading in readings {
-            for (tie, id) in reading.entry.metadata.references() {
+        for candidate in candidates {
+            for (tie, id) in candidate.entry.metadata.references() {
                 if !self.agents.get(id).is_some_and(|kind| tie.accepts(*kind)) {
                     let message = format!(
                         "its {} `{id}` is no {} in the catalog; the reference is kept",
                         tie.code(),
                         tie.target()
                     );
-                    self.outcome.report.notice(self.finding(&reading.spooled), tie.code(), message);
+                    self.outcome.report.notice(
+                        self.finding(&candidate.staged),
+                        tie.code(),
+                        message,
+                    );
                 }
             }
         }
         Ok(())
     }
 
-    async fn judge_contents(&mut self, container: &Entity, reading: &Reading) -> Result<()> {
-        let (db, place) = (self.write.db(), self.finding(&reading.spooled));
+    async fn validate_contents(&mut self, container: &Entity, candidate: &Candidate) -> Result<()> {
+        let (db, place) = (self.write.db(), self.finding(&candidate.staged));
         let awaited = sql!(
             "SELECT kind, id FROM member WHERE holder_key = {} AND entity_key IS NULL AND location IS NULL ORDER BY rank",
             container.key
@@ -235,12 +248,13 @@ impl Import<'_> {
         let mut absent: Vec<(Option<Kind>, String)> =
             if container.kind() == Kind::Dataset { Vec::new() } else { db.tuples(awaited).await? };
 
-        for (kind, ids) in
-            [(Kind::Dataset, &reading.named_datasets), (Kind::Record, &reading.entry.links.records)]
-        {
+        for (kind, ids) in [
+            (Kind::Dataset, &candidate.named_datasets),
+            (Kind::Record, &candidate.entry.links.records),
+        ] {
             let (found, brought) = (
                 find::by_ids(db, ids).await?,
-                self.spool.among(ids.iter().map(String::as_str).collect()).await?,
+                self.staging.staged_ids(ids.iter().map(String::as_str).collect()).await?,
             );
             // A record of this import that names another dataset has had its warning.
             let is_elsewhere = |entity: &Entity| {
@@ -258,7 +272,7 @@ impl Import<'_> {
                         let error = Error::Conflict(format!(
                             "{container} lists {entity}, which belongs to {owner}: it can be in one only"
                         ));
-                        return Err(error.at(self.spool.place(&reading.spooled)));
+                        return Err(error.at(self.staging.place(&candidate.staged)));
                     }
                     Some(_) => {}
                 }
@@ -273,7 +287,7 @@ impl Import<'_> {
         }
 
         let scope = check_scope_is_published(self.write.view(), container).await;
-        scope.map_err(|error| error.at(self.spool.place(&reading.spooled)))?;
+        scope.map_err(|error| error.at(self.staging.place(&candidate.staged)))?;
         for id in container.metadata.rule().iter().flat_map(|rule| rule.projects.iter()) {
             if find::by_id(db, id).await?.is_none_or(|project| project.kind() != Kind::Project) {
                 let message = format!(
