@@ -3,7 +3,11 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::Kind;
+use fonds_entity::{
+    Kind,
+    tables::{commit_time, entity},
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 
 use crate::catalog::{
     Result,
@@ -14,7 +18,7 @@ use crate::catalog::{
     model::{Entity, Key, find},
     operations::end_embargoes,
     reader::Reader,
-    store::{Sql, sql},
+    store::{Compare, Sql, sql},
 };
 
 /// The kinds that are harvested.
@@ -52,24 +56,29 @@ pub async fn list_harvest_items(
     size: usize,
 ) -> Result<Vec<Harvested>> {
     let last_before = |moment: i64| {
-        sql!(
-            "COALESCE((SELECT last_seq FROM commit_time WHERE at < {} ORDER BY at DESC, last_seq DESC LIMIT 1), 0)",
-            moment
-        )
+        let last = commit_time::Entity::find()
+            .filter(commit_time::Column::At.lt(moment))
+            .order_by_desc(commit_time::Column::At)
+            .order_by_desc(commit_time::Column::LastSeq)
+            .select_only()
+            .column(commit_time::Column::LastSeq);
+        sql!("COALESCE(({} LIMIT 1), 0)", last)
     };
-    let key_of = |id: &str, kind: Sql| {
-        sql!(
-            "(SELECT h.key FROM entity h WHERE h.id = {} AND {} AND {})",
-            id,
-            kind,
-            view.viewer.readable("h")
-        )
+    let key_of = |id: &str| {
+        entity::Entity::find()
+            .filter(entity::Column::Id.eq(id))
+            .filter(view.db.expr(view.viewer.readable("entity")))
+            .select_only()
+            .column(entity::Column::Key)
     };
     let (preamble, in_set) = match &harvest.set {
         None => (Sql::default(), None),
         Some((Kind::Project, id)) => (
             Sql::default(),
-            Some(sql!("c.project_key = {}", key_of(id, sql!("h.kind = 'project'")))),
+            Some(sql!(
+                "c.project_key = ({})",
+                key_of(id).filter(entity::Column::Kind.eq_const(Kind::Project))
+            )),
         ),
         Some((_, id)) => (
             collections_under(id, view.viewer),
@@ -87,7 +96,7 @@ pub async fn list_harvest_items(
             last_before(harvest.from.unwrap_or(i64::MIN))
         )),
         harvest.until.map(|until| sql!("c.seq <= {}", last_before(until.saturating_add(1)))),
-        harvest.id.as_deref().map(|id| sql!("c.key = {}", key_of(id, sql!("TRUE")))),
+        harvest.id.as_deref().map(|id| sql!("c.key = ({})", key_of(id))),
         in_set,
     ];
     let items = sql!(
@@ -138,30 +147,30 @@ async fn sets_of(view: View<'_>, items: &[Key]) -> Result<HashMap<Key, Vec<(Kind
 
 /// The projects and collections, by their keys.
 pub async fn list_sets(view: View<'_>, after: Key, size: usize) -> Result<Vec<Arc<Entity>>> {
-    let of_kind = |kind: Kind| {
-        sql!(
-            "SELECT * FROM (SELECT e.* FROM entity e WHERE e.kind = {} AND e.key > {} AND {} ORDER BY e.key LIMIT {}) some_sets",
-            kind,
-            after,
-            view.viewer.condition("e"),
-            size as i64
-        )
-    };
-    find::select(
-        view.db,
-        sql!(
-            "{} UNION ALL {} ORDER BY key LIMIT {}",
-            of_kind(Kind::Project),
-            of_kind(Kind::Collection),
-            size as i64
-        ),
-    )
-    .await
+    let mut sets = Vec::new();
+    // A query for each kind reads the index on kind and key in order.
+    for kind in [Kind::Project, Kind::Collection] {
+        let of_kind = visible_after(view, after, size).filter(entity::Column::Kind.eq_const(kind));
+        sets.extend(find::load(view.db, of_kind).await?);
+    }
+    sets.sort_by_key(|set| set.key);
+    sets.truncate(size);
+    Ok(sets)
+}
+
+/// The next visible entities in the order of their keys.
+fn visible_after(view: View<'_>, after: Key, size: usize) -> Select<entity::Entity> {
+    entity::Entity::find()
+        .filter(entity::Column::Key.gt(after))
+        .filter(view.db.expr(view.viewer.condition("entity")))
+        .order_by_asc(entity::Column::Key)
+        .limit(size as u64)
 }
 
 /// When the first write was committed.
 pub async fn first_commit_time(view: View<'_>) -> Result<Option<i64>> {
-    Ok(view.db.tuples(sql!("SELECT MIN(at) FROM commit_time")).await?.pop().flatten())
+    let first = commit_time::Entity::find().select_only().expr(commit_time::Column::At.min());
+    Ok(first.into_tuple().one(&view.db).await?.flatten())
 }
 
 /// The id of each entity after a key, and when it last changed.
@@ -170,13 +179,10 @@ pub async fn sitemap_entries(
     after: Key,
     size: usize,
 ) -> Result<Vec<(String, i64)>> {
-    let pages = sql!(
-        "SELECT e.id, e.updated_at FROM entity e WHERE e.key > {} AND {} ORDER BY e.key LIMIT {}",
-        after,
-        view.viewer.condition("e"),
-        size as i64
-    );
-    view.db.in_lane().tuples(pages).await
+    let pages = visible_after(view, after, size)
+        .select_only()
+        .columns([entity::Column::Id, entity::Column::UpdatedAt]);
+    Ok(pages.into_tuple().all(&view.db.in_lane()).await?)
 }
 
 /// The keys that divide all entities into parts of a size.

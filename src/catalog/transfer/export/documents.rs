@@ -2,15 +2,22 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{
+    Kind,
+    tables::{entity, source, source_entry},
+};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, RelationTrait,
+    Select,
+};
 
-use super::Export;
+use super::{Export, member_keys};
 use crate::{
     catalog::{
         Error, Result,
         access::Viewer,
         model::{Entity, Key, find},
-        store::{Sql, sql},
+        store::{Compare, sql, whole_rows},
     },
     formats::{Envelope, FileWriter, Unit, in_list},
 };
@@ -25,23 +32,25 @@ impl Export<'_> {
     ) -> Result<()> {
         let (format, mut unit) = (self.format, Unit::default());
         let scope = match root.as_deref() {
-            None => sql!("TRUE"),
-            Some(root) if format.holds(root.kind()) => sql!("e.key = {}", root.key),
-            Some(root) if root.kind() == Kind::Project => sql!("e.project_key = {}", root.key),
-            Some(root) if root.kind() == Kind::UmbrellaProject => sql!(
-                "(e.owner_key = {} OR e.project_key IN (SELECT entity_key FROM member WHERE holder_key = {}))",
-                root.key,
-                root.key
-            ),
-            Some(root) => sql!("e.owner_key = {}", root.key),
+            None => Condition::all(),
+            Some(root) if format.holds(root.kind()) => entity::Column::Key.eq(root.key).into(),
+            Some(root) if root.kind() == Kind::Project => {
+                entity::Column::ProjectKey.eq(root.key).into()
+            }
+            Some(root) if root.kind() == Kind::UmbrellaProject => Condition::any()
+                .add(entity::Column::OwnerKey.eq(root.key))
+                .add(entity::Column::ProjectKey.in_subquery(member_keys(root.key))),
+            Some(root) => entity::Column::OwnerKey.eq(root.key).into(),
         };
         let kinds = Kind::ALL.into_iter().filter(|kind| format.holds(*kind)).map(Kind::code);
-        let visible = if format.has_lifecycle() {
-            viewer.readable("e")
-        } else {
-            self.view.viewer.condition("e")
+        let visible = match format.has_lifecycle() {
+            true => self.view.db.expr(viewer.readable("entity")),
+            false => self.is_visible(),
         };
-        let wanted = Sql::all([scope, sql!("e.kind || '' {}", Sql::among_strings(kinds)), visible]);
+        // Appending to `kind` keeps the planners from choosing its index over that of the scope.
+        let kind = self.view.db.expr(sql!("entity.kind || ''"));
+        let wanted =
+            entity::Entity::find().filter(scope).filter(kind.among_strings(kinds)).filter(visible);
 
         let mut batch = self.after(&wanted, 0).await?;
         if let Some(root) = root.as_deref().filter(|_| batch.is_empty()) {
@@ -79,26 +88,25 @@ impl Export<'_> {
         Ok(())
     }
 
-    async fn after(&self, wanted: &Sql, key: Key) -> Result<Vec<Arc<Entity>>> {
-        let batch = sql!(
-            "SELECT e.* FROM entity e WHERE {} AND e.key > {} ORDER BY e.key",
-            wanted.clone(),
-            key
-        );
-        find::select(self.view.db, find::one_batch(self.view.db, batch).await?).await
+    async fn after(&self, wanted: &Select<entity::Entity>, key: Key) -> Result<Vec<Arc<Entity>>> {
+        let batch =
+            wanted.clone().filter(entity::Column::Key.gt(key)).order_by_asc(entity::Column::Key);
+        find::select(self.view.db, find::one_batch(self.view.db, whole_rows(batch).into()).await?)
+            .await
     }
 
     /// The envelope of the sources of the wanted entities, if they all have the same one.
-    async fn shared_envelope(&self, wanted: &Sql) -> Result<Envelope> {
-        let envelopes = sql!(
-            "SELECT DISTINCT o.envelope FROM entity e {} source_entry s ON s.entity_key = e.key
-             {} source o ON o.key = s.source_key WHERE {} AND o.format = {} LIMIT 2",
-            Sql::then_join(),
-            Sql::then_join(),
-            wanted.clone(),
-            self.format.name()
-        );
-        match &self.view.db.tuples::<String>(envelopes).await?[..] {
+    async fn shared_envelope(&self, wanted: &Select<entity::Entity>) -> Result<Envelope> {
+        let db = self.view.db;
+        let entries = db.join_in_order(wanted.clone(), entity::Relation::SourceEntries.def());
+        let envelopes = db
+            .join_in_order(entries, source_entry::Relation::Source.def())
+            .filter(source::Column::Format.eq(self.format.name()))
+            .select_only()
+            .column(source::Column::Envelope)
+            .distinct()
+            .limit(2);
+        match &envelopes.into_tuple::<String>().all(&db).await?[..] {
             [only] => Ok(serde_json::from_str(only)?),
             _ => Ok(Envelope::new()),
         }

@@ -3,7 +3,16 @@
 
 use std::{collections::HashSet, sync::Arc};
 
-use fonds_entity::{Kind, metadata::Tie, values::REGISTRY};
+use fonds_entity::{
+    Kind,
+    metadata::Tie,
+    tables::{entity, term},
+    values::REGISTRY,
+};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+    sea_query::Expr,
+};
 
 use super::Export;
 use crate::{
@@ -11,7 +20,7 @@ use crate::{
         Error, Result,
         model::{Entity, IS_FACILITY},
         read::sub_collections_of,
-        store::{Sql, sql},
+        store::Compare,
     },
     formats::{LatimerCore, Unit, Written, groups_named_in},
 };
@@ -19,14 +28,18 @@ use crate::{
 impl Export<'_> {
     pub(super) async fn latimer_core(&mut self, root: Option<Arc<Entity>>) -> Result<()> {
         let scope = match root.as_deref() {
-            None => sql!("TRUE"),
-            Some(root) if root.kind() == Kind::Collection => sql!("e.key = {}", root.key),
-            Some(root) => sql!(
-                "(e.owner_key = {} OR e.key IN (SELECT entity_key FROM term WHERE field = {} AND value = {}))",
-                root.key,
-                Tie::Facility.code(),
-                root.id.as_str()
-            ),
+            None => Condition::all(),
+            Some(root) if root.kind() == Kind::Collection => {
+                entity::Column::Key.eq(root.key).into()
+            }
+            Some(root) => {
+                let references = term::Entity::find()
+                    .filter(term::Column::Field.eq(Tie::Facility.code()))
+                    .filter(term::Column::Value.eq(&root.id));
+                Condition::any()
+                    .add(entity::Column::OwnerKey.eq(root.key))
+                    .add(has_term(references))
+            }
         };
         let mut heads = self.select(Kind::Collection, scope).await?;
         if let Some(root) = root.as_deref().filter(|_| heads.is_empty()) {
@@ -66,13 +79,10 @@ impl Export<'_> {
 
     async fn registry(&mut self, registry: Arc<Entity>) -> Result<Vec<Written>> {
         let mut all = self.write_once(vec![registry]).await?;
-        let named =
-            Sql::among_strings(all.iter().flat_map(|registry| groups_named_in(&registry.json)));
-        let records = sql!(
-            "(e.id {} OR e.key IN (SELECT entity_key FROM term WHERE field = {}))",
-            named,
-            IS_FACILITY
-        );
+        let named = all.iter().flat_map(|registry| groups_named_in(&registry.json));
+        let facilities = term::Entity::find().filter(term::Column::Field.eq(IS_FACILITY));
+        let records =
+            Condition::any().add(entity::Column::Id.among_strings(named)).add(has_term(facilities));
         for head in self.select(Kind::Collection, records).await? {
             all.extend(self.record(head).await?);
         }
@@ -90,12 +100,12 @@ impl Export<'_> {
                 sub_collections_of(self.view, level.iter().map(|whole| whole.key).collect())
                     .await?;
             let mut written = self.write_once(level).await?;
-            let named =
-                Sql::among_strings(written.iter().flat_map(|one| groups_named_in(&one.json)));
+            let named = entity::Column::Id
+                .among_strings(written.iter().flat_map(|one| groups_named_in(&one.json)));
             written.iter_mut().skip(usize::from(all.is_empty())).for_each(LatimerCore::make_part);
             all.extend(written);
             level = parts.into_iter().map(|(_, part)| part).collect();
-            level.extend(self.select(Kind::Collection, sql!("e.id {}", named)).await?);
+            level.extend(self.select(Kind::Collection, named).await?);
             level.retain(|part| part.id != REGISTRY && seen.insert(part.key));
         }
         Ok(all)
@@ -106,4 +116,10 @@ impl Export<'_> {
         self.written.extend(entities.iter().map(|entity| entity.key));
         Ok(written.into_iter().map(|(written, _)| written).collect())
     }
+}
+
+/// The condition that an entity has one of some terms.
+fn has_term(terms: Select<term::Entity>) -> Expr {
+    entity::Column::Key
+        .in_subquery(terms.select_only().column(term::Column::EntityKey).into_query())
 }

@@ -14,8 +14,15 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle};
+use fonds_entity::{
+    Kind, Lifecycle,
+    tables::{entity, member, source},
+};
 use renderings::render_all;
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    sea_query::{Expr, IntoCondition, SelectStatement},
+};
 
 use crate::{
     catalog::{
@@ -24,7 +31,7 @@ use crate::{
         handle::Catalog,
         model::{Entity, Key, find},
         reader::Reader,
-        store::{Db, Sql, sql},
+        store::{Compare, Db},
         validation::Library,
     },
     formats::{ExportFormat, Format, Layout, Site},
@@ -111,14 +118,20 @@ pub async fn export(
         outcome: Exported::default(),
     };
 
-    let mut drafts = vec![sql!("e.lifecycle = 'draft'"), viewer.condition("e")];
+    let mut drafts = entity::Entity::find()
+        .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Draft))
+        .filter(db.expr(viewer.condition("entity")));
     let mut root = None;
     if let Some(id) = id {
         let found = View { db, viewer: &viewer }
             .by_id(id)
             .await?
             .ok_or_else(|| Error::not_found("entity", id))?;
-        drafts.push(sql!("(e.project_key = {} OR e.owner_key = {})", found.key, found.key));
+        drafts = drafts.filter(
+            Condition::any()
+                .add(entity::Column::ProjectKey.eq(found.key))
+                .add(entity::Column::OwnerKey.eq(found.key)),
+        );
         export.check_lifecycle(&found)?;
         root = Some(found);
     }
@@ -129,16 +142,11 @@ pub async fn export(
         (_, Some(root)) => export.entity(root).await?,
         (_, None) => export.everything().await?,
     }
-    for count in
-        db.tuples::<i64>(sql!("SELECT COUNT(*) FROM entity e WHERE {}", Sql::all(drafts))).await?
-    {
-        if count > 0 && !format.has_lifecycle() {
-            export.outcome.report.notice(
-                Finding::default(),
-                "drafts",
-                format!("drafts are left out until they are published: {count}"),
-            );
-        }
+    let drafts = drafts.select_only().expr(entity::Column::Key.count());
+    let count: i64 = drafts.into_tuple().one(&db).await?.unwrap_or_default();
+    if count > 0 && !format.has_lifecycle() {
+        let message = format!("drafts are left out until they are published: {count}");
+        export.outcome.report.notice(Finding::default(), "drafts", message);
     }
     Ok(export.outcome)
 }
@@ -172,10 +180,7 @@ impl Export<'_> {
             )));
         }
         let projects = self
-            .select(
-                Kind::Project,
-                sql!("e.key IN (SELECT entity_key FROM member WHERE holder_key = {})", root.key),
-            )
+            .select(Kind::Project, entity::Column::Key.in_subquery(member_keys(root.key)))
             .await?;
         let projects = if root.kind() == Kind::UmbrellaProject { projects } else { Vec::new() };
         let stands_alone = layout == Layout::Entities || projects.is_empty();
@@ -194,15 +199,14 @@ impl Export<'_> {
     }
 
     async fn everything(&mut self) -> Result<()> {
-        let mut projects = self.select(Kind::Project, sql!("TRUE")).await?;
+        let mut projects = self.select(Kind::Project, Condition::all()).await?;
         // Agents that nothing refers to go with a project whose file need not equal a source.
-        let sourced: HashSet<String> = self
-            .view
-            .db
-            .tuples(sql!("SELECT id FROM source WHERE format = {}", self.format.name()))
-            .await?
-            .into_iter()
-            .collect();
+        let sourced = source::Entity::find()
+            .filter(source::Column::Format.eq(self.format.name()))
+            .select_only()
+            .column(source::Column::Id);
+        let sourced: HashSet<String> =
+            sourced.into_tuple().all(&self.view.db).await?.into_iter().collect();
         let can_host = |project: &Arc<Entity>| {
             !sourced.contains(&project.id)
                 && !sourced.contains("")
@@ -215,7 +219,7 @@ impl Export<'_> {
         if let Some(host) = host {
             self.project(host, true).await?;
         }
-        for umbrella in self.select(Kind::UmbrellaProject, sql!("TRUE")).await? {
+        for umbrella in self.select(Kind::UmbrellaProject, Condition::all()).await? {
             self.umbrella_if_needed(umbrella).await?;
         }
         self.leftovers().await
@@ -224,7 +228,7 @@ impl Export<'_> {
     /// An umbrella project needs a file of its own if no project's has it, or for its collections.
     async fn umbrella_if_needed(&mut self, umbrella: Arc<Entity>) -> Result<()> {
         let owns_collections = !self
-            .select(Kind::Collection, sql!("e.owner_key = {}", umbrella.key))
+            .select(Kind::Collection, entity::Column::OwnerKey.eq(umbrella.key))
             .await?
             .is_empty();
         if owns_collections || !self.written.contains(&umbrella.key) {
@@ -233,18 +237,27 @@ impl Export<'_> {
         Ok(())
     }
 
-    /// The published entities of a kind that meet a condition on `e`, oldest first.
-    async fn select(&self, kind: Kind, condition: Sql) -> Result<Vec<Arc<Entity>>> {
-        let visible = self.view.viewer.condition("e");
-        find::select(
-            self.view.db,
-            sql!(
-                "SELECT e.* FROM entity e WHERE e.kind = {} AND {} AND {} ORDER BY e.key",
-                kind,
-                condition,
-                visible
-            ),
-        )
-        .await
+    /// The condition that the caller may see a row of `entity`, and that it is published.
+    fn is_visible(&self) -> Expr {
+        self.view.db.expr(self.view.viewer.condition("entity"))
     }
+
+    /// The visible entities of a kind that meet a condition, oldest first.
+    async fn select(&self, kind: Kind, condition: impl IntoCondition) -> Result<Vec<Arc<Entity>>> {
+        let select = entity::Entity::find()
+            .filter(entity::Column::Kind.eq_const(kind))
+            .filter(condition)
+            .filter(self.is_visible())
+            .order_by_asc(entity::Column::Key);
+        find::load(self.view.db, select).await
+    }
+}
+
+/// A subquery for the keys of the entities that a container lists.
+fn member_keys(holder: Key) -> SelectStatement {
+    member::Entity::find()
+        .filter(member::Column::HolderKey.eq(holder))
+        .select_only()
+        .column(member::Column::EntityKey)
+        .into_query()
 }

@@ -6,14 +6,22 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, metadata::Tie, tables::source};
+use fonds_entity::{
+    Kind,
+    metadata::Tie,
+    tables::{entity, member, source, source_entry, term},
+};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    RelationTrait, sea_query::Expr,
+};
 
 use super::Export;
 use crate::{
     catalog::{
         Result,
         model::{Entity, Key},
-        store::{Sql, sql},
+        store::Compare,
     },
     formats::{Envelope, Layout, Unit},
 };
@@ -45,14 +53,17 @@ impl Export<'_> {
         for kind in [Kind::Dataset, Kind::Collection] {
             contents
                 .entities
-                .extend(self.select(kind, sql!("e.project_key = {}", project.key)).await?);
+                .extend(self.select(kind, entity::Column::ProjectKey.eq(project.key)).await?);
         }
         let is_changed = project.edited || contents.source.is_none();
         self.has_own_list =
             is_changed && contents.entities.iter().any(|entity| entity.kind() == Kind::Collection);
         self.unchanged_project = (!is_changed).then_some(project.key);
-        let umbrella =
-            sql!("e.key IN (SELECT holder_key FROM member WHERE entity_key = {})", project.key);
+        let holders = member::Entity::find()
+            .filter(member::Column::EntityKey.eq(project.key))
+            .select_only()
+            .column(member::Column::HolderKey);
+        let umbrella = entity::Column::Key.in_subquery(holders.into_query());
         let umbrellas = self.select(Kind::UmbrellaProject, umbrella).await?;
         if !umbrellas.is_empty()
             && (contents.positions.is_empty() || umbrellas.iter().any(|umbrella| umbrella.edited))
@@ -65,37 +76,37 @@ impl Export<'_> {
                 .retain(|entity| entity.kind() != Kind::UmbrellaProject || !entity.edited);
         }
 
-        let unedited_from_source = sql!(
-            "NOT e.edited AND EXISTS (SELECT 1 FROM source_entry s WHERE s.entity_key = e.key AND s.source_key = {})",
-            contents.source.unwrap_or(0)
+        let db = self.view.db;
+        let in_source = source_entry::Entity::find()
+            .filter(Condition::from(source_entry::Relation::Entity.def()))
+            .filter(source_entry::Column::SourceKey.eq(contents.source.unwrap_or(0)));
+        let new_or_edited = entity::Entity::find().filter(self.is_visible()).filter(
+            Condition::any()
+                .add(entity::Column::Edited.eq(true))
+                .add(Expr::not_exists(in_source.into_query())),
         );
         for implied in contents
             .entities
             .iter()
             .filter(|entity| entity.is_implied() && contents.source.is_some())
         {
-            let named_by = sql!(
-                "SELECT 1 FROM entity e WHERE e.owner_key = {} AND {} AND NOT ({}) LIMIT 1",
-                implied.key,
-                self.view.viewer.condition("e"),
-                unedited_from_source.clone()
-            );
-            if self.view.db.rows(named_by).await?.is_empty() {
+            let records = new_or_edited.clone().filter(entity::Column::OwnerKey.eq(implied.key));
+            let first = records.select_only().column(entity::Column::Key).into_tuple::<Key>();
+            if first.one(&db).await?.is_none() {
                 self.omitted_datasets.insert(implied.id.clone());
             }
         }
         contents.entities.retain(|entity| !self.omitted_datasets.contains(&entity.id));
 
-        let credited = sql!(
-            "SELECT DISTINCT t.value FROM entity e {} term t ON t.entity_key = e.key AND t.field = {}
-             WHERE e.project_key = {} AND e.kind = 'record' AND {} AND NOT ({})",
-            Sql::then_join(),
-            Tie::Attribution.code(),
-            project.key,
-            self.view.viewer.condition("e"),
-            unedited_from_source
-        );
-        contents.wanted_agents.extend(self.view.db.tuples::<String>(credited).await?);
+        let credited = db
+            .join_in_order(new_or_edited, entity::Relation::Terms.def())
+            .filter(entity::Column::ProjectKey.eq(project.key))
+            .filter(entity::Column::Kind.eq_const(Kind::Record))
+            .filter(term::Column::Field.eq(Tie::Attribution.code()))
+            .select_only()
+            .column(term::Column::Value)
+            .distinct();
+        contents.wanted_agents.extend(credited.into_tuple::<String>().all(&db).await?);
         self.finish_unit(contents, Some(&project), hosts_leftovers).await
     }
 
@@ -104,7 +115,7 @@ impl Export<'_> {
         let mut contents = self.start_unit(&root.id).await?;
         contents
             .entities
-            .extend(self.select(Kind::Collection, sql!("e.owner_key = {}", root.key)).await?);
+            .extend(self.select(Kind::Collection, entity::Column::OwnerKey.eq(root.key)).await?);
         contents.entities.insert(0, root);
         self.finish_unit(contents, None, false).await
     }
@@ -112,15 +123,16 @@ impl Export<'_> {
     /// The collections that nothing owns, and the agents that no file has yet.
     pub(super) async fn leftovers(&mut self) -> Result<()> {
         let mut contents = self.start_unit("").await?;
-        contents.entities.extend(self.select(Kind::Collection, sql!("e.owner_key IS NULL")).await?);
+        contents
+            .entities
+            .extend(self.select(Kind::Collection, entity::Column::OwnerKey.is_null()).await?);
         self.finish_unit(contents, None, true).await
     }
 
     /// Starts with the agents and the umbrella project that the source lists.
     async fn start_unit(&self, id: &str) -> Result<UnitContents> {
         let db = self.view.db;
-        let sources: Vec<source::Model> =
-            db.models(sql!("SELECT * FROM source WHERE id = {}", id)).await?;
+        let sources = source::Entity::find().filter(source::Column::Id.eq(id)).all(&db).await?;
         let source = sources
             .iter()
             .find(|source| source.format == self.format.name())
@@ -130,21 +142,23 @@ impl Export<'_> {
             || sources.iter().map(|source| source.key).collect(),
             |source| vec![source],
         );
-        let listed = sql!(
-            "e.key IN (SELECT entity_key FROM source_entry WHERE NOT dropped AND source_key {})",
-            Sql::among_keys(listing)
-        );
+        let listed = source_entry::Entity::find()
+            .filter(source_entry::Column::Dropped.eq(false))
+            .filter(source_entry::Column::SourceKey.among_keys(listing))
+            .select_only()
+            .column(source_entry::Column::EntityKey);
+        let listed = entity::Column::Key.in_subquery(listed.into_query());
         let mut entities = Vec::new();
         for kind in [Kind::UmbrellaProject, Kind::Person, Kind::Organization] {
             entities.extend(self.select(kind, listed.clone()).await?);
         }
-        let positions = sql!(
-            "SELECT s.entity_key, s.position FROM source_entry s {} entity e ON e.key = s.entity_key
-             WHERE s.source_key = {} AND e.kind <> 'record'",
-            Sql::then_join(),
-            lists_contents.unwrap_or(0)
-        );
-        let positions = db.tuples(positions).await?.into_iter().collect();
+        let positions = db
+            .join_in_order(source_entry::Entity::find(), source_entry::Relation::Entity.def())
+            .filter(source_entry::Column::SourceKey.eq(lists_contents.unwrap_or(0)))
+            .filter(entity::Column::Kind.ne_const(Kind::Record))
+            .select_only()
+            .columns([source_entry::Column::EntityKey, source_entry::Column::Position]);
+        let positions = positions.into_tuple().all(&db).await?.into_iter().collect();
         Ok(UnitContents {
             id: id.to_owned(),
             source,
@@ -166,7 +180,7 @@ impl Export<'_> {
         if takes_leftovers {
             for kind in [Kind::Person, Kind::Organization] {
                 waiting.extend(
-                    self.select(kind, sql!("TRUE"))
+                    self.select(kind, Condition::all())
                         .await?
                         .into_iter()
                         .filter(|agent| !self.written.contains(&agent.key)),
@@ -224,12 +238,12 @@ impl Export<'_> {
 
     /// The envelopes of the sources with these ids in the format being written, oldest first.
     pub(super) async fn envelopes(&self, ids: Vec<&str>) -> Result<Vec<(String, Envelope)>> {
-        let envelopes = sql!(
-            "SELECT id, envelope FROM source WHERE format = {} AND id {} ORDER BY key",
-            self.format.name(),
-            Sql::among_strings(ids)
-        );
-        let rows: Vec<(String, String)> = self.view.db.tuples(envelopes).await?;
-        rows.into_iter().map(|(id, envelope)| Ok((id, serde_json::from_str(&envelope)?))).collect()
+        let sources = source::Entity::find()
+            .filter(source::Column::Format.eq(self.format.name()))
+            .filter(source::Column::Id.among_strings(ids))
+            .order_by_asc(source::Column::Key)
+            .all(&self.view.db)
+            .await?;
+        sources.into_iter().map(|row| Ok((row.id, serde_json::from_str(&row.envelope)?))).collect()
     }
 }

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{
+    Kind,
+    tables::{entity, source, source_entry},
+};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 
 use super::{Import, store::Candidate};
 use crate::{
     catalog::{
         Result,
         model::{Entity, find},
-        store::{Sql, sql},
+        store::{Compare, Sql, sql},
         write::ResolvedMember,
     },
     formats::Listed,
@@ -45,13 +49,16 @@ impl Import<'_> {
                 }
             }
         }
-        let unedited = sql!(
-            "UPDATE entity SET edited = FALSE WHERE edited AND key {}",
-            Sql::among_keys(
-                self.rewritten.drain().filter(|(_, has_edits)| !has_edits).map(|(key, _)| key)
-            )
-        );
-        self.write.db().execute(unedited).await.map(drop)
+        // Setting a list marks its holder as edited, which an import must not do.
+        let unedited =
+            self.rewritten.drain().filter(|(_, has_edits)| !has_edits).map(|(key, _)| key);
+        entity::Entity::update_many()
+            .col_expr(entity::Column::Edited, Expr::value(false))
+            .filter(entity::Column::Edited.eq(true))
+            .filter(entity::Column::Key.among_keys(unedited))
+            .exec(&self.write.db())
+            .await?;
+        Ok(())
     }
 
     async fn set_list(
@@ -95,11 +102,16 @@ impl Import<'_> {
                 replaced, holder.key
             ),
             // A project stays if its own file names the umbrella project and is not in this import.
-            Kind::UmbrellaProject if format.layout().is_by_project() => sql!(
-                "{} AND m.id NOT IN (SELECT o.id FROM source_entry s JOIN source o ON o.key = s.source_key
-                   WHERE s.entity_key = {} AND NOT s.dropped AND NOT (o.key {}))",
-                replaced, holder.key, Sql::among_keys(self.sources.keys())
-            ),
+            Kind::UmbrellaProject if format.layout().is_by_project() => {
+                let other_sources = source_entry::Entity::find()
+                    .inner_join(source::Entity)
+                    .filter(source_entry::Column::EntityKey.eq(holder.key))
+                    .filter(source_entry::Column::Dropped.eq(false))
+                    .filter(Condition::all().add(source::Column::Key.among_keys(self.sources.keys())).not())
+                    .select_only()
+                    .column(source::Column::Id);
+                sql!("{} AND m.id NOT IN ({})", replaced, other_sources)
+            }
             _ => replaced,
         };
         match pass {

@@ -5,14 +5,16 @@ use std::{collections::HashMap, sync::Arc};
 use fonds_entity::{
     Kind, Lifecycle,
     metadata::{Dataset, KindFields, Metadata, Project},
+    tables::entity,
 };
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 
 use super::{Import, store::Candidate};
 use crate::{
     catalog::{
         Error, Result,
         model::{Entity, Key, find, mint_id},
-        store::sql,
+        store::Compare,
     },
     profiles::{self, Finding},
 };
@@ -230,12 +232,13 @@ impl Import<'_> {
             return Ok(known.clone());
         }
         let db = self.write.db();
-        let datasets = sql!(
-            "SELECT e.* FROM entity e WHERE e.owner_key = {} AND e.kind = 'dataset' AND e.lifecycle = 'active' LIMIT 2",
-            project.key
-        );
+        let datasets = entity::Entity::find()
+            .filter(entity::Column::OwnerKey.eq(project.key))
+            .filter(entity::Column::Kind.eq_const(Kind::Dataset))
+            .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active))
+            .limit(2);
         let id = format!("{}-records", project.id);
-        let dataset = match (&find::select(db, datasets).await?[..], find::by_id(db, &id).await?) {
+        let dataset = match (&find::load(db, datasets).await?[..], find::by_id(db, &id).await?) {
             ([only], _) => only.clone(),
             (_, Some(made))
                 if made.kind() == Kind::Dataset && made.owner_key == Some(project.key) =>

@@ -2,15 +2,22 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Tie,
+    tables::{entity, source_entry, term},
+};
+use sea_orm::{
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, RelationTrait, sea_query::Expr,
+};
 
 use super::{Import, sources::OpenSource};
 use crate::{
     catalog::{
         Result,
-        model::{BATCH, Entity, among_ties},
+        model::{BATCH, Entity, Key},
         operations::{Withdrawal, first_active_in, withdraw},
-        store::{Sql, sql},
+        store::{Compare, Sql, sql},
         write::Revision,
     },
     profiles::Finding,
@@ -75,22 +82,23 @@ impl Import<'_> {
     }
 
     async fn drop_from(&mut self, source: &OpenSource, gone: Vec<Arc<Entity>>) -> Result<()> {
-        let keys = Sql::among_keys(gone.iter().map(|entity| entity.key));
-        self.write
-            .db()
-            .execute(sql!(
-                "UPDATE source_entry SET dropped = TRUE WHERE NOT dropped AND source_key = {} AND entity_key {}",
-                source.row.key,
-                keys.clone()
-            ))
+        let db = self.write.db();
+        let still_listed =
+            source_entry::Column::EntityKey.among_keys(gone.iter().map(|entity| entity.key));
+        let still_listed =
+            Condition::all().add(still_listed).add(source_entry::Column::Dropped.eq(false));
+        source_entry::Entity::update_many()
+            .col_expr(source_entry::Column::Dropped, Expr::value(true))
+            .filter(source_entry::Column::SourceKey.eq(source.row.key))
+            .filter(still_listed.clone())
+            .exec(&db)
             .await?;
-        let elsewhere: Vec<i64> = self
-            .write
-            .db()
-            .tuples(sql!(
-                "SELECT entity_key FROM source_entry WHERE NOT dropped AND entity_key {}",
-                keys
-            ))
+        let elsewhere: Vec<Key> = source_entry::Entity::find()
+            .filter(still_listed)
+            .select_only()
+            .column(source_entry::Column::EntityKey)
+            .into_tuple()
+            .all(&db)
             .await?;
         let mut revisions = Vec::new();
         for entity in gone.into_iter().filter(|entity| entity.is_active()) {
@@ -137,14 +145,13 @@ impl Import<'_> {
                 .await?
                 .map(|_| "it still owns something"));
         }
-        let referring = sql!(
-            "SELECT 1 FROM term t {} entity e ON e.key = t.entity_key WHERE t.field {} AND t.value = {} AND e.lifecycle <> 'tombstone' LIMIT 1",
-            Sql::then_join(),
-            among_ties(),
-            entity.id.as_str()
-        );
-        let is_referred_to =
-            entity.kind().is_agent() && !self.write.db().rows(referring).await?.is_empty();
+        let db = self.write.db();
+        let referring = db
+            .join_in_order(term::Entity::find(), term::Relation::Entity.def())
+            .filter(term::Column::Field.among_strings(Tie::ALL.map(Tie::code)))
+            .filter(term::Column::Value.eq(&entity.id))
+            .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Tombstone));
+        let is_referred_to = entity.kind().is_agent() && referring.one(&db).await?.is_some();
         Ok(is_referred_to.then_some("something still refers to it"))
     }
 }

@@ -6,13 +6,14 @@ use fonds_entity::{
     Kind,
     tables::{source, source_entry},
 };
+use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
 
 use super::staging::{StagedFile, StagedItem};
 use crate::{
     catalog::{
         Result,
         model::Key,
-        store::{Db, Sql, sql},
+        store::{Compare, Db, sql},
         write::Write,
     },
     formats::{Envelope, Format},
@@ -78,8 +79,11 @@ impl Sources {
             let envelope = serde_json::to_string(&envelope)?;
             if envelope != source.row.envelope {
                 source.row.envelope = envelope;
-                let replace = sql!("ON CONFLICT (key) DO UPDATE SET envelope = excluded.envelope");
-                write.db().upsert(vec![source.row.clone()], replace).await?;
+                source::Entity::update_many()
+                    .col_expr(source::Column::Envelope, Expr::value(&source.row.envelope))
+                    .filter(source::Column::Key.eq(source.row.key))
+                    .exec(&write.db())
+                    .await?;
             }
         }
         source.length += 1;
@@ -88,8 +92,10 @@ impl Sources {
 }
 
 async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
-    let known = sql!("SELECT * FROM source WHERE id = {} AND format = {}", id, format);
-    if let Some(row) = write.db().models(known).await?.pop() {
+    let known = source::Entity::find()
+        .filter(source::Column::Id.eq(id))
+        .filter(source::Column::Format.eq(format));
+    if let Some(row) = known.one(&write.db()).await? {
         return Ok(row);
     }
     let row = source::Model {
@@ -98,7 +104,9 @@ async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result<sou
         id: id.to_owned(),
         envelope: "{}".to_owned(),
     };
-    write.db().insert(vec![row.clone()]).await?;
+    source::Entity::insert(row.clone().into_active_model())
+        .exec_without_returning(&write.db())
+        .await?;
     Ok(row)
 }
 
@@ -111,11 +119,9 @@ pub struct Entries {
 
 impl Entries {
     pub async fn load(db: Db<'_>, entities: Vec<Key>) -> Result<Self> {
-        let rows: Vec<source_entry::Model> = db
-            .models(sql!(
-                "SELECT * FROM source_entry WHERE entity_key {}",
-                Sql::among_keys(entities)
-            ))
+        let rows = source_entry::Entity::find()
+            .filter(source_entry::Column::EntityKey.among_keys(entities))
+            .all(&db)
             .await?;
         Ok(Self {
             known: rows.into_iter().map(|row| ((row.entity_key, row.source_key), row)).collect(),

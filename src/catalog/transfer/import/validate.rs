@@ -5,7 +5,12 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, metadata::Fields};
+use fonds_entity::{
+    Kind,
+    metadata::Fields,
+    tables::{entity, member},
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 
 use super::{Import, store::Candidate};
 use crate::{
@@ -14,7 +19,6 @@ use crate::{
         model::{Entity, find},
         operations::check_scope_is_published,
         read::{Extent, add_computed_values},
-        store::sql,
         validation::{Subject, profiles_of, validate_subjects},
     },
     formats::{Entry, child_pointer},
@@ -78,12 +82,12 @@ impl Import<'_> {
         )
         .await?;
         origin.rolled_up = Some(entry.computed.rollup_hash());
-        let note = sql!(
-            "UPDATE entity SET origin = {} WHERE key = {}",
-            serde_json::to_string(&origin)?,
-            container.key
-        );
-        self.write.db().execute(note).await.map(drop)
+        entity::Entity::update_many()
+            .col_expr(entity::Column::Origin, Expr::value(serde_json::to_string(&origin)?))
+            .filter(entity::Column::Key.eq(container.key))
+            .exec(&self.write.db())
+            .await?;
+        Ok(())
     }
 
     pub(super) fn validate_envelopes(&mut self) -> Result<()> {
@@ -241,12 +245,18 @@ impl Import<'_> {
 
     async fn validate_contents(&mut self, container: &Entity, candidate: &Candidate) -> Result<()> {
         let (db, place) = (self.write.db(), self.finding(&candidate.staged));
-        let awaited = sql!(
-            "SELECT kind, id FROM member WHERE holder_key = {} AND entity_key IS NULL AND location IS NULL ORDER BY rank",
-            container.key
-        );
-        let mut absent: Vec<(Option<Kind>, String)> =
-            if container.kind() == Kind::Dataset { Vec::new() } else { db.tuples(awaited).await? };
+        let awaited = member::Entity::find()
+            .filter(member::Column::HolderKey.eq(container.key))
+            .filter(member::Column::EntityKey.is_null())
+            .filter(member::Column::Location.is_null())
+            .order_by_asc(member::Column::Rank)
+            .select_only()
+            .columns([member::Column::Kind, member::Column::Id]);
+        let mut absent: Vec<(Option<Kind>, String)> = if container.kind() == Kind::Dataset {
+            Vec::new()
+        } else {
+            awaited.into_tuple().all(&db).await?
+        };
 
         for (kind, ids) in [
             (Kind::Dataset, &candidate.named_datasets),

@@ -1,13 +1,17 @@
 //! Reads the files of an import into a scratch database. That frees the import from their order,
 //! keeps its memory flat, and finds broken files before the catalog is locked.
 
+mod tables;
+
 use std::{
     cell::Cell,
     collections::{HashMap, HashSet},
 };
 
 use fonds_entity::Kind;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::Value;
+use tables::{SCHEMA, item, listing};
 use tokio::sync::mpsc;
 
 use super::{ImportOptions, Progress};
@@ -16,7 +20,7 @@ use crate::{
         Error, Result,
         model::BATCH,
         resources::Scratch,
-        store::{Db, Pool, Sql, sql},
+        store::{Compare, Db, Pool, Sql, sql},
     },
     formats::{
         Entry, Envelope, Format, Input, Item, Links, ReadError, Recognised, Remarks, digest,
@@ -28,12 +32,6 @@ const ROWS_PER_MESSAGE: usize = 200;
 /// Memory goes by the number of values, so `[0,0,0…` counts for more than its bytes.
 const BYTES_PER_VALUE: usize = 8;
 const VALUES_PER_OBJECT: usize = 4;
-
-const SCHEMA: &str = "
-    CREATE TABLE item (seq INTEGER PRIMARY KEY, kind TEXT, batch INTEGER, id TEXT, file INTEGER, hash TEXT, json TEXT);
-    CREATE INDEX item_by_batch ON item (kind, batch);
-    CREATE INDEX item_by_id ON item (id, hash);
-    CREATE TABLE listing (record TEXT, dataset TEXT, PRIMARY KEY (record, dataset)) WITHOUT ROWID;";
 
 pub struct StagedFile {
     pub label: String,
@@ -118,21 +116,19 @@ impl Staging {
     }
 
     async fn add(&mut self, rows: Vec<Row>) -> Result<()> {
-        self.length += rows.len() as u64;
-        let values = rows.into_iter().map(|Row { kind, id, file, hash, json, bytes }| {
+        let models = rows.into_iter().map(|Row { kind, id, file, hash, json, bytes }| {
             let batches = self.batches.entry(kind).or_default();
             if batches.items >= BATCH || batches.bytes >= BATCH_BYTES {
                 *batches = Batches { last: batches.last + 1, ..Batches::default() };
             }
             batches.items += 1;
             batches.bytes += bytes;
-            sql!("({}, {}, {}, {}, {}, {})", kind.code(), batches.last, id, file as i64, hash, json)
+            self.length += 1;
+            let (seq, file) = (self.length as i64, file as i64);
+            item::Model { seq, kind, batch: batches.last, id, file, hash, json }
         });
-        let insert = sql!(
-            "INSERT INTO item (kind, batch, id, file, hash, json) VALUES {}",
-            Sql::join(", ", values)
-        );
-        self.db().execute(insert).await.map(drop)
+        let models = models.collect();
+        self.db().insert(models).await
     }
 
     /// The numbers of the batches that hold a kind.
@@ -141,14 +137,18 @@ impl Staging {
     }
 
     pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<MappedItem>> {
-        self.items(sql!("kind = {} AND batch = {} ORDER BY seq", kind, number)).await
+        self.items(Sql::all([
+            item::Column::Kind.eq_const(kind).into(),
+            item::Column::Batch.eq(number).into(),
+        ]))
+        .await
     }
 
     /// Parses and maps on another thread, so that the next batch is read while one is stored.
     async fn items(&self, condition: Sql) -> Result<Vec<MappedItem>> {
         let items = sql!(
-            "SELECT json, file, hash, seq > (SELECT MIN(seq) FROM item o WHERE o.id = i.id AND o.hash = i.hash)
-             FROM item i WHERE {}",
+            "SELECT json, file, hash, seq > (SELECT MIN(seq) FROM item o WHERE o.id = item.id AND o.hash = item.hash)
+             FROM item WHERE {} ORDER BY seq",
             condition
         );
         let rows: Vec<(String, i64, String, bool)> = self.db().tuples(items).await?;
@@ -178,7 +178,12 @@ impl Staging {
 
     async fn check_repeats(&self) -> Result<()> {
         let id = sql!("(SELECT id FROM item GROUP BY id HAVING MIN(hash) <> MAX(hash) LIMIT 1)");
-        let differing = self.items(sql!("seq IN (SELECT MIN(seq) FROM item WHERE id = {} GROUP BY hash LIMIT 2) ORDER BY seq", id)).await?;
+        let differing = self
+            .items(sql!(
+                "seq IN (SELECT MIN(seq) FROM item WHERE id = {} GROUP BY hash LIMIT 2)",
+                id
+            ))
+            .await?;
         let [(one, _), (other, _)] = &differing[..] else { return Ok(()) };
         let (first, second) = (self.place(one), self.place(other));
         let (Item { kind, id, .. }, difference) = (&one.item, difference(&one.item, &other.item));
@@ -189,12 +194,8 @@ impl Staging {
 
     /// Notes that a dataset lists some records, none of which another may list.
     pub async fn add_listing(&self, dataset: &str, records: &[String]) -> Result<()> {
-        let records = Value::from(records).to_string();
-        let taken = sql!(
-            "SELECT record, dataset FROM listing WHERE record IN (SELECT value FROM json_each({})) LIMIT 1",
-            records.as_str()
-        );
-        if let Some((record, other)) = self.db().tuples::<(String, String)>(taken).await?.pop() {
+        let taken = listing::Entity::find().filter(listing::Column::Record.among_strings(records));
+        if let Some(listing::Model { record, dataset: other }) = taken.one(&self.db()).await? {
             return Err(Error::Conflict(format!(
                 "record `{record}` cannot be in both dataset `{other}` and dataset `{dataset}`: take it out of one"
             )));
@@ -203,7 +204,7 @@ impl Staging {
             .execute(sql!(
                 "INSERT OR IGNORE INTO listing SELECT value, {} FROM json_each({})",
                 dataset,
-                records
+                Value::from(records).to_string()
             ))
             .await
             .map(drop)
@@ -211,21 +212,18 @@ impl Staging {
 
     /// Those of the ids that occur in a file of this import.
     pub async fn staged_ids(&self, ids: Vec<&str>) -> Result<HashSet<String>> {
-        Ok(self
-            .db()
-            .tuples(sql!("SELECT id FROM item WHERE id {}", Sql::among_strings(ids)))
-            .await?
-            .into_iter()
-            .collect())
+        let found = item::Entity::find()
+            .filter(item::Column::Id.among_strings(ids))
+            .select_only()
+            .column(item::Column::Id);
+        Ok(found.into_tuple().all(&self.db()).await?.into_iter().collect())
     }
 
     /// For each of the records that a dataset lists, that dataset.
     pub async fn listing_datasets(&self, records: Vec<&str>) -> Result<HashMap<String, String>> {
-        let listed = sql!(
-            "SELECT record, dataset FROM listing WHERE record {}",
-            Sql::among_strings(records)
-        );
-        Ok(self.db().tuples(listed).await?.into_iter().collect())
+        let listed = listing::Entity::find().filter(listing::Column::Record.among_strings(records));
+        let rows = listed.all(&self.db()).await?;
+        Ok(rows.into_iter().map(|row| (row.record, row.dataset)).collect())
     }
 }
 
