@@ -1,11 +1,18 @@
 //! What can be asked of any entity's metadata, whatever its kind calls it.
+//!
+//! The patterns in `References` name every field, without `..`, so a new field does not compile until
+//! it has been considered here. Add a reference to an agent there and to `redirect` in `rewrite.rs`.
+//! Add a name, a keyword, a date or a value that rolls up to its function on `Metadata`.
 
 use std::borrow::Cow;
 
-use super::{Contribution, Fields, Metadata};
+use super::{
+    Catalogued, Collection, Contribution, Dataset, Declared, Fields, Identity, Institution,
+    Metadata, ObjectGroup, Offering, Organization, Person, Project, Record, UmbrellaProject, Usage,
+};
 use crate::{
     Kind,
-    values::{Date, LangString, Reference},
+    values::{Attribution, Date, LangString, Reference},
 };
 
 /// The way in which an entity refers to a person or organization.
@@ -130,39 +137,28 @@ impl Metadata {
 
     /// Every person and organization that it refers to.
     pub fn references(&self) -> Vec<(Tie, &str)> {
-        fn tied(tie: Tie, ids: &[Reference]) -> impl Iterator<Item = (Tie, &str)> {
-            ids.iter().map(move |id| (tie, id.as_str()))
+        let Self { identity, usage, declared, fields } = self;
+        let Identity { pid: _, source_version: _, extras: _ } = identity;
+        let Usage { how_to_cite: _, access_rights: _, embargo_until: _ } = usage;
+        #[rustfmt::skip]
+        let Declared {
+            attributions,
+            licenses: _, copyright: _, type_of_data: _, languages: _,
+        } = declared;
+        let mut all = References::default();
+        if !matches!(fields, Fields::Record(_)) {
+            all.credits(attributions);
         }
-        let attributions = self.contribution().attributions.iter();
-        let mut all: Vec<_> = attributions
-            .flat_map(|credit| tied(Tie::Attribution, credit.agent.as_slice()))
-            .collect();
-        let contacts = self.catalogued().into_iter().flat_map(|own| own.contacts.iter());
-        all.extend(contacts.flat_map(|contact| tied(Tie::Contact, contact.agent.as_slice())));
-        match &self.fields {
-            Fields::Dataset(dataset) => {
-                all.extend(tied(Tie::Publisher, &dataset.offering.publishers))
-            }
-            Fields::Organization(own) => all.extend(tied(Tie::Affiliation, own.parent.as_slice())),
-            Fields::UmbrellaProject(umbrella) => {
-                all.extend(tied(Tie::Contact, &umbrella.contact_points));
-                all.extend(tied(Tie::Partner, &umbrella.institutional_partners));
-            }
-            Fields::Project(project) => {
-                all.extend(tied(Tie::Contact, &project.contact_points));
-                all.extend(tied(Tie::Partner, &project.participating_organizations));
-                all.extend(tied(Tie::Funder, &project.funders));
-                all.extend(
-                    project.grants.iter().flat_map(|grant| tied(Tie::Funder, &grant.funders)),
-                );
-            }
-            Fields::Person(person) => all.extend(tied(Tie::Affiliation, &person.affiliations)),
-            Fields::Collection(own) => {
-                all.extend(tied(Tie::Facility, own.group.facility.as_slice()))
-            }
-            Fields::Record(_) => {}
+        match fields {
+            Fields::UmbrellaProject(umbrella) => all.umbrella_project(umbrella),
+            Fields::Project(project) => all.project(project),
+            Fields::Dataset(dataset) => all.dataset(dataset),
+            Fields::Collection(collection) => all.collection(collection),
+            Fields::Record(record) => all.record(record),
+            Fields::Person(person) => all.person(person),
+            Fields::Organization(organization) => all.organization(organization),
         }
-        all
+        all.0
     }
 
     /// The citation that was given, or one made from the name, the year and `pid`.
@@ -194,5 +190,132 @@ impl Metadata {
                 .collect::<Vec<_>>()
                 .join(". "),
         )
+    }
+}
+
+#[derive(Default)]
+struct References<'a>(Vec<(Tie, &'a str)>);
+
+impl<'a> References<'a> {
+    fn add(&mut self, tie: Tie, ids: impl IntoIterator<Item = &'a Reference>) {
+        self.0.extend(ids.into_iter().map(|id| (tie, id.as_str())));
+    }
+
+    fn credits(&mut self, attributions: &'a [Attribution]) {
+        self.add(Tie::Attribution, attributions.iter().flat_map(|credit| &credit.agent));
+    }
+
+    fn umbrella_project(&mut self, umbrella: &'a UmbrellaProject) {
+        #[rustfmt::skip]
+        let UmbrellaProject {
+            contact_points, institutional_partners,
+            name: _, description: _, url: _, alternative_names: _,
+        } = umbrella;
+        self.add(Tie::Contact, contact_points.iter());
+        self.add(Tie::Partner, institutional_partners.iter());
+    }
+
+    fn project(&mut self, project: &'a Project) {
+        #[rustfmt::skip]
+        let Project {
+            catalogued, contact_points, participating_organizations, funders, grants,
+            name: _, shortcode: _, official_name: _, alternative_names: _, status: _,
+            teaser_text: _, description: _, r#abstract: _, start_date: _, end_date: _,
+            data_publication_year: _, url: _, secondary_url: _, keywords: _, disciplines: _,
+            temporal_coverage: _, spatial_coverage: _, data_management_plan: _, publications: _,
+            funding_note: _, provenance: _, documentation_material: _, additional_material: _,
+            image_credit: _, iri: _, json_ld_context: _,
+        } = project;
+        self.catalogued(catalogued);
+        self.add(Tie::Contact, contact_points.iter());
+        self.add(Tie::Partner, participating_organizations.iter());
+        self.add(Tie::Funder, funders.iter());
+        self.add(Tie::Funder, grants.iter().flat_map(|grant| grant.funders.iter()));
+    }
+
+    fn dataset(&mut self, dataset: &'a Dataset) {
+        #[rustfmt::skip]
+        let Dataset {
+            catalogued, offering,
+            title: _, alternative_titles: _, description: _, description_urls: _, keywords: _,
+            progress: _, date_created: _, date_modified: _, date_published: _, distribution: _,
+            urls: _, additional: _,
+        } = dataset;
+        #[rustfmt::skip]
+        let Offering {
+            publishers,
+            distributions: _, issued: _, modified: _, accrual_periodicity: _, temporal: _,
+            spatial: _, themes: _, is_part_of: _, doi_name: _, landing_page: _,
+            described_by_type: _, rights: _, data_quality: _, bureau_codes: _, program_codes: _,
+            primary_it_investment_uii: _, system_of_records: _,
+        } = offering;
+        self.catalogued(catalogued);
+        self.add(Tie::Publisher, publishers.iter());
+    }
+
+    fn catalogued(&mut self, catalogued: &'a Catalogued) {
+        #[rustfmt::skip]
+        let Catalogued {
+            contacts,
+            identifier: _, identifier_schema: _, short_name: _, access_level: _,
+            access_restriction: _, references: _, conforms_to: _, described_by: _,
+        } = catalogued;
+        self.add(Tie::Contact, contacts.iter().flat_map(|contact| &contact.agent));
+    }
+
+    fn collection(&mut self, collection: &'a Collection) {
+        #[rustfmt::skip]
+        let Collection {
+            group,
+            name: _, alternative_names: _, description: _, keywords: _, provenance: _,
+            date_created: _, date_modified: _, date_published: _, distribution: _, urls: _,
+            additional: _, rule: _, capabilities: _, frozen: _, has_access_restrictions: _,
+            ownership: _, model_type: _, descriptive_metadata: _, description_ontology: _,
+            fdo_type: _, basis_of_scheme: _, content_url: _, creator: _, countries: _,
+            entity_relationships: _,
+        } = collection;
+        #[rustfmt::skip]
+        let ObjectGroup {
+            facility,
+            base_types: _, management_systems: _, collection_types: _, discipline: _,
+            disciplines: _, classifications: _, measurements: _, identifiers: _, references: _,
+            units: _, person_roles: _, resource_relationships: _, record_identifiers: _,
+            record_roles: _, record_extras: _, registration: _,
+        } = group;
+        self.add(Tie::Facility, facility);
+    }
+
+    fn record(&mut self, record: &'a Record) {
+        #[rustfmt::skip]
+        let Record {
+            attributions,
+            label: _, description: _, keywords: _, type_of_data: _, publisher: _, license: _,
+            copyright: _, provenance: _, date_created: _, date_modified: _, date_published: _,
+            size: _, audience: _, file: _,
+        } = record;
+        self.credits(attributions);
+    }
+
+    fn person(&mut self, person: &'a Person) {
+        #[rustfmt::skip]
+        let Person {
+            affiliations,
+            given_names: _, family_names: _, job_titles: _, address: _, email: _,
+            secondary_email: _, authority_refs: _,
+        } = person;
+        self.add(Tie::Affiliation, affiliations.iter());
+    }
+
+    fn organization(&mut self, organization: &'a Organization) {
+        #[rustfmt::skip]
+        let Organization {
+            parent, institution,
+            name: _, alternative_names: _, url: _, address: _, email: _, authority_refs: _,
+        } = organization;
+        #[rustfmt::skip]
+        let Institution {
+            unit_type: _, identifiers: _, further_addresses: _, person_roles: _,
+        } = institution;
+        self.add(Tie::Affiliation, parent);
     }
 }

@@ -4,26 +4,10 @@ use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{
-    text::respell,
-    values::{
-        Address, Citation, Classification, List, Measurement, OrganisationalUnit, PersonRole,
-        Reference, Registration, ResourceRelationship, SourcedIdentifier,
-    },
+use crate::values::{
+    Address, Citation, Classification, List, Measurement, OrganisationalUnit, PersonRole,
+    Reference, Registration, ResourceRelationship, SourcedIdentifier,
 };
-
-const UNSTATED: [&str; 5] =
-    ["other", "knownAndWithheld", "unspecified", "unknown", "notApplicable"];
-const BASE_TYPES: [&str; 3] = ["MaterialEntity", "InformationArtifact", "AbstractionConcept"];
-const SYSTEMS: [&str; 7] = [
-    "Arctos",
-    "Axiell EMu",
-    "DINA",
-    "Diversity Workbench/Collection",
-    "Earthcape",
-    "JACQ",
-    "Specify",
-];
 
 /// A collection as a group of objects.
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -82,18 +66,4 @@ pub struct Institution {
     pub further_addresses: List<Address>,
     /// Who has which role in it.
     pub person_roles: List<PersonRole>,
-}
-
-impl ObjectGroup {
-    pub(super) fn normalize(&mut self) {
-        for term in self.base_types.iter_mut() {
-            if term.eq_ignore_ascii_case("InformationArtefact") {
-                "InformationArtifact".clone_into(term);
-            }
-            respell(term, &[&BASE_TYPES[..], &UNSTATED].concat());
-        }
-        for term in self.management_systems.iter_mut() {
-            respell(term, &[&SYSTEMS[..], &UNSTATED].concat());
-        }
-    }
 }

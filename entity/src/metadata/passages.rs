@@ -1,10 +1,19 @@
 //! The texts by which an entity is found. Links and e-mail addresses are not among them, since
 //! some callers may not see those.
+//!
+//! Each pattern here names every field, without `..`, so a new field does not compile until it has
+//! been considered. `field: _` says that it is not searched, or is one of the names and keywords
+//! that `derived.rs` gives.
 
 use std::{borrow::Cow, collections::HashSet};
 
-use super::{Fields, Metadata};
-use crate::values::{LangString, Spatial, TextOrUrl};
+use Prominence::{Description, Keyword, Name};
+
+use super::{
+    Catalogued, Collection, Dataset, Declared, Fields, Identity, Institution, Metadata,
+    ObjectGroup, Offering, Organization, Person, Project, Record, UmbrellaProject, Usage,
+};
+use crate::values::{Attribution, LangString, Spatial, TextOrUrl};
 
 /// How much a text says about what an entity is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,75 +67,167 @@ impl<'a> Passages<'a> {
         }
         self
     }
+
+    fn umbrella_project(&mut self, umbrella: &'a UmbrellaProject) {
+        #[rustfmt::skip]
+        let UmbrellaProject {
+            description,
+            name: _, url: _, alternative_names: _, contact_points: _, institutional_partners: _,
+        } = umbrella;
+        self.translated(description);
+    }
+
+    fn project(&mut self, project: &'a Project) {
+        #[rustfmt::skip]
+        let Project {
+            description, r#abstract, teaser_text, provenance, publications, grants, disciplines,
+            temporal_coverage, spatial_coverage, official_name, shortcode, catalogued,
+            name: _, alternative_names: _, status: _, start_date: _, end_date: _,
+            data_publication_year: _, url: _, secondary_url: _, keywords: _,
+            data_management_plan: _, funders: _, funding_note: _, contact_points: _,
+            documentation_material: _, additional_material: _, image_credit: _, iri: _,
+            json_ld_context: _, participating_organizations: _,
+        } = project;
+        self.translated(description)
+            .translated(r#abstract)
+            .plain([teaser_text, provenance].into_iter().flatten())
+            .plain(publications.iter().flat_map(|publication| &publication.text))
+            .plain(grants.iter().flat_map(|grant| [&grant.name, &grant.number]).flatten())
+            .of(Keyword)
+            .mixed(disciplines)
+            .mixed(temporal_coverage)
+            .plain(spatial_coverage.iter().flat_map(|place| &place.text))
+            .of(Name)
+            .plain([official_name, shortcode].into_iter().flatten())
+            .catalogued(catalogued);
+    }
+
+    fn dataset(&mut self, dataset: &'a Dataset) {
+        #[rustfmt::skip]
+        let Dataset {
+            description, additional, offering, catalogued,
+            title: _, alternative_titles: _, description_urls: _, keywords: _, progress: _,
+            date_created: _, date_modified: _, date_published: _, distribution: _, urls: _,
+        } = dataset;
+        #[rustfmt::skip]
+        let Offering {
+            distributions, themes, spatial,
+            publishers: _, issued: _, modified: _, accrual_periodicity: _, temporal: _,
+            is_part_of: _, doi_name: _, landing_page: _, described_by_type: _, rights: _,
+            data_quality: _, bureau_codes: _, program_codes: _, primary_it_investment_uii: _,
+            system_of_records: _,
+        } = offering;
+        self.translated(description)
+            .mixed(additional)
+            .plain(distributions.iter().flat_map(|one| [&one.title, &one.description]).flatten())
+            .of(Keyword)
+            .plain(themes.iter())
+            .plain(spatial.iter().filter_map(Spatial::place_name))
+            .catalogued(catalogued);
+    }
+
+    fn catalogued(&mut self, catalogued: &'a Catalogued) {
+        #[rustfmt::skip]
+        let Catalogued {
+            short_name,
+            identifier: _, identifier_schema: _, access_level: _, access_restriction: _,
+            contacts: _, references: _, conforms_to: _, described_by: _,
+        } = catalogued;
+        self.of(Name).plain(short_name);
+    }
+
+    fn collection(&mut self, collection: &'a Collection) {
+        #[rustfmt::skip]
+        let Collection {
+            description, additional, provenance, group,
+            name: _, alternative_names: _, keywords: _, date_created: _, date_modified: _,
+            date_published: _, distribution: _, urls: _, rule: _, capabilities: _, frozen: _,
+            has_access_restrictions: _, ownership: _, model_type: _, descriptive_metadata: _,
+            description_ontology: _, fdo_type: _, basis_of_scheme: _, content_url: _, creator: _,
+            countries: _, entity_relationships: _,
+        } = collection;
+        #[rustfmt::skip]
+        let ObjectGroup {
+            measurements, discipline, disciplines, classifications,
+            facility: _, base_types: _, management_systems: _, collection_types: _, identifiers: _,
+            references: _, units: _, person_roles: _, resource_relationships: _,
+            record_identifiers: _, record_roles: _, record_extras: _, registration: _,
+        } = group;
+        self.mixed(description)
+            .mixed(additional)
+            .plain(provenance)
+            .plain(measurements.iter().flat_map(|fact| &fact.text))
+            .of(Keyword)
+            .plain(discipline.iter())
+            .plain(disciplines.iter().chain(classifications.iter()).flat_map(|class| &class.name));
+    }
+
+    fn record(&mut self, record: &'a Record) {
+        #[rustfmt::skip]
+        let Record {
+            description, provenance, attributions,
+            label: _, keywords: _, type_of_data: _, publisher: _, license: _, copyright: _,
+            date_created: _, date_modified: _, date_published: _, size: _, audience: _, file: _,
+        } = record;
+        self.translated(description).plain(provenance).credits(attributions);
+    }
+
+    fn person(&mut self, person: &'a Person) {
+        #[rustfmt::skip]
+        let Person {
+            job_titles,
+            given_names: _, family_names: _, affiliations: _, address: _, email: _,
+            secondary_email: _, authority_refs: _,
+        } = person;
+        self.plain(job_titles.iter());
+    }
+
+    fn organization(&mut self, organization: &'a Organization) {
+        #[rustfmt::skip]
+        let Organization {
+            address, institution,
+            name: _, alternative_names: _, parent: _, url: _, email: _, authority_refs: _,
+        } = organization;
+        #[rustfmt::skip]
+        let Institution {
+            unit_type: _, identifiers: _, further_addresses: _, person_roles: _,
+        } = institution;
+        let lines = address.iter().flat_map(|own| [&own.street, &own.locality, &own.country]);
+        self.plain(lines.flatten());
+    }
+
+    fn credits(&mut self, attributions: &'a [Attribution]) {
+        self.of(Description).plain(attributions.iter().flat_map(|credit| &credit.name));
+    }
 }
 
 impl Metadata {
     /// The most prominent first.
     pub fn passages(&self) -> Vec<Passage<'_>> {
-        use Prominence::{Description, Keyword, Name};
+        let Self { identity, usage, declared, fields } = self;
+        let Identity { pid: _, source_version: _, extras: _ } = identity;
+        let Usage { how_to_cite: _, access_rights: _, embargo_until: _ } = usage;
+        #[rustfmt::skip]
+        let Declared {
+            attributions,
+            licenses: _, copyright: _, type_of_data: _, languages: _,
+        } = declared;
         let mut all = Passages(Vec::new(), Name);
         all.translated(self.other_names());
         self.name().into_iter().for_each(|name| all.add(name, None));
         all.of(Keyword).translated(self.keywords()).of(Description);
-        match &self.fields {
-            Fields::UmbrellaProject(umbrella) => all.translated(&umbrella.description),
-            Fields::Project(project) => all
-                .translated(&project.description)
-                .translated(&project.r#abstract)
-                .plain([&project.teaser_text, &project.provenance].into_iter().flatten())
-                .plain(project.publications.iter().flat_map(|publication| &publication.text))
-                .plain(
-                    project.grants.iter().flat_map(|grant| [&grant.name, &grant.number]).flatten(),
-                )
-                .of(Keyword)
-                .mixed(&project.disciplines)
-                .mixed(&project.temporal_coverage)
-                .plain(project.spatial_coverage.iter().flat_map(|place| &place.text))
-                .of(Name)
-                .plain([&project.official_name, &project.shortcode].into_iter().flatten()),
-            Fields::Dataset(dataset) => {
-                let offering = &dataset.offering;
-                all.translated(&dataset.description)
-                    .mixed(&dataset.additional)
-                    .plain(
-                        offering
-                            .distributions
-                            .iter()
-                            .flat_map(|one| [&one.title, &one.description])
-                            .flatten(),
-                    )
-                    .of(Keyword)
-                    .plain(offering.themes.iter())
-                    .plain(offering.spatial.iter().filter_map(Spatial::place_name))
-            }
-            Fields::Collection(collection) => all
-                .mixed(&collection.description)
-                .mixed(&collection.additional)
-                .plain(&collection.provenance)
-                .plain(collection.group.measurements.iter().flat_map(|fact| &fact.text))
-                .of(Keyword)
-                .plain(collection.group.discipline.iter())
-                .plain(
-                    collection
-                        .group
-                        .disciplines
-                        .iter()
-                        .chain(collection.group.classifications.iter())
-                        .flat_map(|class| &class.name),
-                ),
-            Fields::Record(record) => all.translated(&record.description).plain(&record.provenance),
-            Fields::Person(person) => all.plain(person.job_titles.iter()),
-            Fields::Organization(organization) => {
-                let lines = organization
-                    .address
-                    .iter()
-                    .map(|address| [&address.street, &address.locality, &address.country]);
-                all.plain(lines.flatten().flatten())
-            }
-        };
-        all.of(Name).plain(self.catalogued().and_then(|own| own.short_name.as_ref()));
-        let credited = self.contribution().attributions.iter().flat_map(|credit| &credit.name);
-        all.of(Description).plain(credited);
+        match fields {
+            Fields::UmbrellaProject(umbrella) => all.umbrella_project(umbrella),
+            Fields::Project(project) => all.project(project),
+            Fields::Dataset(dataset) => all.dataset(dataset),
+            Fields::Collection(collection) => all.collection(collection),
+            Fields::Record(record) => all.record(record),
+            Fields::Person(person) => all.person(person),
+            Fields::Organization(organization) => all.organization(organization),
+        }
+        if !matches!(fields, Fields::Record(_)) {
+            all.credits(attributions);
+        }
         let (links, name) =
             (HashSet::<&str>::from_iter(self.links().map(|link| link.trim())), self.name());
         all.0.retain(|one| !links.contains(one.text.trim()) || Some(&one.text) == name.as_ref());
