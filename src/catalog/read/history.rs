@@ -123,11 +123,11 @@ pub async fn read_versions(
             Arc::make_mut(&mut entity).is_past = true;
             let is_earlier = now.version > entity.version;
             redact_version(view, &mut entity, now, withholds_now && is_earlier, &owners);
+            // The version holds two JSON values, and each takes about twice what the entity does.
+            let _snapshots = Charge::new(4 * entity.footprint.bytes)?;
             let snapshot = snapshot(&entity, &owners);
             let previous = std::mem::replace(&mut previous, snapshot.clone());
             if index >= start {
-                // As JSON values, each of the two takes about twice what the entity does.
-                let _snapshots = Charge::new(4 * entity.footprint.bytes)?;
                 page.versions.push(Arc::new(Version { entity, snapshot, previous, _snapshots }));
             }
         }

@@ -12,7 +12,8 @@ const BYTES_PER_SQLITE_COLUMN: usize = 100;
 pub(super) fn row_bytes(row: &QueryResult) -> usize {
     let postgres = row.try_as_pg_row().map(|row| {
         let length = |index| Some(row.try_get_raw(index).ok()?.as_bytes().ok()?.len());
-        (0..row.len()).map(|index| BYTES_PER_POSTGRES_COLUMN + length(index).unwrap_or(0)).sum()
+        // A row keeps alive the buffer that it arrived in, which the driver grows by doubling.
+        (0..row.len()).map(|index| BYTES_PER_POSTGRES_COLUMN + 2 * length(index).unwrap_or(0)).sum()
     });
     let sqlite = row.try_as_sqlite_row().map(|row| {
         // Asking a number for its bytes would turn it into text.
