@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { againstPeer } from "./against-peer.js";
 import { writeArchive } from "./archive.js";
+import { againstBaseline } from "./baseline.js";
 import { crowd } from "./crowd.js";
 import { growth } from "./growth.js";
 import { members } from "./members.js";
@@ -24,6 +25,7 @@ const DEFAULTS = {
   connections: "16",
   databases: "postgres,sqlite",
   parts: "transfer,peer,growth,crowd,members",
+  baseline: "",
 };
 
 const options = Object.fromEntries(
@@ -33,7 +35,7 @@ const { values } = parseArgs({ options: { ...options, help: { type: "boolean" } 
 if (values.help) {
   console.log(
     Object.entries(DEFAULTS)
-      .map(([name, value]) => `--${name} ${value}`)
+      .map(([name, value]) => `--${name} ${value || "PATH"}`)
       .join("\n"),
   );
   process.exit(0);
@@ -56,7 +58,7 @@ function choices(name) {
   return chosen;
 }
 
-const [engines, parts] = [choices("databases"), choices("parts")];
+const [engines, parts] = [choices("databases"), given.baseline ? [] : choices("parts")];
 const size = {
   seed: number("seed"),
   projects: number("projects"),
@@ -88,6 +90,7 @@ try {
   console.log(
     `${availableParallelism()} cores of ${cpus()[0]?.model}, ${figure(totalmem() / 2 ** 30)} GiB; ${JSON.stringify(size)}`,
   );
+  if (given.baseline) await againstBaseline(given.baseline, engines, size, plan);
   const needsTenth = parts.includes("transfer") || parts.includes("growth");
   const smalls = needsTenth ? await load("small", { ...size, records: Math.ceil(size.records / 10) }) : [];
   const larges = needsTenth || parts.includes("peer") || parts.includes("crowd") ? await load("large", size) : [];

@@ -40,13 +40,14 @@ export function settlePostgres(url) {
  * @param {string} engine `sqlite` or `postgres`
  * @param {string} name
  * @param {string} folder
+ * @param {string} [binary]
  */
-export async function createStore(engine, name, folder) {
+export async function createStore(engine, name, folder, binary = BINARY) {
   const location = engine === "sqlite" ? join(folder, `${name}.db`) : await createPostgres(name);
-  const fonds = (/** @type {string[]} */ ...words) => run(BINARY, ["--database", location, ...words]);
+  const fonds = (/** @type {string[]} */ ...words) => run(binary, ["--database", location, ...words]);
   const token = (await fonds("token", "create", "--name", name, "--role", "editor")).output;
   const settle = async () => engine === "postgres" && settlePostgres(location);
-  const start = () => serve(`fonds on ${engine}`, BINARY, ["--database", location, "serve", "--listen", "127.0.0.1:0"]);
+  const start = () => serve(`fonds on ${engine}`, binary, ["--database", location, "serve", "--listen", "127.0.0.1:0"]);
   const drop = () =>
     engine === "sqlite"
       ? rm(location)
