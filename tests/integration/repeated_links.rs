@@ -75,6 +75,22 @@ async fn an_embargo_withholds_every_copy_of_a_download_url() {
 }
 
 #[tokio::test]
+async fn so_it_is_for_a_contact() {
+    let own = json!({ "distribution": [{ "downloadURL": LINK, "mediaType": "text/csv" }] });
+    let file =
+        with(federal([with(federal_dataset("snow"), own)]), json!({ "identifier": "agency" }));
+    let app = TestApp::with(&[file]).await;
+    let query = r#"{ dataset(id: "agency/snow") { contacts { role } } }"#;
+    let agent = r#"{ dataset(id: "agency/snow") { contactPoints { id } } }"#;
+    let agent = app.admin().get(agent).await["contactPoints"][0]["id"].take();
+    let contacts = format!(r#"patch: {{ contacts: [{{ agent: {agent}, role: "{LINK}" }}] }}"#);
+    app.admin().run(&[&format!(r#"updateDataset(id: "agency/snow", {contacts})"#)]).await;
+    assert_eq!(app.anonymous().get(query).await["contacts"], json!([{ "role": LINK }]));
+    app.admin().run(&[&format!(r#"updateDataset(id: "agency/snow", {EMBARGO})"#)]).await;
+    assert_eq!(app.anonymous().get(query).await["contacts"], json!([{ "role": null }]));
+}
+
+#[tokio::test]
 async fn so_it_is_for_records_collections_and_their_frozen_copies() {
     let filed = json!({ "file": { "url": LINK }, "provenance": LINK, "mirror": LINK });
     let offered =

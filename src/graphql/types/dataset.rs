@@ -126,8 +126,9 @@ impl Dataset {
     }
 
     /// Whom to contact, each with a role and an organization.
-    async fn contacts(&self) -> Vec<Contact<'_>> {
-        self.fields.catalogued.contacts.iter().map(Contact).collect()
+    async fn contacts(&self, ctx: &Context<'_>) -> Result<Vec<Contact<'_>>> {
+        let fields = self.core.redacted::<metadata::Dataset>(ctx).await?;
+        Ok(fields.catalogued.contacts.iter().map(Contact).collect())
     }
 
     /// The agents of `contacts`.
