@@ -52,8 +52,8 @@ pub use read::{
 };
 pub use reader::Reader;
 pub use resources::{
-    Account, Charge, MemoryBudget, Scratch, TimeLimits, check_deadline, restart_deadline,
-    wait_in_line, with_same_deadline,
+    Account, Charge, MemoryBudget, Scratch, TimeLimits, check_deadline, is_out_of_memory,
+    restart_deadline, wait_in_line, with_same_deadline,
 };
 pub use rules::Matcher;
 pub use settings::Settings;

@@ -25,6 +25,20 @@ const STEP: usize = 16 * 1024;
 /// Of one account, in all.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
+const OVER_LIMIT: &str =
+    "the request would take too much memory: ask for less, or raise --max-response-bytes";
+const OVER_BUDGET: &str = "the request needs more memory than the server has for one: ask for less, or raise --memory-budget";
+const IN_USE: &str = "other requests hold its memory: try again, or raise --memory-budget";
+
+/// Whether the error is a refusal of memory. Other limits share its variants.
+pub fn is_out_of_memory(error: &Error) -> bool {
+    match error {
+        Error::LimitExceeded(message) => [OVER_LIMIT, OVER_BUDGET].contains(&message.as_str()),
+        Error::Busy(cause) => *cause == IN_USE,
+        _ => false,
+    }
+}
+
 /// What an account must leave free: some times its own size, up to a part of the budget. Large
 /// requests thus cannot take the room that small ones need.
 #[derive(Clone, Copy)]
@@ -135,10 +149,7 @@ impl Account {
         let mut balance = self.balance();
         let size = balance.held.saturating_add(bytes);
         if size > balance.limit && !balance.is_writing {
-            return Err(Error::LimitExceeded(
-                "the request would take too much memory: ask for less, or raise --max-response-bytes"
-                    .to_owned(),
-            ));
+            return Err(Error::LimitExceeded(OVER_LIMIT.to_owned()));
         }
         if balance.is_writing || balance.has_committed {
             drop(balance);
@@ -239,15 +250,10 @@ impl Account {
         let (budget, size) = (&self.0.budget, size.checked_next_multiple_of(STEP).unwrap_or(size));
         let (more, ceiling) = (size - balance.drawn, budget.ceiling(size, margin));
         if size > ceiling {
-            return Err(Error::LimitExceeded(
-                "the request needs more memory than the server has for one: ask for less, or raise --memory-budget"
-                    .to_owned(),
-            ));
+            return Err(Error::LimitExceeded(OVER_BUDGET.to_owned()));
         }
         let grow = |used: usize| used.checked_add(more).filter(|used| *used <= ceiling);
-        budget.used.fetch_update(Relaxed, Relaxed, grow).map_err(|_| {
-            Error::Busy("other requests hold its memory: try again, or raise --memory-budget")
-        })?;
+        budget.used.fetch_update(Relaxed, Relaxed, grow).map_err(|_| Error::Busy(IN_USE))?;
         balance.drawn = size;
         Ok(())
     }

@@ -10,5 +10,5 @@ pub use deadline::{
     TimeLimits, allow_fan_out, blame_outage, check_deadline, has_deadline, restart_deadline,
     wait_in_line, with_same_deadline,
 };
-pub use memory::{Account, Charge, MemoryBudget, UnlimitedMemory};
+pub use memory::{Account, Charge, MemoryBudget, UnlimitedMemory, is_out_of_memory};
 pub use scratch::Scratch;

@@ -10,7 +10,7 @@ use async_graphql::Value;
 
 use super::{Limits, Repeats};
 use crate::{
-    catalog::{Account, Error, Result},
+    catalog::{Account, Error, Result, is_out_of_memory},
     formats::JsonShape,
 };
 
@@ -235,15 +235,6 @@ impl ResponseLimit {
     pub fn hold_for_load(&self) -> Result<Held<'_>> {
         let is_estimate = self.state().repeats.is_some();
         self.hold(if is_estimate { 3 * RUNNING_FIELD_BYTES } else { 0 })
-    }
-}
-
-/// Whether it is a refusal by an [`Account`]. Those share their variants with other errors.
-fn is_out_of_memory(error: &Error) -> bool {
-    match error {
-        Error::LimitExceeded(message) => message.contains("memory"),
-        Error::Busy(message) => message.contains("memory"),
-        _ => false,
     }
 }
 
