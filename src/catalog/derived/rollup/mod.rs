@@ -10,4 +10,4 @@ mod pending;
 mod read;
 
 pub use pending::PendingRollups;
-pub use read::{RolledUp, RollupCounts, RollupQuery, Source, is_hidden, read_rollups, rolls_up};
+pub use read::{RolledUp, RollupCounts, RollupQuery, Source, read_rollups, rolls_up};
