@@ -1,8 +1,10 @@
 // What a URL may hold, and which databases it may lead to.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { chmod } from "node:fs/promises";
 import { describe, test } from "node:test";
+import { gunzipSync } from "node:zlib";
 import { administer, createDatabase, ON_POSTGRES } from "./database.js";
 import { scratchFolder } from "./invented.js";
 import { launch, outcomeOf } from "./server.js";
@@ -63,4 +65,18 @@ describe("a PostgreSQL URL", ON_POSTGRES, () => {
       assert.deepEqual(outcome, [isTaken ? 0 : 1, isTaken, !isTaken]);
     });
   }
+
+  test("of a catalog that was made in LATIN1 is taken with a warning", async (t) => {
+    const location = await emptyDatabase(t);
+    const name = new URL(location).pathname.slice(1);
+    const settings = "ENCODING LATIN1 LOCALE 'C' LOCALE_PROVIDER libc TEMPLATE template0";
+    for (const statement of [`DROP DATABASE ${name}`, `CREATE DATABASE ${name} ${settings}`])
+      await administer(statement, process.env.FONDS_TEST_POSTGRES);
+    const dump = gunzipSync(readFileSync(new URL("../stored/1/postgres.sql.gz", import.meta.url)));
+    await administer(dump.toString().replaceAll(/[^\0-\xff]/gu, "x"), location);
+    const { status, stderr } = await open(location);
+    assert.equal(status, 0, stderr);
+    assert.match(stderr, /the encoding of the database is LATIN1.*UTF8/);
+    assert.notEqual((await administer("SELECT id FROM record", location)).length, 0);
+  });
 });

@@ -6,23 +6,24 @@ use std::{
     str::FromStr,
 };
 
+use fonds_entity::tables::counter;
 use fonds_migration::{Migrator, MigratorTrait};
 use sea_orm::{
-    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, SqliteTransactionMode,
+    ConnectionTrait, DatabaseConnection, DbBackend, DbErr, EntityTrait, SqliteTransactionMode,
     TransactionOptions, TransactionTrait,
 };
 
 use super::{
     Db, Pool, PoolLoad, Transaction,
     connection::Address,
-    fault::LOCKED,
+    db_error::LOCKED,
     format_version,
-    holder::lock_holder,
+    lock_holder::lock_holder,
     pool::{ALL_IN_USE, in_time},
     replica::Replica,
     sql,
 };
-use crate::catalog::{Error, Result};
+use crate::catalog::{Error, Result, resources::check_deadline};
 
 const READERS: u32 = 8;
 const LARGE_IMPORT: u64 = 1000;
@@ -87,7 +88,7 @@ pub struct Store {
     readers: Pool,
     /// One connection, so that writers wait in line here and take no reader's place.
     writer: Pool,
-    /// For readiness and for looks at the change log, which must not wait behind slow reads.
+    /// For readiness checks and for polling the change log, which must not wait behind slow reads.
     probe: Pool,
     replica: Option<Replica>,
     address: Address,
@@ -137,14 +138,15 @@ impl Store {
         Db::Pool(&self.probe)
     }
 
-    /// Calls `hear` with the payload of each notification, until the connection is lost. On SQLite it ends at once.
-    pub async fn listen(&self, channel: &str, hear: impl FnMut(&str)) -> Result<()> {
+    /// Calls `on_notification` with the payload of each notification, until the connection is lost. On SQLite it ends at once.
+    pub async fn listen(&self, channel: &str, on_notification: impl FnMut(&str)) -> Result<()> {
         let Some(server) = self.address.server() else { return Ok(()) };
-        Ok(server.listen(channel, hear).await?)
+        Ok(server.listen(channel, on_notification).await?)
     }
 
     pub async fn ping(&self) -> Result<()> {
-        Db::Pool(&self.probe).rows(sql!("SELECT 1 FROM counter")).await.map(drop)
+        counter::Entity::find().all(&self.watching()).await?;
+        Ok(())
     }
 
     pub async fn snapshot(&self) -> Result<Transaction> {
@@ -166,7 +168,7 @@ impl Store {
         }
     }
 
-    /// Waits until no other process writes. The last of the three says whether an embargo has ended by `today`.
+    /// Takes the write lock, waiting for other processes. Also returns whether an embargo has ended by `today`.
     pub async fn lock(&self, today: &str) -> Result<(Transaction, Counter, bool)> {
         let locked = async {
             let begin = match self.db().is_postgres() {
@@ -189,7 +191,9 @@ impl Store {
         };
         let cause = match locked.await {
             // Time that ran out in the queue is no fault of the request.
-            Err(Error::LimitExceeded(_)) => "another write has the lock".to_owned(),
+            Err(Error::LimitExceeded(_)) if check_deadline().is_err() => {
+                "another write has the lock".to_owned()
+            }
             Err(Error::Unavailable(cause)) if cause.starts_with(LOCKED) || cause == ALL_IN_USE => {
                 cause
             }
@@ -203,7 +207,7 @@ impl Store {
         ))
     }
 
-    /// For the wait on another task that asks the database.
+    /// Applies the deadline to a wait for another task that is querying the database.
     pub async fn in_time<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
         in_time(&self.address, work).await
     }
@@ -251,7 +255,7 @@ impl Store {
     }
 }
 
-/// Looking first also spares a reader the wait for another process's long import.
+/// Migrates only if the version is old, so that opening does not wait for the write lock otherwise.
 async fn prepare(location: &Location) -> Result<Address> {
     let address = Address::of(location)?;
     address.warn("--database");

@@ -29,10 +29,10 @@ use super::{
 use crate::catalog::{Error, Result};
 
 /// How long to wait for a connection or a lock.
-pub(super) const PATIENCE: Duration = Duration::from_secs(30);
+pub(super) const WAIT_TIMEOUT: Duration = Duration::from_secs(30);
 
-/// How many steps SQLite takes between two looks at whether it should stop.
-const STEPS_PER_LOOK: i32 = 10_000;
+/// How many steps SQLite takes between two checks of whether it should stop.
+const STEPS_PER_CHECK: i32 = 10_000;
 
 #[derive(Clone)]
 pub(super) enum Address {
@@ -58,9 +58,9 @@ impl Address {
     }
 
     /// Makes no file, and leaves the journal mode of one as it is.
-    pub fn for_looking(location: &Location) -> sqlx::Result<Self> {
+    pub fn for_inspection(location: &Location) -> sqlx::Result<Self> {
         let Location::File(path) = location else { return Self::of(location) };
-        let options = SqliteConnectOptions::new().filename(path).busy_timeout(PATIENCE);
+        let options = SqliteConnectOptions::new().filename(path).busy_timeout(WAIT_TIMEOUT);
         Ok(Self::Sqlite(Arc::new(options.disable_statement_logging())))
     }
 
@@ -91,7 +91,7 @@ impl Address {
         }
     }
 
-    /// Logs what is amiss in the URL that `flag` has given.
+    /// Logs the warnings about the URL that was given with `flag`.
     pub fn warn(&self, flag: &str) {
         for warning in self.server().iter().flat_map(|server| server.warnings()) {
             tracing::warn!("{flag}: {warning}");
@@ -104,7 +104,7 @@ impl Address {
                 let (mut connection, stop) = (options.connect().await?, Arc::default());
                 let flag: Arc<AtomicBool> = Arc::clone(&stop);
                 let goes_on = move || !flag.load(Ordering::Relaxed);
-                connection.lock_handle().await?.set_progress_handler(STEPS_PER_LOOK, goes_on);
+                connection.lock_handle().await?.set_progress_handler(STEPS_PER_CHECK, goes_on);
                 Connection::Sqlite(connection, stop)
             }
             Self::Postgres(server, purpose) => {
@@ -127,12 +127,12 @@ impl Address {
 }
 
 pub(super) fn single<D: sqlx::Database>() -> PoolOptions<D> {
-    PoolOptions::new().max_connections(1).acquire_timeout(PATIENCE)
+    PoolOptions::new().max_connections(1).acquire_timeout(WAIT_TIMEOUT)
 }
 
 fn sqlite_file(path: &Path) -> SqliteConnectOptions {
     let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
-    options.busy_timeout(PATIENCE).pragma("cache_size", "-4000").disable_statement_logging()
+    options.busy_timeout(WAIT_TIMEOUT).pragma("cache_size", "-4000").disable_statement_logging()
 }
 
 pub(super) enum Connection {

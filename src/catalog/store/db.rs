@@ -60,7 +60,7 @@ impl<'a> Db<'a> {
         Ok(self.run(self.statement(sql.into())).await?.result.rows_affected())
     }
 
-    /// In a large write SQLite's indexes are written all over, and each page that leaves its cache is written anew.
+    /// Enlarges SQLite's page cache. A large write touches all of each index, and an evicted page is written twice.
     pub async fn prepare_for_bulk(self) -> Result<()> {
         if !self.is_postgres() {
             self.execute(sql!("PRAGMA cache_size = -128000")).await?;

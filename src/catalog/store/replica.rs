@@ -5,14 +5,19 @@ use std::{
     time::{Duration, Instant},
 };
 
+use fonds_entity::tables::counter;
+use sea_orm::{
+    EntityTrait, QueryFilter,
+    sea_query::{Expr, Func},
+};
 use tokio::time::timeout;
 
-use super::{Db, Location, Pool, connection::Address, sql};
+use super::{Db, Location, Pool, connection::Address};
 use crate::catalog::{Error, Result};
 
 /// How long readers wait for its answer, and how long it is left alone if there is none.
-const PATIENCE: Duration = Duration::from_millis(500);
-const REST: Duration = Duration::from_secs(5);
+const ANSWER_TIMEOUT: Duration = Duration::from_millis(500);
+const RETRY_AFTER: Duration = Duration::from_secs(5);
 
 pub struct Replica {
     pub readers: Pool,
@@ -42,16 +47,19 @@ impl Replica {
 
     pub async fn has(&self, next_key: i64) -> bool {
         let failed_at = || self.failed_at.lock().unwrap_or_else(PoisonError::into_inner);
-        if failed_at().is_some_and(|moment| moment.elapsed() < REST) {
+        if failed_at().is_some_and(|moment| moment.elapsed() < RETRY_AFTER) {
             return false;
         }
         // One that has been promoted, or is some other database, follows the primary no more.
-        let ask = Db::Pool(&self.probe)
-            .tuples::<i64>(sql!("SELECT next_key FROM counter WHERE pg_is_in_recovery()"));
-        let cause = match timeout(PATIENCE, ask).await {
-            Ok(Ok(found)) if !found.is_empty() => return found.iter().all(|own| *own >= next_key),
+        let probe = Db::Pool(&self.probe);
+        let ask =
+            counter::Entity::find().filter(Expr::from(Func::cust("pg_is_in_recovery"))).all(&probe);
+        let cause = match timeout(ANSWER_TIMEOUT, ask).await {
+            Ok(Ok(found)) if !found.is_empty() => {
+                return found.iter().all(|own| own.next_key >= next_key);
+            }
             Ok(Ok(_)) => "it is no standby".to_owned(),
-            Ok(Err(error)) => error.full_text(),
+            Ok(Err(error)) => Error::from(error).full_text(),
             Err(late) => late.to_string(),
         };
         tracing::warn!(cause, "the replica cannot be used, so reads go to the primary");

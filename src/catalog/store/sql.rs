@@ -90,7 +90,8 @@ impl Sql {
         Self(vec![Part::Dialects(sqlite, postgres)])
     }
 
-    /// Follows an expression: whether that is one of the keys.
+    /// The rest of a comparison, as in `sql!("e.key {}", Sql::among_keys(keys))`. It has one parameter
+    /// however many keys there are, which keeps the number of prepared statements small.
     pub fn among_keys(keys: impl IntoIterator<Item = i64>) -> Self {
         // For one value PostgreSQL keeps its plan, where for a list it makes a new one each time.
         match Vec::from_iter(keys) {

@@ -1,11 +1,11 @@
-//! Finds out what is at a location before anything is written there, so that what is no catalog of
-//! this release is left as it was.
+//! Inspects a database before anything is written to it, so that one of another program or of a
+//! newer release is refused unchanged.
 
 use std::{fs, io, path::Path};
 
 use fonds_migration::{Migrator, MigratorTrait};
 
-use super::{Db, Location, Pool, Sql, connection::Address, fault::NOT_A_DATABASE, sql};
+use super::{Db, Location, Pool, Sql, connection::Address, db_error::NOT_A_DATABASE, sql};
 use crate::catalog::{Error, Result};
 
 /// Of the databases and backups that this release writes: the number of its migrations.
@@ -14,7 +14,7 @@ pub fn format_version() -> usize {
 }
 
 impl Location {
-    /// For work that would seem to succeed on the new database that a mistyped path gives.
+    /// For commands such as `backup`, which would otherwise create a database at a mistyped path and succeed.
     pub async fn check_has_catalog(&self) -> Result<()> {
         match self.version().await.map_err(|error| self.cannot_open(error))? {
             0 => Err(Error::NotFound(format!("there is no catalog in {self}: check --database"))),
@@ -33,28 +33,41 @@ impl Location {
         {
             return Ok(0);
         }
-        let pool = Pool::new(Address::for_looking(self)?, 1);
-        let version = version_in(Db::Pool(&pool)).await;
+        let pool = Pool::new(Address::for_inspection(self)?, 1);
+        let db = Db::Pool(&pool);
+        let look = async {
+            let version = version_in(db).await?;
+            if db.is_postgres() {
+                check_encoding(db, version > 0).await?;
+            }
+            Ok(version)
+        };
+        let version = look.await;
         pool.close().await;
         version
     }
 }
 
-/// `SQL_ASCII` converts nothing, and so keeps every character too.
-async fn check_encoding(db: Db<'_>) -> Result<()> {
+/// Refuses to make a catalog in a database that cannot hold all characters. One that an earlier
+/// release has made there must still open. `SQL_ASCII` converts nothing, and so keeps every character.
+async fn check_encoding(db: Db<'_>, has_catalog: bool) -> Result<()> {
+    const REMEDY: &str = "make one with `createdb --encoding=UTF8 --template=template0`";
     let encoding = sql!("SELECT current_setting('server_encoding')");
     match db.tuples::<String>(encoding).await?.pop().as_deref() {
-        Some("UTF8" | "SQL_ASCII") | None => Ok(()),
-        Some(other) => Err(Error::Unavailable(format!(
-            "its encoding is {other}, which lacks most characters: make one with `createdb --encoding=UTF8 --template=template0`"
-        ))),
+        Some("UTF8" | "SQL_ASCII") | None => {}
+        Some(other) if has_catalog => tracing::warn!(
+            "the encoding of the database is {other}, which lacks most characters: {REMEDY}, and restore a backup into it"
+        ),
+        Some(other) => {
+            return Err(Error::Unavailable(format!(
+                "its encoding is {other}, which lacks most characters: {REMEDY}"
+            )));
+        }
     }
+    Ok(())
 }
 
 async fn version_in(db: Db<'_>) -> Result<usize> {
-    if db.is_postgres() {
-        check_encoding(db).await?;
-    }
     let tables = Sql::dialects(
         sql!("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'"),
         // What an extension has brought along is nobody's data.
@@ -85,7 +98,7 @@ async fn version_in(db: Db<'_>) -> Result<usize> {
     }
 }
 
-/// False for one that can still be made. SQLite would open a read-only file, and leave read-only
+/// False for a file that does not exist and can be made. SQLite would open a read-only file, and leave read-only
 /// files beside it that block all writes even once its mode is put right.
 fn is_usable_file(path: &Path) -> Result<bool> {
     let refuse = |cause: &str| Err(Error::Unavailable(cause.to_owned()));

@@ -79,7 +79,7 @@ impl Log {
         }
     }
 
-    async fn empty(&self, patience: Duration) -> Result<()> {
+    async fn empty(&self, max_wait: Duration) -> Result<()> {
         let (start, mut connection) = (Instant::now(), self.options.connect().await?);
         let outcome = loop {
             // First, since a checkpoint on a full disk needs the space that this frees.
@@ -91,7 +91,7 @@ impl Log {
                 Err(error) if cut.is_ok() => break Err(error.into()),
                 Err(error) => error.into(),
             };
-            if start.elapsed() >= patience {
+            if start.elapsed() >= max_wait {
                 break Err(error);
             }
             // A checkpoint does not wait for that of another process.

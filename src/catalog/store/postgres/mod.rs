@@ -1,4 +1,4 @@
-//! The way to a PostgreSQL server, and the settings of a session there.
+//! Connects to a PostgreSQL server, and sets up the session there.
 
 mod monitor;
 mod relay;
@@ -23,12 +23,12 @@ use tokio::time::timeout;
 
 use self::url::{Setting, Target};
 use super::{
-    connection::{PATIENCE, single},
+    connection::{WAIT_TIMEOUT, single},
     slow_lane::TRIAL_SETTING,
 };
 
 /// How long the connection for notifications may be quiet before it is tested.
-const QUIET: Duration = Duration::from_secs(10);
+const PING_AFTER: Duration = Duration::from_secs(10);
 
 const EVERY_SESSION: &[(&str, &str)] = &[
     ("lock_timeout", "30s"),
@@ -93,7 +93,7 @@ impl Server {
         Ok(Self { target: Target::parse(url)?, refuses_settings, monitor })
     }
 
-    /// About its URL.
+    /// What is wrong with its URL, for the log.
     pub fn warnings(&self) -> &[String] {
         &self.target.warnings
     }
@@ -104,29 +104,33 @@ impl Server {
         Ok(Session { connection, process, losses, server: self.clone() })
     }
 
-    /// For what takes nothing but a pool of sqlx's. It has one connection.
+    /// A pool of sqlx's with one connection, for the APIs that accept nothing else.
     pub async fn pool(&self, purpose: Purpose) -> sqlx::Result<PgPool> {
         let pool = self.reach(|options| single::<sqlx::Postgres>().connect_with(options)).await?;
         self.set_up(&mut *pool.acquire().await?, purpose).await?;
         Ok(pool)
     }
 
-    /// Calls `hear` with the payload of each notification, until the connection is lost.
-    pub async fn listen(&self, channel: &str, mut hear: impl FnMut(&str)) -> sqlx::Result<()> {
+    /// Calls `on_notification` with the payload of each notification, until the connection is lost.
+    pub async fn listen(
+        &self,
+        channel: &str,
+        mut on_notification: impl FnMut(&str),
+    ) -> sqlx::Result<()> {
         let start = async {
             let mut listener =
                 PgListener::connect_with(&self.pool(Purpose::Reading).await?).await?;
             listener.eager_reconnect(false);
             listener.listen(channel).await.map(|()| listener)
         };
-        let mut listener = within(PATIENCE, start).await?;
+        let mut listener = within(WAIT_TIMEOUT, start).await?;
         loop {
-            match timeout(QUIET, listener.try_recv()).await {
+            match timeout(PING_AFTER, listener.try_recv()).await {
                 Ok(received) => match received? {
-                    Some(notification) => hear(notification.payload()),
+                    Some(notification) => on_notification(notification.payload()),
                     None => return Ok(()),
                 },
-                Err(_) => within(QUIET / 2, listener.acquire().await?.ping())
+                Err(_) => within(PING_AFTER / 2, listener.acquire().await?.ping())
                     .await
                     .inspect_err(|_| self.monitor.note_loss())?,
             }
@@ -163,7 +167,7 @@ impl Server {
         connect(self.route(without_settings).await?).await
     }
 
-    /// Good for one connection.
+    /// The options for one new connection, which lead through a relay if fonds does the TLS itself.
     async fn route(&self, options: &PgConnectOptions) -> sqlx::Result<PgConnectOptions> {
         match &self.target.tls {
             Some(tls) => Ok(relay::relay(Box::pin(tls.connect()).await?, options.clone())?),

@@ -19,25 +19,25 @@ use super::{Server, Session, within};
 use crate::catalog::{
     Error, Result,
     resources::{blame_outage, has_deadline},
-    store::connection::PATIENCE,
+    store::connection::WAIT_TIMEOUT,
 };
 
 /// After this long an answer is overdue.
-const OVERDUE: Duration = Duration::from_secs(1);
-/// How long a request bears with a server that is silent. A command waits for `PATIENCE`.
-const SILENCE: Duration = Duration::from_secs(5);
-/// How much longer a request that has run out of time waits, to learn why.
-const LAST_QUESTION: Duration = Duration::from_secs(2);
+const OVERDUE_AFTER: Duration = Duration::from_secs(1);
+/// How long a request waits for a server that is silent. A command waits for `WAIT_TIMEOUT`.
+const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
+/// How long a request that has timed out waits to learn whether the server is to blame.
+const DIAGNOSIS_TIMEOUT: Duration = Duration::from_secs(2);
 /// For this long after a silence, requests fail at once. Otherwise those in a queue would each wait in turn.
-const REST: Duration = Duration::from_secs(1);
+const RETRY_AFTER: Duration = Duration::from_secs(1);
 
 /// A session that has only just become idle may have its answer on the way.
-const AT_WORK: &str = "SELECT pid FROM pg_stat_activity WHERE datname = current_database()
+const ACTIVE_PROCESSES: &str = "SELECT pid FROM pg_stat_activity WHERE datname = current_database()
     AND (state LIKE 'idle%' AND state_change < clock_timestamp() - INTERVAL '0.5 s') IS NOT TRUE";
 
 #[derive(Default)]
 pub struct Monitor {
-    asking: tokio::sync::Mutex<Asking>,
+    probe: tokio::sync::Mutex<Probe>,
     /// How many statements have been answered, on all connections.
     answers: AtomicU64,
     losses: AtomicU64,
@@ -45,7 +45,7 @@ pub struct Monitor {
 }
 
 #[derive(Default)]
-struct Asking {
+struct Probe {
     connection: Option<PgConnection>,
     /// With the moment at which it came.
     last: Option<(Instant, Report)>,
@@ -54,8 +54,8 @@ struct Asking {
 #[derive(Clone)]
 enum Report {
     /// The processes that are running a statement.
-    AtWork(Arc<[i32]>),
-    /// It gives signs of life, such as the refusal of one more connection.
+    Active(Arc<[i32]>),
+    /// The server responds, if only by refusing one more connection.
     Alive,
     Silent,
 }
@@ -104,7 +104,7 @@ fn silence() -> Error {
 }
 
 impl Session {
-    /// What has killed one connection has likely killed all that were open then.
+    /// Whether another connection has died since this one was made. The same cause has likely killed both.
     pub fn is_suspect(&self) -> bool {
         self.losses != self.server.monitor.losses()
     }
@@ -113,7 +113,8 @@ impl Session {
 impl Server {
     /// Comes before a new connection is made.
     pub fn check_not_silent(&self) -> Result<()> {
-        let is_recent = self.monitor.silent_at().is_some_and(|moment| moment.elapsed() < REST);
+        let is_recent =
+            self.monitor.silent_at().is_some_and(|moment| moment.elapsed() < RETRY_AFTER);
         if is_recent { Err(silence()) } else { Ok(()) }
     }
 
@@ -123,40 +124,40 @@ impl Server {
         statement: Option<Waiting<'_>>,
         work: impl Future<Output = Result<T>>,
     ) -> Result<T> {
-        let trouble = async {
-            sleep(OVERDUE).await;
-            Box::pin(self.trouble(statement)).await
+        let failure = async {
+            sleep(OVERDUE_AFTER).await;
+            Box::pin(self.failure(statement)).await
         };
         tokio::select! {
             biased;
             outcome = work => outcome.inspect(|_| _ = self.monitor.answers.fetch_add(1, Relaxed)),
-            error = trouble => Err(error),
+            error = failure => Err(error),
         }
     }
 
     /// For a request that has run out of time.
     pub async fn check_answers(self: &Arc<Self>) -> Result<()> {
         let answers = self.monitor.answers.load(Relaxed);
-        let report = timeout(LAST_QUESTION, self.report()).await.unwrap_or(Report::Silent);
+        let report = timeout(DIAGNOSIS_TIMEOUT, self.report()).await.unwrap_or(Report::Silent);
         match report {
             Report::Silent if answers == self.monitor.answers.load(Relaxed) => Err(silence()),
             _ => Ok(()),
         }
     }
 
-    /// Never ends while the statement is at work.
-    async fn trouble(self: &Arc<Self>, statement: Option<Waiting<'_>>) -> Error {
-        let patience = if has_deadline() { SILENCE } else { PATIENCE };
+    /// Returns once the connection or the server is found dead, and never while the statement runs.
+    async fn failure(self: &Arc<Self>, statement: Option<Waiting<'_>>) -> Error {
+        let max_wait = if has_deadline() { SILENCE_TIMEOUT } else { WAIT_TIMEOUT };
         let rows = || statement.as_ref().map(|statement| statement.rows.load(Relaxed));
-        let (mut well_at, mut seen) = (Instant::now(), statement.as_ref().map(|_| 0));
+        let (mut healthy_at, mut seen) = (Instant::now(), statement.as_ref().map(|_| 0));
         loop {
             let report = self.report().await;
-            let is_late = well_at.elapsed() >= patience;
+            let is_late = healthy_at.elapsed() >= max_wait;
             match (report, &statement) {
-                _ if rows() != seen => (well_at, seen) = (Instant::now(), rows()),
+                _ if rows() != seen => (healthy_at, seen) = (Instant::now(), rows()),
                 (Report::Silent, _) if is_late => return self.monitor.give_up(),
                 (Report::Silent, _) => {}
-                (Report::AtWork(all), Some(Waiting { process, stage, .. }))
+                (Report::Active(all), Some(Waiting { process, stage, .. }))
                     if *stage != Stage::Fresh && !all.contains(process) =>
                 {
                     if is_late || *stage == Stage::Reused {
@@ -164,28 +165,28 @@ impl Server {
                         return Error::Unavailable("a connection to the database is dead".into());
                     }
                 }
-                _ => well_at = Instant::now(),
+                _ => healthy_at = Instant::now(),
             }
-            sleep(OVERDUE).await;
+            sleep(OVERDUE_AFTER).await;
         }
     }
 
-    /// All who ask at one time share a question. A task of its own puts it, so that none of them can hold it up.
+    /// Concurrent callers share one query. It runs in its own task, so a caller that is dropped does not cancel it.
     async fn report(self: &Arc<Self>) -> Report {
         let (server, asked_at) = (self.clone(), Instant::now());
         let shared = async move {
-            let mut asking = server.monitor.asking.lock().await;
-            if let Some((_, report)) = asking.last.as_ref().filter(|(at, _)| *at > asked_at) {
+            let mut probe = server.monitor.probe.lock().await;
+            if let Some((_, report)) = probe.last.as_ref().filter(|(at, _)| *at > asked_at) {
                 return report.clone();
             }
             let answers = server.monitor.answers.load(Relaxed);
-            let report = match server.ask(&mut asking.connection).await {
-                Ok(processes) => Report::AtWork(processes.into()),
+            let report = match server.ask(&mut probe.connection).await {
+                Ok(processes) => Report::Active(processes.into()),
                 _ if answers != server.monitor.answers.load(Relaxed) => Report::Alive,
                 Err(sqlx::Error::Io(error)) if is_out_of_reach(&error) => Report::Silent,
                 Err(_) => Report::Alive,
             };
-            asking.last = Some((Instant::now(), report.clone()));
+            probe.last = Some((Instant::now(), report.clone()));
             report
         };
         tokio::spawn(shared).await.unwrap_or(Report::Alive)
@@ -193,17 +194,20 @@ impl Server {
 
     async fn ask(&self, kept: &mut Option<PgConnection>) -> sqlx::Result<Vec<i32>> {
         if let Some(connection) = kept
-            && let Ok(processes) = within(OVERDUE, at_work(connection)).await
+            && let Ok(processes) = within(OVERDUE_AFTER, active_processes(connection)).await
         {
             return Ok(processes);
         }
         *kept = None;
-        within(SILENCE, async { at_work(kept.insert(self.connection().await?)).await }).await
+        within(SILENCE_TIMEOUT, async {
+            active_processes(kept.insert(self.connection().await?)).await
+        })
+        .await
     }
 }
 
-async fn at_work(connection: &mut PgConnection) -> sqlx::Result<Vec<i32>> {
-    sqlx::query_scalar(AT_WORK).fetch_all(connection).await
+async fn active_processes(connection: &mut PgConnection) -> sqlx::Result<Vec<i32>> {
+    sqlx::query_scalar(ACTIVE_PROCESSES).fetch_all(connection).await
 }
 
 /// Other errors may be this process's own, such as too many open files.

@@ -19,7 +19,7 @@ pub fn relay(
         time::timeout,
     };
 
-    use crate::catalog::{Scratch, store::connection::PATIENCE};
+    use crate::catalog::{Scratch, store::connection::WAIT_TIMEOUT};
 
     let explain = |error: io::Error| {
         io::Error::other(format!("no socket can be made in the temporary folder: {error}"))
@@ -29,7 +29,7 @@ pub fn relay(
     let listener = UnixListener::bind(socket).map_err(explain)?;
     let options = options.socket(folder.path()).ssl_mode(PgSslMode::Disable);
     tokio::spawn(async move {
-        let Ok(Ok((local, _))) = timeout(PATIENCE, listener.accept()).await else { return };
+        let Ok(Ok((local, _))) = timeout(WAIT_TIMEOUT, listener.accept()).await else { return };
         drop((listener, folder));
         let ((mut from_sqlx, mut to_sqlx), (mut from_server, mut to_server)) =
             (local.into_split(), split(upstream));

@@ -5,7 +5,7 @@ use std::{path::Path, time::Duration};
 use super::{Db, Location, sql};
 use crate::catalog::resources::TimeLimits;
 
-const PATIENCE: Duration = Duration::from_secs(2);
+const QUERY_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// None if nobody has it by now, or if the system does not tell.
 pub(super) async fn lock_holder(location: &Location, db: Db<'_>) -> Option<String> {
@@ -13,7 +13,9 @@ pub(super) async fn lock_holder(location: &Location, db: Db<'_>) -> Option<Strin
         Location::File(path) => process_writing(path),
         // The time of the request itself is up.
         Location::Postgres(_) => {
-            TimeLimits { request: PATIENCE, fan_out: PATIENCE }.apply(session_writing(db)).await
+            TimeLimits { request: QUERY_TIMEOUT, fan_out: QUERY_TIMEOUT }
+                .apply(session_writing(db))
+                .await
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Tells from a database's error what has gone wrong, and what an operator can do about it.
+//! Turns a database's error into the catalog's, with advice for the operator.
 
 use sea_orm::{DbErr, RuntimeErr, sqlx};
 
