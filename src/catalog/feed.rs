@@ -1,8 +1,11 @@
 //! The change feed. Writers take turns and number their changes as they go, so the numbers are in
 //! the order of commits, and a reader who follows them misses nothing.
 
-use fonds_entity::Kind;
-use sea_orm::FromQueryResult;
+use fonds_entity::{
+    Kind,
+    tables::{change, entity},
+};
+use sea_orm::{FromQueryResult, QueryFilter, sea_query::ExprTrait};
 use tokio::sync::watch;
 
 use super::{
@@ -11,8 +14,9 @@ use super::{
     changes::{Action, LogPosition, TOUCHED, commit_time, log_end},
     handle::Catalog,
     operations::end_embargoes,
-    store::{Db, Pool, Sql, sql},
+    store::{Alias, Compare, Db, Pool, Sql, Subquery, sql},
 };
+use crate::catalog::model::keys_by_ids;
 
 #[derive(Clone, Debug, FromQueryResult)]
 pub struct Change {
@@ -130,18 +134,11 @@ impl ChangeFilter {
         // A change also shows where the entity has just left: a move in its old project, unless an
         // embargo hides that it was there, and a tombstone in the collections that it was in.
         let project = |id: &str| {
-            let key = sql!(
-                "(SELECT h.key FROM entity h WHERE h.id = {} AND {})",
-                id,
-                viewer.readable("h")
-            );
-            let embargoed = Sql::among_keys(viewer.embargoed.iter().copied());
-            sql!(
-                "(c.project_key = {} OR (c.left_project_key = {} AND NOT (c.left_project_key {})))",
-                key.clone(),
-                key,
-                embargoed
-            )
+            let key = keys_by_ids([id]).filter(viewer.readable(entity::Entity)).scalar();
+            let left = || "c".column(change::Column::LeftProjectKey);
+            let is_hidden = left().among_keys(viewer.embargoed.iter().copied());
+            let has_left = left().eq(key.clone()).and(is_hidden.not());
+            Sql::from("c".column(change::Column::ProjectKey).eq(key).or(has_left))
         };
         let in_nest = "(c.key IN (SELECT key FROM nest)
             OR EXISTS (SELECT 1 FROM member m WHERE m.entity_key = c.key AND m.holder_key IN (SELECT key FROM nest))
@@ -149,7 +146,9 @@ impl ChangeFilter {
               SELECT 1 FROM former_member m JOIN revision r ON r.key = m.holder_key AND r.version = m.until - 1
               WHERE m.entity_key = c.key AND r.lifecycle <> 'draft' AND m.holder_key IN (SELECT key FROM nest))))";
         let kinds = |kinds: &Vec<Kind>| {
-            sql!("c.kind {}", Sql::among_strings(kinds.iter().map(|kind| kind.code())))
+            "c".column(change::Column::Kind)
+                .among_strings(kinds.iter().map(|kind| kind.code()))
+                .into()
         };
         let conditions = [
             self.project.as_deref().map(project),

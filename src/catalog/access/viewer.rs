@@ -3,9 +3,15 @@
 use std::sync::Arc;
 
 use fonds_entity::{
-    Kind, Lifecycle,
+    Lifecycle, dataset,
     metadata::{Collection, KindFields},
+    project,
+    tables::{entity, member},
     values::{Reference, Restriction},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait, Func},
 };
 
 use super::{
@@ -17,7 +23,7 @@ use crate::catalog::{
     changes::CacheSnapshot,
     model::{Entity, Key},
     settings::Settings,
-    store::{Db, Sql, sql},
+    store::{Alias, Compare, Db, Subquery, all_of},
 };
 
 #[derive(Clone, Debug)]
@@ -49,26 +55,16 @@ impl Viewer {
     ) -> Result<Self> {
         let (today, hides_emails) =
             (settings.today(), settings.hide_emails && caller.is_anonymous());
-        let keys_of =
-            async |kind: Kind, ids: &[String]| match caller.role.is_none() || ids.is_empty() {
-                true => Ok(Vec::new()),
-                false => {
-                    db.tuples(sql!(
-                        "SELECT key FROM entity WHERE id {} AND kind || '' = {}",
-                        Sql::among_strings(ids),
-                        kind
-                    ))
-                    .await
-                }
-            };
         let projects = match &caller.projects {
-            Some(ids) => Some(keys_of(Kind::Project, ids).await?),
-            None => caller.role.is_none().then(Vec::new),
+            _ if caller.role.is_none() => Some(Vec::new()),
+            Some(ids) => Some(keys_in(db, project::Entity, ids).await?),
+            None => None,
         };
+        let datasets = if caller.role.is_none() { &[][..] } else { &caller.grants.datasets };
         let mut viewer = Self {
             caller: caller.clone(),
             projects,
-            datasets: keys_of(Kind::Dataset, &caller.grants.datasets).await?,
+            datasets: keys_in(db, dataset::Entity, datasets).await?,
             embargoed: Vec::new(),
             restricted: Vec::new(),
             restricted_ids: Vec::new(),
@@ -85,11 +81,17 @@ impl Viewer {
     }
 
     async fn find_hidden(&mut self, db: Db<'_>) -> Result<()> {
-        let guarded = sql!(
-            "SELECT key, id, restriction FROM entity WHERE restriction IS NOT NULL
-             UNION ALL SELECT key, id, NULL FROM entity WHERE hides_until > {}",
-            self.today.as_str()
-        );
+        let guarded = {
+            // The table's partial indexes find these few. The view `project` would read all projects.
+            let projects =
+                || entity::Entity::find().only(entity::Column::Key).column(entity::Column::Id);
+            let restricted = projects()
+                .column(entity::Column::Restriction)
+                .filter(entity::Column::Restriction.is_not_null());
+            let embargoed =
+                projects().expr(Expr::null()).filter(entity::Column::HidesUntil.gt(&self.today));
+            restricted.union(embargoed)
+        };
         for (project, id, restriction) in
             db.tuples::<(Key, String, Option<String>)>(guarded).await?
         {
@@ -176,91 +178,71 @@ impl Viewer {
     }
 
     /// Whether the caller sees it in a list, which no tombstone is in.
-    pub(in crate::catalog) fn condition(&self, alias: &'static str) -> Sql {
-        sql!("{}.lifecycle <> 'tombstone' AND {}", Sql::text(alias), self.readable(alias))
+    pub(in crate::catalog) fn condition(&self, alias: impl Alias) -> Expr {
+        alias
+            .column(entity::Column::Lifecycle)
+            .ne_const(Lifecycle::Tombstone)
+            .and(self.readable(alias))
     }
 
     /// The same for a member and its entity, if it has one. What was frozen stays, even as a tombstone.
     pub(in crate::catalog) fn member_condition(
         &self,
-        member: &'static str,
-        entity: &'static str,
-    ) -> Sql {
-        let (m, e) = (Sql::text(member), Sql::text(entity));
-        sql!(
-            "({}.entity_key IS NULL OR (({}.lifecycle <> 'tombstone' OR {}.pinned_version IS NOT NULL) AND {}))",
-            m.clone(),
-            e,
-            m,
-            self.readable(entity)
-        )
+        member: impl Alias,
+        entity: impl Alias,
+    ) -> Expr {
+        let is_living = entity.column(entity::Column::Lifecycle).ne_const(Lifecycle::Tombstone);
+        let is_pinned = member.column(member::Column::PinnedVersion).is_not_null();
+        let has_no_entity = member.column(member::Column::EntityKey).is_null();
+        has_no_entity.or(is_living.or(is_pinned).and(self.readable(entity)))
     }
 
     /// [`Self::sees`], for the entity, version or change that goes by `alias`.
-    pub(in crate::catalog) fn readable(&self, alias: &'static str) -> Sql {
-        let column = |name| sql!("{}.{}", Sql::text(alias), Sql::text(name));
+    pub(in crate::catalog) fn readable(&self, alias: impl Alias) -> Expr {
+        use entity::Column::{CreatedBy, IsPrivate, Key, ProjectKey};
         let is_own = self.projects.as_ref().map(|_| {
-            let name = self.caller.name.as_str();
-            sql!(
-                "({} OR ({} IS NULL AND {} = {}))",
-                self.covering(alias),
-                column("project_key"),
-                column("created_by"),
-                name
-            )
+            let is_maker = alias.column(CreatedBy).eq(&self.caller.name);
+            self.covering(alias).or(alias.column(ProjectKey).is_null().and(is_maker))
         });
-        let (is_published, is_public) =
-            (sql!("{} <> 'draft'", column("lifecycle")), sql!("NOT {}", column("is_private")));
+        let is_published = alias.column(entity::Column::Lifecycle).ne_const(Lifecycle::Draft);
+        let is_public = alias.column(IsPrivate).not();
         let lifecycle = match is_own {
-            _ if self.caller.is_anonymous() => Some(Sql::all([is_published, is_public])),
-            Some(is_own) if self.sees_drafts => {
-                Some(sql!("({} AND {} OR {})", is_published, is_public, is_own))
-            }
-            Some(is_own) => Some(sql!("{} AND ({} OR {})", is_published, is_public, is_own)),
+            _ if self.caller.is_anonymous() => Some(is_published.and(is_public)),
+            Some(is_own) if self.sees_drafts => Some(is_published.and(is_public).or(is_own)),
+            Some(is_own) => Some(is_published.and(is_public.or(is_own))),
             None => (!self.sees_drafts).then_some(is_published),
         };
         let embargo = (!self.embargoed.is_empty()).then(|| {
-            let embargoed = Sql::among_keys(self.embargoed.iter().copied());
-            let is_free = sql!(
-                "NOT (COALESCE(NULLIF({}, {}), 0) {})",
-                column("project_key"),
-                column("key"),
-                embargoed
-            );
-            self.or_in_datasets(is_free, alias)
+            // A project stays in view under its own embargo.
+            let project = Func::cust("NULLIF").args([ProjectKey, Key].map(|key| alias.column(key)));
+            let project = Expr::from(Func::coalesce([project.into(), Expr::Constant(0.into())]));
+            self.or_in_datasets(project.among_keys(self.embargoed.iter().copied()).not(), alias)
         });
         let restriction = (!self.restricted.is_empty()).then(|| {
-            let restricted = Sql::among_keys(self.restricted.iter().copied());
-            sql!("NOT (COALESCE({}, {}) {})", column("project_key"), column("key"), restricted)
+            let project =
+                Expr::from(Func::coalesce([ProjectKey, Key].map(|key| alias.column(key))));
+            project.among_keys(self.restricted.iter().copied()).not()
         });
-        // Adding keeps the planners from taking it for a range to scan.
-        let known = self.horizon().map(|horizon| sql!("{} + 0 < {}", column("key"), horizon));
-        Sql::all(lifecycle.into_iter().chain(embargo).chain(restriction).chain(known))
+        let known = self.horizon().map(|horizon| alias.column(Key).unindexed_number().lt(horizon));
+        all_of(lifecycle.into_iter().chain(embargo).chain(restriction).chain(known))
     }
 
     /// Whether the caller's role applies to the project or dataset of what goes by `alias`.
-    pub(in crate::catalog) fn covering(&self, alias: &'static str) -> Sql {
-        Sql::all(self.projects.as_ref().map(|own| {
+    pub(in crate::catalog) fn covering(&self, alias: impl Alias) -> Expr {
+        all_of(self.projects.as_ref().map(|own| {
             let in_projects =
-                sql!("{}.project_key {}", Sql::text(alias), Sql::among_keys(own.iter().copied()));
+                alias.column(entity::Column::ProjectKey).among_keys(own.iter().copied());
             self.or_in_datasets(in_projects, alias)
         }))
     }
 
     /// [`Self::is_bound_to`] as an alternative to a condition.
-    fn or_in_datasets(&self, condition: Sql, alias: &'static str) -> Sql {
+    fn or_in_datasets(&self, condition: Expr, alias: impl Alias) -> Expr {
         if self.datasets.is_empty() {
             return condition;
         }
-        let is_own = |column| {
-            sql!(
-                "{}.{} {}",
-                Sql::text(alias),
-                Sql::text(column),
-                Sql::among_keys(self.datasets.iter().copied())
-            )
-        };
-        sql!("({} OR {} OR {})", condition, is_own("key"), is_own("owner_key"))
+        let is_own = |column| alias.column(column).among_keys(self.datasets.iter().copied());
+        condition.or(is_own(entity::Column::Key)).or(is_own(entity::Column::OwnerKey))
     }
 
     /// The entity without what the settings and its own restrictions keep from this caller.
@@ -292,4 +274,13 @@ impl Viewer {
             entity.origin = None;
         }
     }
+}
+
+/// The keys of the entities of one kind that have some ids.
+async fn keys_in<E: EntityTrait>(db: Db<'_>, kind: E, ids: &[String]) -> Result<Vec<Key>> {
+    if ids.is_empty() {
+        return Ok(Vec::new());
+    }
+    let wanted = E::find().filter(kind.column(entity::Column::Id).among_strings(ids));
+    db.tuples(wanted.select_only().expr(kind.column(entity::Column::Key))).await
 }

@@ -1,8 +1,8 @@
 //! The entries of the change log, and places in it.
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
-use fonds_entity::text::prefix;
-use sea_orm::{DeriveActiveEnum, EnumIter};
+use fonds_entity::{tables::commit_time, text::prefix};
+use sea_orm::{DeriveActiveEnum, EntityTrait, EnumIter, QueryOrder};
 
 use crate::catalog::{
     Error, Result,
@@ -79,8 +79,9 @@ impl LogPosition {
 }
 
 pub async fn log_end(db: Db<'_>) -> Result<LogPosition> {
-    let last = sql!("SELECT last_seq, at FROM commit_time ORDER BY last_seq DESC LIMIT 1");
-    Ok(db.tuples(last).await?.pop().map(|(seq, at)| LogPosition { seq, at }).unwrap_or_default())
+    let last =
+        commit_time::Entity::find().order_by_desc(commit_time::Column::LastSeq).one(&db).await?;
+    Ok(last.map(|last| LogPosition { seq: last.last_seq, at: Some(last.at) }).unwrap_or_default())
 }
 
 /// When the change `c` was committed.

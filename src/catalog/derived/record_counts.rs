@@ -3,7 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, tables::record_count};
+use sea_orm::EntityTrait;
 
 use crate::catalog::{
     Result,
@@ -34,8 +35,9 @@ impl CountChanges {
 
     /// Each key of either, with its stored count and with its count here.
     pub async fn beside_stored(mut self, db: Db<'_>) -> Result<Vec<(Key, i64, i64)>> {
-        let stored = db.tuples(sql!("SELECT key, count FROM record_count ORDER BY key")).await?;
-        let beside = |(key, stored)| (key, stored, self.0.remove(&key).unwrap_or(0));
+        let stored = record_count::Entity::find().order_by_id_asc().all(&db).await?;
+        let beside =
+            |record_count::Model { key, count }| (key, count, self.0.remove(&key).unwrap_or(0));
         let mut both = Vec::from_iter(stored.into_iter().map(beside));
         both.extend(self.0.into_iter().map(|(key, own)| (key, 0, own)));
         Ok(both)

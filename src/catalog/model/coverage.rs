@@ -1,8 +1,16 @@
 //! The time and the area that a dataset covers, as terms that can be compared.
 
-use fonds_entity::values::{BoundingBox, Period};
+use fonds_entity::{
+    tables::{entity, term},
+    values::{BoundingBox, Period},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait},
+};
 
-use crate::catalog::store::{Sql, sql};
+use super::terms::own_terms;
+use crate::catalog::store::{Alias, Subquery};
 
 /// A scale on which a dataset covers a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,25 +55,24 @@ impl Coverage {
     }
 
     /// Whether that of the entity `e` has anything in common with this.
-    pub(in crate::catalog) fn overlaps(self) -> Sql {
+    pub(in crate::catalog) fn overlaps(self) -> Expr {
         let [(start, from), (end, to)] = self.terms();
-        let (begins, ends) = (sql!("a.value <= {}", to), sql!("z.value >= {}", from));
+
+        let (first, last) = (term::Column::Value.into_expr(), "last".column(term::Column::Value));
+        let wraps = first.clone().gt(last.clone());
+        let (begins, ends) = (first.lte(to), last.gte(from));
+        let either = begins.clone().or(ends.clone());
         let meets = match self.axis == Axis::Longitude && self.from > self.to {
-            true => sql!("a.value > z.value OR {} OR {}", begins, ends),
-            false => sql!(
-                "CASE WHEN a.value > z.value THEN {} OR {} ELSE {} AND {} END",
-                begins.clone(),
-                ends.clone(),
-                begins,
-                ends
-            ),
+            true => wraps.or(either),
+            false => Expr::case(wraps, either).finally(begins.and(ends)).into(),
         };
-        sql!(
-            "EXISTS (SELECT 1 FROM term a JOIN term z ON z.entity_key = a.entity_key AND z.field = {}
-                     WHERE a.entity_key = e.key AND a.field = {} AND ({}))",
-            end,
-            start,
-            meets
-        )
+        let same_entity = term::Entity::belongs_to(term::Entity)
+            .from(term::Column::EntityKey)
+            .to(term::Column::EntityKey);
+        own_terms("e".column(entity::Column::Key), start)
+            .join_as(JoinType::InnerJoin, same_entity.into(), "last")
+            .filter("last".column(term::Column::Field).eq(end))
+            .filter(meets)
+            .exists()
     }
 }

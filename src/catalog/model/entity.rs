@@ -5,6 +5,7 @@ use std::{borrow::Cow, fmt};
 use fonds_entity::{
     Kind, Lifecycle,
     metadata::Metadata,
+    tables::entity,
     values::{AccessRights, Restriction, Ror, Tombstone},
 };
 use serde::{Deserialize, Serialize};
@@ -15,7 +16,7 @@ use super::{
     rights::{Rights, embargo_end},
 };
 use crate::{
-    catalog::{Error, Result, store::Sql},
+    catalog::{Error, Result},
     formats::{Computed, Entry, Format, JsonShape, Named, Site, Spelling},
 };
 
@@ -117,8 +118,12 @@ impl Entity {
     }
 
     /// The column that has its key in the rows of all that it owns, at any depth.
-    pub(in crate::catalog) fn owning_column(&self) -> Sql {
-        Sql::text(if self.kind() == Kind::Project { "project_key" } else { "owner_key" })
+    pub(in crate::catalog) fn owning_column(&self) -> entity::Column {
+        if self.kind() == Kind::Project {
+            entity::Column::ProjectKey
+        } else {
+            entity::Column::OwnerKey
+        }
     }
 
     /// The project whose embargo would hide it. A project itself stays in view.

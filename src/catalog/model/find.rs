@@ -3,17 +3,24 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::{Kind, tables::entity};
-use sea_orm::{EntityTrait, QueryFilter, Select};
+use fonds_entity::{
+    Kind, Lifecycle, collection, dataset, project, record,
+    tables::{entity, term},
+    umbrella_project,
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Related, Select,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::{
     entity::{Entity, Key},
     keys::folded_key,
-    terms::SHORTCODE,
+    terms::{SHORTCODE, with_term},
 };
 use crate::catalog::{
     Error, Result,
-    store::{Compare, Db, Sql, sql, whole_rows},
+    store::{Alias, Compare, Db, Sql, Subquery, sql, whole_rows},
 };
 
 pub const BATCH: usize = 1000;
@@ -21,14 +28,15 @@ pub const BATCH: usize = 1000;
 /// A batch of an export also ends with this much stored text, since a request has only so much memory.
 pub const BATCH_BYTES: i64 = 2 << 20;
 
-/// Selects the next entities `e` that meet a condition, in the order of their keys.
-pub fn batch_after(after: Key, condition: Sql) -> Sql {
-    sql!(
-        "SELECT e.* FROM entity e WHERE e.key > {} AND {} ORDER BY e.key LIMIT {}",
-        after,
-        condition,
-        BATCH as i64
-    )
+/// Selects the keys of the entities with some ids.
+pub fn keys_by_ids(ids: impl IntoIterator<Item: AsRef<str>>) -> Select<entity::Entity> {
+    entity::Entity::find().filter(entity::Column::Id.among_strings(ids)).only(entity::Column::Key)
+}
+
+/// Limits a query on `entity`, or on the view of a kind, to the next batch in the order of keys.
+pub fn batch_after<E: EntityTrait>(after: Key, select: Select<E>) -> Select<E> {
+    let key = || E::default().column(entity::Column::Key);
+    select.filter(key().gt(after)).order_by_asc(key()).limit(BATCH as u64)
 }
 
 /// Runs a statement that selects `e.*` from `entity e`.
@@ -56,17 +64,40 @@ pub async fn one_batch(db: Db<'_>, select: Sql) -> Result<Sql> {
     Ok(sql!("{} LIMIT {}", select, fitting.count().max(1) as i64))
 }
 
-/// The next batch of what an entity owns at any depth, of one kind.
+/// The next batch of what an entity owns at any depth, of one kind. `condition` is given the name of
+/// that kind's view.
 pub async fn owned_by(
     db: Db<'_>,
     owner: &Entity,
     kind: Kind,
     after: Key,
-    condition: Sql,
+    condition: impl FnOnce(&'static str) -> Expr,
 ) -> Result<Vec<Arc<Entity>>> {
-    let owned =
-        sql!("e.{} = {} AND e.kind = {} AND {}", owner.owning_column(), owner.key, kind, condition);
-    select(db, batch_after(after, owned)).await
+    fn related<O: EntityTrait + Related<E>, E: EntityTrait>(
+        owners: O,
+        owned: E,
+        (owner, after, condition): (Key, Key, impl FnOnce(&'static str) -> Expr),
+    ) -> Sql {
+        let query = O::find_related().filter(owners.column(entity::Column::Key).eq(owner));
+        whole_rows(batch_after(after, query.filter(condition(owned.table_name())))).into()
+    }
+    let wanted = (owner.key, after, condition);
+    let query = match (owner.kind(), kind) {
+        (Kind::UmbrellaProject, Kind::Collection) => {
+            related(umbrella_project::Entity, collection::Entity, wanted)
+        }
+        (Kind::Project, Kind::Dataset) => related(project::Entity, dataset::Entity, wanted),
+        (Kind::Project, Kind::Collection) => related(project::Entity, collection::Entity, wanted),
+        (Kind::Project, Kind::Record) => related(project::Entity, record::Entity, wanted),
+        (Kind::Dataset, Kind::Record) => related(dataset::Entity, record::Entity, wanted),
+        _ => return Ok(Vec::new()),
+    };
+    select(db, query).await
+}
+
+/// A condition for [`owned_by`].
+pub fn in_lifecycle(lifecycle: Lifecycle) -> impl FnOnce(&'static str) -> Expr {
+    move |view| view.column(entity::Column::Lifecycle).eq_const(lifecycle)
 }
 
 pub async fn by_keys(
@@ -105,10 +136,6 @@ pub async fn by_key(db: Db<'_>, key: Key) -> Result<Arc<Entity>> {
 
 /// The oldest first. Only imports can make a shortcode repeat.
 pub async fn by_shortcode(db: Db<'_>, code: &str) -> Result<Vec<Arc<Entity>>> {
-    let keys = sql!(
-        "SELECT entity_key FROM term WHERE field = {} AND value = {}",
-        SHORTCODE,
-        folded_key(code)
-    );
-    select(db, sql!("SELECT e.* FROM entity e WHERE e.key IN ({}) ORDER BY e.key", keys)).await
+    let users = with_term(db, SHORTCODE).filter(term::Column::Value.eq(folded_key(code)));
+    load(db, users.order_by_asc(entity::Column::Key)).await
 }

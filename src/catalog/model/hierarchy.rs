@@ -2,7 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use fonds_entity::{Kind, Lifecycle};
+use fonds_entity::{
+    Kind, Lifecycle, dataset,
+    tables::{entity, member},
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::{
     entity::{Entity, Key},
@@ -10,7 +14,7 @@ use super::{
 };
 use crate::catalog::{
     Result,
-    store::{Db, Sql, sql},
+    store::{Alias, Compare, Db, Sql, Subquery, sql},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -41,10 +45,11 @@ impl Ancestry {
             .map(|entity| (entity.key, containing_owner(entity.kind(), entity.owner_key)))
             .collect();
         while !level.is_empty() {
-            let listed = sql!(
-                "SELECT entity_key, holder_key FROM member WHERE entity_key {} ORDER BY key",
-                Sql::among_keys(level.iter().map(|(key, _)| *key))
-            );
+            let listed = member::Entity::find()
+                .filter(member::Column::EntityKey.among_keys(level.iter().map(|(key, _)| *key)))
+                .only(member::Column::EntityKey)
+                .column(member::Column::HolderKey)
+                .order_by_asc(member::Column::Key);
             let mut edges: Vec<(Key, Key)> = db.tuples(listed).await?;
             edges.extend(level.iter().filter_map(|&(key, owner)| Some((key, owner?))));
             ancestry.holders.extend(level.drain(..).map(|(key, _)| (key, Vec::new())));
@@ -60,10 +65,17 @@ impl Ancestry {
             if above.is_empty() {
                 break;
             }
-            let query = sql!(
-                "SELECT key, kind, lifecycle, owner_key, project_key, is_private FROM entity WHERE key {}",
-                Sql::among_keys(above)
-            );
+            let query = entity::Entity::find()
+                .filter(entity::Column::Key.among_keys(above))
+                .select_only()
+                .columns([
+                    entity::Column::Key,
+                    entity::Column::Kind,
+                    entity::Column::Lifecycle,
+                    entity::Column::OwnerKey,
+                    entity::Column::ProjectKey,
+                    entity::Column::IsPrivate,
+                ]);
             for (key, kind, lifecycle, owner, project, is_private) in
                 db.tuples::<(Key, Kind, Lifecycle, Option<Key>, Option<Key>, bool)>(query).await?
             {
@@ -125,17 +137,20 @@ impl Ancestry {
 
 /// The containers directly inside some others, with their kinds.
 async fn containers_in(db: Db<'_>, holders: &[Key]) -> Result<Vec<(Key, Kind)>> {
-    let holders = Sql::among_keys(holders.iter().copied());
-    let kinds =
-        Sql::join(", ", Kind::ALL.into_iter().filter(|kind| kind.is_container()).map(Sql::from));
-    db.tuples(sql!(
-        "SELECT entity_key, kind FROM member WHERE holder_key {} AND kind IN ({}) AND entity_key IS NOT NULL
-         UNION SELECT key, kind FROM entity WHERE owner_key {} AND kind = 'dataset'",
-        holders.clone(),
-        kinds,
-        holders
-    ))
-    .await
+    let listed = member::Entity::find()
+        .filter(member::Column::HolderKey.among_keys(holders.iter().copied()))
+        .filter(
+            member::Column::Kind
+                .among_const(Kind::ALL.into_iter().filter(|kind| kind.is_container())),
+        )
+        .filter(member::Column::EntityKey.is_not_null())
+        .only(member::Column::EntityKey)
+        .column(member::Column::Kind);
+    let datasets = dataset::Entity::find()
+        .filter(dataset::Column::ProjectKey.among_keys(holders.iter().copied()))
+        .only(dataset::Column::Key)
+        .expr(dataset::Entity.column(entity::Column::Kind));
+    db.tuples(listed.union(datasets)).await
 }
 
 /// The most collections on any way down from some containers, without themselves.

@@ -20,7 +20,7 @@ pub use collection::{MAX_NESTING, UNORDERED};
 pub use coverage::Coverage;
 pub use entity::{Entity, Key, Origin};
 pub use facets::{Counted, EVERYTHING, Facet, Line, keys_of, lines_of};
-pub use find::{BATCH, BATCH_BYTES, batch_after};
+pub use find::{BATCH, BATCH_BYTES, batch_after, keys_by_ids};
 pub use hierarchy::{Ancestry, descendants, height};
 pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};
 pub use keys::{folded_key, index_key, media_type_key};
@@ -28,6 +28,7 @@ pub use pids::identifier_key;
 pub use rights::Rights;
 pub use row::sort_name;
 pub use terms::{
-    FORMER_PID, IS_FACILITY, KEYWORD, LOCAL_ID, MEDIA_TYPE, MINTED_PID, MODEL_TYPE, OWNERSHIP,
-    PART_OF, RULE, SHORTCODE, STATUS, THEME, among_identifiers, among_ties, delete_terms, terms_of,
+    FORMER_PID, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID, MEDIA_TYPE, MINTED_PID, MODEL_TYPE,
+    OWNERSHIP, PART_OF, RULE, SHORTCODE, STATUS, THEME, among_ties, delete_terms, own_terms,
+    referrers, terms_of, with_term,
 };

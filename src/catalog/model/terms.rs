@@ -3,9 +3,16 @@
 use std::collections::BTreeSet;
 
 use fonds_entity::{
+    Kind,
     metadata::{Fields, Tie},
+    organization, person,
+    tables::{entity, term},
     text::prefix,
     values::{Period, Spatial},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, Select,
+    sea_query::{Expr, ExprTrait},
 };
 
 use super::{
@@ -16,7 +23,7 @@ use super::{
     keys::{folded_key, index_key, media_type_key},
     pids::{identifier_key, identifier_keys},
 };
-use crate::catalog::store::{Sql, sql};
+use crate::catalog::store::{Compare, Db, Sql};
 
 /// The ARK that was minted for it, which nothing else can claim.
 pub const MINTED_PID: &str = "mintedPid";
@@ -91,7 +98,30 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
 
 /// Removes all that [`terms_of`] has given for some entities.
 pub fn delete_terms(keys: Vec<Key>) -> Sql {
-    sql!("DELETE FROM term WHERE entity_key {} AND field <> {}", Sql::among_keys(keys), FORMER_PID)
+    term::Entity::delete_many()
+        .filter(term::Column::EntityKey.among_keys(keys))
+        .filter(term::Column::Field.ne(FORMER_PID))
+        .into()
+}
+
+/// The entities that have a term in a field. Further conditions may be about either table.
+pub fn with_term(db: Db<'_>, field: &str) -> Select<entity::Entity> {
+    db.find_related(term::Entity, entity::Entity).filter(term::Column::Field.eq(field))
+}
+
+/// For a subquery: the terms that one entity has in a field.
+pub fn own_terms(key: Expr, field: &str) -> Select<term::Entity> {
+    term::Entity::find()
+        .filter(term::Column::EntityKey.into_expr().eq(key))
+        .filter(term::Column::Field.eq(field))
+}
+
+/// The entities that refer to the agents of one kind whose ids meet a condition.
+pub fn referrers(db: Db<'_>, kind: Kind, ids: impl FnOnce(Expr) -> Expr) -> Select<entity::Entity> {
+    match kind {
+        Kind::Person => db.find_linked(person::Referrers, ids),
+        _ => db.find_linked(organization::Referrers, ids),
+    }
 }
 
 /// Follows `field`: whether a term is a reference to an agent.
@@ -99,7 +129,5 @@ pub fn among_ties() -> Sql {
     Sql::among_strings(Tie::ALL.map(Tie::code))
 }
 
-/// Follows `field`: whether a term is something that its entity can be cited by.
-pub fn among_identifiers() -> Sql {
-    Sql::among_strings([MINTED_PID, IDENTIFIER, FORMER_PID])
-}
+/// The fields of what an entity can be cited by.
+pub const IDENTIFIERS: [&str; 3] = [MINTED_PID, IDENTIFIER, FORMER_PID];

@@ -3,10 +3,15 @@
 use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
-    Kind,
+    Kind, Lifecycle,
     metadata::Metadata,
-    tables::member,
-    values::{RelatedPid, Relationship},
+    organization, person,
+    tables::{entity, member, revision, source, source_entry, term},
+    values::{RelatedPid, Relationship, Tombstone},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait},
 };
 
 use super::{
@@ -19,9 +24,9 @@ use crate::catalog::{
     Error, Result,
     access::{Caller, Role},
     handle::Catalog,
-    model::{BATCH, Entity, FORMER_PID, among_ties, find},
+    model::{Entity, FORMER_PID, batch_after, find, referrers},
     resources::allow_fan_out,
-    store::{Db, sql},
+    store::{Compare, Db, Subquery},
     write::{Intent, ResolvedMember, Revision, Write, members_where},
 };
 
@@ -80,7 +85,7 @@ pub async fn erase_person(
     for entity in find::by_ids(write.db(), &same).await?.into_values() {
         erase(&mut write, entity, withdrawal.clone()).await?;
     }
-    let traces = Erased::load(write.db()).await?.traces(write.db(), sql!("TRUE")).await?;
+    let traces = Erased::load(write.db()).await?.traces(write.db(), None).await?;
     remove_traces(&mut write, traces).await?;
     let erased = write.commit_returning(person.key).await?;
     catalog.store.drop_old_pages().await;
@@ -110,13 +115,17 @@ impl Merges {
 }
 
 pub async fn load_merges(db: Db<'_>) -> Result<Merges> {
-    let withdrawn = sql!(
-        "SELECT e.* FROM entity e WHERE e.kind IN ('person', 'organization') AND e.lifecycle = 'tombstone'"
-    );
-    let merge = |agent: Arc<Entity>| {
-        Some((agent.id.clone(), agent.tombstone.as_ref()?.merged_into.clone()?))
-    };
-    Ok(Merges(find::select(db, withdrawn).await?.into_iter().filter_map(merge).collect()))
+    let persons = person::Entity::find()
+        .filter(person::Column::Lifecycle.eq_const(Lifecycle::Tombstone))
+        .only(person::Column::Id)
+        .column(person::Column::Tombstone);
+    let organizations = organization::Entity::find()
+        .filter(organization::Column::Lifecycle.eq_const(Lifecycle::Tombstone))
+        .only(organization::Column::Id)
+        .column(organization::Column::Tombstone);
+    let withdrawn = persons.union(organizations).into_tuple().all(&db).await?;
+    let merge = |(id, tombstone): (String, Option<Tombstone>)| Some((id, tombstone?.merged_into?));
+    Ok(Merges(withdrawn.into_iter().filter_map(merge).collect()))
 }
 
 async fn erase(write: &mut Write, person: Arc<Entity>, mut withdrawal: Withdrawal) -> Result<()> {
@@ -125,19 +134,28 @@ async fn erase(write: &mut Write, person: Arc<Entity>, mut withdrawal: Withdrawa
     let (mut revision, empty) = (Revision::of(person.clone()), Metadata::empty(Kind::Person));
     (revision.after.metadata, revision.after.origin) = (empty, None);
     withdraw(write, vec![revision], &withdrawal).await?;
-    for erase in [
-        sql!(
-            "UPDATE revision SET metadata = {}, tombstone = NULL WHERE key = {}",
-            blank()?,
-            person.key
-        ),
-        sql!("DELETE FROM term WHERE entity_key = {} AND field = {}", person.key, FORMER_PID),
-        sql!("DELETE FROM source_entry WHERE entity_key = {}", person.key),
-        // The name of a file may be that of the person.
-        sql!("UPDATE source SET envelope = {} WHERE id = {}", "{}", person.id.as_str()),
-    ] {
-        write.db().execute(erase).await?;
-    }
+    let db = &write.db();
+    revision::Entity::update_many()
+        .col_expr(revision::Column::Metadata, Expr::val(blank()))
+        .col_expr(revision::Column::Tombstone, Expr::null())
+        .filter(revision::Column::Key.eq(person.key))
+        .exec(db)
+        .await?;
+    term::Entity::delete_many()
+        .filter(term::Column::EntityKey.eq(person.key))
+        .filter(term::Column::Field.eq(FORMER_PID))
+        .exec(db)
+        .await?;
+    source_entry::Entity::delete_many()
+        .filter(source_entry::Column::EntityKey.eq(person.key))
+        .exec(db)
+        .await?;
+    // The name of a file may be that of the person.
+    source::Entity::update_many()
+        .col_expr(source::Column::Envelope, Expr::val("{}"))
+        .filter(source::Column::Id.eq(&person.id))
+        .exec(db)
+        .await?;
     Ok(())
 }
 
@@ -145,12 +163,14 @@ async fn redirect_references(write: &mut Write, from: &Entity, to: &Entity) -> R
     allow_fan_out();
     let mut after = 0;
     loop {
-        let referring = sql!(
-            "SELECT e.* FROM entity e WHERE e.key IN (SELECT entity_key FROM term WHERE field {} AND value = {} AND entity_key > {})
-             AND e.lifecycle <> 'tombstone' ORDER BY e.key LIMIT {}",
-            among_ties(), from.id.as_str(), after, BATCH as i64
-        );
-        let (batch, mut revisions) = (find::select(write.db(), referring).await?, Vec::new());
+        let keys = referrers(write.db(), from.kind(), |id| id.eq(&from.id))
+            .filter(term::Column::EntityKey.gt(after))
+            .only(entity::Column::Key);
+        let referring = entity::Entity::find()
+            .filter(entity::Column::Key.among(keys))
+            .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Tombstone));
+        let (batch, mut revisions) =
+            (find::load(write.db(), batch_after(after, referring)).await?, Vec::new());
         if batch.is_empty() {
             return Ok(());
         }
@@ -173,11 +193,8 @@ async fn redirect_references(write: &mut Write, from: &Entity, to: &Entity) -> R
 
 /// The agent that is kept takes the other's place and role, unless it is a member already.
 async fn redirect_memberships(write: &mut Write, from: &Entity, to: &Arc<Entity>) -> Result<()> {
-    for row in write
-        .db()
-        .models::<member::Model>(sql!("SELECT * FROM member WHERE entity_key = {}", from.key))
-        .await?
-    {
+    let places = member::Entity::find().filter(member::Column::EntityKey.eq(from.key));
+    for row in places.all(&write.db()).await? {
         let holder = find::by_key(write.db(), row.holder_key).await?;
         if holder.tombstone.is_some() || !holder.capabilities().membership_is_mutable {
             continue;
@@ -186,7 +203,10 @@ async fn redirect_memberships(write: &mut Write, from: &Entity, to: &Arc<Entity>
         let (index, joining) =
             (row.position as usize, ResolvedMember::of(to.clone(), row.details()));
         write.remove_members(&holder, vec![row]).await?;
-        if members_where(write.db(), &holder, sql!("m.entity_key = {}", to.key)).await?.is_empty() {
+        if members_where(write.db(), &holder, member::Column::EntityKey.eq(to.key))
+            .await?
+            .is_empty()
+        {
             write.insert_members(&holder, vec![joining], Some(index)).await?;
         }
     }

@@ -1,6 +1,10 @@
 //! Deletes drafts. What was once published is never deleted, and neither is what a list refers to.
 
-use fonds_entity::tables::member;
+use fonds_entity::{
+    Lifecycle,
+    tables::{entity, member},
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select, sea_query::ExprTrait};
 
 use super::target::{begin_write, find_target};
 use crate::catalog::{
@@ -8,9 +12,9 @@ use crate::catalog::{
     access::Caller,
     derived::delete_from_index,
     handle::Catalog,
-    model::{Entity, Key, find},
+    model::{Entity, Key, find, keys_by_ids},
     resources::allow_fan_out,
-    store::{Sql, sql},
+    store::{Alias, Compare, Subquery},
     write::Write,
 };
 
@@ -35,21 +39,14 @@ pub async fn delete(
         companions.extend(policy.before_delete(write.db(), &draft).await?);
     }
     // The draft, all that it owns, and the drafts that a policy deletes with it.
-    let deleted = sql!(
-        "(SELECT {} UNION SELECT key FROM entity WHERE {} = {}
-          UNION SELECT key FROM entity WHERE id {} AND lifecycle || '' = 'draft')",
-        draft.key,
-        draft.owning_column(),
-        draft.key,
-        Sql::among_strings(companions)
-    );
-    if !cascade
-        && let Some(owned) = write
-            .db()
-            .tuples(sql!("SELECT key FROM entity WHERE owner_key = {} LIMIT 1", draft.key))
-            .await?
-            .pop()
-    {
+    let keys = || entity::Entity::find().only(entity::Column::Key);
+    let is_draft = entity::Column::Lifecycle.unindexed_text().eq_const(Lifecycle::Draft);
+    let deleted = keys()
+        .filter(entity::Column::Key.eq(draft.key))
+        .union(keys().filter(draft.owning_column().eq(draft.key)))
+        .union(keys_by_ids(companions).filter(is_draft));
+    let owned = keys().filter(entity::Column::OwnerKey.eq(draft.key));
+    if !cascade && let Some(owned) = owned.into_tuple().one(&write.db()).await? {
         let owned = write.view().name_if_visible(owned).await?;
         return Err(Error::Conflict(format!(
             "{draft} owns {owned}: delete that first, or give `cascade: true`"
@@ -57,25 +54,27 @@ pub async fn delete(
     }
     allow_fan_out();
     unlist(&mut write, &draft, &deleted).await?;
-    write.db().execute(delete_from_index(sql!("IN {}", deleted.clone()))).await?;
+    write.db().execute(delete_from_index(|key| key.among(deleted.clone()))).await?;
 
     // A draft owns nothing active and passes nothing up, so no other roll-up changes.
     write.published().await?;
-    write.log_deleted(sql!("e.key IN {}", deleted.clone())).await?;
-    write.db().execute(sql!("DELETE FROM member WHERE holder_key IN {}", deleted.clone())).await?;
-    let count = write.db().execute(sql!("DELETE FROM entity WHERE key IN {}", deleted)).await?;
+    write.log_deleted("e".column(entity::Column::Key).among(deleted.clone())).await?;
+    let members =
+        member::Entity::delete_many().filter(member::Column::HolderKey.among(deleted.clone()));
+    members.exec(&write.db()).await?;
+    let entities = entity::Entity::delete_many().filter(entity::Column::Key.among(deleted));
+    let count = entities.exec(&write.db()).await?.rows_affected;
     write.commit().await?;
     Ok(count)
 }
 
 /// Takes a draft off its owner's list. Any other list that holds it refuses the deletion.
-async fn unlist(write: &mut Write, draft: &Entity, deleted: &Sql) -> Result<()> {
-    let listings = sql!(
-        "SELECT * FROM member WHERE entity_key IN {} AND holder_key NOT IN {} LIMIT 2",
-        deleted.clone(),
-        deleted.clone()
-    );
-    for row in write.db().models::<member::Model>(listings).await? {
+async fn unlist(write: &mut Write, draft: &Entity, deleted: &Select<entity::Entity>) -> Result<()> {
+    let listings = member::Entity::find()
+        .filter(member::Column::EntityKey.among(deleted.clone()))
+        .filter(member::Column::HolderKey.among(deleted.clone()).not())
+        .limit(2);
+    for row in listings.all(&write.db()).await? {
         let owner: Option<Key> = draft
             .owner_key
             .filter(|owner| (*owner, Some(draft.key)) == (row.holder_key, row.entity_key));

@@ -18,9 +18,8 @@ use crate::{
         handle::Catalog,
         model::{Entity, Key, find, mint_id},
         read::{Extent, load_entries},
-        store::sql,
         validation::{Violations, validate_entities},
-        write::{MemberEdit, Revision, Write},
+        write::{MemberEdit, Revision, Write, places_in_umbrellas},
     },
     formats::Format,
     profiles::{self, Violation},
@@ -282,11 +281,8 @@ async fn plan_lists(
         };
     }
     let Some(umbrella) = edit.umbrella else { return Ok(changes) };
-    let present = sql!(
-        "SELECT * FROM member WHERE holder_kind = 'umbrellaProject' AND kind = 'project' AND id = {}",
-        revision.after.id.as_str()
-    );
-    if let Some(row) = write.db().models::<member::Model>(present).await?.pop() {
+    let present = places_in_umbrellas([&revision.after.id]);
+    if let Some(row) = present.one(&write.db()).await? {
         let holder = find::by_key(write.db(), row.holder_key).await?;
         if Some(&holder.id) == umbrella.as_ref() {
             return Ok(changes);

@@ -1,13 +1,16 @@
 //! Puts the end of an embargo into the change log.
 
+use fonds_entity::tables::entity;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+
 use super::target::begin_write;
-use crate::catalog::{Result, access::Caller, handle::Catalog, store::sql};
+use crate::catalog::{Result, access::Caller, handle::Catalog};
 
 /// An embargo ends on its day without this. The log learns of it from the next write, or here.
 pub async fn end_embargoes(catalog: &Catalog) -> Result<()> {
     let due =
-        sql!("SELECT 1 FROM entity WHERE hides_until <= {} LIMIT 1", catalog.settings.today());
-    if catalog.store.db().rows(due).await?.is_empty() {
+        entity::Entity::find().filter(entity::Column::HidesUntil.lte(catalog.settings.today()));
+    if !catalog.store.db().any(due).await? {
         return Ok(());
     }
     begin_write(catalog, &Caller::command_line()).await?.commit().await

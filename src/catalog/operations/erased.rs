@@ -6,14 +6,22 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, metadata::Metadata};
+use fonds_entity::{
+    Lifecycle, MetadataOf, dataset,
+    metadata::{Metadata, Person},
+    person, project,
+    tables::{entity, revision},
+};
+use sea_orm::{
+    ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+};
 
 use crate::{
     catalog::{
         Result,
         model::{BATCH, Entity, Key, batch_after, find},
         resources::allow_fan_out,
-        store::{Db, Sql, sql},
+        store::{Compare, Db, Subquery},
         write::{Revision, Write},
     },
     formats::DataCatalog,
@@ -30,28 +38,31 @@ pub struct Trace {
     places: BTreeSet<usize>,
 }
 
-/// The metadata of an erased person, as it is stored.
-pub fn blank() -> Result<String> {
-    Ok(serde_json::to_string(&Metadata::empty(Kind::Person))?)
+/// The metadata of an erased person.
+pub(super) fn blank() -> MetadataOf<Person> {
+    MetadataOf::default()
+}
+
+pub(super) fn erased_persons() -> Select<person::Entity> {
+    person::Entity::find()
+        .filter(person::Column::Lifecycle.eq_const(Lifecycle::Tombstone))
+        .filter(person::Column::Metadata.eq(blank()))
 }
 
 /// The key, number and metadata of the earlier versions that may have extras of a contact.
 async fn earlier_versions(db: Db<'_>, keys: Vec<Key>) -> Result<Vec<(Key, i32, Metadata)>> {
-    let rows = sql!(
-        "SELECT key, version, metadata FROM revision WHERE key {} AND {} > 0",
-        Sql::among_keys(keys),
-        Sql::position(sql!("metadata"), DataCatalog::CONTACT_EXTRAS.to_owned())
-    );
+    let rows = revision::Entity::find()
+        .filter(revision::Column::Key.among_keys(keys))
+        .filter(db.contains(revision::Column::Metadata, DataCatalog::CONTACT_EXTRAS.to_owned()))
+        .select_only()
+        .columns([revision::Column::Key, revision::Column::Version, revision::Column::Metadata]);
     let rows: Vec<(Key, i32, String)> = db.tuples(rows).await?;
     rows.into_iter().map(|(key, at, json)| Ok((key, at, serde_json::from_str(&json)?))).collect()
 }
 
 impl Erased {
     pub async fn load(db: Db<'_>) -> Result<Self> {
-        let ids = sql!(
-            "SELECT id FROM entity WHERE kind = 'person' AND lifecycle = 'tombstone' AND metadata = {}",
-            blank()?
-        );
+        let ids = erased_persons().only(person::Column::Id);
         Ok(Self(db.tuples(ids).await?.into_iter().collect()))
     }
 
@@ -85,23 +96,34 @@ impl Erased {
         Ok(())
     }
 
-    /// In the projects and datasets `e` that meet a condition.
-    pub(super) async fn traces(&self, db: Db<'_>, condition: Sql) -> Result<Vec<Trace>> {
+    /// In all projects and datasets, or in those with the keys that a query selects.
+    pub(super) async fn traces(
+        &self,
+        db: Db<'_>,
+        keys: Option<Select<entity::Entity>>,
+    ) -> Result<Vec<Trace>> {
         allow_fan_out();
-        let mut traces = Vec::new();
-        for kind in [Kind::Project, Kind::Dataset] {
-            let (wanted, mut after) = (sql!("e.kind = {} AND {}", kind, condition.clone()), 0);
-            while let batch = find::select(db, batch_after(after, wanted.clone())).await?
-                && let Some(last) = batch.last()
-            {
-                after = last.key;
-                let keys = batch.iter().map(|entity| entity.key).collect();
-                let earlier = earlier_versions(db, keys).await?;
-                for entity in batch {
-                    let own = earlier.iter().filter(|(key, ..)| *key == entity.key);
-                    let own = own.map(|(.., metadata)| metadata.clone()).collect();
-                    traces.extend(self.trace_in(entity, own)?);
-                }
+        let projects = project::Entity::find()
+            .apply_if(keys.clone(), |all, keys| all.filter(project::Column::Key.among(keys)));
+        let datasets = dataset::Entity::find()
+            .apply_if(keys, |all, keys| all.filter(dataset::Column::Key.among(keys)));
+        let mut traces = self.traces_in(db, projects).await?;
+        traces.extend(self.traces_in(db, datasets).await?);
+        Ok(traces)
+    }
+
+    async fn traces_in<E: EntityTrait>(&self, db: Db<'_>, wanted: Select<E>) -> Result<Vec<Trace>> {
+        let (mut traces, mut after) = (Vec::new(), 0);
+        while let batch = find::load(db, batch_after(after, wanted.clone())).await?
+            && let Some(last) = batch.last()
+        {
+            after = last.key;
+            let keys = batch.iter().map(|entity| entity.key).collect();
+            let earlier = earlier_versions(db, keys).await?;
+            for entity in batch {
+                let own = earlier.iter().filter(|(key, ..)| *key == entity.key);
+                let own = own.map(|(.., metadata)| metadata.clone()).collect();
+                traces.extend(self.trace_in(entity, own)?);
             }
         }
         Ok(traces)
@@ -135,13 +157,13 @@ pub async fn remove_traces(write: &mut Write, mut traces: Vec<Trace>) -> Result<
         for (key, version, mut metadata) in earlier {
             let Some(places) = places.get(&key) else { continue };
             if DataCatalog::remove_contact_extras(&mut metadata, places) {
-                let update = sql!(
-                    "UPDATE revision SET metadata = {} WHERE key = {} AND version = {}",
-                    serde_json::to_string(&metadata)?,
-                    key,
-                    i64::from(version)
-                );
-                write.db().execute(update).await?;
+                let metadata = Set(serde_json::to_string(&metadata)?);
+                revision::Entity::update_many()
+                    .set(revision::ActiveModel { metadata, ..Default::default() })
+                    .filter(revision::Column::Key.eq(key))
+                    .filter(revision::Column::Version.eq(version))
+                    .exec(&write.db())
+                    .await?;
             }
         }
     }

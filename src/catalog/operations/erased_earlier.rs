@@ -1,16 +1,18 @@
 //! Removes what earlier releases have left of erased contacts. It runs when a catalog is opened, and
 //! writes only if it finds any.
 
+use fonds_entity::{person, tables::entity};
+use sea_orm::{ColumnTrait, QueryFilter};
+
 use super::{
-    erased::{Erased, Trace, blank, remove_traces},
+    erased::{Erased, Trace, erased_persons, remove_traces},
     target::begin_write,
 };
 use crate::catalog::{
     Result,
     access::Caller,
     handle::Catalog,
-    model::among_ties,
-    store::{Db, Sql, sql},
+    store::{Compare, Db, Subquery},
 };
 
 pub async fn finish_erasures(catalog: &Catalog) -> Result<()> {
@@ -28,19 +30,14 @@ pub async fn finish_erasures(catalog: &Catalog) -> Result<()> {
 
 /// What `erasePerson` has left in the projects and datasets that name the person as a contact.
 async fn erased_contacts(db: Db<'_>) -> Result<Vec<Trace>> {
-    let any = sql!(
-        "SELECT 1 FROM entity WHERE kind = 'person' AND id > 'contact-' AND id < 'contact.'
-         AND lifecycle = 'tombstone' AND metadata = {} LIMIT 1",
-        blank()?
-    );
-    if db.rows(any).await?.is_empty() {
+    // Their ids begin with `contact-`. As a range, that can be looked up in an index.
+    let contacts = erased_persons()
+        .filter(person::Column::Id.gt("contact-"))
+        .filter(person::Column::Id.lt("contact."));
+    if !db.any(contacts).await? {
         return Ok(Vec::new());
     }
     let erased = Erased::load(db).await?;
-    let naming = sql!(
-        "e.key IN (SELECT entity_key FROM term WHERE field {} AND value {})",
-        among_ties(),
-        Sql::among_strings(erased.ids())
-    );
-    erased.traces(db, naming).await
+    let naming = db.find_linked(person::Referrers, |id| id.among_strings(erased.ids()));
+    erased.traces(db, Some(naming.only(entity::Column::Key))).await
 }

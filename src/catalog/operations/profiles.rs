@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, project, tables::profile};
+use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
 
 use super::target::begin_write;
 use crate::{
@@ -11,7 +12,6 @@ use crate::{
         access::{Caller, Role},
         handle::Catalog,
         model::{Entity, find},
-        store::sql,
         write::Revision,
     },
     profiles::{Definition, Profile},
@@ -25,13 +25,14 @@ pub async fn find_profile(catalog: &Catalog, name: &str) -> Result<Arc<Profile>>
 
 /// The built-in ones first.
 pub async fn list_profiles(catalog: &Catalog) -> Result<Vec<Arc<Profile>>> {
-    let own = catalog
-        .store
-        .db()
-        .tuples(sql!("SELECT name, definition FROM profile ORDER BY name"))
-        .await?;
+    let own = profile::Entity::find().order_by_id_asc().all(&catalog.store.db()).await?;
     let built_in = Profile::built_in_names().map(|name| catalog.profiles.built_in(name));
-    built_in.chain(own.into_iter().map(|stored| catalog.profiles.compile(stored))).collect()
+    built_in
+        .chain(
+            own.into_iter()
+                .map(|stored| catalog.profiles.compile((stored.name, stored.definition))),
+        )
+        .collect()
 }
 
 /// Adds one, or replaces the one of that name.
@@ -54,12 +55,11 @@ pub async fn save_profile(
     let profile = catalog.profiles.compile((name.to_owned(), stored.clone()))?;
     let mut write = begin_write(catalog, caller).await?;
     write.advance_counter();
-    let save = sql!(
-        "INSERT INTO profile VALUES ({}, {}) ON CONFLICT (name) DO UPDATE SET definition = excluded.definition",
-        name,
-        stored
-    );
-    write.db().execute(save).await?;
+    let row = profile::ActiveModel { name: Set(name.to_owned()), definition: Set(stored) };
+    let replace = OnConflict::column(profile::Column::Name)
+        .update_column(profile::Column::Definition)
+        .to_owned();
+    profile::Entity::insert(row).on_conflict(replace).exec_without_returning(&write.db()).await?;
     write.commit().await.map(|()| profile)
 }
 
@@ -73,16 +73,13 @@ pub async fn delete_profile(
     let mut write = begin_write(catalog, caller).await?;
     write.advance_counter();
     let profile = catalog.profiles.named(write.db(), name).await?;
-    let users = sql!(
-        "SELECT e.* FROM entity e WHERE e.kind = 'project' AND e.assigned_profile = {} LIMIT 1",
-        name
-    );
-    if let Some(project) = find::select(write.db(), users).await?.pop() {
+    let users = project::Entity::find().filter(project::Column::AssignedProfile.eq(name));
+    if let Some(project::Model { id, .. }) = users.one(&write.db()).await? {
         return Err(Error::Conflict(format!(
-            "the profile `{name}` is assigned to {project}: assign another first"
+            "the profile `{name}` is assigned to project `{id}`: assign another first"
         )));
     }
-    write.db().execute(sql!("DELETE FROM profile WHERE name = {}", name)).await?;
+    profile::Entity::delete_by_id(name).exec(&write.db()).await?;
     write.commit().await.map(|()| profile)
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, Lifecycle};
 
 use super::{
     references::check_scope_is_published,
@@ -14,7 +14,6 @@ use crate::catalog::{
     handle::Catalog,
     model::{BATCH, Entity, find},
     resources::allow_fan_out,
-    store::sql,
     validation::{Violations, validate_entities},
     write::{Intent, Revision, Write},
 };
@@ -45,7 +44,8 @@ pub async fn publish(
     for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
         let mut after = 0;
         while let drafts =
-            find::owned_by(write.db(), &root, kind, after, sql!("e.lifecycle = 'draft'")).await?
+            find::owned_by(write.db(), &root, kind, after, find::in_lifecycle(Lifecycle::Draft))
+                .await?
             && let Some(last) = drafts.last()
         {
             after = last.key;

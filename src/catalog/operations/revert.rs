@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, metadata::Metadata};
+use fonds_entity::{Kind, metadata::Metadata, tables::revision};
+use sea_orm::{EntityTrait, QueryFilter};
 
 use super::{
     agents::load_merges,
@@ -15,7 +16,6 @@ use crate::catalog::{
     handle::Catalog,
     model::{Entity, find},
     read::{Hit, Listing, Member, Relation, Window, read_page},
-    store::sql,
     write::{MemberEdit, NewMember},
 };
 
@@ -34,18 +34,11 @@ pub async fn revert(
     if version == present.version {
         return Ok(present);
     }
-    let row = sql!(
-        "SELECT * FROM revision r WHERE r.key = {} AND r.version = {} AND {}",
-        present.key,
-        i64::from(version),
-        write.viewer().readable("r")
-    );
-    let past = present.at(write
-        .db()
-        .models(row)
-        .await?
-        .pop()
-        .ok_or_else(|| present.no_such_version(version))?)?;
+    let row = revision::Entity::find_by_id((present.key, version))
+        .filter(write.viewer().readable(revision::Entity))
+        .one(&write.db())
+        .await?;
+    let past = present.at(row.ok_or_else(|| present.no_such_version(version))?)?;
 
     let mut edit =
         Edit::new(present.kind(), Target::Existing { id: id.to_owned(), expected_version });

@@ -2,6 +2,7 @@
 
 use fonds_entity::{tables::token, text::clean};
 use jiff::Timestamp;
+use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter};
 
 use super::target::begin_write;
 use crate::{
@@ -10,7 +11,6 @@ use crate::{
         access::{Caller, Grants, Role},
         handle::Catalog,
         model::{check_id, random_name},
-        store::sql,
     },
     formats::sha256,
 };
@@ -65,25 +65,25 @@ pub async fn create_token(catalog: &Catalog, caller: &Caller, token: Token) -> R
         )));
     }
     let write = begin_write(catalog, caller).await?;
-    let taken = write.db().rows(sql!("SELECT 1 FROM token WHERE name = {}", name.as_str())).await?;
-    if !taken.is_empty() || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
+    let is_taken = write.db().any(token::Entity::find_by_id(&name)).await?;
+    if is_taken || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
         return Err(Error::Conflict(format!(
             "a token has or had the name `{name}`: choose another"
         )));
     }
     let secret = format!("fonds_{}", random_name(48)?);
-    let row = token::Model {
-        name,
-        hash: sha256(&secret),
-        role: token.role.name().to_owned(),
-        projects: serde_json::to_string(&token.projects)?,
-        datasets: serde_json::to_string(&token.datasets)?,
-        access_roles: serde_json::to_string(&token.access_roles)?,
-        created_at: write.now(),
-        expires_at: token.expires_at.map(Timestamp::as_millisecond),
-        revoked_at: None,
+    let row = token::ActiveModel {
+        name: Set(name),
+        hash: Set(sha256(&secret)),
+        role: Set(token.role.name().to_owned()),
+        projects: Set(serde_json::to_string(&token.projects)?),
+        datasets: Set(serde_json::to_string(&token.datasets)?),
+        access_roles: Set(serde_json::to_string(&token.access_roles)?),
+        created_at: Set(write.now()),
+        expires_at: Set(token.expires_at.map(Timestamp::as_millisecond)),
+        revoked_at: Set(None),
     };
-    write.db().insert(vec![row]).await?;
+    token::Entity::insert(row).exec_without_returning(&write.db()).await?;
     write.commit().await?;
     Ok(secret)
 }
@@ -91,19 +91,24 @@ pub async fn create_token(catalog: &Catalog, caller: &Caller, token: Token) -> R
 /// The tokens that have not been revoked.
 pub async fn list_tokens(catalog: &Catalog, caller: &Caller) -> Result<Vec<Token>> {
     caller.require(Role::Admin)?;
-    let working = sql!("SELECT * FROM token WHERE revoked_at IS NULL ORDER BY name");
-    catalog.store.db().models(working).await?.into_iter().map(Token::from_row).collect()
+    let working = token::Entity::find().filter(token::Column::RevokedAt.is_null());
+    working
+        .order_by_id_asc()
+        .all(&catalog.store.db())
+        .await?
+        .into_iter()
+        .map(Token::from_row)
+        .collect()
 }
 
 pub async fn revoke_token(catalog: &Catalog, caller: &Caller, name: &str) -> Result<()> {
     caller.require(Role::Admin)?;
     let write = begin_write(catalog, caller).await?;
-    let revoke = sql!(
-        "UPDATE token SET revoked_at = {} WHERE name = {} AND revoked_at IS NULL",
-        write.now(),
-        name
-    );
-    if write.db().execute(revoke).await? == 0 {
+    let revoke = token::Entity::update_many()
+        .set(token::ActiveModel { revoked_at: Set(Some(write.now())), ..Default::default() })
+        .filter(token::Column::Name.eq(name))
+        .filter(token::Column::RevokedAt.is_null());
+    if revoke.exec(&write.db()).await?.rows_affected == 0 {
         return Err(Error::NotFound(format!(
             "there is no token `{name}`: `fonds token list` shows them"
         )));
@@ -113,8 +118,10 @@ pub async fn revoke_token(catalog: &Catalog, caller: &Caller, name: &str) -> Res
 
 /// A secret that does not work is an error, never an anonymous caller.
 pub async fn authenticate(catalog: &Catalog, secret: &str) -> Result<Caller> {
-    let query = sql!("SELECT * FROM token WHERE hash = {} AND revoked_at IS NULL", sha256(secret));
-    let Some(row) = catalog.store.db().models(query).await?.pop() else {
+    let query = token::Entity::find()
+        .filter(token::Column::Hash.eq(sha256(secret)))
+        .filter(token::Column::RevokedAt.is_null());
+    let Some(row) = query.all(&catalog.store.db()).await?.pop() else {
         return Err(Error::Unauthenticated(
             "the token is unknown or revoked: ask for a new one".to_owned(),
         ));
@@ -144,11 +151,9 @@ pub fn check_expiry(catalog: &Catalog, caller: &Caller) -> Result<()> {
 
 /// For a connection that outlasts a request: whether its token still works.
 pub async fn recheck_token(catalog: &Catalog, caller: &Caller) -> Result<()> {
-    let revoked = sql!(
-        "SELECT 1 FROM token WHERE name = {} AND revoked_at IS NOT NULL",
-        caller.name.as_str()
-    );
-    if caller.is_revocable && !catalog.store.db().rows(revoked).await?.is_empty() {
+    let revoked =
+        token::Entity::find_by_id(&caller.name).filter(token::Column::RevokedAt.is_not_null());
+    if caller.is_revocable && catalog.store.db().any(revoked).await? {
         return Err(Error::Unauthenticated(
             "the token has been revoked: ask for a new one".to_owned(),
         ));

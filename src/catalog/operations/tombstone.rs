@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use fonds_entity::{
     Kind, Lifecycle,
+    tables::{entity, member},
     text::clean,
     values::{RelatedPid, Tombstone},
 };
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::target::{begin_write, find_target};
 use crate::catalog::{
@@ -15,7 +17,7 @@ use crate::catalog::{
     handle::Catalog,
     model::{Entity, Key, find},
     resources::allow_fan_out,
-    store::{Db, sql},
+    store::{Compare, Db, Subquery},
     write::{Revision, Write, members_where},
 };
 
@@ -79,7 +81,8 @@ pub async fn tombstone(
     for kind in [Kind::Record, Kind::Collection, Kind::Dataset] {
         let mut after = 0;
         while let owned =
-            find::owned_by(write.db(), &root, kind, after, sql!("e.lifecycle = 'active'")).await?
+            find::owned_by(write.db(), &root, kind, after, find::in_lifecycle(Lifecycle::Active))
+                .await?
             && let Some(last) = owned.last()
         {
             after = last.key;
@@ -91,13 +94,10 @@ pub async fn tombstone(
 }
 
 pub async fn first_active_in(db: Db<'_>, owner: &Entity) -> Result<Option<Key>> {
-    Ok(db
-        .tuples(sql!(
-            "SELECT key FROM entity WHERE owner_key = {} AND lifecycle = 'active' LIMIT 1",
-            owner.key
-        ))
-        .await?
-        .pop())
+    let active = entity::Entity::find()
+        .filter(entity::Column::OwnerKey.eq(owner.key))
+        .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active));
+    Ok(active.only(entity::Column::Key).into_tuple().one(&db).await?)
 }
 
 pub async fn withdraw(
@@ -125,7 +125,9 @@ pub async fn withdraw(
         .into_iter()
         .filter(|entity| entity.kind() == Kind::UmbrellaProject)
     {
-        let projects = members_where(write.db(), &umbrella, sql!("m.kind = 'project'")).await?;
+        let projects =
+            members_where(write.db(), &umbrella, member::Column::Kind.eq_const(Kind::Project))
+                .await?;
         write.remove_members(&umbrella, projects).await?;
     }
     Ok(())

@@ -48,7 +48,8 @@ pub async fn validate_stored(
     {
         allow_fan_out();
         let mut after = 0;
-        while let batch = find::owned_by(view.db, &root, kind, after, viewer.condition("e")).await?
+        while let batch =
+            find::owned_by(view.db, &root, kind, after, |table| viewer.condition(table)).await?
             && let Some(last) = batch.last()
         {
             after = last.key;

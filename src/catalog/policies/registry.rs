@@ -9,17 +9,20 @@ use fonds_entity::{
     Kind, Lifecycle, collection,
     metadata::{Collection, KindFields, Metadata, Tie},
     organization,
+    tables::member,
     values::{REGISTRY, Ror},
 };
 use futures_util::future::BoxFuture;
-use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::ExprTrait,
+};
 
 use crate::{
     catalog::{
         Error, Result,
         access::Viewer,
         model::{Entity, Key, find},
-        store::{Compare, Db, Sql, sql},
+        store::{Compare, Db, Subquery},
         write::{Intent, Policy, Revision, Watched, Write},
     },
     formats::{Format, LatimerCore},
@@ -145,15 +148,17 @@ pub async fn publish_institutions(
     write: &mut Write,
     facilities: &[Key],
 ) -> Result<Vec<Arc<Entity>>> {
-    let drafts = sql!(
-        "SELECT e.* FROM entity e WHERE e.lifecycle || '' = 'draft' AND e.id IN (SELECT t.value FROM entity c
-           {} term t ON t.entity_key = c.key AND t.field = {} WHERE c.key {} AND c.lifecycle = 'active') ORDER BY e.key",
-        Sql::then_join(),
-        Tie::Facility.code(),
-        Sql::among_keys(facilities.iter().copied())
-    );
-    let mut drafts = find::select(write.db(), drafts).await?;
-    drafts.retain(|draft| draft.kind() == Kind::Organization);
+    let published = collection::Entity::find()
+        .filter(collection::Column::Key.among_keys(facilities.iter().copied()))
+        .filter(collection::Column::Lifecycle.eq_const(Lifecycle::Active))
+        .only(collection::Column::Key);
+    let drafts = write
+        .db()
+        .find_linked(collection::Institution, |key| key.among(published))
+        .filter(organization::Column::Lifecycle.unindexed_text().eq_const(Lifecycle::Draft))
+        .order_by_asc(organization::Column::Key);
+    let mut drafts = find::load(write.db(), drafts).await?;
+    drafts.dedup_by_key(|draft| draft.key);
     if drafts.is_empty() {
         return Ok(drafts);
     }
@@ -196,14 +201,15 @@ pub async fn load_registry(write: &mut Write) -> Result<Arc<Entity>> {
 async fn list_facilities(write: &mut Write, keys: Vec<Key>) -> Result<()> {
     publish_institutions(write, &keys).await?;
     let registry = load_registry(write).await?;
-    let unlisted = sql!(
-        "SELECT e.* FROM entity e WHERE e.key {} AND e.lifecycle = 'active'
-         AND NOT EXISTS (SELECT 1 FROM member m WHERE m.holder_key = {} AND m.id = e.id) ORDER BY e.key",
-        Sql::among_keys(keys),
-        registry.key
-    );
-
-    let unlisted = find::select(write.db(), unlisted)
+    let listing = member::Entity::find()
+        .filter(member::Column::HolderKey.eq(registry.key))
+        .filter(member::Column::Id.into_expr().eq(collection::Column::Id.into_expr()));
+    let unlisted = collection::Entity::find()
+        .filter(collection::Column::Key.among_keys(keys))
+        .filter(collection::Column::Lifecycle.eq_const(Lifecycle::Active))
+        .filter(listing.exists().not())
+        .order_by_asc(collection::Column::Key);
+    let unlisted = find::load(write.db(), unlisted)
         .await?
         .into_iter()
         .filter(|_| registry.tombstone.is_none());

@@ -6,10 +6,14 @@ use std::{
 };
 
 use fonds_entity::{
-    Kind,
+    Kind, Lifecycle, collection, dataset,
     metadata::{KindFields, Project, Tie},
-    tables::member,
+    tables::{entity, member, source_entry},
     values::List,
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, JoinType, Order, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    sea_query::{ExprTrait, NullOrdering},
 };
 
 use crate::{
@@ -18,9 +22,9 @@ use crate::{
         access::{Role, View},
         derived::{RolledUp, RollupQuery, Source, read_rollups},
         model::{Entity, Facet, Key},
-        store::{Sql, sql},
+        store::{Compare, Sql, Subquery, sql},
     },
-    formats::{Card, Entry, Format, Listed},
+    formats::{Card, Entry, Listed},
 };
 
 /// A check needs only to know whether a list is empty. An export needs all of it.
@@ -145,20 +149,24 @@ async fn add_cards(view: View<'_>, entities: &[Arc<Entity>], entries: &mut [Entr
 
 async fn load_members(view: View<'_>, holder: Key, extent: Extent) -> Result<Vec<Listed>> {
     // A project's awaited member would be seen to go when it arrives hidden.
-    let is_shown = match view.viewer.caller.has(Role::Admin) {
-        true => sql!("TRUE"),
-        false => sql!("(m.entity_key IS NOT NULL OR m.holder_kind = 'collection')"),
-    };
+    let is_shown = (!view.viewer.caller.has(Role::Admin)).then(|| {
+        member::Column::EntityKey
+            .is_not_null()
+            .or(member::Column::HolderKind.eq_const(Kind::Collection))
+    });
     let of_kind = |kind: Option<Kind>| {
-        sql!(
-            "SELECT * FROM (SELECT m.* FROM member m LEFT JOIN entity e ON e.key = m.entity_key
-             WHERE m.holder_key = {} AND m.kind {} AND {} AND {} ORDER BY m.rank LIMIT {}) listed",
-            holder,
-            kind.map_or(sql!("IS NULL"), |kind| sql!("= {}", kind)),
-            view.viewer.member_condition("m", "e"),
-            is_shown.clone(),
-            extent.limit() as i64
-        )
+        let first =
+            member::Entity::find()
+                .left_join(entity::Entity)
+                .filter(member::Column::HolderKey.eq(holder))
+                .filter(kind.map_or(member::Column::Kind.is_null(), |kind| {
+                    member::Column::Kind.eq_const(kind)
+                }))
+                .filter(view.viewer.member_condition(member::Entity, entity::Entity))
+                .apply_if(is_shown.clone(), QueryFilter::filter)
+                .order_by_asc(member::Column::Rank)
+                .limit(extent.limit() as u64);
+        sql!("SELECT * FROM ({}) listed", first)
     };
     let kinds = Kind::ALL.map(Some).into_iter().chain([None]);
     let rows: Vec<member::Model> = view
@@ -173,14 +181,19 @@ async fn load_members(view: View<'_>, holder: Key, extent: Extent) -> Result<Vec
 
 /// In the order of the project's source, and then in that of their making.
 async fn dataset_ids(view: View<'_>, project: &Entity, extent: Extent) -> Result<Vec<String>> {
-    let ids = sql!(
-        "SELECT e.id FROM entity e LEFT JOIN source_entry s ON s.entity_key = e.key AND s.source_key = {}
-         WHERE e.owner_key = {} AND e.kind = 'dataset' AND {} ORDER BY s.position NULLS LAST, e.key LIMIT {}",
-        project.origin()?.map_or(0, |origin| origin.source_key),
-        project.key,
-        view.viewer.condition("e"),
-        extent.limit() as i64
-    );
+    let source = project.origin()?.map_or(0, |origin| origin.source_key);
+    let in_source = dataset::Entity::belongs_to(source_entry::Entity)
+        .from(dataset::Column::Key)
+        .to(source_entry::Column::EntityKey)
+        .on_condition(move |_, _| source_entry::Column::SourceKey.eq(source).into());
+    let ids = dataset::Entity::find()
+        .join(JoinType::LeftJoin, in_source.into())
+        .filter(dataset::Column::ProjectKey.eq(project.key))
+        .filter(view.viewer.condition(dataset::Entity))
+        .order_by_with_nulls(source_entry::Column::Position, Order::Asc, NullOrdering::Last)
+        .order_by_asc(dataset::Column::Key)
+        .limit(extent.limit() as u64)
+        .only(dataset::Column::Id);
     view.db.tuples(ids).await
 }
 
@@ -188,11 +201,12 @@ async fn dataset_ids(view: View<'_>, project: &Entity, extent: Extent) -> Result
 async fn still_listed(view: View<'_>, dataset: &Entity) -> Result<Vec<String>> {
     let mut listed = dataset.origin()?.map(|origin| origin.records).unwrap_or_default();
     if !listed.is_empty() {
-        let moved = sql!(
-            "SELECT id FROM entity WHERE id {} AND ((edited AND owner_key <> {}) OR lifecycle = 'tombstone')",
-            Sql::among_strings(&listed),
-            dataset.key
-        );
+        let has_moved =
+            entity::Column::Edited.eq(true).and(entity::Column::OwnerKey.ne(dataset.key));
+        let moved = entity::Entity::find()
+            .filter(entity::Column::Id.among_strings(&listed))
+            .filter(has_moved.or(entity::Column::Lifecycle.eq_const(Lifecycle::Tombstone)))
+            .only(entity::Column::Id);
         let moved: HashSet<String> = view.db.tuples(moved).await?.into_iter().collect();
         listed.retain(|id| !moved.contains(id));
     }
@@ -205,13 +219,13 @@ async fn parent_ids(view: View<'_>, keys: Vec<Key>) -> Result<HashMap<Key, Vec<S
     if keys.is_empty() {
         return Ok(parents);
     }
-    let pairs = sql!(
-        "SELECT m.entity_key, e.id FROM member m {} entity e ON e.key = m.holder_key
-         WHERE m.entity_key {} AND m.holder_kind = 'collection' AND {} ORDER BY e.key",
-        Sql::then_join(),
-        Sql::among_keys(keys),
-        view.viewer.condition("e")
-    );
+    let pairs = view
+        .db
+        .find_linked(collection::ParentCollections, |key| key.among_keys(keys))
+        .filter(view.viewer.condition(collection::Entity))
+        .order_by_asc(collection::Column::Key)
+        .only(member::Column::EntityKey)
+        .column(collection::Column::Id);
     for (key, id) in view.db.tuples(pairs).await? {
         parents.entry(key).or_default().push(id);
     }

@@ -10,7 +10,7 @@ use std::{
 };
 
 use fonds_entity::tables::revision;
-use sea_orm::ActiveEnum;
+use sea_orm::{ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::{Value, json};
 
 use crate::{
@@ -19,7 +19,7 @@ use crate::{
         access::View,
         model::{Entity, Key, find},
         resources::Charge,
-        store::{Sql, sql},
+        store::{Compare, Sql, Subquery, sql},
     },
     formats::SNAPSHOT,
 };
@@ -72,16 +72,14 @@ impl Version {
 }
 
 pub async fn count_versions(view: View<'_>, keys: &[Key]) -> Result<HashMap<Key, i64>> {
-    let earlier = sql!(
-        "SELECT COUNT(*) FROM revision r WHERE r.key = p.value AND {}",
-        view.viewer.readable("r")
-    );
-    Ok(view
-        .db
-        .tuples(sql!("SELECT p.value, 1 + ({}) FROM {}", earlier, Sql::table_of(keys)))
-        .await?
-        .into_iter()
-        .collect())
+    let earlier = revision::Entity::find()
+        .filter(revision::Column::Key.among_keys(keys.iter().copied()))
+        .filter(view.viewer.readable(revision::Entity))
+        .only(revision::Column::Key)
+        .expr(revision::Column::Version.count())
+        .group_by(revision::Column::Key);
+    let earlier: HashMap<Key, i64> = view.db.tuples(earlier).await?.into_iter().collect();
+    Ok(keys.iter().map(|key| (*key, 1 + earlier.get(key).unwrap_or(&0))).collect())
 }
 
 /// Stops reading once it has more than `room` versions.
@@ -210,7 +208,7 @@ async fn read_revisions(
             "SELECT r.* FROM {} {} {}",
             Sql::table_of(keys),
             rows,
-            Sql::ceiling(room, keys)
+            Sql::row_limit(room, keys)
         ))
         .await
 }

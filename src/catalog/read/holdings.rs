@@ -9,7 +9,7 @@ use std::{
 use fonds_entity::{
     Lifecycle, collection,
     metadata::{KindFields, ObjectGroup, Organization},
-    tables::member,
+    tables::{entity, member},
     text::fold,
     values::{Classification, Measurement},
 };
@@ -18,8 +18,8 @@ use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
 use crate::catalog::{
     Result,
     access::View,
-    model::{Entity, IS_FACILITY, Key, find},
-    store::{Compare, Sql, sql, whole_rows},
+    model::{Entity, IS_FACILITY, Key, find, with_term},
+    store::{Compare, whole_rows},
 };
 
 #[derive(Clone, Debug, Default)]
@@ -45,14 +45,11 @@ struct Forest {
 
 /// Of all published facilities together.
 pub async fn total_holdings(view: View<'_>) -> Result<Holdings> {
-    let facilities = sql!(
-        "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key
-         WHERE t.field = {} AND e.lifecycle = 'active' AND {} ORDER BY e.key",
-        Sql::then_join(),
-        IS_FACILITY,
-        view.viewer.condition("e")
-    );
-    let facilities = find::select(view.db, facilities).await?;
+    let facilities = with_term(view.db, IS_FACILITY)
+        .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active))
+        .filter(view.viewer.condition(entity::Entity))
+        .order_by_asc(entity::Column::Key);
+    let facilities = find::load(view.db, facilities).await?;
     let forest = load_forest(view, &facilities).await?;
     Ok(forest.holdings(facilities.iter().map(|facility| facility.key).collect()))
 }
@@ -93,7 +90,7 @@ pub async fn sub_collections_of(
         .db
         .find_linked(collection::SubCollections, |key| key.among_keys(wholes))
         .filter(collection::Column::Lifecycle.eq_const(Lifecycle::Active))
-        .filter(view.db.expr(view.viewer.condition("collection")))
+        .filter(view.viewer.condition(collection::Entity))
         .order_by_asc(member::Column::HolderKey)
         .order_by_asc(member::Column::Rank);
     let parts = whole_rows(parts).column(member::Column::HolderKey);

@@ -19,6 +19,7 @@ pub use holdings::{Holdings, Share, holdings_of, sub_collections_of, total_holdi
 pub use lists::{
     Condition, DEFAULT_PAGE_SIZE, FacetField, Hit, Listing, MEMBER_COLUMNS, Member,
     MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Walk, Window, count_facets,
-    count_lists, fitting_batch_size, has_datatype, nesting_depths, read_page, read_pages,
+    count_lists, fitting_batch_size, has_datatype, is_numbered, nesting_depths, read_page,
+    read_pages,
 };
 pub use resolve::{find_by_shortcodes, resolve_identifiers};

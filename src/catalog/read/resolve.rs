@@ -2,14 +2,17 @@
 
 use std::{collections::HashMap, sync::Arc};
 
+use fonds_entity::tables::{entity, term};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
+
 use crate::catalog::{
     Result,
     access::View,
     model::{
-        Entity, FORMER_PID, Key, MINTED_PID, SHORTCODE, among_identifiers, folded_key,
-        identifier_key,
+        Entity, FORMER_PID, IDENTIFIERS, Key, MINTED_PID, SHORTCODE, folded_key, identifier_key,
+        with_term,
     },
-    store::{Sql, sql},
+    store::{Compare, Sql, Subquery, sql},
 };
 
 /// Of several with one shortcode, the oldest.
@@ -17,14 +20,12 @@ pub async fn find_by_shortcodes(
     view: View<'_>,
     codes: &[&String],
 ) -> Result<HashMap<String, Arc<Entity>>> {
-    let oldest = sql!(
-        "SELECT t.value, MIN(e.key) FROM term t {} entity e ON e.key = t.entity_key
-         WHERE t.field = {} AND t.value {} AND {} GROUP BY t.value",
-        Sql::then_join(),
-        SHORTCODE,
-        Sql::among_strings(codes.iter().map(|code| folded_key(code))),
-        view.viewer.condition("e")
-    );
+    let oldest = with_term(view.db, SHORTCODE)
+        .filter(term::Column::Value.among_strings(codes.iter().map(|code| folded_key(code))))
+        .filter(view.viewer.condition(entity::Entity))
+        .only(term::Column::Value)
+        .expr(entity::Column::Key.min())
+        .group_by(term::Column::Value);
     let keys: HashMap<String, Key> = view.db.tuples(oldest).await?.into_iter().collect();
     let projects = view.by_keys(keys.values().copied().collect()).await?;
     let pair = |code: &&String| {
@@ -49,8 +50,7 @@ pub async fn resolve_identifiers(
          ORDER BY t.field <> {}, x.lifecycle = 'tombstone', t.field = {}, CASE x.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1
            WHEN 'dataset' THEN 2 WHEN 'collection' THEN 3 ELSE 4 END, x.key LIMIT 1",
         Sql::then_join(),
-        among_identifiers(),
-        view.viewer.readable("x"),
+        Sql::among_strings(IDENTIFIERS), view.viewer.readable("x"),
         MINTED_PID,
         FORMER_PID
     );

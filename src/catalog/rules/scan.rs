@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use fonds_entity::{Lifecycle, record};
+use sea_orm::{EntityTrait, QueryFilter, QueryTrait};
 use serde_json::Value;
 
 use super::matcher::Matcher;
@@ -9,10 +11,10 @@ use crate::{
     catalog::{
         Result,
         access::View,
-        model::{Entity, Key, batch_after, find},
+        model::{Entity, Key, batch_after, find, keys_by_ids},
         read::{Extent, load_entries},
         resources::allow_fan_out,
-        store::{Sql, sql},
+        store::Compare,
     },
     formats::{Format, SNAPSHOT},
 };
@@ -49,17 +51,13 @@ pub async fn scan_records(
     after: Key,
 ) -> Result<Vec<(Arc<Entity>, bool)>> {
     allow_fan_out();
-    let scope = (!rule.projects.is_empty()).then(|| {
-        sql!(
-            "e.project_key IN (SELECT key FROM entity WHERE id {})",
-            Sql::among_strings(&rule.projects)
-        )
-    });
-    let wanted = sql!(
-        "e.kind = 'record' AND e.lifecycle = 'active' AND {}",
-        Sql::all(scope.into_iter().chain([view.viewer.condition("e")]))
-    );
-    let records = find::select(view.db, batch_after(after, wanted)).await?;
+    let scope = (!rule.projects.is_empty())
+        .then(|| record::Column::ProjectKey.among(keys_by_ids(&rule.projects)));
+    let wanted = record::Entity::find()
+        .filter(record::Column::Lifecycle.eq_const(Lifecycle::Active))
+        .filter(view.viewer.condition(record::Entity))
+        .apply_if(scope, QueryFilter::filter);
+    let records = find::load(view.db, batch_after(after, wanted)).await?;
     let documents = rule_documents(view, &records).await?;
     Ok(records.into_iter().zip(documents.iter().map(|document| rule.matches(document))).collect())
 }

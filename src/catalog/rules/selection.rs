@@ -2,14 +2,20 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::tables::member;
+use fonds_entity::{
+    Lifecycle,
+    tables::{entity, member},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QueryTrait, sea_query::ExprTrait,
+};
 
 use super::{matcher::Matcher, scan::rule_documents};
 use crate::catalog::{
     Result,
     access::View,
-    model::{Entity, Key, RULE, UNORDERED, find},
-    store::{Db, Sql, sql},
+    model::{Entity, Key, RULE, UNORDERED, find, with_term},
+    store::{Compare, Db},
 };
 
 /// What brings one collection into step with its rule.
@@ -24,13 +30,13 @@ pub struct Selected(HashMap<(Key, Key), member::Model>);
 
 impl Selected {
     pub async fn load(db: Db<'_>, records: &[Arc<Entity>], holder: Option<Key>) -> Result<Self> {
-        let rows = sql!(
-            "SELECT * FROM member WHERE entity_key {} AND position = {} AND {}",
-            Sql::among_keys(records.iter().map(|record| record.key)),
-            UNORDERED,
-            Sql::all(holder.map(|holder| sql!("holder_key + 0 = {}", holder)))
-        );
-        let rows: Vec<member::Model> = db.models(rows).await?;
+        let of_holder = |holder| member::Column::HolderKey.unindexed_number().eq(holder);
+        let rows = member::Entity::find()
+            .filter(member::Column::EntityKey.among_keys(records.iter().map(|record| record.key)))
+            .filter(member::Column::Position.eq(UNORDERED))
+            .apply_if(holder.map(of_holder), QueryFilter::filter)
+            .all(&db)
+            .await?;
         Ok(Self(rows.into_iter().map(|row| ((row.holder_key, row.rank), row)).collect()))
     }
 
@@ -54,13 +60,11 @@ impl Selected {
 
 /// Each living collection that has a rule.
 pub async fn load_rules(db: Db<'_>) -> Result<Vec<(Arc<Entity>, Matcher)>> {
-    let ruled = sql!(
-        "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND e.lifecycle <> 'tombstone' ORDER BY e.key",
-        Sql::then_join(),
-        RULE
-    );
+    let ruled = with_term(db, RULE)
+        .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Tombstone))
+        .order_by_asc(entity::Column::Key);
     let mut rules = Vec::new();
-    for collection in find::select(db, ruled).await? {
+    for collection in find::load(db, ruled).await? {
         let matcher = collection.metadata.rule().map(Matcher::new).transpose()?;
         rules.extend(matcher.map(|matcher| (collection, matcher)));
     }

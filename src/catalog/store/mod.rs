@@ -23,7 +23,7 @@ pub use db::Db;
 pub use db_error::DAMAGED;
 pub use parameters::storable;
 pub use pool::{Pool, PoolLoad};
-pub use query::{Compare, whole_rows};
+pub use query::{Alias, Compare, Subquery, all_of, whole_rows};
 pub use sql::Sql;
 pub(crate) use sql::sql;
 pub use transaction::Transaction;

@@ -82,7 +82,8 @@ impl Sql {
     }
 
     /// True where there are no conditions.
-    pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
+    pub fn all(conditions: impl IntoIterator<Item: Into<Self>>) -> Self {
+        let conditions = conditions.into_iter().map(Into::into);
         Self::join(" AND ", std::iter::once(Self::text("TRUE")).chain(conditions))
     }
 
@@ -90,7 +91,7 @@ impl Sql {
         Self(vec![Part::Dialects(sqlite, postgres)])
     }
 
-    /// The rest of a comparison, as in `sql!("e.key {}", Sql::among_keys(keys))`. It has one parameter
+    /// The rest of a comparison, as in `"e".column(entity::Column::Key).among_keys(keys)`. It has one parameter
     /// however many keys there are, which keeps the number of prepared statements small.
     pub fn among_keys(keys: impl IntoIterator<Item = i64>) -> Self {
         // For one value PostgreSQL keeps its plan, where for a list it makes a new one each time.
@@ -138,14 +139,9 @@ impl Sql {
         )
     }
 
-    /// Where a part begins in a text, from 1, or else 0.
-    pub fn position(text: Self, part: String) -> Self {
-        sql!("{}({}, {})", Self::dialects(sql!("instr"), sql!("strpos")), text, part)
-    }
-
-    /// Ends a statement that reads pages, with up to two more rows for each parent than they hold.
-    /// It cuts in only when the pages hold more than `room` rows.
-    pub fn ceiling(room: usize, parents: &[i64]) -> Self {
+    /// The `LIMIT` of a statement that reads pages for some parents. It applies only when the pages hold
+    /// more than `room` rows, since each page is read with up to two rows more than it holds.
+    pub fn row_limit(room: usize, parents: &[i64]) -> Self {
         sql!(
             "LIMIT {}",
             i64::try_from(room.saturating_add(2 * parents.len() + 1)).unwrap_or(i64::MAX)

@@ -67,7 +67,7 @@ pub async fn list_harvest_items(
     let key_of = |id: &str| {
         entity::Entity::find()
             .filter(entity::Column::Id.eq(id))
-            .filter(view.db.expr(view.viewer.readable("entity")))
+            .filter(view.viewer.readable(entity::Entity))
             .select_only()
             .column(entity::Column::Key)
     };
@@ -162,7 +162,7 @@ pub async fn list_sets(view: View<'_>, after: Key, size: usize) -> Result<Vec<Ar
 fn visible_after(view: View<'_>, after: Key, size: usize) -> Select<entity::Entity> {
     entity::Entity::find()
         .filter(entity::Column::Key.gt(after))
-        .filter(view.db.expr(view.viewer.condition("entity")))
+        .filter(view.viewer.condition(entity::Entity))
         .order_by_asc(entity::Column::Key)
         .limit(size as u64)
 }

@@ -5,16 +5,12 @@ use std::{
     sync::Arc,
 };
 
+use fonds_entity::tables::profile;
 use quick_cache::sync::Cache;
+use sea_orm::EntityTrait;
 
 use crate::{
-    catalog::{
-        Error, Result,
-        access::View,
-        model::Entity,
-        settings::Settings,
-        store::{Db, sql},
-    },
+    catalog::{Error, Result, access::View, model::Entity, settings::Settings, store::Db},
     profiles::Profile,
 };
 
@@ -52,12 +48,8 @@ impl Library {
         if Profile::is_built_in(name) {
             return self.built_in(name);
         }
-        match db
-            .tuples(sql!("SELECT name, definition FROM profile WHERE name = {}", name))
-            .await?
-            .pop()
-        {
-            Some(stored) => self.compile(stored),
+        match profile::Entity::find_by_id(name).one(&db).await? {
+            Some(stored) => self.compile((stored.name, stored.definition)),
             None => Err(Error::NotFound(format!(
                 "there is no profile `{name}`: take one of {}, or add it",
                 Vec::from_iter(Profile::built_in_names()).join(", ")

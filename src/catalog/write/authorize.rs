@@ -1,12 +1,17 @@
 //! Who may change what. An editor who is bound to no project may change everything.
 
-use fonds_entity::{Kind, metadata::Tie};
+use fonds_entity::{
+    Kind, Lifecycle, organization, project,
+    tables::{entity, member, term},
+    umbrella_project,
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select, sea_query::ExprTrait};
 
 use super::{policy::Intent, revision::Revision, transaction::Write};
 use crate::catalog::{
     Error, Result,
-    model::{Entity, Key, among_identifiers, among_ties, find, identifier_key},
-    store::{Sql, sql},
+    model::{Entity, IDENTIFIERS, Key, find, identifier_key, referrers},
+    store::{Compare, Subquery},
 };
 
 impl Write {
@@ -60,14 +65,15 @@ impl Write {
         if claimed.is_empty() || self.viewer.covers(None) {
             return Ok(());
         }
-        let holders = sql!(
-            "SELECT e.* FROM term t {} entity e ON e.key = t.entity_key WHERE t.field {} AND t.value {} AND e.key <> {} AND e.lifecycle <> 'draft'",
-            Sql::then_join(),
-            among_identifiers(),
-            Sql::among_strings(claimed.iter().map(|identifier| identifier_key(identifier))),
-            after.key
-        );
-        for holder in find::select(self.db(), holders).await? {
+        let keys = claimed.iter().map(|identifier| identifier_key(identifier));
+        let holders = self
+            .db()
+            .find_related(term::Entity, entity::Entity)
+            .filter(term::Column::Field.among_strings(IDENTIFIERS))
+            .filter(term::Column::Value.among_strings(keys))
+            .filter(entity::Column::Key.ne(after.key))
+            .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Draft));
+        for holder in find::load(self.db(), holders).await? {
             self.authorize(&holder).await.map_err(|error| match error {
                 Error::Forbidden(_) => Error::Conflict(format!(
                     "`{}` identifies something of another project: choose another",
@@ -95,26 +101,23 @@ impl Write {
     /// The projects that refer to an agent, or that an umbrella project gathers. A project also
     /// refers to the organizations of its persons, and to the agents of its umbrella project.
     async fn sharing_projects(&self, entity: &Entity) -> Result<Vec<Key>> {
-        let referrers = match entity.kind().is_agent() {
-            true => sql!(
-                "SELECT entity_key FROM term WHERE field {} AND value IN (
-                   SELECT {} UNION SELECT a.id FROM term t JOIN entity a ON a.key = t.entity_key WHERE t.field = {} AND t.value = {})",
-                among_ties(),
-                entity.id.as_str(),
-                Tie::Affiliation.code(),
-                entity.id.as_str()
-            ),
-            false => sql!("SELECT {}", entity.owner_key.unwrap_or(entity.key)),
+        let db = self.db();
+        let projects_of = |umbrellas: Select<entity::Entity>| {
+            db.find_linked(umbrella_project::Projects, |key| key.among(umbrellas))
+                .filter(member::Column::HolderKind.eq_const(Kind::UmbrellaProject))
+                .only(project::Column::Key)
         };
-        let projects = sql!(
-            "WITH referrer (key) AS ({})
-             SELECT e.project_key FROM referrer r {} entity e ON e.key = r.key WHERE e.project_key IS NOT NULL
-             UNION SELECT m.entity_key FROM referrer r {} member m ON m.holder_key = r.key
-               WHERE m.holder_kind = 'umbrellaProject' AND m.kind = 'project' AND m.entity_key IS NOT NULL",
-            referrers,
-            Sql::then_join(),
-            Sql::then_join()
-        );
-        self.db().tuples(projects).await
+        if !entity.kind().is_agent() {
+            let umbrella = entity::Entity::find_by_id(entity.owner_key.unwrap_or(entity.key));
+            return db.tuples(projects_of(umbrella.only(entity::Column::Key))).await;
+        }
+        let affiliates = db.find_linked(organization::Affiliates, |id| id.eq(&entity.id));
+        let agents = entity::Entity::find_by_id(entity.key)
+            .only(entity::Column::Id)
+            .union(affiliates.only(entity::Column::Id));
+        let referrers = referrers(db, entity.kind(), |id| id.among(agents));
+        let listed = projects_of(referrers.clone().only(entity::Column::Key));
+        let owning = referrers.filter(entity::Column::ProjectKey.is_not_null());
+        db.tuples(owning.only(entity::Column::ProjectKey).union(listed)).await
     }
 }

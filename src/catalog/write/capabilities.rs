@@ -1,17 +1,22 @@
 //! Holds collections to their capabilities. Each refusal names the one at fault.
 
-use fonds_entity::{Kind, values::Capabilities};
+use fonds_entity::{
+    Kind, Lifecycle,
+    tables::{entity, member},
+    values::Capabilities,
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::{
     members::ResolvedMember,
-    positions::{list_length, members_where},
+    positions::{list_length, members_of},
     revision::Revision,
 };
 use crate::catalog::{
     Error, Result,
     model::Entity,
     read::has_datatype,
-    store::{Db, sql},
+    store::{Compare, Db},
 };
 
 /// A member that has the right type only by default gets it for good, so that an edit of its
@@ -104,29 +109,29 @@ pub async fn check_members_fit(db: Db<'_>, holder: &Entity) -> Result<()> {
         .map(|collection| collection.capabilities.clone())
         .unwrap_or_default();
     let misfits = [
-        (!given.supports_roles).then(|| ("supportsRoles", sql!("m.role IS NOT NULL"))),
+        (!given.supports_roles).then(|| ("supportsRoles", member::Column::Role.is_not_null())),
         (!given.allows_sub_collections)
-            .then(|| ("allowsSubCollections", sql!("m.kind = 'collection'"))),
-        given.max_length.map(|most| ("maxLength", sql!("m.position >= {}", most))),
+            .then(|| ("allowsSubCollections", member::Column::Kind.eq_const(Kind::Collection))),
+        given.max_length.map(|most| ("maxLength", member::Column::Position.gte(most))),
         (given.restricted_to_type.clone()).map(|wanted| {
-            ("restrictedToType", sql!("NOT COALESCE({}, FALSE)", has_datatype(&[wanted])))
+            ("restrictedToType", has_datatype(member::Entity, &[wanted]).false_or_null())
         }),
     ];
     for (capability, misfit) in misfits.into_iter().flatten() {
-        let living = sql!("{} AND COALESCE(e.lifecycle, '') <> 'tombstone' LIMIT 1", misfit);
-        if !members_where(db, holder, living).await?.is_empty() {
+        let is_living = entity::Column::Lifecycle.eq_const(Lifecycle::Tombstone).false_or_null();
+        if db.any(members_of(holder.key).filter(misfit).filter(is_living)).await? {
             return Err(Error::BadInput(format!(
                 "{holder} has members that its new `{capability}` does not allow: change or remove those first"
             )));
         }
     }
     if let Some(wanted) = given.restricted_to_type {
-        let finish_deferred = sql!(
-            "UPDATE member SET datatype = {} WHERE holder_key = {} AND datatype IS NULL",
-            wanted,
-            holder.key
-        );
-        db.execute(finish_deferred).await?;
+        member::Entity::update_many()
+            .col_expr(member::Column::Datatype, Expr::val(wanted))
+            .filter(member::Column::HolderKey.eq(holder.key))
+            .filter(member::Column::Datatype.is_null())
+            .exec(&db)
+            .await?;
     }
     Ok(())
 }

@@ -2,39 +2,44 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
-use sea_orm::ActiveEnum;
+use fonds_entity::{
+    Kind, Lifecycle,
+    tables::{entity, revision},
+};
+use sea_orm::{
+    ActiveEnum,
+    ActiveValue::{NotSet, Set},
+    ColumnTrait, EntityTrait, IdenStatic, Iterable, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::transaction::Write;
 use crate::catalog::{
     Result,
     changes::{Action, TOUCHED},
     model::{Entity, Key, descendants},
-    store::{Sql, sql},
+    store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
 
 /// Keeps the present version of entities that are about to get a new one.
 pub fn copy_to_history(keys: &[Key]) -> Option<Sql> {
-    let columns = sql!(
-        "key, version, owner_key, project_key, lifecycle, updated_at, created_by, updated_by, reason, is_private, tombstone, minted_pid, metadata"
-    );
-    let copy = sql!(
-        "INSERT INTO revision ({}) SELECT {} FROM entity WHERE key {}",
-        columns.clone(),
-        columns,
-        Sql::among_keys(keys.iter().copied())
-    );
+    let names = || revision::Column::iter().map(|column| column.as_str());
+    let rows = entity::Entity::find()
+        .filter(entity::Column::Key.among_keys(keys.iter().copied()))
+        .select_only()
+        .exprs(names().map(Expr::col));
+    let copy = sql!("INSERT INTO revision ({}) {}", Sql::join(", ", names().map(Sql::text)), rows);
     (!keys.is_empty()).then_some(copy)
 }
 
 impl Write {
     /// Logs the entities `e` that meet a condition, as they now are.
-    pub(super) async fn log(&mut self, action: Action, condition: Sql) -> Result<()> {
+    pub(super) async fn log(&mut self, action: Action, condition: Expr) -> Result<()> {
         self.log_as(&action.to_value(), condition).await
     }
 
     /// Logs the entities `e` that meet a condition as deleted. It must come before their rows are.
-    pub async fn log_deleted(&mut self, condition: Sql) -> Result<()> {
+    pub async fn log_deleted(&mut self, condition: Expr) -> Result<()> {
         self.changes_structure = true;
         self.log(Action::Deleted, condition).await
     }
@@ -71,7 +76,7 @@ impl Write {
         if keys.is_empty() {
             Ok(())
         } else {
-            self.log_as(TOUCHED, sql!("e.key {}", Sql::among_keys(keys))).await
+            self.log_as(TOUCHED, "e".column(entity::Column::Key).among_keys(keys)).await
         }
     }
 
@@ -82,7 +87,7 @@ impl Write {
         self.touch(keys).await
     }
 
-    async fn log_as(&mut self, action: &str, condition: Sql) -> Result<()> {
+    async fn log_as(&mut self, action: &str, condition: Expr) -> Result<()> {
         let entries = sql!(
             "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, owner_key, project_key, created_by, is_private, under_embargo, left_project_key)
              SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.owner_key, e.project_key, e.created_by, e.is_private,
@@ -109,22 +114,18 @@ impl Write {
         }
         self.changes_structure = true;
         self.touch(projects.to_vec()).await?;
-        let projects = Sql::among_keys(projects.iter().copied());
-        self.db()
-            .execute(sql!(
-                "UPDATE entity SET hides_until = NULL WHERE key {} AND hides_until <= {}",
-                projects.clone(),
-                self.today.as_str()
-            ))
+        entity::Entity::update_many()
+            .col_expr(entity::Column::HidesUntil, Expr::null())
+            .filter(entity::Column::Key.among_keys(projects.iter().copied()))
+            .filter(entity::Column::HidesUntil.lte(&self.today))
+            .exec(&self.db())
             .await?;
-        self.log(
-            Action::Revealed,
-            sql!(
-                "e.project_key {} AND e.key <> e.project_key AND e.lifecycle <> 'draft'",
-                projects
-            ),
-        )
-        .await
+        let owned = all_of([
+            "e".column(entity::Column::ProjectKey).among_keys(projects.iter().copied()),
+            "e".column(entity::Column::Key).ne("e".column(entity::Column::ProjectKey)),
+            "e".column(entity::Column::Lifecycle).ne_const(Lifecycle::Draft),
+        ]);
+        self.log(Action::Revealed, owned).await
     }
 
     /// Gives the version in which an entity's list changes, which is a new one if that `shows`.
@@ -138,12 +139,8 @@ impl Write {
         if shows {
             self.next_version(holder, !follows).await?;
         }
-        Ok(self
-            .db()
-            .tuples(sql!("SELECT version FROM entity WHERE key = {}", holder))
-            .await?
-            .pop()
-            .unwrap_or(1))
+        let version = entity::Entity::find_by_id(holder).only(entity::Column::Version);
+        Ok(self.db().tuples(version).await?.pop().unwrap_or(1))
     }
 
     /// Gives a container a new version with the same fields, unless this write has given it one.
@@ -151,15 +148,18 @@ impl Write {
         if !self.versioned.insert(container) {
             return Ok(());
         }
-        let bump = sql!(
-            "UPDATE entity SET version = version + 1, updated_at = {}, updated_by = {}, edited = {} WHERE key = {}",
-            self.now,
-            self.author(),
-            Sql::text(if is_edit { "TRUE" } else { "edited" }),
-            container
-        );
-        let statements = copy_to_history(&[container]).into_iter().chain([bump]);
+        let stamp = entity::ActiveModel {
+            updated_at: Set(self.now),
+            updated_by: Set(self.author()),
+            edited: if is_edit { Set(true) } else { NotSet },
+            ..Default::default()
+        };
+        let bump = entity::Entity::update_many()
+            .set(stamp)
+            .col_expr(entity::Column::Version, Expr::col(entity::Column::Version).add(1))
+            .filter(entity::Column::Key.eq(container));
+        let statements = copy_to_history(&[container]).into_iter().chain([bump.into()]);
         self.db().execute_together(statements.collect()).await?;
-        self.log(Action::Updated, sql!("e.key = {}", container)).await
+        self.log(Action::Updated, "e".column(entity::Column::Key).eq(container)).await
     }
 }

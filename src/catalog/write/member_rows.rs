@@ -6,7 +6,14 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle, tables::member};
+use fonds_entity::{
+    Kind, Lifecycle,
+    tables::{entity, member},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, RelationTrait,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::{
     capabilities::check_fit,
@@ -17,8 +24,8 @@ use super::{
 use crate::catalog::{
     Error, Result,
     model::{Entity, Key, check_id, find},
-    read::MEMBER_COLUMNS,
-    store::{Db, Sql, sql},
+    read::{MEMBER_COLUMNS, is_numbered},
+    store::{Compare, Db, Sql, Subquery, sql},
 };
 
 pub fn container_keys(entities: &[Arc<Entity>]) -> Vec<Key> {
@@ -138,17 +145,17 @@ impl Write {
 
     /// Ends the places of some members with a version of their holder, and keeps them for history.
     async fn move_to_history(&self, rows: &[member::Model], version: i32) -> Result<()> {
-        let (keys, version) = (Sql::among_keys(rows.iter().map(|row| row.key)), i64::from(version));
+        let leaving = member::Column::Key.among_keys(rows.iter().map(|row| row.key));
         let keep = sql!(
-            "INSERT INTO former_member ({}, until) SELECT {}, {} FROM member WHERE key {} AND since < {}",
+            "INSERT INTO former_member ({}, until) SELECT {}, {} FROM member WHERE {}",
             Sql::text(MEMBER_COLUMNS),
             Sql::text(MEMBER_COLUMNS),
-            version,
-            keys.clone(),
-            version
+            i64::from(version),
+            leaving.clone().and(member::Column::Since.lt(version))
         );
         self.db().execute(keep).await?;
-        self.db().execute(sql!("DELETE FROM member WHERE key {}", keys)).await.map(drop)
+        member::Entity::delete_many().filter(leaving).exec(&self.db()).await?;
+        Ok(())
     }
 
     /// A tombstone keeps its row, since an import may bring it back, and gives up its index. The
@@ -156,10 +163,11 @@ impl Write {
     pub(super) async fn update_lists_of_tombstones(&mut self, entities: Vec<Key>) -> Result<()> {
         if !entities.is_empty() {
             self.drop_revived_misfits(&entities).await?;
-            let holders = sql!(
-                "SELECT DISTINCT holder_key FROM member WHERE entity_key {} AND position >= 0 AND pinned_version IS NULL",
-                Sql::among_keys(entities)
-            );
+            let holders = member::Entity::find()
+                .filter(member::Column::EntityKey.among_keys(entities))
+                .filter(is_numbered(member::Entity).and(member::Column::PinnedVersion.is_null()))
+                .only(member::Column::HolderKey)
+                .distinct();
             let holders: Vec<Key> = self.db().tuples(holders).await?;
             self.lists.to_renumber.extend(holders);
         }
@@ -176,16 +184,21 @@ impl Write {
         let public = self.public_viewer().await?;
         let appearing =
             published.iter().filter(|entity| public.sees(entity)).map(|entity| entity.key);
-        let places = sql!(
-            "SELECT key, holder_key FROM member WHERE entity_key {} AND holder_kind <> 'collection'
-               AND EXISTS (SELECT 1 FROM entity h WHERE h.key = holder_key AND h.lifecycle = 'active')",
-            Sql::among_keys(appearing)
-        );
+        let places = self
+            .db()
+            .join_in_order(member::Entity::find(), member::Relation::Holder.def())
+            .filter(member::Column::EntityKey.among_keys(appearing))
+            .filter(member::Column::HolderKind.ne_const(Kind::Collection))
+            .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active))
+            .only(member::Column::Key)
+            .column(member::Column::HolderKey);
         for (place, holder) in self.db().tuples::<(Key, Key)>(places).await? {
             let holder = find::by_key(self.db(), holder).await?;
-            let version = i64::from(self.list_version(&holder, true).await?);
-            self.db()
-                .execute(sql!("UPDATE member SET since = {} WHERE key = {}", version, place))
+            let version = self.list_version(&holder, true).await?;
+            member::Entity::update_many()
+                .col_expr(member::Column::Since, Expr::val(version))
+                .filter(member::Column::Key.eq(place))
+                .exec(&self.db())
                 .await?;
         }
         Ok(())
@@ -196,10 +209,10 @@ impl Write {
         if arrivals.is_empty() {
             return Ok(());
         }
-        let ids = Sql::among_strings(arrivals.iter().map(|entity| &entity.id));
-        let rows: Vec<member::Model> = self
-            .db()
-            .models(sql!("SELECT * FROM member WHERE id {} AND entity_key + 0 IS NULL", ids))
+        let rows = member::Entity::find()
+            .filter(member::Column::Id.among_strings(arrivals.iter().map(|entity| &entity.id)))
+            .filter(member::Column::EntityKey.unindexed_number().is_null())
+            .all(&self.db())
             .await?;
         let holders =
             find::by_keys(self.db(), rows.iter().map(|row| row.holder_key).collect::<HashSet<_>>())
@@ -244,13 +257,16 @@ impl Write {
 
     /// A member that comes back to life leaves the collections that have no place for it any more.
     async fn drop_revived_misfits(&mut self, entities: &[Key]) -> Result<()> {
-        let rows = sql!(
-            "SELECT m.* FROM member m {} entity e ON e.key = m.entity_key WHERE m.entity_key {} AND e.lifecycle <> 'tombstone'
-             AND m.holder_kind = 'collection' AND m.position >= 0 AND m.pinned_version IS NULL ORDER BY m.rank DESC",
-            Sql::then_join(),
-            Sql::among_keys(entities.iter().copied())
-        );
-        let rows: Vec<member::Model> = self.db().models(rows).await?;
+        let rows = self
+            .db()
+            .join_in_order(member::Entity::find(), member::Relation::Entity.def())
+            .filter(member::Column::EntityKey.among_keys(entities.iter().copied()))
+            .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Tombstone))
+            .filter(member::Column::HolderKind.eq_const(Kind::Collection))
+            .filter(is_numbered(member::Entity).and(member::Column::PinnedVersion.is_null()))
+            .order_by_desc(member::Column::Rank)
+            .all(&self.db())
+            .await?;
         let keys = rows.iter().flat_map(|row| row.entity_key.into_iter().chain([row.holder_key]));
         let (known, mut numbered) =
             (find::by_keys(self.db(), keys.collect::<HashSet<_>>()).await?, HashSet::new());

@@ -5,7 +5,15 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, tables::member, values::MemberDetails};
+use fonds_entity::{
+    Kind,
+    tables::{entity, member},
+    values::MemberDetails,
+};
+use sea_orm::{
+    ColumnTrait,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::{
     capabilities::{check_fit, check_placing, check_room},
@@ -18,7 +26,8 @@ use super::{
 use crate::catalog::{
     Error, Result,
     model::{Entity, find},
-    store::{Sql, sql},
+    read::is_numbered,
+    store::Compare,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -99,18 +108,17 @@ impl Write {
             }
             MemberEdit::Restore(members) => {
                 let joining = self.resolve_members(holder, members, None).await?;
-                let replaced = sql!("(m.kind IS NULL OR {})", self.viewer.condition("e"));
+                let replaced =
+                    member::Column::Kind.is_null().or(self.viewer.condition(entity::Entity));
                 self.set_members(holder, joining, replaced).await
             }
             MemberEdit::Set(kind, ids) => {
                 let members =
                     ids.into_iter().map(|id| NewMember { id, ..NewMember::default() }).collect();
                 let joining = self.resolve_members(holder, members, Some(kind)).await?;
-                let replaced = sql!(
-                    "m.kind = {} AND (m.entity_key IS NULL OR {})",
-                    kind,
-                    self.viewer.condition("e")
-                );
+                let replaced = member::Column::Kind
+                    .eq_const(kind)
+                    .and(without_entity_or(self.viewer.condition(entity::Entity)));
                 self.set_members(holder, joining, replaced).await
             }
         }
@@ -173,11 +181,9 @@ impl Write {
         member: NewMember,
     ) -> Result<()> {
         holder.check_is_ordered()?;
-        let at_index = sql!(
-            "m.position >= 0 AND m.position = {} AND (m.entity_key IS NULL OR {})",
-            index.try_into().unwrap_or(i64::MAX),
-            self.viewer.condition("e")
-        );
+        let at_index = is_numbered(member::Entity)
+            .and(member::Column::Position.eq(index.try_into().unwrap_or(i64::MAX)))
+            .and(without_entity_or(self.viewer.condition(entity::Entity)));
         let leaving = members_where(self.db(), holder, at_index).await?;
         if leaving.is_empty() {
             return Err(Error::BadInput(format!(
@@ -227,11 +233,9 @@ impl Write {
     /// In the order of `ids`.
     async fn visible_members(&self, holder: &Entity, ids: &[String]) -> Result<Vec<member::Model>> {
         check_distinct(ids)?;
-        let visible = sql!(
-            "m.id {} AND (m.entity_key IS NULL OR {})",
-            Sql::among_strings(ids),
-            self.viewer.readable("e")
-        );
+        let visible = member::Column::Id
+            .among_strings(ids)
+            .and(without_entity_or(self.viewer.readable(entity::Entity)));
         let rows = members_where(self.db(), holder, visible).await?;
         let mut found: HashMap<_, _> = rows.into_iter().map(|row| (row.id.clone(), row)).collect();
         ids.iter().map(|id| found.remove(id).ok_or_else(|| holder.no_such_member(id))).collect()
@@ -242,7 +246,7 @@ impl Write {
         &mut self,
         holder: &Entity,
         wanted: Vec<ResolvedMember>,
-        replaced: Sql,
+        replaced: Expr,
     ) -> Result<()> {
         let ids: Vec<String> = wanted.iter().map(|member| member.id.clone()).collect();
         let staying = self.retain_members(holder, &wanted, replaced).await?;
@@ -260,14 +264,14 @@ impl Write {
         &mut self,
         holder: &Entity,
         wanted: &[ResolvedMember],
-        replaced: Sql,
+        replaced: Expr,
     ) -> Result<HashSet<String>> {
         let mut details = HashMap::new();
         for mut member in wanted.iter().cloned() {
             check_fit(holder, &mut member)?;
             details.insert(member.id, member.details.undated());
         }
-        let present = sql!("(({}) OR m.id {})", replaced, Sql::among_strings(details.keys()));
+        let present = replaced.or(member::Column::Id.among_strings(details.keys()));
         let present = members_where(self.db(), holder, present).await?.into_iter();
         let (staying, leaving): (Vec<_>, Vec<_>) =
             present.partition(|row| details.get(&row.id) == Some(&row.details().undated()));
@@ -340,6 +344,11 @@ impl Write {
         };
         Err(Error::Forbidden(format!("the members of {holder} cannot be changed: {reason}")))
     }
+}
+
+/// A condition on a member's entity, which outside objects and awaited members pass.
+fn without_entity_or(condition: Expr) -> Expr {
+    member::Column::EntityKey.is_null().or(condition)
 }
 
 fn check_distinct(ids: &[impl AsRef<str>]) -> Result<()> {

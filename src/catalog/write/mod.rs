@@ -23,6 +23,6 @@ mod transaction;
 
 pub use members::{MemberEdit, NewMember, ResolvedMember};
 pub use policy::{Intent, Policy, Watched};
-pub use positions::{members_where, numbering};
+pub use positions::{members_of, members_where, numbering, places_in_umbrellas};
 pub use revision::Revision;
 pub use transaction::Write;

@@ -3,14 +3,18 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, tables::member};
+use sea_orm::QueryFilter;
 
-use super::{members::ResolvedMember, positions::members_where};
+use super::{
+    members::ResolvedMember,
+    positions::{members_of, places_in_umbrellas},
+};
 use crate::catalog::{
     Error, Result,
     access::View,
     model::{Ancestry, Entity, Key, MAX_NESTING, height},
-    store::{Sql, sql},
+    store::Compare,
 };
 
 pub async fn check_unlisted(
@@ -18,25 +22,22 @@ pub async fn check_unlisted(
     holder: &Entity,
     joining: &[ResolvedMember],
 ) -> Result<()> {
-    let ids = Sql::among_strings(joining.iter().map(|member| &member.id));
-    if let Some(row) = members_where(view.db, holder, sql!("m.id {} LIMIT 1", ids)).await?.pop() {
+    let ids = member::Column::Id.among_strings(joining.iter().map(|member| &member.id));
+    if let Some(row) = members_of(holder.key).filter(ids).one(&view.db).await? {
         return Err(Error::Conflict(format!("`{}` is a member of {holder} already", row.id)));
     }
     if holder.kind() != Kind::UmbrellaProject {
         return Ok(());
     }
-    let projects = Sql::among_strings(
-        joining.iter().filter(|member| member.kind == Some(Kind::Project)).map(|member| &member.id),
-    );
-    let taken = sql!(
-        "SELECT id, holder_key FROM member WHERE holder_kind = 'umbrellaProject' AND kind = 'project' AND id {}",
-        projects
-    );
-    match view.db.tuples::<(String, Key)>(taken).await?.pop() {
-        Some((project, other)) => Err(Error::Conflict(format!(
-            "project `{project}` cannot be in both {} and {holder}: take it out of one",
-            view.name_if_visible(other).await?
-        ))),
+    let projects = joining.iter().filter(|member| member.kind == Some(Kind::Project));
+    let taken = places_in_umbrellas(Vec::from_iter(projects.map(|member| &member.id)));
+    match taken.all(&view.db).await?.pop() {
+        Some(member::Model { id: project, holder_key: other, .. }) => {
+            Err(Error::Conflict(format!(
+                "project `{project}` cannot be in both {} and {holder}: take it out of one",
+                view.name_if_visible(other).await?
+            )))
+        }
         None => Ok(()),
     }
 }

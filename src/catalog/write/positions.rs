@@ -1,12 +1,20 @@
 //! The order of a list. A member has a rank, which leaves gaps so that cursors stay valid, and a
 //! position, which is its index from 0.
 
-use fonds_entity::tables::member;
+use fonds_entity::{
+    Kind,
+    tables::{entity, former_member, member},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, Select,
+    sea_query::{Expr, ExprTrait},
+};
 
 use crate::catalog::{
     Error, Result,
     model::{Entity, Key},
-    store::{Db, Sql, sql},
+    read::is_numbered,
+    store::{Compare, Db, Sql, sql},
 };
 
 /// 1 if the member `m` with the entity `e` takes up an index, else 0.
@@ -18,6 +26,21 @@ const RANK_GAP: i64 = 1 << 24;
 
 /// A rank and a position.
 pub type Place = (i64, i64);
+
+/// The members of a list. Conditions may be about `member` and about the member's `entity`.
+pub fn members_of(holder: Key) -> Select<member::Entity> {
+    member::Entity::find().left_join(entity::Entity).filter(member::Column::HolderKey.eq(holder))
+}
+
+/// Found by the ids of the projects, since a list may name one that has not arrived.
+pub fn places_in_umbrellas(
+    projects: impl IntoIterator<Item: AsRef<str>>,
+) -> Select<member::Entity> {
+    member::Entity::find()
+        .filter(member::Column::HolderKind.eq_const(Kind::UmbrellaProject))
+        .filter(member::Column::Kind.eq_const(Kind::Project))
+        .filter(member::Column::Id.among_strings(projects))
+}
 
 /// Selects the `key` and the due `place` of a list's members from a rank on, the first being at `start`.
 pub fn numbering(holder: Key, from: i64, start: i64) -> Sql {
@@ -32,18 +55,12 @@ pub fn numbering(holder: Key, from: i64, start: i64) -> Sql {
     )
 }
 
-/// The condition is about the member `m` and its entity `e`.
 pub async fn members_where(
     db: Db<'_>,
     holder: &Entity,
-    condition: Sql,
+    condition: Expr,
 ) -> Result<Vec<member::Model>> {
-    let query = sql!(
-        "SELECT m.* FROM member m LEFT JOIN entity e ON e.key = m.entity_key WHERE m.holder_key = {} AND {}",
-        holder.key,
-        condition
-    );
-    db.models(query).await
+    Ok(members_of(holder.key).filter(condition).all(&db).await?)
 }
 
 /// The last rank before another, and the position that follows it.
@@ -78,12 +95,11 @@ pub async fn make_room(
     if index == length {
         return Ok(places(last.unwrap_or(0), RANK_GAP));
     }
-    let displaced = sql!(
-        "SELECT rank FROM member WHERE holder_key = {} AND position >= 0 AND position = {} ORDER BY rank LIMIT 1",
-        holder.key,
-        index
-    );
-    let Some(rank) = db.tuples::<i64>(displaced).await?.pop() else {
+    let displaced = member::Entity::find()
+        .filter(member::Column::HolderKey.eq(holder.key))
+        .filter(is_numbered(member::Entity).and(member::Column::Position.eq(index)))
+        .order_by_asc(member::Column::Rank);
+    let Some(member::Model { rank, .. }) = displaced.one(&db).await? else {
         return Err(Error::BadInput(format!(
             "{holder} has no index {index}: give one from 0 to {length}"
         )));
@@ -91,17 +107,24 @@ pub async fn make_room(
     let room = (count + 1) * RANK_GAP;
     let after = last_before(db, holder.key, rank).await?.0.unwrap_or(rank - room);
     let shift = if rank - after > count { 0 } else { room };
-    let later = sql!("WHERE holder_key = {} AND rank >= {}", holder.key, rank);
-    db.execute(sql!(
-        "UPDATE member SET rank = rank + {}, position = position + {} {}",
-        shift,
-        count,
-        later.clone()
-    ))
-    .await?;
+    member::Entity::update_many()
+        .col_expr(member::Column::Rank, Expr::col(member::Column::Rank).add(shift))
+        .col_expr(member::Column::Position, Expr::col(member::Column::Position).add(count))
+        .filter(member::Column::HolderKey.eq(holder.key))
+        .filter(member::Column::Rank.gte(rank))
+        .exec(&db)
+        .await?;
     if shift > 0 {
         // Former members move along, so that each earlier version keeps its order.
-        db.execute(sql!("UPDATE former_member SET rank = rank + {} {}", shift, later)).await?;
+        former_member::Entity::update_many()
+            .col_expr(
+                former_member::Column::Rank,
+                Expr::col(former_member::Column::Rank).add(shift),
+            )
+            .filter(former_member::Column::HolderKey.eq(holder.key))
+            .filter(former_member::Column::Rank.gte(rank))
+            .exec(&db)
+            .await?;
     }
     Ok(places(after, (rank + shift - after) / (count + 1)))
 }

@@ -2,15 +2,21 @@
 
 use std::sync::Arc;
 
+use fonds_entity::tables::{entity, member};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait},
+};
+
 use super::{
-    positions::{list_length, members_where, renumber},
+    positions::{list_length, members_of, renumber},
     transaction::Write,
 };
 use crate::catalog::{
     Error, Result,
-    model::{BATCH, Entity, UNORDERED},
+    model::{BATCH, Entity, UNORDERED, keys_by_ids},
     rules::{Matcher, MemberChanges, Rules, Selected, load_rules, member_changes, scan_records},
-    store::{Sql, sql},
+    store::{Compare, all_of},
 };
 
 impl Write {
@@ -49,11 +55,14 @@ impl Write {
             // An index would count the hidden records that have met the rule.
             self.delete_rows_where(
                 collection,
-                sql!("NOT COALESCE({}, FALSE)", self.viewer.readable("e")),
+                self.viewer.readable(entity::Entity).false_or_null(),
             )
             .await?;
-            let keep = sql!("UPDATE member SET position = 0 WHERE holder_key = {}", collection.key);
-            self.db().execute(keep).await?;
+            member::Entity::update_many()
+                .col_expr(member::Column::Position, Expr::val(0_i64))
+                .filter(member::Column::HolderKey.eq(collection.key))
+                .exec(&self.db())
+                .await?;
             return renumber(self.db(), collection.key, i64::MIN).await;
         };
         let rule = Matcher::new(rule).map_err(|error| error.at(collection))?;
@@ -65,15 +74,11 @@ impl Write {
                     "{collection} has members, which a rule would replace: remove them first"
                 )));
             }
-            self.delete_rows_where(collection, sql!("TRUE")).await?;
+            self.delete_rows_where(collection, all_of(None)).await?;
         }
         if !rule.projects.is_empty() {
-            let scope = Sql::among_strings(&rule.projects);
-            self.delete_rows_where(
-                collection,
-                sql!("e.project_key NOT IN (SELECT key FROM entity WHERE id {})", scope),
-            )
-            .await?;
+            let in_scope = entity::Column::ProjectKey.among(keys_by_ids(&rule.projects));
+            self.delete_rows_where(collection, in_scope.not()).await?;
         }
         let mut after = 0;
         while let verdicts = scan_records(self.published_records(), &rule, after).await?
@@ -87,9 +92,9 @@ impl Write {
         Ok(())
     }
 
-    async fn delete_rows_where(&mut self, collection: &Entity, condition: Sql) -> Result<()> {
-        let batch = sql!("{} LIMIT {}", condition, BATCH as i64);
-        while let leaving = members_where(self.db(), collection, batch.clone()).await?
+    async fn delete_rows_where(&mut self, collection: &Entity, condition: Expr) -> Result<()> {
+        let batch = members_of(collection.key).filter(condition).limit(BATCH as u64);
+        while let leaving = batch.clone().all(&self.db()).await?
             && !leaving.is_empty()
         {
             self.delete_rows(collection, leaving).await?;

@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle, metadata::Metadata};
+use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::entity};
 
 use super::{
     capabilities::check_collection_change,
@@ -20,7 +20,7 @@ use crate::{
         Error, Result,
         changes::Action,
         model::{Entity, Key, check_id},
-        store::{Db, Sql, sql},
+        store::{Alias, Compare, Db},
     },
     profiles,
 };
@@ -176,7 +176,7 @@ impl Write {
         for (entry, keys) in entries {
             match entry {
                 LogEntry::Action(action) => {
-                    self.log(action, sql!("e.key {}", Sql::among_keys(keys))).await?
+                    self.log(action, "e".column(entity::Column::Key).among_keys(keys)).await?
                 }
                 LogEntry::Touched => self.touch(keys).await?,
             }

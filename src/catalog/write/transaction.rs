@@ -5,7 +5,11 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::text::clean;
+use fonds_entity::{
+    tables::{counter, entity},
+    text::clean,
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::{
     capabilities::check_members_fit,
@@ -21,7 +25,7 @@ use crate::catalog::{
     model::{Entity, Key, find},
     resources::{UnlimitedMemory, check_deadline},
     rules::Rules,
-    store::{Counter, Db, Sql, Transaction, sql},
+    store::{Counter, Db, Sql, Subquery, Transaction, sql},
     validation::Library,
 };
 
@@ -109,8 +113,9 @@ impl Write {
             memory,
         };
         if has_ended_embargo {
-            let ended =
-                sql!("SELECT key FROM entity WHERE hides_until <= {}", write.today.as_str());
+            let ended = entity::Entity::find()
+                .filter(entity::Column::HidesUntil.lte(&write.today))
+                .only(entity::Column::Key);
             let ended = write.db().tuples(ended).await?;
             write.log_revealed(&ended).await?;
         }
@@ -253,8 +258,10 @@ impl Write {
     /// Advances the counter, notes the time of the commit, and notifies the other servers.
     fn closing_statements(&self) -> Vec<Sql> {
         let structure = self.counter.structure + i64::from(self.changes_structure);
-        let count =
-            sql!("UPDATE counter SET next_key = {}, structure = {}", self.next_key, structure);
+        let count = counter::Entity::update_many()
+            .col_expr(counter::Column::NextKey, Expr::val(self.next_key))
+            .col_expr(counter::Column::Structure, Expr::val(structure))
+            .into();
         let Some(last) = self.last_change else { return vec![count] };
         // The log's times never go back, whatever the clocks of several servers do.
         let time = sql!(

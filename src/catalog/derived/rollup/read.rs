@@ -241,7 +241,7 @@ async fn stored_paths(view: View<'_>, containers: Option<Sql>) -> Result<Vec<(Ke
     view.db.tuples(query).await
 }
 
-pub fn is_hidden(view: View<'_>, gate: &str) -> bool {
+fn is_hidden(view: View<'_>, gate: &str) -> bool {
     ProjectPaths::is_closed(gate, &view.viewer.embargoed)
 }
 

@@ -8,13 +8,15 @@ use std::{
 use fonds_entity::{
     Lifecycle,
     metadata::{Passage, Prominence},
+    tables::search::{postgres, sqlite},
 };
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::words::words;
 use crate::catalog::{
     Result,
     model::{Entity, Key},
-    store::{Db, Sql, sql},
+    store::{Compare, Db, Sql, Subquery, sql},
 };
 
 // What a `tsvector` holds. SQLite is held to the same, so that both find the same.
@@ -57,7 +59,7 @@ impl IndexUpdate {
 
     pub fn removal(&self) -> Option<Sql> {
         (!self.stale.is_empty())
-            .then(|| delete_from_index(Sql::among_keys(self.stale.iter().copied())))
+            .then(|| delete_from_index(|key| key.among_keys(self.stale.iter().copied())))
     }
 
     pub fn insertion(&self, db: Db<'_>) -> Option<Sql> {
@@ -83,10 +85,19 @@ impl IndexUpdate {
         Sql::table_of_pairs(self.fresh.iter().map(|(key, words)| (*key, spell(words))).collect())
     }
 
-    /// The keys that the index has and this has not. `among` follows a key.
-    pub async fn strays(&self, db: Db<'_>, among: Sql) -> Result<Vec<Key>> {
+    /// The keys that the index has and this has not, within a range.
+    pub async fn strays(&self, db: Db<'_>, (first, last): (Key, Key)) -> Result<Vec<Key>> {
         let own = BTreeSet::from_iter(self.fresh.iter().map(|(key, _)| *key));
-        let stored = sql!("SELECT {} FROM search WHERE {} {}", key_column(), key_column(), among);
+        let stored = Sql::dialects(
+            sqlite::Entity::find()
+                .only(sqlite::Column::Rowid)
+                .filter(sqlite::Column::Rowid.between(first, last))
+                .into(),
+            postgres::Entity::find()
+                .only(postgres::Column::Key)
+                .filter(postgres::Column::Key.between(first, last))
+                .into(),
+        );
         Ok(db.tuples(stored).await?.into_iter().filter(|key| !own.contains(key)).collect())
     }
 
@@ -112,9 +123,12 @@ fn key_column() -> Sql {
     Sql::dialects(sql!("rowid"), sql!("key"))
 }
 
-/// `among` follows the key of an entity.
-pub fn delete_from_index(among: Sql) -> Sql {
-    sql!("DELETE FROM search WHERE {} {}", key_column(), among)
+/// Removes the words of the entities whose keys meet a condition.
+pub fn delete_from_index(keys: impl Fn(Expr) -> Expr) -> Sql {
+    Sql::dialects(
+        sqlite::Entity::delete_many().filter(keys(sqlite::Column::Rowid.into_expr())).into(),
+        postgres::Entity::delete_many().filter(keys(postgres::Column::Key.into_expr())).into(),
+    )
 }
 
 impl Document {

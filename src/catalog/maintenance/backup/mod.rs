@@ -16,6 +16,7 @@ use fonds_entity::tables::{counter, entity};
 use jiff::Timestamp;
 use lines::Mark;
 use reader::{Batch, Reader};
+use sea_orm::EntityTrait;
 use tables::TABLES;
 use writer::Writer;
 
@@ -25,7 +26,7 @@ use crate::catalog::{
     derived::IndexUpdate,
     handle::Catalog,
     model::{Key, batch_after, find},
-    store::{Db, sql},
+    store::Db,
 };
 
 pub use reader::is_backup;
@@ -137,7 +138,7 @@ async fn insert_rows(db: Db<'_>, file: &File) -> Result<()> {
 
 async fn index_all(db: Db<'_>) -> Result<()> {
     let mut after = Key::MIN;
-    while let batch = find::select(db, batch_after(after, sql!("TRUE"))).await?
+    while let batch = find::load(db, batch_after(after, entity::Entity::find())).await?
         && let Some(last) = batch.last()
     {
         after = last.key;

@@ -6,14 +6,17 @@ use fonds_entity::{
     Kind,
     tables::{entity, term},
 };
-use sea_orm::{FromQueryResult, IdenStatic, Iterable, ModelTrait, QueryResult};
+use sea_orm::{
+    ColumnTrait, EntityTrait, FromQueryResult, IdenStatic, Iterable, ModelTrait, QueryFilter,
+    QueryResult, sea_query::Expr,
+};
 
 use super::Check;
 use crate::catalog::{
     Error, Result,
     derived::{CountChanges, IndexUpdate, delete_from_index},
     model::{BATCH, Entity, FORMER_PID, Key, batch_after, delete_terms, terms_of},
-    store::{DAMAGED, Sql, sql},
+    store::{Compare, DAMAGED, Sql},
 };
 
 impl Check<'_> {
@@ -22,7 +25,7 @@ impl Check<'_> {
         let (mut after, mut total, mut counts) = (Key::MIN, 0, CountChanges::default());
         while after < Key::MAX {
             let mut batch = Vec::new();
-            for row in self.db().rows(batch_after(after, sql!("TRUE"))).await? {
+            for row in self.db().rows(batch_after(after, entity::Entity::find())).await? {
                 let (entity, stored) = read(&row)?;
                 self.columns(&entity, stored).await?;
                 counts.add(&entity, 1);
@@ -30,8 +33,8 @@ impl Check<'_> {
             }
             // The spans leave no key out, so that rows without an entity are found too.
             let last = batch.get(BATCH - 1).map_or(Key::MAX, |last| last.key);
-            let span = sql!("BETWEEN {} AND {}", after + 1, last);
-            self.terms(&batch, span.clone()).await?;
+            let span = (after + 1, last);
+            self.terms(&batch, span).await?;
             self.words(&batch, span).await?;
             (after, total) = (last, total + batch.len() as u64);
         }
@@ -39,79 +42,90 @@ impl Check<'_> {
     }
 
     async fn columns(&mut self, entity: &Entity, stored: entity::Model) -> Result<()> {
-        let mut due = entity.to_row(&self.today)?;
+        let mut expected = entity.to_row(&self.today)?;
         // The day of an embargo that has ended stays until a write has logged what it revealed.
         if entity.kind() == Kind::Project && stored.hides_until == entity.embargo_end() {
-            due.hides_until.clone_from(&stored.hides_until);
+            expected.hides_until.clone_from(&stored.hides_until);
         }
-        // These are what the rest follows from, however their JSON is spelled.
-        (due.metadata, due.tombstone) = (stored.metadata.clone(), stored.tombstone.clone());
-        if due == stored {
+        // The other columns are derived from these two, so a different spelling of their JSON is no fault.
+        (expected.metadata, expected.tombstone) =
+            (stored.metadata.clone(), stored.tombstone.clone());
+        if expected == stored {
             return Ok(());
         }
-        let mut settings = Vec::new();
+        let mut update = entity::Entity::update_many().filter(entity::Column::Key.eq(entity.key));
         for column in entity::Column::iter() {
-            let (name, stored, due) = (column.as_str(), stored.get(column), due.get(column));
-            if stored != due {
-                self.found(entity.key, "column", format!("`{name}` is {stored}, not {due}"))
-                    .await?;
-                settings.push(sql!("{} = {}", Sql::text(name), due));
+            let (name, stored, expected) =
+                (column.as_str(), stored.get(column), expected.get(column));
+            if stored != expected {
+                self.report_difference(
+                    entity.key,
+                    "column",
+                    format!("`{name}` is {stored}, not {expected}"),
+                )
+                .await?;
+                update = update.col_expr(column, Expr::val(expected));
             }
         }
-        let settings = Sql::join(", ", settings);
-        let update = sql!("UPDATE entity SET {} WHERE key = {}", settings, entity.key);
-        self.mend(vec![entity.key], [update]).await
+        self.repair(vec![entity.key], [update.into()]).await
     }
 
-    async fn terms(&mut self, batch: &[Arc<Entity>], span: Sql) -> Result<()> {
-        let stored = sql!(
-            "SELECT entity_key, field, value FROM term WHERE entity_key {} AND field <> {}",
-            span,
-            FORMER_PID
-        );
+    async fn terms(&mut self, batch: &[Arc<Entity>], span: (Key, Key)) -> Result<()> {
+        let stored = term::Entity::find()
+            .filter(term::Column::EntityKey.between(span.0, span.1))
+            .filter(term::Column::Field.ne(FORMER_PID));
         let stored: BTreeSet<(Key, String, String)> =
             self.db().tuples(stored).await?.into_iter().collect();
-        let due = BTreeSet::from_iter(batch.iter().flat_map(|entity| {
+        let expected = BTreeSet::from_iter(batch.iter().flat_map(|entity| {
             terms_of(entity).into_iter().map(|(field, value)| (entity.key, field.to_owned(), value))
         }));
         let mut wrong = BTreeSet::new();
-        for term @ (key, field, value) in stored.symmetric_difference(&due) {
-            let fault = if due.contains(term) { "is missing" } else { "does not belong" };
-            self.found(*key, "term", format!("{field} `{value}` {fault}")).await?;
+        for term @ (key, field, value) in stored.symmetric_difference(&expected) {
+            let fault = if expected.contains(term) { "is missing" } else { "does not belong" };
+            self.report_difference(*key, "term", format!("{field} `{value}` {fault}")).await?;
             wrong.insert(*key);
         }
-        let rows = due.into_iter().filter(|(key, ..)| wrong.contains(key));
+        let rows = expected.into_iter().filter(|(key, ..)| wrong.contains(key));
         let rows = rows.map(|(entity_key, field, value)| term::Model { entity_key, field, value });
         let insertions = Sql::inserts(rows.collect(), Sql::default());
         let wrong = Vec::from_iter(wrong);
-        self.mend(wrong.clone(), [delete_terms(wrong)].into_iter().chain(insertions)).await
+        self.repair(wrong.clone(), [delete_terms(wrong)].into_iter().chain(insertions)).await
     }
 
-    async fn words(&mut self, batch: &[Arc<Entity>], span: Sql) -> Result<()> {
-        let mut due = IndexUpdate::of(batch);
-        let strays = due.strays(self.db(), span).await?;
+    async fn words(&mut self, batch: &[Arc<Entity>], span: (Key, Key)) -> Result<()> {
+        let mut expected = IndexUpdate::of(batch);
+        let strays = expected.strays(self.db(), span).await?;
         for key in &strays {
-            self.found(*key, "search index", "it has words, and should have none").await?;
+            self.report_difference(*key, "search index", "it has words, and should have none")
+                .await?;
         }
-        let wrong = due.keep_unstored(self.db()).await?;
+        let wrong = expected.keep_unstored(self.db()).await?;
         for key in &wrong {
-            self.found(*key, "search index", "its words are missing or out of date").await?;
+            self.report_difference(*key, "search index", "its words are missing or out of date")
+                .await?;
         }
-        let (removal, insertion) =
-            (delete_from_index(Sql::among_keys(strays.clone())), due.insertion(self.db()));
-        self.mend([strays, wrong].concat(), [removal].into_iter().chain(insertion)).await
+        let (removal, insertion) = (
+            delete_from_index(|key| key.among_keys(strays.clone())),
+            expected.insertion(self.db()),
+        );
+        self.repair([strays, wrong].concat(), [removal].into_iter().chain(insertion)).await
     }
 
-    async fn counts(&mut self, due: CountChanges) -> Result<()> {
+    async fn counts(&mut self, expected: CountChanges) -> Result<()> {
         let (mut wrong, mut corrections) = (Vec::new(), CountChanges::default());
-        for (key, stored, due) in due.beside_stored(self.db()).await? {
-            if stored != due {
-                self.found(key, "count of records", format!("it is {stored}, not {due}")).await?;
-                corrections.add_to(key, due.saturating_sub(stored));
+        for (key, stored, expected) in expected.beside_stored(self.db()).await? {
+            if stored != expected {
+                self.report_difference(
+                    key,
+                    "count of records",
+                    format!("it is {stored}, not {expected}"),
+                )
+                .await?;
+                corrections.add_to(key, expected.saturating_sub(stored));
                 wrong.push(key);
             }
         }
-        self.mend(wrong, corrections.addition()).await
+        self.repair(wrong, corrections.addition()).await
     }
 }
 

@@ -17,8 +17,8 @@ impl Check<'_> {
             return Err(Error::Internal(format!("{DAMAGED} ({fault})")));
         }
         let Some(fault) = faults.first() else { return Ok(()) };
-        self.found(WHOLE_CATALOG, "search index", fault).await?;
+        self.report_difference(WHOLE_CATALOG, "search index", fault).await?;
         let rebuild = sql!("INSERT INTO search (search) VALUES ('rebuild')");
-        self.mend(vec![WHOLE_CATALOG], [rebuild]).await
+        self.repair(vec![WHOLE_CATALOG], [rebuild]).await
     }
 }

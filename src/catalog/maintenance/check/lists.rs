@@ -1,14 +1,21 @@
 //! Checks the members that rules select, and the indexes in all other lists.
 
-use fonds_entity::tables::member;
+use fonds_entity::{
+    Kind, record,
+    tables::{entity, member},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::Check;
 use crate::catalog::{
     Result,
     model::{Entity, Key, UNORDERED, batch_after, find},
     rules::{MemberChanges, load_rules, member_changes},
-    store::sql,
-    write::numbering,
+    store::{Compare, Subquery, all_of, sql},
+    write::{members_of, numbering},
 };
 
 const RULE: &str = "rule";
@@ -21,8 +28,7 @@ impl Check<'_> {
         }
         let mut after = Key::MIN;
         while !rules.is_empty()
-            && let batch =
-                find::select(self.db(), batch_after(after, sql!("e.kind = 'record'"))).await?
+            && let batch = find::load(self.db(), batch_after(after, record::Entity::find())).await?
             && let Some(last) = batch.last()
         {
             after = last.key;
@@ -35,23 +41,23 @@ impl Check<'_> {
 
     /// Members that no rule can have put there, and that the write path would therefore overlook.
     async fn unselected(&mut self, collection: &Entity) -> Result<()> {
-        let others = sql!(
-            "SELECT m.* FROM member m LEFT JOIN entity e ON e.key = m.entity_key
-             WHERE m.holder_key = {} AND (e.key IS NULL OR e.kind <> 'record' OR m.rank <> e.key OR m.position <> {})",
-            collection.key,
-            UNORDERED
-        );
-        let leaving: Vec<member::Model> = self.db().models(others).await?;
+        let is_selected = all_of([
+            entity::Column::Kind.eq_const(Kind::Record),
+            member::Column::Rank.into_expr().eq(entity::Column::Key.into_expr()),
+            member::Column::Position.eq(UNORDERED),
+        ]);
+        let leaving =
+            members_of(collection.key).filter(is_selected.false_or_null()).all(&self.db()).await?;
         self.moves(collection, MemberChanges { joining: Vec::new(), leaving }).await
     }
 
     async fn moves(&mut self, collection: &Entity, moves: MemberChanges) -> Result<()> {
         for record in &moves.joining {
-            self.found(collection.key, RULE, format!("{record} is missing")).await?;
+            self.report_difference(collection.key, RULE, format!("{record} is missing")).await?;
         }
         for row in &moves.leaving {
             let detail = format!("the member `{}` does not belong", row.id);
-            self.found(collection.key, RULE, detail).await?;
+            self.report_difference(collection.key, RULE, detail).await?;
         }
         match self.repairing() {
             Some(write) => write.change_rule_members(collection, moves).await,
@@ -60,11 +66,17 @@ impl Check<'_> {
     }
 
     pub(super) async fn indexes(&mut self) -> Result<()> {
-        let holds = sql!(
-            "e.kind IN ('umbrellaProject', 'project', 'collection') AND EXISTS (SELECT 1 FROM member WHERE holder_key = e.key)"
-        );
+        let members = member::Entity::find()
+            .filter(member::Column::HolderKey.into_expr().eq(entity::Column::Key.into_expr()));
+        let holds = entity::Entity::find()
+            .filter(entity::Column::Kind.among_const([
+                Kind::UmbrellaProject,
+                Kind::Project,
+                Kind::Collection,
+            ]))
+            .filter(members.exists());
         let mut after = Key::MIN;
-        while let holders = find::select(self.db(), batch_after(after, holds.clone())).await?
+        while let holders = find::load(self.db(), batch_after(after, holds.clone())).await?
             && let Some(last) = holders.last()
         {
             after = last.key;
@@ -82,12 +94,19 @@ impl Check<'_> {
             numbering(holder, i64::MIN, 0)
         );
         let mut updates = Vec::new();
-        for (key, id, stored, due) in self.db().tuples::<(Key, String, i64, i64)>(misplaced).await?
+        for (key, id, stored, expected) in
+            self.db().tuples::<(Key, String, i64, i64)>(misplaced).await?
         {
-            self.found(holder, "index", format!("the member `{id}` is at {stored}, not {due}"))
-                .await?;
-            updates.push(sql!("UPDATE member SET position = {} WHERE key = {}", due, key));
+            self.report_difference(
+                holder,
+                "index",
+                format!("the member `{id}` is at {stored}, not {expected}"),
+            )
+            .await?;
+            let update = member::Entity::update_many()
+                .col_expr(member::Column::Position, Expr::val(expected));
+            updates.push(update.filter(member::Column::Key.eq(key)).into());
         }
-        self.mend(Vec::from_iter((!updates.is_empty()).then_some(holder)), updates).await
+        self.repair(Vec::from_iter((!updates.is_empty()).then_some(holder)), updates).await
     }
 }

@@ -1,5 +1,5 @@
-//! Works out anew all that the write path derives, with the write path's own code, and compares it
-//! with what is stored. A check reads one snapshot and holds nobody up. A repair is one write.
+//! Recomputes all that the write path derives, with the write path's own code, and compares it
+//! with what is stored. A check reads one snapshot and blocks no reader or writer. A repair is one write.
 
 mod entities;
 mod file;
@@ -8,7 +8,8 @@ mod rollups;
 
 use std::{cell::Cell, fmt};
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, tables::entity};
+use sea_orm::{EntityTrait, QuerySelect};
 
 use crate::catalog::{
     Result,
@@ -17,7 +18,7 @@ use crate::catalog::{
     handle::Catalog,
     model::Key,
     operations::begin_write,
-    store::{Db, Sql, Transaction, sql},
+    store::{Db, Sql, Subquery, Transaction},
     write::Write,
 };
 
@@ -51,8 +52,8 @@ struct Check<'a> {
 }
 
 enum Access {
-    Looking(Box<(Transaction, Viewer)>),
-    Mending(Box<Write>),
+    ReadOnly(Box<(Transaction, Viewer)>),
+    Repair(Box<Write>),
 }
 
 /// Calls `report` with each difference as it is found.
@@ -64,22 +65,22 @@ pub async fn check(
 ) -> Result<Checked> {
     caller.require(Role::Admin)?;
     let access = if repair {
-        Access::Mending(Box::new(begin_write(catalog, caller).await?))
+        Access::Repair(Box::new(begin_write(catalog, caller).await?))
     } else {
         let snapshot = catalog.store.snapshot().await?;
         let viewer = Viewer::load(Db::Transaction(&snapshot), caller, &catalog.settings).await?;
-        Access::Looking(Box::new((snapshot, viewer.without_drafts())))
+        Access::ReadOnly(Box::new((snapshot, viewer.without_drafts())))
     };
     let mut check =
         Check { access, today: catalog.settings.today(), report, differences: Cell::new(0) };
     // Each step builds on those before. Roll-ups are made to fit the members as they are stored,
-    // so that the write path keeps them right while it mends the members.
+    // so that the write path keeps them right while it repairs the members.
     check.file().await?;
     let entities = check.entities().await?;
     check.rollups().await?;
     check.rules().await?;
     check.indexes().await?;
-    if let Access::Mending(write) = check.access {
+    if let Access::Repair(write) = check.access {
         write.commit().await?;
     }
     Ok(Checked { entities, differences: check.differences.get() })
@@ -88,8 +89,8 @@ pub async fn check(
 impl Check<'_> {
     fn view(&self) -> View<'_> {
         match &self.access {
-            Access::Looking(both) => View { db: Db::Transaction(&both.0), viewer: &both.1 },
-            Access::Mending(write) => write.published_records(),
+            Access::ReadOnly(both) => View { db: Db::Transaction(&both.0), viewer: &both.1 },
+            Access::Repair(write) => write.published_records(),
         }
     }
 
@@ -99,13 +100,19 @@ impl Check<'_> {
 
     fn repairing(&mut self) -> Option<&mut Write> {
         match &mut self.access {
-            Access::Looking(_) => None,
-            Access::Mending(write) => Some(write),
+            Access::ReadOnly(_) => None,
+            Access::Repair(write) => Some(write),
         }
     }
 
-    async fn found(&self, key: Key, part: &'static str, detail: impl fmt::Display) -> Result<()> {
-        let named = sql!("SELECT kind, id FROM entity WHERE key = {}", key);
+    async fn report_difference(
+        &self,
+        key: Key,
+        part: &'static str,
+        detail: impl fmt::Display,
+    ) -> Result<()> {
+        let named =
+            entity::Entity::find_by_id(key).only(entity::Column::Kind).column(entity::Column::Id);
         let subject = match self.db().tuples::<(Kind, String)>(named).await?.pop() {
             Some((kind, id)) => format!("{kind} `{id}`"),
             None if key == WHOLE_CATALOG => "the catalog".to_owned(),
@@ -117,7 +124,7 @@ impl Check<'_> {
     }
 
     /// In a repair, runs the statements that put some entities right.
-    async fn mend(
+    async fn repair(
         &mut self,
         keys: Vec<Key>,
         statements: impl IntoIterator<Item = Sql>,

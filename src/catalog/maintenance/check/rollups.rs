@@ -1,10 +1,10 @@
-//! Checks the roll-ups: counts every entity into a scratch database, and ticks the stored rows off
-//! there. There can be as many rows as records, which is too many for memory.
+//! Checks the roll-ups: counts every entity into a scratch database, and compares the stored rows
+//! with those. There can be as many rows as records, which is too many for memory.
 
 use std::collections::BTreeMap;
 
-use fonds_entity::tables::rollup;
-use sea_orm::Value;
+use fonds_entity::tables::{entity, rollup};
+use sea_orm::{EntityTrait, Value};
 
 use super::Check;
 use crate::catalog::{
@@ -19,7 +19,7 @@ const IDENTITY: &str = "container_key, facet, value, variant, gate";
 
 type Identity = (Key, String, String, String, String);
 
-/// What is stored, and what is due.
+/// What is stored, and what is expected.
 type Pairs = BTreeMap<Identity, (Option<rollup::Model>, Option<rollup::Model>)>;
 
 fn identity(row: &rollup::Model) -> Identity {
@@ -48,10 +48,10 @@ impl Check<'_> {
                 Sql::join(", ", stored.iter().map(identity).map(tuple)),
                 Sql::text(IDENTITY)
             );
-            self.compare(stored, tick_off(scratch, same).await?).await?;
+            self.compare(stored, take_expected(scratch, same).await?).await?;
         }
         let rest = sql!("SELECT rowid FROM rollup LIMIT {}", BATCH as i64);
-        while let missing = tick_off(scratch, rest.clone()).await?
+        while let missing = take_expected(scratch, rest.clone()).await?
             && !missing.is_empty()
         {
             self.compare(Vec::new(), missing).await?;
@@ -67,7 +67,7 @@ impl Check<'_> {
         );
         scratch.execute(table).await?;
         let (mut rollups, mut after) = (PendingRollups::default(), Key::MIN);
-        while let batch = find::select(self.db(), batch_after(after, sql!("TRUE"))).await?
+        while let batch = find::load(self.db(), batch_after(after, entity::Entity::find())).await?
             && let Some(last) = batch.last()
         {
             after = last.key;
@@ -87,49 +87,60 @@ impl Check<'_> {
         self.db().models(page).await
     }
 
-    async fn compare(&mut self, stored: Vec<rollup::Model>, due: Vec<rollup::Model>) -> Result<()> {
+    async fn compare(
+        &mut self,
+        stored: Vec<rollup::Model>,
+        expected: Vec<rollup::Model>,
+    ) -> Result<()> {
         let mut pairs =
             Pairs::from_iter(stored.into_iter().map(|row| (identity(&row), (Some(row), None))));
-        for row in due {
+        for row in expected {
             let pair = pairs.entry(identity(&row)).or_default();
             pair.1 = Some(row);
         }
         let (mut containers, mut statements, mut rows) = (Vec::new(), Vec::new(), Vec::new());
-        for (line, (stored, due)) in pairs.into_iter().filter(|(_, (stored, due))| stored != due) {
-            self.found(line.0, "roll-up", describe(&line, stored.as_ref(), due.as_ref())).await?;
+        for (line, (stored, expected)) in
+            pairs.into_iter().filter(|(_, (stored, expected))| stored != expected)
+        {
+            self.report_difference(
+                line.0,
+                "roll-up",
+                describe(&line, stored.as_ref(), expected.as_ref()),
+            )
+            .await?;
             containers.push(line.0);
             statements.push(sql!(
                 "DELETE FROM rollup WHERE ({}) = {}",
                 Sql::text(IDENTITY),
                 tuple(line)
             ));
-            rows.extend(due);
+            rows.extend(expected);
         }
         statements.extend(Sql::inserts(rows, Sql::default()));
-        self.mend(containers, statements).await
+        self.repair(containers, statements).await
     }
 }
 
-async fn tick_off(scratch: Db<'_>, rowids: Sql) -> Result<Vec<rollup::Model>> {
+async fn take_expected(scratch: Db<'_>, rowids: Sql) -> Result<Vec<rollup::Model>> {
     scratch.models(sql!("DELETE FROM rollup WHERE rowid IN ({}) RETURNING *", rowids)).await
 }
 
 fn describe(
     (_, facet, value, variant, _): &Identity,
     stored: Option<&rollup::Model>,
-    due: Option<&rollup::Model>,
+    expected: Option<&rollup::Model>,
 ) -> String {
     let details = [value, variant].into_iter().filter(|text| !text.is_empty());
     let line = details.fold(facet.clone(), |line, text| format!("{line} `{text}`"));
     let counts = |row: &rollup::Model| format!("{} (records: {})", row.entities, row.records);
-    match (stored, due) {
+    match (stored, expected) {
         (None, _) => format!("{line} is missing"),
         (_, None) => format!("{line} does not belong"),
-        (Some(stored), Some(due)) if stored.body != due.body => {
-            format!("{line} reads {}, not {}", stored.body, due.body)
+        (Some(stored), Some(expected)) if stored.body != expected.body => {
+            format!("{line} reads {}, not {}", stored.body, expected.body)
         }
-        (Some(stored), Some(due)) => {
-            format!("{line} counts {}, not {}", counts(stored), counts(due))
+        (Some(stored), Some(expected)) => {
+            format!("{line} counts {}, not {}", counts(stored), counts(expected))
         }
     }
 }

@@ -1,12 +1,16 @@
 //! The filters of a list.
 
 use fonds_entity::{
-    Kind, Lifecycle,
+    Kind, Lifecycle, collection,
     metadata::Tie,
+    tables::{entity, member, term},
     text::fold,
     values::{AccessRights, Date, ProjectStatus},
 };
-use sea_orm::ActiveEnum;
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    sea_query::{ExprTrait, Func},
+};
 
 use super::{
     facets::FacetField,
@@ -18,9 +22,9 @@ use crate::catalog::{
     derived::rolls_up,
     model::{
         Coverage, Facet, IS_FACILITY, KEYWORD, MEDIA_TYPE, MODEL_TYPE, OWNERSHIP, SHORTCODE,
-        STATUS, THEME, folded_key, index_key, media_type_key, sort_name,
+        STATUS, THEME, folded_key, index_key, keys_by_ids, media_type_key, own_terms, sort_name,
     },
-    store::{Sql, sql},
+    store::{Alias, Compare, Sql, Subquery, sql},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,71 +71,55 @@ pub enum Condition {
 
 impl Condition {
     pub(super) async fn to_sql(&self, view: View<'_>, kind: Option<Kind>) -> Result<Sql> {
-        let key_of = |id: &str| {
-            sql!(
-                "(SELECT h.key FROM entity h WHERE h.id = {} AND {})",
-                id,
-                view.viewer.condition("h")
-            )
-        };
+        let e = |column: entity::Column| "e".column(column);
+        let key = || e(entity::Column::Key);
+        let key_of =
+            |id: &str| keys_by_ids([id]).filter(view.viewer.condition(entity::Entity)).scalar();
         let has_term = |fields: &[&str], values: &[String]| {
-            let (fields, values) = (Sql::among_strings(fields), Sql::among_strings(values));
-            sql!(
-                "e.key IN (SELECT entity_key FROM term WHERE field {} AND value {})",
-                fields,
-                values
-            )
+            let terms = term::Entity::find()
+                .filter(term::Column::Field.among_strings(fields))
+                .filter(term::Column::Value.among_strings(values));
+            key().among(terms.only(term::Column::EntityKey))
         };
         let keys = |texts: &[String]| texts.iter().map(|text| index_key(text)).collect::<Vec<_>>();
-        Ok(match self {
-            Self::Ids(ids) => {
-                sql!("e.key IN (SELECT key FROM entity WHERE id {})", Sql::among_strings(ids))
+        Ok(Sql::from(match self {
+            Self::Ids(ids) => key().among(keys_by_ids(ids)),
+            Self::Kind(kind) => e(entity::Column::Kind).eq_const(*kind),
+            Self::NameContains(text) => {
+                view.db.contains(e(entity::Column::FoldedNames), fold(text))
             }
-            Self::Kind(kind) => sql!("e.kind = {}", *kind),
-            Self::NameContains(text) => sql!("{} > 0", Sql::position(sql!("e.folded_names"), fold(text))),
-            Self::Lifecycle(lifecycle) => sql!("e.lifecycle = {}", lifecycle.to_value()),
-            Self::UpdatedSince(moment) => sql!("e.updated_at >= {}", *moment),
-            Self::InProject(id) => sql!("e.project_key = {}", key_of(id)),
-            Self::OwnedBy(id) => sql!("e.owner_key = {}", key_of(id)),
+            Self::Lifecycle(lifecycle) => e(entity::Column::Lifecycle).eq(*lifecycle),
+            Self::UpdatedSince(moment) => e(entity::Column::UpdatedAt).gte(*moment),
+            Self::InProject(id) => e(entity::Column::ProjectKey).eq(key_of(id)),
+            Self::OwnedBy(id) => e(entity::Column::OwnerKey).eq(key_of(id)),
             Self::ListedBy(id) => {
-                sql!("e.key IN (SELECT entity_key FROM member WHERE holder_key = {})", key_of(id))
+                let of_holder = member::Column::HolderKey.into_expr().eq(key_of(id));
+                key()
+                    .among(member::Entity::find().filter(of_holder).only(member::Column::EntityKey))
             }
-            Self::Outermost(wanted) => sql!(
-                "{} EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
-                            WHERE l.entity_key = e.key AND l.holder_kind = 'collection' AND {})",
-                Sql::text(if *wanted { "NOT" } else { "" }),
-                view.viewer.condition("h")
-            ),
+            Self::Outermost(wanted) => {
+                let parents =
+                    view.db.find_linked(collection::ParentCollections, |own| own.eq(key()));
+                let is_nested = parents.filter(view.viewer.condition(collection::Entity)).exists();
+                if *wanted { is_nested.not() } else { is_nested }
+            }
             Self::Facility => has_term(&[IS_FACILITY], &[String::new()]),
             Self::Shortcode(code) => has_term(&[SHORTCODE], &[folded_key(code)]),
             Self::Status(status) => has_term(&[STATUS], &[status.code().to_owned()]),
             Self::Keyword(keyword) => has_term(&[KEYWORD], &[folded_key(keyword)]),
             Self::Theme(theme) => has_term(&[THEME], &[folded_key(theme)]),
             Self::MediaType(name) => has_term(&[MEDIA_TYPE], &[media_type_key(name)]),
-            Self::Publisher(name) => sql!(
-                "e.key IN (WITH RECURSIVE unit (id) AS (
-                   SELECT h.id FROM entity h WHERE h.kind = 'organization' AND (h.id = {} OR h.sort_name = {}) AND {}
-                   UNION SELECT h.id FROM unit u JOIN term t ON t.field = {} AND t.value = u.id JOIN entity h ON h.key = t.entity_key)
-                 SELECT t.entity_key FROM unit u JOIN term t ON t.field = {} AND t.value = u.id)",
-                name.as_str(),
-                sort_name(name),
-                view.viewer.condition("h"),
-                Tie::Affiliation.code(),
-                Tie::Publisher.code()
-            ),
+            Self::Publisher(name) => return Ok(published_by(name, view)),
             Self::Overlaps(coverage) => coverage.overlaps(),
+            Self::Has(facet, text) if kind == Some(Kind::Record) => {
+                has_term(&[facet.code()], &facet.keys_for(text))
+            }
             Self::Has(facet, text) => {
-                let keys = facet.keys_for(text);
-                if kind == Some(Kind::Record) {
-                    return Ok(has_term(&[facet.code()], &keys));
-                }
                 // Few of the entities with such a term are containers, so each is asked by itself.
-                let own = sql!(
-                    "SELECT 1 FROM term WHERE entity_key = e.key AND field = {} AND value {}",
-                    facet.code(),
-                    Sql::among_strings(&keys)
-                );
-                sql!("(EXISTS ({}) OR {})", own, rolls_up(view, *facet, &keys).await?)
+                let keys = facet.keys_for(text);
+                let own =
+                    own_terms(key(), facet.code()).filter(term::Column::Value.among_strings(&keys));
+                return Ok(sql!("({} OR {})", own.exists(), rolls_up(view, *facet, &keys).await?));
             }
             Self::RefersTo(tie, id) => {
                 let ties: Vec<_> = Tie::ALL
@@ -141,31 +129,52 @@ impl Condition {
                     .collect();
                 has_term(&ties, std::slice::from_ref(id))
             }
-            Self::Rights(rights) => sql!("{} = {}", view.viewer.rights_as_sql(), rights.code()),
-            Self::AnyOf(field, values) => field.any_of(values, view.viewer),
+            Self::Rights(rights) => {
+                return Ok(sql!("{} = {}", view.viewer.rights_as_sql(), rights.code()));
+            }
+            Self::AnyOf(field, values) => return Ok(field.any_of(values, view.viewer)),
             // A date that is only a year or a month counts as its first day.
-            Self::From(date) => sql!("e.date >= {}", date.as_str().trim_end_matches("-01")),
-            Self::Until(date) => sql!("e.date > '' AND e.date < {}", format!("{}~", date.as_str())),
-            Self::Member(condition) => condition.to_sql(view),
+            Self::From(date) => e(entity::Column::Date).gte(date.as_str().trim_end_matches("-01")),
+            Self::Until(date) => {
+                let has_date = e(entity::Column::Date).gt("");
+                has_date.and(e(entity::Column::Date).lt(format!("{}~", date.as_str())))
+            }
+            Self::Member(condition) => return Ok(condition.to_sql(view)),
             Self::ModelType(models) => has_term(&[MODEL_TYPE], &keys(models)),
             Self::Ownership(owners) => {
                 // A match would confirm a hidden address. The id of an owner is never hidden.
                 let is_shown = |name: &&String| !(view.viewer.hides_emails && holds_address(name));
                 let names: Vec<_> = owners.iter().filter(is_shown).cloned().collect();
-                sql!(
-                    "({} OR (NOT EXISTS (SELECT 1 FROM term WHERE entity_key = e.key AND field = {})
-                       AND COALESCE((SELECT o.id {} FROM entity o WHERE o.key = e.owner_key), e.created_by {})))",
-                    has_term(&[OWNERSHIP], &keys(&names)),
-                    OWNERSHIP,
-                    Sql::among_strings(owners),
-                    Sql::among_strings(&names)
-                )
+                let by_owner = entity::Entity::find()
+                    .filter(entity::Column::Key.into_expr().eq(e(entity::Column::OwnerKey)))
+                    .select_only()
+                    .expr(entity::Column::Id.among_strings(owners));
+                let by_maker = e(entity::Column::CreatedBy).among_strings(&names);
+                let declares_none = own_terms(key(), OWNERSHIP).exists().not();
+                let by_default = declares_none.and(Func::coalesce([by_owner.scalar(), by_maker]));
+                has_term(&[OWNERSHIP], &keys(&names)).or(by_default)
             }
-            Self::MemberType(types) => sql!(
-                "EXISTS (SELECT 1 FROM member m LEFT JOIN entity h ON h.key = m.entity_key WHERE m.holder_key = e.key AND {} AND {})",
-                has_datatype(types),
-                view.viewer.member_condition("m", "h")
-            ),
-        })
+            Self::MemberType(types) => member::Entity::find()
+                .left_join(entity::Entity)
+                .filter(member::Column::HolderKey.into_expr().eq(key()))
+                .filter(has_datatype(member::Entity, types))
+                .filter(view.viewer.member_condition(member::Entity, entity::Entity))
+                .exists(),
+        }))
     }
+}
+
+/// Whether `e` is published by an organization with this id or name, or by one below that.
+fn published_by(name: &str, view: View<'_>) -> Sql {
+    sql!(
+        "e.key IN (WITH RECURSIVE unit (id) AS (
+           SELECT h.id FROM organization h WHERE (h.id = {} OR h.sort_name = {}) AND {}
+           UNION SELECT h.id FROM unit u JOIN term t ON t.field = {} AND t.value = u.id JOIN entity h ON h.key = t.entity_key)
+         SELECT t.entity_key FROM unit u JOIN term t ON t.field = {} AND t.value = u.id)",
+        name,
+        sort_name(name),
+        view.viewer.condition("h"),
+        Tie::Affiliation.code(),
+        Tie::Publisher.code()
+    )
 }

@@ -2,14 +2,18 @@
 
 use std::collections::HashSet;
 
-use fonds_entity::values::Language;
+use fonds_entity::{
+    tables::{entity, term},
+    values::Language,
+};
+use sea_orm::QueryFilter;
 
 use super::listing::Listing;
 use crate::catalog::{
     Result,
     access::{View, Viewer},
-    model::{Counted, Entity, Facet, KEYWORD, Key, find, folded_key},
-    store::{Sql, sql},
+    model::{Counted, Entity, Facet, KEYWORD, Key, find, folded_key, own_terms},
+    store::{Alias, Compare, Sql, Subquery, sql},
 };
 
 /// What the entities that a search has found are counted by.
@@ -96,11 +100,10 @@ impl FacetField {
                     Some(facet) => facet.keys_for(text),
                     None => vec![folded_key(text)],
                 });
-                sql!(
-                    "EXISTS (SELECT 1 FROM term WHERE entity_key = e.key AND field = {} AND value {})",
-                    field,
-                    Sql::among_strings(keys)
-                )
+                own_terms("e".column(entity::Column::Key), field)
+                    .filter(term::Column::Value.among_strings(keys))
+                    .exists()
+                    .into()
             }
         }
     }

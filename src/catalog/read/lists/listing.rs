@@ -5,7 +5,15 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, Lifecycle, metadata::Tie};
+use fonds_entity::{
+    Kind, Lifecycle,
+    metadata::Tie,
+    tables::{entity, member},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::{
     condition::Condition,
@@ -17,7 +25,7 @@ use crate::catalog::{
     access::View,
     derived::SearchText,
     model::{BATCH, Entity, Key, LOCAL_ID, PART_OF, among_ties},
-    store::{Sql, sql},
+    store::{Alias, Sql, Subquery, sql},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -226,6 +234,7 @@ impl Listing {
     /// `FROM … WHERE …` for the rows of one parent that the caller may see.
     pub(super) async fn source(&self, view: View<'_>) -> Result<Sql> {
         let join = Sql::then_join;
+        let parent = || Expr::col(("p", "value"));
         let parent_id = || sql!("(SELECT id FROM entity WHERE key = p.value)");
         let of_kind =
             |column| Sql::all(self.kind.map(|kind| sql!("{} = {}", Sql::text(column), kind)));
@@ -262,7 +271,10 @@ sql!("{} CROSS JOIN {} WHERE TRUE", search.matches(), entities) },
                 if self.relation == Relation::Listed { join() } else { sql!("LEFT JOIN") },
                 of_kind("m.kind")
             ),
-            Relation::Holding => among(sql!("SELECT holder_key FROM member WHERE entity_key = p.value")),
+            Relation::Holding => {
+                let places = member::Entity::find().filter(member::Column::EntityKey.into_expr().eq(parent()));
+                among(places.only(member::Column::HolderKey).into())
+            }
             Relation::Inside => among(self.inside()),
             Relation::Referring(tie) => sql!(
                 "term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND t.value = {} AND {}",
@@ -271,11 +283,10 @@ sql!("{} CROSS JOIN {} WHERE TRUE", search.matches(), entities) },
                 parent_id(),
                 of_kind("e.kind")
             ),
-            Relation::Referred(tie) => among(sql!(
-                "SELECT a.key FROM term t {} entity a ON a.id = t.value WHERE t.entity_key = p.value AND t.field = {}",
-                join(),
-                tie.code()
-            )),
+            Relation::Referred(tie) => {
+                let agents = view.db.find_linked(entity::Agents(tie), |key| key.eq(parent()));
+                among(agents.only(entity::Column::Key).into())
+            }
             Relation::Involving => among(sql!(
                 "SELECT COALESCE(x.project_key, x.key) FROM term t {} entity x ON x.key = t.entity_key
                  WHERE t.field {} AND t.value = {} AND {}",
@@ -293,12 +304,15 @@ sql!("{} CROSS JOIN {} WHERE TRUE", search.matches(), entities) },
         // Tombstones show where they are asked for, and among the members of an earlier version.
         let with_tombstones = self.as_of.is_some()
             || self.conditions.contains(&Condition::Lifecycle(Lifecycle::Tombstone));
-        let mut conditions = vec![match (self.is_of_members(), with_tombstones) {
-            (true, true) => sql!("(m.entity_key IS NULL OR {})", view.viewer.readable("e")),
+        let is_seen = match (self.is_of_members(), with_tombstones) {
+            (true, true) => {
+                "m".column(member::Column::EntityKey).is_null().or(view.viewer.readable("e"))
+            }
             (true, false) => view.viewer.member_condition("m", "e"),
             (false, true) => view.viewer.readable("e"),
             (false, false) => view.viewer.condition("e"),
-        }];
+        };
+        let mut conditions = vec![Sql::from(is_seen)];
         for condition in &self.conditions {
             conditions.push(condition.to_sql(view, self.kind).await?);
         }

@@ -2,15 +2,23 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, Lifecycle, tables::member, values::MemberDetails};
+use fonds_entity::{
+    Kind, Lifecycle,
+    tables::{entity, member, term},
+    values::MemberDetails,
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait, Func},
+};
 
 use crate::{
     catalog::{
         Error, Result,
         access::View,
-        model::{Entity, Facet, Key, sort_name},
+        model::{Entity, Facet, Key, own_terms, sort_name},
         resources::Charge,
-        store::{Sql, sql},
+        store::{Alias, Compare, Sql, Subquery, sql},
     },
     formats::{JsonShape, Site},
 };
@@ -127,48 +135,49 @@ impl MemberCondition {
     }
 
     pub(super) fn to_sql(&self, view: View<'_>) -> Sql {
-        match self {
-            Self::Id(ids) => sql!("m.id {}", Sql::among_strings(ids)),
-            Self::Role(roles) => sql!("m.role {}", Sql::among_strings(roles)),
-            Self::Datatype(types) => has_datatype(types),
-            Self::Ontology(ontology) => sql!("m.ontology = {}", ontology.as_str()),
+        let m = |column: member::Column| "m".column(column);
+        let position = || m(member::Column::Position);
+        // A member without a value of its own shows a default.
+        let own_or = |column, text: &str, default: Expr| {
+            m(column).eq(text).or(m(column).is_null().and(default))
+        };
+        Sql::from(match self {
+            Self::Id(ids) => m(member::Column::Id).among_strings(ids),
+            Self::Role(roles) => m(member::Column::Role).among_strings(roles),
+            Self::Datatype(types) => has_datatype("m", types),
+            Self::Ontology(ontology) => m(member::Column::Ontology).eq(ontology),
             Self::Description(text) => {
-                sql!(
-                    "(m.description = {} OR (m.description IS NULL AND e.sort_name = {}))",
-                    text.as_str(),
-                    sort_name(text)
-                )
+                let by_name = "e".column(entity::Column::SortName).eq(sort_name(text));
+                own_or(member::Column::Description, text, by_name)
             }
             Self::Location(url, id) => {
-                sql!(
-                    "(m.location = {} OR (m.location IS NULL AND m.id {}))",
-                    url.as_str(),
-                    Sql::among_strings(id)
-                )
+                own_or(member::Column::Location, url, m(member::Column::Id).among_strings(id))
             }
             Self::Index(indexes) => {
-                sql!("m.position >= 0 AND m.position {}", Sql::among_keys(indexes.iter().copied()))
+                is_numbered("m").and(position().among_keys(indexes.iter().copied()))
             }
             Self::Slice(start, end) => {
-                sql!("m.position >= 0 AND m.position >= {} AND m.position < {}", *start, *end)
+                is_numbered("m").and(position().gte(*start)).and(position().lt(*end))
             }
-            Self::Added(periods) => during("m.date_added", periods),
-            Self::Updated(periods) => during("m.date_updated", periods),
+            Self::Added(periods) => return during("m.date_added", periods),
+            Self::Updated(periods) => return during("m.date_updated", periods),
             Self::Extra(name, json) => {
                 // The stored text has no spaces, and a value ends where the next property or the object does.
                 let property = format!("{}:{json}", serde_json::Value::from(name.as_str()));
-                let holds = |end| {
-                    sql!("{} > 0", Sql::position(sql!("m.extras"), format!("{property}{end}")))
-                };
-                sql!("({} OR {})", holds(','), holds('}'))
+                let holds =
+                    |end| view.db.contains(m(member::Column::Extras), format!("{property}{end}"));
+                holds(',').or(holds('}'))
             }
-            Self::AlsoIn(other) => sql!(
-                "EXISTS (SELECT 1 FROM member l LEFT JOIN entity h ON h.key = l.entity_key WHERE l.holder_key = {} AND l.id = m.id AND {})",
-                *other,
-                view.viewer.member_condition("l", "h")
-            ),
-            Self::Leaf => sql!("(m.entity_key IS NULL OR m.kind <> {})", Kind::Collection),
-        }
+            Self::AlsoIn(other) => member::Entity::find()
+                .left_join(entity::Entity)
+                .filter(member::Column::HolderKey.eq(*other))
+                .filter(member::Column::Id.into_expr().eq(m(member::Column::Id)))
+                .filter(view.viewer.member_condition(member::Entity, entity::Entity))
+                .exists(),
+            Self::Leaf => m(member::Column::EntityKey)
+                .is_null()
+                .or(m(member::Column::Kind).ne_const(Kind::Collection)),
+        })
     }
 }
 
@@ -184,15 +193,20 @@ fn during(column: &'static str, periods: &[(i64, i64)]) -> Sql {
 }
 
 /// [`Member::datatype`] as SQL.
-pub fn has_datatype(types: &[String]) -> Sql {
-    let folded = Sql::among_strings(types.iter().flat_map(|name| Facet::TypeOfData.keys_for(name)));
-    sql!(
-        "(m.datatype {} OR (m.datatype IS NULL AND m.entity_key IS NOT NULL AND CASE WHEN m.kind = 'record'
-           THEN EXISTS (SELECT 1 FROM term WHERE entity_key = m.entity_key AND field = {} AND value {})
-           ELSE LOWER(m.kind) {} END))",
-        Sql::among_strings(types),
-        Facet::TypeOfData.code(),
-        folded.clone(),
-        folded
-    )
+pub fn has_datatype(member: impl Alias, types: &[String]) -> Expr {
+    use member::Column::{Datatype, EntityKey};
+    let folded = Vec::from_iter(types.iter().flat_map(|name| Facet::TypeOfData.keys_for(name)));
+    let kind = || member.column(member::Column::Kind);
+    let of_record = own_terms(member.column(EntityKey), Facet::TypeOfData.code())
+        .filter(term::Column::Value.among_strings(&folded));
+    let of_entity = Expr::case(kind().eq_const(Kind::Record), of_record.exists())
+        .finally(Expr::from(Func::lower(kind())).among_strings(&folded));
+    let has_default = member.column(Datatype).is_null().and(member.column(EntityKey).is_not_null());
+    member.column(Datatype).among_strings(types).or(has_default.and(of_entity))
+}
+
+/// Whether a member has an index, which those that a rule selects have not. The constant lets the
+/// planner use the partial index on positions.
+pub fn is_numbered(member: impl Alias) -> Expr {
+    member.column(member::Column::Position).gte(Expr::Constant(0.into()))
 }

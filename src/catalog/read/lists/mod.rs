@@ -14,6 +14,6 @@ pub use condition::Condition;
 pub use cursor::{DEFAULT_PAGE_SIZE, Window};
 pub use facets::{FacetField, SearchFacet, count_facets};
 pub use listing::{Listing, Order, OrderField, Relation};
-pub use member::{MEMBER_COLUMNS, Member, MemberCondition, has_datatype};
+pub use member::{MEMBER_COLUMNS, Member, MemberCondition, has_datatype, is_numbered};
 pub use page::{Hit, Page, count_lists, fitting_batch_size, read_page, read_pages};
 pub use walk::{Walk, nesting_depths};

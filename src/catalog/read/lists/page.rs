@@ -144,7 +144,7 @@ pub async fn plain_pages(
     let statement = page_statement(view, listing, window, parents).await?;
     let mut found: HashMap<Key, Vec<Hit>> =
         parents.iter().map(|&parent| (parent, Vec::new())).collect();
-    let statement = sql!("{} {}", statement, Sql::ceiling(room, parents));
+    let statement = sql!("{} {}", statement, Sql::row_limit(room, parents));
     for row in view.db.in_lane_if(listing.may_scan()).rows(statement).await? {
         found
             .entry(row.try_get("", "parent_key")?)

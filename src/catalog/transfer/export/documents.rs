@@ -17,7 +17,7 @@ use crate::{
         Error, Result,
         access::Viewer,
         model::{Entity, Key, find},
-        store::{Compare, sql, whole_rows},
+        store::{Compare, whole_rows},
     },
     formats::{Envelope, FileWriter, Unit, in_list},
 };
@@ -44,11 +44,11 @@ impl Export<'_> {
         };
         let kinds = Kind::ALL.into_iter().filter(|kind| format.holds(*kind)).map(Kind::code);
         let visible = match format.has_lifecycle() {
-            true => self.view.db.expr(viewer.readable("entity")),
+            true => viewer.readable(entity::Entity),
             false => self.is_visible(),
         };
-        // Appending to `kind` keeps the planners from choosing its index over that of the scope.
-        let kind = self.view.db.expr(sql!("entity.kind || ''"));
+        // The index of the scope is more selective than that of the kind.
+        let kind = entity::Column::Kind.unindexed_text();
         let wanted =
             entity::Entity::find().filter(scope).filter(kind.among_strings(kinds)).filter(visible);
 

@@ -120,7 +120,7 @@ pub async fn export(
 
     let mut drafts = entity::Entity::find()
         .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Draft))
-        .filter(db.expr(viewer.condition("entity")));
+        .filter(viewer.condition(entity::Entity));
     let mut root = None;
     if let Some(id) = id {
         let found = View { db, viewer: &viewer }
@@ -239,7 +239,7 @@ impl Export<'_> {
 
     /// The condition that the caller may see a row of `entity`, and that it is published.
     fn is_visible(&self) -> Expr {
-        self.view.db.expr(self.view.viewer.condition("entity"))
+        self.view.viewer.condition(entity::Entity)
     }
 
     /// The visible entities of a kind that meet a condition, oldest first.

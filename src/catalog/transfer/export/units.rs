@@ -9,7 +9,9 @@ use std::{
 use fonds_entity::{
     Kind,
     metadata::Tie,
-    tables::{entity, member, source, source_entry, term},
+    project,
+    tables::{entity, source, source_entry, term},
+    umbrella_project,
 };
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
@@ -21,7 +23,7 @@ use crate::{
     catalog::{
         Result,
         model::{Entity, Key},
-        store::Compare,
+        store::{Compare, Subquery},
     },
     formats::{Envelope, Layout, Unit},
 };
@@ -59,11 +61,9 @@ impl Export<'_> {
         self.has_own_list =
             is_changed && contents.entities.iter().any(|entity| entity.kind() == Kind::Collection);
         self.unchanged_project = (!is_changed).then_some(project.key);
-        let holders = member::Entity::find()
-            .filter(member::Column::EntityKey.eq(project.key))
-            .select_only()
-            .column(member::Column::HolderKey);
-        let umbrella = entity::Column::Key.in_subquery(holders.into_query());
+        let holders =
+            self.view.db.find_linked(project::Umbrella, |key| key.among_keys([project.key]));
+        let umbrella = entity::Column::Key.among(holders.only(umbrella_project::Column::Key));
         let umbrellas = self.select(Kind::UmbrellaProject, umbrella).await?;
         if !umbrellas.is_empty()
             && (contents.positions.is_empty() || umbrellas.iter().any(|umbrella| umbrella.edited))

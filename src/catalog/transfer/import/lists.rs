@@ -3,17 +3,20 @@
 use std::sync::Arc;
 
 use fonds_entity::{
-    Kind,
-    tables::{entity, source, source_entry},
+    Kind, Lifecycle, collection,
+    tables::{entity, member, source, source_entry},
 };
-use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait, Func},
+};
 
 use super::{Import, store::Candidate};
 use crate::{
     catalog::{
         Result,
         model::{Entity, find},
-        store::{Compare, Sql, sql},
+        store::{Compare, Subquery},
         write::ResolvedMember,
     },
     formats::Listed,
@@ -91,26 +94,29 @@ impl Import<'_> {
         let format = candidate.staged.format;
         let kinds =
             Kind::ALL.map(Some).into_iter().chain([None]).filter(|kind| format.lists(*kind));
-        let kinds = Sql::among_strings(kinds.map(|kind| kind.map_or("", Kind::code)));
-        let replaced =
-            sql!("COALESCE(m.kind, '') {} AND COALESCE(e.lifecycle, '') <> 'draft'", kinds);
+        let kind = Func::coalesce([member::Column::Kind.into_expr(), Expr::val("")]);
+        let replaced = Expr::from(kind)
+            .among_strings(kinds.map(|kind| kind.map_or("", Kind::code)))
+            .and(entity::Column::Lifecycle.eq_const(Lifecycle::Draft).false_or_null());
         let replaced = match holder.kind() {
             // A file that does not name the list removes only what is no longer outermost.
-            _ if candidate.has_implied_list => sql!(
-                "{} AND EXISTS (SELECT 1 FROM member l JOIN entity h ON h.key = l.holder_key
-                   WHERE l.entity_key = m.entity_key AND h.kind = 'collection' AND h.lifecycle = 'active' AND h.project_key = {})",
-                replaced, holder.key
-            ),
+            _ if candidate.has_implied_list => {
+                let parents = self.write.db().find_linked(collection::ParentCollections, |key| {
+                    key.eq(entity::Column::Key.into_expr())
+                });
+                let in_project = parents
+                    .filter(collection::Column::Lifecycle.eq_const(Lifecycle::Active))
+                    .filter(collection::Column::ProjectKey.eq(holder.key));
+                replaced.and(in_project.exists())
+            }
             // A project stays if its own file names the umbrella project and is not in this import.
             Kind::UmbrellaProject if format.layout().is_by_project() => {
-                let other_sources = source_entry::Entity::find()
-                    .inner_join(source::Entity)
+                let other_sources = source::Entity::find()
+                    .inner_join(source_entry::Entity)
                     .filter(source_entry::Column::EntityKey.eq(holder.key))
                     .filter(source_entry::Column::Dropped.eq(false))
-                    .filter(Condition::all().add(source::Column::Key.among_keys(self.sources.keys())).not())
-                    .select_only()
-                    .column(source::Column::Id);
-                sql!("{} AND m.id NOT IN ({})", replaced, other_sources)
+                    .filter(source::Column::Key.among_keys(self.sources.keys()).not());
+                replaced.and(member::Column::Id.among(other_sources.only(source::Column::Id)).not())
             }
             _ => replaced,
         };

@@ -137,11 +137,8 @@ impl Staging {
     }
 
     pub async fn batch(&self, kind: Kind, number: i64) -> Result<Vec<MappedItem>> {
-        self.items(Sql::all([
-            item::Column::Kind.eq_const(kind).into(),
-            item::Column::Batch.eq(number).into(),
-        ]))
-        .await
+        self.items(Sql::all([item::Column::Kind.eq_const(kind), item::Column::Batch.eq(number)]))
+            .await
     }
 
     /// Parses and maps on another thread, so that the next batch is read while one is stored.
