@@ -58,7 +58,7 @@ impl Error {
         }
     }
 
-    /// For an operator, who may know the cause.
+    /// The message with its private cause, for logs and the command line.
     pub fn full_text(&self) -> String {
         self.private_cause().map_or_else(|| self.to_string(), str::to_owned)
     }
@@ -67,7 +67,7 @@ impl Error {
         Self::Internal(cause.to_string())
     }
 
-    /// The same for what is hidden as for what is absent.
+    /// A hidden entity gets this error too, so that it cannot be told from an absent one.
     pub fn not_found(what: impl Display, id: &str) -> Self {
         Self::NotFound(format!("there is no {what} `{id}`: check the id"))
     }

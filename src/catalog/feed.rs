@@ -40,7 +40,8 @@ pub struct ChangeFilter {
 pub struct Changes {
     pub changes: Vec<Change>,
     pub has_more: bool,
-    /// A cursor up to which all has been looked at, hidden changes too.
+    /// The cursor to go on from. It is past the changes that were skipped as hidden or filtered
+    /// out.
     pub frontier: String,
 }
 
@@ -79,7 +80,8 @@ async fn read_changes_from(
     after: LogPosition,
     size: usize,
 ) -> Result<Changes> {
-    // With a viewer older than the log, a revealed entity would be passed over for good.
+    // The viewer and the log must come from one snapshot. An older viewer would skip a revealed
+    // entity for good.
     let snapshot = pool.snapshot().await?;
     let db = Db::Transaction(&snapshot);
     let viewer = Viewer::load(db, caller, &catalog.settings).await?;

@@ -15,7 +15,7 @@ pub struct Settings {
     pub hide_emails: bool,
     /// The only names that the registry may give its administrators. Without any, all will do.
     pub registry_administrators: Vec<String>,
-    /// Of the cache of entities. With 0, nothing is remembered between requests.
+    /// The size of the cache of entities. With 0, nothing is remembered between requests.
     pub cache_bytes: u64,
     /// How many slow reads run at a time, and how many large queries.
     pub slow_lane: u16,

@@ -232,6 +232,6 @@ async fn with_catalog<T>(
 }
 
 fn format_parser() -> impl TypedValueParser<Value = &'static dyn Format> {
-    let names = PossibleValuesParser::new(FORMATS.map(|format| format.name()));
+    let names = PossibleValuesParser::new(FORMATS.iter().map(|format| format.name()));
     names.try_map(|name| <dyn Format>::named(&name).ok_or("there is no such format"))
 }

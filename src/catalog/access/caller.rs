@@ -24,7 +24,7 @@ impl Role {
     }
 }
 
-/// What a caller has beside a role in projects.
+/// A caller's further rights, apart from its role in projects.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Grants {
     /// The ids of further datasets to which the role applies.
@@ -36,7 +36,8 @@ pub struct Grants {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Caller {
-    /// Recorded with what it makes. A collection outside any project belongs to this name.
+    /// Stored as the author of what it writes. A collection outside any project belongs to this
+    /// name.
     pub(in crate::catalog) name: String,
     /// None for an anonymous caller.
     pub(in crate::catalog) role: Option<Role>,

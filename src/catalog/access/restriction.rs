@@ -69,7 +69,8 @@ impl Viewer {
         }
     }
 
-    /// Those that came with the hidden catalogs, unless something that the caller sees refers to them.
+    /// The agents that were imported with the hidden catalogs, unless something that the caller
+    /// sees refers to them.
     pub(in crate::catalog) async fn agents_of_hidden_catalogs(
         &self,
         db: Db<'_>,

@@ -31,10 +31,10 @@ impl Viewer {
         entity: &Entity,
         owners: &HashMap<Key, Arc<Entity>>,
     ) -> Rights {
-        Rights::of(entity.line(owners), &self.today)
+        Rights::of(entity.owner_chain(owners), &self.today)
     }
 
-    /// Those of an entity whose owner has `inherited`.
+    /// The rights of an entity whose owner has `inherited`.
     pub fn rights_under(&self, inherited: Rights, entity: &Entity) -> Rights {
         inherited.passed_to(entity, &self.today)
     }
@@ -44,18 +44,18 @@ impl Viewer {
         !rights.are_open() && !self.is_own(entity)
     }
 
-    /// Makes `copy` declare what holds for the last of a line, for a file that will lack its owners'
-    /// rights or the day of an embargo.
+    /// Makes `copy` declare the effective rights of the last entity in `chain`. That is for a file
+    /// that will lack its owners' rights or the day of an embargo.
     pub(in crate::catalog) fn declare_rights<'a>(
         &self,
-        line: impl Iterator<Item = &'a Entity> + Clone,
+        chain: impl Iterator<Item = &'a Entity> + Clone,
         copy: &mut Metadata,
     ) {
-        let rights = Rights::of(line.clone(), &self.today);
+        let rights = Rights::of(chain.clone(), &self.today);
         let Usage { access_rights, embargo_until, .. } = &mut copy.usage;
         if *access_rights != rights.access || rights.access == Some(AccessRights::Embargoed) {
             // With the day, the copy would open what stays restricted after the embargo.
-            let opens = Rights::of(line, END_OF_TIME).are_open();
+            let opens = Rights::of(chain, END_OF_TIME).are_open();
             let until = match rights.embargo_until.filter(|_| opens) {
                 own if own == *embargo_until => own,
                 copied => copied.and_then(first_open_day),
@@ -101,7 +101,7 @@ impl Viewer {
         )
     }
 
-    /// If the cache has the entity's owners.
+    /// The entity's rights, if the cache has its owners.
     pub fn cached_rights(&self, entity: &Entity) -> Option<Rights> {
         let mut inherited = Rights::default();
         for key in entity.owner_keys() {

@@ -49,7 +49,8 @@ impl View<'_> {
         Ok(self.by_ids(&[id]).await?.remove(id))
     }
 
-    /// Those of some owners, which bind what they own even where the caller cannot see them.
+    /// The rights of some owners. They apply to what these own, even where the caller cannot see
+    /// the owners.
     pub async fn rights_of_owners(self, keys: Vec<Key>) -> Result<HashMap<Key, Rights>> {
         let owners = Vec::from_iter(self.rows_by_keys(keys).await?.into_values());
         let above = self.owners_of(&owners).await?;

@@ -1,4 +1,5 @@
-//! The one read rule: what a caller may see. It is stated twice, for rows in hand and as SQL.
+//! The one read rule: what a caller may see. It is stated twice: `sees` tests an entity in memory,
+//! and `readable` gives the same test as SQL.
 
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ pub struct Viewer {
     pub(in crate::catalog) caller: Caller,
     /// The projects to which the caller's role applies; none for all.
     projects: Option<Vec<Key>>,
-    /// The datasets to which it applies beside those.
+    /// Further datasets to which the role applies.
     pub(in crate::catalog) datasets: Vec<Key>,
     /// The projects whose contents are hidden from this caller, by an embargo or a restriction.
     pub(in crate::catalog) embargoed: Vec<Key>,
@@ -43,7 +44,7 @@ pub struct Viewer {
     pub(in crate::catalog) hides_emails: bool,
     pub(in crate::catalog) today: String,
 
-    /// Without one, all is read from the database.
+    /// Without a snapshot, the cache is not used.
     pub(in crate::catalog) snapshot: Option<CacheSnapshot>,
 }
 
@@ -113,7 +114,8 @@ impl Viewer {
         Self { snapshot, ..self }
     }
 
-    /// The first key that is newer than this viewer's knowledge of what is hidden. Nothing from there on is shown.
+    /// A viewer loads the hidden projects once. A project that is created later is missing from
+    /// that list, so nothing with this key or a later one is shown.
     pub(in crate::catalog) fn horizon(&self) -> Option<Key> {
         self.snapshot
             .as_ref()
@@ -121,7 +123,7 @@ impl Viewer {
             .filter(|_| !self.caller.has(Role::Admin))
     }
 
-    /// The entity as the caller may have it, if at all.
+    /// The entity without what is withheld from the caller, or `None` if it is hidden.
     pub(in crate::catalog) fn show(&self, mut entity: Arc<Entity>) -> Option<Arc<Entity>> {
         self.sees(&entity).then(|| {
             self.redact(&mut entity);
@@ -129,12 +131,13 @@ impl Viewer {
         })
     }
 
-    /// Whether what a file said of an entity, word for word, can hold nothing that is kept from the caller.
-    pub(in crate::catalog) fn may_have_source_of(&self, key: Key) -> bool {
+    /// Whether the caller may have an entity's text as its source spelled it, which no redaction
+    /// reaches.
+    pub(in crate::catalog) fn may_see_spelling_of(&self, key: Key) -> bool {
         !self.hides_emails && !self.embargoed.contains(&key)
     }
 
-    /// The same caller, blind to drafts. Exports and profiles deal with what is published.
+    /// The same viewer, but it sees no drafts. Exports and profiles deal with what is published.
     pub(in crate::catalog) fn without_drafts(&self) -> Self {
         Self { sees_drafts: false, ..self.clone() }
     }
@@ -248,7 +251,7 @@ impl Viewer {
     /// The entity without what the settings and its own restrictions keep from this caller.
     pub(in crate::catalog) fn redact(&self, entity: &mut Arc<Entity>) {
         self.withhold_restricted(entity);
-        // Such a list is text, so nothing tells which of its ids are hidden.
+        // A list of ids in `extras` is plain text, so nothing tells which of them are hidden.
         if entity.metadata.lists_contents() && !self.is_own(entity) {
             let entity = Arc::make_mut(entity);
             entity.metadata.remove_content_lists();

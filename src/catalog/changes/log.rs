@@ -9,7 +9,8 @@ use crate::catalog::{
     store::{Db, Sql, sql},
 };
 
-/// The action of an entry that is for harvesters and caches alone: the entity has no new version, but other sets, rights or another source.
+/// The action of an entry that the change feed leaves out. It tells caches and harvesters that an
+/// entity's sets, rights or source have changed without a new version.
 pub const TOUCHED: &str = "touched";
 
 /// What happened to an entity.
@@ -53,7 +54,8 @@ impl LogPosition {
         })
     }
 
-    /// The number after which a reader goes on: its own, unless the log has lost that commit.
+    /// The number after which to go on reading. If the log has lost this commit, it is the last one
+    /// that both copies share.
     pub async fn resume(self, db: Db<'_>, head: Self) -> Result<i64> {
         let Some(at) = self.at else {
             return match self.seq <= head.seq {

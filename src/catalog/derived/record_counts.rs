@@ -12,7 +12,7 @@ use crate::catalog::{
     store::{Db, Sql, sql},
 };
 
-/// In place of a key.
+/// The key under which the count of all records is stored.
 pub const ALL_RECORDS: Key = 0;
 
 #[derive(Default)]
@@ -33,7 +33,7 @@ impl CountChanges {
         *self.0.entry(key).or_default() += change;
     }
 
-    /// Each key of either, with its stored count and with its count here.
+    /// For `fonds check`: each key, with its stored count and the count that was worked out here.
     pub async fn beside_stored(mut self, db: Db<'_>) -> Result<Vec<(Key, i64, i64)>> {
         let stored = record_count::Entity::find().order_by_id_asc().all(&db).await?;
         let beside =

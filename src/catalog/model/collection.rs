@@ -19,7 +19,7 @@ impl Entity {
         }
     }
 
-    /// Those that hold. The lists of other kinds allow everything.
+    /// A collection's effective capabilities. The lists of other kinds allow everything.
     pub fn capabilities(&self) -> Capabilities {
         self.metadata.collection().map(|collection| collection.abilities()).unwrap_or_default()
     }

@@ -12,7 +12,7 @@ use sea_orm::{
 use super::terms::own_terms;
 use crate::catalog::store::{Alias, Subquery};
 
-/// A scale on which a dataset covers a range.
+/// One dimension in which a dataset covers a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Axis {
     Time,
@@ -54,7 +54,7 @@ impl Coverage {
             .map(|(field, value)| (field, format!("{:016x}", value.abs_diff(i64::MIN))))
     }
 
-    /// Whether that of the entity `e` has anything in common with this.
+    /// SQL: whether the coverage of the entity `e` overlaps this one.
     pub(in crate::catalog) fn overlaps(self) -> Expr {
         let [(start, from), (end, to)] = self.terms();
 

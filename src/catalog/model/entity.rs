@@ -1,4 +1,4 @@
-//! An entity as the catalog holds it, and its row.
+//! An entity as the catalog holds it in memory.
 
 use std::{borrow::Cow, fmt};
 
@@ -34,7 +34,7 @@ pub struct Entity {
     pub updated_at: i64,
     pub(in crate::catalog) created_by: String,
     pub updated_by: String,
-    /// Why this version changed what is locked.
+    /// The admin's reason, if this version changed a locked field.
     pub reason: Option<String>,
     pub tombstone: Option<Tombstone>,
     /// Whether it was read from history, so that its members are those of this version.
@@ -93,7 +93,7 @@ impl Entity {
         self.metadata.citation(self.pid())
     }
 
-    /// Of its JSON, without the origin, which no query shows.
+    /// The size of its metadata as JSON. The origin is left out, since no query shows it.
     pub fn shape(&self) -> JsonShape {
         self.footprint.shape
     }
@@ -107,7 +107,7 @@ impl Entity {
         Some(self.metadata.collection()?.group.facility.as_ref()?.as_str())
     }
 
-    /// If it is the institution-wide collection of a facility.
+    /// The facility's ROR id, if this is the institution-wide collection of one.
     pub fn ror(&self) -> Option<Ror> {
         self.institution().and(Ror::of_collection(&self.id))
     }
@@ -117,7 +117,7 @@ impl Entity {
         self.kind() == Kind::Dataset && self.origin.is_none() && !self.edited
     }
 
-    /// The column that has its key in the rows of all that it owns, at any depth.
+    /// The column in which everything that it owns, at any depth, has its key.
     pub(in crate::catalog) fn owning_column(&self) -> entity::Column {
         if self.kind() == Kind::Project {
             entity::Column::ProjectKey
@@ -176,12 +176,13 @@ impl Entity {
         ))
     }
 
-    /// With its own fields alone.
+    /// The entry that a format would write, without links to other entities or computed values.
     pub(in crate::catalog) fn entry(&self) -> Entry {
         Entry::new(&self.id, self.metadata.clone())
     }
 
-    /// In the format that it came in, this restores the source's spelling.
+    /// Writes the entry as JSON. In the format that it was imported from, the source's spelling is
+    /// restored.
     pub(in crate::catalog) fn write(
         &self,
         format: &(dyn Format + 'static),

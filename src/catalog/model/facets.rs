@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::keys::{folded_key, index_key};
 use crate::catalog::Result;
 
-/// The facet that counts every entity, and so tells which gates a container has.
+/// A facet under which every entity is counted, so its rows list all `ProjectPaths` of a container.
 pub const EVERYTHING: &str = "everything";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -151,13 +151,14 @@ pub fn keys_of(facet: Facet, values: Contribution<'_>) -> Vec<String> {
     }
 }
 
-/// A facet, a key, and a variant or nothing.
-pub type Line = (&'static str, String, String);
+/// What one row of a roll-up counts: a facet, a value's key, and one of its variants or an empty
+/// text.
+pub type CountedItem = (&'static str, String, String);
 
-/// The lines in which an entity counts, each once, with the JSON of the variants.
-pub fn lines_of(values: Contribution<'_>) -> Result<BTreeMap<Line, String>> {
+/// All that an entity is counted under, each once, with the JSON of the variants.
+pub fn counted_items(values: Contribution<'_>) -> Result<BTreeMap<CountedItem, String>> {
     fn add<T: Counted>(
-        lines: &mut BTreeMap<Line, String>,
+        lines: &mut BTreeMap<CountedItem, String>,
         facet: Facet,
         values: &[T],
     ) -> Result<()> {

@@ -1,4 +1,4 @@
-//! What an entity takes in memory, judged by the JSON that it is read from.
+//! An estimate of what an entity takes in memory, made from the JSON that it is read from.
 
 use crate::{
     catalog::{Result, resources::Charge},
@@ -8,10 +8,11 @@ use crate::{
 /// The fields that every entity has, given or not.
 const BYTES_PER_ENTITY: usize = 1200;
 
-/// It counts for the request that has read or copied the entity. That of a new entity is empty.
+/// It is charged to the request that has read or copied the entity. A new entity's footprint is
+/// empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Footprint {
-    /// Of its metadata, which is all that a query can show.
+    /// The size of its metadata, which is all that a query can show.
     pub shape: JsonShape,
     pub bytes: usize,
     charge: Charge,

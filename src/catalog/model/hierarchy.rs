@@ -1,4 +1,5 @@
-//! Walks what contains what: datasets their records, projects their datasets, lists their members.
+//! Walks the hierarchy up and down. A project contains its datasets, a dataset its records, and a
+//! list its members.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -25,7 +26,7 @@ pub struct Container {
     pub hidden_with: Option<Key>,
 }
 
-/// Everything above some entities.
+/// All containers that some entities are in, at any depth.
 #[derive(Debug, Default)]
 pub struct Ancestry {
     holders: HashMap<Key, Vec<Key>>,
@@ -97,7 +98,7 @@ impl Ancestry {
         self.holders.get(&key).map_or(&[], Vec::as_slice)
     }
 
-    /// A way down from `top` to `bottom`, with both ends.
+    /// One path from `top` down to `bottom`, with both ends.
     pub fn path(&self, top: Key, bottom: Key) -> Option<Vec<Key>> {
         let mut came_from = HashMap::new();
         let mut waiting = vec![bottom];
@@ -117,7 +118,7 @@ impl Ancestry {
         None
     }
 
-    /// The most collections on any way down to `key`, without itself.
+    /// How many collections the longest path down to `key` passes through, not counting `key`.
     pub fn depth_of(&self, key: Key) -> usize {
         let mut level = HashSet::from([key]);
         let mut depth = 0;
@@ -153,7 +154,7 @@ async fn containers_in(db: Db<'_>, holders: &[Key]) -> Result<Vec<(Key, Kind)>> 
     db.tuples(listed.union(datasets)).await
 }
 
-/// The most collections on any way down from some containers, without themselves.
+/// How many levels of collections lie below some containers.
 pub async fn height(db: Db<'_>, containers: &[Key]) -> Result<usize> {
     let (mut level, mut height) = (containers.to_vec(), 0);
     while !level.is_empty() {

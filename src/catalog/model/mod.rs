@@ -19,7 +19,7 @@ mod terms;
 pub use collection::{MAX_NESTING, UNORDERED};
 pub use coverage::Coverage;
 pub use entity::{Entity, Key, Origin};
-pub use facets::{Counted, EVERYTHING, Facet, Line, keys_of, lines_of};
+pub use facets::{Counted, CountedItem, EVERYTHING, Facet, counted_items, keys_of};
 pub use find::{BATCH, BATCH_BYTES, batch_after, keys_by_ids};
 pub use hierarchy::{Ancestry, descendants, height};
 pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};

@@ -5,7 +5,7 @@ use percent_encoding::percent_decode_str;
 
 use super::{entity::Entity, keys::index_key};
 
-/// The same for all spellings of one identifier.
+/// A key that is the same for all spellings of one identifier.
 pub fn identifier_key(identifier: &str) -> String {
     let written = identifier.trim();
     let address = written

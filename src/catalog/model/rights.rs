@@ -29,15 +29,15 @@ pub fn embargo_end(until: Option<&Date>) -> String {
 }
 
 impl Rights {
-    /// `line` is an entity after its owners, as from [`Entity::line`].
+    /// `chain` is an entity's owners and then the entity, as from [`Entity::owner_chain`].
     pub(in crate::catalog) fn of<'a>(
-        line: impl IntoIterator<Item = &'a Entity>,
+        chain: impl IntoIterator<Item = &'a Entity>,
         day: &str,
     ) -> Self {
-        line.into_iter().fold(Self::default(), |above, entity| above.passed_to(entity, day))
+        chain.into_iter().fold(Self::default(), |above, entity| above.passed_to(entity, day))
     }
 
-    /// Those of an entity whose owner has these.
+    /// The rights of an entity whose owner has these.
     pub(in crate::catalog) fn passed_to(self, entity: &Entity, day: &str) -> Self {
         if let Some(present) = &entity.present_rights {
             return Self::clone(present);
@@ -66,7 +66,7 @@ impl Rights {
 
 impl Entity {
     /// Its project, its dataset and itself, as far as it has those.
-    pub(in crate::catalog) fn line<'a>(
+    pub(in crate::catalog) fn owner_chain<'a>(
         &'a self,
         owners: &'a HashMap<Key, Arc<Entity>>,
     ) -> impl Iterator<Item = &'a Self> + Clone {

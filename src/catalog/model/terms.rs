@@ -50,7 +50,7 @@ fn reference_key(id: &str) -> String {
     prefix(id, MAX_ID_BYTES + 4).to_owned()
 }
 
-/// Each is a field and a value.
+/// All terms of an entity, each as a field and a value.
 pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
     let metadata = &entity.metadata;
     let mut terms: BTreeSet<_> = metadata

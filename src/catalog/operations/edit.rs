@@ -1,4 +1,4 @@
-//! Creates and changes entities on a caller's word: many in one call, all or none.
+//! Creates and changes entities. One call can make many edits, and makes all of them or none.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -54,7 +54,7 @@ pub struct Edit {
     pub template: Option<String>,
     /// For a new entity outside any project. Without one, a collection needs only a name.
     pub profile: Option<&'static str>,
-    /// Why what is locked may change.
+    /// An admin's reason for changing a locked field.
     pub override_reason: Option<String>,
 }
 
@@ -154,7 +154,8 @@ pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<
     let left: HashSet<_> = revisions.iter().flat_map(Revision::owners_left).collect();
     affected.extend(find::by_keys(write.db(), left).await?.into_values());
     affected.retain(|entity| entity.is_active());
-    // What a record lacked can be worked out afterwards, and only if it lacks something then.
+    // An edit may add no violation. For records, the earlier ones are worked out only if the result
+    // has any.
     let early = if is_of_records { None } else { Some(violations_of(write, &affected).await?) };
 
     let mut stored = write.store(revisions).await?;
@@ -180,13 +181,13 @@ pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<
         early => early.unwrap_or_default(),
     };
     write.set_cache_use(false);
-    let mut objections = Violations::default();
+    let mut added = Violations::default();
     for entity in &to_validate {
         let [before, after] =
             [&mut tolerated, &mut found].map(|all| all.remove(&entity.key).unwrap_or_default());
-        objections.add(entity, Violation::added(before, after));
+        added.add(entity, Violation::added(before, after));
     }
-    objections.into_result(write.view(), &write.profiles()).await.map(|()| stored)
+    added.into_result(write.view(), &write.profiles()).await.map(|()| stored)
 }
 
 async fn violations_of(

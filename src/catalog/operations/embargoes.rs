@@ -6,7 +6,8 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use super::target::begin_write;
 use crate::catalog::{Result, access::Caller, handle::Catalog};
 
-/// An embargo ends on its day without this. The log learns of it from the next write, or here.
+/// Readers go by the date, so an embargo ends on its day anyway. This makes an empty write if one
+/// is due, since every write begins by logging the embargoes that have ended.
 pub async fn end_embargoes(catalog: &Catalog) -> Result<()> {
     let due =
         entity::Entity::find().filter(entity::Column::HidesUntil.lte(catalog.settings.today()));

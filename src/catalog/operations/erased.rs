@@ -30,7 +30,7 @@ use crate::{
 /// The ids of all persons who have been erased.
 pub struct Erased(HashSet<String>);
 
-/// What an entity has kept of them.
+/// What one entity has kept of erased persons.
 pub struct Trace {
     /// Removes it from the present version.
     revision: Revision,

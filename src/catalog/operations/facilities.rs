@@ -24,7 +24,8 @@ use crate::{
     formats::{Format, LatimerCore},
 };
 
-/// The edits' targets say only whether the facility is new. Returns its collection.
+/// Creates or changes a facility, and returns its collection. The edits' targets say only whether
+/// it is new.
 pub async fn save_facility(
     catalog: &Catalog,
     caller: &Caller,
@@ -73,10 +74,10 @@ pub async fn save_facility(
         }
     });
     let saved = apply_edits(&mut write, vec![collection]).await?;
-    let (key, mut objections) = (saved.first().map_or(0, |saved| saved.key), Violations::default());
+    let (key, mut found) = (saved.first().map_or(0, |saved| saved.key), Violations::default());
     let institutions = publish_institutions(&mut write, &[key]).await?;
-    collect_violations(&mut write, &institutions, &mut objections).await?;
-    objections.into_result(write.view(), &catalog.profiles).await?;
+    collect_violations(&mut write, &institutions, &mut found).await?;
+    found.into_result(write.view(), &catalog.profiles).await?;
     write.finish_deferred().await?;
     write.commit_returning(key).await
 }

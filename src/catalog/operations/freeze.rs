@@ -59,7 +59,7 @@ pub async fn freeze(catalog: &Catalog, caller: &Caller, freezing: Freezing) -> R
     write.commit_returning(copy.key).await
 }
 
-/// Those that the caller sees, but for drafts, which could still be deleted.
+/// Copies the members that the caller sees, except drafts, which could still be deleted.
 async fn copy_members(write: &mut Write, source: &Entity, copy: &Entity) -> Result<()> {
     let (listing, mut window) = (Listing::new(None, Relation::Members), Window::first(BATCH));
     loop {

@@ -83,7 +83,7 @@ pub async fn delete_profile(
     write.commit().await.map(|()| profile)
 }
 
-/// Without a profile, each entity of the project goes by its own again.
+/// With `None`, each entity of the project is checked by its own profile again.
 pub async fn assign_profile(
     catalog: &Catalog,
     caller: &Caller,

@@ -28,7 +28,7 @@ pub async fn publish(
     let root = find_target(&write, id, expected_version).await?;
     write.check_intent(&root, Intent::Publish)?;
     allow_fan_out();
-    let mut objections = Violations::default();
+    let mut found = Violations::default();
     let mut containers = Vec::new();
     if !root.is_active() {
         let mut revision = Revision::publishing(root.clone());
@@ -39,7 +39,7 @@ pub async fn publish(
     }
     for policy in write.policies() {
         let companions = policy.after_publish(&mut write, &root).await?;
-        collect_violations(&mut write, &companions, &mut objections).await?;
+        collect_violations(&mut write, &companions, &mut found).await?;
     }
     for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
         let mut after = 0;
@@ -52,7 +52,7 @@ pub async fn publish(
             let published =
                 write.store(drafts.into_iter().map(Revision::publishing).collect()).await?;
             if kind == Kind::Record {
-                collect_violations(&mut write, &published, &mut objections).await?;
+                collect_violations(&mut write, &published, &mut found).await?;
             } else {
                 containers.extend(published);
             }
@@ -64,18 +64,18 @@ pub async fn publish(
         check_scope_is_published(write.view(), collection).await?;
         write.touch_members(collection, std::slice::from_ref(collection)).await?;
     }
-    // Containers are judged last, with all that rolls up into them.
+    // Containers are validated last, with all that rolls up into them.
     for batch in containers.chunks(BATCH) {
-        collect_violations(&mut write, batch, &mut objections).await?;
+        collect_violations(&mut write, batch, &mut found).await?;
     }
-    objections.into_result(write.view(), &catalog.profiles).await?;
+    found.into_result(write.view(), &catalog.profiles).await?;
     write.commit_returning(root.key).await
 }
 
 pub async fn collect_violations(
     write: &mut Write,
     entities: &[Arc<Entity>],
-    objections: &mut Violations,
+    found: &mut Violations,
 ) -> Result<()> {
     if entities.is_empty() {
         return Ok(());
@@ -84,7 +84,7 @@ pub async fn collect_violations(
     for (entity, violations) in
         entities.iter().zip(validate_entities(write.published().await?, &library, entities).await?)
     {
-        objections.add(entity, violations);
+        found.add(entity, violations);
     }
     Ok(())
 }

@@ -1,4 +1,5 @@
-//! Checks what an edit says of other entities: references, a rule's projects, and a shortcode.
+//! Checks what an edit says about other entities: its references, the projects of a rule, and a
+//! shortcode.
 
 use std::collections::HashSet;
 

@@ -22,7 +22,7 @@ pub async fn find_target(
     id: &str,
     expected_version: Option<i32>,
 ) -> Result<Arc<Entity>> {
-    // Whole, since what is kept from the caller would otherwise be lost in the write.
+    // It is not redacted, since what is withheld from the caller would then be lost in the write.
     let entity = find::by_id(write.db(), id).await?.filter(|entity| write.viewer().sees(entity));
     let entity = entity.ok_or_else(|| Error::not_found("entity", id))?;
     write.authorize(&entity).await?;
@@ -31,7 +31,7 @@ pub async fn find_target(
     Ok(entity)
 }
 
-/// `user` is what has an id already. It goes unnamed if it is hidden.
+/// Refuses an id that `user` has already. The error names that entity only if the caller sees it.
 pub fn check_is_free(view: View<'_>, user: Option<&Entity>) -> Result<()> {
     let Some(user) = user else { return Ok(()) };
     let name = if view.viewer.sees(user) { user.to_string() } else { "something else".to_owned() };

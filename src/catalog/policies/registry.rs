@@ -143,7 +143,7 @@ pub fn check_may_change_registry(viewer: &Viewer) -> Result<()> {
     }
 }
 
-/// The organizations that are still drafts, of those among some facilities that are published.
+/// Publishes the draft organizations of those facilities that are published, and returns them.
 pub async fn publish_institutions(
     write: &mut Write,
     facilities: &[Key],

@@ -1,4 +1,5 @@
-//! Gathers what a page, a citation or a harvester says of an entity, as far as the caller may know.
+//! Collects what landing pages, citations and OAI-PMH say about an entity, leaving out what the
+//! caller may not see.
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -141,7 +142,8 @@ pub async fn describe(
     Ok(all)
 }
 
-/// The first of those that list each, and of those that each owns or lists.
+/// For each entity, the first page of the lists that hold it, and the first page of what it owns or
+/// lists.
 async fn load_neighbours(view: View<'_>, entities: &[Arc<Entity>]) -> Result<(Lists, Lists)> {
     let (mut holders, mut parts) = (Lists::new(), Lists::new());
     let lists: [(&[Kind], _, _); 4] = [

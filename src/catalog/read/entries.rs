@@ -46,8 +46,8 @@ impl Extent {
     }
 }
 
-/// For writing in a format: without what is withheld from the caller. Whatever may have lost
-/// something also loses its source's spelling, which would bring that back.
+/// Removes what is withheld from the caller. An entity that may have lost something also loses its
+/// source's spelling, which would put that back in an export.
 pub async fn redact_for_export(
     view: View<'_>,
     entities: &[Arc<Entity>],
@@ -64,7 +64,7 @@ pub async fn redact_for_export(
         if is_withheld {
             Arc::make_mut(&mut shown).metadata.remove_links();
         }
-        if is_withheld || is_guarded || !viewer.may_have_source_of(entity.key) {
+        if is_withheld || is_guarded || !viewer.may_see_spelling_of(entity.key) {
             Arc::make_mut(&mut shown).origin = None;
         }
         shown
@@ -72,7 +72,8 @@ pub async fn redact_for_export(
     Ok(entities.iter().map(censor).collect())
 }
 
-/// With their links, and without computed values.
+/// The entries that a format would write, with their links to other entities and without computed
+/// values.
 pub async fn load_entries(
     view: View<'_>,
     entities: &[Arc<Entity>],
@@ -148,7 +149,8 @@ async fn add_cards(view: View<'_>, entities: &[Arc<Entity>], entries: &mut [Entr
 }
 
 async fn load_members(view: View<'_>, holder: Key, extent: Extent) -> Result<Vec<Listed>> {
-    // A project's awaited member would be seen to go when it arrives hidden.
+    // A member that has not been imported yet is left out. If it later arrived hidden, its leaving
+    // the list would give that away.
     let is_shown = (!view.viewer.caller.has(Role::Admin)).then(|| {
         member::Column::EntityKey
             .is_not_null()
@@ -213,7 +215,7 @@ async fn still_listed(view: View<'_>, dataset: &Entity) -> Result<Vec<String>> {
     Ok(listed)
 }
 
-/// Of the collections that list each of some entities.
+/// For each entity, the ids of the collections that list it.
 async fn parent_ids(view: View<'_>, keys: Vec<Key>) -> Result<HashMap<Key, Vec<String>>> {
     let mut parents: HashMap<Key, Vec<String>> = HashMap::new();
     if keys.is_empty() {
@@ -251,7 +253,8 @@ pub async fn load_summaries(view: View<'_>, entities: &[Arc<Entity>]) -> Result<
     Ok(entries)
 }
 
-/// Adds to each entry what the catalog knows beyond its own fields.
+/// Adds to each entry its computed values: roll-ups, inherited rights, the citation and the names
+/// of agents.
 pub async fn add_computed_values(
     view: View<'_>,
     subjects: &mut [(&Arc<Entity>, &mut Entry)],

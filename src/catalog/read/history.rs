@@ -60,7 +60,7 @@ pub struct Version {
 }
 
 impl Version {
-    /// Of those that the caller may see.
+    /// Whether the caller may see no earlier version.
     pub fn is_first(&self) -> bool {
         self.previous == json!({})
     }
@@ -134,8 +134,8 @@ pub async fn read_versions(
     Ok(pages)
 }
 
-/// Puts entities back to earlier versions, where the caller may see those. One that has been
-/// withdrawn since says so.
+/// Replaces each entity with an earlier version, if the caller may see that. It keeps today's
+/// lifecycle, so that a tombstone still shows as one.
 pub async fn rewind_to_versions(
     view: View<'_>,
     wanted: Vec<(&mut Arc<Entity>, i32)>,
@@ -178,7 +178,8 @@ fn redact_version(
     Arc::make_mut(past).present_rights = Some(Box::new(view.viewer.rights(now, owners)));
 }
 
-/// Those in the window, one more on its far side, and the one before its first.
+/// The versions in the window, with the next one to tell whether there are more, and the previous
+/// one for the first diff.
 async fn read_revisions(
     view: View<'_>,
     window: VersionWindow,

@@ -1,5 +1,5 @@
-//! Adds up object counts. What a whole says of itself stands, and its parts are asked only where it
-//! says nothing, so that no object is counted twice.
+//! Adds up the object counts of collections. A collection's own count is taken if it has one, and
+//! its sub-collections are added up only otherwise, so that no object is counted twice.
 
 use std::{
     collections::{BTreeMap, HashMap, HashSet},
@@ -34,51 +34,51 @@ pub struct Holdings {
 
 pub type Share = (String, u64);
 
-/// Collections with all their parts.
+/// Some collections with all their sub-collections.
 #[derive(Default)]
-struct Forest {
+struct CollectionTrees {
     collections: HashMap<Key, Arc<Entity>>,
     parts: HashMap<Key, Vec<Key>>,
     /// By the id of the organization.
     countries: HashMap<String, String>,
 }
 
-/// Of all published facilities together.
+/// The holdings of all published facilities together.
 pub async fn total_holdings(view: View<'_>) -> Result<Holdings> {
     let facilities = with_term(view.db, IS_FACILITY)
         .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active))
         .filter(view.viewer.condition(entity::Entity))
         .order_by_asc(entity::Column::Key);
     let facilities = find::load(view.db, facilities).await?;
-    let forest = load_forest(view, &facilities).await?;
-    Ok(forest.holdings(facilities.iter().map(|facility| facility.key).collect()))
+    let trees = load_trees(view, &facilities).await?;
+    Ok(trees.holdings(facilities.iter().map(|facility| facility.key).collect()))
 }
 
 pub async fn holdings_of(
     view: View<'_>,
     collections: &[Arc<Entity>],
 ) -> Result<HashMap<Key, Holdings>> {
-    let forest = load_forest(view, collections).await?;
-    Ok(collections.iter().map(|one| (one.key, forest.holdings(vec![one.key]))).collect())
+    let trees = load_trees(view, collections).await?;
+    Ok(collections.iter().map(|one| (one.key, trees.holdings(vec![one.key]))).collect())
 }
 
-async fn load_forest(view: View<'_>, roots: &[Arc<Entity>]) -> Result<Forest> {
-    let mut forest = Forest::default();
-    forest.collections.extend(roots.iter().map(|root| (root.key, root.clone())));
-    let mut level: Vec<Key> = forest.collections.keys().copied().collect();
+async fn load_trees(view: View<'_>, roots: &[Arc<Entity>]) -> Result<CollectionTrees> {
+    let mut trees = CollectionTrees::default();
+    trees.collections.extend(roots.iter().map(|root| (root.key, root.clone())));
+    let mut level: Vec<Key> = trees.collections.keys().copied().collect();
     while !level.is_empty() {
         for (whole, part) in sub_collections_of(view, std::mem::take(&mut level)).await? {
             let key = part.key;
-            forest.parts.entry(whole).or_default().push(key);
-            level.extend(forest.collections.insert(key, part).is_none().then_some(key));
+            trees.parts.entry(whole).or_default().push(key);
+            level.extend(trees.collections.insert(key, part).is_none().then_some(key));
         }
     }
     let holders: Vec<_> = roots.iter().filter_map(|root| root.institution()).collect();
     let country = |(id, holder): (String, Arc<Entity>)| {
         Some((id, Organization::of(&holder.metadata.fields)?.address.as_ref()?.country.clone()?))
     };
-    forest.countries = view.by_ids(&holders).await?.into_iter().filter_map(country).collect();
-    Ok(forest)
+    trees.countries = view.by_ids(&holders).await?.into_iter().filter_map(country).collect();
+    Ok(trees)
 }
 
 /// The published collections among the members of some, each after the key of its holder.
@@ -98,7 +98,7 @@ pub async fn sub_collections_of(
     rows.iter().map(|row| Ok((row.try_get("", "holder_key")?, Entity::from_row(row)?))).collect()
 }
 
-impl Forest {
+impl CollectionTrees {
     fn group(&self, key: Key) -> Option<&ObjectGroup> {
         Some(&self.collections.get(&key)?.metadata.collection()?.group)
     }
@@ -114,7 +114,8 @@ impl Forest {
         found
     }
 
-    /// What the highest collections say that say anything, each once however many ways lead to it.
+    /// Goes down from the roots until `question` gives an answer. Each collection answers once,
+    /// however many paths lead to it.
     fn ask<T>(&self, roots: &[Key], question: impl Fn(Key) -> Option<T>) -> Vec<(Key, T)> {
         let (mut answers, mut seen, mut waiting) = (Vec::new(), HashSet::new(), roots.to_vec());
         while let Some(key) = waiting.pop() {
@@ -218,7 +219,7 @@ fn classes(group: &ObjectGroup) -> impl Iterator<Item = &Classification> {
         .chain(group.classifications.iter().filter(|class| class.is_discipline()))
 }
 
-/// Those that it gives a count for, each once.
+/// The disciplines that it gives a count for, each once.
 fn disciplines(group: &ObjectGroup) -> Vec<Share> {
     each_once(classes(group).filter_map(|class| class.name.clone().zip(total(&class.measurements))))
 }

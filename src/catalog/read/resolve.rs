@@ -15,7 +15,7 @@ use crate::catalog::{
     store::{Compare, Sql, Subquery, sql},
 };
 
-/// Of several with one shortcode, the oldest.
+/// If several projects have one shortcode, the oldest is found.
 pub async fn find_by_shortcodes(
     view: View<'_>,
     codes: &[&String],

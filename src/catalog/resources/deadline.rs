@@ -1,5 +1,5 @@
-//! How long a request may use the database. Every statement of the task looks here, so no front
-//! door has to pass a deadline on. A command has none.
+//! How long a request may use the database. The deadline is a task-local that every statement
+//! checks, so no caller has to pass it on. A command has none.
 
 use std::{cell::Cell, sync::Arc, time::Duration};
 
@@ -73,7 +73,7 @@ pub fn has_deadline() -> bool {
     DEADLINE.try_with(|_| ()).is_ok()
 }
 
-/// When the time is up, and the error for that.
+/// The moment of the deadline, and the error to give after it.
 fn end() -> Option<(Instant, impl FnOnce() -> Error)> {
     let Deadline { limits, start, fans_out, has_met_outage } = DEADLINE.try_with(Cell::get).ok()?;
     let (limit, flag) = match fans_out && limits.fan_out > limits.request {

@@ -1,7 +1,7 @@
 //! The memory that requests hold: one budget for the server, and an account for each request.
 //!
-//! The figures are estimates, made where memory grows with the input or the data. A task finds its
-//! account as it finds its deadline. Outside a request there is none, and nothing is counted.
+//! The figures are estimates, made wherever memory grows with the input or the data. The account is
+//! a task-local, like the deadline. Outside a request there is none, and nothing is counted.
 
 use std::{
     fmt,
@@ -20,9 +20,10 @@ use tokio::{
 
 use crate::catalog::{Error, Result};
 
-/// An account draws on the budget in these steps, so that most charges touch nothing shared.
+/// An account takes memory from the budget in these steps, so that most charges touch nothing
+/// shared.
 const STEP: usize = 16 * 1024;
-/// Of one account, in all.
+/// The longest that one request waits for memory, in all.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
 const OVER_LIMIT: &str =
@@ -75,7 +76,7 @@ impl MemoryBudget {
 
     /// An account that may hold up to `limit`.
     pub fn open(self: &Arc<Self>, limit: usize) -> Account {
-        let balance = Mutex::new(Balance { limit, patience: LONGEST_WAIT, ..Balance::default() });
+        let balance = Mutex::new(Balance { limit, wait_left: LONGEST_WAIT, ..Balance::default() });
         Account(Arc::new(Shared { budget: self.clone(), balance }))
     }
 
@@ -105,10 +106,11 @@ struct Shared {
 struct Balance {
     limit: usize,
     held: usize,
-    /// From the budget. It stays at its peak, since an allocator keeps freed memory for a while.
+    /// What it has taken from the budget. That stays at its peak, since an allocator keeps freed
+    /// memory for a while.
     drawn: usize,
     /// How long it may still wait for room.
-    patience: Duration,
+    wait_left: Duration,
     is_writing: bool,
     has_committed: bool,
     /// Rises when the account forgets its charges.
@@ -127,7 +129,7 @@ tokio::task_local! {
 }
 
 impl Account {
-    /// That of the running request.
+    /// The account of the running request.
     pub fn current() -> Option<Self> {
         ACCOUNT.try_with(Self::clone).ok()
     }
@@ -236,9 +238,9 @@ impl Account {
                 }
             }
         };
-        let (start, patience) = (Instant::now(), self.balance().patience);
-        let outcome = Box::pin(timeout(patience, wait)).await;
-        self.balance().patience = patience.saturating_sub(start.elapsed());
+        let (start, wait_left) = (Instant::now(), self.balance().wait_left);
+        let outcome = Box::pin(timeout(wait_left, wait)).await;
+        self.balance().wait_left = wait_left.saturating_sub(start.elapsed());
         outcome.unwrap_or(Err(refusal))
     }
 
@@ -320,7 +322,7 @@ impl Charge {
     }
 }
 
-/// Of nothing yet.
+/// A charge of no bytes yet, to the running request.
 impl Default for Charge {
     fn default() -> Self {
         let current =
@@ -336,14 +338,14 @@ impl Drop for Charge {
     }
 }
 
-/// A copy of what is charged for takes as much again, from whoever makes it.
+/// Copying a value takes as much memory again, which is charged to the request that copies it.
 impl Clone for Charge {
     fn clone(&self) -> Self {
         Self::overdrawn(self.bytes)
     }
 }
 
-/// It is no part of the value that carries it.
+/// A charge is ignored when the values that carry it are compared.
 impl PartialEq for Charge {
     fn eq(&self, _: &Self) -> bool {
         true

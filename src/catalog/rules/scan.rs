@@ -19,8 +19,9 @@ use crate::{
     formats::{Format, SNAPSHOT},
 };
 
-/// A record's fields under their DaSCH names, beside those of the format that it came in. Its
-/// links are left out, since a match would give a withheld one away.
+/// The JSON that a rule is tested against: a record's fields under their DaSCH names, beside those
+/// of the format that it came in. Its links are left out, since a match would give a withheld one
+/// away.
 pub async fn rule_documents(view: View<'_>, records: &[Arc<Entity>]) -> Result<Vec<Value>> {
     let mut documents = Vec::with_capacity(records.len());
     for (record, mut entry) in

@@ -18,14 +18,14 @@ use crate::catalog::{
     store::{Compare, Db},
 };
 
-/// What brings one collection into step with its rule.
+/// The records that must join or leave one collection for it to match its rule.
 #[derive(Default)]
 pub struct MemberChanges {
     pub joining: Vec<Arc<Entity>>,
     pub leaving: Vec<member::Model>,
 }
 
-/// The places that rules have given to some records, by collection and record.
+/// The stored member rows of some records in rule-based collections, by collection and record.
 pub struct Selected(HashMap<(Key, Key), member::Model>);
 
 impl Selected {
@@ -40,7 +40,7 @@ impl Selected {
         Ok(Self(rows.into_iter().map(|row| ((row.holder_key, row.rank), row)).collect()))
     }
 
-    /// Each verdict is a record, and whether it belongs in the collection.
+    /// `verdicts` has records, each with whether it belongs in the collection.
     pub fn moves(
         &mut self,
         collection: Key,
@@ -71,7 +71,7 @@ pub async fn load_rules(db: Db<'_>) -> Result<Vec<(Arc<Entity>, Matcher)>> {
     Ok(rules)
 }
 
-/// For each of some collections, as far as some records are concerned.
+/// For each rule-based collection, which of these records must join or leave it.
 pub async fn member_changes(
     view: View<'_>,
     rules: &[(Arc<Entity>, Matcher)],

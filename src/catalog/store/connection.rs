@@ -14,7 +14,6 @@ use sea_orm::{
     DatabaseConnection, ExecResult, QueryResult, Statement,
     sqlx::{
         self, AssertSqlSafe, ConnectOptions, Connection as _, Either, Executor, SqliteConnection,
-        pool::PoolOptions,
         postgres::PgQueryResult,
         sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteQueryResult, SqliteSynchronous},
     },
@@ -24,12 +23,10 @@ use sea_query_sqlx::SqlxValues;
 use super::{
     Location,
     postgres::{Purpose, Server, Session, Stage, Waiting},
+    timeouts::{WAIT_TIMEOUT, single},
     wal::{self, Log},
 };
 use crate::catalog::{Error, Result};
-
-/// How long to wait for a connection or a lock.
-pub(super) const WAIT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// How many steps SQLite takes between two checks of whether it should stop.
 const STEPS_PER_CHECK: i32 = 10_000;
@@ -124,10 +121,6 @@ impl Address {
             Self::Postgres(server, _) => server.pool(Purpose::Migrating).await?.into(),
         })
     }
-}
-
-pub(super) fn single<D: sqlx::Database>() -> PoolOptions<D> {
-    PoolOptions::new().max_connections(1).acquire_timeout(WAIT_TIMEOUT)
 }
 
 fn sqlite_file(path: &Path) -> SqliteConnectOptions {

@@ -14,11 +14,12 @@ use sea_orm::{DbBackend, ExecResult, QueryResult, Statement};
 use tokio::{runtime::Handle, time::timeout};
 
 use super::{
-    connection::{Outcome, WAIT_TIMEOUT},
+    connection::Outcome,
     db_error::{LOCKED, TOO_SLOW},
     pool::{Connector, Pool, unreachable_database},
     postgres::Stage,
     row_size::row_bytes,
+    timeouts::WAIT_TIMEOUT,
     wal::Log,
 };
 use crate::catalog::{Error, Result, resources::Charge};

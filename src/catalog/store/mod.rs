@@ -14,6 +14,7 @@ mod replica;
 mod row_size;
 mod slow_lane;
 mod sql;
+mod timeouts;
 mod transaction;
 mod version;
 mod wal;

@@ -19,11 +19,12 @@ use tokio::time::{sleep, timeout};
 
 use super::{
     Transaction,
-    connection::{Address, Connection, Outcome, WAIT_TIMEOUT},
+    connection::{Address, Connection, Outcome},
     db_error::LOCKED,
     lease::Lease,
     postgres::{Purpose, Stage},
-    slow_lane::{SlowLane, TRIAL_TIME},
+    slow_lane::SlowLane,
+    timeouts::{TRIAL_TIME, WAIT_TIMEOUT},
     wal::Log,
 };
 use crate::catalog::{

@@ -3,7 +3,7 @@
 //! The text of a statement says only that it may be slow: a search for a rare word is quick. So
 //! while the lane is full, a statement gets a short trial, and queues only if that is not enough.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use tokio::sync::Semaphore;
 
@@ -11,9 +11,6 @@ use super::{Pool, connection::Address};
 use crate::catalog::{Error, Result, resources::wait_in_line};
 
 const TRIALS: u32 = 3;
-/// For each statement; the second is the same for PostgreSQL.
-pub(super) const TRIAL_TIME: Duration = Duration::from_millis(25);
-pub(super) const TRIAL_SETTING: &str = "25ms";
 
 pub(super) struct SlowLane {
     turns: Arc<Semaphore>,

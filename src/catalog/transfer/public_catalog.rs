@@ -49,7 +49,7 @@ pub async fn public_datasets(
         if viewer.withholds_links(dataset, &viewer.rights(dataset, &projects)) {
             entry.metadata.remove_links();
         }
-        viewer.declare_rights(dataset.line(&projects), &mut entry.metadata);
+        viewer.declare_rights(dataset.owner_chain(&projects), &mut entry.metadata);
         entry.metadata.identity.extras = None;
         if let Some(Dataset { catalogued, offering, .. }) =
             Dataset::of_mut(&mut entry.metadata.fields)

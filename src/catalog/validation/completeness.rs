@@ -16,7 +16,7 @@ use crate::{
     profiles::{Profile, Violation},
 };
 
-/// Checks each entity against its own profile.
+/// Checks each entity against the profile that applies to it.
 pub async fn validate_entities(
     view: View<'_>,
     library: &Library,
@@ -31,7 +31,7 @@ pub async fn validate_entities(
     .await
 }
 
-/// What is missing counts as a violation only if no computed value stands in for it.
+/// A missing value is no violation if the catalog can compute it, as it can a roll-up or a PID.
 pub async fn validate_subjects(
     view: View<'_>,
     subjects: Vec<Subject<'_>>,
@@ -78,6 +78,6 @@ pub async fn validate_subjects(
 pub struct Subject<'a> {
     pub entity: &'a Arc<Entity>,
     pub profile: Arc<Profile>,
-    /// As a file has it. Without this it is written from the model.
+    /// The entity's JSON in an imported file. Without it, the JSON is written from the model.
     pub json: Option<&'a Value>,
 }

@@ -18,7 +18,8 @@ const COMPILED_PROFILES: usize = 64;
 
 #[derive(Debug)]
 pub struct Library {
-    /// In place of the built-in one, where administrators are named.
+    /// The registry's profile, if the settings restrict its administrators. It replaces the
+    /// built-in one.
     registry: Option<Arc<Profile>>,
     /// By name and stored definition, so that none can be stale.
     compiled: Cache<(String, String), Arc<Profile>>,
@@ -58,7 +59,8 @@ impl Library {
     }
 }
 
-/// For each entity, the profile that is assigned to its project, or else the one that it is named with.
+/// For each entity, the profile that is assigned to its project, or else the one whose name is
+/// given with it.
 pub async fn profiles_of(
     view: View<'_>,
     library: &Library,

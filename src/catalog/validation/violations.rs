@@ -1,4 +1,4 @@
-//! Collects what a profile holds against a write, and makes one error of it.
+//! Collects the violations of a write, and makes one error of them.
 
 use super::library::{Library, profiles_of};
 use crate::{

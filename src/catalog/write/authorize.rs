@@ -55,7 +55,8 @@ impl Write {
         self.policies.iter().try_for_each(|policy| policy.check_intent(entity, intent))
     }
 
-    /// An id or a PID must not draw the citations of something that the caller may not change.
+    /// A new id or PID must not be one that already resolves to something that the caller may not
+    /// change.
     pub async fn authorize_identifiers(&self, revision: &Revision) -> Result<()> {
         let Revision { before, after } = revision;
         let new_pid =
@@ -98,7 +99,7 @@ impl Write {
         Ok(())
     }
 
-    /// The projects that refer to an agent, or that an umbrella project gathers. A project also
+    /// The projects that refer to an agent, or that are in an umbrella project. A project also
     /// refers to the organizations of its persons, and to the agents of its umbrella project.
     async fn sharing_projects(&self, entity: &Entity) -> Result<Vec<Key>> {
         let db = self.db();

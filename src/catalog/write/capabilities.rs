@@ -1,4 +1,5 @@
-//! Holds collections to their capabilities. Each refusal names the one at fault.
+//! Checks changes against the capabilities of a collection. Each refusal names the capability at
+//! fault.
 
 use fonds_entity::{
     Kind, Lifecycle,
@@ -108,7 +109,7 @@ pub async fn check_members_fit(db: Db<'_>, holder: &Entity) -> Result<()> {
         .collection()
         .map(|collection| collection.capabilities.clone())
         .unwrap_or_default();
-    let misfits = [
+    let conflicts = [
         (!given.supports_roles).then(|| ("supportsRoles", member::Column::Role.is_not_null())),
         (!given.allows_sub_collections)
             .then(|| ("allowsSubCollections", member::Column::Kind.eq_const(Kind::Collection))),
@@ -117,9 +118,9 @@ pub async fn check_members_fit(db: Db<'_>, holder: &Entity) -> Result<()> {
             ("restrictedToType", has_datatype(member::Entity, &[wanted]).false_or_null())
         }),
     ];
-    for (capability, misfit) in misfits.into_iter().flatten() {
+    for (capability, conflict) in conflicts.into_iter().flatten() {
         let is_living = entity::Column::Lifecycle.eq_const(Lifecycle::Tombstone).false_or_null();
-        if db.any(members_of(holder.key).filter(misfit).filter(is_living)).await? {
+        if db.any(members_of(holder.key).filter(conflict).filter(is_living)).await? {
             return Err(Error::BadInput(format!(
                 "{holder} has members that its new `{capability}` does not allow: change or remove those first"
             )));

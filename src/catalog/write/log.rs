@@ -44,7 +44,8 @@ impl Write {
         self.log(Action::Deleted, condition).await
     }
 
-    /// Has harvesters look again at what has joined a public collection, and at all that is in it.
+    /// Logs what has joined a public collection, and all that is in it, so that harvesters fetch
+    /// their new sets.
     pub async fn touch_members(&mut self, holder: &Entity, members: &[Arc<Entity>]) -> Result<()> {
         let old = Vec::from_iter(
             members
@@ -80,7 +81,7 @@ impl Write {
         }
     }
 
-    /// Has the caches forget some entities, and all that they have worked out from the catalog.
+    /// Makes all caches evict some entities, and drop their viewers and rules.
     pub async fn log_repair(&mut self, keys: Vec<Key>) -> Result<()> {
         (self.changes_structure, self.rules) = (true, None);
         self.advance_counter();
@@ -128,7 +129,8 @@ impl Write {
         self.log(Action::Revealed, owned).await
     }
 
-    /// Gives the version in which an entity's list changes, which is a new one if that `shows`.
+    /// The version in which an entity's list changes. With `shows`, the entity gets a new version
+    /// for it.
     pub(super) async fn list_version(&mut self, holder: &Entity, shows: bool) -> Result<i32> {
         // A list that a rule or a policy fills changes without anybody editing it.
         let follows = holder.metadata.rule().is_some()

@@ -1,5 +1,5 @@
-//! The rows of a list: their ranks, their indexes, their history and their part in roll-ups.
-//! Whether a change is allowed has been decided before.
+//! Inserts and deletes the rows of a list, with their history and their part in roll-ups.
+//! `members.rs` has already decided whether the change is allowed.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -43,13 +43,13 @@ impl Write {
         }
         let entities: Vec<_> =
             joining.iter().filter_map(|(_, member)| member.entity.clone()).collect();
-        let is_making =
+        let are_all_new =
             joining.len() == entities.len() && entities.iter().all(|entity| self.is_new(entity));
-        // What is hidden gives no version where that would tell the public of it: to a project in
-        // which it is made, and to a collection whose rule it meets.
-        let may_be_quiet =
-            holder.metadata.rule().is_some() || (holder.kind() != Kind::Collection && is_making);
-        let shows = !may_be_quiet || self.any_is_public(&entities).await?;
+        // A new version would tell the public that something hidden has joined. So a hidden entity
+        // gives none to the project that it is created in, or to a collection whose rule it meets.
+        let may_hide_version =
+            holder.metadata.rule().is_some() || (holder.kind() != Kind::Collection && are_all_new);
+        let shows = !may_hide_version || self.any_is_public(&entities).await?;
         let since = self.list_version(holder, shows).await?;
         let is_frozen = holder.is_frozen();
         let mut rows = Vec::with_capacity(joining.len());
@@ -143,7 +143,7 @@ impl Write {
         renumber(self.db(), holder.key, rank).await
     }
 
-    /// Ends the places of some members with a version of their holder, and keeps them for history.
+    /// Moves members' rows to `former_member`, where they hold up to this version of their holder.
     async fn move_to_history(&self, rows: &[member::Model], version: i32) -> Result<()> {
         let leaving = member::Column::Key.among_keys(rows.iter().map(|row| row.key));
         let keep = sql!(
@@ -162,7 +162,7 @@ impl Write {
     /// lists are numbered anew at the commit, once.
     pub(super) async fn update_lists_of_tombstones(&mut self, entities: Vec<Key>) -> Result<()> {
         if !entities.is_empty() {
-            self.drop_revived_misfits(&entities).await?;
+            self.drop_revived_that_do_not_fit(&entities).await?;
             let holders = member::Entity::find()
                 .filter(member::Column::EntityKey.among_keys(entities))
                 .filter(is_numbered(member::Entity).and(member::Column::PinnedVersion.is_null()))
@@ -179,7 +179,8 @@ impl Write {
         Ok(entities.iter().any(|entity| public.sees(entity)))
     }
 
-    /// What was listed quietly as a draft joins its lists in a version of their own when it appears.
+    /// A draft joins its owner's list without giving the owner a new version. The owner gets that
+    /// when the draft is published.
     pub async fn version_lists_of_published(&mut self, published: &[Arc<Entity>]) -> Result<()> {
         let public = self.public_viewer().await?;
         let appearing =
@@ -204,30 +205,29 @@ impl Write {
         Ok(())
     }
 
-    /// Connects new entities to the lists that named them before they arrived.
-    pub(super) async fn link_waiting_members(&self, arrivals: &[Arc<Entity>]) -> Result<()> {
-        if arrivals.is_empty() {
+    /// Connects new entities to the lists that an earlier import has named them in.
+    pub(super) async fn link_waiting_members(&self, created: &[Arc<Entity>]) -> Result<()> {
+        if created.is_empty() {
             return Ok(());
         }
         let rows = member::Entity::find()
-            .filter(member::Column::Id.among_strings(arrivals.iter().map(|entity| &entity.id)))
+            .filter(member::Column::Id.among_strings(created.iter().map(|entity| &entity.id)))
             .filter(member::Column::EntityKey.unindexed_number().is_null())
             .all(&self.db())
             .await?;
         let holders =
             find::by_keys(self.db(), rows.iter().map(|row| row.holder_key).collect::<HashSet<_>>())
                 .await?;
-        let mut in_charge = HashSet::new();
+        let mut changeable = HashSet::new();
         for holder in holders.values() {
             match self.authorize(holder).await {
                 Err(Error::Forbidden(_)) => {}
-                allowed => _ = in_charge.insert(allowed.map(|()| holder.key)?),
+                allowed => _ = changeable.insert(allowed.map(|()| holder.key)?),
             }
         }
-        let arrivals: HashMap<_, _> = arrivals.iter().map(|entity| (&entity.id, entity)).collect();
+        let created: HashMap<_, _> = created.iter().map(|entity| (&entity.id, entity)).collect();
         let takes = |row: &&member::Model| {
-            let (Some(holder), Some(entity)) =
-                (holders.get(&row.holder_key), arrivals.get(&row.id))
+            let (Some(holder), Some(entity)) = (holders.get(&row.holder_key), created.get(&row.id))
             else {
                 return false;
             };
@@ -240,7 +240,7 @@ impl Write {
                 && (!is_outside
                     || (entity.lifecycle != Lifecycle::Draft
                         && !entity.metadata.is_private()
-                        && in_charge.contains(&holder.key)))
+                        && changeable.contains(&holder.key)))
                 && (entity.kind() != Kind::Collection
                     || collection.capabilities.allows_sub_collections)
         };
@@ -255,8 +255,9 @@ impl Write {
         Ok(())
     }
 
-    /// A member that comes back to life leaves the collections that have no place for it any more.
-    async fn drop_revived_misfits(&mut self, entities: &[Key]) -> Result<()> {
+    /// An entity that stops being a tombstone leaves the collections whose capabilities no longer
+    /// allow it.
+    async fn drop_revived_that_do_not_fit(&mut self, entities: &[Key]) -> Result<()> {
         let rows = self
             .db()
             .join_in_order(member::Entity::find(), member::Relation::Entity.def())

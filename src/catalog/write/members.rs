@@ -55,8 +55,8 @@ pub enum MemberEdit {
     Restore(Vec<NewMember>),
 }
 
-/// A member on its way into a list: an entity, one that an import has named before its arrival,
-/// or an outside object, which has no kind.
+/// A member that is about to be added to a list: an entity, one that an import has named before its
+/// arrival, or an outside object, which has no kind.
 #[derive(Clone)]
 pub struct ResolvedMember {
     pub id: String,

@@ -75,7 +75,7 @@ pub async fn last_before(db: Db<'_>, holder: Key, before: i64) -> Result<(Option
     Ok(db.tuples(last).await?.pop().unwrap_or((None, 0)))
 }
 
-/// With the members that the caller may not see, and without tombstones.
+/// The length of a list. It includes the members that the caller may not see, and no tombstones.
 pub async fn list_length(db: Db<'_>, holder: &Entity) -> Result<i64> {
     Ok(last_before(db, holder.key, i64::MAX).await?.1)
 }
@@ -129,7 +129,7 @@ pub async fn make_room(
     Ok(places(after, (rank + shift - after) / (count + 1)))
 }
 
-/// Numbers a list anew from a rank on.
+/// Works out the positions of a list again, from a rank on.
 pub async fn renumber(db: Db<'_>, holder: Key, from: i64) -> Result<()> {
     let renumber = sql!(
         "UPDATE member SET position = n.place FROM ({}) n

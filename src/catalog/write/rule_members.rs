@@ -36,7 +36,8 @@ impl Write {
         Ok(rules)
     }
 
-    /// After records have been written.
+    /// Adds records that have been written to the collections whose rules they meet, and removes
+    /// them from the others.
     pub(super) async fn apply_rules_to(&mut self, records: &[Arc<Entity>]) -> Result<()> {
         if records.is_empty() || self.rules().await?.is_empty() {
             return Ok(());
@@ -49,7 +50,7 @@ impl Write {
         Ok(())
     }
 
-    /// After a collection has been given a rule, or another, or none.
+    /// Sets a collection's members after its rule has been added, changed or removed.
     pub(super) async fn apply_rule(&mut self, collection: &Entity, had_rule: bool) -> Result<()> {
         let Some(rule) = collection.metadata.rule() else {
             // An index would count the hidden records that have met the rule.

@@ -204,7 +204,7 @@ impl Write {
         self.next_key - 1
     }
 
-    /// For a write that takes no key. A replica is judged by its counter, and must be seen to lack this write.
+    /// For a write that takes no key. A replica's lag is told from its counter, so that must move.
     pub fn advance_counter(&mut self) {
         self.new_key();
     }

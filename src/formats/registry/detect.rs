@@ -30,7 +30,8 @@ impl Input {
             return Ok(Recognised { format: &Spreadsheet::Csv, outline: Value::Null, notices });
         }
         let outline = self.outline()?;
-        let rated = FORMATS.into_iter().rev().map(|format| (format.match_score(&outline), format));
+        let rated =
+            FORMATS.iter().copied().rev().map(|format| (format.match_score(&outline), format));
         let fitting = rated.filter(|(score, _)| *score > 0);
         let mut best = fitting.max_by_key(|(score, _)| *score).map(|(_, format)| format);
         let is_lines =
@@ -39,7 +40,7 @@ impl Input {
             best = Some(&Spreadsheet::Jsonl);
         }
         let format = asked.or(best).ok_or_else(|| {
-            let names = FORMATS.map(|format| format.name()).join(", ");
+            let names = Vec::from_iter(FORMATS.iter().map(|format| format.name())).join(", ");
             ReadError::Malformed(format!(
                 "this JSON is in none of the formats {names}: leave the file out, or name one with --format"
             ))

@@ -14,7 +14,7 @@ pub enum ExportFormat {
 impl ExportFormat {
     pub fn all() -> impl Iterator<Item = Self> {
         let renderings = Rendering::ALL.iter().copied().map(Self::Rendering);
-        FORMATS.into_iter().map(Self::Whole).chain(renderings)
+        FORMATS.iter().copied().map(Self::Whole).chain(renderings)
     }
 
     pub fn names() -> Vec<&'static str> {
@@ -28,7 +28,8 @@ impl ExportFormat {
     /// The names of the formats that a landing page lists under "Export".
     pub fn downloads(kind: Kind, is_in_project: bool) -> impl Iterator<Item = &'static str> {
         let renderings = Rendering::all_for(kind).filter(|one| one.citation_title().is_none());
-        let whole = FORMATS.into_iter().filter(move |one| one.offers_download(kind, is_in_project));
+        let whole =
+            FORMATS.iter().copied().filter(move |one| one.offers_download(kind, is_in_project));
         renderings.map(Rendering::name).chain(whole.map(Format::name))
     }
 

@@ -17,13 +17,13 @@ use crate::formats::{
 
 impl dyn Format {
     pub fn named(name: &str) -> Option<&'static dyn Format> {
-        FORMATS.into_iter().find(|format| format.name() == name)
+        FORMATS.iter().copied().find(|format| format.name() == name)
     }
 }
 
 /// The built-in profiles of all formats, each with its format.
 pub fn format_profiles() -> impl Iterator<Item = (&'static ProfileSource, &'static dyn Format)> {
-    FORMATS.into_iter().flat_map(|format| {
+    FORMATS.iter().copied().flat_map(|format| {
         let profiles = [format.default_profile()].into_iter().chain(format.other_profiles());
         profiles.map(move |profile| (profile, format))
     })

@@ -196,7 +196,7 @@ fn check(format: &'static dyn Format, items: &[Item]) {
         assert_eq!(written, item.json, "{format:?}");
         entries.push(entry);
     }
-    for other in FORMATS {
+    for &other in FORMATS {
         for file in files_of(other, &entries).iter().filter(|_| other.spreadsheet().is_none()) {
             serde_json::from_slice::<Value>(file).unwrap();
         }
@@ -205,7 +205,7 @@ fn check(format: &'static dyn Format, items: &[Item]) {
 
 #[test]
 fn every_format_recognises_its_own_files() {
-    for format in FORMATS {
+    for &format in FORMATS {
         for sample in samples(format) {
             let found = items_of(&sample, None).unwrap().0;
             assert_eq!(found.name(), format.name(), "{}", String::from_utf8_lossy(&sample));
@@ -215,7 +215,7 @@ fn every_format_recognises_its_own_files() {
 
 #[test]
 fn any_damaged_file_is_refused_or_comes_back_and_every_writer_takes_it() {
-    for format in FORMATS {
+    for &format in FORMATS {
         let (samples, words, mut taken) = (samples(format), vocabulary(format), 0);
         for seed in 0..CASES {
             let random = &mut Rng::with_seed(seed);

@@ -19,7 +19,7 @@ use crate::formats::format::Format;
 
 /// Every format that can be imported and exported. Commands, routes, landing pages, built-in
 /// profiles and tests all read this list, and show the formats in its order.
-pub static FORMATS: [&dyn Format; 10] = [
+pub static FORMATS: &[&dyn Format] = &[
     &dasch::Target,
     &dasch::V1,
     &dasch::V2,

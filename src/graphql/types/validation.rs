@@ -69,7 +69,7 @@ impl Validations {
         };
         let format = format.map(|name| {
             <dyn Format>::named(&name).ok_or_else(|| {
-                let names = FORMATS.map(|format| format.name()).join(", ");
+                let names = Vec::from_iter(FORMATS.iter().map(|format| format.name())).join(", ");
                 Error::BadInput(format!("there is no format `{name:.80}`: take one of {names}"))
             })
         });

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use crate::catalog::model::Key;
 
-/// Bounds the work on a tangle of collections. Dropping a path can only hide more, never less.
+/// Bounds the work where collections nest in many ways. If a path is dropped, an entity may be left
+/// out of a count during an embargo, but a hidden one is never counted.
 const MAX_PATHS: usize = 16;
 
 /// For each path from the container to the entity, the projects that own something on it. A reader
-/// sees the entity there if one path is free of embargoes. It is stored as `3,7|9`.
+/// sees the entity there if one path is free of embargoes. It is stored in the column `gate`, where
+/// `3,7|9` is one path through the projects 3 and 7, and one through 9.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ProjectPaths(Vec<BTreeSet<Key>>);
 
@@ -27,7 +29,7 @@ impl ProjectPaths {
         Self::shortest([&self.0[..], &other.0[..]].concat())
     }
 
-    /// A path that needs all that another does adds nothing.
+    /// Drops each path that includes all projects of another, since it is hidden whenever that is.
     fn shortest(mut paths: Vec<BTreeSet<Key>>) -> Self {
         paths.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
         let mut kept: Vec<BTreeSet<Key>> = Vec::new();
@@ -45,7 +47,7 @@ impl ProjectPaths {
         self.0.iter().map(path_text).collect::<Vec<_>>().join("|")
     }
 
-    pub fn is_closed(text: &str, embargoed: &[Key]) -> bool {
+    pub fn is_hidden(text: &str, embargoed: &[Key]) -> bool {
         text.split('|').all(|path| {
             path.split(',').any(|key| key.parse().is_ok_and(|key| embargoed.contains(&key)))
         })

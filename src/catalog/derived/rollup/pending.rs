@@ -1,6 +1,6 @@
-//! Keeps the counts right through any change, by one rule: take out what the affected entities
-//! count for, make the change, and put in what they count for now. What did not change cancels out
-//! here, and is never written.
+//! Keeps the roll-ups right through any change, by one rule: subtract what the affected entities
+//! count for, make the change, and add what they count for now. The differences add up in memory,
+//! so what did not change cancels out and is never written.
 
 use std::{
     collections::{BTreeSet, HashMap},
@@ -12,23 +12,23 @@ use fonds_entity::{Kind, tables::rollup};
 use super::paths::ProjectPaths;
 use crate::catalog::{
     Result,
-    model::{Ancestry, BATCH, Entity, Key, Line, descendants, find, lines_of},
+    model::{Ancestry, BATCH, CountedItem, Entity, Key, counted_items, descendants, find},
     store::{Db, sql},
 };
 
 /// Bounds the memory of a large import.
 const MAX_PENDING: usize = 50_000;
 
-/// A container, and the gate behind which something counts in it.
+/// A container, and the `ProjectPaths` by which something counts in it, as text.
 type Place = (Key, String);
 
-/// In records and in entities.
+/// The difference in the number of records, and in that of entities.
 type Changes = HashMap<Place, (i64, i64)>;
 
 #[derive(Default)]
 pub struct PendingRollups {
     /// For each line its JSON, and its changes.
-    pending: HashMap<Line, (String, Changes)>,
+    pending: HashMap<CountedItem, (String, Changes)>,
     size: usize,
 }
 
@@ -92,19 +92,22 @@ impl PendingRollups {
             })
             .collect();
         let ancestry = Ancestry::load(db, &counted).await?;
-        let mut reach = Reach { ancestry: &ancestry, above: HashMap::new() };
+        let mut placement = Placement { ancestry: &ancestry, above: HashMap::new() };
         let mut known_places: HashMap<(&[Key], Option<Key>), Vec<Place>> = HashMap::new();
         for entity in counted {
             let places = known_places
                 .entry((ancestry.holders_of(entity.key), entity.hidden_with()))
                 .or_insert_with(|| {
-                    let gates = reach.containers(entity.key, entity.hidden_with());
-                    gates.iter().map(|(container, gate)| (*container, gate.to_text())).collect()
+                    let all_paths = placement.containers(entity.key, entity.hidden_with());
+                    all_paths
+                        .iter()
+                        .map(|(container, paths)| (*container, paths.to_text()))
+                        .collect()
                 });
             let records = if entity.kind() == Kind::Record { sign } else { 0 };
-            for (line, body) in lines_of(entity.metadata.contribution())? {
+            for (item, body) in counted_items(entity.metadata.contribution())? {
                 let (_, changes) =
-                    self.pending.entry(line).or_insert_with(|| (body, HashMap::new()));
+                    self.pending.entry(item).or_insert_with(|| (body, HashMap::new()));
                 let known = changes.len();
                 for place in places.iter() {
                     let change = changes.entry(place.clone()).or_default();
@@ -124,13 +127,13 @@ impl PendingRollups {
         let mut rows = Vec::new();
         for ((facet, value, variant), (body, changes)) in std::mem::take(self).pending {
             let changed = changes.into_iter().filter(|(_, change)| *change != (0, 0));
-            rows.extend(changed.map(|((container_key, gate), (records, entities))| {
+            rows.extend(changed.map(|((container_key, paths), (records, entities))| {
                 rollup::Model {
                     container_key,
                     facet: facet.to_owned(),
                     value: value.clone(),
                     variant: variant.clone(),
-                    gate,
+                    gate: paths,
                     body: body.clone(),
                     records,
                     entities,
@@ -154,12 +157,12 @@ impl PendingRollups {
 }
 
 /// Works out where entities count, and remembers it for the containers on the way.
-struct Reach<'a> {
+struct Placement<'a> {
     ancestry: &'a Ancestry,
     above: HashMap<Key, Arc<HashMap<Key, ProjectPaths>>>,
 }
 
-impl Reach<'_> {
+impl Placement<'_> {
     fn containers(
         &mut self,
         key: Key,
@@ -168,10 +171,13 @@ impl Reach<'_> {
         if let Some(known) = self.above.get(&key) {
             return known.clone();
         }
-        let mut gates: HashMap<Key, ProjectPaths> = HashMap::new();
-        let mut add = |container: Key, gate: &ProjectPaths| {
-            let gate = gate.through(hidden_with);
-            gates.entry(container).and_modify(|known| *known = known.or(&gate)).or_insert(gate);
+        let mut all_paths: HashMap<Key, ProjectPaths> = HashMap::new();
+        let mut add = |container: Key, paths: &ProjectPaths| {
+            let paths = paths.through(hidden_with);
+            all_paths
+                .entry(container)
+                .and_modify(|known| *known = known.or(&paths))
+                .or_insert(paths);
         };
         for &holder in self.ancestry.holders_of(key) {
             add(holder, &ProjectPaths::open());
@@ -180,9 +186,9 @@ impl Reach<'_> {
             {
                 self.containers(holder, container.hidden_with)
                     .iter()
-                    .for_each(|(above, gate)| add(*above, gate));
+                    .for_each(|(above, paths)| add(*above, paths));
             }
         }
-        self.above.entry(key).or_insert(Arc::new(gates)).clone()
+        self.above.entry(key).or_insert(Arc::new(all_paths)).clone()
     }
 }

@@ -138,11 +138,11 @@ pub async fn read_rollups(
 ) -> Result<HashMap<Key, RollupCounts>> {
     let mut by_container: HashMap<Key, RollupCounts> =
         containers.iter().map(|entity| (entity.key, RollupCounts::default())).collect();
-    let gates = stored_paths(view, Some(Sql::among_keys(by_container.keys().copied()))).await?;
+    let all_paths = stored_paths(view, Some(Sql::among_keys(by_container.keys().copied()))).await?;
     let (closed, open): (Vec<_>, Vec<_>) =
-        gates.into_iter().partition(|(_, gate)| is_hidden(view, gate));
+        all_paths.into_iter().partition(|(_, paths)| is_hidden(view, paths));
     let is_open =
-        sql!("NOT (gate {})", Sql::among_strings(closed.into_iter().map(|(_, gate)| gate)));
+        sql!("NOT (gate {})", Sql::among_strings(closed.into_iter().map(|(_, paths)| paths)));
 
     let mut wanted = BTreeSet::new();
     if query.source != Source::Declared {
@@ -191,17 +191,18 @@ pub async fn read_rollups(
     Ok(by_container)
 }
 
-/// Behind one gate the index has the order. Behind several, the counts are added up first.
+/// If a container's counts all have the same project paths, an index has the order. Otherwise they
+/// are added up first.
 async fn most_frequent(
     view: View<'_>,
     query: RollupQuery,
-    gates: &[(Key, String)],
+    all_paths: &[(Key, String)],
     is_open: &Sql,
 ) -> Result<Vec<(Key, String)>> {
-    let mut gate_counts: HashMap<Key, usize> = HashMap::new();
-    gates.iter().for_each(|(container, _)| *gate_counts.entry(*container).or_default() += 1);
+    let mut path_counts: HashMap<Key, usize> = HashMap::new();
+    all_paths.iter().for_each(|(container, _)| *path_counts.entry(*container).or_default() += 1);
     let (single, several): (Vec<Key>, Vec<Key>) =
-        gate_counts.keys().partition(|key| gate_counts.get(key) == Some(&1));
+        path_counts.keys().partition(|key| path_counts.get(key) == Some(&1));
     let top = |containers: &[Key], order| {
         let values = sql!(
             "SELECT value FROM rollup WHERE container_key = p.value AND facet = {} AND variant = '' AND {} {} LIMIT {}",
@@ -241,19 +242,22 @@ async fn stored_paths(view: View<'_>, containers: Option<Sql>) -> Result<Vec<(Ke
     view.db.tuples(query).await
 }
 
-fn is_hidden(view: View<'_>, gate: &str) -> bool {
-    ProjectPaths::is_closed(gate, &view.viewer.embargoed)
+fn is_hidden(view: View<'_>, paths: &str) -> bool {
+    ProjectPaths::is_hidden(paths, &view.viewer.embargoed)
 }
 
 /// Whether the roll-up of the entity `e` has one of the keys, as far as the caller may know.
 pub async fn rolls_up(view: View<'_>, facet: Facet, keys: &[String]) -> Result<Sql> {
-    let gates = if view.viewer.embargoed.is_empty() {
+    let all_paths = if view.viewer.embargoed.is_empty() {
         Vec::new()
     } else {
         stored_paths(view, None).await?
     };
-    let closed: BTreeSet<_> =
-        gates.into_iter().map(|(_, gate)| gate).filter(|gate| is_hidden(view, gate)).collect();
+    let closed: BTreeSet<_> = all_paths
+        .into_iter()
+        .map(|(_, paths)| paths)
+        .filter(|paths| is_hidden(view, paths))
+        .collect();
     Ok(sql!(
         "e.key IN (SELECT container_key FROM rollup WHERE facet = {} AND value {} AND variant = '' AND NOT (gate {}))",
         facet.code(),

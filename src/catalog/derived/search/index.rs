@@ -42,7 +42,7 @@ fn passages(entity: &Entity) -> Vec<Passage<'_>> {
 }
 
 impl IndexUpdate {
-    /// As if they were new.
+    /// Indexes entities as if they were new.
     pub fn of(entities: &[Arc<Entity>]) -> Self {
         let mut indexing = Self::default();
         entities.iter().for_each(|entity| indexing.add(None, entity));
@@ -86,7 +86,7 @@ impl IndexUpdate {
     }
 
     /// The keys that the index has and this has not, within a range.
-    pub async fn strays(&self, db: Db<'_>, (first, last): (Key, Key)) -> Result<Vec<Key>> {
+    pub async fn extra_keys(&self, db: Db<'_>, (first, last): (Key, Key)) -> Result<Vec<Key>> {
         let own = BTreeSet::from_iter(self.fresh.iter().map(|(key, _)| *key));
         let stored = Sql::dialects(
             sqlite::Entity::find()

@@ -28,10 +28,10 @@ pub struct SearchText {
 
 /// Words that must follow each other.
 #[derive(Debug, PartialEq, Eq, Hash)]
-struct Term(Vec<Sought>);
+struct Term(Vec<QueryWord>);
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-struct Sought {
+struct QueryWord {
     text: String,
     reach: Reach,
     /// False inside a text without spaces.
@@ -47,27 +47,27 @@ enum Reach {
     Open,
 }
 
-/// One question to the index.
+/// One query of the index.
 #[derive(Clone, Copy)]
-struct Probe {
+struct IndexQuery {
     /// Texts of this prominence or more.
     within: Prominence,
     whole_words: bool,
     every_term: bool,
 }
 
-const MATCH: Probe =
-    Probe { within: Prominence::Description, whole_words: false, every_term: true };
-const IN_NAME: Probe = Probe { within: Prominence::Name, ..MATCH };
+const MATCH: IndexQuery =
+    IndexQuery { within: Prominence::Description, whole_words: false, every_term: true };
+const IN_NAME: IndexQuery = IndexQuery { within: Prominence::Name, ..MATCH };
 
-/// Each outweighs all after it. They look at one entity alone, so that neither the order nor a
-/// cursor depends on what else is stored, hidden or not.
-const MERITS: [Probe; 5] = [
-    Probe { whole_words: true, ..IN_NAME },
+/// The tests by which hits are ranked. Each outweighs all after it. They look at one entity alone,
+/// so that neither the order nor a cursor depends on what else is stored, hidden or not.
+const RANKING: [IndexQuery; 5] = [
+    IndexQuery { whole_words: true, ..IN_NAME },
     IN_NAME,
-    Probe { every_term: false, ..IN_NAME },
-    Probe { within: Prominence::Keyword, ..MATCH },
-    Probe { whole_words: true, ..MATCH },
+    IndexQuery { every_term: false, ..IN_NAME },
+    IndexQuery { within: Prominence::Keyword, ..MATCH },
+    IndexQuery { whole_words: true, ..MATCH },
 ];
 
 impl SearchText {
@@ -91,7 +91,7 @@ impl SearchText {
             };
             for run in words.chunk_by(belong_together) {
                 let term =
-                    Term(run.iter().map(|word| Sought::new(word, part, is_quoted)).collect());
+                    Term(run.iter().map(|word| QueryWord::new(word, part, is_quoted)).collect());
                 if !terms.contains(&term) {
                     terms.push(term);
                 }
@@ -120,19 +120,19 @@ impl SearchText {
     /// For the entity `e`; the best is the lowest. Among equals, the higher kind and then the
     /// shorter name come first.
     pub(in crate::catalog) fn rank(&self) -> Sql {
-        let lacks = |holds: &dyn Fn(Probe) -> Sql| {
-            let merits = MERITS.into_iter().filter(|_| !self.terms.is_empty());
-            merits.fold(sql!("0"), |sum, probe| {
-                sql!("2 * ({}) + CASE WHEN {} THEN 0 ELSE 1 END", sum, holds(probe))
+        let lacks = |holds: &dyn Fn(IndexQuery) -> Sql| {
+            let ranking = RANKING.into_iter().filter(|_| !self.terms.is_empty());
+            ranking.fold(sql!("0"), |sum, query| {
+                sql!("2 * ({}) + CASE WHEN {} THEN 0 ELSE 1 END", sum, holds(query))
             })
         };
-        let in_sqlite = |probe| {
+        let in_sqlite = |query| {
             sql!(
                 "e.key IN (SELECT rowid FROM search WHERE search MATCH {})",
-                self.for_sqlite(probe)
+                self.for_sqlite(query)
             )
         };
-        let in_postgres = |probe| sql!("words @@ {}", self.for_postgres(probe));
+        let in_postgres = |query| sql!("words @@ {}", self.for_postgres(query));
         let lacking = Sql::dialects(
             lacks(&in_sqlite),
             sql!("SELECT {} FROM search WHERE key = e.key", lacks(&in_postgres)),
@@ -147,36 +147,36 @@ impl SearchText {
     }
 
     /// Words hold only letters and digits, so they need no escapes in either syntax.
-    fn spell(&self, word: impl Fn(&Sought) -> String, next: &str, between: &str) -> String {
+    fn spell(&self, word: impl Fn(&QueryWord) -> String, next: &str, between: &str) -> String {
         let term = |Term(run): &Term| {
             format!("({})", run.iter().map(&word).collect::<Vec<_>>().join(next))
         };
         self.terms.iter().map(term).collect::<Vec<_>>().join(between)
     }
 
-    fn for_sqlite(&self, probe: Probe) -> String {
-        let columns = match probe.within {
+    fn for_sqlite(&self, query: IndexQuery) -> String {
+        let columns = match query.within {
             Prominence::Name => "names",
             Prominence::Keyword => "names keywords",
             Prominence::Description => "names keywords descriptions",
         };
-        let word = |word: &Sought| format!("\"{}\"{}", word.text, word.star(probe));
-        let between = if probe.every_term { " AND " } else { " OR " };
+        let word = |word: &QueryWord| format!("\"{}\"{}", word.text, word.star(query));
+        let between = if query.every_term { " AND " } else { " OR " };
         format!("{{{columns}}}: ({})", self.spell(word, " + ", between))
     }
 
-    fn for_postgres(&self, probe: Probe) -> Sql {
-        let weights = match probe.within {
+    fn for_postgres(&self, query: IndexQuery) -> Sql {
+        let weights = match query.within {
             Prominence::Name => "A",
             Prominence::Keyword => "AB",
             Prominence::Description => "",
         };
-        let word = |word: &Sought| {
-            format!("'{}':{}{weights}", word.text, word.star(probe))
+        let word = |word: &QueryWord| {
+            format!("'{}':{}{weights}", word.text, word.star(query))
                 .trim_end_matches(':')
                 .to_owned()
         };
-        let between = if probe.every_term { " & " } else { " | " };
+        let between = if query.every_term { " & " } else { " | " };
         // As a subquery it is parsed once, and not for each row.
         sql!("(SELECT CAST(CAST({} AS TEXT) AS tsquery))", self.spell(word, " <-> ", between))
     }
@@ -198,7 +198,7 @@ impl SearchText {
     }
 }
 
-impl Sought {
+impl QueryWord {
     fn new(word: &Word, text: &str, is_quoted: bool) -> Self {
         let (letters, is_starred) = (
             word.text.chars().filter(|letter| !is_mark(*letter)).count(),
@@ -216,9 +216,9 @@ impl Sought {
         }
     }
 
-    fn star(&self, probe: Probe) -> &'static str {
+    fn star(&self, query: IndexQuery) -> &'static str {
         let is_prefix =
-            self.reach == Reach::Open || (self.reach == Reach::Longer && !probe.whole_words);
+            self.reach == Reach::Open || (self.reach == Reach::Longer && !query.whole_words);
         if is_prefix { "*" } else { "" }
     }
 

@@ -94,7 +94,7 @@ impl Check<'_> {
 
     async fn words(&mut self, batch: &[Arc<Entity>], span: (Key, Key)) -> Result<()> {
         let mut expected = IndexUpdate::of(batch);
-        let strays = expected.strays(self.db(), span).await?;
+        let strays = expected.extra_keys(self.db(), span).await?;
         for key in &strays {
             self.report_difference(*key, "search index", "it has words, and should have none")
                 .await?;

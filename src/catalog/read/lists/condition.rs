@@ -52,9 +52,9 @@ pub enum Condition {
     Overlaps(Coverage),
     /// Its own value, or one that rolls up into it.
     Has(Facet, String),
-    /// In one way, or in any.
+    /// It refers to the agent with this id, in one way or in any.
     RefersTo(Option<Tie>, String),
-    /// Those that hold today.
+    /// The effective rights, as they are today.
     Rights(AccessRights),
     /// One of the values of a facet of search.
     AnyOf(FacetField, Vec<String>),
@@ -64,7 +64,7 @@ pub enum Condition {
     Member(MemberCondition),
     /// Only for collections, and one of the values must hold.
     ModelType(Vec<String>),
-    /// Its own, or else the id of its owner or the name of its maker.
+    /// Its `ownership`, or else the id of its owner or the name of its creator.
     Ownership(Vec<String>),
     MemberType(Vec<String>),
 }

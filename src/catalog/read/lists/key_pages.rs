@@ -14,7 +14,8 @@ use crate::catalog::{
     store::{Sql, sql},
 };
 
-/// All keys come in one piece, so only pages that cannot outgrow the room go this way.
+/// All keys come in one value, which cannot be cut short, so this is only for pages that fit in
+/// `room`.
 pub fn can_page_by_keys(
     view: View<'_>,
     listing: &Listing,
@@ -66,7 +67,8 @@ pub async fn pages_by_keys(
     let entities = view.by_keys(shown.collect()).await?;
     for hit in pages.iter_mut().flat_map(|(_, page)| &mut page.hits) {
         hit.entity = entities.get(&hit.position.1).cloned();
-        // It has changed between the two, and a page without it could lack its cursor.
+        // The entity was hidden or deleted between the two statements. Leaving it out could lose
+        // the page's cursor.
         if hit.entity.is_none() {
             return Box::pin(plain_pages(view, listing, window, parents, usize::MAX)).await;
         }

@@ -41,7 +41,7 @@ pub struct Listing {
     pub search: Option<Arc<SearchText>>,
 }
 
-/// How the entities of a list stand to its parent.
+/// How the entities of a list are related to its parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Relation {
     /// The list has no parent.

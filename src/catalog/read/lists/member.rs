@@ -23,7 +23,7 @@ use crate::{
     formats::{JsonShape, Site},
 };
 
-/// Those that `former_member` has too.
+/// The columns of `member` that `former_member` has too.
 pub const MEMBER_COLUMNS: &str = "key, holder_key, id, entity_key, kind, rank, since, role, location, \
     description, datatype, ontology, extras, date_added, date_updated, pinned_version";
 

@@ -71,7 +71,7 @@ impl Hit {
         self.position.encode(listing)
     }
 
-    /// Of its entity, and of its place in a list.
+    /// The size of its entity and of its member row.
     pub fn shape(&self) -> JsonShape {
         let place = self.row.as_deref().map(member_shape);
         place.into_iter().chain(self.entity.as_ref().map(|entity| entity.shape())).sum()

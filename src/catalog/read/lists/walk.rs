@@ -1,8 +1,8 @@
 //! Lists that run through several collections: a union, and a collection with its sub-collections
 //! written out. Each id comes once, at its first place.
 //!
-//! Only the tree of sub-collections is loaded. It cuts the members into stretches, which are paged
-//! as any list is.
+//! Only the tree of sub-collections is loaded. It cuts the members into segments, each of which is
+//! paged like an ordinary list.
 
 use std::collections::{HashMap, HashSet};
 
@@ -72,7 +72,7 @@ impl Route {
         Self { segments, numbers }
     }
 
-    /// Sorts as the walk goes.
+    /// A member's segment and rank, which sort in the order of the walk.
     fn place(&self, holder: Key, rank: i64) -> Option<(usize, i64)> {
         let numbers = self.numbers.get(&holder)?;
         let index = numbers.partition_point(|number| self.segments[*number].until < rank);
@@ -140,7 +140,7 @@ fn cut(tree: &Tree, holder: Key, unopened: &mut HashSet<Key>, segments: &mut Vec
     segments.push(rest);
 }
 
-/// Of what the caller sees below some collections.
+/// The sub-collections that the caller sees below some collections.
 async fn load_tree(view: View<'_>, roots: &[Key]) -> Result<Tree> {
     let step = |columns| {
         sql!(
@@ -291,10 +291,10 @@ async fn first_places(
         return Ok(hits);
     }
     let ids = hits.iter().filter_map(|hit| Some(hit.row.as_ref()?.id.clone())).collect();
-    let mut namesakes = listing.clone();
-    namesakes.conditions.push(Condition::Member(MemberCondition::Id(ids)));
+    let mut same_ids = listing.clone();
+    same_ids.conditions.push(Condition::Member(MemberCondition::Id(ids)));
     let places =
-        sql!("SELECT m.id, m.holder_key, m.rank {}", on_route(view, &namesakes, route).await?);
+        sql!("SELECT m.id, m.holder_key, m.rank {}", on_route(view, &same_ids, route).await?);
     let mut first: HashMap<String, Option<(usize, i64)>> = HashMap::new();
     for (id, holder, rank) in view.db.tuples::<(String, Key, i64)>(places).await? {
         let place = route.place(holder, rank);

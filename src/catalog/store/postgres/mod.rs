@@ -14,7 +14,6 @@ use std::{
 };
 
 use monitor::Monitor;
-pub use monitor::{Stage, Waiting};
 use sea_orm::sqlx::{
     self, Acquire, ConnectOptions, Connection, PgConnection, PgPool,
     postgres::{PgConnectOptions, PgListener},
@@ -22,10 +21,9 @@ use sea_orm::sqlx::{
 use tokio::time::timeout;
 
 use self::url::{Setting, Target};
-use super::{
-    connection::{WAIT_TIMEOUT, single},
-    slow_lane::TRIAL_SETTING,
-};
+use super::timeouts::{TRIAL_SETTING, WAIT_TIMEOUT, single};
+
+pub use monitor::{Stage, Waiting};
 
 /// How long the connection for notifications may be quiet before it is tested.
 const PING_AFTER: Duration = Duration::from_secs(10);

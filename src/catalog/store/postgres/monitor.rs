@@ -19,7 +19,7 @@ use super::{Server, Session, within};
 use crate::catalog::{
     Error, Result,
     resources::{blame_outage, has_deadline},
-    store::connection::WAIT_TIMEOUT,
+    store::timeouts::WAIT_TIMEOUT,
 };
 
 /// After this long an answer is overdue.

@@ -19,7 +19,7 @@ pub fn relay(
         time::timeout,
     };
 
-    use crate::catalog::{Scratch, store::connection::WAIT_TIMEOUT};
+    use crate::catalog::{resources::Scratch, store::timeouts::WAIT_TIMEOUT};
 
     let explain = |error: io::Error| {
         io::Error::other(format!("no socket can be made in the temporary folder: {error}"))

@@ -88,11 +88,11 @@ impl Export<'_> {
                 && !self.format.keeps_rights_of(one.kind())
         };
         // An unchanged project is exported equal to its source, whatever other formats have said of it.
-        let line = entity.line(owners).filter(|one| Some(one.key) != self.unchanged_project);
+        let line = entity.owner_chain(owners).filter(|one| Some(one.key) != self.unchanged_project);
         let rights = viewer.rights(entity, owners);
         if rights.access == Some(AccessRights::Embargoed) && viewer.withholds_links(entity, &rights)
         {
-            viewer.declare_rights(entity.line(owners), &mut entry.metadata);
+            viewer.declare_rights(entity.owner_chain(owners), &mut entry.metadata);
         } else if line.clone().any(is_lost) {
             viewer.declare_rights(line, &mut entry.metadata);
         }

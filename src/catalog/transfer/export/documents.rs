@@ -59,7 +59,7 @@ impl Export<'_> {
                 format.name()
             )));
         }
-        let envelope = match viewer.may_have_source_of(root.as_ref().map_or(0, |root| root.key)) {
+        let envelope = match viewer.may_see_spelling_of(root.as_ref().map_or(0, |root| root.key)) {
             true => self.shared_envelope(&wanted).await?,
             false => Envelope::new(),
         };

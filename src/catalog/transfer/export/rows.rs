@@ -35,7 +35,7 @@ impl Export<'_> {
             container => self.add_contents(container.as_deref(), &mut *writer).await?,
         }
         let name = root.as_ref().map_or("records", |root| &root.id);
-        let sources = match self.view.viewer.may_have_source_of(0) {
+        let sources = match self.view.viewer.may_see_spelling_of(0) {
             true => self.envelopes(writer.datasets()).await?,
             false => Vec::new(),
         };

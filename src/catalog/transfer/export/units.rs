@@ -223,7 +223,7 @@ impl Export<'_> {
         if unit.entities.is_empty() {
             return Ok(());
         }
-        if self.view.viewer.may_have_source_of(project.map_or(0, |project| project.key)) {
+        if self.view.viewer.may_see_spelling_of(project.map_or(0, |project| project.key)) {
             unit = self.with_envelopes(unit).await?;
         }
         self.write_unit(unit, project, contents.source).await

@@ -14,7 +14,7 @@ use serde_json::Value;
 use tables::{SCHEMA, item, listing};
 use tokio::sync::mpsc;
 
-use super::{ImportOptions, Progress};
+use super::options::{ImportOptions, Progress};
 use crate::{
     catalog::{
         Error, Result,

@@ -1,0 +1,45 @@
+//! What a caller can ask of an import.
+
+use std::sync::Arc;
+
+use crate::{formats::Format, profiles::Profile};
+
+pub struct ImportOptions {
+    /// None to recognise each file's format from its content.
+    pub format: Option<&'static dyn Format>,
+    /// The dataset for records that name none, and for all the rows of a spreadsheet.
+    pub dataset: Option<String>,
+    /// The profile to validate against, in place of that of each file's format.
+    pub profile: Option<Arc<Profile>>,
+    pub strict: bool,
+    pub dry_run: bool,
+    /// Tombstones what the imported sources no longer list.
+    pub prune: bool,
+    /// An admin's reason for changing fields that a policy locks.
+    pub override_reason: Option<String>,
+    /// Creates missing owners, so that a file of records can be validated on its own.
+    pub placeholder_owners: bool,
+    pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
+}
+
+impl Default for ImportOptions {
+    fn default() -> Self {
+        Self {
+            format: None,
+            dataset: None,
+            profile: None,
+            strict: false,
+            dry_run: false,
+            prune: false,
+            override_reason: None,
+            placeholder_owners: false,
+            progress: Arc::new(|_| {}),
+        }
+    }
+}
+
+/// How many entities have been read or stored.
+pub enum Progress {
+    Read(u64),
+    Stored { done: u64, of: u64 },
+}
