@@ -11,7 +11,7 @@ use fonds_entity::{
     values::{Reference, Restriction},
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select,
     sea_query::{Expr, ExprTrait, Func},
 };
 
@@ -82,17 +82,7 @@ impl Viewer {
     }
 
     async fn find_hidden(&mut self, db: Db<'_>) -> Result<()> {
-        let guarded = {
-            // The table's partial indexes find these few. The view `project` would read all projects.
-            let projects =
-                || entity::Entity::find().only(entity::Column::Key).column(entity::Column::Id);
-            let restricted = projects()
-                .column(entity::Column::Restriction)
-                .filter(entity::Column::Restriction.is_not_null());
-            let embargoed =
-                projects().expr(Expr::null()).filter(entity::Column::HidesUntil.gt(&self.today));
-            restricted.union(embargoed)
-        };
+        let guarded = guarded_projects(&self.today);
         for (project, id, restriction) in
             db.tuples::<(Key, String, Option<String>)>(guarded).await?
         {
@@ -286,4 +276,32 @@ async fn keys_in<E: EntityTrait>(db: Db<'_>, kind: E, ids: &[String]) -> Result<
     }
     let wanted = E::find().filter(kind.column(entity::Column::Id).among_strings(ids));
     db.tuples(wanted.select_only().expr(kind.column(entity::Column::Key))).await
+}
+
+/// The key, id and restriction of each project that is restricted, and of each under an embargo.
+fn guarded_projects(today: &str) -> Select<entity::Entity> {
+    // The table's partial indexes find these few. The view `project` would read all projects.
+    let projects = || entity::Entity::find().only(entity::Column::Key).column(entity::Column::Id);
+    let restricted = projects()
+        .column(entity::Column::Restriction)
+        .filter(entity::Column::Restriction.is_not_null());
+    let embargoed = projects().expr(Expr::null()).filter(entity::Column::HidesUntil.gt(today));
+    restricted.union_all(embargoed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::catalog::store::{Location, Sql, Store, sql};
+
+    #[tokio::test]
+    async fn finding_the_hidden_projects_reads_no_other_entity() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(&Location::File(folder.path().join("db")), None, 1).await.unwrap();
+        let explain = sql!("EXPLAIN QUERY PLAN {}", Sql::from(guarded_projects("2030-01-01")));
+        let steps: Vec<(i64, i64, i64, String)> = store.db().tuples(explain).await.unwrap();
+        for index in ["entity_restricted", "entity_under_embargo"] {
+            assert!(steps.iter().any(|(.., step)| step.contains(index)), "{steps:?}");
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::Metadata,
+    metadata::{Metadata, Tie},
     organization, person,
     tables::{entity, member, revision, source, source_entry, term},
     values::{RelatedPid, Relationship, Tombstone},
@@ -24,7 +24,7 @@ use crate::catalog::{
     Error, Result,
     access::{Caller, Role},
     handle::Catalog,
-    model::{Entity, FORMER_PID, batch_after, find, referrers},
+    model::{Entity, FORMER_PID, batch_after, find},
     resources::allow_fan_out,
     store::{Compare, Db, Subquery},
     write::{Intent, ResolvedMember, Revision, Write, members_where},
@@ -123,7 +123,7 @@ pub async fn load_merges(db: Db<'_>) -> Result<Merges> {
         .filter(organization::Column::Lifecycle.eq_const(Lifecycle::Tombstone))
         .only(organization::Column::Id)
         .column(organization::Column::Tombstone);
-    let withdrawn = persons.union(organizations).into_tuple().all(&db).await?;
+    let withdrawn = persons.union_all(organizations).into_tuple().all(&db).await?;
     let merge = |(id, tombstone): (String, Option<Tombstone>)| Some((id, tombstone?.merged_into?));
     Ok(Merges(withdrawn.into_iter().filter_map(merge).collect()))
 }
@@ -163,9 +163,12 @@ async fn redirect_references(write: &mut Write, from: &Entity, to: &Entity) -> R
     allow_fan_out();
     let mut after = 0;
     loop {
-        let keys = referrers(write.db(), from.kind(), |id| id.eq(&from.id))
+        // From the index of terms alone, so that a batch reads no rows but its own.
+        let keys = term::Entity::find()
+            .filter(term::Column::Field.among_strings(Tie::ALL.map(Tie::code)))
+            .filter(term::Column::Value.eq(&from.id))
             .filter(term::Column::EntityKey.gt(after))
-            .only(entity::Column::Key);
+            .only(term::Column::EntityKey);
         let referring = entity::Entity::find()
             .filter(entity::Column::Key.among(keys))
             .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Tombstone));

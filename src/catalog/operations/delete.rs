@@ -43,8 +43,8 @@ pub async fn delete(
     let is_draft = entity::Column::Lifecycle.unindexed_text().eq_const(Lifecycle::Draft);
     let deleted = keys()
         .filter(entity::Column::Key.eq(draft.key))
-        .union(keys().filter(draft.owning_column().eq(draft.key)))
-        .union(keys_by_ids(companions).filter(is_draft));
+        .union_all(keys().filter(draft.owning_column().eq(draft.key)))
+        .union_all(keys_by_ids(companions).filter(is_draft));
     let owned = keys().filter(entity::Column::OwnerKey.eq(draft.key));
     if !cascade && let Some(owned) = owned.into_tuple().one(&write.db()).await? {
         let owned = write.view().name_if_visible(owned).await?;

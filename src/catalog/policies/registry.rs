@@ -92,7 +92,9 @@ impl Policy for FacilityRegistry {
                     "{draft} follows its facility, so it cannot be deleted alone: delete {facility}"
                 )));
             }
-            Ok(draft.institution())
+            let Some(id) = draft.institution() else { return Ok(None) };
+            let found = find::by_id(db, id).await?;
+            Ok(found.is_some_and(|found| found.kind() == Kind::Organization).then_some(id))
         })
     }
 

@@ -84,6 +84,10 @@ pub trait Subquery: Sized {
     /// Each row of either query, once.
     fn union<F: EntityTrait>(self, other: Select<F>) -> Self;
 
+    /// The rows of both queries. Prefer it where that will do: to drop repeats, SQLite may read both
+    /// sides in the order of their keys, and so scan a table in place of using an index.
+    fn union_all<F: EntityTrait>(self, other: Select<F>) -> Self;
+
     fn exists(self) -> Expr;
 
     /// The value in its one row, or null.
@@ -97,6 +101,11 @@ impl<E: EntityTrait> Subquery for Select<E> {
 
     fn union<F: EntityTrait>(mut self, other: Select<F>) -> Self {
         QueryTrait::query(&mut self).union(UnionType::Distinct, other.into_query());
+        self
+    }
+
+    fn union_all<F: EntityTrait>(mut self, other: Select<F>) -> Self {
+        QueryTrait::query(&mut self).union(UnionType::All, other.into_query());
         self
     }
 

@@ -115,7 +115,7 @@ impl Write {
         let affiliates = db.find_linked(organization::Affiliates, |id| id.eq(&entity.id));
         let agents = entity::Entity::find_by_id(entity.key)
             .only(entity::Column::Id)
-            .union(affiliates.only(entity::Column::Id));
+            .union_all(affiliates.only(entity::Column::Id));
         let referrers = referrers(db, entity.kind(), |id| id.among(agents));
         let listed = projects_of(referrers.clone().only(entity::Column::Key));
         let owning = referrers.filter(entity::Column::ProjectKey.is_not_null());
