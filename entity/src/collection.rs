@@ -6,7 +6,7 @@ use sea_orm::entity::prelude::*;
 use crate::{
     Kind, Lifecycle, MetadataOf,
     metadata::Collection,
-    metadata::Tie,
+    metadata::ReferenceKind,
     organization, project,
     tables::{member, term},
     umbrella_project,
@@ -89,7 +89,7 @@ impl Linked for Institution {
     type ToEntity = organization::Entity;
 
     fn link(&self) -> Vec<RelationDef> {
-        term::link_to_agent(Column::Key, &[Tie::Facility], organization::Column::Id)
+        term::link_to_agent(Column::Key, &[ReferenceKind::Facility], organization::Column::Id)
     }
 }
 

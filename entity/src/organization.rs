@@ -5,7 +5,7 @@ use sea_orm::entity::prelude::*;
 use crate::{
     Lifecycle, MetadataOf, collection,
     metadata::Organization,
-    metadata::Tie,
+    metadata::ReferenceKind,
     tables::{entity, term},
     values::Tombstone,
 };
@@ -34,7 +34,7 @@ impl Linked for Referrers {
     type ToEntity = entity::Entity;
 
     fn link(&self) -> Vec<RelationDef> {
-        term::link_from_agent(Column::Id, &Tie::ALL, entity::Column::Key)
+        term::link_from_agent(Column::Id, &ReferenceKind::ALL, entity::Column::Key)
     }
 }
 
@@ -46,7 +46,7 @@ impl Linked for Affiliates {
     type ToEntity = entity::Entity;
 
     fn link(&self) -> Vec<RelationDef> {
-        term::link_from_agent(Column::Id, &[Tie::Affiliation], entity::Column::Key)
+        term::link_from_agent(Column::Id, &[ReferenceKind::Affiliation], entity::Column::Key)
     }
 }
 
@@ -58,7 +58,7 @@ impl Linked for Facilities {
     type ToEntity = collection::Entity;
 
     fn link(&self) -> Vec<RelationDef> {
-        term::link_from_agent(Column::Id, &[Tie::Facility], collection::Column::Key)
+        term::link_from_agent(Column::Id, &[ReferenceKind::Facility], collection::Column::Key)
     }
 }
 

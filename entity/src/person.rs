@@ -5,7 +5,7 @@ use sea_orm::entity::prelude::*;
 use crate::{
     Lifecycle, MetadataOf,
     metadata::Person,
-    metadata::Tie,
+    metadata::ReferenceKind,
     tables::{entity, term},
     values::Tombstone,
 };
@@ -34,7 +34,7 @@ impl Linked for Referrers {
     type ToEntity = entity::Entity;
 
     fn link(&self) -> Vec<RelationDef> {
-        term::link_from_agent(Column::Id, &Tie::ALL, entity::Column::Key)
+        term::link_from_agent(Column::Id, &ReferenceKind::ALL, entity::Column::Key)
     }
 }
 

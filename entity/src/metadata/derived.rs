@@ -17,7 +17,7 @@ use crate::{
 
 /// The way in which an entity refers to a person or organization.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Tie {
+pub enum ReferenceKind {
     Attribution,
     Contact,
     Funder,
@@ -27,7 +27,7 @@ pub enum Tie {
     Facility,
 }
 
-impl Tie {
+impl ReferenceKind {
     pub const ALL: [Self; 7] = [
         Self::Attribution,
         Self::Contact,
@@ -136,7 +136,7 @@ impl Metadata {
     }
 
     /// Every person and organization that it refers to.
-    pub fn references(&self) -> Vec<(Tie, &str)> {
+    pub fn references(&self) -> Vec<(ReferenceKind, &str)> {
         let Self { identity, usage, declared, fields } = self;
         let Identity { pid: _, source_version: _, extras: _ } = identity;
         let Usage { how_to_cite: _, access_rights: _, embargo_until: _ } = usage;
@@ -194,15 +194,15 @@ impl Metadata {
 }
 
 #[derive(Default)]
-struct References<'a>(Vec<(Tie, &'a str)>);
+struct References<'a>(Vec<(ReferenceKind, &'a str)>);
 
 impl<'a> References<'a> {
-    fn add(&mut self, tie: Tie, ids: impl IntoIterator<Item = &'a Reference>) {
-        self.0.extend(ids.into_iter().map(|id| (tie, id.as_str())));
+    fn add(&mut self, reference_kind: ReferenceKind, ids: impl IntoIterator<Item = &'a Reference>) {
+        self.0.extend(ids.into_iter().map(|id| (reference_kind, id.as_str())));
     }
 
     fn credits(&mut self, attributions: &'a [Attribution]) {
-        self.add(Tie::Attribution, attributions.iter().flat_map(|credit| &credit.agent));
+        self.add(ReferenceKind::Attribution, attributions.iter().flat_map(|credit| &credit.agent));
     }
 
     fn umbrella_project(&mut self, umbrella: &'a UmbrellaProject) {
@@ -211,8 +211,8 @@ impl<'a> References<'a> {
             contact_points, institutional_partners,
             name: _, description: _, url: _, alternative_names: _,
         } = umbrella;
-        self.add(Tie::Contact, contact_points.iter());
-        self.add(Tie::Partner, institutional_partners.iter());
+        self.add(ReferenceKind::Contact, contact_points.iter());
+        self.add(ReferenceKind::Partner, institutional_partners.iter());
     }
 
     fn project(&mut self, project: &'a Project) {
@@ -227,10 +227,10 @@ impl<'a> References<'a> {
             image_credit: _, iri: _, json_ld_context: _,
         } = project;
         self.catalogued(catalogued);
-        self.add(Tie::Contact, contact_points.iter());
-        self.add(Tie::Partner, participating_organizations.iter());
-        self.add(Tie::Funder, funders.iter());
-        self.add(Tie::Funder, grants.iter().flat_map(|grant| grant.funders.iter()));
+        self.add(ReferenceKind::Contact, contact_points.iter());
+        self.add(ReferenceKind::Partner, participating_organizations.iter());
+        self.add(ReferenceKind::Funder, funders.iter());
+        self.add(ReferenceKind::Funder, grants.iter().flat_map(|grant| grant.funders.iter()));
     }
 
     fn dataset(&mut self, dataset: &'a Dataset) {
@@ -250,7 +250,7 @@ impl<'a> References<'a> {
             primary_it_investment_uii: _, system_of_records: _,
         } = offering;
         self.catalogued(catalogued);
-        self.add(Tie::Publisher, publishers.iter());
+        self.add(ReferenceKind::Publisher, publishers.iter());
     }
 
     fn catalogued(&mut self, catalogued: &'a Catalogued) {
@@ -260,7 +260,7 @@ impl<'a> References<'a> {
             identifier: _, identifier_schema: _, short_name: _, access_level: _,
             access_restriction: _, references: _, conforms_to: _, described_by: _,
         } = catalogued;
-        self.add(Tie::Contact, contacts.iter().flat_map(|contact| &contact.agent));
+        self.add(ReferenceKind::Contact, contacts.iter().flat_map(|contact| &contact.agent));
     }
 
     fn collection(&mut self, collection: &'a Collection) {
@@ -282,7 +282,7 @@ impl<'a> References<'a> {
             units: _, person_roles: _, resource_relationships: _, record_identifiers: _,
             record_roles: _, record_extras: _, registration: _,
         } = group;
-        self.add(Tie::Facility, facility);
+        self.add(ReferenceKind::Facility, facility);
     }
 
     fn record(&mut self, record: &'a Record) {
@@ -303,7 +303,7 @@ impl<'a> References<'a> {
             given_names: _, family_names: _, job_titles: _, address: _, email: _,
             secondary_email: _, authority_refs: _,
         } = person;
-        self.add(Tie::Affiliation, affiliations.iter());
+        self.add(ReferenceKind::Affiliation, affiliations.iter());
     }
 
     fn organization(&mut self, organization: &'a Organization) {
@@ -316,6 +316,6 @@ impl<'a> References<'a> {
         let Institution {
             unit_type: _, identifiers: _, further_addresses: _, person_roles: _,
         } = institution;
-        self.add(Tie::Affiliation, parent);
+        self.add(ReferenceKind::Affiliation, parent);
     }
 }

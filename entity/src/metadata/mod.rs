@@ -21,7 +21,7 @@ pub use agents::{Organization, Person};
 pub use catalogued::{Catalogued, Offering};
 pub use collection::Collection;
 pub use dataset::Dataset;
-pub use derived::Tie;
+pub use derived::ReferenceKind;
 pub use object_group::{Institution, ObjectGroup};
 pub use passages::{Passage, Prominence};
 pub use project::Project;

@@ -2,7 +2,7 @@
 
 use sea_orm::entity::prelude::*;
 
-use crate::{Kind, Lifecycle, metadata::Tie};
+use crate::{Kind, Lifecycle, metadata::ReferenceKind};
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "entity")]
@@ -80,7 +80,7 @@ impl Related<super::source_entry::Entity> for Entity {
 }
 
 /// The persons and organizations that it refers to in one way.
-pub struct Agents(pub Tie);
+pub struct Agents(pub ReferenceKind);
 
 impl Linked for Agents {
     type FromEntity = Entity;

@@ -3,7 +3,7 @@
 use sea_orm::entity::prelude::*;
 
 use super::junction::{foreign_key, where_among};
-use crate::metadata::Tie;
+use crate::metadata::ReferenceKind;
 
 #[derive(Clone, Debug, PartialEq, DeriveEntityModel)]
 #[sea_orm(table_name = "term")]
@@ -36,7 +36,7 @@ impl Related<super::entity::Entity> for Entity {
 /// agent's id and not its key, since an import may name an agent that arrives later.
 pub(crate) fn link_to_agent(
     referrer: impl ColumnTrait,
-    ties: &[Tie],
+    reference_kinds: &[ReferenceKind],
     agent: impl ColumnTrait,
 ) -> Vec<RelationDef> {
     vec![
@@ -44,7 +44,7 @@ pub(crate) fn link_to_agent(
         where_among(
             foreign_key(Column::Value, agent),
             Column::Field,
-            ties.iter().map(|tie| tie.code()),
+            reference_kinds.iter().map(|reference_kind| reference_kind.code()),
         ),
     ]
 }
@@ -52,7 +52,7 @@ pub(crate) fn link_to_agent(
 /// From an agent, given by its id column, to the entities that refer to it.
 pub(crate) fn link_from_agent(
     agent: impl ColumnTrait,
-    ties: &[Tie],
+    reference_kinds: &[ReferenceKind],
     referrer: impl ColumnTrait,
 ) -> Vec<RelationDef> {
     vec![
@@ -60,7 +60,7 @@ pub(crate) fn link_from_agent(
         where_among(
             foreign_key(Column::EntityKey, referrer),
             Column::Field,
-            ties.iter().map(|tie| tie.code()),
+            reference_kinds.iter().map(|reference_kind| reference_kind.code()),
         ),
     ]
 }

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use fonds_entity::{
-    metadata::Tie,
+    metadata::ReferenceKind,
     values::{Distribution, Restriction},
 };
 
 use super::{caller::Role, viewer::Viewer};
 use crate::catalog::{
     Result,
-    model::{Entity, Key, among_ties},
+    model::{Entity, Key, among_reference_kinds},
     store::{Db, Sql, sql},
 };
 
@@ -90,9 +90,9 @@ impl Viewer {
             join(),
             Sql::among_keys(self.restricted.iter().copied()),
             join(),
-            among_ties(),
+            among_reference_kinds(),
             self.readable("r"),
-            Tie::Affiliation.code()
+            ReferenceKind::Affiliation.code()
         );
         db.tuples(agents).await
     }

@@ -29,6 +29,6 @@ pub use rights::Rights;
 pub use row::sort_name;
 pub use terms::{
     FORMER_PID, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID, MEDIA_TYPE, MINTED_PID, MODEL_TYPE,
-    OWNERSHIP, PART_OF, RULE, SHORTCODE, STATUS, THEME, among_ties, delete_terms, own_terms,
-    referrers, terms_of, with_term,
+    OWNERSHIP, PART_OF, RULE, SHORTCODE, STATUS, THEME, among_reference_kinds, delete_terms,
+    own_terms, referrers, terms_of, with_term,
 };

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use fonds_entity::{
     Kind,
-    metadata::{Fields, Tie},
+    metadata::{Fields, ReferenceKind},
     organization, person,
     tables::{entity, term},
     text::prefix,
@@ -56,7 +56,7 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
     let mut terms: BTreeSet<_> = metadata
         .references()
         .into_iter()
-        .map(|(tie, id)| (tie.code(), reference_key(id)))
+        .map(|(reference_kind, id)| (reference_kind.code(), reference_key(id)))
         .collect();
     terms.extend(identifier_keys(entity).into_iter().map(|key| (IDENTIFIER, key)));
     terms.extend(entity.minted_pid.as_deref().map(|pid| (MINTED_PID, identifier_key(pid))));
@@ -125,8 +125,8 @@ pub fn referrers(db: Db<'_>, kind: Kind, ids: impl FnOnce(Expr) -> Expr) -> Sele
 }
 
 /// Follows `field`: whether a term is a reference to an agent.
-pub fn among_ties() -> Sql {
-    Sql::among_strings(Tie::ALL.map(Tie::code))
+pub fn among_reference_kinds() -> Sql {
+    Sql::among_strings(ReferenceKind::ALL.map(ReferenceKind::code))
 }
 
 /// The fields of what an entity can be cited by.

@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::{Metadata, Tie},
+    metadata::{Metadata, ReferenceKind},
     organization, person,
     tables::{entity, member, revision, source, source_entry, term},
     values::{RelatedPid, Relationship, Tombstone},
@@ -165,7 +165,7 @@ async fn redirect_references(write: &mut Write, from: &Entity, to: &Entity) -> R
     loop {
         // From the index of terms alone, so that a batch reads no rows but its own.
         let keys = term::Entity::find()
-            .filter(term::Column::Field.among_strings(Tie::ALL.map(Tie::code)))
+            .filter(term::Column::Field.among_strings(ReferenceKind::ALL.map(ReferenceKind::code)))
             .filter(term::Column::Value.eq(&from.id))
             .filter(term::Column::EntityKey.gt(after))
             .only(term::Column::EntityKey);

@@ -24,19 +24,19 @@ pub async fn check_references(write: &Write, revisions: &[Revision]) -> Result<(
                 .references()
                 .into_iter()
                 .filter(|reference| !known.contains(reference))
-                .map(|(tie, id)| (after, tie, id)),
+                .map(|(reference_kind, id)| (after, reference_kind, id)),
         );
     }
     let agents =
         write.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
-    for (entity, tie, id) in added {
+    for (entity, reference_kind, id) in added {
         if let Some(agent) = agents.get(id) {
             agent.check_referable()?;
-            write.check_intent(agent, Intent::ReferTo(tie))?;
+            write.check_intent(agent, Intent::ReferTo(reference_kind))?;
         }
-        if !agents.get(id).is_some_and(|agent| tie.accepts(agent.kind())) {
-            return Err(Error::not_found(tie.target(), id)
-                .at(format_args!("the {} of {entity}", tie.code())));
+        if !agents.get(id).is_some_and(|agent| reference_kind.accepts(agent.kind())) {
+            return Err(Error::not_found(reference_kind.target(), id)
+                .at(format_args!("the {} of {entity}", reference_kind.code())));
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use fonds_entity::{
     Kind, Lifecycle, collection,
-    metadata::{Collection, KindFields, Metadata, Tie},
+    metadata::{Collection, KindFields, Metadata, ReferenceKind},
     organization,
     tables::member,
     values::{REGISTRY, Ror},
@@ -57,7 +57,7 @@ impl Policy for FacilityRegistry {
                     "{entity} is that of a facility: keep it, and merge the other into it"
                 )));
             }
-            Intent::MergeAway | Intent::ReferTo(Tie::Facility) => return Ok(()),
+            Intent::MergeAway | Intent::ReferTo(ReferenceKind::Facility) => return Ok(()),
             Intent::ReferTo(_) => "nothing else may refer to it",
             Intent::AddToList => "nothing may list it",
             Intent::Publish => "it cannot be published alone",

@@ -7,7 +7,7 @@ use std::{
 
 use fonds_entity::{
     Kind, Lifecycle, collection, dataset,
-    metadata::{KindFields, Project, Tie},
+    metadata::{KindFields, Project, ReferenceKind},
     tables::{entity, member, source_entry},
     values::List,
 };
@@ -123,11 +123,9 @@ async fn add_cards(view: View<'_>, entities: &[Arc<Entity>], entries: &mut [Entr
             entity.owner_key.and_then(|key| Project::of(&projects.get(&key)?.metadata.fields));
         entry.cards.inherited_contacts =
             project.map(|project| project.contact_points.to_vec()).unwrap_or_default();
-        let own = entity
-            .metadata
-            .references()
-            .into_iter()
-            .filter(|(tie, _)| !matches!(tie, Tie::Attribution | Tie::Funder));
+        let own = entity.metadata.references().into_iter().filter(|(reference_kind, _)| {
+            !matches!(reference_kind, ReferenceKind::Attribution | ReferenceKind::Funder)
+        });
         wanted.extend(
             own.map(|(_, id)| id.to_owned())
                 .chain(entry.cards.inherited_contacts.iter().map(|id| id.to_string())),

@@ -50,7 +50,9 @@ impl SlowLane {
 mod tests {
     use futures_util::future::join_all;
 
-    use crate::catalog::store::{Db, Location, Pool, connection::Address, sql};
+    use crate::catalog::store::{
+        Db, Location, Pool, connection::Address, sql, timeouts::TRIAL_TIME,
+    };
 
     #[tokio::test]
     async fn slow_statements_hold_up_neither_plain_nor_quick_ones() {
@@ -67,7 +69,7 @@ mod tests {
         let crowd = join_all((0..10).map(|_| db.in_lane().rows(slow.clone())));
         let others = async {
             while lane.trial.load().statements < 9 || lane.trial.load().busy > 0 {
-                tokio::time::sleep(super::TRIAL_TIME).await;
+                tokio::time::sleep(TRIAL_TIME).await;
             }
             assert_eq!((lane.slow.load().statements, pool.load().busy), (1, 0));
             db.rows(sql!("SELECT 2")).await.unwrap();

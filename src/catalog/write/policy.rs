@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, metadata::Tie};
+use fonds_entity::{Kind, metadata::ReferenceKind};
 use futures_util::future::BoxFuture;
 
 use super::{revision::Revision, transaction::Write};
@@ -16,7 +16,7 @@ use crate::catalog::{
 /// What a write is about to do with an entity that is stored already.
 #[derive(Clone, Copy)]
 pub enum Intent {
-    ReferTo(Tie),
+    ReferTo(ReferenceKind),
     AddToList,
     Publish,
     /// Keep it, and merge another agent into it.

@@ -2,7 +2,7 @@
 
 use async_graphql::{Context, Object};
 use fonds_entity::{
-    metadata::{self, Tie},
+    metadata::{self, ReferenceKind},
     values::LangString,
 };
 
@@ -18,33 +18,33 @@ lists!(AgentLists {
     /// The umbrella projects that refer to them.
     umbrella_projects: UmbrellaProject, UmbrellaProjectFilter => Relation::Involving;
     /// All that credits them, with their roles.
-    attributions: Credit, EntityFilter => Relation::Referring(Tie::Attribution);
+    attributions: Credit, EntityFilter => Relation::Referring(ReferenceKind::Attribution);
     /// The datasets that credit them.
-    datasets: Dataset, DatasetFilter => Relation::Referring(Tie::Attribution);
+    datasets: Dataset, DatasetFilter => Relation::Referring(ReferenceKind::Attribution);
     /// The collections that credit them.
-    collections: Collection, CollectionFilter => Relation::Referring(Tie::Attribution);
+    collections: Collection, CollectionFilter => Relation::Referring(ReferenceKind::Attribution);
     /// The records that credit them.
-    records: Record, RecordFilter => Relation::Referring(Tie::Attribution);
+    records: Record, RecordFilter => Relation::Referring(ReferenceKind::Attribution);
     /// The projects that they fund.
-    funded_projects: Project, ProjectFilter => Relation::Referring(Tie::Funder);
+    funded_projects: Project, ProjectFilter => Relation::Referring(ReferenceKind::Funder);
     /// The datasets, projects and umbrella projects that name them as a contact.
-    contact_for: AnyEntity, EntityFilter => Relation::Referring(Tie::Contact);
+    contact_for: AnyEntity, EntityFilter => Relation::Referring(ReferenceKind::Contact);
 });
 
 lists!(PersonLists {
     /// The organizations that they belong to.
-    organizations: Organization, OrganizationFilter => Relation::Referred(Tie::Affiliation);
+    organizations: Organization, OrganizationFilter => Relation::Referred(ReferenceKind::Affiliation);
 });
 
 lists!(OrganizationLists {
     /// The persons who belong to it.
-    persons: Person, PersonFilter => Relation::Referring(Tie::Affiliation);
+    persons: Person, PersonFilter => Relation::Referring(ReferenceKind::Affiliation);
     /// The organizations that are part of it.
-    sub_organizations: Organization, OrganizationFilter => Relation::Referring(Tie::Affiliation);
+    sub_organizations: Organization, OrganizationFilter => Relation::Referring(ReferenceKind::Affiliation);
     /// The facilities that it is responsible for.
-    facilities: Facility, CollectionFilter => Relation::Referring(Tie::Facility);
+    facilities: Facility, CollectionFilter => Relation::Referring(ReferenceKind::Facility);
     /// The datasets that it publishes itself.
-    published_datasets: Dataset, DatasetFilter => Relation::Referring(Tie::Publisher);
+    published_datasets: Dataset, DatasetFilter => Relation::Referring(ReferenceKind::Publisher);
 });
 
 /// A person.

@@ -3,7 +3,7 @@
 use async_graphql::{ID, InputObject};
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::Tie,
+    metadata::ReferenceKind,
     text::clean,
     values::{AccessRights, BoundingBox, Date, Period, ProjectStatus},
 };
@@ -208,7 +208,7 @@ impl Filter for ProjectFilter {
             self.shortcode.map(text).map(Condition::Shortcode),
             self.status.map(Condition::Status),
             self.umbrella_project.map(text).map(Condition::ListedBy),
-            self.funder.map(|id| Condition::RefersTo(Some(Tie::Funder), text(id))),
+            self.funder.map(|id| Condition::RefersTo(Some(ReferenceKind::Funder), text(id))),
         ];
         given(self.holdings.conditions(), conditions)
     }
@@ -340,7 +340,9 @@ impl Filter for PersonFilter {
     fn conditions(self) -> Vec<Condition> {
         given(
             self.basics.conditions(),
-            [self.affiliation.map(|id| Condition::RefersTo(Some(Tie::Affiliation), text(id)))],
+            [self
+                .affiliation
+                .map(|id| Condition::RefersTo(Some(ReferenceKind::Affiliation), text(id)))],
         )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::{Kind, metadata::Tie};
+use fonds_entity::{Kind, metadata::ReferenceKind};
 use maud::{Markup, html};
 
 use super::{
@@ -40,14 +40,26 @@ fn lists(kind: Kind) -> Vec<(&'static str, &'static str, Listing)> {
         )],
         Kind::Record => Vec::new(),
         Kind::Person | Kind::Organization => vec![
-            ("facilities", "Holdings", of(Kind::Collection, Relation::Referring(Tie::Facility))),
+            (
+                "facilities",
+                "Holdings",
+                of(Kind::Collection, Relation::Referring(ReferenceKind::Facility)),
+            ),
             ("projects", "Projects", of(Kind::Project, Relation::Involving)),
-            ("published", "Publishes", of(Kind::Dataset, Relation::Referring(Tie::Publisher))),
-            ("credits", "Credited in", Listing::new(None, Relation::Referring(Tie::Attribution))),
+            (
+                "published",
+                "Publishes",
+                of(Kind::Dataset, Relation::Referring(ReferenceKind::Publisher)),
+            ),
+            (
+                "credits",
+                "Credited in",
+                Listing::new(None, Relation::Referring(ReferenceKind::Attribution)),
+            ),
             (
                 "people",
                 "People and units",
-                Listing::new(None, Relation::Referring(Tie::Affiliation)),
+                Listing::new(None, Relation::Referring(ReferenceKind::Affiliation)),
             ),
         ],
     }

@@ -2,7 +2,7 @@
 
 use fonds_entity::{
     Kind,
-    metadata::{Fields, Tie},
+    metadata::{Fields, ReferenceKind},
     values::{AccessRights, Address, Date, Language, Publication, TextOrUrl, Url},
 };
 use maud::{Markup, html};
@@ -89,9 +89,13 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
     let Description { metadata, values, subject, .. } = description;
     let references = metadata.references();
     let agents = visit.view().by_ids(&Vec::from_iter(references.iter().map(|(_, id)| *id))).await?;
-    let tied = |wanted: Tie| {
-        let mut ids =
-            Vec::from_iter(references.iter().filter(|(tie, _)| *tie == wanted).map(|(_, id)| *id));
+    let tied = |wanted: ReferenceKind| {
+        let mut ids = Vec::from_iter(
+            references
+                .iter()
+                .filter(|(reference_kind, _)| *reference_kind == wanted)
+                .map(|(_, id)| *id),
+        );
         ids.dedup();
         Vec::from_iter(
             ids.into_iter()
@@ -211,11 +215,11 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             values.languages.iter().filter_map(Language::names).map(|name| visit.text(&name)),
         )
         .list("People", description.creators.iter().chain(&description.contributors).map(credit))
-        .list("Institution", tied(Tie::Facility))
-        .list("Part of", tied(Tie::Affiliation))
-        .list("Publisher", tied(Tie::Publisher))
-        .list("Contact", tied(Tie::Contact))
-        .list("Partners", tied(Tie::Partner))
+        .list("Institution", tied(ReferenceKind::Facility))
+        .list("Part of", tied(ReferenceKind::Affiliation))
+        .list("Publisher", tied(ReferenceKind::Publisher))
+        .list("Contact", tied(ReferenceKind::Contact))
+        .list("Partners", tied(ReferenceKind::Partner))
         .list("Funding", funding)
         .list("In collections", other_wholes.map(|whole| visit.link_named(whole)));
     Ok(facts.show())

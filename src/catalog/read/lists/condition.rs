@@ -2,7 +2,7 @@
 
 use fonds_entity::{
     Kind, Lifecycle, collection,
-    metadata::Tie,
+    metadata::ReferenceKind,
     tables::{entity, member, term},
     text::fold,
     values::{AccessRights, Date, ProjectStatus},
@@ -53,7 +53,7 @@ pub enum Condition {
     /// Its own value, or one that rolls up into it.
     Has(Facet, String),
     /// It refers to the agent with this id, in one way or in any.
-    RefersTo(Option<Tie>, String),
+    RefersTo(Option<ReferenceKind>, String),
     /// The effective rights, as they are today.
     Rights(AccessRights),
     /// One of the values of a facet of search.
@@ -121,13 +121,15 @@ impl Condition {
                     own_terms(key(), facet.code()).filter(term::Column::Value.among_strings(&keys));
                 return Ok(sql!("({} OR {})", own.exists(), rolls_up(view, *facet, &keys).await?));
             }
-            Self::RefersTo(tie, id) => {
-                let ties: Vec<_> = Tie::ALL
+            Self::RefersTo(reference_kind, id) => {
+                let reference_kinds: Vec<_> = ReferenceKind::ALL
                     .into_iter()
-                    .filter(|any| tie.is_none_or(|tie| tie == *any))
-                    .map(Tie::code)
+                    .filter(|any| {
+                        reference_kind.is_none_or(|reference_kind| reference_kind == *any)
+                    })
+                    .map(ReferenceKind::code)
                     .collect();
-                has_term(&ties, std::slice::from_ref(id))
+                has_term(&reference_kinds, std::slice::from_ref(id))
             }
             Self::Rights(rights) => {
                 return Ok(sql!("{} = {}", view.viewer.rights_as_sql(), rights.code()));
@@ -174,7 +176,7 @@ fn published_by(name: &str, view: View<'_>) -> Sql {
         name,
         sort_name(name),
         view.viewer.condition("h"),
-        Tie::Affiliation.code(),
-        Tie::Publisher.code()
+        ReferenceKind::Affiliation.code(),
+        ReferenceKind::Publisher.code()
     )
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::Tie,
+    metadata::ReferenceKind,
     tables::{entity, member},
 };
 use sea_orm::{
@@ -24,7 +24,7 @@ use crate::catalog::{
     Error, Result,
     access::View,
     derived::SearchText,
-    model::{BATCH, Entity, Key, LOCAL_ID, PART_OF, among_ties},
+    model::{BATCH, Entity, Key, LOCAL_ID, PART_OF, among_reference_kinds},
     store::{Alias, Sql, Subquery, sql},
 };
 
@@ -63,9 +63,9 @@ pub enum Relation {
     /// The parent contains them, at any depth.
     Inside,
     /// They refer to the parent, an agent.
-    Referring(Tie),
+    Referring(ReferenceKind),
     /// The parent refers to them.
-    Referred(Tie),
+    Referred(ReferenceKind),
     /// They say that they are part of the parent, a dataset of their catalog.
     Parts,
     /// The parent says that it is part of them.
@@ -276,22 +276,22 @@ sql!("{} CROSS JOIN {} WHERE TRUE", search.matches(), entities) },
                 among(places.only(member::Column::HolderKey).into())
             }
             Relation::Inside => among(self.inside()),
-            Relation::Referring(tie) => sql!(
+            Relation::Referring(reference_kind) => sql!(
                 "term t {} entity e ON e.key = t.entity_key WHERE t.field = {} AND t.value = {} AND {}",
                 join(),
-                tie.code(),
+                reference_kind.code(),
                 parent_id(),
                 of_kind("e.kind")
             ),
-            Relation::Referred(tie) => {
-                let agents = view.db.find_linked(entity::Agents(tie), |key| key.eq(parent()));
+            Relation::Referred(reference_kind) => {
+                let agents = view.db.find_linked(entity::Agents(reference_kind), |key| key.eq(parent()));
                 among(agents.only(entity::Column::Key).into())
             }
             Relation::Involving => among(sql!(
                 "SELECT COALESCE(x.project_key, x.key) FROM term t {} entity x ON x.key = t.entity_key
                  WHERE t.field {} AND t.value = {} AND {}",
                 join(),
-                among_ties(),
+                among_reference_kinds(),
                 parent_id(),
                 view.viewer.condition("x")
             )),

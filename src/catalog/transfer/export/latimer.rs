@@ -5,7 +5,7 @@ use std::{collections::HashSet, sync::Arc};
 
 use fonds_entity::{
     Kind,
-    metadata::Tie,
+    metadata::ReferenceKind,
     tables::{entity, term},
     values::REGISTRY,
 };
@@ -34,7 +34,7 @@ impl Export<'_> {
             }
             Some(root) => {
                 let references = term::Entity::find()
-                    .filter(term::Column::Field.eq(Tie::Facility.code()))
+                    .filter(term::Column::Field.eq(ReferenceKind::Facility.code()))
                     .filter(term::Column::Value.eq(&root.id));
                 Condition::any()
                     .add(entity::Column::OwnerKey.eq(root.key))

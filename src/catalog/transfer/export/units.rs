@@ -8,7 +8,7 @@ use std::{
 
 use fonds_entity::{
     Kind,
-    metadata::Tie,
+    metadata::ReferenceKind,
     project,
     tables::{entity, source, source_entry, term},
     umbrella_project,
@@ -102,7 +102,7 @@ impl Export<'_> {
             .join_in_order(new_or_edited, entity::Relation::Terms.def())
             .filter(entity::Column::ProjectKey.eq(project.key))
             .filter(entity::Column::Kind.eq_const(Kind::Record))
-            .filter(term::Column::Field.eq(Tie::Attribution.code()))
+            .filter(term::Column::Field.eq(ReferenceKind::Attribution.code()))
             .select_only()
             .column(term::Column::Value)
             .distinct();

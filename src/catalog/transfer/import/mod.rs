@@ -18,10 +18,7 @@ mod staging;
 mod store;
 mod validate;
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    sync::Arc,
-};
+use std::collections::{BTreeMap, HashMap};
 
 use fonds_entity::Kind;
 pub use options::{ImportOptions, Progress};
@@ -39,8 +36,8 @@ use crate::{
         operations::{Erased, Merges, begin_write, load_merges},
         write::Write,
     },
-    formats::{Format, Input, Site},
-    profiles::{Profile, Report, Severity},
+    formats::{Input, Site},
+    profiles::{Report, Severity},
 };
 
 #[derive(Debug, Default, Serialize)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::Tie,
+    metadata::ReferenceKind,
     tables::{entity, source_entry, term},
 };
 use sea_orm::{
@@ -148,7 +148,7 @@ impl Import<'_> {
         let db = self.write.db();
         let referring = db
             .join_in_order(term::Entity::find(), term::Relation::Entity.def())
-            .filter(term::Column::Field.among_strings(Tie::ALL.map(Tie::code)))
+            .filter(term::Column::Field.among_strings(ReferenceKind::ALL.map(ReferenceKind::code)))
             .filter(term::Column::Value.eq(&entity.id))
             .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Tombstone));
         let is_referred_to = entity.kind().is_agent() && referring.one(&db).await?.is_some();

@@ -225,16 +225,16 @@ impl Import<'_> {
         let found = find::by_ids(self.write.db(), &unseen).await?;
         self.agents.extend(found.into_iter().map(|(id, agent)| (id, agent.kind())));
         for candidate in candidates {
-            for (tie, id) in candidate.entry.metadata.references() {
-                if !self.agents.get(id).is_some_and(|kind| tie.accepts(*kind)) {
+            for (reference_kind, id) in candidate.entry.metadata.references() {
+                if !self.agents.get(id).is_some_and(|kind| reference_kind.accepts(*kind)) {
                     let message = format!(
                         "its {} `{id}` is no {} in the catalog; the reference is kept",
-                        tie.code(),
-                        tie.target()
+                        reference_kind.code(),
+                        reference_kind.target()
                     );
                     self.outcome.report.notice(
                         self.finding(&candidate.staged),
-                        tie.code(),
+                        reference_kind.code(),
                         message,
                     );
                 }
