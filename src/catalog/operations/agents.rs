@@ -9,10 +9,7 @@ use fonds_entity::{
     tables::{entity, member, revision, source, source_entry, term},
     values::{RelatedPid, Relationship, Tombstone},
 };
-use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
-    sea_query::{Expr, ExprTrait},
-};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 
 use super::{
     edit::prune_spellings,
