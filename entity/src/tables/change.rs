@@ -28,19 +28,6 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {
-    #[sea_orm(
-        belongs_to = "super::entity::Entity",
-        from = "Column::Key",
-        to = "super::entity::Column::Key"
-    )]
-    Entity,
-}
-
-impl Related<super::entity::Entity> for Entity {
-    fn to() -> RelationDef {
-        Relation::Entity.def()
-    }
-}
+pub enum Relation {}
 
 impl ActiveModelBehavior for ActiveModel {}

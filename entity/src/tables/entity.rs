@@ -53,18 +53,10 @@ pub struct Model {
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
 pub enum Relation {
-    #[sea_orm(has_many = "super::revision::Entity")]
-    Revisions,
     #[sea_orm(has_many = "super::term::Entity")]
     Terms,
     #[sea_orm(has_many = "super::source_entry::Entity")]
     SourceEntries,
-}
-
-impl Related<super::revision::Entity> for Entity {
-    fn to() -> RelationDef {
-        Relation::Revisions.def()
-    }
 }
 
 impl Related<super::term::Entity> for Entity {

@@ -24,19 +24,6 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
-pub enum Relation {
-    #[sea_orm(
-        belongs_to = "super::entity::Entity",
-        from = "Column::ContainerKey",
-        to = "super::entity::Column::Key"
-    )]
-    Container,
-}
-
-impl Related<super::entity::Entity> for Entity {
-    fn to() -> RelationDef {
-        Relation::Container.def()
-    }
-}
+pub enum Relation {}
 
 impl ActiveModelBehavior for ActiveModel {}

@@ -16,7 +16,7 @@ pub(super) fn row_bytes(row: &QueryResult) -> usize {
         (0..row.len()).map(|index| BYTES_PER_POSTGRES_COLUMN + 2 * length(index).unwrap_or(0)).sum()
     });
     let sqlite = row.try_as_sqlite_row().map(|row| {
-        // Probe a number for its bytes would turn it into text.
+        // Asking a number for its bytes would turn it into text.
         let length = |index| {
             let value = row.try_get_raw(index).ok().filter(|value| !value.is_null())?;
             (value.type_info().name() == "TEXT").then_some(())?;

@@ -91,7 +91,7 @@ impl Sql {
         Self(vec![Part::Dialects(sqlite, postgres)])
     }
 
-    /// The rest of a comparison, as in `"e".column(entity::Column::Key).among_keys(keys)`. It has one parameter
+    /// The rest of a comparison, as in `sql!("e.key {}", Sql::among_keys(keys))`. It has one parameter
     /// however many keys there are, which keeps the number of prepared statements small.
     pub fn among_keys(keys: impl IntoIterator<Item = i64>) -> Self {
         // For one value PostgreSQL keeps its plan, where for a list it makes a new one each time.
