@@ -4,6 +4,7 @@
 
 mod m0001_catalog;
 mod m0002_kind_views;
+mod m0003_checkpoints;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::*;
@@ -12,6 +13,10 @@ pub struct Migrator;
 
 impl MigratorTrait for Migrator {
     fn migrations() -> Vec<Box<dyn MigrationTrait>> {
-        vec![Box::new(m0001_catalog::Migration), Box::new(m0002_kind_views::Migration)]
+        vec![
+            Box::new(m0001_catalog::Migration),
+            Box::new(m0002_kind_views::Migration),
+            Box::new(m0003_checkpoints::Migration),
+        ]
     }
 }

@@ -11,7 +11,7 @@ use tokio::sync::watch;
 use super::{
     Result,
     access::{Caller, Viewer},
-    changes::{Action, LogPosition, TOUCHED, commit_time, log_end},
+    changes::{Action, HIDDEN, LogPosition, TOUCHED, commit_time, log_end},
     handle::Catalog,
     operations::end_embargoes,
     store::{Alias, Compare, Db, Pool, Sql, Subquery, sql},
@@ -90,11 +90,12 @@ async fn read_changes_from(
     let page = sql!(
         "{} SELECT c.seq, c.action, c.key, c.id, c.kind, c.version, {} AS at
          FROM change c LEFT JOIN entity e ON e.key = c.key
-         WHERE c.seq > {} AND c.action <> {} AND {} AND (e.key IS NULL OR {}) AND (NOT c.under_embargo OR {}) AND {} ORDER BY c.seq LIMIT {}",
+         WHERE c.seq > {} AND c.action NOT IN ({}, {}) AND {} AND (e.key IS NULL OR {}) AND (NOT c.under_embargo OR {}) AND {} ORDER BY c.seq LIMIT {}",
         filter.preamble(&viewer),
-commit_time(),
+        commit_time(),
         after,
-TOUCHED,
+        TOUCHED,
+        HIDDEN,
         viewer.readable("c"),
         viewer.readable("e"),
         viewer.covering("c"),

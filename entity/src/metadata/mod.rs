@@ -6,6 +6,7 @@ mod collection;
 mod dataset;
 mod derived;
 mod links;
+mod merge;
 mod normalize;
 mod object_group;
 mod passages;

@@ -1,6 +1,7 @@
 //! One module a table. Constraints and indexes are in the migrations.
 
 pub mod change;
+pub mod checkpoint;
 pub mod commit_time;
 pub mod counter;
 pub mod entity;

@@ -39,6 +39,33 @@ impl License {
         self.uri.as_deref().is_some_and(|uri| uri.starts_with(CREATIVE_COMMONS))
     }
 
+    /// Whether a name such as `CC BY 4.0` or `public domain` fits its URI.
+    /// `None` unless both are of Creative Commons.
+    pub fn fits_name(&self, name: &str) -> Option<bool> {
+        let terms = match self.uri.as_deref()?.strip_prefix(CREATIVE_COMMONS)?.split_once('/')? {
+            ("licenses", rest) => rest.split('/').next()?,
+            (other, _) => other,
+        };
+        let name = name.to_lowercase();
+        let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        let words = Vec::from_iter(words);
+        let agrees = |term| words.contains(&term) == terms.split('-').any(|own| own == term);
+        match words[..] {
+            ["cc0", ..] | ["cc", "0" | "zero", ..] | ["public", "domain", ..] => {
+                Some(terms == "publicdomain")
+            }
+            ["cc", "by", ..] => {
+                let version =
+                    words.iter().find(|word| word.starts_with(|c: char| c.is_ascii_digit()));
+                let has_version = version.is_none_or(|major| {
+                    self.uri.iter().any(|uri| uri.contains(&format!("/{major}.")))
+                });
+                Some(has_version && ["by", "nc", "nd", "sa"].into_iter().all(agrees))
+            }
+            _ => None,
+        }
+    }
+
     /// Drops what a Creative Commons URI has beside the licence: `www.`, `deed.de`, `legalcode`.
     pub fn canonical_uri(uri: &str) -> String {
         let lower = uri.to_ascii_lowercase();

@@ -54,6 +54,23 @@ impl Viewer {
         caller: &Caller,
         settings: &Settings,
     ) -> Result<Self> {
+        let mut viewer = Self::load_without_agents(db, caller, settings).await?;
+        if !viewer.restricted.is_empty() {
+            let agents = viewer.agents_of_hidden_catalogs(db).await?;
+            viewer.restricted.extend(agents);
+        }
+        Ok(viewer)
+    }
+
+    /// What an anonymous caller sees of all kinds but agents. It must not be asked about those.
+    pub(in crate::catalog) async fn public_without_agents(
+        db: Db<'_>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        Self::load_without_agents(db, &Caller::anonymous(), settings).await
+    }
+
+    async fn load_without_agents(db: Db<'_>, caller: &Caller, settings: &Settings) -> Result<Self> {
         let (today, hides_emails) =
             (settings.today(), settings.hide_emails && caller.is_anonymous());
         let projects = match &caller.projects {
@@ -76,12 +93,12 @@ impl Viewer {
             snapshot: None,
         };
         if !caller.has(Role::Admin) {
-            viewer.find_hidden(db).await?;
+            viewer.find_hidden_projects(db).await?;
         }
         Ok(viewer)
     }
 
-    async fn find_hidden(&mut self, db: Db<'_>) -> Result<()> {
+    async fn find_hidden_projects(&mut self, db: Db<'_>) -> Result<()> {
         let guarded = guarded_projects(&self.today);
         for (project, id, restriction) in
             db.tuples::<(Key, String, Option<String>)>(guarded).await?
@@ -92,10 +109,6 @@ impl Viewer {
                 self.restricted.extend(restriction.map(|_| project));
                 self.restricted_ids.extend(restriction.map(|_| id));
             }
-        }
-        if !self.restricted.is_empty() {
-            let agents = self.agents_of_hidden_catalogs(db).await?;
-            self.restricted.extend(agents);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use fonds_entity::{tables::commit_time, text::prefix};
-use sea_orm::{DeriveActiveEnum, EntityTrait, EnumIter, QueryOrder};
+use sea_orm::{ColumnTrait, DeriveActiveEnum, EntityTrait, EnumIter, QueryOrder, QuerySelect};
 
 use crate::catalog::{
     Error, Result,
@@ -10,8 +10,12 @@ use crate::catalog::{
 };
 
 /// The action of an entry that the change feed leaves out. It tells caches and harvesters that an
-/// entity's sets, rights or source have changed without a new version.
+/// entity's description, sets or source have changed without a new version.
 pub const TOUCHED: &str = "touched";
+
+/// The feed leaves this out too. It tells harvesters that a public entity is no longer shown, and has
+/// the entity's columns as they last were in public.
+pub const HIDDEN: &str = "hidden";
 
 /// What happened to an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, DeriveActiveEnum)]
@@ -84,6 +88,12 @@ pub async fn log_end(db: Db<'_>) -> Result<LogPosition> {
     let last =
         commit_time::Entity::find().order_by_desc(commit_time::Column::LastSeq).one(&db).await?;
     Ok(last.map(|last| LogPosition { seq: last.last_seq, at: Some(last.at) }).unwrap_or_default())
+}
+
+/// When the first write was committed.
+pub async fn first_commit_at(db: Db<'_>) -> Result<Option<i64>> {
+    let first = commit_time::Entity::find().select_only().expr(commit_time::Column::At.min());
+    Ok(first.into_tuple().one(&db).await?.flatten())
 }
 
 /// When the change `c` was committed.

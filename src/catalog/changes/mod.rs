@@ -9,5 +9,5 @@ mod notifier;
 
 pub use cache::{Cache, MAX_STALENESS};
 pub use entity_cache::{CacheSnapshot, StructureVersion};
-pub use log::{Action, LogPosition, TOUCHED, commit_time, log_end};
+pub use log::{Action, HIDDEN, LogPosition, TOUCHED, commit_time, first_commit_at, log_end};
 pub use notifier::{Notifier, notification};

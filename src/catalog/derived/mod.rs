@@ -9,6 +9,7 @@ mod search;
 
 pub use record_counts::{ALL_RECORDS, CountChanges};
 pub use rollup::{
-    PendingRollups, RolledUp, RollupCounts, RollupQuery, Source, read_rollups, rolls_up,
+    PendingRollups, RolledUp, RollupCounts, RollupQuery, Source, containers_crediting,
+    containers_gated_by, read_rollups, rolls_up,
 };
 pub use search::{IndexUpdate, SearchText, Snippet, delete_from_index};

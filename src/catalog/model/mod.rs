@@ -2,6 +2,7 @@
 //!
 //! It knows no caller, so nothing here applies the read rule.
 
+mod checkpoints;
 mod collection;
 mod coverage;
 mod entity;
@@ -15,7 +16,9 @@ mod pids;
 mod rights;
 mod row;
 mod terms;
+mod unreadable;
 
+pub use checkpoints::Checkpoint;
 pub use collection::{MAX_NESTING, UNORDERED};
 pub use coverage::Coverage;
 pub use entity::{Entity, Key, Origin};
@@ -28,7 +31,8 @@ pub use pids::identifier_key;
 pub use rights::Rights;
 pub use row::sort_name;
 pub use terms::{
-    FORMER_PID, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID, MEDIA_TYPE, MINTED_PID, MODEL_TYPE,
-    OWNERSHIP, PART_OF, RULE, SHORTCODE, STATUS, THEME, among_reference_kinds, delete_terms,
-    own_terms, referrers, terms_of, with_term,
+    EMBARGO_END, FORMER_PID, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID, MEDIA_TYPE, MINTED_PID,
+    MODEL_TYPE, OWNERSHIP, PART_OF, RULE, SHORTCODE, STATUS, THEME, among_reference_kinds,
+    delete_terms, own_terms, referrers, terms_of, with_term,
 };
+pub use unreadable::Unreadable;

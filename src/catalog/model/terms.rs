@@ -44,6 +44,8 @@ pub const RULE: &str = "rule";
 pub const IS_FACILITY: &str = "isFacility";
 pub const SHORTCODE: &str = "shortcode";
 pub const STATUS: &str = "status";
+/// The day from which an embargo is over. A project has that in its column `hides_until`.
+pub const EMBARGO_END: &str = "embargoEnd";
 
 /// The id itself, so that it joins with the agent's. What is cut here is too long to be an id.
 fn reference_key(id: &str) -> String {
@@ -60,6 +62,8 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         .collect();
     terms.extend(identifier_keys(entity).into_iter().map(|key| (IDENTIFIER, key)));
     terms.extend(entity.minted_pid.as_deref().map(|pid| (MINTED_PID, identifier_key(pid))));
+    let embargo_end = entity.embargo_end().filter(|_| entity.kind() != Kind::Project);
+    terms.extend(embargo_end.map(|day| (EMBARGO_END, day)));
     let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());
     terms.extend(keywords.map(|keyword| (KEYWORD, folded_key(&keyword.value))));
     for facet in [Facet::License, Facet::TypeOfData, Facet::Language] {

@@ -1,10 +1,13 @@
 //! Merges duplicate agents, and erases a person.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use fonds_entity::{
     Kind, Lifecycle,
-    metadata::{Metadata, ReferenceKind},
+    metadata::{KindFields, Metadata, Organization, ReferenceKind},
     organization, person,
     tables::{entity, member, revision, source, source_entry, term},
     values::{RelatedPid, Relationship, Tombstone},
@@ -12,8 +15,8 @@ use fonds_entity::{
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 
 use super::{
-    edit::prune_spellings,
     erased::{Erased, blank, remove_traces},
+    spellings::prune_spellings,
     target::{begin_write, find_target},
     tombstone::{Withdrawal, withdraw},
 };
@@ -27,7 +30,8 @@ use crate::catalog::{
     write::{Intent, ResolvedMember, Revision, Write, members_where},
 };
 
-/// Moves every reference to the agent that is kept, tombstones the other, and returns the first.
+/// Moves every reference to the agent that is kept, gives it what it lacks of the other, tombstones
+/// the other, and returns the first.
 pub async fn merge_agents(
     catalog: &Catalog,
     caller: &Caller,
@@ -45,6 +49,7 @@ pub async fn merge_agents(
         )));
     }
     write.check_intent(&duplicate, Intent::MergeAway)?;
+    complete(&mut write, &kept, &duplicate).await?;
     redirect_references(&mut write, &duplicate, &kept).await?;
     redirect_memberships(&mut write, &duplicate, &kept).await?;
     let related = kept
@@ -55,6 +60,48 @@ pub async fn merge_agents(
     withdrawal.merged_into = Some(kept.id.clone());
     withdraw(&mut write, vec![Revision::of(duplicate)], &withdrawal).await?;
     write.commit_returning(kept.key).await
+}
+
+/// Nothing passes to an agent that the caller may not change, or from a hidden agent to a public one.
+async fn complete(write: &mut Write, kept: &Arc<Entity>, duplicate: &Entity) -> Result<()> {
+    match write.authorize(kept).await {
+        Err(Error::Forbidden(_)) => return Ok(()),
+        allowed => allowed?,
+    }
+    let public = write.public_viewer().await?;
+    if public.sees(kept) && !public.sees(duplicate) {
+        return Ok(());
+    }
+    let mut other = duplicate.metadata.clone();
+    if let Some(own) = Organization::of_mut(&mut other.fields)
+        && let Some(parent) = &own.parent
+        && is_at_or_below(write.db(), parent, [&kept.id, &duplicate.id]).await?
+    {
+        own.parent = None;
+    }
+    let mut revision = Revision::of(kept.clone());
+    let metadata = &mut revision.after.metadata;
+    // An organization that was part of its duplicate would become its own parent.
+    if let Some(own) = Organization::of_mut(&mut metadata.fields) {
+        own.parent.take_if(|parent| parent.as_str() == duplicate.id);
+    }
+    metadata.complete_from(&other);
+    revision.after.edited |= revision.is_change();
+    prune_spellings(write, std::slice::from_mut(&mut revision)).await?;
+    write.store(vec![revision]).await.map(drop)
+}
+
+/// Whether an organization is one of two, or part of one at any depth.
+async fn is_at_or_below(db: Db<'_>, id: &str, tops: [&String; 2]) -> Result<bool> {
+    let (mut next, mut passed) = (Some(id.to_owned()), HashSet::new());
+    while let Some(id) = next.filter(|id| passed.insert(id.clone())) {
+        if tops.contains(&&id) {
+            return Ok(true);
+        }
+        let parent = |found: Arc<Entity>| Organization::of(&found.metadata.fields)?.parent.clone();
+        next = find::by_id(db, &id).await?.and_then(parent).map(|parent| parent.0);
+    }
+    Ok(false)
 }
 
 /// Leaves a tombstone with the id and a minted PID, so that no import brings the details back.

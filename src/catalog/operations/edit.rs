@@ -8,7 +8,9 @@ use std::{
 use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::member};
 
 use super::{
+    ownership::{check_may_get_owner, inherit_owner, owner_to_join},
     references::{check_references, check_scope, check_shortcode},
+    spellings::{clear_unreadable, prune_spellings},
     target::{begin_write, check_is_free, check_version},
 };
 use crate::{
@@ -17,11 +19,9 @@ use crate::{
         access::Caller,
         handle::Catalog,
         model::{Entity, Key, find, mint_id},
-        read::{Extent, load_entries},
         validation::{Violations, validate_entities},
         write::{MemberEdit, Revision, Write, places_in_umbrellas},
     },
-    formats::Format,
     profiles::{self, Violation},
 };
 
@@ -43,7 +43,10 @@ pub struct Edit {
     pub kind: Kind,
     pub target: Target,
     pub patch: Option<Patch>,
-    /// The kind and id of the owner of a new entity, or of the dataset that a record moves to.
+    /// Gives some value to each field that the patch clears. See `clear_unreadable`.
+    pub cleared: Option<Patch>,
+    /// The kind and id of the owner of a new entity, of the dataset that a record moves to, or of
+    /// the first owner of a collection.
     pub owner: Option<(Kind, String)>,
     /// The collection that lists a new collection. Without one, its owner does.
     pub parent: Option<String>,
@@ -64,6 +67,7 @@ impl Edit {
             kind,
             target,
             patch: None,
+            cleared: None,
             owner: None,
             parent: None,
             umbrella: None,
@@ -226,7 +230,9 @@ async fn revise(
         }
     };
     if let Some((kind, id)) = &edit.owner {
-        revision.set_owner(&*changeable(write, mentioned, *kind, id).await?)?;
+        let owner = changeable(write, mentioned, *kind, id).await?;
+        revision.before.iter().try_for_each(|before| check_may_get_owner(write, before, &owner))?;
+        revision.set_owner(&owner)?;
     }
     if revision.before.is_none() {
         match (edit.kind, revision.after.project_key.and_then(|key| projects.get(&key))) {
@@ -238,14 +244,23 @@ async fn revise(
             _ => edit.profile.unwrap_or(profiles::DEFAULT).clone_into(&mut revision.after.profile),
         }
     }
+    // After the profile has been chosen, so that a part of a collection still needs only a name.
+    if let (Some(parent), None) = (&edit.parent, &edit.owner) {
+        let parent = changeable(write, mentioned, Kind::Collection, parent).await?;
+        inherit_owner(write, &mut revision, &parent).await?;
+    }
     if let Some(patch) = edit.patch.take() {
         patch(&mut revision.after.metadata)?;
         revision.after.metadata.normalize();
+    }
+    if let Some(fill) = edit.cleared.take() {
+        clear_unreadable(write, &mut revision.after, fill).await?;
     }
 
     let project = revision.after.project_key.and_then(|key| projects.get(&key));
     for policy in write.policies() {
         policy.complete_edit(&mut revision, project.map(Arc::as_ref));
+        policy.check_edit(&revision)?;
     }
     revision.after.edited |= revision.is_change();
     check_shortcode(write.view(), &revision).await?;
@@ -280,6 +295,8 @@ async fn plan_lists(
             Some((kind, id)) => Some(changeable(write, mentioned, kind, &id).await?),
             None => None,
         };
+    } else {
+        changes.joins = owner_to_join(write, revision).await?;
     }
     let Some(umbrella) = edit.umbrella else { return Ok(changes) };
     let present = places_in_umbrellas([&revision.after.id]);
@@ -308,29 +325,6 @@ async fn change_lists(write: &mut Write, entity: &Arc<Entity>, changes: ListChan
     }
     for edit in changes.own {
         write.edit_members(entity, edit).await?;
-    }
-    Ok(())
-}
-
-/// An edited field loses its source's spelling for good.
-pub async fn prune_spellings(write: &Write, revisions: &mut [Revision]) -> Result<()> {
-    for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
-        let Some(mut origin) =
-            revision.after.origin()?.filter(|origin| !origin.spelling.is_empty())
-        else {
-            continue;
-        };
-        let Some(format) = <dyn Format>::named(&origin.format) else { continue };
-        for entry in load_entries(
-            write.published_records(),
-            &[Arc::new(revision.after.clone())],
-            Extent::Whole,
-        )
-        .await?
-        {
-            origin.spelling.prune(&format.write(&entry));
-        }
-        revision.after.origin = Some(serde_json::to_string(&origin)?);
     }
     Ok(())
 }

@@ -11,11 +11,13 @@ mod erased;
 mod erased_earlier;
 mod facilities;
 mod freeze;
+mod ownership;
 mod preview;
 mod profiles;
 mod publish;
 mod references;
 mod revert;
+mod spellings;
 mod target;
 mod tokens;
 mod tombstone;
@@ -23,8 +25,8 @@ mod validate;
 
 pub use agents::{Merges, erase_person, load_merges, merge_agents};
 pub use delete::delete;
-pub use edit::{Edit, Target, prune_spellings, save};
-pub use embargoes::end_embargoes;
+pub use edit::{Edit, Target, save};
+pub use embargoes::{end_embargoes, log_ended_inner_embargoes};
 pub use erased::Erased;
 pub use erased_earlier::finish_erasures;
 pub use facilities::{save_facility, update_registry};
@@ -34,6 +36,7 @@ pub use profiles::{assign_profile, delete_profile, find_profile, list_profiles, 
 pub use publish::publish;
 pub use references::check_scope_is_published;
 pub use revert::revert;
+pub use spellings::prune_spellings;
 pub use target::begin_write;
 pub use tokens::{
     Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,

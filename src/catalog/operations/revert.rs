@@ -42,7 +42,7 @@ pub async fn revert(
 
     let mut edit =
         Edit::new(present.kind(), Target::Existing { id: id.to_owned(), expected_version });
-    if past.owner_key != present.owner_key {
+    if present.kind() == Kind::Record && past.owner_key != present.owner_key {
         let dataset = find::by_keys(write.db(), past.owner_key).await?.into_values().next();
         let dataset = dataset.ok_or_else(|| {
             Error::Conflict(format!(

@@ -1,5 +1,7 @@
 //! What harvesters and crawlers are given: the public entities, each at its last entry in the
 //! change log. That is in the order of commits, so whoever asks from their last visit misses nothing.
+//!
+//! What was public and is hidden now stays at the entry that hid it, whatever has happened to it since.
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -12,11 +14,11 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Se
 use crate::catalog::{
     Result,
     access::{Caller, View},
-    changes::commit_time,
+    changes::{HIDDEN, commit_time, first_commit_at},
     feed::collections_under,
     handle::Catalog,
-    model::{Entity, Key, find},
-    operations::end_embargoes,
+    model::{Checkpoint, Entity, Key, find, keys_by_ids},
+    operations::{end_embargoes, log_ended_inner_embargoes},
     reader::Reader,
     store::{Compare, Sql, sql},
 };
@@ -38,7 +40,9 @@ pub struct Harvest {
 }
 
 pub struct Harvested {
-    pub entity: Arc<Entity>,
+    pub id: String,
+    /// None if it is hidden now.
+    pub entity: Option<Arc<Entity>>,
     pub place: i64,
     pub changed_at: i64,
     pub sets: Vec<(Kind, String)>,
@@ -47,7 +51,9 @@ pub struct Harvested {
 /// An anonymous reader. Embargoes that have ended are written to the change log first, so that
 /// what they hid is harvested as new.
 pub async fn harvester(catalog: &Catalog) -> Result<Reader> {
-    end_embargoes(catalog).await.map(|()| Reader::new(catalog, Caller::anonymous()))
+    end_embargoes(catalog).await?;
+    log_ended_inner_embargoes(catalog).await?;
+    Ok(Reader::new(catalog, Caller::anonymous()))
 }
 
 pub async fn list_harvest_items(
@@ -64,50 +70,51 @@ pub async fn list_harvest_items(
             .column(commit_time::Column::LastSeq);
         sql!("COALESCE(({} LIMIT 1), 0)", last)
     };
-    let key_of = |id: &str| {
-        entity::Entity::find()
-            .filter(entity::Column::Id.eq(id))
-            .filter(view.viewer.readable(entity::Entity))
-            .select_only()
-            .column(entity::Column::Key)
-    };
+    // An upgrade has changed every description, so no datestamp is older than that.
+    let upgraded_at = Checkpoint::UpgradedAt.get(view.db).await?.unwrap_or(i64::MIN);
+    if harvest.until.is_some_and(|until| until < upgraded_at) {
+        return Ok(Vec::new());
+    }
+    let from = harvest.from.filter(|from| *from > upgraded_at).unwrap_or(i64::MIN);
     let (preamble, in_set) = match &harvest.set {
         None => (Sql::default(), None),
-        Some((Kind::Project, id)) => (
-            Sql::default(),
-            Some(sql!(
-                "c.project_key = ({})",
-                key_of(id).filter(entity::Column::Kind.eq_const(Kind::Project))
-            )),
-        ),
+        Some((Kind::Project, id)) => {
+            let project = keys_by_ids([id]).filter(entity::Column::Kind.eq_const(Kind::Project));
+            (Sql::default(), Some(sql!("c.project_key = ({})", project)))
+        }
+        // Rows of members and entries of the log are numbered alike. What has joined since it was
+        // hidden was never in the set for a harvester.
         Some((_, id)) => (
             collections_under(id, view.viewer),
             Some(sql!(
-                "c.key IN (SELECT key FROM nest UNION SELECT m.entity_key FROM nest n JOIN member m ON m.holder_key = n.key)"
+                "c.key IN (SELECT key FROM nest UNION SELECT m.entity_key FROM nest n JOIN member m ON m.holder_key = n.key)
+                 AND (c.action <> {} OR EXISTS (SELECT 1 FROM member m
+                   WHERE m.entity_key = c.key AND m.key + 0 < c.seq AND m.holder_key + 0 IN (SELECT key FROM nest)))",
+                HIDDEN
             )),
         ),
     };
     let greatest = Sql::greatest();
     let conditions = [
-        Some(sql!(
-            "c.seq > {}({}, {})",
-            greatest,
-            harvest.after,
-            last_before(harvest.from.unwrap_or(i64::MIN))
-        )),
+        Some(sql!("c.seq > {}({}, {})", greatest, harvest.after, last_before(from))),
         harvest.until.map(|until| sql!("c.seq <= {}", last_before(until.saturating_add(1)))),
-        harvest.id.as_deref().map(|id| sql!("c.key = ({})", key_of(id))),
+        harvest.id.as_deref().map(|id| sql!("c.key = ({})", keys_by_ids([id]))),
         in_set,
     ];
     let items = sql!(
-        "{} SELECT c.seq, {} AS changed_at, e.* FROM change c {} entity e ON e.key = c.key
-         WHERE {} AND c.kind {} AND {} AND NOT EXISTS (SELECT 1 FROM change l WHERE l.key = c.key AND l.seq > c.seq)
+        "{} SELECT c.seq, {} AS changed_at, {} AS is_shown, e.* FROM change c {} entity e ON e.key = c.key
+         WHERE {} AND c.kind {} AND (c.action = {} OR {})
+           AND NOT EXISTS (SELECT 1 FROM change l WHERE l.key = c.key AND l.seq > c.seq AND (l.action = {} OR {}))
          ORDER BY c.seq LIMIT {}",
         preamble,
         commit_time(),
+        view.viewer.readable("e"),
         Sql::then_join(),
         Sql::all(conditions.into_iter().flatten()),
         Sql::among_strings(ITEMS.map(Kind::code)),
+        HIDDEN,
+        view.viewer.readable("e"),
+        HIDDEN,
         view.viewer.readable("e"),
         size as i64
     );
@@ -116,14 +123,18 @@ pub async fn list_harvest_items(
         let mut entity = Entity::from_row(&row)?;
         view.viewer.redact(&mut entity);
         all.push(Harvested {
-            entity,
+            id: entity.id.clone(),
+            entity: row.try_get::<bool>("", "is_shown")?.then_some(entity),
             place: row.try_get("", "seq")?,
-            changed_at: row.try_get("", "changed_at")?,
+            changed_at: upgraded_at.max(row.try_get("", "changed_at")?),
             sets: Vec::new(),
         });
     }
-    let mut sets = sets_of(view, &Vec::from_iter(all.iter().map(|item| item.entity.key))).await?;
-    all.iter_mut().for_each(|item| item.sets = sets.remove(&item.entity.key).unwrap_or_default());
+    let key = |item: &Harvested| item.entity.as_ref().map(|entity| entity.key);
+    let mut sets = sets_of(view, &Vec::from_iter(all.iter().filter_map(key))).await?;
+    for item in &mut all {
+        item.sets = key(item).and_then(|key| sets.remove(&key)).unwrap_or_default();
+    }
     Ok(all)
 }
 
@@ -169,8 +180,7 @@ fn visible_after(view: View<'_>, after: Key, size: usize) -> Select<entity::Enti
 
 /// When the first write was committed.
 pub async fn first_commit_time(view: View<'_>) -> Result<Option<i64>> {
-    let first = commit_time::Entity::find().select_only().expr(commit_time::Column::At.min());
-    Ok(first.into_tuple().one(&view.db).await?.flatten())
+    first_commit_at(view.db).await
 }
 
 /// The id of each entity after a key, and when it last changed.

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use fonds_entity::{Kind, Lifecycle};
 
-use crate::catalog::{
-    changes::Action,
-    model::{Entity, Key},
+use crate::{
+    catalog::{
+        changes::Action,
+        model::{Entity, Key},
+    },
+    formats::Site,
 };
 
 pub(super) struct Changed {
@@ -66,6 +69,35 @@ impl Changed {
                 || (restriction.is_some() && restriction != self.after.catalog_restriction())
         };
         self.before.as_ref().is_some_and(hid_more) && self.after.hides_until(today).is_none()
+    }
+
+    /// Whether it is a project that gets an embargo or a restriction, and had neither.
+    pub fn hides_contents(&self, today: &str) -> bool {
+        let hides = |project: &Entity| {
+            project.hides_until(today).is_some() || project.catalog_restriction().is_some()
+        };
+        self.before.as_ref().is_some_and(|before| !hides(before)) && hides(&self.after)
+    }
+
+    /// Whether others that name it would now do so differently, or start or stop naming it.
+    pub fn changes_appearance(&self) -> bool {
+        let Some(before) = &self.before else { return self.after.lifecycle != Lifecycle::Draft };
+        let (after, site) = (&self.after, Site::default());
+        self.is_move
+            || before.catalog_restriction() != after.catalog_restriction()
+            || before.pid() != after.pid()
+            || (after.kind().is_agent() && before.named(&site) != after.named(&site))
+    }
+
+    /// Whether it is an owner that gets other rights or another PID, which what it owns repeats.
+    pub fn changes_what_is_inherited(&self) -> bool {
+        let is_owner =
+            matches!(self.after.kind(), Kind::UmbrellaProject | Kind::Project | Kind::Dataset);
+        let inherited = |owner: &Entity| {
+            let usage = &owner.metadata.usage;
+            (usage.access_rights, usage.embargo_until.clone(), owner.pid().map(str::to_owned))
+        };
+        is_owner && self.before.as_ref().is_some_and(|old| inherited(old) != inherited(&self.after))
     }
 
     /// Whether it is a collection that stops being private.

@@ -16,7 +16,7 @@ use sea_orm::{
 use super::transaction::Write;
 use crate::catalog::{
     Result,
-    changes::{Action, TOUCHED},
+    changes::{Action, HIDDEN, TOUCHED},
     model::{Entity, Key, descendants},
     store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
@@ -44,8 +44,13 @@ impl Write {
         self.log(Action::Deleted, condition).await
     }
 
-    /// Logs what has joined a public collection, and all that is in it, so that harvesters fetch
-    /// their new sets.
+    /// Logs the entities `e` that meet a condition as hidden from now on.
+    pub async fn log_hidden(&mut self, condition: Expr) -> Result<()> {
+        self.log_as(HIDDEN, condition).await
+    }
+
+    /// Logs what has joined or left a public list, so that harvesters fetch it again. For a
+    /// collection that is also all that is in those members, since their sets change.
     pub async fn touch_members(&mut self, holder: &Entity, members: &[Arc<Entity>]) -> Result<()> {
         let old = Vec::from_iter(
             members
@@ -53,7 +58,7 @@ impl Write {
                 .filter(|member| !self.is_new(member) || member.kind() == Kind::Collection)
                 .cloned(),
         );
-        if holder.kind() != Kind::Collection || old.is_empty() {
+        if old.is_empty() {
             return Ok(());
         }
         let public = self.public_viewer().await?;
@@ -62,7 +67,9 @@ impl Write {
         }
         let nested = old
             .iter()
-            .filter(|member| member.kind() == Kind::Collection && public.sees(member))
+            .filter(|member| {
+                [holder.kind(), member.kind()] == [Kind::Collection; 2] && public.sees(member)
+            })
             .map(|member| member.key);
         let inside = descendants(self.db(), &Vec::from_iter(nested)).await?;
         let keys = old
@@ -88,7 +95,7 @@ impl Write {
         self.touch(keys).await
     }
 
-    async fn log_as(&mut self, action: &str, condition: Expr) -> Result<()> {
+    pub(super) async fn log_as(&mut self, action: &str, condition: Expr) -> Result<()> {
         let entries = sql!(
             "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, owner_key, project_key, created_by, is_private, under_embargo, left_project_key)
              SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.owner_key, e.project_key, e.created_by, e.is_private,
@@ -126,7 +133,8 @@ impl Write {
             "e".column(entity::Column::Key).ne("e".column(entity::Column::ProjectKey)),
             "e".column(entity::Column::Lifecycle).ne_const(Lifecycle::Draft),
         ]);
-        self.log(Action::Revealed, owned).await
+        self.log(Action::Revealed, owned).await?;
+        self.touch_around_projects(projects).await
     }
 
     /// The version in which an entity's list changes. With `shows`, the entity gets a new version

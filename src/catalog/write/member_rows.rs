@@ -109,6 +109,7 @@ impl Write {
         self.rollups.subtract(db, &entities, &containers).await?;
         self.move_to_history(&leaving, version).await?;
         self.rollups.add(db, &entities, &containers).await?;
+        self.touch_members(holder, &entities).await?;
         if holder.metadata.rule().is_some() {
             Ok(())
         } else {

@@ -9,6 +9,7 @@
 mod authorize;
 mod capabilities;
 mod change;
+mod dependents;
 mod log;
 mod member_rows;
 mod members;

@@ -51,6 +51,11 @@ pub trait Policy: Sync {
     /// After an edit's patch has been applied. `project` is the one that owns the entity.
     fn complete_edit(&self, _: &mut Revision, _project: Option<&Entity>) {}
 
+    /// After an edit has been completed. An import does not come here, since it keeps what it cannot read.
+    fn check_edit(&self, _: &Revision) -> Result<()> {
+        Ok(())
+    }
+
     /// Fails if the revision changes a locked field. An admin can override that with a reason.
     fn check_locked_fields(&self, _: &Revision) -> Result<()> {
         Ok(())

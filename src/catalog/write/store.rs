@@ -33,8 +33,10 @@ impl Write {
         let stored = entities_where(&changes, |_| true);
         changes.retain(|one| one.before.as_ref() != Some(&one.after));
 
-        // 2. Write the rows. What the entities count for in roll-ups is subtracted while the old rows
-        //    are still there, and added again once the new ones are in their lists.
+        // 2. Write the rows. While the old ones are still there, what is about to be hidden is logged,
+        //    and what the entities count for in roll-ups is subtracted. That is added again once the
+        //    new rows are in their lists.
+        let seen = self.log_disappearances(&changes).await?;
         let db = Db::Transaction(&self.transaction);
         let recount = Recount::of(&changes);
         self.rollups.subtract(db, &recount.before, &recount.moved_containers).await?;
@@ -45,6 +47,7 @@ impl Write {
 
         // 3. Add to the change log, which copies from the new rows.
         self.log_changes(&changes).await?;
+        self.touch_dependents(&changes, &seen).await?;
 
         // 4. Update the lists that depend on these entities. That logs the collections after them.
         self.update_lists_of_tombstones(keys_where(&changes, Changed::changes_tombstone)).await?;

@@ -13,6 +13,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::{
     capabilities::check_members_fit,
+    change::Changed,
     policy::{Policy, Watched},
     positions::renumber,
 };
@@ -42,6 +43,8 @@ pub struct Write {
     pub(super) lists: ListState,
     /// The containers that have their new version already: one write is one version.
     pub(super) versioned: HashSet<Key>,
+    /// The containers whose parts have changed. They are logged once, before the commit.
+    pub(super) to_touch: BTreeSet<Key>,
     /// What the policies want to know of before the commit.
     pub(super) watched: Vec<Watched>,
     /// The rules of all rule-based collections, once a record has needed them.
@@ -101,6 +104,7 @@ impl Write {
             rollups: PendingRollups::default(),
             lists: ListState::default(),
             versioned: HashSet::new(),
+            to_touch: BTreeSet::new(),
             watched: Vec::new(),
             rules: None,
             override_reason: None,
@@ -148,8 +152,16 @@ impl Write {
     }
 
     /// What an anonymous caller would see.
-    pub(super) async fn public_viewer(&self) -> Result<Viewer> {
+    pub async fn public_viewer(&self) -> Result<Viewer> {
         Viewer::load(self.db(), &Caller::anonymous(), &self.catalog.settings).await
+    }
+
+    /// The same for the entities of some changes. Finding the hidden agents takes longer, and is done only for agents.
+    pub(super) async fn public_viewer_for(&self, changes: &[&Changed]) -> Result<Viewer> {
+        match changes.iter().any(|one| one.after.kind().is_agent()) {
+            true => self.public_viewer().await,
+            false => Viewer::public_without_agents(self.db(), &self.catalog.settings).await,
+        }
     }
 
     pub fn profiles(&self) -> Arc<Library> {
@@ -236,6 +248,7 @@ impl Write {
     pub async fn commit(mut self) -> Result<()> {
         self.finish_deferred().await?;
         self.rollups.flush(Db::Transaction(&self.transaction)).await?;
+        self.touch_containers().await?;
         if self.next_key != self.counter.next_key {
             self.db().execute_together(self.closing_statements()).await?;
         }

@@ -44,7 +44,7 @@ pub struct Description {
 }
 
 /// An entity, or someone who is only a name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Named {
     pub name: String,
     pub id: Option<String>,

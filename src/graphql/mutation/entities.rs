@@ -116,7 +116,7 @@ impl EntityMutations {
         expected_version: Option<i32>,
         #[graphql(desc = "The changes.")] patch: CollectionPatch,
     ) -> Result<Collection> {
-        save_one(ctx, patch.into_edit(existing(id, expected_version))).await
+        save_one(ctx, patch.into_edit(existing(id, expected_version))?).await
     }
 
     /// Creates a record.

@@ -1,6 +1,6 @@
 //! The inputs of `create…` and `update…`, and the edits that they stand for.
 
-use async_graphql::{ID, InputObject, MaybeUndefined};
+use async_graphql::{ID, InputObject, InputObjectType, MaybeUndefined};
 use fonds_entity::{
     Kind,
     metadata::{self, Declared, Identity, KindFields, Usage},
@@ -45,13 +45,24 @@ fn set_list(kind: Kind, ids: MaybeUndefined<Vec<ID>>) -> Option<MemberEdit> {
         .then(|| MemberEdit::Set(kind, ids.take().into_iter().flatten().map(id).collect()))
 }
 
-fn edit<T: KindFields>(
+fn edit<T: KindFields + InputObjectType>(
     target: Target,
-    identity: Patch<Identity>,
-    usage: Option<Patch<Usage>>,
-    declared: Option<Patch<Declared>>,
-    fields: Patch<T>,
+    mut identity: Patch<Identity>,
+    mut usage: Option<Patch<Usage>>,
+    mut declared: Option<Patch<Declared>>,
+    mut fields: Patch<T>,
 ) -> Edit {
+    // Each group is given all fields of the input, so one of them can tell.
+    let clears_any = identity.clears_any();
+    let fill = (identity.filling(), fields.filling());
+    let fill_usage = usage.as_mut().map(Patch::filling);
+    let fill_declared = declared.as_mut().map(Patch::filling);
+    let cleared = move |metadata: &mut metadata::Metadata| {
+        (fill.0)(&mut metadata.identity)?;
+        fill_usage.map_or(Ok(()), |fill| fill(&mut metadata.usage))?;
+        fill_declared.map_or(Ok(()), |fill| fill(&mut metadata.declared))?;
+        T::of_mut(&mut metadata.fields).map_or(Ok(()), fill.1)
+    };
     let patch = move |metadata: &mut metadata::Metadata| {
         let old_extras = metadata.identity.extras.clone();
         identity.apply(&mut metadata.identity)?;
@@ -65,7 +76,8 @@ fn edit<T: KindFields>(
         declared.map_or(Ok(()), |declared| declared.apply(&mut metadata.declared))?;
         T::of_mut(&mut metadata.fields).map_or(Ok(()), |own| fields.apply(own))
     };
-    Edit { patch: Some(Box::new(patch)), ..Edit::new(T::KIND, target) }
+    let cleared = clears_any.then(|| Box::new(cleared) as _);
+    Edit { patch: Some(Box::new(patch)), cleared, ..Edit::new(T::KIND, target) }
 }
 
 fn check_extras(extras: &Value) -> Result<()> {
@@ -226,10 +238,23 @@ pub struct CollectionPatch {
     identity: Patch<Identity>,
     /// What may be done with it.
     capabilities: Option<CapabilitiesPatch>,
+    /// The id of the project that owns it. A new collection without an owner takes that of its `parent`, or else belongs to the caller. Later, an admin can give an owner to one that has none.
+    project: Option<ID>,
+    /// The id of the umbrella project that owns it, in place of a project.
+    umbrella_project: Option<ID>,
 }
 
-impl IntoEdit for CollectionPatch {
-    fn into_edit(self, target: Target) -> Edit {
+impl CollectionPatch {
+    pub fn into_edit(self, target: Target) -> Result<Edit> {
+        let owner = match (self.project, self.umbrella_project) {
+            (Some(_), Some(_)) => {
+                return Err(Error::BadInput(
+                    "a collection has one owner: give `project` or `umbrellaProject`".to_owned(),
+                ));
+            }
+            (Some(project), None) => Some((Kind::Project, id(project))),
+            (None, umbrella) => umbrella.map(|umbrella| (Kind::UmbrellaProject, id(umbrella))),
+        };
         let mut edit =
             edit(target, self.identity, Some(self.usage), Some(self.declared), self.fields);
         let fields = edit.patch.take();
@@ -244,7 +269,7 @@ impl IntoEdit for CollectionPatch {
             }
             Ok(())
         };
-        Edit { patch: Some(Box::new(patch)), ..edit }
+        Ok(Edit { patch: Some(Box::new(patch)), owner, ..edit })
     }
 }
 
@@ -253,10 +278,6 @@ impl IntoEdit for CollectionPatch {
 pub struct CollectionInput {
     /// The id that it shall have. Without this, one is minted.
     id: Option<ID>,
-    /// The id of the project that owns it. Without an owner, it belongs to the caller.
-    project: Option<ID>,
-    /// The id of the umbrella project that owns it, in place of a project.
-    umbrella_project: Option<ID>,
     /// The id of the collection that it goes into. Without this, its owner lists it.
     parent: Option<ID>,
     /// The id of a collection whose capabilities and fields it starts with, but not its members.
@@ -269,22 +290,12 @@ pub struct CollectionInput {
 
 impl Creation for CollectionInput {
     fn into_creation(self, publish: bool) -> Result<Edit> {
-        let owner = match (self.project, self.umbrella_project) {
-            (Some(_), Some(_)) => {
-                return Err(Error::BadInput(
-                    "a collection has one owner: give `project` or `umbrellaProject`".to_owned(),
-                ));
-            }
-            (Some(project), None) => Some((Kind::Project, id(project))),
-            (None, umbrella) => umbrella.map(|umbrella| (Kind::UmbrellaProject, id(umbrella))),
-        };
         let members = self.members.map(|members| add_members(members, None)).into_iter().collect();
         Ok(Edit {
-            owner,
             parent: self.parent.map(id),
             template: self.template.map(id),
             members,
-            ..self.patch.into_edit(new(self.id, publish))
+            ..self.patch.into_edit(new(self.id, publish))?
         })
     }
 }

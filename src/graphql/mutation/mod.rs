@@ -8,6 +8,7 @@ mod members;
 mod patch;
 mod profiles;
 mod registry;
+mod sample;
 
 use std::sync::Arc;
 

@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use async_graphql::{
-    InputObjectType, InputType, InputValueError, InputValueResult, Name, Value, registry::Registry,
+    InputObjectType, InputType, InputValueError, InputValueResult, Name, Value, indexmap::IndexMap,
+    registry::Registry,
 };
 use fonds_entity::text::clean;
 use serde::{Serialize, de::DeserializeOwned};
 
+use super::sample::{has_null, with_samples};
 use crate::catalog::Result;
 
 /// A group of the model's fields as an input, with the names of those that were given. So an absent
@@ -15,6 +17,26 @@ use crate::catalog::Result;
 pub struct Patch<T> {
     values: T,
     given: Vec<Name>,
+    /// The given fields that have a `null` in them.
+    clearing: IndexMap<Name, Value>,
+}
+
+impl<T: InputObjectType + Serialize + DeserializeOwned> Patch<T> {
+    pub fn clears_any(&self) -> bool {
+        !self.clearing.is_empty()
+    }
+
+    /// A change that gives a value wherever this one clears one.
+    pub fn filling(&mut self) -> impl FnOnce(&mut T) -> Result<()> + use<T> {
+        let clearing = std::mem::take(&mut self.clearing);
+        move |target| {
+            clearing.into_iter().try_for_each(|field| {
+                // A field whose sample does not pass must not stop the others.
+                let sample = Self::parse(Some(with_samples::<T>(Value::Object([field].into()))));
+                sample.map_or(Ok(()), |sample| sample.apply(target))
+            })
+        }
+    }
 }
 
 impl<T: Serialize + DeserializeOwned> Patch<T> {
@@ -54,9 +76,12 @@ impl<T: InputObjectType> InputType for Patch<T> {
             })
             .for_each(|(_, value)| tidy(value));
         let given = fields.keys().cloned().collect();
+        let clearing = fields.iter().filter(|(_, value)| has_null(value));
+        let clearing = clearing.map(|(name, value)| (name.clone(), value.clone())).collect();
         Ok(Self {
             values: T::parse(Some(Value::Object(fields))).map_err(InputValueError::propagate)?,
             given,
+            clearing,
         })
     }
 

@@ -13,6 +13,9 @@ use crate::{
 
 const PAGE_SIZE: usize = 100;
 
+/// The set that OpenAIRE harvests from a data archive. Every item is in it.
+const OPENAIRE: &str = "openaire_data";
+
 /// A prefix, its schema and its namespace.
 const FORMATS: [[&str; 3]; 2] = [
     [
@@ -115,10 +118,13 @@ impl Repository<'_> {
                 "there are no more projects or collections".to_owned(),
             ));
         }
+        let is_last = sets.len() <= PAGE_SIZE;
         let token = resumption(request, after, &mut sets, |set| set.key);
-        Ok(
-            html! { ListSets { @for set in &sets { set { setSpec { (names::set(set.kind(), &set.id)) } setName { (set.name()) } } } (token) } },
-        )
+        Ok(html! { ListSets {
+            @for set in &sets { set { setSpec { (names::set(set.kind(), &set.id)) } setName { (set.name()) } } }
+            @if is_last { set { setSpec { (OPENAIRE) } setName { "OpenAIRE_data" } } }
+            (token)
+        } })
     }
 
     /// A list of the one that `identifier` names.
@@ -142,8 +148,8 @@ impl Repository<'_> {
         let prefix = prefix(request)?;
         let nothing =
             || Failure::Protocol("noRecordsMatch", "no item is in this set and period".to_owned());
-        let set =
-            request.get("set").map(|set| names::read_set(set).ok_or_else(nothing)).transpose()?;
+        let set = request.get("set").filter(|set| *set != OPENAIRE);
+        let set = set.map(|set| names::read_set(set).ok_or_else(nothing)).transpose()?;
         let harvest = Harvest { id: None, set, from: request.from, until: request.until, after };
         let mut items = catalog::list_harvest_items(self.view, &harvest, PAGE_SIZE + 1).await?;
         let token = resumption(request, after, &mut items, |item| item.place);
@@ -157,28 +163,30 @@ impl Repository<'_> {
     }
 
     fn header(&self, item: &Harvested) -> Markup {
+        let is_deleted = !item.entity.as_ref().is_some_and(|entity| entity.is_active());
         html! {
-            header status=[item.entity.tombstone.as_ref().map(|_| "deleted")] {
-                identifier { (names::item(self.site, &item.entity.id)) }
+            header status=[is_deleted.then_some("deleted")] {
+                identifier { (names::item(self.site, &item.id)) }
                 datestamp { (names::datestamp(item.changed_at)) }
                 @for (kind, id) in &item.sets { setSpec { (names::set(*kind, id)) } }
+                @if item.entity.is_some() { setSpec { (OPENAIRE) } }
             }
         }
     }
 
     async fn records(&self, items: &[Harvested], prefix: &str) -> Answer {
         let living = Vec::from_iter(
-            items.iter().map(|item| item.entity.clone()).filter(|entity| entity.is_active()),
+            items.iter().filter_map(|item| item.entity.clone()).filter(|entity| entity.is_active()),
         );
         let descriptions =
             catalog::describe(self.view, &living, self.site, self.app.catalog.name()).await?;
         let descriptions: HashMap<_, _> =
-            living.iter().map(|entity| entity.key).zip(descriptions).collect();
+            living.iter().map(|entity| &entity.id).zip(descriptions).collect();
         Ok(html! {
             @for item in items {
                 record {
                     (self.header(item))
-                    @if let Some(description) = descriptions.get(&item.entity.key) { metadata { (self.metadata(description, prefix)) } }
+                    @if let Some(description) = descriptions.get(&item.id) { metadata { (self.metadata(description, prefix)) } }
                 }
             }
         })

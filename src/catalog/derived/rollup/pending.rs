@@ -30,6 +30,24 @@ pub struct PendingRollups {
     /// For each line its JSON, and its changes.
     pending: HashMap<CountedItem, (String, Changes)>,
     size: usize,
+    changed: ChangedPlaces,
+}
+
+/// The places whose stored counts have changed.
+#[derive(Default)]
+pub struct ChangedPlaces(BTreeSet<Place>);
+
+impl ChangedPlaces {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The containers in which a reader can tell, from whom the contents of some projects are hidden.
+    pub fn visible(self, embargoed: &[Key]) -> impl Iterator<Item = Key> {
+        let open =
+            self.0.into_iter().filter(|(_, paths)| !ProjectPaths::is_hidden(paths, embargoed));
+        open.map(|(container, _)| container)
+    }
 }
 
 impl PendingRollups {
@@ -122,10 +140,16 @@ impl PendingRollups {
         Ok(())
     }
 
+    /// Those that have been flushed so far.
+    pub fn take_changed(&mut self) -> ChangedPlaces {
+        std::mem::take(&mut self.changed)
+    }
+
     /// Writes the pending changes. Needed before roll-ups are read, and before a commit.
     pub async fn flush(&mut self, db: Db<'_>) -> Result<()> {
         let mut rows = Vec::new();
-        for ((facet, value, variant), (body, changes)) in std::mem::take(self).pending {
+        self.size = 0;
+        for ((facet, value, variant), (body, changes)) in std::mem::take(&mut self.pending) {
             let changed = changes.into_iter().filter(|(_, change)| *change != (0, 0));
             rows.extend(changed.map(|((container_key, paths), (records, entities))| {
                 rollup::Model {
@@ -143,6 +167,10 @@ impl PendingRollups {
         rows.sort_unstable_by(|a, b| {
             (a.container_key, &a.facet, &a.value).cmp(&(b.container_key, &b.facet, &b.value))
         });
+        let places = rows.chunk_by(|a, b| (a.container_key, &a.gate) == (b.container_key, &b.gate));
+        self.changed
+            .0
+            .extend(places.flat_map(<[_]>::first).map(|row| (row.container_key, row.gate.clone())));
         let may_empty = rows.iter().any(|row| row.entities < 0);
         let add = sql!(
             "ON CONFLICT (container_key, facet, value, variant, gate)

@@ -15,7 +15,7 @@ use crate::{
         access::View,
         model::{Counted, EVERYTHING, Entity, Facet, Key, keys_of},
         resources::Charge,
-        store::{Sql, sql},
+        store::{Db, Sql, sql},
     },
     formats::JsonShape,
 };
@@ -138,7 +138,8 @@ pub async fn read_rollups(
 ) -> Result<HashMap<Key, RollupCounts>> {
     let mut by_container: HashMap<Key, RollupCounts> =
         containers.iter().map(|entity| (entity.key, RollupCounts::default())).collect();
-    let all_paths = stored_paths(view, Some(Sql::among_keys(by_container.keys().copied()))).await?;
+    let all_paths =
+        stored_paths(view.db, Some(Sql::among_keys(by_container.keys().copied()))).await?;
     let (closed, open): (Vec<_>, Vec<_>) =
         all_paths.into_iter().partition(|(_, paths)| is_hidden(view, paths));
     let is_open =
@@ -232,14 +233,17 @@ async fn most_frequent(
     Ok(ranked)
 }
 
-async fn stored_paths(view: View<'_>, containers: Option<Sql>) -> Result<Vec<(Key, String)>> {
+pub(super) async fn stored_paths(
+    db: Db<'_>,
+    containers: Option<Sql>,
+) -> Result<Vec<(Key, String)>> {
     let among = Sql::all(containers.map(|among| sql!("container_key {}", among)));
     let query = sql!(
         "SELECT container_key, gate FROM rollup WHERE {} AND facet = {} AND value = '' AND variant = ''",
         among,
         EVERYTHING
     );
-    view.db.tuples(query).await
+    db.tuples(query).await
 }
 
 fn is_hidden(view: View<'_>, paths: &str) -> bool {
@@ -251,7 +255,7 @@ pub async fn rolls_up(view: View<'_>, facet: Facet, keys: &[String]) -> Result<S
     let all_paths = if view.viewer.embargoed.is_empty() {
         Vec::new()
     } else {
-        stored_paths(view, None).await?
+        stored_paths(view.db, None).await?
     };
     let closed: BTreeSet<_> = all_paths
         .into_iter()

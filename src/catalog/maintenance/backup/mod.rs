@@ -20,12 +20,13 @@ use sea_orm::EntityTrait;
 use tables::TABLES;
 use writer::Writer;
 
+use super::upgrade::{DERIVED_SINCE, upgrade};
 use crate::catalog::{
     Error, Result,
     access::{Caller, Role},
     derived::IndexUpdate,
     handle::Catalog,
-    model::{Key, batch_after, find},
+    model::{Checkpoint, Key, batch_after, find},
     store::Db,
 };
 
@@ -37,6 +38,7 @@ pub struct Backup {
     path: PathBuf,
     pub made_at: Timestamp,
     pub entities: u64,
+    version: usize,
 }
 
 impl Backup {
@@ -48,8 +50,8 @@ impl Backup {
             while let Some(Batch { table, rows }) = reader.next_batch()? {
                 entities += if table.is(entity::Entity) { rows.len() as u64 } else { 0 };
             }
-            let made_at = reader.label.made_at;
-            Ok(Self { file, path: path.to_owned(), made_at, entities })
+            let (made_at, version) = (reader.label.made_at, reader.label.version);
+            Ok(Self { file, path: path.to_owned(), made_at, entities, version })
         };
         open().map_err(|error: Error| error.at(path.display()))
     }
@@ -92,7 +94,7 @@ pub async fn back_up(
     writer.finish().map_err(unwritable).map(|()| entities)
 }
 
-/// In one transaction, into an empty database.
+/// In one transaction, into an empty database. The backup of an earlier release is then upgraded.
 pub async fn restore(catalog: &Catalog, caller: &Caller, backup: &Backup) -> Result<()> {
     caller.require(Role::Admin)?;
     let (transaction, ..) = catalog.store.lock(&catalog.settings.today()).await?;
@@ -101,11 +103,14 @@ pub async fn restore(catalog: &Catalog, caller: &Caller, backup: &Backup) -> Res
     db.prepare_for_bulk().await?;
     insert_rows(db, &backup.file).await.map_err(|error| error.at(backup.path.display()))?;
     index_all(db).await?;
+    if backup.version < DERIVED_SINCE {
+        Checkpoint::UpgradeFrom.set(db, backup.version).await?;
+    }
     transaction.commit().await?;
     catalog.cache.invalidate();
     catalog.notifier.note_write();
     catalog.store.update_statistics(backup.entities).await;
-    Ok(())
+    Box::pin(upgrade(catalog)).await
 }
 
 async fn check_is_empty(db: Db<'_>) -> Result<()> {

@@ -61,7 +61,7 @@ impl<R: Read> Reader<R> {
                 "the backup is from a newer release, {release}, in format version {version}, and this one reads up to {own}: upgrade fonds"
             )));
         }
-        // The tables have had the same columns since the first version.
+        // No table has changed its columns, and later ones are only absent.
         if *version == 0 {
             return Err(lines.damaged(format_args!("the format version {version} is unknown")));
         }
@@ -93,7 +93,7 @@ impl<R: Read> Reader<R> {
         let lines = &mut self.lines;
         let mark = serde_json::from_slice(&lines.line).ok();
         self.table = None;
-        match self.later_tables.next() {
+        match self.later_tables.find(|table| table.since <= self.label.version) {
             Some(expected) => {
                 if let Some(Mark::Heading { table, columns }) = mark
                     && table == expected.name

@@ -33,6 +33,7 @@ pub static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
         Table::of(source_entry::Entity),
         Table::of(token::Entity),
         Table::of(profile::Entity),
+        Table { since: 3, ..Table::of(checkpoint::Entity) },
     ]
 });
 
@@ -43,6 +44,8 @@ const OWNERS: [Kind; 3] = [Kind::UmbrellaProject, Kind::Project, Kind::Dataset];
 pub struct Table {
     pub name: &'static str,
     pub columns: Vec<(&'static str, Type)>,
+    /// The first format version that has it.
+    pub since: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +62,8 @@ impl Table {
             ColumnType::Boolean => (column.as_str(), Type::Flag),
             _ => (column.as_str(), Type::Text),
         };
-        Self { name: entity.table_name(), columns: E::Column::iter().map(describe).collect() }
+        let columns = E::Column::iter().map(describe).collect();
+        Self { name: entity.table_name(), columns, since: 1 }
     }
 
     pub fn is(&self, entity: impl EntityTrait) -> bool {
@@ -74,7 +78,7 @@ impl Table {
     pub fn in_order_of(&self, names: &[String]) -> Option<Self> {
         let mut columns = self.columns.clone();
         columns.sort_by_key(|(own, _)| names.iter().position(|name| name == own));
-        let table = Self { name: self.name, columns };
+        let table = Self { columns, ..*self };
         (table.column_names() == names).then_some(table)
     }
 

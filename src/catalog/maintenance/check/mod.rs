@@ -12,7 +12,7 @@ use fonds_entity::{Kind, tables::entity};
 use sea_orm::{EntityTrait, QuerySelect};
 
 use crate::catalog::{
-    Result,
+    Error, Result,
     access::{Caller, Role, View, Viewer},
     derived::ALL_RECORDS,
     handle::Catalog,
@@ -47,7 +47,8 @@ pub struct Checked {
 struct Check<'a> {
     access: Access,
     today: String,
-    report: &'a dyn Fn(Difference),
+    /// None in an upgrade, where differences are expected, and neither told nor logged.
+    report: Option<&'a dyn Fn(Difference)>,
     differences: Cell<u64>,
 }
 
@@ -71,8 +72,12 @@ pub async fn check(
         let viewer = Viewer::load(Db::Transaction(&snapshot), caller, &catalog.settings).await?;
         Access::ReadOnly(Box::new((snapshot, viewer.without_drafts())))
     };
-    let mut check =
-        Check { access, today: catalog.settings.today(), report, differences: Cell::new(0) };
+    let mut check = Check {
+        access,
+        today: catalog.settings.today(),
+        report: Some(report),
+        differences: Cell::new(0),
+    };
     // Each step builds on those before. Roll-ups are made to fit the members as they are stored,
     // so that the write path keeps them right while it repairs the members.
     check.file().await?;
@@ -84,6 +89,18 @@ pub async fn check(
         write.commit().await?;
     }
     Ok(Checked { entities, differences: check.differences.get() })
+}
+
+/// Rewrites all that follows from the entities' metadata, in a write that the caller commits.
+pub async fn rederive(write: Write) -> Result<Write> {
+    let (today, access) = (write.today().to_owned(), Access::Repair(Box::new(write)));
+    let mut check = Check { access, today, report: None, differences: Cell::new(0) };
+    check.entities().await?;
+    check.rollups().await?;
+    match check.access {
+        Access::Repair(write) => Ok(*write),
+        Access::ReadOnly(_) => Err(Error::internal("a repair has lost its write")),
+    }
 }
 
 impl Check<'_> {
@@ -111,6 +128,7 @@ impl Check<'_> {
         part: &'static str,
         detail: impl fmt::Display,
     ) -> Result<()> {
+        let Some(report) = self.report else { return Ok(()) };
         let named =
             entity::Entity::find_by_id(key).only(entity::Column::Kind).column(entity::Column::Id);
         let subject = match self.db().tuples::<(Kind, String)>(named).await?.pop() {
@@ -119,7 +137,7 @@ impl Check<'_> {
             None => format!("the key {key}, which no entity has"),
         };
         self.differences.update(|count| count + 1);
-        (self.report)(Difference { subject, part, detail: detail.to_string() });
+        report(Difference { subject, part, detail: detail.to_string() });
         Ok(())
     }
 
@@ -129,10 +147,11 @@ impl Check<'_> {
         keys: Vec<Key>,
         statements: impl IntoIterator<Item = Sql>,
     ) -> Result<()> {
+        let is_logged = self.report.is_some();
         let Some(write) = self.repairing().filter(|_| !keys.is_empty()) else { return Ok(()) };
         for statement in statements {
             write.db().execute(statement).await?;
         }
-        write.log_repair(keys).await
+        write.log_repair(if is_logged { keys } else { Vec::new() }).await
     }
 }

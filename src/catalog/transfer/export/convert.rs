@@ -5,11 +5,11 @@ use std::{collections::HashMap, sync::Arc};
 use fonds_entity::values::AccessRights;
 use serde_json::Value;
 
-use super::Export;
+use super::{Export, Exported};
 use crate::{
     catalog::{
         Result,
-        model::{Entity, Key, Origin},
+        model::{Entity, Key, Origin, Unreadable},
         read::{Extent, add_computed_values, load_entries, redact_for_export},
     },
     formats::{Computed, Entry, Written},
@@ -147,6 +147,9 @@ impl Export<'_> {
         for violation in violations {
             self.outcome.report.violation(place.clone(), violation);
         }
+        if !is_native {
+            self.outcome.report_unreadable(entity, name)?;
+        }
         if entity.metadata.is_guarded()
             && !self.format.read(entity.kind(), &entity.id, json).0.metadata.is_guarded()
         {
@@ -161,6 +164,21 @@ impl Export<'_> {
                 &field,
                 format!("{name} has no place for all of its `{field}`"),
             );
+        }
+        Ok(())
+    }
+}
+
+impl Exported {
+    /// What could not be read is in no field, so only the format of its source can have it.
+    pub(super) fn report_unreadable(&mut self, entity: &Entity, written_as: &str) -> Result<()> {
+        for Unreadable { format, pointer, value } in entity.unreadable_values()? {
+            let message = format!(
+                "{:.60} at `{pointer}` of its source could not be read, so {written_as} lacks it: correct it, or export as {format}",
+                value.to_string()
+            );
+            let topic = format!("unreadable {}", pointer.replace(|c: char| c.is_ascii_digit(), ""));
+            self.report.notice(Finding::about(entity.kind(), &entity.id), &topic, message);
         }
         Ok(())
     }

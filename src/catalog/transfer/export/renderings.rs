@@ -62,6 +62,7 @@ pub(super) async fn render_all(
             let path = format!("{stem}.{extension}");
             fs::write(folder.join(&path), rendering.write(&description))?;
             outcome.files.push(path);
+            outcome.report_unreadable(entity, name)?;
             *outcome.entities.entry(entity.kind()).or_default() += 1;
         }
     }

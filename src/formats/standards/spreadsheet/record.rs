@@ -88,10 +88,25 @@ fn map_license(cells: &mut Cells<'_>, license: &mut License) {
     let mut given = earlier.clone();
     cells.one("license", &mut given, TEXT);
     let mut label = license.label.clone().filter(|_| named.is_none());
-    if given.as_deref().map(License::canonical_uri) != earlier {
+    let uri = given.as_deref().map(License::canonical_uri);
+    let mut former_label = None;
+    if uri != earlier {
+        former_label = license.label.clone().filter(|_| license.uri.is_some());
         (*license, label) = (given.clone().map(License::named).unwrap_or_default(), None);
     }
-    cells.one("license.label", &mut label, TEXT);
+    let (licensed, is_edit) = (License { uri, ..License::default() }, earlier.is_some());
+    let is_stale = |name: &String| {
+        let fits = licensed.fits_name(name).unwrap_or(former_label.as_ref() != Some(name));
+        is_edit && !fits && label.as_ref() != Some(name)
+    };
+    // An exported table has the label beside the URI, and people change only the URI.
+    match cells.peek("license.label") {
+        Some(node) if text_of(node.value).is_some_and(|name| is_stale(&name)) => {
+            node.advise("names another licence than the column `license`, and is left out");
+            cells.take("license.label");
+        }
+        _ => cells.one("license.label", &mut label, TEXT),
+    }
     if label.is_some() || license.uri.is_some() || given.is_none() {
         (license.uri, license.label) = (given, label);
     }

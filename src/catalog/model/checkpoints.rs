@@ -1,0 +1,50 @@
+//! Reads and writes the table `checkpoint`.
+
+use std::str::FromStr;
+
+use fonds_entity::tables::checkpoint;
+use sea_orm::{ActiveValue::Set, EntityTrait, sea_query::OnConflict};
+
+use crate::catalog::{Result, store::Db};
+
+#[derive(Clone, Copy)]
+pub enum Checkpoint {
+    /// The format version that the derived data still has, until the upgrade has run.
+    UpgradeFrom,
+    /// When an upgrade last changed how entities are described, in milliseconds since 1970.
+    UpgradedAt,
+    /// The last day whose ends of embargoes are in the change log.
+    EmbargoesLoggedUntil,
+}
+
+impl Checkpoint {
+    fn name(self) -> &'static str {
+        match self {
+            Self::UpgradeFrom => "upgradeFrom",
+            Self::UpgradedAt => "upgradedAt",
+            Self::EmbargoesLoggedUntil => "embargoesLoggedUntil",
+        }
+    }
+
+    pub async fn get<T: FromStr>(self, db: Db<'_>) -> Result<Option<T>> {
+        let row = checkpoint::Entity::find_by_id(self.name()).one(&db).await?;
+        Ok(row.and_then(|row| row.value.parse().ok()))
+    }
+
+    pub async fn set(self, db: Db<'_>, value: impl ToString) -> Result<()> {
+        let row = checkpoint::ActiveModel {
+            name: Set(self.name().to_owned()),
+            value: Set(value.to_string()),
+        };
+        let replace = OnConflict::column(checkpoint::Column::Name)
+            .update_column(checkpoint::Column::Value)
+            .to_owned();
+        checkpoint::Entity::insert(row).on_conflict(replace).exec_without_returning(&db).await?;
+        Ok(())
+    }
+
+    pub async fn clear(self, db: Db<'_>) -> Result<()> {
+        checkpoint::Entity::delete_by_id(self.name()).exec(&db).await?;
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! Drops what is remembered of a source's spelling once an edit has made it obsolete.
+
+use std::sync::Arc;
+
+use fonds_entity::metadata::Metadata;
+
+use crate::{
+    catalog::{
+        Result,
+        model::Entity,
+        read::{Extent, load_entries},
+        write::{Revision, Write},
+    },
+    formats::Format,
+};
+
+/// An edited field loses its source's spelling for good.
+pub async fn prune_spellings(write: &Write, revisions: &mut [Revision]) -> Result<()> {
+    for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
+        let metadata = revision.after.metadata.clone();
+        keep_spelling_that_fits(write, &mut revision.after, metadata).await?;
+    }
+    Ok(())
+}
+
+/// A field whose value could not be read is empty already, so clearing it changes nothing in the
+/// model. `fill` gives the cleared fields some value, which shows what belongs to them in the source.
+pub async fn clear_unreadable(
+    write: &Write,
+    entity: &mut Entity,
+    fill: impl FnOnce(&mut Metadata) -> Result<()>,
+) -> Result<()> {
+    let unreadable = entity.unreadable_values()?.len();
+    let mut filled = entity.metadata.clone();
+    if unreadable == 0 || fill(&mut filled).is_err() {
+        return Ok(());
+    }
+    let mut cleared = entity.clone();
+    keep_spelling_that_fits(write, &mut cleared, filled).await?;
+    if cleared.unreadable_values()?.len() < unreadable {
+        (entity.origin, entity.edited) = (cleared.origin, true);
+    }
+    Ok(())
+}
+
+/// Keeps those parts of the spelling that would hold if the entity had this metadata.
+async fn keep_spelling_that_fits(
+    write: &Write,
+    entity: &mut Entity,
+    metadata: Metadata,
+) -> Result<()> {
+    let Some(mut origin) = entity.origin()?.filter(|origin| !origin.spelling.is_empty()) else {
+        return Ok(());
+    };
+    let Some(format) = <dyn Format>::named(&origin.format) else { return Ok(()) };
+    let changed = [Arc::new(Entity { metadata, ..entity.clone() })];
+    for entry in load_entries(write.published_records(), &changed, Extent::Whole).await? {
+        origin.spelling.prune(&format.write(&entry));
+    }
+    entity.origin = Some(serde_json::to_string(&origin)?);
+    Ok(())
+}
