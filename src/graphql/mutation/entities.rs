@@ -13,7 +13,7 @@ use super::{
     save, save_one,
 };
 use crate::{
-    catalog::{Edit, Result},
+    catalog::{Edit, Error, Result},
     graphql::types::{Collection, Dataset, Organization, Person, Project, Record, UmbrellaProject},
 };
 
@@ -116,7 +116,24 @@ impl EntityMutations {
         expected_version: Option<i32>,
         #[graphql(desc = "The changes.")] patch: CollectionPatch,
     ) -> Result<Collection> {
-        save_one(ctx, patch.into_edit(existing(id, expected_version))?).await
+        save_one(ctx, patch.into_edit(existing(id, expected_version))).await
+    }
+
+    /// For an admin: gives a collection that has no owner to a project or an umbrella project, which lists it unless it is inside already.
+    async fn set_collection_owner(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the collection.")] id: ID,
+        #[graphql(desc = "The id of the project.")] project: Option<ID>,
+        #[graphql(desc = "The id of the umbrella project, in place of a project.")]
+        umbrella_project: Option<ID>,
+        #[graphql(desc = "Refuse the change unless it is at this version.")]
+        expected_version: Option<i32>,
+    ) -> Result<Collection> {
+        let owner = inputs::collection_owner(project, umbrella_project)?;
+        let owner = Some(owner.ok_or_else(|| Error::BadInput(inputs::ONE_OWNER.to_owned()))?);
+        let edit = Edit::new(Kind::Collection, existing(id, expected_version));
+        save_one(ctx, Edit { owner, ..edit }).await
     }
 
     /// Creates a record.

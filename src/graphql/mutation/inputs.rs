@@ -17,6 +17,8 @@ use crate::catalog::{Edit, Error, MemberEdit, Result, Target};
 /// Leaves room for the file around an entity, within the 64 levels that an import reads.
 const MAX_EXTRAS_NESTING: usize = 56;
 
+pub const ONE_OWNER: &str = "a collection has one owner: give `project` or `umbrellaProject`";
+
 pub trait IntoEdit {
     fn into_edit(self, target: Target) -> Edit;
 }
@@ -238,23 +240,10 @@ pub struct CollectionPatch {
     identity: Patch<Identity>,
     /// What may be done with it.
     capabilities: Option<CapabilitiesPatch>,
-    /// The id of the project that owns it. A new collection without an owner takes that of its `parent`, or else belongs to the caller. Later, an admin can give an owner to one that has none.
-    project: Option<ID>,
-    /// The id of the umbrella project that owns it, in place of a project.
-    umbrella_project: Option<ID>,
 }
 
-impl CollectionPatch {
-    pub fn into_edit(self, target: Target) -> Result<Edit> {
-        let owner = match (self.project, self.umbrella_project) {
-            (Some(_), Some(_)) => {
-                return Err(Error::BadInput(
-                    "a collection has one owner: give `project` or `umbrellaProject`".to_owned(),
-                ));
-            }
-            (Some(project), None) => Some((Kind::Project, id(project))),
-            (None, umbrella) => umbrella.map(|umbrella| (Kind::UmbrellaProject, id(umbrella))),
-        };
+impl IntoEdit for CollectionPatch {
+    fn into_edit(self, target: Target) -> Edit {
         let mut edit =
             edit(target, self.identity, Some(self.usage), Some(self.declared), self.fields);
         let fields = edit.patch.take();
@@ -269,7 +258,7 @@ impl CollectionPatch {
             }
             Ok(())
         };
-        Ok(Edit { patch: Some(Box::new(patch)), owner, ..edit })
+        Edit { patch: Some(Box::new(patch)), ..edit }
     }
 }
 
@@ -278,6 +267,10 @@ impl CollectionPatch {
 pub struct CollectionInput {
     /// The id that it shall have. Without this, one is minted.
     id: Option<ID>,
+    /// The id of the project that owns it. Without an owner, it takes that of its `parent`, or else belongs to the caller.
+    project: Option<ID>,
+    /// The id of the umbrella project that owns it, in place of a project.
+    umbrella_project: Option<ID>,
     /// The id of the collection that it goes into. Without this, its owner lists it.
     parent: Option<ID>,
     /// The id of a collection whose capabilities and fields it starts with, but not its members.
@@ -288,14 +281,26 @@ pub struct CollectionInput {
     patch: CollectionPatch,
 }
 
+pub fn collection_owner(
+    project: Option<ID>,
+    umbrella: Option<ID>,
+) -> Result<Option<(Kind, String)>> {
+    match (project, umbrella) {
+        (Some(_), Some(_)) => Err(Error::BadInput(ONE_OWNER.to_owned())),
+        (Some(project), None) => Ok(Some((Kind::Project, id(project)))),
+        (None, umbrella) => Ok(umbrella.map(|umbrella| (Kind::UmbrellaProject, id(umbrella)))),
+    }
+}
+
 impl Creation for CollectionInput {
     fn into_creation(self, publish: bool) -> Result<Edit> {
         let members = self.members.map(|members| add_members(members, None)).into_iter().collect();
         Ok(Edit {
+            owner: collection_owner(self.project, self.umbrella_project)?,
             parent: self.parent.map(id),
             template: self.template.map(id),
             members,
-            ..self.patch.into_edit(new(self.id, publish))?
+            ..self.patch.into_edit(new(self.id, publish))
         })
     }
 }
