@@ -79,6 +79,7 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
     (r#"updateDataset(id: "0A01-d", patch: { title: "D" })"#, OWN_EDITOR_UNSEEN),
     ("createCollection(input: {})", ANY_EDITOR),
     (r#"updateCollection(id: "c", patch: { name: "C" })"#, OWN_EDITOR_UNSEEN),
+    (r#"setCollectionOwner(id: "loose", project: "0A01")"#, "UFFF+"),
     (r#"createRecord(input: { dataset: "0A01-d" })"#, OWN_EDITOR_UNSEEN),
     (r#"createRecords(inputs: { dataset: "0A01-d" })"#, OWN_EDITOR_UNSEEN),
     (r#"updateRecord(id: "r", patch: { size: "1" })"#, OWN_EDITOR_UNSEEN),
@@ -196,7 +197,12 @@ async fn app() -> TestApp {
         "persons": [person("ida"), person("twin")], "organizations": [{ "__id": "org", "name": "Org", "url": url("https://example.org/") }],
     });
     let app = TestApp::with(&[with(file, more), facility("0aaaaaa11", "Alder", 10)]).await;
-    app.admin().run(&[r#"createCollection(input: { id: "draft", project: "0A01" })"#]).await;
+    app.admin()
+        .run(&[
+            r#"createCollection(input: { id: "draft", project: "0A01" })"#,
+            r#"createCollection(publish: true, input: { id: "loose", name: "L" })"#,
+        ])
+        .await;
     app.admin()
         .mutate(r#"registerFacility(ror: "0cccccc33", organization: {}, collection: {}) { ror }"#)
         .await;

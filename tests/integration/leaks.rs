@@ -452,7 +452,11 @@ async fn a_published_rule_names_no_hidden_catalog() {
     admin.run(&[r#"updateCollection(id: "public", patch: { name: "Renamed" })"#]).await;
     let scope = r#"{ collection(id: "public") { rule { projects } } }"#;
     for outsider in [app.anonymous(), app.user("editor", &["elsewhere"])] {
-        assert_unmarked(&look_everywhere(&outsider).await);
+        // The catalog was public, so harvesters are told that its identifier is gone.
+        let deleted = format!(r#"<header status=\"deleted\"><identifier>oai:127.0.0.1:{MARKER}<"#);
+        let seen = look_everywhere(&outsider).await.to_string();
+        assert_eq!(seen.matches(&deleted).count(), 2);
+        assert_unmarked(&seen.replace(&deleted, "").into());
         assert_eq!(outsider.get(scope).await["rule"]["projects"], json!(["0A01"]));
     }
     assert_eq!(admin.get(scope).await["rule"]["projects"], json!(["0A01", MARKER]));

@@ -54,14 +54,20 @@ async fn a_harvest_has_each_item_once_and_a_set_has_its_own() {
 
     assert_eq!(
         between(&ask(&app, "verb=ListSets").await, "<setSpec>", "<"),
-        ["project-0A01", "project-0B02", "collection-outer", "collection-in~2F~C3~BC~3A~7E"]
+        [
+            "project-0A01",
+            "project-0B02",
+            "collection-outer",
+            "collection-in~2F~C3~BC~3A~7E",
+            "openaire_data"
+        ]
     );
     assert_eq!(harvest(&app, "set=project-0B02").await, ["0B02", "0B02-d", "b"]);
     assert_eq!(harvest(&app, "set=collection-outer").await, ["outer", "in/%C3%BC:%7E", "r7"]);
     assert_eq!(harvest(&app, "set=collection-in~2F~C3~BC~3A~7E").await.len(), 2);
     let one =
         ask(&app, "verb=GetRecord&metadataPrefix=oai_datacite&identifier=oai:127.0.0.1:r7").await;
-    assert_eq!(between(&one, "<setSpec>", "<").len(), 3);
+    assert_eq!(between(&one, "<setSpec>", "<").len(), 4);
 
     let post = Request::post("/oai")
         .header("content-type", "application/x-www-form-urlencoded")
@@ -92,13 +98,14 @@ async fn an_incremental_harvest_sees_edits_tombstones_new_members_and_the_end_of
             r#"addMembers(collection: "list", members: { id: "c" })"#,
         ])
         .await;
-    assert_eq!(harvest(&app, "from=2098-01-01").await, ["a", "b", "list", "c"]);
+    // The dataset has lost a part, and the project a record in its roll-ups.
+    assert_eq!(harvest(&app, "from=2098-01-01").await, ["a", "b", "0A01-d", "list", "c", "0A01"]);
     assert_eq!(
         harvest(&app, "from=2098-01-01T10:00:00Z&until=2098-01-01T10:00:00Z").await.len(),
-        4
+        6
     );
     assert_eq!(harvest(&app, "from=2098-01-01&set=collection-list").await, ["list", "c"]);
-    assert_eq!(harvest(&app, "until=2097-12-31").await, ["0A01", "0B02", "0A01-d", "d"]);
+    assert_eq!(harvest(&app, "until=2097-12-31").await, ["0B02", "d"]);
     let deleted =
         ask(&app, "verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:127.0.0.1:b").await;
     assert!(

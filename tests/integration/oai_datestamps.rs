@@ -112,7 +112,7 @@ async fn an_item_is_harvested_again_whenever_its_record_changes() {
         r#"updateProject(id: "0A01", patch: { umbrellaProject: "all" })"#,
         r#"updateProject(id: "0A01", patch: { umbrellaProject: null })"#,
         &format!(
-            r#"updateRecord(id: "a", patch: {{ license: {{ uri: "{CC0}", date: "2020" }} }})"#
+            r#"updateRecord(id: "a", patch: {{ license: {{ uri: "{CC0}", date: "2020-01-01" }} }})"#
         ),
         &create,
         r#"moveRecord(id: "c", dataset: "0B02-d")"#,

@@ -8,7 +8,7 @@ use crate::{
 };
 
 async fn with_shelf() -> TestApp {
-    let shelf = json!({ "collections": [collection("shelf", json!({ "records": ["r"] }))] });
+    let shelf = json!({ "collections": [collection("shelf", json!({ "collections": ["row"] })), collection("row", json!({ "records": ["r"] }))] });
     let files =
         [with(dasch_file("0A01", vec![record("r")]), shelf), dasch_file("0B02", vec![record("s")])];
     TestApp::with(&files).await
@@ -31,7 +31,7 @@ async fn a_collection_takes_the_owner_of_its_parent() {
     editor
         .run(&[r#"updateCollection(id: "folder", patch: { name: "F" })"#, r#"publish(id: "0A01")"#])
         .await;
-    assert_eq!(exported_collections(&app), ["shelf", "box", "folder"]);
+    assert_eq!(exported_collections(&app), ["shelf", "row", "box", "folder"]);
     assert_eq!(app.anonymous().ids(&[r#"project(id: "0A01")"#, "collections"]).await, ["shelf"]);
 
     editor.run(&[r#"updateProject(id: "0A01", patch: { accessRights: EMBARGOED })"#]).await;
@@ -55,7 +55,7 @@ async fn an_admin_gives_an_owner_to_a_collection_that_has_none() {
     };
     editor.cannot(&format!("{} {{ id }}", give("box", "0A01")), "FORBIDDEN", &["admin"]).await;
     admin.run(&[&give("box", "0A01"), &give("loose", "0A01")]).await;
-    assert_eq!(exported_collections(&app), ["shelf", "box", "loose"]);
+    assert_eq!(exported_collections(&app), ["shelf", "row", "box", "loose"]);
     // The project lists only what was not inside it yet.
     assert_eq!(admin.ids(&[r#"project(id: "0A01")"#, "collections"]).await, ["shelf", "loose"]);
     admin
@@ -194,7 +194,9 @@ async fn null_clears_a_value_that_could_not_be_read() {
     };
     assert_eq!(clear("howToCite").await, ["03/04/2021", "Dormant", " Mills"]);
     assert_eq!(clear("endDate").await, ["-", "Dormant", " Mills"]);
-    assert_eq!(clear("status").await, ["-", "-", " Mills"]);
+    // Clearing is an edit like any other, which may not take away what the profile requires.
+    let status = r#"updateProject(id: "0A01", patch: { status: null }) { id }"#;
+    app.admin().cannot(status, "VALIDATION_FAILED", &["/status is missing"]).await;
 }
 
 #[tokio::test]
