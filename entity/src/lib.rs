@@ -26,6 +26,7 @@ pub mod project;
 pub mod record;
 pub mod umbrella_project;
 
+pub mod html;
 mod json_column;
 mod kind;
 pub mod metadata;

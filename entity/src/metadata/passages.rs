@@ -13,7 +13,10 @@ use super::{
     Catalogued, Collection, Dataset, Declared, Fields, Identity, Institution, Metadata,
     ObjectGroup, Offering, Organization, Person, Project, Record, UmbrellaProject, Usage,
 };
-use crate::values::{Attribution, LangString, Spatial, TextOrUrl};
+use crate::{
+    html::plain_text,
+    values::{Attribution, LangString, Spatial, TextOrUrl},
+};
 
 /// How much a text says about what an entity is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -231,6 +234,11 @@ impl Metadata {
         let (links, name) =
             (HashSet::<&str>::from_iter(self.links().map(|link| link.trim())), self.name());
         all.0.retain(|one| !links.contains(one.text.trim()) || Some(&one.text) == name.as_ref());
+        for passage in &mut all.0 {
+            if let Cow::Owned(plain) = plain_text(&passage.text) {
+                passage.text = plain.into();
+            }
+        }
         all.0.sort_by_key(|passage| passage.prominence);
         all.0
     }

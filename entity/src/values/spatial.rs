@@ -1,8 +1,11 @@
 //! The places that a dataset covers, and the box around them.
 
+mod shapes;
+
 use async_graphql::{ComplexObject, InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use shapes::{Shape, box_around, wrap};
 
 use super::List;
 
@@ -49,9 +52,7 @@ impl Spatial {
         };
         if let Some(numbers) = numbers(text) {
             return match numbers[..] {
-                [west, south, east, north] => {
-                    BoundingBox { west, south, east, north }.if_on_earth()
-                }
+                [west, south, east, north] => BoundingBox::from_edges([west, south, east, north]),
                 [_, _] => around_pairs(&[numbers]),
                 _ => None,
             };
@@ -59,12 +60,17 @@ impl Spatial {
         if WKT.iter().any(|shape| {
             text.get(..shape.len()).is_some_and(|start| start.eq_ignore_ascii_case(shape))
         }) {
-            let positions: Vec<_> = text.split(['(', ')', ',']).filter_map(numbers).collect();
-            return around(&positions, false);
+            let positions = |part: &str| Vec::from_iter(part.split(',').filter_map(numbers));
+            let shapes = text.split(['(', ')']).map(|part| shape(&positions(part), false));
+            return box_around(&Vec::from_iter(shapes));
         }
-        let (json, mut positions) = (serde_json::from_str::<Value>(text).ok()?, Vec::new());
-        collect_positions(&json, &mut positions);
-        if json.is_array() { around_pairs(&positions) } else { around(&positions, false) }
+        let (json, mut lists) = (serde_json::from_str::<Value>(text).ok()?, Vec::new());
+        collect_positions(&json, &mut lists);
+        if json.is_array() {
+            return around_pairs(&lists.concat());
+        }
+        let stated = Deserialize::deserialize(&json["bbox"]).ok().and_then(BoundingBox::from_edges);
+        stated.or_else(|| box_around(&Vec::from_iter(lists.iter().map(|list| shape(list, false)))))
     }
 
     /// Where its text is the name of a place.
@@ -74,6 +80,11 @@ impl Spatial {
 }
 
 impl BoundingBox {
+    fn from_edges([west, south, east, north]: [f64; 4]) -> Option<Self> {
+        let (west, east) = wrap(west, east)?;
+        Self { west, south, east, north }.if_on_earth()
+    }
+
     pub fn if_on_earth(self) -> Option<Self> {
         let within = |limit: f64, values: [f64; 2]| values.iter().all(|value| value.abs() <= limit);
         (within(180.0, [self.west, self.east])
@@ -88,37 +99,40 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
     parts.map(|part| part.parse().ok().filter(|number: &f64| number.is_finite())).collect()
 }
 
-fn collect_positions(json: &Value, positions: &mut Vec<Vec<f64>>) {
+/// Collects a list for each ring, line or point.
+fn collect_positions(json: &Value, lists: &mut Vec<Vec<Vec<f64>>>) {
     match json {
-        Value::Array(items) if items.iter().all(Value::is_number) => {
-            positions.push(items.iter().filter_map(Value::as_f64).collect())
+        Value::Array(items) => {
+            match Vec::deserialize(json)
+                .or_else(|_| Vec::deserialize(json).map(|point| vec![point]))
+            {
+                Ok(positions) => lists.push(positions),
+                Err(_) => items.iter().for_each(|item| collect_positions(item, lists)),
+            }
         }
-        Value::Array(items) => items.iter().for_each(|item| collect_positions(item, positions)),
         _ => ["coordinates", "geometry", "geometries", "features"]
             .iter()
             .filter_map(|key| json.get(key))
-            .for_each(|inner| collect_positions(inner, positions)),
+            .for_each(|inner| collect_positions(inner, lists)),
     }
 }
 
 /// Bare pairs have the latitude first, unless they cannot.
 fn around_pairs(positions: &[Vec<f64>]) -> Option<BoundingBox> {
-    around(positions, true).or_else(|| around(positions, false))
+    let around = |latitude_first| {
+        let shape = shape(positions, latitude_first);
+        // With their order in doubt, a number past the date line is more likely no longitude.
+        shape.iter().all(|[x, _]| x.abs() <= 180.0).then(|| box_around(&[shape]))?
+    };
+    around(true).or_else(|| around(false))
 }
 
-fn around(positions: &[Vec<f64>], latitude_first: bool) -> Option<BoundingBox> {
+fn shape(positions: &[Vec<f64>], latitude_first: bool) -> Shape {
     let point = |position: &Vec<f64>| {
         let [first, second, ..] = position[..] else { return None };
-        let (x, y) = if latitude_first { (second, first) } else { (first, second) };
-        Some(BoundingBox { west: x, south: y, east: x, north: y })
+        Some(if latitude_first { [second, first] } else { [first, second] })
     };
-    let join = |a: BoundingBox, b: BoundingBox| BoundingBox {
-        west: a.west.min(b.west),
-        south: a.south.min(b.south),
-        east: a.east.max(b.east),
-        north: a.north.max(b.north),
-    };
-    positions.iter().filter_map(point).reduce(join)?.if_on_earth()
+    positions.iter().filter_map(point).collect()
 }
 
 #[cfg(test)]
@@ -138,6 +152,24 @@ mod tests {
             ),
             ("MultiPolygon (((8 46, 9 47)), ((7 46.5, 8 46)))", Some([7.0, 46.0, 9.0, 47.0])),
             ("SRID=4326;POINT(8 46)", Some([8.0, 46.0, 8.0, 46.0])),
+            (
+                "MULTIPOLYGON(((172 51,180 53)),((-180 51,-130 71)))",
+                Some([172.0, 51.0, -130.0, 71.0]),
+            ),
+            ("POLYGON((177 -19,-178 -19,-178 -16,177 -16))", Some([177.0, -19.0, -178.0, -16.0])),
+            ("LINESTRING(177 -19,182 -16)", Some([177.0, -19.0, -178.0, -16.0])),
+            ("[[-19, 177], [-16, -178]]", Some([177.0, -19.0, -178.0, -16.0])),
+            ("177,-19,182,-16", Some([177.0, -19.0, -178.0, -16.0])),
+            (
+                r#"{"bbox": [100, 0, -80, 9], "coordinates": [[100, 0], [-80, 9]]}"#,
+                Some([100.0, 0.0, -80.0, 9.0]),
+            ),
+            ("0,-90,360,90", Some([-180.0, -90.0, 180.0, 90.0])),
+            ("POLYGON((-180 -5,180 -5,180 5,-180 5))", Some([-180.0, -5.0, 180.0, 5.0])),
+            ("POLYGON((-179.2 18,179.8 18,179.8 71,-179.2 71))", Some([-179.2, 18.0, 179.8, 71.0])),
+            ("[[-60, -170], [70, 170]]", Some([-170.0, -60.0, 170.0, 70.0])),
+            ("MULTIPOINT((-9 38),(24 60))", Some([-9.0, 38.0, 24.0, 60.0])),
+            ("POINT(2600000 1200000)", None),
             ("Point Reyes", None),
             ("8,46,900,47", None),
             ("NaN,1", None),
