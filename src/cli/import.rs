@@ -6,6 +6,7 @@ use super::{
     Database, Failure, Outcome,
     files::Files,
     terminal::{note, plural, print, print_json, progress_bar, warn_of},
+    validate::profile_in,
     with_catalog,
 };
 use crate::{
@@ -25,9 +26,15 @@ pub struct Import {
     /// The id of the catalog [default: its identifier or @id, else its URL, else from its publishers]
     #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     id: Option<String>,
+    /// The name of the catalog [default: its title, else the name that it has, else its top publisher]
+    #[arg(long, value_name = "TEXT", value_parser = |name: &str| clean(name).ok_or("give a name"))]
+    name: Option<String>,
     /// The dataset for the rows of a spreadsheet, and for other records that name none
     #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     dataset: Option<String>,
+    /// The profile to check these files against, as `fonds profile list` names it [default: that of each file's format]
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
     /// Refuse the import if an entity does not meet its profile
     #[arg(long)]
     strict: bool,
@@ -37,6 +44,9 @@ pub struct Import {
     /// Tombstone what these sources listed before and no longer do
     #[arg(long)]
     prune: bool,
+    /// Let --prune tombstone all of a catalog or registry whose file lists nothing
+    #[arg(long, requires = "prune")]
+    allow_empty: bool,
     /// Let the titles and descriptions of published Livewire datasets change, for this reason
     #[arg(long, value_name = "TEXT")]
     override_reason: Option<String>,
@@ -48,14 +58,22 @@ pub struct Import {
 impl Import {
     pub async fn run(self, database: Database) -> Outcome {
         let (mut inputs, _copies) = self.files.find(self.dataset.is_some())?;
-        if self.id.is_some() && inputs.len() > 1 {
-            return Err(Failure::Usage("--id names one catalog: give one file".to_owned()));
+        let flag = self.id.as_ref().map(|_| "--id").or(self.name.as_ref().map(|_| "--name"));
+        if let Some(flag) = flag.filter(|_| inputs.len() > 1) {
+            return Err(Failure::Usage(format!("{flag} names one catalog: give one file")));
         }
         inputs.iter_mut().for_each(|input| input.id.clone_from(&self.id));
         let (format, dataset, strict, dry_run) =
             (self.files.format, self.dataset, self.strict, self.dry_run);
         let imported = with_catalog(database, async |catalog| {
+            let profile = match &self.profile {
+                Some(name) => Some(profile_in(catalog, name).await?),
+                None => None,
+            };
             let options = ImportOptions {
+                profile,
+                name: self.name,
+                allow_empty: self.allow_empty,
                 format,
                 dataset,
                 strict,

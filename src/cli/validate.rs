@@ -11,7 +11,7 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{self, Error, ImportOptions, Library, Location},
+    catalog::{self, Catalog, Error, ImportOptions, Library, Location},
     profiles::{Profile, Severity},
 };
 
@@ -81,9 +81,13 @@ async fn find_profile(name: &str, database: Database) -> Result<Arc<Profile>, Fa
             Failure::Usage(format!("there is no profile `{name}`: take one of {names}"))
         });
     }
-    with_catalog(database, async |catalog| match catalog::find_profile(catalog, name).await {
+    with_catalog(database, async |catalog| profile_in(catalog, name).await).await
+}
+
+/// The profile that `--profile` names.
+pub(super) async fn profile_in(catalog: &Catalog, name: &str) -> Result<Arc<Profile>, Failure> {
+    match catalog::find_profile(catalog, name).await {
         Err(Error::NotFound(message)) => Err(Failure::Usage(message)),
         found => Ok(found?),
-    })
-    .await
+    }
 }

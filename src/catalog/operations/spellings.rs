@@ -14,11 +14,23 @@ use crate::{
     formats::Format,
 };
 
-/// An edited field loses its source's spelling for good.
+/// An edited field loses its source's spelling for good. The unknown properties in it stay.
 pub async fn prune_spellings(write: &Write, revisions: &mut [Revision]) -> Result<()> {
-    for revision in revisions.iter_mut().filter(|revision| revision.is_change()) {
-        let metadata = revision.after.metadata.clone();
-        keep_spelling_that_fits(write, &mut revision.after, metadata).await?;
+    for Revision { before, after } in revisions.iter_mut().filter(|revision| revision.is_change()) {
+        let Some(mut origin) = after.origin()? else { continue };
+        let before = before.clone().filter(|_| origin.spelling.must_follow_edit(&after.metadata));
+        let (Some(before), Some(format)) = (before, <dyn Format>::named(&origin.format)) else {
+            keep_spelling_that_fits(write, after, after.metadata.clone()).await?;
+            continue;
+        };
+        let both = [before, Arc::new(after.clone())];
+        if let [old, new] =
+            &mut load_entries(write.published_records(), &both, Extent::Whole).await?[..]
+        {
+            format.follow_edit(&mut origin.spelling, old, new)?;
+            after.metadata.identity.extras = new.metadata.identity.extras.take();
+        }
+        after.origin = Some(serde_json::to_string(&origin)?);
     }
     Ok(())
 }

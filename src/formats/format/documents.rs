@@ -2,7 +2,7 @@
 //! in the frame that an API answers with.
 
 use fonds_entity::Kind;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::Emit;
 use crate::formats::{
@@ -25,44 +25,56 @@ pub struct Documents {
 /// JSON:API has each document under this key, beside its id and type.
 const ATTRIBUTES: &str = "attributes";
 
+/// Where a document can be in what stands for it. DiSSCo's full answer for a specimen has it beside
+/// its media and annotations.
+const PLACES: [&str; 4] = ["", "/attributes", "/attributes/digitalSpecimen", "/digitalSpecimen"];
+
 impl Documents {
+    fn place_in(&self, json: &Value) -> Option<&'static str> {
+        PLACES.into_iter().find(|place| json.pointer(place).and_then(self.identify).is_some())
+    }
+
     pub fn is_one_of(&self, outline: &Value) -> bool {
         let all = as_list(outline.get(self.key).unwrap_or(outline));
         let is_empty_page = all.is_empty() && outline.is_object();
-        is_empty_page
-            || all
-                .iter()
-                .any(|json| (self.identify)(json.get(ATTRIBUTES).unwrap_or(json)).is_some())
+        is_empty_page || all.iter().any(|json| self.place_in(json).is_some())
     }
 
     pub fn split(&self, input: &Input, emit: Emit<'_>) -> Result<Envelope, ReadError> {
-        let mut is_wrapped = false;
-        let mut take = |mut pointer: String, place: &mut Value| {
-            let is_inside = (self.identify)(place).is_none() && place[ATTRIBUTES].is_object();
-            let json = if is_inside { place[ATTRIBUTES].take() } else { place.take() };
-            if is_inside {
-                (is_wrapped, pointer) = (true, format!("{pointer}/{ATTRIBUTES}"));
-            }
+        let (mut is_wrapped, mut companions) = (false, Map::new());
+        let mut take = |mut pointer: String, around: &mut Value, is_listed: bool| {
+            let likely = if around[ATTRIBUTES].is_object() { "/attributes" } else { "" };
+            let inside = self.place_in(around).unwrap_or(likely);
+            let json = around.pointer_mut(inside).map(Value::take).unwrap_or_default();
+            is_wrapped |= !inside.is_empty();
+            pointer.push_str(inside);
             let Some((kind, id)) = (self.identify)(&json) else {
                 let place = if pointer.is_empty() { "the file" } else { &pointer };
                 return Err(ReadError::Malformed(format!("{place} is not {}", self.expected)));
             };
             let item = Item::new(kind, id, pointer.clone(), json);
+            // What is around a document in a list is kept only if `in_list` could not make it again.
+            if is_listed && !inside.is_empty() && !inside.ends_with(ATTRIBUTES) {
+                companions.insert(item.id.clone(), json!([inside, around.take()]));
+            }
             let only = json!([item.id, pointer]);
             emit(item).map(|()| only)
         };
         let mut frame = input.stream(&["", self.key], &mut |key, index, mut json| {
             let list = if key.is_empty() { String::new() } else { format!("/{key}") };
-            take(format!("{list}/{index}"), &mut json).map(drop)
+            take(format!("{list}/{index}"), &mut json, true).map(drop)
         })?;
         let is_list = frame.is_array();
         let only = match frame.get_mut(self.key) {
             Some(Value::Array(_)) => json!([]),
-            Some(one) => take(format!("/{}", self.key), one)?,
+            Some(one) => take(format!("/{}", self.key), one, false)?,
             None if is_list => json!([]),
-            None => take(String::new(), &mut frame)?,
+            None => take(String::new(), &mut frame, false)?,
         };
-        let kept = json!({ "content": frame, "only": only, "isWrapped": is_wrapped });
+        let mut kept = json!({ "content": frame, "only": only, "isWrapped": is_wrapped });
+        if !companions.is_empty() {
+            kept["around"] = companions.into();
+        }
         Ok(Envelope::from_iter([
             ("name".to_owned(), input.file_name.clone().into()),
             ("frame".to_owned(), kept),
@@ -103,6 +115,13 @@ impl Documents {
 
 /// A document as an element of a list in that envelope's frame.
 pub fn in_list(envelope: &Envelope, id: &str, json: Value) -> Value {
+    if let Some([Value::String(place), around]) =
+        envelope.get("frame").map(|frame| as_list(&frame["around"][id]))
+    {
+        let mut around = around.clone();
+        around.pointer_mut(place).into_iter().for_each(|inside| inside.clone_from(&json));
+        return around;
+    }
     match envelope
         .get("frame")
         .is_some_and(|frame| frame["isWrapped"] == true && frame["only"][0].is_null())

@@ -21,6 +21,15 @@ fn fields(stored: &Value, metadata: &Metadata) -> Vec<(PointerBuf, String, Value
     groups.into_iter().flat_map(of_group).collect()
 }
 
+/// The names of the fields in which two versions of metadata differ. A name may come twice.
+pub(super) fn changed_fields(one: &Metadata, other: &Metadata) -> Result<Vec<String>> {
+    let (first, second) = (serde_json::to_value(one)?, serde_json::to_value(other)?);
+    let all = fields(&first, one).into_iter().chain(fields(&second, other));
+    let differs =
+        |pointer: &PointerBuf| first.pointer(pointer.as_str()) != second.pointer(pointer.as_str());
+    Ok(all.filter(|(pointer, ..)| differs(pointer)).map(|(_, name, _)| name).collect())
+}
+
 impl dyn Format {
     fn read_back(&self, id: &str, metadata: &Metadata, written: &Value) -> Result<Value> {
         serde_json::to_value(self.read(metadata.fields.kind(), id, written).0.metadata)

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::Format;
 use crate::formats::{
+    json::stand_in,
     mapping::{Mapping, Remarks},
     model::Entry,
 };
@@ -57,9 +58,12 @@ impl dyn Format {
     /// Reads an entity. This never fails: what cannot be read is listed in the [`Remarks`].
     pub fn read(&self, kind: Kind, id: &str, json: &Value) -> (Entry, Remarks) {
         let mut entry = Entry::empty(kind, id);
-        let remarks = Mapping::read(&composed(json), self.placeholders(), |mapping| {
+        let mut stand_ins = Vec::new();
+        let json = stand_in::readable(json, "", &mut stand_ins);
+        let mut remarks = Mapping::read(&composed(&json), self.placeholders(), |mapping| {
             self.map(mapping, &mut entry)
         });
+        remarks.advice.extend(stand_ins);
         entry.id = id.to_owned();
         entry.add_extras(remarks.unknown.iter().cloned());
         entry.metadata.normalize();

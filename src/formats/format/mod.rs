@@ -6,10 +6,12 @@
 
 mod checker;
 mod documents;
+mod edits;
 mod exporter;
 mod gaps;
 mod importer;
 mod mapper;
+mod pairing;
 mod rows;
 
 use std::fmt;

@@ -10,7 +10,8 @@ use std::{
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
-use super::{Input, ReadError, syntax_error};
+use super::{Input, ReadError, stand_ins::WithStandIns, syntax_error};
+use crate::formats::json::stand_in;
 
 pub const MAX_NESTING: usize = 64;
 const OUTLINE_ELEMENTS: usize = 8;
@@ -58,7 +59,7 @@ impl Input {
         let parser = Parser { lists, input: self, spent: Cell::new(0), failure: Cell::new(None) };
         let reader = BufReader::with_capacity(
             BUFFER_BYTES,
-            LimitedReader { inner: self.open()?, parser: &parser },
+            WithStandIns::new(LimitedReader { inner: self.open()?, parser: &parser }),
         );
         let mut json = serde_json::Deserializer::from_reader(reader);
         let parsed = match self.is_json_lines()? {
@@ -266,6 +267,9 @@ impl<'de> Visitor<'de> for Seed<'_, '_, '_> {
         let inner = self.inner()?;
         let mut object = Map::new();
         while let Some(key) = entries.next_key::<String>()? {
+            if stand_in::number_in(&key).is_some() {
+                return Err(de::Error::custom("key must be a string"));
+            }
             if object.contains_key(&key) {
                 return Err(de::Error::custom(format_args!(
                     "the key `{key}` is repeated; keep one of them"

@@ -1,7 +1,9 @@
 //! A file to read, packed or not and in any encoding, and the errors of reading it.
 
 mod encoding;
+mod foreign;
 mod json;
+mod stand_ins;
 mod syntax_error;
 
 use std::{
@@ -14,6 +16,7 @@ use std::{
 use encoding::Decoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
+pub(super) use foreign::explain_json;
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
 
@@ -28,6 +31,8 @@ pub struct Input {
     /// The value of `--id`, and the URL that it was downloaded from.
     pub id: Option<String>,
     pub url: Option<String>,
+    /// For a catalog without any of those, the id to take in place of one from its publishers.
+    pub settled_id: Option<String>,
     /// The value of `--dataset`.
     pub dataset: Option<String>,
     /// The most bytes that one entity in it may take.
@@ -63,6 +68,7 @@ impl Input {
             file_name,
             id: None,
             url: None,
+            settled_id: None,
             dataset: None,
             path,
             max_entity_bytes,

@@ -2,12 +2,15 @@
 
 use std::io::{BufReader, Read};
 
-use super::{Input, ReadError};
+use super::{Input, ReadError, foreign, stand_ins::WithStandIns};
 
 /// A byte that is no white space, with its line.
 type Mark = (u8, usize);
 
 pub fn explain(error: &serde_json::Error, input: &Input) -> Result<String, ReadError> {
+    if let Some(other_format) = foreign::explain_text(input)? {
+        return Ok(other_format);
+    }
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
     let [(before, its_line), (last, _)] = last_marks(input, error.line(), error.column())?;
@@ -27,6 +30,9 @@ pub fn explain(error: &serde_json::Error, input: &Input) -> Result<String, ReadE
         (b',', b']' | b'}') => "trailing comma; remove it",
         (_, b'/' | b'#') => "JSON has no comments; remove this one",
         (_, b'`') => "this is a Markdown fence; remove it",
+        (0, b'<') => {
+            return Ok("this is HTML or XML, perhaps an error page, and no JSON".to_owned());
+        }
         (_, b'<') => "this is HTML or XML, perhaps an error page",
         (_, b'\'' | 0xe2) => "JSON has only straight double quotes",
         (b':' | b',' | b'[', b'N' | b'I' | b'T' | b'F') if cause == "expected value" => {
@@ -41,7 +47,7 @@ pub fn explain(error: &serde_json::Error, input: &Input) -> Result<String, ReadE
 /// The last two such bytes up to a place in the file.
 fn last_marks(input: &Input, line: usize, column: usize) -> Result<[Mark; 2], ReadError> {
     let (mut marks, mut place) = ([(0, 0); 2], (1, 0));
-    for byte in BufReader::new(input.open()?).bytes() {
+    for byte in BufReader::new(WithStandIns::new(input.open()?)).bytes() {
         if place >= (line, column) {
             break;
         }

@@ -3,6 +3,7 @@
 mod digest;
 mod pointer;
 mod shape;
+pub mod stand_in;
 mod value;
 
 pub use digest::{digest, fingerprint, sha256, sha256_of_pieces};

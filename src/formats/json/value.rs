@@ -3,6 +3,8 @@
 use fonds_entity::text::clean;
 use serde_json::Value;
 
+use super::stand_in::readable_text;
+
 /// A single value counts as a list of one.
 pub fn as_list(json: &Value) -> &[Value] {
     json.as_array().map_or(std::slice::from_ref(json), Vec::as_slice)
@@ -23,7 +25,7 @@ pub fn text_at(json: &Value, key: &str) -> Option<String> {
 
 pub fn text_of(json: &Value) -> Option<String> {
     match json {
-        Value::String(text) => clean(text),
+        Value::String(text) => clean(&readable_text(text)),
         Value::Number(number) => Some(number.to_string()),
         _ => None,
     }

@@ -32,6 +32,10 @@ impl Difference {
     fn holds_for(&self, written: &Value) -> bool {
         written.pointer(&self.guard).map(digest) == self.hash
     }
+
+    fn is_whole_list(&self) -> bool {
+        self.source.first().and_then(Value::as_array).is_some_and(|all| all.len() > 1)
+    }
 }
 
 impl Spelling {
@@ -73,6 +77,57 @@ impl Spelling {
         self.0.len() < length
     }
 
+    pub(in crate::formats) fn has_lists(&self) -> bool {
+        self.0.iter().any(Difference::is_whole_list)
+    }
+
+    /// Each list of several values that is kept whole, as a spelling of its own.
+    pub(in crate::formats) fn lists(&self) -> Vec<Self> {
+        let lists = self.0.iter().filter(|one| one.is_whole_list() && !one.guard.is_empty());
+        lists.map(|list| Self(vec![list.clone()])).collect()
+    }
+
+    pub(in crate::formats) fn remove(&mut self, part: &Self) {
+        self.0.retain(|difference| !part.0.contains(difference));
+    }
+
+    /// Adds a property to an object inside what is written, unless that is absent or has it.
+    pub(in crate::formats) fn add_property(&mut self, written: &Value, at: &str, value: &Value) {
+        let Some((parent, _)) = at.rsplit_once('/').filter(|(parent, _)| !parent.is_empty()) else {
+            return;
+        };
+        if written.pointer(at).is_some() || !written.pointer(parent).is_some_and(Value::is_object) {
+            return;
+        }
+        let mut ancestors = parent.match_indices('/').filter_map(|(end, _)| parent.get(..end));
+        let list =
+            ancestors.find(|ancestor| written.pointer(ancestor).is_some_and(Value::is_array));
+        let guard = list.unwrap_or(parent).to_owned();
+        // The elements of a long list all have the same guard.
+        let known = self.0.last().filter(|last| last.guard == guard).map(|last| last.hash.clone());
+        let hash = known.unwrap_or_else(|| written.pointer(&guard).map(digest));
+        self.0.push(Difference { at: at.to_owned(), source: vec![value.clone()], guard, hash });
+    }
+
+    /// Lets the export stay as it is, though the value under a key goes from `earlier` to `present`.
+    pub(in crate::formats) fn keep_through_change(
+        &mut self,
+        key: &str,
+        earlier: Option<Value>,
+        present: &Value,
+    ) {
+        let (at, hash) = (child_pointer("", key), Some(digest(present)));
+        match self.0.iter_mut().find(|difference| difference.at == at) {
+            Some(known) => known.hash = hash,
+            None => self.0.push(Difference {
+                guard: at.clone(),
+                at,
+                source: Vec::from_iter(earlier),
+                hash,
+            }),
+        }
+    }
+
     /// Whether the source had values that it marked as computed, which only the whole entity guards.
     pub fn has_computed(&self) -> bool {
         self.0.iter().any(|difference| difference.guard.is_empty())
@@ -85,6 +140,12 @@ impl Spelling {
 
     pub fn forget_computed(&mut self) {
         self.0.retain(|difference| !difference.guard.is_empty());
+    }
+
+    pub(in crate::formats) fn applied_to(&self, written: &Value) -> Value {
+        let mut restored = written.clone();
+        self.restore(&mut restored);
+        restored
     }
 
     pub fn restore(&self, written: &mut Value) {

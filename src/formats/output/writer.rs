@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::OutputFile;
+use crate::formats::json::stand_in;
 
 /// Writes an [`OutputFile`] as indented JSON.
 pub struct FileWriter<W> {
@@ -17,7 +18,7 @@ pub struct FileWriter<W> {
 
 impl<W: Write> FileWriter<W> {
     pub fn begin(file: &OutputFile, mut out: W) -> io::Result<Self> {
-        let text = format!("{:#}", file.content);
+        let text = stand_in::restore(format!("{:#}", file.content));
         // Only a key of the outermost object can follow a line break and exactly two spaces.
         let slot = file
             .records_key
@@ -36,7 +37,7 @@ impl<W: Write> FileWriter<W> {
             self.out,
             "{separator}{}{}",
             self.indent,
-            format!("{json:#}").replace('\n', self.indent)
+            stand_in::restore(format!("{json:#}")).replace('\n', self.indent)
         )
     }
 

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::formats::{
     format::Format,
-    input::{Input, ReadError},
+    input::{Input, ReadError, explain_json},
     standards::{FORMATS, Header, Spreadsheet},
 };
 
@@ -41,9 +41,9 @@ impl Input {
         }
         let format = asked.or(best).ok_or_else(|| {
             let names = Vec::from_iter(FORMATS.iter().map(|format| format.name())).join(", ");
-            ReadError::Malformed(format!(
+            ReadError::Malformed(explain_json(&outline).unwrap_or_else(|| format!(
                 "this JSON is in none of the formats {names}: leave the file out, or name one with --format"
-            ))
+            )))
         })?;
         Ok(Recognised { format, outline, notices })
     }

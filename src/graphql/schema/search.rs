@@ -37,7 +37,7 @@ struct SearchFilter {
     keyword: Option<Vec<String>>,
     /// It declares data in a language with one of these codes or English names.
     language: Option<Vec<String>>,
-    /// Its `dateCreated`, or a project's `startDate`, is in one of these years.
+    /// Its date, as the order `DATE` has it, is in one of these years.
     year: Option<Vec<i32>>,
     /// It is a draft, or is published. Tombstones are never found.
     lifecycle: Option<Lifecycle>,

@@ -32,7 +32,7 @@ pub enum OrderField {
     Name,
     /// The id, byte by byte.
     Id,
-    /// A project's `startDate`, or else `dateCreated`. Entities without one come first.
+    /// A project's `startDate`, or else `dateCreated`. A dataset without that goes by `datePublished`, else by `dateModified`. Entities without one come first.
     Date,
     /// When it entered the catalog.
     CreatedAt,

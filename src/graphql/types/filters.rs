@@ -86,9 +86,9 @@ struct Composition {
     keyword: Option<String>,
     /// These access rights hold for it today.
     access_rights: Option<AccessRights>,
-    /// Its `dateCreated`, or a project's `startDate`, is on or after this.
+    /// Its date, as the order `DATE` has it, is on or after this.
     date_from: Option<Date>,
-    /// Its `dateCreated`, or a project's `startDate`, is on or before this.
+    /// Its date, as the order `DATE` has it, is on or before this.
     date_until: Option<Date>,
 }
 

@@ -1,12 +1,16 @@
 //! Imports files in one transaction.
 //!
-//! 1. `staging` splits all files into entities and puts those into a scratch database.
+//! 1. `staging` splits all files into entities and puts those into a scratch database. `catalog_ids`
+//!    finds the data catalog that a file without an id belongs to.
 //! 2. `store` writes them in batches, a kind at a time. `owners` finds where each belongs, `reimport`
 //!    and `rows` handle those that exist already, and `sources` records where they came from.
 //! 3. `lists` sets the members of containers, and `prune` tombstones what a source has dropped.
 //! 4. `validate` reports what the files lack.
 
+mod catalog_ids;
+mod catalog_names;
 mod latimer;
+mod likeness;
 mod lists;
 mod options;
 mod owners;
@@ -20,6 +24,7 @@ mod validate;
 
 use std::collections::{BTreeMap, HashMap};
 
+pub use catalog_names::named_catalogs;
 use fonds_entity::Kind;
 pub use options::{ImportOptions, Progress};
 use owners::Owners;
@@ -84,8 +89,9 @@ pub async fn import(
     options: &ImportOptions,
 ) -> Result<Imported> {
     caller.require(Role::Admin)?;
-    let staging = Staging::load(inputs, options).await?;
+    let staging = Staging::load(inputs.clone(), options).await?;
     let mut write = begin_write(catalog, caller).await?;
+    let staging = catalog_ids::settle(write.db(), staging, inputs, options).await?;
     write.db().prepare_for_bulk().await?;
     write.allow_replacing_lists();
     write.allow_override(options.override_reason.as_deref())?;

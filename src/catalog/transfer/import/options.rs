@@ -9,12 +9,16 @@ pub struct ImportOptions {
     pub format: Option<&'static dyn Format>,
     /// The dataset for records that name none, and for all the rows of a spreadsheet.
     pub dataset: Option<String>,
+    /// The name of a data catalog, in place of its title or its top publisher.
+    pub name: Option<String>,
     /// The profile to validate against, in place of that of each file's format.
     pub profile: Option<Arc<Profile>>,
     pub strict: bool,
     pub dry_run: bool,
     /// Tombstones what the imported sources no longer list.
     pub prune: bool,
+    /// Lets a data catalog or a registry that lists nothing prune all that it had.
+    pub allow_empty: bool,
     /// An admin's reason for changing fields that a policy locks.
     pub override_reason: Option<String>,
     /// Creates missing owners, so that a file of records can be validated on its own.
@@ -27,10 +31,12 @@ impl Default for ImportOptions {
         Self {
             format: None,
             dataset: None,
+            name: None,
             profile: None,
             strict: false,
             dry_run: false,
             prune: false,
+            allow_empty: false,
             override_reason: None,
             placeholder_owners: false,
             progress: Arc::new(|_| {}),

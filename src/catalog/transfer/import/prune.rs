@@ -6,6 +6,7 @@ use fonds_entity::{
     Kind, Lifecycle,
     metadata::ReferenceKind,
     tables::{entity, source_entry, term},
+    values::REGISTRY,
 };
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, RelationTrait, sea_query::Expr,
@@ -14,7 +15,7 @@ use sea_orm::{
 use super::{Import, sources::OpenSource};
 use crate::{
     catalog::{
-        Result,
+        Error, Result,
         model::{BATCH, Entity, Key},
         operations::{Withdrawal, first_active_in, withdraw},
         store::{Compare, Sql, sql},
@@ -123,7 +124,22 @@ impl Import<'_> {
                 }
             }
         }
+        if let Some(first) = revisions.iter().find(|one| !one.after.kind().is_agent()) {
+            self.check_is_not_empty(source, &first.after)?;
+        }
         withdraw(&mut self.write, revisions, &Withdrawal::pruned(source.row.key)).await
+    }
+
+    /// A feed that lists nothing has more often failed than withdrawn everything.
+    fn check_is_not_empty(&self, source: &OpenSource, gone: &Entity) -> Result<()> {
+        let is_feed = source.format.takes_id() || source.row.id == REGISTRY;
+        if !is_feed || source.has_contents || self.options.allow_empty {
+            return Ok(());
+        }
+        Err(Error::BadInput(format!(
+            "the file of `{}` is empty, so --prune would tombstone all that it had, such as {gone}: give --allow-empty if that is meant",
+            source.row.id
+        )))
     }
 
     async fn reason_to_stay(

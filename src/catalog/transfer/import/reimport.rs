@@ -92,6 +92,10 @@ impl Import<'_> {
             return Ok(true);
         }
         add_computed_values(view, &mut [(entity, &mut entry)], Extent::Whole).await?;
+        // A generated citation depends on the release and the address of the installation that wrote it.
+        let is_generated = entity.metadata.usage.how_to_cite.is_none();
+        entry.computed.citation =
+            given["howToCite"].as_str().filter(|_| is_generated).map(str::to_owned);
         Ok(format.write(&entry) == *given)
     }
 

@@ -16,7 +16,7 @@ use crate::{
         store::{Compare, Db, sql},
         write::Write,
     },
-    formats::{Envelope, Format},
+    formats::{Envelope, Format, Item},
 };
 
 #[derive(Default)]
@@ -33,6 +33,8 @@ pub struct OpenSource {
     /// for memory, so they are looked up in the staging database.
     pub ids: HashSet<String>,
     pub has_records: bool,
+    /// Whether it has a dataset or a collection, other than the one that it is about.
+    pub has_contents: bool,
     length: i64,
 }
 
@@ -64,6 +66,7 @@ impl Sources {
                 files: HashSet::new(),
                 ids: HashSet::new(),
                 has_records: false,
+                has_contents: false,
                 length: 0,
             },
         };
@@ -72,6 +75,10 @@ impl Sources {
             Kind::Record => source.has_records = true,
             _ => drop(source.ids.insert(staged.item.id.clone())),
         }
+        let Item { kind, id: own, json, .. } = &staged.item;
+        // A feed that has failed may list `null` or `{}`.
+        let is_stated = json.as_object().is_some_and(|properties| !properties.is_empty());
+        source.has_contents |= kind.is_container() && own != id && is_stated;
         if source.files.insert(staged.file) {
             let mut envelope: Envelope = serde_json::from_str(&source.row.envelope)?;
             envelope

@@ -10,6 +10,7 @@ use fonds_entity::{Kind, Lifecycle};
 
 use super::{
     Import, Progress,
+    catalog_names::{rename, renaming},
     reimport::Reimport,
     rows::Row,
     sources::Entries,
@@ -204,6 +205,7 @@ impl<'a> Import<'a> {
             None => existing,
         };
 
+        let name = self.catalog_name(candidate, existing.as_deref());
         let mut revision = match existing {
             Some(entity) => {
                 match self
@@ -214,8 +216,14 @@ impl<'a> Import<'a> {
                         if entity.tombstone.is_none() {
                             entries.set(entity.key, place, hash);
                         }
-                        self.outcome.entities.entry(kind).or_default().unchanged += 1;
-                        return Ok(None);
+                        let renamed = renaming(entity, name)?;
+                        let counts = self.outcome.entities.entry(kind).or_default();
+                        *(if renamed.is_some() {
+                            &mut counts.updated
+                        } else {
+                            &mut counts.unchanged
+                        }) += 1;
+                        return Ok(renamed);
                     }
                     how => {
                         self.check_owner(&entity, owner.as_deref()).await?;
@@ -250,6 +258,9 @@ impl<'a> Import<'a> {
                 (Some(owner.id.clone()), Some(source));
         }
         self.set_origin(&mut revision.after, candidate, place.0)?;
+        if let Some(name) = name {
+            rename(&mut revision.after, &name)?;
+        }
         revision.after.edited |= self.merges.follow(&mut revision.after.metadata);
         self.erased.remove_from(&mut revision.after)?;
         entries.set(revision.after.key, place, hash);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind,
     metadata::{Declared, Fields, Metadata, Organization, Project, Record, UmbrellaProject, Usage},
-    values::{Attribution, Grant, License, List},
+    values::{Attribution, Date, Grant, License, List},
 };
 use serde_json::Value;
 
@@ -33,6 +33,10 @@ pub fn map(m: &mut Mapping<'_>, entry: &mut Entry) {
     if !fields.kind().is_agent() {
         m.one("pid", &mut identity.pid, TEXT);
     }
+    // An entity that is as its file had it has no site, and keeps what that file said.
+    if computed.site.is_some() {
+        usage.embargo_until = usage.embargo_until.take().map(end_of_embargo);
+    }
     match fields {
         Fields::UmbrellaProject(cluster) => map_cluster(m, Arc::make_mut(cluster), links),
         Fields::Project(project) => {
@@ -59,6 +63,13 @@ pub fn map(m: &mut Mapping<'_>, entry: &mut Entry) {
         Fields::Organization(organization) => map_organization(m, Arc::make_mut(organization)),
         Fields::Dataset(_) | Fields::Collection(_) => {}
     }
+}
+
+/// The format has only days. An embargo until a month or a year ends on the day after that.
+fn end_of_embargo(until: Date) -> Date {
+    let is_day = until.day().len() == "0000-00-00".len();
+    let after = until.period().filter(|_| !is_day).and_then(|(_, after)| Date::at(after));
+    after.unwrap_or(until)
 }
 
 /// The shortcode in a record's IRI or ARK, which is all that ties it to its project.

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use fonds_entity::{Kind, text::slug};
 use serde_json::{Value, json};
 
-use super::DataCatalog;
+use super::{DataCatalog, naming::TopPublishers};
 use crate::formats::{
     format::{Emit, Format},
     input::{Input, ReadError},
-    json::{as_list, fingerprint, text_at},
+    json::{as_list, fingerprint, text_at, text_of},
     model::{Envelope, Item, Links},
     output::{OutputFile, Unit},
 };
@@ -20,7 +20,22 @@ pub const LIST: &str = "dataset";
 const MAX_IDENTIFIER_BYTES: usize = 500;
 
 /// It is above every federal publisher, and so tells no catalog from another.
-const GOVERNMENT: &str = "u-s-government";
+pub const GOVERNMENT: &str = "u-s-government";
+
+/// Keys of the envelope.
+const DERIVED_ID: &str = "derivedId";
+const TOP_PUBLISHER: &str = "topPublisher";
+
+impl DataCatalog {
+    /// The id of a file's catalog, if neither it nor the command gave one.
+    pub fn derived_id(envelope: &Envelope) -> Option<&str> {
+        envelope.get(DERIVED_ID)?.as_str()
+    }
+
+    pub fn top_publisher(envelope: &Envelope) -> Option<String> {
+        text_of(envelope.get(TOP_PUBLISHER)?)
+    }
+}
 
 fn datasets(outline: &Value) -> &[Value] {
     as_list(outline.get(LIST).unwrap_or(outline))
@@ -90,13 +105,16 @@ pub fn split(
     let warning = given.is_none().then(|| {
         "it has no `identifier` or `@id`, so this id was derived from its publishers: name one with --id".to_owned()
     });
-    let id = given.map_or_else(|| id_from_publishers(format, input), Ok)?;
+    let is_derived = given.is_none();
+    let id =
+        given.or(input.settled_id.clone()).map_or_else(|| id_from_publishers(format, input), Ok)?;
 
     let (mut agents, mut uses) = (HashSet::new(), HashMap::new());
+    let mut publishers = TopPublishers::default();
     let mut emit_with_agents = |item: Item| {
-        for (agent, card) in
-            format.read(item.kind, &item.id, &item.json).0.cards.known.unwrap_or_default().iter()
-        {
+        let (entry, _) = format.read(item.kind, &item.id, &item.json);
+        publishers.add(&entry);
+        for (agent, card) in entry.cards.known.unwrap_or_default().iter() {
             if agents.insert(agent.clone()) {
                 let (kind, json) = card.to_item();
                 emit(Item {
@@ -129,6 +147,8 @@ pub fn split(
     Ok(Envelope::from_iter([
         ("name".to_owned(), input.file_name.clone().into()),
         ("shape".to_owned(), shape.into()),
+        (DERIVED_ID.to_owned(), is_derived.then_some(id).into()),
+        (TOP_PUBLISHER.to_owned(), publishers.first().into()),
     ]))
 }
 
@@ -151,16 +171,14 @@ fn identify(json: &Value, uses: &mut HashMap<String, usize>) -> (String, Option<
 }
 
 /// The organization that the most datasets are published by or under, and the lowest among equals.
-/// That stays the same as datasets come and go.
+/// Catalogs are stored under this id, so the rule must not change.
 fn id_from_publishers(format: &(dyn Format + 'static), input: &Input) -> Result<String, ReadError> {
     let mut tally: HashMap<String, (usize, usize)> = HashMap::new();
     each_dataset(input, &mut |_, json| {
         let (entry, _) =
             format.read(Kind::Dataset, "", &json!({ "publisher": json.get("publisher") }));
-        for publisher in
-            entry.metadata.offering().iter().flat_map(|offering| offering.publishers.iter())
-        {
-            for (depth, name) in entry.cards.names_from(publisher).iter().rev().enumerate() {
+        for names in entry.publisher_names() {
+            for (depth, name) in names.iter().rev().enumerate() {
                 let (count, deepest) = tally.entry(slug(name)).or_default();
                 (*count, *deepest) = (*count + 1, depth.max(*deepest));
             }

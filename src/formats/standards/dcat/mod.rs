@@ -4,6 +4,7 @@ mod agents;
 mod contact_details;
 mod dataset;
 mod file;
+mod naming;
 mod values;
 
 use std::sync::Arc;
@@ -28,6 +29,9 @@ use crate::formats::{
 };
 
 static DCAT_US: ProfileSource = ProfileSource::new("dcat-us", include_str!("dcat-us.json"));
+static NON_FEDERAL: ProfileSource =
+    ProfileSource::new("dcat-us-non-federal", include_str!("dcat-us-non-federal.json"))
+        .patching(&DCAT_US);
 static LIVEWIRE: ProfileSource =
     ProfileSource::new("livewire", include_str!("livewire.json")).patching(&DCAT_US);
 static LIVEWIRE_STRICT: ProfileSource =
@@ -162,7 +166,7 @@ impl Checker for DataCatalog {
     }
 
     fn other_profiles(&self) -> Vec<&'static ProfileSource> {
-        if self.is_livewire() { vec![&LIVEWIRE_STRICT] } else { Vec::new() }
+        vec![if self.is_livewire() { &LIVEWIRE_STRICT } else { &NON_FEDERAL }]
     }
 }
 

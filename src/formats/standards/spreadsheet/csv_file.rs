@@ -23,9 +23,10 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
         .collect();
 
     let mut rows = Rows::of(input, header.delimiter)?;
-    while let Some(cells) = rows.next_row()? {
+    while rows.number < header.row && rows.next_row()?.is_some() {}
+    while let Some((cells, doubt)) = rows.next_row_of(header.cells.len())? {
         let place = format!("row {}", rows.number);
-        if rows.number <= header.row || is_header_again(&cells, &named, &place)? {
+        if is_header_again(&cells, &named, &place)? {
             continue;
         }
         let mut row = Map::new();
@@ -43,6 +44,7 @@ pub fn split(input: &Input, emit: Emit<'_>) -> Result<Vec<String>, ReadError> {
         if !row.is_empty() {
             let mut item = item(place, row);
             item.relocated.clone_from(&respelled);
+            item.warning = doubt.map(str::to_owned).or(item.warning);
             if cells.len() < width {
                 let short = "it has fewer cells than the header, and the last are taken as empty";
                 item.warning.get_or_insert_with(|| short.to_owned());

@@ -1,34 +1,98 @@
 //! Cuts CSV into rows. The crate `csv` takes a quote that is never closed, and with it all the rows
-//! after it, for one cell; this refuses that.
+//! after it, for one cell; this refuses that. It also finds quotes that are closed only by chance.
+
+mod lines;
 
 use std::{
-    io::{BufReader, Bytes, Read},
-    iter::Peekable,
+    collections::VecDeque,
+    io::{self, BufReader, Bytes, Read},
 };
+
+use lines::{cells_of, is_ditto};
 
 use super::columns::{self, MAX_COLUMNS};
 use crate::formats::input::{Input, ReadError};
 
+const QUOTE_IS_TEXT: &str = "a cell begins with a quote that does not close in its row, such as a ditto mark, so the quote is read as text";
+const MAY_HOLD_ROWS: &str = "a cell in quotes has lines that look like rows of their own: if they are, write the quotes in them twice, and put quotes around those cells";
+
 pub struct Rows<'i> {
     input: &'i Input,
-    bytes: Peekable<Bytes<BufReader<Box<dyn Read>>>>,
+    bytes: Bytes<BufReader<Box<dyn Read>>>,
+    /// What has been read ahead, and comes before `bytes`.
+    ahead: VecDeque<u8>,
     delimiter: u8,
     /// The number of the last row read, as a spreadsheet shows it.
     pub number: usize,
-    row_bytes: u64,
+    /// That row as the file has it.
+    text: Vec<u8>,
+    has_dittos: bool,
 }
+
+/// The cells of a row, and what had to be assumed about its quotes.
+pub type Row = (Vec<String>, Option<&'static str>);
 
 impl<'i> Rows<'i> {
     pub fn of(input: &'i Input, delimiter: u8) -> Result<Self, ReadError> {
-        let bytes = BufReader::new(Box::new(input.open()?) as Box<dyn Read>).bytes().peekable();
-        Ok(Self { input, bytes, delimiter, number: 0, row_bytes: 0 })
+        let bytes = BufReader::new(Box::new(input.open()?) as Box<dyn Read>).bytes();
+        let (ahead, text) = Default::default();
+        Ok(Self { input, bytes, ahead, delimiter, number: 0, text, has_dittos: false })
     }
 
+    /// The next row below a header with `width` cells.
+    ///
+    /// A quote opens no cell if the lines that this would swallow are whole rows. Between tabs that
+    /// holds for any quote. With other delimiters, which prose has too, it holds for ditto marks.
+    pub fn next_row_of(&mut self, width: usize) -> Result<Option<Row>, ReadError> {
+        let quoted = self.next_row();
+        let is_one_line = !self.text.trim_ascii_end().contains(&b'\n');
+        match quoted {
+            Ok(Some(cells)) if width < 2 || (is_one_line && cells.len() == width) => {
+                return Ok(Some((cells, None)));
+            }
+            Ok(None) => return Ok(None),
+            Err(ReadError::Io(error)) => return Err(error.into()),
+            _ => {}
+        }
+        let (delimiter, is_tabs) = (self.delimiter, self.delimiter == b'\t');
+        let lines = self.text.split(|byte| *byte == b'\n').filter(|line| !line.is_empty());
+        // A row that is too large may stop in the middle of a line.
+        let is_cut = matches!(quoted, Err(ReadError::TooLarge(_)));
+        let lines = Vec::from_iter(lines.rev().skip(usize::from(is_cut)));
+        let is_row = |line: &&[u8]| cells_of(line, delimiter).len() == width;
+        let has_ditto = |line: &&[u8]| cells_of(line, delimiter).iter().any(|cell| is_ditto(cell));
+        let (Some(first), Some(last)) = (lines.last(), lines.first()) else {
+            return quoted.map(|row| row.map(|cells| (cells, None)));
+        };
+        let are_rows = width > 1 && lines.iter().all(is_row);
+        let are_dittos =
+            has_ditto(first) && if quoted.is_ok() { has_ditto(last) } else { self.has_dittos };
+        if are_rows && (is_tabs || are_dittos) {
+            let cells = cells_of(first, delimiter);
+            let rest = self.text.split_off(first.len());
+            rest.into_iter().skip(1).rev().for_each(|byte| self.ahead.push_front(byte));
+            self.has_dittos |= are_dittos;
+            let cells = cells.iter().map(|cell| String::from_utf8_lossy(cell).into_owned());
+            return Ok(Some((cells.collect(), Some(QUOTE_IS_TEXT))));
+        }
+        let may_be_rows = |cell: &String| {
+            let fields = |line: &str| line.split(char::from(delimiter)).count();
+            let has_fields = cell.lines().skip(1).any(|line| fields(line) > 1);
+            (is_tabs && has_fields) || (are_rows && width > 2 && cell.contains('\n'))
+        };
+        Ok(quoted?.map(|cells| {
+            let warning = cells.iter().any(may_be_rows).then_some(MAY_HOLD_ROWS);
+            (cells, warning)
+        }))
+    }
+
+    /// The next row, with every quote at the start of a cell opening it.
     pub fn next_row(&mut self) -> Result<Option<Vec<String>>, ReadError> {
-        if self.bytes.peek().is_none() {
+        self.text.clear();
+        if self.peek()?.is_none() {
             return Ok(None);
         }
-        (self.number, self.row_bytes) = (self.number + 1, 0);
+        self.number += 1;
         let mut cells = Vec::new();
         while cells.len() < MAX_COLUMNS {
             let (cell, end) = self.cell(cells.len())?;
@@ -40,24 +104,31 @@ impl<'i> Rows<'i> {
         Err(columns::too_many(&format!("row {}", self.number)))
     }
 
+    fn peek(&mut self) -> io::Result<Option<u8>> {
+        if self.ahead.is_empty() {
+            self.ahead.extend(self.bytes.next().transpose()?);
+        }
+        Ok(self.ahead.front().copied())
+    }
+
     /// Every kind of line break comes as `\n`.
     fn byte(&mut self) -> Result<Option<u8>, ReadError> {
-        self.row_bytes += 1;
-        if self.row_bytes > self.input.max_entity_bytes {
+        if self.text.len() as u64 >= self.input.max_entity_bytes {
             let cause = self.input.too_large();
             return Err(ReadError::TooLarge(format!("row {}: {cause}", self.number)));
         }
-        match self.bytes.next().transpose()? {
-            Some(b'\r') => {
-                self.skip(b'\n');
-                Ok(Some(b'\n'))
+        let mut byte = match self.ahead.pop_front() {
+            None => self.bytes.next().transpose()?,
+            known => known,
+        };
+        if byte == Some(b'\r') {
+            if self.peek()? == Some(b'\n') {
+                self.ahead.pop_front();
             }
-            other => Ok(other),
+            byte = Some(b'\n');
         }
-    }
-
-    fn skip(&mut self, byte: u8) -> bool {
-        self.bytes.next_if(|next| matches!(next, Ok(next) if *next == byte)).is_some()
+        self.text.extend(byte);
+        Ok(byte)
     }
 
     /// Returns a cell and the byte that ends it.
@@ -87,7 +158,11 @@ impl<'i> Rows<'i> {
             {
                 Ok(([b"\"", &text[..], b"\"", &plain].concat(), end))
             }
-            Some(_) => Err(self.broken(index)),
+            Some(_) => {
+                // `next_row_of` looks at whole lines.
+                while self.text.last() != Some(&b'\n') && self.byte()?.is_some() {}
+                Err(self.broken(index))
+            }
         }
     }
 
@@ -96,7 +171,8 @@ impl<'i> Rows<'i> {
         let mut text = Vec::new();
         loop {
             match self.byte()? {
-                Some(b'"') if !self.skip(b'"') => return Ok(text),
+                Some(b'"') if self.peek()? != Some(b'"') => return Ok(text),
+                Some(b'"') => text.extend(self.byte()?),
                 Some(byte) => text.push(byte),
                 None => return Err(self.broken(index)),
             }

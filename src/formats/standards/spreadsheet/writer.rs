@@ -14,7 +14,7 @@ use super::{
     columns_of,
     formula::guard,
 };
-use crate::formats::{format::RowWriter, model::Envelope, output::Written};
+use crate::formats::{format::RowWriter, json::stand_in, model::Envelope, output::Written};
 
 type Row = Map<String, Value>;
 
@@ -90,7 +90,7 @@ impl RowWriter for SheetWriter {
         });
         if self.format == Spreadsheet::Jsonl {
             for row in rows {
-                writeln!(out, "{}", Value::from(row?))?;
+                writeln!(out, "{}", stand_in::restore(Value::from(row?).to_string()))?;
             }
             return out.flush();
         }

@@ -23,7 +23,8 @@ use crate::{
         store::{Compare, Db, Pool, Sql, sql},
     },
     formats::{
-        Entry, Envelope, Format, Input, Item, Links, ReadError, Recognised, Remarks, digest,
+        DataCatalog, Entry, Envelope, Format, Input, Item, Links, ReadError, Recognised, Remarks,
+        digest,
     },
 };
 
@@ -100,15 +101,23 @@ impl Staging {
         };
 
         let (sender, mut receiver) = mpsc::channel(2);
-        let format = options.format;
-        let reader = tokio::task::spawn_blocking(move || read_all(&inputs, format, &sender));
+        let (format, has_name) = (options.format, options.name.is_some());
+        let reader =
+            tokio::task::spawn_blocking(move || read_all(&inputs, format, has_name, &sender));
         while let Some(rows) = receiver.recv().await {
             staging.add(rows).await?;
             (options.progress)(Progress::Read(staging.length));
         }
         staging.files = reader.await.map_err(Error::internal)??;
-        staging.check_repeats().await?;
+        // Two files may have the same derived id until those are settled.
+        if !staging.has_derived_ids() {
+            staging.check_repeats().await?;
+        }
         Ok(staging)
+    }
+
+    pub fn has_derived_ids(&self) -> bool {
+        self.files.iter().any(|file| DataCatalog::derived_id(&file.envelope).is_some())
     }
 
     fn db(&self) -> Db<'_> {
@@ -173,7 +182,7 @@ impl Staging {
         }
     }
 
-    async fn check_repeats(&self) -> Result<()> {
+    pub async fn check_repeats(&self) -> Result<()> {
         let id = sql!("(SELECT id FROM item GROUP BY id HAVING MIN(hash) <> MAX(hash) LIMIT 1)");
         let differing = self
             .items(sql!(
@@ -249,6 +258,7 @@ fn difference(one: &Item, other: &Item) -> String {
 fn read_all(
     inputs: &[Input],
     format: Option<&'static dyn Format>,
+    has_name: bool,
     sender: &mpsc::Sender<Vec<Row>>,
 ) -> Result<Vec<StagedFile>> {
     let mut files = Vec::new();
@@ -271,9 +281,10 @@ fn read_all(
             Ok(())
         };
         let read = input.recognise(format).and_then(|Recognised { format, outline, notices }| {
-            if input.id.is_some() && !format.takes_id() {
+            let flag = input.id.as_ref().map(|_| "--id").or(has_name.then_some("--name"));
+            if let Some(flag) = flag.filter(|_| !format.takes_id()) {
                 return Err(ReadError::Malformed(format!(
-                    "this is {}, and --id is for a catalog: leave it out",
+                    "this is {}, and {flag} is for a catalog: leave it out",
                     format.name()
                 )));
             }
