@@ -1,4 +1,5 @@
-//! An invented archive that uses every kind, for trying fonds out.
+//! An invented archive that uses every kind, with a data catalog and a registry of facilities, for
+//! trying fonds out.
 
 use std::{fs, path::Path};
 
@@ -8,10 +9,12 @@ use crate::{
     graphql::{Api, Limits},
 };
 
-const FILES: [(&str, &str); 3] = [
+const FILES: [(&str, &str); 5] = [
     ("letters.json", include_str!("letters.json")),
     ("glaciers.json", include_str!("glaciers.json")),
     ("voices.json", include_str!("voices.json")),
+    ("observatory.json", include_str!("observatory.json")),
+    ("registry.json", include_str!("registry.json")),
 ];
 
 /// Fills an empty catalog by way of a scratch folder, and returns an admin token.

@@ -84,7 +84,8 @@ for (const [colorScheme, width] of [
       undefined,
       `{ ${kinds.map((kind) => `${kind}(first: 1) { nodes { id } }`).join(" ")} }`,
     );
-    const landings = [...Object.values(firsts).map(({ nodes }) => nodes[0].id), "ruled", "minutes-1906", "absent"];
+    const special = ["ruled", "minutes-1906", "absent", "observatory", "ror:0fake0124/collection"];
+    const landings = [...Object.values(firsts).map(({ nodes }) => nodes[0].id), ...special];
     for (const path of [
       "",
       "search?q=letter",

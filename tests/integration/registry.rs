@@ -9,7 +9,7 @@ use crate::{
     export::assert_survives_as_dasch,
 };
 
-fn objects(count: u64) -> Value {
+pub fn objects(count: u64) -> Value {
     json!([{ "measurementType": "Object count", "measurementValue": count.to_string() }])
 }
 
@@ -75,7 +75,7 @@ fn export_all(app: &TestApp) -> Value {
 }
 
 /// As `value count, …`.
-async fn shares(app: &TestApp, field: &str) -> String {
+pub async fn shares(app: &TestApp, field: &str) -> String {
     let holdings =
         app.anonymous().get(&format!("{{ holdings {{ {field} {{ value count }} }} }}")).await;
     let share = |share: &Value| format!("{} {}", share["value"].as_str().unwrap(), share["count"]);
@@ -118,7 +118,7 @@ async fn holdings_count_a_part_and_its_whole_once() {
             3_000_000_142_u64
         );
         assert_eq!(shares(&app, "byDiscipline").await, "Botany 3000000112, Zoology 30");
-        assert_eq!(shares(&app, "byMidsLevel").await, "MIDS-1 5");
+        assert_eq!(shares(&app, "byMidsLevel").await, "MIDS-1 5, unknown 3000000137");
     };
     check().await;
     assert_eq!(shares(&app, "byCountry").await, "Borduria 3000000000, Ruritania 142");
@@ -371,9 +371,9 @@ async fn a_whole_without_a_total_goes_by_its_disciplines() {
     group["disciplines"] = json!([{ "discipline": "Zoology" }]);
     group["ltc:hasObjectGroup"] = json!([{ "collectionName": "Z", "discipline": "Zoology", "MeasurementOrFacts": objects(5) }]);
     let app = TestApp::with(&[record]).await;
-    assert_eq!(shares(&app, "byCountry").await, "Ruritania 600");
+    assert_eq!(shares(&app, "byCountry").await, "Ruritania 605");
     assert_eq!(shares(&app, "byDiscipline").await, "Botany 600, Zoology 5");
-    assert_eq!(shares(&app, "byMidsLevel").await, "MIDS-1 80");
+    assert_eq!(shares(&app, "byMidsLevel").await, "MIDS-1 80, unknown 525");
 }
 
 #[tokio::test]

@@ -1,12 +1,15 @@
 //! What Latimer Core says of a collection and of the institution that holds it.
 
+use std::collections::HashSet;
+
 use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::values::{
     Address, Citation, Classification, List, Measurement, OrganisationalUnit, PersonRole,
-    Reference, Registration, ResourceRelationship, SourcedIdentifier,
+    Reference, Registration, ResourceRelationship, SourcedIdentifier, broader_disciplines,
+    discipline_key,
 };
 
 /// A collection as a group of objects.
@@ -66,4 +69,57 @@ pub struct Institution {
     pub further_addresses: List<Address>,
     /// Who has which role in it.
     pub person_roles: List<PersonRole>,
+}
+
+impl ObjectGroup {
+    /// The count of all its objects, if it gives one itself.
+    pub fn object_count(&self) -> Option<u64> {
+        Measurement::total_among(&self.measurements)
+    }
+
+    /// The disciplines that it names, with a count or without.
+    pub fn discipline_names(&self) -> Vec<String> {
+        let classes = self.discipline_classes().filter_map(|class| class.name.as_ref());
+        self.discipline.iter().chain(classes).cloned().collect()
+    }
+
+    pub fn discipline_counts(&self) -> impl Iterator<Item = (String, u64)> {
+        self.discipline_classes().filter_map(|class| class.name.clone().zip(class.object_count()))
+    }
+
+    /// Classes without a level may overlap, as Botany and Mosses do. So such a class is a discipline
+    /// only if it has the name of one, and is no branch of another that the group names.
+    fn discipline_classes(&self) -> impl Iterator<Item = &Classification> {
+        let classes = self.disciplines.iter().chain(self.classifications.iter());
+        let names = classes.filter_map(|class| class.name.as_ref()).chain(self.discipline.iter());
+        let named: HashSet<_> = names.map(|name| discipline_key(name)).collect();
+        let is_discipline = move |class: &&Classification| match &class.level {
+            Some(level) => level.eq_ignore_ascii_case("discipline"),
+            None => {
+                let key = discipline_key(class.name.as_deref().unwrap_or_default());
+                match broader_disciplines(&key) {
+                    Some(mut broader) => !broader.any(|key| named.contains(key)),
+                    None => self.discipline.iter().any(|own| discipline_key(own) == key),
+                }
+            }
+        };
+        self.disciplines.iter().chain(self.classifications.iter().filter(is_discipline))
+    }
+
+    /// The counts of objects that are no whole numbers, each after its place in GraphQL's terms.
+    pub fn unreadable_counts(&self) -> impl Iterator<Item = (String, &str)> {
+        let lists =
+            [("disciplines", &self.disciplines), ("classifications", &self.classifications)];
+        let of_classes = lists.into_iter().flat_map(|(field, classes)| {
+            let places = (0..).map(move |index: usize| format!("{field}[{index}]."));
+            places.zip(classes.iter().map(|class| &class.measurements))
+        });
+        let all = [(String::new(), &self.measurements)].into_iter().chain(of_classes);
+        all.flat_map(|(place, measurements)| {
+            measurements.iter().enumerate().filter_map(move |(index, one)| {
+                let value = one.value.as_deref().filter(|_| one.is_unreadable_count())?;
+                Some((format!("{place}measurements[{index}].value"), value))
+            })
+        })
+    }
 }

@@ -22,3 +22,11 @@ pub struct Address {
     /// A further line, such as a post office box.
     pub additional: Option<String>,
 }
+
+impl Address {
+    /// Its parts, from the street to the country.
+    pub fn lines(&self) -> impl Iterator<Item = &String> {
+        let Self { street, additional, postal_code, locality, canton, country, .. } = self;
+        [street, additional, postal_code, locality, canton, country].into_iter().flatten()
+    }
+}

@@ -31,7 +31,7 @@ pub struct SourcedIdentifier {
 pub struct Measurement {
     /// What is measured. `Object count` and `MIDS-0 object count` to `MIDS-3 object count` go into `holdings`.
     pub r#type: Option<String>,
-    /// The figure.
+    /// The figure. A count of objects must be a whole number, such as `250000` or `250,000`.
     pub value: Option<String>,
     /// Its unit.
     pub unit: Option<String>,
@@ -53,7 +53,7 @@ pub struct Measurement {
 pub struct Classification {
     /// Its name.
     pub name: Option<String>,
-    /// Its level, such as `Discipline`.
+    /// Its level, such as `Discipline`. Without one, it counts as a discipline only if it has the name of one.
     pub level: Option<String>,
     /// Figures for the objects of this class.
     pub measurements: List<Measurement>,
@@ -189,10 +189,26 @@ impl Measurement {
     pub fn count(&self) -> Option<u64> {
         whole_number(self.value.as_deref()?)
     }
+
+    /// Whether it would go into the holdings if its value were a whole number.
+    pub fn is_unreadable_count(&self) -> bool {
+        (self.is_total() || self.mids_level().is_some()) && self.count().is_none()
+    }
+
+    pub fn total_among(measurements: &[Self]) -> Option<u64> {
+        measurements.iter().filter(|one| one.is_total()).find_map(Self::count)
+    }
 }
 
 impl Classification {
-    pub fn is_discipline(&self) -> bool {
-        self.level.as_ref().is_none_or(|level| level.eq_ignore_ascii_case("discipline"))
+    pub fn object_count(&self) -> Option<u64> {
+        Measurement::total_among(&self.measurements)
+    }
+}
+
+impl NamedPerson {
+    pub fn name(&self) -> Option<String> {
+        let parts = [&self.given_name, &self.family_name].into_iter().flatten().cloned();
+        self.full_name.clone().or_else(|| parts.reduce(|given, family| format!("{given} {family}")))
     }
 }

@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use fonds_entity::{
-    metadata::{Collection, KindFields},
+    Kind, Lifecycle,
+    metadata::{Collection, KindFields, Metadata},
     values::{OrganisationalUnit, Ror},
 };
 
 use super::{
+    agents::load_merges,
     edit::{Edit, Target, apply_edits},
     publish::collect_violations,
+    spellings::prune_spellings,
     target::begin_write,
 };
 use crate::{
@@ -18,8 +21,11 @@ use crate::{
         access::Caller,
         handle::Catalog,
         model::{Entity, find},
-        policies::{check_may_change_registry, load_registry, publish_institutions},
+        policies::{
+            check_may_change_registry, find_institution, load_registry, publish_institutions,
+        },
         validation::Violations,
+        write::{Revision, Write},
     },
     formats::{Format, LatimerCore},
 };
@@ -37,15 +43,25 @@ pub async fn save_facility(
     check_may_change_registry(write.viewer())?;
     let id = ror.collection_id();
     let present = write.view().by_id(&id).await?.filter(|found| found.ror().is_some());
-    let holder = present.as_ref().and_then(|present| present.institution());
-    let holder = holder.map_or_else(|| ror.organization_id(), str::to_owned);
-    let publish = match &present {
-        Some(present) => present.is_active(),
-        None => matches!(collection.target, Target::New { publish: true, .. }),
+    let holder = choose_holder(&write, ror, present.as_deref()).await?;
+    let stored_holder = find::by_id(write.db(), &holder).await?;
+    let publish = match &collection.target {
+        Target::New { publish, .. } => *publish,
+        Target::Existing { .. } => present.as_ref().is_some_and(|present| present.is_active()),
     };
+    let is_withdrawn = match &present {
+        Some(present) => is_withdrawn(&write, present).await?,
+        None => false,
+    };
+    let withdrawn_holder = stored_holder.clone().filter(|found| found.tombstone.is_some());
+    let mut returning = Vec::from_iter(withdrawn_holder.map(Revision::of));
     match (&mut collection.target, present) {
+        (Target::New { id: own, .. }, None) => *own = Some(id),
+        (Target::New { .. }, Some(present)) if is_withdrawn => {
+            returning.push(emptied(present));
+            collection.target = Target::Existing { id, expected_version: None };
+        }
         (Target::New { .. }, Some(present)) => {
-            present.check_editable()?;
             return Err(Error::Conflict(format!(
                 "the facility `{ror}` is registered already, with {present}: use `updateFacility`"
             )));
@@ -53,17 +69,27 @@ pub async fn save_facility(
         (Target::Existing { .. }, None) => {
             return Err(Error::not_found("facility", &ror.to_string()));
         }
-        (Target::New { id: own, .. }, None) => *own = Some(id),
-        (Target::Existing { id: own, .. }, _) => *own = id,
+        (Target::Existing { .. }, Some(_)) if is_withdrawn => {
+            return Err(Error::Conflict(format!(
+                "the facility `{ror}` is withdrawn, and a tombstone takes no edits: use `registerFacility`"
+            )));
+        }
+        (Target::Existing { id: own, .. }, Some(_)) => *own = id,
     }
-    organization.target = match find::by_id(write.db(), &holder).await? {
+    if !returning.is_empty() {
+        check_is_published(ror, publish)?;
+        revive(&mut write, returning).await?;
+    }
+    organization.target = match stored_holder {
         Some(_) => Target::Existing { id: holder.clone(), expected_version: None },
         None => Target::New { id: Some(holder.clone()), publish },
     };
     let (pid, profile) = (ror.url(), Some(LatimerCore.profile()));
-    let organization = Edit { profile, ..organization }
-        .then(|metadata| _ = metadata.identity.pid.get_or_insert(pid));
-    apply_edits(&mut write, vec![organization]).await?;
+    // An organization with an id of its own keeps the PID that it has been cited by.
+    if holder == ror.organization_id() {
+        organization = organization.then(|metadata| _ = metadata.identity.pid.get_or_insert(pid));
+    }
+    apply_edits(&mut write, vec![Edit { profile, ..organization }]).await?;
     let collection = Edit { profile, ..collection }.then(move |metadata| {
         let Some(Collection { group, .. }) = Collection::of_mut(&mut metadata.fields) else {
             return;
@@ -77,9 +103,56 @@ pub async fn save_facility(
     let (key, mut found) = (saved.first().map_or(0, |saved| saved.key), Violations::default());
     let institutions = publish_institutions(&mut write, &[key]).await?;
     collect_violations(&mut write, &institutions, &mut found).await?;
+    // An edit may keep what its entity lacked before, and this one was emptied.
+    if is_withdrawn {
+        collect_violations(&mut write, &saved, &mut found).await?;
+    }
     found.into_result(write.view(), &catalog.profiles).await?;
     write.finish_deferred().await?;
     write.commit_returning(key).await
+}
+
+/// The id of the facility's organization, which may be a tombstone or not exist yet.
+async fn choose_holder(write: &Write, ror: &Ror, present: Option<&Entity>) -> Result<String> {
+    if let Some(living) = find_institution(write.db(), ror).await? {
+        return Ok(living.id.clone());
+    }
+    let former = present.and_then(Entity::institution).map(str::to_owned);
+    let former = former.unwrap_or_else(|| ror.organization_id());
+    Ok(load_merges(write.db()).await?.survivor(&former).to_owned())
+}
+
+/// Whether its collection or its organization is a tombstone.
+async fn is_withdrawn(write: &Write, facility: &Entity) -> Result<bool> {
+    let institution = find::by_id(write.db(), facility.institution().unwrap_or_default()).await?;
+    Ok(facility.tombstone.is_some() || institution.is_some_and(|found| found.tombstone.is_some()))
+}
+
+fn check_is_published(ror: &Ror, publish: bool) -> Result<()> {
+    match publish {
+        true => Ok(()),
+        false => Err(Error::Conflict(format!(
+            "the facility `{ror}` was withdrawn, and what was once published cannot be a draft: give `publish: true`"
+        ))),
+    }
+}
+
+/// Of its fields only the PID stays, so that no outdated figure comes back. Its members stay too.
+fn emptied(collection: Arc<Entity>) -> Revision {
+    let mut revision = Revision::of(collection);
+    let metadata = &mut revision.after.metadata;
+    let pid = metadata.identity.pid.take();
+    *metadata = Metadata::empty(Kind::Collection);
+    metadata.identity.pid = pid;
+    revision
+}
+
+async fn revive(write: &mut Write, mut revisions: Vec<Revision>) -> Result<()> {
+    for Revision { after, .. } in &mut revisions {
+        (after.lifecycle, after.tombstone, after.edited) = (Lifecycle::Active, None, true);
+    }
+    prune_spellings(write, &mut revisions).await?;
+    write.store(revisions).await.map(drop)
 }
 
 /// Makes the registry first, if there is none.

@@ -5,7 +5,9 @@ mod registry;
 
 use livewire::Livewire;
 use registry::FacilityRegistry;
-pub use registry::{check_may_change_registry, load_registry, publish_institutions};
+pub use registry::{
+    check_may_change_registry, find_institution, load_registry, publish_institutions,
+};
 
 use super::write::Policy;
 

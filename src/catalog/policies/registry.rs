@@ -3,13 +3,13 @@
 //! A facility is an organization together with the collection of all that it holds. The two are
 //! published, versioned and deleted together, and one collection, the registry, lists all facilities.
 
-use std::sync::Arc;
+use std::{collections::HashSet, sync::Arc};
 
 use fonds_entity::{
     Kind, Lifecycle, collection,
-    metadata::{Collection, KindFields, Metadata, ReferenceKind},
+    metadata::{Collection, KindFields, Metadata, Organization, ReferenceKind},
     organization,
-    tables::member,
+    tables::{entity, member, term},
     values::{REGISTRY, Ror},
 };
 use futures_util::future::BoxFuture;
@@ -21,7 +21,7 @@ use crate::{
     catalog::{
         Error, Result,
         access::Viewer,
-        model::{Entity, Key, find},
+        model::{Entity, FORMER_PID, IDENTIFIERS, Key, find, identifier_key},
         store::{Compare, Db, Subquery},
         write::{Intent, Policy, Revision, Watched, Write},
     },
@@ -69,6 +69,21 @@ impl Policy for FacilityRegistry {
             true => Err(Error::Conflict(format!(
                 "{entity} is a draft that follows its facility, so {consequence}: publish the facility's collection `{}/collection`",
                 entity.id
+            ))),
+        }
+    }
+
+    /// A new count that cannot be read would be missing from the sums. One from a file may stay.
+    fn check_edit(&self, Revision { before, after }: &Revision) -> Result<()> {
+        fn unreadable(entity: &Entity) -> impl Iterator<Item = (String, &str)> {
+            entity.metadata.collection().into_iter().flat_map(|own| own.group.unreadable_counts())
+        }
+        let stored = before.iter().flat_map(|before| unreadable(before));
+        let stored: HashSet<_> = stored.map(|(_, value)| value).collect();
+        match unreadable(after).find(|(_, value)| !stored.contains(value)) {
+            None => Ok(()),
+            Some((place, value)) => Err(Error::BadInput(format!(
+                "`{place}` of {after} is `{value:.80}`, which is no count of objects: give a whole number such as 250000 or 250,000, and put words into `remarks`"
             ))),
         }
     }
@@ -145,6 +160,35 @@ pub fn check_may_change_registry(viewer: &Viewer) -> Result<()> {
     }
 }
 
+/// The living organization that a facility with this ROR id has or would have, if there is one.
+pub async fn find_institution(db: Db<'_>, ror: &Ror) -> Result<Option<Arc<Entity>>> {
+    let facility = find::by_id(db, &ror.collection_id()).await?;
+    let present = facility.as_ref().and_then(|facility| facility.institution());
+    for id in present.into_iter().chain([ror.organization_id().as_str()]) {
+        let found = find::by_id(db, id).await?;
+        if let Some(found) =
+            found.filter(|found| found.kind() == Kind::Organization && found.tombstone.is_none())
+        {
+            return Ok(Some(found));
+        }
+    }
+    let identified = db
+        .find_related(term::Entity, entity::Entity)
+        .filter(term::Column::Field.among_strings(IDENTIFIERS))
+        .filter(term::Column::Field.ne(FORMER_PID))
+        .filter(term::Column::Value.eq(identifier_key(&ror.url())))
+        .filter(entity::Column::Kind.eq_const(Kind::Organization))
+        .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active));
+    let identified = find::load(db, identified).await?.into_iter();
+    // A department may give the ROR id of its institution, and a facility that of another.
+    let is_part = |found: &Entity| {
+        Organization::of(&found.metadata.fields).is_some_and(|own| own.parent.is_some())
+    };
+    Ok(identified
+        .filter(|found| Ror::of_organization(&found.id).is_none())
+        .min_by_key(|found| (is_part(found), found.key)))
+}
+
 /// Publishes the draft organizations of those facilities that are published, and returns them.
 pub async fn publish_institutions(
     write: &mut Write,
@@ -175,8 +219,13 @@ async fn version_facilities(write: &mut Write, organizations: Vec<&str>) -> Resu
         .filter(collection::Column::Lifecycle.ne_const(Lifecycle::Tombstone))
         .order_by_asc(collection::Column::Key)
         .select_only()
-        .column(collection::Column::Key);
-    for facility in facilities.into_tuple().all(&write.db()).await? {
+        .columns([collection::Column::Key, collection::Column::Lifecycle]);
+    let facilities: Vec<(Key, Lifecycle)> = facilities.into_tuple().all(&write.db()).await?;
+    for (facility, lifecycle) in facilities {
+        // `reserves` goes by the id, and so misses an organization that is older than its facility.
+        if lifecycle == Lifecycle::Active {
+            check_may_change_registry(write.viewer())?;
+        }
         write.next_version(facility, false).await?;
     }
     Ok(())

@@ -107,7 +107,7 @@ pub struct RegistryMutations;
 
 #[Object]
 impl RegistryMutations {
-    /// Adds a facility to the registry. It needs a token that is bound to no project.
+    /// Adds a facility to the registry, or brings back one that was withdrawn. An organization that has the ROR id already becomes its institution. It needs a token that is bound to no project.
     async fn register_facility(
         &self,
         ctx: &Context<'_>,

@@ -3,7 +3,7 @@
 use async_graphql::{Context, Object};
 use fonds_entity::{
     metadata,
-    values::{Capabilities, Url},
+    values::{Capabilities, Country, Url},
 };
 
 use super::{
@@ -114,6 +114,11 @@ impl Collection {
     /// The objects that its measurements count, or else those of the collections in it.
     async fn holdings(&self, ctx: &Context<'_>) -> Result<Holdings> {
         Loader::of(ctx)?.holdings(Some(&self.entity)).await.map(Holdings)
+    }
+
+    /// Its `countries` by ISO 3166-1, each once.
+    async fn resolved_countries(&self) -> Vec<Country> {
+        Country::all_named(&self.fields.countries)
     }
 
     /// Where to download it. Withheld from the public unless it is open.

@@ -112,7 +112,7 @@ impl Facility {
 
 pub struct Holdings(pub Arc<catalog::Holdings>);
 
-/// Counts of objects. Each list leaves out the objects of which it is not known.
+/// Counts of objects. Each list adds up to `objectCount`, and ends with the objects of which it is not known.
 #[Object]
 impl Holdings {
     /// All objects.
@@ -125,9 +125,14 @@ impl Holdings {
         shares(&self.0.by_discipline)
     }
 
-    /// By the first address of the institution, the largest first.
+    /// By the first address of the institution, resolved to ISO 3166-1. The largest first.
     async fn by_country(&self) -> Vec<Share> {
         shares(&self.0.by_country)
+    }
+
+    /// By the continent of that country, the largest first.
+    async fn by_continent(&self) -> Vec<Share> {
+        shares(&self.0.by_continent)
     }
 
     /// The largest first. A collection that is kept in several counts once, under all their names.
@@ -139,18 +144,33 @@ impl Holdings {
     async fn by_mids_level(&self) -> Vec<Share> {
         shares(&self.0.by_mids_level)
     }
+
+    /// The figures that could not be used as they were given, each with the reason. 100 at most.
+    async fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
 }
 
 /// The objects that have something in common.
 #[derive(SimpleObject)]
 #[graphql(name = "HoldingsShare")]
 struct Share {
-    /// What they have in common.
+    /// What they have in common, or `unknown`.
     value: String,
+    /// Whether these are the objects of which it is not known.
+    is_unknown: bool,
+    /// For a country that could be resolved, its two-letter code in ISO 3166-1.
+    code: Option<String>,
     /// How many they are.
     count: Count,
 }
 
 fn shares(all: &[catalog::Share]) -> Vec<Share> {
-    all.iter().map(|(value, count)| Share { value: value.clone(), count: Count(*count) }).collect()
+    let share = |share: &catalog::Share| Share {
+        value: share.name().to_owned(),
+        is_unknown: share.value.is_none(),
+        code: share.code.clone(),
+        count: Count(share.count),
+    };
+    all.iter().map(share).collect()
 }

@@ -2,11 +2,11 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::{Kind, metadata::ReferenceKind};
+use fonds_entity::{Kind, metadata::ReferenceKind, values::Country};
 use maud::{Markup, html};
 
 use super::{
-    rule,
+    facility, rule,
     visit::Visit,
     words::{kind_name, number, outside_link},
 };
@@ -66,7 +66,7 @@ fn lists(kind: Kind) -> Vec<(&'static str, &'static str, Listing)> {
 }
 
 pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
-    let mut sections = Vec::new();
+    let mut sections = vec![facility::sections(visit, entity).await?, countries(entity)];
     if let Some(own) = entity.metadata.rule() {
         sections.push(html! { section { h2 { "Rule" } (rule::in_words(visit, own).await?) } });
     }
@@ -92,6 +92,13 @@ pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
         });
     }
     Ok(html! { @for section in sections { (section) } })
+}
+
+/// The countries for which a collection matters.
+fn countries(entity: &Entity) -> Markup {
+    let all = entity.metadata.collection().map(|own| Country::all_named(&own.countries));
+    let names = Vec::from_iter(all.into_iter().flatten().map(|country| country.name));
+    html! { @if !names.is_empty() { section { h2 { "Countries" } p { (names.join(" · ")) } } } }
 }
 
 fn entry(visit: &Visit, hit: &Hit, with_kind: bool) -> Markup {

@@ -1,6 +1,8 @@
 //! The pages for people. They are the same for every caller, so a token is not looked at.
 
+mod charts;
 mod contents;
+mod facility;
 mod facts;
 mod home;
 mod landing;

@@ -2,16 +2,14 @@
 
 use axum::response::Response;
 use fonds_entity::Kind;
-use maud::{Markup, html};
+use maud::html;
 
 use super::{
+    charts,
     visit::Visit,
     words::{number, outside_link},
 };
-use crate::catalog::{self, Condition, Listing, Order, OrderField, Relation, Result, Share};
-
-/// A chart shows this many bars at most. The table below it has all values.
-const MAX_BARS: usize = 12;
+use crate::catalog::{self, Condition, Listing, Order, OrderField, Relation, Result};
 
 pub async fn show(visit: Visit) -> Response {
     visit.answer(Box::pin(page(&visit)).await)
@@ -40,12 +38,8 @@ async fn page(visit: &Visit) -> Result<Response> {
             p.lead { "No facility is registered yet. Import a record in Latimer Core, or use the mutation " code { "registerFacility" } "." }
         } @else {
             p.lead { (number(count)) @if count == 1 { " facility holds " } @else { " facilities hold " } (number(total)) " objects." }
-            div.charts {
-                (chart("By discipline", "Discipline", &all.by_discipline, total))
-                (chart("By country", "Country", &all.by_country, total))
-                (chart("By level of digitisation", "MIDS level", &all.by_mids_level, total))
-                (chart("By management system", "System", &all.by_system, total))
-            }
+            div.charts { (charts::by_place(&all)) (charts::by_content(&all)) }
+            (charts::warnings(&all))
             section #facilities {
                 h2 { "Facilities" }
                 table {
@@ -65,33 +59,4 @@ async fn page(visit: &Visit) -> Result<Response> {
         }
     };
     Ok(visit.document("Registry", html! {}, main))
-}
-
-/// A screen reader gets the table alone.
-fn chart(title: &str, column: &str, shares: &[Share], total: u64) -> Markup {
-    let percent = |count: u64, of: u64| 100.0 * count as f64 / of.max(1) as f64;
-    let most = shares.iter().map(|(_, count)| *count).max().unwrap_or(0);
-    html! {
-        section {
-            h2 { (title) }
-            @if shares.is_empty() {
-                p.meta { "No facility has given this." }
-            } @else {
-                div.bars aria-hidden="true" {
-                    @for (name, count) in shares.iter().take(MAX_BARS) {
-                        span { (name) }
-                        svg { rect width=(format!("{:.2}%", percent(*count, most).max(0.5))) height="100%" rx="2" {} }
-                        span.number { (number(count)) }
-                    }
-                }
-                details {
-                    summary { "Table" span.unseen { " of objects " (title.to_lowercase()) } }
-                    table {
-                        thead { tr { th scope="col" { (column) } th.number scope="col" { "Objects" } th.number scope="col" { "Share" } } }
-                        tbody { @for (name, count) in shares { tr { th scope="row" { (name) } td.number { (number(count)) } td.number { (format!("{:.1}%", percent(*count, total.max(most)))) } } } }
-                    }
-                }
-            }
-        }
-    }
 }

@@ -48,6 +48,9 @@ impl Export<'_> {
                 self.format.name()
             )));
         }
+        if root.is_none() {
+            heads = self.without_withdrawn(heads).await?;
+        }
         // A registry that only came about with its facilities has no file unless it is asked for.
         heads.retain(|head| {
             head.id != REGISTRY || root.is_some() || head.edited || head.origin.is_some()
@@ -83,10 +86,22 @@ impl Export<'_> {
         let facilities = term::Entity::find().filter(term::Column::Field.eq(IS_FACILITY));
         let records =
             Condition::any().add(entity::Column::Id.among_strings(named)).add(has_term(facilities));
-        for head in self.select(Kind::Collection, records).await? {
+        let heads = self.select(Kind::Collection, records).await?;
+        for head in self.without_withdrawn(heads).await? {
             all.extend(self.record(head).await?);
         }
         Ok(all)
+    }
+
+    /// Leaves out the facilities whose organization is a tombstone.
+    async fn without_withdrawn(&self, mut heads: Vec<Arc<Entity>>) -> Result<Vec<Arc<Entity>>> {
+        let ids = Vec::from_iter(heads.iter().filter_map(|head| head.institution()));
+        let holders = self.view.by_ids(&ids).await?;
+        heads.retain(|head| {
+            let holder = head.institution().and_then(|id| holders.get(id));
+            holder.is_none_or(|holder| holder.tombstone.is_none())
+        });
+        Ok(heads)
     }
 
     /// A collection, its organization, its parts at any depth, and the others of its record.

@@ -47,6 +47,8 @@ const PARTS: &str = "ltc:hasObjectGroup";
 
 static RECORD_PROFILE: ProfileSource =
     ProfileSource::new("dissco-record", include_str!("dissco-record.json"));
+static PLAIN_PROFILE: ProfileSource =
+    ProfileSource::new("latimer-core", include_str!("latimer-core.json"));
 static REGISTRY_PROFILE: ProfileSource =
     ProfileSource::new("dissco-registry", include_str!("dissco-registry.json"))
         .patching(&RECORD_PROFILE);
@@ -81,7 +83,12 @@ impl Format for LatimerCore {
     }
 
     fn profile_of(&self, id: &str) -> &'static str {
-        if id == REGISTRY { REGISTRY_PROFILE.name } else { self.profile() }
+        // The ids of a facility's collection and of its parts begin with that of its organization.
+        match id.split('/').next().and_then(Ror::of_organization) {
+            _ if id == REGISTRY => REGISTRY_PROFILE.name,
+            Some(_) => RECORD_PROFILE.name,
+            None => PLAIN_PROFILE.name,
+        }
     }
 }
 
@@ -164,7 +171,7 @@ impl Checker for LatimerCore {
     }
 
     fn other_profiles(&self) -> Vec<&'static ProfileSource> {
-        vec![&REGISTRY_PROFILE]
+        vec![&REGISTRY_PROFILE, &PLAIN_PROFILE]
     }
 
     fn with_standard_keys(&self, json: &Value) -> Option<Value> {
@@ -291,7 +298,11 @@ fn map_organization(
     identity: &mut Identity,
     id: &str,
 ) {
-    let (own, ror) = (&mut organization.institution, Ror::of_organization(id));
+    // One that was in the catalog before its facility has its ROR id elsewhere than in its id.
+    let links = organization.authority_refs.iter().chain(&organization.url);
+    let mut given = identity.pid.iter().chain(links.map(|link| &link.url)).map(String::as_str);
+    let ror = Ror::of_organization(id).or_else(|| given.find_map(|text| text.parse().ok()));
+    let own = &mut organization.institution;
     values::texts(
         m,
         [

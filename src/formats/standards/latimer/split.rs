@@ -240,6 +240,16 @@ fn find_facility(record: &Value, groups: &[Group]) -> Option<Facility> {
     Some(Facility { ror, whole, unit, places, reference })
 }
 
+fn why_no_facility(record: &Value) -> String {
+    let listing = match objects(record, "", GROUPS).is_empty() {
+        true => format!("list its whole collection in `{GROUPS}` and "),
+        false => String::new(),
+    };
+    format!(
+        "it is a plain collection, which the registry does not count: to make it a facility, {listing}name its institution with a ROR id in `{AGENTS}`, at the top of the record"
+    )
+}
+
 /// An identifier that is local to its file is never an id by itself.
 fn ids(groups: &[Group], facility: Option<&Facility>, frame: &Value) -> Vec<String> {
     let mut taken = HashSet::new();
@@ -321,6 +331,10 @@ fn take_record(
         ..Item::new(kind, Some(id.clone()), format!("{at}{pointer}"), json)
     };
 
+    // One with an id of its own comes from an export, and was never meant as a facility.
+    let is_plain = facility.is_none() && groups.iter().all(|group| group.own_id.is_none());
+    let warning = is_plain.then(|| why_no_facility(record));
+
     let mut rest = record.clone();
     if let Some(Facility { ror, unit, places, reference, .. }) = facility {
         if let Some(Value::Object(agent)) = reference.and_then(|place| rest.pointer_mut(&place)) {
@@ -350,6 +364,7 @@ fn take_record(
         first.relocated.push((child_pointer("", &key), child_pointer(at, &key)));
     }
     first.json[RECORD] = rest;
+    first.warning = warning;
     first.relocated.push((child_pointer("", RECORD), at.to_owned()));
     items.into_iter().try_for_each(emit)?;
     Ok(Some(marker(head_id)))
