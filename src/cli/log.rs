@@ -1,12 +1,19 @@
 //! The log, on standard error.
 
-use std::io::{self, BufWriter, IsTerminal};
+use std::{
+    io::{self, BufWriter, IsTerminal, Stderr, Write},
+    thread::sleep,
+    time::Duration,
+};
 
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::{EnvFilter, fmt};
 
 /// How many lines wait for a slow reader before further ones are dropped.
 const BACKLOG: usize = 16 * 1024;
+
+/// How long lines gather after a write.
+const GATHERING: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum LogFormat {
@@ -30,7 +37,7 @@ pub fn for_command() {
 pub fn for_server(format: Option<LogFormat>) -> WorkerGuard {
     let (writer, guard) = NonBlockingBuilder::default()
         .buffered_lines_limit(BACKLOG)
-        .finish(BufWriter::new(io::stderr()));
+        .finish(Batched(BufWriter::new(io::stderr())));
     let log =
         fmt().with_env_filter(filter("warn,fonds=info")).with_target(false).with_writer(writer);
     _ = match format.map_or_else(|| io::stderr().is_terminal(), |format| format == LogFormat::Text)
@@ -39,4 +46,17 @@ pub fn for_server(format: Option<LogFormat>) -> WorkerGuard {
         false => log.json().flatten_event(true).with_span_list(false).try_init(),
     };
     guard
+}
+
+/// Pauses after each batch. Otherwise every request would wake the log's thread, to write one line.
+struct Batched(BufWriter<Stderr>);
+
+impl Write for Batched {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map(|()| sleep(GATHERING))
+    }
 }

@@ -55,10 +55,13 @@ impl Server {
             .merge(web::router())
             .with_state(app.clone())
             .merge(graphiql::router(app.settings.graphiql_assets.as_deref())?)
-            .layer(from_fn_with_state(app.clone(), memory::account_for))
-            .layer(compression())
-            .layer(cors::layer(&app.settings.cors_origins))
-            .layer(from_fn_with_state(app.clone(), observe::observe));
+            // The outermost comes first. Added one by one, each would be boxed and copied for every request.
+            .layer((
+                from_fn_with_state(app.clone(), observe::observe),
+                cors::layer(&app.settings.cors_origins),
+                compression(),
+                from_fn_with_state(app.clone(), memory::account_for),
+            ));
         Ok(Self { app, router })
     }
 }

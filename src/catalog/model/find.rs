@@ -1,7 +1,10 @@
 //! Looks entities up in the database. These functions see every entity, hidden ones too, so what
 //! reaches a caller must go through a `View`.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::HashMap,
+    sync::{Arc, LazyLock},
+};
 
 use fonds_entity::{
     Kind, Lifecycle, collection, dataset, project, record,
@@ -9,8 +12,9 @@ use fonds_entity::{
     umbrella_project,
 };
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Related, Select,
-    sea_query::{Expr, ExprTrait},
+    ColumnTrait, EntityTrait, IdenStatic, Iterable, QueryFilter, QueryOrder, QuerySelect, Related,
+    Select,
+    sea_query::{Expr, ExprTrait, Query},
 };
 
 use super::{
@@ -100,6 +104,36 @@ pub fn in_lifecycle(lifecycle: Lifecycle) -> impl FnOnce(&'static str) -> Expr {
     move |view| view.column(entity::Column::Lifecycle).eq_const(lifecycle)
 }
 
+/// Leaves out the columns that only serve to sort and filter, since the driver copies each one.
+async fn look_up(db: Db<'_>, condition: Expr) -> Result<Vec<Arc<Entity>>> {
+    use entity::Column::{
+        AccessRights, Date, FoldedNames, HidesUntil, IsPrivate, Kind, Restriction, SortName,
+    };
+    static COLUMNS: LazyLock<String> = LazyLock::new(|| {
+        let is_read = |column: &entity::Column| {
+            !matches!(
+                column,
+                Kind | SortName
+                    | FoldedNames
+                    | Date
+                    | AccessRights
+                    | IsPrivate
+                    | HidesUntil
+                    | Restriction
+            )
+        };
+        Vec::from_iter(entity::Column::iter().filter(is_read).map(|column| column.as_str()))
+            .join(", ")
+    });
+    // `Entity::find` would first list all columns.
+    let query = Query::select()
+        .expr(Expr::cust(COLUMNS.as_str()))
+        .from(entity::Entity)
+        .and_where(condition)
+        .take();
+    select(db, query.into()).await
+}
+
 pub async fn by_keys(
     db: Db<'_>,
     keys: impl IntoIterator<Item = Key>,
@@ -108,8 +142,7 @@ pub async fn by_keys(
     if keys.is_empty() {
         return Ok(HashMap::new());
     }
-    let found =
-        load(db, entity::Entity::find().filter(entity::Column::Key.among_keys(keys))).await?;
+    let found = look_up(db, entity::Column::Key.among_keys(keys)).await?;
     Ok(found.into_iter().map(|entity| (entity.key, entity)).collect())
 }
 
@@ -120,8 +153,7 @@ pub async fn by_ids<S: AsRef<str> + Sync>(
     if ids.is_empty() {
         return Ok(HashMap::new());
     }
-    let found =
-        load(db, entity::Entity::find().filter(entity::Column::Id.among_strings(ids))).await?;
+    let found = look_up(db, entity::Column::Id.among_strings(ids)).await?;
     Ok(found.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
 }
 
