@@ -99,7 +99,7 @@ async fn an_incremental_harvest_sees_edits_tombstones_new_members_and_the_end_of
         ])
         .await;
     // The dataset has lost a part, and the project a record in its roll-ups.
-    assert_eq!(harvest(&app, "from=2098-01-01").await, ["a", "b", "0A01-d", "list", "c", "0A01"]);
+    assert_eq!(harvest(&app, "from=2098-01-01").await, ["a", "b", "0A01", "0A01-d", "list", "c"]);
     assert_eq!(
         harvest(&app, "from=2098-01-01T10:00:00Z&until=2098-01-01T10:00:00Z").await.len(),
         6

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::{
     app::{TestApp, assert_mentions},
     builders::{CC0, collection, dasch_file, person, record, record_input, umbrella, with},
+    database::execute,
     oai::between,
 };
 
@@ -131,7 +132,10 @@ async fn an_item_is_harvested_again_whenever_its_record_changes() {
         assert!(!harvester.after(mutation).await.is_empty(), "{mutation}");
     }
     let all = Vec::from_iter(harvester.copies.into_values()).concat();
-    assert!(!all.contains("Ida") && !all.contains("Uhl"), "{all}");
+    assert!(
+        !all.contains("<givenName>") && !all.contains("ida, Ida") && !all.contains("Uhl"),
+        "{all}"
+    );
     app.check();
 }
 
@@ -233,4 +237,30 @@ async fn the_set_of_openaire_has_every_item() {
     let all = list(&app, "").await;
     assert_eq!(list(&app, "set=openaire_data").await, all);
     assert!(all.values().all(|copy| copy.contains("<setSpec>openaire_data</setSpec>")));
+}
+
+#[tokio::test]
+async fn an_upgrade_moves_all_datestamps_and_reports_what_an_earlier_release_has_hidden() {
+    let app = archive().await;
+    let hidden = format!("createRecord(publish: true, input: {})", record_input("new", "0B02-d"));
+    let secret =
+        format!("createRecord(publish: true, input: {})", record_input("secret", "0A01-d"));
+    app.admin()
+        .run(&[
+            r#"updateProject(id: "0B02", patch: { accessRights: EMBARGOED })"#,
+            &hidden,
+            r#"updateProject(id: "0A01", patch: { accessRestriction: PROJECT })"#,
+            &secret,
+        ])
+        .await;
+    let as_released = "DELETE FROM change WHERE action = 'hidden'; UPDATE commit_time SET at = 0;
+        INSERT INTO checkpoint VALUES ('upgradeFrom', '2')";
+    execute(&app.database, as_released).await;
+    app.check();
+
+    let all = list(&app, "from=2021-01-01").await;
+    let deleted = all.iter().filter(|(_, copy)| *copy == DELETED).map(|(id, _)| id);
+    assert_eq!(Vec::from_iter(deleted), ["0B02-d", "far", "x", "y"]);
+    assert!(all.contains_key("0B02") && !all.contains_key("new") && !all.contains_key("secret"));
+    assert_eq!(list(&app, "until=2020-12-31").await, Copies::new());
 }
