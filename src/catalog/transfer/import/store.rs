@@ -116,6 +116,7 @@ impl<'a> Import<'a> {
     }
 
     async fn store_batch(&mut self, kind: Kind, batch: Vec<MappedItem>) -> Result<()> {
+        let batch = self.use_known_organizations(batch).await?;
         let ids: Vec<&str> = batch.iter().map(|(staged, _)| staged.item.id.as_str()).collect();
         let mut known = find::by_ids(self.write.db(), &ids).await?;
         let mut listed = self.staging.listing_datasets(ids).await?;
