@@ -1,10 +1,10 @@
-//! Brings what an earlier release has derived from the entities up to date. The entities stay as they are.
+//! Brings what an earlier release has derived from the entities up to date. No entity gets a new version.
 
 use fonds_entity::{
     Kind, Lifecycle,
     tables::{change, entity, revision},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::ExprTrait};
+use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::ExprTrait};
 
 use super::check::rederive;
 use crate::catalog::{
@@ -14,6 +14,7 @@ use crate::catalog::{
     model::Checkpoint,
     operations::begin_write,
     store::{Alias, Compare, Db, Subquery, all_of},
+    transfer::named_catalogs,
     write::Write,
 };
 
@@ -40,12 +41,28 @@ async fn is_due(db: Db<'_>) -> Result<bool> {
 async fn upgrade_in(write: Write) -> Result<()> {
     tracing::info!("upgrading the catalog, which takes a pass over all entities");
     write.db().prepare_for_bulk().await?;
+    name_catalogs(&write).await?;
     let mut write = rederive(write).await?;
     log_hidden_earlier(&mut write).await?;
     write.log_repair(Vec::new()).await?;
     Checkpoint::UpgradedAt.set(write.db(), write.now()).await?;
     Checkpoint::UpgradeFrom.clear(write.db()).await?;
     write.commit().await
+}
+
+/// Catalogs without a title used to go by their ids.
+async fn name_catalogs(write: &Write) -> Result<()> {
+    for catalog in named_catalogs(write.published_records()).await? {
+        let row = catalog.to_row(write.today())?;
+        let named = entity::ActiveModel {
+            metadata: Set(row.metadata),
+            origin: Set(row.origin),
+            ..Default::default()
+        };
+        let update = entity::Entity::update_many().set(named);
+        update.filter(entity::Column::Key.eq(catalog.key)).exec(&write.db()).await?;
+    }
+    Ok(())
 }
 
 /// Earlier releases did not log that something public was hidden, but their entries show that it was
