@@ -78,6 +78,7 @@ async fn a_feed_that_is_only_partly_like_a_catalog_needs_an_id() {
     for feed in [
         office("Ferries", &["4"]),
         office("Roads", &["1", "2", "3"]),
+        office("Tolls", &["1", "x"]),
         office("Tolls", &["1"]).into_iter().map(|one| with(one, other.clone())).collect(),
     ] {
         app.import(&[federal(feed)], &["--prune"]).refused("CONFLICT", &["--id tolls"]);

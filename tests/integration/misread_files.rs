@@ -185,6 +185,7 @@ async fn a_quote_swallows_no_rows() {
             vec!["\"", "\"", "\"", "a \"b\""],
             "ditto",
         ),
+        ("1|Oak|\"\n2|Elm|Ida\n\n||\n|\n3|Ash|\"\n", vec!["\"", "Ida", "\""], "ditto"),
         ("1|\"|\"\n2|Elm|Ida\n", vec!["\"", "Ida"], "ditto"),
         (
             "1\tOak\t\"Big Ida\n2\tElm\tUrs\n3\tAsh, 5\"\tEva\n",

@@ -72,7 +72,8 @@ impl Period {
                 let from = if is_counted_in_full { other.period()?.1 } else { other.start()? };
                 let from = Timestamp::from_millisecond(from).ok()?.to_zoned(TimeZone::UTC);
                 let moment = from.checked_add(if is_end { span } else { span.negate() }).ok()?;
-                Date::at(moment.timestamp().as_millisecond() - i64::from(is_end))
+                let date = Date::at(moment.timestamp().as_millisecond() - i64::from(is_end))?;
+                date.as_midnight_of().filter(|_| is_counted_in_full).or(Some(date))
             };
             text.parse().ok().or_else(shifted).map(Some)
         };

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     catalog::{Error, Result, model::find, store::Db},
-    formats::{DataCatalog, Input},
+    formats::{DataCatalog, Entry, Input},
 };
 
 /// A file whose catalog has a derived id.
@@ -26,6 +26,17 @@ struct Feed {
     contents: Contents,
     /// The ids that its publishers could give it on another day.
     other_ids: BTreeSet<String>,
+}
+
+impl Feed {
+    async fn load(staging: &Staging, file: usize) -> Result<Self> {
+        let mut feed = Self::default();
+        let add = |dataset: &Entry| {
+            feed.contents.add(&dataset.metadata, true);
+            feed.other_ids.extend(dataset.publisher_names().flatten().map(|name| slug(&name)));
+        };
+        staging.each_dataset(file, add).await.map(|()| feed)
+    }
 }
 
 /// Returns the staged files with their ids settled, which may take reading them again.
@@ -38,11 +49,11 @@ pub async fn settle(
     if !staging.has_derived_ids() {
         return Ok(staging);
     }
-    let (mut feeds, mut known) = (load_feeds(&staging).await?, Known::load(db).await?);
+    let mut known = Known::load(db).await?;
     let (mut notices, mut has_moved) = (Vec::new(), false);
     for (index, (file, input)) in staging.files.iter().zip(&mut inputs).enumerate() {
         let Some(derived) = DataCatalog::derived_id(&file.envelope) else { continue };
-        let feed = feeds.remove(&index).unwrap_or_default();
+        let feed = Feed::load(&staging, index).await?;
         if feed.contents.is_empty() && options.prune {
             let cause = "it lists no datasets and has no id, so it could be any catalog: name the one to prune with --id, and give --allow-empty";
             return Err(Error::BadInput(cause.to_owned()).at(&file.label));
@@ -66,19 +77,6 @@ pub async fn settle(
         }
     }
     Ok(staging)
-}
-
-/// By the index of the file.
-async fn load_feeds(staging: &Staging) -> Result<BTreeMap<usize, Feed>> {
-    let mut feeds = BTreeMap::<_, Feed>::new();
-    for number in staging.batches(Kind::Dataset) {
-        for (staged, (entry, _)) in staging.batch(Kind::Dataset, number).await? {
-            let feed = feeds.entry(staged.file).or_default();
-            feed.contents.add(&entry.metadata, true);
-            feed.other_ids.extend(entry.publisher_names().flatten().map(|name| slug(&name)));
-        }
-    }
-    Ok(feeds)
 }
 
 /// The catalogs that a feed could be.

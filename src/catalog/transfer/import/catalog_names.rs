@@ -21,19 +21,24 @@ use crate::{
 impl Import<'_> {
     /// The name that an entity is to have, if it is a catalog and that is not its title. A catalog
     /// keeps the name that it has, so that it does not change as datasets come and go.
-    pub(super) fn catalog_name(
+    pub(super) async fn catalog_name(
         &self,
         candidate: &Candidate,
         stored: Option<&Entity>,
-    ) -> Option<String> {
-        if candidate.entry.kind() != Kind::Project || !candidate.staged.format.takes_id() {
-            return None;
+    ) -> Result<Option<String>> {
+        let Candidate { entry, staged, .. } = candidate;
+        if entry.kind() != Kind::Project || !staged.format.takes_id() {
+            return Ok(None);
         }
-        self.options.name.clone().or_else(|| {
-            let known = stored.and_then(|stored| stored.metadata.name()).map(Into::into);
-            let publisher = || DataCatalog::top_publisher(&self.file(&candidate.staged).envelope);
-            known.or_else(publisher).filter(|_| candidate.entry.metadata.name().is_none())
-        })
+        if self.options.name.is_some() || entry.metadata.name().is_some() {
+            return Ok(self.options.name.clone());
+        }
+        if let Some(known) = stored.and_then(|stored| stored.metadata.name()) {
+            return Ok(Some(known.into_owned()));
+        }
+        let mut publishers = DataCatalog::top_publishers();
+        self.staging.each_dataset(staged.file, |dataset| publishers.add(dataset)).await?;
+        Ok(publishers.first())
     }
 }
 

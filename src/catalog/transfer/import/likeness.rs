@@ -83,9 +83,9 @@ impl Contents {
         self.datasets.is_empty()
     }
 
-    /// Whether this feed is the catalog `known`. If both have the same derived id, half of the smaller
-    /// one must be shared. Otherwise it takes more than half of the larger, since an office's feed
-    /// is also a part of its department's.
+    /// Whether this feed is the catalog `known`. If both have the same derived id, they must share
+    /// most of the smaller one or a third of the larger. Otherwise it takes most of the larger, since
+    /// an office's feed is also a part of its department's.
     pub fn likeness(&self, known: &Self, has_same_id: bool) -> Likeness {
         let has_same_publisher = has_same_id && self.names_publishers;
         let (mut same, mut unclear) = (0, 0);
@@ -100,11 +100,14 @@ impl Contents {
                 _ => {}
             }
         }
-        let half_of_smaller = self.listed.min(known.listed).div_ceil(2).max(1);
-        let most_of_larger = self.listed.max(known.listed) / 2 + 1;
-        if same >= if has_same_id { half_of_smaller } else { most_of_larger } {
+        let (smaller, larger) = (self.listed.min(known.listed), self.listed.max(known.listed));
+        let is_same = match has_same_id {
+            true => same > 0 && (same > smaller / 2 || same >= larger.div_ceil(3)),
+            false => same > larger / 2,
+        };
+        if is_same {
             Likeness::Same
-        } else if same + unclear >= half_of_smaller || (has_same_id && same > 0) {
+        } else if same + unclear >= smaller.div_ceil(2).max(1) || (has_same_id && same > 0) {
             Likeness::Unclear
         } else {
             Likeness::Different

@@ -206,7 +206,7 @@ impl<'a> Import<'a> {
             None => existing,
         };
 
-        let name = self.catalog_name(candidate, existing.as_deref());
+        let name = self.catalog_name(candidate, existing.as_deref()).await?;
         let mut revision = match existing {
             Some(entity) => {
                 match self

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use fonds_entity::{Kind, text::slug};
 use serde_json::{Value, json};
 
-use super::{DataCatalog, naming::TopPublishers};
+use super::DataCatalog;
 use crate::formats::{
     format::{Emit, Format},
     input::{Input, ReadError},
-    json::{as_list, fingerprint, text_at, text_of},
+    json::{as_list, fingerprint, text_at},
     model::{Envelope, Item, Links},
     output::{OutputFile, Unit},
 };
@@ -22,18 +22,13 @@ const MAX_IDENTIFIER_BYTES: usize = 500;
 /// It is above every federal publisher, and so tells no catalog from another.
 pub const GOVERNMENT: &str = "u-s-government";
 
-/// Keys of the envelope.
+/// A key of the envelope.
 const DERIVED_ID: &str = "derivedId";
-const TOP_PUBLISHER: &str = "topPublisher";
 
 impl DataCatalog {
     /// The id of a file's catalog, if neither it nor the command gave one.
     pub fn derived_id(envelope: &Envelope) -> Option<&str> {
         envelope.get(DERIVED_ID)?.as_str()
-    }
-
-    pub fn top_publisher(envelope: &Envelope) -> Option<String> {
-        text_of(envelope.get(TOP_PUBLISHER)?)
     }
 }
 
@@ -110,10 +105,8 @@ pub fn split(
         given.or(input.settled_id.clone()).map_or_else(|| id_from_publishers(format, input), Ok)?;
 
     let (mut agents, mut uses) = (HashSet::new(), HashMap::new());
-    let mut publishers = TopPublishers::default();
     let mut emit_with_agents = |item: Item| {
         let (entry, _) = format.read(item.kind, &item.id, &item.json);
-        publishers.add(&entry);
         for (agent, card) in entry.cards.known.unwrap_or_default().iter() {
             if agents.insert(agent.clone()) {
                 let (kind, json) = card.to_item();
@@ -148,7 +141,6 @@ pub fn split(
         ("name".to_owned(), input.file_name.clone().into()),
         ("shape".to_owned(), shape.into()),
         (DERIVED_ID.to_owned(), is_derived.then_some(id).into()),
-        (TOP_PUBLISHER.to_owned(), publishers.first().into()),
     ]))
 }
 

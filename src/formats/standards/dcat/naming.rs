@@ -48,7 +48,7 @@ impl Entry {
 }
 
 impl DataCatalog {
-    /// An empty tally, for datasets that come from no file.
+    /// An empty tally.
     pub fn top_publishers() -> TopPublishers {
         TopPublishers::default()
     }

@@ -41,7 +41,7 @@ impl<'i> Rows<'i> {
 
     /// The next row below a header with `width` cells.
     ///
-    /// A quote opens no cell if the lines that this would swallow are whole rows. Between tabs that
+    /// A quote opens no cell if it would join lines that are whole rows. Between tabs that
     /// holds for any quote. With other delimiters, which prose has too, it holds for ditto marks.
     pub fn next_row_of(&mut self, width: usize) -> Result<Option<Row>, ReadError> {
         let quoted = self.next_row();
@@ -51,24 +51,21 @@ impl<'i> Rows<'i> {
                 return Ok(Some((cells, None)));
             }
             Ok(None) => return Ok(None),
-            Err(ReadError::Io(error)) => return Err(error.into()),
+            Err(error @ ReadError::Io(_)) => return Err(error),
+            Err(error @ ReadError::TooLarge(_)) if is_one_line => return Err(error),
             _ => {}
         }
         let (delimiter, is_tabs) = (self.delimiter, self.delimiter == b'\t');
-        let lines = self.text.split(|byte| *byte == b'\n').filter(|line| !line.is_empty());
-        // A row that is too large may stop in the middle of a line.
-        let is_cut = matches!(quoted, Err(ReadError::TooLarge(_)));
-        let lines = Vec::from_iter(lines.rev().skip(usize::from(is_cut)));
-        let is_row = |line: &&[u8]| cells_of(line, delimiter).len() == width;
-        let has_ditto = |line: &&[u8]| cells_of(line, delimiter).iter().any(|cell| is_ditto(cell));
-        let (Some(first), Some(last)) = (lines.last(), lines.first()) else {
-            return quoted.map(|row| row.map(|cells| (cells, None)));
-        };
-        let are_rows = width > 1 && lines.iter().all(is_row);
+        let mut lines = self.text.split(|byte| *byte == b'\n').filter(|line| !line.is_empty());
+        let first = lines.next().unwrap_or_default();
+        // The line in which the quote closes, or the next one if it does not.
+        let other = if quoted.is_ok() { lines.next_back() } else { lines.next() }.unwrap_or(first);
+        let [cells, others] = [first, other].map(|line| cells_of(line, delimiter));
+        let has_ditto = |cells: &[Vec<u8>]| cells.iter().any(|cell| is_ditto(cell));
+        let are_rows = width > 1 && cells.len() == width && others.len() == width;
         let are_dittos =
-            has_ditto(first) && if quoted.is_ok() { has_ditto(last) } else { self.has_dittos };
+            has_ditto(&cells) && if quoted.is_ok() { has_ditto(&others) } else { self.has_dittos };
         if are_rows && (is_tabs || are_dittos) {
-            let cells = cells_of(first, delimiter);
             let rest = self.text.split_off(first.len());
             rest.into_iter().skip(1).rev().for_each(|byte| self.ahead.push_front(byte));
             self.has_dittos |= are_dittos;

@@ -150,6 +150,19 @@ impl Staging {
             .await
     }
 
+    /// Hands over the datasets of one file.
+    pub async fn each_dataset(&self, file: usize, mut each: impl FnMut(&Entry)) -> Result<()> {
+        for number in self.batches(Kind::Dataset) {
+            let wanted = Sql::all([
+                item::Column::Kind.eq_const(Kind::Dataset),
+                item::Column::Batch.eq(number),
+                item::Column::File.eq(file as i64),
+            ]);
+            self.items(wanted).await?.iter().for_each(|(_, (entry, _))| each(entry));
+        }
+        Ok(())
+    }
+
     /// Parses and maps on another thread, so that the next batch is read while one is stored.
     async fn items(&self, condition: Sql) -> Result<Vec<MappedItem>> {
         let items = sql!(
