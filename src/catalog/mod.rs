@@ -46,7 +46,7 @@ pub use operations::{
 pub use read::{
     Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings, Listing, Member,
     MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share, Version, VersionPage,
-    VersionWindow, Walk, Window, count_facets, count_lists, count_versions, describe,
+    VersionWindow, Walk, Window, cite, count_facets, count_lists, count_versions, describe,
     find_by_shortcodes, holdings_of, load_summaries, nesting_depths, read_page, read_pages,
     read_versions, resolve_identifiers, total_holdings,
 };

@@ -21,13 +21,14 @@ pub struct Settings {
     pub slow_lane: u16,
     /// A streaming replica to read from.
     pub replica: Option<Location>,
-    /// The name of the installation, and the publisher of what names none.
+    /// The name of the installation. Unless it is the default, it is the publisher of what names none.
     pub name: String,
     pub site: Option<Site>,
     pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
 }
 
 impl Settings {
+    pub const DEFAULT_NAME: &str = "fonds";
     pub const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
 
     /// In UTC.
@@ -50,7 +51,7 @@ impl Default for Settings {
             cache_bytes: Self::DEFAULT_CACHE_BYTES,
             slow_lane: Self::default_slow_lane(),
             replica: None,
-            name: "fonds".to_owned(),
+            name: Self::DEFAULT_NAME.to_owned(),
             site: None,
             clock: Arc::new(Timestamp::now),
         }

@@ -18,7 +18,8 @@ mod registry;
 mod standards;
 
 pub use description::{
-    Description, Named, Rendering, schema_type, web_url, without_controls, xml_document,
+    Circumstances, Citation, Credit, Credits, Description, Named, Rendering, given_pids,
+    identifier_faults, schema_type, source_pid, web_url, without_controls, xml_document,
 };
 pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, in_list};
 pub use input::{Input, MAX_NESTING, ReadError};

@@ -45,12 +45,11 @@ pub fn operation(name: &str) -> String {
 
 pub async fn imported(format: &str) -> TestApp {
     let app = TestApp::new().await;
-    assert_eq!(
-        app.fonds(&["import", "--strict", corpus("data").join(format).to_str().unwrap()])
-            .ok()
-            .stderr,
-        ""
-    );
+    let run =
+        app.fonds(&["import", "--strict", corpus("data").join(format).to_str().unwrap()]).ok();
+    // In v2, five projects have the PID of their umbrella project.
+    let is_expected = |line: &&str| line.contains("ark:/72163/1/0801` is also that of");
+    assert_eq!(run.stderr.lines().find(|line| !is_expected(line)), None);
     app
 }
 

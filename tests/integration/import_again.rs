@@ -108,7 +108,7 @@ async fn computed_values_that_came_in_a_file_follow_later_edits() {
     let dataset = &app.export("dasch", "0C03")["datasets"][0];
     assert!(
         dataset["copyright"] == json!(["New"])
-            && dataset["howToCite"].as_str().unwrap().starts_with("Books"),
+            && dataset["howToCite"].as_str().unwrap().starts_with("A miller. Books"),
         "{dataset}"
     );
 }

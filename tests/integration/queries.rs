@@ -193,11 +193,15 @@ async fn generates_a_citation_where_none_is_given() {
     let record = app.anonymous().get(query).await;
     let pid = record["pid"].as_str().unwrap();
     assert!(pid.starts_with("ark:/99999/"));
-    assert_eq!(record["howToCite"], format!("Glacier (1893) [record]. Valley Archive. {pid}"));
+    let rest = format!("Valley Archive. http://127.0.0.1:8080/{pid}");
+    assert_eq!(record["howToCite"], format!("max, Ida (1893). Glacier [record]. {rest}"));
     app.admin()
         .mutate(r#"updateRecord(id: "plate", patch: { howToCite: "Plate 1" }) { id }"#)
         .await;
-    assert_eq!(app.anonymous().get(query).await["howToCite"], "Plate 1");
+    assert_eq!(
+        app.anonymous().get(query).await["howToCite"],
+        format!("Plate 1. Glacier (1893) [record]. {rest}")
+    );
 }
 
 #[tokio::test]

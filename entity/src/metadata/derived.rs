@@ -69,7 +69,7 @@ impl Metadata {
         let name = match &self.fields {
             Fields::UmbrellaProject(umbrella) => umbrella.name.as_deref(),
             Fields::Project(project) => project.name.as_deref(),
-            Fields::Dataset(dataset) => dataset.title.as_deref(),
+            Fields::Dataset(dataset) => return dataset.plain_title(),
             Fields::Collection(collection) => collection.name.as_deref(),
             Fields::Record(record) => record.label.as_ref().map(|label| label.pick([])),
             Fields::Organization(organization) => organization.name.as_deref(),
@@ -104,11 +104,16 @@ impl Metadata {
         }
     }
 
-    /// When a project began, or anything else was made.
+    /// When a project began, or anything else was made. A dataset that does not say goes by its
+    /// publication, else by its last change, since data catalogs have only those dates.
     pub fn date(&self) -> Option<&Date> {
         match &self.fields {
             Fields::Project(project) => project.start_date.as_ref(),
-            Fields::Dataset(dataset) => dataset.date_created.as_ref(),
+            Fields::Dataset(own) => own
+                .date_created
+                .as_ref()
+                .or(own.date_published.as_ref())
+                .or(own.date_modified.as_ref()),
             Fields::Collection(collection) => collection.date_created.as_ref(),
             Fields::Record(record) => record.date_created.as_ref(),
             _ => None,
@@ -159,37 +164,6 @@ impl Metadata {
             Fields::Organization(organization) => all.organization(organization),
         }
         all.0
-    }
-
-    /// The citation that was given, or one made from the name, the year and `pid`.
-    pub fn citation(&self, pid: Option<&str>) -> Option<String> {
-        if self.usage.how_to_cite.is_some() || self.fields.kind().is_agent() {
-            return self.usage.how_to_cite.clone();
-        }
-        let (year, publisher) = match &self.fields {
-            Fields::Project(project) => {
-                let ended = project.end_date.as_ref().map(Date::year);
-                (project.data_publication_year.as_deref().or(ended), None)
-            }
-            Fields::Dataset(dataset) => (dataset.date_published.as_ref().map(Date::year), None),
-            Fields::Collection(collection) => {
-                (collection.date_published.as_ref().map(Date::year), None)
-            }
-            Fields::Record(record) => {
-                (record.date_published.as_ref().map(Date::year), record.publisher.as_deref())
-            }
-            _ => (None, None),
-        };
-        let year = year.or(self.date().map(Date::year)).map(|year| format!(" ({year})"));
-        let title =
-            format!("{}{} [{}]", self.name()?, year.unwrap_or_default(), self.fields.kind());
-        Some(
-            [Some(title.as_str()), publisher, pid]
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>()
-                .join(". "),
-        )
     }
 }
 

@@ -1,6 +1,6 @@
 //! Text in several languages, and the choice among them.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, iter::successors};
 
 use async_graphql::{
     Context, InputObject, InputType, InputValueError, InputValueResult, Object, SimpleObject,
@@ -80,12 +80,16 @@ impl LangString {
         self.pick(lang.into_iter().chain(preferred.iter().map(String::as_str)))
     }
 
-    /// `de-CH` is served by `de` and the reverse, where there is no exact match.
+    /// The lookup of RFC 4647: `zh-Hant-TW`, else `zh-Hant`, else `zh`. Failing that, the closest
+    /// longer tag, so that `de` is served by `de-CH`.
     fn in_language(&self, lang: &str) -> Option<&Translation> {
-        let exact = self.0.iter().find(|text| text.lang.eq_ignore_ascii_case(lang));
-        exact.or_else(|| {
-            self.0.iter().find(|text| base(&text.lang).eq_ignore_ascii_case(base(lang)))
-        })
+        let lang = if lang.contains('_') { Cow::Owned(proper_tag(lang)) } else { lang.into() };
+        let equal = |range| self.0.iter().find(|text| text.lang.eq_ignore_ascii_case(range));
+        let longer = |range| {
+            let mut texts = self.0.iter();
+            texts.find(|text| ranges_of(&text.lang).any(|own| own.eq_ignore_ascii_case(range)))
+        };
+        ranges_of(&lang).find_map(equal).or_else(|| ranges_of(&lang).find_map(longer))
     }
 }
 
@@ -96,6 +100,13 @@ impl Translation {
         let is_valid = tag.split('-').all(|part| (1..=8).contains(&part.len()));
         (is_valid && tag != LangString::UNKNOWN_LANGUAGE).then_some(tag)
     }
+}
+
+/// The ranges that match a tag, the longest first: `zh-Hant-TW`, `zh-Hant` and `zh`.
+pub(super) fn ranges_of(tag: &str) -> impl Iterator<Item = &str> {
+    // A single letter only introduces what follows it.
+    let is_whole = |range: &&str| range.rsplit('-').next().is_some_and(|last| last.len() > 1);
+    successors(Some(tag), |range| Some(range.rsplit_once('-')?.0)).filter(is_whole)
 }
 
 fn base(tag: &str) -> &str {
@@ -195,5 +206,8 @@ mod tests {
         assert_eq!(text(&["de", "en"]).pick(["it"]), "en");
         assert_eq!(text(&["de", "und"]).pick(["it"]), "und");
         assert_eq!(text(&["fr", "de"]).pick([]), "de");
+        assert_eq!(text(&["zh", "zh-Hans", "zh-Hant"]).pick(["zh-hant-TW"]), "zh-Hant");
+        assert_eq!(text(&["zh-Hans", "zh-Hant-HK"]).pick(["zh_Hant_TW"]), "zh-Hant-HK");
+        assert_eq!(text(&["de", "en-US"]).pick(["it"]), "en-US");
     }
 }

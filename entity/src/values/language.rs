@@ -1,10 +1,22 @@
 //! The languages that data is in. Some sources give names and others give codes.
 
 use async_graphql::{Context, InputObject, Object};
+use oxilangtag::LanguageTag;
 use serde::{Deserialize, Serialize};
 
-use super::{LangString, Translation, lang_string::proper_tag};
+use super::{
+    LangString, Translation,
+    lang_string::{proper_tag, ranges_of},
+};
 use crate::text::fold;
+
+/// The codes that libraries use (ISO 639-2/B), where they differ from all others.
+#[rustfmt::skip]
+const LIBRARY_CODES: [(&str, &str); 20] = [
+    ("alb", "sq"), ("arm", "hy"), ("baq", "eu"), ("bur", "my"), ("chi", "zh"), ("cze", "cs"), ("dut", "nl"),
+    ("fre", "fr"), ("geo", "ka"), ("ger", "de"), ("gre", "el"), ("ice", "is"), ("mac", "mk"), ("mao", "mi"),
+    ("may", "ms"), ("per", "fa"), ("rum", "ro"), ("slo", "sk"), ("tib", "bo"), ("wel", "cy"),
+];
 
 /// A language of the data, by its code, its name or both.
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -36,6 +48,33 @@ impl Language {
             let known = isolang::Language::from_name(self.name.as_ref()?.pick([]))?;
             Some(known.to_639_1().unwrap_or(known.to_639_3()).to_owned())
         })
+    }
+
+    /// Its tag as BCP 47 wants it: `en-US` for `en_us`, and `de` for `deu`, `ger` and `German`.
+    pub fn bcp47(&self) -> Option<String> {
+        // Each subtag makes a range, so their number needs a limit.
+        const MAX_BYTES: usize = 128;
+        let tag = proper_tag(&self.tag().filter(|tag| tag.len() <= MAX_BYTES)?);
+        let first = tag.split('-').next()?;
+        let known = match first.len() {
+            ..=3 => isolang::Language::from_639_3(first),
+            _ => {
+                let (initial, rest) = tag.split_at_checked(1)?;
+                let named = isolang::Language::from_name(&(initial.to_uppercase() + rest))?;
+                return Some(named.to_639_1().unwrap_or(named.to_639_3()).to_owned());
+            }
+        };
+        let by_library =
+            || LIBRARY_CODES.iter().find(|(code, _)| *code == first).map(|(_, short)| *short);
+        let shortest = known.and_then(|language| language.to_639_1()).or_else(by_library);
+        let tag = tag.replacen(first, shortest.unwrap_or(first), 1);
+        LanguageTag::parse(tag).ok().map(LanguageTag::into_inner)
+    }
+
+    /// The ranges of RFC 4647 that find it, in lower case: `en-us` and `en` for `en-US`.
+    pub fn ranges(&self) -> Vec<String> {
+        let tag = self.bcp47().unwrap_or_default().to_ascii_lowercase();
+        ranges_of(&tag).map(str::to_owned).collect()
     }
 
     /// Equal for `de` and for any text whose English is `German`.

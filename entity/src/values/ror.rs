@@ -8,7 +8,7 @@ const OF_COLLECTION: &str = "/collection";
 /// The id of the collection that lists all facilities.
 pub const REGISTRY: &str = "registry";
 
-/// In lower case. Its check digits are not verified.
+/// In lower case. Its check digits may be wrong.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Ror(String);
 
@@ -43,6 +43,15 @@ impl fmt::Display for Ror {
 impl Ror {
     pub fn url(&self) -> String {
         format!("https://ror.org/{self}")
+    }
+
+    /// By ISO 7064, MOD 97-10, over the number that the rest spells in Crockford's base 32.
+    pub fn has_right_check_digits(&self) -> bool {
+        const BASE_32: &str = "0123456789abcdefghjkmnpqrstvwxyz";
+        let Some((name, check)) = self.0.split_at_checked(7) else { return false };
+        let rest =
+            name.chars().try_fold(0, |rest, letter| Some((rest * 32 + BASE_32.find(letter)?) % 97));
+        rest.is_some_and(|rest| check.parse() == Ok(98 - rest * 100 % 97))
     }
 
     pub fn organization_id(&self) -> String {

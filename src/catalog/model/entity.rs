@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     catalog::{Error, Result},
-    formats::{Computed, Entry, Format, JsonShape, Named, Site, Spelling},
+    formats::{Computed, Entry, Format, JsonShape, Named, Site, Spelling, given_pids, source_pid},
 };
 
 pub type Key = i64;
@@ -85,12 +85,20 @@ impl Entity {
         self.metadata.name().unwrap_or(Cow::Borrowed(&self.id))
     }
 
+    /// The one that it was given, else one that its source has in another field, else a minted ARK.
     pub fn pid(&self) -> Option<&str> {
-        self.metadata.identity.pid.as_deref().or(self.minted_pid.as_deref())
+        let given = self.metadata.identity.pid.as_deref();
+        given.or_else(|| source_pid(&self.id, &self.metadata)).or(self.minted_pid.as_deref())
     }
 
-    pub fn citation(&self) -> Option<String> {
-        self.metadata.citation(self.pid())
+    /// All PIDs in its metadata. Each resolves to it.
+    pub(in crate::catalog) fn given_pids(&self) -> Vec<&str> {
+        given_pids(&self.metadata)
+    }
+
+    /// Whether a format that has a place for a citation gets a generated one.
+    pub(in crate::catalog) fn lacks_given_citation(&self) -> bool {
+        self.metadata.usage.how_to_cite.is_none() && !self.kind().is_agent()
     }
 
     /// The size of its metadata as JSON. The origin is left out, since no query shows it.
@@ -196,7 +204,7 @@ impl Entity {
     }
 
     pub fn named(&self, site: &Site) -> Named {
-        Named::entity(&self.id, self.pid(), &self.metadata, site)
+        Named::entity(&self.id, self.minted_pid.as_deref(), &self.metadata, site)
     }
 }
 

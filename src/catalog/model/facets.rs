@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fonds_entity::{
     metadata::Contribution,
-    values::{Attribution, Date, Language, License, List},
+    values::{Attribution, Date, LangString, Language, License, List},
 };
 use serde::Serialize;
 
@@ -21,9 +21,12 @@ pub enum Facet {
     Attribution,
     TypeOfData,
     Language,
+    /// The ranges that find a language's tag. It serves filters, and is never shown.
+    LanguageRange,
 }
 
 impl Facet {
+    /// Those that are shown.
     pub const ALL: [Self; 5] =
         [Self::License, Self::Copyright, Self::Attribution, Self::TypeOfData, Self::Language];
 
@@ -34,7 +37,13 @@ impl Facet {
             Self::Attribution => "credit",
             Self::TypeOfData => "typeOfData",
             Self::Language => "language",
+            Self::LanguageRange => "languageRange",
         }
+    }
+
+    /// The facets in which a filter by this one looks.
+    pub fn filtered(self) -> impl Iterator<Item = Self> {
+        [self].into_iter().chain((self == Self::Language).then_some(Self::LanguageRange))
     }
 
     /// The keys of the values that a filter's text can mean.
@@ -44,6 +53,12 @@ impl Facet {
             Self::Language => {
                 let by_code = Language { code: Some(text.to_ascii_lowercase()), name: None }.key();
                 by_code.into_iter().chain([folded_key(text)]).collect()
+            }
+            // A name is no range, so that filtering by a facet's value gives as many as its count.
+            Self::LanguageRange => {
+                let range = Language { code: Some(text.to_owned()), name: None };
+                let ranges = if LangString::is_tag(text) { range.ranges() } else { Vec::new() };
+                ranges.iter().take(1).map(|range| index_key(range)).collect()
             }
             _ => vec![folded_key(text)],
         }
@@ -148,6 +163,10 @@ pub fn keys_of(facet: Facet, values: Contribution<'_>) -> Vec<String> {
         Facet::Attribution => keys(values.attributions),
         Facet::TypeOfData => keys(values.type_of_data),
         Facet::Language => keys(values.languages),
+        Facet::LanguageRange => {
+            let ranges = values.languages.iter().flat_map(Language::ranges);
+            ranges.map(|range| index_key(&range)).collect()
+        }
     }
 }
 
@@ -176,5 +195,8 @@ pub fn counted_items(values: Contribution<'_>) -> Result<BTreeMap<CountedItem, S
     add(&mut lines, Facet::Attribution, values.attributions)?;
     add(&mut lines, Facet::TypeOfData, values.type_of_data)?;
     add(&mut lines, Facet::Language, values.languages)?;
+    for range in keys_of(Facet::LanguageRange, values) {
+        lines.insert((Facet::LanguageRange.code(), range, String::new()), String::new());
+    }
     Ok(lines)
 }

@@ -46,9 +46,17 @@ pub fn identifier_key(identifier: &str) -> String {
             "ark:{}",
             name.trim_start_matches('/').trim_end_matches(['/', '.']).replace('-', "")
         )
-    } else if let Some(handle) =
-        after(&["doi.org/", "dx.doi.org/", "doi:", "hdl.handle.net/", "hdl:"])
-            .or(is_handle.then_some(&lower))
+    } else if let Some(handle) = after(&[
+        "doi.org/",
+        "dx.doi.org/",
+        "doi:",
+        "doi ",
+        "info:doi/",
+        "hdl.handle.net/",
+        "hdl:",
+        "info:hdl/",
+    ])
+    .or(is_handle.then_some(&lower))
     {
         // A DOI is a Handle.
         format!("hdl:{handle}")
@@ -61,7 +69,7 @@ pub fn identifier_key(identifier: &str) -> String {
     })
 }
 
-/// The keys of its given PID and of its entries in authority files.
+/// The keys of its given PIDs and of its entries in authority files.
 pub fn identifier_keys(entity: &Entity) -> Vec<String> {
     let (references, website) = match &entity.metadata.fields {
         Fields::Person(person) => (&person.authority_refs[..], None),
@@ -70,7 +78,7 @@ pub fn identifier_keys(entity: &Entity) -> Vec<String> {
         }
         _ => (&[][..], None),
     };
-    let own = entity.metadata.identity.pid.as_deref().into_iter();
+    let own = entity.given_pids().into_iter();
     let mut keys: Vec<_> =
         own.chain(references.iter().map(|link| link.url.as_str())).map(identifier_key).collect();
     let maybe = [Some(&entity.id), website.map(|link| &link.url)]

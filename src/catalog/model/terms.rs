@@ -66,7 +66,7 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
     terms.extend(embargo_end.map(|day| (EMBARGO_END, day)));
     let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());
     terms.extend(keywords.map(|keyword| (KEYWORD, folded_key(&keyword.value))));
-    for facet in [Facet::License, Facet::TypeOfData, Facet::Language] {
+    for facet in [Facet::License, Facet::TypeOfData, Facet::Language, Facet::LanguageRange] {
         terms.extend(
             keys_of(facet, metadata.contribution()).into_iter().map(|key| (facet.code(), key)),
         );

@@ -12,7 +12,10 @@ use crate::{
         read::redact_for_export,
         reader::Reader,
         resources::allow_fan_out,
-        validation::{Library, Subject, validate_entities, validate_subjects},
+        validation::{
+            IdentifierWarning, Library, Subject, check_identifiers, validate_entities,
+            validate_subjects,
+        },
     },
     profiles::{Finding, Profile, Report},
 };
@@ -76,6 +79,12 @@ impl Validation {
             None => validate_entities(view, library, &entities).await?,
         };
         self.entities += entities.len() as u64;
+        let warnings = check_identifiers(view, &Vec::from_iter(&entities)).await?;
+        for (entity, warnings) in entities.iter().zip(warnings) {
+            for IdentifierWarning { topic, message } in warnings {
+                self.report.notice(Finding::about(entity.kind(), &entity.id), &topic, message);
+            }
+        }
         for (entity, violations) in entities.iter().zip(violations) {
             for violation in violations {
                 self.report.violation(Finding::about(entity.kind(), &entity.id), violation);

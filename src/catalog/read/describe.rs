@@ -5,11 +5,12 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind,
-    metadata::{Declared, KindFields, Project, Record},
-    values::{Attribution, List, Reference},
+    metadata::{Declared, KindFields, Project, ReferenceKind},
+    values::{List, Reference},
 };
 
 use super::{
+    cite::{Agents, cite},
     entries::{Extent, add_computed_values},
     lists::{Listing, Relation, Window, read_pages},
 };
@@ -19,7 +20,7 @@ use crate::{
         access::View,
         model::{Entity, Key},
     },
-    formats::{Description, Entry, Named, Site},
+    formats::{Description, Entry, Site},
 };
 
 type Lists = HashMap<Key, Vec<Arc<Entity>>>;
@@ -39,45 +40,23 @@ pub async fn describe(
     )
     .await?;
     let owners = view.owners_of(entities).await?;
-    let mut ids: Vec<&str> = Vec::new();
-    for entry in &entries {
-        ids.extend(entry.metadata.references().into_iter().map(|(_, id)| id));
-        ids.extend(
-            entry
-                .computed
-                .rolled_up
-                .attributions
-                .iter()
-                .filter_map(|credit| Some(credit.agent.as_ref()?.as_str())),
-        );
-    }
-    let agents = view.by_ids(&ids).await?;
-    let agent = |id: &Reference| {
-        agents
-            .get(id.as_str())
-            .filter(|agent| agent.kind().is_agent() && agent.is_active())
-            .map(|agent| agent.named(site))
-    };
-    let credits = |all: &[Attribution]| {
-        let credit = |credit: &Attribution| {
-            let nameless = || credit.name.clone().map(|name| Named { name, ..Named::default() });
-            Some((credit.agent.as_ref().and_then(agent).or_else(nameless)?, credit.roles.to_vec()))
-        };
-        Vec::from_iter(all.iter().filter_map(credit))
-    };
+    let references = entities.iter().flat_map(|entity| entity.metadata.references());
+    let funders = references.filter(|(kind, _)| *kind == ReferenceKind::Funder).map(|(_, id)| id);
+    let funders = Agents::load(view, &Vec::from_iter(funders), site).await?;
+    let agent = |id: &Reference| funders.get(id);
+    let citations = Box::pin(cite(view, entities, site, installation)).await?;
     let (mut holders, mut parts) = load_neighbours(view, entities).await?;
 
     let mut all = Vec::with_capacity(entities.len());
-    for (entity, Entry { mut metadata, computed, .. }) in entities.iter().zip(entries) {
+    for ((entity, entry), citation) in entities.iter().zip(entries).zip(citations) {
+        let Entry { mut metadata, computed, .. } = entry;
         let rights = view.viewer.rights(entity, &owners);
         let are_links_withheld = view.viewer.withholds_links(entity, &rights);
         if are_links_withheld {
             metadata.remove_links();
         }
+        metadata.remove_html();
         let (own, rolled_up) = (metadata.contribution(), computed.rolled_up);
-        let mut credited = [credits(own.attributions), credits(&rolled_up.attributions)]
-            .into_iter()
-            .filter(|some| !some.is_empty());
         let mut funding = Vec::new();
         for project in Project::of(&metadata.fields).iter() {
             for grant in project.grants.iter() {
@@ -99,9 +78,6 @@ pub async fn describe(
                     .map(|funder| (Some(funder), None)),
             );
         }
-        let publisher = Record::of(&metadata.fields).and_then(|record| record.publisher.clone());
-        let publisher = publisher
-            .or_else(|| Some(metadata.offering()?.publishers.iter().find_map(agent)?.name));
         let owner = entity
             .owner_key
             .and_then(|key| owners.get(&key))
@@ -111,9 +87,8 @@ pub async fn describe(
             .into_iter()
             .chain(holders.iter().filter(|holder| Some(holder.key) != entity.owner_key));
         all.push(Description {
-            subject: entity.named(site),
+            citation,
             version: entity.version,
-            created_at: entity.created_at,
             rights: rights.access,
             embargo_until: rights.embargo_until,
             are_links_withheld: are_links_withheld
@@ -125,10 +100,9 @@ pub async fn describe(
                 type_of_data: List([own.type_of_data, &rolled_up.type_of_data].concat()),
                 languages: List([own.languages, &rolled_up.languages].concat()),
             },
-            creators: credited.next().unwrap_or_default(),
-            contributors: credited.next().unwrap_or_default(),
             funding,
-            publisher: publisher.unwrap_or_else(|| installation.to_owned()),
+            site: site.clone(),
+            installation: installation.to_owned(),
             wholes: wholes.map(|whole| whole.named(site)).collect(),
             parts: parts
                 .remove(&entity.key)

@@ -16,6 +16,7 @@ use sea_orm::{
     sea_query::{ExprTrait, NullOrdering},
 };
 
+use super::cite::cite;
 use crate::{
     catalog::{
         Result,
@@ -24,7 +25,7 @@ use crate::{
         model::{Entity, Facet, Key},
         store::{Compare, Sql, Subquery, sql},
     },
-    formats::{Card, Entry, Listed},
+    formats::{Card, Entry, Listed, Site},
 };
 
 /// A check needs only to know whether a list is empty. An export needs all of it.
@@ -233,7 +234,12 @@ async fn parent_ids(view: View<'_>, keys: Vec<Key>) -> Result<HashMap<Key, Vec<S
 }
 
 /// For showing to the caller in a format: with computed values, and without members or links.
-pub async fn load_summaries(view: View<'_>, entities: &[Arc<Entity>]) -> Result<Vec<Entry>> {
+pub async fn load_summaries(
+    view: View<'_>,
+    entities: &[Arc<Entity>],
+    site: &Site,
+    installation: &str,
+) -> Result<Vec<Entry>> {
     let mut entries: Vec<_> = entities.iter().map(|entity| entity.entry()).collect();
     let owners = view.owners_of(entities).await?;
     for (entity, entry) in entities.iter().zip(&mut entries) {
@@ -242,17 +248,31 @@ pub async fn load_summaries(view: View<'_>, entities: &[Arc<Entity>]) -> Result<
             false => entry.metadata.omit_links(),
         }
     }
-    add_computed_values(
-        view,
-        &mut entities.iter().zip(&mut entries).collect::<Vec<_>>(),
-        Extent::Sample,
-    )
-    .await?;
+    let mut subjects = Vec::from_iter(entities.iter().zip(&mut entries));
+    add_computed_values(view, &mut subjects, Extent::Sample).await?;
+    add_citations(view, &mut subjects, site, installation).await?;
     Ok(entries)
 }
 
-/// Adds to each entry its computed values: roll-ups, inherited rights, the citation and the names
-/// of agents.
+/// Gives a generated citation to each entry that has no given one.
+pub async fn add_citations(
+    view: View<'_>,
+    subjects: &mut [(&Arc<Entity>, &mut Entry)],
+    site: &Site,
+    installation: &str,
+) -> Result<()> {
+    let uncited = subjects.iter_mut().filter(|(entity, _)| entity.lacks_given_citation());
+    let (entities, entries): (Vec<_>, Vec<_>) =
+        uncited.map(|(entity, entry)| (Arc::clone(entity), entry)).unzip();
+    let citations = Box::pin(cite(view, &entities, site, installation)).await?;
+    for (entry, citation) in entries.into_iter().zip(citations) {
+        entry.computed.citation = Some(citation.text);
+    }
+    Ok(())
+}
+
+/// Adds to each entry its computed values: roll-ups, inherited rights, the PID and the names of
+/// agents.
 pub async fn add_computed_values(
     view: View<'_>,
     subjects: &mut [(&Arc<Entity>, &mut Entry)],
@@ -280,9 +300,7 @@ pub async fn add_computed_values(
         entry.computed.parents = parents.remove(&entity.key).unwrap_or_default();
         (entry.computed.version, entry.computed.created_at) =
             (Some(entity.version), Some(entity.created_at));
-        entry.computed.pid = entity.minted_pid.clone();
-        entry.computed.citation =
-            entity.citation().filter(|_| entry.metadata.usage.how_to_cite.is_none());
+        entry.computed.pid = entity.pid().map(str::to_owned);
     }
 
     let containers: Vec<_> =
@@ -314,6 +332,7 @@ pub async fn add_computed_values(
                 Facet::Language => {
                     rolled_up.languages = undeclared(counts.languages(entity, query)?)
                 }
+                Facet::LanguageRange => {}
             }
         }
     }

@@ -3,6 +3,7 @@
 //! Each function takes a `View` and a whole batch of entities, so that the number of statements depends
 //! on the shape of a query and not on the number of rows. Nothing here writes.
 
+mod cite;
 mod describe;
 mod entries;
 mod features;
@@ -11,8 +12,11 @@ mod holdings;
 mod lists;
 mod resolve;
 
+pub use cite::cite;
 pub use describe::describe;
-pub use entries::{Extent, add_computed_values, load_entries, load_summaries, redact_for_export};
+pub use entries::{
+    Extent, add_citations, add_computed_values, load_entries, load_summaries, redact_for_export,
+};
 pub use features::{FEATURES, Features};
 pub use history::{Version, VersionPage, VersionWindow, count_versions, read_versions};
 pub use holdings::{Holdings, Share, holdings_of, sub_collections_of, total_holdings};

@@ -64,7 +64,10 @@ pub async fn validate_subjects(
     let mut pairs: Vec<_> =
         incomplete.iter_mut().map(|(_, entity, _, entry)| (*entity, entry)).collect();
     add_computed_values(view, &mut pairs, Extent::Sample).await?;
-    for (index, _, format, entry) in incomplete {
+    for (index, entity, format, mut entry) in incomplete {
+        // All that matters here is that a citation can be generated, so its title stands for it.
+        let title = entity.metadata.name().filter(|_| entity.lacks_given_citation());
+        entry.computed.citation = title.map(String::from);
         let (plain, computed) =
             (format.write(&Entry::new(&entry.id, entry.metadata.clone())), format.write(&entry));
         let is_computed = |pointer: &str| computed.pointer(pointer) != plain.pointer(pointer);

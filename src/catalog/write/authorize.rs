@@ -1,5 +1,7 @@
 //! Who may change what. An editor who is bound to no project may change everything.
 
+use std::collections::HashSet;
+
 use fonds_entity::{
     Kind, Lifecycle, organization, project,
     tables::{entity, member, term},
@@ -59,10 +61,10 @@ impl Write {
     /// change.
     pub async fn authorize_identifiers(&self, revision: &Revision) -> Result<()> {
         let Revision { before, after } = revision;
-        let new_pid =
-            after.pid().filter(|pid| before.as_ref().and_then(|before| before.pid()) != Some(pid));
+        let earlier: HashSet<_> = before.iter().flat_map(|before| before.given_pids()).collect();
+        let new_pids = after.given_pids().into_iter().filter(|pid| !earlier.contains(pid));
         let claimed: Vec<_> =
-            new_pid.into_iter().chain(before.is_none().then_some(after.id.as_str())).collect();
+            new_pids.chain(before.is_none().then_some(after.id.as_str())).collect();
         if claimed.is_empty() || self.viewer.covers(None) {
             return Ok(());
         }

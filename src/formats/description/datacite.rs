@@ -1,20 +1,21 @@
 //! DataCite's kernel 4.
 
-use fonds_entity::{Kind, values::Language};
+use fonds_entity::Kind;
 use maud::{Markup, html};
 
-use super::{Description, Named, Scheme, translations, web_url};
+use super::{Description, Named, Scheme, coverage::is_point, translations, web_url};
 
 /// DataCite's code for a value that is not available.
 const UNAVAILABLE: &str = "(:unav)";
 
+/// The schema requires four digits as the year, so DataCite's advice is to write an unknown one like this.
+const UNKNOWN_YEAR: &str = "0000";
+
 /// The type and the value of its PID, or else of its page.
 fn identifier(named: &Named) -> (&'static str, &str) {
-    match named.pid.as_deref().map(Scheme::of) {
-        Some((Scheme::Doi, doi)) => ("DOI", doi),
-        Some((Scheme::Handle, handle)) => ("Handle", handle),
-        Some((Scheme::Ark, ark)) => ("ARK", ark),
-        _ => ("URL", named.url().unwrap_or(UNAVAILABLE)),
+    match &named.pid {
+        Some(pid) => (pid.scheme.name(), &pid.value),
+        None => (Scheme::Url.name(), named.page.as_deref().unwrap_or(UNAVAILABLE)),
     }
 }
 
@@ -44,21 +45,48 @@ fn name_details(agent: &Named) -> Markup {
 }
 
 impl Description {
-    pub fn datacite(&self) -> Markup {
-        let ((scheme, own), kind) = (identifier(&self.subject), self.kind());
-        let language = self
-            .values
-            .languages
-            .iter()
-            .filter_map(Language::tag)
-            .find(|tag| tag.len() <= 3 && tag.bytes().all(|byte| byte.is_ascii_alphabetic()));
-        let [created, updated, issued] = self.dates();
+    /// OpenAIRE requires a date, so an entity without any says that it is unavailable.
+    fn typed_dates(&self) -> Vec<(&'static str, String)> {
+        let ([created, updated, stated], issued) = (self.dates(), self.citation.published.as_ref());
         let dates = [
             ("Created", created),
             ("Updated", updated),
             ("Issued", issued),
+            // Its `datePublished`, where its given citation has another year.
+            ("Other", stated.filter(|date| Some(*date) != issued)),
             ("Available", self.embargo_until.as_ref()),
         ];
+        let known =
+            dates.into_iter().filter_map(|(name, date)| Some((name, date?.as_str().into())));
+        let mut all = Vec::from_iter(known);
+        all.extend(self.period("").map(|period| ("Coverage", period)));
+        if all.is_empty() {
+            all.push(("Issued", UNAVAILABLE.to_owned()));
+        }
+        all
+    }
+
+    fn locations(&self) -> Markup {
+        html! {
+            @for place in self.places() { geoLocation { geoLocationPlace { (place) } } }
+            @if let Some(area) = self.bounding_box() {
+                geoLocation {
+                    @if is_point(&area) {
+                        geoLocationPoint { pointLongitude { (area.west) } pointLatitude { (area.south) } }
+                    } @else {
+                        geoLocationBox {
+                            westBoundLongitude { (area.west) } eastBoundLongitude { (area.east) }
+                            southBoundLatitude { (area.south) } northBoundLatitude { (area.north) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn datacite(&self) -> Markup {
+        let (citation, subject) = (&self.citation, self.subject());
+        let ((scheme, own), kind) = (identifier(subject), self.kind());
         let related = self
             .wholes
             .iter()
@@ -69,39 +97,45 @@ impl Description {
                 xsi:schemaLocation="http://datacite.org/schema/kernel-4 https://schema.datacite.org/meta/kernel-4/metadata.xsd" {
                 identifier identifierType=(scheme) { (own) }
                 creators {
-                    @for (agent, _) in &self.creators {
+                    @for (agent, _) in &citation.creators {
                         creator { creatorName nameType=[name_type(agent)] { (agent.sorting_name()) } (name_details(agent)) }
                     }
-                    @if self.creators.is_empty() { creator { creatorName { (UNAVAILABLE) } } }
+                    @if citation.creators.is_empty() { creator { creatorName { (UNAVAILABLE) } } }
                 }
                 titles {
                     @for (lang, title, is_alternative) in self.titles() {
                         title xml:lang=[lang] titleType=[is_alternative.then_some("AlternativeTitle")] { (title) }
                     }
                 }
-                publisher { (self.publisher) }
-                publicationYear { (self.year()) }
+                publisher { (citation.publisher.as_deref().unwrap_or(UNAVAILABLE)) }
+                publicationYear { (citation.year().unwrap_or(UNKNOWN_YEAR)) }
                 resourceType resourceTypeGeneral=(general_type(kind, self.values.type_of_data.first().map(String::as_str))) { (kind) }
                 subjects { @for subject in self.subjects() { subject xml:lang=[subject.tag()] { (subject.value) } } }
                 contributors {
-                    @for (agent, _) in &self.contributors {
+                    @for (agent, _) in &citation.contributors {
                         contributor contributorType="Other" { contributorName nameType=[name_type(agent)] { (agent.sorting_name()) } (name_details(agent)) }
                     }
                     @for holder in self.values.copyright.iter() { contributor contributorType="RightsHolder" { contributorName { (holder) } } }
                 }
-                dates { @for (name, date) in dates { @if let Some(date) = date { date dateType=(name) { (date.as_str()) } } } }
-                @if let Some(language) = language { language { (language) } }
-                alternateIdentifiers { @if let Some(page) = &self.subject.page { alternateIdentifier alternateIdentifierType="URL" { (page) } } }
+                dates { @for (name, date) in self.typed_dates() { date dateType=(name) { (date) } } }
+                @if let Some(language) = self.language_tags().first() { language { (language) } }
+                alternateIdentifiers {
+                    @for pid in &subject.other_pids { alternateIdentifier alternateIdentifierType=(pid.scheme.name()) { (pid.value) } }
+                    @if let Some(page) = &subject.page { alternateIdentifier alternateIdentifierType="URL" { (page) } }
+                }
                 relatedIdentifiers {
                     @for (relation, other) in related {
                         @let (scheme, value) = identifier(other);
                         relatedIdentifier relatedIdentifierType=(scheme) relationType=(relation) { (value) }
                     }
                 }
-                formats { @for media_type in self.downloads().iter().filter_map(|one| one.media_type) { format { (media_type) } } }
+                formats { @for media_type in self.media_types() { format { (media_type) } } }
                 version { (self.version) }
                 rightsList {
-                    @if let Some((uri, name)) = self.coar_rights() { rights rightsURI=(uri) { (name) } }
+                    @if let Some(terms) = self.access_terms() {
+                        rights rightsURI=(terms.openaire) { (terms.name) }
+                        rights rightsURI=(terms.coar) { (terms.name) }
+                    }
                     @for license in self.values.licenses.iter() {
                         rights rightsURI=[license.uri.as_deref().and_then(web_url)] { (license.label.as_deref().or(license.identity()).unwrap_or(UNAVAILABLE)) }
                     }
@@ -109,7 +143,7 @@ impl Description {
                 descriptions {
                     @for text in translations(self.abstracts()) { description xml:lang=[text.tag()] descriptionType="Abstract" { (text.value) } }
                 }
-                geoLocations { @for place in self.places() { geoLocation { geoLocationPlace { (place) } } } }
+                geoLocations { (self.locations()) }
                 fundingReferences {
                     @for (funder, grant) in &self.funding {
                         fundingReference {

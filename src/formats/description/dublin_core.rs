@@ -1,33 +1,49 @@
 //! Simple Dublin Core, as OAI-PMH wants it.
 
-use fonds_entity::values::{Language, License};
+use fonds_entity::values::{BoundingBox, License};
 use maud::{Markup, html};
 
-use super::{Description, Named, translations};
+use super::{Description, Named, coverage::is_point, translations};
+
+/// In DCMI's notations for a point and a box.
+fn dcmi_area(area: BoundingBox) -> String {
+    let BoundingBox { west, south, east, north } = area;
+    match is_point(&area) {
+        true => format!("east={east}; north={north}"),
+        false => {
+            format!("northlimit={north}; eastlimit={east}; southlimit={south}; westlimit={west}")
+        }
+    }
+}
 
 impl Description {
     pub fn dublin_core(&self) -> Markup {
-        let [created, _, published] = self.dates();
-        let identifiers = [&self.subject.pid_url, &self.subject.page];
+        let (citation, subject) = (&self.citation, self.subject());
+        let pids = subject.pid.iter().chain(&subject.other_pids);
+        let pids = pids.map(|pid| pid.url(&self.site).unwrap_or_else(|| pid.value.clone()));
+        let identifiers = pids.chain(subject.page.clone());
         html! {
             oai_dc:dc xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/"
                 xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
                 xsi:schemaLocation="http://www.openarchives.org/OAI/2.0/oai_dc/ http://www.openarchives.org/OAI/2.0/oai_dc.xsd" {
                 @for (lang, title, _) in self.titles() { dc:title xml:lang=[lang] { (title) } }
-                @for (agent, _) in &self.creators { dc:creator { (agent.sorting_name()) } }
-                @for (agent, _) in &self.contributors { dc:contributor { (agent.sorting_name()) } }
+                @for (agent, _) in &citation.creators { dc:creator { (agent.sorting_name()) } }
+                @for (agent, _) in &citation.contributors { dc:contributor { (agent.sorting_name()) } }
                 @for subject in self.subjects() { dc:subject xml:lang=[subject.tag()] { (subject.value) } }
                 @for text in translations(self.abstracts()) { dc:description xml:lang=[text.tag()] { (text.value) } }
-                dc:publisher { (self.publisher) }
-                dc:date { (published.or(created).map_or(self.year(), |date| date.day().to_owned())) }
+                @if let Some(name) = &citation.publisher { dc:publisher { (name) } }
+                @if let Some(date) = &citation.date { dc:date { (date.day()) } }
                 dc:type { (self.kind()) }
                 @for name in self.values.type_of_data.iter() { dc:type { (name) } }
-                @for media_type in self.downloads().iter().filter_map(|one| one.media_type) { dc:format { (media_type) } }
-                @for identifier in identifiers.into_iter().flatten() { dc:identifier { (identifier) } }
-                @for tag in self.values.languages.iter().filter_map(Language::tag) { dc:language { (tag) } }
+                @for media_type in self.media_types() { dc:format { (media_type) } }
+                @for identifier in identifiers { dc:identifier { (identifier) } }
+                @for tag in self.language_tags() { dc:language { (tag) } }
                 @for whole in self.wholes.iter().filter_map(Named::url) { dc:relation { (whole) } }
                 @for place in self.places() { dc:coverage { (place) } }
-                @if let Some((uri, _)) = self.coar_rights() { dc:rights { (uri) } }
+                @if let Some(area) = self.bounding_box() { dc:coverage { (dcmi_area(area)) } }
+                @if let Some(period) = self.period("..") { dc:coverage { (period) } }
+                @for period in self.period_names() { dc:coverage { (period) } }
+                @if let Some(terms) = self.access_terms() { dc:rights { (terms.openaire) } dc:rights { (terms.coar) } }
                 @for license in self.values.licenses.iter().filter_map(License::identity) { dc:rights { (license) } }
             }
         }

@@ -1,10 +1,8 @@
-//! Turns identifiers and users' links into URLs that are safe in a page, a header and XML.
+//! Turns users' links into URLs that are safe in a page, a header and XML.
 
 use std::net::Ipv6Addr;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-
-use crate::formats::model::Site;
 
 const UNSAFE: &AsciiSet = &CONTROLS
     .add(b' ')
@@ -19,9 +17,6 @@ const UNSAFE: &AsciiSet = &CONTROLS
     .add(b'}')
     .add(b'[')
     .add(b']');
-
-/// What a bare PID may hold, and a URL would read as its own syntax.
-const ENDS_A_PATH: &AsciiSet = &CONTROLS.add(b'#').add(b'?').add(b'%');
 
 /// None for anything but HTTP and FTP, so that no link can run a script.
 pub fn web_url(text: &str) -> Option<String> {
@@ -56,57 +51,6 @@ fn escaped(rest: &str) -> String {
         }
     }
     url
-}
-
-/// The scheme of a PID, by DataCite's name for it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scheme {
-    Doi,
-    Handle,
-    Ark,
-    Other,
-}
-
-impl Scheme {
-    /// Returns the scheme, and the PID as that scheme writes it.
-    pub fn of(pid: &str) -> (Self, &str) {
-        let lower = pid.to_ascii_lowercase();
-        let after = |marks: [&str; 2]| {
-            marks.iter().find_map(|mark| pid.get(lower.find(mark)? + mark.len()..))
-        };
-        if let Some(doi) =
-            after(["doi.org/", "doi:"]).or(Some(pid)).filter(|rest| rest.starts_with("10."))
-        {
-            (Self::Doi, doi)
-        } else if let Some(handle) = after(["hdl.handle.net/", "hdl:"]) {
-            (Self::Handle, handle)
-        } else if lower.starts_with("ark:") || lower.contains("/ark:") {
-            (Self::Ark, pid)
-        } else {
-            (Self::Other, pid)
-        }
-    }
-}
-
-/// The URL at which a PID resolves. For a bare ARK that is this installation.
-pub fn resolver_url(pid: &str, site: &Site) -> Option<String> {
-    web_url(pid).or_else(|| {
-        let (scheme, bare) = Scheme::of(pid);
-        let path = utf8_percent_encode(bare, ENDS_A_PATH);
-        web_url(&match scheme {
-            Scheme::Doi => format!("https://doi.org/{path}"),
-            Scheme::Handle => format!("https://hdl.handle.net/{path}"),
-            Scheme::Ark => site.url(&format!("/{path}")),
-            Scheme::Other => return None,
-        })
-    })
-}
-
-pub fn orcid_url(link: &str) -> Option<String> {
-    let id = link.split_once("orcid.org/")?.1.get(..19)?;
-    id.bytes()
-        .all(|byte| byte.is_ascii_digit() || b"-xX".contains(&byte))
-        .then(|| format!("https://orcid.org/{}", id.to_uppercase()))
 }
 
 #[cfg(test)]

@@ -3,11 +3,15 @@
 use fonds_entity::{
     Kind,
     metadata::Fields,
-    values::{AccessRights, Date, Language},
+    values::{AccessRights, Date, License},
 };
 use serde_json::{Value, json};
 
-use super::{Description, Named, web_url};
+use super::{Credit, Description, Named, coverage::is_point, web_url};
+
+/// Google's Dataset Search takes a description of this many characters.
+const MIN_DESCRIPTION: usize = 50;
+const MAX_DESCRIPTION: usize = 5000;
 
 pub fn schema_type(kind: Kind) -> &'static str {
     match kind {
@@ -29,6 +33,19 @@ fn node(named: &Named) -> Value {
     })
 }
 
+fn agents(credits: &[Credit]) -> Vec<Value> {
+    credits.iter().map(|(agent, _)| node(agent)).collect()
+}
+
+fn is_project(named: &&Named) -> bool {
+    matches!(named.kind, Some(Kind::UmbrellaProject | Kind::Project))
+}
+
+fn license(license: &License) -> Option<Value> {
+    let by_name = || Some(json!({ "@type": "CreativeWork", "name": license.identity()? }));
+    license.uri.as_deref().and_then(web_url).map(Value::from).or_else(by_name)
+}
+
 fn without_blanks(json: &mut Value) -> bool {
     match json {
         Value::Object(object) => object.retain(|_, value| without_blanks(value)),
@@ -40,55 +57,119 @@ fn without_blanks(json: &mut Value) -> bool {
 
 impl Description {
     pub fn schema_org(&self) -> Value {
-        let agents = |credits: &[(Named, Vec<String>)]| {
-            Vec::from_iter(credits.iter().map(|(agent, _)| node(agent)))
-        };
-        let is_project = |kind| matches!(kind, Some(Kind::UmbrellaProject | Kind::Project));
-        let (projects, wholes): (Vec<_>, Vec<_>) =
-            self.wholes.iter().partition(|whole| is_project(whole.kind));
-        let nodes = |all: Vec<&Named>| Vec::from_iter(all.into_iter().map(node));
+        let subject = self.subject();
         let funding = self.funding.iter().map(|(funder, grant)| {
             let (number, name) = grant.as_ref().map(|grant| (&grant.number, &grant.name)).unzip();
             json!({ "@type": "Grant", "identifier": number, "name": name, "funder": funder.as_ref().map(node) })
         });
         let mut json = json!({
             "@context": "https://schema.org/",
-            "identifier": self.subject.pid_url.as_ref().or(self.subject.pid.as_ref()),
+            "identifier": subject.pid_url.as_ref().or(subject.pid.as_ref().map(|pid| &pid.value)),
             "alternateName": Vec::from_iter(self.titles().into_iter().skip(1).map(|(_, title, _)| title)),
-            "description": self.abstracts().first().map(|text| text.pick([])),
+            "description": self.summary(),
             "keywords": Vec::from_iter(self.subjects().into_iter().map(|subject| &subject.value)),
             "funding": Vec::from_iter(funding),
         });
-        let [created, modified, published] = self.dates().map(|date| date.map(Date::as_str));
-        let own = match &self.metadata.fields {
-            Fields::Person(person) => json!({ "jobTitle": *person.job_titles }),
-            Fields::Organization(_) => json!({}),
-            // schema.org takes a project for an organization.
-            Fields::UmbrellaProject(_) | Fields::Project(_) => json!({
-                "foundingDate": created, "member": agents(&self.creators), "parentOrganization": nodes(projects),
-                "subOrganization": nodes(self.parts.iter().filter(|part| is_project(part.kind)).collect()),
-            }),
-            _ => json!({
-                "creator": agents(&self.creators), "contributor": agents(&self.contributors), "producer": nodes(projects),
-                "publisher": { "@type": "Organization", "name": self.publisher },
-                "dateCreated": created, "dateModified": modified, "datePublished": published, "version": self.version,
-                "license": Vec::from_iter(self.values.licenses.iter().map(|license| license.uri.as_deref().and_then(web_url))),
-                "copyrightNotice": *self.values.copyright,
-                "inLanguage": Vec::from_iter(self.values.languages.iter().map(Language::tag)),
-                "spatialCoverage": self.places(),
-                "conditionsOfAccess": self.coar_rights().map(|(_, name)| name),
-                "isAccessibleForFree": self.rights.map(|rights| rights == AccessRights::Open),
-                "isPartOf": nodes(wholes),
-                // Search engines would hold a part of a dataset to all that they ask of a whole one.
-                "hasPart": Vec::from_iter(self.parts.iter().map(|part| &part.page)),
-                (if self.kind() == Kind::Dataset { "distribution" } else { "associatedMedia" }): Vec::from_iter(self.downloads().iter().map(|one| {
-                    json!({ "@type": "DataDownload", "contentUrl": one.url, "name": one.title, "encodingFormat": one.media_type })
-                })),
-            }),
+        let parts = match &self.metadata.fields {
+            Fields::Person(person) => vec![json!({ "jobTitle": *person.job_titles })],
+            Fields::Organization(_) => Vec::new(),
+            Fields::UmbrellaProject(_) | Fields::Project(_) => {
+                vec![self.as_cited(), self.as_project()]
+            }
+            _ => vec![self.as_cited(), self.as_work()],
         };
-        json_patch::merge(&mut json, &node(&self.subject));
-        json_patch::merge(&mut json, &own);
+        for part in [node(subject)].iter().chain(&parts) {
+            json_patch::merge(&mut json, part);
+        }
         without_blanks(&mut json);
         json
+    }
+
+    /// A dataset's description is cut if it is too long for search engines. If it is too short,
+    /// the citation follows it.
+    fn summary(&self) -> Option<String> {
+        let own = self.abstracts().first().map(|text| text.pick([]));
+        if self.kind() != Kind::Dataset {
+            return own.map(str::to_owned);
+        }
+        let is_short = own.is_none_or(|text| text.chars().count() < MIN_DESCRIPTION);
+        let parts = own.into_iter().chain(is_short.then_some(&*self.citation.text));
+        let text = Vec::from_iter(parts).join("\n\n");
+        Some(match text.chars().count() > MAX_DESCRIPTION {
+            true => text.chars().take(MAX_DESCRIPTION - 1).chain(['…']).collect(),
+            false => text,
+        })
+    }
+
+    fn as_cited(&self) -> Value {
+        let (citation, subject) = (&self.citation, self.subject());
+        let publisher = citation.publisher.as_ref();
+        let other_pids = subject.other_pids.iter().filter_map(|pid| pid.url(&self.site));
+        let landing_page = self.metadata.offering().and_then(|own| own.landing_page.as_deref());
+        json!({
+            "creditText": citation.text,
+            "creator": agents(&citation.creators), "contributor": agents(&citation.contributors),
+            "publisher": publisher.map(|name| json!({ "@type": "Organization", "name": name })),
+            "datePublished": citation.published.as_ref().map(Date::as_str),
+            "sameAs": Vec::from_iter(other_pids.chain(landing_page.and_then(web_url))),
+        })
+    }
+
+    /// schema.org takes a project for an organization. It is cited like a work, so it is one as well.
+    fn as_project(&self) -> Value {
+        let (citation, [started, ..]) = (&self.citation, self.dates());
+        let projects = |all: &[Named]| Vec::from_iter(all.iter().filter(is_project).map(node));
+        json!({
+            "additionalType": "https://schema.org/CreativeWork",
+            "foundingDate": started.map(Date::as_str), "datePublished": citation.year(),
+            "member": ([agents(&citation.creators), agents(&citation.contributors)].concat()),
+            "parentOrganization": projects(&self.wholes), "subOrganization": projects(&self.parts),
+        })
+    }
+
+    fn as_work(&self) -> Value {
+        let [created, modified, _] = self.dates().map(|date| date.map(Date::as_str));
+        let (projects, wholes): (Vec<_>, Vec<_>) = self.wholes.iter().partition(is_project);
+        let is_dataset = self.kind() == Kind::Dataset;
+        // Search engines hold whatever is typed `Dataset`, and whatever is a part or the whole of
+        // one, to all that they ask of a dataset. So those are only linked.
+        let whole = |whole: &&Named| match whole.kind {
+            _ if is_dataset => json!(whole.page),
+            Some(Kind::Dataset) => node(&Named { kind: None, ..Named::clone(whole) }),
+            _ => node(whole),
+        };
+        let downloads = self.downloads().map(|one| {
+            json!({ "@type": "DataDownload", "contentUrl": one.url, "name": one.title, "encodingFormat": one.media_type })
+        });
+        let catalog =
+            json!({ "@type": "DataCatalog", "name": self.installation, "url": self.site.url("/") });
+        json!({
+            "producer": Vec::from_iter(projects.into_iter().map(node)),
+            "dateCreated": created, "dateModified": modified, "version": self.version,
+            "license": Vec::from_iter(self.values.licenses.iter().map(license)),
+            "copyrightNotice": *self.values.copyright,
+            "inLanguage": self.language_tags(),
+            "spatialCoverage": self.spatial_coverage(), "temporalCoverage": self.period(".."),
+            "conditionsOfAccess": self.access_terms().map(|terms| terms.name),
+            "isAccessibleForFree": self.access().map(|rights| rights == AccessRights::Open),
+            "includedInDataCatalog": is_dataset.then_some(catalog),
+            "isPartOf": Vec::from_iter(wholes.iter().map(whole)),
+            "hasPart": Vec::from_iter(self.parts.iter().map(|part| &part.page)),
+            (if is_dataset { "distribution" } else { "associatedMedia" }): Vec::from_iter(downloads),
+        })
+    }
+
+    fn spatial_coverage(&self) -> Vec<Value> {
+        let shape = self.bounding_box().map(|area| match is_point(&area) {
+            true => {
+                json!({ "@type": "GeoCoordinates", "latitude": area.south, "longitude": area.west })
+            }
+            false => {
+                let corners = format!("{} {} {} {}", area.south, area.west, area.north, area.east);
+                json!({ "@type": "GeoShape", "box": corners })
+            }
+        });
+        let names = self.places().into_iter().map(Value::from);
+        names.chain(shape.map(|geo| json!({ "@type": "Place", "geo": geo }))).collect()
     }
 }

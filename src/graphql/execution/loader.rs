@@ -14,9 +14,12 @@ use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
 
 use super::response_limit::ResponseLimit;
-use crate::catalog::{
-    self, Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
-    RollupCounts, RollupQuery, SearchFacet, VersionPage, VersionWindow, View, Window,
+use crate::{
+    catalog::{
+        self, Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
+        RollupCounts, RollupQuery, SearchFacet, VersionPage, VersionWindow, Viewer, Window,
+    },
+    formats::{JsonShape, Site},
 };
 
 /// What to load. Keys with the same lookup are loaded by the same statements.
@@ -36,6 +39,7 @@ enum Lookup {
     Holdings,
     AllHoldings,
     Rights,
+    Citation(Site),
 }
 
 /// The entity that a lookup is for.
@@ -44,6 +48,8 @@ enum Subject {
     Key(Key),
     Id(String),
     Container(Container),
+    /// An entity with the number of its version, since one query can show several.
+    Version(Container, i32),
 }
 
 /// An entity that compares by its key.
@@ -77,6 +83,7 @@ enum Loaded {
     Facets(Vec<SearchFacet>),
     Holdings(Arc<Holdings>),
     Rights(Rights),
+    Text(String),
 }
 
 impl Loaded {
@@ -248,6 +255,16 @@ impl Loader {
         Ok(if let Loaded::Rights(rights) = answer { rights } else { Rights::default() })
     }
 
+    pub async fn citation(&self, entity: &Arc<Entity>, site: &Site) -> Result<Option<String>> {
+        let subject = Subject::Version(Container(entity.clone()), entity.version);
+        let Loaded::Text(text) = self.load(Lookup::Citation(site.clone()), subject).await? else {
+            return Ok(None);
+        };
+        // It has the names of other entities, which have not been counted.
+        let shape = JsonShape { bytes: text.len(), ..JsonShape::default() };
+        self.response_limit.take_stored(0, shape).map(|()| Some(text))
+    }
+
     pub async fn version_count(&self, entity: Key) -> Result<i64> {
         self.number(Lookup::VersionCount, entity).await
     }
@@ -289,7 +306,7 @@ impl BatchFn<LoadKey, Result<Loaded>> for Batches {
         let mut room = self.1.room();
         for (lookup, subjects) in lookups {
             let mut found = match &viewer {
-                Ok(viewer) => Box::pin(answer(self.0.view(viewer), lookup, &subjects, room)).await,
+                Ok(viewer) => Box::pin(answer(&self.0, viewer, lookup, &subjects, room)).await,
                 Err(error) => Err(error.clone()),
             };
             let length = found.iter().flatten().map(|(_, answer)| answer.length()).sum();
@@ -315,17 +332,21 @@ impl BatchFn<LoadKey, Result<Loaded>> for Batches {
 }
 
 async fn answer(
-    view: View<'_>,
+    reader: &Reader,
+    viewer: &Viewer,
     lookup: &Lookup,
     subjects: &[&Subject],
     room: usize,
 ) -> Result<HashMap<Subject, Loaded>> {
+    let view = reader.view(viewer);
     let (mut keys, mut ids, mut containers) = (Vec::new(), Vec::new(), Vec::new());
     for subject in subjects {
         match subject {
             Subject::Key(key) => keys.push(*key),
             Subject::Id(id) => ids.push(id),
-            Subject::Container(Container(entity)) => containers.push(entity.clone()),
+            Subject::Container(Container(entity)) | Subject::Version(Container(entity), _) => {
+                containers.push(entity.clone())
+            }
         }
     }
     fn by_key<T>(found: HashMap<Key, T>, answer: impl Fn(T) -> Loaded) -> HashMap<Subject, Loaded> {
@@ -349,6 +370,11 @@ async fn answer(
             })
         }
         Lookup::Rights => by_key(view.rights_of_owners(keys).await?, Loaded::Rights),
+        Lookup::Citation(site) => {
+            let citations = catalog::cite(view, &containers, site, reader.catalog.name()).await?;
+            let texts = citations.into_iter().map(|citation| Loaded::Text(citation.text));
+            subjects.iter().map(|subject| Subject::clone(subject)).zip(texts).collect()
+        }
         Lookup::Depth => by_key(catalog::nesting_depths(view, &keys).await?, Loaded::Count),
         Lookup::VersionCount => by_key(catalog::count_versions(view, &keys).await?, Loaded::Count),
         Lookup::Page(listing, window) => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use async_graphql::{Context, Object};
 use fonds_entity::values::{AccessRights, Date, Url};
 
-use super::Maybe;
+use super::{Maybe, member::site};
 use crate::{
     catalog::{Entity, Result, Rights},
     graphql::execution::Loader,
@@ -34,13 +34,17 @@ pub async fn unless_withheld<'a>(
     links_are_withheld(ctx, entity).await.map(|withheld| (!withheld).then_some(link)).transpose()
 }
 
+pub async fn how_to_cite(ctx: &Context<'_>, entity: &Arc<Entity>) -> Maybe<String> {
+    async { Loader::of(ctx)?.citation(entity, site(ctx)?).await }.await.transpose()
+}
+
 pub struct Access<'a>(pub &'a Arc<Entity>);
 
 #[Object]
 impl Access<'_> {
-    /// How to cite it: as given, or else generated from its name, year and PID.
-    async fn how_to_cite(&self) -> Option<String> {
-        self.0.citation()
+    /// How to cite it: the given citation with whatever that lacks, or else a generated one. It ends in a URL that leads to it.
+    async fn how_to_cite(&self, ctx: &Context<'_>) -> Maybe<String> {
+        how_to_cite(ctx, self.0).await
     }
 
     /// The citation that it was given, if any. This is what `howToCite` in a patch sets.

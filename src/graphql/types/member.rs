@@ -35,7 +35,7 @@ impl Item for Member {
     }
 }
 
-fn site<'a>(ctx: &Context<'a>) -> Result<&'a Site> {
+pub(super) fn site<'a>(ctx: &Context<'a>) -> Result<&'a Site> {
     ctx.data_opt().ok_or_else(|| Error::internal("the request has no site"))
 }
 

@@ -4,8 +4,8 @@ use async_graphql::{Context, Object};
 use fonds_entity::metadata;
 
 use super::{
-    Agent, Maybe, Organization, UmbrellaProject, collection::MemberLists, connection::lists,
-    first_referred, group::Shared, node::Core, referred, rollups::Rollups,
+    Agent, Maybe, Organization, UmbrellaProject, access::how_to_cite, collection::MemberLists,
+    connection::lists, first_referred, group::Shared, node::Core, referred, rollups::Rollups,
 };
 use crate::catalog::{Relation, Result};
 
@@ -50,9 +50,9 @@ impl UmbrellaProject {
         Shared(MemberLists(Some(self.entity.clone())))
     }
 
-    /// How to cite it: as given, or else generated from its name and PID.
-    async fn how_to_cite(&self) -> Option<String> {
-        self.entity.citation()
+    /// How to cite it: the given citation with whatever that lacks, or else a generated one. It ends in a URL that leads to it.
+    async fn how_to_cite(&self, ctx: &Context<'_>) -> Maybe<String> {
+        how_to_cite(ctx, &self.entity).await
     }
 
     /// The citation that it was given, if any.

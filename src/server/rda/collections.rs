@@ -21,7 +21,7 @@ use crate::{
 const FORMAT: &dyn Format = &Rda;
 
 async fn show(call: &Call<'_>, collections: &[Arc<Entity>]) -> Result<Vec<Value>> {
-    Ok(catalog::load_summaries(call.view(), collections)
+    Ok(catalog::load_summaries(call.view(), collections, &call.site, call.catalog.name())
         .await?
         .iter()
         .map(|entry| FORMAT.write(entry))

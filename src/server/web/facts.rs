@@ -3,7 +3,7 @@
 use fonds_entity::{
     Kind,
     metadata::{Fields, ReferenceKind},
-    values::{AccessRights, Address, Date, Language, Publication, TextOrUrl, Url},
+    values::{AccessRights, Address, BoundingBox, Date, Language, Publication, TextOrUrl, Url},
 };
 use maud::{Markup, html};
 
@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     catalog::{self, Entity, Result},
-    formats::{Description, Named},
+    formats::{Credit, Description},
 };
 
 /// A list of terms, each with its values. One without any is left out.
@@ -72,21 +72,13 @@ fn publication(one: &Publication) -> Markup {
     html! { @if let Some(text) = &one.text { (text) " " } (joined(one.urls.iter().map(link), ", ")) }
 }
 
-fn postal(address: &Address) -> impl Iterator<Item = &String> {
-    [
-        &address.street,
-        &address.additional,
-        &address.postal_code,
-        &address.locality,
-        &address.canton,
-        &address.country,
-    ]
-    .into_iter()
-    .flatten()
+fn area(BoundingBox { west, south, east, north }: BoundingBox) -> String {
+    format!("west {west}°, south {south}°, east {east}°, north {north}°")
 }
 
 pub async fn about(visit: &Visit, entity: &Entity, description: &Description) -> Result<Markup> {
-    let Description { metadata, values, subject, .. } = description;
+    let Description { metadata, values, citation, .. } = description;
+    let subject = description.subject();
     let references = metadata.references();
     let agents = visit.view().by_ids(&Vec::from_iter(references.iter().map(|(_, id)| *id))).await?;
     let tied = |wanted: ReferenceKind| {
@@ -100,7 +92,8 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
         Vec::from_iter(
             ids.into_iter()
                 .filter_map(|id| agents.get(id))
-                .filter(|agent| agent.is_active())
+                // A publisher keeps its credit, but a tombstone is nobody to contact.
+                .filter(|agent| agent.is_active() || wanted == ReferenceKind::Publisher)
                 .map(|agent| visit.link(agent)),
         )
     };
@@ -110,7 +103,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             TextOrUrl::Url(url) => link(url),
         }))
     };
-    let credit = |(agent, roles): &(Named, Vec<String>)| html! { (visit.link_named(agent)) @if !roles.is_empty() { span.role { " · " (roles.join(", ")) } } };
+    let credit = |(agent, roles): &Credit| html! { (visit.link_named(agent)) @if !roles.is_empty() { span.role { " · " (roles.join(", ")) } } };
     let keyword = |keyword| {
         let (text, lang) = visit.pick(keyword);
         html! { a href={ (visit.path("/search?")) (form_urlencoded::Serializer::new(String::new()).append_pair("keyword", text).finish()) } lang=[lang] rel="nofollow" { (text) } }
@@ -118,12 +111,14 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
     let [created, modified, published] = description.dates().map(|date| date.map(Date::day));
 
     let mut facts = Facts::default();
-    facts.add(
-        "Identifier",
+    let pid_url = subject.pid_url.as_deref().unwrap_or_default();
+    facts.add("Identifier", subject.pid.iter().map(|pid| outside_link(pid_url, Some(&pid.value))));
+    facts.list(
+        "Other identifiers",
         subject
-            .pid
-            .as_deref()
-            .map(|pid| outside_link(subject.pid_url.as_deref().unwrap_or_default(), Some(pid))),
+            .other_pids
+            .iter()
+            .map(|pid| outside_link(&pid.url(&visit.site).unwrap_or_default(), Some(&pid.value))),
     );
     facts.list(
         "Also called",
@@ -151,6 +146,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             .texts("Themes", own.offering.themes.iter())
             .texts("Period", &own.offering.temporal)
             .texts("Places", description.places())
+            .texts("Area", description.bounding_box().map(area))
             .links("Links", own.urls.iter().chain(own.description_urls.iter()))
             .list(
                 "Website",
@@ -184,12 +180,12 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
         Fields::Person(own) => facts
             .texts("Position", own.job_titles.iter())
             .texts("E-mail", &own.email)
-            .texts("Address", own.address.iter().flat_map(postal))
+            .texts("Address", own.address.iter().flat_map(Address::lines))
             .links("Elsewhere", own.authority_refs.iter()),
         Fields::Organization(own) => facts
             .links("Website", &own.url)
             .texts("E-mail", &own.email)
-            .texts("Address", own.address.iter().flat_map(postal))
+            .texts("Address", own.address.iter().flat_map(Address::lines))
             .links("Elsewhere", own.authority_refs.iter()),
     };
     let funding = description.funding.iter().map(|(funder, grant)| {
@@ -214,7 +210,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             "Languages",
             values.languages.iter().filter_map(Language::names).map(|name| visit.text(&name)),
         )
-        .list("People", description.creators.iter().chain(&description.contributors).map(credit))
+        .list("People", citation.creators.iter().chain(&citation.contributors).map(credit))
         .list("Institution", tied(ReferenceKind::Facility))
         .list("Part of", tied(ReferenceKind::Affiliation))
         .list("Publisher", tied(ReferenceKind::Publisher))
@@ -238,13 +234,19 @@ pub fn terms_of_use(description: &Description) -> Markup {
         Some(AccessRights::Embargoed) => "Embargo until",
         _ => "Embargo ended",
     };
+    let access = match level {
+        Some(level) if rights.is_none() && description.metadata.restriction().is_none() => {
+            Some(level_name(level))
+        }
+        _ => description.access().map(rights_name),
+    };
     let mut facts = Facts::default();
     facts
-        .texts("Access", rights.map(rights_name).or(level.map(level_name)))
+        .texts("Access", access)
         .texts(embargo, embargo_until.as_ref().map(Date::day))
         .list("Licence", licenses)
         .list("Copyright", values.copyright.iter().map(|holder| html! { (holder) }))
-        .list("Get the data", description.downloads().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
+        .list("Get the data", description.data_links().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
     let facts = facts.show();
     html! {
         @if !facts.0.is_empty() || description.are_links_withheld {

@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     catalog::{self, Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
-    formats::{Description, ExportFormat, Rendering, pointer_keys},
+    formats::{Citation, Description, ExportFormat, Rendering, pointer_keys},
     server::http::{headers, path::decoded, rejection::Rejection},
 };
 
@@ -183,10 +183,10 @@ async fn document(
             }
             aside aria-label="Use and history" {
                 (facts::terms_of_use(description))
-                @if let Some(citation) = entity.citation() {
+                @if !kind.is_agent() {
                     section {
                         h2 { "Cite" }
-                        p.citation dir="auto" { (citation) }
+                        (citation_box(&description.citation))
                         p { (joined(citation_links(visit, entity), " · ")) }
                     }
                 }
@@ -204,6 +204,13 @@ async fn document(
         }
     };
     Ok(visit.document(&visit.title(entity).0, head, main))
+}
+
+/// The text, with its address as a link.
+fn citation_box(citation: &Citation) -> Markup {
+    let address = citation.address();
+    let (before, after) = citation.text.rsplit_once(address).unwrap_or((&citation.text, ""));
+    html! { p.citation dir="auto" { (before) (outside_link(address, None)) (after) } }
 }
 
 fn citation_links(visit: &Visit, entity: &Entity) -> impl Iterator<Item = Markup> {
@@ -242,6 +249,9 @@ async fn withdrawn(visit: &Visit, entity: &Arc<Entity>, tombstone: &Tombstone) -
     let pids = Vec::from_iter(tombstone.related.iter().map(|related| &related.pid));
     let (known, title) =
         (catalog::resolve_identifiers(visit.view(), &pids).await?, visit.title(entity).0);
+    let cited = Vec::from_iter((!entity.kind().is_agent()).then(|| entity.clone()));
+    let citations =
+        catalog::cite(visit.view(), &cited, &visit.site, visit.app.catalog.name()).await?;
     let main = html! {
         (heading(visit, entity).await?)
         section.notice {
@@ -259,7 +269,7 @@ async fn withdrawn(visit: &Visit, entity: &Arc<Entity>, tombstone: &Tombstone) -
                 }
             }
         }
-        @if let Some(citation) = entity.citation() { h2 { "It was cited as" } p.citation dir="auto" { (citation) } }
+        @for citation in &citations { h2 { "It was cited as" } (citation_box(citation)) }
     };
     Ok((StatusCode::GONE, visit.document(&format!("{title} (withdrawn)"), html! {}, main))
         .into_response())

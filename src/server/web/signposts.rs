@@ -3,7 +3,7 @@
 use axum::http::HeaderValue;
 
 use super::visit::Visit;
-use crate::formats::{Description, Rendering, Site, schema_type, web_url};
+use crate::formats::{Citation, Description, Rendering, Site, schema_type, web_url};
 
 /// Proxies refuse a response with a long header.
 const MAX_LINK_HEADER_BYTES: usize = 3000;
@@ -13,7 +13,8 @@ pub type Signpost<'a> = (&'static str, String, Option<&'a str>);
 
 /// The links for a landing page, with the most important first.
 pub fn of<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> {
-    let Description { subject, values, creators, wholes, .. } = description;
+    let Description { citation: Citation { subject, creators, .. }, values, wholes, .. } =
+        description;
     let id = Site::escape(subject.id.as_deref().unwrap_or_default());
     let mut all = Vec::from_iter(subject.url().map(|url| ("cite-as", url.to_owned(), None)));
     all.extend(
@@ -37,15 +38,10 @@ pub fn of<'a>(visit: &Visit, description: &'a Description) -> Vec<Signpost<'a>> 
             .and_then(|whole| whole.page.clone())
             .map(|url| ("collection", url, Some("text/html"))),
     );
-    let is_plain = |name: &&str| {
-        name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/+-._".contains(&byte))
-    };
-    all.extend(
-        description
-            .downloads()
-            .into_iter()
-            .map(|one| ("item", one.url, one.media_type.filter(is_plain))),
-    );
+    all.extend(description.downloads().map(|one| {
+        let media_type = one.plain_media_type();
+        ("item", one.url, Some(media_type))
+    }));
     all.extend(
         creators
             .iter()

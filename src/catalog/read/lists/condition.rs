@@ -3,6 +3,7 @@
 use fonds_entity::{
     Kind, Lifecycle, collection,
     metadata::ReferenceKind,
+    organization,
     tables::{entity, member, term},
     text::fold,
     values::{AccessRights, Date, ProjectStatus},
@@ -103,7 +104,18 @@ impl Condition {
                 let is_nested = parents.filter(view.viewer.condition(collection::Entity)).exists();
                 if *wanted { is_nested.not() } else { is_nested }
             }
-            Self::Facility => has_term(&[IS_FACILITY], &[String::new()]),
+            Self::Facility => {
+                // A facility whose organization is a tombstone is withdrawn too.
+                let withdrawn = organization::Entity::find()
+                    .filter(organization::Column::Lifecycle.eq_const(Lifecycle::Tombstone))
+                    .only(organization::Column::Id);
+                let has_lost_organization = own_terms(key(), ReferenceKind::Facility.code())
+                    .filter(term::Column::Value.among(withdrawn))
+                    .exists();
+                let is_tombstone = e(entity::Column::Lifecycle).eq_const(Lifecycle::Tombstone);
+                has_term(&[IS_FACILITY], &[String::new()])
+                    .and(is_tombstone.or(has_lost_organization.not()))
+            }
             Self::Shortcode(code) => has_term(&[SHORTCODE], &[folded_key(code)]),
             Self::Status(status) => has_term(&[STATUS], &[status.code().to_owned()]),
             Self::Keyword(keyword) => has_term(&[KEYWORD], &[folded_key(keyword)]),
@@ -115,11 +127,15 @@ impl Condition {
                 has_term(&[facet.code()], &facet.keys_for(text))
             }
             Self::Has(facet, text) => {
-                // Few of the entities with such a term are containers, so each is asked by itself.
-                let keys = facet.keys_for(text);
-                let own =
-                    own_terms(key(), facet.code()).filter(term::Column::Value.among_strings(&keys));
-                return Ok(sql!("({} OR {})", own.exists(), rolls_up(view, *facet, &keys).await?));
+                let mut ways = Vec::new();
+                for facet in facet.filtered() {
+                    // Few of the entities with such a term are containers, so each is asked by itself.
+                    let keys = facet.keys_for(text);
+                    let own = own_terms(key(), facet.code())
+                        .filter(term::Column::Value.among_strings(&keys));
+                    ways.extend([own.exists().into(), rolls_up(view, facet, &keys).await?]);
+                }
+                return Ok(sql!("({})", Sql::join(" OR ", ways)));
             }
             Self::RefersTo(reference_kind, id) => {
                 let reference_kinds: Vec<_> = ReferenceKind::ALL

@@ -96,14 +96,17 @@ impl FacetField {
         match self.place(viewer.rights_as_sql()) {
             Place::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
             Place::Term(field) => {
-                let keys = values.iter().flat_map(|text| match self.rolled_up() {
-                    Some(facet) => facet.keys_for(text),
-                    None => vec![folded_key(text)],
+                let has = |field: &str, keys: Vec<String>| {
+                    let terms = own_terms("e".column(entity::Column::Key), field);
+                    Sql::from(terms.filter(term::Column::Value.among_strings(keys)).exists())
+                };
+                let Some(facet) = self.rolled_up() else {
+                    return has(field, values.iter().map(|text| folded_key(text)).collect());
+                };
+                let ways = facet.filtered().map(|facet| {
+                    has(facet.code(), values.iter().flat_map(|text| facet.keys_for(text)).collect())
                 });
-                own_terms("e".column(entity::Column::Key), field)
-                    .filter(term::Column::Value.among_strings(keys))
-                    .exists()
-                    .into()
+                sql!("({})", Sql::join(" OR ", ways))
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::{
     catalog::{
         Result,
         model::{Entity, Key, Origin, Unreadable},
-        read::{Extent, add_computed_values, load_entries, redact_for_export},
+        read::{Extent, add_citations, add_computed_values, load_entries, redact_for_export},
     },
     formats::{Computed, Entry, Written},
     profiles::Finding,
@@ -34,12 +34,9 @@ impl Export<'_> {
         let subjects = subjects.filter(|((entity, _), origin)| {
             !origin.as_ref().is_some_and(|origin| is_unedited_from_source(entity, origin))
         });
-        add_computed_values(
-            self.view,
-            &mut subjects.map(|(pair, _)| pair).collect::<Vec<_>>(),
-            Extent::Whole,
-        )
-        .await?;
+        let mut subjects = Vec::from_iter(subjects.map(|(pair, _)| pair));
+        add_computed_values(self.view, &mut subjects, Extent::Whole).await?;
+        add_citations(self.view, &mut subjects, &self.site, self.installation).await?;
 
         let (owners, mut converted) = (self.view.owners_of(entities).await?, Vec::new());
         for ((entity, mut entry), origin) in entities.iter().zip(entries).zip(origins) {

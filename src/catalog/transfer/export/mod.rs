@@ -52,6 +52,8 @@ struct Export<'a> {
     format: &'static dyn Format,
     folder: &'a Path,
     site: Site,
+    /// The name of the installation.
+    installation: &'a str,
     /// The agents and umbrella projects that are in some file already.
     written: HashSet<Key>,
     /// The ids of datasets that an import created for a source that has none. Exporting that source
@@ -110,6 +112,7 @@ pub async fn export(
         format,
         folder,
         site,
+        installation: catalog.name(),
         written: HashSet::new(),
         omitted_datasets: HashSet::new(),
         has_own_list: false,

@@ -90,9 +90,9 @@ impl Import<'_> {
         let (mut new, remarks) = sheet.update(old, &candidate.staged.item, file);
         (candidate.remarks.unreadable, candidate.remarks.advice) =
             (remarks.unreadable, remarks.advice);
-        // An export has the minted PID, which does not make that a given one.
-        let minted = record.minted_pid.as_ref().filter(|_| old.identity.pid.is_none());
-        new.identity.pid.take_if(|pid| Some(&*pid) == minted);
+        // An export has a PID that was minted or taken from the id, which does not make that a given one.
+        let computed = record.pid().filter(|_| old.identity.pid.is_none());
+        new.identity.pid.take_if(|pid| Some(pid.as_str()) == computed);
         self.merges.follow(&mut new);
         new
     }

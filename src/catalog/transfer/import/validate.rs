@@ -19,7 +19,9 @@ use crate::{
         model::{Entity, find},
         operations::check_scope_is_published,
         read::{Extent, add_computed_values},
-        validation::{Subject, profiles_of, validate_subjects},
+        validation::{
+            IdentifierWarning, Subject, check_identifiers, profiles_of, validate_subjects,
+        },
     },
     formats::{Entry, child_pointer},
     profiles::{Finding, Profile, Violation},
@@ -34,12 +36,8 @@ impl Import<'_> {
         kind: Kind,
         number: i64,
     ) -> Result<(Vec<Candidate>, Stored)> {
-        let batch = self
-            .staging
-            .batch(kind, number)
-            .await?
-            .into_iter()
-            .filter(|(staged, _)| !staged.is_repeat);
+        let batch = self.use_known_organizations(self.staging.batch(kind, number).await?).await?;
+        let batch = batch.into_iter().filter(|(staged, _)| !staged.is_repeat);
         let candidates: Vec<_> = batch.map(|staged| self.candidate(staged)).collect();
         let stored = find::by_ids(
             self.write.db(),
@@ -128,6 +126,7 @@ impl Import<'_> {
             .iter()
             .filter_map(|candidate| Some((candidate, stored.get(&candidate.entry.id)?)))
             .collect();
+        self.validate_identifiers(&pairs).await?;
         let named: Vec<_> = pairs
             .iter()
             .map(|(candidate, entity)| (&***entity, candidate.staged.format.profile_of(&entity.id)))
@@ -165,6 +164,17 @@ impl Import<'_> {
             self.report(candidate, violations, as_in_file);
         }
         self.validate_references(candidates).await
+    }
+
+    async fn validate_identifiers(&mut self, pairs: &[(&Candidate, &Arc<Entity>)]) -> Result<()> {
+        let entities = Vec::from_iter(pairs.iter().map(|(_, entity)| *entity));
+        let warnings = check_identifiers(self.write.view(), &entities).await?;
+        for ((candidate, _), warnings) in pairs.iter().zip(warnings) {
+            for IdentifierWarning { topic, message } in warnings {
+                self.outcome.report.notice(self.finding(&candidate.staged), &topic, message);
+            }
+        }
+        Ok(())
     }
 
     fn report(&mut self, candidate: &Candidate, mut violations: Vec<Violation>, as_in_file: bool) {

@@ -1,0 +1,77 @@
+//! Warns of identifiers that cannot be right, and of PIDs that several entities have.
+
+use std::{collections::HashMap, sync::Arc};
+
+use fonds_entity::tables::{entity, term};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
+
+use crate::{
+    catalog::{
+        Result,
+        access::View,
+        model::{Entity, IDENTIFIERS, Key, find, identifier_key},
+        store::{Compare, Subquery},
+    },
+    formats::identifier_faults,
+};
+
+pub struct IdentifierWarning {
+    /// The same for warnings that are repeats of one another.
+    pub topic: String,
+    pub message: String,
+}
+
+/// The warnings for each entity, in their order.
+pub async fn check_identifiers(
+    view: View<'_>,
+    entities: &[&Arc<Entity>],
+) -> Result<Vec<Vec<IdentifierWarning>>> {
+    let pids = entities
+        .iter()
+        .filter(|entity| entity.tombstone.is_none())
+        .flat_map(|entity| entity.given_pids());
+    let shared = holders_of_shared(view, pids.map(identifier_key).collect()).await?;
+    let warnings = |entity: &&Arc<Entity>| {
+        let faults = identifier_faults(&entity.metadata).into_iter();
+        let mut all = Vec::from_iter(faults.map(|(what, text, fault)| IdentifierWarning {
+            topic: format!("{what} {fault}"),
+            message: format!("its {what} `{text:.80}` {fault}"),
+        }));
+        let repeat = entity.given_pids().into_iter().find_map(|pid| {
+            let holders = shared.get(&identifier_key(pid))?;
+            let other = holders.iter().find(|other| other.key != entity.key)?;
+            Some(format!("its PID `{pid:.120}` is also that of {other}"))
+        });
+        all.extend(repeat.map(|message| IdentifierWarning { topic: "shared PID".into(), message }));
+        all
+    };
+    Ok(entities.iter().map(warnings).collect())
+}
+
+/// For each of the keys that several living entities have, the oldest and the newest of those.
+async fn holders_of_shared(
+    view: View<'_>,
+    keys: Vec<String>,
+) -> Result<HashMap<String, Vec<Arc<Entity>>>> {
+    if keys.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let (oldest, newest) = (entity::Column::Key.min(), entity::Column::Key.max());
+    let shared = view
+        .db
+        .find_related(term::Entity, entity::Entity)
+        .filter(term::Column::Field.among_strings(IDENTIFIERS))
+        .filter(term::Column::Value.among_strings(keys))
+        .filter(view.viewer.condition(entity::Entity))
+        .only(term::Column::Value)
+        .exprs([oldest.clone(), newest.clone()])
+        .group_by(term::Column::Value)
+        .having(sea_orm::ExprTrait::ne(oldest, newest));
+    let rows: Vec<(String, Key, Key)> = view.db.tuples(shared).await?;
+    let holders = rows.iter().flat_map(|(_, oldest, newest)| [*oldest, *newest]);
+    let holders = find::by_keys(view.db, Vec::from_iter(holders)).await?;
+    let pair = |(value, oldest, newest): (String, Key, Key)| {
+        (value, [oldest, newest].iter().filter_map(|key| holders.get(key).cloned()).collect())
+    };
+    Ok(rows.into_iter().map(pair).collect())
+}
