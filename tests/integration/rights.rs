@@ -278,7 +278,11 @@ impl<'a> Visit<'a> {
         for (prefix, end) in [("oai_dc", "<"), ("oai_datacite", "\"")] {
             let harvest =
                 self.fetch(&format!("/oai?verb=ListRecords&metadataPrefix={prefix}")).await;
-            let all = between(&harvest, "<record>", "</record>");
+            let mut all = between(&harvest, "<record>", "</record>");
+            // What an embargo has hidden since its import is a bare header.
+            all.retain(|item| {
+                !item.starts_with(r#"<header status="deleted">"#) || !item.ends_with("</header>")
+            });
             assert_eq!(all.len(), self.expected.len());
             for &(_, id, rights) in &self.expected {
                 let is_it = |item: &&&str| {
