@@ -88,7 +88,7 @@ async fn every_field_is_typed_and_comes_back() {
         extras identifier modified issued datePublished period { start end } spatial { boundingBox { west north } } partOf { id parts { nodes { id } } }
         publisher { name parent { name subOrganizations { totalCount } } publishedDatasets { totalCount } } licenses { uri } languages { code }
         contacts { role organization agent { name ... on Person { email contactFor { totalCount } } } } references { title url }
-        distributions { distributionType downloadUrl accessRoles } project { extras howToCite participatingOrganizations { name } contactPoint { name } } } }"#).await;
+        distributions { distributionType downloadUrl accessRoles } project { extras howToCite: declaredHowToCite participatingOrganizations { name } contactPoint { name } } } }"#).await;
     let contact = |role, organization, name, count| json!({ "role": role, "organization": organization, "agent": { "name": name, "email": "ida@example.org", "contactFor": { "totalCount": count } } });
     let expected = json!({
         "extras": {}, "identifier": "a", "modified": "R/P1D", "issued": "2020-05", "datePublished": "2020-05",
