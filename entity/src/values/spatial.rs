@@ -61,7 +61,10 @@ impl Spatial {
             text.get(..shape.len()).is_some_and(|start| start.eq_ignore_ascii_case(shape))
         }) {
             let positions = |part: &str| Vec::from_iter(part.split(',').filter_map(numbers));
-            let shapes = text.split(['(', ')']).map(|part| shape(&positions(part), false));
+            let are_points_apart =
+                text.to_ascii_uppercase().trim_start_matches(WKT[0]).starts_with("MULTIPOINT");
+            let is_between = |sign| sign == '(' || sign == ')' || (sign == ',' && are_points_apart);
+            let shapes = text.split(is_between).map(|part| shape(&positions(part), false));
             return box_around(&Vec::from_iter(shapes));
         }
         let (json, mut lists) = (serde_json::from_str::<Value>(text).ok()?, Vec::new());
@@ -109,6 +112,10 @@ fn collect_positions(json: &Value, lists: &mut Vec<Vec<Vec<f64>>>) {
                 Ok(positions) => lists.push(positions),
                 Err(_) => items.iter().for_each(|item| collect_positions(item, lists)),
             }
+        }
+        _ if json["type"] == "MultiPoint" => {
+            let points = json["coordinates"].as_array().into_iter().flatten();
+            points.for_each(|point| collect_positions(point, lists));
         }
         _ => ["coordinates", "geometry", "geometries", "features"]
             .iter()
@@ -169,6 +176,11 @@ mod tests {
             ("POLYGON((-179.2 18,179.8 18,179.8 71,-179.2 71))", Some([-179.2, 18.0, 179.8, 71.0])),
             ("[[-60, -170], [70, 170]]", Some([-170.0, -60.0, 170.0, 70.0])),
             ("MULTIPOINT((-9 38),(24 60))", Some([-9.0, 38.0, 24.0, 60.0])),
+            ("MULTIPOINT(172 52,-130 55,-68 45)", Some([172.0, 45.0, -68.0, 55.0])),
+            (
+                r#"{"type": "MultiPoint", "coordinates": [[172, 52], [-68, 45]]}"#,
+                Some([172.0, 45.0, -68.0, 52.0]),
+            ),
             ("POINT(2600000 1200000)", None),
             ("Point Reyes", None),
             ("8,46,900,47", None),

@@ -29,6 +29,20 @@ impl<R> WithStandIns<R> {
         Self { inner, state: State::Outside, token, leading: None, ready }
     }
 
+    /// Most of a file is the inside of strings, which is copied as it is.
+    fn take_all(&mut self, mut bytes: &[u8], out: &mut Vec<u8>) {
+        while let Some((byte, rest)) = bytes.split_first() {
+            self.take(*byte, out);
+            bytes = rest;
+            if self.state == State::Text && self.leading.is_none() {
+                let length = rest.iter().take_while(|byte| !matches!(byte, b'"' | b'\\')).count();
+                let (plain, after) = rest.split_at(length);
+                out.extend_from_slice(plain);
+                bytes = after;
+            }
+        }
+    }
+
     fn take(&mut self, byte: u8, out: &mut Vec<u8>) {
         match (self.state, byte) {
             (State::Outside | State::Number, b'0'..=b'9' | b'-')
@@ -103,7 +117,7 @@ impl<R: Read> Read for WithStandIns<R> {
             }
             let count = self.inner.read(buffer)?;
             let mut out = Vec::with_capacity(count);
-            buffer.iter().take(count).for_each(|byte| self.take(*byte, &mut out));
+            self.take_all(buffer.get(..count).unwrap_or_default(), &mut out);
             if count == 0 {
                 self.end_number(&mut out);
                 self.end_leading(&mut out);
