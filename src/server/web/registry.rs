@@ -43,11 +43,11 @@ async fn page(visit: &Visit) -> Result<Response> {
             section #facilities {
                 h2 { "Facilities" }
                 table {
-                    thead { tr { th scope="col" { "Institution and collection" } th scope="col" { "ROR id" } th.number scope="col" { "Objects" } } }
+                    thead { tr { th scope="col" { "Collection and institution" } th scope="col" { "ROR id" } th.number scope="col" { "Objects" } } }
                     tbody {
                         @for (collection, holder) in collections.iter().zip(&holder_ids) {
                             tr {
-                                th scope="row" { @if let Some(holder) = holders.get(*holder) { (visit.link(holder)) } span.meta { (visit.link(collection)) } }
+                                th scope="row" { (visit.link(collection)) @if let Some(holder) = holders.get(*holder) { span.meta { (visit.link(holder)) } } }
                                 td.code { @if let Some(ror) = collection.ror() { (outside_link(&ror.url(), Some(&ror.to_string()))) } }
                                 td.number { (holdings.get(&collection.key).and_then(|own| own.objects).map_or("not counted".to_owned(), number)) }
                             }
