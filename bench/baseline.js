@@ -7,6 +7,9 @@ import { ratio, table, typical } from "./report.js";
 import { createStore } from "./store.js";
 import { FONDS_OPERATIONS, workloads } from "./workloads.js";
 
+/** An import is long enough to even out the noise by itself. */
+const MOST_IMPORTS = 2;
+
 /**
  * @typedef {import("./store.js").Store} Store
  * @typedef {{ name: string, binary: string | undefined, store?: Store, rounds: import("./load.js").Round[] }} Build
@@ -22,7 +25,7 @@ import { FONDS_OPERATIONS, workloads } from "./workloads.js";
 async function importInTurns(engine, binaries, archive, plan) {
   /** @type {Build[]} */
   const builds = binaries.map((binary, index) => ({ name: `build${index}`, binary, rounds: [] }));
-  for (let round = 0; round < plan.rounds; round++) {
+  for (let round = 0; round < Math.min(plan.rounds, MOST_IMPORTS); round++) {
     for (const build of round % 2 ? builds.toReversed() : builds) {
       await build.store?.drop();
       build.store = await createStore(engine, build.name, plan.folder, build.binary);

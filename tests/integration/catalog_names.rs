@@ -84,6 +84,10 @@ async fn a_feed_that_is_only_partly_like_a_catalog_needs_an_id() {
         app.import(&[federal(feed)], &["--prune"]).refused("CONFLICT", &["--id tolls"]);
     }
     assert!(before == app.dump().await);
+
+    // Without --prune, a feed of the same publisher that overlaps can only add to the catalog.
+    app.import(&[federal(office("Tolls", &["1", "x"]))], &[]).ok();
+    assert_eq!(datasets(&app).await, "tolls/1 tolls/2 tolls/3 tolls/4 tolls/x");
 }
 
 #[tokio::test]

@@ -58,8 +58,10 @@ pub async fn settle(
             let cause = "it lists no datasets and has no id, so it could be any catalog: name the one to prune with --id, and give --allow-empty";
             return Err(Error::BadInput(cause.to_owned()).at(&file.label));
         }
-        let (id, is_new) =
-            known.id_for(&feed, derived).await.map_err(|error| error.at(&file.label))?;
+        let (id, is_new) = known
+            .id_for(&feed, derived, options.prune)
+            .await
+            .map_err(|error| error.at(&file.label))?;
         if is_new && id != derived {
             notices.push((index, format!(
                 "`{derived}` is taken and has none of these datasets, so this is a new catalog, `{id}`: if they are the same, give --id {derived}"
@@ -98,7 +100,7 @@ impl<'a> Known<'a> {
     }
 
     /// Also returns whether that is the id of a new catalog.
-    async fn id_for(&self, feed: &Feed, derived: &str) -> Result<(String, bool)> {
+    async fn id_for(&self, feed: &Feed, derived: &str, prunes: bool) -> Result<(String, bool)> {
         // `family` has the derived id and those numbered after it, as far as they are taken.
         let (mut unclear, mut family) = (Vec::new(), Vec::new());
         let mut free = derived.to_owned();
@@ -120,7 +122,8 @@ impl<'a> Known<'a> {
             match feed.contents.likeness(contents, family.contains(id)) {
                 _ if contents.is_empty() && family.contains(id) => return Ok((id.clone(), false)),
                 Likeness::Same => return Ok((id.clone(), false)),
-                Likeness::Unclear => unclear.push(id),
+                Likeness::Overlapping if !prunes => return Ok((id.clone(), false)),
+                Likeness::Overlapping | Likeness::Unclear => unclear.push(id),
                 Likeness::Different => {}
             }
         }

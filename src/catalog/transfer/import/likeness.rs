@@ -30,6 +30,9 @@ struct Marks {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Likeness {
     Same,
+    /// It has the same derived id, and the few datasets that it shares are the same. Adding it to that
+    /// catalog overwrites nothing else, but pruning by it might withdraw another's datasets.
+    Overlapping,
     /// Too alike to be taken for another catalog, and not enough to overwrite it.
     Unclear,
     Different,
@@ -107,6 +110,8 @@ impl Contents {
         };
         if is_same {
             Likeness::Same
+        } else if has_same_id && same > 0 && unclear == 0 {
+            Likeness::Overlapping
         } else if same + unclear >= smaller.div_ceil(2).max(1) || (has_same_id && same > 0) {
             Likeness::Unclear
         } else {
