@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use crate::{
     app::{TestApp, items},
+    builders::v1_file,
     corpus::corpus,
     oai::between,
 };
@@ -285,4 +286,15 @@ async fn specimens_and_their_collections_are_cited_alike() {
             assert!(!cite_files(&[file]).await.is_empty());
         }
     }
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_rows_of_a_table_are_not_cited_by_the_year_of_their_import() {
+    let (app, table) =
+        (TestApp::with(&[v1_file("0A01")]).await, corpus("data/spreadsheets/borza.txt"));
+    app.fonds(&["import", "--dataset", "0A01-d", table.to_str().unwrap()]).ok();
+    let all = agreed_citations(&app).await;
+    assert!(all.len() > 430);
+    assert_eq!(count(&all, |cited| cited.year.as_deref() > Some("2025")), 0);
 }

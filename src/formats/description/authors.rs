@@ -28,9 +28,13 @@ fn split(list: &str) -> Option<Vec<String>> {
     let mut names: Vec<String> = Vec::new();
     for group in list.split(';') {
         let start = names.len();
-        for piece in group.split(',').map(str::trim).filter(|piece| !words(piece).is_empty()) {
+        let pieces = group.split(',').map(str::trim).filter(|piece| !words(piece).is_empty());
+        let mut pieces = pieces.peekable();
+        while let Some(piece) = pieces.next() {
             // A comma stands between two authors, or before the given names of one.
-            let is_given_name = has_semicolons || are_initials(piece) || !piece.contains(' ');
+            let is_family_name =
+                piece.contains(' ') || pieces.peek().copied().is_some_and(are_initials);
+            let is_given_name = has_semicolons || are_initials(piece) || !is_family_name;
             match names.get_mut(start..).and_then(<[String]>::last_mut) {
                 Some(family) if is_given_name && !family.contains(',') => {
                     family.extend([", ", piece])
@@ -93,7 +97,7 @@ mod tests {
     #[test]
     fn splits_lists_of_authors_in_the_usual_styles() {
         for (list, expected) in [
-            ("Roth, Ph., Von Arx, P.-Y., Ott O., ", "Roth, Ph.|Von Arx, P.-Y.|Ott O."),
+            ("Ott O., Roth, Ph., Von Arx, P.-Y., ", "Ott O.|Roth, Ph.|Von Arx, P.-Y."),
             ("Roth, Ida Maria; von Arx, Urs (", "Roth, Ida Maria|von Arx, Urs"),
             ("Roth Ott, Ida, Urs Arx and Ann Lee ", "Roth Ott, Ida|Urs Arx|Ann Lee"),
             ("Roth, F. & Ott, S. (eds.). ", "Roth, F.|Ott, S."),

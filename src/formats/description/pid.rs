@@ -1,5 +1,7 @@
 //! Persistent identifiers: how they are read, where they resolve, and which ones an entity's source gave it.
 
+use std::borrow::Cow;
+
 use fonds_entity::metadata::{Fields, Metadata};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
@@ -51,29 +53,27 @@ fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Whether it starts with a number, and not with the prefix of a DOI or of today's Handles.
+fn may_be_shelf_mark(text: &str) -> bool {
+    let rest_of_prefix = strip_start(text, &["10.", "20.", "21."]).and_then(|rest| rest.find('/'));
+    text.starts_with(|letter: char| letter.is_ascii_digit())
+        && rest_of_prefix.is_none_or(|length| length < 4)
+}
+
 impl Pid {
     /// None for a text that is no DOI, Handle, ARK, URN or URL.
     pub fn read(text: &str) -> Option<Self> {
         let text = text.trim();
-        let address = strip_start(text, &["https://", "http://"]).unwrap_or(text);
-        let handle = match strip_start(address, &["hdl.handle.net/"]) {
-            Some(path) => {
-                Self::handle(&format!("hdl:{}", percent_decode_str(path).decode_utf8_lossy()))
-            }
-            None => match strip_start(address, &["doi.org/", "dx.doi.org/", "www.doi.org/"]) {
-                Some("") => return None,
-                Some(path) => Self::handle(&percent_decode_str(path).decode_utf8_lossy()),
-                None => Self::handle(text),
-            },
-        };
-        if handle.is_some() {
-            return handle;
+        if let Some(handle) = Self::handle(text) {
+            return Some(handle);
         }
         let (lower, url) = (text.to_ascii_lowercase(), web_url(text));
         let is_one_word = !text.contains(char::is_whitespace);
         let has_host = lower.split('/').next().is_some_and(|host| host.contains('.'));
         let (scheme, value) = match url {
             Some(url) if lower.contains("/ark:") => (Scheme::Ark, url),
+            // A form for a DOI that has not been filled in.
+            Some(_) if lower.trim_end_matches('/').ends_with("doi.org") => return None,
             Some(url) => (Scheme::Url, url),
             None if !is_one_word => return None,
             None if lower.starts_with("ark:") && lower.contains('/') => (Scheme::Ark, text.into()),
@@ -88,29 +88,30 @@ impl Pid {
         Some(Self { scheme, value })
     }
 
-    /// A DOI is a Handle whose prefix starts with `10.`.
+    /// A Handle or a DOI, which is a Handle whose prefix starts with `10.`.
     fn handle(text: &str) -> Option<Self> {
-        let labelled = strip_start(text, &["doi:", "doi ", "info:doi/", "hdl:", "info:hdl/"]);
-        let bare = labelled.unwrap_or(text).trim();
-        let (prefix, suffix) = bare.split_once('/')?;
-        let scheme = if prefix.starts_with("10.") { Scheme::Doi } else { Scheme::Handle };
+        let address = strip_start(text, &["https://", "http://"]).unwrap_or(text);
+        let decoded = |path| percent_decode_str(path).decode_utf8_lossy();
+        let as_handle = (strip_start(address, &["hdl.handle.net/"]).map(decoded))
+            .or_else(|| strip_start(text, &["hdl:", "info:hdl/"]).map(Cow::from));
+        let as_doi = || {
+            (strip_start(address, &["doi.org/", "dx.doi.org/", "www.doi.org/"]).map(decoded))
+                .or_else(|| strip_start(text, &["doi:", "doi ", "info:doi/"]).map(Cow::from))
+        };
         // Test systems have prefixes such as `TEST`, which only a label tells from a path.
-        let is_labelled_handle = strip_start(text, &["hdl:"]).is_some() && !prefix.is_empty();
-        ((is_labelled_handle || prefix.split('.').next().is_some_and(is_number))
+        let may_have_any_prefix = as_handle.is_some();
+        let bare = as_handle.or_else(as_doi).unwrap_or(text.into());
+        let (prefix, suffix) = bare.trim().split_once('/')?;
+        let scheme = if prefix.starts_with("10.") { Scheme::Doi } else { Scheme::Handle };
+        ((may_have_any_prefix || prefix.split('.').next().is_some_and(is_number))
             && prefix.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'.')
-            && !suffix.is_empty()
-            && !bare.contains(char::is_whitespace))
-        .then(|| Self { scheme, value: bare.to_owned() })
+            && !(prefix.is_empty() || suffix.is_empty() || suffix.contains(char::is_whitespace)))
+        .then(|| Self { scheme, value: bare.trim().to_owned() })
     }
 
     /// For a field that mostly holds local identifiers. There `1893/12` is a shelf mark, and no Handle.
     pub(super) fn recognise(text: &str) -> Option<Self> {
-        let is_bare = text.starts_with(|letter: char| letter.is_ascii_digit());
-        let has_long_prefix = || {
-            let rest = strip_start(text, &["10.", "20.", "21."]);
-            rest.and_then(|rest| rest.find('/')).is_some_and(|length| length >= 4)
-        };
-        Self::read(text).filter(|pid| pid.scheme != Scheme::Url && (!is_bare || has_long_prefix()))
+        Self::read(text).filter(|pid| pid.scheme != Scheme::Url && !may_be_shelf_mark(text))
     }
 
     /// Where it resolves. For a bare ARK that is this installation, and for a URN it is unknown.
@@ -138,13 +139,12 @@ impl Pid {
 
 /// The PID that its source gave it outside the field `pid`, as written there.
 pub fn source_pid<'a>(id: &'a str, metadata: &'a Metadata) -> Option<&'a str> {
-    let is_handle = |pid: Pid| matches!(pid.scheme, Scheme::Doi | Scheme::Handle);
-    let resolves_elsewhere = |pid: Pid| web_url(&pid.value).is_some() || is_handle(pid);
+    let is_handle = |text: &&str| !may_be_shelf_mark(text) && Pid::handle(text).is_some();
     let identifier = metadata.catalogued().and_then(|own| own.identifier.as_deref());
     doi_name(metadata)
-        .or_else(|| identifier.filter(|text| Pid::recognise(text).is_some_and(resolves_elsewhere)))
+        .or_else(|| identifier.filter(|text| is_handle(text) || is_url_of_ark(text)))
         .or_else(|| cited_ark(metadata))
-        .or_else(|| Pid::recognise(id).is_some_and(is_handle).then_some(id))
+        .or_else(|| Some(id).filter(is_handle))
 }
 
 /// All PIDs in its metadata, as written: that of the field `pid` first, even if it is none.
@@ -189,8 +189,11 @@ fn cited_ark(metadata: &Metadata) -> Option<&str> {
     let last = metadata.usage.how_to_cite.as_deref()?.split_whitespace().next_back()?;
     let ark = last.trim_end_matches('.');
     let is_own = ark.rsplit('/').next()?.eq_ignore_ascii_case(project.shortcode.as_deref()?);
-    let pid = Pid::read(ark).filter(|_| is_own)?;
-    (pid.scheme == Scheme::Ark && web_url(&pid.value).is_some()).then_some(ark)
+    (is_own && is_url_of_ark(ark)).then_some(ark)
+}
+
+fn is_url_of_ark(text: &str) -> bool {
+    text.contains("/ark:") && Pid::read(text).is_some_and(|pid| pid.scheme == Scheme::Ark)
 }
 
 #[cfg(test)]
