@@ -209,6 +209,15 @@ async fn a_sources_own_identifiers_resolve_and_are_cited() {
 }
 
 #[tokio::test]
+async fn an_id_that_an_import_derives_from_a_doi_is_no_doi() {
+    let app = TestApp::with(&[livewire("10.5555/trucks", [livewire_dataset("a")])]).await;
+    let all = agreed_citations(&app).await;
+    assert_eq!(all["10.5555/trucks"].1.address, "https://doi.org/10.5555/trucks");
+    assert!(all["10.5555/trucks/a"].1.address.contains("/ark:/99999/"));
+    assert!(!export(&app, "datacite", "10.5555/trucks/a").await.contains(">10.5555/trucks/a<"));
+}
+
+#[tokio::test]
 async fn a_doi_name_cannot_take_over_the_doi_of_another_project() {
     let cited = with(record("r"), json!({ "pid": "10.5555/x" }));
     let app =

@@ -144,7 +144,7 @@ pub fn source_pid<'a>(id: &'a str, metadata: &'a Metadata) -> Option<&'a str> {
     doi_name(metadata)
         .or_else(|| identifier.filter(|text| is_handle(text) || is_url_of_ark(text)))
         .or_else(|| cited_ark(metadata))
-        .or_else(|| Some(id).filter(is_handle))
+        .or_else(|| source_id(id, metadata).filter(is_handle))
 }
 
 /// All PIDs in its metadata, as written: that of the field `pid` first, even if it is none.
@@ -169,12 +169,21 @@ pub(super) fn rank_pids(
     let main = candidates.into_iter().flatten().find_map(Pid::read);
     let mut others: Vec<Pid> = Vec::new();
     let given = given_pids(metadata).into_iter().take(MAX_OTHER_PIDS).filter_map(Pid::read);
-    for pid in given.chain(Pid::recognise(id)).chain(minted.and_then(Pid::read)) {
+    for pid in given
+        .chain(source_id(id, metadata).and_then(Pid::recognise))
+        .chain(minted.and_then(Pid::read))
+    {
         if !main.iter().chain(&others).any(|known| known.is_same(&pid)) {
             others.push(pid);
         }
     }
     (main, others)
+}
+
+/// An import makes the id of a dataset from that of its project, so it can look like a PID that
+/// does not exist.
+fn source_id<'a>(id: &'a str, metadata: &Metadata) -> Option<&'a str> {
+    (!matches!(metadata.fields, Fields::Dataset(_))).then_some(id)
 }
 
 fn doi_name(metadata: &Metadata) -> Option<&str> {
