@@ -9,7 +9,7 @@ const ENTITY = "id name version lifecycle versions(first: 1000) { nodes { versio
 const ROLL_UPS = "records { totalCount } typeOfData(source: COMPUTED) licenses(source: COMPUTED) { uri recordCount }";
 const LISTS = {
   projects: `${ENTITY} ${ROLL_UPS} collections { nodes { id lifecycle } }`,
-  datasets: `${ENTITY} ${ROLL_UPS}`,
+  datasets: `${ENTITY} ${ROLL_UPS} project { id } declared: licenses(source: DECLARED) { uri }`,
   collections: `${ENTITY} ${ROLL_UPS} childCount contents: records(first: 1000, recursive: true) { nodes { id } }`,
   records: `${ENTITY} typeOfData license { uri } dataset { id } project { id }`,
   persons: ENTITY,
@@ -48,11 +48,12 @@ function assertHistoryAndLogAgree(entities, changes) {
   }
 }
 
-function assertRollsUp({ id, typeOfData, licenses }, records) {
+function assertRollsUp({ id, typeOfData, licenses }, records, datasets = []) {
   const active = records.filter(isActive);
   const types = new Set(active.map((record) => record.typeOfData).filter(Boolean));
   assert.deepEqual(new Set(typeOfData), types, `the types of data of ${id}`);
-  const uses = new Map();
+  // A licence that only a dataset declares rolls up too, with no record.
+  const uses = new Map(datasets.filter(isActive).flatMap(({ declared }) => declared.map(({ uri }) => [uri, 0])));
   for (const { license } of active) if (license) uses.set(license.uri, (uses.get(license.uri) ?? 0) + 1);
   assert.deepEqual(new Map(licenses.map((use) => [use.uri, use.recordCount])), uses, `the licences of ${id}`);
 }
@@ -69,7 +70,9 @@ async function assertCountsAndRollUpsAgree(server, { projects, datasets, collect
   for (const owner of [...projects, ...datasets].filter(isLiving)) {
     const owned = living.filter((record) => [record.dataset.id, record.project.id].includes(owner.id));
     assert.equal(owner.records.totalCount, owned.length, `the count of ${owner.id}`);
-    assertRollsUp(owner, [...new Set([...owned, ...listedIn(owner.collections?.nodes.filter(isActive) ?? [])])]);
+    const inside = new Set([...owned, ...listedIn(owner.collections?.nodes.filter(isActive) ?? [])]);
+    const ownDatasets = datasets.filter((dataset) => dataset.project.id === owner.id);
+    assertRollsUp(owner, [...inside], ownDatasets);
   }
   for (const collection of collections.filter(isLiving)) assertRollsUp(collection, listedIn([collection]));
 }
