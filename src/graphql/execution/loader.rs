@@ -373,7 +373,7 @@ async fn answer(
         Lookup::Citation(site) => {
             let citations = catalog::cite(view, &containers, site, reader.catalog.name()).await?;
             let texts = citations.into_iter().map(|citation| Loaded::Text(citation.text));
-            subjects.iter().map(|subject| Subject::clone(subject)).zip(texts).collect()
+            subjects.iter().copied().cloned().zip(texts).collect()
         }
         Lookup::Depth => by_key(catalog::nesting_depths(view, &keys).await?, Loaded::Count),
         Lookup::VersionCount => by_key(catalog::count_versions(view, &keys).await?, Loaded::Count),
