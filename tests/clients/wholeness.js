@@ -7,10 +7,12 @@ import { ask } from "./server.js";
 
 const ENTITY = "id name version lifecycle versions(first: 1000) { nodes { version } }";
 const ROLL_UPS = "records { totalCount } typeOfData(source: COMPUTED) licenses(source: COMPUTED) { uri recordCount }";
+const DECLARED = "declared: licenses(source: DECLARED) { uri }";
 const LISTS = {
   projects: `${ENTITY} ${ROLL_UPS} collections { nodes { id lifecycle } }`,
-  datasets: `${ENTITY} ${ROLL_UPS} project { id } declared: licenses(source: DECLARED) { uri }`,
-  collections: `${ENTITY} ${ROLL_UPS} childCount contents: records(first: 1000, recursive: true) { nodes { id } }`,
+  datasets: `${ENTITY} ${ROLL_UPS} ${DECLARED} project { id }`,
+  collections: `${ENTITY} ${ROLL_UPS} ${DECLARED} childCount collections { nodes { id lifecycle } }
+    contents: records(first: 1000, recursive: true) { nodes { id } }`,
   records: `${ENTITY} typeOfData license { uri } dataset { id } project { id }`,
   persons: ENTITY,
 };
@@ -48,12 +50,12 @@ function assertHistoryAndLogAgree(entities, changes) {
   }
 }
 
-function assertRollsUp({ id, typeOfData, licenses }, records, datasets = []) {
+function assertRollsUp({ id, typeOfData, licenses }, records, containers) {
   const active = records.filter(isActive);
   const types = new Set(active.map((record) => record.typeOfData).filter(Boolean));
   assert.deepEqual(new Set(typeOfData), types, `the types of data of ${id}`);
-  // A licence that only a dataset declares rolls up too, with no record.
-  const uses = new Map(datasets.filter(isActive).flatMap(({ declared }) => declared.map(({ uri }) => [uri, 0])));
+  // A licence that only a dataset or collection declares rolls up too, with no record.
+  const uses = new Map(containers.filter(isActive).flatMap(({ declared }) => declared.map(({ uri }) => [uri, 0])));
   for (const { license } of active) if (license) uses.set(license.uri, (uses.get(license.uri) ?? 0) + 1);
   assert.deepEqual(new Map(licenses.map((use) => [use.uri, use.recordCount])), uses, `the licences of ${id}`);
 }
@@ -67,14 +69,21 @@ async function assertCountsAndRollUpsAgree(server, { projects, datasets, collect
     const ids = new Set(holders.flatMap((holder) => contents.get(holder.id)));
     return living.filter((record) => ids.has(record.id));
   };
+  const nestedIn = (holder) =>
+    (holder.collections?.nodes.filter(isActive) ?? []).flatMap(({ id }) => {
+      const part = collections.find((collection) => collection.id === id);
+      return [part, ...nestedIn(part)];
+    });
   for (const owner of [...projects, ...datasets].filter(isLiving)) {
     const owned = living.filter((record) => [record.dataset.id, record.project.id].includes(owner.id));
     assert.equal(owner.records.totalCount, owned.length, `the count of ${owner.id}`);
     const inside = new Set([...owned, ...listedIn(owner.collections?.nodes.filter(isActive) ?? [])]);
     const ownDatasets = datasets.filter((dataset) => dataset.project.id === owner.id);
-    assertRollsUp(owner, [...inside], ownDatasets);
+    assertRollsUp(owner, [...inside], [...ownDatasets, ...nestedIn(owner)]);
   }
-  for (const collection of collections.filter(isLiving)) assertRollsUp(collection, listedIn([collection]));
+  for (const collection of collections.filter(isLiving)) {
+    assertRollsUp(collection, listedIn([collection]), nestedIn(collection));
+  }
 }
 
 async function assertSearchAgrees(server, records) {
