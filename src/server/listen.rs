@@ -2,7 +2,7 @@
 
 use std::{io::ErrorKind, net::SocketAddr, pin::pin, time::Duration};
 
-use axum::extract::ConnectInfo;
+use axum::{extract::ConnectInfo, http::StatusCode, response::Response};
 use futures_util::FutureExt;
 use hyper::{
     server::conn::http1,
@@ -71,7 +71,11 @@ impl Server {
             request.extensions_mut().insert(buffers.clone());
             buffers.set_in_request(true);
             let buffers = buffers.clone();
-            router.call(request).inspect(move |_| buffers.set_in_request(false))
+            router.call(request).inspect(move |answer: &Result<Response, _>| {
+                let is_busy =
+                    |response: &Response| response.status() == StatusCode::SERVICE_UNAVAILABLE;
+                buffers.set_in_request(answer.as_ref().is_ok_and(is_busy));
+            })
         });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())

@@ -62,7 +62,9 @@ impl Buffers {
         self.sizes().incoming = 0;
     }
 
-    /// A connection is in a request from the arrival of its head until its response begins.
+    /// A connection is in a request from the arrival of its head until its response begins. After a
+    /// refusal for want of memory it stays so, or discarding the rest of the body could drop the
+    /// connection before the client has read the refusal.
     pub fn set_in_request(&self, is_in_request: bool) {
         self.sizes().is_in_request = is_in_request;
     }
