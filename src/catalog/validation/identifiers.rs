@@ -1,16 +1,16 @@
 //! Warns of identifiers that cannot be right, and of PIDs that several entities have.
 
-use std::{collections::HashMap, sync::Arc};
-
-use fonds_entity::tables::{entity, term};
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use crate::{
     catalog::{
         Result,
         access::View,
         model::{Entity, IDENTIFIERS, Key, find, identifier_key},
-        store::{Compare, Subquery},
+        store::{Sql, sql},
     },
     formats::identifier_faults,
 };
@@ -51,23 +51,35 @@ pub async fn check_identifiers(
 /// For each of the keys that several living entities have, the oldest and the newest of those.
 async fn holders_of_shared(
     view: View<'_>,
-    keys: Vec<String>,
+    keys: HashSet<String>,
 ) -> Result<HashMap<String, Vec<Arc<Entity>>>> {
     if keys.is_empty() {
         return Ok(HashMap::new());
     }
-    let (oldest, newest) = (entity::Column::Key.min(), entity::Column::Key.max());
-    let shared = view
-        .db
-        .find_related(term::Entity, entity::Entity)
-        .filter(term::Column::Field.among_strings(IDENTIFIERS))
-        .filter(term::Column::Value.among_strings(keys))
-        .filter(view.viewer.condition(entity::Entity))
-        .only(term::Column::Value)
-        .exprs([oldest.clone(), newest.clone()])
-        .group_by(term::Column::Value)
-        .having(sea_orm::ExprTrait::ne(oldest, newest));
-    let rows: Vec<(String, Key, Key)> = view.db.tuples(shared).await?;
+    // A subquery for each value. Given a list of them during an import, when it has no statistics,
+    // PostgreSQL reads all identifiers for each batch.
+    let has_it = sql!("t.field {} AND t.value = p.value", Sql::among_strings(IDENTIFIERS));
+    let holder = |aggregate| {
+        sql!(
+            "(SELECT {}(x.key) FROM term t {} entity x ON x.key = t.entity_key WHERE {} AND {})",
+            Sql::text(aggregate),
+            Sql::then_join(),
+            has_it.clone(),
+            view.viewer.condition("x")
+        )
+    };
+    let repeated = sql!(
+        "SELECT p.value, {}, {} FROM {} WHERE (SELECT COUNT(*) FROM term t WHERE {}) > 1",
+        holder("MIN"),
+        holder("MAX"),
+        Sql::table_of_pairs(keys.into_iter().map(|key| (0, key)).collect()),
+        has_it.clone()
+    );
+    let rows: Vec<(String, Option<Key>, Option<Key>)> = view.db.tuples(repeated).await?;
+    let shared = rows.into_iter().filter(|(_, oldest, newest)| oldest != newest);
+    let rows = Vec::from_iter(
+        shared.filter_map(|(value, oldest, newest)| Some((value, oldest?, newest?))),
+    );
     let holders = rows.iter().flat_map(|(_, oldest, newest)| [*oldest, *newest]);
     let holders = find::by_keys(view.db, Vec::from_iter(holders)).await?;
     let pair = |(value, oldest, newest): (String, Key, Key)| {
