@@ -86,7 +86,13 @@ impl Stored {
     /// It answers as it did when it was stored, and takes writes.
     pub async fn assert_is_whole_in(&self, app: &TestApp) {
         app.check();
-        let (admin, answers) = (app.admin(), read_json(&self.0.join("answers.json")));
+        let (admin, mut answers) = (app.admin(), read_json(&self.0.join("answers.json")));
+        // Before version 3 a catalog without a title went by its id. The upgrade names it.
+        for project in answers["data"]["projects"]["nodes"].as_array_mut().unwrap() {
+            if project["name"] == "snow" {
+                project["name"] = "Snow Office".into();
+            }
+        }
         let found = admin.data(&self.text("questions.graphql"), json!({})).await;
         assert_same_json(&found, &answers["data"], "");
         assert_eq!(
