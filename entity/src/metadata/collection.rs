@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use super::{KindFields, Metadata, ObjectGroup};
 use crate::values::{
-    Capabilities, Date, EntityRelationship, Frozen, LangString, List, Party, Rule, TextOrUrl, Url,
+    Capabilities, Date, Dating, EntityRelationship, Frozen, LangString, List, Party, Place,
+    RightsStatement, Rule, TextOrUrl, Url,
 };
 
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
@@ -31,6 +32,13 @@ pub struct Collection {
     pub date_modified: Option<Date>,
     /// When it was published.
     pub date_published: Option<Date>,
+    /// When its contents were made, where that is no exact date: `ca. 1920`, `1914-18` or `n.d.`
+    #[graphql(skip_output)]
+    pub dating: Option<Dating>,
+    /// The places that its contents show or come from.
+    pub places: List<Place>,
+    /// What is said of the rights to it, where that is no licence.
+    pub rights_statement: Option<RightsStatement>,
     /// Where to download it.
     #[graphql(skip_output)]
     pub distribution: Option<Url>,

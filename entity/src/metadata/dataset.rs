@@ -4,7 +4,9 @@ use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
 use super::{Catalogued, Offering};
-use crate::values::{Date, LangString, List, TextOrUrl, Url};
+use crate::values::{
+    Date, Dating, LangString, List, LocalIdentifier, Place, RightsStatement, TextOrUrl, Url,
+};
 
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, SimpleObject, InputObject)]
@@ -29,6 +31,15 @@ pub struct Dataset {
     pub date_modified: Option<Date>,
     /// When it was published.
     pub date_published: Option<Date>,
+    /// When its contents were made, where that is no exact date: `ca. 1920`, `1914-18` or `n.d.`
+    #[graphql(skip_output)]
+    pub dating: Option<Dating>,
+    /// The places that its contents show or come from.
+    pub places: List<Place>,
+    /// Its local identifiers, such as a shelf mark or a catalog number.
+    pub identifiers: List<LocalIdentifier>,
+    /// What is said of the rights to it, where that is no licence.
+    pub rights_statement: Option<RightsStatement>,
     /// Where to download it.
     #[graphql(skip_output)]
     pub distribution: Option<Url>,

@@ -128,7 +128,7 @@ impl Metadata {
                 copyright: record.copyright.as_slice(),
                 attributions: &record.attributions,
                 type_of_data: record.type_of_data.as_slice(),
-                languages: &[],
+                languages: &record.languages,
             },
             _ => Contribution {
                 licenses: &self.declared.licenses,
@@ -213,7 +213,7 @@ impl<'a> References<'a> {
             catalogued, offering,
             title: _, alternative_titles: _, description: _, description_urls: _, keywords: _,
             progress: _, date_created: _, date_modified: _, date_published: _, distribution: _,
-            urls: _, additional: _,
+            urls: _, additional: _, dating: _, places: _, identifiers: _, rights_statement: _,
         } = dataset;
         #[rustfmt::skip]
         let Offering {
@@ -246,7 +246,7 @@ impl<'a> References<'a> {
             additional: _, rule: _, capabilities: _, frozen: _, has_access_restrictions: _,
             ownership: _, model_type: _, descriptive_metadata: _, description_ontology: _,
             fdo_type: _, basis_of_scheme: _, content_url: _, creator: _, countries: _,
-            entity_relationships: _,
+            entity_relationships: _, dating: _, places: _, rights_statement: _,
         } = collection;
         #[rustfmt::skip]
         let ObjectGroup {
@@ -265,7 +265,8 @@ impl<'a> References<'a> {
             attributions,
             label: _, description: _, keywords: _, type_of_data: _, publisher: _, license: _,
             copyright: _, provenance: _, date_created: _, date_modified: _, date_published: _,
-            size: _, audience: _, file: _,
+            size: _, audience: _, file: _, dating: _, places: _, identifiers: _, languages: _,
+            rights_statement: _,
         } = record;
         self.credits(attributions);
     }

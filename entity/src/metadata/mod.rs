@@ -5,6 +5,7 @@ mod catalogued;
 mod collection;
 mod dataset;
 mod derived;
+mod described;
 mod links;
 mod merge;
 mod normalize;

@@ -12,8 +12,8 @@ use super::{
 use crate::{
     text::respell,
     values::{
-        Attribution, Distribution, Language, License, Party, RelatedDocument, Spatial, TextOrUrl,
-        Url,
+        Attribution, Dating, Distribution, Language, License, List, Party, Place, RelatedDocument,
+        RightsStatement, Spatial, TextOrUrl, Url,
     },
 };
 
@@ -65,10 +65,25 @@ fn normalize_declared(declared: &mut Declared) {
     let Declared { licenses, languages, attributions, type_of_data, copyright: _ } = declared;
     licenses.retain(|license| *license != License::default());
     licenses.iter_mut().for_each(License::normalize);
-    languages.retain(|language| *language != Language::default());
-    languages.iter_mut().for_each(Language::normalize);
+    normalize_languages(languages);
     attributions.retain(|credit| *credit != Attribution::default());
     type_of_data.iter_mut().for_each(|term| respell(term, &Record::TYPES_OF_DATA));
+}
+
+fn normalize_languages(languages: &mut List<Language>) {
+    languages.retain(|language| *language != Language::default());
+    languages.iter_mut().for_each(Language::normalize);
+}
+
+fn normalize_described(
+    dating: &mut Option<Dating>,
+    places: &mut List<Place>,
+    statement: &mut Option<RightsStatement>,
+) {
+    dating.take_if(|dating| *dating == Dating::default());
+    dating.iter_mut().for_each(Dating::normalize);
+    places.retain(|place| *place != Place::default());
+    statement.take_if(|statement| *statement == RightsStatement::default());
 }
 
 fn normalize_umbrella_project(umbrella: &mut UmbrellaProject) {
@@ -105,9 +120,11 @@ fn normalize_dataset(dataset: &mut Dataset) {
     #[rustfmt::skip]
     let Dataset {
         progress, urls, description_urls, additional, distribution, date_published, date_modified,
-        offering, catalogued,
+        offering, catalogued, dating, places, identifiers, rights_statement,
         title: _, alternative_titles: _, description: _, keywords: _, date_created: _,
     } = dataset;
+    normalize_described(dating, places, rights_statement);
+    identifiers.retain(|identifier| !identifier.value.is_empty());
     progress.iter_mut().for_each(|term| respell(term, &PROGRESS));
     links(urls.iter_mut().chain(description_urls.iter_mut()).chain(distribution));
     links(additional.iter_mut().filter_map(TextOrUrl::link_mut));
@@ -153,11 +170,13 @@ fn normalize_collection(collection: &mut Collection) {
     #[rustfmt::skip]
     let Collection {
         group, entity_relationships, creator, has_access_restrictions, capabilities,
-        basis_of_scheme, description, additional, urls, distribution,
+        basis_of_scheme, description, additional, urls, distribution, dating, places,
+        rights_statement,
         name: _, alternative_names: _, keywords: _, provenance: _, date_created: _,
         date_modified: _, date_published: _, rule: _, frozen: _, ownership: _, model_type: _,
         descriptive_metadata: _, description_ontology: _, fdo_type: _, content_url: _, countries: _,
     } = collection;
+    normalize_described(dating, places, rights_statement);
     normalize_object_group(group);
     let related = entity_relationships.iter_mut().flat_map(|link| link.agents.iter_mut());
     related.chain(creator).for_each(Party::normalize);
@@ -191,10 +210,14 @@ fn normalize_object_group(group: &mut ObjectGroup) {
 fn normalize_record(record: &mut Record) {
     #[rustfmt::skip]
     let Record {
-        license, file, attributions, type_of_data,
+        license, file, attributions, type_of_data, dating, places, identifiers, languages,
+        rights_statement,
         label: _, description: _, keywords: _, publisher: _, copyright: _, provenance: _,
         date_created: _, date_modified: _, date_published: _, size: _, audience: _,
     } = record;
+    normalize_described(dating, places, rights_statement);
+    identifiers.retain(|identifier| !identifier.value.is_empty());
+    normalize_languages(languages);
     license.take_if(|license| *license == License::default());
     license.iter_mut().for_each(License::normalize);
     file.iter_mut().flat_map(|file| &mut file.media_type).for_each(|text| media_type(text));

@@ -3,7 +3,7 @@
 //!
 //! Each pattern here names every field, without `..`, so a new field does not compile until it has
 //! been considered. `field: _` says that it is not searched, or is one of the names and keywords
-//! that `derived.rs` gives.
+//! that `derived.rs` gives, or of the values that `described.rs` gives.
 
 use std::{borrow::Cow, collections::HashSet};
 
@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     html::plain_text,
-    values::{Attribution, LangString, Spatial, TextOrUrl},
+    values::{Attribution, LangString, Language, Spatial, TextOrUrl},
 };
 
 /// How much a text says about what an entity is.
@@ -111,6 +111,7 @@ impl<'a> Passages<'a> {
             description, additional, offering, catalogued,
             title: _, alternative_titles: _, description_urls: _, keywords: _, progress: _,
             date_created: _, date_modified: _, date_published: _, distribution: _, urls: _,
+            dating: _, places: _, identifiers: _, rights_statement: _,
         } = dataset;
         #[rustfmt::skip]
         let Offering {
@@ -147,7 +148,7 @@ impl<'a> Passages<'a> {
             date_published: _, distribution: _, urls: _, rule: _, capabilities: _, frozen: _,
             has_access_restrictions: _, ownership: _, model_type: _, descriptive_metadata: _,
             description_ontology: _, fdo_type: _, basis_of_scheme: _, content_url: _, creator: _,
-            countries: _, entity_relationships: _,
+            countries: _, entity_relationships: _, dating: _, places: _, rights_statement: _,
         } = collection;
         #[rustfmt::skip]
         let ObjectGroup {
@@ -168,11 +169,24 @@ impl<'a> Passages<'a> {
     fn record(&mut self, record: &'a Record) {
         #[rustfmt::skip]
         let Record {
-            description, provenance, attributions,
+            description, provenance, attributions, languages,
             label: _, keywords: _, type_of_data: _, publisher: _, license: _, copyright: _,
             date_created: _, date_modified: _, date_published: _, size: _, audience: _, file: _,
+            dating: _, places: _, identifiers: _, rights_statement: _,
         } = record;
         self.translated(description).plain(provenance).credits(attributions);
+        for names in languages.iter().filter_map(Language::names) {
+            names.all().iter().for_each(|name| self.add(name.value.clone().into(), None));
+        }
+    }
+
+    fn described(&mut self, metadata: &'a Metadata) {
+        self.of(Description)
+            .plain(metadata.declared_dating().map(|dating| &dating.text))
+            .plain(metadata.rights_statement().and_then(|statement| statement.text.as_ref()))
+            .of(Keyword)
+            .plain(metadata.places().iter().flat_map(|place| &place.name));
+        metadata.local_identifiers().for_each(|(_, value)| self.add(value.into(), None));
     }
 
     fn person(&mut self, person: &'a Person) {
@@ -231,6 +245,7 @@ impl Metadata {
         if !matches!(fields, Fields::Record(_)) {
             all.credits(attributions);
         }
+        all.described(self);
         let (links, name) =
             (HashSet::<&str>::from_iter(self.links().map(|link| link.trim())), self.name());
         all.0.retain(|one| !links.contains(one.text.trim()) || Some(&one.text) == name.as_ref());

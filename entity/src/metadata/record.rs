@@ -3,7 +3,10 @@
 use async_graphql::{InputObject, SimpleObject};
 use serde::{Deserialize, Serialize};
 
-use crate::values::{Attribution, Date, File, LangString, License, List};
+use crate::values::{
+    Attribution, Date, Dating, File, LangString, Language, License, List, LocalIdentifier, Place,
+    RightsStatement,
+};
 
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, SimpleObject, InputObject)]
@@ -35,6 +38,17 @@ pub struct Record {
     pub date_modified: Option<Date>,
     /// When it was published.
     pub date_published: Option<Date>,
+    /// When it was made, where that is no exact date: `ca. 1920`, `1914-18` or `n.d.`
+    #[graphql(skip_output)]
+    pub dating: Option<Dating>,
+    /// The places that it shows or comes from.
+    pub places: List<Place>,
+    /// Its local identifiers, such as a shelf mark or a catalog number.
+    pub identifiers: List<LocalIdentifier>,
+    /// The languages that it is in.
+    pub languages: List<Language>,
+    /// What is said of the rights to it, where that is no licence.
+    pub rights_statement: Option<RightsStatement>,
     /// Its extent in words, such as `4 pages` or `12 MB`.
     pub size: Option<String>,
     /// Whom it is meant for.

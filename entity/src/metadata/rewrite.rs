@@ -35,7 +35,7 @@ impl Metadata {
             let collection = Arc::make_mut(collection);
             (collection.date_created, collection.date_modified, collection.date_published) =
                 (None, None, None);
-            collection.group.facility = None;
+            (collection.dating, collection.group.facility) = (None, None);
             if collection.frozen.take().is_some() {
                 collection.capabilities = Default::default();
             }
