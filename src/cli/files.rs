@@ -25,6 +25,12 @@ pub struct Files {
     /// For files that are neither UTF-8 nor UTF-16, such as iso-8859-2 or macintosh [default: Windows-1252]
     #[arg(long, value_name = "NAME", value_parser = |name: &str| Encoding::for_label_no_replacement(name.as_bytes()).ok_or("there is no such encoding"))]
     encoding: Option<&'static Encoding>,
+    /// The sheet of a workbook, by its name or its number from 1 [default: the first visible one with a table]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The most that a workbook or a ZIP file may unpack to
+    #[arg(long, env = "FONDS_MAX_UNPACKED_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_UNPACKED_BYTES)]
+    max_unpacked_bytes: u64,
     /// The most that one entity in a file may take
     #[arg(long, env = "FONDS_MAX_ENTITY_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_ENTITY_BYTES)]
     max_entity_bytes: u64,
@@ -74,7 +80,12 @@ impl Files {
     }
 
     fn input(&self, path: PathBuf) -> Input {
-        Input { encoding: self.encoding, ..Input::file(path, self.max_entity_bytes) }
+        Input {
+            encoding: self.encoding,
+            sheet: self.sheet.clone(),
+            max_unpacked_bytes: self.max_unpacked_bytes,
+            ..Input::file(path, self.max_entity_bytes)
+        }
     }
 
     /// A table beside JSON files is often data and no metadata, so it is taken only if it is wanted.

@@ -22,7 +22,7 @@ pub use description::{
     identifier_faults, schema_type, source_pid, web_url, without_controls, xml_document,
 };
 pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, in_list};
-pub use input::{Input, MAX_NESTING, ReadError};
+pub use input::{About, Input, MAX_NESTING, ReadError};
 pub use json::{JsonShape, child_pointer, digest, pointer_keys, sha256, sha256_of_pieces};
 pub use mapping::{Remarks, Spelling};
 pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Site};

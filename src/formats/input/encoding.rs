@@ -29,6 +29,9 @@ pub struct Decoding {
 
 impl Decoding {
     pub(super) fn of(input: &Input) -> Result<Self, ReadError> {
+        if input.is_unpacked() {
+            return Ok(Self { encoding: UTF_8, notice: None });
+        }
         let mut start = Vec::new();
         input.bytes()?.take(8).read_to_end(&mut start)?;
         if let Some((_, what)) = SIGNATURES.iter().find(|(first, _)| start.starts_with(first)) {

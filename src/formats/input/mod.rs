@@ -5,6 +5,7 @@ mod foreign;
 mod json;
 mod stand_ins;
 mod syntax_error;
+mod unpacked;
 
 use std::{
     fs::File,
@@ -19,6 +20,8 @@ use flate2::read::MultiGzDecoder;
 pub(super) use foreign::explain_json;
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
+pub use unpacked::About;
+pub(super) use unpacked::{Content, DescribedHeader, Source, Unpacked};
 
 /// A file to import. It is read more than once: first for its outline, then for its entities.
 #[derive(Clone, Debug)]
@@ -37,6 +40,12 @@ pub struct Input {
     pub dataset: Option<String>,
     /// The most bytes that one entity in it may take.
     pub max_entity_bytes: u64,
+    /// The most bytes that it may unpack to, if it is a workbook or a ZIP file.
+    pub max_unpacked_bytes: u64,
+    /// The value of `--sheet`.
+    pub sheet: Option<String>,
+    /// The table that was taken out of it when it was recognised.
+    pub unpacked: OnceLock<Unpacked>,
     /// For a file that is not UTF-8 and has no byte-order mark.
     pub encoding: Option<&'static encoding_rs::Encoding>,
     /// The encoding that was detected when it was first read.
@@ -57,6 +66,7 @@ pub enum ReadError {
 
 impl Input {
     pub const DEFAULT_MAX_ENTITY_BYTES: u64 = 8 * 1024 * 1024;
+    pub const DEFAULT_MAX_UNPACKED_BYTES: u64 = 1024 * 1024 * 1024;
 
     pub fn file(path: PathBuf, max_entity_bytes: u64) -> Self {
         let file_name = path.file_name().and_then(|name| name.to_str()).map(|name| {
@@ -72,6 +82,9 @@ impl Input {
             dataset: None,
             path,
             max_entity_bytes,
+            max_unpacked_bytes: Self::DEFAULT_MAX_UNPACKED_BYTES,
+            sheet: None,
+            unpacked: OnceLock::new(),
             encoding: None,
             decoding: OnceLock::new(),
         }
@@ -88,13 +101,40 @@ impl Input {
         format!("an entity is larger than {limit} bytes: raise --max-entity-bytes to read it")
     }
 
+    /// Whether it is read as a table that fonds wrote itself, with commas.
+    pub(in crate::formats) fn is_unpacked(&self) -> bool {
+        self.unpacked.get().is_some_and(|unpacked| unpacked.width.is_some())
+    }
+
+    pub(in crate::formats) fn described(&self) -> Option<&DescribedHeader> {
+        self.unpacked.get()?.header.as_ref()
+    }
+
+    /// Known once the file has been recognised.
+    pub fn about(&self) -> About {
+        self.unpacked.get().map(|unpacked| unpacked.about.clone()).unwrap_or_default()
+    }
+
+    /// An input with the same options and other content.
+    pub(in crate::formats) fn with_content(&self, unpacked: Unpacked) -> Self {
+        Self { unpacked: unpacked.into(), decoding: OnceLock::new(), ..self.clone() }
+    }
+
+    /// Its bytes as they are.
+    pub(in crate::formats) fn source(&self) -> io::Result<Box<dyn Source>> {
+        Ok(match self.unpacked.get() {
+            Some(unpacked) => Box::new(unpacked.content.clone()),
+            None => Box::new(File::open(&self.path)?),
+        })
+    }
+
     fn bytes(&self) -> io::Result<Box<dyn BufRead>> {
-        let mut file = File::open(&self.path)?;
+        let mut file = self.source()?;
         let mut start = Vec::new();
-        file.by_ref().take(2).read_to_end(&mut start)?;
+        (&mut file).take(2).read_to_end(&mut start)?;
         file.rewind()?;
         Ok(match start[..] {
-            [0x1f, 0x8b] => Box::new(BufReader::new(Unpacked(MultiGzDecoder::new(file)))),
+            [0x1f, 0x8b] => Box::new(BufReader::new(Gunzipped(MultiGzDecoder::new(file)))),
             _ => Box::new(BufReader::new(file)),
         })
     }
@@ -123,9 +163,9 @@ impl Input {
 }
 
 /// Names gzip in its errors, which would else not say what is broken.
-struct Unpacked(MultiGzDecoder<File>);
+struct Gunzipped(MultiGzDecoder<Box<dyn Source>>);
 
-impl Read for Unpacked {
+impl Read for Gunzipped {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|error| {
             io::Error::other(format!("this gzip file is damaged or cut off ({error})"))
