@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { connect } from "node:net";
 import { after, before, describe, test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import WebSocket from "ws";
 import { ON_LINUX, ON_POSTGRES } from "./database.js";
 import { projectFile, times, WORDS } from "./invented.js";
@@ -98,6 +99,26 @@ describe("the memory budget", ON_LINUX, () => {
             request.destroy(),
       );
     }));
+
+  test("tells a client that comes when nothing is free, and does not drop it", async (t) => {
+    const server = await archive.serve("--memory-budget", `${BUDGET * MEGABYTE}`);
+    t.after(() => server.stop("SIGKILL"));
+    const blanks = Buffer.alloc(15 * MEGABYTE, " ");
+    const outcomes = [];
+    // One after another, each finds less room than the last, until there is none for even a head.
+    for (let count = 0; count < 60; count++) {
+      const { request, answer } = upload(server, { "Content-Length": 16 * MEGABYTE });
+      t.after(() => request.destroy());
+      request.write(blanks);
+      answer.then(
+        ({ status }) => outcomes.push(status),
+        ({ code }) => outcomes.push(code),
+      );
+      await setTimeout(20);
+    }
+    await pollUntil("all but those that fit to be refused", () => outcomes.length >= 60 - BUDGET / 16);
+    assert.deepEqual(new Set(outcomes), new Set([503]));
+  });
 
   test("bounds the messages on WebSockets that never end", (t) =>
     assertBounded(

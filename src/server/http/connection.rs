@@ -20,6 +20,9 @@ use crate::catalog::Account;
 pub const BUFFER_BYTES: usize = 128 << 10;
 /// The memory of an idle connection: its task and its initial buffers.
 const IDLE_BYTES: usize = 24 << 10;
+/// What the initial buffer takes at one read. It is part of `IDLE_BYTES`, so the head of an ordinary
+/// request is read even when no memory is free, and its client is told so.
+const FIRST_READ_BYTES: usize = 8 << 10;
 
 /// Charges a connection's buffers to the memory budget. They never shrink, so their peak sizes
 /// count.
@@ -42,7 +45,7 @@ impl Buffers {
         Self(Arc::new(Mutex::new(Sizes {
             account,
             incoming: 0,
-            peak_in: 0,
+            peak_in: FIRST_READ_BYTES,
             peak_out: 0,
             is_in_request: false,
             is_socket: false,
