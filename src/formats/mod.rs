@@ -25,7 +25,7 @@ pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, 
 pub use input::{About, Input, MAX_NESTING, ReadError};
 pub use json::{JsonShape, child_pointer, digest, pointer_keys, sha256, sha256_of_pieces};
 pub use mapping::{Remarks, Spelling};
-pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Site};
+pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Placement, Site};
 pub use output::{FileWriter, Layout, Unit, Written, file_stem};
 pub use registry::{ExportFormat, Recognised, format_profiles, import_extensions};
 pub use standards::{DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT, groups_named_in};

@@ -4,7 +4,7 @@ use fonds_entity::Kind;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::Links;
+use super::{Links, Placement};
 use crate::formats::json::fingerprint;
 
 /// What a file holds beside its entities, in the format's own terms. Under `document` it may
@@ -24,6 +24,9 @@ pub struct Item {
     /// The owners and members that follow from where it stands in the file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub implied: Option<Links>,
+    /// For a row of a table that has a column for collections or parents.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub placement: Option<Placement>,
     /// Parts of `json` that stand elsewhere in the file, or under another header: the pointer here, and the place there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub relocated: Vec<(String, String)>,
@@ -52,6 +55,7 @@ impl Item {
             pointer,
             json,
             implied: None,
+            placement: None,
             relocated: Vec::new(),
             warning,
         }

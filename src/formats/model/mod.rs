@@ -4,9 +4,11 @@
 mod cards;
 mod entry;
 mod item;
+mod placement;
 mod site;
 
 pub use cards::{Card, Cards};
 pub use entry::{Computed, Entry, Links, Listed};
 pub use item::{Envelope, Item};
+pub use placement::Placement;
 pub use site::Site;

@@ -5,15 +5,19 @@
 //! 2. `store` writes them in batches, a kind at a time. `owners` finds where each belongs, `reimport`
 //!    and `rows` handle those that exist already, and `sources` records where they came from.
 //! 3. `lists` sets the members of containers, and `prune` tombstones what a source has dropped.
-//! 4. `validate` reports what the files lack.
+//! 4. `placements`, `collections` and `arrangement` build the collections that a table calls for.
+//! 5. `validate` reports what the files lack.
 
+mod arrangement;
 mod catalog_ids;
 mod catalog_names;
+mod collections;
 mod latimer;
 mod likeness;
 mod lists;
 mod options;
 mod owners;
+mod placements;
 mod prune;
 mod reimport;
 mod rows;
@@ -28,6 +32,7 @@ pub use catalog_names::named_catalogs;
 use fonds_entity::Kind;
 pub use options::{ImportOptions, Progress};
 use owners::Owners;
+use placements::Placements;
 use serde::Serialize;
 use sources::Sources;
 use staging::Staging;
@@ -71,6 +76,7 @@ struct Import<'a> {
     site: Site,
     sources: Sources,
     owners: Owners,
+    placements: Placements,
     merges: Merges,
     erased: Erased,
     /// The kinds of the referenced entities that have been looked up so far, by id.
@@ -104,6 +110,7 @@ pub async fn import(
         site: catalog.site().cloned().unwrap_or_default(),
         sources: Sources::default(),
         owners: Owners::default(),
+        placements: Placements::default(),
         agents: HashMap::new(),
         rewritten: HashMap::new(),
         done: 0,
@@ -140,6 +147,7 @@ impl Import<'_> {
         if self.options.prune {
             self.prune().await?;
         }
+        self.arrange_tables().await?;
         self.write.finish_deferred().await?;
         self.validate_containers().await?;
         self.validate_envelopes()

@@ -1,6 +1,9 @@
 //! Finds the owner of each imported entity. A missing owner refuses the import.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use fonds_entity::{
     Kind, Lifecycle,
@@ -14,7 +17,7 @@ use crate::{
     catalog::{
         Error, Result,
         model::{Entity, Key, find, mint_id},
-        store::Compare,
+        store::{Compare, Db},
     },
     profiles::{self, Finding},
 };
@@ -26,6 +29,16 @@ pub struct Owners {
     by_key: HashMap<Key, Arc<Entity>>,
     /// For a project, where its records go if nothing else says so.
     default_datasets: HashMap<Key, Arc<Entity>>,
+}
+
+/// The id, or else the first of `ID-2`, `ID-3` and so on, that is neither stored nor `taken`.
+pub async fn free_id(db: Db<'_>, id: &str, taken: &HashSet<String>) -> Result<String> {
+    let (mut free, mut number) = (id.to_owned(), 1);
+    while taken.contains(&free) || find::by_id(db, &free).await?.is_some() {
+        number += 1;
+        free = format!("{id}-{number}");
+    }
+    Ok(free)
 }
 
 impl Import<'_> {

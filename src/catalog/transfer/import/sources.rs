@@ -98,7 +98,7 @@ impl Sources {
     }
 }
 
-async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
+pub async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
     let known = source::Entity::find()
         .filter(source::Column::Id.eq(id))
         .filter(source::Column::Format.eq(format));

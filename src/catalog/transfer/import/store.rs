@@ -40,6 +40,8 @@ pub struct Candidate {
     pub listed_by: Option<String>,
     /// A member that it lists twice with different details.
     pub repeated_member: Option<String>,
+    /// Whether it is a row of a table that is new, or differs from the one that was last imported.
+    pub is_changed_row: bool,
 }
 
 impl Candidate {
@@ -100,6 +102,7 @@ impl<'a> Import<'a> {
             has_implied_list,
             listed_by: None,
             repeated_member,
+            is_changed_row: false,
         }
     }
 
@@ -156,6 +159,11 @@ impl<'a> Import<'a> {
             }
         }
         entries.save(self.write.db()).await?;
+        for candidate in candidates.iter().filter(|one| one.staged.item.placement.is_some()) {
+            if let Some(record) = known.get(&candidate.entry.id) {
+                self.placements.note(candidate, record, self.write.is_new(record));
+            }
+        }
         if kind.is_container() { Ok(()) } else { self.validate_batch(&candidates, &known).await }
     }
 
@@ -197,6 +205,9 @@ impl<'a> Import<'a> {
         let existing = match sheet {
             Some((sheet, dataset)) => {
                 hash.push_str(sheet.columns_hash(&self.file(&candidate.staged).envelope));
+                let earlier =
+                    existing.as_ref().and_then(|record| entries.hash(record.key, place.0));
+                candidate.is_changed_row = earlier != Some(&hash);
                 if let Some(record) = existing {
                     let row = Row { sheet, dataset, place, hash };
                     return self.update_from_row(row, candidate, record, entries).await;
