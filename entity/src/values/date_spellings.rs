@@ -74,7 +74,7 @@ fn calendar(text: &str) -> Result<String, DateError> {
     let text = fold(text);
     let words = text.split([' ', ',', '-', '/', '.', '年', '月', '日']);
     let words: Vec<&str> = words
-        .filter(|word| !["", "of", "de"].contains(word) && !begins_one_of(word, WEEKDAYS))
+        .filter(|word| !["", "of", "de"].contains(word) && !is_weekday(word))
         .map(without_ordinal)
         .collect();
     let of_month = |year, month: &str| Some(day(year, month, "1")?[..7].to_owned());
@@ -138,11 +138,19 @@ fn begins_one_of(word: &str, names: &str) -> bool {
     word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word))
 }
 
-/// The number of the only month whose name begins so.
+pub(super) fn is_weekday(word: &str) -> bool {
+    begins_one_of(word, WEEKDAYS)
+}
+
 fn month(word: &str) -> Option<String> {
+    month_number(word).map(|number| number.to_string())
+}
+
+/// The number of the only month whose name begins so.
+pub(super) fn month_number(word: &str) -> Option<u8> {
     let mut fitting = (1..).zip(MONTHS).filter(|(_, names)| begins_one_of(word, names));
     let (number, _): (u8, _) = fitting.next()?;
-    fitting.next().is_none().then(|| number.to_string())
+    fitting.next().is_none().then_some(number)
 }
 
 fn day(year: &str, month: &str, day: &str) -> Option<String> {

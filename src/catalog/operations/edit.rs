@@ -19,7 +19,7 @@ use crate::{
         access::Caller,
         handle::Catalog,
         model::{Entity, Key, find, mint_id},
-        validation::{Violations, validate_entities},
+        validation::{Violations, check_values, validate_entities},
         write::{MemberEdit, Revision, Write, places_in_umbrellas},
     },
     profiles::{self, Violation},
@@ -252,6 +252,7 @@ async fn revise(
     if let Some(patch) = edit.patch.take() {
         patch(&mut revision.after.metadata)?;
         revision.after.metadata.normalize();
+        check_values(&revision.after)?;
     }
     if let Some(fill) = edit.cleared.take() {
         clear_unreadable(write, &mut revision.after, fill).await?;

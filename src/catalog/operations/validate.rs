@@ -13,8 +13,8 @@ use crate::{
         reader::Reader,
         resources::allow_fan_out,
         validation::{
-            IdentifierWarning, Library, Subject, check_identifiers, validate_entities,
-            validate_subjects,
+            IdentifierWarning, Library, Subject, check_identifiers, dating_warning,
+            validate_entities, validate_subjects,
         },
     },
     profiles::{Finding, Profile, Report},
@@ -83,6 +83,9 @@ impl Validation {
         for (entity, warnings) in entities.iter().zip(warnings) {
             for IdentifierWarning { topic, message } in warnings {
                 self.report.notice(Finding::about(entity.kind(), &entity.id), &topic, message);
+            }
+            if let Some(message) = dating_warning(&entity.metadata) {
+                self.report.notice(Finding::about(entity.kind(), &entity.id), "dating", message);
             }
         }
         for (entity, violations) in entities.iter().zip(violations) {

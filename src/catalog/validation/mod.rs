@@ -3,9 +3,11 @@
 mod completeness;
 mod identifiers;
 mod library;
+mod values;
 mod violations;
 
 pub use completeness::{Subject, validate_entities, validate_subjects};
 pub use identifiers::{IdentifierWarning, check_identifiers};
 pub use library::{Library, profiles_of};
+pub use values::{check_values, dating_warning};
 pub use violations::Violations;

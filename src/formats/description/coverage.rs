@@ -60,6 +60,13 @@ impl Description {
         }
         tags
     }
+
+    /// The names of those of a record's languages for which no tag is known.
+    pub(super) fn language_names(&self) -> Vec<&str> {
+        let Fields::Record(record) = &self.metadata.fields else { return Vec::new() };
+        let untagged = record.languages.iter().filter(|language| language.bcp47().is_none());
+        untagged.filter_map(|language| Some(language.name.as_ref()?.pick([]))).collect()
+    }
 }
 
 /// Whether a box has no extent.

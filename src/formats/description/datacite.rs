@@ -1,6 +1,6 @@
 //! DataCite's kernel 4.
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, values::RightsStatement};
 use maud::{Markup, html};
 
 use super::{Description, Named, Scheme, coverage::is_point, translations, web_url};
@@ -44,6 +44,10 @@ fn name_details(agent: &Named) -> Markup {
     }
 }
 
+fn point(latitude: f64, longitude: f64) -> Markup {
+    html! { geoLocationPoint { pointLongitude { (longitude) } pointLatitude { (latitude) } } }
+}
+
 impl Description {
     /// OpenAIRE requires a date, so an entity without any says that it is unavailable.
     fn typed_dates(&self) -> Vec<(&'static str, String)> {
@@ -60,7 +64,7 @@ impl Description {
             dates.into_iter().filter_map(|(name, date)| Some((name, date?.as_str().into())));
         let mut all = Vec::from_iter(known);
         all.extend(self.period("").map(|period| ("Coverage", period)));
-        if all.is_empty() {
+        if all.is_empty() && self.dating_text().is_none() {
             all.push(("Issued", UNAVAILABLE.to_owned()));
         }
         all
@@ -69,10 +73,16 @@ impl Description {
     fn locations(&self) -> Markup {
         html! {
             @for place in self.places() { geoLocation { geoLocationPlace { (place) } } }
+            @for place in self.metadata.places() {
+                geoLocation {
+                    @if let Some(name) = place.name.as_ref().or(place.uri.as_ref()) { geoLocationPlace { (name) } }
+                    @if let Some((latitude, longitude)) = place.point() { (point(latitude, longitude)) }
+                }
+            }
             @if let Some(area) = self.bounding_box() {
                 geoLocation {
                     @if is_point(&area) {
-                        geoLocationPoint { pointLongitude { (area.west) } pointLatitude { (area.south) } }
+                        (point(area.south, area.west))
                     } @else {
                         geoLocationBox {
                             westBoundLongitude { (area.west) } eastBoundLongitude { (area.east) }
@@ -117,11 +127,17 @@ impl Description {
                     }
                     @for holder in self.values.copyright.iter() { contributor contributorType="RightsHolder" { contributorName { (holder) } } }
                 }
-                dates { @for (name, date) in self.typed_dates() { date dateType=(name) { (date) } } }
+                dates {
+                    @for (name, date) in self.typed_dates() { date dateType=(name) { (date) } }
+                    @if let Some(text) = self.dating_text() {
+                        date dateType="Created" dateInformation=(text) { (self.dating_interval("").as_deref().unwrap_or(UNAVAILABLE)) }
+                    }
+                }
                 @if let Some(language) = self.language_tags().first() { language { (language) } }
                 alternateIdentifiers {
                     @for pid in &subject.other_pids { alternateIdentifier alternateIdentifierType=(pid.scheme.name()) { (pid.value) } }
                     @if let Some(page) = &subject.page { alternateIdentifier alternateIdentifierType="URL" { (page) } }
+                    @for (name, value) in self.local_identifiers() { alternateIdentifier alternateIdentifierType=(name.unwrap_or("Local")) { (value) } }
                 }
                 relatedIdentifiers {
                     @for (relation, other) in related {
@@ -138,6 +154,9 @@ impl Description {
                     }
                     @for license in self.values.licenses.iter() {
                         rights rightsURI=[license.uri.as_deref().and_then(web_url)] { (license.label.as_deref().or(license.identity()).unwrap_or(UNAVAILABLE)) }
+                    }
+                    @if let Some(RightsStatement { text, uri }) = self.metadata.rights_statement() {
+                        rights rightsURI=[uri.as_deref().and_then(web_url)] { (text.as_deref().or(uri.as_deref()).unwrap_or(UNAVAILABLE)) }
                     }
                 }
                 descriptions {

@@ -7,6 +7,7 @@ mod bibliography;
 mod citation;
 mod coverage;
 mod datacite;
+mod described;
 mod downloads;
 mod dublin_core;
 mod given_citation;

@@ -3,7 +3,7 @@
 use fonds_entity::{
     Kind,
     metadata::Fields,
-    values::{AccessRights, Date, License},
+    values::{AccessRights, Date, License, Place, RightsStatement},
 };
 use serde_json::{Value, json};
 
@@ -46,6 +46,23 @@ fn license(license: &License) -> Option<Value> {
     license.uri.as_deref().and_then(web_url).map(Value::from).or_else(by_name)
 }
 
+fn statement(statement: &RightsStatement) -> Value {
+    let url = statement.uri.as_deref().and_then(web_url);
+    let name = statement.text.as_ref().or(statement.uri.as_ref().filter(|_| url.is_none()));
+    json!({ "@type": "CreativeWork", "name": name, "url": url })
+}
+
+fn coordinates(latitude: f64, longitude: f64) -> Value {
+    json!({ "@type": "GeoCoordinates", "latitude": latitude, "longitude": longitude })
+}
+
+fn place(place: &Place) -> Value {
+    json!({
+        "@type": "Place", "name": place.name, "sameAs": place.uri.as_deref().and_then(web_url),
+        "geo": place.point().map(|(latitude, longitude)| coordinates(latitude, longitude)),
+    })
+}
+
 fn without_blanks(json: &mut Value) -> bool {
     match json {
         Value::Object(object) => object.retain(|_, value| without_blanks(value)),
@@ -64,7 +81,7 @@ impl Description {
         });
         let mut json = json!({
             "@context": "https://schema.org/",
-            "identifier": subject.pid_url.as_ref().or(subject.pid.as_ref().map(|pid| &pid.value)),
+            "identifier": self.identifiers(),
             "alternateName": Vec::from_iter(self.titles().into_iter().skip(1).map(|(_, title, _)| title)),
             "description": self.summary(),
             "keywords": Vec::from_iter(self.subjects().into_iter().map(|subject| &subject.value)),
@@ -83,6 +100,17 @@ impl Description {
         }
         without_blanks(&mut json);
         json
+    }
+
+    /// Its PID. With local identifiers, a list that begins with that.
+    fn identifiers(&self) -> Value {
+        let (subject, local) = (self.subject(), self.local_identifiers());
+        let pid = json!(subject.pid_url.as_ref().or(subject.pid.as_ref().map(|pid| &pid.value)));
+        if local.is_empty() {
+            return pid;
+        }
+        let typed = |(name, value): (Option<&str>, &str)| json!({ "@type": "PropertyValue", "propertyID": name, "value": value });
+        [pid].into_iter().chain(local.into_iter().map(typed)).collect()
     }
 
     /// A dataset's description is cut if it is too long for search engines. If it is too short,
@@ -129,6 +157,10 @@ impl Description {
 
     fn as_work(&self) -> Value {
         let [created, modified, _] = self.dates().map(|date| date.map(Date::as_str));
+        let created = created.map(str::to_owned).or_else(|| self.exact_dating());
+        let names = self.language_names().into_iter();
+        let names = names.map(|name| json!({ "@type": "Language", "name": name }));
+        let languages = self.language_tags().into_iter().map(Value::from).chain(names);
         let (projects, wholes): (Vec<_>, Vec<_>) = self.wholes.iter().partition(is_project);
         let is_dataset = self.kind() == Kind::Dataset;
         // Search engines hold whatever is typed `Dataset`, and whatever is a part or the whole of
@@ -148,8 +180,10 @@ impl Description {
             "dateCreated": created, "dateModified": modified, "version": self.version,
             "license": Vec::from_iter(self.values.licenses.iter().map(license)),
             "copyrightNotice": *self.values.copyright,
-            "inLanguage": self.language_tags(),
-            "spatialCoverage": self.spatial_coverage(), "temporalCoverage": self.period(".."),
+            "usageInfo": self.metadata.rights_statement().map(statement),
+            "inLanguage": Vec::from_iter(languages),
+            "spatialCoverage": self.spatial_coverage(), "temporal": self.dating_text(),
+            "temporalCoverage": self.period("..").or_else(|| self.dating_interval("..")),
             "conditionsOfAccess": self.access_terms().map(|terms| terms.name),
             "isAccessibleForFree": self.access().map(|rights| rights == AccessRights::Open),
             "includedInDataCatalog": is_dataset.then_some(catalog),
@@ -161,15 +195,14 @@ impl Description {
 
     fn spatial_coverage(&self) -> Vec<Value> {
         let shape = self.bounding_box().map(|area| match is_point(&area) {
-            true => {
-                json!({ "@type": "GeoCoordinates", "latitude": area.south, "longitude": area.west })
-            }
+            true => coordinates(area.south, area.west),
             false => {
                 let corners = format!("{} {} {} {}", area.south, area.west, area.north, area.east);
                 json!({ "@type": "GeoShape", "box": corners })
             }
         });
         let names = self.places().into_iter().map(Value::from);
-        names.chain(shape.map(|geo| json!({ "@type": "Place", "geo": geo }))).collect()
+        let area = shape.map(|geo| json!({ "@type": "Place", "geo": geo }));
+        names.chain(area).chain(self.metadata.places().iter().map(place)).collect()
     }
 }

@@ -20,7 +20,8 @@ use crate::{
         operations::check_scope_is_published,
         read::{Extent, add_computed_values},
         validation::{
-            IdentifierWarning, Subject, check_identifiers, profiles_of, validate_subjects,
+            IdentifierWarning, Subject, check_identifiers, dating_warning, profiles_of,
+            validate_subjects,
         },
     },
     formats::{Entry, child_pointer},
@@ -219,6 +220,12 @@ impl Import<'_> {
         }
         for (pointer, advice) in &candidate.remarks.advice {
             report.notice(place.clone(), advice, format!("{} {advice}", staged.locate(pointer)));
+        }
+        // A table's reader warns by itself, since it knows the column.
+        if staged.format.spreadsheet().is_none()
+            && let Some(message) = dating_warning(&candidate.entry.metadata)
+        {
+            report.notice(place.clone(), "dating", message);
         }
         if let Some(warning) = &staged.item.warning {
             let row = staged.format.spreadsheet().map(|_| format!("{}: ", staged.item.pointer));

@@ -2,6 +2,7 @@
 //! and the one after it (`dasch-v2`).
 
 mod bundle;
+mod described;
 mod shared;
 mod target;
 mod v1;

@@ -9,13 +9,13 @@ use fonds_entity::{
         Collection, Dataset, Declared, Fields, Metadata, Organization, Project, Record,
         UmbrellaProject, Usage,
     },
-    values::{AccessRights, DataManagementPlan, Date, File, Language, Publication},
+    values::{AccessRights, DataManagementPlan, Date, File, Publication},
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
 use super::{
-    V1, bundle, shared,
+    V1, bundle, described, shared,
     values::{self, ADDRESS, ATTRIBUTION, GRANT, LANGUAGE, LICENSE, TEXT_OR_URL, URL},
 };
 use crate::formats::{
@@ -112,6 +112,7 @@ impl Mapper for Target {
         }
         if !kind.is_agent() {
             map_usage(m, usage, kind);
+            described::map_described(m, &mut entry.metadata);
             map_computed(m, entry);
         }
         map_crowded_extras(m, entry);
@@ -298,19 +299,10 @@ fn map_usage(m: &mut Mapping<'_>, usage: &mut Usage, kind: Kind) {
 }
 
 fn map_declared(m: &mut Mapping<'_>, declared: &mut Declared) {
-    // A language string has no place for a code, so the codes stand in a list beside the names.
-    let mut codes: Vec<_> =
-        declared.languages.iter().filter(|language| language.code.is_some()).cloned().collect();
+    let coded = described::coded(&declared.languages);
     shared::map_declared(m, declared, ATTRIBUTION, LANGUAGE);
     m.many("copyright", &mut declared.copyright, TEXT);
-    m.many("languageCodes", &mut codes, CODED_LANGUAGE);
-    for coded in codes {
-        let is_same =
-            |language: &&mut Language| language.code.is_none() && language.name == coded.names();
-        if let Some(language) = declared.languages.iter_mut().find(is_same) {
-            *language = coded;
-        }
-    }
+    described::map_language_codes(m, coded, &mut declared.languages);
 }
 
 /// The specification's dates are days, so a time of day stands beside its date.
@@ -370,11 +362,6 @@ const PERMISSIONS: Codec<AccessRights> = Codec {
     read: read_rights,
     write: |&rights| write_rights(rights, ["open", "restricted", "embargo", "metadata only"]),
 };
-
-const CODED_LANGUAGE: Codec<Language> = object!(|m, language: &mut Language| {
-    m.one("code", &mut language.code, TEXT);
-    m.one("name", &mut language.name, LANG_STRING);
-});
 
 const COMPUTED: Codec<Computed> = object!(|m, computed: &mut Computed| {
     m.one("howToCite", &mut computed.citation, TEXT);

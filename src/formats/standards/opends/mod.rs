@@ -1,5 +1,6 @@
 //! `opends`: DiSSCo's virtual collections, and its digital specimens as records.
 
+mod specimen;
 mod values;
 
 use std::sync::Arc;
@@ -194,6 +195,10 @@ fn map_specimen(m: &mut Mapping<'_>, record: &mut Record, links: &mut Links) {
     m.one("dcterms:license", &mut record.license, LICENSE);
     m.one("dcterms:rightsHolder", &mut record.copyright, TEXT);
     m.one("ods:organisationName", &mut record.publisher, TEXT);
+    if m.is_reading() {
+        record.places = specimen::places(m.peek("ods:hasEvents"));
+        record.identifiers = specimen::catalog_numbers(m.peek("ods:hasIdentifiers"));
+    }
     let text = |key| m.peek(key).and_then(text_of);
     links.project = text("ods:sourceSystemID");
     links.project_name = text("ods:sourceSystemName").or(links.project.clone());
