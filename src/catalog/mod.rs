@@ -35,7 +35,7 @@ pub use error::{Error, Result};
 pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
 pub use maintenance::{Backup, back_up, check, is_backup, restore};
-pub use model::{Coverage, Entity, Facet, Key, Rights, TEST_NAAN};
+pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
 pub use operations::{
     Edit, Freezing, Preview, Target, Token, Validation, Withdrawal, assign_profile, authenticate,

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::{
-    app::{column, items},
+    app::{TestApp, column, items},
     batching::{archive, cost},
-    builders::{CC_BY, CC0},
+    builders::{CC_BY, CC0, dasch_file, record},
     corpus::{imported, operation},
+    described::add_record,
     export::whole_model,
 };
 
@@ -153,4 +154,34 @@ async fn the_contract_reads_history_and_the_feed() {
             [2, 3].map(|version| json!({ "kind": "RECORD", "entityId": id, "version": version }))
         )
     );
+}
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_contract_reads_datings_places_and_identifiers() {
+    let app = TestApp::with(&[dasch_file("0A01", vec![record("undated")])]).await;
+    let fields = r#"dating: { text: "1914/1918" }, places: { name: "Sarven", latitude: 46.5, longitude: 9.25 },
+        identifiers: { type: "shelf mark", value: "A 1/23" }, keywords: { lang: "en", value: "war" }"#;
+    add_record(&app, "diary", fields).await;
+    add_record(&app, "map", r#"dateCreated: "1903""#).await;
+    let client = app.anonymous();
+    let found = client.get_with(&operation("Described"), json!({ "id": "diary" })).await;
+    let expected = json!({
+        "dating": { "text": "1914/1918", "edtf": "1914/1918", "earliestYear": 1914, "latestYear": 1918 },
+        "places": [{ "name": "Sarven", "latitude": 46.5, "longitude": 9.25 }],
+        "identifiers": [{ "type": "shelf mark", "value": "A 1/23" }],
+        "license": { "uri": CC0, "label": "CC0" }, "accessRights": "OPEN", "keywords": [{ "text": "war" }],
+    });
+    expected.as_object().unwrap().iter().for_each(|(name, value)| assert_eq!(found[name], *value));
+    for (from, until, ids) in [
+        (None, None, &["map", "diary", "undated"][..]),
+        (Some("1903-06-01"), None, &["map", "diary"]),
+        (Some("1916"), Some("1916"), &["diary"]),
+        (Some("-0500"), Some("1913"), &["map"]),
+    ] {
+        let variables = json!({ "dataset": "0A01-d", "from": from, "until": until });
+        let found = client.get_with(&operation("Between"), variables).await;
+        assert_eq!(column(&found["nodes"], "id"), ids);
+        assert_eq!(found["totalCount"], ids.len());
+    }
 }

@@ -34,7 +34,8 @@ pub fn read_json(path: &Path) -> Value {
 }
 
 pub fn operation(name: &str) -> String {
-    let contract = fs::read_to_string(corpus("contract.graphql")).unwrap();
+    let files = ["contract.graphql", "contract-next.graphql"];
+    let contract = files.map(|name| fs::read_to_string(corpus(name)).unwrap()).join("\n\n");
     let is_named = |block: &&str| {
         block.lines().any(|line| {
             line.split([' ', '(']).nth(1) == Some(name) && !line.starts_with(['#', ' '])

@@ -45,6 +45,9 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
     });
     let query = format!(
         r#"{{ {} {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
+           placed: records(filter: {{ place: "{MARKER}" }}) {{ totalCount }} numbered: records(filter: {{ identifier: "{MARKER}" }}) {{ totalCount }}
+           boxed: search(text: "", filter: {{ boundingBox: {{ west: 0, south: 0, east: 2, north: 2 }} }}) {{ totalCount }}
+           dated: search(text: "", filter: {{ dateFrom: "1070", dateUntil: "1070" }}) {{ totalCount }}
            facilities {{ totalCount nodes {{ ror objectCount collection {{ name }} }} }} holdings {{ objectCount byDiscipline {{ value count }} byCountry {{ value count }} }}
            persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
            everywhere: members(first: 1000) {{ totalCount nodes {{ id role location description collection {{ id }} }} }}
@@ -125,6 +128,7 @@ fn assert_unmarked(seen: &Value) {
 fn marked(name: &str) -> String {
     format!(
         r#"id: "{MARKER}-{name}", pid: "10.1/{MARKER}-{name}", copyright: "{MARKER}", typeOfData: "Video", extras: {{ note: "{MARKER}" }},
+           dating: {{ text: "{MARKER}", edtf: "1066/1087" }}, places: {{ name: "{MARKER}", latitude: 1, longitude: 1 }},
            attributions: {{ agent: "quiet", roles: "{MARKER}" }}"#
     )
 }
@@ -132,6 +136,7 @@ fn marked(name: &str) -> String {
 fn marked_record(name: &str, dataset: &str, publish: bool) -> String {
     format!(
         r#"createRecord(publish: {publish}, input: {{ {}, dataset: "{dataset}", label: {{ lang: "en", value: "{MARKER}" }}, accessRights: OPEN,
+           identifiers: {{ value: "{MARKER}" }}, languages: {{ code: "la" }}, rightsStatement: {{ text: "{MARKER}" }},
            publisher: "P", license: {{ uri: "https://example.org/{MARKER}", date: "1900-01-01" }} }})"#,
         marked(name)
     )
@@ -234,6 +239,50 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
             .count()
             >= 6
     );
+}
+
+#[tokio::test]
+async fn the_columns_of_a_table_give_away_no_link_no_address_and_nothing_hidden() {
+    let mut embargoed = dasch_file("0B02", vec![record("h")]);
+    embargoed["project"]["permissions"] = json!("embargo");
+    let app = TestApp::with(&[dasch_file("0A01", vec![record("r")]), embargoed]).await;
+    let (link, path) = (format!("https://example.org/the {MARKER}"), format!("scans/{MARKER}.tif"));
+    let table = format!(
+        "id,label,dataset,accessRights,file.url,extras.Copy,extras.Download URL,extras.Mirror,extras.Bin\n\
+         closed,Closed,0A01-d,restricted,{path},{path},{link},{link},walnut\n\
+         hidden,Hidden,0B02-d,open,,,,,{MARKER}\n\
+         gone,Gone,0A01-d,open,,,,,hazel\n"
+    );
+    app.fonds(&["import", app.write("rows.csv", table)]).ok();
+    let repeats = format!(
+        r#"places: {{ name: "{path}" }}, identifiers: {{ value: "{link}" }}, dating: {{ text: "{path}" }}"#
+    );
+    app.admin()
+        .run(&[
+            &format!(r#"updateRecord(id: "closed", patch: {{ {repeats} }})"#),
+            r#"tombstone(id: "gone", reason: "Lost")"#,
+        ])
+        .await;
+    let seen = look_everywhere(&app.anonymous()).await;
+    assert_unmarked(&seen);
+    assert_eq!(seen["rest"]["search_marked"]["totalCount"], 0);
+    assert_mentions(seen["documents"]["/e/closed"].as_str().unwrap(), &["walnut"]);
+    assert!(!app.anonymous().fetch("/e/gone").await.1.contains("hazel"));
+
+    // The index is the same for all callers, and `--hide-emails` may be set at any time.
+    let addresses = r#"extras: { Donor: "Ida Roth <ida@larch.example>", "Staff email": "maple" }"#;
+    app.admin().run(&[&format!(r#"updateRecord(id: "r", patch: {{ {addresses} }})"#)]).await;
+    for (text, expected) in [
+        (MARKER, "hidden"),
+        ("walnut", "closed"),
+        ("hazel", ""),
+        ("roth", "r"),
+        ("larch", ""),
+        ("maple", ""),
+    ] {
+        let found = app.admin().ids(&[&format!(r#"search(text: "{text}")"#)]).await;
+        assert_eq!(found.join(" "), expected, "{text}");
+    }
 }
 
 #[tokio::test]

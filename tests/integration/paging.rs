@@ -80,11 +80,12 @@ async fn every_list_pages_in_every_order_and_direction() {
             ("UPDATED_AT", own),
             ("NAME", [tie[0], tie[1], "r1", "r7", "é6", "r5", "r4"]),
             ("ID", ["R3", "r1", "r2", "r4", "r5", "r7", "é6"]),
-            ("DATE", ["r7", "r4", tie[0], tie[1], "r5", "é6", "r1"]),
+            ("DATE", ["r4", tie[0], tie[1], "r5", "é6", "r1", "r7"]),
         ] {
-            for (direction, expected) in
-                [("ASC", ascending.to_vec()), ("DESC", ascending.into_iter().rev().collect())]
-            {
+            // `r7` has no date, and is last in both directions.
+            let mut descending = ascending;
+            descending[..if field == "DATE" { 6 } else { 7 }].reverse();
+            for (direction, expected) in [("ASC", ascending), ("DESC", descending)] {
                 let order = format!("{{ field: {field}, direction: {direction} }}");
                 for backwards in [false, true] {
                     assert_eq!(

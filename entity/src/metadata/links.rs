@@ -23,6 +23,15 @@ impl Metadata {
         own.into_iter().chain(offered.flat_map(Distribution::links))
     }
 
+    /// The texts that [`Self::remove_links`] would take out wherever they stand, trimmed.
+    pub fn withheld_links(&self) -> HashSet<String> {
+        let mut links = Links::default();
+        links.add(self.links());
+        let extras = self.identity.extras.iter().filter_map(Value::as_object).flatten();
+        extras.filter(|(name, _)| names_link(name)).for_each(|(_, value)| links.add_urls_in(value));
+        links.0
+    }
+
     /// Takes out the links, and every value that equals one.
     pub fn remove_links(&mut self) {
         let links = self.take_links();
@@ -80,11 +89,7 @@ impl Metadata {
         let mut links = Links::default();
         if let Some(Value::Object(extras)) = &mut self.identity.extras {
             extras.retain(|name, value| {
-                let field = name.trim_start_matches('/').split(['/', '.']).next().unwrap_or(name);
-                // The header of a column may be `Download URL`.
-                let field = field.replace([' ', '_', '-'], "").to_ascii_lowercase();
-                let is_link = ["file", "distribution", "accessurl", "downloadurl", "webservice"]
-                    .contains(&&*field);
+                let is_link = names_link(name);
                 if is_link {
                     links.add_urls_in(value);
                 }
@@ -110,6 +115,16 @@ impl Metadata {
         }
         found
     }
+}
+
+/// Whether an entry of `extras` with this name may hold links to the data.
+pub(super) fn names_link(name: &str) -> bool {
+    let field = name.trim_start_matches('/').split(['/', '.']).next().unwrap_or(name);
+    // The header of a column may be `Download URL`.
+    let letters = || field.bytes().filter(|byte| !b" _-".contains(byte));
+    ["file", "distribution", "accessurl", "downloadurl", "webservice"]
+        .iter()
+        .any(|known| letters().map(|byte| byte.to_ascii_lowercase()).eq(known.bytes()))
 }
 
 #[derive(Default)]

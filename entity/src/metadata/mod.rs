@@ -3,6 +3,7 @@
 mod agents;
 mod catalogued;
 mod collection;
+mod columns;
 mod dataset;
 mod derived;
 mod described;

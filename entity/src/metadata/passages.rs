@@ -181,9 +181,13 @@ impl<'a> Passages<'a> {
     }
 
     fn described(&mut self, metadata: &'a Metadata) {
-        self.of(Description)
-            .plain(metadata.declared_dating().map(|dating| &dating.text))
-            .plain(metadata.rights_statement().and_then(|statement| statement.text.as_ref()))
+        self.of(Description).plain(metadata.declared_dating().map(|dating| &dating.text));
+        // A date with a time of day is a program's, and nobody types it.
+        let exact = metadata.declared_dating().is_none().then(|| metadata.dating()).flatten();
+        if let Some(dating) = exact.filter(|dating| !dating.text.contains('T')) {
+            self.add(dating.into_owned().text.into(), None);
+        }
+        self.plain(metadata.rights_statement().and_then(|statement| statement.text.as_ref()))
             .of(Keyword)
             .plain(metadata.places().iter().flat_map(|place| &place.name));
         metadata.local_identifiers().for_each(|(_, value)| self.add(value.into(), None));

@@ -76,6 +76,7 @@ impl Metadata {
             Fields::Organization(own) => {
                 remove_addresses_within(&mut Arc::make_mut(own).institution)
             }
+            Fields::Record(_) => self.identity.extras.iter_mut().for_each(mask_addresses),
             _ => {}
         }
     }
@@ -137,14 +138,37 @@ impl Metadata {
 fn remove_addresses(value: &mut Value, sign: &str) {
     match value {
         Value::Object(fields) => {
-            fields.retain(|name, value| {
-                let name = name.to_ascii_lowercase();
-                let is_address = value.as_str().is_some_and(|text| text.contains('@'));
-                !(name.contains(sign) || (name.ends_with("contactdetailvalue") && is_address))
-            });
+            fields.retain(|name, value| !is_address_field(name, value, sign));
             fields.values_mut().for_each(|value| remove_addresses(value, sign));
         }
         Value::Array(items) => items.iter_mut().for_each(|value| remove_addresses(value, sign)),
+        _ => {}
+    }
+}
+
+pub(super) fn is_address_field(name: &str, value: &Value, sign: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    let is_address = value.as_str().is_some_and(|text| text.contains('@'));
+    name.contains(sign) || (name.ends_with("contactdetailvalue") && is_address)
+}
+
+/// A table may have addresses in any column, such as `Donor` or `Notes`.
+fn mask_addresses(value: &mut Value) {
+    let is_address = |word: &str| {
+        let (user, host) = word.rsplit_once('@').unwrap_or_default();
+        !user.is_empty() && !user.ends_with('/') && host.contains('.')
+    };
+    match value {
+        Value::String(text) if text.contains('@') => {
+            let words = text.split_inclusive(char::is_whitespace);
+            let masked = words.map(|word| match is_address(word) {
+                true => word.replace(word.trim_end(), "(hidden)"),
+                false => word.to_owned(),
+            });
+            *text = masked.collect();
+        }
+        Value::Object(fields) => fields.values_mut().for_each(mask_addresses),
+        Value::Array(items) => items.iter_mut().for_each(mask_addresses),
         _ => {}
     }
 }

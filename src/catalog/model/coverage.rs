@@ -1,4 +1,4 @@
-//! The time and the area that a dataset covers, as terms that can be compared.
+//! The time and the area that a dataset covers, and the points of places, as terms that can be compared.
 
 use fonds_entity::{
     tables::{entity, term},
@@ -6,11 +6,19 @@ use fonds_entity::{
 };
 use sea_orm::{
     ColumnTrait, EntityTrait, JoinType, QueryFilter, QuerySelect,
-    sea_query::{Expr, ExprTrait},
+    sea_query::{Expr, ExprTrait, Func},
 };
 
 use super::terms::own_terms;
 use crate::catalog::store::{Alias, Subquery};
+
+/// The latitude and then the longitude of a place, each as [`degrees_key`] writes it.
+pub const POINT: &str = "point";
+
+/// Eight digits, which sort as the numbers do.
+fn degrees_key(ten_millionths: i64) -> String {
+    format!("{:08x}", ten_millionths.abs_diff(i32::MIN.into()))
+}
 
 /// One dimension in which a dataset covers a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +49,28 @@ impl Coverage {
             to: (to * 1e7).round() as i64,
         };
         [along(Axis::Latitude, south, north), along(Axis::Longitude, west, east)]
+    }
+
+    /// A point on the date line is on both of its sides.
+    pub(super) fn point_terms(
+        (latitude, longitude): (f64, f64),
+    ) -> impl Iterator<Item = (&'static str, String)> {
+        let key = |degrees: f64| degrees_key((degrees * 1e7).round() as i64);
+        let sides = [longitude].into_iter().chain((longitude.abs() == 180.0).then_some(-longitude));
+        sides.map(move |longitude| (POINT, key(latitude) + &key(longitude)))
+    }
+
+    /// SQL: whether a term of the field [`POINT`] is in a box.
+    pub(in crate::catalog) fn holds_point([latitude, longitude]: [Self; 2]) -> Expr {
+        let value = || term::Column::Value.into_expr();
+        let own = || Expr::from(Func::cust("SUBSTR").arg(value()).arg(Expr::Constant(9.into())));
+        let (is_east, is_west) =
+            (own().gte(degrees_key(longitude.from)), own().lte(degrees_key(longitude.to)));
+        let crosses_date_line = longitude.from > longitude.to;
+        value()
+            .gte(degrees_key(latitude.from))
+            .and(value().lt(degrees_key(latitude.to + 1)))
+            .and(if crosses_date_line { is_east.or(is_west) } else { is_east.and(is_west) })
     }
 
     /// The values sort as their numbers do.

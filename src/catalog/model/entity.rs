@@ -17,7 +17,10 @@ use super::{
 };
 use crate::{
     catalog::{Error, Result},
-    formats::{Computed, Entry, Format, JsonShape, Named, Site, Spelling, given_pids, source_pid},
+    formats::{
+        Computed, Entry, Format, JsonShape, Named, Site, Spelling, format_profiles, given_pids,
+        source_pid,
+    },
 };
 
 pub type Key = i64;
@@ -108,6 +111,17 @@ impl Entity {
 
     pub fn is_active(&self) -> bool {
         self.lifecycle == Lifecycle::Active
+    }
+
+    /// Whether the entry of its `extras` with this name is shown and searched as a column of its row.
+    /// A table can add one to any record. A standard's own terms, such as `ods:version`, are none.
+    pub fn has_column(&self, name: &str) -> bool {
+        let is_term = name.starts_with(['/', '@', '_']) || name.contains(':');
+        let is_row = || {
+            let mut tables = format_profiles().filter(|(_, format)| format.spreadsheet().is_some());
+            tables.any(|(profile, _)| profile.name == self.profile)
+        };
+        self.kind() == Kind::Record && (!is_term || is_row())
     }
 
     /// For the collection of a facility, the id of its organization.

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use fonds_entity::{
     tables::{entity, revision},
     text::{fold, prefix},
-    values::Date,
 };
 use sea_orm::QueryResult;
 
-use super::{entity::Entity, footprint::Footprint};
+use super::{dates::date_key, entity::Entity, footprint::Footprint};
 use crate::catalog::Result;
 
 const SORT_NAME_BYTES: usize = 200;
@@ -77,7 +76,7 @@ impl Entity {
             sort_name: sort_name(&name),
             is_private: self.metadata.is_private(),
             folded_names: names.join("\n"),
-            date: self.metadata.date().map(Date::as_str).unwrap_or_default().to_owned(),
+            date: date_key(&self.metadata),
             access_rights: self.metadata.usage.access_rights.map(|rights| rights.code().to_owned()),
             hides_until: self.hides_until(today),
             restriction: self

@@ -1,14 +1,14 @@
 //! The values by which entities are filtered and referred to, as the table `term` holds them.
 
-use std::collections::BTreeSet;
+use std::{cell::LazyCell, collections::BTreeSet};
 
 use fonds_entity::{
     Kind,
-    metadata::{Fields, ReferenceKind},
+    metadata::{Fields, Metadata, ReferenceKind},
     organization, person,
     tables::{entity, term},
     text::prefix,
-    values::{Period, Spatial},
+    values::{Period, Place, Spatial},
 };
 use sea_orm::{
     ColumnTrait, EntityTrait, QueryFilter, Select,
@@ -17,11 +17,13 @@ use sea_orm::{
 
 use super::{
     coverage::Coverage,
+    dates::dating_terms,
     entity::{Entity, Key},
     facets::{Facet, keys_of},
     identifiers::MAX_ID_BYTES,
-    keys::{folded_key, index_key, media_type_key},
+    keys::{folded_key, index_key, local_identifier_key, media_type_key},
     pids::{identifier_key, identifier_keys},
+    places::{WHOLE_PLACE, name_terms, place_names},
 };
 use crate::catalog::store::{Compare, Db, Sql};
 
@@ -33,6 +35,8 @@ pub const FORMER_PID: &str = "formerPid";
 /// A dataset's identifier in its catalog, and that of the dataset which it is part of.
 pub const LOCAL_ID: &str = "localId";
 pub const PART_OF: &str = "partOf";
+/// A shelf mark, a catalog number or the like.
+pub const LOCAL_IDENTIFIER: &str = "localIdentifier";
 pub const MEDIA_TYPE: &str = "mediaType";
 pub const THEME: &str = "theme";
 pub const KEYWORD: &str = "keyword";
@@ -97,7 +101,25 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         terms.extend(project.shortcode.as_deref().map(|code| (SHORTCODE, folded_key(code))));
         terms.extend(project.status.map(|status| (STATUS, status.code().to_owned())));
     }
+    terms.extend(dating_terms(metadata).into_iter().flatten());
+    terms.extend(described_terms(metadata));
     terms
+}
+
+/// For its places and identifiers. One that equals a link to its data may be withheld, and gets none.
+fn described_terms(metadata: &Metadata) -> Vec<(&'static str, String)> {
+    let links = LazyCell::new(|| metadata.withheld_links());
+    let is_public = |text: &&str| !links.contains(text.trim());
+    let names = place_names(metadata).map(String::as_str).filter(is_public);
+    let uris = metadata.places().iter().filter_map(|place| place.uri.as_deref()).filter(is_public);
+    let points = metadata.places().iter().filter_map(Place::point);
+    let identifiers = metadata.local_identifiers().map(|(_, value)| value).filter(is_public);
+    names
+        .flat_map(name_terms)
+        .chain(uris.map(|uri| (WHOLE_PLACE, folded_key(uri))))
+        .chain(points.flat_map(Coverage::point_terms))
+        .chain(identifiers.map(|value| (LOCAL_IDENTIFIER, local_identifier_key(value))))
+        .collect()
 }
 
 /// Removes all that [`terms_of`] has given for some entities.

@@ -52,6 +52,7 @@ impl Changed {
             self.is_move
                 || !self.is_record()
                 || before.metadata.date() != self.after.metadata.date()
+                || before.metadata.declared_dating() != self.after.metadata.declared_dating()
         })
     }
 

@@ -3,11 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use async_graphql::{Context, ID, InputObject, Object};
-use fonds_entity::{Kind, Lifecycle, values::AccessRights};
+use fonds_entity::{
+    Kind, Lifecycle,
+    values::{AccessRights, BoundingBox},
+};
 
 use crate::{
     catalog::{
-        Condition, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result, SearchText,
+        Condition, Coverage, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result,
+        SearchText,
     },
     graphql::{
         execution::{Limits, Loader},
@@ -15,12 +19,13 @@ use crate::{
             AnyEntity, Wrapper,
             catalog_types::{self, Facet, Snippet},
             connection::{Arguments, Connection, EntityOrder, PageInfo},
-            filters::{Filter, text},
+            dating::FilterDate,
+            filters::{Filter, check_box, text},
         },
     },
 };
 
-/// Narrows a search. Each field takes the values of its facet, of which one must hold.
+/// Narrows a search. A list takes the values of its facet, of which one must hold.
 #[derive(Default, InputObject)]
 struct SearchFilter {
     /// It is of one of these kinds.
@@ -37,8 +42,19 @@ struct SearchFilter {
     keyword: Option<Vec<String>>,
     /// It declares data in a language with one of these codes or English names.
     language: Option<Vec<String>>,
-    /// Its date, as the order `DATE` has it, is in one of these years.
+    /// Some of its date, which the order `DATE` names, is in one of these years. 44 BC is -43.
     year: Option<Vec<i32>>,
+    /// Some of its date, which the order `DATE` names, is on or after this: `1923` meets `1923-06-01`. A year may be negative, as in `-0043` for 44 BC.
+    date_from: Option<FilterDate>,
+    /// Some of its date is on or before this.
+    date_until: Option<FilterDate>,
+    /// It has a place with one of these names or URIs, ignoring case and accents. `Idaho` also meets `Moscow, Idaho`.
+    place: Option<Vec<String>>,
+    /// One of its places is in this box, or a dataset's `spatial` overlaps the box.
+    #[graphql(validator(custom = "check_box"))]
+    bounding_box: Option<BoundingBox>,
+    /// It has one of these among its `identifiers`, ignoring case, accents and the signs between the parts.
+    identifier: Option<Vec<String>>,
     /// It is a draft, or is published. Tombstones are never found.
     lifecycle: Option<Lifecycle>,
 }
@@ -60,7 +76,11 @@ impl Filter for SearchFilter {
             any(FacetField::AccessRights, self.access_rights, |rights| rights.code().to_owned()),
             any(FacetField::Keyword, self.keyword, text),
             any(FacetField::Language, self.language, text),
-            any(FacetField::Year, self.year, |year| format!("{year:04}")),
+            any(FacetField::Year, self.year, |year| year.to_string()),
+            FilterDate::condition(self.date_from, self.date_until),
+            any(FacetField::Place, self.place, text),
+            self.bounding_box.map(Coverage::of_box).map(Condition::InBox),
+            self.identifier.map(|all| Condition::Identifier(all.into_iter().map(text).collect())),
             self.lifecycle.map(Condition::Lifecycle),
         ];
         conditions.into_iter().flatten().collect()
@@ -71,7 +91,7 @@ pub struct Search;
 
 #[Object]
 impl Search {
-    /// Finds entities of all kinds by their names, keywords and descriptions, in all languages, ignoring case and accents.
+    /// Finds entities of all kinds by their names, keywords, places, identifiers, datings and descriptions, and records by the further columns of their tables, in all languages, ignoring case and accents.
     #[allow(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn search(
         &self,

@@ -32,7 +32,7 @@ pub enum OrderField {
     Name,
     /// The id, byte by byte.
     Id,
-    /// A project's `startDate`, or else `dateCreated`. A dataset without that goes by `datePublished`, else by `dateModified`. Entities without one come first.
+    /// The start of its `dating` (the end, if the start is open), else `dateCreated` or a project's `startDate`. A dataset without those goes by `datePublished`, else by `dateModified`. What has no date comes last in both directions.
     Date,
     /// When it entered the catalog.
     CreatedAt,
@@ -70,8 +70,10 @@ pub enum FacetField {
     Keyword,
     /// The languages that they declare their data to be in.
     Language,
-    /// The year of their `dateCreated`, or a project's `startDate`.
+    /// The years by which the order `DATE` sorts them. Each counts all whose dating overlaps it.
     Year,
+    /// The names of their places. `Moscow, Idaho` counts under `Moscow` and under `Idaho`.
+    Place,
 }
 
 /// The values of one field among all that a search has found.

@@ -10,6 +10,7 @@ use super::{
     AnyEntity, Collection, Maybe, Project, Wrapper,
     access::{Access, unless_withheld},
     connection::lists,
+    dating::Dated,
     find,
     group::Shared,
     member::{Measures, MemberOperations},
@@ -53,6 +54,11 @@ impl Collection {
     #[graphql(flatten)]
     fn fields(&self) -> Redacted<'_, metadata::Collection> {
         Redacted::of(&self.core)
+    }
+
+    #[graphql(flatten)]
+    fn dated(&self) -> Dated<'_> {
+        Dated(&self.core)
     }
 
     #[graphql(flatten)]

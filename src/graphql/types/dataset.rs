@@ -12,6 +12,7 @@ use super::{
     collection::MemberLists,
     connection::lists,
     contact::{self, Contact},
+    dating::Dated,
     first_referred,
     group::Shared,
     maybe,
@@ -43,6 +44,11 @@ impl Dataset {
     #[graphql(flatten)]
     fn fields(&self) -> Redacted<'_, metadata::Dataset> {
         Redacted::of(&self.core)
+    }
+
+    #[graphql(flatten)]
+    fn dated(&self) -> Dated<'_> {
+        Dated(&self.core)
     }
 
     #[graphql(flatten)]

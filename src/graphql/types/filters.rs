@@ -8,7 +8,7 @@ use fonds_entity::{
     values::{AccessRights, BoundingBox, Date, Period, ProjectStatus},
 };
 
-use super::DateTime;
+use super::{DateTime, dating::FilterDate};
 use crate::{
     catalog::{Condition, Coverage, Facet, MemberCondition},
     formats::Site,
@@ -86,10 +86,10 @@ struct Composition {
     keyword: Option<String>,
     /// These access rights hold for it today.
     access_rights: Option<AccessRights>,
-    /// Its date, as the order `DATE` has it, is on or after this.
-    date_from: Option<Date>,
-    /// Its date, as the order `DATE` has it, is on or before this.
-    date_until: Option<Date>,
+    /// Some of its date, which the order `DATE` names, is on or after this: `1923` meets `1923-06-01`. A year may be negative, as in `-0043` for 44 BC.
+    date_from: Option<FilterDate>,
+    /// Some of its date is on or before this.
+    date_until: Option<FilterDate>,
 }
 
 impl Filter for Composition {
@@ -97,8 +97,7 @@ impl Filter for Composition {
         let conditions = [
             self.keyword.map(text).map(Condition::Keyword),
             self.access_rights.map(Condition::Rights),
-            self.date_from.map(Condition::From),
-            self.date_until.map(Condition::Until),
+            FilterDate::condition(self.date_from, self.date_until),
         ];
         given(self.contents.conditions(), conditions)
     }
@@ -218,6 +217,13 @@ impl Filter for ProjectFilter {
 struct Owned {
     #[graphql(flatten)]
     holdings: Composition,
+    /// It has a place with this name or URI, ignoring case and accents. `Idaho` also meets `Moscow, Idaho`.
+    place: Option<String>,
+    /// One of its places is in this box, or a dataset's `spatial` overlaps the box.
+    #[graphql(validator(custom = "check_box"))]
+    bounding_box: Option<BoundingBox>,
+    /// It has this among its `identifiers`, ignoring case, accents and the signs between the parts.
+    identifier: Option<String>,
     /// It has data in the language with this code or English name.
     language: Option<String>,
     /// The project with this id owns it.
@@ -226,10 +232,14 @@ struct Owned {
 
 impl Filter for Owned {
     fn conditions(self) -> Vec<Condition> {
-        given(
-            self.holdings.conditions(),
-            [language(self.language), self.project.map(text).map(Condition::InProject)],
-        )
+        let conditions = [
+            language(self.language),
+            self.project.map(text).map(Condition::InProject),
+            self.place.map(text).map(Condition::Place),
+            self.bounding_box.map(Coverage::of_box).map(Condition::InBox),
+            self.identifier.map(|value| Condition::Identifier(vec![text(value)])),
+        ];
+        given(self.holdings.conditions(), conditions)
     }
 }
 
@@ -246,12 +256,9 @@ pub struct DatasetFilter {
     media_type: Option<String>,
     /// The time that it covers overlaps this.
     period: Option<Period>,
-    /// The box around the places that it covers overlaps this.
-    #[graphql(validator(custom = "check_box"))]
-    bounding_box: Option<BoundingBox>,
 }
 
-fn check_box(given: &BoundingBox) -> Result<(), &'static str> {
+pub fn check_box(given: &BoundingBox) -> Result<(), &'static str> {
     let remedy =
         "give longitudes from -180 to 180, and latitudes from -90 to 90 with `south` up to `north`";
     given.if_on_earth().map(drop).ok_or(remedy)
@@ -259,15 +266,13 @@ fn check_box(given: &BoundingBox) -> Result<(), &'static str> {
 
 impl Filter for DatasetFilter {
     fn conditions(self) -> Vec<Condition> {
-        let area =
-            self.bounding_box.into_iter().flat_map(Coverage::of_box).map(Condition::Overlaps);
         let conditions = [
             self.publisher.map(text).map(Condition::Publisher),
             self.theme.map(text).map(Condition::Theme),
             self.media_type.map(text).map(Condition::MediaType),
             self.period.as_ref().map(Coverage::of_period).map(Condition::Overlaps),
         ];
-        given(self.owned.conditions().into_iter().chain(area).collect(), conditions)
+        given(self.owned.conditions(), conditions)
     }
 }
 
@@ -307,9 +312,7 @@ impl Filter for CollectionFilter {
 #[derive(InputObject)]
 pub struct RecordFilter {
     #[graphql(flatten)]
-    holdings: Composition,
-    /// The project with this id owns it.
-    project: Option<ID>,
+    owned: Owned,
     /// It is in the dataset with this id.
     dataset: Option<ID>,
     /// The collection with this id lists it.
@@ -319,11 +322,10 @@ pub struct RecordFilter {
 impl Filter for RecordFilter {
     fn conditions(self) -> Vec<Condition> {
         let conditions = [
-            self.project.map(text).map(Condition::InProject),
             self.dataset.map(text).map(Condition::OwnedBy),
             self.collection.map(text).map(Condition::ListedBy),
         ];
-        given(self.holdings.conditions(), conditions)
+        given(self.owned.conditions(), conditions)
     }
 }
 

@@ -9,6 +9,7 @@ pub mod connection;
 mod contact;
 mod dataset;
 mod date_time;
+pub mod dating;
 pub mod filters;
 mod group;
 mod history;

@@ -7,6 +7,7 @@ use super::{
     Dataset, Maybe, Project, Record,
     access::{Access, links_are_withheld},
     connection::lists,
+    dating::Dated,
     node::Core,
     redacted::Redacted,
     required_owner,
@@ -30,6 +31,11 @@ impl Record {
     #[graphql(flatten)]
     fn fields(&self) -> Redacted<'_, metadata::Record> {
         Redacted::of(&self.core)
+    }
+
+    #[graphql(flatten)]
+    fn dated(&self) -> Dated<'_> {
+        Dated(&self.core)
     }
 
     #[graphql(flatten)]

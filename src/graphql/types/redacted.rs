@@ -7,7 +7,7 @@ use async_graphql::{
     ContainerType, Context, ContextSelectionSet, OutputType, Positioned, ServerResult, Value,
     parser::types::Field, registry::Registry, resolver_utils::resolve_container,
 };
-use fonds_entity::metadata::KindFields;
+use fonds_entity::metadata::{KindFields, Metadata};
 
 use super::{access::links_are_withheld, node::Core};
 use crate::{
@@ -19,6 +19,12 @@ impl Core {
     /// The fields without any copies of withheld links. The links' own resolvers withhold those
     /// themselves. Rights are loaded only for an entity that has such a copy.
     pub(super) async fn redacted<T: KindFields>(&self, ctx: &Context<'_>) -> Result<&T> {
+        T::of(&self.redacted_metadata(ctx).await?.fields)
+            .map(Arc::as_ref)
+            .ok_or_else(|| Error::internal("an entity has the fields of another kind"))
+    }
+
+    pub(super) async fn redacted_metadata(&self, ctx: &Context<'_>) -> Result<&Metadata> {
         let entity = &self.entity;
         if self.without_links.get().is_none() {
             let may_have_links = entity.metadata.links().next().is_some()
@@ -33,9 +39,7 @@ impl Core {
             });
         }
         let shown = self.without_links.get().and_then(Option::as_deref).unwrap_or(entity);
-        T::of(&shown.metadata.fields)
-            .map(Arc::as_ref)
-            .ok_or_else(|| Error::internal("an entity has the fields of another kind"))
+        Ok(&shown.metadata)
     }
 }
 

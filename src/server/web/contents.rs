@@ -6,7 +6,7 @@ use fonds_entity::{Kind, metadata::ReferenceKind, values::Country};
 use maud::{Markup, html};
 
 use super::{
-    facility, rule,
+    described, facility, rule,
     visit::Visit,
     words::{kind_name, number, outside_link},
 };
@@ -105,8 +105,9 @@ fn entry(visit: &Visit, hit: &Hit, with_kind: bool) -> Markup {
     let member = hit.member();
     let role = member.as_ref().and_then(|member| member.details.role.clone());
     let kind = hit.entity.as_ref().filter(|_| with_kind).map(|entity| kind_name(entity.kind()));
+    let active = hit.entity.as_deref().filter(|entity| entity.tombstone.is_none());
     let notes = Vec::from_iter(
-        kind.into_iter().chain(role).chain(
+        kind.into_iter().chain(role).chain(active.into_iter().flat_map(described::in_short)).chain(
             hit.entity
                 .as_ref()
                 .and_then(|entity| entity.tombstone.as_ref())

@@ -3,11 +3,14 @@
 use fonds_entity::{
     Kind,
     metadata::{Fields, ReferenceKind},
-    values::{AccessRights, Address, BoundingBox, Date, Language, Publication, TextOrUrl, Url},
+    values::{
+        AccessRights, Address, BoundingBox, Date, Language, Publication, Spatial, TextOrUrl, Url,
+    },
 };
 use maud::{Markup, html};
 
 use super::{
+    described,
     visit::Visit,
     words::{capitalized, joined, level_name, license_name, number, outside_link, rights_name},
 };
@@ -106,7 +109,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
     let credit = |(agent, roles): &Credit| html! { (visit.link_named(agent)) @if !roles.is_empty() { span.role { " · " (roles.join(", ")) } } };
     let keyword = |keyword| {
         let (text, lang) = visit.pick(keyword);
-        html! { a href={ (visit.path("/search?")) (form_urlencoded::Serializer::new(String::new()).append_pair("keyword", text).finish()) } lang=[lang] rel="nofollow" { (text) } }
+        html! { a href=(visit.search_by("keyword", text)) lang=[lang] rel="nofollow" { (text) } }
     };
     let [created, modified, published] = description.dates().map(|date| date.map(Date::day));
 
@@ -128,6 +131,12 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             .filter(|_| !matches!(metadata.fields, Fields::Record(_)))
             .map(|name| visit.text(name)),
     );
+    let spatial = metadata.offering().and_then(|own| own.spatial.as_ref()?.place_name());
+    let places = metadata.places().iter().map(|place| described::place(visit, place));
+    facts
+        .list("Local identifiers", metadata.local_identifiers().map(described::identifier))
+        .texts("Date", metadata.declared_dating().map(|dating| &dating.text))
+        .list("Places", places.chain(spatial.map(|name| html! { (name) })));
     match &metadata.fields {
         Fields::UmbrellaProject(own) => facts.links("Website", &own.url),
         Fields::Project(own) => facts
@@ -145,8 +154,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             .texts("Status", &own.progress)
             .texts("Themes", own.offering.themes.iter())
             .texts("Period", &own.offering.temporal)
-            .texts("Places", description.places())
-            .texts("Area", description.bounding_box().map(area))
+            .texts("Area", own.offering.spatial.as_ref().and_then(Spatial::bounds).map(area))
             .links("Links", own.urls.iter().chain(own.description_urls.iter()))
             .list(
                 "Website",
@@ -230,6 +238,9 @@ pub fn terms_of_use(description: &Description) -> Markup {
             Some(&license_name(license)?),
         ))
     });
+    let statement = description.metadata.rights_statement().map(|statement| {
+        outside_link(statement.uri.as_deref().unwrap_or_default(), statement.text.as_deref())
+    });
     let embargo = match rights {
         Some(AccessRights::Embargoed) => "Embargo until",
         _ => "Embargo ended",
@@ -245,6 +256,7 @@ pub fn terms_of_use(description: &Description) -> Markup {
         .texts("Access", access)
         .texts(embargo, embargo_until.as_ref().map(Date::day))
         .list("Licence", licenses)
+        .list("Rights", statement)
         .list("Copyright", values.copyright.iter().map(|holder| html! { (holder) }))
         .list("Get the data", description.data_links().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
     let facts = facts.show();

@@ -14,7 +14,7 @@ use fonds_entity::{
 use maud::{Markup, PreEscaped, html};
 
 use super::{
-    contents, facts,
+    contents, described, facts,
     layout::VARY,
     signposts::{self, Signpost},
     visit::Visit,
@@ -179,6 +179,7 @@ async fn document(
             div {
                 @for text in abstracts { p.prose { (visit.text(text)) } }
                 (facts::about(visit, entity, description).await?)
+                (described::columns(entity, &description.metadata))
                 (contents::all(visit, entity).await?)
             }
             aside aria-label="Use and history" {

@@ -2,6 +2,7 @@
 
 mod charts;
 mod contents;
+mod described;
 mod facility;
 mod facts;
 mod home;

@@ -6,6 +6,7 @@ use fonds_entity::{Kind, text::clean, values::AccessRights};
 use maud::{Markup, html};
 
 use super::{
+    described,
     visit::Visit,
     words::{kind_name, number, rights_name},
 };
@@ -26,6 +27,7 @@ fn labels(field: FacetField) -> (&'static str, &'static str) {
         FacetField::Keyword => ("keyword", "Keyword"),
         FacetField::Language => ("language", "Language"),
         FacetField::Year => ("year", "Year"),
+        FacetField::Place => ("place", "Place"),
     }
 }
 
@@ -87,6 +89,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                             h3 { (heading) }
                             span.meta {
                                 (kind_name(entity.kind()))
+                                @for note in described::in_short(entity) { " · " (note) }
                                 @if let Some(project) = entity.project_key.filter(|key| *key != entity.key).and_then(|key| projects.get(&key)) { " · " (project.name()) }
                             }
                             (passage)
@@ -95,7 +98,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                 }
                 (visit.paging(&listing, &page, "", "results"))
             }
-            aside #filters aria-label="Filters" { @for facet in &facets { (show_facet(visit, facet)) } }
+            aside #filters aria-label="Filters" { @for facet in &facets { (show_facet(visit, facet, count)) } }
         }
     };
     let title = if text.is_empty() { "Search".to_owned() } else { format!("Search for {text}") };
@@ -118,20 +121,24 @@ fn with_matches(visit: &Visit, listing: &Listing, entity: &Entity) -> (Markup, M
     }
 }
 
-fn show_facet(visit: &Visit, facet: &SearchFacet) -> Markup {
+/// Once a value is chosen it stands alone. Another would replace it, and so have another count.
+fn show_facet(visit: &Visit, facet: &SearchFacet, total: i64) -> Markup {
     let (name, heading) = labels(facet.field);
     let chosen = visit.parameter(name);
+    let all =
+        facet.values.iter().map(|one| (spelled(facet.field, &one.value, &one.label), one.count));
+    let all = Vec::from_iter(all);
     html! {
-        @if !facet.values.is_empty() {
+        @if !all.is_empty() || chosen.is_some() {
             section.facet {
                 h2 { (heading) }
                 ul {
-                    @for one in &facet.values {
-                        @let (value, words) = spelled(facet.field, &one.value, &one.label);
-                        @if chosen == Some(&value) {
-                            li.chosen { a href=(visit.varied(|other, _| other != name, None)) { (words) span aria-hidden="true" { " ×" } span.unseen { " (remove this filter)" } } span.count { (number(one.count)) } }
-                        } @else {
-                            li { a rel="nofollow" href=(visit.varied(|other, _| other != name, Some((name, &value)))) { (words) } span.count { (number(one.count)) } }
+                    @if let Some(chosen) = chosen {
+                        @let words = all.iter().find(|((value, _), _)| value == chosen).map_or(chosen, |((_, words), _)| words.as_str());
+                        li.chosen { a href=(visit.varied(|other, _| other != name, None)) { (words) span aria-hidden="true" { " ×" } span.unseen { " (remove this filter)" } } span.count { (number(total)) } }
+                    } @else {
+                        @for ((value, words), count) in &all {
+                            li { a rel="nofollow" href=(visit.varied(|other, _| other != name, Some((name, value)))) { (words) } span.count { (number(count)) } }
                         }
                     }
                 }

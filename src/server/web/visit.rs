@@ -118,6 +118,12 @@ impl Place {
         self.path(&format!("/e/{}", Site::escape(id)))
     }
 
+    /// The search for all that has one value of a facet.
+    pub fn search_by(&self, facet: &str, value: &str) -> String {
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        self.path(&format!("/search?{}", query.append_pair(facet, value).finish()))
+    }
+
     pub fn export_of(&self, format: &str, id: &str) -> String {
         self.path(&format!("/export/{format}/{}", Site::escape(id)))
     }

@@ -12,7 +12,7 @@ use fonds_entity::{
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
-use super::words::words;
+use super::{passages, words::words};
 use crate::catalog::{
     Result,
     model::{Entity, Key},
@@ -38,7 +38,12 @@ pub struct IndexUpdate {
 struct Document(Vec<(Prominence, Option<String>)>);
 
 fn passages(entity: &Entity) -> Vec<Passage<'_>> {
-    if entity.lifecycle == Lifecycle::Tombstone { Vec::new() } else { entity.metadata.passages() }
+    if entity.lifecycle == Lifecycle::Tombstone {
+        return Vec::new();
+    }
+    let mut all = passages::passages(entity);
+    all.extend(passages::other_spellings(entity, &all));
+    all
 }
 
 impl IndexUpdate {

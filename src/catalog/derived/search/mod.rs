@@ -4,6 +4,7 @@
 //! both find the same, and what a user types never reaches them as syntax.
 
 mod index;
+mod passages;
 mod snippet;
 mod text;
 mod words;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::HashSet};
 
-use super::text::SearchText;
+use super::{passages::passages, text::SearchText};
 use crate::catalog::model::Entity;
 
 const LEAD_BYTES: usize = 60;
@@ -27,7 +27,7 @@ pub struct SnippetPart {
 impl SearchText {
     /// From the most prominent of the passages that hold the most terms.
     pub fn snippet(&self, entity: &Entity) -> Option<Snippet> {
-        let passages = entity.metadata.passages();
+        let passages = passages(entity);
         let found = passages.iter().map(|passage| (passage, self.places(&passage.text)));
         let (passage, places) = found.min_by_key(|(_, places)| {
             Reverse(places.iter().map(|(_, term)| term).collect::<HashSet<_>>().len())

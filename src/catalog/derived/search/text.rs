@@ -10,6 +10,7 @@ use fonds_entity::{
 use super::words::{Word, words};
 use crate::catalog::{
     Error, Result,
+    model::{LOCAL_IDENTIFIER, local_identifier_key},
     store::{Sql, sql},
 };
 
@@ -138,10 +139,13 @@ impl SearchText {
             sql!("SELECT {} FROM search WHERE key = e.key", lacks(&in_postgres)),
         );
         sql!(
-            "CAST((CASE WHEN e.sort_name = {} THEN 0 ELSE 100 END + ({})) * 10000 + LENGTH(e.sort_name) + 1000 *
+            "CAST((CASE WHEN e.sort_name = {} OR e.key IN (SELECT entity_key FROM term WHERE field = {} AND value = {})
+               THEN 0 ELSE 100 END + ({})) * 10000 + LENGTH(e.sort_name) + 1000 *
                CASE e.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1 WHEN 'dataset' THEN 2
                  WHEN 'collection' THEN 3 WHEN 'record' THEN 5 ELSE 4 END AS BIGINT)",
             self.folded.as_str(),
+            LOCAL_IDENTIFIER,
+            local_identifier_key(&self.folded),
             lacking
         )
     }

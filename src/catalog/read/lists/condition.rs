@@ -6,7 +6,7 @@ use fonds_entity::{
     organization,
     tables::{entity, member, term},
     text::fold,
-    values::{AccessRights, Date, ProjectStatus},
+    values::{AccessRights, ProjectStatus},
 };
 use sea_orm::{
     ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
@@ -22,10 +22,11 @@ use crate::catalog::{
     access::{View, holds_address},
     derived::rolls_up,
     model::{
-        Coverage, Facet, IS_FACILITY, KEYWORD, MEDIA_TYPE, MODEL_TYPE, OWNERSHIP, SHORTCODE,
-        STATUS, THEME, folded_key, index_key, keys_by_ids, media_type_key, own_terms, sort_name,
+        Coverage, DateBound, Facet, IS_FACILITY, KEYWORD, LOCAL_IDENTIFIER, MEDIA_TYPE, MODEL_TYPE,
+        OWNERSHIP, PLACE, POINT, SHORTCODE, STATUS, THEME, WHOLE_PLACE, folded_key, index_key,
+        keys_by_ids, local_identifier_key, media_type_key, own_terms, sort_name,
     },
-    store::{Alias, Compare, Sql, Subquery, sql},
+    store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +52,12 @@ pub enum Condition {
     /// The id or name of its publisher, or of an organization above that.
     Publisher(String),
     Overlaps(Coverage),
+    /// One of its places is in this box, or the area that it covers overlaps the box.
+    InBox([Coverage; 2]),
+    /// The name of one of its places, a part of that, or the place's URI.
+    Place(String),
+    /// It has one of these local identifiers.
+    Identifier(Vec<String>),
     /// Its own value, or one that rolls up into it.
     Has(Facet, String),
     /// It refers to the agent with this id, in one way or in any.
@@ -59,8 +66,11 @@ pub enum Condition {
     Rights(AccessRights),
     /// One of the values of a facet of search.
     AnyOf(FacetField, Vec<String>),
-    From(Date),
-    Until(Date),
+    /// Some of its time is between these, of which at least one is given.
+    Dated {
+        from: Option<DateBound>,
+        until: Option<DateBound>,
+    },
     /// Only for a list of members.
     Member(MemberCondition),
     /// Only for collections, and one of the values must hold.
@@ -123,8 +133,29 @@ impl Condition {
             Self::MediaType(name) => has_term(&[MEDIA_TYPE], &[media_type_key(name)]),
             Self::Publisher(name) => return Ok(published_by(name, view)),
             Self::Overlaps(coverage) => coverage.overlaps(),
+            Self::InBox(sides) if kind == Some(Kind::Record) => {
+                let points = term::Entity::find().filter(term::Column::Field.eq(POINT));
+                let inside = points.filter(Coverage::holds_point(*sides));
+                key().among(inside.only(term::Column::EntityKey))
+            }
+            Self::InBox(sides) => {
+                let inside = own_terms(key(), POINT).filter(Coverage::holds_point(*sides));
+                inside.exists().or(all_of(sides.map(Coverage::overlaps)))
+            }
+            Self::Place(name) => has_term(&[PLACE, WHOLE_PLACE], &[folded_key(name)]),
+            Self::Identifier(values) => {
+                let keys = Vec::from_iter(values.iter().map(|value| local_identifier_key(value)));
+                has_term(&[LOCAL_IDENTIFIER], &keys)
+            }
             Self::Has(facet, text) if kind == Some(Kind::Record) => {
-                has_term(&[facet.code()], &facet.keys_for(text))
+                let holders = |facet: Facet| {
+                    term::Entity::find()
+                        .filter(term::Column::Field.eq(facet.code()))
+                        .filter(term::Column::Value.among_strings(facet.keys_for(text)))
+                        .only(term::Column::EntityKey)
+                };
+                let others = facet.filtered().skip(1).map(holders);
+                key().among(others.fold(holders(*facet), Subquery::union_all))
             }
             Self::Has(facet, text) => {
                 let mut ways = Vec::new();
@@ -151,12 +182,7 @@ impl Condition {
                 return Ok(sql!("{} = {}", view.viewer.rights_as_sql(), rights.code()));
             }
             Self::AnyOf(field, values) => return Ok(field.any_of(values, view.viewer)),
-            // A date that is only a year or a month counts as its first day.
-            Self::From(date) => e(entity::Column::Date).gte(date.as_str().trim_end_matches("-01")),
-            Self::Until(date) => {
-                let has_date = e(entity::Column::Date).gt("");
-                has_date.and(e(entity::Column::Date).lt(format!("{}~", date.as_str())))
-            }
+            Self::Dated { from, until } => DateBound::overlap(from.as_ref(), until.as_ref()),
             Self::Member(condition) => return Ok(condition.to_sql(view)),
             Self::ModelType(models) => has_term(&[MODEL_TYPE], &keys(models)),
             Self::Ownership(owners) => {

@@ -44,6 +44,11 @@ fn tag(listing: &Listing) -> String {
 }
 
 impl Position {
+    /// For a list in the order of dates.
+    pub(super) fn is_undated(&self) -> bool {
+        matches!(&self.0, SortValue::Text(date) if date.is_empty())
+    }
+
     pub fn encode(&self, listing: &Listing) -> String {
         BASE64_URL_SAFE_NO_PAD.encode(serde_json::json!([tag(listing), self.0, self.1]).to_string())
     }

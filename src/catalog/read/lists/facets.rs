@@ -8,11 +8,17 @@ use fonds_entity::{
 };
 use sea_orm::QueryFilter;
 
-use super::listing::Listing;
+use super::{
+    listing::Listing,
+    years::{count_years, in_any_year, years_of_entity},
+};
 use crate::catalog::{
     Result,
     access::{View, Viewer},
-    model::{Counted, Entity, Facet, KEYWORD, Key, find, folded_key, own_terms},
+    model::{
+        Counted, Entity, Facet, KEYWORD, Key, PLACE, WHOLE_PLACE, find, folded_key, name_parts,
+        own_terms, place_names,
+    },
     store::{Alias, Compare, Sql, Subquery, sql},
 };
 
@@ -27,6 +33,7 @@ pub enum FacetField {
     Keyword,
     Language,
     Year,
+    Place,
 }
 
 /// The values of one field among all that a search has found.
@@ -50,7 +57,7 @@ pub struct FacetValue {
 }
 
 /// Where the values of a field are.
-enum Place {
+enum Storage {
     /// An expression about the entity `e`.
     Row(Sql),
     /// A field of the table `term`.
@@ -58,7 +65,7 @@ enum Place {
 }
 
 impl FacetField {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Kind,
         Self::Project,
         Self::TypeOfData,
@@ -67,6 +74,7 @@ impl FacetField {
         Self::Keyword,
         Self::Language,
         Self::Year,
+        Self::Place,
     ];
 
     fn rolled_up(self) -> Option<Facet> {
@@ -79,30 +87,34 @@ impl FacetField {
     }
 
     /// `rights` is the expression for those of `e`.
-    fn place(self, rights: Sql) -> Place {
+    fn storage(self, rights: Sql) -> Storage {
         match self {
-            Self::Kind => Place::Row(sql!("e.kind || ''")),
+            Self::Kind => Storage::Row(sql!("e.kind || ''")),
             Self::Project => {
-                Place::Row(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
+                Storage::Row(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
             }
-            Self::AccessRights => Place::Row(rights),
-            Self::Year => Place::Row(sql!("NULLIF(SUBSTR(e.date, 1, 4), '')")),
-            _ => Place::Term(self.rolled_up().map_or(KEYWORD, Facet::code)),
+            Self::AccessRights => Storage::Row(rights),
+            Self::Year => Storage::Row(years_of_entity()),
+            Self::Place => Storage::Term(PLACE),
+            _ => Storage::Term(self.rolled_up().map_or(KEYWORD, Facet::code)),
         }
     }
 
     /// Whether the entity `e` has one of these values.
     pub(in crate::catalog) fn any_of(self, values: &[String], viewer: &Viewer) -> Sql {
-        match self.place(viewer.rights_as_sql()) {
-            Place::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
-            Place::Term(field) => {
+        match self.storage(viewer.rights_as_sql()) {
+            _ if self == Self::Year => in_any_year(values),
+            Storage::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
+            Storage::Term(field) => {
                 let has = |field: &str, keys: Vec<String>| {
                     let terms = own_terms("e".column(entity::Column::Key), field);
                     Sql::from(terms.filter(term::Column::Value.among_strings(keys)).exists())
                 };
-                let Some(facet) = self.rolled_up() else {
-                    return has(field, values.iter().map(|text| folded_key(text)).collect());
-                };
+                let folded = || Vec::from_iter(values.iter().map(|text| folded_key(text)));
+                if self == Self::Place {
+                    return sql!("({} OR {})", has(field, folded()), has(WHOLE_PLACE, folded()));
+                }
+                let Some(facet) = self.rolled_up() else { return has(field, folded()) };
                 let ways = facet.filtered().map(|facet| {
                     has(facet.code(), values.iter().flat_map(|text| facet.keys_for(text)).collect())
                 });
@@ -139,6 +151,10 @@ impl FacetField {
                 (language.names()?.pick([]).to_owned(), None)
             }
             Self::Year => (key.to_owned(), None),
+            Self::Place => {
+                let mut parts = place_names(&sample.metadata).flat_map(|name| name_parts(name));
+                (parts.find(|part| folded_key(part) == key)?.to_owned(), None)
+            }
         })
     }
 }
@@ -168,11 +184,11 @@ pub async fn count_facets(
     let count = |(field, number): (&FacetField, i64)| {
         let sample =
             Sql::text(if *field == FacetField::Project { "e.project_key" } else { "e.key" });
-        let values = match field.place(sql!("e.rights")) {
-            Place::Row(value) => {
+        let values = match field.storage(sql!("e.rights")) {
+            Storage::Row(value) => {
                 sql!("SELECT {} AS value, {} AS sample FROM hit e", value, sample)
             }
-            Place::Term(field) => sql!(
+            Storage::Term(field) => sql!(
                 "SELECT t.value, e.key AS sample FROM hit e {} term t ON t.entity_key = e.key AND t.field = {}",
                 Sql::then_join(),
                 field
@@ -183,7 +199,7 @@ pub async fn count_facets(
                WHERE value IS NOT NULL GROUP BY value ORDER BY 2 DESC, 1 LIMIT {}) g",
             number,
             values,
-            first as i64
+            if *field == FacetField::Year { i64::MAX } else { first as i64 }
         )
     };
     let rights = match fields.contains(&FacetField::AccessRights) {
@@ -197,6 +213,12 @@ pub async fn count_facets(
         Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
     );
     let mut rows: Vec<(i64, String, i64, Key)> = view.db.in_lane().tuples(counts).await?;
+    for (facet, number) in facets.iter_mut().zip(0..) {
+        if facet.field == FacetField::Year {
+            let spans = rows.extract_if(.., |row| row.0 == number).map(|row| (row.1, row.2));
+            facet.values = count_years(&Vec::from_iter(spans), first);
+        }
+    }
     rows.sort_by(|a, b| (b.2, &a.1).cmp(&(a.2, &b.1)));
     let samples =
         find::by_keys(view.db, rows.iter().map(|row| row.3).collect::<HashSet<_>>()).await?;

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::{
     cursor::{Position, SortValue, Window},
+    keyset::page_keys,
     listing::Listing,
-    page::{Hit, Page, page_keys, plain_pages},
+    page::{Hit, Page, plain_pages},
 };
 use crate::catalog::{
     Result,

@@ -168,6 +168,12 @@ impl Listing {
         matches!(self.order.field, OrderField::Name | OrderField::Id | OrderField::Date)
     }
 
+    /// Whether what has no date must be moved to the end. Its empty `date` is the lowest, which is
+    /// right only for the descending order.
+    pub(super) fn moves_undated(&self) -> bool {
+        self.order == Order { field: OrderField::Date, descending: false }
+    }
+
     /// What is sorted by, where the key alone does not give the order.
     pub(super) fn sort_column(&self) -> Option<Sql> {
         if let (Some(search), OrderField::Position) = (&self.search, self.order.field) {

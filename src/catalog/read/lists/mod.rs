@@ -4,11 +4,13 @@ mod condition;
 mod cursor;
 mod facets;
 mod key_pages;
+mod keyset;
 mod listing;
 mod member;
 mod page;
 mod stored_counts;
 mod walk;
+mod years;
 
 pub use condition::Condition;
 pub use cursor::{DEFAULT_PAGE_SIZE, Window};

@@ -8,6 +8,7 @@ use sea_orm::{FromQueryResult, QueryResult};
 use super::{
     cursor::{Position, SortValue, Window},
     key_pages::{can_page_by_keys, pages_by_keys},
+    keyset::page_keys,
     listing::{Listing, Relation},
     member::{Member, PREFIXED_COLUMNS, member_bytes, member_shape},
     stored_counts::stored_counts,
@@ -153,7 +154,8 @@ pub async fn plain_pages(
     }
     let mut pages = HashMap::with_capacity(found.len());
     for (parent, mut hits) in found {
-        hits.sort_unstable_by(|a, b| a.position.cmp(&b.position));
+        let is_moved = |hit: &Hit| listing.moves_undated() && hit.position.is_undated();
+        hits.sort_unstable_by(|a, b| (is_moved(a), &a.position).cmp(&(is_moved(b), &b.position)));
         if listing.order.descending != window.from_end {
             hits.reverse();
         }
@@ -209,31 +211,6 @@ pub async fn fitting_batch_size(view: View<'_>, listing: &Listing, parent: Key) 
     );
     let longest = view.db.tuples::<Option<i64>>(longest).await?.pop().flatten();
     Ok(((BATCH_BYTES / longest.unwrap_or(1).max(1)) as usize).clamp(1, BATCH))
-}
-
-/// The keys on the page of the parent `p`, and one more, to learn whether there are more.
-pub async fn page_keys(view: View<'_>, listing: &Listing, window: &Window) -> Result<Sql> {
-    let columns = || listing.sort_column().into_iter().chain([Sql::text(listing.key_column())]);
-    let beyond = |Position(value, key): Position, upwards: bool| {
-        let values = listing.sort_column().map(|_| value.into()).into_iter().chain([key.into()]);
-        let comparison = Sql::text(if upwards { ">" } else { "<" });
-        sql!("({}) {} ({})", Sql::join(", ", columns()), comparison, Sql::join(", ", values))
-    };
-    let ascending = !listing.order.descending;
-    let bounds = [(&window.after, ascending), (&window.before, !ascending)];
-    let direction = Sql::text(if ascending == window.from_end { "DESC" } else { "ASC" });
-    Ok(sql!(
-        "SELECT {} AS key {} AND {} ORDER BY {} LIMIT {}",
-        Sql::text(listing.key_column()),
-        listing.source(view).await?,
-        Sql::all(
-            bounds
-                .into_iter()
-                .filter_map(|(position, upwards)| Some(beyond(position.clone()?, upwards)))
-        ),
-        Sql::join(", ", columns().map(|column| sql!("{} {}", column, direction.clone()))),
-        window.size as i64 + 1
-    ))
 }
 
 async fn page_statement(

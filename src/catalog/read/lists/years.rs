@@ -1,0 +1,64 @@
+//! The facet of years. A dating that spans several years counts for each of them.
+
+use std::collections::BTreeSet;
+
+use super::facets::FacetValue;
+use crate::catalog::{
+    model::{EARLIEST, LATEST, OPEN_START, year_key, year_of_key},
+    store::{Sql, sql},
+};
+
+/// `FROM … WHERE …` for the first day `a` and the last day `b` of the entity `e`.
+fn ends() -> Sql {
+    sql!(
+        "term a {} term b ON b.entity_key = a.entity_key AND b.field = {} WHERE a.entity_key = e.key AND a.field = {}",
+        Sql::then_join(),
+        LATEST,
+        EARLIEST
+    )
+}
+
+/// The key of the year of the entity `e`, or those of its first and last year with a space between.
+pub(super) fn years_of_entity() -> Sql {
+    sql!(
+        "COALESCE((SELECT SUBSTR(a.value, 1, LENGTH(a.value) - 6) || ' ' || SUBSTR(b.value, 1, LENGTH(b.value) - 6) FROM {}),
+           NULLIF(SUBSTR(e.date, 1, 4), ''))",
+        ends()
+    )
+}
+
+/// Whether some of the time of the entity `e` is in one of these years.
+pub(super) fn in_any_year(years: &[String]) -> Sql {
+    let keys = Vec::from_iter(years.iter().filter_map(|year| year.parse().ok()).map(year_key));
+    sql!(
+        "(SUBSTR(e.date, 1, 4) {} OR EXISTS (SELECT 1 FROM {} AND
+           EXISTS (SELECT 1 FROM {} WHERE a.value < p.value || '~' AND b.value > p.value)))",
+        Sql::among_strings(&keys),
+        ends(),
+        Sql::table_of_pairs((0..).zip(keys.clone()).collect())
+    )
+}
+
+/// From the counts of [`years_of_entity`]. It offers the years by which some entity is sorted, since
+/// a century would otherwise fill the facet by itself.
+pub(super) fn count_years(spans: &[(String, i64)], first: usize) -> Vec<FacetValue> {
+    let (mut offered, mut changes) = (BTreeSet::new(), Vec::new());
+    for (span, count) in spans {
+        let (start, end) = span.split_once(' ').unwrap_or((span, span));
+        let Some((start, end)) = year_of_key(start).zip(year_of_key(end)) else { continue };
+        offered.insert(if start == OPEN_START.year { end } else { start });
+        changes.extend([(i64::from(start), *count), (i64::from(end) + 1, -count)]);
+    }
+    changes.sort_unstable();
+    let (mut changes, mut count, mut values) = (changes.into_iter().peekable(), 0, Vec::new());
+    for year in offered.into_iter().map(i64::from) {
+        while let Some((_, change)) = changes.next_if(|(from, _)| *from <= year) {
+            count += change;
+        }
+        let label = if year > 0 { year.to_string() } else { format!("{} BC", 1 - year) };
+        values.push(FacetValue { value: year.to_string(), label, count });
+    }
+    values.sort_by_key(|value| -value.count);
+    values.truncate(first);
+    values
+}
