@@ -52,7 +52,8 @@ pub fn columns(entity: &Entity, metadata: &Metadata) -> Markup {
             h2 { "More details" }
             dl.facts.columns {
                 @for (name, texts) in all {
-                    dt dir="auto" { (name) }
+                    // An import puts `file.` before the name of a column of links, to have them withheld.
+                    dt dir="auto" { (name.strip_prefix("file.").unwrap_or(name)) }
                     @for text in texts { dd dir="auto" { (text) } }
                 }
             }
