@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::{
-    app::{TestApp, column, items},
+    app::{column, items},
     batching::{archive, cost},
-    builders::{CC_BY, CC0, dasch_file, record},
+    builders::{CC_BY, CC0},
     corpus::{imported, operation},
-    described::add_record,
+    described,
     export::whole_model,
 };
 
@@ -159,11 +159,9 @@ async fn the_contract_reads_history_and_the_feed() {
 #[tokio::test]
 #[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
 async fn the_contract_reads_datings_places_and_identifiers() {
-    let app = TestApp::with(&[dasch_file("0A01", vec![record("undated")])]).await;
     let fields = r#"dating: { text: "1914/1918" }, places: { name: "Sarven", latitude: 46.5, longitude: 9.25 },
         identifiers: { type: "shelf mark", value: "A 1/23" }, keywords: { lang: "en", value: "war" }"#;
-    add_record(&app, "diary", fields).await;
-    add_record(&app, "map", r#"dateCreated: "1903""#).await;
+    let app = described::archive(&[("diary", fields), ("map", r#"dateCreated: "1903""#)]).await;
     let client = app.anonymous();
     let found = client.get_with(&operation("Described"), json!({ "id": "diary" })).await;
     let expected = json!({
@@ -174,7 +172,7 @@ async fn the_contract_reads_datings_places_and_identifiers() {
     });
     expected.as_object().unwrap().iter().for_each(|(name, value)| assert_eq!(found[name], *value));
     for (from, until, ids) in [
-        (None, None, &["map", "diary", "undated"][..]),
+        (None, None, &["map", "diary", "plain"][..]),
         (Some("1903-06-01"), None, &["map", "diary"]),
         (Some("1916"), Some("1916"), &["diary"]),
         (Some("-0500"), Some("1913"), &["map"]),

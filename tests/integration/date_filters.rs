@@ -4,8 +4,7 @@ use serde_json::json;
 
 use crate::{
     app::{TestApp, column, items},
-    builders::{dasch_file, record},
-    described::add_record,
+    described,
     oai::between,
 };
 
@@ -23,19 +22,15 @@ const RECORDS: [(&str, &str); 15] = [
     ("moment", r#"dateCreated: "1923-06-30T10:00:00Z""#),
     ("day", r#"dating: { text: "1923-07-01" }"#),
     ("log", r#"dating: { text: "1950/.." }"#),
-    ("none", ""),
+    ("plain", ""),
     ("undated", r#"dating: { text: "n.d." }"#),
     ("unread", r#"dating: { text: "in grandmother's time" }"#),
 ];
 
 async fn archive() -> TestApp {
-    let app = TestApp::with(&[dasch_file("0A01", vec![record("none")])]).await;
     // Dated and undated ones are made in turns, so that the order of creation gives no right answer.
-    for index in [11, 13, 3, 8, 0, 14, 6, 10, 1, 5, 9, 2, 7, 4] {
-        let (id, fields) = RECORDS[index];
-        add_record(&app, id, fields).await;
-    }
-    app
+    let order = [11, 13, 3, 8, 0, 14, 6, 10, 1, 5, 9, 2, 7, 4];
+    described::archive(&order.map(|index| RECORDS[index])).await
 }
 
 async fn listed(app: &TestApp, filter: &str) -> String {

@@ -13,16 +13,13 @@ const DESCRIBED: &str = r#"dating: { text: "The war years", edtf: "1914/1918" }
     identifiers: { type: "shelf mark", value: "A 1/23" }
     rightsStatement: { text: "Ask the archive", uri: "https://example.org/rights" }"#;
 
-/// Publishes a record with these fields in the dataset of `dasch_file("0A01", …)`.
-pub async fn add_record(app: &TestApp, id: &str, fields: &str) {
-    let input = record_input(id, "0A01-d").replacen('{', &format!("{{ {fields} "), 1);
-    app.admin().run(&[&format!("createRecord(publish: true, input: {input})")]).await;
-}
-
-async fn archive(records: &[(&str, &str)]) -> TestApp {
+/// With the undated record `plain`, and then these. Its profile allows dates of any precision.
+pub async fn archive(records: &[(&str, &str)]) -> TestApp {
     let app = TestApp::with(&[dasch_file("0A01", vec![record("plain")])]).await;
+    app.admin().run(&[r#"assignProfile(project: "0A01", profile: "basic")"#]).await;
     for (id, fields) in records {
-        add_record(&app, id, fields).await;
+        let input = record_input(id, "0A01-d").replacen('{', &format!("{{ {fields} "), 1);
+        app.admin().run(&[&format!("createRecord(publish: true, input: {input})")]).await;
     }
     app
 }

@@ -270,7 +270,7 @@ async fn the_columns_of_a_table_give_away_no_link_no_address_and_nothing_hidden(
     assert!(!app.anonymous().fetch("/e/gone").await.1.contains("hazel"));
 
     // The index is the same for all callers, and `--hide-emails` may be set at any time.
-    let addresses = r#"extras: { Donor: "Ida Roth <ida@larch.example>", "Staff email": "maple" }"#;
+    let addresses = r#"extras: { Donor: "Ida Roth <ida@larch.example>", staffEmail: "maple" }"#;
     app.admin().run(&[&format!(r#"updateRecord(id: "r", patch: {{ {addresses} }})"#)]).await;
     for (text, expected) in [
         (MARKER, "hidden"),

@@ -5,7 +5,7 @@
 //! been considered. `field: _` says that it is not searched, or is one of the names and keywords
 //! that `derived.rs` gives, or of the values that `described.rs` gives.
 
-use std::{borrow::Cow, collections::HashSet};
+use std::borrow::Cow;
 
 use Prominence::{Description, Keyword, Name};
 
@@ -250,8 +250,8 @@ impl Metadata {
             all.credits(attributions);
         }
         all.described(self);
-        let (links, name) =
-            (HashSet::<&str>::from_iter(self.links().map(|link| link.trim())), self.name());
+        let (mut links, name) = (self.withheld_links(), self.name());
+        links.extend(self.links().map(|link| link.trim().to_owned()));
         all.0.retain(|one| !links.contains(one.text.trim()) || Some(&one.text) == name.as_ref());
         for passage in &mut all.0 {
             if let Cow::Owned(plain) = plain_text(&passage.text) {
