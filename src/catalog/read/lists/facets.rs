@@ -10,7 +10,7 @@ use sea_orm::QueryFilter;
 
 use super::{
     listing::Listing,
-    years::{count_years, in_any_year, years_of_entity},
+    years::{count_years, in_any_year, years_of_hits},
 };
 use crate::catalog::{
     Result,
@@ -62,6 +62,8 @@ enum Storage {
     Row(Sql),
     /// A field of the table `term`.
     Term(&'static str),
+    /// The column `date`, and the terms for the ends of a dating.
+    Dates,
 }
 
 impl FacetField {
@@ -94,7 +96,7 @@ impl FacetField {
                 Storage::Row(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
             }
             Self::AccessRights => Storage::Row(rights),
-            Self::Year => Storage::Row(years_of_entity()),
+            Self::Year => Storage::Dates,
             Self::Place => Storage::Term(PLACE),
             _ => Storage::Term(self.rolled_up().map_or(KEYWORD, Facet::code)),
         }
@@ -103,7 +105,7 @@ impl FacetField {
     /// Whether the entity `e` has one of these values.
     pub(in crate::catalog) fn any_of(self, values: &[String], viewer: &Viewer) -> Sql {
         match self.storage(viewer.rights_as_sql()) {
-            _ if self == Self::Year => in_any_year(values),
+            Storage::Dates => in_any_year(values),
             Storage::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
             Storage::Term(field) => {
                 let has = |field: &str, keys: Vec<String>| {
@@ -188,6 +190,7 @@ pub async fn count_facets(
             Storage::Row(value) => {
                 sql!("SELECT {} AS value, {} AS sample FROM hit e", value, sample)
             }
+            Storage::Dates => years_of_hits(),
             Storage::Term(field) => sql!(
                 "SELECT t.value, e.key AS sample FROM hit e {} term t ON t.entity_key = e.key AND t.field = {}",
                 Sql::then_join(),

@@ -8,22 +8,16 @@ use crate::catalog::{
     store::{Sql, sql},
 };
 
-/// `FROM … WHERE …` for the first day `a` and the last day `b` of the entity `e`.
-fn ends() -> Sql {
+/// For each row of the table `hit`, its key as `sample`, and as `value` the key of its year, or those
+/// of its first and its last year with a space between.
+pub(super) fn years_of_hits() -> Sql {
     sql!(
-        "term a {} term b ON b.entity_key = a.entity_key AND b.field = {} WHERE a.entity_key = e.key AND a.field = {}",
-        Sql::then_join(),
-        LATEST,
-        EARLIEST
-    )
-}
-
-/// The key of the year of the entity `e`, or those of its first and last year with a space between.
-pub(super) fn years_of_entity() -> Sql {
-    sql!(
-        "COALESCE((SELECT SUBSTR(a.value, 1, LENGTH(a.value) - 6) || ' ' || SUBSTR(b.value, 1, LENGTH(b.value) - 6) FROM {}),
-           NULLIF(SUBSTR(e.date, 1, 4), ''))",
-        ends()
+        "SELECT COALESCE(SUBSTR(a.value, 1, LENGTH(a.value) - 6) || ' ' || SUBSTR(b.value, 1, LENGTH(b.value) - 6),
+           SUBSTR(e.date, 1, 4)) AS value, e.key AS sample
+         FROM hit e LEFT JOIN term a ON a.entity_key = e.key AND a.field = {}
+           LEFT JOIN term b ON b.entity_key = a.entity_key AND b.field = {} WHERE e.date > ''",
+        EARLIEST,
+        LATEST
     )
 }
 
@@ -31,15 +25,18 @@ pub(super) fn years_of_entity() -> Sql {
 pub(super) fn in_any_year(years: &[String]) -> Sql {
     let keys = Vec::from_iter(years.iter().filter_map(|year| year.parse().ok()).map(year_key));
     sql!(
-        "(SUBSTR(e.date, 1, 4) {} OR EXISTS (SELECT 1 FROM {} AND
-           EXISTS (SELECT 1 FROM {} WHERE a.value < p.value || '~' AND b.value > p.value)))",
+        "(SUBSTR(e.date, 1, 4) {} OR EXISTS (SELECT 1 FROM term a {} term b ON b.entity_key = a.entity_key AND b.field = {}
+           WHERE a.entity_key = e.key AND a.field = {}
+             AND EXISTS (SELECT 1 FROM {} WHERE a.value < p.value || '~' AND b.value > p.value)))",
         Sql::among_strings(&keys),
-        ends(),
+        Sql::then_join(),
+        LATEST,
+        EARLIEST,
         Sql::table_of_pairs((0..).zip(keys.clone()).collect())
     )
 }
 
-/// From the counts of [`years_of_entity`]. It offers the years by which some entity is sorted, since
+/// From the counts of [`years_of_hits`]. It offers the years by which some entity is sorted, since
 /// a century would otherwise fill the facet by itself.
 pub(super) fn count_years(spans: &[(String, i64)], first: usize) -> Vec<FacetValue> {
     let (mut offered, mut changes) = (BTreeSet::new(), Vec::new());
