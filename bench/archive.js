@@ -10,10 +10,11 @@ export const RARE_WORD = "zymurgy";
 /** One of `WORDS`, so a tenth of the records have it. */
 export const COMMON_WORD = "glacier";
 
-const WORDS = `letter map drawing ledger photograph recording diary contract sermon survey alpine river harvest market
+export const WORDS =
+  `letter map drawing ledger photograph recording diary contract sermon survey alpine river harvest market
   chapel bridge glacier village railway winter spring estate guild mill border pasture school tithe flood fair`.split(
-  /\s+/,
-);
+    /\s+/,
+  );
 const TYPES = ["Text", "Image", "Audio", "Video"];
 const ROLES = ["Author", "Editor", "Photographer", "Collector"];
 const LICENSES = ["licenses/by/4.0", "licenses/by-sa/4.0", "publicdomain/zero/1.0"];

@@ -13,6 +13,7 @@ import { members } from "./members.js";
 import { figure } from "./report.js";
 import { createStore } from "./store.js";
 import { transfer } from "./transfer.js";
+import { workbook } from "./workbook.js";
 
 const DEFAULTS = {
   records: "1000000",
@@ -24,7 +25,7 @@ const DEFAULTS = {
   seconds: "3",
   connections: "16",
   databases: "postgres,sqlite",
-  parts: "transfer,peer,growth,crowd,members",
+  parts: "transfer,peer,growth,crowd,members,workbook",
   baseline: "",
 };
 
@@ -101,6 +102,7 @@ try {
   if (parts.includes("growth")) await growth(pairs, plan);
   if (parts.includes("crowd")) await crowd(stores, size, plan);
   if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
+  if (parts.includes("workbook")) await workbook(engines, Math.ceil(size.records / 5), size.seed, folder);
 } catch (error) {
   console.error(error);
   process.exitCode = 1;

@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io,
+    io::{self, IsTerminal},
     path::{Path, PathBuf},
 };
 
@@ -49,6 +49,10 @@ impl Export {
     /// Everything is written to a scratch folder first, so that no file is left half written.
     pub async fn run(self, catalog: &Catalog) -> Outcome {
         let output = self.output.as_deref().filter(|path| path.as_os_str() != "-");
+        if output.is_none() && !self.format.is_text() && io::stdout().is_terminal() {
+            let name = self.format.name();
+            return Err(Failure::Usage(format!("{name} is no text: give a file with --output")));
+        }
         let is_folder = |path: &&Path| {
             path.is_dir()
                 || !path.extension().is_some_and(|extension| {

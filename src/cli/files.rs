@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 use super::{Failure, download, format_parser, terminal::note};
 use crate::{
     catalog::{Error, Scratch},
-    formats::{Format, Input, import_extensions},
+    formats::{Format, Input, container_extensions, import_extensions},
 };
 
 #[derive(clap::Args)]
@@ -80,12 +80,20 @@ impl Files {
     }
 
     fn input(&self, path: PathBuf) -> Input {
-        Input {
+        let mut input = Input {
             encoding: self.encoding,
             sheet: self.sheet.clone(),
             max_unpacked_bytes: self.max_unpacked_bytes,
             ..Input::file(path, self.max_entity_bytes)
+        };
+        if input.is_darwin_core_descriptor() {
+            let folder = input.path.parent().filter(|path| !path.as_os_str().is_empty());
+            let folder = folder.unwrap_or(Path::new("."));
+            let whole = folder.canonicalize().unwrap_or_default();
+            input.file_name = whole.file_name().map(|name| name.to_string_lossy().into_owned());
+            input.label = folder.display().to_string();
         }
+        input
     }
 
     /// A table beside JSON files is often data and no metadata, so it is taken only if it is wanted.
@@ -93,17 +101,37 @@ impl Files {
         let mut all = Vec::new();
         let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
         for entry in walk.filter_entry(|entry| {
-            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+            // Excel keeps such a file beside a workbook that is open.
+            let name = entry.file_name().as_encoded_bytes();
+            entry.depth() == 0 || !(name.starts_with(b".") || name.starts_with(b"~$"))
         }) {
             let entry = entry.map_err(|error| Error::BadInput(error.to_string()))?;
             all.extend(entry.file_type().is_file().then(|| self.input(entry.into_path())));
         }
         let mut endings = import_extensions(false);
-        if wants_tables || !all.iter().any(|input| input.has_extension(&endings)) {
+        let has_any =
+            |all: &[Input], endings: &[&str]| all.iter().any(|one| one.has_extension(endings));
+        let takes_tables = wants_tables || !has_any(&all, &endings);
+        if takes_tables {
+            let archives = all.iter().filter(|input| input.is_darwin_core_descriptor());
+            let archives: Vec<_> =
+                archives.filter_map(|own| own.path.parent().map(Path::to_owned)).collect();
+            all.retain(|input| {
+                input.is_darwin_core_descriptor()
+                    || input.has_extension(&endings)
+                    || !archives.iter().any(|folder| input.path.starts_with(folder))
+            });
             endings = import_extensions(true);
         }
+        // A workbook beside a CSV file is often the same table.
+        if !has_any(&all, &endings) {
+            endings.extend(container_extensions());
+        }
         let (files, skipped): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|input| input.has_extension(&endings));
+            all.into_iter().partition(|input| match input.is_darwin_core_descriptor() {
+                true => takes_tables,
+                false => input.has_extension(&endings),
+            });
         let endings = endings.join(", .");
         if files.is_empty() {
             let folder = folder.display();

@@ -21,14 +21,14 @@ use std::{io, process::ExitCode};
 
 use clap::{
     Parser, Subcommand,
-    builder::{PossibleValuesParser, TypedValueParser},
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
 use fonds_entity::text::clean;
 use terminal::{note, print};
 
 use crate::{
     catalog::{self, Catalog, Location, Settings, TEST_NAAN},
-    formats::{FORMATS, Format, Site},
+    formats::{ExportFormat, FORMATS, Format, Site},
     graphql,
 };
 
@@ -232,6 +232,12 @@ async fn with_catalog<T>(
 }
 
 fn format_parser() -> impl TypedValueParser<Value = &'static dyn Format> {
-    let names = PossibleValuesParser::new(FORMATS.iter().map(|format| format.name()));
-    names.try_map(|name| <dyn Format>::named(&name).ok_or("there is no such format"))
+    let (csv, workbook) = (ExportFormat::CSV, ExportFormat::Workbook.name());
+    let names = FORMATS.iter().map(|format| {
+        PossibleValue::new(format.name()).aliases((format.name() == csv.name()).then_some(workbook))
+    });
+    PossibleValuesParser::new(names).try_map(move |name| {
+        let format = <dyn Format>::named(&name).or((name == workbook).then_some(csv));
+        format.ok_or("there is no such format")
+    })
 }

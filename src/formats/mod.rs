@@ -27,5 +27,11 @@ pub use json::{JsonShape, child_pointer, digest, pointer_keys, sha256, sha256_of
 pub use mapping::{Remarks, Spelling};
 pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Placement, Site};
 pub use output::{FileWriter, Layout, Unit, Written, file_stem};
-pub use registry::{ExportFormat, Recognised, format_profiles, import_extensions};
-pub use standards::{DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT, groups_named_in};
+pub use registry::{
+    ExportFormat, Recognised, container_extensions, format_profiles, import_extensions,
+};
+pub use standards::{
+    DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT,
+    containers::{WorkbookError, write_workbook},
+    groups_named_in,
+};

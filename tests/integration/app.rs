@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use tower::ServiceExt;
 
-use crate::database::dump;
+use crate::{database::dump, table_files::unzipped};
 
 pub struct TestApp {
     pub service: Service,
@@ -141,11 +141,17 @@ impl TestApp {
 
     pub async fn http(&self, request: Request<Body>) -> (StatusCode, HeaderMap, String) {
         let (parts, body) = self.service.router().oneshot(request).await.unwrap().into_parts();
-        (
-            parts.status,
-            parts.headers,
-            String::from_utf8(to_bytes(body, usize::MAX).await.unwrap().to_vec()).unwrap(),
-        )
+        let body = to_bytes(body, usize::MAX).await.unwrap();
+        // A workbook is packed, which would hide a leak in it.
+        let text = match body.starts_with(b"PK\x03\x04") {
+            true => unzipped(&body)
+                .into_iter()
+                .filter(|(path, _)| path.starts_with("xl/"))
+                .map(|(_, text)| text)
+                .collect(),
+            false => String::from_utf8(body.to_vec()).unwrap(),
+        };
+        (parts.status, parts.headers, text)
     }
 
     /// Every row of every table, to tell whether anything at all has changed.

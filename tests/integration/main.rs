@@ -6,6 +6,7 @@
 mod access;
 mod access_table;
 mod app;
+mod archives;
 mod backup;
 mod batching;
 mod builders;
@@ -74,6 +75,9 @@ mod search;
 mod spreadsheets;
 mod stored;
 mod surprising_edits;
+mod table_files;
 mod tombstones;
 mod validate;
+mod workbook_export;
+mod workbooks;
 mod write_ahead_log;

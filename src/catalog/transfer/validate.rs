@@ -47,7 +47,9 @@ pub async fn validate_text(
     let file = folder.path().join("document");
     fs::write(&file, text)?;
     let input = Input::file(file, Input::DEFAULT_MAX_ENTITY_BYTES);
-    let inputs = vec![Input { label: "document".to_owned(), file_name: None, ..input }];
+    // A request must not unpack to more than it could have sent.
+    let (label, max_unpacked_bytes) = ("document".to_owned(), text.len() as u64);
+    let inputs = vec![Input { label, file_name: None, max_unpacked_bytes, ..input }];
     let options = ImportOptions { format, profile, ..ImportOptions::default() };
     let checked =
         validate_files(Settings::clone(&reader.catalog.settings), inputs, options).await?;

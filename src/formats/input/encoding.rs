@@ -11,8 +11,14 @@ const REMEDY: &str = "save the file as UTF-8, or name its encoding with --encodi
 
 /// Binary file types, by their first bytes.
 const SIGNATURES: [(&[u8], &str); 7] = [
-    (b"PK\x03\x04", "a workbook or a ZIP archive: save its sheet as CSV, or unpack it"),
-    (b"\xd0\xcf\x11\xe0", "an Office document: save its sheet as CSV"),
+    (
+        b"PK\x03\x04",
+        "a workbook or a ZIP archive, which is read only as a table and not from another archive",
+    ),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an Office document, which is read only as a table and not from a gzip file",
+    ),
     (b"\xff\xfe\0\0", "UTF-32: save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32: save it as UTF-8"),
     (b"\xfd7zXZ", "packed with xz: unpack it"),

@@ -11,7 +11,7 @@ const AS_CATALOG: &str = "import the catalog as a `data.json` of DCAT-US";
 const AS_TABLE: &str = "convert it to a format that it does read, such as CSV";
 
 /// Formats of XML, by the local name of the root element.
-const ROOTS: [(&str, &str); 13] = [
+const ROOTS: [(&str, &str); 14] = [
     ("OAI-PMH", "an OAI-PMH response"),
     ("dc", "Dublin Core XML"),
     ("eml", "EML"),
@@ -25,12 +25,13 @@ const ROOTS: [(&str, &str); 13] = [
     ("MD_Metadata", "ISO 19139 XML"),
     ("MI_Metadata", "ISO 19139 XML"),
     ("TEI", "TEI"),
+    ("Workbook", "a workbook in the XML of Excel 2003"),
 ];
 /// Those whose root has a common name, by a part of their namespace.
 const NAMESPACES: [(&str, &str); 3] = [
     ("datacite.org/schema", "DataCite XML"),
     ("loc.gov/MARC21", "MARCXML"),
-    ("rs.tdwg.org/dwc/text", "the `meta.xml` of a Darwin Core Archive"),
+    ("xmlns:office:1.0", "an OpenDocument file in flat XML"),
 ];
 
 fn refusal(name: &str, remedy: &str) -> String {
@@ -69,6 +70,11 @@ fn explain_xml(start: &str) -> Option<String> {
     let root = tag.split([' ', '\t', '\r', '\n', '/', '>']).next()?.rsplit(':').next()?;
     if root == "RDF" {
         return Some(refusal("RDF/XML", AS_CATALOG));
+    }
+    if tag.contains("rs.tdwg.org/dwc/text") {
+        return Some(
+            "this is the `meta.xml` of a Darwin Core Archive: import the whole archive".to_owned(),
+        );
     }
     let known = ROOTS.iter().find(|(name, _)| *name == root);
     let (_, name) = known.or_else(|| NAMESPACES.iter().find(|(part, _)| tag.contains(part)))?;

@@ -17,7 +17,7 @@ use std::{
 use encoding::Decoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
-pub(super) use foreign::explain_json;
+pub(super) use foreign::{explain_json, explain_text};
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
 pub use unpacked::About;

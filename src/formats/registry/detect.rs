@@ -1,11 +1,16 @@
 //! Tells the format of a file from its content.
 
+use std::io::BufReader;
+
 use serde_json::Value;
 
 use crate::formats::{
     format::Format,
-    input::{Input, ReadError, explain_json},
-    standards::{FORMATS, Header, Spreadsheet},
+    input::{Input, ReadError, explain_json, explain_text, skip_space},
+    standards::{
+        FORMATS, Header, Spreadsheet,
+        containers::{WORKBOOK_EXTENSIONS, unpack},
+    },
 };
 
 pub struct Recognised {
@@ -19,13 +24,28 @@ pub struct Recognised {
 impl Input {
     /// Finds the format, unless one is `asked` for. Of equal scores, the first in [`FORMATS`] wins.
     pub fn recognise(&self, asked: Option<&'static dyn Format>) -> Result<Recognised, ReadError> {
+        let is_table = asked.map(|format| format.name() == Spreadsheet::Csv.name());
+        if is_table != Some(false)
+            && self.unpacked.get().is_none()
+            && let Some(table) = unpack(self)?
+        {
+            self.unpacked.get_or_init(|| table);
+        }
         let mut notices = Vec::from_iter(self.encoding_notice()?);
-        let header = match asked {
-            Some(format) if format.name() == Spreadsheet::Csv.name() => Some(Header::of(self)?),
-            Some(_) => None,
-            None => Header::if_table(self)?,
+        let header = match (self.unpacked.get(), is_table) {
+            (Some(table), _) => {
+                notices.extend_from_slice(&table.notices);
+                Some(Header::of(self).map_err(|error| with_notices(error, &table.notices))?)
+            }
+            (None, Some(true)) => Some(Header::of(self)?),
+            (None, Some(false)) => None,
+            (None, None) if self.is_named_as_table()? => Some(Header::of(self)?),
+            (None, None) => Header::if_table(self)?,
         };
         if let Some(header) = header {
+            if self.sheet.is_some() && (!self.is_unpacked() || self.described().is_some()) {
+                notices.push("it is no workbook, so --sheet does not apply to it".to_owned());
+            }
             notices.extend(header.notice());
             return Ok(Recognised { format: &Spreadsheet::Csv, outline: Value::Null, notices });
         }
@@ -47,6 +67,30 @@ impl Input {
         })?;
         Ok(Recognised { format, outline, notices })
     }
+
+    /// Text files with these names are often tables, but only their content tells for sure.
+    fn is_named_as_table(&self) -> Result<bool, ReadError> {
+        if !self.has_extension(&["txt", "tab"]) && !self.has_extension(&WORKBOOK_EXTENSIONS) {
+            return Ok(false);
+        }
+        let start = skip_space(&mut BufReader::new(self.open()?))?;
+        Ok(start.is_some_and(|byte| !b"{[/<`".contains(&byte)) && explain_text(self)?.is_none())
+    }
+}
+
+/// The cause of a refusal may be that another sheet has the table, or that formulas lack results.
+fn with_notices(error: ReadError, notices: &[String]) -> ReadError {
+    match error {
+        ReadError::Malformed(cause) => ReadError::Malformed(
+            notices.iter().fold(cause, |text, notice| format!("{text}\nNote: {notice}")),
+        ),
+        error => error,
+    }
+}
+
+/// The extensions of the files that an import takes from a folder that has none of the others.
+pub fn container_extensions() -> Vec<&'static str> {
+    WORKBOOK_EXTENSIONS.into_iter().chain(["tab", "zip"]).collect()
 }
 
 /// The extensions of the files that an import takes from a folder. Those of CSV come last.

@@ -2,19 +2,29 @@
 
 use fonds_entity::Kind;
 
-use crate::formats::{description::Rendering, format::Format, output::Layout, standards::FORMATS};
+use crate::formats::{
+    description::Rendering,
+    format::Format,
+    output::Layout,
+    standards::{FORMATS, Spreadsheet},
+};
 
 #[derive(Clone, Copy)]
 pub enum ExportFormat {
     /// A format that can be imported again.
     Whole(&'static dyn Format),
+    /// The cells of `csv`, as `.xlsx`. An import reads it as `csv`, so the two are one source.
+    Workbook,
     Rendering(Rendering),
 }
 
 impl ExportFormat {
+    /// The format whose cells a workbook has.
+    pub const CSV: &'static dyn Format = &Spreadsheet::Csv;
+
     pub fn all() -> impl Iterator<Item = Self> {
         let renderings = Rendering::ALL.iter().copied().map(Self::Rendering);
-        FORMATS.iter().copied().map(Self::Whole).chain(renderings)
+        FORMATS.iter().copied().map(Self::Whole).chain([Self::Workbook]).chain(renderings)
     }
 
     pub fn names() -> Vec<&'static str> {
@@ -30,12 +40,16 @@ impl ExportFormat {
         let renderings = Rendering::all_for(kind).filter(|one| one.citation_title().is_none());
         let whole =
             FORMATS.iter().copied().filter(move |one| one.offers_download(kind, is_in_project));
-        renderings.map(Rendering::name).chain(whole.map(Format::name))
+        let whole = whole.map(Format::name).flat_map(|name| {
+            [name].into_iter().chain((name == Self::CSV.name()).then(|| Self::Workbook.name()))
+        });
+        renderings.map(Rendering::name).chain(whole)
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Whole(format) => format.name(),
+            Self::Workbook => "xlsx",
             Self::Rendering(rendering) => rendering.name(),
         }
     }
@@ -43,6 +57,7 @@ impl ExportFormat {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Whole(format) => format.extensions().first().copied().unwrap_or(format.name()),
+            Self::Workbook => "xlsx",
             Self::Rendering(rendering) => rendering.extension(),
         }
     }
@@ -50,8 +65,13 @@ impl ExportFormat {
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Whole(format) => format.media_type(),
+            Self::Workbook => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             Self::Rendering(rendering) => rendering.media_type(),
         }
+    }
+
+    pub fn is_text(self) -> bool {
+        !matches!(self, Self::Workbook)
     }
 
     /// Whether the first file is the entity's own, where exporting one entity gives several files.

@@ -7,7 +7,7 @@ mod export_format;
 #[cfg(test)]
 mod property_tests;
 
-pub use detect::{Recognised, import_extensions};
+pub use detect::{Recognised, container_extensions, import_extensions};
 pub use export_format::ExportFormat;
 
 use crate::formats::{

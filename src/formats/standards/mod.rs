@@ -13,7 +13,7 @@ mod spreadsheet;
 pub use dcat::DataCatalog;
 pub use latimer::{LatimerCore, groups_named_in};
 pub use rda::Rda;
-pub use spreadsheet::{Header, Spreadsheet};
+pub use spreadsheet::{Header, Spreadsheet, containers};
 
 use crate::formats::format::Format;
 

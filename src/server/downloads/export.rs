@@ -40,11 +40,13 @@ pub async fn show(
         })?;
         let id = clean(&id).unwrap_or_default();
         let file = Box::pin(write(&app, &caller, format, &id, app.site(&headers))).await?;
+        let (charset, disposition) =
+            if format.is_text() { ("; charset=utf-8", "inline") } else { ("", "attachment") };
         let headers = [
-            (header::CONTENT_TYPE, format!("{}; charset=utf-8", format.media_type())),
+            (header::CONTENT_TYPE, format!("{}{charset}", format.media_type())),
             (
                 header::CONTENT_DISPOSITION,
-                format!("inline; filename=\"{}.{}\"", file_stem(&id), format.extension()),
+                format!("{disposition}; filename=\"{}.{}\"", file_stem(&id), format.extension()),
             ),
             (header::CONTENT_SECURITY_POLICY, "default-src 'none'".to_owned()),
             (header::CACHE_CONTROL, "no-store".to_owned()),

@@ -100,8 +100,10 @@ pub async fn export(
     let viewer = Viewer::load(db, caller, &catalog.settings).await?;
     let published = viewer.without_drafts();
     let view = View { db, viewer: &published };
-    let format = match format {
+    let asked = format;
+    let format = match asked {
         ExportFormat::Whole(format) => format,
+        ExportFormat::Workbook => ExportFormat::CSV,
         ExportFormat::Rendering(rendering) => {
             return render_all(view, rendering, id, (&site, catalog.name()), folder).await;
         }
@@ -141,7 +143,9 @@ pub async fn export(
     match (format.layout(), root) {
         (Layout::Documents, root) => export.documents(root, &viewer).await?,
         (Layout::CollectionTrees, root) => export.latimer_core(root).await?,
-        (_, root) if let Some(sheet) = format.spreadsheet() => export.rows(sheet, root).await?,
+        (_, root) if let Some(sheet) = format.spreadsheet() => {
+            export.rows(sheet, asked, root).await?
+        }
         (_, Some(root)) => export.entity(root).await?,
         (_, None) => export.everything().await?,
     }

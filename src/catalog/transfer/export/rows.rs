@@ -1,6 +1,6 @@
 //! Exports records into one spreadsheet.
 
-use std::sync::Arc;
+use std::{io::Seek, sync::Arc};
 
 use fonds_entity::Kind;
 
@@ -11,7 +11,7 @@ use crate::{
         model::Entity,
         read::{Listing, Relation, Window, fitting_batch_size, read_page},
     },
-    formats::{ExportFormat, RowFormat, RowWriter, file_stem},
+    formats::{ExportFormat, RowFormat, RowWriter, WorkbookError, file_stem, write_workbook},
 };
 
 impl Export<'_> {
@@ -19,9 +19,10 @@ impl Export<'_> {
     pub(super) async fn rows(
         &mut self,
         sheet: &dyn RowFormat,
+        format: ExportFormat,
         root: Option<Arc<Entity>>,
     ) -> Result<()> {
-        let (format, mut writer) = (self.format, sheet.writer()?);
+        let mut writer = sheet.writer()?;
         match &root {
             Some(record) if record.kind() == Kind::Record => {
                 self.add_rows(std::slice::from_ref(record), &mut *writer).await?
@@ -40,9 +41,17 @@ impl Export<'_> {
             false => Vec::new(),
         };
         let sources: Vec<_> = sources.into_iter().map(|(_, envelope)| envelope).collect();
-        let extension = ExportFormat::Whole(format).extension();
-        let mut file = self.create(&format!("{}.{extension}", file_stem(name)))?;
-        Ok(writer.finish(&sources, &mut file)?)
+        let mut file = self.create(&format!("{}.{}", file_stem(name), format.extension()))?;
+        if format.is_text() {
+            return Ok(writer.finish(&sources, &mut file)?);
+        }
+        let mut csv = tempfile::tempfile()?;
+        writer.finish(&sources, &mut csv)?;
+        csv.rewind()?;
+        write_workbook(csv, file).map_err(|error| match error {
+            WorkbookError::Io(error) => error.into(),
+            refusal => Error::LimitExceeded(refusal.to_string()),
+        })
     }
 
     async fn add_contents(

@@ -22,6 +22,7 @@ pub struct Rows<'i> {
     /// What has been read ahead, and comes before `bytes`.
     ahead: VecDeque<u8>,
     delimiter: u8,
+    quote: Option<u8>,
     /// The number of the last row read, as a spreadsheet shows it.
     pub number: usize,
     /// That row as the file has it.
@@ -36,7 +37,13 @@ impl<'i> Rows<'i> {
     pub fn of(input: &'i Input, delimiter: u8) -> Result<Self, ReadError> {
         let bytes = BufReader::new(Box::new(input.open()?) as Box<dyn Read>).bytes();
         let (ahead, text) = Default::default();
-        Ok(Self { input, bytes, ahead, delimiter, number: 0, text, has_dittos: false })
+        let quote = Some(b'"');
+        Ok(Self { input, bytes, ahead, delimiter, quote, number: 0, text, has_dittos: false })
+    }
+
+    /// For a file that is known to have other quotes around its cells, or none.
+    pub fn with_quote(self, quote: Option<u8>) -> Self {
+        Self { quote, ..self }
     }
 
     /// The next row below a header with `width` cells.
@@ -44,7 +51,15 @@ impl<'i> Rows<'i> {
     /// A quote opens no cell if it would join lines that are whole rows. Between tabs that
     /// holds for any quote. With other delimiters, which prose has too, it holds for ditto marks.
     pub fn next_row_of(&mut self, width: usize) -> Result<Option<Row>, ReadError> {
+        // A sheet may have a million empty rows before a stray cell.
+        while self.input.is_unpacked() && self.peek()? == Some(b'\n') {
+            self.ahead.pop_front();
+            self.number += 1;
+        }
         let quoted = self.next_row();
+        if self.input.is_unpacked() || self.quote != Some(b'"') {
+            return Ok(quoted?.map(|cells| (cells, None)));
+        }
         let is_one_line = !self.text.trim_ascii_end().contains(&b'\n');
         match quoted {
             Ok(Some(cells)) if width < 2 || (is_one_line && cells.len() == width) => {
@@ -95,6 +110,11 @@ impl<'i> Rows<'i> {
             let (cell, end) = self.cell(cells.len())?;
             cells.push(String::from_utf8_lossy(&cell).into_owned());
             if end != Some(self.delimiter) {
+                // A sheet does not store the empty cells at the end of a row.
+                let width = self.input.unpacked.get().and_then(|table| table.width);
+                if let Some(width) = width.filter(|width| cells.len() < *width && cells != [""]) {
+                    cells.resize(width, String::new());
+                }
                 return Ok(Some(cells));
             }
         }
@@ -134,8 +154,8 @@ impl<'i> Rows<'i> {
         let mut is_blank = true;
         let end = loop {
             match self.byte()? {
-                Some(b'"') if is_blank && quoted.is_none() => {
-                    quoted = Some(self.quoted(index)?);
+                Some(quote) if is_blank && quoted.is_none() && self.quote == Some(quote) => {
+                    quoted = Some((quote, self.quoted(quote, index)?));
                     plain.clear();
                 }
                 Some(byte) if byte != self.delimiter && byte != b'\n' => {
@@ -147,13 +167,13 @@ impl<'i> Rows<'i> {
         };
         match quoted {
             None => Ok((plain, end)),
-            Some(text) if is_blank => Ok((text, end)),
+            Some((_, text)) if is_blank => Ok((text, end)),
             // As in `"Hamlet" by Shakespeare`, where nothing needed quotes.
-            Some(text)
-                if !text.iter().any(|byte| [self.delimiter, b'\n', b'"'].contains(byte))
-                    && plain.iter().filter(|byte| **byte == b'"').count() % 2 == 0 =>
+            Some((quote, text))
+                if !text.iter().any(|byte| [self.delimiter, b'\n', quote].contains(byte))
+                    && plain.iter().filter(|byte| **byte == quote).count() % 2 == 0 =>
             {
-                Ok(([b"\"", &text[..], b"\"", &plain].concat(), end))
+                Ok(([&[quote][..], &text[..], &[quote][..], &plain[..]].concat(), end))
             }
             Some(_) => {
                 // `next_row_of` looks at whole lines.
@@ -164,12 +184,12 @@ impl<'i> Rows<'i> {
     }
 
     /// From after the opening quote up to the closing one.
-    fn quoted(&mut self, index: usize) -> Result<Vec<u8>, ReadError> {
+    fn quoted(&mut self, quote: u8, index: usize) -> Result<Vec<u8>, ReadError> {
         let mut text = Vec::new();
         loop {
             match self.byte()? {
-                Some(b'"') if self.peek()? != Some(b'"') => return Ok(text),
-                Some(b'"') => text.extend(self.byte()?),
+                Some(byte) if byte == quote && self.peek()? != Some(quote) => return Ok(text),
+                Some(byte) if byte == quote => text.extend(self.byte()?),
                 Some(byte) => text.push(byte),
                 None => return Err(self.broken(index)),
             }

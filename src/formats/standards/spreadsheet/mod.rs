@@ -2,6 +2,7 @@
 
 mod cells;
 mod columns;
+pub mod containers;
 mod csv_file;
 mod csv_rows;
 mod formula;
