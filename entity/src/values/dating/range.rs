@@ -2,18 +2,29 @@
 
 use super::{
     point::{Point, Years},
-    span::Span,
+    span::{Limit, Span, WINTER},
     token::{Era, Number, Token},
 };
 
 /// One date, or a range with both of its ends.
 pub fn closed(tokens: &[Token]) -> Option<Span> {
-    Point::read(tokens).and_then(|point| point.span()).or_else(|| {
-        let [start, end] = pair(tokens, Token::joins_range)?;
-        let is_one_winter = start.first.month == Some(24)
-            && (end.first.month, end.last.year) == (None, start.first.year + 1);
-        Some(if is_one_winter { start } else { Span::new(start.first, end.last) })
+    let one = Point::read(tokens).and_then(|point| point.span());
+    one.or_else(|| range(tokens)).or_else(|| {
+        // `fall/winter 1999–2000`
+        let &[Token::Month(season @ 21..WINTER), Token::Slash, ref rest @ ..] = tokens else {
+            return None;
+        };
+        let winter = range(rest).filter(|span| span.first == span.last)?.first;
+        (winter.month == Some(WINTER))
+            .then(|| Span::new(Limit { month: Some(season), ..winter }, winter))
     })
+}
+
+fn range(tokens: &[Token]) -> Option<Span> {
+    let [start, end] = pair(tokens, Token::joins_range)?;
+    let is_one_winter = start.first.month == Some(WINTER)
+        && (end.first.month, end.last.year) == (None, start.first.year + 1);
+    Some(if is_one_winter { start } else { Span::new(start.first, end.last) })
 }
 
 /// The dates on both sides of a separator, if only one way to split the tokens gives two.
@@ -27,7 +38,11 @@ pub fn pair(tokens: &[Token], separates: fn(Token) -> bool) -> Option<[Span; 2]>
         if is_one_date && (start.span().is_none() || end.span().is_none()) {
             return None;
         }
-        let [start, end] = complete(start, end, separator)?;
+        let [start, mut end] = complete(start, end, separator)?;
+        // `ca. 1914-1918` doubts both years, and `1914?-1918` only one.
+        if separator.joins_range() && matches!(left, [Token::Circa | Token::Uncertain, ..]) {
+            end.doubt = end.doubt.or(start.doubt);
+        }
         Some([start.span()?, end.span()?])
     });
     found.next().filter(|first| found.all(|other| other == *first))
@@ -62,9 +77,6 @@ fn complete(mut start: Point, mut end: Point, separator: Token) -> Option<[Point
         // The `1800s` of `1790s-1800s` is a decade, and the `1900s` of `1800s-1900s` a century.
         let are_centuries = first.value % 100 == 0 && last.value % 100 == 0;
         end.years = Years::Block(last.value, if are_centuries { 100 } else { 10 });
-    }
-    if separator.joins_range() {
-        end.doubt = end.doubt.or(start.doubt);
     }
     Some([start, end])
 }

@@ -21,6 +21,10 @@ pub fn scan(text: &str) -> Option<Vec<Token>> {
             'a'..='z' => scanner.word()?,
             _ => scanner.sign(next)?,
         };
+        // `1920a` is no open range.
+        if token == Token::At && scanner.rest.trim_matches([' ', '.']).is_empty() {
+            return None;
+        }
         scanner.push(token);
     }
     Some(scanner.finish())
@@ -30,10 +34,13 @@ pub fn scan(text: &str) -> Option<Vec<Token>> {
 fn without_brackets(text: &str) -> String {
     let mut bare = String::with_capacity(text.len());
     let mut letters = text.chars().peekable();
+    // Finding aids put single years outside a range in round brackets: `(1650) 1700-1750`.
+    let lists_outliers = text.contains(['-', '–']) && !text.contains(char::is_alphabetic);
     while let Some(letter) = letters.next() {
         match letter {
             '[' if bare.ends_with(|before: char| before.is_ascii_digit()) => {}
             ']' if letters.peek().is_some_and(char::is_ascii_digit) => {}
+            '(' | ')' if lists_outliers => bare.push(','),
             '[' | ']' | '(' | ')' => bare.push(' '),
             _ => bare.push(letter),
         }
@@ -234,15 +241,18 @@ impl Scanner<'_> {
         let follows_word = before.is_some_and(|letter| letter.is_ascii_alphabetic());
         // As in `pre-1920` and `1920er-Jahre`.
         let is_before_filler = words::meaning(letters(self.rest).0) == Some(Filler);
-        if follows_word && (is_before_filler || matches!(last, Some(Circa | Before | After))) {
+        // In `1900 ca.-1950` it belongs to the date before it.
+        let is_suffix = matches!(self.tokens[..], [.., Number(_) | Decade(_) | Length(_), Circa]);
+        let follows_prefix = matches!(last, Some(Circa | Before | After)) && !is_suffix;
+        if follows_word && (is_before_filler || follows_prefix) {
             return Filler;
         }
         let is_short = matches!(sign, '-' | '‐' | '−');
         let has_negative = self.tokens.contains(&NEGATIVE);
         let begins_date = match last {
-            None | Some(Circa | Before | After | From | Between) => true,
+            None | Some(From | Between) => true,
             Some(To | Slash | Hyphen | And | Or) => has_negative,
-            _ => false,
+            _ => follows_prefix,
         };
         // A long dash before a full year leaves the start open.
         let is_minus = is_short || year.len() < 4 || year.starts_with('0');

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// As EDTF numbers it, in the place of a month.
+pub const WINTER: u8 = 24;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Doubt {
     pub is_approximate: bool,
@@ -64,7 +67,7 @@ impl Span {
         let year = |limit: Limit| Limit { month: None, day: None, ..limit };
         let mut last = limits().max_by_key(|limit| (limit.year, limit.month))?;
         // A winter ends in the next year.
-        last.year += i32::from(last.month == Some(24));
+        last.year += i32::from(last.month == Some(WINTER));
         Some(Self::new(year(limits().min_by_key(|limit| limit.year)?), year(last)))
     }
 

@@ -36,7 +36,7 @@ const WORDS: &[(Token, &str)] = &[
     // Each of these begins a further date, as in `1920, printed 1975`.
     (Token::And, "made created dated designed printed reprinted published firstpublished issued cast executed \
         exhibited engraved painted completed begun reworked revised assembled manufactured modeled modelled \
-        negative print datiert dat entstanden gedruckt erschienen entwurf ausfuhrung abzug imprime publie \
+        negative print prints reprint edition datiert dat entstanden gedruckt erschienen entwurf ausfuhrung abzug imprime publie \
         tirage datato stampato fechado impreso gedateerd gedrukt"),
     (Token::Or, "or oder ou o oppure"),
     (Token::Correction, "ie thatis dh recte"),
