@@ -57,7 +57,11 @@ test("--hide-emails also hides those in the frame that a document came in", asyn
 test("--hide-emails also hides those in any column of a record", async () => {
   const [open, hiding] = [await archive.serve(), await archive.serve("--hide-emails")];
   const extras = '{Donor: "Ida Roth <ida@example.org>, by letter"}';
-  await ask(hiding, hiding.token, `mutation { updateRecord(id: "plate-1893-tongue", patch: {extras: ${extras}}) { id } }`);
+  await ask(
+    hiding,
+    hiding.token,
+    `mutation { updateRecord(id: "plate-1893-tongue", patch: {extras: ${extras}}) { id } }`,
+  );
   const page = async (server) => (await fetch(new URL("/e/plate-1893-tongue", server.origin))).text();
   assert.match(await page(hiding), /Ida Roth \(hidden\) by letter/);
   assert.doesNotMatch(await page(hiding), /ida@example\.org/);
