@@ -1,16 +1,19 @@
 //! `fonds import`
 
+use std::{fs, path::PathBuf};
+
 use fonds_entity::text::clean;
 
 use super::{
     Database, Failure, Outcome,
     files::Files,
-    terminal::{note, plural, print, print_json, progress_bar, warn_of},
+    terminal::{harmless, note, plural, print, print_json, progress_bar, warn_of},
     validate::profile_in,
     with_catalog,
 };
 use crate::{
     catalog::{self, Caller, Counts, ImportOptions, Imported},
+    formats::{Input, MappingOptions},
     profiles::Severity,
 };
 
@@ -19,10 +22,13 @@ use crate::{
   fonds import project.json
   fonds import metadata/ --strict --prune
   fonds import records.csv --dataset letters
+  fonds import inventory.csv --map 'Signatur=id' --map 'Preis=ignore'
   fonds import https://example.org/data.json --dry-run")]
 pub struct Import {
     #[command(flatten)]
     files: Files,
+    #[command(flatten)]
+    columns: Columns,
     /// The id of the catalog [default: its identifier or @id, else its URL, else from its publishers]
     #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     id: Option<String>,
@@ -55,6 +61,52 @@ pub struct Import {
     json: bool,
 }
 
+#[derive(clap::Args)]
+pub struct Columns {
+    /// What a column of a table holds, as HEADER=FIELD; or HEADER=ignore; or FIELD:=VALUE for a constant. May be repeated
+    #[arg(long, value_name = "RULE")]
+    map: Vec<String>,
+    /// A file with such a rule on each line
+    #[arg(long, value_name = "FILE")]
+    map_file: Option<PathBuf>,
+    /// Recognise the columns of a table anew: of what its dataset remembers, only the ids stay
+    #[arg(long)]
+    remap: bool,
+    /// What to put before the ids of a table [default: what its dataset remembers]
+    #[arg(long, value_name = "TEXT")]
+    id_prefix: Option<String>,
+}
+
+impl Columns {
+    pub fn apply_to(&self, inputs: &mut [Input]) -> Result<(), Failure> {
+        let mut rules = Vec::new();
+        if let Some(path) = &self.map_file {
+            let text = fs::read_to_string(path).map_err(|error| {
+                catalog::Error::BadInput(format!("{}: cannot be read: {error}", path.display()))
+            })?;
+            // A header may begin with `#`, or be nothing else.
+            let is_rule = |line: &String| {
+                line != "#"
+                    && !line.starts_with("# ")
+                    && (!line.starts_with('#') || line.contains('='))
+            };
+            rules.extend(text.lines().filter_map(clean).filter(is_rule));
+        }
+        rules.extend_from_slice(&self.map);
+        let id_prefix = self.id_prefix.as_deref().map(|prefix| prefix.trim_start().to_owned());
+        let mapping =
+            MappingOptions { rules, id_prefix, is_anew: self.remap, ..Default::default() };
+        inputs.iter_mut().for_each(|input| input.mapping = mapping.clone());
+        Ok(())
+    }
+}
+
+/// How the columns of each table were understood.
+pub fn columns_of(imported: &Imported) -> Vec<String> {
+    let texts = Vec::from_iter(imported.tables.iter().map(ToString::to_string));
+    texts.iter().flat_map(|text| text.lines()).map(harmless).collect()
+}
+
 impl Import {
     pub async fn run(self, database: Database) -> Outcome {
         let (mut inputs, _copies) = self.files.find(self.dataset.is_some())?;
@@ -62,6 +114,7 @@ impl Import {
         if let Some(flag) = flag.filter(|_| inputs.len() > 1) {
             return Err(Failure::Usage(format!("{flag} names one catalog: give one file")));
         }
+        self.columns.apply_to(&mut inputs)?;
         inputs.iter_mut().for_each(|input| input.id.clone_from(&self.id));
         let (format, dataset, strict, dry_run) =
             (self.files.format, self.dataset, self.strict, self.dry_run);
@@ -90,6 +143,7 @@ impl Import {
         let shown = if self.json {
             print_json(&imported)
         } else {
+            columns_of(&imported).into_iter().for_each(|line| _ = print(line));
             warn_of(&imported.report);
             if imported.refused { Ok(()) } else { print(summary(&imported)) }
         };

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::{
     Database, Failure, Outcome,
     files::Files,
+    import::{Columns, columns_of},
     terminal::{harmless, note, plural, print, print_json, progress_bar, tally},
     with_catalog,
 };
@@ -22,6 +23,8 @@ use crate::{
 pub struct Validate {
     #[command(flatten)]
     files: Files,
+    #[command(flatten)]
+    columns: Columns,
     /// The profile to meet, as `fonds profile list` names it [default: that of each file's format]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
@@ -37,7 +40,8 @@ impl Validate {
             Some(name) => Some(find_profile(name, database).await?),
             None => None,
         };
-        let (inputs, _copies) = self.files.find(false)?;
+        let (mut inputs, _copies) = self.files.find(false)?;
+        self.columns.apply_to(&mut inputs)?;
         let options = ImportOptions {
             format: self.files.format,
             profile,
@@ -52,7 +56,7 @@ impl Validate {
                 &json!({ "valid": violations == 0, "violations": violations, "findings": checked.report }),
             )
         } else {
-            let mut lines = Vec::new();
+            let mut lines = columns_of(&checked);
             for group in checked.report.groups() {
                 match group.severity {
                     Severity::Violation => lines.push(harmless(group)),

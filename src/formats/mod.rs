@@ -22,7 +22,7 @@ pub use description::{
     identifier_faults, schema_type, source_pid, web_url, without_controls, xml_document,
 };
 pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, in_list};
-pub use input::{About, Input, MAX_NESTING, ReadError};
+pub use input::{About, Input, MAX_NESTING, MappingOptions, ReadError};
 pub use json::{JsonShape, child_pointer, digest, pointer_keys, sha256, sha256_of_pieces};
 pub use mapping::{Remarks, Spelling};
 pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Placement, Site};
@@ -31,7 +31,7 @@ pub use registry::{
     ExportFormat, Recognised, container_extensions, format_profiles, import_extensions,
 };
 pub use standards::{
-    DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT,
+    DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT, Spreadsheet, TableFile, Understanding,
     containers::{WorkbookError, write_workbook},
     groups_named_in,
 };

@@ -8,7 +8,7 @@ use crate::{
     export::whole_model,
 };
 
-const CLEAN: &str = "id,label,label@de,typeOfData,license,dateCreated,keywords,Shelf mark\r
+const CLEAN: &str = "id,label,label@de,typeOfData,license,dateCreated,keywords,Drawer\r
 0803,\"Ledger, upper mill\",Kassenbuch,Text,https://creativecommons.org/licenses/by/4.0/,1871-03-14,mill|ledger,007\r
 1e3,\"The \"\"new\"\"\nwheel\",,Image,,1902,,\r
 ";
@@ -42,11 +42,11 @@ impl TestApp {
 async fn rows_become_records_and_come_back_as_they_were() {
     let app = app().await;
     let run = app.sheet("a.csv", CLEAN, &["--strict"]).ok();
-    assert_mentions(&run.stderr, &["row 2, column `Shelf mark` is unknown"]);
+    assert_mentions(&run.stdout, &["extras       Drawer"]);
     let text = |lang, value| json!({ "lang": lang, "value": value });
     let expected = json!([
         { "id": "0803", "name": "Ledger, upper mill", "label": { "translations": [text("de", "Kassenbuch"), text("und", "Ledger, upper mill")] },
-          "typeOfData": "Text", "license": { "uri": CC_BY }, "dateCreated": "1871-03-14", "keywords": [{ "text": "mill" }, { "text": "ledger" }], "extras": { "Shelf mark": "007" } },
+          "typeOfData": "Text", "license": { "uri": CC_BY }, "dateCreated": "1871-03-14", "keywords": [{ "text": "mill" }, { "text": "ledger" }], "extras": { "Drawer": "007" } },
         { "id": "1e3", "name": "The \"new\"\nwheel", "label": { "translations": [text("und", "The \"new\"\nwheel")] },
           "typeOfData": "Image", "license": null, "dateCreated": "1902", "keywords": [], "extras": {} },
     ]);
@@ -71,7 +71,7 @@ async fn allows_what_spreadsheets_and_people_make_of_it() {
     let parted =
         |delimiter| CLEAN.replace(',', delimiter).replace(&format!("Ledger{delimiter}"), "Ledger,");
     let (header, rows) = CLEAN.split_once("\r\n").unwrap();
-    let recased = "ID, Label ,LABEL@DE,Type of Data,Licence,date_created,Keyword,Shelf mark";
+    let recased = "ID, Label ,LABEL@DE,Type of Data,Licence,date_created,Keyword,Drawer";
     for text in [
         parted(";"),
         parted("\t"),
@@ -96,7 +96,7 @@ async fn rejects_a_broken_file_by_its_row_and_column() {
         ("a.csv", "id,label\n1,\"a\n2,\"b\"\n", &["row 2, column B", "quote"]),
         ("a.csv", "id,label\n1,a\n\n2,b, and c\n", &["row 4, column C", "` and c`"]),
         ("a.csv", "id,label,LABEL\n1,a,b\n", &["row 1", "`label` is repeated, in B and C"]),
-        ("a.csv", "number,title\n1,a\n", &["no header", "`id` or `label`"]),
+        ("a.csv", "card,words\n1,a\n", &["no header", "`id` or `label`", "`card`, `words`"]),
         ("a.csv", "id,label\n1,a\nSource: the mill,\n", &["row 3", "column `id`", "note"]),
         ("a.csv", "id,label,size\n1,a,3\nTotal,,3\n", &["row 3", "column `id`", "total"]),
         (

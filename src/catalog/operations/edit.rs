@@ -10,7 +10,7 @@ use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::member};
 use super::{
     ownership::{check_may_get_owner, inherit_owner, owner_to_join},
     references::{check_references, check_scope, check_shortcode},
-    spellings::{clear_unreadable, prune_spellings},
+    spellings::{clear_unreadable, drop_replaced_dating, prune_spellings},
     target::{begin_write, check_is_free, check_version},
 };
 use crate::{
@@ -252,6 +252,7 @@ async fn revise(
     if let Some(patch) = edit.patch.take() {
         patch(&mut revision.after.metadata)?;
         revision.after.metadata.normalize();
+        drop_replaced_dating(&mut revision.after)?;
         check_values(&revision.after)?;
     }
     if let Some(fill) = edit.cleared.take() {

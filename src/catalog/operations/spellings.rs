@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use fonds_entity::metadata::Metadata;
+use fonds_entity::{
+    metadata::{KindFields, Metadata, Record},
+    text::clean,
+    values::Date,
+};
 
 use crate::{
     catalog::{
@@ -31,6 +35,21 @@ pub async fn prune_spellings(write: &Write, revisions: &mut [Revision]) -> Resul
             after.metadata.identity.extras = new.metadata.identity.extras.take();
         }
         after.origin = Some(serde_json::to_string(&origin)?);
+    }
+    Ok(())
+}
+
+/// A table's `dateCreated` that is no exact date gives a dating, which goes when an edit sets that date.
+pub fn drop_replaced_dating(entity: &mut Entity) -> Result<()> {
+    let record = Record::of(&entity.metadata.fields).filter(|own| own.date_created.is_some());
+    let Some(dating) = record.and_then(|record| record.dating.as_ref()) else { return Ok(()) };
+    let cell = entity
+        .origin()?
+        .and_then(|origin| clean(origin.spelling.source_of("dateCreated")?.as_str()?));
+    if cell.is_some_and(|cell| cell == dating.text && cell.parse::<Date>().is_err())
+        && let Some(record) = Record::of_mut(&mut entity.metadata.fields)
+    {
+        record.dating = None;
     }
     Ok(())
 }

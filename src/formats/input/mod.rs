@@ -3,6 +3,7 @@
 mod encoding;
 mod foreign;
 mod json;
+mod mapping_options;
 mod stand_ins;
 mod syntax_error;
 mod unpacked;
@@ -20,6 +21,7 @@ use flate2::read::MultiGzDecoder;
 pub(super) use foreign::{explain_json, explain_text};
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
+pub use mapping_options::MappingOptions;
 pub use unpacked::About;
 pub(super) use unpacked::{Content, DescribedHeader, Source, Unpacked};
 
@@ -38,6 +40,8 @@ pub struct Input {
     pub settled_id: Option<String>,
     /// The value of `--dataset`.
     pub dataset: Option<String>,
+    /// Where the rows of a table go if nothing else says so. It may not exist yet.
+    pub default_dataset: Option<String>,
     /// The most bytes that one entity in it may take.
     pub max_entity_bytes: u64,
     /// The most bytes that it may unpack to, if it is a workbook or a ZIP file.
@@ -46,6 +50,7 @@ pub struct Input {
     pub sheet: Option<String>,
     /// The table that was taken out of it when it was recognised.
     pub unpacked: OnceLock<Unpacked>,
+    pub mapping: MappingOptions,
     /// For a file that is not UTF-8 and has no byte-order mark.
     pub encoding: Option<&'static encoding_rs::Encoding>,
     /// The encoding that was detected when it was first read.
@@ -80,11 +85,13 @@ impl Input {
             url: None,
             settled_id: None,
             dataset: None,
+            default_dataset: None,
             path,
             max_entity_bytes,
             max_unpacked_bytes: Self::DEFAULT_MAX_UNPACKED_BYTES,
             sheet: None,
             unpacked: OnceLock::new(),
+            mapping: MappingOptions::default(),
             encoding: None,
             decoding: OnceLock::new(),
         }

@@ -64,7 +64,7 @@ impl Spelling {
     }
 
     /// What the source has under a key at its top, if that is kept whole.
-    pub(in crate::formats) fn source_of(&self, key: &str) -> Option<&Value> {
+    pub fn source_of(&self, key: &str) -> Option<&Value> {
         self.0.iter().find(|difference| difference.at == child_pointer("", key))?.source.first()
     }
 

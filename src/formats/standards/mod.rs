@@ -13,7 +13,7 @@ mod spreadsheet;
 pub use dcat::DataCatalog;
 pub use latimer::{LatimerCore, groups_named_in};
 pub use rda::Rda;
-pub use spreadsheet::{Header, Spreadsheet, containers};
+pub use spreadsheet::{Header, Spreadsheet, TableFile, Understanding, containers};
 
 use crate::formats::format::Format;
 

@@ -15,6 +15,7 @@ mod collections;
 mod latimer;
 mod likeness;
 mod lists;
+mod mappings;
 mod options;
 mod owners;
 mod placements;
@@ -46,7 +47,7 @@ use crate::{
         operations::{Erased, Merges, begin_write, load_merges},
         write::Write,
     },
-    formats::{Input, Site},
+    formats::{Input, Site, Understanding},
     profiles::{Report, Severity},
 };
 
@@ -54,6 +55,9 @@ use crate::{
 pub struct Imported {
     pub files: usize,
     pub entities: BTreeMap<Kind, Counts>,
+    /// How the columns of each table were understood.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tables: Vec<Understanding>,
     #[serde(rename = "findings")]
     pub report: Report,
     /// Whether a strict import met a violation.
@@ -91,11 +95,13 @@ struct Import<'a> {
 pub async fn import(
     catalog: &Catalog,
     caller: &Caller,
-    inputs: Vec<Input>,
+    mut inputs: Vec<Input>,
     options: &ImportOptions,
 ) -> Result<Imported> {
     caller.require(Role::Admin)?;
+    mappings::load(catalog.store.db(), &mut inputs).await?;
     let staging = Staging::load(inputs.clone(), options).await?;
+    mappings::check(&inputs, &staging)?;
     let mut write = begin_write(catalog, caller).await?;
     let staging = catalog_ids::settle(write.db(), staging, inputs, options).await?;
     write.db().prepare_for_bulk().await?;
@@ -119,6 +125,8 @@ pub async fn import(
     import.run().await?;
 
     let Import { write, mut outcome, .. } = import;
+    let tables = staging.files.iter().filter_map(|file| file.table.as_ref());
+    outcome.tables = tables.map(|table| table.understanding.clone()).collect();
     outcome.refused = options.strict && outcome.report.count(Severity::Violation) > 0;
     outcome.committed = !outcome.refused && !options.dry_run;
     if outcome.committed {

@@ -60,8 +60,13 @@ impl Import<'_> {
             if revision.after.tombstone.take().is_some() {
                 revision.after.lifecycle = Lifecycle::Active;
             }
+            self.complete_row(candidate, &record)?;
             let metadata = self.updated(row.sheet, candidate, &record);
-            if earlier != Some(&row.hash) {
+            // The same row may say more than it did, as when a person that it names has arrived.
+            let is_read_anew = metadata != record.metadata
+                && !record.edited
+                && record.origin()?.is_some_and(|origin| origin.source_key == source);
+            if earlier != Some(&row.hash) || is_read_anew {
                 self.apply_row(&row, candidate, metadata, &mut revision.after)?;
                 prune_spellings(&self.write, std::slice::from_mut(&mut revision)).await?;
             } else if metadata != record.metadata {
@@ -76,6 +81,20 @@ impl Import<'_> {
         let counts = self.outcome.entities.entry(Kind::Record).or_default();
         *(if is_update { &mut counts.updated } else { &mut counts.unchanged }) += 1;
         Ok(is_update.then_some(revision))
+    }
+
+    /// Where several columns give one field, a row keeps what the record has from those that its
+    /// file lacks.
+    fn complete_row(&self, candidate: &mut Candidate, record: &Entity) -> Result<()> {
+        let (table, format) = (&self.file(&candidate.staged).table, candidate.staged.format);
+        let has_dating = record.metadata.declared_dating().is_some();
+        if let Some(table) = table.as_ref().filter(|table| table.may_complete(has_dating)) {
+            let row = &mut candidate.staged.item.json;
+            table.complete(row, record.write(format, &record.entry())?);
+            let (entry, remarks) = format.read(Kind::Record, &record.id, row);
+            (candidate.entry.metadata, candidate.remarks) = (entry.metadata, remarks);
+        }
+        Ok(())
     }
 
     /// Applies a row to a record's metadata. This replaces the remarks on the row, since what is

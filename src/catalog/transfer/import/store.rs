@@ -119,7 +119,8 @@ impl<'a> Import<'a> {
     }
 
     async fn store_batch(&mut self, kind: Kind, batch: Vec<MappedItem>) -> Result<()> {
-        let batch = self.use_known_organizations(batch).await?;
+        let mut batch = self.use_known_organizations(batch).await?;
+        self.link_names(&mut batch).await?;
         let ids: Vec<&str> = batch.iter().map(|(staged, _)| staged.item.id.as_str()).collect();
         let mut known = find::by_ids(self.write.db(), &ids).await?;
         let mut listed = self.staging.listing_datasets(ids).await?;

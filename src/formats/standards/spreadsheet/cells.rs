@@ -4,16 +4,17 @@
 
 use fonds_entity::{
     text::clean,
-    values::{LangString, Translation},
+    values::{LangString, List, Translation},
 };
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
-use super::{Spreadsheet, columns};
+use super::{Spreadsheet, columns, coordinates::Axis, rights, table::KEPT, words::letters};
 use crate::formats::{
     json::{as_list, text_of},
     mapping::{
         Codec, Mapping, Node,
-        codecs::{LANG_STRING, TEXT},
+        codecs::{LANG_STRING, TEXT, as_stored},
     },
 };
 
@@ -33,8 +34,17 @@ impl<'a> Cells<'a> {
     pub fn of(format: Spreadsheet, m: &mut Mapping<'a>) -> Self {
         let (mut given, mut is_as_written) = (Vec::new(), true);
         for (key, node) in m.all() {
-            let column = columns::proper(key).into_owned();
-            let is_known = columns::known(key).is_some();
+            if key == KEPT && format == Spreadsheet::Csv {
+                continue;
+            }
+            let known = columns::known(key);
+            let is_known = known.is_some();
+            let mut column = known.unwrap_or(key.into()).into_owned();
+            if column == rights::ACCESS && letters(key) == "rights" {
+                let other = node.value.as_str().and_then(rights::column_unless_access);
+                column =
+                    other.filter(|other| m.peek(other).is_none()).map_or(column, str::to_owned);
+            }
             is_as_written &= column == key && !(is_known && has_objects(node.value));
             let group =
                 ["license", "file"].into_iter().find(|own| own.eq_ignore_ascii_case(&column));
@@ -72,7 +82,7 @@ impl<'a> Cells<'a> {
         if is_as_it_is { value } else { value.to_string().into() }
     }
 
-    fn put(&mut self, column: &str, value: impl FnOnce() -> Value) {
+    pub fn put(&mut self, column: &str, value: impl FnOnce() -> Value) {
         if !self.is_reading {
             let cell = self.cell(value());
             self.written.extend((!cell.is_null()).then(|| (column.to_owned(), cell)));
@@ -115,14 +125,66 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// In CSV with `|` between its elements, or as JSON where that would not come back.
     fn joined(&self, elements: &[Value]) -> Value {
-        let texts = elements.iter().map(|element| element.as_str().unwrap_or_default());
-        let joined = texts.collect::<Vec<_>>().join("|");
         match self.format {
-            _ if elements.is_empty() => Value::Null,
-            Spreadsheet::Csv if split(&joined) == elements => joined.into(),
-            _ => elements.into(),
+            Spreadsheet::Jsonl if !elements.is_empty() => elements.into(),
+            _ => joined(elements),
+        }
+    }
+
+    /// A list of coordinates. One that cannot be read stays as it is.
+    pub fn numbers(
+        &mut self,
+        column: &str,
+        old: impl Iterator<Item = Option<f64>>,
+        axis: Axis,
+    ) -> Vec<Option<f64>> {
+        let old = Vec::from_iter(old);
+        let cell = |number: &Option<f64>| match self.format {
+            Spreadsheet::Csv => Value::from(number.map(|number| number.to_string())),
+            Spreadsheet::Jsonl => Value::from(*number),
+        };
+        let mut values = Vec::from_iter(old.iter().map(cell));
+        let node = self.peek(column).and_then(|node| node.elements().into_iter().next());
+        if !self.list(column, &mut values) {
+            return old;
+        }
+        let read = |(index, value): (usize, &Value)| {
+            axis.read(&text_of(value)?).or_else(|| {
+                node.as_ref()?.unreadable(axis.expected).or(old.get(index).copied().flatten())
+            })
+        };
+        values.iter().enumerate().map(read).collect()
+    }
+
+    /// JSON Lines may have an object, as GraphQL has it, in place of a field's columns.
+    pub fn object<T: Serialize + DeserializeOwned>(&mut self, column: &str, field: &mut Option<T>) {
+        if let Some(node) = self.peek(column).filter(|node| has_objects(node.value)) {
+            *field = node.single(as_stored()).or(field.take());
+            self.take(column);
+        }
+    }
+
+    pub fn objects<T: Serialize + DeserializeOwned>(&mut self, column: &str, field: &mut List<T>) {
+        if let Some(node) = self.peek(column).filter(|node| has_objects(node.value)) {
+            *field = node.elements().iter().filter_map(as_stored::<T>().read).collect();
+            self.take(column);
+        }
+    }
+
+    /// A cell that an earlier release has kept in `extras` stays there while it is unchanged.
+    pub fn leave_to_extras(&mut self, extras: Option<&Value>) {
+        for (name, value) in extras.and_then(Value::as_object).into_iter().flatten() {
+            let is_it = |(column, node): &(String, Node<'_>)| {
+                columns::is_recent(column)
+                    && node.value == value
+                    && columns::proper(name) == *column
+            };
+            if let Some(index) = self.given.iter().position(is_it)
+                && self.peek(&columns::as_extra(name)).is_none()
+            {
+                self.given[index].0 = columns::as_extra(name);
+            }
         }
     }
 
@@ -258,7 +320,18 @@ fn elements(node: &Node<'_>) -> Vec<Value> {
     }
 }
 
-fn split(cell: &str) -> Vec<Value> {
+/// A list in CSV: with `|` between its elements, or as JSON where that would not come back.
+pub fn joined(elements: &[Value]) -> Value {
+    let texts = elements.iter().map(|element| element.as_str().unwrap_or_default());
+    let joined = texts.collect::<Vec<_>>().join("|");
+    match elements {
+        [] => Value::Null,
+        _ if split(&joined) == elements => joined.into(),
+        _ => elements.into(),
+    }
+}
+
+pub fn split(cell: &str) -> Vec<Value> {
     let is_text = |one: &Value| one.is_string() || one.is_null() || one.is_array();
     let json = serde_json::from_str::<Vec<Value>>(cell).ok().filter(|all| all.iter().all(is_text));
     let separator = if cell.contains('|') { '|' } else { ';' };

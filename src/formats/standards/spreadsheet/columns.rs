@@ -1,6 +1,6 @@
 //! The names of columns, and the ways in which people write them.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashMap, sync::LazyLock};
 
 use fonds_entity::{
     text::clean,
@@ -23,19 +23,30 @@ pub const MAX_COLUMNS: usize = 16_384;
 const TRANSLATED: [&str; 3] = [LABEL, "description", "keywords"];
 
 /// In the order of an export.
-const KNOWN: [&str; 33] = [
+const KNOWN: [&str; 44] = [
     ID,
     "pid",
     DATASET,
     LABEL,
     "description",
     "keywords",
+    "dating",
+    "dating.edtf",
+    "places",
+    "places.latitude",
+    "places.longitude",
+    "places.uri",
+    "identifiers",
+    "identifiers.type",
+    "languages",
     "typeOfData",
     "publisher",
     "license",
     "license.label",
     "license.date",
     "license.details",
+    "rightsStatement",
+    "rightsStatement.uri",
     "copyright",
     "attributions",
     "attributions.agent",
@@ -74,15 +85,21 @@ const ALIASES: [(&str, &str); 11] = [
     ("embargoperioddate", "embargoUntil"),
 ];
 
+/// The fields that the first releases had no column for. Those kept such a column in `extras`.
+const RECENT: [&str; 5] = ["dating", "places", "identifiers", "languages", "rightsStatement"];
+
+static BY_LETTERS: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
+    let all = KNOWN.into_iter().map(|column| (column, column)).chain(ALIASES);
+    all.map(|(name, column)| (letters(name).collect(), column)).collect()
+});
+
 /// The column that a header stands for, whatever its case and separators.
 pub fn known(header: &str) -> Option<Cow<'static, str>> {
     if let Some(exact) = KNOWN.into_iter().find(|column| *column == header) {
         return Some(exact.into());
     }
     let (name, tag) = header.split_once('@').map_or((header, None), |(a, b)| (a, Some(b.trim())));
-    let is_name = |other: &str| letters(other).eq(letters(name));
-    let alias = || Some(ALIASES.into_iter().find(|(alias, _)| is_name(alias))?.1);
-    let column = KNOWN.into_iter().find(|column| is_name(column)).or_else(alias)?;
+    let column = *BY_LETTERS.get(&letters(name).collect::<String>())?;
     match tag {
         None => Some(column.into()),
         Some(tag) if TRANSLATED.contains(&column) && LangString::is_tag(tag) => {
@@ -102,6 +119,19 @@ pub fn proper(header: &str) -> Cow<'_, str> {
     known(header).unwrap_or(header.into())
 }
 
+pub fn is_recent(column: &str) -> bool {
+    RECENT.contains(&column.split('.').next().unwrap_or(column))
+}
+
+/// As [`known`], for the columns of the first releases. Ids are derived from rows under these names.
+pub fn first_known(header: &str) -> Option<Cow<'static, str>> {
+    known(header).filter(|column| !is_recent(column))
+}
+
+pub fn is_translated(field: &str) -> bool {
+    TRANSLATED.contains(&field)
+}
+
 pub fn in_language(field: &'static str, tag: &str) -> Cow<'static, str> {
     if tag == LangString::UNKNOWN_LANGUAGE { field.into() } else { format!("{field}@{tag}").into() }
 }
@@ -117,8 +147,13 @@ pub fn of_extra(name: &str) -> String {
     if is_plain && known(name).is_none() && name != "file" {
         name.to_owned()
     } else {
-        format!("{EXTRA}{name}")
+        as_extra(name)
     }
+}
+
+/// A column that says that it is an extra.
+pub fn as_extra(name: &str) -> String {
+    format!("{EXTRA}{name}")
 }
 
 /// The name of the extra, if the column says that it is one.

@@ -3,11 +3,16 @@
 mod cells;
 mod columns;
 pub mod containers;
+mod coordinates;
 mod csv_file;
 mod csv_rows;
+mod described;
 mod formula;
 mod header;
 mod record;
+mod rights;
+mod table;
+mod words;
 mod writer;
 
 use std::{
@@ -23,6 +28,8 @@ use fonds_entity::{
 };
 pub use header::Header;
 use serde_json::{Map, Value, json};
+use table::KEPT;
+pub use table::{TableFile, Understanding};
 use writer::SheetWriter;
 
 use crate::formats::{
@@ -36,7 +43,7 @@ use crate::formats::{
     output::{Layout, OutputFile, Unit},
 };
 
-/// In an envelope: the columns of the file, in their order.
+/// In an envelope: the standard columns and the extras that the file speaks of.
 const COLUMNS: &str = "columns";
 const SHAPE: &str = "shape";
 
@@ -100,7 +107,10 @@ impl Importer for Spreadsheet {
         let emit = &mut |mut item: Item| {
             if item.warning.as_deref() == Some(Item::NO_ID) {
                 let dataset = item.implied.as_ref().and_then(|links| links.dataset.as_ref());
-                let signs = json!([input.dataset.as_ref().or(dataset), item.id]);
+                let signs = json!([
+                    input.dataset.as_ref().or(dataset).or(input.default_dataset.as_ref()),
+                    item.id
+                ]);
                 item.id = format!("record-{}", fingerprint(&signs));
                 let count =
                     *derived.entry(item.id.clone()).and_modify(|count| *count += 1).or_insert(1);
@@ -108,16 +118,16 @@ impl Importer for Spreadsheet {
             }
             emit(item)
         };
+        let mut envelope = Envelope::new();
         let columns = match self {
-            Self::Csv => csv_file::split(input, emit)?,
+            Self::Csv => csv_file::split(input, emit, &mut envelope)?,
             Self::Jsonl => split_lines(input, emit)?,
         };
         let unordered = || digest(&columns.iter().map(|column| (column, true)).collect());
         let shape = (*self == Self::Csv).then(unordered);
-        Ok(Envelope::from_iter([
-            (SHAPE.to_owned(), shape.into()),
-            (COLUMNS.to_owned(), columns.into()),
-        ]))
+        envelope.insert(SHAPE.to_owned(), shape.into());
+        envelope.insert(COLUMNS.to_owned(), columns.into());
+        Ok(envelope)
     }
 }
 
@@ -128,6 +138,11 @@ impl Mapper for Spreadsheet {
 
     fn map(&self, mapping: &mut Mapping<'_>, entry: &mut Entry) {
         record::map(*self, mapping, entry);
+    }
+
+    /// An import of a table names those columns once, when it tells how it understood them all.
+    fn expects_extras(&self, _: Kind) -> bool {
+        *self == Self::Csv
     }
 }
 
@@ -158,7 +173,8 @@ impl Checker for Spreadsheet {
     }
 
     fn with_standard_keys(&self, json: &Value) -> Option<Value> {
-        let filled = json.as_object()?.iter().filter(|(_, cell)| !cells::is_empty(cell));
+        let filled =
+            json.as_object()?.iter().filter(|(key, cell)| *key != KEPT && !cells::is_empty(cell));
         let mut row: Map<_, _> =
             filled.map(|(key, cell)| (columns::proper(key).into_owned(), cell.clone())).collect();
         let translated = row.iter().find(|(column, _)| columns::field(column) == LABEL);
@@ -200,7 +216,7 @@ impl Spreadsheet {
     fn given_columns(self, item: &Item, file: &Envelope) -> HashSet<String> {
         let keys = item.json.as_object().into_iter().flat_map(Map::keys);
         match self {
-            Self::Csv => columns_of(file).map(str::to_owned).collect(),
+            Self::Csv => columns_of(file).map(str::to_owned).chain(keys.cloned()).collect(),
             Self::Jsonl => keys.map(|key| columns::proper(key).into_owned()).collect(),
         }
     }

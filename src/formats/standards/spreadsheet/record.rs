@@ -10,6 +10,8 @@ use super::{
     Spreadsheet,
     cells::{Cells, has_objects, is_empty},
     columns::{DATASET, ID, LABEL},
+    described::{self, DATE_CREATED, DATING},
+    rights::{STATEMENT, STATEMENT_URI},
 };
 use crate::formats::{
     json::{as_list, text_of},
@@ -27,19 +29,28 @@ pub fn map(format: Spreadsheet, m: &mut Mapping<'_>, entry: &mut Entry) {
     if let Some(node) = cells.peek(ID).filter(|node| node.value.is_f64() || is_shortened(id)) {
         node.advise("is a number that may have lost digits: give it as text");
     }
+    cells.leave_to_extras(identity.extras.as_ref());
     cells.one(ID, &mut Some(id.clone()), TEXT);
     cells.take(DATASET);
     cells.one("pid", &mut identity.pid, TEXT);
     map_text(cells, LABEL, &mut record.label);
     map_text(cells, "description", &mut record.description);
     cells.translated("keywords", &mut record.keywords, true);
+    described::map_places(cells, &mut record.places);
+    described::map_identifiers(cells, &mut record.identifiers);
+    described::map_languages(cells, &mut record.languages);
     cells.one("typeOfData", &mut record.type_of_data, TEXT);
     cells.one("publisher", &mut record.publisher, TEXT);
     map_license(cells, record.license.get_or_insert_default());
+    if described::map_statement(cells, &mut record.rights_statement) {
+        m.tie(STATEMENT, Some(STATEMENT_URI));
+    }
     cells.one("copyright", &mut record.copyright, TEXT);
     map_attributions(cells, &mut record.attributions);
     cells.one("provenance", &mut record.provenance, TEXT);
-    cells.one("dateCreated", &mut record.date_created, MOMENT);
+    if described::map_dates(cells, record) {
+        m.tie(DATE_CREATED, Some(DATING));
+    }
     cells.one("dateModified", &mut record.date_modified, MOMENT);
     cells.one("datePublished", &mut record.date_published, MOMENT);
     cells.one("size", &mut record.size, TEXT);

@@ -13,6 +13,7 @@ use super::{
     columns::{self, DATASET, ID},
     columns_of,
     formula::guard,
+    table::Export,
 };
 use crate::formats::{format::RowWriter, json::stand_in, model::Envelope, output::Written};
 
@@ -21,9 +22,11 @@ type Row = Map<String, Value>;
 pub struct SheetWriter {
     format: Spreadsheet,
     scratch: BufWriter<File>,
-    /// The columns, in the order in which they first appeared.
-    columns: Vec<String>,
+    /// The keys of the rows, in the order in which they first appeared.
+    keys: Vec<String>,
     seen: HashSet<String>,
+    /// The fields in which a record has several languages.
+    translated: HashSet<String>,
     /// The ids of the datasets that the rows are in.
     datasets: BTreeSet<String>,
     is_ascii: bool,
@@ -34,42 +37,116 @@ impl SheetWriter {
         Ok(Self {
             format,
             scratch: BufWriter::new(tempfile::tempfile()?),
-            columns: Vec::new(),
+            keys: Vec::new(),
             seen: HashSet::new(),
+            translated: HashSet::new(),
             datasets: BTreeSet::new(),
             is_ascii: true,
         })
     }
 
-    fn header(&mut self, sources: &[Envelope]) -> Vec<String> {
-        if self.columns.is_empty() && sources.is_empty() {
-            self.columns.push(columns::LABEL.to_owned());
+    /// Each with its dataset and its id.
+    fn rows(&mut self) -> io::Result<impl Iterator<Item = io::Result<(String, String, Row)>>> {
+        self.scratch.flush()?;
+        let file = self.scratch.get_mut();
+        file.rewind()?;
+        Ok(BufReader::new(file).lines().map(|line| Ok(serde_json::from_str(&line?)?)))
+    }
+
+    fn write_lines(&mut self, sources: &[Envelope], out: &mut dyn Write) -> io::Result<()> {
+        let given = || sources.iter().flat_map(columns_of);
+        let has_dataset = self.datasets.len() > 1 || given().any(|column| column == DATASET);
+        // An earlier release kept these keys in `extras`, and wrote them without a mark.
+        let is_in_use =
+            |name: &str| self.keys.iter().any(|key| columns::proper(key) == columns::proper(name));
+        let earlier =
+            given().filter(|name| columns::is_recent(&columns::proper(name)) && !is_in_use(name));
+        let earlier = Vec::from_iter(earlier);
+        for row in self.rows()? {
+            let (dataset, id, mut row) = row?;
+            if !row.keys().any(|key| columns::proper(key) == ID) {
+                row.shift_insert(0, ID.to_owned(), id.into());
+            }
+            for name in &earlier {
+                let value = row.shift_remove(&columns::as_extra(name));
+                row.extend(value.map(|value| (name.to_string(), value)));
+            }
+            row.extend(has_dataset.then(|| (DATASET.to_owned(), dataset.into())));
+            writeln!(out, "{}", stand_in::restore(Value::from(row).to_string()))?;
+        }
+        out.flush()
+    }
+
+    fn write_table(&mut self, sources: &[Envelope], out: &mut dyn Write) -> io::Result<()> {
+        if self.keys.is_empty() && sources.is_empty() {
+            self.keys.push(columns::LABEL.to_owned());
         }
         if self.datasets.len() > 1 {
-            self.columns.push(DATASET.to_owned());
+            self.keys.push(DATASET.to_owned());
         }
-        self.columns.sort_by_cached_key(|column| columns::rank(column));
-        let given = sources.iter().flat_map(columns_of);
-        let mut seen = HashSet::new();
-        let id = given.clone().all(|column| column != ID).then_some(ID);
-        let all = id.into_iter().chain(given).chain(self.columns.iter().map(String::as_str));
-        all.filter(|column| seen.insert(*column)).map(str::to_owned).collect()
+        let mut export = Export::new(sources, self.datasets.len(), &self.keys, &self.translated);
+        if export.depends_on_rows() {
+            for row in self.rows()? {
+                let (dataset, id, row) = row?;
+                export.note(&id, with_dataset(row, dataset));
+            }
+        }
+        let order = export.order();
+        let header = export.header(&order);
+        // Without the mark, Excel takes UTF-8 for the system's own encoding.
+        if !self.is_ascii || !header.iter().all(|column| column.is_ascii()) {
+            write!(out, "\u{feff}")?;
+        }
+        let mut csv = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
+        csv.write_record(header.iter().map(|column| guard(column).into_owned()))?;
+        for row in self.rows()? {
+            let (dataset, id, row) = row?;
+            let cells = export.cells(&order, &id, with_dataset(row, dataset));
+            csv.write_record(cells.iter().map(|cell| guard(cell).into_owned()))?;
+        }
+        csv.flush()
     }
+
+    /// Drops the empty cells of a table's row, gives each extra one key, and notes the languages.
+    fn tidy(&mut self, row: &mut Row) {
+        row.retain(|_, cell| !cell.is_null());
+        let proper = |key: &str| match columns::marked_extra(key) {
+            None if key != "file" => None,
+            name => Some(columns::of_extra(name.unwrap_or(key))).filter(|proper| proper != key),
+        };
+        for (key, proper) in
+            Vec::from_iter(row.keys().filter_map(|key| Some((key.clone(), proper(key)?))))
+        {
+            let cell = row.shift_remove(&key);
+            row.extend(cell.map(|cell| (proper, cell)));
+        }
+        for field in row.keys().filter(|key| key.contains('@')).map(|key| columns::field(key)) {
+            if !self.translated.contains(field)
+                && row.keys().filter(|key| columns::field(key) == field).count() > 1
+            {
+                self.translated.insert(field.to_owned());
+            }
+        }
+    }
+}
+
+fn with_dataset(mut row: Row, dataset: String) -> Row {
+    row.insert(DATASET.to_owned(), dataset.into());
+    row
 }
 
 impl RowWriter for SheetWriter {
     /// A row gets the id that its source left out, or it would come back as a new record once edited.
     fn add(&mut self, dataset: &str, record: Written) -> io::Result<()> {
         let mut row = if let Value::Object(row) = record.json { row } else { Row::new() };
-        if !row.keys().any(|key| columns::proper(key) == ID) {
-            row.shift_insert(0, ID.to_owned(), record.id.into());
+        if self.format == Spreadsheet::Csv {
+            self.tidy(&mut row);
         }
-        let keys = row.keys();
-        let new: Vec<_> = keys.filter(|key| !self.seen.contains(*key)).cloned().collect();
+        let new: Vec<_> = row.keys().filter(|key| !self.seen.contains(*key)).cloned().collect();
         self.seen.extend(new.iter().cloned());
-        self.columns.extend(new);
+        self.keys.extend(new);
         self.datasets.insert(dataset.to_owned());
-        let line = serde_json::to_string(&(dataset, row))?;
+        let line = serde_json::to_string(&(dataset, record.id, row))?;
         self.is_ascii &= line.is_ascii();
         writeln!(self.scratch, "{line}")
     }
@@ -79,32 +156,9 @@ impl RowWriter for SheetWriter {
     }
 
     fn finish(mut self: Box<Self>, sources: &[Envelope], out: &mut dyn Write) -> io::Result<()> {
-        let header = self.header(sources);
-        let has_dataset = header.iter().any(|column| column == DATASET);
-        let mut scratch = self.scratch.into_inner()?;
-        scratch.rewind()?;
-        let rows = BufReader::new(scratch).lines().map(|line| {
-            let (dataset, mut row): (Value, Row) = serde_json::from_str(&line?)?;
-            row.extend(has_dataset.then(|| (DATASET.to_owned(), dataset)));
-            Ok::<_, io::Error>(row)
-        });
-        if self.format == Spreadsheet::Jsonl {
-            for row in rows {
-                writeln!(out, "{}", stand_in::restore(Value::from(row?).to_string()))?;
-            }
-            return out.flush();
+        match self.format {
+            Spreadsheet::Csv => self.write_table(sources, out),
+            Spreadsheet::Jsonl => self.write_lines(sources, out),
         }
-        // Without the mark, Excel takes UTF-8 for the system's own encoding.
-        if !self.is_ascii || !header.iter().all(|column| column.is_ascii()) {
-            write!(out, "\u{feff}")?;
-        }
-        let mut csv = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
-        csv.write_record(header.iter().map(|column| guard(column).into_owned()))?;
-        for row in rows {
-            let row = row?;
-            let text = |column| row.get(column).and_then(Value::as_str).unwrap_or_default();
-            csv.write_record(header.iter().map(|column| guard(text(column)).into_owned()))?;
-        }
-        csv.flush()
     }
 }

@@ -6,6 +6,7 @@ mod tables;
 use std::{
     cell::Cell,
     collections::{HashMap, HashSet},
+    sync::Arc,
 };
 
 use fonds_entity::Kind;
@@ -23,8 +24,8 @@ use crate::{
         store::{Compare, Db, Pool, Sql, sql},
     },
     formats::{
-        DataCatalog, Entry, Envelope, Format, Input, Item, Links, ReadError, Recognised, Remarks,
-        digest,
+        DataCatalog, Entry, Envelope, Format, Input, Item, Links, MappingOptions, ReadError,
+        Recognised, Remarks, TableFile, digest,
     },
 };
 
@@ -38,6 +39,7 @@ pub struct StagedFile {
     pub label: String,
     pub format: &'static dyn Format,
     pub envelope: Envelope,
+    pub table: Option<TableFile>,
     pub is_empty: bool,
     pub notices: Vec<String>,
 }
@@ -276,7 +278,11 @@ fn read_all(
 ) -> Result<Vec<StagedFile>> {
     let mut files = Vec::new();
     let mut rows = Vec::new();
+    let mut remembered =
+        inputs.first().map(|first| first.mapping.remembered.clone()).unwrap_or_default();
     for (file, input) in inputs.iter().enumerate() {
+        let mapping = MappingOptions { remembered: remembered.clone(), ..input.mapping.clone() };
+        let input = &Input { mapping, ..input.clone() };
         let is_empty = Cell::new(true);
         let mut emit = |item: Item| {
             is_empty.set(false);
@@ -301,10 +307,12 @@ fn read_all(
                     format.name()
                 )));
             }
+            let mut envelope = format.split(input, &outline, &mut emit)?;
             Ok(StagedFile {
                 label: input.label.clone(),
                 format,
-                envelope: format.split(input, &outline, &mut emit)?,
+                table: TableFile::take(&mut envelope, &input.label),
+                envelope,
                 is_empty: is_empty.get(),
                 notices,
             })
@@ -313,6 +321,12 @@ fn read_all(
             ReadError::TooLarge(cause) => Error::LimitExceeded(cause).at(&input.label),
             error => Error::BadInput(error.to_string()).at(&input.label),
         })?);
+        // The next table for this dataset is read as if it came in a later import.
+        if let Some(table) = files.last().filter(|file: &&StagedFile| file.table.is_some())
+            && let Some(dataset) = input.dataset.as_ref().or(input.default_dataset.as_ref())
+        {
+            Arc::make_mut(&mut remembered).insert(dataset.clone(), table.envelope.clone());
+        }
     }
     if !rows.is_empty() {
         sender.blocking_send(rows).map_err(Error::internal)?;

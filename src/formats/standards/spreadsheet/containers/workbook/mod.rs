@@ -84,9 +84,7 @@ fn table_of(input: &Input, book: &mut dyn Book) -> Result<Unpacked, ReadError> {
     for (index, sheet) in filled().filter(|(_, sheet)| !sheet.is_hidden).take(SHEETS_SEARCHED) {
         let table = read((index, sheet))?;
         let header = Header::of(&input.with_content(table.clone()));
-        let known = header.map_or(0, |header| {
-            header.cells.iter().filter_map(|cell| super::super::columns::known(cell)).count()
-        });
+        let known = header.map_or(0, |header| header.known_columns());
         if best.as_ref().is_none_or(|(most, ..)| known > *most) {
             best = Some((known, sheet, table));
         }

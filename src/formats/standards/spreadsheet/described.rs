@@ -1,0 +1,175 @@
+//! The columns for a record's dating, places, identifiers, languages and rights statement.
+
+use fonds_entity::{
+    metadata::Record,
+    values::{
+        Date, DateError, Dating, LangString, Language, List, LocalIdentifier, Place, Reading,
+        RightsStatement,
+    },
+};
+use serde_json::{Value, json};
+
+use super::{
+    cells::{Cells, has_objects, is_empty},
+    coordinates::{LATITUDE, LONGITUDE},
+    rights::{STATEMENT, STATEMENT_URI},
+    words::is_link,
+};
+use crate::formats::{
+    json::{as_list, text_of},
+    mapping::{
+        Codec,
+        codecs::{MOMENT, TEXT},
+    },
+};
+
+pub const DATING: &str = "dating";
+pub const EDTF: &str = "dating.edtf";
+pub const DATE_CREATED: &str = "dateCreated";
+pub const PLACES: [&str; 4] = ["places", "places.latitude", "places.longitude", "places.uri"];
+pub const IDENTIFIERS: [&str; 2] = ["identifiers", "identifiers.type"];
+
+const NOT_UNDERSTOOD: &str =
+    "is not understood as a date: it is shown as text, but does not sort or filter";
+
+const EDTF_TEXT: Codec<String> = Codec {
+    read: |node| {
+        let text = node.text()?;
+        Reading::of_edtf(&text).map(|_| text).or_else(|| node.unreadable(Dating::EXPECTED_EDTF))
+    },
+    ..TEXT
+};
+
+/// A `dateCreated` that is no exact date is a dating, unless the row has one. Returns whether it was.
+pub fn map_dates(cells: &mut Cells<'_>, record: &mut Record) -> bool {
+    let has_dating = cells.peek(DATING).is_some_and(|node| !is_empty(node.value));
+    map_dating(cells, &mut record.dating);
+    let inexact = cells.peek(DATE_CREATED).and_then(|node| text_of(node.value));
+    let inexact = inexact.filter(|text| !has_dating && text.parse::<Date>().is_err());
+    let Some(dating) = inexact.map(|text| Dating::read(&text)) else {
+        cells.one(DATE_CREATED, &mut record.date_created, MOMENT);
+        return false;
+    };
+    if dating.is_understood() {
+        cells.take(DATE_CREATED);
+        record.date_created = None;
+    } else {
+        // This reports it. What cannot be read replaces no date.
+        cells.one(DATE_CREATED, &mut record.date_created, MOMENT);
+        let is_ambiguous = !matches!(dating.text.parse::<Date>(), Err(DateError::Unreadable));
+        if is_ambiguous || record.date_created.is_some() || record.dating.is_some() {
+            return false;
+        }
+    }
+    if record.dating.as_ref().is_none_or(|earlier| earlier.text != dating.text) {
+        record.dating = Some(dating);
+    }
+    true
+}
+
+fn map_dating(cells: &mut Cells<'_>, dating: &mut Option<Dating>) {
+    cells.object(DATING, dating);
+    let (mut text, mut edtf) = dating.take().map_or((None, None), |old| (Some(old.text), old.edtf));
+    let (earlier, node) = (text.clone(), cells.peek(DATING).map(|node| node.elements()));
+    cells.one(DATING, &mut text, TEXT);
+    // What the old text meant does not pass to a new one.
+    edtf.take_if(|_| text != earlier);
+    cells.one(EDTF, &mut edtf, EDTF_TEXT);
+    *dating = text.or(edtf.clone()).map(|text| Dating { text, edtf });
+    if let Some(node) = node.iter().flatten().next()
+        && dating.as_ref().is_some_and(|dating| !dating.is_understood())
+    {
+        node.advise(NOT_UNDERSTOOD);
+    }
+}
+
+/// Four lists, in which each position is one place.
+pub fn map_places(cells: &mut Cells<'_>, places: &mut List<Place>) {
+    let [name, latitude, longitude, uri] = PLACES;
+    cells.objects(name, places);
+    let mut names = Vec::from_iter(places.iter().map(|place| Value::from(place.name.as_deref())));
+    // The coordinates of other places do not pass to the new ones.
+    if cells.list(name, &mut names) {
+        places.clear();
+    }
+    let mut uris = Vec::from_iter(places.iter().map(|place| Value::from(place.uri.as_deref())));
+    let norths = cells.numbers(latitude, places.iter().map(|place| place.latitude), LATITUDE);
+    let easts = cells.numbers(longitude, places.iter().map(|place| place.longitude), LONGITUDE);
+    cells.list(uri, &mut uris);
+    let at = |index: usize| Place {
+        name: names.get(index).and_then(text_of),
+        latitude: norths.get(index).copied().flatten(),
+        longitude: easts.get(index).copied().flatten(),
+        uri: uris.get(index).and_then(text_of),
+    };
+    let length = names.len().max(norths.len()).max(easts.len()).max(uris.len());
+    *places = (0..length).map(at).filter(|place| *place != Place::default()).collect();
+}
+
+pub fn map_identifiers(cells: &mut Cells<'_>, identifiers: &mut List<LocalIdentifier>) {
+    let [value, r#type] = IDENTIFIERS;
+    cells.objects(value, identifiers);
+    let mut values = Vec::from_iter(identifiers.iter().map(|one| Value::from(one.value.as_str())));
+    let mut types =
+        Vec::from_iter(identifiers.iter().map(|one| Value::from(one.r#type.as_deref())));
+    if cells.list(value, &mut values) {
+        types.clear();
+    }
+    cells.list(r#type, &mut types);
+    let at = |(index, value): (usize, &Value)| {
+        Some(LocalIdentifier { r#type: types.get(index).and_then(text_of), value: text_of(value)? })
+    };
+    *identifiers = values.iter().enumerate().filter_map(at).collect();
+}
+
+/// Each is a tag or a name. If one says more than that, the cell has them all as JSON.
+pub fn map_languages(cells: &mut Cells<'_>, languages: &mut List<Language>) {
+    const COLUMN: &str = "languages";
+    let text =
+        |one: &Language| one.code.clone().or_else(|| Some(one.name.as_ref()?.pick([]).to_owned()));
+    let is_simple = |one: &Language| text(one).is_some_and(|text| read(&text) == [one.clone()]);
+    if !cells.is_reading && !languages.iter().all(is_simple) {
+        return cells.put(COLUMN, || json!(languages));
+    }
+    cells.objects(COLUMN, languages);
+    let json = cells.peek(COLUMN).and_then(|node| node.value.as_str()?.parse::<Value>().ok());
+    if let Some(all) = json.filter(has_objects).and_then(|json| serde_json::from_value(json).ok()) {
+        *languages = all;
+        cells.take(COLUMN);
+    }
+    let mut texts = Vec::from_iter(languages.iter().map(|one| Value::from(text(one))));
+    if cells.list(COLUMN, &mut texts) {
+        let texts = texts.iter().flat_map(as_list).filter_map(text_of);
+        *languages = texts.flat_map(|text| read(&text)).collect();
+    }
+}
+
+/// Commas separate tags, as in `de, fr`, but not the words of a name.
+fn read(text: &str) -> Vec<Language> {
+    let tags = text.split(',').map(str::trim);
+    if tags.clone().all(LangString::is_tag) {
+        return tags.map(|tag| Language { code: Some(tag.to_owned()), name: None }).collect();
+    }
+    let name = LangString::single(LangString::UNKNOWN_LANGUAGE, text.to_owned());
+    vec![Language { code: None, name: Some(name) }]
+}
+
+/// Returns whether its URI stood in the column for its text.
+pub fn map_statement(cells: &mut Cells<'_>, statement: &mut Option<RightsStatement>) -> bool {
+    cells.object(STATEMENT, statement);
+    let RightsStatement { mut text, mut uri } = statement.take().unwrap_or_default();
+    let earlier = text.clone();
+    cells.one(STATEMENT, &mut text, TEXT);
+    let is_uri = text != earlier
+        && text.as_deref().is_some_and(is_link)
+        && cells.peek(STATEMENT_URI).is_none_or(|node| is_empty(node.value));
+    if is_uri {
+        cells.take(STATEMENT_URI);
+        uri = text.take();
+    } else {
+        uri.take_if(|_| text != earlier);
+        cells.one(STATEMENT_URI, &mut uri, TEXT);
+    }
+    *statement = (text.is_some() || uri.is_some()).then_some(RightsStatement { text, uri });
+    is_uri
+}

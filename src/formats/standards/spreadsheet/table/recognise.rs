@@ -1,0 +1,400 @@
+//! Decides, once for a file, what each of its columns holds.
+
+use std::collections::HashSet;
+
+use fonds_entity::text::clean;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Column, Layout, Table,
+    fields::{EXTRAS, IGNORE, OTHER_FILE, PARENT_KEY, RECORD_ID},
+    guess::{self, Candidate},
+    memory::TABLE,
+    rules::{Rule, option},
+    survey::Survey,
+    understanding::{Understanding, listed},
+    vocabulary,
+};
+use crate::formats::{
+    input::{Input, ReadError},
+    model::Envelope,
+    standards::spreadsheet::{
+        Header,
+        columns::{self, DATASET, ID, LABEL},
+        words::letters,
+    },
+};
+
+/// How one file is imported.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Plan {
+    /// The file's columns in their order, and then the remembered ones that it lacks.
+    pub(super) table: Table,
+    pub(super) memory: Table,
+    /// False if its rows go into datasets that remember different tables.
+    is_remembered: bool,
+    /// The constants that were given for this import, and not only remembered.
+    pub(super) new_constants: Vec<String>,
+    pub(super) notes: Vec<String>,
+}
+
+/// In an envelope, until the import takes it out.
+pub const PLAN: &str = "plan";
+
+/// Makes a test for whether a header means anything to this import.
+pub fn is_recognised(input: &Input) -> Result<impl Fn(&str) -> bool + use<>, ReadError> {
+    let mut given = HashSet::new();
+    for rule in &input.mapping.rules {
+        given.extend(Rule::read(rule)?.header().map(letters));
+    }
+    let remembered = input
+        .mapping
+        .remembered
+        .iter()
+        .filter(|(id, _)| input.dataset.as_ref().is_none_or(|own| own == *id));
+    for (_, envelope) in remembered {
+        let table = Table::of(envelope);
+        let mapped = table.names().filter(|column| column.field != EXTRAS);
+        given.extend(mapped.map(|column| letters(&column.name)));
+    }
+    Ok(move |header: &str| {
+        const LONGEST: usize = 200;
+        header.len() <= LONGEST
+            && !header.is_empty()
+            && (columns::known(header).is_some()
+                || given.contains(&letters(header))
+                || vocabulary::term(header).is_some()
+                || vocabulary::id_rank(header).is_some())
+    })
+}
+
+impl Plan {
+    pub fn of(input: &Input, header: &Header) -> Result<Self, ReadError> {
+        let rules = input.mapping.rules.iter().map(|rule| Rule::read(rule));
+        let rules = rules.collect::<Result<Vec<_>, _>>()?;
+        let mut all = candidates(header);
+        let ranks = id_ranks(header, &all);
+        let is_plain_id = |index: &usize| all.get(*index).is_some_and(|one| one.column.is_id);
+        let followed = match &ranks[..] {
+            [only] if is_plain_id(only) => &[],
+            ranks => ranks,
+        };
+        let dataset = all.iter().position(|one| one.column.field == DATASET);
+        let survey =
+            Survey::of(input, header, followed, dataset.filter(|_| input.dataset.is_none()))?;
+
+        let mut plan = Self::remembering(input, &survey);
+        let in_file: HashSet<_> = all.iter().map(|one| one.column.name.clone()).collect();
+        for one in &mut all {
+            plan.recall(one, &in_file, input.mapping.is_anew);
+        }
+        let has_ruled_id = plan.apply(rules, &mut all)?;
+        all.iter_mut().zip(&survey.columns).for_each(|(one, found)| guess::by_cells(one, found));
+        // A correction may have only the month, and the dataset knows of the year.
+        let width = all.len();
+        let absent = plan
+            .memory
+            .columns
+            .iter()
+            .filter(|one| !in_file.contains(&one.name) && one.field.contains('.'));
+        all.extend(absent.map(|one| Candidate {
+            column: one.clone(),
+            condition: None,
+            is_settled: true,
+        }));
+        guess::by_neighbours(&mut all);
+        all.truncate(width);
+        refuse_repeats(header, &all)?;
+        if !has_ruled_id {
+            plan.choose_id(input, &mut all, &ranks, &survey);
+        }
+
+        plan.table.columns = all.into_iter().map(|one| one.column).collect();
+        plan.table.add_absent(&plan.memory);
+        plan.check(&survey)?;
+        Ok(plan)
+    }
+
+    fn remembering(input: &Input, survey: &Survey) -> Self {
+        let mut datasets = Vec::from_iter(&survey.datasets);
+        if datasets.is_empty() {
+            datasets.extend(input.dataset.as_ref().or(input.default_dataset.as_ref()));
+        }
+        let envelopes =
+            Vec::from_iter(datasets.iter().filter_map(|id| input.mapping.remembered.get(*id)));
+        let shared = Table::shared(&envelopes, datasets.len());
+        let is_remembered = shared.is_some() || envelopes.is_empty();
+        let memory = shared.unwrap_or_else(|| Table::earlier_extras(&envelopes));
+        let table = Table {
+            id_prefix: input.mapping.id_prefix.clone().unwrap_or_else(|| memory.id_prefix.clone()),
+            constants: if input.mapping.is_anew { Vec::new() } else { memory.constants.clone() },
+            ..Table::default()
+        };
+        Self { table, memory, is_remembered, ..Self::default() }
+    }
+
+    fn recall(&self, one: &mut Candidate, in_file: &HashSet<String>, is_anew: bool) {
+        let Some(known) = self.memory.find(&one.column.name, in_file) else { return };
+        if !is_anew || known.is_id {
+            let Column { header, name, .. } = std::mem::take(&mut one.column);
+            one.column = Column { header, name, is_absent: false, ..known.clone() };
+            (one.is_settled, one.condition) = (true, None);
+        }
+    }
+
+    /// Returns whether a rule names the id.
+    fn apply(&mut self, rules: Vec<Rule>, all: &mut [Candidate]) -> Result<bool, ReadError> {
+        let (mut id, mut ruled) = (None, Vec::new());
+        for rule in rules {
+            let (header, field, detail) = match rule {
+                Rule::Column { header, field, detail } => (header, field, detail),
+                Rule::Constant { field, value } => {
+                    self.table.constants.retain(|(own, _)| *own != field);
+                    self.table.constants.extend(value.map(|value| (field.clone(), value)));
+                    self.new_constants.push(field);
+                    continue;
+                }
+            };
+            // One mapping file also serves for the files that have only some of the columns.
+            let is_remembered = self.memory.names().any(|column| column.name == header);
+            let named = named_by(&header, all)
+                .or_else(|error| is_remembered.then(Vec::new).ok_or(error))?;
+            for (index, one) in
+                all.iter_mut().enumerate().filter(|(index, _)| named.contains(index))
+            {
+                if field == ID {
+                    id = Some(index);
+                    continue;
+                }
+                let column = &mut one.column;
+                (column.field, column.detail) = (field.clone(), detail.clone());
+                (column.rank, column.is_guess) = (0, false);
+                column.is_id &= field == "identifiers";
+                (one.is_settled, one.condition) = (true, None);
+                ruled.push(index);
+            }
+        }
+        // A rule takes its field from the columns that were only guessed to have it.
+        let taken = Vec::from_iter(
+            ruled.iter().filter_map(|index| Some(all.get(*index)?.column.field.clone())),
+        );
+        for one in
+            all.iter_mut().filter(|one| one.column.is_guess && taken.contains(&one.column.field))
+        {
+            one.is_settled = false;
+        }
+        if let Some(id) = id {
+            set_id(all, Some(id), ruled.contains(&id));
+        }
+        Ok(id.is_some())
+    }
+
+    /// The remembered column, else the best candidate that is filled and unique.
+    fn choose_id(&self, input: &Input, all: &mut [Candidate], ranks: &[usize], survey: &Survey) {
+        let find = |test: &dyn Fn(&Candidate) -> bool| all.iter().position(test);
+        if let Some(remembered) = find(&|one| one.is_settled && one.column.is_id) {
+            return set_id(all, Some(remembered), false);
+        }
+        let standard = find(&|one| one.column.is_id);
+        if let Some(one) = standard.and_then(|index| all.get_mut(index))
+            && input.mapping.id_prefix.is_none()
+            && self.memory.columns.iter().any(|column| column.is_id)
+        {
+            // The dataset's own column is not there, so these are the ids that fonds has.
+            (one.column.field, one.column.is_id) = (RECORD_ID.to_owned(), false);
+            return;
+        }
+        let is_sound =
+            |index: &usize| survey.columns.get(*index).is_some_and(|one| !one.has_conflicts);
+        // Earlier releases took a table with a standard column for labels, and its ids must stay.
+        let has_standard_label = all
+            .iter()
+            .any(|one| one.column.is_standard() && columns::field(&one.column.field) == LABEL);
+        let has_ids = all.iter().any(|one| one.column.field == RECORD_ID);
+        let is_fit = |index: &usize| {
+            let is_open = |one: &Candidate| match one.is_settled {
+                true => one.column.field == "identifiers" && self.memory.columns.is_empty(),
+                false => one.column.field != OTHER_FILE,
+            };
+            all.get(*index).is_some_and(is_open)
+                && survey.columns.get(*index).is_some_and(|found| found.is_unique())
+        };
+        let may_guess =
+            standard.is_some() || !(has_standard_label || has_ids) || input.described().is_some();
+        let guessed = ranks.iter().copied().find(is_fit).filter(|_| may_guess);
+        let own = input.described().and_then(|described| described.id_column).filter(is_fit);
+        set_id(all, own.or(standard.filter(is_sound)).or(guessed).or(standard), false);
+    }
+
+    /// Refuses a table that cannot be of use, and notes what a curator should know of the others.
+    fn check(&mut self, survey: &Survey) -> Result<(), ReadError> {
+        let in_file = || {
+            self.table.columns.iter().zip(&survey.columns).filter(|(one, _)| one.field != IGNORE)
+        };
+        let id = in_file()
+            .find(|(column, _)| column.is_id || column.field == RECORD_ID)
+            .map(|one| one.0);
+        let is_text = |cell: &str| cell.contains(char::is_alphabetic) && !cell.contains("://");
+        let texts = in_file().filter(|(column, found)| !column.is_id && found.mostly(is_text));
+        let variety = |samples: &[String]| samples.iter().collect::<HashSet<_>>().len();
+        let title = texts.min_by_key(|(column, found)| {
+            (
+                !["description", EXTRAS].contains(&&*column.field),
+                std::cmp::Reverse((
+                    variety(&found.samples),
+                    found.mostly(|cell| cell.contains(' ')),
+                )),
+            )
+        });
+        let for_title = option(title.map_or("HEADER", |(column, _)| &column.name), LABEL);
+        let is_short = |cell: &str| cell.len() <= 60;
+        let unique = in_file().filter(|(column, found)| {
+            let is_changeable = [LABEL, "description", "dating", "places"]
+                .contains(&super::fields::base(&column.field));
+            found.is_unique() && found.mostly(is_short) && !is_changeable
+        });
+        let mut unique = Vec::from_iter(unique.map(|(column, _)| column.name.as_str()));
+        unique.sort_by_key(|name| vocabulary::id_rank(name).unwrap_or(usize::MAX));
+        let for_id = unique.first().map(|name| option(name, ID));
+
+        let is_first = self.memory.columns.is_empty();
+        let has_label = Layout::of(&self.table).has_label();
+        let mut notes = Vec::new();
+        if !has_label && id.is_none() {
+            return Err(ReadError::Malformed(format!(
+                "no column is known as the `id` or `label`. The columns are {}: say what they hold, as in {for_title}{}",
+                listed(in_file().map(|(column, _)| column.name.as_str())),
+                for_id
+                    .filter(|_| unique.first().copied() != title.map(|one| &*one.0.name))
+                    .map(|option| format!(" {option}"))
+                    .unwrap_or_default()
+            )));
+        } else if !has_label && is_first && id.is_some_and(|id| !id.is_standard()) {
+            notes.push(format!(
+                "No column is known as the title. If there is one, name it, as in {for_title}."
+            ));
+        }
+        let has_pid = in_file().any(|(column, found)| column.field == "pid" && found.is_unique());
+        if id.is_none() && !has_pid {
+            let remedy = match for_id {
+                Some(option) => format!("{} could serve, as in {option}.", listed(unique.iter().copied().take(5))),
+                None => "No column is filled and unique: add one named `id`, or edit an export, which has one.".to_owned(),
+            };
+            notes.push(format!(
+                "No column is the id, so a corrected row will be a new record. {remedy}"
+            ));
+        }
+        let earlier =
+            self.memory.columns.iter().find(|column| column.is_id).map(|one| letters(&one.name));
+        let is_other =
+            |id: &Column| id.is_id && !id.is_standard() && earlier != Some(letters(&id.name));
+        if !is_first && (id.is_some_and(is_other) || self.table.id_prefix != self.memory.id_prefix)
+        {
+            notes.push("The ids are not made as in the dataset's last file, so its rows may become new records. --prune takes the old ones away.".to_owned());
+        }
+        self.notes = notes;
+        Ok(())
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::of(&self.table)
+    }
+
+    /// Leaves out the columns that have neither a header nor a cell.
+    pub fn keep_columns(&mut self, is_kept: impl Fn(usize) -> bool) {
+        let all = std::mem::take(&mut self.table.columns).into_iter().enumerate();
+        self.table.columns = all.filter(|(index, _)| is_kept(*index)).map(|one| one.1).collect();
+    }
+
+    /// What a file's envelope says of its columns.
+    pub fn add_to(&self, envelope: &mut Envelope) -> serde_json::Result<()> {
+        if self.is_remembered {
+            envelope.insert(
+                TABLE.to_owned(),
+                serde_json::to_value(self.table.to_remember(&self.memory))?,
+            );
+        }
+        envelope.insert(PLAN.to_owned(), serde_json::to_value(self)?);
+        Ok(())
+    }
+
+    pub(super) fn understanding(&self, file: &str) -> Understanding {
+        Understanding::of(file, &self.table, &self.notes)
+    }
+}
+
+fn candidates(header: &Header) -> Vec<Candidate> {
+    let all = header.texts().into_iter().zip(header.names()).enumerate();
+    let candidate = |(index, (text, name)): (usize, (Option<&str>, String))| {
+        let cleaned = text.and_then(clean).unwrap_or_else(|| name.clone());
+        let mut one = guess::by_header(&cleaned, header.term(index));
+        (one.column.header, one.column.name) = (text.unwrap_or(&name).to_owned(), name);
+        one
+    };
+    all.map(candidate).collect()
+}
+
+/// The positions of the columns whose headers suit an id, the best first.
+fn id_ranks(header: &Header, all: &[Candidate]) -> Vec<usize> {
+    let rank = |(index, one): (usize, &Candidate)| {
+        let by_term = header.term(index).and_then(vocabulary::id_rank);
+        let rank = by_term.or_else(|| vocabulary::id_rank(&one.column.name));
+        Some((if header.id_column == Some(index) { 0 } else { rank? }, index))
+    };
+    let mut ranks = Vec::from_iter(all.iter().enumerate().filter_map(rank));
+    ranks.sort_unstable();
+    ranks.into_iter().map(|(_, index)| index).collect()
+}
+
+/// The id's column keeps a field that a rule gave it, and else only that of an identifier.
+fn set_id(all: &mut [Candidate], id: Option<usize>, keeps_field: bool) {
+    for (index, Candidate { column, .. }) in all.iter_mut().enumerate() {
+        column.is_id = id == Some(index);
+        if !column.is_id && column.field == ID {
+            column.unmap();
+        } else if column.is_id
+            && !keeps_field
+            && [EXTRAS, IGNORE, PARENT_KEY].contains(&&*column.field)
+        {
+            ID.clone_into(&mut column.field);
+        }
+    }
+}
+
+/// The columns that a rule's header names.
+fn named_by(header: &str, all: &[Candidate]) -> Result<Vec<usize>, ReadError> {
+    let find = |test: &dyn Fn(&Column) -> bool| {
+        let found = all.iter().enumerate().filter(|(_, one)| test(&one.column));
+        Some(Vec::from_iter(found.map(|(index, _)| index))).filter(|found| !found.is_empty())
+    };
+    let key = letters(header);
+    find(&|column| column.name == header || column.header.trim() == header)
+        .or_else(|| find(&|column| !key.is_empty() && letters(&column.name) == key))
+        .ok_or_else(|| {
+            let names = listed(all.iter().map(|one| one.column.name.as_str()));
+            ReadError::Malformed(format!(
+                "--map names the column `{header}`, but the columns are {names}"
+            ))
+        })
+}
+
+/// Two columns for one of these are more likely a mistake than a list.
+fn refuse_repeats(header: &Header, all: &[Candidate]) -> Result<(), ReadError> {
+    for field in [ID, DATASET, LABEL] {
+        let is_named = |one: &Candidate| {
+            one.column.field == field
+                && columns::known(one.column.header.trim()).is_some_and(|own| own == field)
+        };
+        let mut named = all.iter().enumerate().filter(|(_, one)| is_named(one));
+        if let Some(((first, _), (second, one))) = named.next().zip(named.next()) {
+            return Err(ReadError::Malformed(format!(
+                "row {}: the column `{field}` is repeated, in {} and {}: rename or remove one, or give {}",
+                header.row,
+                columns::letter(first),
+                columns::letter(second),
+                option(&one.column.name, EXTRAS)
+            )));
+        }
+    }
+    Ok(())
+}
