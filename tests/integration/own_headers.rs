@@ -26,8 +26,11 @@ async fn app() -> TestApp {
 
 fn cells(table: &str, delimiter: u8) -> Vec<Vec<String>> {
     let text = table.trim_start_matches('\u{feff}').as_bytes();
-    let mut csv =
-        csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(text);
+    let mut csv = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text);
     csv.records().map(|row| row.unwrap().iter().map(str::to_owned).collect()).collect()
 }
 
@@ -105,6 +108,7 @@ async fn the_headers_of_each_standard_give_a_title_a_date_and_a_place() {
         "Item Id,Dublin Core:Title,Dublin Core:Date,Dublin Core:Coverage\n1,Mill,1901,Oberdorf\n",
         "dwc:occurrenceID,http://rs.tdwg.org/dwc/terms/scientificName,dateIdentified,year,locality\n1,Mill,1999,1901,Oberdorf\n",
         "Cote,Titre,Date de création,Lieu\n1,Mill,1901,Oberdorf\n",
+        "Nr.,Beschreibung,Jahr,Fundort\n1,Mill,1901,Oberdorf\n",
         "Segnatura,Titolo,Data,Luogo\n1,Mill,1901,Oberdorf\n",
         "Title,BeginDate,EndDate,Date,DateAcquired,ObjectID,Location,City\nMill,(1841),(1918),1901,1996-04-09,1,Box 4,Oberdorf\n",
         "Object Number,Object Name,Title,Artist Begin Date,Object Date,Location,Place\n1,Mill,,1850,1901,https://example.org/1,Oberdorf\n",
@@ -136,6 +140,22 @@ async fn split_and_repeated_columns_are_joined() {
     assert_eq!(edtf, ["1950-07-04", "1950", "-0500/-0450", "1900/1913"]);
     assert_eq!(column(&found[0]["keywords"], "text"), ["birds", "sea", "coast"]);
     assert_eq!(found[0]["extras"], json!({ "Note": "a", "Note (2)": "b" }));
+}
+
+#[tokio::test]
+async fn a_museums_years_before_christ_and_parallel_places_are_read_as_meant() {
+    let app = app().await;
+    app.round_trip(
+        "Object ID,Folder title,Object Date,Object Begin Date,Object End Date,City,Country\n\
+         1,Coin,ca. 44 B.C.,-50,-40,Arles|Ostia,France|Italy\n2,Shard,,0,0,,\n",
+    );
+    let places = json!([{ "name": "Arles, France" }, { "name": "Ostia, Italy" }]);
+    assert_eq!(
+        app.all("name dating { edtf } places { name }").await,
+        json!([{ "name": "Coin", "dating": { "edtf": "-0049/-0039" }, "places": places }, { "name": "Shard", "dating": null, "places": [] }])
+    );
+    app.table("Object ID,Name\n1,Caesar\n", &[]).ok();
+    assert_eq!(app.one("1", "name").await["name"], "Coin");
 }
 
 #[tokio::test]
@@ -396,7 +416,7 @@ async fn a_name_links_to_the_person_whose_orcid_or_id_it_has() {
          1,a,\"Ida (0000-0002-1825-0097); Roth, Ben (0000-0001-5109-3700)\",,\n\
          2,b,,I. Ida|Cla,https://orcid.org/0000-0002-1825-0097|nobody\n\
          3,c,,I. Ida,ida\n\
-         4,d,,Cla|I. Ida,ida\n",
+         4,d,-,Cla|I. Ida,ida\n",
     );
     let found = app.all("attributions { agent { id } }").await;
     let agents = |record: &Value| {
@@ -444,7 +464,9 @@ async fn real_tables_come_in_with_their_titles_dates_and_places_and_go_out_equal
         let added = exported[0].len() - source[0].len();
         assert_eq!(added, usize::from(exported[0][0] == "id"), "{name}");
         for (exported, source) in exported.iter().zip(&source) {
-            assert_eq!(exported[added..], source[..], "{name}");
+            // A source may leave out the empty cells at the end of a row.
+            let (given, rest) = exported[added..].split_at(source.len());
+            assert!(given == source && rest.concat().is_empty(), "{name}: {exported:?}");
         }
         let again = app
             .fonds(&["import", app.write("again.csv", app.exported("d")), "--dataset", "d"])

@@ -187,6 +187,10 @@ impl Header {
         Ok(rows)
     }
 
+    pub(super) fn has_terms(&self) -> bool {
+        !self.terms.is_empty()
+    }
+
     pub(super) fn term(&self, index: usize) -> Option<&str> {
         self.terms.get(index)?.as_deref()
     }

@@ -50,6 +50,11 @@ pub fn is(heading: &str, letters: &str) -> bool {
     list(heading).any(|word| word.letters == letters)
 }
 
+/// Whether a word of a list is any part of such a text.
+pub fn is_in(heading: &str, letters: &str) -> bool {
+    list(heading).any(|word| letters.contains(&word.letters))
+}
+
 /// Whether a text, as [`spaced`] gives it, has a word or phrase of a list.
 pub fn has(heading: &str, spaced: &str) -> bool {
     list(heading).any(|word| spaced.contains(&word.spaced))

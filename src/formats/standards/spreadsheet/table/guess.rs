@@ -65,12 +65,15 @@ pub fn by_header(header: &str, term: Option<&str>) -> Candidate {
         field => letters(field) == letters(header),
     });
     let standard = own.map(str::to_owned).or_else(|| columns::known(header).map(String::from));
-    let by_term = term.and_then(vocabulary::term);
-    if let Some(field) =
-        standard.filter(|field| by_term.as_ref().is_none_or(|term| term.field == *field))
-    {
+    let is_meant = |field: &String| {
+        term.is_none_or(|term| match vocabulary::term(term) {
+            Some(known) => known.field == *field,
+            None => field == columns::ID || letters(term).ends_with(&letters(header)),
+        })
+    };
+    if let Some(field) = standard.filter(is_meant) {
         candidate.column = Column::new(header, &field);
-    } else if let Some(term) = by_term.or_else(|| vocabulary::term(header)) {
+    } else if let Some(term) = vocabulary::term(term.unwrap_or(header)) {
         let Column { field, detail, rank, is_guess, .. } = &mut candidate.column;
         (*field, *detail, *rank, *is_guess) = (term.field, term.detail, term.rank, true);
         candidate.condition = term.condition;
@@ -186,6 +189,44 @@ pub fn by_neighbours(all: &mut [Candidate]) {
     if lists.next().is_some_and(|first| lists.any(|other| other.field != first.field)) {
         for one in all.iter_mut().filter(|one| !one.is_settled && is_guessed_list(&one.column)) {
             "keywords".clone_into(&mut one.column.field);
+        }
+    }
+}
+
+/// For a table without a known header for titles: one such as `Folder title`, or else a few words
+/// of description. With the column `id`, that may be meant for records that have titles.
+pub fn title_of_last_resort(all: &mut [Candidate], findings: &[Findings]) {
+    const LONGEST: usize = 200;
+    let has = |field| all.iter().any(|one| columns::field(&one.column.field) == field);
+    let is_title = |(one, _): (&Candidate, &Findings)| {
+        let name = letters(&one.column.name);
+        let says_title = words::is_in("title", &name) && !words::is_in("other title", &name);
+        says_title
+            && one.column.field == EXTRAS
+            && columns::marked_extra(&one.column.name).is_none()
+    };
+    let is_description = |(one, found): (&Candidate, &Findings)| {
+        one.column.field == "description"
+            && !has(columns::ID)
+            && found.mostly(|cell| cell.len() <= LONGEST)
+    };
+    let find = |test: &dyn Fn((&Candidate, &Findings)) -> bool| {
+        all.iter().zip(findings).position(|pair| !pair.0.is_settled && test(pair))
+    };
+    let best = find(&is_title).or_else(|| find(&is_description)).filter(|_| !has(LABEL));
+    if let Some(Candidate { column, .. }) = best.and_then(|index| all.get_mut(index)) {
+        (column.field, column.is_guess) = (LABEL.to_owned(), true);
+    }
+}
+
+/// A file that adds a column such as `Name` to a dataset's records does not replace their titles.
+pub fn spare_titles(all: &mut [Candidate], memory: &[Column]) {
+    let is_addition = all.iter().any(|one| one.is_settled && one.column.is_id)
+        && memory.iter().any(|column| columns::field(&column.field) == LABEL);
+    for Candidate { column, .. } in all.iter_mut().filter(|one| is_addition && !one.is_settled) {
+        let is_weak = column.is_guess && !words::is_in("title", &letters(&column.name));
+        if is_weak && columns::field(&column.field) == LABEL {
+            column.unmap();
         }
     }
 }

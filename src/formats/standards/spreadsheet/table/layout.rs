@@ -14,7 +14,7 @@ use crate::formats::{
     json::child_pointer,
     model::Placement,
     standards::spreadsheet::{
-        columns::{self, ID, LABEL},
+        columns::{self, ID},
         words::letters,
     },
 };
@@ -158,18 +158,13 @@ impl Layout {
 
     /// For messages: the pointers into a standard row, with the headers that they stand for.
     pub fn headers(&self) -> Vec<(String, String)> {
-        let mut all: Vec<(String, String)> = Vec::new();
         let mut own = Vec::from_iter(self.columns.iter().filter(|column| !column.is_absent));
         own.sort_by_key(|column| column.rank);
+        let mut all: Vec<(String, String)> = Vec::new();
         for column in own {
-            let field = column.field.as_str();
-            let is_checked = columns::known(field).is_some()
-                && !["keywords", "identifiers", "attributions", "description"].contains(&field);
-            let field = if field == fields::YEAR { fields::base(field) } else { field };
+            let field = if column.field == fields::YEAR { "dating" } else { &column.field };
             let pointer = child_pointer("", field);
-            if (is_checked || column.field == fields::YEAR)
-                && all.iter().all(|one| one.0 != pointer)
-            {
+            if columns::known(field).is_some() && all.iter().all(|(own, _)| *own != pointer) {
                 all.push((pointer, column.name.clone()));
             }
         }
@@ -249,9 +244,5 @@ impl Layout {
             parent: cell(parent),
             reference: parent.and_then(|_| cell(key.or(self.id).or(self.record_id))),
         })
-    }
-
-    pub(super) fn has_label(&self) -> bool {
-        self.columns.iter().any(|column| fields::base(&column.field) == LABEL)
     }
 }

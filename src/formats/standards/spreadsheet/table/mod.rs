@@ -1,19 +1,23 @@
 //! A table under its own headers, and how its rows become rows under the standard ones, and back.
 //!
 //! 1. `recognise` decides once for a file what each [`Column`] holds. It goes by the `rules` of
-//!    `--map`, by what the dataset remembers, by the `vocabulary`, and by a `survey` of the cells.
+//!    `--map` and the dataset's `memory`, and else makes a `guess` from the `vocabulary` and a
+//!    `survey` of the cells.
 //! 2. A `layout` then translates each row. Most columns are only renamed. Those that must be joined
 //!    or converted form `groups`, and their cells are kept with the record's spelling.
 //! 3. An export goes the other way. It uses a group's kept cells while they still give the record's
 //!    values, and else spreads those values over the group's columns.
+//! 4. An `update` does both: it puts a file's cells over those of the record's export.
 //!
 //! Everything outside this folder sees only standard rows.
 
+mod advice;
 mod date_style;
 mod export;
 mod fields;
 mod groups;
 mod guess;
+mod ids;
 mod layout;
 mod memory;
 mod recognise;

@@ -6,9 +6,10 @@ use fonds_entity::text::clean;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Column, Layout, Table,
-    fields::{EXTRAS, IGNORE, OTHER_FILE, PARENT_KEY, RECORD_ID},
+    Column, Layout, Table, advice,
+    fields::EXTRAS,
     guess::{self, Candidate},
+    ids::{choose_id, id_ranks, set_id},
     memory::TABLE,
     rules::{Rule, option},
     survey::Survey,
@@ -104,14 +105,18 @@ impl Plan {
         }));
         guess::by_neighbours(&mut all);
         all.truncate(width);
+        if plan.memory.columns.is_empty() {
+            guess::title_of_last_resort(&mut all, &survey.columns);
+        }
+        guess::spare_titles(&mut all, &plan.memory.columns);
         refuse_repeats(header, &all)?;
         if !has_ruled_id {
-            plan.choose_id(input, &mut all, &ranks, &survey);
+            choose_id(&plan.memory, input, &mut all, &ranks, &survey);
         }
 
         plan.table.columns = all.into_iter().map(|one| one.column).collect();
         plan.table.add_absent(&plan.memory);
-        plan.check(&survey)?;
+        plan.notes = advice::notes(&plan.table, &plan.memory, &survey)?;
         Ok(plan)
     }
 
@@ -189,113 +194,6 @@ impl Plan {
         Ok(id.is_some())
     }
 
-    /// The remembered column, else the best candidate that is filled and unique.
-    fn choose_id(&self, input: &Input, all: &mut [Candidate], ranks: &[usize], survey: &Survey) {
-        let find = |test: &dyn Fn(&Candidate) -> bool| all.iter().position(test);
-        if let Some(remembered) = find(&|one| one.is_settled && one.column.is_id) {
-            return set_id(all, Some(remembered), false);
-        }
-        let standard = find(&|one| one.column.is_id);
-        if let Some(one) = standard.and_then(|index| all.get_mut(index))
-            && input.mapping.id_prefix.is_none()
-            && self.memory.columns.iter().any(|column| column.is_id)
-        {
-            // The dataset's own column is not there, so these are the ids that fonds has.
-            (one.column.field, one.column.is_id) = (RECORD_ID.to_owned(), false);
-            return;
-        }
-        let is_sound =
-            |index: &usize| survey.columns.get(*index).is_some_and(|one| !one.has_conflicts);
-        // Earlier releases took a table with a standard column for labels, and its ids must stay.
-        let has_standard_label = all
-            .iter()
-            .any(|one| one.column.is_standard() && columns::field(&one.column.field) == LABEL);
-        let has_ids = all.iter().any(|one| one.column.field == RECORD_ID);
-        let is_fit = |index: &usize| {
-            let is_open = |one: &Candidate| match one.is_settled {
-                true => one.column.field == "identifiers" && self.memory.columns.is_empty(),
-                false => one.column.field != OTHER_FILE,
-            };
-            all.get(*index).is_some_and(is_open)
-                && survey.columns.get(*index).is_some_and(|found| found.is_unique())
-        };
-        let may_guess =
-            standard.is_some() || !(has_standard_label || has_ids) || input.described().is_some();
-        let guessed = ranks.iter().copied().find(is_fit).filter(|_| may_guess);
-        let own = input.described().and_then(|described| described.id_column).filter(is_fit);
-        set_id(all, own.or(standard.filter(is_sound)).or(guessed).or(standard), false);
-    }
-
-    /// Refuses a table that cannot be of use, and notes what a curator should know of the others.
-    fn check(&mut self, survey: &Survey) -> Result<(), ReadError> {
-        let in_file = || {
-            self.table.columns.iter().zip(&survey.columns).filter(|(one, _)| one.field != IGNORE)
-        };
-        let id = in_file()
-            .find(|(column, _)| column.is_id || column.field == RECORD_ID)
-            .map(|one| one.0);
-        let is_text = |cell: &str| cell.contains(char::is_alphabetic) && !cell.contains("://");
-        let texts = in_file().filter(|(column, found)| !column.is_id && found.mostly(is_text));
-        let variety = |samples: &[String]| samples.iter().collect::<HashSet<_>>().len();
-        let title = texts.min_by_key(|(column, found)| {
-            (
-                !["description", EXTRAS].contains(&&*column.field),
-                std::cmp::Reverse((
-                    variety(&found.samples),
-                    found.mostly(|cell| cell.contains(' ')),
-                )),
-            )
-        });
-        let for_title = option(title.map_or("HEADER", |(column, _)| &column.name), LABEL);
-        let is_short = |cell: &str| cell.len() <= 60;
-        let unique = in_file().filter(|(column, found)| {
-            let is_changeable = [LABEL, "description", "dating", "places"]
-                .contains(&super::fields::base(&column.field));
-            found.is_unique() && found.mostly(is_short) && !is_changeable
-        });
-        let mut unique = Vec::from_iter(unique.map(|(column, _)| column.name.as_str()));
-        unique.sort_by_key(|name| vocabulary::id_rank(name).unwrap_or(usize::MAX));
-        let for_id = unique.first().map(|name| option(name, ID));
-
-        let is_first = self.memory.columns.is_empty();
-        let has_label = Layout::of(&self.table).has_label();
-        let mut notes = Vec::new();
-        if !has_label && id.is_none() {
-            return Err(ReadError::Malformed(format!(
-                "no column is known as the `id` or `label`. The columns are {}: say what they hold, as in {for_title}{}",
-                listed(in_file().map(|(column, _)| column.name.as_str())),
-                for_id
-                    .filter(|_| unique.first().copied() != title.map(|one| &*one.0.name))
-                    .map(|option| format!(" {option}"))
-                    .unwrap_or_default()
-            )));
-        } else if !has_label && is_first && id.is_some_and(|id| !id.is_standard()) {
-            notes.push(format!(
-                "No column is known as the title. If there is one, name it, as in {for_title}."
-            ));
-        }
-        let has_pid = in_file().any(|(column, found)| column.field == "pid" && found.is_unique());
-        if id.is_none() && !has_pid {
-            let remedy = match for_id {
-                Some(option) => format!("{} could serve, as in {option}.", listed(unique.iter().copied().take(5))),
-                None => "No column is filled and unique: add one named `id`, or edit an export, which has one.".to_owned(),
-            };
-            notes.push(format!(
-                "No column is the id, so a corrected row will be a new record. {remedy}"
-            ));
-        }
-        let earlier =
-            self.memory.columns.iter().find(|column| column.is_id).map(|one| letters(&one.name));
-        let is_other =
-            |id: &Column| id.is_id && !id.is_standard() && earlier != Some(letters(&id.name));
-        if !is_first && (id.is_some_and(is_other) || self.table.id_prefix != self.memory.id_prefix)
-        {
-            notes.push("The ids are not made as in the dataset's last file, so its rows may become new records. --prune takes the old ones away.".to_owned());
-        }
-        self.notes = notes;
-        Ok(())
-    }
-
     pub fn layout(&self) -> Layout {
         Layout::of(&self.table)
     }
@@ -308,7 +206,10 @@ impl Plan {
 
     /// What a file's envelope says of its columns.
     pub fn add_to(&self, envelope: &mut Envelope) -> serde_json::Result<()> {
-        if self.is_remembered {
+        // Importing again what an earlier release has stored changes nothing, not even this.
+        let names = self.table.columns.iter().map(|column| &column.name);
+        let is_as_stored = self.table == self.memory && names.eq(&self.layout().given());
+        if self.is_remembered && !is_as_stored {
             envelope.insert(
                 TABLE.to_owned(),
                 serde_json::to_value(self.table.to_remember(&self.memory))?,
@@ -324,41 +225,19 @@ impl Plan {
 }
 
 fn candidates(header: &Header) -> Vec<Candidate> {
+    // What an archive says of a column counts for more than any header.
+    const AFTER_TERMS: usize = 100_000;
     let all = header.texts().into_iter().zip(header.names()).enumerate();
     let candidate = |(index, (text, name)): (usize, (Option<&str>, String))| {
         let cleaned = text.and_then(clean).unwrap_or_else(|| name.clone());
         let mut one = guess::by_header(&cleaned, header.term(index));
+        if header.has_terms() && header.term(index).is_none() && one.column.is_guess {
+            one.column.rank += AFTER_TERMS;
+        }
         (one.column.header, one.column.name) = (text.unwrap_or(&name).to_owned(), name);
         one
     };
     all.map(candidate).collect()
-}
-
-/// The positions of the columns whose headers suit an id, the best first.
-fn id_ranks(header: &Header, all: &[Candidate]) -> Vec<usize> {
-    let rank = |(index, one): (usize, &Candidate)| {
-        let by_term = header.term(index).and_then(vocabulary::id_rank);
-        let rank = by_term.or_else(|| vocabulary::id_rank(&one.column.name));
-        Some((if header.id_column == Some(index) { 0 } else { rank? }, index))
-    };
-    let mut ranks = Vec::from_iter(all.iter().enumerate().filter_map(rank));
-    ranks.sort_unstable();
-    ranks.into_iter().map(|(_, index)| index).collect()
-}
-
-/// The id's column keeps a field that a rule gave it, and else only that of an identifier.
-fn set_id(all: &mut [Candidate], id: Option<usize>, keeps_field: bool) {
-    for (index, Candidate { column, .. }) in all.iter_mut().enumerate() {
-        column.is_id = id == Some(index);
-        if !column.is_id && column.field == ID {
-            column.unmap();
-        } else if column.is_id
-            && !keeps_field
-            && [EXTRAS, IGNORE, PARENT_KEY].contains(&&*column.field)
-        {
-            ID.clone_into(&mut column.field);
-        }
-    }
 }
 
 /// The columns that a rule's header names.

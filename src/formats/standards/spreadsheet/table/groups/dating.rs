@@ -9,6 +9,7 @@ use crate::formats::standards::spreadsheet::{
         date_style,
         fields::{DAY, END, EVENT, MONTH, START, YEAR},
     },
+    words,
 };
 
 /// Where the cells list several events, the position of the one that dates the record.
@@ -52,8 +53,14 @@ fn date_of([year, month, day]: [&str; 3]) -> Option<(String, usize)> {
     }
 }
 
-/// AtoM writes a year as `2016-00-00`, and databases write a day as its midnight.
-fn bound(text: &str) -> String {
+/// AtoM writes a year as `2016-00-00`, and databases write a day as its midnight. Beside a
+/// `dating` such as `44 BC`, museums write -44 for what is the year -43 in EDTF.
+fn bound(text: &str, dating: &str) -> String {
+    if let Ok(year @ ..0) = text.parse::<i32>()
+        && words::has("before Christ", &words::spaced(dating))
+    {
+        return if year == -1 { "0000".to_owned() } else { (year + 1).to_string() };
+    }
     let text = text.trim_end_matches("-00");
     let midnight = || text.parse::<Date>().ok()?.as_midnight_of();
     text.contains(':').then(midnight).flatten().map_or(text.to_owned(), |day| day.day().to_owned())
@@ -72,7 +79,8 @@ pub fn join(group: &Group, cells: &[String]) -> Joined {
         used.push(index);
     }
     let [start, end] = [START, END].map(first);
-    let (from, until) = (bound(start.1), bound(end.1));
+    let [from, until] =
+        [start, end].map(|(_, part)| bound(part, joined.get(DATING).unwrap_or_default()));
     let is_unknown = |text: &str| text.trim_matches('0').is_empty();
     if joined.get(EDTF).is_none() && !(is_unknown(&from) && is_unknown(&until)) {
         let has_text = joined.get(DATING).is_some();

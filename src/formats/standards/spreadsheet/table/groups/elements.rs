@@ -42,9 +42,15 @@ pub fn to_cell(elements: &[Element], slot: usize) -> String {
     }
 }
 
+/// False for a ditto mark, a dash or a question mark.
+pub fn says_something(text: &str) -> bool {
+    text.contains(char::is_alphanumeric)
+}
+
 /// Splits a cell of another program. A semicolon in brackets separates nothing.
 pub fn split_own(cell: &str, at_semicolons: bool) -> Vec<Value> {
-    let part = |part: &str| Value::from(clean(part).filter(|part| part != "NULL"));
+    let part =
+        |part: &str| Value::from(clean(part).filter(|part| part != "NULL" && says_something(part)));
     if cell.is_empty() {
         Vec::new()
     } else if cell.contains("||") && !cell.replace("||", "").contains('|') && !cell.starts_with('|')

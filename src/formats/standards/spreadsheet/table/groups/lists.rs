@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{
     Cells, Group, Joined, Member, Row,
-    elements::{Element, elements, join_own, paired, split_own, to_cell, values},
+    elements::{Element, elements, join_own, paired, says_something, split_own, to_cell, values},
     text,
 };
 use crate::formats::standards::spreadsheet::{
@@ -226,7 +226,7 @@ pub fn join(group: &Group, cells: &[String]) -> Joined {
         let is_read = |list: &List| {
             list.members.contains(&Some(position))
                 && (member.is_standard
-                    || list.member(group, 0).is_some_and(|main| !main.cell(cells).is_empty()))
+                    || list.member(group, 0).is_some_and(|main| says_something(main.cell(cells))))
         };
         if !member.cell(cells).is_empty() && !group.lists.iter().any(is_read) {
             joined.unused.push(member.index);

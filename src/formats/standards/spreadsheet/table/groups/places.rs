@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{
     Cells, Group, Joined, Member, Row,
-    elements::{Element, elements, join_own, paired, split_own, to_cell, values},
+    elements::{Element, elements, join_own, paired, says_something, split_own, to_cell, values},
     text,
     texts::spread_parts,
 };
@@ -28,9 +28,12 @@ fn names(group: &Group, cells: &[String]) -> Vec<Value> {
         Vec::from_iter(group.own(NAME).flat_map(|one| split_own(one.cell(cells), true)));
     names.retain(|name| !name.is_null());
     let mut parts = Vec::from_iter(group.own(PLACE_PART).map(|member| member.cell(cells)));
-    parts.retain(|part| !part.is_empty());
+    parts.retain(|part| says_something(part) && *part != "NULL");
     if parts.is_empty() {
         return names;
+    }
+    if parts.iter().any(|part| part.contains('|')) {
+        return [names, parallel_names(&parts)].concat();
     }
     let only = if names.len() == 1 { names.pop() } else { None };
     parts.splice(..0, only.as_ref().and_then(Value::as_str));
@@ -39,13 +42,30 @@ fn names(group: &Group, cells: &[String]) -> Vec<Value> {
     names
 }
 
+/// `Paris|Rome` and `France|Italy` are two places. Lists of different lengths cannot be paired.
+fn parallel_names(parts: &[&str]) -> Vec<Value> {
+    let lists =
+        Vec::from_iter(parts.iter().map(|part| Vec::from_iter(part.split('|').map(str::trim))));
+    let length = lists.first().map_or(0, Vec::len);
+    let name = |index: usize| {
+        let own = lists.iter().filter_map(|list| list.get(index).copied());
+        Vec::from_iter(own.filter(|part| says_something(part))).join(SEPARATOR)
+    };
+    let mut names = match lists.iter().all(|list| list.len() == length) {
+        true => Vec::from_iter((0..length).map(name)),
+        false => lists.concat().into_iter().map(str::to_owned).collect(),
+    };
+    names.retain(|name| says_something(name));
+    names.dedup();
+    names.into_iter().map(Value::from).collect()
+}
+
 /// Coordinates and URIs, without names. Adds the positions of the cells that give them to `used`.
 fn details(group: &Group, cells: &[String], used: &mut Vec<usize>) -> Vec<Element> {
     let first = |field: &'static str| {
-        let says_something = |cell: &str| {
-            cell == "0" || !(letters(cell).is_empty() || words::is("no", &letters(cell)))
-        };
-        group.own(field).map(|one| (one.index, one.cell(cells))).find(|one| says_something(one.1))
+        let is_given =
+            |cell: &str| cell == "0" || (says_something(cell) && !words::is("no", &letters(cell)));
+        group.own(field).map(|one| (one.index, one.cell(cells))).find(|one| is_given(one.1))
     };
     let mut lists = [const { Vec::new() }; 4];
     let pair = first(PLACES[1]).zip(first(PLACES[2])).or_else(|| {
