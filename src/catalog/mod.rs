@@ -59,9 +59,9 @@ pub use rules::Matcher;
 pub use settings::Settings;
 pub use store::Location;
 pub use transfer::{
-    Counts, Harvest, Harvested, ImportOptions, Imported, Progress, export, first_commit_time,
-    harvester, import, is_bulk_export, list_harvest_items, list_sets, public_datasets,
-    sitemap_boundaries, sitemap_entries, validate_files, validate_text,
+    ChosenDataset, Counts, Harvest, Harvested, ImportOptions, Imported, Progress, export,
+    first_commit_time, harvester, import, is_bulk_export, list_harvest_items, list_sets,
+    public_datasets, sitemap_boundaries, sitemap_entries, validate_files, validate_text,
 };
 pub use validation::Library;
 pub use write::{MemberEdit, NewMember};

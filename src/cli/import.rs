@@ -12,13 +12,14 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{self, Caller, Counts, ImportOptions, Imported},
+    catalog::{self, Caller, ChosenDataset, Counts, ImportOptions, Imported},
     formats::{Input, MappingOptions},
     profiles::Severity,
 };
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  fonds import inventory.xlsx
   fonds import project.json
   fonds import metadata/ --strict --prune
   fonds import records.csv --dataset letters
@@ -32,10 +33,10 @@ pub struct Import {
     /// The id of the catalog [default: its identifier or @id, else its URL, else from its publishers]
     #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     id: Option<String>,
-    /// The name of the catalog [default: its title, else the name that it has, else its top publisher]
+    /// The name of the catalog, or of the dataset that is made for a table [default: from the file]
     #[arg(long, value_name = "TEXT", value_parser = |name: &str| clean(name).ok_or("give a name"))]
     name: Option<String>,
-    /// The dataset for the rows of a spreadsheet, and for other records that name none
+    /// The dataset for the rows of a table, and for other records that name none [default for a table: one named after its file]
     #[arg(long, value_name = "ID", value_parser = |id: &str| clean(id).ok_or("give an id"))]
     dataset: Option<String>,
     /// The profile to check these files against, as `fonds profile list` names it [default: that of each file's format]
@@ -174,6 +175,17 @@ fn summary(imported: &Imported) -> String {
         lines.push(format!(
             "  {total}: {created} new, {updated} updated, {unchanged} unchanged{pruned}"
         ));
+    }
+    for ChosenDataset { file, dataset, new_project } in &imported.datasets {
+        lines.push(match (new_project, imported.committed) {
+            (Some(project), true) => format!(
+                "Made the project `{project}` and the dataset `{dataset}` for {file}. They are public, and `fonds serve` shows them."
+            ),
+            (Some(project), false) => {
+                format!("It would make the project `{project}` and the dataset `{dataset}` for {file}.")
+            }
+            (None, _) => format!("The rows of {file} belong to the dataset `{dataset}`."),
+        });
     }
     lines.join("\n")
 }

@@ -33,5 +33,5 @@ pub use registry::{
 pub use standards::{
     DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT, Spreadsheet, TableFile, Understanding,
     containers::{WorkbookError, write_workbook},
-    groups_named_in,
+    datasets_with_headers, groups_named_in,
 };

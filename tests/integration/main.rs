@@ -76,6 +76,8 @@ mod search;
 mod spreadsheets;
 mod stored;
 mod surprising_edits;
+mod table_collections;
+mod table_datasets;
 mod table_files;
 mod tombstones;
 mod validate;

@@ -11,6 +11,8 @@ pub use harvest::{
     Harvest, Harvested, first_commit_time, harvester, list_harvest_items, list_sets,
     sitemap_boundaries, sitemap_entries,
 };
-pub use import::{Counts, ImportOptions, Imported, Progress, import, named_catalogs};
+pub use import::{
+    ChosenDataset, Counts, ImportOptions, Imported, Progress, import, named_catalogs,
+};
 pub use public_catalog::public_datasets;
 pub use validate::{validate_files, validate_text};

@@ -26,6 +26,9 @@ pub trait RowFormat: Sync {
         file: &Envelope,
     );
 
+    /// What the file calls its columns.
+    fn headers(&self, file: &Envelope) -> Vec<String>;
+
     /// A hash of the file's columns. Since an empty cell clears its field, two rows with the same
     /// filled cells differ if their files have different columns.
     fn columns_hash<'a>(&self, file: &'a Envelope) -> &'a str;

@@ -103,6 +103,14 @@ impl Input {
         own.is_some_and(|(_, own)| extensions.iter().any(|one| one.eq_ignore_ascii_case(own)))
     }
 
+    /// The name of its file or the end of its URL, without the ending, and with the chosen sheet.
+    pub fn stem(&self) -> Option<String> {
+        let of_url = || self.url.as_deref()?.split(['?', '#']).next()?.rsplit('/').next();
+        let name = self.file_name.as_deref().or_else(of_url).filter(|name| !name.is_empty())?;
+        let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+        Some(self.sheet.as_ref().map_or(stem.to_owned(), |sheet| format!("{stem} {sheet}")))
+    }
+
     pub(in crate::formats) fn too_large(&self) -> String {
         let limit = self.max_entity_bytes;
         format!("an entity is larger than {limit} bytes: raise --max-entity-bytes to read it")

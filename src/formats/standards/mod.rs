@@ -13,7 +13,9 @@ mod spreadsheet;
 pub use dcat::DataCatalog;
 pub use latimer::{LatimerCore, groups_named_in};
 pub use rda::Rda;
-pub use spreadsheet::{Header, Spreadsheet, TableFile, Understanding, containers};
+pub use spreadsheet::{
+    Header, Spreadsheet, TableFile, Understanding, containers, datasets_with_headers,
+};
 
 use crate::formats::format::Format;
 

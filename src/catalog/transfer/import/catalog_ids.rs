@@ -43,7 +43,7 @@ impl Feed {
 pub async fn settle(
     db: Db<'_>,
     staging: Staging,
-    mut inputs: Vec<Input>,
+    inputs: &mut [Input],
     options: &ImportOptions,
 ) -> Result<Staging> {
     if !staging.has_derived_ids() {
@@ -51,7 +51,7 @@ pub async fn settle(
     }
     let mut known = Known::load(db).await?;
     let (mut notices, mut has_moved) = (Vec::new(), false);
-    for (index, (file, input)) in staging.files.iter().zip(&mut inputs).enumerate() {
+    for (index, (file, input)) in staging.files.iter().zip(&mut *inputs).enumerate() {
         let Some(derived) = DataCatalog::derived_id(&file.envelope) else { continue };
         let feed = Feed::load(&staging, index).await?;
         if feed.contents.is_empty() && options.prune {
@@ -71,8 +71,11 @@ pub async fn settle(
         input.settled_id = Some(id.clone());
         known.in_this_import.entry(id).or_insert(feed.contents);
     }
-    let mut staging = if has_moved { Staging::load(inputs, options).await? } else { staging };
-    staging.check_repeats().await?;
+    let mut staging =
+        if has_moved { Staging::load(inputs.to_vec(), options).await? } else { staging };
+    if !staging.needs_datasets() {
+        staging.check_repeats().await?;
+    }
     for (index, notice) in notices {
         if let Some(file) = staging.files.get_mut(index) {
             file.notices.push(notice);

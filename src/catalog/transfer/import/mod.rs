@@ -1,7 +1,7 @@
 //! Imports files in one transaction.
 //!
 //! 1. `staging` splits all files into entities and puts those into a scratch database. `catalog_ids`
-//!    finds the data catalog that a file without an id belongs to.
+//!    finds the data catalog that a file without an id belongs to, and `destination` a table's dataset.
 //! 2. `store` writes them in batches, a kind at a time. `owners` finds where each belongs, `reimport`
 //!    and `rows` handle those that exist already, and `sources` records where they came from.
 //! 3. `lists` sets the members of containers, and `prune` tombstones what a source has dropped.
@@ -12,6 +12,7 @@ mod arrangement;
 mod catalog_ids;
 mod catalog_names;
 mod collections;
+mod destination;
 mod latimer;
 mod likeness;
 mod lists;
@@ -25,6 +26,7 @@ mod rows;
 mod sources;
 mod staging;
 mod store;
+mod table_dataset;
 mod validate;
 
 use std::collections::{BTreeMap, HashMap};
@@ -58,11 +60,23 @@ pub struct Imported {
     /// How the columns of each table were understood.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tables: Vec<Understanding>,
+    /// The datasets that tables went into without naming them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub datasets: Vec<ChosenDataset>,
     #[serde(rename = "findings")]
     pub report: Report,
     /// Whether a strict import met a violation.
     pub refused: bool,
     pub committed: bool,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ChosenDataset {
+    pub file: String,
+    pub dataset: String,
+    /// The project, if that and the dataset have been made for the file.
+    pub new_project: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -100,10 +114,12 @@ pub async fn import(
 ) -> Result<Imported> {
     caller.require(Role::Admin)?;
     mappings::load(catalog.store.db(), &mut inputs).await?;
+    destination::by_name(catalog.store.db(), &mut inputs, options).await?;
     let staging = Staging::load(inputs.clone(), options).await?;
     mappings::check(&inputs, &staging)?;
     let mut write = begin_write(catalog, caller).await?;
-    let staging = catalog_ids::settle(write.db(), staging, inputs, options).await?;
+    let staging = catalog_ids::settle(write.db(), staging, &mut inputs, options).await?;
+    let staging = destination::settle(write.db(), staging, &mut inputs, options).await?;
     write.db().prepare_for_bulk().await?;
     write.allow_replacing_lists();
     write.allow_override(options.override_reason.as_deref())?;

@@ -29,6 +29,8 @@ pub struct Owners {
     by_key: HashMap<Key, Arc<Entity>>,
     /// For a project, where its records go if nothing else says so.
     default_datasets: HashMap<Key, Arc<Entity>>,
+    /// The same for a table, by the index of its file.
+    pub table_datasets: HashMap<usize, Arc<Entity>>,
 }
 
 /// The id, or else the first of `ID-2`, `ID-3` and so on, that is neither stored nor `taken`.
@@ -156,10 +158,13 @@ impl Import<'_> {
             return self.placeholder_owner(Kind::Dataset, Some(&project), candidate).await;
         }
         let present = existing.filter(|record| record.kind() == Kind::Record);
-        match (asked.or(named), present.and_then(|record| record.owner_key)) {
-            (Some(dataset), _) => self.find_owner(Kind::Dataset, dataset, candidate).await,
-            (None, Some(dataset)) => self.owner_by_key(dataset).await,
-            (None, None) => Err(Error::BadInput(format!(
+        let destination = &self.file(&candidate.staged).destination;
+        let present = present.and_then(|record| record.owner_key).filter(|_| destination.is_edit);
+        match (asked.or(named), present, &destination.dataset) {
+            (Some(dataset), ..) => self.find_owner(Kind::Dataset, dataset, candidate).await,
+            (None, Some(dataset), _) => self.owner_by_key(dataset).await,
+            (None, None, Some(dataset)) => self.dataset_for_table(dataset, candidate).await,
+            (None, None, None) => Err(Error::BadInput(format!(
                 "record `{}` names no dataset: say where it goes with --dataset",
                 candidate.entry.id
             ))),
@@ -278,7 +283,7 @@ impl Import<'_> {
     }
 
     /// Creates an owner that no file holds.
-    async fn create_owner(
+    pub(super) async fn create_owner(
         &mut self,
         id: String,
         metadata: Metadata,

@@ -29,7 +29,7 @@ use fonds_entity::{
 pub use header::Header;
 use serde_json::{Map, Value, json};
 use table::KEPT;
-pub use table::{TableFile, Understanding};
+pub use table::{TableFile, Understanding, datasets_with_headers};
 use writer::SheetWriter;
 
 use crate::formats::{
@@ -244,6 +244,10 @@ impl RowFormat for Spreadsheet {
     ) {
         let given_columns = self.given_columns(item, file);
         spelling.keep(earlier, |key| !given_columns.contains(&*columns::proper(key)));
+    }
+
+    fn headers(&self, file: &Envelope) -> Vec<String> {
+        table::headers_in(file)
     }
 
     fn columns_hash<'a>(&self, file: &'a Envelope) -> &'a str {

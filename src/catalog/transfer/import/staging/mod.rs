@@ -1,6 +1,7 @@
 //! Reads the files of an import into a scratch database. That frees the import from their order,
 //! keeps its memory flat, and finds broken files before the catalog is locked.
 
+mod overlap;
 mod tables;
 
 use std::{
@@ -24,7 +25,7 @@ use crate::{
         store::{Compare, Db, Pool, Sql, sql},
     },
     formats::{
-        DataCatalog, Entry, Envelope, Format, Input, Item, Links, MappingOptions, ReadError,
+        About, DataCatalog, Entry, Envelope, Format, Input, Item, Links, MappingOptions, ReadError,
         Recognised, Remarks, TableFile, digest,
     },
 };
@@ -42,6 +43,20 @@ pub struct StagedFile {
     pub table: Option<TableFile>,
     pub is_empty: bool,
     pub notices: Vec<String>,
+    /// Whether it is a table with rows for which nothing names a dataset.
+    pub needs_dataset: bool,
+    pub destination: Destination,
+    pub about: About,
+}
+
+/// Where those rows go.
+#[derive(Default)]
+pub struct Destination {
+    /// It is made, with this name, if it is not there.
+    pub dataset: Option<String>,
+    pub name: Option<String>,
+    /// Whether the rows of stored records stay in the datasets that those are in.
+    pub is_edit: bool,
 }
 
 pub struct StagedItem {
@@ -111,8 +126,11 @@ impl Staging {
             (options.progress)(Progress::Read(staging.length));
         }
         staging.files = reader.await.map_err(Error::internal)??;
-        // Two files may have the same derived id until those are settled.
-        if !staging.has_derived_ids() {
+        for file in &mut staging.files {
+            file.needs_dataset &= options.dataset.is_none() && !options.placeholder_owners;
+        }
+        // Two files may have the same ids until those are settled.
+        if !staging.has_derived_ids() && !staging.needs_datasets() {
             staging.check_repeats().await?;
         }
         Ok(staging)
@@ -120,6 +138,10 @@ impl Staging {
 
     pub fn has_derived_ids(&self) -> bool {
         self.files.iter().any(|file| DataCatalog::derived_id(&file.envelope).is_some())
+    }
+
+    pub fn needs_datasets(&self) -> bool {
+        self.files.iter().any(|file| file.needs_dataset)
     }
 
     fn db(&self) -> Db<'_> {
@@ -283,9 +305,11 @@ fn read_all(
     for (file, input) in inputs.iter().enumerate() {
         let mapping = MappingOptions { remembered: remembered.clone(), ..input.mapping.clone() };
         let input = &Input { mapping, ..input.clone() };
-        let is_empty = Cell::new(true);
+        let (is_empty, lacks_dataset) = (Cell::new(true), Cell::new(false));
         let mut emit = |item: Item| {
             is_empty.set(false);
+            let has_dataset = item.implied.as_ref().is_some_and(|links| links.dataset.is_some());
+            lacks_dataset.set(lacks_dataset.get() || !has_dataset);
             let weight = estimate_value_bytes(&item, input.max_entity_bytes)?;
             let place =
                 digest(&serde_json::json!([item.kind, item.implied.as_ref().map(Links::ids)]));
@@ -300,7 +324,9 @@ fn read_all(
             Ok(())
         };
         let read = input.recognise(format).and_then(|Recognised { format, outline, notices }| {
-            let flag = input.id.as_ref().map(|_| "--id").or(has_name.then_some("--name"));
+            let is_table = format.spreadsheet().is_some();
+            let is_misnamed = has_name && !(is_table && input.dataset.is_none());
+            let flag = input.id.as_ref().map(|_| "--id").or(is_misnamed.then_some("--name"));
             if let Some(flag) = flag.filter(|_| !format.takes_id()) {
                 return Err(ReadError::Malformed(format!(
                     "this is {}, and {flag} is for a catalog: leave it out",
@@ -315,6 +341,9 @@ fn read_all(
                 envelope,
                 is_empty: is_empty.get(),
                 notices,
+                needs_dataset: is_table && lacks_dataset.get(),
+                destination: Destination::default(),
+                about: input.about(),
             })
         });
         files.push(read.map_err(|error| match error {

@@ -9,8 +9,10 @@ use super::{
     fields::{self, EXTRAS, RECORD_ID},
 };
 use crate::formats::{
+    input::Input,
     model::Envelope,
     standards::spreadsheet::{
+        Header,
         columns::{self, ID},
         columns_of,
         words::letters,
@@ -18,6 +20,24 @@ use crate::formats::{
 };
 
 pub const TABLE: &str = "table";
+
+/// The headers of the table that a dataset remembers.
+pub fn headers_in(envelope: &Envelope) -> Vec<String> {
+    let columns = Table::of(envelope).columns.into_iter();
+    columns.filter(|column| !column.is_absent).map(|column| column.name).collect()
+}
+
+/// The datasets whose tables have no header that this file lacks, as if it were their export. The
+/// file must have been recognised.
+pub fn datasets_with_headers(input: &Input) -> Vec<String> {
+    let Ok(header) = Header::of(input) else { return Vec::new() };
+    let given: HashSet<_> = header.names().into_iter().collect();
+    let tables = input.mapping.remembered.iter();
+    let like = tables.filter(|(_, table)| headers_in(table).iter().all(|one| given.contains(one)));
+    let mut datasets = Vec::from_iter(like.map(|(dataset, _)| dataset.clone()));
+    datasets.sort_unstable();
+    datasets
+}
 
 impl Table {
     pub(super) fn of(envelope: &Envelope) -> Self {

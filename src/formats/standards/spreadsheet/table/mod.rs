@@ -29,6 +29,7 @@ mod vocabulary;
 
 pub use export::Export;
 pub use layout::Layout;
+pub use memory::{datasets_with_headers, headers_in};
 pub use recognise::{Plan, is_recognised};
 pub use rules::option;
 use serde::{Deserialize, Serialize};
