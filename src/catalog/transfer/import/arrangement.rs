@@ -84,7 +84,8 @@ impl Import<'_> {
             groups.push(self.groups_at(place, &placed, dataset).await?);
         }
         let all = || groups.iter().flatten().flatten();
-        let collections = self.collections_for(all().cloned().collect(), dataset, &project).await?;
+        let collections =
+            self.collections_for(all().cloned().collect(), &placed, dataset, &project).await?;
         let mut holders: HashMap<_, _> =
             collections.all().map(|one| (one.entity.key, one.entity.clone())).collect();
         holders.insert(project.key, project.clone());

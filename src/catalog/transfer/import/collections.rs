@@ -123,12 +123,17 @@ impl Import<'_> {
     pub(super) async fn collections_for(
         &mut self,
         groups: Vec<Group>,
+        placed: &PlacedRows,
         dataset: &Entity,
         project: &Entity,
     ) -> Result<TableCollections> {
         let mut collections = self.load_collections(dataset).await?;
         let mut seen = HashSet::new();
         let mut groups: Vec<_> = groups.iter().flat_map(Group::with_outer).collect();
+        // A parent may have a new title in a file that has none of its children.
+        let changed = placed.rows.iter().filter(|row| row.is_changed && !row.is_new);
+        let parents = changed.map(|row| Group::Children(row.record));
+        groups.extend(parents.filter(|own| !self.options.prune && collections.get(own).is_some()));
         groups.retain(|group| seen.insert(group.clone()));
         for batch in groups.chunks(BATCH) {
             self.store_collections(batch, &mut collections, dataset, project).await?;
