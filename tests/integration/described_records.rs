@@ -188,9 +188,9 @@ async fn schema_org_has_them() {
     for (property, value) in expected.as_object().unwrap() {
         assert_eq!(&found[property], value, "{property}");
     }
-    assert_mentions(found["identifier"][0].as_str().unwrap(), &["ark:"]);
+    assert_mentions(found["identifier"].as_str().unwrap(), &["ark:"]);
     let mark = json!({ "@type": "PropertyValue", "propertyID": "shelf mark", "value": "Ms 12" });
-    assert_eq!(found["identifier"][1], mark);
+    assert_eq!(found["schema:identifier"], json!([mark]));
 }
 
 #[tokio::test]

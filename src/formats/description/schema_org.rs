@@ -52,6 +52,10 @@ fn statement(statement: &RightsStatement) -> Value {
     json!({ "@type": "CreativeWork", "name": name, "url": url })
 }
 
+fn local_identifier((name, value): (Option<&str>, &str)) -> Value {
+    json!({ "@type": "PropertyValue", "propertyID": name, "value": value })
+}
+
 fn coordinates(latitude: f64, longitude: f64) -> Value {
     json!({ "@type": "GeoCoordinates", "latitude": latitude, "longitude": longitude })
 }
@@ -81,7 +85,9 @@ impl Description {
         });
         let mut json = json!({
             "@context": "https://schema.org/",
-            "identifier": self.identifiers(),
+            "identifier": subject.pid_url.as_ref().or(subject.pid.as_ref().map(|pid| &pid.value)),
+            // To JSON-LD this is the same property. Programs that read plain JSON expect the PID alone.
+            "schema:identifier": Vec::from_iter(self.local_identifiers().into_iter().map(local_identifier)),
             "alternateName": Vec::from_iter(self.titles().into_iter().skip(1).map(|(_, title, _)| title)),
             "description": self.summary(),
             "keywords": Vec::from_iter(self.subjects().into_iter().map(|subject| &subject.value)),
@@ -100,17 +106,6 @@ impl Description {
         }
         without_blanks(&mut json);
         json
-    }
-
-    /// Its PID. With local identifiers, a list that begins with that.
-    fn identifiers(&self) -> Value {
-        let (subject, local) = (self.subject(), self.local_identifiers());
-        let pid = json!(subject.pid_url.as_ref().or(subject.pid.as_ref().map(|pid| &pid.value)));
-        if local.is_empty() {
-            return pid;
-        }
-        let typed = |(name, value): (Option<&str>, &str)| json!({ "@type": "PropertyValue", "propertyID": name, "value": value });
-        [pid].into_iter().chain(local.into_iter().map(typed)).collect()
     }
 
     /// A dataset's description is cut if it is too long for search engines. If it is too short,
