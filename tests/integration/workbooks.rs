@@ -7,7 +7,7 @@ use crate::{
     table_files::{app, biff, ods, office_file, replaced, sheet, xls_stream, xlsx, xlsx_of, zip},
 };
 
-const NUMBERS: [(f64, &str, &str); 27] = [
+const NUMBERS: [(f64, &str, &str); 28] = [
     (803.0, "0000", "0803"),
     (1.0, "General", "1"),
     (123_456_789_012.0, "General", "123456789012"),
@@ -35,6 +35,7 @@ const NUMBERS: [(f64, &str, &str); 27] = [
     (-10518.0, "yyyy-mm-dd", "1871-03-14"),
     (0.0, "yyyy-mm-dd", ""),
     (19_200_314.0, "yyyy-mm-dd", "19200314"),
+    (12.5, "0.00 CHF", "12.50 CHF"),
 ];
 
 fn numbers_xlsx(numbers: &[(f64, &str)]) -> Vec<u8> {
@@ -162,6 +163,7 @@ async fn rejects_what_has_a_password_or_is_no_workbook() {
         (xls(&[], &biff(0x2f, &[1], &[0; 52]), &[]), "password"),
         (zip(&[("mimetype", media_type), ("META-INF/manifest.xml", manifest)]), "password"),
         (office_file("WordDocument", b"text"), "no workbook"),
+        (b"<html><table></table></html>".to_vec(), "a web page and no workbook"),
         (zip(&[("xl/workbook.bin", "")]), "save it as .xlsx"),
         (whole[..whole.len() / 2].to_vec(), "damaged or cut off"),
         (

@@ -13,11 +13,11 @@ const REMEDY: &str = "save the file as UTF-8, or name its encoding with --encodi
 const SIGNATURES: [(&[u8], &str); 7] = [
     (
         b"PK\x03\x04",
-        "a workbook or a ZIP archive, which is read only as a table and not from another archive",
+        "a workbook or a ZIP archive: import it as it is, neither packed again nor with the --format of JSON",
     ),
     (
         b"\xd0\xcf\x11\xe0",
-        "an Office document, which is read only as a table and not from a gzip file",
+        "an Office document: if it is a workbook, import it neither packed nor with the --format of JSON",
     ),
     (b"\xff\xfe\0\0", "UTF-32: save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32: save it as UTF-8"),

@@ -74,7 +74,11 @@ impl Input {
             return Ok(false);
         }
         let start = skip_space(&mut BufReader::new(self.open()?))?;
-        Ok(start.is_some_and(|byte| !b"{[/<`".contains(&byte)) && explain_text(self)?.is_none())
+        let is_other_format = explain_text(self)?.is_some();
+        if start == Some(b'<') && !is_other_format && self.has_extension(&WORKBOOK_EXTENSIONS) {
+            return Err(ReadError::Malformed("this is a web page and no workbook: if it shows a table, open it in a spreadsheet program, and save it as .xlsx".to_owned()));
+        }
+        Ok(start.is_some_and(|byte| !b"{[/<`".contains(&byte)) && !is_other_format)
     }
 }
 
@@ -82,7 +86,7 @@ impl Input {
 fn with_notices(error: ReadError, notices: &[String]) -> ReadError {
     match error {
         ReadError::Malformed(cause) => ReadError::Malformed(
-            notices.iter().fold(cause, |text, notice| format!("{text}\nNote: {notice}")),
+            notices.iter().fold(cause, |text, notice| format!("{text}. Note that {notice}")),
         ),
         error => error,
     }

@@ -148,6 +148,9 @@ fn cell_of(value: Data, format: Option<&NumberFormat>, is_1904: bool) -> Cell {
         Data::Bool(truth) => truth.to_string().to_uppercase().into(),
         Data::Int(number) => format.show(number as f64, is_1904),
         Data::Float(number) => format.show(number, is_1904),
+        Data::DateTime(serial) if matches!(format, NumberFormat::Digits(_)) => {
+            format.show(serial.as_f64(), is_1904)
+        }
         Data::DateTime(serial) => date_format.show_serial(serial.as_f64(), is_1904),
         Data::DateTimeIso(text) => date_format.show_iso(text),
         Data::Error(error) => Cell { text: error.to_string(), remark: Some(ERROR_VALUE) },

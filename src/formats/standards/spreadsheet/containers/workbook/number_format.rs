@@ -99,7 +99,9 @@ impl NumberFormat {
             _ => None,
         });
         let codes = String::from_iter(codes).replace("general", "").replace("am/pm", "");
-        if let Some(date) = DateFormat::of(&codes, tokens.contains(&Token::Elapsed)) {
+        // Letters after digits are a unit whose quotes were left out.
+        let before_digits = codes.split(['0', '#', '?']).next().unwrap_or_default();
+        if let Some(date) = DateFormat::of(before_digits, tokens.contains(&Token::Elapsed)) {
             return Self::Date(date);
         }
         // Exponents, fractions and commas that divide by a thousand would show other digits.
