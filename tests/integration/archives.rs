@@ -134,3 +134,14 @@ async fn a_text_file_with_tabs_is_a_table_whatever_its_name() {
         assert_eq!(app.cells_of_box("label"), labels);
     }
 }
+
+#[tokio::test]
+async fn allows_a_garbled_word_that_no_encoding_would_mend_and_rejects_mac_roman() {
+    let app = app().await;
+    let run = app.import_to_box("a.txt", b"id\tlabel\n1\tCol\xddbris\n", &[]).ok();
+    assert_mentions(&run.stderr, &["Windows-1252", "ColÝbris"]);
+    for word in [&b"M\x9fhle"[..], b"Ada\xd5s"] {
+        app.import_to_box("a.txt", [&b"id\tlabel\n1\t"[..], word].concat(), &[])
+            .refused("BAD_USER_INPUT", &["--encoding"]);
+    }
+}

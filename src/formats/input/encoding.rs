@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Input, ReadError};
 
@@ -164,11 +164,26 @@ fn is_odd(word: &str) -> bool {
     let has_stray_capital = letters.windows(2).enumerate().any(|(index, pair)| {
         let is_among_small = pair[0].is_lowercase()
             || letters.get(index + 2).is_some_and(|next| next.is_lowercase());
-        pair[0].is_alphabetic() && !pair[1].is_ascii() && pair[1].is_uppercase() && is_among_small
+        let is_alone = pair[0].is_ascii() && letters.get(index + 2).is_none_or(char::is_ascii);
+        // Otherwise the word was garbled before it was saved, and no other encoding would mend it.
+        let has_other_reading = !is_alone || is_usual_in_mac_roman(pair[1]);
+        pair[0].is_alphabetic()
+            && !pair[1].is_ascii()
+            && pair[1].is_uppercase()
+            && is_among_small
+            && has_other_reading
     });
     has_stray_capital
         || letters.iter().any(|letter| !letter.is_ascii() && letter.is_control())
         || (!letters.iter().any(char::is_ascii_alphanumeric)
             && letters.iter().filter(|letter| !letter.is_ascii()).count() >= 3
             && letters.iter().any(|letter| letter.is_alphabetic()))
+}
+
+/// Whether the byte of a letter of Windows-1252 is, in Mac Roman, something that words often have.
+fn is_usual_in_mac_roman(letter: char) -> bool {
+    let text = letter.to_string();
+    let (byte, ..) = WINDOWS_1252.encode(&text);
+    let (other, _) = MACINTOSH.decode_without_bom_handling(&byte);
+    other.contains(|c: char| c.is_lowercase() || "‘’“”–—…«»\u{a0}".contains(c))
 }
