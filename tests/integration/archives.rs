@@ -19,15 +19,16 @@ fn meta(attributes: &str, files: &[&str], fields: &str) -> String {
 #[tokio::test]
 async fn the_terms_of_an_archive_say_what_its_columns_mean() {
     let app = app().await;
+    let field = r#"<field index="2" term="http://rs.tdwg.org/dwc/terms/recordedBy"/>"#;
     let archive = zip(&[
         ("__MACOSX/plants/._meta.xml", "\0\u{5}"),
-        ("plants/meta.xml", &meta(r#"ignoreHeaderLines="2""#, &["core.txt"], "")),
+        ("plants/meta.xml", &meta(r#"ignoreHeaderLines="2""#, &["core.txt"], field)),
         ("plants/core.txt", "Alpine plants\nNR,label_2,title\n07,\"Poa alpina, L.\",Dr\n"),
     ]);
     let run = app.import_to_box("plants.zip", archive, &[]).ok();
     assert_mentions(&run.stderr, &["no extension: `media.txt`"]);
     let record = app.admin().get(r#"{ record(id: "07") { name } }"#).await;
-    assert_mentions(record["name"].as_str().unwrap(), &["Poa alpina, L."]);
+    assert_eq!(record["name"], "Poa alpina, L.");
     assert_eq!(app.cells_of_box("NR"), ["07"]);
     assert_eq!(app.cells_of_box("label_2"), ["Poa alpina, L."]);
 }
