@@ -74,7 +74,8 @@ impl Metadata {
             Fields::Record(record) => record.label.as_ref().map(|label| label.pick([])),
             Fields::Organization(organization) => organization.name.as_deref(),
             Fields::Person(person) => {
-                let name = [&person.given_names[..], &person.family_names[..]].concat().join(" ");
+                let names = person.given_names.iter().chain(person.family_names.iter());
+                let name = Vec::from_iter(names.map(String::as_str)).join(" ");
                 return (!name.is_empty()).then_some(Cow::Owned(name));
             }
         };

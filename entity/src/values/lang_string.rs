@@ -70,6 +70,9 @@ impl LangString {
         &self,
         wanted: impl IntoIterator<Item = &'w str>,
     ) -> Option<&Translation> {
+        if let [only] = &self.0[..] {
+            return Some(only);
+        }
         let mut languages = wanted.into_iter().chain(["en", Self::UNKNOWN_LANGUAGE]);
         languages.find_map(|lang| self.in_language(lang)).or(self.0.first())
     }

@@ -139,7 +139,9 @@ impl Pid {
 
 /// The PID that its source gave it outside the field `pid`, as written there.
 pub fn source_pid<'a>(id: &'a str, metadata: &'a Metadata) -> Option<&'a str> {
-    let is_handle = |text: &&str| !may_be_shelf_mark(text) && Pid::handle(text).is_some();
+    // This runs for each entity that is shown, and the first test settles nearly all.
+    let is_handle =
+        |text: &&str| text.contains('/') && !may_be_shelf_mark(text) && Pid::handle(text).is_some();
     let identifier = metadata.catalogued().and_then(|own| own.identifier.as_deref());
     doi_name(metadata)
         .or_else(|| identifier.filter(|text| is_handle(text) || is_url_of_ark(text)))
