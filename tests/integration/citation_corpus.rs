@@ -11,7 +11,6 @@ use serde_json::{Value, json};
 
 use crate::{
     app::{TestApp, items},
-    builders::v1_file,
     corpus::corpus,
     oai::between,
 };
@@ -291,10 +290,11 @@ async fn specimens_and_their_collections_are_cited_alike() {
 #[tokio::test]
 #[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
 async fn the_rows_of_a_table_are_not_cited_by_the_year_of_their_import() {
-    let (app, table) =
-        (TestApp::with(&[v1_file("0A01")]).await, corpus("data/spreadsheets/borza.txt"));
-    app.fonds(&["import", "--dataset", "0A01-d", table.to_str().unwrap()]).ok();
+    let app = TestApp::new().await;
+    for table in files_in("spreadsheets") {
+        app.fonds(&["import", table.to_str().unwrap()]).ok();
+    }
     let all = agreed_citations(&app).await;
-    assert!(all.len() > 430);
+    assert!(all.len() > 7 + 2 + 435 + 300 + 1534);
     assert_eq!(count(&all, |cited| cited.year.as_deref() > Some("2025")), 0);
 }

@@ -104,7 +104,7 @@ async fn each_year_counts_what_its_filter_and_its_link_find() {
         let search = format!(r#"search(text: "", filter: {{ kind: RECORD, year: {year} }})"#);
         assert_eq!(json!(client.ids(&[&search]).await.len()), *count, "{year}");
         let page = client.fetch(&format!("/search?kind=record&year={year}")).await.1;
-        assert!(between(&page, "<h2>", " result")[0] == count.to_string(), "{year}");
+        assert_eq!(between(&page, "<h2>", " result")[0], count.to_string(), "{year}");
         counts.push(format!("{}: {count}", one["label"].as_str().unwrap()));
     }
     assert_eq!(

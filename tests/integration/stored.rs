@@ -95,9 +95,11 @@ impl Stored {
         }
         let found = admin.data(&self.text("questions.graphql"), json!({})).await;
         assert_same_json(&found, &answers["data"], "");
+        // Version 3 added a table under its own headers.
+        let table = if self.0.join("sources/csv.GP1.csv").exists() { " GP1" } else { "" };
         assert_eq!(
             app.anonymous().ids(&["records"]).await.join(" "),
-            "twill damask satin lace 007 008"
+            format!("twill damask satin lace 007{table} 008")
         );
         assert_eq!(app.fonds(&["token", "list"]).ok().stdout, "keeper\tadmin\tall projects\n");
         self.assert_exports_equal_sources(app);
