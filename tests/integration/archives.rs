@@ -1,7 +1,10 @@
 //! Darwin Core Archives, other ZIP files, and tables in text files.
 
+use serde_json::json;
+
 use crate::{
-    app::assert_mentions,
+    app::{TestApp, assert_mentions},
+    builders::CC_BY,
     table_files::{app, sheet, xlsx_of, zip},
 };
 
@@ -145,4 +148,26 @@ async fn allows_a_garbled_word_that_no_encoding_would_mend_and_rejects_mac_roman
         app.import_to_box("a.txt", [&b"id\tlabel\n1\t"[..], word].concat(), &[])
             .refused("BAD_USER_INPUT", &["--encoding"]);
     }
+}
+
+#[tokio::test]
+async fn the_description_of_an_archive_goes_to_the_dataset_that_is_made_for_it() {
+    let eml = format!(
+        r#"<eml:eml xmlns:eml="urn:eml"><dataset><project><title>Survey</title></project>
+        <title>Grasses &amp; sedges</title><abstract><para>From the
+          upper valley.</para><para>Pressed.</para></abstract>
+        <intellectualRights><para>See <ulink url="{CC_BY}">this</ulink>.</para></intellectualRights>
+        </dataset></eml:eml>"#
+    );
+    let meta = meta("", &["core.txt"], "");
+    let archive = zip(&[("meta.xml", meta.as_str()), ("eml.xml", &eml), ("core.txt", "1,Poa")]);
+    let app = TestApp::new().await;
+    app.fonds(&["import", app.write("plants.zip", archive)]).ok();
+    let query = "{ datasets { nodes { name description { text } licenses { uri } } } }";
+    let expected = json!([{
+        "name": "Grasses & sedges",
+        "description": { "text": "From the upper valley.\n\nPressed." },
+        "licenses": [{ "uri": CC_BY }],
+    }]);
+    assert_eq!(app.admin().get(query).await["nodes"], expected);
 }
