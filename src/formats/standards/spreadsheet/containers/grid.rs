@@ -13,7 +13,7 @@ use super::{
         columns::{self, MAX_COLUMNS},
         formula::guard,
     },
-    damaged, too_large,
+    refusals::{damaged, too_large},
 };
 use crate::formats::input::{Content, Input, ReadError, Unpacked};
 

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read};
 
 use zip::{ZipArchive, result::ZipError};
 
-use super::{damaged, has_password, too_large};
+use super::refusals::{damaged, has_password, too_large};
 use crate::formats::input::{Content, Input, ReadError, Source};
 
 pub struct Zip {

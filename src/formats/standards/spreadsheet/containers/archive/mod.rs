@@ -8,7 +8,12 @@ use std::path::{Component, Path};
 
 use descriptor::Descriptor;
 
-use super::{WORKBOOK_EXTENSIONS, listed, unpack_with, xml::Xml, zip_file::Zip};
+use super::{
+    refusals::listed,
+    workbook::{self, WORKBOOK_EXTENSIONS},
+    xml::Xml,
+    zip_file::Zip,
+};
 use crate::formats::input::{About, Input, ReadError, Unpacked};
 
 const DESCRIPTOR: &str = "meta.xml";
@@ -78,7 +83,8 @@ pub fn from_zip(input: &Input, mut zip: Zip) -> Result<Unpacked, ReadError> {
     }
     let path = only_table(&paths)?;
     let file = Unpacked::new(zip.copy(path)?);
-    let mut table = unpack_with(&input.with_content(file.clone()), |_| Ok(None))?.unwrap_or(file);
+    let mut table =
+        workbook::read_or(&input.with_content(file.clone()), |_| Ok(None))?.unwrap_or(file);
     table.about = Folder::Packed(&mut zip, split(path).0).about(input, METADATA);
     let others = paths.iter().filter(|other| *other != path && split(other).1 != METADATA);
     let others = quoted(others);

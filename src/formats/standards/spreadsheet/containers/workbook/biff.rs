@@ -10,7 +10,7 @@ use std::{
 use encoding_rs::{UTF_16LE, WINDOWS_1252};
 
 use super::{
-    super::{damaged, has_password, too_large},
+    super::refusals::{damaged, has_password, too_large},
     number_format::NumberFormat,
 };
 use crate::formats::input::{Input, ReadError};

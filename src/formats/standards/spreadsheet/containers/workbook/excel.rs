@@ -6,9 +6,8 @@ use calamine::{Data, DataRef, Dimensions, Reader, SheetVisible, Style, XlsError,
 
 use super::{
     super::{
-        damaged,
         grid::{Cell, Grid},
-        too_large,
+        refusals::{damaged, too_large},
         zip_file::Zip,
     },
     Book, ERROR_VALUE, NO_RESULT, Sheet,

@@ -13,8 +13,16 @@ use excel::{Xls, Xlsx};
 use ods::Ods;
 pub use writer::{WorkbookError, write_workbook};
 
-use super::{super::Header, damaged, grid::Grid, listed, panics, zip_file::Zip};
+use super::{
+    super::Header,
+    grid::Grid,
+    panics,
+    refusals::{damaged, listed},
+    zip_file::Zip,
+};
 use crate::formats::input::{Input, ReadError, Unpacked};
+
+pub const WORKBOOK_EXTENSIONS: [&str; 4] = ["xlsx", "xlsm", "xls", "ods"];
 
 const ERROR_VALUE: &str = "has an error in place of a value, which is kept as text";
 const NO_RESULT: &str = "has a formula without a stored result, and is read as empty: open the file in a spreadsheet program, and save it";
@@ -35,13 +43,33 @@ trait Book {
     fn read(&mut self, index: usize, name: &str, grid: &mut Grid<'_>) -> Result<(), ReadError>;
 }
 
+/// Reads a workbook, and leaves any other ZIP file to `other`.
+pub fn read_or(
+    input: &Input,
+    other: impl FnOnce(Zip) -> Result<Option<Unpacked>, ReadError>,
+) -> Result<Option<Unpacked>, ReadError> {
+    let mut start = Vec::new();
+    input.source()?.take(4).read_to_end(&mut start)?;
+    match &start[..] {
+        b"\xd0\xcf\x11\xe0" => from_office_file(input).map(Some),
+        b"PK\x03\x04" | b"PK\x05\x06" => {
+            let mut zip = Zip::open(input)?;
+            match from_zip(input, &mut zip)? {
+                None => other(zip),
+                table => Ok(table),
+            }
+        }
+        _ => Ok(None),
+    }
+}
+
 /// For the container of `.xls`, which an `.xlsx` with a password has too.
-pub fn from_office_file(input: &Input) -> Result<Unpacked, ReadError> {
+fn from_office_file(input: &Input) -> Result<Unpacked, ReadError> {
     panics::catch(|| table_of(input, &mut Xls::open(input)?)).map_err(damaged)?
 }
 
 /// None for a ZIP file that is no workbook.
-pub fn from_zip(input: &Input, zip: &mut Zip) -> Result<Option<Unpacked>, ReadError> {
+fn from_zip(input: &Input, zip: &mut Zip) -> Result<Option<Unpacked>, ReadError> {
     let mut media_type = Vec::new();
     if zip.has("mimetype") {
         zip.read("mimetype")?.take(100).read_to_end(&mut media_type)?;

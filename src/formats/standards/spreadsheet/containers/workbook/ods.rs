@@ -9,7 +9,7 @@ use super::{
     super::{
         super::columns::{self, MAX_COLUMNS},
         grid::{Cell, Grid},
-        has_password,
+        refusals::has_password,
         xml::{Element, Node, Xml},
         zip_file::Zip,
     },
