@@ -416,7 +416,7 @@ async fn a_name_links_to_the_person_whose_orcid_or_id_it_has() {
          1,a,\"Ida (0000-0002-1825-0097); Roth, Ben (0000-0001-5109-3700)\",,\n\
          2,b,,I. Ida|Cla,https://orcid.org/0000-0002-1825-0097|nobody\n\
          3,c,,I. Ida,ida\n\
-         4,d,-,Cla|I. Ida,ida\n",
+         4,d,?,Cla|I. Ida,ida\n",
     );
     let found = app.all("attributions { agent { id } }").await;
     let agents = |record: &Value| {

@@ -240,13 +240,27 @@ impl<'a> Cells<'a> {
         *texts = places.into_iter().filter_map(LangString::new).collect();
     }
 
+    /// The first releases had no column `places`, and wrote such an extra without a mark. A line
+    /// still does while the field is empty, since stored spellings depend on how it is written.
+    fn is_as_first_written(&self, extra: &str) -> bool {
+        let column = || columns::known(extra).filter(|column| columns::is_recent(column));
+        self.format == Spreadsheet::Jsonl
+            && extra.trim() == extra
+            && column().is_some_and(|column| {
+                let field = column.split('.').next().unwrap_or(&column);
+                self.written.keys().all(|key| !columns::proper(key).starts_with(field))
+            })
+    }
+
     /// All other columns, so it comes last.
     pub fn extras(&mut self, field: &mut Option<Value>) {
         let mut extras = if let Some(Value::Object(all)) = field.take() { all } else { Map::new() };
         if !self.is_reading {
             for (name, value) in extras {
                 let cell = self.cell(value);
-                self.written.insert(columns::of_extra(&name), cell);
+                let key =
+                    if self.is_as_first_written(&name) { name } else { columns::of_extra(&name) };
+                self.written.insert(key, cell);
             }
             return;
         }

@@ -54,22 +54,12 @@ impl SheetWriter {
     }
 
     fn write_lines(&mut self, sources: &[Envelope], out: &mut dyn Write) -> io::Result<()> {
-        let given = || sources.iter().flat_map(columns_of);
-        let has_dataset = self.datasets.len() > 1 || given().any(|column| column == DATASET);
-        // An earlier release kept these keys in `extras`, and wrote them without a mark.
-        let is_in_use =
-            |name: &str| self.keys.iter().any(|key| columns::proper(key) == columns::proper(name));
-        let earlier =
-            given().filter(|name| columns::is_recent(&columns::proper(name)) && !is_in_use(name));
-        let earlier = Vec::from_iter(earlier);
+        let mut given = sources.iter().flat_map(columns_of);
+        let has_dataset = self.datasets.len() > 1 || given.any(|column| column == DATASET);
         for row in self.rows()? {
             let (dataset, id, mut row) = row?;
             if !row.keys().any(|key| columns::proper(key) == ID) {
                 row.shift_insert(0, ID.to_owned(), id.into());
-            }
-            for name in &earlier {
-                let value = row.shift_remove(&columns::as_extra(name));
-                row.extend(value.map(|value| (name.to_string(), value)));
             }
             row.extend(has_dataset.then(|| (DATASET.to_owned(), dataset.into())));
             writeln!(out, "{}", stand_in::restore(Value::from(row).to_string()))?;

@@ -18,6 +18,8 @@ use crate::formats::{
     },
 };
 
+pub const KNOWS_MORE: &str =
+    "These are as an earlier release read them. With --remap, more of them are recognised.";
 const OTHER_IDS: &str = "The ids are not made as in the dataset's last file, so its rows may become new records. --prune takes the old ones away.";
 const NONE_UNIQUE: &str =
     "No column is filled and unique: add one named `id`, or edit an export, which has one.";

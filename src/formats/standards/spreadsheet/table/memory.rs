@@ -15,6 +15,7 @@ use crate::formats::{
         Header,
         columns::{self, ID},
         columns_of,
+        rights::ACCESS,
         words::letters,
     },
 };
@@ -52,6 +53,16 @@ impl Table {
             None => Column::new(name, EXTRAS),
         };
         Self { columns: columns_of(envelope).map(column).collect(), ..Self::default() }
+    }
+
+    /// That release read `rights` as `accessRights`, and stored the column under this name.
+    pub(super) fn rename_access(&mut self, in_file: &HashSet<String>) {
+        let names = Vec::from_iter(in_file.iter().filter(|name| columns::proper(name) == ACCESS));
+        if let ([only], Some(column)) =
+            (&names[..], self.columns.iter_mut().find(|one| one.field == ACCESS))
+        {
+            *column = Column::new(only, ACCESS);
+        }
     }
 
     /// The table of several datasets, if they all have the same.

@@ -34,6 +34,8 @@ pub struct Plan {
     pub(super) memory: Table,
     /// False if its rows go into datasets that remember different tables.
     is_remembered: bool,
+    /// Whether its dataset's last table was imported before headers were recognised.
+    is_from_earlier_release: bool,
     /// The constants that were given for this import, and not only remembered.
     pub(super) new_constants: Vec<String>,
     pub(super) notes: Vec<String>,
@@ -86,9 +88,16 @@ impl Plan {
 
         let mut plan = Self::remembering(input, &survey);
         let in_file: HashSet<_> = all.iter().map(|one| one.column.name.clone()).collect();
+        if plan.is_from_earlier_release {
+            plan.memory.rename_access(&in_file);
+        }
+        let unmapped =
+            |all: &[Candidate]| all.iter().filter(|one| one.column.field == EXTRAS).count();
+        let unknown = unmapped(&all);
         for one in &mut all {
             plan.recall(one, &in_file, input.mapping.is_anew);
         }
+        let could_know_more = plan.is_from_earlier_release && unmapped(&all) > unknown;
         let has_ruled_id = plan.apply(rules, &mut all)?;
         all.iter_mut().zip(&survey.columns).for_each(|(one, found)| guess::by_cells(one, found));
         // A correction may have only the month, and the dataset knows of the year.
@@ -117,6 +126,7 @@ impl Plan {
         plan.table.columns = all.into_iter().map(|one| one.column).collect();
         plan.table.add_absent(&plan.memory);
         plan.notes = advice::notes(&plan.table, &plan.memory, &survey)?;
+        plan.notes.extend(could_know_more.then(|| advice::KNOWS_MORE.to_owned()));
         Ok(plan)
     }
 
@@ -135,7 +145,8 @@ impl Plan {
             constants: if input.mapping.is_anew { Vec::new() } else { memory.constants.clone() },
             ..Table::default()
         };
-        Self { table, memory, is_remembered, ..Self::default() }
+        let is_from_earlier_release = matches!(&envelopes[..], [only] if !only.contains_key(TABLE));
+        Self { table, memory, is_remembered, is_from_earlier_release, ..Self::default() }
     }
 
     fn recall(&self, one: &mut Candidate, in_file: &HashSet<String>, is_anew: bool) {
