@@ -126,6 +126,32 @@ async fn the_headers_of_each_standard_give_a_title_a_date_and_a_place() {
 }
 
 #[tokio::test]
+async fn any_cells_under_any_known_headers_come_back_equal() {
+    let headers = "Title,Object Name,Name,Description,Description,Subject,Tags,Date,eventDate,Year,Month,Day,Start date,End date,\
+        Ort,Fundort,City,Country,lat,lon,Coordinates,Signatur,Cote,alternativeIdentifierLabels,Creator,Creator,Photographer,ORCID,Role,\
+        Language,Type,Format,Rights,rightsstatement,Access,license,Public,File URL,Thumbnail,attributions,places,dateCreated";
+    let pool = "Jar,Jar; Jug,Jar|Jar,1900,7,1900-07,ca. 1900,0,46.5 7.5,Text,open,closed,CC0,?,NULL, a ,ida,Ida (0000-0002-1825-0097),https://a.example/b.jpg";
+    let pool = Vec::from_iter(pool.split(','));
+    for seed in 0..8 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let mut own = Vec::from_iter(headers.split(',').filter(|_| random.bool()));
+        random.shuffle(&mut own);
+        let mut table = format!("id,{}\n", own.join(","));
+        for id in 0..40 {
+            let few = [(); 3].map(|()| pool[random.usize(..pool.len())]);
+            let cells = own.iter().map(|_| few.get(random.usize(..5)).copied().unwrap_or_default());
+            table += &format!("{id},{}\n", Vec::from_iter(cells).join(","));
+        }
+        let app = app().await;
+        app.table(&table, &[]).ok();
+        for (exported, source) in cells(&app.exported("d"), b',').iter().zip(cells(&table, b',')) {
+            assert_eq!(*exported, source, "seed {seed}: {own:?}");
+        }
+        assert_mentions(&app.table(&table, &[]).ok().stdout, &["0 new, 0 updated, 40 unchanged"]);
+    }
+}
+
+#[tokio::test]
 async fn split_and_repeated_columns_are_joined() {
     let app = app().await;
     app.round_trip(

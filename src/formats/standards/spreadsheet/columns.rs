@@ -7,11 +7,25 @@ use fonds_entity::{
     values::{LangString, proper_tag},
 };
 
-use crate::formats::input::ReadError;
+use serde_json::{Map, Value};
+
+use crate::formats::{input::ReadError, json::as_list, model::Envelope};
 
 pub const ID: &str = "id";
 pub const DATASET: &str = "dataset";
 pub const LABEL: &str = "label";
+pub const DATING: &str = "dating";
+pub const EDTF: &str = "dating.edtf";
+pub const DATE_CREATED: &str = "dateCreated";
+pub const PLACES: [&str; 4] = ["places", "places.latitude", "places.longitude", "places.uri"];
+pub const IDENTIFIERS: [&str; 2] = ["identifiers", "identifiers.type"];
+
+/// In a standard row: the cells of its groups, by column. No header is taken for it, since headers
+/// are trimmed.
+pub const KEPT: &str = " cells";
+
+/// In an envelope: the standard columns and the extras that the file speaks of.
+pub const COLUMNS: &str = "columns";
 
 /// Before the name of an extra that would be taken for another column.
 const EXTRA: &str = "extras.";
@@ -171,6 +185,25 @@ pub fn rank(column: &str) -> usize {
 pub fn letter(index: usize) -> String {
     let last = char::from(b'A' + (index % 26) as u8);
     if index < 26 { last.into() } else { format!("{}{last}", letter(index / 26 - 1)) }
+}
+
+pub fn columns_of(envelope: &Envelope) -> impl Iterator<Item = &str> + Clone {
+    envelope.get(COLUMNS).into_iter().flat_map(as_list).filter_map(Value::as_str)
+}
+
+/// The key under which an extra is written, if a row may have it under another.
+pub fn proper_extra(key: &str) -> Option<String> {
+    let name = marked_extra(key).or((key == "file").then_some(key))?;
+    Some(of_extra(name)).filter(|proper| proper != key)
+}
+
+/// Gives the extras of a table's row those keys.
+pub fn respell_extras(row: &mut Map<String, Value>) {
+    let keys = row.keys().filter_map(|key| Some((key.clone(), proper_extra(key)?)));
+    for (key, proper) in Vec::from_iter(keys) {
+        let cell = row.shift_remove(&key);
+        row.extend(cell.map(|cell| (proper, cell)));
+    }
 }
 
 pub fn too_many(place: &str) -> ReadError {

@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use super::{
     cells::{Cells, has_objects, is_empty},
+    columns::{DATE_CREATED, DATING, EDTF, IDENTIFIERS, PLACES},
     coordinates::{LATITUDE, LONGITUDE},
     rights::{STATEMENT, STATEMENT_URI},
     words::is_link,
@@ -22,12 +23,6 @@ use crate::formats::{
         codecs::{MOMENT, TEXT},
     },
 };
-
-pub const DATING: &str = "dating";
-pub const EDTF: &str = "dating.edtf";
-pub const DATE_CREATED: &str = "dateCreated";
-pub const PLACES: [&str; 4] = ["places", "places.latitude", "places.longitude", "places.uri"];
-pub const IDENTIFIERS: [&str; 2] = ["identifiers", "identifiers.type"];
 
 const NOT_UNDERSTOOD: &str =
     "is not understood as a date: it is shown as text, but does not sort or filter";

@@ -7,8 +7,10 @@ mod coordinates;
 mod csv_file;
 mod csv_rows;
 mod described;
+mod find_header;
 mod formula;
 mod header;
+mod list_cell;
 mod record;
 mod rights;
 mod table;
@@ -20,7 +22,7 @@ use std::{
     io,
 };
 
-use columns::{DATASET, ID, LABEL, MAX_COLUMNS};
+use columns::{COLUMNS, DATASET, ID, KEPT, LABEL, MAX_COLUMNS, columns_of};
 use fonds_entity::{
     Kind,
     metadata::{Metadata, Record},
@@ -28,7 +30,6 @@ use fonds_entity::{
 };
 pub use header::Header;
 use serde_json::{Map, Value, json};
-use table::KEPT;
 pub use table::{TableFile, Understanding, datasets_with_headers};
 use writer::SheetWriter;
 
@@ -43,8 +44,6 @@ use crate::formats::{
     output::{Layout, OutputFile, Unit},
 };
 
-/// In an envelope: the standard columns and the extras that the file speaks of.
-const COLUMNS: &str = "columns";
 const SHAPE: &str = "shape";
 
 const TOTALS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale"];
@@ -243,7 +242,10 @@ impl RowFormat for Spreadsheet {
         file: &Envelope,
     ) {
         let given_columns = self.given_columns(item, file);
-        spelling.keep(earlier, |key| !given_columns.contains(&*columns::proper(key)));
+        spelling.keep(earlier, |key| {
+            !given_columns.contains(&*columns::proper(key))
+                && columns::proper_extra(key).is_none_or(|proper| !given_columns.contains(&proper))
+        });
     }
 
     fn headers(&self, file: &Envelope) -> Vec<String> {
@@ -270,10 +272,6 @@ impl RowFormat for Spreadsheet {
     fn writer(&self) -> io::Result<Box<dyn RowWriter>> {
         Ok(Box::new(SheetWriter::new(*self)?))
     }
-}
-
-fn columns_of(envelope: &Envelope) -> impl Iterator<Item = &str> + Clone {
-    envelope.get(COLUMNS).into_iter().flat_map(as_list).filter_map(Value::as_str)
 }
 
 fn has_column(outline: &Value, field: &str) -> bool {

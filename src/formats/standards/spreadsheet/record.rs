@@ -9,8 +9,8 @@ use serde_json::Value;
 use super::{
     Spreadsheet,
     cells::{Cells, has_objects, is_empty},
-    columns::{DATASET, ID, LABEL},
-    described::{self, DATE_CREATED, DATING},
+    columns::{DATASET, DATE_CREATED, DATING, ID, LABEL},
+    described,
     rights::{STATEMENT, STATEMENT_URI},
 };
 use crate::formats::{

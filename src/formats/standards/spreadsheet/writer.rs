@@ -10,8 +10,7 @@ use serde_json::{Map, Value};
 
 use super::{
     Spreadsheet,
-    columns::{self, DATASET, ID},
-    columns_of,
+    columns::{self, DATASET, ID, columns_of},
     formula::guard,
     table::Export,
 };
@@ -100,16 +99,7 @@ impl SheetWriter {
     /// Drops the empty cells of a table's row, gives each extra one key, and notes the languages.
     fn tidy(&mut self, row: &mut Row) {
         row.retain(|_, cell| !cell.is_null());
-        let proper = |key: &str| match columns::marked_extra(key) {
-            None if key != "file" => None,
-            name => Some(columns::of_extra(name.unwrap_or(key))).filter(|proper| proper != key),
-        };
-        for (key, proper) in
-            Vec::from_iter(row.keys().filter_map(|key| Some((key.clone(), proper(key)?))))
-        {
-            let cell = row.shift_remove(&key);
-            row.extend(cell.map(|cell| (proper, cell)));
-        }
+        columns::respell_extras(row);
         for field in row.keys().filter(|key| key.contains('@')).map(|key| columns::field(key)) {
             if !self.translated.contains(field)
                 && row.keys().filter(|key| columns::field(key) == field).count() > 1

@@ -5,17 +5,14 @@ use std::collections::HashSet;
 use fonds_entity::values::Date;
 
 use super::{
-    Column, KEPT, Layout, Table,
+    Column, Layout, Table,
     fields::{self, EXTRAS, IGNORE, RECORD_ID},
     groups::{Row, text},
     vocabulary,
 };
 use crate::formats::{
     model::Envelope,
-    standards::spreadsheet::{
-        columns::{self, ID},
-        described::{DATE_CREATED, DATING, EDTF},
-    },
+    standards::spreadsheet::columns::{self, DATE_CREATED, DATING, EDTF, ID, KEPT},
 };
 
 pub struct Export {

@@ -11,9 +11,8 @@ use super::{
     vocabulary::{self, Condition},
 };
 use crate::formats::standards::spreadsheet::{
-    columns::{self, LABEL},
+    columns::{self, DATING, LABEL, PLACES},
     coordinates::halves,
-    described::{DATING, PLACES},
     rights::STATEMENT,
     words::{self, is_link, is_link_to, letters, spaced},
 };

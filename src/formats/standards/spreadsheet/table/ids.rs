@@ -10,8 +10,8 @@ use super::{
 use crate::formats::{
     input::Input,
     standards::spreadsheet::{
-        Header,
         columns::{self, ID, LABEL},
+        header::Header,
     },
 };
 

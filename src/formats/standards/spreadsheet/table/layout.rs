@@ -6,7 +6,7 @@ use fonds_entity::text::clean;
 use serde_json::Map;
 
 use super::{
-    Column, KEPT, Table,
+    Column, Table,
     fields::{self, COLLECTION, FILE_URL, IGNORE, OTHER_FILE, PARENT, PARENT_KEY, RECORD_ID},
     groups::{Cells, Group, Member, Row, text},
 };
@@ -14,7 +14,7 @@ use crate::formats::{
     json::child_pointer,
     model::Placement,
     standards::spreadsheet::{
-        columns::{self, ID},
+        columns::{self, ID, KEPT},
         words::letters,
     },
 };

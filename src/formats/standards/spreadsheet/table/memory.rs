@@ -12,9 +12,8 @@ use crate::formats::{
     input::Input,
     model::Envelope,
     standards::spreadsheet::{
-        Header,
-        columns::{self, ID},
-        columns_of,
+        columns::{self, ID, columns_of},
+        header::Header,
         rights::ACCESS,
         words::letters,
     },

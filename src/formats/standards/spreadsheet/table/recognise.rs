@@ -20,8 +20,8 @@ use crate::formats::{
     input::{Input, ReadError},
     model::Envelope,
     standards::spreadsheet::{
-        Header,
         columns::{self, DATASET, ID, LABEL},
+        header::Header,
         words::letters,
     },
 };

@@ -10,7 +10,7 @@ use fonds_entity::text::{clean, prefix};
 use super::date_style::DateStyle;
 use crate::formats::{
     input::{Input, ReadError},
-    standards::spreadsheet::{Header, formula::unguard},
+    standards::spreadsheet::{formula::unguard, header::Header},
 };
 
 const SAMPLES: usize = 30;

@@ -3,10 +3,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use fonds_entity::values::Date;
 use serde_json::Value;
 
 use super::{
-    KEPT, Layout, Understanding,
+    Layout, Understanding,
     export::is_dated_as_created,
     fields::ATTRIBUTIONS,
     groups::{Group, Row, elements, text, to_cell},
@@ -14,7 +15,7 @@ use super::{
 };
 use crate::formats::{
     model::Envelope,
-    standards::spreadsheet::described::{DATE_CREATED, DATING},
+    standards::spreadsheet::columns::{self, DATE_CREATED, DATING, KEPT},
 };
 
 const AGENTS: &str = ATTRIBUTIONS[1];
@@ -98,12 +99,12 @@ impl TableFile {
     /// in a column that the file lacks. `old` is the record as a standard row.
     pub fn complete(&self, row: &mut Value, old: Value) {
         let (Value::Object(row), Value::Object(mut old)) = (row, old) else { return };
+        columns::respell_extras(&mut old);
         self.undo_earlier_mapping(row, &mut old);
         // A dating that stood in `dateCreated` goes when that cell changes.
         let created = text(&old, DATE_CREATED);
-        let is_inexact = !created.is_empty()
-            && !old.contains_key(DATING)
-            && created.parse::<fonds_entity::values::Date>().is_err();
+        let is_inexact =
+            !created.is_empty() && !old.contains_key(DATING) && created.parse::<Date>().is_err();
         if self.dates_as_created && (is_inexact || is_dated_as_created(&old)) {
             row.entry(DATING).or_insert(Value::Null);
         }

@@ -4,7 +4,7 @@ use fonds_entity::values::{Date, Dating};
 
 use super::{Cells, Group, Joined, Member, Row, text};
 use crate::formats::standards::spreadsheet::{
-    described::{DATING, EDTF},
+    columns::{DATING, EDTF},
     table::{
         date_style,
         fields::{DAY, END, EVENT, MONTH, START, YEAR},

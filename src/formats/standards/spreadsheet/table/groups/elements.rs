@@ -3,7 +3,7 @@
 use fonds_entity::text::clean;
 use serde_json::Value;
 
-use crate::formats::standards::spreadsheet::cells::{joined, split};
+use crate::formats::standards::spreadsheet::list_cell::{joined, split};
 
 /// One value for each field of a group, or `null`.
 pub type Element = [Value; 4];

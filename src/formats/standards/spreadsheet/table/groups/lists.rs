@@ -8,9 +8,9 @@ use super::{
     text,
 };
 use crate::formats::standards::spreadsheet::{
-    cells::split,
+    list_cell::split,
     table::{
-        Column,
+        column::Column,
         fields::{ATTRIBUTIONS, EVENT},
     },
     words::letters,
@@ -212,13 +212,19 @@ fn became(group: &Group, source: &Element, present: &Element) -> bool {
     pairs.all(|(slot, (one, other))| one == other || (slot == AGENT && is_linked))
 }
 
-pub fn join(group: &Group, cells: &[String]) -> Joined {
-    let (mut all, mut joined) = (Vec::new(), Joined::default());
+/// What an earlier column has given is not repeated.
+fn read_all(group: &Group, cells: &[String]) -> Vec<Element> {
+    let mut all = Vec::new();
     for list in &group.lists {
         let mut own = list.read(group, cells);
         own.retain(|element| !all.contains(element));
         all.append(&mut own);
     }
+    all
+}
+
+pub fn join(group: &Group, cells: &[String]) -> Joined {
+    let (all, mut joined) = (read_all(group, cells), Joined::default());
     for (slot, field) in group.fields.iter().enumerate() {
         joined.set(field, to_cell(&all, slot));
     }
@@ -238,6 +244,11 @@ pub fn join(group: &Group, cells: &[String]) -> Joined {
 /// An element stays in the column that had it. A new one goes into the first that can hold it.
 pub fn spread(group: &Group, row: &Row, cells: &mut Cells) {
     let wanted = elements(group.fields.iter().map(|field| text(row, field)));
+    let given = read_all(group, &cells.texts);
+    let mut pairs = given.iter().zip(&wanted);
+    if given.len() == wanted.len() && pairs.all(|(one, other)| became(group, one, other)) {
+        return;
+    }
     let old = Vec::from_iter(group.lists.iter().map(|list| list.read(group, &cells.texts)));
     let source_of = |old: &[Element], present: &Element| {
         old.iter().find(|source| became(group, source, present)).cloned()

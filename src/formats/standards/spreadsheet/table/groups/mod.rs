@@ -17,11 +17,11 @@ use serde_json::{Map, Value};
 pub use single::fits;
 
 use super::{
-    Column,
+    column::Column,
     fields::{self, ATTRIBUTIONS, CONDITIONS, PUBLISHED, RIGHTS},
 };
 use crate::formats::standards::spreadsheet::{
-    described::{DATING, EDTF, IDENTIFIERS, PLACES},
+    columns::{DATING, EDTF, IDENTIFIERS, PLACES},
     rights::{ACCESS, LICENSE, STATEMENT, STATEMENT_URI},
 };
 
@@ -185,7 +185,10 @@ impl Group {
     pub fn spread(&self, row: &Row, cells: &mut Cells) {
         let joined = self.join(&cells.texts);
         let holds = |field: &String| joined.get(field).and_then(clean) == clean(text(row, field));
-        if self.fields.iter().all(holds) {
+        // An extra that happens to equal the value does not stand in for it.
+        let is_aside =
+            |member: &Member| cells.is_free(member) || joined.unused.contains(&member.index);
+        if self.fields.iter().all(holds) && self.members.iter().all(is_aside) {
             return;
         }
         match self.kind {

@@ -9,8 +9,8 @@ use super::{
     texts::spread_parts,
 };
 use crate::formats::standards::spreadsheet::{
+    columns::PLACES,
     coordinates::{LATITUDE, halves},
-    described::PLACES,
     table::fields::{PLACE_PART, POINT},
     words::{self, is_link, letters},
 };

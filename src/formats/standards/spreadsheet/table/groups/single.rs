@@ -10,7 +10,7 @@ use super::{Cells, Group, Joined, Member, Row, text};
 use crate::formats::standards::spreadsheet::{
     rights::{self, ACCESS, STATEMENT},
     table::{
-        Column,
+        column::Column,
         fields::{CONDITIONS, FILE_URL, PUBLISHED, RIGHTS},
     },
     words::{self, letters},
