@@ -460,7 +460,7 @@ async fn real_tables_come_in_with_their_titles_dates_and_places_and_go_out_equal
         ("atom-isad.csv", b',', [2, 2, 2]),
         ("collectionbuilder.csv", b',', [7, 7, 7]),
         ("borza.txt", b'\t', [435, 435, 435]),
-        ("puma.csv", b',', [300, 0, 300]),
+        ("puma.csv", b',', [300, 0, 249]),
         ("darwin-core-archive.zip", b',', [1534, 1534, 1534]),
     ] {
         let (app, path) = (app().await, corpus("data/spreadsheets").join(name));

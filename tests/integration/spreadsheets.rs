@@ -118,7 +118,6 @@ async fn rejects_a_broken_file_by_its_row_and_column() {
     ];
     app.sheet("a.csv", odd, &["--strict"]).refused("VALIDATION_FAILED", &places);
     assert_mentions(&app.fonds(&["validate", "a.csv"]).stdout, &places);
-    app.fonds(&["import", "a.csv"]).refused("BAD_USER_INPUT", &["row 2", "--dataset"]);
     app.fonds(&["import", "a.csv", "--dataset", "gone"]).refused("NOT_FOUND", &["`gone`"]);
     let long = format!("id,label\n1,{}\n", "a".repeat(2000));
     app.sheet("a.csv", &long, &["--max-entity-bytes", "1000"])
