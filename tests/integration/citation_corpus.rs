@@ -105,7 +105,7 @@ fn from_dublin_core(xml: &str) -> Cited {
     Cited {
         title: elements(xml, "dc:title").remove(0),
         creators: elements(xml, "dc:creator"),
-        year: elements(xml, "dc:date").pop().map(|date| date[..4].to_owned()),
+        year: elements(xml, "dc:date").first().map(|date| date.chars().take(4).collect()),
         publisher: elements(xml, "dc:publisher").pop(),
         address: elements(xml, "dc:identifier").remove(0),
     }
@@ -183,7 +183,12 @@ pub async fn agreed_citations(app: &TestApp) -> HashMap<String, (String, Cited)>
             assert_eq!(from_datacite(&fetch("export/datacite").await), cited, "DataCite of {id}");
             assert_eq!(from_schema_org(&json_ld), cited, "schema.org of {id}");
             if list != "umbrellaProjects" {
-                assert_eq!(from_dublin_core(&harvested[&id]), cited, "Dublin Core of {id}");
+                let mut dublin_core = from_dublin_core(&harvested[&id]);
+                // Its one element for dates also has a dating that is too vague to be cited.
+                if cited.year.is_none() && page.contains("<dt>Date</dt>") {
+                    dublin_core.year = None;
+                }
+                assert_eq!(dublin_core, cited, "Dublin Core of {id}");
             }
             let shown = between(&page, r#"<p class="citation" dir="auto">"#, "</p>")[0];
             let link = format!("<a href=\"{}\">", cited.address.replace('&', "&amp;"));
@@ -296,5 +301,7 @@ async fn the_rows_of_a_table_are_not_cited_by_the_year_of_their_import() {
     }
     let all = agreed_citations(&app).await;
     assert!(all.len() > 7 + 2 + 435 + 300 + 1534);
+    let years = ["demo_001", "1", "IT-1"].map(|id| all[id].1.year.as_deref());
+    assert_eq!(years, [Some("1910"), Some("1917"), None]);
     assert_eq!(count(&all, |cited| cited.year.as_deref() > Some("2025")), 0);
 }

@@ -5,7 +5,10 @@ use fonds_entity::{
     values::Date,
 };
 
-use super::{Named, authors::take_authors, dates, given_citation::GivenCitation, translations};
+use super::{
+    Named, authors::take_authors, dates, described::exact_date, given_citation::GivenCitation,
+    translations,
+};
 use crate::formats::mapping::Spelling;
 
 /// With more creators than this, the text names the first and adds "et al.".
@@ -67,6 +70,7 @@ impl Citation {
             Some(year) => published.filter(|date| date.year() == year.year()).or(Some(year)),
             None => published.or_else(|| publication_year(metadata)),
         };
+        let created = created.or_else(|| exact_date(metadata.declared_dating()?)?.parse().ok());
         let ended = end_date(metadata).filter(|end| Some(*end) <= known.updated.as_ref());
         let (date, published) = match published.clone().or(ended.cloned()).or(created).or(modified)
         {

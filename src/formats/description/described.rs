@@ -32,6 +32,13 @@ fn plain_interval(reading: &Reading, open: &str) -> Option<String> {
     Some(if start == end { start } else { format!("{start}/{end}") })
 }
 
+/// The one year, month or day that a dating stands for, if there is no doubt about it.
+pub(super) fn exact_date(dating: &Dating) -> Option<String> {
+    let reading = dating.reading()?;
+    let without_time = reading.edtf.as_deref()?.split('T').next();
+    plain_interval(&reading, "").filter(|date| !date.contains('/') && Some(&**date) == without_time)
+}
+
 impl Description {
     /// Its dating, unless that only repeats `dateCreated`.
     fn dating(&self) -> Option<&Dating> {
@@ -49,11 +56,8 @@ impl Description {
         plain_interval(&self.dating()?.reading()?, open)
     }
 
-    /// Its dating, if that is one year, month or day and there is no doubt about it.
     pub(super) fn exact_dating(&self) -> Option<String> {
-        let reading = self.dating()?.reading()?;
-        plain_interval(&reading, "")
-            .filter(|date| !date.contains('/') && Some(date) == reading.edtf.as_ref())
+        exact_date(self.dating()?)
     }
 
     /// Each with its type, and without those that are given as its PIDs.

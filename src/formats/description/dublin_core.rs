@@ -1,6 +1,6 @@
 //! Simple Dublin Core, as OAI-PMH wants it.
 
-use fonds_entity::values::{BoundingBox, License, Place};
+use fonds_entity::values::{BoundingBox, Date, License, Place};
 use maud::{Markup, html};
 
 use super::{Description, Named, coverage::is_point, translations};
@@ -32,6 +32,8 @@ impl Description {
         let identifiers = pids.chain(subject.page.clone());
         let interval = self.dating_interval("..");
         let dating_text = self.dating_text().filter(|text| Some(*text) != interval.as_deref());
+        let cited = citation.date.as_ref().map(Date::day);
+        let interval = interval.as_deref().filter(|interval| Some(*interval) != cited);
         let statement = self.metadata.rights_statement().into_iter();
         let statement = statement.flat_map(|own| own.text.iter().chain(&own.uri));
         html! {
@@ -44,8 +46,7 @@ impl Description {
                 @for subject in self.subjects() { dc:subject xml:lang=[subject.tag()] { (subject.value) } }
                 @for text in translations(self.abstracts()) { dc:description xml:lang=[text.tag()] { (text.value) } }
                 @if let Some(name) = &citation.publisher { dc:publisher { (name) } }
-                @if let Some(date) = &citation.date { dc:date { (date.day()) } }
-                @for date in interval.as_deref().into_iter().chain(dating_text) { dc:date { (date) } }
+                @for date in [cited, interval, dating_text].into_iter().flatten() { dc:date { (date) } }
                 dc:type { (self.kind()) }
                 @for name in self.values.type_of_data.iter() { dc:type { (name) } }
                 @for media_type in self.media_types() { dc:format { (media_type) } }
