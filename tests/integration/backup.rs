@@ -123,7 +123,7 @@ async fn a_server_on_the_empty_database_shows_what_is_restored() {
     stored.restore_into(&empty.database);
     assert_eq!(
         empty.anonymous().ids(&["records"]).await.join(" "),
-        "twill damask satin lace 007 008"
+        "twill damask satin lace 007 GP1 008"
     );
 }
 

@@ -79,7 +79,7 @@ async fn mends_counts_and_indexes() {
     let damages = [
         (
             "UPDATE record_count SET count = 70 WHERE key = 0".to_owned(),
-            "the catalog: count of records: it is 70, not 7",
+            "the catalog: count of records: it is 70, not 8",
         ),
         (
             format!("DELETE FROM record_count WHERE key = {}", key("samples")),

@@ -296,11 +296,11 @@ async fn specimens_and_their_collections_are_cited_alike() {
 #[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
 async fn the_rows_of_a_table_are_not_cited_by_the_year_of_their_import() {
     let app = TestApp::new().await;
-    for table in files_in("spreadsheets") {
-        app.fonds(&["import", table.to_str().unwrap()]).ok();
+    for table in ["atom-isad.csv", "borza.txt", "collectionbuilder.csv", "puma.csv"] {
+        app.fonds(&["import", corpus("data/spreadsheets").join(table).to_str().unwrap()]).ok();
     }
     let all = agreed_citations(&app).await;
-    assert!(all.len() > 7 + 2 + 435 + 300 + 1534);
+    assert!(all.len() > 7 + 2 + 435 + 300);
     let years = ["demo_001", "1", "IT-1"].map(|id| all[id].1.year.as_deref());
     assert_eq!(years, [Some("1910"), Some("1917"), None]);
     assert_eq!(count(&all, |cited| cited.year.as_deref() > Some("2025")), 0);

@@ -53,6 +53,13 @@ async fn paths_become_nested_collections_in_the_order_of_the_file() {
     let before = app.dump().await;
     import(&app, PATHS, &["--prune"]).ok();
     assert!(before == app.dump().await);
+
+    import(&app, "id,label,collection\nf,Sixth,Maps\n", &[]).ok();
+    for (id, start) in [("box-maps", "Maps [collection]"), ("box-project", "Box [project]")] {
+        let (_, ris) = app.anonymous().fetch(&format!("/export/ris/{id}")).await;
+        assert!(!ris.contains("PY  - "), "the year of an import is cited: {ris}");
+        assert_mentions(&app.anonymous().fetch(&format!("/e/{id}")).await.1, &[start]);
+    }
 }
 
 #[tokio::test]

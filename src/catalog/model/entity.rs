@@ -25,6 +25,10 @@ use crate::{
 
 pub type Key = i64;
 
+/// In place of a format's name, for the source whose entries are the collections that a dataset's
+/// tables have called for. It has the id of that dataset.
+pub const TABLE_COLLECTIONS: &str = "table-collections";
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entity {
     pub key: Key,

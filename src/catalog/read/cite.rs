@@ -13,7 +13,7 @@ use crate::{
         Result,
         access::View,
         derived::{RollupQuery, Source, read_rollups},
-        model::{Entity, Facet, Key},
+        model::{Entity, Facet, Key, TABLE_COLLECTIONS},
         settings::Settings,
         store::{Sql, sql},
     },
@@ -138,7 +138,7 @@ async fn first_published(
 }
 
 /// When entities were published, if they were drafts here or were made here. The day of an import
-/// says nothing about what it brought, nor about an owner that it made for its records.
+/// says nothing about what it brought, nor about an owner or a collection that it made for its records.
 async fn published_here(view: View<'_>, keys: Vec<Key>) -> Result<Vec<(Key, i64)>> {
     if keys.is_empty() {
         return Ok(Vec::new());
@@ -150,8 +150,11 @@ async fn published_here(view: View<'_>, keys: Vec<Key>) -> Result<Vec<(Key, i64)
            OR e.origin IS NULL AND e.edited AND NOT EXISTS (
              SELECT 1 FROM entity o WHERE o.origin IS NOT NULL AND o.created_at = e.created_at AND o.key IN (
                (SELECT MIN(f.key) FROM entity f WHERE f.owner_key = e.key AND f.kind = 'record'),
-               (SELECT MIN(f.key) FROM entity f WHERE f.project_key = e.key AND f.kind = 'record'))))",
-        Sql::among_keys(keys)
+               (SELECT MIN(f.key) FROM entity f WHERE f.project_key = e.key AND f.kind = 'record')))
+           AND NOT EXISTS (SELECT 1 FROM source_entry s WHERE s.entity_key = e.key
+             AND (SELECT format FROM source WHERE key = s.source_key) = {}))",
+        Sql::among_keys(keys),
+        TABLE_COLLECTIONS
     );
     view.db.tuples(moments).await
 }

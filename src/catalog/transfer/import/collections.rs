@@ -25,15 +25,12 @@ use super::{
 use crate::{
     catalog::{
         Result,
-        model::{BATCH, Entity, Key, find},
+        model::{BATCH, Entity, Key, TABLE_COLLECTIONS, find},
         write::Revision,
     },
     formats::digest,
     profiles::{self, Finding},
 };
-
-/// In place of a format's name. The source's id is that of the dataset.
-const SOURCE: &str = "table-collections";
 
 /// What a collection stands for in its table.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -142,7 +139,7 @@ impl Import<'_> {
     }
 
     async fn load_collections(&mut self, dataset: &Entity) -> Result<TableCollections> {
-        let source = find_or_create(&mut self.write, SOURCE, &dataset.id).await?.key;
+        let source = find_or_create(&mut self.write, TABLE_COLLECTIONS, &dataset.id).await?.key;
         let db = self.write.db();
         let entries =
             source_entry::Entity::find().filter(source_entry::Column::SourceKey.eq(source));
