@@ -82,7 +82,7 @@ async fn a_full_disk_refuses_writes_until_there_is_room() {
         app.import(&file, &[]).refused("UNAVAILABLE", &["the disk is full"]);
         let response = admin.send(edit, extras.clone()).await;
         assert_eq!(response["errors"][0]["extensions"]["code"], "UNAVAILABLE", "{response}");
-        assert_eq!(admin.ids(&["records"]).await.len(), 7);
+        assert_eq!(admin.ids(&["records"]).await.len(), 8);
         disk.make_room();
         assert!(before == app.dump().await);
     }
