@@ -49,8 +49,8 @@ describe("under caps on memory and time", ON_LINUX, () => {
         t.after(() => server.stop("SIGKILL"));
         return server;
       }
-      async function importFile(file) {
-        const outcome = await runCapped([...database, "import", file], megabytes, seconds);
+      async function importFile(file, ...flags) {
+        const outcome = await runCapped([...database, "import", file, ...flags], megabytes, seconds);
         peaks.push(() => outcome.peak);
         return outcome;
       }

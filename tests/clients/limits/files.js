@@ -1,6 +1,9 @@
 // The limits on what `fonds import` reads.
 
 import assert from "node:assert/strict";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { projectFile, scratchFolder, times } from "../invented.js";
 import { MEGABYTE } from "./caps.js";
 import { nestedLists } from "./row.js";
@@ -34,6 +37,22 @@ const [FIRST, LAST] = [0, 19];
 const textOf = (bytes) => ['"', ...Array(bytes / BLOCK_BYTES).fill("x".repeat(BLOCK_BYTES)), '"'];
 const zeros = (count) => Array(count).fill(0);
 
+/** A ZIP file with one table, which empty lines fill up to this size. */
+function zippedTable(bytes) {
+  const [name, table] = [Buffer.from("a.csv"), Buffer.alloc(bytes, "\n")];
+  table.write("id,label\npebble,Pebble");
+  // A gzip file has the packed bytes and their checksum between a head of 10 bytes and the length.
+  const gzipped = gzipSync(table, { level: 1 });
+  const [packed, checksum] = [gzipped.subarray(10, -8), gzipped.subarray(-8, -4)];
+  const words = (...all) => Buffer.from(Uint16Array.from(all).buffer);
+  const longs = (...all) => Buffer.from(Uint32Array.from(all).buffer);
+  const about = [words(20, 0, 8, 0, 33), checksum, longs(packed.length, bytes), words(name.length, 0)];
+  const file = Buffer.concat([longs(0x04034b50), ...about, name, packed]);
+  const directory = Buffer.concat([longs(0x02014b50), words(20), ...about, words(0, 0, 0), longs(0, 0), name]);
+  const end = [longs(0x06054b50), words(0, 0, 1, 1), longs(directory.length, file.length), words(0)];
+  return Buffer.concat([file, directory, ...end]);
+}
+
 /** @type {import("./row.js").Row[]} */
 export const FILE_LIMITS = [
   ...[FIRST, LAST].map((record) => ({
@@ -50,6 +69,21 @@ export const FILE_LIMITS = [
     works: MEGABYTE - 100,
     refused: [MEGABYTE, 4_000_000],
     attempt: importing((count) => withProperty(LAST, [JSON.stringify(zeros(count))])),
+  },
+  {
+    limit: "--max-unpacked-bytes",
+    works: 100_000,
+    refused: [100_001, 300 * MEGABYTE],
+    async attempt(bytes, { t, importFile }) {
+      const file = join((await scratchFolder(t)).path, "table.zip");
+      await writeFile(file, zippedTable(bytes));
+      const flags = ["--dataset", "rocks-dataset", "--max-unpacked-bytes", "100000"];
+      const { status, stderr } = await importFile(file, ...flags);
+      if (status === 0) return;
+      assert.equal(status, 1, stderr);
+      assert.match(stderr, /^error\[LIMIT_EXCEEDED\]/);
+      return stderr;
+    },
   },
   {
     limit: "nesting of JSON",

@@ -7,7 +7,7 @@ import assert from "node:assert/strict";
  * @property {import("node:test").TestContext} t
  * @property {any} server under the caps, on the demo and the project `rocks` with 1,000 records
  * @property {(...flags: string[]) => Promise<any>} serve starts another such server
- * @property {(file: string) => Promise<{ status: number | string, stderr: string }>} importFile under the caps
+ * @property {(file: string, ...flags: string[]) => Promise<{ status: number | string, stderr: string }>} importFile under the caps
  * @property {any} archive
  */
 
