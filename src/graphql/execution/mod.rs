@@ -1,5 +1,6 @@
 //! What an operation runs with: its dataloader, its limits, and the counting that enforces them.
 
+pub mod eager;
 pub mod error;
 pub mod field_limiter;
 mod limits;

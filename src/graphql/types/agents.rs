@@ -10,7 +10,10 @@ use super::{
     Maybe, Organization, Person, collection::MemberLists, connection::lists, first_referred,
     group::Shared, node::Core, referred,
 };
-use crate::catalog::{Relation, Result};
+use crate::{
+    catalog::{Relation, Result},
+    graphql::execution::eager,
+};
 
 lists!(AgentLists {
     /// The projects that refer to them in any way, or that own something that does.
@@ -48,7 +51,7 @@ lists!(OrganizationLists {
 });
 
 /// A person.
-#[Object(name = "Person")]
+#[Object(name = "Person", crate = "eager")]
 impl Person {
     #[graphql(flatten)]
     fn core(&self) -> &Core {
@@ -82,7 +85,7 @@ impl Person {
 }
 
 /// An organization.
-#[Object(name = "Organization")]
+#[Object(name = "Organization", crate = "eager")]
 impl Organization {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

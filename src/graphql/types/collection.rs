@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     catalog::{Relation, Result},
-    graphql::execution::Loader,
+    graphql::execution::{Loader, eager},
 };
 
 lists!(CollectionLists {
@@ -44,7 +44,7 @@ lists!(MemberLists {
 });
 
 /// A grouping of records, collections or other entities. It lists its members and does not own them.
-#[Object(name = "Collection")]
+#[Object(name = "Collection", crate = "eager")]
 impl Collection {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

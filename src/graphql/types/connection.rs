@@ -8,7 +8,7 @@ use fonds_entity::Kind;
 use super::catalog_types::OrderField;
 use crate::{
     catalog::{Condition, Entity, Hit, Listing, Order, Page, Relation, Result, SearchText, Window},
-    graphql::execution::{Limits, Loader},
+    graphql::execution::{Limits, Loader, eager},
 };
 
 /// What a connection can list.
@@ -102,7 +102,7 @@ impl<T: Item> TypeName for Connection<T> {
 }
 
 /// One page of a list.
-#[Object(name_type)]
+#[Object(name_type, crate = "eager")]
 impl<T: Item> Connection<T> {
     /// The items on this page.
     pub async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<T>> {

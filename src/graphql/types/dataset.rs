@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::execution::Loader,
+    graphql::execution::{Loader, eager},
 };
 
 lists!(DatasetLists {
@@ -34,7 +34,7 @@ lists!(DatasetLists {
 });
 
 /// A part of a project's records. Each record is in exactly one.
-#[Object(name = "Dataset")]
+#[Object(name = "Dataset", crate = "eager")]
 impl Dataset {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

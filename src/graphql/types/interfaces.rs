@@ -9,6 +9,7 @@ use super::{
     history::{Tombstone, VersionConnection},
     wraps_any_of,
 };
+use crate::graphql::execution::eager;
 
 /// Declares an interface with the fields that every entity has.
 macro_rules! entity_interface {
@@ -17,6 +18,7 @@ macro_rules! entity_interface {
         #[derive(Interface)]
         #[graphql(
             name = $graphql_name,
+            crate = "eager",
             field(name = "id", ty = "ID", desc = "Its id, which is unique across all kinds."),
             field(name = "pid", ty = "Option<&str>", desc = "Its persistent identifier."),
             field(name = "name", ty = "String", desc = "Its display name, whatever its kind calls that."),

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::execution::Loader,
+    graphql::execution::{Loader, eager},
 };
 
 lists!(ProjectLists {
@@ -35,7 +35,7 @@ lists!(ProjectLists {
 });
 
 /// A research project. It owns its datasets, their records, and its collections.
-#[Object(name = "Project")]
+#[Object(name = "Project", crate = "eager")]
 impl Project {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

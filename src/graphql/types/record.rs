@@ -13,7 +13,10 @@ use super::{
     required_owner,
     values::Attribution,
 };
-use crate::catalog::{Relation, Result};
+use crate::{
+    catalog::{Relation, Result},
+    graphql::execution::eager,
+};
 
 lists!(RecordLists {
     /// The collections that it is a member of.
@@ -21,7 +24,7 @@ lists!(RecordLists {
 });
 
 /// The smallest unit with an identifier, such as a letter, a photograph or a recording.
-#[Object(name = "Record")]
+#[Object(name = "Record", crate = "eager")]
 impl Record {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

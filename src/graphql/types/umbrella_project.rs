@@ -7,7 +7,10 @@ use super::{
     Agent, Maybe, Organization, UmbrellaProject, access::how_to_cite, collection::MemberLists,
     connection::lists, first_referred, group::Shared, node::Core, referred, rollups::Rollups,
 };
-use crate::catalog::{Relation, Result};
+use crate::{
+    catalog::{Relation, Result},
+    graphql::execution::eager,
+};
 
 lists!(UmbrellaProjectLists {
     /// Its projects.
@@ -23,7 +26,7 @@ lists!(UmbrellaProjectLists {
 });
 
 /// A long-lived initiative that gathers projects.
-#[Object(name = "UmbrellaProject")]
+#[Object(name = "UmbrellaProject", crate = "eager")]
 impl UmbrellaProject {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

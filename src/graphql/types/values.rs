@@ -6,13 +6,13 @@ use fonds_entity::{Kind, values};
 use super::{Agent, AnyEntity, Maybe, Wrapper, connection::Item, maybe, referred};
 use crate::{
     catalog::{Entity, Hit, Result},
-    graphql::execution::Loader,
+    graphql::execution::{Loader, eager},
 };
 
 pub struct Attribution(pub values::Attribution);
 
 /// Who did what.
-#[Object]
+#[Object(crate = "eager")]
 impl Attribution {
     /// The name of the agent, or that of someone who is not in the catalog.
     async fn name(&self, ctx: &Context<'_>) -> Maybe<String> {
