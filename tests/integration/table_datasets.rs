@@ -100,6 +100,38 @@ async fn another_table_with_the_same_ids_overwrites_nothing() {
 }
 
 #[tokio::test]
+async fn a_title_or_a_description_that_many_rows_have_does_not_make_a_table_an_edit() {
+    let table = |titles: [&str; 3], year: u32| {
+        let row = |(title, id)| format!("{id},{title},Gift of the miller,{}\n", year + id);
+        format!(
+            "id,title,description,date\n{}",
+            String::from_iter(titles.into_iter().zip(1..).map(row))
+        )
+    };
+    let app = TestApp::new().await;
+    let prints = table(["Untitled", "Untitled", "Weir"], 1900);
+    import(&app, "prints.csv", &prints, &[]).ok();
+    import(&app, "plates.csv", &table(["Untitled", "Untitled", "Wheel"], 1950), &[]).ok();
+    import(&app, "prints (1).csv", &prints.replace("Weir", "Dam"), &[]).ok();
+    let expected = json!({
+        "prints": ["1 Untitled", "2 Untitled", "3 Dam"],
+        "plates": ["plates-1 Untitled", "plates-2 Untitled", "plates-3 Wheel"],
+    });
+    assert_eq!(contents(&app).await, expected);
+}
+
+#[tokio::test]
+async fn a_table_whose_titles_are_not_recognised_overwrites_nothing() {
+    let app = TestApp::new().await;
+    import(&app, "letters.csv", LETTERS, &[]).ok();
+    import(&app, "fotos.csv", "id,Título,Fecha\n1,La rueda,1920\n2,La presa,1921\n", &[]).ok();
+    let versions = app.admin().get("{ records { nodes { id version } } }").await;
+    let expected =
+        ["1", "2", "3", "fotos-1", "fotos-2"].map(|id| json!({ "id": id, "version": 1 }));
+    assert_eq!(versions["nodes"], json!(expected));
+}
+
+#[tokio::test]
 async fn an_edited_export_or_a_correction_under_another_name_changes_the_records() {
     let app = TestApp::new().await;
     import(&app, "letters.csv", LETTERS, &[]).ok();

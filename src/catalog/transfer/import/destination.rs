@@ -8,8 +8,6 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use fonds_entity::{
-    Kind,
-    metadata::{KindFields, Metadata, Record},
     tables::source,
     text::{clean, slug},
 };
@@ -19,14 +17,15 @@ use tokio::task::spawn_blocking;
 use super::{
     options::ImportOptions,
     staging::{Destination, StagedFile, Staging},
+    table_overlap::Overlap,
 };
 use crate::{
     catalog::{
         Error, Result,
-        model::{BATCH, Entity, Key, find},
+        model::{Entity, find},
         store::{Compare, Db},
     },
-    formats::{Entry, Envelope, FORMATS, Input, datasets_with_headers},
+    formats::{Envelope, FORMATS, Input, datasets_with_headers},
 };
 
 /// The id of the project that is made for a table starts with that of its dataset and this.
@@ -100,58 +99,6 @@ async fn table_envelopes(db: Db<'_>, dataset: &Entity) -> Result<Vec<Envelope>> 
     Ok(sources.iter().map(|one| serde_json::from_str(&one.envelope)).collect::<Result<_, _>>()?)
 }
 
-/// What the catalog has under the ids of a file's rows.
-#[derive(Default)]
-struct Overlap {
-    rows: usize,
-    records: usize,
-    datasets: BTreeSet<Key>,
-    /// The first of those records.
-    sample: Vec<Arc<Entity>>,
-    /// One of the ids that are taken, by a record or by anything else.
-    taken: Option<String>,
-}
-
-impl Overlap {
-    async fn of(db: Db<'_>, staging: &Staging, file: usize) -> Result<Self> {
-        let mut overlap =
-            Self { taken: staging.id_in_earlier_file(file).await?, ..Self::default() };
-        for number in staging.batches(Kind::Record) {
-            let ids = staging.record_ids(file, number).await?;
-            let mut found = find::by_ids(db, &ids).await?;
-            overlap.rows += ids.len();
-            for entity in ids.iter().filter_map(|id| found.remove(id)) {
-                overlap.taken.get_or_insert_with(|| entity.id.clone());
-                if entity.kind() == Kind::Record {
-                    overlap.records += 1;
-                    overlap.datasets.extend(entity.owner_key);
-                    overlap.sample.extend((overlap.sample.len() < BATCH).then_some(entity));
-                }
-            }
-        }
-        Ok(overlap)
-    }
-
-    /// Whether at least half of the rows that have a title are like their records, if any has one.
-    async fn is_alike(&self, staging: &Staging, file: usize) -> Result<Option<bool>> {
-        let ids = self.sample.iter().map(|record| record.id.as_str()).collect();
-        let rows = staging.entries(file, ids).await?;
-        let pairs = self.sample.iter().filter_map(|record| Some((rows.get(&record.id)?, record)));
-        let titled: Vec<_> = pairs.filter(|(row, _)| row.metadata.name().is_some()).collect();
-        let alike = titled.iter().filter(|(row, record)| is_like(row, record)).count();
-        Ok((!titled.is_empty()).then_some(2 * alike >= titled.len()))
-    }
-}
-
-/// Whether it has the record's title, or else its description.
-fn is_like(row: &Entry, record: &Entity) -> bool {
-    let mut given = row.metadata.clone();
-    given.normalize();
-    let description = |metadata: &Metadata| Record::of(&metadata.fields)?.description.clone();
-    given.name() == record.metadata.name()
-        || description(&given).is_some_and(|own| Some(own) == description(&record.metadata))
-}
-
 /// Where the rows of one file go.
 enum Choice {
     /// Into the dataset of its name.
@@ -179,6 +126,11 @@ async fn choose(db: Db<'_>, staging: &Staging, file: usize, own: Option<&str>) -
     let mut is_edit = match overlap.is_alike(staging, file).await? {
         Some(is_alike) => is_alike,
         None if overlap.records == 0 => false,
+        None if overlap.ids_are_numbers()
+            && has_other_columns(db, &datasets, &staging.files[file]).await? =>
+        {
+            false
+        }
         // Rows without titles add to records, and an unknown id among them is most likely a slip.
         None => return Ok(Choice::Edit(None)),
     };
@@ -195,6 +147,22 @@ async fn choose(db: Db<'_>, staging: &Staging, file: usize, own: Option<&str>) -
         _ if stored.is_some() => Choice::Own,
         _ => Choice::Prefixed(taken),
     })
+}
+
+/// Whether a file has several columns that the tables of some datasets lack. Its titles may be in one
+/// of those, under a header that is not recognised.
+async fn has_other_columns(
+    db: Db<'_>,
+    datasets: &[Arc<Entity>],
+    file: &StagedFile,
+) -> Result<bool> {
+    let Some(table) = file.format.spreadsheet() else { return Ok(false) };
+    let mut known = BTreeSet::new();
+    for dataset in datasets {
+        known.extend(table_envelopes(db, dataset).await?.iter().flat_map(|one| table.headers(one)));
+    }
+    let others = table.headers(&file.envelope).into_iter().filter(|header| !known.contains(header));
+    Ok(!known.is_empty() && others.count() > 1)
 }
 
 /// Whether a file that gives its records other titles is meant for them. If the dataset was made for

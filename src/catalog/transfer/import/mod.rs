@@ -27,6 +27,7 @@ mod sources;
 mod staging;
 mod store;
 mod table_dataset;
+mod table_overlap;
 mod validate;
 
 use std::collections::{BTreeMap, HashMap};
