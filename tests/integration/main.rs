@@ -54,6 +54,7 @@ mod nul;
 mod oai;
 mod oai_datestamps;
 mod opends;
+mod own_cells;
 mod own_headers;
 mod own_profiles;
 mod pages;

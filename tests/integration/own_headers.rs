@@ -15,7 +15,7 @@ A 2;Brücke;1914-1918;;Schweiz;;;;;;Regal 5
 ";
 
 /// With the empty datasets `d` and `e`, and the person `ida`.
-async fn app() -> TestApp {
+pub async fn app() -> TestApp {
     let ida = with(
         person("ida"),
         json!({ "authorityRefs": [url("https://orcid.org/0000-0002-1825-0097")] }),
@@ -35,7 +35,7 @@ fn cells(table: &str, delimiter: u8) -> Vec<Vec<String>> {
 }
 
 impl TestApp {
-    fn table(&self, text: &str, flags: &[&str]) -> Run {
+    pub fn table(&self, text: &str, flags: &[&str]) -> Run {
         self.fonds(&[&["import", self.write("t.csv", text), "--dataset", "d"], flags].concat())
     }
 
@@ -45,7 +45,7 @@ impl TestApp {
     }
 
     /// Imports a table with commas, and checks that it comes back as it is, and then changes nothing.
-    fn round_trip(&self, text: &str) -> Run {
+    pub fn round_trip(&self, text: &str) -> Run {
         let run = self.table(text, &["--strict"]).ok();
         assert_eq!(cells(&self.exported("d"), b','), cells(text, b','));
         self.assert_export_changes_nothing("d");
@@ -60,7 +60,7 @@ impl TestApp {
         assert_eq!(model(), before, "{exported}");
     }
 
-    async fn all(&self, fields: &str) -> Value {
+    pub async fn all(&self, fields: &str) -> Value {
         self.admin().get(&format!("{{ records {{ nodes {{ {fields} }} }} }}")).await["nodes"].take()
     }
 

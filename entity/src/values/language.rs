@@ -18,6 +18,10 @@ const LIBRARY_CODES: [(&str, &str); 20] = [
     ("may", "ms"), ("per", "fa"), ("rum", "ro"), ("slo", "sk"), ("tib", "bo"), ("wel", "cy"),
 ];
 
+fn from_library_code(code: &str) -> Option<&'static str> {
+    LIBRARY_CODES.iter().find(|(own, _)| *own == code).map(|(_, short)| *short)
+}
+
 /// A language of the data, by its code, its name or both.
 #[serde_with::apply(_ => #[serde(default, skip_serializing_if = "crate::is_unset")])]
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, InputObject)]
@@ -34,7 +38,9 @@ impl Language {
     pub fn names(&self) -> Option<LangString> {
         self.name.clone().or_else(|| {
             let code = self.code.as_deref()?;
-            let known = isolang::Language::from_639_1(code).or(isolang::Language::from_639_3(code));
+            let short = from_library_code(code).unwrap_or(code);
+            let known =
+                isolang::Language::from_639_1(short).or(isolang::Language::from_639_3(code));
             Some(match known {
                 Some(language) => LangString::single("en", language.to_name().to_owned()),
                 None => LangString::single(LangString::UNKNOWN_LANGUAGE, code.to_owned()),
@@ -64,9 +70,7 @@ impl Language {
                 return Some(named.to_639_1().unwrap_or(named.to_639_3()).to_owned());
             }
         };
-        let by_library =
-            || LIBRARY_CODES.iter().find(|(code, _)| *code == first).map(|(_, short)| *short);
-        let shortest = known.and_then(|language| language.to_639_1()).or_else(by_library);
+        let shortest = known.and_then(|language| language.to_639_1()).or(from_library_code(first));
         let tag = tag.replacen(first, shortest.unwrap_or(first), 1);
         LanguageTag::parse(tag).ok().map(LanguageTag::into_inner)
     }

@@ -46,7 +46,7 @@ impl Input {
             if self.sheet.is_some() && (!self.is_unpacked() || self.described().is_some()) {
                 notices.push("it is no workbook, so --sheet does not apply to it".to_owned());
             }
-            notices.extend(header.notice());
+            notices.extend(header.notices());
             return Ok(Recognised { format: &Spreadsheet::Csv, outline: Value::Null, notices });
         }
         let outline = self.outline()?;

@@ -19,11 +19,12 @@ impl Axis {
     }
 
     fn read_spelled(&self, text: &str) -> Option<f64> {
-        let text = text.to_uppercase().replace(',', ".").replace('−', "-");
+        let text = fullwidth_as_ascii(text).to_uppercase().replace(',', ".").replace('−', "-");
         let bare = text.trim().trim_matches(self.sides).trim();
-        let is_negative = bare.starts_with('-') || text.contains(self.sides[1]);
+        let is_negative =
+            bare.starts_with('-') || bare.ends_with('-') || text.contains(self.sides[1]);
         let is_mark = |letter: char| letter.is_whitespace() || "°º'\"′″´’”".contains(letter);
-        let parts = bare.trim_start_matches(['-', '+']).split(is_mark);
+        let parts = bare.trim_matches(['-', '+']).split(is_mark);
         let mut parts = parts.filter(|part| !part.is_empty()).map(|part| part.parse::<f64>().ok());
         let mut degrees = parts.next()??;
         for divisor in [60.0, 3600.0] {
@@ -34,6 +35,16 @@ impl Axis {
         }
         parts.next().is_none().then_some(if is_negative { -degrees } else { degrees })
     }
+}
+
+/// A full normalization would also make a letter of `º`, which people type for `°`.
+fn fullwidth_as_ascii(text: &str) -> String {
+    const OFFSET: u32 = '！' as u32 - '!' as u32;
+    let narrow = |letter: char| match letter {
+        '！'..='～' => char::from_u32(u32::from(letter) - OFFSET).unwrap_or(letter),
+        _ => letter,
+    };
+    text.chars().map(narrow).collect()
 }
 
 /// The two halves of a cell such as `46.9, 7.4`, if they are a latitude and a longitude.
@@ -54,12 +65,19 @@ mod tests {
 
     #[test]
     fn reads_degrees_in_any_spelling_and_nothing_else() {
-        for (text, degrees) in
-            [("46.5", 46.5), ("-46,5", -46.5), ("46.5° S", -46.5), ("N 46°30'36\"", 46.51)]
-        {
+        for (text, degrees) in [
+            ("46.5", 46.5),
+            ("-46,5", -46.5),
+            ("46.5° S", -46.5),
+            ("N 46°30'36\"", 46.51),
+            ("４６．５", 46.5),
+            ("46.5-", -46.5),
+        ] {
             assert_eq!(LATITUDE.read(text), Some(degrees), "{text}");
         }
-        for text in ["", "91", "NaN", "46.5 W", "46°70'", "600000", "north", "1 2 3 4"] {
+        for text in
+            ["", "91", "NaN", "46.5 W", "46°70'", "600000", "north", "1 2 3 4", "46-47", "(46.5)"]
+        {
             assert_eq!(LATITUDE.read(text), None, "{text}");
         }
         assert_eq!(halves("46,9; 7,4"), Some(("46,9", "7,4")));

@@ -1,5 +1,7 @@
 //! The columns for a record's dating, places, identifiers, languages and rights statement.
 
+use std::ops::RangeInclusive;
+
 use fonds_entity::{
     metadata::Record,
     values::{
@@ -14,7 +16,7 @@ use super::{
     columns::{DATE_CREATED, DATING, EDTF, IDENTIFIERS, PLACES},
     coordinates::{LATITUDE, LONGITUDE},
     rights::{STATEMENT, STATEMENT_URI},
-    words::is_link,
+    words::{self, is_link},
 };
 use crate::formats::{
     json::{as_list, text_of},
@@ -26,6 +28,10 @@ use crate::formats::{
 
 const NOT_UNDERSTOOD: &str =
     "is not understood as a date: it is shown as text, but does not sort or filter";
+
+const MAY_BE_DAY_NUMBER: &str = "is not understood as a date, and is shown as text: if it is a spreadsheet's number for a day, give its cells the format of a date, or add --map 'HEADER=dating:day number'";
+/// Too high for a year, and no later than 2099 as a spreadsheet counts days.
+const DAY_NUMBERS: RangeInclusive<u32> = 2100..=73_050;
 
 const EDTF_TEXT: Codec<String> = Codec {
     read: |node| {
@@ -72,9 +78,10 @@ fn map_dating(cells: &mut Cells<'_>, dating: &mut Option<Dating>) {
     cells.one(EDTF, &mut edtf, EDTF_TEXT);
     *dating = text.or(edtf.clone()).map(|text| Dating { text, edtf });
     if let Some(node) = node.iter().flatten().next()
-        && dating.as_ref().is_some_and(|dating| !dating.is_understood())
+        && let Some(dating) = dating.as_ref().filter(|dating| !dating.is_understood())
     {
-        node.advise(NOT_UNDERSTOOD);
+        let is_number = dating.text.parse().is_ok_and(|number| DAY_NUMBERS.contains(&number));
+        node.advise(if is_number { MAY_BE_DAY_NUMBER } else { NOT_UNDERSTOOD });
     }
 }
 
@@ -139,14 +146,18 @@ pub fn map_languages(cells: &mut Cells<'_>, languages: &mut List<Language>) {
     }
 }
 
-/// Commas separate tags, as in `de, fr`, but not the words of a name.
+/// Commas separate known languages, as in `de, French`, but not the words of `Greek, Ancient`.
 fn read(text: &str) -> Vec<Language> {
-    let tags = text.split(',').map(str::trim);
-    if tags.clone().all(LangString::is_tag) {
-        return tags.map(|tag| Language { code: Some(tag.to_owned()), name: None }).collect();
+    let one = |text: &str| {
+        let code = LangString::is_tag(text).then_some(text).or_else(|| words::language_tag(text));
+        let name = || LangString::single(LangString::UNKNOWN_LANGUAGE, text.to_owned());
+        Language { code: code.map(str::to_owned), name: code.is_none().then(name) }
+    };
+    let all = Vec::from_iter(text.split(',').map(str::trim).map(one));
+    match all.len() == 1 || all.iter().all(|language| language.tag().is_some()) {
+        true => all,
+        false => vec![one(text)],
     }
-    let name = LangString::single(LangString::UNKNOWN_LANGUAGE, text.to_owned());
-    vec![Language { code: None, name: Some(name) }]
 }
 
 /// Returns whether its URI stood in the column for its text.

@@ -10,6 +10,7 @@ use super::{
     csv_rows::Rows,
     formula::unguard,
     table::{is_recognised, listed, option},
+    words,
 };
 use crate::formats::{
     format::Format,
@@ -87,7 +88,7 @@ impl Header {
             || (best.row == 1
                 && (input.is_unpacked() || input.has_extension(Spreadsheet::Csv.extensions())));
         match best.known > 0 && is_table {
-            true => Ok(best),
+            true => Ok(Self { has_units: best.is_above_units(input)?, ..best }),
             false => Err(failure.unwrap_or_else(|| best.refusal())),
         }
     }
@@ -125,6 +126,18 @@ impl Header {
             title = title.or(first.map(|text| (rows.number, text)));
         }
         Ok((best, None))
+    }
+
+    /// The first column is the id or the title of nearly every table, and has no unit.
+    fn is_above_units(&self, input: &Input) -> Result<bool, ReadError> {
+        // What is wrong with the row is reported when it is imported.
+        let Ok(Some(cells)) = self.rows(input)?.next_row() else { return Ok(false) };
+        let is_unit = |(index, cell): (usize, &String)| {
+            let letters = words::letters(cell);
+            letters.is_empty() || (index > 0 && words::is("unit", &letters))
+        };
+        let is_filled = cells.iter().skip(1).any(|cell| !cell.trim().is_empty());
+        Ok(is_filled && cells.iter().enumerate().all(is_unit))
     }
 
     fn refusal(&self) -> ReadError {

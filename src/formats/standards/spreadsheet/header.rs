@@ -17,6 +17,8 @@ pub struct Header {
     pub(super) id_column: Option<usize>,
     /// The first row above it that is not empty, with its number.
     pub(super) title: Option<(usize, String)>,
+    /// Whether the row below it has units, such as `(kg)`, and so is no record.
+    pub(super) has_units: bool,
     /// The number of its headers that are recognised.
     pub(super) known: usize,
     /// Whether it has `id` or a label under the standard name.
@@ -28,18 +30,20 @@ impl Header {
         self.known
     }
 
-    pub fn notice(&self) -> Option<String> {
-        let (row, title) = self.title.as_ref()?;
-        Some(format!(
+    pub fn notices(&self) -> impl Iterator<Item = String> {
+        let title = self.title.as_ref().map(|(row, title)| format!(
             "the header is in row {}, and what is above it is skipped, such as `{title:.60}` in row {row}",
             self.row
-        ))
+        ));
+        let units = || format!("row {} has only units or dashes, and is skipped", self.row + 1);
+        title.into_iter().chain(self.has_units.then(units))
     }
 
     /// The rows below it.
     pub(super) fn rows<'i>(&self, input: &'i Input) -> Result<Rows<'i>, ReadError> {
         let mut rows = Rows::of(input, self.delimiter)?;
-        while rows.number < self.row && rows.next_row()?.is_some() {}
+        let last = self.row + usize::from(self.has_units);
+        while rows.number < last && rows.next_row()?.is_some() {}
         Ok(rows)
     }
 

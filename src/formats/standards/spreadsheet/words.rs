@@ -50,6 +50,19 @@ pub fn is(heading: &str, letters: &str) -> bool {
     list(heading).any(|word| word.letters == letters)
 }
 
+/// The same for a text as [`spaced`] gives it, where it matters how the letters are grouped.
+pub fn is_phrase(heading: &str, spaced: &str) -> bool {
+    list(heading).any(|word| word.spaced == spaced)
+}
+
+/// The tag for a language's name that is not English.
+pub fn language_tag(name: &str) -> Option<&'static str> {
+    let name = letters(name);
+    WORDS
+        .keys()
+        .find_map(|heading| heading.strip_prefix("language ").filter(|_| is(heading, &name)))
+}
+
 /// Whether a word of a list is any part of such a text.
 pub fn is_in(heading: &str, letters: &str) -> bool {
     list(heading).any(|word| letters.contains(&word.letters))

@@ -1,11 +1,14 @@
 //! Dates that only the other cells of their column make clear, such as `03/04/1920` and `1905-06`.
 
 use fonds_entity::values::{Date, DateError, Dating};
+use jiff::{Span, civil::date};
 
 const DAY_FIRST: &str = "day first";
 const MONTH_FIRST: &str = "month first";
 const TWO_YEARS: &str = "two years";
-pub const STYLES: [&str; 3] = [DAY_FIRST, MONTH_FIRST, TWO_YEARS];
+/// It is never guessed, since `7379` may as well be years before the present.
+const DAY_NUMBER: &str = "day number";
+pub const STYLES: [&str; 4] = [DAY_FIRST, MONTH_FIRST, TWO_YEARS, DAY_NUMBER];
 
 /// What the cells of a column show.
 #[derive(Clone, Default)]
@@ -45,6 +48,13 @@ impl DateStyle {
     }
 }
 
+/// The day that a spreadsheet's number stands for. Before March 1900, programs count differently.
+pub fn numbered_day(style: &str, text: &str) -> Option<String> {
+    let days = text.parse::<f64>().ok().filter(|days| style == DAY_NUMBER && *days >= 61.0)?;
+    let day = date(1899, 12, 30).checked_add(Span::new().try_days(days as i64).ok()?).ok()?;
+    Some(day.to_string())
+}
+
 /// What a text means in a style, if it needs one.
 pub fn edtf(style: &str, text: &str) -> Option<String> {
     if style == TWO_YEARS {
@@ -55,6 +65,10 @@ pub fn edtf(style: &str, text: &str) -> Option<String> {
     let Err(DateError::Ambiguous(month_first, day_first)) = text.parse::<Date>() else {
         return None;
     };
-    let date = if style == DAY_FIRST { day_first } else { month_first };
+    let date = match style {
+        DAY_FIRST => day_first,
+        MONTH_FIRST => month_first,
+        _ => return None,
+    };
     Dating::read(&date).reading()?.edtf
 }

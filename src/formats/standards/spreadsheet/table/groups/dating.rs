@@ -101,6 +101,12 @@ pub fn join(group: &Group, cells: &[String]) -> Joined {
         .all(DATING)
         .find(|one| used.contains(&one.index))
         .and_then(|one| one.column.detail.as_deref());
+    if let Some(day) = style
+        .zip(joined.get(DATING))
+        .and_then(|(style, text)| date_style::numbered_day(style, text))
+    {
+        joined.set(DATING, day);
+    }
     if let Some(edtf) =
         style.zip(joined.get(DATING)).and_then(|(style, text)| date_style::edtf(style, text))
         && joined.get(EDTF).is_none()

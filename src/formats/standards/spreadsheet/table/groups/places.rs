@@ -12,7 +12,7 @@ use crate::formats::standards::spreadsheet::{
     columns::PLACES,
     coordinates::{LATITUDE, halves},
     table::fields::{PLACE_PART, POINT},
-    words::{self, is_link, letters},
+    words::{self, is_link, letters, spaced},
 };
 
 const NAME: &str = PLACES[0];
@@ -22,13 +22,17 @@ fn has_own_names(group: &Group) -> bool {
     group.own(NAME).chain(group.own(PLACE_PART)).next().is_some()
 }
 
+fn is_name(text: &str) -> bool {
+    says_something(text) && !words::is_phrase("unknown place", &spaced(text))
+}
+
 /// The parts of a name are added to the only name, or else are one more.
 fn names(group: &Group, cells: &[String]) -> Vec<Value> {
     let mut names =
         Vec::from_iter(group.own(NAME).flat_map(|one| split_own(one.cell(cells), true)));
-    names.retain(|name| !name.is_null());
+    names.retain(|name| name.as_str().is_some_and(is_name));
     let mut parts = Vec::from_iter(group.own(PLACE_PART).map(|member| member.cell(cells)));
-    parts.retain(|part| says_something(part) && *part != "NULL");
+    parts.retain(|part| is_name(part) && *part != "NULL");
     if parts.is_empty() {
         return names;
     }
@@ -49,13 +53,13 @@ fn parallel_names(parts: &[&str]) -> Vec<Value> {
     let length = lists.first().map_or(0, Vec::len);
     let name = |index: usize| {
         let own = lists.iter().filter_map(|list| list.get(index).copied());
-        Vec::from_iter(own.filter(|part| says_something(part))).join(SEPARATOR)
+        Vec::from_iter(own.filter(|part| is_name(part))).join(SEPARATOR)
     };
     let mut names = match lists.iter().all(|list| list.len() == length) {
         true => Vec::from_iter((0..length).map(name)),
         false => lists.concat().into_iter().map(str::to_owned).collect(),
     };
-    names.retain(|name| says_something(name));
+    names.retain(|name| is_name(name));
     names.dedup();
     names.into_iter().map(Value::from).collect()
 }
