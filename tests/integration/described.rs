@@ -158,6 +158,30 @@ async fn the_facets_of_places_and_languages_count_what_their_filters_find() {
 }
 
 #[tokio::test]
+async fn rights_statements_and_types_of_identifiers_have_facets_and_filters() {
+    let app = archive(&[
+        ("a", r#"rightsStatement: { text: "In Copyright", uri: "http://rights.example/InC/" }, identifiers: { type: "shelf mark", value: "1" }"#),
+        ("b", r#"rightsStatement: { uri: "https://rights.example/InC" }, identifiers: [{ type: "Shelf mark", value: "2" }, { value: "3" }]"#),
+        ("c", r#"rightsStatement: { text: "Ask the heirs" }, identifiers: { type: "ISBN", value: "4" }"#),
+    ])
+    .await;
+    let mut found = Vec::new();
+    for (facet, field) in
+        [("RIGHTS_STATEMENT", "rightsStatement"), ("IDENTIFIER_TYPE", "identifierType")]
+    {
+        let query = format!(
+            r#"{{ search(text: "") {{ facets(fields: {facet}) {{ values {{ value label count }} }} }} }}"#
+        );
+        for one in items(&app.anonymous().get(&query).await["facets"][0]["values"]) {
+            let ids = filtered(&app, &format!("{field}: {}", one["value"])).await;
+            assert_eq!(one["count"], ids.split(' ').count());
+            found.push(format!("{}: {ids}", one["label"].as_str().unwrap()));
+        }
+    }
+    assert_eq!(found, ["In Copyright: a b", "Ask the heirs: c", "shelf mark: a b", "ISBN: c"]);
+}
+
+#[tokio::test]
 async fn search_finds_identifiers_places_and_datings_as_people_type_them() {
     let app = archive(&[
         ("x", r#"identifiers: { value: "A 23/1" }"#),

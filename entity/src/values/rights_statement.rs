@@ -13,3 +13,10 @@ pub struct RightsStatement {
     /// Its address, such as one at rightsstatements.org.
     pub uri: Option<String>,
 }
+
+impl RightsStatement {
+    /// What a filter calls it: its address, or else its text.
+    pub fn identity(&self) -> Option<&str> {
+        self.uri.as_deref().or(self.text.as_deref())
+    }
+}

@@ -37,6 +37,12 @@ pub fn local_identifier_key(identifier: &str) -> String {
     }
 }
 
+/// The same for an address with `http` or `https`, and with or without a closing slash.
+pub fn statement_key(identity: &str) -> String {
+    let address = ["http://", "https://"].iter().find_map(|scheme| identity.strip_prefix(scheme));
+    folded_key(address.map_or(identity, |address| address.trim_end_matches('/')))
+}
+
 /// Without its parameters.
 pub fn media_type_key(name: &str) -> String {
     folded_key(name.split(';').next().unwrap_or(name).trim())

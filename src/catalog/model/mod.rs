@@ -29,14 +29,17 @@ pub use facets::{Counted, CountedItem, EVERYTHING, Facet, counted_items, keys_of
 pub use find::{BATCH, BATCH_BYTES, batch_after, keys_by_ids};
 pub use hierarchy::{Ancestry, descendants, height};
 pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};
-pub use keys::{folded_key, identifier_parts, index_key, local_identifier_key, media_type_key};
+pub use keys::{
+    folded_key, identifier_parts, index_key, local_identifier_key, media_type_key, statement_key,
+};
 pub use pids::identifier_key;
 pub use places::{PLACE, WHOLE_PLACE, name_parts, place_names};
 pub use rights::Rights;
 pub use row::sort_name;
 pub use terms::{
-    EMBARGO_END, FORMER_PID, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID, LOCAL_IDENTIFIER,
-    MEDIA_TYPE, MINTED_PID, MODEL_TYPE, OWNERSHIP, PART_OF, RULE, SHORTCODE, STATUS, THEME,
-    among_reference_kinds, delete_terms, own_terms, referrers, terms_of, with_term,
+    EMBARGO_END, FORMER_PID, IDENTIFIER_TYPE, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID,
+    LOCAL_IDENTIFIER, MEDIA_TYPE, MINTED_PID, MODEL_TYPE, OWNERSHIP, PART_OF, RIGHTS_STATEMENT,
+    RULE, SHORTCODE, STATUS, THEME, among_reference_kinds, delete_terms, own_terms, referrers,
+    terms_of, with_term,
 };
 pub use unreadable::Unreadable;

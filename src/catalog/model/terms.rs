@@ -8,7 +8,7 @@ use fonds_entity::{
     organization, person,
     tables::{entity, term},
     text::prefix,
-    values::{Period, Place, Spatial},
+    values::{Period, Place, RightsStatement, Spatial},
 };
 use sea_orm::{
     ColumnTrait, EntityTrait, QueryFilter, Select,
@@ -21,7 +21,7 @@ use super::{
     entity::{Entity, Key},
     facets::{Facet, keys_of},
     identifiers::MAX_ID_BYTES,
-    keys::{folded_key, index_key, local_identifier_key, media_type_key},
+    keys::{folded_key, index_key, local_identifier_key, media_type_key, statement_key},
     pids::{identifier_key, identifier_keys},
     places::{WHOLE_PLACE, name_terms, place_names},
 };
@@ -37,6 +37,8 @@ pub const LOCAL_ID: &str = "localId";
 pub const PART_OF: &str = "partOf";
 /// A shelf mark, a catalog number or the like.
 pub const LOCAL_IDENTIFIER: &str = "localIdentifier";
+pub const IDENTIFIER_TYPE: &str = "identifierType";
+pub const RIGHTS_STATEMENT: &str = "rightsStatement";
 pub const MEDIA_TYPE: &str = "mediaType";
 pub const THEME: &str = "theme";
 pub const KEYWORD: &str = "keyword";
@@ -106,19 +108,22 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
     terms
 }
 
-/// For its places and identifiers. One that equals a link to its data may be withheld, and gets none.
+/// For its places, identifiers and rights statement. One that equals a link to its data may be withheld, and gets none.
 fn described_terms(metadata: &Metadata) -> Vec<(&'static str, String)> {
     let links = LazyCell::new(|| metadata.withheld_links());
     let is_public = |text: &&str| !links.contains(text.trim());
     let names = place_names(metadata).map(String::as_str).filter(is_public);
     let uris = metadata.places().iter().filter_map(|place| place.uri.as_deref()).filter(is_public);
     let points = metadata.places().iter().filter_map(Place::point);
-    let identifiers = metadata.local_identifiers().map(|(_, value)| value).filter(is_public);
+    let identifiers = || metadata.local_identifiers().filter(|(_, value)| is_public(value));
+    let statement = metadata.rights_statement().and_then(RightsStatement::identity);
     names
         .flat_map(name_terms)
         .chain(uris.map(|uri| (WHOLE_PLACE, folded_key(uri))))
         .chain(points.flat_map(Coverage::point_terms))
-        .chain(identifiers.map(|value| (LOCAL_IDENTIFIER, local_identifier_key(value))))
+        .chain(identifiers().map(|(_, value)| (LOCAL_IDENTIFIER, local_identifier_key(value))))
+        .chain(identifiers().filter_map(|(name, _)| Some((IDENTIFIER_TYPE, folded_key(name?)))))
+        .chain(statement.filter(is_public).map(|text| (RIGHTS_STATEMENT, statement_key(text))))
         .collect()
 }
 

@@ -55,6 +55,10 @@ struct SearchFilter {
     bounding_box: Option<BoundingBox>,
     /// It has one of these among its `identifiers`, ignoring case, accents and the signs between the parts.
     identifier: Option<Vec<String>>,
+    /// One of its `identifiers` has one of these types, ignoring case and accents.
+    identifier_type: Option<Vec<String>>,
+    /// Its rights statement has one of these addresses, or has none and one of these texts.
+    rights_statement: Option<Vec<String>>,
     /// It is a draft, or is published. Tombstones are never found.
     lifecycle: Option<Lifecycle>,
 }
@@ -81,6 +85,8 @@ impl Filter for SearchFilter {
             any(FacetField::Place, self.place, text),
             self.bounding_box.map(Coverage::of_box).map(Condition::InBox),
             self.identifier.map(|all| Condition::Identifier(all.into_iter().map(text).collect())),
+            any(FacetField::IdentifierType, self.identifier_type, text),
+            any(FacetField::RightsStatement, self.rights_statement, text),
             self.lifecycle.map(Condition::Lifecycle),
         ];
         conditions.into_iter().flatten().collect()

@@ -74,6 +74,10 @@ pub enum FacetField {
     Year,
     /// The names of their places. `Moscow, Idaho` counts under `Moscow` and under `Idaho`.
     Place,
+    /// The address of its rights statement, or else the text.
+    RightsStatement,
+    /// The types of its `identifiers`, such as `shelf mark`.
+    IdentifierType,
 }
 
 /// The values of one field among all that a search has found.

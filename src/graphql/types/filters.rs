@@ -10,7 +10,7 @@ use fonds_entity::{
 
 use super::{DateTime, dating::FilterDate};
 use crate::{
-    catalog::{Condition, Coverage, Facet, MemberCondition},
+    catalog::{Condition, Coverage, Facet, FacetField, MemberCondition},
     formats::Site,
 };
 
@@ -101,6 +101,10 @@ impl Filter for Composition {
         ];
         given(self.contents.conditions(), conditions)
     }
+}
+
+fn in_facet(field: FacetField, value: Option<String>) -> Option<Condition> {
+    value.map(|value| Condition::AnyOf(field, vec![text(value)]))
 }
 
 fn language(name: Option<String>) -> Option<Condition> {
@@ -224,6 +228,10 @@ struct Owned {
     bounding_box: Option<BoundingBox>,
     /// It has this among its `identifiers`, ignoring case, accents and the signs between the parts.
     identifier: Option<String>,
+    /// One of its `identifiers` has this type, ignoring case and accents.
+    identifier_type: Option<String>,
+    /// Its rights statement has this address, or has none and this text.
+    rights_statement: Option<String>,
     /// It has data in the language with this code or English name.
     language: Option<String>,
     /// The project with this id owns it.
@@ -238,6 +246,8 @@ impl Filter for Owned {
             self.place.map(text).map(Condition::Place),
             self.bounding_box.map(Coverage::of_box).map(Condition::InBox),
             self.identifier.map(|value| Condition::Identifier(vec![text(value)])),
+            in_facet(FacetField::IdentifierType, self.identifier_type),
+            in_facet(FacetField::RightsStatement, self.rights_statement),
         ];
         given(self.holdings.conditions(), conditions)
     }

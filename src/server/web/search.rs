@@ -28,6 +28,8 @@ fn labels(field: FacetField) -> (&'static str, &'static str) {
         FacetField::Language => ("language", "Language"),
         FacetField::Year => ("year", "Year"),
         FacetField::Place => ("place", "Place"),
+        FacetField::RightsStatement => ("rights", "Rights statement"),
+        FacetField::IdentifierType => ("identifier-type", "Type of identifier"),
     }
 }
 

@@ -16,8 +16,8 @@ use crate::catalog::{
     Result,
     access::{View, Viewer},
     model::{
-        Counted, Entity, Facet, KEYWORD, Key, PLACE, WHOLE_PLACE, find, folded_key, name_parts,
-        own_terms, place_names,
+        Counted, Entity, Facet, IDENTIFIER_TYPE, KEYWORD, Key, PLACE, RIGHTS_STATEMENT,
+        WHOLE_PLACE, find, folded_key, name_parts, own_terms, place_names, statement_key,
     },
     store::{Alias, Compare, Sql, Subquery, sql},
 };
@@ -34,6 +34,8 @@ pub enum FacetField {
     Language,
     Year,
     Place,
+    RightsStatement,
+    IdentifierType,
 }
 
 /// The values of one field among all that a search has found.
@@ -67,7 +69,7 @@ enum Storage {
 }
 
 impl FacetField {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 11] = [
         Self::Kind,
         Self::Project,
         Self::TypeOfData,
@@ -77,6 +79,8 @@ impl FacetField {
         Self::Language,
         Self::Year,
         Self::Place,
+        Self::RightsStatement,
+        Self::IdentifierType,
     ];
 
     fn rolled_up(self) -> Option<Facet> {
@@ -98,6 +102,8 @@ impl FacetField {
             Self::AccessRights => Storage::Row(rights),
             Self::Year => Storage::Dates,
             Self::Place => Storage::Term(PLACE),
+            Self::RightsStatement => Storage::Term(RIGHTS_STATEMENT),
+            Self::IdentifierType => Storage::Term(IDENTIFIER_TYPE),
             _ => Storage::Term(self.rolled_up().map_or(KEYWORD, Facet::code)),
         }
     }
@@ -112,7 +118,8 @@ impl FacetField {
                     let terms = own_terms("e".column(entity::Column::Key), field);
                     Sql::from(terms.filter(term::Column::Value.among_strings(keys)).exists())
                 };
-                let folded = || Vec::from_iter(values.iter().map(|text| folded_key(text)));
+                let key = if self == Self::RightsStatement { statement_key } else { folded_key };
+                let folded = || Vec::from_iter(values.iter().map(|text| key(text)));
                 if self == Self::Place {
                     return sql!("({} OR {})", has(field, folded()), has(WHOLE_PLACE, folded()));
                 }
@@ -156,6 +163,16 @@ impl FacetField {
             Self::Place => {
                 let mut parts = place_names(&sample.metadata).flat_map(|name| name_parts(name));
                 (parts.find(|part| folded_key(part) == key)?.to_owned(), None)
+            }
+            Self::RightsStatement => {
+                let statement = sample.metadata.rights_statement()?;
+                let links = sample.metadata.withheld_links();
+                let label = statement.text.clone().filter(|text| !links.contains(text.trim()));
+                (statement.identity()?.to_owned(), label)
+            }
+            Self::IdentifierType => {
+                let mut names = sample.metadata.local_identifiers().filter_map(|(name, _)| name);
+                (names.find(|name| folded_key(name) == key)?.to_owned(), None)
             }
         })
     }
