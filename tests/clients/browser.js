@@ -1,7 +1,9 @@
 // Drives the Chromium on PATH, and keeps it from reaching anything but this machine.
 
+import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 export function launchBrowser() {
@@ -25,6 +27,18 @@ export async function newPage(t, browser, options = {}) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...options });
   t.after(() => page.close());
   return page;
+}
+
+/** Fails on whatever axe-core finds, and if the page scrolls sideways. */
+export async function assertAccessible(page) {
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), page.viewportSize().width, page.url());
+  await page.evaluate(axe.source);
+  const { violations, passes } = await page.evaluate(() => window.axe.run({ preload: false }));
+  assert.deepEqual(
+    violations.map(({ id, nodes }) => `${page.url()}: ${id} at ${nodes[0].html}`),
+    [],
+  );
+  assert.ok(passes.some(({ id }) => id === "color-contrast"));
 }
 
 /** Saves `<name>.png` in the folder that FONDS_SCREENSHOTS names, if it is set. */

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { after, before, describe, test } from "node:test";
-import { launchBrowser, newPage, screenshot } from "./browser.js";
+import { assertAccessible, launchBrowser, newPage, screenshot } from "./browser.js";
 import { CDN, serveCdn } from "./cdn.js";
 import { startServer } from "./server.js";
+import { createDraftsUntil } from "./writes.js";
 
 let browser;
 let server;
@@ -21,16 +22,16 @@ const tampered = (page) =>
   serveCdn(page, (body, file) => (file === "graphiql/dist/index.umd.js" ? `window.tampered = true;${body}` : body));
 const field = (page, label) => page.getByLabel(label, { exact: true });
 
-async function openConsole(t, prepare = unreachable, options = {}) {
+async function openConsole(t, prepare = unreachable, options = {}, rest = "") {
   const page = await newPage(t, browser, options);
   await prepare(page);
-  await page.goto(`${server.origin}/graphiql`, { waitUntil: "commit" });
+  await page.goto(`${server.origin}/graphiql${rest}`, { waitUntil: "commit" });
   await page.getByRole("heading", { name: "fonds console" }).waitFor();
   return page;
 }
 
 async function resultText(page) {
-  await page.locator("#outcome", { hasText: /HTTP|Failed/ }).waitFor();
+  await page.locator("#outcome", { hasText: /HTTP|Failed|Ended/ }).waitFor();
   return field(page, "Result").inputValue();
 }
 
@@ -99,8 +100,8 @@ test("without JavaScript the page says what to do", async (t) => {
 test("every example query runs by itself, on a narrow screen too", async (t) => {
   const page = await openConsole(t, unreachable, { viewport: { width: 390, height: 800 } });
   const ran = [];
-  for (const label of await field(page, "Example").getByRole("option").allTextContents()) {
-    await field(page, "Example").selectOption({ label });
+  for (const label of await field(page, "Open").getByRole("option").allTextContents()) {
+    await field(page, "Open").selectOption({ label });
     if (!(await field(page, "Query").inputValue()).includes(`query ${label}`)) continue;
     assert.equal(JSON.parse(await run(page)).errors, undefined, label);
     ran.push(label);
@@ -123,7 +124,7 @@ test("an example keeps its comments and takes only the fragments that it needs",
     });
   });
   assert.equal(await field(page, "Query").inputValue(), `${first}\n\n${outer}\n\n${inner}\n`);
-  await field(page, "Example").selectOption({ label: "Second" });
+  await field(page, "Open").selectOption({ label: "Second" });
   assert.equal(await field(page, "Query").inputValue(), `${second}\n`);
 });
 
@@ -156,3 +157,105 @@ test("shows an answer that is not JSON as text", async (t) => {
   assert.equal(await run(page), body);
   assert.match(await page.getByRole("status").innerText(), /HTTP 502/);
 });
+
+test("the example subscription shows a draft's change with a token, until it is cancelled", async (t) => {
+  const page = await openConsole(t);
+  await field(page, "Open").selectOption({ label: "Live" });
+  await field(page, "Token").fill(server.token);
+  const opened = page.waitForEvent("websocket");
+  await page.getByRole("button", { name: "Run" }).click();
+  const closed = (await opened).waitForEvent("close");
+  const ids = await createDraftsUntil(server, () => field(page, "Result").inputValue());
+  await page.getByRole("button", { name: "Cancel" }).click();
+  await closed;
+
+  assert.equal(await page.getByRole("status").innerText(), "Cancelled");
+  const [latest] = (await field(page, "Result").inputValue()).split("\n\n");
+  assert.ok(ids.includes(JSON.parse(latest).data.changed.entityId), latest);
+});
+
+test("a subscription needs no name and no token, and says why it is refused", async (t) => {
+  const page = await openConsole(t);
+  await field(page, "Query").fill('subscription { changed(after: "nonsense") { cursor } }');
+  assert.equal(JSON.parse(await run(page)).errors[0].extensions.code, "BAD_USER_INPUT");
+  await field(page, "Token").fill("fonds_wrong");
+  assert.match(await run(page), /closed with 4403: .*token/);
+});
+
+test("a request that hangs can be cancelled, and the next one runs", async (t) => {
+  const page = await openConsole(t);
+  await page.route("**/graphql", () => {}, { times: 1 });
+  await field(page, "Query").fill(CREATE);
+  const [sent, failed] = [page.waitForRequest("**/graphql"), page.waitForEvent("requestfailed")];
+  await page.getByRole("button", { name: "Run" }).click();
+  await sent;
+  await page.getByRole("button", { name: "Cancel" }).click();
+  assert.match((await failed).failure().errorText, /ABORTED/);
+  assert.match(await field(page, "Result").inputValue(), /may have made the change/);
+
+  await field(page, "Query").fill("{ __typename }");
+  assert.equal(JSON.parse(await run(page)).data.__typename, "Query");
+});
+
+test("keeps typed queries across an example and a reload, and never the token", async (t) => {
+  const page = await openConsole(t);
+  const typed = () => Promise.all(["Query", "Variables"].map((label) => field(page, label).inputValue()));
+  await field(page, "Token").fill(server.token);
+  await field(page, "Query").fill("{ mine }");
+  await field(page, "Variables").fill('{"n": 1}');
+  await field(page, "Open").selectOption({ label: "People" });
+  const [example] = await typed();
+  await field(page, "Query").fill("{ second }");
+
+  await page.reload();
+  await page.getByRole("heading", { name: "fonds console" }).waitFor();
+  assert.deepEqual(await typed(), ["{ second }", ""]);
+  await field(page, "Open").selectOption({ label: "{ mine }" });
+  assert.deepEqual(await typed(), ["{ mine }", '{"n": 1}']);
+  await field(page, "Open").selectOption({ label: "People" });
+  assert.deepEqual(await typed(), [example, ""]);
+  assert.ok(!(await page.evaluate(() => JSON.stringify(localStorage))).includes(server.token));
+});
+
+test("takes an unnamed query from its URL, keeps an edit of it, and links back to the site", async (t) => {
+  const linked = "{ projects { totalCount } }";
+  const page = await openConsole(t, unreachable, {}, `?${new URLSearchParams({ query: linked })}`);
+  assert.equal(await field(page, "Query").inputValue(), linked);
+  assert.ok(JSON.parse(await run(page)).data.projects.totalCount > 0);
+
+  await field(page, "Query").fill("{ edited }");
+  await page.reload();
+  await page.getByRole("heading", { name: "fonds console" }).waitFor();
+  assert.equal(await field(page, "Query").inputValue(), "{ edited }");
+  await page.getByRole("link", { name: "Back to the site" }).click();
+  await page.waitForURL(`${server.origin}/`);
+});
+
+for (const [colorScheme, width] of [
+  ["light", 1280],
+  ["dark", 360],
+]) {
+  test(`browses and searches the schema, ${colorScheme} at ${width} pixels`, async (t) => {
+    const page = await openConsole(t, unreachable, { colorScheme, viewport: { width, height: 800 } });
+    const schema = page.getByRole("region", { name: "Schema" });
+    const follow = async (name) => {
+      await schema.getByRole("link", { name, exact: true }).first().click();
+      await schema.getByRole("heading", { name, exact: true }).waitFor();
+    };
+    await page.getByRole("link", { name: "Browse the schema" }).click();
+    await follow("Subscription");
+    await schema.getByText("Arguments: after, filter").click();
+    assert.match(await schema.innerText(), /changed: Change!\s+Each change.*after: String\s+First catch up/s);
+    await assertAccessible(page);
+    await screenshot(page, `console-schema-${colorScheme}`);
+
+    await follow("Change");
+    await page.goBack();
+    await schema.getByRole("heading", { name: "Subscription" }).waitFor();
+    await schema.getByRole("searchbox").fill("CHANGED");
+    await schema.getByText("Subscription.changed: Change!").waitFor();
+    await follow("Subscription");
+    await schema.getByRole("link", { name: "Close" }).click();
+    await schema.waitFor({ state: "hidden" });
+  });
+}

@@ -3,6 +3,7 @@ import { after, before, test } from "node:test";
 import { launchBrowser, newPage, screenshot } from "./browser.js";
 import { NODE_MODULES, serveCdn } from "./cdn.js";
 import { startServer } from "./server.js";
+import { createDraftsUntil } from "./writes.js";
 
 let browser;
 let withFolder;
@@ -155,4 +156,60 @@ test("runs behind a path prefix", async (t) => {
   await page.goto(`${prefix}graphiql`);
   await assertOverviewRuns(page);
   await page.unrouteAll({ behavior: "ignoreErrors" });
+});
+
+async function openSubscription(t, token) {
+  const page = await newPage(t, browser);
+  await open(page, withFolder);
+  await page.locator(".graphiql-tab-button", { hasText: "Live" }).click();
+  await page.getByRole("button", { name: "Headers", exact: true }).click();
+  await replaceText(page, TOOL, JSON.stringify({ Authorization: `Bearer ${token}` }));
+  return page;
+}
+
+test("the example subscription shows a draft's change with a token, until it is stopped", async (t) => {
+  const page = await openSubscription(t, withFolder.token);
+  const trouble = watchForTrouble(page);
+  const opened = page.waitForEvent("websocket");
+  await page.getByRole("button", { name: /^Execute query/ }).click();
+  const closed = (await opened).waitForEvent("close");
+  const ids = await createDraftsUntil(withFolder, () => textOf(page, RESULT));
+  assert.ok(ids.includes(JSON.parse(await textOf(page, RESULT)).data.changed.entityId));
+  await screenshot(page, "graphiql-subscription");
+
+  await page.getByRole("button", { name: /^Stop query/ }).click();
+  await closed;
+  assert.deepEqual(trouble, []);
+});
+
+test("a subscription with a wrong token says so at once", async (t) => {
+  const { errors } = await execute(await openSubscription(t, "fonds_wrong"));
+  assert.match(errors[0].message, /closed with 4403: .*token/);
+});
+
+test("waits for slow assets from a folder, and links back to the site", async (t) => {
+  const page = await newPage(t, browser);
+  await page.clock.install();
+  const held = new Promise((resolve) => page.route("**/index.umd.js*", resolve));
+  await page.goto(`${withFolder.origin}/graphiql`, { waitUntil: "commit" });
+  const route = await held;
+  await page.clock.fastForward("10:00");
+  await route.continue();
+  await editor(page, QUERY).waitFor();
+
+  await page.getByRole("link", { name: "Back to the site" }).click();
+  await page.waitForURL(`${withFolder.origin}/`);
+});
+
+test("a browser may keep the assets from a folder, and asks again for the page's own files", async () => {
+  const head = (path) => fetch(`${withFolder.origin}/${path}`, { method: "HEAD" });
+  const { assets } = await (await fetch(`${withFolder.origin}/graphiql/settings.json`)).json();
+  assert.equal(assets.length, 4);
+  for (const { url } of assets) {
+    assert.match(url, /\?v=[\w-]{43}$/);
+    assert.match((await head(url)).headers.get("cache-control"), /max-age=31536000, immutable/);
+  }
+  for (const path of ["graphiql", "graphiql/page.js", "graphiql/settings.json"]) {
+    assert.equal((await head(path)).headers.get("cache-control"), "no-cache");
+  }
 });

@@ -2,8 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
-import axe from "axe-core";
-import { launchBrowser, newPage, screenshot } from "./browser.js";
+import { assertAccessible, launchBrowser, newPage, screenshot } from "./browser.js";
 import { ask, startServer } from "./server.js";
 
 const RECORD = "letter-1888-avalanche";
@@ -71,7 +70,7 @@ for (const [colorScheme, width] of [
   ["light", 1280],
   ["dark", 360],
 ]) {
-  test(`no page has a serious violation or scrolls sideways, ${colorScheme} at ${width} pixels`, async (t) => {
+  test(`no page has an accessibility violation or scrolls sideways, ${colorScheme} at ${width} pixels`, async (t) => {
     const page = await newPage(t, browser, { colorScheme, viewport: { width, height: 800 } });
     const complaints = [];
     page.on(
@@ -96,15 +95,7 @@ for (const [colorScheme, width] of [
       await page.goto(`${server.origin}/${path}`);
       assert.deepEqual(complaints, []);
       await screenshot(page, `${colorScheme}-${path.replace(/\W/g, "-") || "home"}`);
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, path);
-      await page.evaluate(axe.source);
-      const { violations, passes } = await page.evaluate(() => window.axe.run({ preload: false }));
-      const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
-      assert.deepEqual(
-        serious.map(({ id, nodes }) => `${path}: ${id} at ${nodes[0].html}`),
-        [],
-      );
-      assert.ok(passes.some(({ id }) => id === "color-contrast"));
+      await assertAccessible(page);
     }
   });
 }

@@ -71,7 +71,10 @@ async fn every_example_query_works_on_the_demo() {
     let settings: serde_json::Value =
         serde_json::from_str(&app.http(get("/graphiql/settings.json")).await.2).unwrap();
     let examples: Vec<_> = settings["examples"].as_str().unwrap().split("\n\n").collect();
-    assert_eq!(examples.len(), 8);
+    // `tests/clients` runs the subscription, which needs a socket.
+    let (subscriptions, examples): (Vec<_>, Vec<_>) =
+        examples.into_iter().partition(|example| example.contains("\nsubscription "));
+    assert_eq!((subscriptions.len(), examples.len()), (1, 8));
     for example in examples {
         let answer = app.admin().get(example).await;
         assert!(

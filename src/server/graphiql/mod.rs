@@ -3,16 +3,24 @@
 use std::{fs, io, path::Path};
 
 use axum::{Router, body::Bytes, http::header, routing::get};
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use serde::Deserialize;
 use serde_json::json;
+use sha2::{Digest, Sha256};
 
 const CDN: &str = "https://cdn.jsdelivr.net";
+const ASSETS: &str = "graphiql/assets";
 
-const OWN_FILES: [(&str, &str); 4] = [
+const OWN_FILES: [(&str, &str); 9] = [
     ("/graphiql", include_str!("page.html")),
     ("/graphiql/page.css", include_str!("page.css")),
     ("/graphiql/page.js", include_str!("page.js")),
     ("/graphiql/console.js", include_str!("console.js")),
+    ("/graphiql/dom.js", include_str!("dom.js")),
+    ("/graphiql/drafts.js", include_str!("drafts.js")),
+    ("/graphiql/operations.js", include_str!("operations.js")),
+    ("/graphiql/requests.js", include_str!("requests.js")),
+    ("/graphiql/schema.js", include_str!("schema.js")),
 ];
 
 #[derive(Deserialize)]
@@ -36,7 +44,7 @@ pub fn router(folder: Option<&Path>) -> io::Result<Router> {
             Some(folder) => {
                 let (path, url) = (
                     folder.join(&package).join(&file),
-                    format!("graphiql/assets/{package}/{file}"),
+                    format!("{ASSETS}/{package}/{file}"),
                 );
                 let explain = |error| {
                     io::Error::other(format!(
@@ -44,8 +52,11 @@ pub fn router(folder: Option<&Path>) -> io::Result<Router> {
                         path.display()
                     ))
                 };
-                files.push((format!("/{url}"), fs::read(&path).map_err(explain)?.into()));
-                url
+                let content = fs::read(&path).map_err(explain)?;
+                // Other content gets another URL, so a browser may keep each for good.
+                let hash = BASE64_URL_SAFE_NO_PAD.encode(Sha256::digest(&content));
+                files.push((format!("/{url}"), content.into()));
+                format!("{url}?v={hash}")
             }
         };
         assets.push(json!({ "url": url, "integrity": integrity }));
@@ -61,7 +72,10 @@ pub fn router(folder: Option<&Path>) -> io::Result<Router> {
     );
     let mut router = Router::new();
     for (path, content) in files {
+        let is_asset = path.trim_start_matches('/').starts_with(ASSETS);
+        let caching = if is_asset { "public, max-age=31536000, immutable" } else { "no-cache" };
         let headers = [
+            (header::CACHE_CONTROL, caching.to_owned()),
             (header::CONTENT_TYPE, media_type(&path).to_owned()),
             (header::CONTENT_SECURITY_POLICY, policy.clone()),
         ];

@@ -1,10 +1,15 @@
 // Starts the page: GraphiQL if all its assets arrive in time, else the console.
 
-import { element, operationsIn, showConsole } from "./console.js";
+import { showConsole } from "./console.js";
+import { element } from "./dom.js";
+import { operationsIn } from "./operations.js";
+import { subscribe } from "./requests.js";
 
 /**
  * @typedef {{ url: string, integrity: string }} Asset
  * @typedef {{ assets: Asset[], examples: string }} Settings
+ * @typedef {import("./requests.js").Request} Request
+ * @typedef {(request: Request, options?: { headers?: Record<string, string> }) => unknown} Fetcher
  */
 
 /**
@@ -12,16 +17,16 @@ import { element, operationsIn, showConsole } from "./console.js";
  * @typedef {object} Libraries
  * @property {{ createElement(type: unknown, props: object | null, ...children: unknown[]): unknown }} React
  * @property {{ createRoot(at: Element): { render(tree: unknown): void }, flushSync(work: () => void): void }} ReactDOM
- * @property {{ createFetcher(options: { url: string }): unknown, Logo: unknown, Footer: unknown }} GraphiQL
+ * @property {{ createFetcher(options: { url: string, wsClient: object }): Fetcher, Logo: unknown, Footer: unknown }} GraphiQL
  */
 
-// A firewall that drops packets gives no error, so waiting has to end by itself.
+// A firewall that drops packets gives no error, so waiting for the CDN has to end by itself.
 const PATIENCE_SECONDS = 5;
 
 /** @returns {Promise<Settings>} */
 async function fetchSettings() {
   try {
-    const response = await fetch("graphiql/settings.json", { signal: AbortSignal.timeout(PATIENCE_SECONDS * 1000) });
+    const response = await fetch("graphiql/settings.json");
     if (response.ok) return await response.json();
   } catch (error) {
     console.error(error);
@@ -46,7 +51,9 @@ function load({ url, integrity }) {
     tag.onload = () => resolve();
     // The browser does not tell a script which of the two it was.
     tag.onerror = () => reject(new Error(`${name} is unreachable or failed its hash`));
-    setTimeout(() => reject(new Error(`${name} took more than ${PATIENCE_SECONDS} s`)), PATIENCE_SECONDS * 1000);
+    if (host !== location.host) {
+      setTimeout(() => reject(new Error(`${name} took more than ${PATIENCE_SECONDS} s`)), PATIENCE_SECONDS * 1000);
+    }
     document.head.append(tag);
   });
 }
@@ -91,10 +98,16 @@ function showGraphiQL(examples) {
   const { React, ReactDOM, GraphiQL } = /** @type {Window & typeof globalThis & Libraries} */ (window);
   const h = React.createElement;
   const tabs = operationsIn(examples).map(({ text }) => ({ query: text }));
+  // GraphiQL's own WebSocket client would try a refused token again for half a minute, and say nothing meanwhile.
+  /** @type {Fetcher} */
+  const fetcher = (request, options) => {
+    const wsClient = { subscribe: subscribe.bind(null, options?.headers ?? {}) };
+    return GraphiQL.createFetcher({ url: "graphql", wsClient })(request, options);
+  };
   const tree = h(
     GraphiQL,
     {
-      fetcher: GraphiQL.createFetcher({ url: "graphql" }),
+      fetcher,
       defaultTabs: tabs.length > 0 ? tabs : undefined,
       query: linkedQuery ?? undefined,
       defaultEditorToolsVisibility: true,
@@ -103,7 +116,7 @@ function showGraphiQL(examples) {
       showPersistHeadersSettings: false,
       storage: storageWithoutHeaders(),
     },
-    h(GraphiQL.Logo, null, "fonds"),
+    h(GraphiQL.Logo, null, h("a", { className: "graphiql-logo-link", href: "./" }, "Back to the site")),
     h(
       GraphiQL.Footer,
       null,
@@ -124,6 +137,6 @@ try {
   showGraphiQL(examples);
 } catch (error) {
   element("graphiql", HTMLElement).remove();
-  showConsole(linkedQuery ?? examples, `No GraphiQL: ${error instanceof Error ? error.message : error}.`);
+  showConsole(examples, linkedQuery, `No GraphiQL: ${error instanceof Error ? error.message : error}.`);
 }
 element("loading", HTMLElement).remove();
