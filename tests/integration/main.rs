@@ -57,6 +57,7 @@ mod opends;
 mod own_cells;
 mod own_headers;
 mod own_profiles;
+mod page_contents;
 mod pages;
 mod paging;
 mod queries;

@@ -28,7 +28,7 @@ async fn app() -> TestApp {
 
 const LETTER: &str = "/e/a%2Fb%20%C3%BC";
 
-async fn get(
+pub async fn get(
     app: &TestApp,
     path: &str,
     header: (&str, &str),

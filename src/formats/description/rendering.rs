@@ -7,10 +7,12 @@ use super::{Description, xml_document};
 #[derive(Clone, Copy)]
 pub struct Rendering {
     name: &'static str,
+    /// The name that people know it by.
+    title: &'static str,
     media_type: &'static str,
     extension: &'static str,
-    /// For a citation format, its link text under "Cite" on a landing page.
-    citation_title: Option<&'static str>,
+    /// Whether a landing page links to it under "Cite", and not under "Export".
+    is_citation: bool,
     holds_agents: bool,
     write: fn(&Description) -> String,
 }
@@ -21,36 +23,40 @@ impl Rendering {
 
     pub const DATACITE: Self = Self {
         name: "datacite",
+        title: "DataCite XML",
         media_type: "application/vnd.datacite.datacite+xml",
         extension: "xml",
-        citation_title: None,
+        is_citation: false,
         holds_agents: false,
         write: |description| xml_document(description.datacite()),
     };
 
     pub const SCHEMA_ORG: Self = Self {
         name: "schema-org",
+        title: "schema.org JSON-LD",
         media_type: "application/ld+json",
         extension: "jsonld",
-        citation_title: None,
+        is_citation: false,
         holds_agents: true,
         write: |description| format!("{:#}\n", description.schema_org()),
     };
 
     const BIBTEX: Self = Self {
         name: "bibtex",
+        title: "BibTeX",
         media_type: "application/x-bibtex",
         extension: "bib",
-        citation_title: Some("BibTeX"),
+        is_citation: true,
         holds_agents: false,
         write: Description::bibtex,
     };
 
     const RIS: Self = Self {
         name: "ris",
+        title: "RIS",
         media_type: "application/x-research-info-systems",
         extension: "ris",
-        citation_title: Some("RIS"),
+        is_citation: true,
         holds_agents: false,
         write: Description::ris,
     };
@@ -72,8 +78,12 @@ impl Rendering {
         self.extension
     }
 
-    pub fn citation_title(self) -> Option<&'static str> {
-        self.citation_title
+    pub fn title(self) -> &'static str {
+        self.title
+    }
+
+    pub fn is_citation(self) -> bool {
+        self.is_citation
     }
 
     pub fn holds(self, kind: Kind) -> bool {

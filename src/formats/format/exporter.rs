@@ -12,6 +12,11 @@ pub trait Exporter: Mapper {
     /// The files for one unit.
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile>;
 
+    /// The kind that its file is a list of, if it is empty without any.
+    fn item_kind(&self) -> Option<Kind> {
+        (self.layout() == Layout::Rows).then_some(Kind::Record)
+    }
+
     /// Whether the landing page of an entity links to an export in this format. By default it does
     /// where the layout has a file for that entity alone.
     fn offers_download(&self, kind: Kind, is_in_project: bool) -> bool {

@@ -28,6 +28,9 @@ pub trait Format: Importer + Mapper + Exporter + Checker + Sync {
     /// The name in `--format` and in URLs. It is stored with imported entities, so it never changes.
     fn name(&self) -> &'static str;
 
+    /// The name that people know it by, which is the same in every language.
+    fn title(&self) -> &'static str;
+
     /// The extensions that its files have. An export uses the first.
     fn extensions(&self) -> &'static [&'static str] {
         &["json"]

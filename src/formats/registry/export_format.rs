@@ -35,15 +35,33 @@ impl ExportFormat {
         Self::all().find(|format| format.name() == name)
     }
 
-    /// The names of the formats that a landing page lists under "Export".
-    pub fn downloads(kind: Kind, is_in_project: bool) -> impl Iterator<Item = &'static str> {
-        let renderings = Rendering::all_for(kind).filter(|one| one.citation_title().is_none());
+    /// The formats that a landing page lists under "Export".
+    pub fn downloads(kind: Kind, is_in_project: bool) -> impl Iterator<Item = Self> {
+        let renderings = Rendering::all_for(kind).filter(|one| !one.is_citation());
         let whole =
             FORMATS.iter().copied().filter(move |one| one.offers_download(kind, is_in_project));
-        let whole = whole.map(Format::name).flat_map(|name| {
-            [name].into_iter().chain((name == Self::CSV.name()).then(|| Self::Workbook.name()))
+        let whole = whole.flat_map(|format| {
+            let workbook = (format.name() == Self::CSV.name()).then_some(Self::Workbook);
+            [Self::Whole(format)].into_iter().chain(workbook)
         });
-        renderings.map(Rendering::name).chain(whole)
+        renderings.map(Self::Rendering).chain(whole)
+    }
+
+    /// The kind that its file is a list of, if it is empty without any.
+    pub fn item_kind(self) -> Option<Kind> {
+        match self {
+            Self::Whole(format) => format.item_kind(),
+            Self::Workbook => Self::CSV.item_kind(),
+            Self::Rendering(_) => None,
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Whole(format) => format.title(),
+            Self::Workbook => "Excel",
+            Self::Rendering(rendering) => rendering.title(),
+        }
     }
 
     pub fn name(self) -> &'static str {

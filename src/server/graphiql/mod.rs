@@ -42,10 +42,8 @@ pub fn router(folder: Option<&Path>) -> io::Result<Router> {
         let url = match folder {
             None => format!("{CDN}/npm/{package}@{version}/{file}"),
             Some(folder) => {
-                let (path, url) = (
-                    folder.join(&package).join(&file),
-                    format!("{ASSETS}/{package}/{file}"),
-                );
+                let (path, url) =
+                    (folder.join(&package).join(&file), format!("{ASSETS}/{package}/{file}"));
                 let explain = |error| {
                     io::Error::other(format!(
                         "cannot read {}: {error}; install {package}@{version} there",

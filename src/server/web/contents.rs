@@ -2,7 +2,11 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::{Kind, metadata::ReferenceKind, values::Country};
+use fonds_entity::{
+    Kind,
+    metadata::ReferenceKind,
+    values::{Attribution, Country},
+};
 use maud::{Markup, html};
 
 use super::{
@@ -19,10 +23,10 @@ const TREE_WIDTH: usize = 25;
 const TREE_SIZE: usize = 300;
 
 /// The name of each list in a URL, its heading, and what is in it.
-fn lists(kind: Kind) -> Vec<(&'static str, &'static str, Listing)> {
+fn lists(entity: &Entity) -> Vec<(&'static str, &'static str, Listing)> {
     let of = |kind, relation| Listing::new(Some(kind), relation);
     let collections = ("collections", "Collections", of(Kind::Collection, Relation::Listed));
-    match kind {
+    match entity.kind() {
         Kind::UmbrellaProject => {
             vec![("projects", "Projects", of(Kind::Project, Relation::Listed)), collections]
         }
@@ -39,29 +43,22 @@ fn lists(kind: Kind) -> Vec<(&'static str, &'static str, Listing)> {
             Listing::new(None, Relation::Members).with([Condition::Member(MemberCondition::Leaf)]),
         )],
         Kind::Record => Vec::new(),
-        Kind::Person | Kind::Organization => vec![
-            (
-                "facilities",
-                "Holdings",
-                of(Kind::Collection, Relation::Referring(ReferenceKind::Facility)),
-            ),
-            ("projects", "Projects", of(Kind::Project, Relation::Involving)),
-            (
-                "published",
-                "Publishes",
-                of(Kind::Dataset, Relation::Referring(ReferenceKind::Publisher)),
-            ),
-            (
-                "credits",
-                "Credited in",
-                Listing::new(None, Relation::Referring(ReferenceKind::Attribution)),
-            ),
-            (
-                "people",
-                "People and units",
-                Listing::new(None, Relation::Referring(ReferenceKind::Affiliation)),
-            ),
-        ],
+        // There is a list for each kind, so that nothing is in two. `published`, `facilities` and
+        // `credits` no longer describe their lists, but people have saved URLs with those names.
+        Kind::Person | Kind::Organization => {
+            let referring =
+                |kind| of(kind, Relation::All).with([Condition::RefersTo(None, entity.id.clone())]);
+            let credits = Listing::new(None, Relation::Referring(ReferenceKind::Attribution));
+            let people = Listing::new(None, Relation::Referring(ReferenceKind::Affiliation));
+            vec![
+                ("umbrellas", "Umbrella projects", of(Kind::UmbrellaProject, Relation::Involving)),
+                ("projects", "Projects", of(Kind::Project, Relation::Involving)),
+                ("published", "Datasets", referring(Kind::Dataset)),
+                ("facilities", "Collections", referring(Kind::Collection)),
+                ("credits", "Records", credits.with([Condition::Kind(Kind::Record)])),
+                ("people", "People and units", people),
+            ]
+        }
     }
 }
 
@@ -73,7 +70,7 @@ pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
     if entity.kind() == Kind::Collection {
         sections.push(tree(visit, entity).await?);
     }
-    for (name, heading, listing) in lists(entity.kind()) {
+    for (name, heading, listing) in lists(entity) {
         let page = visit.page(&listing, entity.key, name).await?;
         if page.hits.is_empty() {
             continue;
@@ -83,10 +80,12 @@ pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
         } else {
             page.hits.len() as i64
         };
+        let is_mixed =
+            listing.kind.is_none() && !listing.conditions.contains(&Condition::Kind(Kind::Record));
         sections.push(html! {
             section id=(name) {
                 h2 { (heading) " " span.count { (number(count)) } }
-                ul.entries { @for hit in &page.hits { li { (entry(visit, hit, listing.kind.is_none())) } } }
+                ul.entries { @for hit in &page.hits { li { (entry(visit, entity, hit, is_mixed)) } } }
                 (visit.paging(&listing, &page, name, heading))
             }
         });
@@ -101,11 +100,34 @@ fn countries(entity: &Entity) -> Markup {
     html! { @if !names.is_empty() { section { h2 { "Countries" } p { (names.join(" · ")) } } } }
 }
 
-fn entry(visit: &Visit, hit: &Hit, with_kind: bool) -> Markup {
+/// What the agent with this id is to the entity.
+fn roles(entity: &Entity, agent: &str) -> Vec<String> {
+    let credits = entity.metadata.contribution().attributions.iter();
+    let credits = credits.filter(|one| one.agent.as_ref().is_some_and(|id| id.as_str() == agent));
+    let mut all = Attribution::default();
+    credits.for_each(|credit| all.add_roles(credit.roles.0.clone()));
+    for (kind, _) in entity.metadata.references().into_iter().filter(|(_, id)| *id == agent) {
+        let role = match kind {
+            ReferenceKind::Attribution if all.roles.is_empty() => "Credited",
+            ReferenceKind::Attribution | ReferenceKind::Affiliation => continue,
+            ReferenceKind::Contact => "Contact",
+            ReferenceKind::Funder => "Funder",
+            ReferenceKind::Partner => "Partner",
+            ReferenceKind::Publisher => "Publisher",
+            ReferenceKind::Facility => "Holding institution",
+        };
+        all.add_roles(vec![role.to_owned()]);
+    }
+    all.roles.0
+}
+
+fn entry(visit: &Visit, parent: &Entity, hit: &Hit, with_kind: bool) -> Markup {
     let member = hit.member();
     let role = member.as_ref().and_then(|member| member.details.role.clone());
     let kind = hit.entity.as_ref().filter(|_| with_kind).map(|entity| kind_name(entity.kind()));
     let active = hit.entity.as_deref().filter(|entity| entity.tombstone.is_none());
+    let roles = active.map(|entity| roles(entity, &parent.id).join(", "));
+    let role = role.or(roles.filter(|roles| !roles.is_empty()));
     let notes = Vec::from_iter(
         kind.into_iter().chain(role).chain(active.into_iter().flat_map(described::in_short)).chain(
             hit.entity

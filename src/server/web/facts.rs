@@ -1,8 +1,10 @@
 //! What a landing page says of the entity itself.
 
+use std::collections::HashSet;
+
 use fonds_entity::{
     Kind,
-    metadata::{Fields, ReferenceKind},
+    metadata::{Fields, Metadata, ReferenceKind},
     values::{
         AccessRights, Address, BoundingBox, Date, Language, Publication, Spatial, TextOrUrl, Url,
     },
@@ -77,6 +79,15 @@ fn publication(one: &Publication) -> Markup {
 
 fn area(BoundingBox { west, south, east, north }: BoundingBox) -> String {
     format!("west {west}°, south {south}°, east {east}°, north {north}°")
+}
+
+/// DCAT's `describedBy`, of the entity and of its distributions, each once.
+fn data_dictionaries(metadata: &Metadata) -> Vec<Markup> {
+    let own = metadata.catalogued().and_then(|own| own.described_by.as_deref());
+    let distributions = metadata.offering().into_iter().flat_map(|own| own.distributions.iter());
+    let all = own.into_iter().chain(distributions.filter_map(|one| one.described_by.as_deref()));
+    let mut seen = HashSet::new();
+    all.filter(|url| seen.insert(*url)).map(|url| outside_link(url, None)).collect()
 }
 
 pub async fn about(visit: &Visit, entity: &Entity, description: &Description) -> Result<Markup> {
@@ -196,6 +207,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             .texts("Address", own.address.iter().flat_map(Address::lines))
             .links("Elsewhere", own.authority_refs.iter()),
     };
+    facts.list("Data dictionary", data_dictionaries(metadata));
     let funding = description.funding.iter().map(|(funder, grant)| {
         let details = grant.iter().flat_map(|grant| [&grant.name, &grant.number]).flatten();
         joined(
@@ -206,8 +218,10 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
             ", ",
         )
     });
-    let other_wholes =
-        description.wholes.iter().filter(|whole| whole.kind == Some(Kind::Collection));
+    let holders = description.wholes.iter().filter(|whole| whole.kind == Some(Kind::Collection));
+    let holder_ids = Vec::from_iter(holders.filter_map(|whole| whole.id.as_deref()));
+    let holders = visit.view().by_ids(&holder_ids).await?;
+    let holders = holder_ids.iter().filter_map(|id| holders.get(*id));
     facts
         .texts("Created", created.filter(|_| !matches!(metadata.fields, Fields::Project(_))))
         .texts("Published", published)
@@ -225,7 +239,7 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
         .list("Contact", tied(ReferenceKind::Contact))
         .list("Partners", tied(ReferenceKind::Partner))
         .list("Funding", funding)
-        .list("In collections", other_wholes.map(|whole| visit.link_named(whole)));
+        .list("In collections", holders.map(|holder| visit.link(holder)));
     Ok(facts.show())
 }
 
@@ -241,6 +255,8 @@ pub fn terms_of_use(description: &Description) -> Markup {
     let statement = description.metadata.rights_statement().map(|statement| {
         outside_link(statement.uri.as_deref().unwrap_or_default(), statement.text.as_deref())
     });
+    let conditions = description.metadata.offering().and_then(|own| own.rights.as_deref());
+    let conditions = conditions.map(|text| html! { span dir="auto" { (text) } });
     let embargo = match rights {
         Some(AccessRights::Embargoed) => "Embargo until",
         _ => "Embargo ended",
@@ -256,7 +272,7 @@ pub fn terms_of_use(description: &Description) -> Markup {
         .texts("Access", access)
         .texts(embargo, embargo_until.as_ref().map(Date::day))
         .list("Licence", licenses)
-        .list("Rights", statement)
+        .list("Rights", statement.into_iter().chain(conditions))
         .list("Copyright", values.copyright.iter().map(|holder| html! { (holder) }))
         .list("Get the data", description.data_links().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
     let facts = facts.show();

@@ -1,10 +1,10 @@
-//! `/e/{id}`: an entity's landing page, or the format that a machine asks for. ARKs lead here.
+//! `/e/{id}`: an entity's landing page, or the format that a machine asks for.
 
 use std::{collections::BTreeSet, sync::Arc};
 
 use axum::{
     http::{StatusCode, header},
-    response::{IntoResponse, Redirect, Response},
+    response::{IntoResponse, Response},
 };
 use fonds_entity::{
     Kind,
@@ -14,46 +14,31 @@ use fonds_entity::{
 use maud::{Markup, PreEscaped, html};
 
 use super::{
-    contents, described, facts,
-    layout::VARY,
+    contents, described, exports, facts,
+    layout::{VARY, nothing},
+    redirects,
     signposts::{self, Signpost},
     visit::Visit,
-    words::{day, joined, kind_name, outside_link},
+    words::{day, kind_name, outside_link},
 };
 use crate::{
     catalog::{self, Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
-    formats::{Citation, Description, ExportFormat, Rendering, pointer_keys},
+    formats::{Citation, Description, Rendering, pointer_keys},
     server::http::{headers, path::decoded, rejection::Rejection},
 };
 
 const VERSIONS_SHOWN: usize = 10;
 const MAX_TRAIL: usize = 12;
 
-fn nothing() -> Error {
-    Error::NotFound(String::new())
-}
-
 pub async fn show(visit: Visit) -> Response {
     visit.answer(Box::pin(page(&visit)).await)
 }
 
-/// The fallback route, which redirects an ARK to its landing page.
-pub async fn resolve_ark(visit: Visit) -> Response {
-    let ark = decoded(visit.uri.path().trim_start_matches('/'));
-    let found = async {
-        prefix(&ark, 4).eq_ignore_ascii_case("ark:").then_some(()).ok_or_else(nothing)?;
-        let entity = catalog::resolve_identifiers(visit.view(), &[&ark])
-            .await?
-            .remove(&ark)
-            .ok_or_else(nothing)?;
-        Ok(Redirect::to(&visit.page_of(&entity.id)).into_response())
-    };
-    visit.answer(found.await)
-}
-
 async fn page(visit: &Visit) -> Result<Response> {
     let id = decoded(visit.uri.path().strip_prefix("/e/").unwrap_or_default());
-    let entity = visit.view().by_id(&id).await?.ok_or_else(nothing)?;
+    let Some(entity) = visit.view().by_id(&id).await? else {
+        return redirects::without_closing_slash(visit, &id).await;
+    };
     if let Some(tombstone) = &entity.tombstone {
         return withdrawn(visit, &entity, tombstone).await;
     }
@@ -138,7 +123,7 @@ async fn heading(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
     let (trail, (title, lang)) = (trail(visit, entity).await?, visit.title(entity));
     Ok(html! {
         @if !trail.is_empty() { nav.trail aria-label="Place in the hierarchy" { ol { @for above in &trail { li { (visit.link(above)) } } } } }
-        p.kind { (kind_name(entity.kind())) }
+        p.kind { (kind_name(entity.kind())) (visit.frozen_mark(entity)) }
         h1 lang=[lang] dir="auto" { (title) }
     })
 }
@@ -188,12 +173,12 @@ async fn document(
                     section {
                         h2 { "Cite" }
                         (citation_box(&description.citation))
-                        p { (joined(citation_links(visit, entity), " · ")) }
+                        p { (exports::citations(visit, entity)) }
                     }
                 }
                 section {
                     h2 { "Export" }
-                    p { (joined(ExportFormat::downloads(entity.kind(), entity.project_key.is_some()).map(|format| html! { a.code href=(visit.export_of(format, id)) rel="nofollow" { (format) } }), " · ")) }
+                    p { (exports::downloads(visit, entity).await?) }
                     p { a href={ (visit.path("/graphiql?")) (form_urlencoded::Serializer::new(String::new()).append_pair("query", &query).finish()) } { "Open its query in GraphiQL" } }
                 }
                 section {
@@ -212,13 +197,6 @@ fn citation_box(citation: &Citation) -> Markup {
     let address = citation.address();
     let (before, after) = citation.text.rsplit_once(address).unwrap_or((&citation.text, ""));
     html! { p.citation dir="auto" { (before) (outside_link(address, None)) (after) } }
-}
-
-fn citation_links(visit: &Visit, entity: &Entity) -> impl Iterator<Item = Markup> {
-    Rendering::all_for(entity.kind()).filter_map(|rendering| {
-        let title = rendering.citation_title()?;
-        Some(html! { a href=(visit.export_of(rendering.name(), &entity.id)) { (title) } })
-    })
 }
 
 fn what_changed(version: &Version) -> String {

@@ -16,6 +16,10 @@ use crate::{
 const POLICY: &str = "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 pub const VARY: &str = "Accept, Accept-Language";
 
+pub fn nothing() -> Error {
+    Error::NotFound(String::new())
+}
+
 impl Place {
     pub fn document(&self, title: &str, head: Markup, main: Markup) -> Response {
         let name = self.app.catalog.name();
@@ -85,6 +89,7 @@ impl Place {
                     p.lead { "The address may be mistyped, or what it names may not be public. Try a search, or start from the " a href=(self.path("/")) { "home page" } "." }
                 } @else {
                     p.lead { (capitalized(&error.to_string())) "." }
+                    @if self.is_past_start() { p { a href=(self.varied(|_, _| true, None)) { "Go to the start of the list" } } }
                 }
                 (self.search_form("", &[]))
             };

@@ -3,11 +3,13 @@
 mod charts;
 mod contents;
 mod described;
+mod exports;
 mod facility;
 mod facts;
 mod home;
 mod landing;
 mod layout;
+mod redirects;
 mod registry;
 mod rule;
 mod search;
@@ -31,5 +33,5 @@ pub fn router() -> Router<App> {
         .route("/sitemap.xml", get(sitemap::show))
         .route("/robots.txt", get(sitemap::robots))
         .route("/style.css", get((style, include_str!("style.css"))))
-        .fallback(landing::resolve_ark)
+        .fallback(redirects::resolve)
 }

@@ -116,7 +116,7 @@ fn with_matches(visit: &Visit, listing: &Listing, entity: &Entity) -> (Markup, M
     let lang = snippet.lang.as_deref().filter(|lang| *lang != "und");
     match String::from_iter(snippet.parts.iter().map(|part| &*part.text)) == visit.title(entity).0 {
         true => (
-            html! { a href=(visit.page_of(&entity.id)) dir="auto" lang=[lang] { (marked) } },
+            html! { a href=(visit.page_of(&entity.id)) dir="auto" lang=[lang] { (marked) } (visit.frozen_mark(entity)) },
             html! {},
         ),
         false => (visit.link(entity), html! { p dir="auto" lang=[lang] { (marked) } }),

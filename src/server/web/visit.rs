@@ -15,7 +15,7 @@ use maud::{Markup, html};
 
 use crate::{
     catalog::{
-        self, Caller, Entity, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window,
+        self, Caller, Entity, Error, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window,
     },
     formats::{Named, Site},
     server::{
@@ -91,14 +91,16 @@ impl Visit {
     pub async fn page(&self, listing: &Listing, parent: Key, name: &str) -> Result<Page> {
         let [after, before] =
             ["after", "before"].map(|side| self.parameter(&format!("{name}{side}")));
-        catalog::read_page(
-            self.view(),
-            listing,
-            &Window::new(listing, None, after, None, before)?,
-            parent,
-        )
-        .await
+        // The catalog's own message is for a client of GraphQL.
+        let window = Window::new(listing, None, after, None, before).map_err(|_| {
+            Error::BadInput("the address names a part of a list that does not exist".to_owned())
+        })?;
+        catalog::read_page(self.view(), listing, &window, parent).await
     }
+}
+
+fn is_for_paging(parameter: &str) -> bool {
+    ["after", "before"].iter().any(|ending| parameter.ends_with(ending))
 }
 
 impl Place {
@@ -107,6 +109,11 @@ impl Place {
             .iter()
             .find(|(known, value)| known == name && !value.is_empty())
             .map(|(_, value)| value.as_str())
+    }
+
+    /// Whether the address asks for a later page of a list.
+    pub fn is_past_start(&self) -> bool {
+        self.parameters.iter().any(|(name, _)| is_for_paging(name))
     }
 
     /// A link without the host, since a proxy may not have passed that on.
@@ -131,9 +138,7 @@ impl Place {
     /// This page from the start of its lists, without the parameters that `keep` refuses, and with one more.
     pub fn varied(&self, keep: impl Fn(&str, &str) -> bool, more: Option<(&str, &str)>) -> String {
         let kept = self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let kept = kept.filter(|(name, value)| {
-            !name.ends_with("after") && !name.ends_with("before") && keep(name, value)
-        });
+        let kept = kept.filter(|(name, value)| !is_for_paging(name) && keep(name, value));
         format!(
             "?{}",
             form_urlencoded::Serializer::new(String::new()).extend_pairs(kept.chain(more)).finish()
@@ -180,7 +185,12 @@ impl Place {
 
     pub fn link(&self, entity: &Entity) -> Markup {
         let (name, lang) = self.title(entity);
-        html! { a href=(self.page_of(&entity.id)) lang=[lang] dir="auto" { (name) } }
+        html! { a href=(self.page_of(&entity.id)) lang=[lang] dir="auto" { (name) } (self.frozen_mark(entity)) }
+    }
+
+    /// A frozen collection often has the name of the one that it is a copy of.
+    pub fn frozen_mark(&self, entity: &Entity) -> Markup {
+        html! { @if entity.is_frozen() { " " span.badge { "frozen" } } }
     }
 
     pub fn link_named(&self, named: &Named) -> Markup {

@@ -41,6 +41,10 @@ impl Format for Target {
     fn name(&self) -> &'static str {
         "dasch"
     }
+
+    fn title(&self) -> &'static str {
+        "DaSCH JSON"
+    }
 }
 
 impl Importer for Target {

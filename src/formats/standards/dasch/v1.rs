@@ -33,6 +33,10 @@ impl Format for V1 {
     fn name(&self) -> &'static str {
         "dasch-v1"
     }
+
+    fn title(&self) -> &'static str {
+        "DaSCH v1 JSON"
+    }
 }
 
 impl Importer for V1 {

@@ -28,6 +28,10 @@ impl Format for V2 {
     fn name(&self) -> &'static str {
         "dasch-v2"
     }
+
+    fn title(&self) -> &'static str {
+        "DaSCH v2 JSON"
+    }
 }
 
 impl Importer for V2 {

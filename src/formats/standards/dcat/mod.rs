@@ -61,6 +61,10 @@ impl Format for DataCatalog {
     fn name(&self) -> &'static str {
         if self.is_livewire() { "livewire" } else { "dcat-us" }
     }
+
+    fn title(&self) -> &'static str {
+        if self.is_livewire() { "Livewire JSON" } else { "DCAT-US JSON" }
+    }
 }
 
 impl Importer for DataCatalog {
@@ -153,6 +157,10 @@ impl Mapper for DataCatalog {
 impl Exporter for DataCatalog {
     fn layout(&self) -> Layout {
         Layout::Projects
+    }
+
+    fn item_kind(&self) -> Option<Kind> {
+        Some(Kind::Dataset)
     }
 
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile> {

@@ -82,6 +82,10 @@ impl Format for LatimerCore {
         "latimer-core"
     }
 
+    fn title(&self) -> &'static str {
+        "Latimer Core JSON"
+    }
+
     fn profile_of(&self, id: &str) -> &'static str {
         // The ids of a facility's collection and of its parts begin with that of its organization.
         match id.split('/').next().and_then(Ror::of_organization) {

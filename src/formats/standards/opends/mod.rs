@@ -53,6 +53,10 @@ impl Format for OpenDs {
     fn name(&self) -> &'static str {
         "opends"
     }
+
+    fn title(&self) -> &'static str {
+        "openDS JSON"
+    }
 }
 
 impl Importer for OpenDs {

@@ -80,6 +80,10 @@ impl Format for Rda {
     fn name(&self) -> &'static str {
         "rda"
     }
+
+    fn title(&self) -> &'static str {
+        "RDA Collections JSON"
+    }
 }
 
 impl Importer for Rda {

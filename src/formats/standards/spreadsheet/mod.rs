@@ -65,6 +65,13 @@ impl Format for Spreadsheet {
         }
     }
 
+    fn title(&self) -> &'static str {
+        match self {
+            Self::Csv => "CSV",
+            Self::Jsonl => "JSON Lines",
+        }
+    }
+
     fn extensions(&self) -> &'static [&'static str] {
         match self {
             Self::Csv => &["csv", "tsv"],
