@@ -11,7 +11,7 @@ let browser;
 let server;
 
 before(async () => {
-  [browser, server] = await Promise.all([launchBrowser(), startServer()]);
+  [browser, server] = await Promise.all([launchBrowser(), startServer("--image-hosts", "example.org")]);
   const counted = (count) => `{type: "Object count", value: "${count}"}`;
   await ask(
     server,
@@ -99,3 +99,43 @@ for (const [colorScheme, width] of [
     }
   });
 }
+
+test("a record shows its image only if that is open, fit for a browser and on an allowed host", async (t) => {
+  const page = await newPage(t, browser, { viewport: { width: 360, height: 800 } });
+  const requests = [];
+  await page.route(/^https:/, (route) => {
+    requests.push([route.request().url(), route.request().headers().referer]);
+    const body = '<svg xmlns="http://www.w3.org/2000/svg" width="900" height="600"><circle r="500"/></svg>';
+    return route.fulfill({ contentType: "image/svg+xml", body });
+  });
+  const id = "repeat-2022-tongue";
+  async function imagesWith(url, mediaType, rights) {
+    const patch = `{accessRights: ${rights}, file: {url: "${url}", mediaType: "${mediaType}"}}`;
+    await ask(server, server.token, `mutation { updateRecord(id: "${id}", patch: ${patch}) { id } }`);
+    await page.goto(`${server.origin}/e/${id}`);
+    return page.getByRole("img").count();
+  }
+
+  assert.equal(await imagesWith("https://example.net/a.jpg", "image/jpeg", "OPEN"), 0);
+  assert.equal(await imagesWith("https://example.org/a.tif", "image/tiff", "OPEN"), 0);
+  assert.equal(await imagesWith("https://example.org/a.jpg", "image/jpeg", "RESTRICTED"), 0);
+  assert.equal(await imagesWith("https://example.org/a.jpg", "image/jpeg", "OPEN"), 1);
+  assert.deepEqual(requests, [["https://example.org/a.jpg", undefined]]);
+  const image = page.getByRole("img", { name: await heading(page) });
+  assert.equal(await image.evaluate((node) => node.naturalWidth), 900);
+  await assertAccessible(page);
+  await screenshot(page, "image");
+});
+
+test("on a phone, access and contents come before the facts", async (t) => {
+  const page = await newPage(t, browser, { viewport: { width: 360, height: 800 } });
+  await page.goto(`${server.origin}/e/letters`);
+  const tops = [];
+  for (const name of [/^Access and licences/, /^Datasets/, /^Details/, /^Cite/]) {
+    tops.push((await page.getByRole("heading", { name }).boundingBox()).y);
+  }
+  assert.deepEqual(
+    tops,
+    tops.toSorted((a, b) => a - b),
+  );
+});

@@ -7,8 +7,10 @@ use fonds_entity::{metadata::Fields, values::Url};
 use super::{Description, web_url};
 
 /// The media types of the file name extensions that data usually has.
-const EXTENSIONS: [(&str, &str); 14] = [
+const EXTENSIONS: [(&str, &str); 18] = [
+    ("avif", "image/avif"),
     ("csv", "text/csv"),
+    ("gif", "image/gif"),
     ("gz", "application/gzip"),
     ("jpeg", "image/jpeg"),
     ("jpg", "image/jpeg"),
@@ -17,9 +19,11 @@ const EXTENSIONS: [(&str, &str); 14] = [
     ("mp4", "video/mp4"),
     ("pdf", "application/pdf"),
     ("png", "image/png"),
+    ("svg", "image/svg+xml"),
     ("tif", "image/tiff"),
     ("tiff", "image/tiff"),
     ("txt", "text/plain"),
+    ("webp", "image/webp"),
     ("xml", "application/xml"),
     ("zip", "application/zip"),
 ];

@@ -5,5 +5,6 @@ pub mod connection;
 pub mod cors;
 pub mod extensions;
 pub mod headers;
+pub mod image_host;
 pub mod path;
 pub mod rejection;

@@ -8,7 +8,10 @@ use super::rate_limit::RateSettings;
 use crate::{
     catalog::TimeLimits,
     graphql::Limits,
-    server::{http::cors::Origin, oidc::OidcSettings},
+    server::{
+        http::{cors::Origin, image_host::ImageHost},
+        oidc::OidcSettings,
+    },
 };
 
 const MAX_SECONDS: f64 = 365.0 * 24.0 * 3600.0;
@@ -28,6 +31,9 @@ pub struct Settings {
         default_value = "*"
     )]
     pub cors_origins: Vec<Origin>,
+    /// The hosts from which a record's page may show its image, with commas
+    #[arg(long, env = "FONDS_IMAGE_HOSTS", value_name = "HOSTS", value_delimiter = ',')]
+    pub image_hosts: Vec<ImageHost>,
     /// The address at which harvesters can reach whoever runs the server
     #[arg(long, env = "FONDS_ADMIN_EMAIL", value_name = "ADDRESS", default_value = "nobody@example.invalid", value_parser = email)]
     pub admin_email: String,

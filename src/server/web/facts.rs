@@ -278,7 +278,7 @@ pub fn terms_of_use(description: &Description) -> Markup {
     let facts = facts.show();
     html! {
         @if !facts.0.is_empty() || description.are_links_withheld {
-            section {
+            section.access {
                 h2 { "Access and licences" }
                 (facts)
                 @if description.are_links_withheld { p.meta { "Not all of its data is open to the public." } }

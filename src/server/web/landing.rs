@@ -14,7 +14,7 @@ use fonds_entity::{
 use maud::{Markup, PreEscaped, html};
 
 use super::{
-    contents, described, exports, facts,
+    contents, described, exports, facts, image,
     layout::{VARY, nothing},
     redirects,
     signposts::{self, Signpost},
@@ -158,14 +158,20 @@ async fn document(
         kind.code(),
         serde_json::json!(id)
     );
+    let about = facts::about(visit, entity, description).await?;
     let main = html! {
         (heading(visit, entity).await?)
         div.landing {
             div {
-                @for text in abstracts { p.prose { (visit.text(text)) } }
-                (facts::about(visit, entity, description).await?)
-                (described::columns(entity, &description.metadata))
-                (contents::all(visit, entity).await?)
+                div.summary {
+                    (image::show(visit, entity, description))
+                    @for text in abstracts { p.prose { (visit.text(text)) } }
+                }
+                div.details {
+                    @if !about.0.is_empty() { h2.narrow-only { "Details" } (about) }
+                    (described::columns(entity, &description.metadata))
+                }
+                div.contents { (contents::all(visit, entity).await?) }
             }
             aside aria-label="Use and history" {
                 (facts::terms_of_use(description))

@@ -13,7 +13,7 @@ use crate::{
     server::http::rejection::Rejection,
 };
 
-const POLICY: &str = "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 pub const VARY: &str = "Accept, Accept-Language";
 
 pub fn nothing() -> Error {
@@ -49,9 +49,12 @@ impl Place {
                 }
             }
         };
+        let hosts = self.app.settings.image_hosts.iter();
+        let images = String::from_iter(hosts.map(|host| format!(" {}", host.sources())));
+        let policy = format!("{POLICY}; img-src data:{images}");
         let headers = [
             (header::CONTENT_TYPE, "text/html; charset=utf-8"),
-            (header::CONTENT_SECURITY_POLICY, POLICY),
+            (header::CONTENT_SECURITY_POLICY, policy.as_str()),
             (header::CACHE_CONTROL, "no-cache"),
             (header::VARY, VARY),
         ];

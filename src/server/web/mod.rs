@@ -7,6 +7,7 @@ mod exports;
 mod facility;
 mod facts;
 mod home;
+mod image;
 mod landing;
 mod layout;
 mod redirects;
