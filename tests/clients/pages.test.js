@@ -89,6 +89,8 @@ for (const [colorScheme, width] of [
       "",
       "search?q=letter",
       "search?q=nothingatall",
+      "search?kind=record&access=open",
+      "search",
       "registry",
       ...landings.map((id) => `e/${id}`),
     ]) {

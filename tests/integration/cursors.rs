@@ -108,7 +108,7 @@ async fn any_cursor_in_a_url_gives_a_page_or_a_refusal() {
             ["<resumptionToken>", "<"],
             "/oai?verb=ListIdentifiers&resumptionToken=",
         ),
-        ("/search?q=record", ["after=", "\""], "/search?q=record&after="),
+        ("/search?q=record", ["after=", "&"], "/search?q=record&after="),
     ] {
         let page = app.anonymous().fetch(first).await.1;
         let cursor = between(&page, start, end)[0];

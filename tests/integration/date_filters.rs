@@ -113,9 +113,15 @@ async fn each_year_counts_what_its_filter_and_its_link_find() {
     );
     let either = r#"search(text: "", filter: { year: [1916, 2001] }, orderBy: { field: DATE })"#;
     assert_eq!(client.ids(&[either]).await, ["diary", "log"]);
-    // The chosen year can be removed, though nothing starts in it, and no other is offered.
+    // The chosen year can be removed, though nothing starts in it. Another year narrows it.
     let page = client.fetch("/search?year=1916").await.1;
-    assert!(page.contains(">1916<span aria-hidden") && !page.contains("year=1914"), "{page}");
+    assert!(page.contains("<bdi>1916</bdi><span aria-hidden"), "{page}");
+    assert!(
+        page.contains(r#""?year=1916&amp;year=1914">1914</a><span class="count">1<"#),
+        "{page}"
+    );
+    let both = client.fetch("/search?year=1916&year=1914").await.1;
+    assert_eq!(between(&both, "<h2>", " result")[0], "1");
 }
 
 #[tokio::test]

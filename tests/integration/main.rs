@@ -58,6 +58,7 @@ mod own_cells;
 mod own_headers;
 mod own_profiles;
 mod page_contents;
+mod page_filters;
 mod pages;
 mod paging;
 mod queries;

@@ -9,7 +9,7 @@ use crate::{
     pages::get,
 };
 
-async fn page(app: &TestApp, path: &str) -> String {
+pub async fn page(app: &TestApp, path: &str) -> String {
     let (status, page) = app.anonymous().fetch(path).await;
     assert_eq!(status, 200, "{path}: {page}");
     page

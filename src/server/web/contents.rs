@@ -10,7 +10,9 @@ use fonds_entity::{
 use maud::{Markup, html};
 
 use super::{
-    described, facility, rule,
+    described, facility,
+    paging::Paged,
+    rule,
     visit::Visit,
     words::{kind_name, number, outside_link},
 };
@@ -71,22 +73,18 @@ pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
         sections.push(tree(visit, entity).await?);
     }
     for (name, heading, listing) in lists(entity) {
-        let page = visit.page(&listing, entity.key, name).await?;
-        if page.hits.is_empty() {
+        let list = Paged::read(visit, &listing, entity.key, name).await?;
+        if list.page.hits.is_empty() {
             continue;
         }
-        let count = if page.has_next || page.has_previous {
-            visit.count(&listing, entity.key).await?
-        } else {
-            page.hits.len() as i64
-        };
         let is_mixed =
             listing.kind.is_none() && !listing.conditions.contains(&Condition::Kind(Kind::Record));
         sections.push(html! {
             section id=(name) {
-                h2 { (heading) " " span.count { (number(count)) } }
-                ul.entries { @for hit in &page.hits { li { (entry(visit, entity, hit, is_mixed)) } } }
-                (visit.paging(&listing, &page, name, heading))
+                h2 { (heading) " " span.count { (number(list.count)) } }
+                (list.position())
+                ul.entries { @for hit in &list.page.hits { li { (entry(visit, entity, hit, is_mixed)) } } }
+                (list.links(visit, heading))
             }
         });
     }
@@ -149,9 +147,9 @@ fn entry(visit: &Visit, parent: &Entity, hit: &Hit, with_kind: bool) -> Markup {
 /// The collections in it, a level at a time. Only the first level is paged.
 async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
     let listing = Listing::new(Some(Kind::Collection), Relation::Listed);
-    let (top, mut pages) = (visit.page(&listing, root.key, "tree").await?, HashMap::new());
+    let (top, mut pages) = (Paged::read(visit, &listing, root.key, "tree").await?, HashMap::new());
     let keys = |page: &Page| Vec::from_iter(page.entities().map(|entity| entity.key));
-    let mut level = keys(&top);
+    let mut level = keys(&top.page);
     for _ in 1..TREE_DEPTH {
         level.retain(|key| !pages.contains_key(key));
         if level.is_empty() || pages.len() + level.len() > TREE_SIZE {
@@ -169,8 +167,8 @@ async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
         pages.extend(found);
     }
     Ok(html! {
-        @if !top.hits.is_empty() {
-            section #tree { h2 { "Collections in it" } (branches(visit, &top, &mut pages)) (visit.paging(&listing, &top, "tree", "collections")) }
+        @if !top.page.hits.is_empty() {
+            section #tree { h2 { "Collections in it" } (top.position()) (branches(visit, &top.page, &mut pages)) (top.links(visit, "collections")) }
         }
     })
 }

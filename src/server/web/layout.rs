@@ -92,7 +92,7 @@ impl Place {
                     p.lead { "The address may be mistyped, or what it names may not be public. Try a search, or start from the " a href=(self.path("/")) { "home page" } "." }
                 } @else {
                     p.lead { (capitalized(&error.to_string())) "." }
-                    @if self.is_past_start() { p { a href=(self.varied(|_, _| true, None)) { "Go to the start of the list" } } }
+                    @if self.is_past_start() { p { a href=(self.varied(|_, _| true, &[])) { "Go to the start of the list" } } }
                 }
                 (self.search_form("", &[]))
             };

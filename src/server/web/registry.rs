@@ -6,6 +6,7 @@ use maud::html;
 
 use super::{
     charts,
+    paging::Paged,
     visit::Visit,
     words::{number, outside_link},
 };
@@ -21,12 +22,9 @@ async fn page(visit: &Visit) -> Result<Response> {
         order,
         ..Listing::new(Some(Kind::Collection), Relation::All).with([Condition::Facility])
     };
-    let (page, count, all) = (
-        visit.page(&listing, 0, "facilities").await?,
-        visit.count(&listing, 0).await?,
-        catalog::total_holdings(view).await?,
-    );
-    let collections = Vec::from_iter(page.entities().cloned());
+    let list = Paged::read(visit, &listing, 0, "facilities").await?;
+    let (count, all) = (list.count, catalog::total_holdings(view).await?);
+    let collections = Vec::from_iter(list.page.entities().cloned());
     let holder_ids =
         Vec::from_iter(collections.iter().map(|one| one.institution().unwrap_or_default()));
     let (holders, holdings) =
@@ -42,6 +40,7 @@ async fn page(visit: &Visit) -> Result<Response> {
             (charts::warnings(&all))
             section #facilities {
                 h2 { "Facilities" }
+                (list.position())
                 table {
                     thead { tr { th scope="col" { "Collection and institution" } th scope="col" { "ROR id" } th.number scope="col" { "Objects" } } }
                     tbody {
@@ -54,7 +53,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                         }
                     }
                 }
-                (visit.paging(&listing, &page, "facilities", "facilities"))
+                (list.links(visit, "facilities"))
             }
         }
     };

@@ -14,9 +14,7 @@ use fonds_entity::{
 use maud::{Markup, html};
 
 use crate::{
-    catalog::{
-        self, Caller, Entity, Error, Hit, Key, Listing, Page, Reader, Result, View, Viewer, Window,
-    },
+    catalog::{self, Caller, Entity, Key, Listing, Reader, Result, View, Viewer},
     formats::{Named, Site},
     server::{
         http::{extensions::ClientAddress, headers, rejection::Rejection},
@@ -86,28 +84,21 @@ impl Visit {
             .remove(&parent)
             .unwrap_or(0))
     }
-
-    /// The page of a list that the parameters `<name>after` and `<name>before` mark.
-    pub async fn page(&self, listing: &Listing, parent: Key, name: &str) -> Result<Page> {
-        let [after, before] =
-            ["after", "before"].map(|side| self.parameter(&format!("{name}{side}")));
-        // The catalog's own message is for a client of GraphQL.
-        let window = Window::new(listing, None, after, None, before).map_err(|_| {
-            Error::BadInput("the address names a part of a list that does not exist".to_owned())
-        })?;
-        catalog::read_page(self.view(), listing, &window, parent).await
-    }
 }
 
 fn is_for_paging(parameter: &str) -> bool {
-    ["after", "before"].iter().any(|ending| parameter.ends_with(ending))
+    ["after", "before", "start"].iter().any(|ending| parameter.ends_with(ending))
 }
 
 impl Place {
     pub fn parameter(&self, name: &str) -> Option<&str> {
-        self.parameters
-            .iter()
-            .find(|(known, value)| known == name && !value.is_empty())
+        self.parameters(name).next()
+    }
+
+    /// All values that are not empty.
+    pub fn parameters(&self, name: &str) -> impl Iterator<Item = &str> {
+        let all = self.parameters.iter();
+        all.filter(move |(known, value)| known == name && !value.is_empty())
             .map(|(_, value)| value.as_str())
     }
 
@@ -135,33 +126,16 @@ impl Place {
         self.path(&format!("/export/{format}/{}", Site::escape(id)))
     }
 
-    /// This page from the start of its lists, without the parameters that `keep` refuses, and with one more.
-    pub fn varied(&self, keep: impl Fn(&str, &str) -> bool, more: Option<(&str, &str)>) -> String {
+    /// This page from the start of its lists, without the parameters that `keep` refuses, and with more.
+    pub fn varied(&self, keep: impl Fn(&str, &str) -> bool, more: &[(&str, &str)]) -> String {
         let kept = self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let kept = kept.filter(|(name, value)| !is_for_paging(name) && keep(name, value));
         format!(
             "?{}",
-            form_urlencoded::Serializer::new(String::new()).extend_pairs(kept.chain(more)).finish()
+            form_urlencoded::Serializer::new(String::new())
+                .extend_pairs(kept.chain(more.iter().copied()))
+                .finish()
         )
-    }
-
-    /// Links to the pages before and after one of [`Visit::page`].
-    pub fn paging(&self, listing: &Listing, page: &Page, name: &str, label: &str) -> Markup {
-        let to = |side: &str, hit: Option<&Hit>| {
-            let url =
-                self.varied(|_, _| true, Some((&format!("{name}{side}"), &hit?.cursor(listing))));
-            Some(if name.is_empty() { url } else { format!("{url}#{name}") })
-        };
-        let previous = to("before", page.hits.first().filter(|_| page.has_previous));
-        let next = to("after", page.hits.last().filter(|_| page.has_next));
-        html! {
-            @if previous.is_some() || next.is_some() {
-                nav.paging aria-label={ "Pages of " (label) } {
-                    @if let Some(url) = previous { a rel="prev" href=(url) { "← Previous" } }
-                    @if let Some(url) = next { a rel="next" href=(url) { "Next →" } }
-                }
-            }
-        }
     }
 
     /// In the reader's language if it has that, and with the language that it is in.
