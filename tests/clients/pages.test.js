@@ -66,12 +66,24 @@ test("a landing page opens its query in the playground", async (t) => {
   );
 });
 
-for (const [colorScheme, width] of [
-  ["light", 1280],
-  ["dark", 360],
+test("the switch changes the language of this page and of those that follow", async (t) => {
+  const page = await newPage(t, browser, { javaScriptEnabled: false, locale: "it-CH" });
+  await page.goto(`${server.origin}/search?q=avalanche`);
+  assert.equal(await heading(page), "Ricerca");
+  await page.getByRole("link", { name: "Français" }).click();
+  await page.waitForURL("**/search?q=avalanche&lang=fr");
+  await page.getByRole("link", { name: "Registre" }).click();
+  await page.waitForURL("**/registry");
+  assert.equal(await heading(page), "Registre des établissements de conservation");
+});
+
+// German has the longest words, so it gets the narrow screen.
+for (const [colorScheme, width, locale] of [
+  ["light", 1280, "en"],
+  ["dark", 360, "de"],
 ]) {
   test(`no page has an accessibility violation or scrolls sideways, ${colorScheme} at ${width} pixels`, async (t) => {
-    const page = await newPage(t, browser, { colorScheme, viewport: { width, height: 800 } });
+    const page = await newPage(t, browser, { colorScheme, locale, viewport: { width, height: 800 } });
     const complaints = [];
     page.on(
       "console",
@@ -98,6 +110,7 @@ for (const [colorScheme, width] of [
       assert.deepEqual(complaints, []);
       await screenshot(page, `${colorScheme}-${path.replace(/\W/g, "-") || "home"}`);
       await assertAccessible(page);
+      assert.doesNotMatch(await page.locator("body").innerText(), /\{\$\w+\}/, "a message lacks an argument");
     }
   });
 }

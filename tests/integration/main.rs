@@ -59,6 +59,7 @@ mod own_headers;
 mod own_profiles;
 mod page_contents;
 mod page_filters;
+mod page_languages;
 mod pages;
 mod paging;
 mod queries;

@@ -14,7 +14,7 @@ use super::{
     paging::Paged,
     rule,
     visit::Visit,
-    words::{kind_name, number, outside_link},
+    words::{kind_name, outside_link},
 };
 use crate::catalog::{
     self, Condition, Entity, Hit, Key, Listing, MemberCondition, Page, Relation, Result, Window,
@@ -24,24 +24,24 @@ const TREE_DEPTH: usize = 4;
 const TREE_WIDTH: usize = 25;
 const TREE_SIZE: usize = 300;
 
-/// The name of each list in a URL, its heading, and what is in it.
+/// The name of each list in a URL, the message of its heading, and what is in it.
 fn lists(entity: &Entity) -> Vec<(&'static str, &'static str, Listing)> {
     let of = |kind, relation| Listing::new(Some(kind), relation);
-    let collections = ("collections", "Collections", of(Kind::Collection, Relation::Listed));
+    let collections = ("collections", "list-collections", of(Kind::Collection, Relation::Listed));
     match entity.kind() {
         Kind::UmbrellaProject => {
-            vec![("projects", "Projects", of(Kind::Project, Relation::Listed)), collections]
+            vec![("projects", "list-projects", of(Kind::Project, Relation::Listed)), collections]
         }
         Kind::Project => {
-            vec![("datasets", "Datasets", of(Kind::Dataset, Relation::Owned)), collections]
+            vec![("datasets", "list-datasets", of(Kind::Dataset, Relation::Owned)), collections]
         }
         Kind::Dataset => vec![
-            ("parts", "Parts", of(Kind::Dataset, Relation::Parts)),
-            ("records", "Records", of(Kind::Record, Relation::Owned)),
+            ("parts", "list-parts", of(Kind::Dataset, Relation::Parts)),
+            ("records", "list-records", of(Kind::Record, Relation::Owned)),
         ],
         Kind::Collection => vec![(
             "members",
-            "Members",
+            "list-members",
             Listing::new(None, Relation::Members).with([Condition::Member(MemberCondition::Leaf)]),
         )],
         Kind::Record => Vec::new(),
@@ -53,21 +53,26 @@ fn lists(entity: &Entity) -> Vec<(&'static str, &'static str, Listing)> {
             let credits = Listing::new(None, Relation::Referring(ReferenceKind::Attribution));
             let people = Listing::new(None, Relation::Referring(ReferenceKind::Affiliation));
             vec![
-                ("umbrellas", "Umbrella projects", of(Kind::UmbrellaProject, Relation::Involving)),
-                ("projects", "Projects", of(Kind::Project, Relation::Involving)),
-                ("published", "Datasets", referring(Kind::Dataset)),
-                ("facilities", "Collections", referring(Kind::Collection)),
-                ("credits", "Records", credits.with([Condition::Kind(Kind::Record)])),
-                ("people", "People and units", people),
+                (
+                    "umbrellas",
+                    "list-umbrella-projects",
+                    of(Kind::UmbrellaProject, Relation::Involving),
+                ),
+                ("projects", "list-projects", of(Kind::Project, Relation::Involving)),
+                ("published", "list-datasets", referring(Kind::Dataset)),
+                ("facilities", "list-collections", referring(Kind::Collection)),
+                ("credits", "list-records", credits.with([Condition::Kind(Kind::Record)])),
+                ("people", "list-people", people),
             ]
         }
     }
 }
 
 pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
-    let mut sections = vec![facility::sections(visit, entity).await?, countries(entity)];
+    let locale = visit.locale;
+    let mut sections = vec![facility::sections(visit, entity).await?, countries(visit, entity)];
     if let Some(own) = entity.metadata.rule() {
-        sections.push(html! { section { h2 { "Rule" } (rule::in_words(visit, own).await?) } });
+        sections.push(html! { section { h2 { (locale.say("rule-heading")) } (rule::in_words(visit, own).await?) } });
     }
     if entity.kind() == Kind::Collection {
         sections.push(tree(visit, entity).await?);
@@ -81,7 +86,7 @@ pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
             listing.kind.is_none() && !listing.conditions.contains(&Condition::Kind(Kind::Record));
         sections.push(html! {
             section id=(name) {
-                h2 { (heading) " " span.count { (number(list.count)) } }
+                h2 { (locale.say(heading)) " " span.count { (locale.number(list.count)) } }
                 (list.position())
                 ul.entries { @for hit in &list.page.hits { li { (entry(visit, entity, hit, is_mixed)) } } }
                 (list.links(visit, heading))
@@ -92,46 +97,49 @@ pub async fn all(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
 }
 
 /// The countries for which a collection matters.
-fn countries(entity: &Entity) -> Markup {
+fn countries(visit: &Visit, entity: &Entity) -> Markup {
+    let locale = visit.locale;
     let all = entity.metadata.collection().map(|own| Country::all_named(&own.countries));
     let names = Vec::from_iter(all.into_iter().flatten().map(|country| country.name));
-    html! { @if !names.is_empty() { section { h2 { "Countries" } p { (names.join(" · ")) } } } }
+    html! { @if !names.is_empty() { section { h2 { (locale.say("list-countries")) } p lang="en" { (names.join(" · ")) } } } }
 }
 
 /// What the agent with this id is to the entity.
-fn roles(entity: &Entity, agent: &str) -> Vec<String> {
+fn roles(visit: &Visit, entity: &Entity, agent: &str) -> Vec<String> {
     let credits = entity.metadata.contribution().attributions.iter();
     let credits = credits.filter(|one| one.agent.as_ref().is_some_and(|id| id.as_str() == agent));
     let mut all = Attribution::default();
     credits.for_each(|credit| all.add_roles(credit.roles.0.clone()));
     for (kind, _) in entity.metadata.references().into_iter().filter(|(_, id)| *id == agent) {
         let role = match kind {
-            ReferenceKind::Attribution if all.roles.is_empty() => "Credited",
+            ReferenceKind::Attribution if all.roles.is_empty() => "role-credited",
             ReferenceKind::Attribution | ReferenceKind::Affiliation => continue,
-            ReferenceKind::Contact => "Contact",
-            ReferenceKind::Funder => "Funder",
-            ReferenceKind::Partner => "Partner",
-            ReferenceKind::Publisher => "Publisher",
-            ReferenceKind::Facility => "Holding institution",
+            ReferenceKind::Contact => "fact-contact",
+            ReferenceKind::Funder => "role-funder",
+            ReferenceKind::Partner => "role-partner",
+            ReferenceKind::Publisher => "fact-publisher",
+            ReferenceKind::Facility => "role-holder",
         };
-        all.add_roles(vec![role.to_owned()]);
+        all.add_roles(vec![visit.locale.say(role)]);
     }
     all.roles.0
 }
 
 fn entry(visit: &Visit, parent: &Entity, hit: &Hit, with_kind: bool) -> Markup {
+    let locale = visit.locale;
     let member = hit.member();
     let role = member.as_ref().and_then(|member| member.details.role.clone());
-    let kind = hit.entity.as_ref().filter(|_| with_kind).map(|entity| kind_name(entity.kind()));
+    let kind =
+        hit.entity.as_ref().filter(|_| with_kind).map(|entity| kind_name(locale, entity.kind()));
     let active = hit.entity.as_deref().filter(|entity| entity.tombstone.is_none());
-    let roles = active.map(|entity| roles(entity, &parent.id).join(", "));
+    let roles = active.map(|entity| roles(visit, entity, &parent.id).join(", "));
     let role = role.or(roles.filter(|roles| !roles.is_empty()));
     let notes = Vec::from_iter(
         kind.into_iter().chain(role).chain(active.into_iter().flat_map(described::in_short)).chain(
             hit.entity
                 .as_ref()
                 .and_then(|entity| entity.tombstone.as_ref())
-                .map(|_| "withdrawn".to_owned()),
+                .map(|_| locale.say("list-withdrawn")),
         ),
     );
     html! {
@@ -146,6 +154,7 @@ fn entry(visit: &Visit, parent: &Entity, hit: &Hit, with_kind: bool) -> Markup {
 
 /// The collections in it, a level at a time. Only the first level is paged.
 async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
+    let locale = visit.locale;
     let listing = Listing::new(Some(Kind::Collection), Relation::Listed);
     let (top, mut pages) = (Paged::read(visit, &listing, root.key, "tree").await?, HashMap::new());
     let keys = |page: &Page| Vec::from_iter(page.entities().map(|entity| entity.key));
@@ -168,7 +177,7 @@ async fn tree(visit: &Visit, root: &Entity) -> Result<Markup> {
     }
     Ok(html! {
         @if !top.page.hits.is_empty() {
-            section #tree { h2 { "Collections in it" } (top.position()) (branches(visit, &top.page, &mut pages)) (top.links(visit, "collections")) }
+            section #tree { h2 { (locale.say("list-tree")) } (top.position()) (branches(visit, &top.page, &mut pages)) (top.links(visit, "list-tree")) }
         }
     })
 }
@@ -182,7 +191,7 @@ fn branches(visit: &Visit, page: &Page, pages: &mut HashMap<Key, Page>) -> Marku
                     (visit.link(entity))
                     @if let Some(inner) = pages.remove(&entity.key).filter(|inner| !inner.hits.is_empty()) {
                         (branches(visit, &inner, pages))
-                        @if inner.has_next { a.meta href={ (visit.page_of(&entity.id)) "#tree" } { "More in " (entity.name()) } }
+                        @if inner.has_next { a.meta href={ (visit.page_of(&entity.id)) "#tree" } { (visit.locale.phrase("list-more-in").with("name", entity.name())) } }
                     }
                 }
             }

@@ -22,10 +22,15 @@ pub fn in_short(entity: &Entity) -> Vec<String> {
 }
 
 pub fn place(visit: &Visit, place: &Place) -> Markup {
-    let degrees = |degrees: Option<f64>, [plus, minus]: [char; 2]| {
-        degrees.map(|value| format!("{}° {}", value.abs(), if value < 0.0 { minus } else { plus }))
+    let degrees = |degrees: Option<f64>, [plus, minus]: [&str; 2]| {
+        degrees.map(|value| {
+            format!("{}° {}", value.abs(), visit.locale.say(if value < 0.0 { minus } else { plus }))
+        })
     };
-    let sides = [degrees(place.latitude, ['N', 'S']), degrees(place.longitude, ['E', 'W'])];
+    let sides = [
+        degrees(place.latitude, ["format-north", "format-south"]),
+        degrees(place.longitude, ["format-east", "format-west"]),
+    ];
     let point = Vec::from_iter(sides.into_iter().flatten()).join(", ");
     let name = place.name.as_ref().map(|name| {
         html! { a href=(visit.search_by("place", name)) dir="auto" rel="nofollow" { (name) } }
@@ -45,11 +50,11 @@ pub fn identifier((kind, value): (Option<&str>, &str)) -> Markup {
 }
 
 /// `metadata` is the entity's, without what is withheld.
-pub fn columns(entity: &Entity, metadata: &Metadata) -> Markup {
+pub fn columns(visit: &Visit, entity: &Entity, metadata: &Metadata) -> Markup {
     let all = Vec::from_iter(metadata.columns().filter(|(name, _)| entity.has_column(name)));
     html! {
         @if !all.is_empty() {
-            h2 { "More details" }
+            h2 { (visit.locale.say("landing-more-details")) }
             dl.facts.columns {
                 @for (name, texts) in all {
                     // An import puts `file.` before the name of a column of links, to have them withheld.

@@ -21,6 +21,7 @@ const CONTACT_ROLES: [&str; 5] = ["contact", "curator", "manager", "keeper", "he
 
 /// Empty for anything but a facility.
 pub async fn sections(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
+    let locale = visit.locale;
     let Some(id) = entity.ror().and(entity.institution()) else { return Ok(html! {}) };
     let institution = visit.view().by_id(id).await?;
     let mut holdings = catalog::holdings_of(visit.view(), std::slice::from_ref(entity)).await?;
@@ -28,13 +29,13 @@ pub async fn sections(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
     Ok(html! {
         @match &institution {
             Some(institution) if institution.tombstone.is_some() => {
-                p.notice { "Its institution, " (visit.link(institution)) ", has been withdrawn, so it does not count in the registry." }
+                p.notice { (locale.phrase("registry-withdrawn").with("institution", visit.link(institution))) }
             }
             Some(institution) => (contacts(visit, entity, institution)),
             None => {}
         }
-        @if holdings.objects.is_some() { (charts::by_content(&holdings)) }
-        (charts::warnings(&holdings))
+        @if holdings.objects.is_some() { (charts::by_content(locale, &holdings)) }
+        (charts::warnings(locale, &holdings))
     })
 }
 
@@ -57,7 +58,7 @@ fn contacts(visit: &Visit, collection: &Entity, institution: &Entity) -> Markup 
     let details = institution.metadata.identity.extras.iter().flat_map(contact_details);
     html! {
         section #contacts {
-            h2 { "Contacts" }
+            h2 { (visit.locale.say("list-contacts")) }
             ul.entries {
                 li {
                     (visit.link(institution))

@@ -6,22 +6,24 @@ use fonds_entity::{
     Kind,
     metadata::{Fields, Metadata, ReferenceKind},
     values::{
-        AccessRights, Address, BoundingBox, Date, Language, Publication, Spatial, TextOrUrl, Url,
+        AccessRights, Address, BoundingBox, Date, Language, ProjectStatus, Publication, Spatial,
+        TextOrUrl, Url,
     },
 };
 use maud::{Markup, html};
 
 use super::{
     described,
+    locale::Locale,
     visit::Visit,
-    words::{capitalized, joined, level_name, license_name, number, outside_link, rights_name},
+    words::{joined, level_name, license_name, outside_link, rights_name},
 };
 use crate::{
     catalog::{self, Entity, Result},
     formats::{Credit, Description},
 };
 
-/// A list of terms, each with its values. One without any is left out.
+/// A list of terms, each as the id of its message and with its values. One without any is left out.
 #[derive(Default)]
 struct Facts(Vec<(&'static str, Vec<Markup>, bool)>);
 
@@ -54,13 +56,13 @@ impl Facts {
         self.list(term, links.into_iter().map(link))
     }
 
-    fn show(self) -> Markup {
+    fn show(self, locale: Locale) -> Markup {
         let all = Vec::from_iter(self.0.into_iter().filter(|(_, values, _)| !values.is_empty()));
         html! {
             @if !all.is_empty() {
                 dl.facts {
                     @for (term, values, is_list) in all {
-                        dt { (term) }
+                        dt { (locale.say(term)) }
                         @if is_list { @for value in values { dd { (value) } } } @else { dd { (joined(values, ", ")) } }
                     }
                 }
@@ -77,8 +79,16 @@ fn publication(one: &Publication) -> Markup {
     html! { @if let Some(text) = &one.text { (text) " " } (joined(one.urls.iter().map(link), ", ")) }
 }
 
-fn area(BoundingBox { west, south, east, north }: BoundingBox) -> String {
-    format!("west {west}°, south {south}°, east {east}°, north {north}°")
+fn area(locale: Locale, BoundingBox { west, south, east, north }: BoundingBox) -> String {
+    let phrase = locale.phrase("format-area").with("west", west).with("south", south);
+    phrase.with("east", east).with("north", north).text()
+}
+
+fn status_name(locale: Locale, status: ProjectStatus) -> String {
+    locale.say(match status {
+        ProjectStatus::Ongoing => "fact-ongoing",
+        ProjectStatus::Finished => "fact-finished",
+    })
 }
 
 /// DCAT's `describedBy`, of the entity and of its distributions, each once.
@@ -91,6 +101,7 @@ fn data_dictionaries(metadata: &Metadata) -> Vec<Markup> {
 }
 
 pub async fn about(visit: &Visit, entity: &Entity, description: &Description) -> Result<Markup> {
+    let locale = visit.locale;
     let Description { metadata, values, citation, .. } = description;
     let subject = description.subject();
     let references = metadata.references();
@@ -126,16 +137,19 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
 
     let mut facts = Facts::default();
     let pid_url = subject.pid_url.as_deref().unwrap_or_default();
-    facts.add("Identifier", subject.pid.iter().map(|pid| outside_link(pid_url, Some(&pid.value))));
+    facts.add(
+        "fact-identifier",
+        subject.pid.iter().map(|pid| outside_link(pid_url, Some(&pid.value))),
+    );
     facts.list(
-        "Other identifiers",
+        "fact-other-identifiers",
         subject
             .other_pids
             .iter()
             .map(|pid| outside_link(&pid.url(&visit.site).unwrap_or_default(), Some(&pid.value))),
     );
     facts.list(
-        "Also called",
+        "fact-also-called",
         metadata
             .other_names()
             .iter()
@@ -145,69 +159,76 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
     let spatial = metadata.offering().and_then(|own| own.spatial.as_ref()?.place_name());
     let places = metadata.places().iter().map(|place| described::place(visit, place));
     facts
-        .list("Local identifiers", metadata.local_identifiers().map(described::identifier))
-        .texts("Date", metadata.declared_dating().map(|dating| &dating.text))
-        .list("Places", places.chain(spatial.map(|name| html! { (name) })));
+        .list("fact-local-identifiers", metadata.local_identifiers().map(described::identifier))
+        .texts("fact-date", metadata.declared_dating().map(|dating| &dating.text))
+        .list("fact-places", places.chain(spatial.map(|name| html! { (name) })));
     match &metadata.fields {
-        Fields::UmbrellaProject(own) => facts.links("Website", &own.url),
+        Fields::UmbrellaProject(own) => facts.links("fact-website", &own.url),
         Fields::Project(own) => facts
-            .texts("In short", &own.teaser_text)
-            .texts("Shortcode", &own.shortcode)
-            .texts("Status", own.status.map(|status| capitalized(status.code())))
-            .texts("Start", created)
-            .texts("End", own.end_date.as_ref().map(Date::day))
-            .links("Website", own.url.iter().chain(&own.secondary_url))
-            .add("Disciplines", mixed(&own.disciplines))
-            .add("Periods", mixed(&own.temporal_coverage))
-            .add("Places", own.spatial_coverage.iter().map(link))
-            .list("Publications", own.publications.iter().map(publication)),
+            .texts("fact-in-short", &own.teaser_text)
+            .texts("fact-shortcode", &own.shortcode)
+            .texts("fact-status", own.status.map(|status| status_name(locale, status)))
+            .texts("fact-start", created)
+            .texts("fact-end", own.end_date.as_ref().map(Date::day))
+            .links("fact-website", own.url.iter().chain(&own.secondary_url))
+            .add("fact-disciplines", mixed(&own.disciplines))
+            .add("fact-periods", mixed(&own.temporal_coverage))
+            .add("fact-places", own.spatial_coverage.iter().map(link))
+            .list("fact-publications", own.publications.iter().map(publication)),
         Fields::Dataset(own) => facts
-            .texts("Status", &own.progress)
-            .texts("Themes", own.offering.themes.iter())
-            .texts("Period", &own.offering.temporal)
-            .texts("Area", own.offering.spatial.as_ref().and_then(Spatial::bounds).map(area))
-            .links("Links", own.urls.iter().chain(own.description_urls.iter()))
+            .texts("fact-status", &own.progress)
+            .texts("fact-themes", own.offering.themes.iter())
+            .texts("fact-period", &own.offering.temporal)
+            .texts(
+                "fact-area",
+                own.offering
+                    .spatial
+                    .as_ref()
+                    .and_then(Spatial::bounds)
+                    .map(|bounds| area(locale, bounds)),
+            )
+            .links("fact-links", own.urls.iter().chain(own.description_urls.iter()))
             .list(
-                "Website",
+                "fact-website",
                 own.offering.landing_page.as_deref().map(|url| outside_link(url, None)),
             )
-            .list("Notes", mixed(&own.additional)),
+            .list("fact-notes", mixed(&own.additional)),
         Fields::Collection(own) => {
             let objects = catalog::holdings_of(visit.view(), &[entity.clone().into()])
                 .await?
                 .remove(&entity.key)
                 .and_then(|holdings| holdings.objects);
             facts
-                .texts("Objects", objects.map(number))
+                .texts("fact-objects", objects.map(|count| locale.number(count)))
                 .texts(
-                    "Disciplines",
+                    "fact-disciplines",
                     own.group
                         .discipline
                         .iter()
                         .chain(own.group.disciplines.iter().flat_map(|one| &one.name)),
                 )
-                .texts("Kept in", own.group.management_systems.iter())
-                .texts("Provenance", &own.provenance)
-                .links("Links", own.urls.iter())
-                .list("Notes", mixed(&own.additional))
+                .texts("fact-kept-in", own.group.management_systems.iter())
+                .texts("fact-provenance", &own.provenance)
+                .links("fact-links", own.urls.iter())
+                .list("fact-notes", mixed(&own.additional))
         }
         Fields::Record(own) => facts
-            .texts("Size", &own.size)
-            .texts("Provenance", &own.provenance)
-            .texts("Audience", own.audience.iter())
-            .texts("Publisher", &own.publisher),
+            .texts("fact-size", &own.size)
+            .texts("fact-provenance", &own.provenance)
+            .texts("fact-audience", own.audience.iter())
+            .texts("fact-publisher", &own.publisher),
         Fields::Person(own) => facts
-            .texts("Position", own.job_titles.iter())
-            .texts("E-mail", &own.email)
-            .texts("Address", own.address.iter().flat_map(Address::lines))
-            .links("Elsewhere", own.authority_refs.iter()),
+            .texts("fact-position", own.job_titles.iter())
+            .texts("fact-e-mail", &own.email)
+            .texts("fact-address", own.address.iter().flat_map(Address::lines))
+            .links("fact-elsewhere", own.authority_refs.iter()),
         Fields::Organization(own) => facts
-            .links("Website", &own.url)
-            .texts("E-mail", &own.email)
-            .texts("Address", own.address.iter().flat_map(Address::lines))
-            .links("Elsewhere", own.authority_refs.iter()),
+            .links("fact-website", &own.url)
+            .texts("fact-e-mail", &own.email)
+            .texts("fact-address", own.address.iter().flat_map(Address::lines))
+            .links("fact-elsewhere", own.authority_refs.iter()),
     };
-    facts.list("Data dictionary", data_dictionaries(metadata));
+    facts.list("fact-data-dictionary", data_dictionaries(metadata));
     let funding = description.funding.iter().map(|(funder, grant)| {
         let details = grant.iter().flat_map(|grant| [&grant.name, &grant.number]).flatten();
         joined(
@@ -223,27 +244,27 @@ pub async fn about(visit: &Visit, entity: &Entity, description: &Description) ->
     let holders = visit.view().by_ids(&holder_ids).await?;
     let holders = holder_ids.iter().filter_map(|id| holders.get(*id));
     facts
-        .texts("Created", created.filter(|_| !matches!(metadata.fields, Fields::Project(_))))
-        .texts("Published", published)
-        .texts("Modified", modified)
-        .add("Keywords", metadata.keywords().iter().map(keyword))
-        .texts("Types of data", values.type_of_data.iter())
+        .texts("fact-created", created.filter(|_| !matches!(metadata.fields, Fields::Project(_))))
+        .texts("fact-published", published)
+        .texts("fact-modified", modified)
+        .add("fact-keywords", metadata.keywords().iter().map(keyword))
+        .texts("fact-types-of-data", values.type_of_data.iter())
         .add(
-            "Languages",
+            "fact-languages",
             values.languages.iter().filter_map(Language::names).map(|name| visit.text(&name)),
         )
-        .list("People", citation.creators.iter().chain(&citation.contributors).map(credit))
-        .list("Institution", tied(ReferenceKind::Facility))
-        .list("Part of", tied(ReferenceKind::Affiliation))
-        .list("Publisher", tied(ReferenceKind::Publisher))
-        .list("Contact", tied(ReferenceKind::Contact))
-        .list("Partners", tied(ReferenceKind::Partner))
-        .list("Funding", funding)
-        .list("In collections", holders.map(|holder| visit.link(holder)));
-    Ok(facts.show())
+        .list("fact-people", citation.creators.iter().chain(&citation.contributors).map(credit))
+        .list("fact-institution", tied(ReferenceKind::Facility))
+        .list("fact-part-of", tied(ReferenceKind::Affiliation))
+        .list("fact-publisher", tied(ReferenceKind::Publisher))
+        .list("fact-contact", tied(ReferenceKind::Contact))
+        .list("fact-partners", tied(ReferenceKind::Partner))
+        .list("fact-funding", funding)
+        .list("fact-in-collections", holders.map(|holder| visit.link(holder)));
+    Ok(facts.show(locale))
 }
 
-pub fn terms_of_use(description: &Description) -> Markup {
+pub fn terms_of_use(locale: Locale, description: &Description) -> Markup {
     let Description { values, rights, embargo_until, .. } = description;
     let level = description.metadata.catalogued().and_then(|own| own.access_level);
     let licenses = values.licenses.iter().filter_map(|license| {
@@ -258,30 +279,30 @@ pub fn terms_of_use(description: &Description) -> Markup {
     let conditions = description.metadata.offering().and_then(|own| own.rights.as_deref());
     let conditions = conditions.map(|text| html! { span dir="auto" { (text) } });
     let embargo = match rights {
-        Some(AccessRights::Embargoed) => "Embargo until",
-        _ => "Embargo ended",
+        Some(AccessRights::Embargoed) => "fact-embargo-until",
+        _ => "fact-embargo-ended",
     };
     let access = match level {
         Some(level) if rights.is_none() && description.metadata.restriction().is_none() => {
-            Some(level_name(level))
+            Some(level_name(locale, level))
         }
-        _ => description.access().map(rights_name),
+        _ => description.access().map(|rights| rights_name(locale, rights)),
     };
     let mut facts = Facts::default();
     facts
-        .texts("Access", access)
+        .texts("fact-access", access)
         .texts(embargo, embargo_until.as_ref().map(Date::day))
-        .list("Licence", licenses)
-        .list("Rights", statement.into_iter().chain(conditions))
-        .list("Copyright", values.copyright.iter().map(|holder| html! { (holder) }))
-        .list("Get the data", description.data_links().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
-    let facts = facts.show();
+        .list("fact-licence", licenses)
+        .list("fact-rights", statement.into_iter().chain(conditions))
+        .list("fact-copyright", values.copyright.iter().map(|holder| html! { (holder) }))
+        .list("fact-get-the-data", description.data_links().iter().map(|one| html! { a href=(one.url) { (one.title.unwrap_or(&one.url)) } @if let Some(name) = one.media_type { span.role { " · " (name) } } }));
+    let facts = facts.show(locale);
     html! {
         @if !facts.0.is_empty() || description.are_links_withheld {
             section.access {
-                h2 { "Access and licences" }
+                h2 { (locale.say("access-heading")) }
                 (facts)
-                @if description.are_links_withheld { p.meta { "Not all of its data is open to the public." } }
+                @if description.are_links_withheld { p.meta { (locale.say("access-withheld")) } }
             }
         }
     }

@@ -10,8 +10,9 @@ use fonds_entity::{
 use maud::{Markup, html};
 
 use super::{
+    locale::Locale,
     visit::Visit,
-    words::{kind_name, number, rights_name},
+    words::{kind_name, rights_name},
 };
 use crate::catalog::{self, Condition, Error, FacetField, Listing, Result};
 
@@ -19,20 +20,20 @@ const VALUES_PER_FACET: usize = 8;
 /// Each filter is a subquery, and a database takes only so many.
 const MAX_FILTERS: usize = 20;
 
-/// The URL parameter and the heading of a facet.
+/// The URL parameter of a facet, and the message of its heading.
 fn labels(field: FacetField) -> (&'static str, &'static str) {
     match field {
-        FacetField::Kind => ("kind", "Kind"),
-        FacetField::Project => ("project", "Project"),
-        FacetField::TypeOfData => ("type", "Type of data"),
-        FacetField::License => ("license", "Licence"),
-        FacetField::AccessRights => ("access", "Access"),
-        FacetField::Keyword => ("keyword", "Keyword"),
-        FacetField::Language => ("language", "Language"),
-        FacetField::Year => ("year", "Year"),
-        FacetField::Place => ("place", "Place"),
-        FacetField::RightsStatement => ("rights", "Rights statement"),
-        FacetField::IdentifierType => ("identifier-type", "Type of identifier"),
+        FacetField::Kind => ("kind", "facet-kind"),
+        FacetField::Project => ("project", "kind-project"),
+        FacetField::TypeOfData => ("type", "facet-type"),
+        FacetField::License => ("license", "fact-licence"),
+        FacetField::AccessRights => ("access", "fact-access"),
+        FacetField::Keyword => ("keyword", "facet-keyword"),
+        FacetField::Language => ("language", "facet-language"),
+        FacetField::Year => ("year", "facet-year"),
+        FacetField::Place => ("place", "facet-place"),
+        FacetField::RightsStatement => ("rights", "facet-rights"),
+        FacetField::IdentifierType => ("identifier-type", "facet-identifier-type"),
     }
 }
 
@@ -48,12 +49,19 @@ fn in_url(field: FacetField, value: String) -> String {
 }
 
 /// The words for a value in a URL, where they are the pages' own.
-fn own_words(field: FacetField, value: &str) -> Option<String> {
+fn own_words(locale: Locale, field: FacetField, value: &str) -> Option<String> {
     match field {
-        FacetField::Kind => Kind::ALL.into_iter().find(|kind| kind.code() == value).map(kind_name),
+        FacetField::Kind => Kind::ALL
+            .into_iter()
+            .find(|kind| kind.code() == value)
+            .map(|kind| kind_name(locale, kind)),
         FacetField::AccessRights => {
             let rights = serde_json::from_value(value.into()).ok();
-            rights.map(|rights| rights_name(rights).to_owned())
+            rights.map(|rights| rights_name(locale, rights))
+        }
+        FacetField::Year => {
+            let year = value.parse::<i32>().ok().filter(|year| *year <= 0)?;
+            Some(locale.phrase("format-year-bc").with("year", 1 - i64::from(year)).text())
         }
         _ => None,
     }
@@ -85,7 +93,8 @@ impl<'a> Filters<'a> {
                     continue;
                 }
                 if all.len() == MAX_FILTERS {
-                    let message = format!("a search can have {MAX_FILTERS} filters at most");
+                    let message =
+                        visit.locale.phrase("error-many-filters").count(MAX_FILTERS).text();
                     return Err(Error::BadInput(message));
                 }
                 all.push((field, value));
@@ -114,7 +123,7 @@ impl<'a> Filters<'a> {
             let field = facet.field;
             facet.values.into_iter().map(move |one| {
                 let value = in_url(field, one.value);
-                let words = own_words(field, &value).unwrap_or(one.label);
+                let words = own_words(visit.locale, field, &value).unwrap_or(one.label);
                 Choice { field, value, words, count: one.count }
             })
         });
@@ -123,23 +132,24 @@ impl<'a> Filters<'a> {
 
     /// Each filter as a link that removes it.
     pub async fn active(&self, visit: &Visit, choices: &[Choice]) -> Result<Markup> {
+        let locale = visit.locale;
         // Without results there are no choices, from which a project would get its name.
         let projects = self.0.iter().filter(|(field, _)| *field == FacetField::Project);
         let projects = visit.view().by_ids(&Vec::from_iter(projects.map(|(_, id)| *id))).await?;
         let words = |(field, value): (FacetField, &str)| {
             let project = projects.get(value).filter(|_| field == FacetField::Project);
             let choice = choices.iter().find(|choice| choice.is((field, value)));
-            own_words(field, value)
+            own_words(visit.locale, field, value)
                 .or(project.map(|project| project.name().into_owned()))
                 .unwrap_or_else(|| choice.map_or(value, |choice| &choice.words).to_owned())
         };
         Ok(html! {
             @if !self.is_empty() {
-                ul.active aria-label="Active filters" {
+                ul.active aria-label=(locale.say("search-active-filters")) {
                     @for &(field, value) in &self.0 {
-                        li { (removal(visit, (field, value), html! { span.role { (labels(field).1) } " " bdi { (words((field, value))) } })) }
+                        li { (removal(visit, (field, value), html! { span.role { (locale.say(labels(field).1)) } " " bdi { (words((field, value))) } })) }
                     }
-                    @if self.0.len() > 1 { li { a rel="nofollow" href=(self.without_any(visit)) { "Remove all" } } }
+                    @if self.0.len() > 1 { li { a rel="nofollow" href=(self.without_any(visit)) { (locale.say("search-remove-filters")) } } }
                 }
             }
         })
@@ -156,6 +166,7 @@ impl<'a> Filters<'a> {
     }
 
     fn facet(&self, visit: &Visit, choices: &[Choice]) -> Markup {
+        let locale = visit.locale;
         let Some((name, heading)) = choices.first().map(|choice| labels(choice.field)) else {
             return html! {};
         };
@@ -165,11 +176,11 @@ impl<'a> Filters<'a> {
         let room = if self.0.len() < MAX_FILTERS { VALUES_PER_FACET } else { 0 };
         html! {
             section.facet {
-                h2 { (heading) }
+                h2 { (locale.say(heading)) }
                 ul {
                     @for (choice, filter) in chosen { li.chosen { (removal(visit, filter, html! { (choice.words) })) } }
                     @for choice in others.take(room) {
-                        li { a rel="nofollow" href=(visit.varied(|_, _| true, &[(name, &choice.value)])) { (choice.words) } span.count { (number(choice.count)) } }
+                        li { a rel="nofollow" href=(visit.varied(|_, _| true, &[(name, &choice.value)])) { (choice.words) } span.count { (locale.number(choice.count)) } }
                     }
                 }
             }
@@ -179,5 +190,5 @@ impl<'a> Filters<'a> {
 
 fn removal(visit: &Visit, (field, value): (FacetField, &str), words: Markup) -> Markup {
     let url = visit.varied(|name, other| (name, other) != (labels(field).0, value), &[]);
-    html! { a.removal rel="nofollow" href=(url) { (words) span aria-hidden="true" { " ×" } span.unseen { " (remove this filter)" } } }
+    html! { a.removal rel="nofollow" href=(url) { (words) span aria-hidden="true" { " ×" } span.unseen { " " (visit.locale.say("search-remove-filter")) } } }
 }

@@ -6,27 +6,39 @@ use maud::html;
 
 use super::{
     visit::Visit,
-    words::{day, kind_name, number},
+    words::{day, kind_name},
 };
 use crate::catalog::{self, Listing, Order, OrderField, Relation, Result, Window};
 
 const RECENT: usize = 8;
 
-/// A path, its name, and what it is for.
-const DOORS: [[&str; 3]; 6] = [
-    ["/graphiql", "GraphiQL", "Explore the GraphQL API at /graphql, with examples."],
-    ["/v1/openapi.json", "RDA Collections API", "Read and edit collections under /v1."],
-    ["/oai?verb=Identify", "OAI-PMH", "Harvest in Dublin Core or DataCite."],
-    ["/data.json", "data.json", "All public datasets as DCAT-US."],
-    ["/sitemap.xml", "Sitemap", "Every page, for search engines."],
-    ["/registry", "Registry", "Collection facilities and what they hold."],
+/// A path, its name, and the message that says what it is for.
+const DOORS: [[&str; 3]; 5] = [
+    ["/graphiql", "GraphiQL", "home-graphiql"],
+    ["/v1/openapi.json", "RDA Collections API", "home-rda"],
+    ["/oai?verb=Identify", "OAI-PMH", "home-oai"],
+    ["/data.json", "data.json", "home-data-json"],
+    ["/sitemap.xml", "Sitemap", "home-sitemap"],
 ];
+
+fn total_message(kind: Kind) -> &'static str {
+    match kind {
+        Kind::UmbrellaProject => "total-umbrella-projects",
+        Kind::Project => "total-projects",
+        Kind::Dataset => "total-datasets",
+        Kind::Collection => "total-collections",
+        Kind::Record => "total-records",
+        Kind::Person => "total-persons",
+        Kind::Organization => "total-organizations",
+    }
+}
 
 pub async fn show(visit: Visit) -> Response {
     visit.answer(Box::pin(page(&visit)).await)
 }
 
 async fn page(visit: &Visit) -> Result<Response> {
+    let locale = visit.locale;
     let (mut totals, mut recent) = (Vec::new(), Vec::new());
     for kind in Kind::ALL {
         let listing = Listing {
@@ -48,27 +60,31 @@ async fn page(visit: &Visit) -> Result<Response> {
     }
     recent.sort_by_key(|entity| std::cmp::Reverse(entity.updated_at));
     recent.truncate(RECENT);
-    let name = visit.app.catalog.name();
+    let (name, registry) = (visit.app.catalog.name(), locale.say("site-registry"));
     let main = html! {
         section.hero {
             h1 { (name) }
-            p.lead { "Projects, datasets, collections and records, and the people behind them." }
+            p.lead { (locale.say("home-lead")) }
             (visit.search_form("", &[]))
         }
-        @if totals.is_empty() { p { "Nothing has been published yet. Bring your files with " code { "fonds import" } "." } }
-        ul.totals aria-label="Totals" {
+        @if totals.is_empty() { p { (locale.phrase("home-empty").with("command", html! { code { "fonds import" } })) } }
+        ul.totals aria-label=(locale.say("home-totals")) {
             @for (kind, count) in totals {
-                li { a href={ (visit.path("/search")) "?kind=" (kind.code()) } { strong { (number(count)) } " " (kind) @if count != 1 { "s" } } }
+                li { a href={ (visit.path("/search")) "?kind=" (kind.code()) } { strong { (locale.number(count)) } " " (locale.phrase(total_message(kind)).count(count)) } }
             }
         }
         div.columns {
             section {
-                h2 { "Recent changes" }
-                ul.entries { @for entity in &recent { li { (visit.link(entity)) span.meta { (kind_name(entity.kind())) " · " (day(entity.updated_at)) } } } }
+                h2 { (locale.say("home-recent")) }
+                ul.entries { @for entity in &recent { li { (visit.link(entity)) span.meta { (kind_name(locale, entity.kind())) " · " (day(locale, entity.updated_at)) } } } }
             }
             section #for-machines {
-                h2 { "APIs and harvesting" }
-                ul.entries { @for [path, name, purpose] in DOORS { li { a href=(visit.path(path)) { (name) } span.meta { (purpose) } } } }
+                h2 { (locale.say("site-apis")) }
+                ul.entries {
+                    @for [path, name, purpose] in DOORS.into_iter().chain([["/registry", registry.as_str(), "home-registry"]]) {
+                        li { a href=(visit.path(path)) { (name) } span.meta { (locale.say(purpose)) } }
+                    }
+                }
             }
         }
     };

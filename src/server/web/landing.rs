@@ -16,6 +16,7 @@ use maud::{Markup, PreEscaped, html};
 use super::{
     contents, described, exports, facts, image,
     layout::{VARY, nothing},
+    locale::{Locale, Phrase},
     redirects,
     signposts::{self, Signpost},
     visit::Visit,
@@ -61,7 +62,8 @@ async fn page(visit: &Visit) -> Result<Response> {
     let types =
         Vec::from_iter(["text/html"].into_iter().chain(offers.iter().map(|(name, _)| *name)));
     let Some(wanted) = headers::media_type(&visit.headers, &types) else {
-        let error = Error::BadInput(format!("`Accept` must allow one of {}", types.join(", ")));
+        let message = visit.locale.phrase("error-accept").with("types", types.join(", "));
+        let error = Error::BadInput(message.text());
         return Ok(visit.refuse(Rejection::new(StatusCode::NOT_ACCEPTABLE, error)));
     };
     let signposts = signposts::of(visit, &description);
@@ -120,10 +122,11 @@ async fn trail(visit: &Visit, entity: &Arc<Entity>) -> Result<Vec<Arc<Entity>>> 
 }
 
 async fn heading(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
+    let locale = visit.locale;
     let (trail, (title, lang)) = (trail(visit, entity).await?, visit.title(entity));
     Ok(html! {
-        @if !trail.is_empty() { nav.trail aria-label="Place in the hierarchy" { ol { @for above in &trail { li { (visit.link(above)) } } } } }
-        p.kind { (kind_name(entity.kind())) (visit.frozen_mark(entity)) }
+        @if !trail.is_empty() { nav.trail aria-label=(locale.say("landing-trail")) { ol { @for above in &trail { li { (visit.link(above)) } } } } }
+        p.kind { (kind_name(locale, entity.kind())) (visit.frozen_mark(entity)) }
         h1 lang=[lang] dir="auto" { (title) }
     })
 }
@@ -134,6 +137,7 @@ async fn document(
     description: &Description,
     signposts: &[Signpost<'_>],
 ) -> Result<Response> {
+    let locale = visit.locale;
     let (kind, id) = (entity.kind(), entity.id.as_str());
     let json_ld = description
         .schema_org()
@@ -168,34 +172,34 @@ async fn document(
                     @for text in abstracts { p.prose { (visit.text(text)) } }
                 }
                 div.details {
-                    @if !about.0.is_empty() { h2.narrow-only { "Details" } (about) }
-                    (described::columns(entity, &description.metadata))
+                    @if !about.0.is_empty() { h2.narrow-only { (locale.say("landing-details")) } (about) }
+                    (described::columns(visit, entity, &description.metadata))
                 }
                 div.contents { (contents::all(visit, entity).await?) }
             }
-            aside aria-label="Use and history" {
-                (facts::terms_of_use(description))
+            aside aria-label=(locale.say("landing-aside")) {
+                (facts::terms_of_use(locale, description))
                 @if !kind.is_agent() {
                     section {
-                        h2 { "Cite" }
+                        h2 { (locale.say("landing-cite")) }
                         (citation_box(&description.citation))
                         p { (exports::citations(visit, entity)) }
                     }
                 }
                 section {
-                    h2 { "Export" }
+                    h2 { (locale.say("landing-export")) }
                     p { (exports::downloads(visit, entity).await?) }
-                    p { a href={ (visit.path("/graphiql?")) (form_urlencoded::Serializer::new(String::new()).append_pair("query", &query).finish()) } { "Open its query in GraphiQL" } }
+                    p { a href={ (visit.path("/graphiql?")) (form_urlencoded::Serializer::new(String::new()).append_pair("query", &query).finish()) } { (locale.say("landing-query")) } }
                 }
                 section {
-                    h2 { "Versions" }
-                    ol.entries { @for version in history.versions.iter().rev() { li { "Version " (version.entity.version) " · " (day(version.entity.updated_at)) span.meta { (what_changed(version)) } } } }
-                    @if history.has_more { p.meta { "GraphQL has the earlier ones." } }
+                    h2 { (locale.say("landing-versions")) }
+                    ol.entries { @for version in history.versions.iter().rev() { li { (locale.phrase("landing-version").with("version", version.entity.version)) " · " (day(locale, version.entity.updated_at)) span.meta { (what_changed(locale, version)) } } } }
+                    @if history.has_more { p.meta { (locale.say("landing-earlier-versions")) } }
                 }
             }
         }
     };
-    Ok(visit.document(&visit.title(entity).0, head, main))
+    Ok(visit.document(visit.title(entity).0, head, main))
 }
 
 /// The text, with its address as a link.
@@ -205,9 +209,9 @@ fn citation_box(citation: &Citation) -> Markup {
     html! { p.citation dir="auto" { (before) (outside_link(address, None)) (after) } }
 }
 
-fn what_changed(version: &Version) -> String {
+fn what_changed(locale: Locale, version: &Version) -> Phrase {
     if version.is_first() {
-        return "First public version".to_owned();
+        return locale.phrase("landing-first-version");
     }
     let diff = version.diff();
     let paths = diff
@@ -225,12 +229,15 @@ fn what_changed(version: &Version) -> String {
             .collect::<String>()
     };
     match Vec::from_iter(BTreeSet::from_iter(paths.map(in_words))) {
-        fields if fields.is_empty() => "Its members or its settings changed".to_owned(),
-        fields => format!("Changed: {}", fields.join(", ")),
+        fields if fields.is_empty() => locale.phrase("landing-members-changed"),
+        fields => locale
+            .phrase("landing-changed")
+            .with("fields", html! { span lang="en" { (fields.join(", ")) } }),
     }
 }
 
 async fn withdrawn(visit: &Visit, entity: &Arc<Entity>, tombstone: &Tombstone) -> Result<Response> {
+    let locale = visit.locale;
     let pids = Vec::from_iter(tombstone.related.iter().map(|related| &related.pid));
     let (known, title) =
         (catalog::resolve_identifiers(visit.view(), &pids).await?, visit.title(entity).0);
@@ -240,22 +247,23 @@ async fn withdrawn(visit: &Visit, entity: &Arc<Entity>, tombstone: &Tombstone) -
     let main = html! {
         (heading(visit, entity).await?)
         section.notice {
-            h2 { "Withdrawn on " (day(tombstone.date)) }
+            h2 { (locale.phrase("tombstone-date").with("date", day(locale, tombstone.date))) }
             @if tombstone.merged_into.is_none() || tombstone.related.is_empty() { p.prose dir="auto" { (tombstone.reason) } }
             @for related in &tombstone.related {
-                p {
-                    (match related.relationship {
-                        Relationship::IsReplacedWith => "It is replaced by ",
-                        Relationship::IsDuplicateOf => "It is a duplicate of ",
-                        Relationship::RelatedTo => "See also ",
-                    })
-                    @if let Some(successor) = known.get(&related.pid) { (visit.link(successor)) } @else { (outside_link(&related.pid, None)) }
-                    "."
-                }
+                @let message = match related.relationship {
+                    Relationship::IsReplacedWith => "tombstone-replaced",
+                    Relationship::IsDuplicateOf => "tombstone-duplicate",
+                    Relationship::RelatedTo => "tombstone-related",
+                };
+                @let other = known.get(&related.pid).map_or_else(|| outside_link(&related.pid, None), |successor| visit.link(successor));
+                p { (locale.phrase(message).with("other", other)) }
             }
         }
-        @for citation in &citations { h2 { "It was cited as" } (citation_box(citation)) }
+        @for citation in &citations { h2 { (locale.say("tombstone-cited")) } (citation_box(citation)) }
     };
-    Ok((StatusCode::GONE, visit.document(&format!("{title} (withdrawn)"), html! {}, main))
+    Ok((
+        StatusCode::GONE,
+        visit.document(format!("{title} ({})", locale.say("list-withdrawn")), html! {}, main),
+    )
         .into_response())
 }

@@ -4,9 +4,9 @@ use axum::{
     http::{StatusCode, header},
     response::{IntoResponse, Response},
 };
-use maud::{DOCTYPE, Markup, html};
+use maud::{DOCTYPE, Markup, Render, html};
 
-use super::{visit::Place, words::capitalized};
+use super::{locale::Locale, visit::Place, words::capitalized};
 use crate::{
     catalog::{Error, Result},
     formats::without_controls,
@@ -14,38 +14,44 @@ use crate::{
 };
 
 const POLICY: &str = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
-pub const VARY: &str = "Accept, Accept-Language";
+pub const VARY: &str = "Accept, Accept-Language, Cookie";
 
 pub fn nothing() -> Error {
     Error::NotFound(String::new())
 }
 
 impl Place {
-    pub fn document(&self, title: &str, head: Markup, main: Markup) -> Response {
-        let name = self.app.catalog.name();
+    pub fn document(&self, title: impl Render, head: Markup, main: Markup) -> Response {
+        let locale = self.locale;
+        let (name, title) = (self.app.catalog.name(), title.render());
         let page = html! {
             (DOCTYPE)
-            html lang="en" {
+            html lang=(locale.tag) {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { (title) @if title != name { " · " (name) } }
+                    title { (title) @if title.0 != name.render().0 { " · " (name) } }
                     link rel="stylesheet" href=(self.path("/style.css"));
                     link rel="icon" href="data:,";
                     (head)
                 }
                 body {
-                    a.skip href="#main" { "Skip to the content" }
+                    a.skip href="#main" { (locale.say("site-skip")) }
                     header {
                         a.brand href=(self.path("/")) { (name) }
-                        nav aria-label="Site" {
-                            a href=(self.path("/search")) { "Search" }
-                            a href=(self.path("/registry")) { "Registry" }
+                        nav aria-label=(locale.say("site-navigation")) {
+                            a href=(self.path("/search")) { (locale.say("site-search")) }
+                            a href=(self.path("/registry")) { (locale.say("site-registry")) }
                             a href=(self.path("/graphiql")) { "GraphiQL" }
+                        }
+                        nav.languages aria-label=(locale.say("site-languages")) {
+                            @for other in Locale::ALL {
+                                a href=(self.in_language(*other)) lang=(other.tag) hreflang=(other.tag) rel="nofollow" aria-current=[(other.tag == locale.tag).then_some("true")] { (other.name) }
+                            }
                         }
                     }
                     main #main { (main) }
-                    footer { "Served by fonds. " a href=(self.path("/#for-machines")) { "APIs and harvesting" } }
+                    footer { (locale.say("site-served-by")) " " a href=(self.path("/#for-machines")) { (locale.say("site-apis")) } }
                 }
             }
         };
@@ -57,18 +63,21 @@ impl Place {
             (header::CONTENT_SECURITY_POLICY, policy.as_str()),
             (header::CACHE_CONTROL, "no-cache"),
             (header::VARY, VARY),
+            (header::CONTENT_LANGUAGE, locale.tag),
         ];
-        (headers, without_controls(page)).into_response()
+        let cookie = self.language_cookie().map(|cookie| [(header::SET_COOKIE, cookie)]);
+        (headers, cookie, without_controls(page)).into_response()
     }
 
     /// `hidden` are the filters that a new search keeps.
     pub fn search_form(&self, text: &str, hidden: &[(&str, &str)]) -> Markup {
+        let locale = self.locale;
         html! {
             form.search role="search" action=(self.path("/search")) {
-                label.unseen for="q" { "Words to search for" }
-                input #q type="search" name="q" value=(text) placeholder="Names, keywords, topics";
+                label.unseen for="q" { (locale.say("search-label")) }
+                input #q type="search" name="q" value=(text) placeholder=(locale.say("search-placeholder"));
                 @for (name, value) in hidden { input type="hidden" name=(name) value=(value); }
-                button { "Search" }
+                button { (locale.say("search-button")) }
             }
         }
     }
@@ -79,24 +88,33 @@ impl Place {
 
     /// A 404 names nothing, so it is the same for what is hidden as for what is absent.
     pub fn refuse(&self, rejection: Rejection) -> Response {
+        let locale = self.locale;
         self.app.note(&rejection);
         let title = match rejection.status {
-            StatusCode::NOT_FOUND => "Nothing is here",
-            status if status.is_server_error() => "This page cannot be shown now",
-            _ => "This page cannot be shown",
+            StatusCode::NOT_FOUND => "error-not-found",
+            status if status.is_server_error() => "error-not-now",
+            _ => "error-refused",
         };
         rejection.respond(|error| {
             let main = html! {
-                h1 { (title) }
-                @if let Error::NotFound(_) = error {
-                    p.lead { "The address may be mistyped, or what it names may not be public. Try a search, or start from the " a href=(self.path("/")) { "home page" } "." }
-                } @else {
-                    p.lead { (capitalized(&error.to_string())) "." }
-                    @if self.is_past_start() { p { a href=(self.varied(|_, _| true, &[])) { "Go to the start of the list" } } }
+                h1 { (locale.say(title)) }
+                @match &error {
+                    Error::NotFound(_) => {
+                        p.lead { (locale.phrase("error-mistyped").with("home", html! { a href=(self.path("/")) { (locale.say("error-home")) } })) }
+                    }
+                    // The pages word these themselves.
+                    Error::BadInput(text) => {
+                        p.lead { (text) }
+                        @if self.is_past_start() { p { a href=(self.varied(|_, _| true, &[])) { (locale.say("error-list-start")) } } }
+                    }
+                    other => {
+                        p.lead { (locale.say(if matches!(other, Error::LimitExceeded(_)) { "error-over-limit" } else { "error-try-later" })) }
+                        p lang="en" { (capitalized(&other.to_string())) "." }
+                    }
                 }
                 (self.search_form("", &[]))
             };
-            self.document(title, html! { meta name="robots" content="noindex"; }, main)
+            self.document(locale.say(title), html! { meta name="robots" content="noindex"; }, main)
         })
     }
 }

@@ -11,6 +11,7 @@ mod home;
 mod image;
 mod landing;
 mod layout;
+mod locale;
 mod paging;
 mod redirects;
 mod registry;

@@ -5,7 +5,7 @@
 
 use maud::{Markup, html};
 
-use super::{visit::Visit, words::number};
+use super::{locale::Locale, visit::Visit};
 use crate::catalog::{self, DEFAULT_PAGE_SIZE, Error, Hit, Key, Listing, Page, Result, Window};
 
 pub struct Paged<'a> {
@@ -14,6 +14,7 @@ pub struct Paged<'a> {
     pub count: i64,
     listing: &'a Listing,
     name: &'a str,
+    locale: Locale,
     /// The place of its first entry, from 1. None if the address lacks it.
     start: Option<i64>,
 }
@@ -29,9 +30,8 @@ impl<'a> Paged<'a> {
         let [after, before, start] =
             ["after", "before", "start"].map(|ending| visit.parameter(&format!("{name}{ending}")));
         // The catalog's own message is for a client of GraphQL.
-        let window = Window::new(listing, None, after, None, before).map_err(|_| {
-            Error::BadInput("the address names a part of a list that does not exist".to_owned())
-        })?;
+        let window = Window::new(listing, None, after, None, before)
+            .map_err(|_| Error::BadInput(visit.locale.say("error-no-such-part")))?;
         let page = catalog::read_page(visit.view(), listing, &window, parent).await?;
         let length = page.hits.len() as i64;
         let count = match page.has_previous || page.has_next {
@@ -45,21 +45,23 @@ impl<'a> Paged<'a> {
                 .and_then(|start| start.parse().ok())
                 .filter(|start| (2..=count - length).contains(start)),
         };
-        Ok(Self { page, count, listing, name, start })
+        Ok(Self { page, count, listing, name, locale: visit.locale, start })
     }
 
     /// Such as "21–40 of 308". Empty for a list that fits on one page.
     pub fn position(&self) -> Markup {
+        let locale = self.locale;
         let length = self.page.hits.len() as i64;
         html! {
             @if let Some(start) = self.start.filter(|_| (1..self.count).contains(&length)) {
-                span.meta.position { (number(start)) "–" (number(start + length - 1)) " of " (number(self.count)) }
+                span.meta.position { (locale.phrase("paging-position").with("first", locale.number(start)).with("last", locale.number(start + length - 1)).count(self.count)) }
             }
         }
     }
 
-    pub fn links(&self, visit: &Visit, label: &str) -> Markup {
-        let Self { page, name, .. } = self;
+    /// `heading` is the message that names the list.
+    pub fn links(&self, visit: &Visit, heading: &str) -> Markup {
+        let Self { page, name, locale, .. } = self;
         let to = |side: &str, hit: &Hit, step: i64| {
             let start = self.start.map(|start| ("start", (start + step).max(1).to_string()));
             let more = [(side, hit.cursor(self.listing))].into_iter().chain(start);
@@ -73,10 +75,10 @@ impl<'a> Paged<'a> {
         let next = page.hits.last().filter(|_| page.has_next);
         html! {
             @if previous.is_some() || next.is_some() {
-                nav.paging aria-label={ "Pages of " (label) } {
-                    @if let Some(hit) = previous { a rel="prev" href=(to("before", hit, -(DEFAULT_PAGE_SIZE as i64))) { "← Previous" } }
+                nav.paging aria-label=(locale.phrase("paging-label").with("list", locale.say(heading))) {
+                    @if let Some(hit) = previous { a rel="prev" href=(to("before", hit, -(DEFAULT_PAGE_SIZE as i64))) { "← " (locale.say("paging-previous")) } }
                     (self.position())
-                    @if let Some(hit) = next { a rel="next" href=(to("after", hit, page.hits.len() as i64)) { "Next →" } }
+                    @if let Some(hit) = next { a rel="next" href=(to("after", hit, page.hits.len() as i64)) { (locale.say("paging-next")) " →" } }
                 }
             }
         }

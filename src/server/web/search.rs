@@ -3,13 +3,7 @@
 use axum::response::Response;
 use maud::{Markup, html};
 
-use super::{
-    described,
-    filters::Filters,
-    paging::Paged,
-    visit::Visit,
-    words::{kind_name, number},
-};
+use super::{described, filters::Filters, paging::Paged, visit::Visit, words::kind_name};
 use crate::catalog::{Entity, Listing, Relation, Result, SearchText};
 
 pub async fn show(visit: Visit) -> Response {
@@ -17,6 +11,7 @@ pub async fn show(visit: Visit) -> Response {
 }
 
 async fn page(visit: &Visit) -> Result<Response> {
+    let locale = visit.locale;
     let (text, view) = (visit.parameter("q").unwrap_or_default(), visit.view());
     let filters = Filters::of(visit)?;
     let listing = Listing {
@@ -30,16 +25,16 @@ async fn page(visit: &Visit) -> Result<Response> {
         view.by_keys(found.iter().filter_map(|entity| entity.project_key).collect()).await?;
 
     let main = html! {
-        h1 { "Search" }
+        h1 { (locale.say("site-search")) }
         (visit.search_form(text, &filters.parameters()))
         (filters.active(visit, &choices).await?)
         div.results {
             section {
-                h2 { (number(count)) " result" @if count != 1 { "s" } }
+                h2 { (locale.phrase("search-count").count(count)) }
                 @if count == 0 {
-                    p { "Every word must occur. Try fewer words" @if !filters.is_empty() { ", or " a href=(filters.without_any(visit)) { "remove the filters" } } "." }
+                    p { (locale.say("search-fewer-words")) @if !filters.is_empty() { " " a href=(filters.without_any(visit)) { (locale.say("search-remove-filters")) } } }
                 } @else {
-                    a.narrow-only href="#filters" { "Narrow the results ↓" }
+                    a.narrow-only href="#filters" { (locale.say("search-narrow")) " ↓" }
                 }
                 (results.position())
                 ol.entries {
@@ -48,7 +43,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                             @let (heading, passage) = with_matches(visit, &listing, entity);
                             h3 { (heading) }
                             span.meta {
-                                (kind_name(entity.kind()))
+                                (kind_name(locale, entity.kind()))
                                 @for note in described::in_short(entity) { " · " (note) }
                                 @if let Some(project) = entity.project_key.filter(|key| *key != entity.key).and_then(|key| projects.get(&key)) { " · " (project.name()) }
                             }
@@ -56,13 +51,15 @@ async fn page(visit: &Visit) -> Result<Response> {
                         }
                     }
                 }
-                (results.links(visit, "results"))
+                (results.links(visit, "search-results"))
             }
-            aside #filters aria-label="Filters" { (filters.facets(visit, &choices)) }
+            aside #filters aria-label=(locale.say("search-filters")) { (filters.facets(visit, &choices)) }
         }
     };
-    let title = if text.is_empty() { "Search".to_owned() } else { format!("Search for {text}") };
-    Ok(visit.document(&title, html! { meta name="robots" content="noindex"; }, main))
+    let title = locale
+        .phrase(if text.is_empty() { "site-search" } else { "search-title" })
+        .with("text", text);
+    Ok(visit.document(title, html! { meta name="robots" content="noindex"; }, main))
 }
 
 /// Its link and the passage that matches best, which may be its name.

@@ -13,6 +13,7 @@ use fonds_entity::{
 };
 use maud::{Markup, html};
 
+use super::locale::Locale;
 use crate::{
     catalog::{self, Caller, Entity, Key, Listing, Reader, Result, View, Viewer},
     formats::{Named, Site},
@@ -22,12 +23,18 @@ use crate::{
     },
 };
 
+/// The URL parameter of the switch between languages, and the cookie that keeps its value.
+const LANGUAGE_PARAMETER: &str = "lang";
+const LANGUAGE_COOKIE: &str = "fonds-lang";
+const COOKIE_SECONDS: u32 = 365 * 24 * 3600;
+
 /// What a page needs even when the database does not answer.
 pub struct Place {
     pub app: App,
     pub site: Site,
     pub headers: HeaderMap,
     pub uri: Uri,
+    pub locale: Locale,
     parameters: Vec<(String, String)>,
     languages: PreferredLanguages,
 }
@@ -50,7 +57,7 @@ impl FromRequestParts<App> for Visit {
     type Rejection = Response;
 
     async fn from_request_parts(request: &mut Parts, app: &App) -> Result<Self, Response> {
-        let place = Place {
+        let mut place = Place {
             app: app.clone(),
             site: app.site(&request.headers),
             languages: headers::languages(&request.headers),
@@ -59,7 +66,9 @@ impl FromRequestParts<App> for Visit {
                 .collect(),
             headers: request.headers.clone(),
             uri: request.uri.clone(),
+            locale: Locale::ENGLISH,
         };
+        place.choose_language();
         let (reader, address) =
             (Reader::new(&app.catalog, Caller::anonymous()), request.extensions.get().copied());
         let viewer = async {
@@ -91,6 +100,36 @@ fn is_for_paging(parameter: &str) -> bool {
 }
 
 impl Place {
+    /// The switch comes before `Accept-Language`, for the pages' own words and the metadata alike.
+    fn choose_language(&mut self) {
+        let kept = || Locale::named(headers::cookie(&self.headers, LANGUAGE_COOKIE)?);
+        if let Some(chosen) = self.switched_to().or_else(kept) {
+            self.languages.0.insert(0, chosen.tag.to_owned());
+        }
+        let first = self.languages.0.iter().find_map(|tag| Locale::named(tag));
+        self.locale = first.unwrap_or(Locale::ENGLISH);
+    }
+
+    fn switched_to(&self) -> Option<Locale> {
+        Locale::named(self.parameter(LANGUAGE_PARAMETER)?)
+    }
+
+    /// For `Set-Cookie`, if the reader has just used the switch.
+    pub fn language_cookie(&self) -> Option<String> {
+        let (tag, path) = (self.switched_to()?.tag, self.path("/"));
+        Some(format!(
+            "{LANGUAGE_COOKIE}={tag}; Path={path}; Max-Age={COOKIE_SECONDS}; SameSite=Lax; HttpOnly"
+        ))
+    }
+
+    /// This very page in another language.
+    pub fn in_language(&self, locale: Locale) -> String {
+        self.with_parameters(
+            |name, _| name != LANGUAGE_PARAMETER,
+            &[(LANGUAGE_PARAMETER, locale.tag)],
+        )
+    }
+
     pub fn parameter(&self, name: &str) -> Option<&str> {
         self.parameters(name).next()
     }
@@ -128,8 +167,12 @@ impl Place {
 
     /// This page from the start of its lists, without the parameters that `keep` refuses, and with more.
     pub fn varied(&self, keep: impl Fn(&str, &str) -> bool, more: &[(&str, &str)]) -> String {
+        self.with_parameters(|name, value| !is_for_paging(name) && keep(name, value), more)
+    }
+
+    fn with_parameters(&self, keep: impl Fn(&str, &str) -> bool, more: &[(&str, &str)]) -> String {
         let kept = self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let kept = kept.filter(|(name, value)| !is_for_paging(name) && keep(name, value));
+        let kept = kept.filter(|(name, value)| keep(name, value));
         format!(
             "?{}",
             form_urlencoded::Serializer::new(String::new())
@@ -164,7 +207,7 @@ impl Place {
 
     /// A frozen collection often has the name of the one that it is a copy of.
     pub fn frozen_mark(&self, entity: &Entity) -> Markup {
-        html! { @if entity.is_frozen() { " " span.badge { "frozen" } } }
+        html! { @if entity.is_frozen() { " " span.badge { (self.locale.say("list-frozen")) } } }
     }
 
     pub fn link_named(&self, named: &Named) -> Markup {

@@ -4,9 +4,10 @@ use fonds_entity::{
     Kind,
     values::{AccessLevel, AccessRights, License},
 };
-use jiff::Timestamp;
+use jiff::{Timestamp, tz::Offset};
 use maud::{Markup, html};
 
+use super::locale::Locale;
 use crate::formats::web_url;
 
 pub fn capitalized(text: &str) -> String {
@@ -14,25 +15,33 @@ pub fn capitalized(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-pub fn kind_name(kind: Kind) -> String {
-    capitalized(&kind.to_string())
+pub fn kind_name(locale: Locale, kind: Kind) -> String {
+    locale.say(match kind {
+        Kind::UmbrellaProject => "kind-umbrella-project",
+        Kind::Project => "kind-project",
+        Kind::Dataset => "kind-dataset",
+        Kind::Collection => "kind-collection",
+        Kind::Record => "kind-record",
+        Kind::Person => "kind-person",
+        Kind::Organization => "kind-organization",
+    })
 }
 
-pub fn rights_name(rights: AccessRights) -> &'static str {
-    match rights {
-        AccessRights::Open => "Open",
-        AccessRights::Restricted => "Restricted",
-        AccessRights::Embargoed => "Under embargo",
-        AccessRights::MetadataOnly => "Metadata only",
-    }
+pub fn rights_name(locale: Locale, rights: AccessRights) -> String {
+    locale.say(match rights {
+        AccessRights::Open => "access-open",
+        AccessRights::Restricted => "access-restricted",
+        AccessRights::Embargoed => "access-embargoed",
+        AccessRights::MetadataOnly => "access-metadata-only",
+    })
 }
 
-pub fn level_name(level: AccessLevel) -> &'static str {
-    match level {
-        AccessLevel::Public => "Public",
-        AccessLevel::RestrictedPublic => "Restricted",
-        AccessLevel::NonPublic => "Not public",
-    }
+pub fn level_name(locale: Locale, level: AccessLevel) -> String {
+    locale.say(match level {
+        AccessLevel::Public => "access-public",
+        AccessLevel::RestrictedPublic => "access-restricted",
+        AccessLevel::NonPublic => "access-not-public",
+    })
 }
 
 /// A Creative Commons licence without a label gets its usual name.
@@ -47,16 +56,16 @@ pub fn license_name(license: &License) -> Option<String> {
     license.label.clone().or(usual).or_else(|| license.uri.clone())
 }
 
-/// With commas between the thousands.
-pub fn number(value: impl ToString) -> String {
-    let digits = value.to_string();
-    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    Vec::from_iter(groups).join(",")
-}
-
-pub fn day(milliseconds: i64) -> Markup {
+pub fn day(locale: Locale, milliseconds: i64) -> Markup {
     let moment = Timestamp::from_millisecond(milliseconds).unwrap_or_default();
-    html! { time datetime=(format!("{moment:.0}")) { (moment.strftime("%-d %B %Y")) } }
+    let date = Offset::UTC.to_datetime(moment);
+    let month = locale.phrase("format-month").count(date.month());
+    let words = locale
+        .phrase("format-date")
+        .count(date.day())
+        .with("month", month)
+        .with("year", date.year());
+    html! { time datetime=(format!("{moment:.0}")) { (words) } }
 }
 
 /// A link, or plain text if the URL is no web address.
