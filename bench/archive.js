@@ -10,6 +10,9 @@ export const RARE_WORD = "zymurgy";
 /** One of `WORDS`, so a tenth of the records have it. */
 export const COMMON_WORD = "glacier";
 
+/** All persons have it, with a number, and no name starts with it. */
+export const FAMILY_NAME = "Keeper";
+
 export const WORDS =
   `letter map drawing ledger photograph recording diary contract sermon survey alpine river harvest market
   chapel bridge glacier village railway winter spring estate guild mill border pasture school tithe flood fair`.split(
@@ -53,7 +56,7 @@ export function persons(size) {
     __id: `a${number}`,
     __type: "Person",
     givenNames: ["Alex"],
-    familyNames: [`Keeper${number}`],
+    familyNames: [`${FAMILY_NAME}${number}`],
   }));
 }
 

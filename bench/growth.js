@@ -11,6 +11,8 @@ const WORKLOADS = /** @type {const} */ ([
   "totalCount",
   "a roll-up",
   "a rare word",
+  "a suggestion",
+  "a suggestion from within names",
   "an edit",
 ]);
 

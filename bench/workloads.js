@@ -1,6 +1,6 @@
 // The requests that are measured.
 
-import { RARE_WORD } from "./archive.js";
+import { COMMON_WORD, FAMILY_NAME, RARE_WORD } from "./archive.js";
 import { ask } from "./processes.js";
 
 const ATTRIBUTIONS = "attributions { roles agent { id name } }";
@@ -52,6 +52,8 @@ export async function workloads(server, operations, size, token) {
     starts.map((after) => graphql(share / starts.length, operations.page, { after }));
   const edit = graphql(0.05, operations.relabel, { id, ...operations.newLabel("revised label @1000000000@") }, token);
   const rollUp = `query($id: ID!) { project(id: $id) { licenses { uri recordCount } typeOfData attributions(first: 10) { name roles } } }`;
+  const suggestion = (/** @type {string} */ word) =>
+    graphql(1, `{ suggest(text: "${word.slice(0, 4)}", first: 10) { id name } }`);
   return {
     Lookup: lookup(1),
     Page: page(1),
@@ -61,6 +63,8 @@ export async function workloads(server, operations, size, token) {
     totalCount: [graphql(1, "{ records { totalCount } }")],
     "a roll-up": [graphql(1, rollUp, { id: `p@${size.projects}@` })],
     "a rare word": [graphql(1, `{ search(text: "${RARE_WORD}") { totalCount nodes { id name } } }`)],
+    "a suggestion": [suggestion(COMMON_WORD)],
+    "a suggestion from within names": [suggestion(FAMILY_NAME)],
     "a landing page": [{ share: 1, body: `/e/${id}` }],
     "an edit": [edit],
   };

@@ -47,6 +47,7 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"person(id: "ida") { id }"#, PUBLIC),
     (r#"organization(id: "org") { id }"#, PUBLIC),
     (r#"resolve(identifier: "10.1/r") { id }"#, EMBARGOED),
+    (r#"suggest(text: "record", kind: RECORD) { id }"#, EMBARGOED),
     ("changes(filter: { kind: RECORD }) { nodes { entityId } }", EMBARGOED),
     (r#"search(text: "record") { nodes { id } }"#, EMBARGOED),
     (r#"_entities(representations: { __typename: "Record", id: "r" }) { __typename }"#, EMBARGOED),

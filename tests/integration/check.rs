@@ -110,7 +110,7 @@ async fn mends_terms_and_columns() {
         ),
         (
             set("sort_name = 'a', folded_names = '', date = '1900'", "lace"),
-            "record `lace`: column: `sort_name` is 'a', not 'lace'",
+            "record `lace`: column: `sort_name` is not the key of its name",
         ),
         (set("access_rights = NULL", "lace"), "`access_rights` is NULL"),
         (set("is_private = TRUE", "patterns"), "`is_private`"),

@@ -37,11 +37,14 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
         format!(r#"id_{name}: entity(id: "{MARKER}-{name}") {{ id }} past_{name}: entity(id: "{MARKER}-{name}", version: 1) {{ id }}
             pid_{name}: resolve(identifier: "10.1/{MARKER}-{name}") {{ id }} in_{name}: records(filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
             key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
+            pasted_{name}: search(text: "doi:10.1/{MARKER}-{name}") {{ totalCount }}
+            within_{name}: search(text: "", filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
             feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
     });
     let searches = [("marked", MARKER), ("all", ""), ("ranked", "record"), ("linked", "example")].map(|(name, text)| {
         format!(r#"search_{name}: search(text: "{text}", first: 1000) {{ totalCount edges {{ cursor node {{ id }} snippet {{ text }} }}
-            facets {{ field values {{ value label count }} }} }}"#)
+            facets {{ field values {{ value label count }} }} }}
+            suggest_{name}: suggest(text: "{text}", first: 1000) {{ id name }}"#)
     });
     let query = format!(
         r#"{{ {} {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}

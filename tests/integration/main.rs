@@ -77,6 +77,8 @@ mod samples;
 mod saved_files;
 mod schema;
 mod search;
+mod search_filters;
+mod search_typed;
 mod spreadsheets;
 mod stored;
 mod surprising_edits;

@@ -7,7 +7,7 @@ use crate::{
     builders::{CC_BY, CC0, dasch_file, license, record, with},
 };
 
-fn labelled(id: &str, lang: &str, label: &str) -> Value {
+pub fn labelled(id: &str, lang: &str, label: &str) -> Value {
     with(record(id), json!({ "label": { lang: label } }))
 }
 
@@ -15,7 +15,7 @@ fn described(id: &str, label: &str, description: &str) -> Value {
     with(labelled(id, "en", label), json!({ "description": { "en": description } }))
 }
 
-async fn archive(records: Vec<Value>) -> TestApp {
+pub async fn archive(records: Vec<Value>) -> TestApp {
     TestApp::with(&[dasch_file("0A01", records)]).await
 }
 
@@ -26,7 +26,7 @@ async fn search(client: &Client<'_>, text: &str, arguments: &str, selection: &st
 }
 
 /// The ids, best first, with spaces between them.
-async fn found(app: &TestApp, text: &str) -> String {
+pub async fn found(app: &TestApp, text: &str) -> String {
     column(&search(&app.anonymous(), text, "", "nodes { id }").await["nodes"], "id").join(" ")
 }
 
@@ -71,7 +71,7 @@ async fn finds_text_in_any_script_whatever_its_case_and_accents() {
         ("学大", ""),
         ("peche", "two"),
         ("harbour port", "two"),
-        ("ida", "ida"),
+        ("ida harbour", "two"),
         ("history", "0A01"),
         ("dataset", "0A01-d"),
     ] {
@@ -217,7 +217,7 @@ async fn each_facet_value_filters_to_its_count() {
     }
     let expected = format!(
         "RECORD 3, DATASET 2, PROJECT 2, PERSON 1, 0A01 4, 0B02 3, Text 2, Image 1, {CC_BY} 2, {CC0} 1, \
-         OPEN 6, RESTRICTED 1, Letters 3, Briefe 1, German 1, 1893 2, 2020 2"
+         OPEN 6, RESTRICTED 1, Letters 3, Briefe 1, German 1, 1893 2, 2020 2, 0A01-d 2, 0B02-d 1, ida 3"
     );
     assert_eq!(counts.join(", "), expected);
     let selection = "facets(fields: PROJECT, first: 1) { values { label count } }";

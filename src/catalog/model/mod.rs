@@ -17,6 +17,7 @@ mod pids;
 mod places;
 mod rights;
 mod row;
+mod sort_key;
 mod terms;
 mod unreadable;
 
@@ -35,7 +36,7 @@ pub use keys::{
 pub use pids::identifier_key;
 pub use places::{PLACE, WHOLE_PLACE, name_parts, place_names};
 pub use rights::Rights;
-pub use row::sort_name;
+pub use sort_key::sort_name;
 pub use terms::{
     EMBARGO_END, FORMER_PID, IDENTIFIER_TYPE, IDENTIFIERS, IS_FACILITY, KEYWORD, LOCAL_ID,
     LOCAL_IDENTIFIER, MEDIA_TYPE, MINTED_PID, MODEL_TYPE, OWNERSHIP, PART_OF, RIGHTS_STATEMENT,

@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use fonds_entity::{
     tables::{entity, revision},
-    text::{fold, prefix},
+    text::fold,
 };
 use sea_orm::QueryResult;
 
-use super::{dates::date_key, entity::Entity, footprint::Footprint};
+use super::{dates::date_key, entity::Entity, footprint::Footprint, sort_key::sort_name};
 use crate::catalog::Result;
-
-const SORT_NAME_BYTES: usize = 200;
 
 impl Entity {
     /// From a row that has the columns of `entity`, and perhaps others.
@@ -104,8 +102,4 @@ impl Entity {
             ..self.clone()
         }))
     }
-}
-
-pub fn sort_name(name: &str) -> String {
-    prefix(&fold(name), SORT_NAME_BYTES).to_owned()
 }

@@ -11,6 +11,7 @@ mod history;
 mod holdings;
 mod lists;
 mod resolve;
+mod suggest;
 
 pub use cite::cite;
 pub use describe::describe;
@@ -24,6 +25,7 @@ pub use lists::{
     Condition, DEFAULT_PAGE_SIZE, FacetField, Hit, Listing, MEMBER_COLUMNS, Member,
     MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Walk, Window, count_facets,
     count_lists, fitting_batch_size, has_datatype, is_numbered, nesting_depths, read_page,
-    read_pages,
+    read_pages, without_own_filters,
 };
 pub use resolve::{find_by_shortcodes, resolve_identifiers};
+pub use suggest::{Suggestions, suggest};

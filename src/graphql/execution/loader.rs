@@ -17,7 +17,8 @@ use super::response_limit::ResponseLimit;
 use crate::{
     catalog::{
         self, Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
-        RollupCounts, RollupQuery, SearchFacet, VersionPage, VersionWindow, Viewer, Window,
+        RollupCounts, RollupQuery, SearchFacet, Suggestions, VersionPage, VersionWindow, Viewer,
+        Window,
     },
     formats::{JsonShape, Site},
 };
@@ -40,6 +41,7 @@ enum Lookup {
     AllHoldings,
     Rights,
     Citation(Site),
+    Suggest(Suggestions),
 }
 
 /// The entity that a lookup is for.
@@ -76,6 +78,7 @@ type LoadKey = (Lookup, Subject);
 enum Loaded {
     Nothing,
     Entity(Arc<Entity>),
+    Entities(Vec<Arc<Entity>>),
     Page(Arc<Page>),
     Count(i64),
     RollupCounts(Arc<RollupCounts>),
@@ -244,6 +247,13 @@ impl Loader {
         Ok(if let Loaded::Facets(facets) = answer { facets } else { Vec::new() })
     }
 
+    pub async fn suggest(&self, wanted: Suggestions) -> Result<Vec<Arc<Entity>>> {
+        let answer = self.load(Lookup::Suggest(wanted), Subject::Key(0)).await?;
+        let entities = if let Loaded::Entities(entities) = answer { entities } else { Vec::new() };
+        self.response_limit.take_rows(entities.iter().map(|entity| entity.shape()))?;
+        Ok(entities)
+    }
+
     pub async fn versions(&self, window: VersionWindow, entity: Key) -> Result<Arc<VersionPage>> {
         let answer = self.load(Lookup::Versions(window), Subject::Key(entity)).await?;
         Ok(if let Loaded::Versions(page) = answer { page } else { Arc::default() })
@@ -363,6 +373,10 @@ async fn answer(
         Lookup::Facets(listing, fields, first) => HashMap::from([(
             Subject::Key(0),
             Loaded::Facets(catalog::count_facets(view, listing, fields, *first).await?),
+        )]),
+        Lookup::Suggest(wanted) => HashMap::from([(
+            Subject::Key(0),
+            Loaded::Entities(catalog::suggest(view, wanted).await?),
         )]),
         Lookup::Versions(window) => {
             by_key(catalog::read_versions(view, *window, &keys, room).await?, |page| {

@@ -1,4 +1,4 @@
-//! The query `search`.
+//! The queries `search` and `suggest`.
 
 use std::sync::{Arc, OnceLock};
 
@@ -10,8 +10,8 @@ use fonds_entity::{
 
 use crate::{
     catalog::{
-        Condition, Coverage, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Relation, Result,
-        SearchText,
+        Condition, Coverage, DEFAULT_PAGE_SIZE, Entity, FacetField, Hit, Listing, Relation, Result,
+        SearchText, Suggestions, without_own_filters,
     },
     graphql::{
         execution::{Limits, Loader},
@@ -32,6 +32,12 @@ struct SearchFilter {
     kind: Option<Vec<Kind>>,
     /// It is, or is owned by, a project with one of these ids.
     project: Option<Vec<ID>>,
+    /// It is a record of a dataset with one of these ids.
+    dataset: Option<Vec<ID>>,
+    /// It is in a collection with one of these ids, at any depth.
+    collection: Option<Vec<ID>>,
+    /// It refers to a person or an organization with one of these ids.
+    agent: Option<Vec<ID>>,
     /// It declares one of these types of data.
     type_of_data: Option<Vec<String>>,
     /// It declares a licence with one of these URIs.
@@ -75,6 +81,9 @@ impl Filter for SearchFilter {
         let conditions = [
             any(FacetField::Kind, self.kind, |kind| kind.code().to_owned()),
             any(FacetField::Project, self.project, text),
+            any(FacetField::Dataset, self.dataset, text),
+            any(FacetField::Collection, self.collection, text),
+            any(FacetField::Agent, self.agent, text),
             any(FacetField::TypeOfData, self.type_of_data, text),
             any(FacetField::License, self.license, text),
             any(FacetField::AccessRights, self.access_rights, |rights| rights.code().to_owned()),
@@ -97,13 +106,13 @@ pub struct Search;
 
 #[Object]
 impl Search {
-    /// Finds entities of all kinds by their names, keywords, places, identifiers, datings and descriptions, and records by the further columns of their tables, in all languages, ignoring case and accents.
+    /// Finds entities of all kinds by their names, keywords, places, identifiers, datings, descriptions and the names of those whom they credit, and records by the further columns of their tables, in all languages, ignoring case and accents.
     #[allow(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn search(
         &self,
         ctx: &Context<'_>,
         #[graphql(
-            desc = "Words that must all occur. One of three letters or more, or with `*` after it, also finds longer words. Quotes ask for an exact word or phrase. A blank text finds everything."
+            desc = "Words that must all occur. One of three letters or more, or with `*` after it, also finds longer words. Quotes ask for an exact word or phrase. An id or a PID finds its entity. A blank text finds everything."
         )]
         text: String,
         #[graphql(desc = "How many to give from the start: 20 by default, 1,000 at most.")]
@@ -120,6 +129,20 @@ impl Search {
             (SearchText::parse(&text)?, filter.unwrap_or_default().conditions());
         let arguments = Arguments { first, after, last, before, conditions, order_by, search };
         Ok(SearchConnection(Connection::new(ctx, None, Relation::All, arguments)?))
+    }
+
+    /// Entities for a name that is being typed: first those whose `name` starts with the text, then those with its words anywhere in a name.
+    async fn suggest(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What has been typed so far.")] text: String,
+        #[graphql(desc = "How many to give at most: 20 by default.")] first: Option<i32>,
+        #[graphql(desc = "Give only these kinds.")] kind: Option<Vec<Kind>>,
+    ) -> Result<Vec<AnyEntity>> {
+        let count = Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE);
+        let kinds = kind.unwrap_or_else(|| Kind::ALL.to_vec());
+        let found = Loader::of(ctx)?.suggest(Suggestions { text, kinds, count }).await?;
+        Ok(found.into_iter().filter_map(AnyEntity::wrap).collect())
     }
 }
 
@@ -171,12 +194,24 @@ impl SearchConnection {
             desc = "How many values to give for each, the most frequent first: 20 by default."
         )]
         first: Option<i32>,
+        #[graphql(
+            desc = "Count each facet as if its own filter were not set, so that users can choose several of its values."
+        )]
+        without_own_filter: Option<bool>,
     ) -> Result<Vec<Facet>> {
         let first = Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE);
         let mut wanted = FacetField::ALL.to_vec();
         wanted
             .retain(|field| fields.as_ref().is_none_or(|fields| fields.contains(&(*field).into())));
-        let facets = Loader::of(ctx)?.facets(&self.0.listing, wanted, first).await?;
+        let lists = match without_own_filter {
+            Some(true) => without_own_filters(&self.0.listing, &wanted),
+            _ => vec![(Listing::clone(&self.0.listing), wanted.clone())],
+        };
+        let mut facets = Vec::new();
+        for (listing, fields) in lists {
+            facets.extend(Loader::of(ctx)?.facets(&Arc::new(listing), fields, first).await?);
+        }
+        facets.sort_by_key(|facet| wanted.iter().position(|field| *field == facet.field));
         Ok(facets.into_iter().map(Facet::from).collect())
     }
 }

@@ -78,6 +78,12 @@ pub enum FacetField {
     RightsStatement,
     /// The types of its `identifiers`, such as `shelf mark`.
     IdentifierType,
+    /// The datasets of the records among them.
+    Dataset,
+    /// The collections that they are in, at any depth.
+    Collection,
+    /// The persons and organizations that they refer to.
+    Agent,
 }
 
 /// The values of one field among all that a search has found.

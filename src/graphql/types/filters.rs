@@ -150,6 +150,8 @@ pub struct MemberFilter {
     index: Option<Vec<i64>>,
     /// It was added at this moment, or on this day, in this month or in this year.
     date_added: Option<Date>,
+    /// It does not meet all of this. Use `not` within `not` for an exception.
+    not: Option<Box<MemberFilter>>,
 }
 
 impl MemberFilter {
@@ -165,10 +167,10 @@ impl MemberFilter {
             self.index.map(MemberCondition::Index),
             self.date_added.map(|date| MemberCondition::Added(date.period().into_iter().collect())),
         ];
-        given(
-            self.entity.conditions(),
-            conditions.map(|condition| condition.map(Condition::Member)),
-        )
+        let own = conditions.map(|condition| condition.map(Condition::Member));
+        // A form sends `not: {}` when nothing is excluded.
+        let excluded = self.not.map(|not| not.conditions(site)).filter(|all| !all.is_empty());
+        given(given(self.entity.conditions(), own), [excluded.map(Condition::Not)])
     }
 }
 

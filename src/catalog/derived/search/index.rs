@@ -12,7 +12,7 @@ use fonds_entity::{
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
-use super::{passages, words::words};
+use super::{passages, spellings::spellings, words::words};
 use crate::catalog::{
     Result,
     model::{Entity, Key},
@@ -26,6 +26,9 @@ const MAX_BYTES: usize = 900_000;
 
 /// Keeps a phrase from running over a gap. No search can hold it.
 const GAP: &str = "_";
+/// Comes before a second copy of each word in an agent's name. With that, the agents that a search
+/// names are found without a look at any other entity.
+pub const AGENT_MARK: &str = "_";
 
 /// What a batch of entities changes in the index.
 #[derive(Default)]
@@ -58,7 +61,10 @@ impl IndexUpdate {
         let passages = passages(after);
         if before.is_none_or(|before| self::passages(before) != passages) {
             self.stale.extend(before.map(|before| before.key).filter(|_| passages.is_empty()));
-            self.fresh.extend((!passages.is_empty()).then(|| (after.key, Document::of(&passages))));
+            self.fresh.extend(
+                (!passages.is_empty())
+                    .then(|| (after.key, Document::of(&passages, after.kind().is_agent()))),
+            );
         }
     }
 
@@ -136,14 +142,35 @@ pub fn delete_from_index(keys: impl Fn(Expr) -> Expr) -> Sql {
     )
 }
 
+/// The words of each passage, and after them all that only the index has.
+fn phrases(passages: &[Passage<'_>], is_agent: bool) -> Vec<(Prominence, Vec<String>)> {
+    let (mut all, mut others) = (Vec::new(), BTreeSet::new());
+    for Passage { prominence, text, .. } in passages {
+        let words = words(text);
+        let spelt = spellings(text, &words).into_iter().map(|(word, _)| vec![word]);
+        let phrase = Vec::from_iter(words.into_iter().map(|word| word.text));
+        if is_agent && *prominence == Prominence::Name {
+            let marked = |phrase: Vec<String>| {
+                Vec::from_iter(phrase.iter().map(|word| format!("{AGENT_MARK}{word}")))
+            };
+            let names = spelt.clone().chain([phrase.clone()]);
+            others.extend(names.map(|phrase| (Prominence::Description, marked(phrase))));
+        }
+        others.extend(spelt.map(|phrase| (*prominence, phrase)));
+        all.push((*prominence, phrase));
+    }
+    all.extend(others);
+    all
+}
+
 impl Document {
     /// Past the limits, a word is still found, but not as part of a phrase.
-    fn of(passages: &[Passage<'_>]) -> Self {
+    fn of(passages: &[Passage<'_>], is_agent: bool) -> Self {
         let (mut all, mut repeats, mut bytes) = (Vec::new(), HashMap::<String, usize>::new(), 0);
-        for Passage { prominence, text, .. } in passages {
-            for word in words(text) {
-                let (length, is_late) = (word.text.len(), all.len() >= MAX_POSITION);
-                let seen = repeats.entry(word.text.clone()).or_default();
+        for (prominence, phrase) in phrases(passages, is_agent) {
+            for word in phrase {
+                let (length, is_late) = (word.len(), all.len() >= MAX_POSITION);
+                let seen = repeats.entry(word.clone()).or_default();
                 *seen += 1;
                 if is_late && *seen > 1 {
                     continue;
@@ -152,10 +179,10 @@ impl Document {
                 if bytes > MAX_BYTES {
                     return Self(all);
                 }
-                all.extend(is_late.then_some((*prominence, None)));
-                all.push((*prominence, (*seen <= MAX_REPEATS).then_some(word.text)));
+                all.extend(is_late.then_some((prominence, None)));
+                all.push((prominence, (*seen <= MAX_REPEATS).then_some(word)));
             }
-            all.push((*prominence, None));
+            all.push((prominence, None));
         }
         Self(all)
     }

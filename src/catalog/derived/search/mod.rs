@@ -5,10 +5,13 @@
 
 mod index;
 mod passages;
+mod query;
 mod snippet;
+mod spellings;
 mod text;
 mod words;
 
 pub use index::{IndexUpdate, delete_from_index};
+pub use query::with_entities;
 pub use snippet::Snippet;
 pub use text::SearchText;

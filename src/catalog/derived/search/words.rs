@@ -60,7 +60,7 @@ pub fn words(text: &str) -> Vec<Word> {
     pieces.iter().enumerate().filter_map(word).collect()
 }
 
-fn normal_form(word: &str) -> String {
+pub fn normal_form(word: &str) -> String {
     let mut folded = fold(word);
     if !word.is_ascii() {
         let letters = folded

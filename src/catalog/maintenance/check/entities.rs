@@ -58,12 +58,12 @@ impl Check<'_> {
             let (name, stored, expected) =
                 (column.as_str(), stored.get(column), expected.get(column));
             if stored != expected {
-                self.report_difference(
-                    entity.key,
-                    "column",
-                    format!("`{name}` is {stored}, not {expected}"),
-                )
-                .await?;
+                let difference = match column {
+                    // A sort key has control characters, and tells a reader nothing.
+                    entity::Column::SortName => format!("`{name}` is not the key of its name"),
+                    _ => format!("`{name}` is {stored}, not {expected}"),
+                };
+                self.report_difference(entity.key, "column", difference).await?;
                 update = update.col_expr(column, Expr::val(expected));
             }
         }

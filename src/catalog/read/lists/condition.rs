@@ -15,16 +15,16 @@ use sea_orm::{
 
 use super::{
     facets::FacetField,
-    member::{MemberCondition, has_datatype},
+    member::{MemberCondition, has_datatype, has_name},
 };
 use crate::catalog::{
     Result,
     access::{View, holds_address},
     derived::rolls_up,
     model::{
-        Coverage, DateBound, Facet, IS_FACILITY, KEYWORD, LOCAL_IDENTIFIER, MEDIA_TYPE, MODEL_TYPE,
-        OWNERSHIP, PLACE, POINT, SHORTCODE, STATUS, THEME, WHOLE_PLACE, folded_key, index_key,
-        keys_by_ids, local_identifier_key, media_type_key, own_terms, sort_name,
+        Coverage, DateBound, Entity, Facet, IS_FACILITY, KEYWORD, LOCAL_IDENTIFIER, MEDIA_TYPE,
+        MODEL_TYPE, OWNERSHIP, PLACE, POINT, SHORTCODE, STATUS, THEME, WHOLE_PLACE, folded_key,
+        index_key, keys_by_ids, local_identifier_key, media_type_key, own_terms,
     },
     store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
@@ -78,9 +78,20 @@ pub enum Condition {
     /// Its `ownership`, or else the id of its owner or the name of its creator.
     Ownership(Vec<String>),
     MemberType(Vec<String>),
+    /// At least one of these does not hold.
+    Not(Vec<Condition>),
 }
 
 impl Condition {
+    /// Says why it cannot apply to the members of a collection.
+    pub(super) fn check_against(&self, holder: &Entity) -> Result<()> {
+        match self {
+            Self::Member(condition) => condition.check_against(holder),
+            Self::Not(all) => all.iter().try_for_each(|one| one.check_against(holder)),
+            _ => Ok(()),
+        }
+    }
+
     pub(super) async fn to_sql(&self, view: View<'_>, kind: Option<Kind>) -> Result<Sql> {
         let e = |column: entity::Column| "e".column(column);
         let key = || e(entity::Column::Key);
@@ -181,9 +192,17 @@ impl Condition {
             Self::Rights(rights) => {
                 return Ok(sql!("{} = {}", view.viewer.rights_as_sql(), rights.code()));
             }
-            Self::AnyOf(field, values) => return Ok(field.any_of(values, view.viewer)),
+            Self::AnyOf(field, values) => return Ok(field.any_of(values, view)),
             Self::Dated { from, until } => DateBound::overlap(from.as_ref(), until.as_ref()),
             Self::Member(condition) => return Ok(condition.to_sql(view)),
+            Self::Not(conditions) => {
+                let mut all = Vec::new();
+                for condition in conditions {
+                    all.push(Box::pin(condition.to_sql(view, kind)).await?);
+                }
+                // A comparison with a missing value is null, and so would be its negation.
+                return Ok(sql!("NOT COALESCE({}, FALSE)", Sql::all(all)));
+            }
             Self::ModelType(models) => has_term(&[MODEL_TYPE], &keys(models)),
             Self::Ownership(owners) => {
                 // A match would confirm a hidden address. The id of an owner is never hidden.
@@ -212,11 +231,11 @@ impl Condition {
 fn published_by(name: &str, view: View<'_>) -> Sql {
     sql!(
         "e.key IN (WITH RECURSIVE unit (id) AS (
-           SELECT h.id FROM organization h WHERE (h.id = {} OR h.sort_name = {}) AND {}
+           SELECT h.id FROM organization h WHERE (h.id = {} OR {}) AND {}
            UNION SELECT h.id FROM unit u JOIN term t ON t.field = {} AND t.value = u.id JOIN entity h ON h.key = t.entity_key)
          SELECT t.entity_key FROM unit u JOIN term t ON t.field = {} AND t.value = u.id)",
         name,
-        sort_name(name),
+        has_name(view, "h", name),
         view.viewer.condition("h"),
         ReferenceKind::Affiliation.code(),
         ReferenceKind::Publisher.code()

@@ -6,12 +6,18 @@ use fonds_entity::text::prefix;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    listing::{Listing, Relation},
+    listing::{Listing, OrderField, Relation},
     page::Hit,
 };
-use crate::catalog::{Error, Result, model::Key, store::Sql};
+use crate::catalog::{
+    Error, Result,
+    model::{Key, sort_name},
+    store::Sql,
+};
 
 pub const DEFAULT_PAGE_SIZE: usize = 20;
+/// Marks a cursor with a name's sort key. Those of the first release have the name itself.
+const BY_KEY: &str = "k";
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -40,7 +46,8 @@ fn tag(listing: &Listing) -> String {
         None if listing.is_of_members() => "m",
         None => "e",
     };
-    format!("{members}{}{}", listing.kind.map_or(9, |kind| kind as u8), listing.order.field as u8)
+    let (kind, field) = (listing.kind.map_or(9, |kind| kind as u8), listing.order.field);
+    format!("{members}{kind}{}{}", field as u8, if field == OrderField::Name { BY_KEY } else { "" })
 }
 
 impl Position {
@@ -63,6 +70,11 @@ impl Position {
                     && matches!(value, SortValue::Text(_)) == listing.sorts_by_text() =>
             {
                 Ok(Self(value, key))
+            }
+            Some((found, SortValue::Text(name), key))
+                if tag(listing).strip_suffix(BY_KEY) == Some(&found) =>
+            {
+                Ok(Self(SortValue::Text(sort_name(&name)), key))
             }
             _ => Err(Error::BadInput(format!(
                 "`{}` is not a cursor of this list in this order: take one from its `pageInfo` or `edges`",

@@ -9,15 +9,18 @@ use fonds_entity::{
 use sea_orm::QueryFilter;
 
 use super::{
+    condition::Condition,
+    containment::{collections_of_hits, is_in_collections},
     listing::Listing,
     years::{count_years, in_any_year, years_of_hits},
 };
 use crate::catalog::{
     Result,
-    access::{View, Viewer},
+    access::View,
     model::{
         Counted, Entity, Facet, IDENTIFIER_TYPE, KEYWORD, Key, PLACE, RIGHTS_STATEMENT,
-        WHOLE_PLACE, find, folded_key, name_parts, own_terms, place_names, statement_key,
+        WHOLE_PLACE, among_reference_kinds, find, folded_key, keys_by_ids, name_parts, own_terms,
+        place_names, statement_key,
     },
     store::{Alias, Compare, Sql, Subquery, sql},
 };
@@ -36,6 +39,9 @@ pub enum FacetField {
     Place,
     RightsStatement,
     IdentifierType,
+    Dataset,
+    Collection,
+    Agent,
 }
 
 /// The values of one field among all that a search has found.
@@ -52,7 +58,7 @@ pub struct SearchFacet {
 pub struct FacetValue {
     /// As the filter takes it.
     pub value: String,
-    /// For people: the name of a project, a licence or a language, or else the value.
+    /// For people: the name of an entity, a licence or a language, or else the value.
     pub label: String,
     /// How many entities have it.
     pub count: i64,
@@ -66,10 +72,16 @@ enum Storage {
     Term(&'static str),
     /// The column `date`, and the terms for the ends of a dating.
     Dates,
+    /// The column `owner_key` of a record.
+    Owner,
+    /// The table `member`, at any depth.
+    Members,
+    /// The terms that refer to agents.
+    References,
 }
 
 impl FacetField {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 14] = [
         Self::Kind,
         Self::Project,
         Self::TypeOfData,
@@ -81,6 +93,9 @@ impl FacetField {
         Self::Place,
         Self::RightsStatement,
         Self::IdentifierType,
+        Self::Dataset,
+        Self::Collection,
+        Self::Agent,
     ];
 
     fn rolled_up(self) -> Option<Facet> {
@@ -101,6 +116,9 @@ impl FacetField {
             }
             Self::AccessRights => Storage::Row(rights),
             Self::Year => Storage::Dates,
+            Self::Dataset => Storage::Owner,
+            Self::Collection => Storage::Members,
+            Self::Agent => Storage::References,
             Self::Place => Storage::Term(PLACE),
             Self::RightsStatement => Storage::Term(RIGHTS_STATEMENT),
             Self::IdentifierType => Storage::Term(IDENTIFIER_TYPE),
@@ -109,8 +127,20 @@ impl FacetField {
     }
 
     /// Whether the entity `e` has one of these values.
-    pub(in crate::catalog) fn any_of(self, values: &[String], viewer: &Viewer) -> Sql {
-        match self.storage(viewer.rights_as_sql()) {
+    pub(in crate::catalog) fn any_of(self, values: &[String], view: View<'_>) -> Sql {
+        match self.storage(view.viewer.rights_as_sql()) {
+            Storage::Owner => {
+                sql!(
+                    "(e.kind || '' = 'record' AND e.owner_key IN ({}))",
+                    Sql::from(keys_by_ids(values))
+                )
+            }
+            Storage::Members => is_in_collections(view, values),
+            Storage::References => sql!(
+                "e.key IN (SELECT entity_key FROM term WHERE field {} AND value {})",
+                among_reference_kinds(),
+                Sql::among_strings(values)
+            ),
             Storage::Dates => in_any_year(values),
             Storage::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
             Storage::Term(field) => {
@@ -140,7 +170,9 @@ impl FacetField {
         let own = sample.metadata.contribution();
         Some(match self {
             Self::Kind => (constant_case(sample.kind().code()), Some(sample.kind().to_string())),
-            Self::Project => (key.to_owned(), Some(sample.name().into_owned())),
+            Self::Project | Self::Dataset | Self::Collection | Self::Agent => {
+                (key.to_owned(), Some(sample.name().into_owned()))
+            }
             Self::TypeOfData => (find(own.type_of_data, key)?.clone(), None),
             Self::License => {
                 let license = find(own.licenses, key)?;
@@ -188,6 +220,28 @@ fn constant_case(code: &str) -> String {
     name
 }
 
+/// The lists in which to count some facets so that none is narrowed by its own filter. Then a count
+/// tells what choosing that value too would add.
+pub fn without_own_filters(
+    listing: &Listing,
+    fields: &[FacetField],
+) -> Vec<(Listing, Vec<FacetField>)> {
+    let mut groups: Vec<(Listing, Vec<FacetField>)> = Vec::new();
+    for &field in fields {
+        let mut wider = listing.clone();
+        wider.conditions.retain(|condition| match condition {
+            Condition::AnyOf(own, _) => *own != field,
+            Condition::Dated { .. } => field != FacetField::Year,
+            _ => true,
+        });
+        match groups.iter_mut().find(|(known, _)| *known == wider) {
+            Some((_, fields)) => fields.push(field),
+            None => groups.push((wider, vec![field])),
+        }
+    }
+    groups
+}
+
 /// For a list without a parent.
 pub async fn count_facets(
     view: View<'_>,
@@ -208,6 +262,20 @@ pub async fn count_facets(
                 sql!("SELECT {} AS value, {} AS sample FROM hit e", value, sample)
             }
             Storage::Dates => years_of_hits(),
+            Storage::Owner => sql!(
+                "SELECT o.id AS value, o.key AS sample FROM hit e {} entity o ON o.key = e.owner_key WHERE e.kind = 'record'",
+                Sql::then_join()
+            ),
+            Storage::Members => collections_of_hits(view),
+            Storage::References => sql!(
+                "SELECT r.value, a.key AS sample FROM (
+                   SELECT DISTINCT e.key, t.value FROM hit e {} term t ON t.entity_key = e.key AND t.field {}) r
+                 {} entity a ON a.id = r.value WHERE a.kind || '' IN ('person', 'organization') AND {}",
+                Sql::then_join(),
+                among_reference_kinds(),
+                Sql::then_join(),
+                view.viewer.condition("a")
+            ),
             Storage::Term(field) => sql!(
                 "SELECT t.value, e.key AS sample FROM hit e {} term t ON t.entity_key = e.key AND t.field = {}",
                 Sql::then_join(),
@@ -227,7 +295,7 @@ pub async fn count_facets(
         false => sql!("NULL"),
     };
     let counts = sql!(
-        "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.date, {} AS rights {}) {}",
+        "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.owner_key, e.date, {} AS rights {}) {}",
         rights,
         listing.source(view).await?,
         Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))

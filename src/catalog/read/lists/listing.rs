@@ -17,13 +17,14 @@ use sea_orm::{
 
 use super::{
     condition::Condition,
+    containment::containers_inside,
     member::{MEMBER_COLUMNS, MemberCondition},
     walk::Walk,
 };
 use crate::catalog::{
     Error, Result,
     access::View,
-    derived::SearchText,
+    derived::{SearchText, with_entities},
     model::{BATCH, Entity, Key, LOCAL_ID, PART_OF, among_reference_kinds},
     store::{Alias, Sql, Subquery, sql},
 };
@@ -136,11 +137,7 @@ impl Listing {
             }
             _ => {}
         }
-        for condition in &self.conditions {
-            if let Condition::Member(condition) = condition {
-                condition.check_against(parent)?;
-            }
-        }
+        self.conditions.iter().try_for_each(|condition| condition.check_against(parent))?;
         Ok(self)
     }
 
@@ -224,17 +221,7 @@ impl Listing {
         if self.relation != Relation::Inside {
             return Sql::default();
         }
-        sql!(
-            "WITH RECURSIVE inside (root, key) AS (
-               SELECT p.value, p.value FROM {}
-               UNION SELECT i.root, c.key FROM inside i
-                 {} member l ON l.holder_key = i.key AND l.kind IN ('umbrellaProject', 'project', 'dataset', 'collection')
-                 {} entity c ON c.key = l.entity_key AND {})",
-            Sql::table_of(parents),
-            Sql::then_join(),
-            Sql::then_join(),
-            view.viewer.condition("c")
-        )
+        containers_inside(view, Sql::table_of(parents))
     }
 
     /// `FROM … WHERE …` for the rows of one parent that the caller may see.
@@ -259,9 +246,8 @@ impl Listing {
             Relation::Whole => in_catalog(PART_OF, LOCAL_ID),
             Relation::All => match &self.search {
                 Some(search) => {
-// PostgreSQL takes any prefix for common, and would read all entities to join a few.
-let entities = Sql::dialects(sql!("entity e ON e.key = s.key"), sql!("LATERAL (SELECT * FROM entity WHERE key = s.key OFFSET 0) e"));
-sql!("{} CROSS JOIN {} WHERE TRUE", search.matches(), entities) },
+                    sql!("{} WHERE TRUE", with_entities(search.matches(view).await?))
+                }
                 None => sql!("entity e WHERE {}", of_kind("e.kind")),
             },
             Relation::Owned => sql!("entity e WHERE e.owner_key = p.value AND {}", of_kind("e.kind")),

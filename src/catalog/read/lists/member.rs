@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind, Lifecycle,
     tables::{entity, member, term},
+    text::fold,
     values::MemberDetails,
 };
 use sea_orm::{
@@ -147,7 +148,7 @@ impl MemberCondition {
             Self::Datatype(types) => has_datatype("m", types),
             Self::Ontology(ontology) => m(member::Column::Ontology).eq(ontology),
             Self::Description(text) => {
-                let by_name = "e".column(entity::Column::SortName).eq(sort_name(text));
+                let by_name = has_name(view, "e", text);
                 own_or(member::Column::Description, text, by_name)
             }
             Self::Location(url, id) => {
@@ -190,6 +191,12 @@ fn during(column: &'static str, periods: &[(i64, i64)]) -> Sql {
         column.clone(),
         column
     )
+}
+
+/// Whatever the case and accents. The sort key alone would ignore punctuation too.
+pub fn has_name(view: View<'_>, entity: impl Alias, name: &str) -> Expr {
+    let has_key = entity.column(entity::Column::SortName).eq(sort_name(name));
+    has_key.and(view.db.contains(entity.column(entity::Column::FoldedNames), fold(name)))
 }
 
 /// [`Member::datatype`] as SQL.

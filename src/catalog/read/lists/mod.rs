@@ -1,6 +1,7 @@
 //! Lists of entities and of members: what they hold, and their pages, lengths and facets.
 
 mod condition;
+mod containment;
 mod cursor;
 mod facets;
 mod key_pages;
@@ -14,7 +15,7 @@ mod years;
 
 pub use condition::Condition;
 pub use cursor::{DEFAULT_PAGE_SIZE, Window};
-pub use facets::{FacetField, SearchFacet, count_facets};
+pub use facets::{FacetField, SearchFacet, count_facets, without_own_filters};
 pub use listing::{Listing, Order, OrderField, Relation};
 pub use member::{MEMBER_COLUMNS, Member, MemberCondition, has_datatype, is_numbered};
 pub use page::{Hit, Page, count_lists, fitting_batch_size, read_page, read_pages};

@@ -1,0 +1,208 @@
+//! The SQL that finds and ranks entities by a search text.
+//!
+//! A term is found in an entity's own texts, or in the name of an agent that it credits. Those names
+//! are looked up when searching, so a renaming rewrites one entry of the index, and the name of a
+//! hidden agent finds nothing.
+
+use fonds_entity::{
+    metadata::{Prominence, ReferenceKind},
+    tables::entity,
+};
+
+use super::{
+    index::AGENT_MARK,
+    text::{Phrase, QueryWord, Reach, SearchText, Term},
+};
+use crate::catalog::{
+    Result,
+    access::View,
+    model::{IDENTIFIERS, LOCAL_IDENTIFIER, identifier_key, local_identifier_key, sort_name},
+    store::{Alias, Db, Sql, sql},
+};
+
+/// One query of the index.
+#[derive(Clone, Copy)]
+struct IndexQuery {
+    /// Texts of this prominence or more.
+    within: Prominence,
+    whole_words: bool,
+    every_term: bool,
+    /// What comes before each word.
+    mark: &'static str,
+}
+
+const MATCH: IndexQuery =
+    IndexQuery { within: Prominence::Description, whole_words: false, every_term: true, mark: "" };
+const IN_NAME: IndexQuery = IndexQuery { within: Prominence::Name, ..MATCH };
+const IN_AGENT_NAME: IndexQuery = IndexQuery { mark: AGENT_MARK, ..MATCH };
+
+/// The tests by which hits are ranked. Each outweighs all after it. They look at one entity alone,
+/// so that neither the order nor a cursor depends on what else is stored, hidden or not.
+const RANKING: [IndexQuery; 5] = [
+    IndexQuery { whole_words: true, ..IN_NAME },
+    IN_NAME,
+    IndexQuery { every_term: false, ..IN_NAME },
+    IndexQuery { within: Prominence::Keyword, ..MATCH },
+    IndexQuery { whole_words: true, ..MATCH },
+];
+
+impl SearchText {
+    /// Selects the `key` of each entity that matches.
+    pub(in crate::catalog) async fn matches(&self, view: View<'_>) -> Result<Sql> {
+        // Most searches name no agent and are no identifier, and then take one query of the index.
+        let probes = self.terms.iter().map(|term| IN_AGENT_NAME.keys([term]));
+        let probes = probes.chain([self.identified()]).zip(0_i64..).map(|(keys, number)| {
+            sql!("SELECT CAST({} AS BIGINT) WHERE (SELECT COUNT(*) FROM ({}) k) > 0", number, keys)
+        });
+        let found: Vec<i64> = view.db.in_lane().tuples(Sql::join(" UNION ALL ", probes)).await?;
+        let has_hits = |number: usize| found.contains(&(number as i64));
+
+        let terms = |names_agent: bool| {
+            let all = self.terms.iter().enumerate();
+            all.filter(move |(number, _)| has_hits(*number) == names_agent).map(|(_, term)| term)
+        };
+        let own = terms(false).next().map(|_| MATCH.keys(terms(false)));
+        let own_or_credited = terms(true).map(|term| {
+            let own = MATCH.keys(terms(false).chain([term]));
+            sql!("SELECT key FROM ({} UNION {}) k", own, crediting(view, term))
+        });
+        let by_words = Sql::join(" INTERSECT ", own.into_iter().chain(own_or_credited));
+        Ok(match (self.terms.is_empty(), has_hits(self.terms.len())) {
+            (true, _) => sql!("SELECT DISTINCT key FROM ({}) k", self.identified()),
+            (false, true) => sql!("{} UNION SELECT key FROM ({}) k", by_words, self.identified()),
+            (false, false) => by_words,
+        })
+    }
+
+    /// Selects the `key` of each entity of which the whole text is an id, a PID or a local identifier.
+    fn identified(&self) -> Sql {
+        let key = identifier_key(&self.whole);
+        let bare = key.strip_prefix("hdl:").unwrap_or(&self.whole);
+        sql!(
+            "SELECT key FROM entity WHERE id = {}
+             UNION ALL SELECT entity_key FROM term WHERE field {} AND value = {}
+             UNION ALL SELECT entity_key FROM term WHERE field = {} AND value {}",
+            self.whole.as_str(),
+            Sql::among_strings(IDENTIFIERS),
+            key.as_str(),
+            LOCAL_IDENTIFIER,
+            Sql::among_strings([self.whole.as_str(), bare].map(local_identifier_key))
+        )
+    }
+
+    /// For a text that is still being typed: the keys of the entities with its words in a name, and
+    /// a condition on the entity `e` for a last word that is too short to look up.
+    pub(in crate::catalog) fn in_names(&self, db: Db<'_>) -> Option<(Sql, Sql)> {
+        let (last, earlier) = self.terms.split_last()?;
+        Some(match last.typed() {
+            [word] if word.reach == Reach::Exact && !earlier.is_empty() => {
+                let names = "e".column(entity::Column::FoldedNames);
+                (IN_NAME.keys(earlier), db.contains(names, word.text.clone()).into())
+            }
+            _ => (IN_NAME.keys(&self.terms), sql!("TRUE")),
+        })
+    }
+
+    /// For the entity `e`; the best is the lowest. Among equals, the higher kind and then the
+    /// shorter name come first.
+    pub(in crate::catalog) fn rank(&self) -> Sql {
+        let lacks = |holds: &dyn Fn(IndexQuery) -> Sql| {
+            let ranking = RANKING.into_iter().filter(|_| !self.terms.is_empty());
+            ranking.fold(sql!("0"), |sum, query| {
+                sql!("2 * ({}) + CASE WHEN {} THEN 0 ELSE 1 END", sum, holds(query))
+            })
+        };
+        let lacking = Sql::dialects(
+            lacks(&|query| sql!("e.key IN ({})", query.keys(&self.terms))),
+            sql!(
+                "COALESCE((SELECT {} FROM search WHERE key = e.key), 0)",
+                lacks(&|query| sql!(
+                    "words @@ {}",
+                    query.for_postgres(&Vec::from_iter(&self.terms))
+                ))
+            ),
+        );
+        sql!(
+            "CAST((CASE WHEN e.sort_name = {} OR e.key IN ({}) THEN 0 ELSE 100 END + ({})) * 10000 + LENGTH(e.sort_name) + 1000 *
+               CASE e.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1 WHEN 'dataset' THEN 2
+                 WHEN 'collection' THEN 3 WHEN 'record' THEN 5 ELSE 4 END AS BIGINT)",
+            sort_name(&self.whole),
+            self.identified(),
+            lacking
+        )
+    }
+}
+
+/// Selects the keys of the entities that credit an agent who has a term in a name.
+fn crediting(view: View<'_>, term: &Term) -> Sql {
+    sql!(
+        "SELECT t.entity_key FROM {} {} term t ON t.field = {} AND t.value = e.id WHERE {}",
+        with_entities(IN_AGENT_NAME.keys([term])),
+        Sql::then_join(),
+        ReferenceKind::Attribution.code(),
+        view.viewer.condition("e")
+    )
+}
+
+/// For `FROM`: the entities `e` whose keys a query of the index selects.
+pub fn with_entities(keys: Sql) -> Sql {
+    // PostgreSQL takes any prefix for common, and would read all entities to join a few.
+    Sql::dialects(
+        sql!("({}) s CROSS JOIN entity e ON e.key = s.key", keys.clone()),
+        sql!("({}) s CROSS JOIN LATERAL (SELECT * FROM entity WHERE key = s.key OFFSET 0) e", keys),
+    )
+}
+
+impl IndexQuery {
+    fn keys<'t>(self, terms: impl IntoIterator<Item = &'t Term>) -> Sql {
+        let terms = Vec::from_iter(terms);
+        Sql::dialects(
+            sql!("SELECT rowid AS key FROM search WHERE search MATCH {}", self.for_sqlite(&terms)),
+            sql!("SELECT key FROM search WHERE words @@ {}", self.for_postgres(&terms)),
+        )
+    }
+
+    fn for_sqlite(self, terms: &[&Term]) -> String {
+        let columns = match self.within {
+            Prominence::Name => "names",
+            Prominence::Keyword => "names keywords",
+            Prominence::Description => "names keywords descriptions",
+        };
+        let word = |word: &QueryWord| format!("\"{}{}\"{}", self.mark, word.text, self.star(word));
+        format!("{{{columns}}}: ({})", self.spell(terms, word, [" + ", " AND ", " OR "]))
+    }
+
+    fn for_postgres(self, terms: &[&Term]) -> Sql {
+        let weights = match self.within {
+            Prominence::Name => "A",
+            Prominence::Keyword => "AB",
+            Prominence::Description => "",
+        };
+        let word = |word: &QueryWord| {
+            let lexeme = format!("'{}{}':{}{weights}", self.mark, word.text, self.star(word));
+            lexeme.trim_end_matches(':').to_owned()
+        };
+        // As a subquery it is parsed once, and not for each row.
+        let query = self.spell(terms, word, [" <-> ", " & ", " | "]);
+        sql!("(SELECT CAST(CAST({} AS TEXT) AS tsquery))", query)
+    }
+
+    /// Words hold only letters and digits, so they need no escapes in either syntax.
+    fn spell(
+        self,
+        terms: &[&Term],
+        word: impl Fn(&QueryWord) -> String,
+        [next, and, or]: [&str; 3],
+    ) -> String {
+        let phrase = |phrase: &Phrase| Vec::from_iter(phrase.iter().map(&word)).join(next);
+        let term =
+            |term: &&Term| format!("({})", Vec::from_iter(term.0.iter().map(phrase)).join(or));
+        Vec::from_iter(terms.iter().map(term)).join(if self.every_term { and } else { or })
+    }
+
+    fn star(self, word: &QueryWord) -> &'static str {
+        let is_prefix =
+            word.reach == Reach::Open || (word.reach == Reach::Longer && !self.whole_words);
+        if is_prefix { "*" } else { "" }
+    }
+}
