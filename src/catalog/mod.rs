@@ -46,9 +46,10 @@ pub use operations::{
 pub use read::{
     Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings, Listing, Member,
     MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share, Suggestions, Version,
-    VersionPage, VersionWindow, Walk, Window, cite, count_facets, count_lists, count_versions,
-    describe, find_by_shortcodes, holdings_of, load_summaries, nesting_depths, read_page,
-    read_pages, read_versions, resolve_identifiers, suggest, total_holdings, without_own_filters,
+    VersionPage, VersionWindow, Walk, Window, YearSpan, cite, count_facets, count_lists,
+    count_versions, describe, find_by_shortcodes, holdings_of, load_summaries, nesting_depths,
+    read_page, read_pages, read_versions, resolve_identifiers, suggest, total_holdings,
+    without_own_filters,
 };
 pub use reader::Reader;
 pub use resources::{

@@ -104,6 +104,71 @@ async fn filters_add_up_and_show_above_the_results_with_links_that_remove_them()
 }
 
 #[tokio::test]
+async fn years_are_a_histogram_whose_bars_narrow_the_range() {
+    let dated = |(id, text): (&str, &str)| with(record(id), json!({ "dating": text }));
+    let datings =
+        [("a", "1914-1918"), ("b", "1917"), ("c", "before 1905"), ("d", "1952"), ("e", "n.d.")];
+    let app = TestApp::with(&[dasch_file("0A01", datings.map(dated).into())]).await;
+    let bars = |page: &str| {
+        let items = between(between(page, "class=\"histogram\">", "</ul>")[0], "<li>", "</li>");
+        let bar = |item| {
+            format!("{}{}", between(item, "\">", "</a>")[0], between(item, "count\"", "<")[0])
+        };
+        Vec::from_iter(items.into_iter().map(bar)).join(" ")
+    };
+    for (range, count, expected) in [
+        ("", 5, "1900–1904>1 1910–1914>1 1915–1919>2 1950–1954>1"),
+        ("&from=1916&until=1919", 2, "1916>1 1917>2 1918>1"),
+        ("&from=&until=-43", 1, "44 BC>1"),
+    ] {
+        let path = format!("/search?kind=record{range}");
+        let shown = page(&app, &path).await;
+        assert_eq!((total(&shown), bars(&shown).as_str()), (count, expected), "{range}");
+        follow_facets(&app, &path).await;
+    }
+    assert_mentions(&page(&app, "/search?from=1916").await, &["<bdi>1916–…</bdi>"]);
+    let (status, refusal) = app.anonymous().fetch("/search?until=soon").await;
+    assert_eq!(status, 400);
+    assert_mentions(&refusal, &["until must be a year"]);
+}
+
+#[tokio::test]
+async fn a_facet_shows_more_values_on_request() {
+    let keywords = Vec::from_iter((0..120).map(|index| json!({ "en": format!("k{index}") })));
+    let app = TestApp::with(&[dasch_file(
+        "0A01",
+        vec![with(record("r"), json!({ "keywords": keywords }))],
+    )])
+    .await;
+    let (mut path, mut lengths) = (Some("?kind=record".to_owned()), Vec::new());
+    while let Some(query) = path {
+        let shown = page(&app, &format!("/search{}", query.split('#').next().unwrap())).await;
+        lengths.push(offers(&shown).iter().filter(|(path, _)| path.contains("keyword=k")).count());
+        path = between(&shown, "class=\"more\"", ">").first().map(|link| href(link));
+    }
+    assert_eq!(lengths, [8, 100, 120]);
+}
+
+#[tokio::test]
+async fn a_project_a_dataset_and_a_collection_can_be_searched_within() {
+    let app = TestApp::demo().await;
+    let collection = app.anonymous().ids(&["collections"]).await.remove(0);
+    let everywhere = total(&page(&app, "/search?q=").await);
+    for (kind, id) in
+        [("project", "letters"), ("dataset", "glass-plates"), ("collection", &collection)]
+    {
+        let form =
+            between(&page(&app, &format!("/e/{id}")).await, "role=\"search\"", "</form>").concat();
+        assert_mentions(
+            &form,
+            &[&format!("Search in this {kind}"), &format!(r#"name="{kind}" value="{id}""#)],
+        );
+        let within = total(&page(&app, &format!("/search?q=&{kind}={id}")).await);
+        assert!((1..everywhere).contains(&within), "{kind}: {within}");
+    }
+}
+
+#[tokio::test]
 async fn a_long_list_says_where_one_is() {
     let records = Vec::from_iter((0..65).map(|index| record(&format!("r{index}"))));
     let app = TestApp::with(&[dasch_file("0A01", records)]).await;

@@ -21,7 +21,7 @@ pub const EARLIEST: &str = "earliestDay";
 pub const LATEST: &str = "latestDay";
 
 pub const OPEN_START: Day = Day { year: i32::MIN, month: 1, day: 1 };
-const OPEN_END: Day = Day { year: i32::MAX, month: 12, day: 31 };
+pub const OPEN_END: Day = Day { year: i32::MAX, month: 12, day: 31 };
 
 /// Sorts after all that a key can have.
 const BEYOND: &str = "~";
@@ -81,6 +81,11 @@ impl From<&Date> for DateBound {
 }
 
 impl DateBound {
+    pub fn of_year(year: i32) -> Self {
+        let (first, last) = (Day { year, month: 1, day: 1 }, Day { year, month: 12, day: 31 });
+        Self { first: day_key(first), beyond: day_key(last) + BEYOND }
+    }
+
     /// A date of ISO 8601 with a negative year, such as `-0043` or `-0043-03-15`.
     pub fn before_year_zero(text: &str) -> Option<Self> {
         let digits = text.strip_prefix('-')?;

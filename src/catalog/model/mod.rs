@@ -24,7 +24,7 @@ mod unreadable;
 pub use checkpoints::Checkpoint;
 pub use collection::{MAX_NESTING, UNORDERED};
 pub use coverage::{Coverage, POINT};
-pub use dates::{DateBound, EARLIEST, LATEST, OPEN_START, year_key, year_of_key};
+pub use dates::{DateBound, EARLIEST, LATEST, OPEN_END, OPEN_START, year_key, year_of_key};
 pub use entity::{Entity, Key, Origin, TABLE_COLLECTIONS};
 pub use facets::{Counted, CountedItem, EVERYTHING, Facet, counted_items, keys_of};
 pub use find::{BATCH, BATCH_BYTES, batch_after, keys_by_ids};

@@ -1,27 +1,21 @@
-//! The filters of a search, and the facets that offer more. A result must meet all filters, also
-//! several of one facet, so a value's count is the length of the list behind its link.
+//! The filters of a search. A result must meet all of them, also several of one facet.
 
-use async_graphql::InputType;
-use fonds_entity::{
-    Kind,
-    text::{clean, fold},
-    values::AccessRights,
-};
+use fonds_entity::{Kind, text::clean};
 use maud::{Markup, html};
 
 use super::{
     locale::Locale,
     visit::Visit,
     words::{kind_name, rights_name},
+    years::{FROM, UNTIL, YearRange, year_in_words},
 };
-use crate::catalog::{self, Condition, Error, FacetField, Listing, Result};
+use crate::catalog::{Condition, Error, FacetField, Result};
 
-const VALUES_PER_FACET: usize = 8;
 /// Each filter is a subquery, and a database takes only so many.
 const MAX_FILTERS: usize = 20;
 
 /// The URL parameter of a facet, and the message of its heading.
-fn labels(field: FacetField) -> (&'static str, &'static str) {
+pub fn labels(field: FacetField) -> (&'static str, &'static str) {
     match field {
         FacetField::Kind => ("kind", "facet-kind"),
         FacetField::Project => ("project", "kind-project"),
@@ -34,22 +28,14 @@ fn labels(field: FacetField) -> (&'static str, &'static str) {
         FacetField::Place => ("place", "facet-place"),
         FacetField::RightsStatement => ("rights", "facet-rights"),
         FacetField::IdentifierType => ("identifier-type", "facet-identifier-type"),
+        FacetField::Dataset => ("dataset", "kind-dataset"),
+        FacetField::Collection => ("collection", "kind-collection"),
+        FacetField::Agent => ("agent", "facet-agent"),
     }
 }
 
-/// A facet gives kinds and rights as GraphQL names them, and a URL has their codes.
-fn in_url(field: FacetField, value: String) -> String {
-    let named = Some(async_graphql::Value::String(value.clone()));
-    let code = match field {
-        FacetField::Kind => Kind::parse(named).ok().map(Kind::code),
-        FacetField::AccessRights => AccessRights::parse(named).ok().map(AccessRights::code),
-        _ => None,
-    };
-    code.map_or(value, str::to_owned)
-}
-
 /// The words for a value in a URL, where they are the pages' own.
-fn own_words(locale: Locale, field: FacetField, value: &str) -> Option<String> {
+pub fn own_words(locale: Locale, field: FacetField, value: &str) -> Option<String> {
     match field {
         FacetField::Kind => Kind::ALL
             .into_iter()
@@ -59,136 +45,120 @@ fn own_words(locale: Locale, field: FacetField, value: &str) -> Option<String> {
             let rights = serde_json::from_value(value.into()).ok();
             rights.map(|rights| rights_name(locale, rights))
         }
-        FacetField::Year => {
-            let year = value.parse::<i32>().ok().filter(|year| *year <= 0)?;
-            Some(locale.phrase("format-year-bc").with("year", 1 - i64::from(year)).text())
-        }
+        FacetField::Year => Some(year_in_words(locale, value.parse::<i32>().ok()?.into())),
         _ => None,
     }
 }
 
 /// The filters in a page's address.
-pub struct Filters<'a>(Vec<(FacetField, &'a str)>);
-
-/// A value of a facet, as a URL has it and in words.
-pub struct Choice {
-    field: FacetField,
-    value: String,
-    words: String,
-    count: i64,
-}
-
-impl Choice {
-    fn is(&self, (field, value): (FacetField, &str)) -> bool {
-        self.field == field && fold(&self.value) == fold(value)
-    }
+pub struct Filters<'a> {
+    pub values: Vec<(FacetField, &'a str)>,
+    pub years: YearRange,
 }
 
 impl<'a> Filters<'a> {
     pub fn of(visit: &'a Visit) -> Result<Self> {
-        let mut all = Vec::new();
+        let mut values = Vec::new();
         for field in FacetField::ALL {
             for value in visit.parameters(labels(field).0) {
-                if all.contains(&(field, value)) {
+                if values.contains(&(field, value)) {
                     continue;
                 }
-                if all.len() == MAX_FILTERS {
+                if values.len() == MAX_FILTERS {
                     let message =
                         visit.locale.phrase("error-many-filters").count(MAX_FILTERS).text();
                     return Err(Error::BadInput(message));
                 }
-                all.push((field, value));
+                values.push((field, value));
             }
         }
-        Ok(Self(all))
+        Ok(Self { values, years: YearRange::of(visit)? })
+    }
+
+    fn len(&self) -> usize {
+        self.values.len() + usize::from(self.years.is_set())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.len() == 0
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.values.len() == MAX_FILTERS
     }
 
     pub fn conditions(&self) -> impl Iterator<Item = Condition> {
-        self.0.iter().map(|(field, value)| Condition::AnyOf(*field, Vec::from_iter(clean(value))))
-    }
-
-    pub fn parameters(&self) -> Vec<(&str, &str)> {
-        self.0.iter().map(|(field, value)| (labels(*field).0, *value)).collect()
-    }
-
-    /// The most frequent values of each facet among the results.
-    pub async fn choices(&self, visit: &Visit, listing: &Listing) -> Result<Vec<Choice>> {
-        let first = VALUES_PER_FACET + self.0.len();
-        let facets = catalog::count_facets(visit.view(), listing, &FacetField::ALL, first).await?;
-        let choices = facets.into_iter().flat_map(|facet| {
-            let field = facet.field;
-            facet.values.into_iter().map(move |one| {
-                let value = in_url(field, one.value);
-                let words = own_words(visit.locale, field, &value).unwrap_or(one.label);
-                Choice { field, value, words, count: one.count }
-            })
-        });
-        Ok(choices.collect())
-    }
-
-    /// Each filter as a link that removes it.
-    pub async fn active(&self, visit: &Visit, choices: &[Choice]) -> Result<Markup> {
-        let locale = visit.locale;
-        // Without results there are no choices, from which a project would get its name.
-        let projects = self.0.iter().filter(|(field, _)| *field == FacetField::Project);
-        let projects = visit.view().by_ids(&Vec::from_iter(projects.map(|(_, id)| *id))).await?;
-        let words = |(field, value): (FacetField, &str)| {
-            let project = projects.get(value).filter(|_| field == FacetField::Project);
-            let choice = choices.iter().find(|choice| choice.is((field, value)));
-            own_words(visit.locale, field, value)
-                .or(project.map(|project| project.name().into_owned()))
-                .unwrap_or_else(|| choice.map_or(value, |choice| &choice.words).to_owned())
+        let any_of = |&(field, value): &(FacetField, &str)| {
+            Condition::AnyOf(field, Vec::from_iter(clean(value)))
         };
+        self.values.iter().map(any_of).chain(self.years.condition())
+    }
+
+    /// Without the range of years.
+    pub fn value_parameters(&self) -> Vec<(&'a str, &'a str)> {
+        self.values.iter().map(|(field, value)| (labels(*field).0, *value)).collect()
+    }
+
+    pub fn parameters(&self, visit: &'a Visit) -> Vec<(&'a str, &'a str)> {
+        let years =
+            [FROM, UNTIL].into_iter().filter_map(|name| Some((name, visit.parameter(name)?)));
+        self.value_parameters().into_iter().chain(years).collect()
+    }
+
+    /// Each filter as a link that removes it. `spelt` gives a value's words, if a result has it.
+    pub async fn active(
+        &self,
+        visit: &'a Visit,
+        spelt: impl Fn((FacetField, &str)) -> Option<String>,
+    ) -> Result<Markup> {
+        use FacetField::{Agent, Collection, Dataset, Project};
+        let locale = visit.locale;
+        // An entity is named even where nothing is found.
+        let is_id = |field: FacetField| matches!(field, Project | Dataset | Collection | Agent);
+        let ids = self.values.iter().filter(|(field, _)| is_id(*field)).map(|(_, id)| *id);
+        let entities = visit.view().by_ids(&Vec::from_iter(ids)).await?;
+        let words = |(field, value): (FacetField, &str)| {
+            let entity = entities.get(value).filter(|_| is_id(field));
+            own_words(locale, field, value)
+                .or(entity.map(|entity| entity.name().into_owned()))
+                .or_else(|| spelt((field, value)))
+                .unwrap_or_else(|| value.to_owned())
+        };
+        let labelled = |field, words: String| html! { span.role { (locale.say(labels(field).1)) } " " bdi { (words) } };
+        let without_years = visit.varied(|name, _| name != FROM && name != UNTIL, &[]);
         Ok(html! {
             @if !self.is_empty() {
                 ul.active aria-label=(locale.say("search-active-filters")) {
-                    @for &(field, value) in &self.0 {
-                        li { (removal(visit, (field, value), html! { span.role { (locale.say(labels(field).1)) } " " bdi { (words((field, value))) } })) }
-                    }
-                    @if self.0.len() > 1 { li { a rel="nofollow" href=(self.without_any(visit)) { (locale.say("search-remove-filters")) } } }
+                    @for &filter in &self.values { li { (removal(visit, filter, labelled(filter.0, words(filter)))) } }
+                    @if self.years.is_set() { li { (removal_link(locale, &without_years, labelled(FacetField::Year, self.years.in_words(locale)))) } }
+                    @if self.len() > 1 { li { a rel="nofollow" href=(self.without_any(visit)) { (locale.say("search-remove-filters")) } } }
                 }
             }
         })
     }
 
-    pub fn without_any(&self, visit: &Visit) -> String {
-        let names = self.parameters();
+    pub fn without_any(&self, visit: &'a Visit) -> String {
+        let names = self.parameters(visit);
         visit.varied(|name, _| names.iter().all(|(own, _)| *own != name), &[])
-    }
-
-    pub fn facets(&self, visit: &Visit, choices: &[Choice]) -> Markup {
-        let facets = choices.chunk_by(|a, b| a.field == b.field);
-        html! { @for facet in facets { (self.facet(visit, facet)) } }
-    }
-
-    fn facet(&self, visit: &Visit, choices: &[Choice]) -> Markup {
-        let locale = visit.locale;
-        let Some((name, heading)) = choices.first().map(|choice| labels(choice.field)) else {
-            return html! {};
-        };
-        let filter_of = |choice: &Choice| self.0.iter().copied().find(|filter| choice.is(*filter));
-        let chosen = choices.iter().filter_map(|choice| Some((choice, filter_of(choice)?)));
-        let others = choices.iter().filter(|choice| filter_of(choice).is_none());
-        let room = if self.0.len() < MAX_FILTERS { VALUES_PER_FACET } else { 0 };
-        html! {
-            section.facet {
-                h2 { (locale.say(heading)) }
-                ul {
-                    @for (choice, filter) in chosen { li.chosen { (removal(visit, filter, html! { (choice.words) })) } }
-                    @for choice in others.take(room) {
-                        li { a rel="nofollow" href=(visit.varied(|_, _| true, &[(name, &choice.value)])) { (choice.words) } span.count { (locale.number(choice.count)) } }
-                    }
-                }
-            }
-        }
     }
 }
 
-fn removal(visit: &Visit, (field, value): (FacetField, &str), words: Markup) -> Markup {
+pub fn removal(visit: &Visit, (field, value): (FacetField, &str), words: Markup) -> Markup {
     let url = visit.varied(|name, other| (name, other) != (labels(field).0, value), &[]);
-    html! { a.removal rel="nofollow" href=(url) { (words) span aria-hidden="true" { " ×" } span.unseen { " " (visit.locale.say("search-remove-filter")) } } }
+    removal_link(visit.locale, &url, words)
+}
+
+fn removal_link(locale: Locale, url: &str, words: Markup) -> Markup {
+    html! { a.removal rel="nofollow" href=(url) { (words) span aria-hidden="true" { " ×" } span.unseen { " " (locale.say("search-remove-filter")) } } }
+}
+
+/// A form that searches within a project, a dataset or a collection.
+pub fn search_within(visit: &Visit, kind: Kind, id: &str) -> Markup {
+    let (field, prompt) = match kind {
+        Kind::Project => (FacetField::Project, "search-in-project"),
+        Kind::Dataset => (FacetField::Dataset, "search-in-dataset"),
+        Kind::Collection => (FacetField::Collection, "search-in-collection"),
+        _ => return html! {},
+    };
+    visit.search_form_saying([prompt, prompt], "", &[(labels(field).0, id)])
 }

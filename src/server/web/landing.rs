@@ -14,7 +14,7 @@ use fonds_entity::{
 use maud::{Markup, PreEscaped, html};
 
 use super::{
-    contents, described, exports, facts, image,
+    contents, described, exports, facts, filters, image,
     layout::{VARY, nothing},
     locale::{Locale, Phrase},
     redirects,
@@ -175,7 +175,7 @@ async fn document(
                     @if !about.0.is_empty() { h2.narrow-only { (locale.say("landing-details")) } (about) }
                     (described::columns(visit, entity, &description.metadata))
                 }
-                div.contents { (contents::all(visit, entity).await?) }
+                div.contents { (filters::search_within(visit, kind, id)) (contents::all(visit, entity).await?) }
             }
             aside aria-label=(locale.say("landing-aside")) {
                 (facts::terms_of_use(locale, description))

@@ -71,11 +71,20 @@ impl Place {
 
     /// `hidden` are the filters that a new search keeps.
     pub fn search_form(&self, text: &str, hidden: &[(&str, &str)]) -> Markup {
+        self.search_form_saying(["search-label", "search-placeholder"], text, hidden)
+    }
+
+    pub fn search_form_saying(
+        &self,
+        [label, placeholder]: [&str; 2],
+        text: &str,
+        hidden: &[(&str, &str)],
+    ) -> Markup {
         let locale = self.locale;
         html! {
             form.search role="search" action=(self.path("/search")) {
-                label.unseen for="q" { (locale.say("search-label")) }
-                input #q type="search" name="q" value=(text) placeholder=(locale.say("search-placeholder"));
+                label.unseen for="q" { (locale.say(label)) }
+                input #q type="search" name="q" value=(text) placeholder=(locale.say(placeholder));
                 @for (name, value) in hidden { input type="hidden" name=(name) value=(value); }
                 button { (locale.say("search-button")) }
             }

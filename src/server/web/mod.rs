@@ -4,6 +4,7 @@ mod charts;
 mod contents;
 mod described;
 mod exports;
+mod facets;
 mod facility;
 mod facts;
 mod filters;
@@ -21,6 +22,7 @@ mod signposts;
 mod sitemap;
 mod visit;
 mod words;
+mod years;
 
 use axum::{Router, http::header, routing::get};
 

@@ -3,7 +3,9 @@
 use axum::response::Response;
 use maud::{Markup, html};
 
-use super::{described, filters::Filters, paging::Paged, visit::Visit, words::kind_name};
+use super::{
+    described, facets::Facets, filters::Filters, paging::Paged, visit::Visit, words::kind_name,
+};
 use crate::catalog::{Entity, Listing, Relation, Result, SearchText};
 
 pub async fn show(visit: Visit) -> Response {
@@ -19,15 +21,17 @@ async fn page(visit: &Visit) -> Result<Response> {
         ..Listing::new(None, Relation::All).with(filters.conditions())
     };
     let results = Paged::read(visit, &listing, 0, "").await?;
-    let (count, choices) = (results.count, filters.choices(visit, &listing).await?);
+    let (count, facets) = (results.count, Facets::count(visit, &listing, &filters).await?);
+    let active =
+        filters.active(visit, |filter| facets.words_for(filter).map(str::to_owned)).await?;
     let found = Vec::from_iter(results.page.entities());
     let projects =
         view.by_keys(found.iter().filter_map(|entity| entity.project_key).collect()).await?;
 
     let main = html! {
         h1 { (locale.say("site-search")) }
-        (visit.search_form(text, &filters.parameters()))
-        (filters.active(visit, &choices).await?)
+        (visit.search_form(text, &filters.parameters(visit)))
+        (active)
         div.results {
             section {
                 h2 { (locale.phrase("search-count").count(count)) }
@@ -53,7 +57,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                 }
                 (results.links(visit, "search-results"))
             }
-            aside #filters aria-label=(locale.say("search-filters")) { (filters.facets(visit, &choices)) }
+            aside #filters aria-label=(locale.say("search-filters")) { (facets.show(visit, &filters)) }
         }
     };
     let title = locale

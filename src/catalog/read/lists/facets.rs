@@ -12,7 +12,7 @@ use super::{
     condition::Condition,
     containment::{collections_of_hits, is_in_collections},
     listing::Listing,
-    years::{count_years, in_any_year, years_of_hits},
+    years::{YearSpan, count_years, in_any_year, years_of_hits},
 };
 use crate::catalog::{
     Result,
@@ -51,6 +51,8 @@ pub struct SearchFacet {
     pub field: FacetField,
     /// The most frequent values first.
     pub values: Vec<FacetValue>,
+    /// For the facet of years: all that the entities cover, however many values are given.
+    pub spans: Vec<YearSpan>,
 }
 
 /// One value of a facet.
@@ -249,8 +251,10 @@ pub async fn count_facets(
     fields: &[FacetField],
     first: usize,
 ) -> Result<Vec<SearchFacet>> {
-    let mut facets: Vec<_> =
-        fields.iter().map(|&field| SearchFacet { field, values: Vec::new() }).collect();
+    let mut facets: Vec<_> = fields
+        .iter()
+        .map(|&field| SearchFacet { field, values: Vec::new(), spans: Vec::new() })
+        .collect();
     if facets.is_empty() {
         return Ok(facets);
     }
@@ -303,8 +307,9 @@ pub async fn count_facets(
     let mut rows: Vec<(i64, String, i64, Key)> = view.db.in_lane().tuples(counts).await?;
     for (facet, number) in facets.iter_mut().zip(0..) {
         if facet.field == FacetField::Year {
-            let spans = rows.extract_if(.., |row| row.0 == number).map(|row| (row.1, row.2));
-            facet.values = count_years(&Vec::from_iter(spans), first);
+            let own = rows.extract_if(.., |row| row.0 == number);
+            facet.spans = own.filter_map(|row| YearSpan::read(&row.1, row.2)).collect();
+            facet.values = count_years(&facet.spans, first);
         }
     }
     rows.sort_by(|a, b| (b.2, &a.1).cmp(&(a.2, &b.1)));

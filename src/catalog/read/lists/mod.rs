@@ -20,3 +20,4 @@ pub use listing::{Listing, Order, OrderField, Relation};
 pub use member::{MEMBER_COLUMNS, Member, MemberCondition, has_datatype, is_numbered};
 pub use page::{Hit, Page, count_lists, fitting_batch_size, read_page, read_pages};
 pub use walk::{Walk, nesting_depths};
+pub use years::YearSpan;

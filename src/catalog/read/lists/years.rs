@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::facets::FacetValue;
 use crate::catalog::{
-    model::{EARLIEST, LATEST, OPEN_START, year_key, year_of_key},
+    model::{EARLIEST, LATEST, OPEN_END, OPEN_START, year_key, year_of_key},
     store::{Sql, sql},
 };
 
@@ -36,15 +36,32 @@ pub(super) fn in_any_year(years: &[String]) -> Sql {
     )
 }
 
-/// From the counts of [`years_of_hits`]. It offers the years by which some entity is sorted, since
-/// a century would otherwise fill the facet by itself.
-pub(super) fn count_years(spans: &[(String, i64)], first: usize) -> Vec<FacetValue> {
+/// The years that some entities cover. An open end is `None`.
+#[derive(Clone, Copy)]
+pub struct YearSpan {
+    pub first: Option<i32>,
+    pub last: Option<i32>,
+    pub count: i64,
+}
+
+impl YearSpan {
+    /// From a value of [`years_of_hits`].
+    pub(super) fn read(value: &str, count: i64) -> Option<Self> {
+        let (start, end) = value.split_once(' ').unwrap_or((value, value));
+        let first = Some(year_of_key(start)?).filter(|year| *year != OPEN_START.year);
+        let last = Some(year_of_key(end)?).filter(|year| *year != OPEN_END.year);
+        Some(Self { first, last, count })
+    }
+}
+
+/// It offers the years by which some entity is sorted, since a century would otherwise fill the
+/// facet by itself.
+pub(super) fn count_years(spans: &[YearSpan], first: usize) -> Vec<FacetValue> {
     let (mut offered, mut changes) = (BTreeSet::new(), Vec::new());
-    for (span, count) in spans {
-        let (start, end) = span.split_once(' ').unwrap_or((span, span));
-        let Some((start, end)) = year_of_key(start).zip(year_of_key(end)) else { continue };
-        offered.insert(if start == OPEN_START.year { end } else { start });
-        changes.extend([(i64::from(start), *count), (i64::from(end) + 1, -count)]);
+    for span in spans {
+        offered.extend(span.first.or(span.last));
+        changes.push((span.first.map_or(i64::MIN, i64::from), span.count));
+        changes.extend(span.last.map(|last| (i64::from(last) + 1, -span.count)));
     }
     changes.sort_unstable();
     let (mut changes, mut count, mut values) = (changes.into_iter().peekable(), 0, Vec::new());

@@ -50,6 +50,7 @@ error-over-limit = Die Anfrage überschreitet eine Grenze dieses Servers.
 error-no-such-part = Die Adresse nennt einen Teil einer Liste, den es nicht gibt.
 error-list-start = Zum Anfang der Liste
 error-many-filters = Eine Suche kann höchstens { $number } Filter haben.
+error-year = Der Parameter { $name } muss ein Jahr sein, etwa 1920.
 error-accept = Der Header Accept muss einen dieser Typen erlauben: { $types }.
 
 ## Kinds and access
@@ -122,6 +123,9 @@ home-registry = Sammlungseinrichtungen und ihre Bestände.
 
 search-label = Suchbegriffe
 search-placeholder = Namen, Schlagwörter, Themen
+search-in-project = In diesem Projekt suchen
+search-in-dataset = In diesem Datensatz suchen
+search-in-collection = In dieser Sammlung suchen
 search-button = Suchen
 search-title = Suche nach { $text }
 search-count = { $number } Treffer
@@ -137,6 +141,11 @@ facet-type = Datentyp
 facet-keyword = Schlagwort
 facet-language = Sprache
 facet-year = Jahr
+facet-from = Von
+facet-until = Bis
+facet-apply = Anwenden
+facet-more = Mehr
+facet-agent = Person oder Organisation
 facet-place = Ort
 facet-rights = Rechtehinweis
 facet-identifier-type = Art der Kennung

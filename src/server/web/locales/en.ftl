@@ -51,6 +51,7 @@ error-over-limit = The request is over one of this server’s limits.
 error-no-such-part = The address names a part of a list that does not exist.
 error-list-start = Go to the start of the list
 error-many-filters = A search can have { $number } filters at most.
+error-year = The parameter { $name } must be a year, such as 1920.
 error-accept = The header Accept must allow one of { $types }.
 
 ## Kinds and access
@@ -123,6 +124,9 @@ home-registry = Collection facilities and what they hold.
 
 search-label = Words to search for
 search-placeholder = Names, keywords, topics
+search-in-project = Search in this project
+search-in-dataset = Search in this dataset
+search-in-collection = Search in this collection
 search-button = Search
 search-title = Search for { $text }
 search-count =
@@ -142,6 +146,11 @@ facet-type = Type of data
 facet-keyword = Keyword
 facet-language = Language
 facet-year = Year
+facet-from = From
+facet-until = Until
+facet-apply = Apply
+facet-more = More
+facet-agent = Person or organization
 facet-place = Place
 facet-rights = Rights statement
 facet-identifier-type = Type of identifier

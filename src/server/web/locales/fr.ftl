@@ -54,6 +54,7 @@ error-over-limit = La requête dépasse une limite de ce serveur.
 error-no-such-part = L’adresse désigne une partie de liste qui n’existe pas.
 error-list-start = Aller au début de la liste
 error-many-filters = Une recherche peut avoir { $number } filtres au plus.
+error-year = Le paramètre { $name } doit être une année, par exemple 1920.
 error-accept = L’en-tête Accept doit autoriser l’un de ces types : { $types }.
 
 ## Kinds and access
@@ -126,6 +127,9 @@ home-registry = Les établissements de conservation et leurs fonds.
 
 search-label = Mots à rechercher
 search-placeholder = Noms, mots-clés, sujets
+search-in-project = Rechercher dans ce projet
+search-in-dataset = Rechercher dans ce jeu de données
+search-in-collection = Rechercher dans cette collection
 search-button = Rechercher
 search-title = Recherche de { $text }
 search-count =
@@ -145,6 +149,11 @@ facet-type = Type de données
 facet-keyword = Mot-clé
 facet-language = Langue
 facet-year = Année
+facet-from = De
+facet-until = À
+facet-apply = Appliquer
+facet-more = Plus
+facet-agent = Personne ou organisation
 facet-place = Lieu
 facet-rights = Déclaration de droits
 facet-identifier-type = Type d’identifiant

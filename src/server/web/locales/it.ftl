@@ -50,6 +50,7 @@ error-over-limit = La richiesta supera un limite di questo server.
 error-no-such-part = L’indirizzo indica una parte di un elenco che non esiste.
 error-list-start = Vai all’inizio dell’elenco
 error-many-filters = Una ricerca può avere al massimo { $number } filtri.
+error-year = Il parametro { $name } deve essere un anno, per esempio 1920.
 error-accept = L’intestazione Accept deve ammettere uno di questi tipi: { $types }.
 
 ## Kinds and access
@@ -118,6 +119,9 @@ home-registry = Le strutture di conservazione e ciò che custodiscono.
 
 search-label = Parole da cercare
 search-placeholder = Nomi, parole chiave, argomenti
+search-in-project = Cerca in questo progetto
+search-in-dataset = Cerca in questo dataset
+search-in-collection = Cerca in questa collezione
 search-button = Cerca
 search-title = Ricerca di { $text }
 search-count =
@@ -137,6 +141,11 @@ facet-type = Tipo di dati
 facet-keyword = Parola chiave
 facet-language = Lingua
 facet-year = Anno
+facet-from = Dal
+facet-until = Al
+facet-apply = Applica
+facet-more = Altro
+facet-agent = Persona o organizzazione
 facet-place = Luogo
 facet-rights = Dichiarazione dei diritti
 facet-identifier-type = Tipo di identificativo
