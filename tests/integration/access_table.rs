@@ -28,6 +28,8 @@ const OWN_EDITOR_UNSEEN: Outcomes = "UF+N+";
 /// The project `0A01` is under an embargo.
 const QUERIES: &[(&str, Outcomes)] = &[
     (r#"entity(id: "draft") { id }"#, DRAFT),
+    (r#"node(id: "draft") { id }"#, DRAFT),
+    (r#"node(id: "r") { id }"#, EMBARGOED),
     (r#"umbrellaProject(id: "u") { id }"#, PUBLIC),
     (r#"project(id: "0A01") { id }"#, PUBLIC),
     (r#"projectByShortcode(shortcode: "0A01") { id }"#, PUBLIC),

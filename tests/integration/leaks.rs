@@ -37,6 +37,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
         format!(r#"id_{name}: entity(id: "{MARKER}-{name}") {{ id }} past_{name}: entity(id: "{MARKER}-{name}", version: 1) {{ id }}
             pid_{name}: resolve(identifier: "10.1/{MARKER}-{name}") {{ id }} in_{name}: records(filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
             key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
+            node_{name}: node(id: "{MARKER}-{name}") {{ id }}
             feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
     });
     let searches = [("marked", MARKER), ("all", ""), ("ranked", "record"), ("linked", "example")].map(|(name, text)| {
@@ -376,6 +377,7 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     for request in [
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
+        r#"{ node(id: "ID") { id } }"#,
         r#"{ validate(id: "ID") { valid } }"#,
         r#"mutation { updateDataset(id: "ID", patch: {}) { id } }"#,
         r#"mutation { tombstone(id: "ID", reason: "R") { id } }"#,

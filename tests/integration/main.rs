@@ -34,6 +34,7 @@ mod facility_lifecycle;
 mod facility_organizations;
 mod federation;
 mod feed;
+mod frontends;
 mod full_disk;
 mod help;
 mod history;

@@ -188,8 +188,10 @@ impl<'a> Scope<'a> {
             () => size,
         };
         let objects = objects.saturating_mul(length.unwrap_or(1));
-        let is_entity = kind.field_by_name("lifecycle").is_some() || kind.name() == "_Entity";
-        if is_page || (is_entity && definition.name != "node") {
+        let is_entity =
+            kind.field_by_name("lifecycle").is_some() || matches!(kind.name(), "Node" | "_Entity");
+        // An edge's node has been counted with its page.
+        if is_page || (is_entity && !parent.name().ends_with("Edge")) {
             own.entities = objects;
         }
         let page = is_connection.then(|| size.unwrap_or(DEFAULT_PAGE_SIZE as u64));

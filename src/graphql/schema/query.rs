@@ -13,9 +13,9 @@ use crate::{
     graphql::{
         execution::Loader,
         types::{
-            AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project,
-            Record, UmbrellaProject, catalog_types::Features, connection::lists, filters::text,
-            find, maybe, registry::Registry, validation::Validations,
+            AllMembers, AnyEntity, AnyNode, Collection, Dataset, Maybe, Organization, Person,
+            Project, Record, UmbrellaProject, catalog_types::Features, connection::lists,
+            filters::text, find, maybe, registry::Registry, validation::Validations,
         },
     },
 };
@@ -50,6 +50,11 @@ impl Query {
         #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
     ) -> Maybe<AnyEntity> {
         find(ctx, id, version).await
+    }
+
+    /// The same as `entity`, under the name by which Relay fetches an object again.
+    async fn node(&self, ctx: &Context<'_>, #[graphql(desc = "Its id.")] id: ID) -> Maybe<AnyNode> {
+        find(ctx, id, None).await
     }
 
     /// The umbrella project with this id.

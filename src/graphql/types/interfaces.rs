@@ -1,4 +1,4 @@
-//! The interfaces `Entity` and `Agent`.
+//! The interfaces `Node`, `Entity` and `Agent`.
 
 use async_graphql::{ID, Interface};
 use fonds_entity::Lifecycle;
@@ -10,6 +10,24 @@ use super::{
     wraps_any_of,
 };
 use crate::graphql::execution::eager;
+
+/// What `node` can fetch again by its id, as Relay expects.
+#[derive(Interface)]
+#[graphql(
+    name = "Node",
+    field(name = "id", ty = "ID", desc = "Its id, which is unique across all kinds.")
+)]
+pub enum AnyNode {
+    UmbrellaProject(UmbrellaProject),
+    Project(Project),
+    Dataset(Dataset),
+    Collection(Collection),
+    Record(Record),
+    Person(Person),
+    Organization(Organization),
+}
+
+wraps_any_of!(AnyNode: UmbrellaProject, Project, Dataset, Collection, Record, Person, Organization);
 
 /// Declares an interface with the fields that every entity has.
 macro_rules! entity_interface {

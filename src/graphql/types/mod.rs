@@ -30,7 +30,7 @@ use std::sync::Arc;
 use async_graphql::{Context, ID};
 pub use date_time::DateTime;
 use fonds_entity::{metadata, values::Reference};
-pub use interfaces::{Agent, AnyEntity};
+pub use interfaces::{Agent, AnyEntity, AnyNode};
 pub use member::AllMembers;
 use node::Node;
 pub use node::Wrapper;
