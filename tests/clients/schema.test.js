@@ -16,6 +16,8 @@ const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
 const INTENDED = [
   // What a rule selects has no index.
   "Member.index changed type from Int! to Int.",
+  // Without a definition in the file, graphql adds its own @deprecated, which may stand in more places.
+  "DIRECTIVE_DEFINITION was removed from deprecated.",
 ];
 
 test("schema.graphql breaks no earlier version of itself", { skip: whyNoHistory(CHECKOUT) }, () => {

@@ -30,6 +30,9 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"entity(id: "draft") { id }"#, DRAFT),
     (r#"node(id: "draft") { id }"#, DRAFT),
     (r#"node(id: "r") { id }"#, EMBARGOED),
+    (r#"node(id: "r~version~1") { id }"#, EMBARGOED),
+    (r#"entityVersion(id: "r", version: 1) { id }"#, EMBARGOED),
+    (r#"entityVersion(id: "draft", version: 1) { id }"#, DRAFT),
     (r#"umbrellaProject(id: "u") { id }"#, PUBLIC),
     (r#"project(id: "0A01") { id }"#, PUBLIC),
     (r#"projectByShortcode(shortcode: "0A01") { id }"#, PUBLIC),
@@ -55,6 +58,7 @@ const QUERIES: &[(&str, Outcomes)] = &[
     ("_service { sdl }", PUBLIC),
     ("collectionFeatures { enforcesAccess }", PUBLIC),
     (r#"members(filter: { ids: "r" }) { nodes { id } }"#, EMBARGOED),
+    (r#"memberships(filter: { ids: "r" }) { nodes { memberId } }"#, EMBARGOED),
     (r#"previewRule(rule: { type: EQUALS, key: "$.id", value: "r" }) { nodes { id } }"#, "UF+-+"),
     ("umbrellaProjects { nodes { id } }", PUBLIC),
     ("projects { nodes { id } }", PUBLIC),
@@ -326,7 +330,7 @@ async fn every_caller_gets_what_the_table_says_over_rda() {
 #[tokio::test]
 async fn the_table_has_every_field_and_route() {
     let app = TestApp::new().await;
-    let roots = app.anonymous().get("{ __schema { queryType { fields { name } } mutationType { fields { name } } subscriptionType { fields { name } } } }").await;
+    let roots = app.anonymous().get("{ __schema { queryType { fields(includeDeprecated: true) { name } } mutationType { fields(includeDeprecated: true) { name } } subscriptionType { fields(includeDeprecated: true) { name } } } }").await;
     let name = |call: &&str| call.split(['(', ' ', '?']).next().unwrap().to_owned();
     let calls = |table: &[(&'static str, Outcomes)]| {
         table.iter().map(|(call, _)| *call).collect::<Vec<_>>()

@@ -13,7 +13,7 @@ use crate::{
 /// Every field of every entity, found by introspection so that a new field cannot be forgotten.
 pub async fn whole_model(client: &Client<'_>) -> Value {
     let reference = format!("{} kind name {}", "kind name ofType { ".repeat(5), "}".repeat(5));
-    let schema = client.get(&format!("{{ __schema {{ types {{ name interfaces {{ name }} fields {{ name args {{ type {{ kind }} }} type {{ {reference} }} }} }} }} }}")).await;
+    let schema = client.get(&format!("{{ __schema {{ types {{ name interfaces {{ name }} fields(includeDeprecated: true) {{ name args {{ type {{ kind }} }} type {{ {reference} }} }} }} }} }}")).await;
     fn selection(types: &[Value], name: &str, is_root: bool) -> String {
         let definition = types.iter().find(|definition| definition["name"] == name).unwrap();
         let is_entity = ["Entity", "Agent"].contains(&name)

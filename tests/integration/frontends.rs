@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::{
-    app::TestApp,
+    app::{TestApp, items},
     builders::{collection, dasch_file, record, umbrella, url, with},
 };
 
@@ -38,4 +38,66 @@ async fn node_finds_every_kind() {
         assert_eq!(found, json!({ "__typename": kind, "id": id, "version": 1 }));
     }
     assert!(app.anonymous().get_with(query, json!({ "id": "absent" })).await.is_null());
+}
+
+#[tokio::test]
+async fn each_list_of_memberships_equals_its_deprecated_list_of_members() {
+    let app = app().await;
+    app.admin()
+        .run(&[r#"createCollection(input: { id: "other", members: [{ id: "c", role: "R" }, { id: "x", location: "y" }] })"#])
+        .await;
+    let fields = "index role location description datatype entity { id } collection { id }";
+    for (id, new, old, arguments, length) in [
+        ("inner", "memberships", "members", "last: 2", 2),
+        ("inner", "membershipSlice", "slice", "start: 1, end: 2", 1),
+        ("outer", "expandedMemberships", "expand", "depth: 1", 4),
+        ("outer", "flattenedMemberships", "flatten", "first: 9", 3),
+        ("inner", "membershipUnion", "union", r#"with: "other""#, 4),
+        ("other", "membershipIntersection", "intersection", r#"with: "inner""#, 1),
+    ] {
+        let query = format!(
+            r#"{{ collection(id: "{id}") {{ new: {new}({arguments}) {{ nodes {{ id: memberId {fields} }} }}
+                old: {old}({arguments}) {{ nodes {{ id {fields} }} }} }} }}"#
+        );
+        let both = app.admin().get(&query).await;
+        assert_eq!(both["new"], both["old"], "{new}");
+        assert_eq!(items(&both["new"]["nodes"]).len(), length, "{new}");
+    }
+}
+
+#[tokio::test]
+async fn an_earlier_version_has_one_id_of_its_own_wherever_it_shows() {
+    let app = app().await;
+    app.admin()
+        .run(&[
+            r#"freezeCollection(id: "inner", newId: "frozen")"#,
+            r#"updateRecord(id: "a", patch: { label: { lang: "en", value: "Renamed" } })"#,
+            r#"tombstone(id: "a", reason: "Lost")"#,
+        ])
+        .await;
+    let query = r#"fragment Shown on Entity { id entityId name version lifecycle tombstone { reason } } {
+        entityVersion(id: "a", version: 1) { ...Shown }
+        node(id: "a~version~1") { ...Shown }
+        past: record(id: "a~version~1") { ...Shown }
+        record(id: "a") { id name versions(first: 1) { nodes { entityVersion { ...Shown } } } }
+        collection(id: "frozen") { frozenVersion { id } memberships(first: 2) { nodes { entity { ...Shown } } } }
+        deprecated: record(id: "a", version: 1) { id name lifecycle }
+        never: node(id: "a~version~9") { id } }"#;
+    let data = app.anonymous().data(query, json!({})).await;
+    let first = json!({ "id": "a~version~1", "entityId": "a", "name": "Record a", "version": 1,
+        "lifecycle": "TOMBSTONE", "tombstone": { "reason": "Lost" } });
+    for place in [
+        "/entityVersion",
+        "/node",
+        "/past",
+        "/record/versions/nodes/0/entityVersion",
+        "/collection/memberships/nodes/0/entity",
+    ] {
+        assert_eq!(data.pointer(place), Some(&first), "{place}");
+    }
+    assert_eq!([&data["record"]["id"], &data["record"]["name"]], ["a", "Renamed"]);
+    assert_eq!(data["collection"]["memberships"]["nodes"][1]["entity"]["id"], "b");
+    assert_eq!(data["collection"]["frozenVersion"]["id"], "inner~version~1");
+    assert_eq!(data["deprecated"], json!({ "id": "a", "name": "Record a", "lifecycle": "ACTIVE" }));
+    assert!(data["never"].is_null());
 }

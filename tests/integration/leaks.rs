@@ -18,7 +18,8 @@ const MARKER: &str = "xyzzy";
 /// Every field of every entity, each list's members, all history, the feed, and probes for the marker.
 async fn look_everywhere(client: &Client<'_>) -> Value {
     let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } declaredAccessRights declaredEmbargoUntil declaredHowToCite }
-        ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } } } }";
+        ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } }
+        entityVersion { id name extras ... on Record { file { url } } ... on Collection { memberships { nodes { memberId entity { id name } } } } } } }";
     let lists = [
         "umbrellaProjects",
         "projects",
@@ -37,7 +38,8 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
         format!(r#"id_{name}: entity(id: "{MARKER}-{name}") {{ id }} past_{name}: entity(id: "{MARKER}-{name}", version: 1) {{ id }}
             pid_{name}: resolve(identifier: "10.1/{MARKER}-{name}") {{ id }} in_{name}: records(filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
             key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
-            node_{name}: node(id: "{MARKER}-{name}") {{ id }}
+            node_{name}: node(id: "{MARKER}-{name}") {{ id }} past_node_{name}: node(id: "{MARKER}-{name}~version~1") {{ id }}
+            version_{name}: entityVersion(id: "{MARKER}-{name}", version: 1) {{ id }}
             feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
     });
     let searches = [("marked", MARKER), ("all", ""), ("ranked", "record"), ("linked", "example")].map(|(name, text)| {
@@ -52,6 +54,9 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
            facilities {{ totalCount nodes {{ ror objectCount collection {{ name }} }} }} holdings {{ objectCount byDiscipline {{ value count }} byCountry {{ value count }} }}
            persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
            everywhere: members(first: 1000) {{ totalCount nodes {{ id role location description collection {{ id }} }} }}
+           memberships(first: 1000) {{ totalCount nodes {{ memberId role location description entity {{ id }} collection {{ id }} }} }}
+           once_a_draft: node(id: "loose~version~1") {{ ... on Entity {{ name }} }}
+           nested: collections {{ nodes {{ flattenedMemberships {{ nodes {{ memberId }} }} expandedMemberships(depth: 9) {{ nodes {{ memberId role }} }} }} }}
            deep: collections {{ nodes {{ flatten {{ totalCount nodes {{ id }} }} expand(depth: 9) {{ nodes {{ id }} }} members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
            changes(first: 1000) {{ pageInfo {{ endCursor }} nodes {{ action entityId version entity {{ name }} }} }} }}"#,
         all.join(" "),
@@ -377,7 +382,8 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     for request in [
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
-        r#"{ node(id: "ID") { id } }"#,
+        r#"{ node(id: "ID") { id } entityVersion(id: "ID", version: 1) { id } past: node(id: "ID~version~1") { id } }"#,
+        r#"{ collection(id: "mine") { membershipUnion(with: "ID") { totalCount } } }"#,
         r#"{ validate(id: "ID") { valid } }"#,
         r#"mutation { updateDataset(id: "ID", patch: {}) { id } }"#,
         r#"mutation { tombstone(id: "ID", reason: "R") { id } }"#,

@@ -19,7 +19,7 @@ async fn the_committed_schema_is_up_to_date() {
 #[tokio::test]
 async fn every_type_field_and_argument_has_a_description() {
     let query = "fragment Own on __InputValue { name description }
-        { __schema { types { name description fields { name description args { ...Own } } inputFields { ...Own } enumValues { name description } } } }";
+        { __schema { types { name description fields(includeDeprecated: true) { name description args(includeDeprecated: true) { ...Own } } inputFields { ...Own } enumValues { name description } } } }";
     let schema = TestApp::new().await.anonymous().get(query).await;
     let mut lacking = Vec::new();
     for kind in items(&schema["types"])

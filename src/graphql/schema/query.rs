@@ -15,7 +15,7 @@ use crate::{
         types::{
             AllMembers, AnyEntity, AnyNode, Collection, Dataset, Maybe, Organization, Person,
             Project, Record, UmbrellaProject, catalog_types::Features, connection::lists,
-            filters::text, find, maybe, registry::Registry, validation::Validations,
+            filters::text, find, maybe, registry::Registry, validation::Validations, version_id,
         },
     },
 };
@@ -47,7 +47,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<AnyEntity> {
         find(ctx, id, version).await
     }
@@ -57,12 +61,26 @@ impl Query {
         find(ctx, id, None).await
     }
 
+    /// An entity with the fields and the members that it had at a version. Its `id` is that of the version, which every look-up takes too.
+    async fn entity_version(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the entity.")] id: ID,
+        #[graphql(desc = "The number of the version.")] version: i32,
+    ) -> Maybe<AnyEntity> {
+        Box::pin(version_id::find(ctx, &text(id), version)).await.transpose()
+    }
+
     /// The umbrella project with this id.
     async fn umbrella_project(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<UmbrellaProject> {
         find(ctx, id, version).await
     }
@@ -72,7 +90,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Project> {
         find(ctx, id, version).await
     }
@@ -91,7 +113,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Dataset> {
         find(ctx, id, version).await
     }
@@ -101,7 +127,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Collection> {
         find(ctx, id, version).await
     }
@@ -111,7 +141,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Record> {
         find(ctx, id, version).await
     }
@@ -121,7 +155,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Their id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Person> {
         find(ctx, id, version).await
     }
@@ -131,7 +169,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Organization> {
         find(ctx, id, version).await
     }

@@ -13,12 +13,13 @@ use super::{
     dating::Dated,
     find,
     group::Shared,
-    member::{Measures, MemberOperations},
+    member_lists::{Measures, MemberOperations},
     node::Core,
     owner,
     redacted::Redacted,
     registry::{Facility, Holdings},
     rollups::Rollups,
+    version_id,
 };
 use crate::{
     catalog::{Relation, Result},
@@ -26,9 +27,9 @@ use crate::{
 };
 
 lists!(CollectionLists {
-    /// The records among its members.
+    /// The records among its members. With a client's cache, read a frozen collection through `memberships`.
     records: Record, RecordFilter => Relation::Listed, recursive => Relation::Inside;
-    /// The collections among its members.
+    /// The collections among its members. With a client's cache, read a frozen collection through `memberships`.
     collections: Collection, CollectionFilter => Relation::Listed, recursive => Relation::Inside;
     /// The collections that it is a member of.
     parents: Collection, CollectionFilter => Relation::Holding;
@@ -97,9 +98,18 @@ impl Collection {
     }
 
     /// The published collection that it is a frozen copy of, at the version that was frozen.
+    #[graphql(
+        deprecation = "Use `frozenVersion`. This has the id of the present collection, and overwrites that in a client's cache."
+    )]
     async fn frozen_from(&self, ctx: &Context<'_>) -> Maybe<Collection> {
         let (id, version) = self.fields.frozen.as_ref()?.from.as_ref()?;
         find(ctx, id.into(), Some(*version)).await
+    }
+
+    /// The version of a published collection that it is a frozen copy of, under the id of that version.
+    async fn frozen_version(&self, ctx: &Context<'_>) -> Maybe<Collection> {
+        let (id, version) = self.fields.frozen.as_ref()?.from.as_ref()?;
+        Box::pin(version_id::find(ctx, id, *version)).await.transpose()
     }
 
     /// The project or umbrella project that owns it. Without one, it belongs to whoever made it.

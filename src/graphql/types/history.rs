@@ -10,8 +10,9 @@ use fonds_entity::{
 use serde_json::Value;
 
 use super::{
-    AnyEntity, DateTime, Wrapper,
+    AnyEntity, DateTime, Maybe, Wrapper,
     connection::{Edge, PageInfo},
+    version_id,
 };
 use crate::{
     catalog::{self, Error, Key, Result, VersionPage, VersionWindow, Window},
@@ -70,7 +71,7 @@ impl Version {
         self.0.entity.reason.as_deref()
     }
 
-    /// The entity's own fields in the format `dasch`, with `__lifecycle`. Members are under `entity`.
+    /// The entity's own fields in the format `dasch`, with `__lifecycle`. Members are under `entityVersion`.
     async fn snapshot(&self) -> &Value {
         &self.0.snapshot
     }
@@ -81,8 +82,18 @@ impl Version {
     }
 
     /// The entity with the fields and the members that it had. Other relationships and roll-ups are today's.
+    #[graphql(
+        deprecation = "Use `entityVersion`. This has the id of the present entity, and overwrites that in a client's cache."
+    )]
     async fn entity(&self) -> Option<AnyEntity> {
         AnyEntity::wrap(self.0.entity.clone())
+    }
+
+    /// The entity with the fields and the members that it had, under the id of this version. Its lifecycle, other relationships and roll-ups are today's.
+    async fn entity_version(&self, ctx: &Context<'_>) -> Maybe<AnyEntity> {
+        let past = &self.0.entity;
+        let present = async { Loader::of(ctx)?.by_key(Some(past.key)).await }.await;
+        present.map(|present| version_id::wrap(past.clone(), &*present?)).transpose()
     }
 }
 

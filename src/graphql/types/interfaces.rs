@@ -38,6 +38,7 @@ macro_rules! entity_interface {
             name = $graphql_name,
             crate = "eager",
             field(name = "id", ty = "ID", desc = "Its id, which is unique across all kinds."),
+            field(name = "entity_id", ty = "ID", desc = "The same as `id`, but for a version too it is the id of the entity itself."),
             field(name = "pid", ty = "Option<&str>", desc = "Its persistent identifier."),
             field(name = "name", ty = "String", desc = "Its display name, whatever its kind calls that."),
             field(name = "version", ty = "i32", desc = "Starts at 1, and rises by 1 with each change."),

@@ -1,29 +1,18 @@
-//! The type `Member`, and the lists of members that a collection has.
-
-use std::sync::Arc;
+//! The type `Membership`, and the deprecated `Member`, which has the same fields and an `id`.
 
 use async_graphql::{Context, ID, Object};
 use fonds_entity::Kind;
 use serde_json::Value;
 
-use super::{
-    AnyEntity, Collection, DateTime, Wrapper,
-    connection::{Arguments, Connection, EntityOrder, Item},
-    filters::{MemberFilter, text},
-    required_owner,
-};
+use super::{AnyEntity, Collection, DateTime, Wrapper, connection::Item, required_owner};
 use crate::{
-    catalog::{
-        self, Condition, Entity, Error, Hit, Key, Listing, MemberCondition, Relation, Result, Walk,
-        living_collection,
-    },
+    catalog::{self, Entity, Error, Hit, Result},
     formats::Site,
-    graphql::execution::Loader,
 };
 
-pub struct Member(catalog::Member);
+pub struct Membership(catalog::Member);
 
-impl Item for Member {
+impl Item for Membership {
     const KIND: Option<Kind> = None;
 
     fn from_hit(hit: &Hit, parent: Option<&Entity>) -> Option<Self> {
@@ -35,18 +24,78 @@ impl Item for Member {
     }
 }
 
-pub(super) fn site<'a>(ctx: &Context<'a>) -> Result<&'a Site> {
-    ctx.data_opt().ok_or_else(|| Error::internal("the request has no site"))
+// It must have no field `id`. Relay would select that unasked, and cache the membership under it.
+/// One place in a collection: an entity of the catalog, or an outside object.
+#[Object]
+impl Membership {
+    /// The id of the entity or the outside object, by which mutations name this member.
+    async fn member_id(&self) -> ID {
+        ID(self.0.id.clone())
+    }
+
+    #[graphql(flatten)]
+    fn details(&self) -> MemberDetails<'_> {
+        MemberDetails(&self.0)
+    }
+
+    /// The entity, unless it is an outside object or has not arrived. If it has changed since its collection was frozen, it is that earlier version, under the id of the version.
+    async fn entity(&self) -> Option<AnyEntity> {
+        let entity = self.0.entity.as_ref()?;
+        let shown = AnyEntity::wrap(entity.clone())?;
+        Some(if entity.is_past { shown.with_version_id() } else { shown })
+    }
+
+    /// The collection that it has this place in.
+    async fn collection(&self, ctx: &Context<'_>) -> Result<Collection> {
+        required_owner(ctx, Some(self.0.holder)).await
+    }
 }
 
-/// One place in a collection: an entity of the catalog, or an outside object.
+pub struct Member(catalog::Member);
+
+impl Item for Member {
+    const KIND: Option<Kind> = None;
+
+    fn from_hit(hit: &Hit, parent: Option<&Entity>) -> Option<Self> {
+        Membership::from_hit(hit, parent).map(|Membership(member)| Self(member))
+    }
+}
+
+/// The earlier form of `Membership`. Clients that cache objects by `id` confuse it with other objects.
 #[Object]
 impl Member {
     /// The id of the member.
+    #[graphql(
+        deprecation = "Use `Membership.memberId`. This is the same in every collection, and is the entity's id too."
+    )]
     async fn id(&self) -> ID {
         ID(self.0.id.clone())
     }
 
+    #[graphql(flatten)]
+    fn details(&self) -> MemberDetails<'_> {
+        MemberDetails(&self.0)
+    }
+
+    /// The entity, unless it is an outside object or has not arrived. In a frozen collection, as it was frozen.
+    async fn entity(&self) -> Option<AnyEntity> {
+        self.0.entity.clone().and_then(AnyEntity::wrap)
+    }
+
+    /// The collection that it has this place in.
+    async fn collection(&self, ctx: &Context<'_>) -> Result<Collection> {
+        required_owner(ctx, Some(self.0.holder)).await
+    }
+}
+
+pub(super) fn site<'a>(ctx: &Context<'a>) -> Result<&'a Site> {
+    ctx.data_opt().ok_or_else(|| Error::internal("the request has no site"))
+}
+
+struct MemberDetails<'a>(&'a catalog::Member);
+
+#[Object]
+impl MemberDetails<'_> {
     /// Its place, counted from 0 among all members, also those that the caller may not see. What a rule selects has none.
     async fn index(&self) -> Option<i64> {
         self.0.index
@@ -90,98 +139,5 @@ impl Member {
     /// When these details last changed.
     async fn date_updated(&self) -> Option<DateTime> {
         self.0.details.date_updated.map(DateTime)
-    }
-
-    /// The entity, unless it is an outside object or has not arrived. In a frozen collection, as it was frozen.
-    async fn entity(&self) -> Option<AnyEntity> {
-        self.0.entity.clone().and_then(AnyEntity::wrap)
-    }
-
-    /// The collection that it has this place in.
-    async fn collection(&self, ctx: &Context<'_>) -> Result<Collection> {
-        required_owner(ctx, Some(self.0.holder)).await
-    }
-}
-
-/// Declares fields that list members. Each gives its relation, and a condition if it has one.
-macro_rules! member_lists {
-    ($name:ident, $ctx:ident { $(
-        $(#[doc = $doc:literal])*
-        $field:ident($($argument:ident: $kind:ty = $about:literal),*) $(sorted by $order:ident)? => $list:expr;
-    )* }) => {
-        pub struct $name(pub Option<Arc<Entity>>);
-
-        #[Object]
-        impl $name {$(
-            #[allow(clippy::too_many_arguments, reason = "they are the field's arguments")]
-            $(#[doc = $doc])*
-            async fn $field(
-                &self,
-                $ctx: &Context<'_>,
-                $(#[graphql(desc = $about)] $argument: $kind,)*
-                #[graphql(desc = "How many to give from the start: 20 by default, 1,000 at most.")] first: Option<i32>,
-                #[graphql(desc = "Start after this cursor.")] after: Option<String>,
-                #[graphql(desc = "How many to give from the end.")] last: Option<i32>,
-                #[graphql(desc = "End before this cursor.")] before: Option<String>,
-                #[graphql(desc = "Keep only what meets all of these.")] filter: Option<MemberFilter>,
-                $(#[graphql(desc = "How to sort.")] $order: Option<EntityOrder>,)?
-            ) -> Result<Connection<Member>> {
-                let (relation, own): (Relation, Option<MemberCondition>) = $list;
-                let site = site($ctx)?;
-                let filtered = filter.into_iter().flat_map(|filter| filter.conditions(site));
-                let conditions = filtered.chain(own.map(Condition::Member)).collect();
-                let arguments = Arguments { first, after, last, before, conditions, order_by: None$(.or($order))?, search: None };
-                Connection::new($ctx, self.0.clone(), relation, arguments)
-            }
-        )*}
-    };
-}
-
-member_lists!(MemberOperations, ctx {
-    /// Its members, with their indexes and roles. The filter finds those that match.
-    members() sorted by order_by => (Relation::Members, None);
-    /// The members from one index up to another, which needs `isOrdered`.
-    slice(start: i32 = "The first index.", end: Option<i32> = "The index after the last. The default is the end.")
-        => (Relation::Members, Some(MemberCondition::slice(start.into(), end.map(i64::from))?));
-    /// Its members, each sub-collection followed by its own, and each id once.
-    expand(depth: i32 = "How many levels of sub-collections to open.") => (Relation::Walk(Walk::expand(depth.into())?), None);
-    /// All that is in it at any depth and is no collection: depth first, and each id once.
-    flatten() => (Relation::Walk(Walk::ALL_LEVELS), Some(MemberCondition::Leaf));
-    /// Its members, and then those of another collection whose ids it lacks.
-    union(with: ID = "The id of the other collection.") => (Relation::Walk(Walk::Union(other(ctx, with).await?)), None);
-    /// Its members whose ids another collection has too.
-    intersection(with: ID = "The id of the other collection.")
-        => (Relation::Members, Some(MemberCondition::AlsoIn(other(ctx, with).await?)));
-});
-
-member_lists!(AllMembers, ctx {
-    /// The members of all collections, outside objects too. Filter by `ids` to learn where something is.
-    members() => (Relation::AllMembers, None);
-});
-
-async fn other(ctx: &Context<'_>, id: ID) -> Result<Key> {
-    let id = text(id);
-    Ok(living_collection(Loader::of(ctx)?.by_id(&id).await?, &id)?.key)
-}
-
-pub struct Measures<'a>(pub &'a Arc<Entity>);
-
-#[Object]
-impl Measures<'_> {
-    /// How many members it has.
-    async fn child_count(&self, ctx: &Context<'_>) -> Result<i64> {
-        Loader::of(ctx)?
-            .count(&Arc::new(Listing::new(None, Relation::Members).of(self.0)?), self.0.key)
-            .await
-    }
-
-    /// How many members `flatten` gives.
-    async fn total_size(&self, ctx: &Context<'_>) -> Result<i64> {
-        Loader::of(ctx)?.count(&Arc::new(Listing::leaves().of(self.0)?), self.0.key).await
-    }
-
-    /// How many levels of sub-collections it has: 0 without any.
-    async fn max_depth(&self, ctx: &Context<'_>) -> Result<i64> {
-        Loader::of(ctx)?.depth(self.0.key).await
     }
 }

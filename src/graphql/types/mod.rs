@@ -15,6 +15,7 @@ mod group;
 mod history;
 mod interfaces;
 mod member;
+mod member_lists;
 mod node;
 mod project;
 mod record;
@@ -24,6 +25,7 @@ mod rollups;
 mod umbrella_project;
 pub mod validation;
 mod values;
+pub mod version_id;
 
 use std::sync::Arc;
 
@@ -31,7 +33,7 @@ use async_graphql::{Context, ID};
 pub use date_time::DateTime;
 use fonds_entity::{metadata, values::Reference};
 pub use interfaces::{Agent, AnyEntity, AnyNode};
-pub use member::AllMembers;
+pub use member_lists::AllMembers;
 use node::Node;
 pub use node::Wrapper;
 pub(crate) use node::wraps_any_of;
@@ -39,7 +41,7 @@ pub use rollups::DEFAULT_ROLLUP_LENGTH;
 pub use values::Credit;
 
 use crate::{
-    catalog::{Entity, Error, Key, Result, VersionWindow},
+    catalog::{Entity, Error, Key, Result},
     graphql::execution::Loader,
 };
 use registry::Facility;
@@ -61,19 +63,22 @@ pub async fn maybe<T: Wrapper>(
     found.await.map(|entity| entity.and_then(T::wrap)).transpose()
 }
 
-/// An entity by its id, at its latest version or at the given one.
+/// An entity by its id, at its latest version or at the given one. The id may also be a version id.
 pub async fn find<T: Wrapper>(ctx: &Context<'_>, id: ID, version: Option<i32>) -> Maybe<T> {
-    maybe(async {
-        let loader = Loader::of(ctx)?;
-        match (loader.by_id(&filters::text(id)).await?, version) {
+    let found = async {
+        let (loader, id) = (Loader::of(ctx)?, filters::text(id));
+        Ok(match (loader.by_id(&id).await?, version) {
+            (Some(entity), None) => T::wrap(entity),
             (Some(entity), Some(version)) => {
-                let page = loader.versions(VersionWindow::only(version), entity.key).await?;
-                Ok(page.versions.first().map(|version| version.entity.clone()))
+                Box::pin(version_id::load(loader, &entity, version)).await?.and_then(T::wrap)
             }
-            (entity, _) => Ok(entity),
-        }
-    })
-    .await
+            (None, None) if let Some((id, version)) = version_id::parse(&id) => {
+                Box::pin(version_id::find(ctx, id, version)).await?
+            }
+            (None, _) => None,
+        })
+    };
+    found.await.transpose()
 }
 
 async fn owner<T: Wrapper>(ctx: &Context<'_>, key: Option<Key>) -> Maybe<T> {

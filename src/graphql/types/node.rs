@@ -15,6 +15,7 @@ use super::{
     access::links_are_withheld,
     connection::Item,
     history::{Tombstone, VersionConnection},
+    version_id,
 };
 use crate::{
     catalog::{Entity, Hit, Result},
@@ -28,6 +29,11 @@ pub trait Wrapper: Sized {
 
     /// None for an entity of another kind.
     fn wrap(entity: Arc<Entity>) -> Option<Self>;
+
+    /// Makes its `id`, if it has one, name the version that it shows.
+    fn with_version_id(self) -> Self {
+        self
+    }
 }
 
 impl<T: Wrapper + OutputType> Item for T {
@@ -47,6 +53,12 @@ macro_rules! wraps_any_of {
             fn wrap(entity: std::sync::Arc<$crate::catalog::Entity>) -> Option<Self> {
                 None$(.or_else(|| $kind::wrap(entity.clone()).map(Self::$kind)))*
             }
+
+            fn with_version_id(self) -> Self {
+                match self {
+                    $(Self::$kind(one) => Self::$kind($crate::graphql::types::Wrapper::with_version_id(one)),)*
+                }
+            }
         }
     };
 }
@@ -62,7 +74,13 @@ impl<T: KindFields> Wrapper for Node<T> {
 
     fn wrap(entity: Arc<Entity>) -> Option<Self> {
         let fields = T::of(&entity.metadata.fields)?.clone();
-        Some(Self { fields, core: Core { entity, without_links: OnceLock::new() } })
+        let core = Core { entity, without_links: OnceLock::new(), has_version_id: false };
+        Some(Self { fields, core })
+    }
+
+    fn with_version_id(mut self) -> Self {
+        self.core.has_version_id = true;
+        self
     }
 }
 
@@ -79,12 +97,22 @@ pub struct Core {
     pub(super) entity: Arc<Entity>,
     /// A redacted copy of the entity, if it repeats a link that is withheld from the caller.
     pub(super) without_links: OnceLock<Option<Box<Entity>>>,
+    has_version_id: bool,
 }
 
 #[Object]
 impl Core {
-    /// Its id, which is unique across all kinds.
+    /// Its id, which is unique across all kinds. From `entityVersion` and the like, it is the id of that version.
     pub async fn id(&self) -> ID {
+        ID(if self.has_version_id {
+            version_id::format(&self.entity)
+        } else {
+            self.entity.id.clone()
+        })
+    }
+
+    /// The same as `id`, but for a version too it is the id of the entity itself.
+    pub async fn entity_id(&self) -> ID {
         ID(self.entity.id.clone())
     }
 
