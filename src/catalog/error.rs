@@ -2,7 +2,14 @@
 
 use std::{fmt::Display, io};
 
-use crate::profiles::{Finding, ProfileError};
+use fonds_entity::metadata::Metadata;
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::{
+    formats::Format,
+    profiles::{Finding, ProfileError},
+};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -11,8 +18,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("{0}")]
     BadInput(String),
+    /// All that is wrong with the input of a write. The code and the message go by the first fault.
     #[error("{message}")]
-    Invalid { message: String, violations: Vec<Finding> },
+    Invalid { code: &'static str, message: String, faults: Vec<Fault> },
     #[error("{0}")]
     Unauthenticated(String),
     #[error("{0}")]
@@ -36,11 +44,55 @@ pub enum Error {
     Internal(String),
 }
 
+/// One thing that is wrong with the input of a write.
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Fault {
+    #[serde(flatten)]
+    pub finding: Finding,
+    /// The index of the edit that is about its entity, if one is.
+    #[serde(skip)]
+    pub edit: Option<usize>,
+    #[serde(skip)]
+    pub cause: FaultCause,
+    /// Where it is among the request's arguments, and among its entity's fields. Only the front
+    /// door knows those names, and fills them in.
+    pub input_path: Value,
+    pub field_path: Value,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum FaultCause {
+    /// A malformed value. The finding's pointer has the model's names.
+    #[default]
+    Value,
+    /// An id that names no fitting agent.
+    Reference(String),
+    /// A violation of a profile. The finding's pointer leads into what the format writes.
+    Profile(&'static dyn Format, Box<Metadata>),
+}
+
+impl Fault {
+    /// The most that an error lists.
+    pub const MAX: usize = 100;
+}
+
 impl Error {
+    /// For malformed values. None without any.
+    pub fn malformed(faults: Vec<Fault>) -> Option<Self> {
+        let message = Self::first_of(&faults.first()?.finding.message, faults.len());
+        Some(Self::Invalid { code: "BAD_USER_INPUT", message, faults })
+    }
+
+    pub(in crate::catalog) fn first_of(message: &str, count: usize) -> String {
+        let more = if count > 1 { ". See `violations` for all that is wrong" } else { "" };
+        format!("{message}{more}")
+    }
+
     pub fn code(&self) -> &'static str {
         match self {
             Self::BadInput(_) => "BAD_USER_INPUT",
-            Self::Invalid { .. } => "VALIDATION_FAILED",
+            Self::Invalid { code, .. } => code,
             Self::Unauthenticated(_) => "UNAUTHENTICATED",
             Self::Forbidden(_) => "FORBIDDEN",
             Self::NotFound(_) => "NOT_FOUND",

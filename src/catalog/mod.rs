@@ -31,7 +31,7 @@ mod write;
 pub use access::{Caller, Grants, Role, View, Viewer, living_collection};
 pub use changes::Action;
 pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Source, read_rollups};
-pub use error::{Error, Result};
+pub use error::{Error, Fault, FaultCause, Result};
 pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
 pub use maintenance::{Backup, back_up, check, is_backup, restore};

@@ -518,3 +518,21 @@ async fn a_published_rule_names_no_hidden_catalog() {
     }
     assert_eq!(admin.get(scope).await["rule"]["projects"], json!(["0A01", MARKER]));
 }
+
+#[tokio::test]
+async fn a_reference_to_a_hidden_agent_is_refused_as_one_to_an_absent_agent() {
+    let secret = with(livewire_dataset("a"), json!({ "contactPoint": [{ "fn": MARKER }] }));
+    let hidden = with(livewire("closed", vec![secret]), json!({ "accessLevel": "non-public" }));
+    let app = TestApp::with(&[dasch_file("0A01", vec![record("r")]), hidden]).await;
+    app.admin().run(&[r#"assignProfile(project: "0A01", profile: "dcat-us")"#]).await;
+    let named = format!(r#"persons(filter: {{ nameContains: "{MARKER}" }})"#);
+    let (agent, editor) =
+        (app.admin().ids(&[&named]).await.remove(0), app.user("editor", &["0A01"]));
+    let answer = async |id: &str| {
+        let create = format!(
+            r#"createDataset(publish: true, input: {{ id: "d", project: "0A01", contacts: {{ agent: "{id}" }} }}) {{ id }}"#
+        );
+        editor.cannot(&create, "NOT_FOUND", &[]).await.to_string().replace(id, "ID")
+    };
+    assert_eq!(answer(&agent).await, answer("absent").await);
+}

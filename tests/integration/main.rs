@@ -44,6 +44,7 @@ mod identifiers;
 mod import;
 mod import_again;
 mod import_errors;
+mod input_errors;
 mod language;
 mod leaks;
 mod limits;

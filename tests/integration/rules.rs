@@ -131,7 +131,11 @@ async fn rejects_a_bad_rule_with_its_position() {
         ),
         (inside("{ type: AND }"), "BAD_USER_INPUT", "`rule.predicates[1].predicates` is missing"),
         (inside(r#"{ key: "$.a", value: 1 }"#), "BAD_USER_INPUT", "`rule.predicates[1].type`"),
-        (inside(r#"{ type: LIKE, key: "$.a", value: 1 }"#), "BAD_USER_INPUT", "predicates.1.type"),
+        (
+            inside(r#"{ type: LIKE, key: "$.a", value: 1 }"#),
+            "BAD_USER_INPUT",
+            "`input.rule.predicates[1].type`",
+        ),
         (
             r#"{ type: IN, key: "$.a", values: 1, projects: "0Z" }"#.to_owned(),
             "NOT_FOUND",

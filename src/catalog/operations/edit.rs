@@ -19,7 +19,7 @@ use crate::{
         access::Caller,
         handle::Catalog,
         model::{Entity, Key, find, mint_id},
-        validation::{Violations, check_values, validate_entities},
+        validation::{Violations, malformed_values, validate_entities},
         write::{MemberEdit, Revision, Write, places_in_umbrellas},
     },
     profiles::{self, Violation},
@@ -43,6 +43,9 @@ pub struct Edit {
     pub kind: Kind,
     pub target: Target,
     pub patch: Option<Patch>,
+    /// The values that the patch leaves out, since they could not be read. With any, the edit is
+    /// refused, but only after the rest has been checked too.
+    pub malformed: Vec<Violation>,
     /// Gives some value to each field that the patch clears. See `clear_unreadable`.
     pub cleared: Option<Patch>,
     /// The kind and id of the owner of a new entity, of the dataset that a record moves to, or of
@@ -67,6 +70,7 @@ impl Edit {
             kind,
             target,
             patch: None,
+            malformed: Vec::new(),
             cleared: None,
             owner: None,
             parent: None,
@@ -127,6 +131,17 @@ pub async fn save(
 }
 
 pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
+    let mut wrong = Violations::default();
+    let stored = store_edits(write, edits, &mut wrong).await?;
+    wrong.into_result(write.view(), &write.profiles()).await.map(|()| stored)
+}
+
+/// Stores the edits whatever it adds to `wrong`, so the caller must check that before the commit.
+pub async fn store_edits(
+    write: &mut Write,
+    edits: Vec<Edit>,
+    wrong: &mut Violations,
+) -> Result<Vec<Arc<Entity>>> {
     let ids: Vec<&str> = edits.iter().flat_map(Edit::mentioned_ids).collect();
     let mentioned = find::by_ids(write.db(), &ids).await?;
     // Records that stay where they are change nothing but themselves, so their owners and agents
@@ -137,13 +152,17 @@ pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<
     let projects: HashSet<_> = mentioned.values().filter_map(|entity| entity.project_key).collect();
     let projects = write.published_records().rows_by_keys(projects).await?;
     let (mut revisions, mut lists) = (Vec::new(), Vec::new());
-    for mut edit in edits {
+    for (index, mut edit) in edits.into_iter().enumerate() {
         write.allow_override(edit.override_reason.as_deref())?;
         let revision = revise(write, &mut edit, &mentioned, &projects).await?;
+        wrong.note_edit(&revision.after, index);
+        for violation in std::mem::take(&mut edit.malformed) {
+            wrong.add_malformed(&revision.after, violation);
+        }
         lists.push(plan_lists(write, edit, &revision, &mentioned).await?);
         revisions.push(revision);
     }
-    check_references(write, &revisions).await?;
+    check_references(write, &mut revisions, wrong).await?;
     prune_spellings(write, &mut revisions).await?;
 
     let holders = lists
@@ -185,13 +204,12 @@ pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<
         early => early.unwrap_or_default(),
     };
     write.set_cache_use(false);
-    let mut added = Violations::default();
     for entity in &to_validate {
         let [before, after] =
             [&mut tolerated, &mut found].map(|all| all.remove(&entity.key).unwrap_or_default());
-        added.add(entity, Violation::added(before, after));
+        wrong.add(entity, Violation::added(before, after));
     }
-    added.into_result(write.view(), &write.profiles()).await.map(|()| stored)
+    Ok(stored)
 }
 
 async fn violations_of(
@@ -251,9 +269,10 @@ async fn revise(
     }
     if let Some(patch) = edit.patch.take() {
         patch(&mut revision.after.metadata)?;
+        // Before normalizing drops empty places, so that the indexes are those of the input.
+        edit.malformed.extend(malformed_values(&revision.after.metadata));
         revision.after.metadata.normalize();
         drop_replaced_dating(&mut revision.after)?;
-        check_values(&revision.after)?;
     }
     if let Some(fill) = edit.cleared.take() {
         clear_unreadable(write, &mut revision.after, fill).await?;

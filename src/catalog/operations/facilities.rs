@@ -10,7 +10,7 @@ use fonds_entity::{
 
 use super::{
     agents::load_merges,
-    edit::{Edit, Target, apply_edits},
+    edit::{Edit, Target, apply_edits, store_edits},
     publish::collect_violations,
     spellings::prune_spellings,
     target::begin_write,
@@ -89,7 +89,8 @@ pub async fn save_facility(
     if holder == ror.organization_id() {
         organization = organization.then(|metadata| _ = metadata.identity.pid.get_or_insert(pid));
     }
-    apply_edits(&mut write, vec![Edit { profile, ..organization }]).await?;
+    let mut found = Violations::default();
+    store_edits(&mut write, vec![Edit { profile, ..organization }], &mut found).await?;
     let collection = Edit { profile, ..collection }.then(move |metadata| {
         let Some(Collection { group, .. }) = Collection::of_mut(&mut metadata.fields) else {
             return;
@@ -99,8 +100,8 @@ pub async fn save_facility(
             group.units.push(OrganisationalUnit { is_facility: Some(true), ..Default::default() });
         }
     });
-    let saved = apply_edits(&mut write, vec![collection]).await?;
-    let (key, mut found) = (saved.first().map_or(0, |saved| saved.key), Violations::default());
+    let saved = store_edits(&mut write, vec![collection], &mut found).await?;
+    let key = saved.first().map_or(0, |saved| saved.key);
     let institutions = publish_institutions(&mut write, &[key]).await?;
     collect_violations(&mut write, &institutions, &mut found).await?;
     // An edit may keep what its entity lacked before, and this one was emptied.

@@ -6,16 +6,21 @@ use std::collections::HashSet;
 use fonds_entity::{Kind, Lifecycle, metadata::Fields};
 
 use crate::catalog::{
-    Error, Result,
+    Error, Fault, Result,
     access::View,
     model::{Entity, find},
+    validation::Violations,
     write::{Intent, Revision, Write},
 };
 
 /// A new reference must lead to an agent. One that an import left open may stay.
-pub async fn check_references(write: &Write, revisions: &[Revision]) -> Result<()> {
+pub async fn check_references(
+    write: &Write,
+    revisions: &mut [Revision],
+    wrong: &mut Violations,
+) -> Result<()> {
     let mut added = Vec::new();
-    for Revision { before, after } in revisions {
+    for (index, Revision { before, after }) in revisions.iter().enumerate() {
         let known: HashSet<_> =
             before.iter().flat_map(|before| before.metadata.references()).collect();
         added.extend(
@@ -24,19 +29,31 @@ pub async fn check_references(write: &Write, revisions: &[Revision]) -> Result<(
                 .references()
                 .into_iter()
                 .filter(|reference| !known.contains(reference))
-                .map(|(reference_kind, id)| (after, reference_kind, id)),
+                .map(|(reference_kind, id)| (index, after, reference_kind, id)),
         );
     }
-    let agents =
-        write.view().by_ids(&added.iter().map(|(_, _, id)| *id).collect::<Vec<_>>()).await?;
-    for (entity, reference_kind, id) in added {
+    let agents = write.view().by_ids(&added.iter().map(|(.., id)| *id).collect::<Vec<_>>()).await?;
+    let mut unknown = Vec::new();
+    for (index, entity, reference_kind, id) in added {
         if let Some(agent) = agents.get(id) {
             agent.check_referable()?;
             write.check_intent(agent, Intent::ReferTo(reference_kind))?;
         }
         if !agents.get(id).is_some_and(|agent| reference_kind.accepts(agent.kind())) {
-            return Err(Error::not_found(reference_kind.target(), id)
-                .at(format_args!("the {} of {entity}", reference_kind.code())));
+            let error = Error::not_found(reference_kind.target(), id)
+                .at(format_args!("the {} of {entity}", reference_kind.code()));
+            wrong.add_unknown_reference(entity, id, &error);
+            unknown.push((index, id.to_owned()));
+            if unknown.len() == Fault::MAX {
+                return std::mem::take(wrong).into_result(write.view(), &write.profiles()).await;
+            }
+        }
+    }
+    // The write goes on, to find what else is wrong. Profiles see hidden agents, and would give
+    // one away, so these references now lead to an id that nothing can have.
+    for (index, id) in unknown {
+        if let Some(revision) = revisions.get_mut(index) {
+            revision.after.metadata.redirect(&id, &format!("?\t{id}"));
         }
     }
     Ok(())

@@ -9,5 +9,5 @@ mod violations;
 pub use completeness::{Subject, validate_entities, validate_subjects};
 pub use identifiers::{IdentifierWarning, check_identifiers};
 pub use library::{Library, profiles_of};
-pub use values::{check_values, dating_warning};
+pub use values::{dating_warning, malformed_values};
 pub use violations::Violations;

@@ -1,8 +1,11 @@
 //! Checks datings and coordinates, which are the same under every profile.
 
-use fonds_entity::{metadata::Metadata, values::Dating};
+use fonds_entity::{
+    metadata::Metadata,
+    values::{Dating, Place},
+};
 
-use crate::catalog::{Error, Result, model::Entity};
+use crate::profiles::Violation;
 
 /// For a dating that is not understood.
 pub fn dating_warning(metadata: &Metadata) -> Option<String> {
@@ -10,20 +13,29 @@ pub fn dating_warning(metadata: &Metadata) -> Option<String> {
     Some(format!("its dating `{text:.80}` is not understood, and is kept as text without years"))
 }
 
-/// Refuses invalid EDTF, and coordinates that are not on earth.
-pub fn check_values(entity: &Entity) -> Result<()> {
-    let refuse = |field: &str, found: &str, expected: &str| {
-        Err(Error::BadInput(format!("{entity}: `{field}` is `{found:.80}`, expected {expected}")))
-    };
-    if let Some(dating @ Dating { edtf: Some(edtf), .. }) = entity.metadata.declared_dating()
+/// Invalid EDTF, and coordinates that are not on earth. The pointers have the model's names.
+pub fn malformed_values(metadata: &Metadata) -> Vec<Violation> {
+    let mut found = Vec::new();
+    if let Some(dating @ Dating { edtf: Some(edtf), .. }) = metadata.declared_dating()
         && !dating.is_understood()
     {
-        return refuse("dating.edtf", edtf, Dating::EXPECTED_EDTF);
+        let edtf = edtf.as_str().into();
+        found.push(Violation::new("/dating/edtf".to_owned(), Some(&edtf), Dating::EXPECTED_EDTF));
     }
-    for (index, place) in entity.metadata.places().iter().enumerate() {
-        if let Some((field, degrees, expected)) = place.fault() {
-            return refuse(&format!("places[{index}].{field}"), &degrees.to_string(), expected);
+    for (index, place) in metadata.places().iter().enumerate() {
+        let halves = [
+            Place { latitude: place.latitude, ..Place::default() },
+            Place { longitude: place.longitude, ..Place::default() },
+        ];
+        for (field, degrees, expected) in halves.iter().filter_map(Place::fault) {
+            // By way of its text, a whole number keeps its spelling.
+            let degrees = degrees.to_string().parse().unwrap_or_default();
+            found.push(Violation::new(
+                format!("/places/{index}/{field}"),
+                Some(&degrees),
+                expected,
+            ));
         }
     }
-    Ok(())
+    found
 }

@@ -1,60 +1,126 @@
-//! Collects the violations of a write, and makes one error of them.
+//! Collects all that is wrong with a write, and makes one error of it.
+
+use std::{collections::HashMap, sync::Arc};
 
 use super::library::{Library, profiles_of};
 use crate::{
-    catalog::{Error, Result, access::View, model::Entity},
+    catalog::{
+        Error, Fault, FaultCause, Result,
+        access::View,
+        model::{Entity, Key},
+    },
+    formats::pointer_keys,
     profiles::{Finding, Violation},
 };
 
-const MAX_VIOLATIONS_SHOWN: usize = 100;
-
 #[derive(Default)]
 pub struct Violations {
-    findings: Vec<Finding>,
+    /// For each edited entity, the index of its edit.
+    edits: HashMap<Key, usize>,
+    /// Malformed values and unknown references, which are wrong under every profile.
+    faults: Vec<Fault>,
+    of_profiles: Vec<(Arc<Entity>, Violation)>,
+    /// How often a profile is not met, beyond what is kept too.
     count: usize,
-    first: Option<Entity>,
 }
 
 impl Violations {
-    pub fn add(&mut self, entity: &Entity, mut violations: Vec<Violation>) {
-        // The profile has seen all published members, and the caller may not.
-        let is_list = |violation: &&mut Violation| {
-            ["/records", "/collections"].contains(&violation.pointer.as_str())
-                && !violation.is_absence()
-        };
-        violations
-            .iter_mut()
-            .filter(is_list)
-            .for_each(|violation| violation.found = Some(vec!["…"].into()));
-        if self.count == 0 {
-            self.first = Some(entity.clone());
-        }
-        self.count += violations.len();
-        let room = MAX_VIOLATIONS_SHOWN - self.findings.len();
-        self.findings.extend(
-            violations
-                .into_iter()
-                .take(room)
-                .map(|violation| Finding::about(entity.kind(), &entity.id).with(violation)),
-        );
+    pub fn note_edit(&mut self, entity: &Entity, index: usize) {
+        self.edits.insert(entity.key, index);
     }
 
-    pub async fn into_result(self, view: View<'_>, library: &Library) -> Result<()> {
-        let (Some(first), Some(entity)) = (self.findings.first(), &self.first) else {
+    /// The violation's pointer has the model's names.
+    pub fn add_malformed(&mut self, entity: &Entity, violation: Violation) {
+        let step = |key: String| match key.parse::<usize>() {
+            Ok(index) => format!("[{index}]"),
+            Err(_) => format!(".{key}"),
+        };
+        let field: String = pointer_keys(&violation.pointer).map(step).collect();
+        let found = violation.found.as_ref().map_or("blank".to_owned(), |found| {
+            format!("`{}`", found.as_str().map_or_else(|| found.to_string(), str::to_owned))
+        });
+        let (field, expected) = (field.trim_start_matches('.'), &violation.expected);
+        let message = format!("{entity}: `{field}` is {found}, expected {expected}");
+        self.add_fault(entity, FaultCause::Value, violation, message);
+    }
+
+    pub fn add_unknown_reference(&mut self, entity: &Entity, id: &str, error: &Error) {
+        let expected = "the id of a person or an organization that fits there";
+        let violation = Violation::new(String::new(), Some(&id.into()), expected);
+        self.add_fault(entity, FaultCause::Reference(id.to_owned()), violation, error.to_string());
+    }
+
+    fn add_fault(
+        &mut self,
+        entity: &Entity,
+        cause: FaultCause,
+        violation: Violation,
+        message: String,
+    ) {
+        if self.faults.len() < Fault::MAX {
+            let finding =
+                Finding { message, ..Finding::about(entity.kind(), &entity.id).with(violation) };
+            self.faults.push(self.fault(entity, cause, finding));
+        }
+    }
+
+    fn fault(&self, entity: &Entity, cause: FaultCause, finding: Finding) -> Fault {
+        Fault { finding, cause, edit: self.edits.get(&entity.key).copied(), ..Fault::default() }
+    }
+
+    /// Adds violations of the entity's profile.
+    pub fn add(&mut self, entity: &Arc<Entity>, violations: Vec<Violation>) {
+        for mut violation in violations {
+            // The profile has seen all published members, and the caller may not.
+            if ["/records", "/collections"].contains(&violation.pointer.as_str())
+                && !violation.is_absence()
+            {
+                violation.found = Some(vec!["…"].into());
+            }
+            let mut known = self.of_profiles.iter();
+            if known.any(|(other, known)| other.key == entity.key && *known == violation) {
+                continue;
+            }
+            self.count += 1;
+            if self.of_profiles.len() < Fault::MAX {
+                self.of_profiles.push((entity.clone(), violation));
+            }
+        }
+    }
+
+    pub async fn into_result(mut self, view: View<'_>, library: &Library) -> Result<()> {
+        if self.faults.is_empty() && self.count == 0 {
             return Ok(());
+        }
+        let named = self.of_profiles.iter().map(|(entity, _)| (&**entity, &*entity.profile));
+        let named = Vec::from_iter(named);
+        let profiles = profiles_of(view, library, &named).await?;
+        let mut faults = std::mem::take(&mut self.faults);
+        let total = faults.len() + self.count;
+        for ((entity, violation), profile) in self.of_profiles.iter().zip(&profiles) {
+            let format = profile.clone().for_kind(entity.kind())?.format;
+            let cause = FaultCause::Profile(format, Box::new(entity.metadata.clone()));
+            let finding = Finding::about(entity.kind(), &entity.id).with(violation.clone());
+            faults.push(self.fault(entity, cause, finding));
+        }
+        faults.truncate(Fault::MAX);
+        let Some(Fault { finding: first, cause, .. }) = faults.first() else { return Ok(()) };
+        let code = match cause {
+            FaultCause::Value => "BAD_USER_INPUT",
+            FaultCause::Reference(_) => "NOT_FOUND",
+            FaultCause::Profile(..) => "VALIDATION_FAILED",
         };
-        let profile = profiles_of(view, library, &[(entity, &entity.profile)]).await?.pop();
-        let more = if self.count > 1 {
-            format!(", and {} more in `violations`", self.count - 1)
-        } else {
-            String::new()
+        let message = match (cause, profiles.first()) {
+            (FaultCause::Profile(..), Some(profile)) => {
+                let more = (total > 1).then(|| format!(", and {} more in `violations`", total - 1));
+                format!(
+                    "the profile `{}` is not met: {first}{}. Only a draft may be incomplete",
+                    profile.name,
+                    more.unwrap_or_default()
+                )
+            }
+            _ => Error::first_of(&first.message, total),
         };
-        Err(Error::Invalid {
-            message: format!(
-                "the profile `{}` is not met: {first}{more}. Only a draft may be incomplete",
-                profile.as_ref().map_or("", |profile| &profile.name)
-            ),
-            violations: self.findings,
-        })
+        Err(Error::Invalid { code, message, faults })
     }
 }

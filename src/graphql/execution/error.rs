@@ -15,9 +15,8 @@ pub fn finish(mut response: Response) -> Response {
         let (mut extensions, cause) = (ErrorExtensionValues::default(), error.source::<Error>());
         // Whatever async-graphql itself refuses is a fault of the query or its variables.
         extensions.set("code", cause.map_or("BAD_USER_INPUT", Error::code));
-        if let Some(Error::Invalid { violations, .. }) = cause {
-            extensions
-                .set("violations", async_graphql::to_value(violations).unwrap_or(Value::Null));
+        if let Some(Error::Invalid { faults, .. }) = cause {
+            extensions.set("violations", async_graphql::to_value(faults).unwrap_or(Value::Null));
         }
         if let Some(private) = cause.and_then(Error::private_cause)
             && logged.replace(private.to_owned()).as_deref() != Some(private)

@@ -54,6 +54,11 @@ fn edit<T: KindFields + InputObjectType>(
     mut declared: Option<Patch<Declared>>,
     mut fields: Patch<T>,
 ) -> Edit {
+    identity.require_extras_to_be_an_object();
+    let mut malformed = fields.take_malformed();
+    malformed.extend(usage.iter_mut().flat_map(Patch::take_malformed));
+    malformed.extend(declared.iter_mut().flat_map(Patch::take_malformed));
+    malformed.extend(identity.take_malformed());
     // Each group is given all fields of the input, so one of them can tell.
     let clears_any = identity.clears_any();
     let fill = (identity.filling(), fields.filling());
@@ -79,7 +84,7 @@ fn edit<T: KindFields + InputObjectType>(
         T::of_mut(&mut metadata.fields).map_or(Ok(()), |own| fields.apply(own))
     };
     let cleared = clears_any.then(|| Box::new(cleared) as _);
-    Edit { patch: Some(Box::new(patch)), cleared, ..Edit::new(T::KIND, target) }
+    Edit { patch: Some(Box::new(patch)), malformed, cleared, ..Edit::new(T::KIND, target) }
 }
 
 fn check_extras(extras: &Value) -> Result<()> {
@@ -89,12 +94,6 @@ fn check_extras(extras: &Value) -> Result<()> {
             Value::Object(fields) => 1 + fields.values().map(nesting).max().unwrap_or(0),
             _ => 0,
         }
-    }
-    if !extras.is_object() {
-        return Err(Error::BadInput(format!(
-            "`extras` is {:.60}: give a JSON object",
-            extras.to_string()
-        )));
     }
     if nesting(extras) > MAX_EXTRAS_NESTING {
         return Err(Error::LimitExceeded(format!(

@@ -1,8 +1,11 @@
 //! The root of all mutations.
 
 mod entities;
+mod field_path;
+mod input_path;
 mod inputs;
 mod lifecycle;
+mod malformed;
 mod member_inputs;
 mod members;
 mod patch;
@@ -39,7 +42,7 @@ where
     // A write's future is large, and would otherwise be part of every field's.
     let outcome = Box::pin(write(reader)).await;
     reader.refresh();
-    outcome
+    outcome.map_err(|error| input_path::locate(ctx, error))
 }
 
 fn wrap<T: Wrapper>(entity: Arc<Entity>) -> Result<T> {

@@ -6,11 +6,14 @@ use async_graphql::{
     InputObjectType, InputType, InputValueError, InputValueResult, Name, Value, indexmap::IndexMap,
     registry::Registry,
 };
-use fonds_entity::text::clean;
+use fonds_entity::{metadata::Identity, text::clean};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::sample::{has_null, with_samples};
-use crate::catalog::Result;
+use super::{
+    malformed,
+    sample::{has_null, with_samples},
+};
+use crate::{catalog::Result, profiles::Violation};
 
 /// A group of the model's fields as an input, with the names of those that were given. So an absent
 /// field is left alone and `null` clears it, without a second definition of every field.
@@ -19,11 +22,31 @@ pub struct Patch<T> {
     given: Vec<Name>,
     /// The given fields that have a `null` in them.
     clearing: IndexMap<Name, Value>,
+    /// What is wrong with the fields that could not be read. Those count as not given.
+    malformed: Vec<Violation>,
+}
+
+impl Patch<Identity> {
+    pub fn require_extras_to_be_an_object(&mut self) {
+        if let Some(extras) = self.values.extras.take_if(|extras| !extras.is_object()) {
+            self.given.retain(|name| name != "extras");
+            self.malformed.push(Violation::new(
+                "/extras".to_owned(),
+                Some(&extras),
+                "a JSON object",
+            ));
+        }
+    }
 }
 
 impl<T: InputObjectType + Serialize + DeserializeOwned> Patch<T> {
     pub fn clears_any(&self) -> bool {
         !self.clearing.is_empty()
+    }
+
+    /// Whoever applies the patch must pass these on, so that the edit is refused.
+    pub fn take_malformed(&mut self) -> Vec<Violation> {
+        std::mem::take(&mut self.malformed)
     }
 
     /// A change that gives a value wherever this one clears one.
@@ -75,14 +98,22 @@ impl<T: InputObjectType> InputType for Patch<T> {
                 !["extras", "descriptiveMetadata", "identifierSchema"].contains(&name.as_str())
             })
             .for_each(|(_, value)| tidy(value));
+        let parse = |fields| T::parse(Some(Value::Object(fields)));
+        let mut malformed = Vec::new();
+        let values = parse(fields.clone()).or_else(|_| {
+            fields.retain(|name, value| {
+                let is_readable = parse([(name.clone(), value.clone())].into()).is_ok();
+                if !is_readable {
+                    malformed.extend(malformed::explain::<T>(name, value));
+                }
+                is_readable
+            });
+            parse(fields.clone())
+        });
         let given = fields.keys().cloned().collect();
         let clearing = fields.iter().filter(|(_, value)| has_null(value));
         let clearing = clearing.map(|(name, value)| (name.clone(), value.clone())).collect();
-        Ok(Self {
-            values: T::parse(Some(Value::Object(fields))).map_err(InputValueError::propagate)?,
-            given,
-            clearing,
-        })
+        Ok(Self { values: values.map_err(InputValueError::propagate)?, given, clearing, malformed })
     }
 
     fn to_value(&self) -> Value {

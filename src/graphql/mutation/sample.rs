@@ -22,7 +22,12 @@ pub fn has_null(value: &Value) -> bool {
 pub fn with_samples<T: InputType>(input: Value) -> Value {
     let mut registry = Registry::default();
     let name = T::create_type_info(&mut registry);
-    fill(&registry, &name, input, 0)
+    filled(&registry, &name, input)
+}
+
+/// The same for a value of a type that the registry has.
+pub fn filled(registry: &Registry, type_name: &str, given: Value) -> Value {
+    fill(registry, type_name, given, 0)
 }
 
 fn fill(registry: &Registry, type_name: &str, given: Value, depth: usize) -> Value {

@@ -5,7 +5,7 @@
 use async_graphql::{Name, Value as ConstValue, parser::types::Field, registry::MetaField};
 use async_graphql_value::Value;
 
-use super::{Refusal, Scope, Stage, values};
+use super::{Scope, Stage, values};
 use crate::{catalog::Error, graphql::execution::response_limit::weight};
 
 /// A value is copied about this often on its way through a resolver into a statement.
@@ -48,8 +48,8 @@ impl<'a> Arguments<'a> {
             if let Some(argument) =
                 definition.args.get(name.node.as_str()).filter(|_| self.used > used)
             {
-                values::check(self.scope.registry, &argument.ty, Some(&filled))
-                    .map_err(|mismatch| Refusal::at(value.pos, mismatch.into_error(&name.node)))?;
+                let place = (name.node.as_str(), value.pos);
+                values::check_argument(self.scope.registry, place, &argument.ty, &filled)?;
             }
         }
         Ok(bytes)

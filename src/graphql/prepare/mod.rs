@@ -107,7 +107,8 @@ impl Preparer {
         let registry = validate::registry()?;
         let root = root_of(registry, &operation.node)?;
 
-        let variables = values::coerce(registry, &operation.node, source.variables)?;
+        let variables =
+            values::coerce(registry, &source.document, &operation.node, source.variables)?;
         let scope = Scope { registry, variables: &variables, limits: &self.limits };
         let selection_set = flatten::flatten(scope, &source.document, root, &operation.node)?;
         let size = cost::check(scope, root, &selection_set.node)?;
@@ -149,7 +150,10 @@ impl Preparer {
         };
         shape::check(&document, &self.limits)?;
         usage::check(validate::registry()?, &document)?;
-        validate::check(&document)?;
+        if let Err(refusal) = validate::check(&document) {
+            values::check_literals(validate::registry()?, &document)?;
+            return Err(refusal);
+        }
         overlap::check(validate::registry()?, &document, &self.limits)?;
         let document = Arc::new(document);
         self.valid.insert(query, document.clone());
