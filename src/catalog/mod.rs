@@ -38,10 +38,11 @@ pub use maintenance::{Backup, back_up, check, is_backup, restore};
 pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
 pub use operations::{
-    Edit, Freezing, Preview, Target, Token, Validation, Withdrawal, assign_profile, authenticate,
-    check_expiry, create_token, delete, delete_profile, erase_person, find_profile, freeze,
-    list_profiles, list_tokens, merge_agents, preview_rule, publish, recheck_token, revert,
-    revoke_token, save, save_facility, save_profile, tombstone, update_registry, validate_stored,
+    Edit, Freezing, Permissions, Preview, Target, Token, Validation, Withdrawal, assign_profile,
+    authenticate, check_expiry, create_token, delete, delete_profile, erase_person, find_profile,
+    freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule, publish,
+    recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
+    update_registry, validate_stored,
 };
 pub use read::{
     Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings, Listing, Member,

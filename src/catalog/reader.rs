@@ -1,24 +1,34 @@
 //! One caller's reads during one request.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
 
 use super::{
     Result,
     access::{Caller, Role, View, Viewer},
     changes::CacheSnapshot,
     handle::Catalog,
-    model::Entity,
+    model::{Entity, Key},
 };
 
 pub struct Reader {
     pub catalog: Catalog,
     pub caller: Caller,
     viewer: Mutex<Option<Arc<Viewer>>>,
+    /// For the entities whose permissions were asked for: whether only the caller's projects share them.
+    pub(in crate::catalog) unshared: tokio::sync::Mutex<HashMap<Key, bool>>,
 }
 
 impl Reader {
     pub fn new(catalog: &Catalog, caller: Caller) -> Self {
-        Self { catalog: catalog.clone(), caller, viewer: Mutex::default() }
+        Self {
+            catalog: catalog.clone(),
+            caller,
+            viewer: Mutex::default(),
+            unshared: Default::default(),
+        }
     }
 
     fn loaded_viewer(&self) -> MutexGuard<'_, Option<Arc<Viewer>>> {
@@ -61,5 +71,8 @@ impl Reader {
     /// To be called after a write, which may have changed what the caller may see.
     pub fn refresh(&self) {
         self.loaded_viewer().take();
+        if let Ok(mut unshared) = self.unshared.try_lock() {
+            unshared.clear();
+        }
     }
 }

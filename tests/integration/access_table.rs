@@ -55,6 +55,7 @@ const QUERIES: &[(&str, Outcomes)] = &[
     ("changes(filter: { kind: RECORD }) { nodes { entityId } }", EMBARGOED),
     (r#"search(text: "record") { nodes { id } }"#, EMBARGOED),
     (r#"_entities(representations: { __typename: "Record", id: "r" }) { __typename }"#, EMBARGOED),
+    ("viewer { name }", "-++++"),
     ("_service { sdl }", PUBLIC),
     ("collectionFeatures { enforcesAccess }", PUBLIC),
     (r#"members(filter: { ids: "r" }) { nodes { id } }"#, EMBARGOED),

@@ -28,7 +28,7 @@ pub async fn whole_model(client: &Client<'_>) -> Value {
                 .to_owned();
         }
         let kept = fields.iter().filter(|field| {
-            !["createdAt", "updatedAt", "version", "versions", "profile", "report"]
+            !["createdAt", "updatedAt", "version", "versions", "profile", "report", "permissions"]
                 .contains(&field["name"].as_str().unwrap())
                 && items(&field["args"])
                     .iter()

@@ -101,3 +101,78 @@ async fn an_earlier_version_has_one_id_of_its_own_wherever_it_shows() {
     assert_eq!(data["deprecated"], json!({ "id": "a", "name": "Record a", "lifecycle": "ACTIVE" }));
     assert!(data["never"].is_null());
 }
+
+#[tokio::test]
+async fn the_viewer_is_the_caller_with_its_role() {
+    let app = app().await;
+    let query = "{ viewer { name role projectIds } }";
+    assert!(app.anonymous().get(query).await.is_null());
+    assert_eq!(
+        app.admin().get(query).await,
+        json!({ "name": "admin", "role": "ADMIN", "projectIds": null })
+    );
+    assert_eq!(
+        app.user("reader", &["0A01"]).get(query).await,
+        json!({ "name": "reader of 0A01", "role": "READER", "projectIds": ["0A01"] })
+    );
+}
+
+#[tokio::test]
+async fn permissions_say_which_mutations_succeed() {
+    for (role, projects, expected) in [
+        ("reader", &[][..], 0),
+        ("editor", &["0B02"], 1),
+        ("editor", &["0A01"], 14),
+        ("admin", &[], 15),
+    ] {
+        let app = app().await;
+        app.admin()
+            .run(&[
+                r#"createCollection(input: { id: "draft", project: "0A01", name: "D" })"#,
+                r#"createCollection(input: { id: "scrap", project: "0A01", name: "S" })"#,
+                r#"freezeCollection(id: "inner", newId: "frozen")"#,
+                r#"assignProfile(project: "0A01", profile: "basic")"#,
+                r#"tombstone(id: "c", reason: "Lost")"#,
+            ])
+            .await;
+        app.admin()
+            .mutate(
+                r#"registerFacility(ror: "0aaaaaa11", organization: {}, collection: {}) { ror }"#,
+            )
+            .await;
+        let (client, mut successes) = (app.user(role, projects), 0);
+        let update =
+            |kind: &str| format!(r#"update{kind}(id: "ID", patch: {{ sourceVersion: 2 }})"#);
+        let add = r#"addMembers(collection: "ID", members: { id: "x", location: "y" })"#;
+        for (permission, mutation, ids) in [
+            ("canUpdate", &*update("Record"), &["a", "c"][..]),
+            ("canUpdate", &update("Collection"), &["inner", "draft", "frozen"]),
+            ("canUpdate", &update("Person"), &["ida"]),
+            ("canUpdate", &update("Organization"), &["org", "ror:0aaaaaa11"]),
+            ("canUpdate", &update("UmbrellaProject"), &["u"]),
+            ("canChangeMembers", add, &["inner", "draft", "frozen", "a"]),
+            (
+                "canTombstone",
+                r#"tombstone(id: "ID", reason: "R")"#,
+                &["b", "c", "draft", "frozen", "outer", "ida"],
+            ),
+            ("canDelete", r#"delete(id: "ID")"#, &["scrap", "a", "ror:0aaaaaa11"]),
+            ("canPublish", r#"publish(id: "ID")"#, &["draft", "c", "ror:0aaaaaa11"]),
+        ] {
+            for id in ids {
+                let query =
+                    format!(r#"{{ entity(id: "{id}") {{ permissions {{ {permission} }} }} }}"#);
+                let is_permitted = client.get(&query).await["permissions"][permission] == true;
+                let mutation = format!("mutation {{ {} {{ id }} }}", mutation.replace("ID", id));
+                let response = client.send(&mutation, json!({})).await;
+                assert_eq!(
+                    is_permitted,
+                    response.get("errors").is_none(),
+                    "{role} of {projects:?}: {mutation}: {response}"
+                );
+                successes += usize::from(is_permitted);
+            }
+        }
+        assert_eq!(successes, expected, "{role} of {projects:?}");
+    }
+}

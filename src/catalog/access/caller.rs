@@ -89,6 +89,15 @@ impl Caller {
         (!self.is_anonymous()).then_some(&self.name)
     }
 
+    pub fn role(&self) -> Option<Role> {
+        self.role
+    }
+
+    /// The ids of the projects to which the role is confined; none for all.
+    pub fn projects(&self) -> Option<&[String]> {
+        self.projects.as_deref()
+    }
+
     pub(in crate::catalog) fn is_anonymous(&self) -> bool {
         self.name.is_empty()
     }

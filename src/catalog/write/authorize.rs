@@ -9,42 +9,59 @@ use fonds_entity::{
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select, sea_query::ExprTrait};
 
-use super::{policy::Intent, revision::Revision, transaction::Write};
+use super::{
+    policy::{Intent, Policy},
+    revision::Revision,
+    transaction::Write,
+};
 use crate::catalog::{
     Error, Result,
+    access::{View, Viewer},
     model::{Entity, IDENTIFIERS, Key, find, identifier_key, referrers},
-    store::{Compare, Subquery},
+    store::{Compare, Db, Subquery},
 };
+
+/// What an editor's right to change an entity comes to.
+pub enum Authority {
+    Granted,
+    /// With the reason.
+    Denied(&'static str),
+    /// It belongs to no project, and [`is_unshared`] decides.
+    UnlessShared,
+}
+
+pub fn authority(viewer: &Viewer, policies: &[&dyn Policy], entity: &Entity) -> Authority {
+    let reserved = || policies.iter().find_map(|policy| policy.reserves(entity));
+    Authority::Denied(match (entity.kind(), entity.owner_key) {
+        _ if entity.metadata.restriction().is_some_and(|given| !viewer.has_factors_for(given)) => {
+            "it needs a sign-in with more than one factor"
+        }
+        _ if viewer.covers(entity.project_key) || viewer.is_bound_to(entity) => {
+            return Authority::Granted;
+        }
+        _ if entity.project_key.is_some() => {
+            "it belongs to a project that the token is not bound to"
+        }
+        _ if let Some(reason) = reserved() => reason,
+        (Kind::Collection, None) if viewer.made(entity) => return Authority::Granted,
+        (Kind::Collection, None) => "it belongs to the caller who made it",
+        _ => return Authority::UnlessShared,
+    })
+}
+
+/// Whether the caller's role covers every project that shares the entity.
+pub async fn is_unshared(view: View<'_>, entity: &Entity) -> Result<bool> {
+    let projects = sharing_projects(view.db, entity).await?;
+    Ok(projects.into_iter().all(|project| view.viewer.covers(Some(project))))
+}
 
 impl Write {
     pub async fn authorize(&self, entity: &Entity) -> Result<()> {
-        let reserved = || self.policies.iter().find_map(|policy| policy.reserves(entity));
-        let reason = match (entity.kind(), entity.owner_key) {
-            _ if entity
-                .metadata
-                .restriction()
-                .is_some_and(|given| !self.viewer.has_factors_for(given)) =>
-            {
-                "it needs a sign-in with more than one factor"
-            }
-            _ if self.viewer.covers(entity.project_key) || self.viewer.is_bound_to(entity) => {
-                return Ok(());
-            }
-            _ if entity.project_key.is_some() => {
-                "it belongs to a project that the token is not bound to"
-            }
-            _ if let Some(reason) = reserved() => reason,
-            (Kind::Collection, None) if self.viewer.made(entity) => return Ok(()),
-            (Kind::Collection, None) => "it belongs to the caller who made it",
-            _ if self
-                .sharing_projects(entity)
-                .await?
-                .into_iter()
-                .all(|project| self.viewer.covers(Some(project))) =>
-            {
-                return Ok(());
-            }
-            _ => "it is shared with a project that the token is not bound to",
+        let reason = match authority(&self.viewer, self.policies, entity) {
+            Authority::Granted => return Ok(()),
+            Authority::Denied(reason) => reason,
+            Authority::UnlessShared if is_unshared(self.view(), entity).await? => return Ok(()),
+            Authority::UnlessShared => "it is shared with a project that the token is not bound to",
         };
         Err(Error::Forbidden(format!(
             "`{}` may not change {entity}: {reason}",
@@ -100,27 +117,26 @@ impl Write {
         self.viewer.extend_to(project.key);
         Ok(())
     }
+}
 
-    /// The projects that refer to an agent, or that are in an umbrella project. A project also
-    /// refers to the organizations of its persons, and to the agents of its umbrella project.
-    async fn sharing_projects(&self, entity: &Entity) -> Result<Vec<Key>> {
-        let db = self.db();
-        let projects_of = |umbrellas: Select<entity::Entity>| {
-            db.find_linked(umbrella_project::Projects, |key| key.among(umbrellas))
-                .filter(member::Column::HolderKind.eq_const(Kind::UmbrellaProject))
-                .only(project::Column::Key)
-        };
-        if !entity.kind().is_agent() {
-            let umbrella = entity::Entity::find_by_id(entity.owner_key.unwrap_or(entity.key));
-            return db.tuples(projects_of(umbrella.only(entity::Column::Key))).await;
-        }
-        let affiliates = db.find_linked(organization::Affiliates, |id| id.eq(&entity.id));
-        let agents = entity::Entity::find_by_id(entity.key)
-            .only(entity::Column::Id)
-            .union_all(affiliates.only(entity::Column::Id));
-        let referrers = referrers(db, entity.kind(), |id| id.among(agents));
-        let listed = projects_of(referrers.clone().only(entity::Column::Key));
-        let owning = referrers.filter(entity::Column::ProjectKey.is_not_null());
-        db.tuples(owning.only(entity::Column::ProjectKey).union(listed)).await
+/// The projects that refer to an agent, or that are in an umbrella project. A project also
+/// refers to the organizations of its persons, and to the agents of its umbrella project.
+async fn sharing_projects(db: Db<'_>, entity: &Entity) -> Result<Vec<Key>> {
+    let projects_of = |umbrellas: Select<entity::Entity>| {
+        db.find_linked(umbrella_project::Projects, |key| key.among(umbrellas))
+            .filter(member::Column::HolderKind.eq_const(Kind::UmbrellaProject))
+            .only(project::Column::Key)
+    };
+    if !entity.kind().is_agent() {
+        let umbrella = entity::Entity::find_by_id(entity.owner_key.unwrap_or(entity.key));
+        return db.tuples(projects_of(umbrella.only(entity::Column::Key))).await;
     }
+    let affiliates = db.find_linked(organization::Affiliates, |id| id.eq(&entity.id));
+    let agents = entity::Entity::find_by_id(entity.key)
+        .only(entity::Column::Id)
+        .union_all(affiliates.only(entity::Column::Id));
+    let referrers = referrers(db, entity.kind(), |id| id.among(agents));
+    let listed = projects_of(referrers.clone().only(entity::Column::Key));
+    let owning = referrers.filter(entity::Column::ProjectKey.is_not_null());
+    db.tuples(owning.only(entity::Column::ProjectKey).union(listed)).await
 }

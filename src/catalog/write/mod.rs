@@ -22,6 +22,7 @@ mod rule_members;
 mod store;
 mod transaction;
 
+pub use authorize::{Authority, authority, is_unshared};
 pub use members::{MemberEdit, NewMember, ResolvedMember};
 pub use policy::{Intent, Policy, Watched};
 pub use positions::{members_of, members_where, numbering, places_in_umbrellas};

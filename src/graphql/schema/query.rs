@@ -14,7 +14,7 @@ use crate::{
         execution::Loader,
         types::{
             AllMembers, AnyEntity, AnyNode, Collection, Dataset, Maybe, Organization, Person,
-            Project, Record, UmbrellaProject, catalog_types::Features, connection::lists,
+            Project, Record, UmbrellaProject, Viewer, catalog_types::Features, connection::lists,
             filters::text, find, maybe, registry::Registry, validation::Validations, version_id,
         },
     },
@@ -204,6 +204,11 @@ impl Query {
     #[graphql(flatten)]
     fn lists(&self) -> RootLists {
         RootLists(None)
+    }
+
+    /// Who is asking, or `null` without a token.
+    async fn viewer(&self, ctx: &Context<'_>) -> Maybe<Viewer> {
+        Loader::of(ctx).map(|loader| Viewer::of(&loader.reader.caller)).transpose()
     }
 
     /// What this service can do with collections.

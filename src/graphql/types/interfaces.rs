@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::{
     Collection, Dataset, DateTime, Organization, Person, Project, Record, UmbrellaProject,
     history::{Tombstone, VersionConnection},
+    viewer::Permissions,
     wraps_any_of,
 };
 use crate::graphql::execution::eager;
@@ -48,6 +49,7 @@ macro_rules! entity_interface {
             field(name = "profile", ty = "String", desc = "The name of the profile that says when it is complete."),
             field(name = "extras", ty = "Value", desc = "The properties that the model has no field for."),
             field(name = "tombstone", ty = "Option<Tombstone>", desc = "Why it was withdrawn, if it was."),
+            field(name = "permissions", ty = "Permissions", desc = "What the caller may do with it."),
             field(
                 name = "versions", ty = "VersionConnection", desc = "Its versions, the oldest first.",
                 arg(name = "first", ty = "Option<i32>", desc = "How many to give from the start: 20 by default, 1,000 at most."),

@@ -26,6 +26,7 @@ mod umbrella_project;
 pub mod validation;
 mod values;
 pub mod version_id;
+mod viewer;
 
 use std::sync::Arc;
 
@@ -39,6 +40,7 @@ pub use node::Wrapper;
 pub(crate) use node::wraps_any_of;
 pub use rollups::DEFAULT_ROLLUP_LENGTH;
 pub use values::Credit;
+pub use viewer::Viewer;
 
 use crate::{
     catalog::{Entity, Error, Key, Result},

@@ -16,9 +16,10 @@ use super::{
     connection::Item,
     history::{Tombstone, VersionConnection},
     version_id,
+    viewer::Permissions,
 };
 use crate::{
-    catalog::{Entity, Hit, Result},
+    catalog::{self, Entity, Hit, Result},
     graphql::execution::Loader,
 };
 
@@ -170,6 +171,12 @@ impl Core {
     /// Why it was withdrawn, if it was.
     pub async fn tombstone(&self) -> Option<Tombstone> {
         self.entity.tombstone.clone().map(Tombstone::from)
+    }
+
+    /// What the caller may do with it. A tombstone and an earlier version allow nothing.
+    pub async fn permissions(&self, ctx: &Context<'_>) -> Result<Permissions> {
+        let reader = &Loader::of(ctx)?.reader;
+        Box::pin(catalog::permissions(reader, &self.entity)).await.map(Permissions)
     }
 
     /// Its versions, the oldest first. Those in which it was a draft are for editors only.
