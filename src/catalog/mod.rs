@@ -45,11 +45,11 @@ pub use operations::{
     update_registry, validate_stored,
 };
 pub use read::{
-    Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings, Listing, Member,
-    MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share, Version, VersionPage,
-    VersionWindow, Walk, Window, cite, count_facets, count_lists, count_versions, describe,
-    find_by_shortcodes, holdings_of, load_summaries, nesting_depths, read_page, read_pages,
-    read_versions, resolve_identifiers, total_holdings,
+    AncestorSource, Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings,
+    Listing, Member, MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share,
+    Version, VersionPage, VersionWindow, Walk, Window, ancestors, cite, count_facets, count_lists,
+    count_versions, describe, find_by_shortcodes, holdings_of, load_summaries, nesting_depths,
+    read_page, read_pages, read_versions, resolve_identifiers, total_holdings,
 };
 pub use reader::Reader;
 pub use resources::{

@@ -19,7 +19,7 @@ mod standards;
 
 pub use description::{
     Circumstances, Citation, Credit, Credits, Description, Named, Rendering, given_pids,
-    identifier_faults, schema_type, source_pid, web_url, without_controls, xml_document,
+    identifier_faults, schema_type, source_pid, summary, web_url, without_controls, xml_document,
 };
 pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, in_list};
 pub use input::{About, Input, MAX_NESTING, MappingOptions, ReadError};

@@ -38,6 +38,8 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"projectByShortcode(shortcode: "0A01") { id }"#, PUBLIC),
     (r#"dataset(id: "0A01-d") { id }"#, EMBARGOED),
     (r#"collection(id: "c") { id }"#, EMBARGOED),
+    (r#"collection(id: "c") { neighbors(of: "r") { current { memberId } } }"#, EMBARGOED),
+    (r#"record(id: "r") { summary ancestors { id } permissions { canUpdate } }"#, EMBARGOED),
     (r#"record(id: "r", version: 1) { id }"#, EMBARGOED),
     (
         r#"record(id: "r") { declaredAccessRights declaredEmbargoUntil declaredHowToCite }"#,

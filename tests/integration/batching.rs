@@ -55,8 +55,8 @@ async fn a_page_of_500_records_takes_no_more_statements_than_one_of_5() {
     let plain = "{ projects(first: 10) { pageInfo { endCursor } nodes { name datasets(first: 5) { nodes { title
         records(first: 10) { nodes { label { text } attributions { agent { name } } } } } } } } }";
     let rich = "{ projects(first: 10) { totalCount nodes { umbrellaProject { id } licenses { uri } attributions { name }
-        collections { nodes { records(recursive: true) { totalCount } } }
-        datasets { nodes { typeOfData records { totalCount nodes { accessRights project { id } collections { nodes { id } }
+        collections { nodes { ancestors { id } records(recursive: true) { totalCount } } }
+        datasets { nodes { typeOfData records { totalCount nodes { ancestors { id } summary accessRights project { id } collections { nodes { id } }
           attributions { agent { name ... on Person { organizations { totalCount } projects { nodes { id } } } } } } } } } } } }";
 
     // One to learn which embargoes hold, one for the keys of each of the three lists, and one for

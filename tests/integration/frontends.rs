@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::{
-    app::{TestApp, items},
+    app::{TestApp, column, items},
     builders::{collection, dasch_file, record, umbrella, url, with},
 };
 
@@ -175,4 +175,76 @@ async fn permissions_say_which_mutations_succeed() {
         }
         assert_eq!(successes, expected, "{role} of {projects:?}");
     }
+}
+
+#[tokio::test]
+async fn ancestors_begin_at_the_root() {
+    let app = app().await;
+    // A collection of another owner lists `outer`, and is not its place.
+    app.admin()
+        .run(&[
+            r#"createCollection(publish: true, input: { name: "L", members: { id: "outer" } })"#,
+        ])
+        .await;
+    for (id, expected) in
+        [("a", "u 0A01 0A01-d"), ("inner", "u 0A01 outer"), ("0A01", "u"), ("u", ""), ("ida", "")]
+    {
+        let entity = app
+            .anonymous()
+            .get(&format!(r#"{{ entity(id: "{id}") {{ ancestors {{ id }} }} }}"#))
+            .await;
+        assert_eq!(column(&entity["ancestors"], "id").join(" "), expected, "{id}");
+    }
+}
+
+#[tokio::test]
+async fn neighbors_follow_the_order_and_the_filter() {
+    let app = app().await;
+    app.admin().run(&[r#"moveMember(collection: "inner", member: "c", index: 0)"#]).await;
+    for (id, arguments, expected) in [
+        ("inner", r#"of: "a""#, "c a b"),
+        ("inner", r#"of: "c""#, "- c a"),
+        ("inner", r#"of: "b""#, "a b -"),
+        ("inner", r#"of: "b", orderBy: { field: NAME, direction: DESC }"#, "c b a"),
+        ("inner", r#"of: "b", filter: { ids: ["b", "c"] }"#, "c b -"),
+        ("inner", r#"of: "a", filter: { ids: ["b", "c"] }"#, "- - -"),
+        ("inner", r#"of: "ida""#, "- - -"),
+        ("inner~version~1", r#"of: "b""#, "a b c"),
+    ] {
+        let query = format!(
+            r#"{{ collection(id: "{id}") {{ neighbors({arguments}) {{ previous {{ memberId }} current {{ memberId }} next {{ memberId }} }} }} }}"#
+        );
+        let found = app.anonymous().get(&query).await;
+        let member = |place| found["neighbors"][place]["memberId"].as_str().unwrap_or("-");
+        assert_eq!(["previous", "current", "next"].map(member).join(" "), expected, "{arguments}");
+    }
+}
+
+#[tokio::test]
+async fn every_kind_has_a_summary() {
+    let app = app().await;
+    let described = r#"description: [{ lang: "en", value: "<p>Ice</p><p>and snow</p>" }, { lang: "de", value: "Eis" }]"#;
+    app.admin()
+        .run(&[
+            &format!(r#"updateUmbrellaProject(id: "u", patch: {{ {described} }})"#),
+            &format!(r#"updateDataset(id: "0A01-d", patch: {{ {described} }})"#),
+            &format!(r#"updateRecord(id: "a", patch: {{ {described} }})"#),
+            r#"updatePerson(id: "ida", patch: { jobTitles: ["Guide", "Farmer"] })"#,
+            r#"updateOrganization(id: "org", patch: { address: { street: "S", postalCode: "1", locality: "Sarven", country: "Orvaz" } })"#,
+        ])
+        .await;
+    let query = r#"query($id: ID!) { entity(id: $id) { summary german: summary(lang: "de") } }"#;
+    for (id, summary, german) in [
+        ("u", "Ice and snow", "Eis"),
+        ("0A01", "Letters from a valley.", "Letters from a valley."),
+        ("0A01-d", "Ice and snow", "Eis"),
+        ("inner", "Some letters", "Some letters"),
+        ("a", "Ice and snow", "Eis"),
+        ("ida", "Guide, Farmer", "Guide, Farmer"),
+        ("org", "Sarven, Orvaz", "Sarven, Orvaz"),
+    ] {
+        let found = app.anonymous().get_with(query, json!({ "id": id })).await;
+        assert_eq!(found, json!({ "summary": summary, "german": german }));
+    }
+    assert!(app.anonymous().get_with(query, json!({ "id": "b" })).await["summary"].is_null());
 }

@@ -40,6 +40,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
             key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
             node_{name}: node(id: "{MARKER}-{name}") {{ id }} past_node_{name}: node(id: "{MARKER}-{name}~version~1") {{ id }}
             version_{name}: entityVersion(id: "{MARKER}-{name}", version: 1) {{ id }}
+            beside_{name}: collection(id: "loose") {{ neighbors(of: "{MARKER}-{name}") {{ current {{ index }} }} }}
             feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
     });
     let searches = [("marked", MARKER), ("all", ""), ("ranked", "record"), ("linked", "example")].map(|(name, text)| {
@@ -535,4 +536,41 @@ async fn a_reference_to_a_hidden_agent_is_refused_as_one_to_an_absent_agent() {
         editor.cannot(&create, "NOT_FOUND", &[]).await.to_string().replace(id, "ID")
     };
     assert_eq!(answer(&agent).await, answer("absent").await);
+}
+
+#[tokio::test]
+async fn ancestors_neighbors_and_summaries_pass_over_what_is_hidden() {
+    let link = format!("https://example.org/{MARKER}");
+    let closed =
+        json!({ "rights": "restricted", "file": { "url": link }, "description": { "en": link } });
+    let app =
+        TestApp::with(&[dasch_file("0A01", vec![with(record("a"), closed), record("b")])]).await;
+    let collection = |id: &str, more: &str| {
+        format!(r#"createCollection(publish: true, input: {{ id: "{id}", name: "C", {more} }})"#)
+    };
+    app.admin()
+        .run(&[
+            &format!(r#"createRecord(input: {{ id: "{MARKER}-draft", dataset: "0A01-d" }})"#),
+            &format!(r#"createUmbrellaProject(input: {{ id: "{MARKER}", projects: "0A01" }})"#),
+            &collection(
+                "inner",
+                &format!(r#"members: [{{ id: "a" }}, {{ id: "{MARKER}-draft" }}, {{ id: "b" }}]"#),
+            ),
+            &collection(
+                &format!("{MARKER}-private"),
+                r#"hasAccessRestrictions: true, members: { id: "inner" }"#,
+            ),
+            &collection("outer", r#"members: { id: "inner" }"#),
+        ])
+        .await;
+    let query = r#"{ record(id: "a") { summary ancestors { id } } collection(id: "inner") { ancestors { id }
+        a: neighbors(of: "a") { next { memberId } } b: neighbors(of: "b") { previous { memberId } } } }"#;
+    let expected = json!({
+        "record": { "summary": null, "ancestors": [{ "id": "0A01" }, { "id": "0A01-d" }] },
+        "collection": { "ancestors": [{ "id": "outer" }], "a": { "next": { "memberId": "b" } }, "b": { "previous": { "memberId": "a" } } },
+    });
+    for outsider in [app.anonymous(), app.user("editor", &["elsewhere"])] {
+        assert_eq!(outsider.data(query, json!({})).await, expected);
+    }
+    assert_eq!(app.admin().data(query, json!({})).await.to_string().matches(MARKER).count(), 5);
 }

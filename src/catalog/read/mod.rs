@@ -3,6 +3,7 @@
 //! Each function takes a `View` and a whole batch of entities, so that the number of statements depends
 //! on the shape of a query and not on the number of rows. Nothing here writes.
 
+mod ancestors;
 mod cite;
 mod describe;
 mod entries;
@@ -12,6 +13,7 @@ mod holdings;
 mod lists;
 mod resolve;
 
+pub use ancestors::{AncestorSource, ancestors};
 pub use cite::cite;
 pub use describe::describe;
 pub use entries::{

@@ -16,6 +16,7 @@ mod named;
 mod pid;
 mod rendering;
 mod schema_org;
+mod summary;
 
 pub use authorities::identifier_faults;
 pub use citation::{Circumstances, Citation, Credit, Credits};
@@ -31,6 +32,7 @@ use pid::{Pid, Scheme};
 pub use pid::{given_pids, source_pid};
 pub use rendering::Rendering;
 pub use schema_org::schema_type;
+pub use summary::summary;
 
 use crate::formats::model::Site;
 
@@ -52,6 +54,17 @@ pub struct Description {
     /// Where the installation is, and its name.
     pub site: Site,
     pub installation: String,
+}
+
+fn abstracts(metadata: &Metadata) -> Vec<&LangString> {
+    match &metadata.fields {
+        Fields::UmbrellaProject(own) => own.description.iter().collect(),
+        Fields::Project(own) => own.description.iter().chain(&own.r#abstract).collect(),
+        Fields::Dataset(own) => own.description.iter().collect(),
+        Fields::Collection(own) => texts(&own.description).collect(),
+        Fields::Record(own) => own.description.iter().collect(),
+        Fields::Person(_) | Fields::Organization(_) => Vec::new(),
+    }
 }
 
 fn texts(values: &[TextOrUrl]) -> impl Iterator<Item = &LangString> {
@@ -102,14 +115,7 @@ impl Description {
     }
 
     pub fn abstracts(&self) -> Vec<&LangString> {
-        match &self.metadata.fields {
-            Fields::UmbrellaProject(own) => own.description.iter().collect(),
-            Fields::Project(own) => own.description.iter().chain(&own.r#abstract).collect(),
-            Fields::Dataset(own) => own.description.iter().collect(),
-            Fields::Collection(own) => texts(&own.description).collect(),
-            Fields::Record(own) => own.description.iter().collect(),
-            Fields::Person(_) | Fields::Organization(_) => Vec::new(),
-        }
+        abstracts(&self.metadata)
     }
 
     fn subjects(&self) -> Vec<&Translation> {

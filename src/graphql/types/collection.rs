@@ -1,6 +1,6 @@
 //! The type `Collection`.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, ID, Object};
 use fonds_entity::{
     metadata,
     values::{Capabilities, Country, Url},
@@ -9,11 +9,13 @@ use fonds_entity::{
 use super::{
     AnyEntity, Collection, Maybe, Project, Wrapper,
     access::{Access, unless_withheld},
-    connection::lists,
+    connection::{EntityOrder, lists},
     dating::Dated,
+    filters::MemberFilter,
     find,
     group::Shared,
     member_lists::{Measures, MemberOperations},
+    neighbors::Neighbors,
     node::Core,
     owner,
     redacted::Redacted,
@@ -85,6 +87,19 @@ impl Collection {
     #[graphql(flatten)]
     fn measures(&self) -> Measures<'_> {
         Measures(&self.entity)
+    }
+
+    /// One member with the previous and the next, or `null` if it is not in the list.
+    async fn neighbors(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the member.")] of: ID,
+        #[graphql(desc = "Keep only the members that meet all of these.")] filter: Option<
+            Box<MemberFilter>,
+        >,
+        #[graphql(desc = "How to sort the members.")] order_by: Option<EntityOrder>,
+    ) -> Maybe<Neighbors> {
+        Box::pin(Neighbors::find(ctx, &self.entity, of, filter, order_by)).await.transpose()
     }
 
     /// What may be done with it. A rule takes away order, roles and editing by hand.

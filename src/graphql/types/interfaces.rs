@@ -5,7 +5,7 @@ use fonds_entity::Lifecycle;
 use serde_json::Value;
 
 use super::{
-    Collection, Dataset, DateTime, Organization, Person, Project, Record, UmbrellaProject,
+    Collection, Dataset, DateTime, Maybe, Organization, Person, Project, Record, UmbrellaProject,
     history::{Tombstone, VersionConnection},
     viewer::Permissions,
     wraps_any_of,
@@ -42,6 +42,11 @@ macro_rules! entity_interface {
             field(name = "entity_id", ty = "ID", desc = "The same as `id`, but for a version too it is the id of the entity itself."),
             field(name = "pid", ty = "Option<&str>", desc = "Its persistent identifier."),
             field(name = "name", ty = "String", desc = "Its display name, whatever its kind calls that."),
+            field(
+                name = "summary", ty = "Maybe<String>", desc = "Some 300 letters of plain text about it, for lists.",
+                arg(name = "lang", ty = "Option<String>", desc = "A language tag, as for `LangString.text`."),
+            ),
+            field(name = "ancestors", ty = "Vec<AnyEntity>", desc = "What it is in, the outermost first."),
             field(name = "version", ty = "i32", desc = "Starts at 1, and rises by 1 with each change."),
             field(name = "lifecycle", ty = "Lifecycle", desc = "Whether it is published."),
             field(name = "created_at", ty = "DateTime", desc = "When it entered the catalog."),

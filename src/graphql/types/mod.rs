@@ -3,6 +3,7 @@
 
 mod access;
 mod agents;
+mod ancestors;
 pub mod catalog_types;
 mod collection;
 pub mod connection;
@@ -16,6 +17,7 @@ mod history;
 mod interfaces;
 mod member;
 mod member_lists;
+mod neighbors;
 mod node;
 mod project;
 mod record;

@@ -7,12 +7,13 @@ use std::{
 };
 
 use async_graphql::{Context, ID, Object, OutputType};
-use fonds_entity::{Kind, Lifecycle, metadata::KindFields};
+use fonds_entity::{Kind, Lifecycle, metadata::KindFields, values::PreferredLanguages};
 use serde_json::{Map, Value};
 
 use super::{
-    DateTime,
+    AnyEntity, DateTime, Maybe,
     access::links_are_withheld,
+    ancestors::ancestors,
     connection::Item,
     history::{Tombstone, VersionConnection},
     version_id,
@@ -20,6 +21,7 @@ use super::{
 };
 use crate::{
     catalog::{self, Entity, Hit, Result},
+    formats,
     graphql::execution::Loader,
 };
 
@@ -125,6 +127,23 @@ impl Core {
     /// Its display name, whatever its kind calls that. A draft without one shows its id.
     pub async fn name(&self) -> String {
         self.entity.name().into_owned()
+    }
+
+    /// Some 300 letters of plain text for lists: a project's teaser, a person's job titles, an organization's town, or else the start of its description.
+    pub async fn summary(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "A language tag, as for `LangString.text`.")] lang: Option<String>,
+    ) -> Maybe<String> {
+        let metadata = Box::pin(self.redacted_metadata(ctx)).await;
+        let preferred = ctx.data_opt::<PreferredLanguages>().into_iter().flat_map(|all| &all.0);
+        let languages = lang.iter().chain(preferred).map(String::as_str);
+        metadata.map(|metadata| formats::summary(metadata, languages)).transpose()
+    }
+
+    /// What it is in, the outermost first: its owners, a project's umbrella project, and of a collection's `parents` the first that has the same owner.
+    pub async fn ancestors(&self, ctx: &Context<'_>) -> Result<Vec<AnyEntity>> {
+        Box::pin(ancestors(ctx, &self.entity)).await
     }
 
     /// Starts at 1, and rises by 1 with each change.

@@ -7,7 +7,6 @@ use axum::{
     response::{IntoResponse, Redirect, Response},
 };
 use fonds_entity::{
-    Kind,
     text::prefix,
     values::{Relationship, Tombstone},
 };
@@ -21,7 +20,7 @@ use super::{
     words::{day, joined, kind_name, outside_link},
 };
 use crate::{
-    catalog::{self, Entity, Error, Listing, Relation, Result, Version, VersionWindow, Window},
+    catalog::{self, Entity, Error, Result, Version, VersionWindow},
     formats::{Citation, Description, ExportFormat, Rendering, pointer_keys},
     server::http::{headers, path::decoded, rejection::Rejection},
 };
@@ -100,44 +99,12 @@ async fn page(visit: &Visit) -> Result<Response> {
     Ok(response)
 }
 
-/// The breadcrumbs: from the top of the hierarchy down to the entity that owns or lists this one.
-async fn trail(visit: &Visit, entity: &Arc<Entity>) -> Result<Vec<Arc<Entity>>> {
-    let (mut trail, mut present, view) = (Vec::new(), entity.clone(), visit.view());
-    while trail.len() < MAX_TRAIL {
-        let holder_kind = match present.kind() {
-            Kind::Project => Some(Kind::UmbrellaProject),
-            Kind::Collection => Some(Kind::Collection),
-            _ => None,
-        };
-        let mut above = None;
-        if holder_kind.is_some() {
-            let holders = catalog::read_page(
-                view,
-                &Listing::new(holder_kind, Relation::Holding),
-                &Window::first(20),
-                present.key,
-            )
-            .await?;
-            // Anyone may list a collection. Its place is among those of its own owner.
-            let is_kin = |holder: &Arc<Entity>| {
-                present.kind() == Kind::Project || holder.owner_key == present.owner_key
-            };
-            above = holders.hits.into_iter().filter_map(|hit| hit.entity).find(is_kin);
-        }
-        if above.is_none() {
-            above = view.by_keys(Vec::from_iter(present.owner_key)).await?.into_values().next();
-        }
-        let Some(above) = above else { break };
-        trail.insert(0, above.clone());
-        present = above;
-    }
-    Ok(trail)
-}
-
 async fn heading(visit: &Visit, entity: &Arc<Entity>) -> Result<Markup> {
-    let (trail, (title, lang)) = (trail(visit, entity).await?, visit.title(entity));
+    let ancestors = catalog::ancestors(&visit.view(), entity).await?;
+    let trail = &ancestors[ancestors.len().saturating_sub(MAX_TRAIL)..];
+    let (title, lang) = visit.title(entity);
     Ok(html! {
-        @if !trail.is_empty() { nav.trail aria-label="Place in the hierarchy" { ol { @for above in &trail { li { (visit.link(above)) } } } } }
+        @if !trail.is_empty() { nav.trail aria-label="Place in the hierarchy" { ol { @for above in trail { li { (visit.link(above)) } } } } }
         p.kind { (kind_name(entity.kind())) }
         h1 lang=[lang] dir="auto" { (title) }
     })
