@@ -4,6 +4,7 @@
 mod built_in;
 mod own;
 mod report;
+mod suggestion;
 mod violation;
 
 use std::sync::{Arc, OnceLock};
@@ -14,6 +15,7 @@ use jsonschema::Validator;
 pub use own::Definition;
 pub use report::{Finding, Group, Report, Severity};
 use serde_json::Value;
+pub use suggestion::nearest_spelling;
 pub use violation::Violation;
 
 use crate::formats::Format;

@@ -8,12 +8,11 @@ use jsonschema::{ValidationError, error::ValidationErrorKind as Failed};
 use serde::Serialize;
 use serde_json::Value;
 
+use super::nearest_spelling;
 use crate::formats::child_pointer;
 
 const MAX_FOUND_BYTES: usize = 120;
 const MAX_OPTIONS_SHOWN: usize = 20;
-/// From 0 to 1: how much of a word must be the same for it to be suggested.
-const MIN_SIMILARITY: f64 = 0.6;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Violation {
@@ -138,13 +137,7 @@ impl Violation {
 
 /// Names the nearest spelling, if any is near.
 fn suggestion<'a>(given: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let given = prefix(given, MAX_FOUND_BYTES).to_lowercase();
-    let rated = known
-        .map(|word| (strsim::normalized_damerau_levenshtein(&given, &word.to_lowercase()), word));
-    let nearest = rated
-        .filter(|(similarity, _)| *similarity >= MIN_SIMILARITY)
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    nearest.map(|(_, word)| format!(" (perhaps `{word}`)")).unwrap_or_default()
+    nearest_spelling(given, known).map(|word| format!(" (perhaps `{word}`)")).unwrap_or_default()
 }
 
 impl fmt::Display for Violation {

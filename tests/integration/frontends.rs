@@ -248,3 +248,42 @@ async fn every_kind_has_a_summary() {
     }
     assert!(app.anonymous().get_with(query, json!({ "id": "b" })).await["summary"].is_null());
 }
+
+#[tokio::test]
+async fn every_custom_scalar_names_its_specification() {
+    let schema = TestApp::new()
+        .await
+        .anonymous()
+        .get("{ __schema { types { kind name specifiedByURL } } }")
+        .await;
+    let scalars = items(&schema["types"]).iter().filter(|one| one["kind"] == "SCALAR");
+    let without = scalars.filter(|one| one["specifiedByURL"].is_null()).map(|one| &one["name"]);
+    assert_eq!(Vec::from_iter(without), ["Boolean", "Float", "ID", "Int", "String"]);
+    assert!(include_str!("../../schema.graphql").contains("scalar JSON @specifiedBy("));
+}
+
+#[tokio::test]
+async fn a_mistyped_query_is_told_what_is_wrong() {
+    let app = TestApp::new().await;
+    for (query, ending) in [
+        ("{ records { nodes { nmae } } }", r#"Did you mean "name"?"#),
+        ("{ records(frist: 1) { totalCount } }", r#"Did you mean "first"?"#),
+        (
+            "{ entity(id: 1) { label { text } } }",
+            r#"Did you mean to use an inline fragment on "Record"?"#,
+        ),
+        ("{ qqqq }", r#"on type "Query"."#),
+        (
+            "mutation { updateRecord(id: 1, patch: { lable: null }) { id } }",
+            "Did you mean `label`?",
+        ),
+        ("{\n  records { }\n}", "syntax error at line 2, column 13: found `}`, expected a field"),
+        ("{ record(id: ) { id } }", "found `)`, expected a value"),
+        ("{ records { totalCount }", "the query ends too early: close every bracket and string"),
+        ("{ record(id: \"a) {\n id } }", "a string is not closed, or has a bad escape"),
+    ] {
+        let response = app.anonymous().send(query, json!({})).await;
+        let message = response["errors"][0]["message"].as_str().unwrap();
+        assert!(message.ends_with(ending) && !message.contains('\n'), "{query} gave {message}");
+    }
+}

@@ -5,7 +5,7 @@ use async_graphql::{ErrorExtensionValues, Response, Value};
 use crate::catalog::Error;
 
 /// A response keeps this many errors, since one fault can fail every item of a long list.
-const MAX_ERRORS: usize = 100;
+pub const MAX_ERRORS: usize = 100;
 
 pub fn finish(mut response: Response) -> Response {
     response.errors.sort_by_key(|error| !is_limit(error));

@@ -9,6 +9,8 @@ mod flatten;
 mod normalize;
 mod overlap;
 mod shape;
+mod suggestions;
+mod syntax;
 mod text;
 mod usage;
 mod validate;
@@ -146,7 +148,9 @@ impl Preparer {
         let document = match parse_query(&query) {
             Ok(document) if normalize::may_be_misread(&query) => normalized().unwrap_or(document),
             Ok(document) => document,
-            Err(error) => normalized().ok_or_else(|| Refusal(vec![error.into()]))?,
+            Err(error) => {
+                normalized().ok_or_else(|| Refusal(vec![syntax::explain(&query, error)]))?
+            }
         };
         shape::check(&document, &self.limits)?;
         usage::check(validate::registry()?, &document)?;

@@ -14,10 +14,13 @@ use async_graphql::{
 };
 use futures_util::FutureExt;
 
-use super::{Refusal, Stage, placed};
+use super::{Refusal, Stage, placed, suggestions};
 use crate::{
     catalog::{Error, Result},
-    graphql::schema::{FondsSchema, builder},
+    graphql::{
+        execution::error::MAX_ERRORS,
+        schema::{FondsSchema, builder},
+    },
 };
 
 static VALIDATOR: LazyLock<FondsSchema> = LazyLock::new(|| builder().extension(DryRun).finish());
@@ -50,7 +53,10 @@ pub fn check(document: &ExecutableDocument) -> Stage<()> {
         document.operations.iter().find_map(|(name, _)| Some(name?.to_string()));
     request.set_parsed_query(adapted(document.clone()));
     let response = VALIDATOR.execute(request).now_or_never();
-    let errors = response.ok_or_else(|| Error::internal("validation has waited"))?.errors;
+    let mut errors = response.ok_or_else(|| Error::internal("validation has waited"))?.errors;
+    for error in errors.iter_mut().take(MAX_ERRORS) {
+        suggestions::add(registry()?, error);
+    }
     if errors.is_empty() { Ok(()) } else { Err(Refusal(errors)) }
 }
 

@@ -16,7 +16,7 @@ use super::{Refusal, Stage, root_of};
 use crate::{
     catalog::{Error, Fault},
     formats::child_pointer,
-    profiles::{Finding, Violation},
+    profiles::{Finding, Violation, nearest_spelling},
 };
 
 const SHOWN_BYTES: usize = 80;
@@ -207,7 +207,10 @@ fn check(registry: &Registry, expected: &str, value: Option<&Value>) -> Vec<Type
             let unknown = fields.keys().filter(|name| !input_fields.contains_key(name.as_str()));
             let unknown = unknown.map(|name| {
                 let name = prefix(name, SHOWN_BYTES);
-                let problem = format!("has `{name}`, which is no field of {expected}");
+                let meant = nearest_spelling(name, input_fields.keys().map(String::as_str));
+                let hint =
+                    meant.map(|meant| format!(". Did you mean `{meant}`?")).unwrap_or_default();
+                let problem = format!("has `{name}`, which is no field of {expected}{hint}");
                 mismatch(expected, Some(&name.into()), problem)
             });
             let known = input_fields.iter().flat_map(|(name, field)| {

@@ -4,6 +4,7 @@ mod federation;
 mod feed;
 mod preview;
 mod query;
+mod scalars;
 mod search;
 
 use std::sync::LazyLock;
@@ -14,6 +15,7 @@ use crate::graphql::{execution::field_limiter::FieldLimiterExtension, mutation::
 use federation::Keys;
 use feed::Subscription;
 use query::Query;
+use scalars::Specifications;
 
 pub type FondsSchema = Schema<Query, Mutation, Subscription>;
 
@@ -27,16 +29,18 @@ pub static COUNTING: LazyLock<FondsSchema> = LazyLock::new(|| {
 
 static SUBGRAPH: LazyLock<String> = LazyLock::new(|| {
     let schema = builder().register_output_type::<Keys>().enable_subscription_in_federation();
-    schema.finish().sdl_with_options(SDLExportOptions::new().federation())
+    schema.finish().sdl_with_options(SDLExportOptions::new().federation().include_specified_by())
 });
 
 pub fn builder() -> SchemaBuilder<Query, Mutation, Subscription> {
     // `prepare` has its own limit on nesting, with a message that names the setting.
-    Schema::build(Query, Mutation::default(), Subscription).limit_recursive_depth(usize::MAX)
+    Schema::build(Query, Mutation::default(), Subscription)
+        .limit_recursive_depth(usize::MAX)
+        .register_output_type::<Specifications>()
 }
 
 pub fn sdl() -> String {
-    PLAIN.sdl()
+    PLAIN.sdl_with_options(SDLExportOptions::new().include_specified_by())
 }
 
 /// For Apollo Federation 2.
