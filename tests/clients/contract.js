@@ -10,7 +10,7 @@ const CORPUS = process.env.FONDS_CORPUS;
 export const WITH_CORPUS = { skip: !CORPUS && "FONDS_CORPUS is not set" };
 
 /** @returns {Promise<Map<string, string>>} the text of each operation, by its name */
-export async function readContract() {
-  const operations = separateOperations(parse(await readFile(join(CORPUS, "contract.graphql"), "utf8")));
+export async function readContract(file = "contract.graphql") {
+  const operations = separateOperations(parse(await readFile(join(CORPUS, file), "utf8")));
   return new Map(Object.entries(operations).map(([name, document]) => [name, print(document)]));
 }

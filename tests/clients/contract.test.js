@@ -90,3 +90,17 @@ test("the contract", WITH_CORPUS, async (t) => {
     }
   }
 });
+
+test("the frontends' operations of the next contract", WITH_CORPUS, async () => {
+  const contract = await readContract("contract-next.graphql");
+  const run = (name, token, variables) => ask(server, token, contract.get(name), variables);
+
+  assert.deepEqual(await run("Refetch", undefined, { id: RECORD }), { node: { __typename: "Record", id: RECORD } });
+  assert.deepEqual(await run("Viewer"), { viewer: null });
+  assert.equal((await run("Viewer", server.token)).viewer.role, "ADMIN");
+  const { entity } = await run("Breadcrumbs", undefined, { id: "letters-from-home" });
+  assert.deepEqual(
+    entity.ancestors.map(({ __typename, id }) => `${__typename} ${id}`),
+    ["UmbrellaProject alpine-memory", "Project letters", "Collection family-papers", "Collection family-letters"],
+  );
+});
