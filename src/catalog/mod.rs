@@ -31,25 +31,26 @@ mod write;
 pub use access::{Caller, Grants, Role, View, Viewer, living_collection};
 pub use changes::Action;
 pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Source, read_rollups};
-pub use error::{Error, Result};
+pub use error::{Error, Fault, FaultCause, Result};
 pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
 pub use maintenance::{Backup, back_up, check, is_backup, restore};
 pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
 pub use operations::{
-    Edit, Freezing, Preview, Target, Token, Validation, Withdrawal, assign_profile, authenticate,
-    check_expiry, create_token, delete, delete_profile, erase_person, find_profile, freeze,
-    list_profiles, list_tokens, merge_agents, preview_rule, publish, recheck_token, revert,
-    revoke_token, save, save_facility, save_profile, tombstone, update_registry, validate_stored,
+    Edit, Freezing, Permissions, Preview, Target, Token, Validation, Withdrawal, assign_profile,
+    authenticate, check_expiry, create_token, delete, delete_profile, erase_person, find_profile,
+    freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule, publish,
+    recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
+    update_registry, validate_stored,
 };
 pub use read::{
-    Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings, Listing, Member,
-    MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share, Suggestions, Version,
-    VersionPage, VersionWindow, Walk, Window, YearSpan, cite, count_facets, count_lists,
-    count_versions, describe, find_by_shortcodes, holdings_of, load_summaries, nesting_depths,
-    read_page, read_pages, read_versions, resolve_identifiers, suggest, total_holdings,
-    without_own_filters,
+    AncestorSource, Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings,
+    Listing, Member, MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share,
+    Suggestions, Version, VersionPage, VersionWindow, Walk, Window, YearSpan, ancestors, cite,
+    count_facets, count_lists, count_versions, describe, find_by_shortcodes, holdings_of,
+    load_summaries, nesting_depths, read_page, read_pages, read_versions, resolve_identifiers,
+    suggest, total_holdings, without_own_filters,
 };
 pub use reader::Reader;
 pub use resources::{

@@ -28,11 +28,18 @@ const OWN_EDITOR_UNSEEN: Outcomes = "UF+N+";
 /// The project `0A01` is under an embargo.
 const QUERIES: &[(&str, Outcomes)] = &[
     (r#"entity(id: "draft") { id }"#, DRAFT),
+    (r#"node(id: "draft") { id }"#, DRAFT),
+    (r#"node(id: "r") { id }"#, EMBARGOED),
+    (r#"node(id: "r~version~1") { id }"#, EMBARGOED),
+    (r#"entityVersion(id: "r", version: 1) { id }"#, EMBARGOED),
+    (r#"entityVersion(id: "draft", version: 1) { id }"#, DRAFT),
     (r#"umbrellaProject(id: "u") { id }"#, PUBLIC),
     (r#"project(id: "0A01") { id }"#, PUBLIC),
     (r#"projectByShortcode(shortcode: "0A01") { id }"#, PUBLIC),
     (r#"dataset(id: "0A01-d") { id }"#, EMBARGOED),
     (r#"collection(id: "c") { id }"#, EMBARGOED),
+    (r#"collection(id: "c") { neighbors(of: "r") { current { memberId } } }"#, EMBARGOED),
+    (r#"record(id: "r") { summary ancestors { id } permissions { canUpdate } }"#, EMBARGOED),
     (r#"record(id: "r", version: 1) { id }"#, EMBARGOED),
     (
         r#"record(id: "r") { declaredAccessRights declaredEmbargoUntil declaredHowToCite }"#,
@@ -51,9 +58,11 @@ const QUERIES: &[(&str, Outcomes)] = &[
     ("changes(filter: { kind: RECORD }) { nodes { entityId } }", EMBARGOED),
     (r#"search(text: "record") { nodes { id } }"#, EMBARGOED),
     (r#"_entities(representations: { __typename: "Record", id: "r" }) { __typename }"#, EMBARGOED),
+    ("viewer { name }", "-++++"),
     ("_service { sdl }", PUBLIC),
     ("collectionFeatures { enforcesAccess }", PUBLIC),
     (r#"members(filter: { ids: "r" }) { nodes { id } }"#, EMBARGOED),
+    (r#"memberships(filter: { ids: "r" }) { nodes { memberId } }"#, EMBARGOED),
     (r#"previewRule(rule: { type: EQUALS, key: "$.id", value: "r" }) { nodes { id } }"#, "UF+-+"),
     ("umbrellaProjects { nodes { id } }", PUBLIC),
     ("projects { nodes { id } }", PUBLIC),
@@ -330,7 +339,7 @@ async fn every_caller_gets_what_the_table_says_over_rda() {
 #[tokio::test]
 async fn the_table_has_every_field_and_route() {
     let app = TestApp::new().await;
-    let roots = app.anonymous().get("{ __schema { queryType { fields { name } } mutationType { fields { name } } subscriptionType { fields { name } } } }").await;
+    let roots = app.anonymous().get("{ __schema { queryType { fields(includeDeprecated: true) { name } } mutationType { fields(includeDeprecated: true) { name } } subscriptionType { fields(includeDeprecated: true) { name } } } }").await;
     let name = |call: &&str| call.split(['(', ' ', '?']).next().unwrap().to_owned();
     let calls = |table: &[(&'static str, Outcomes)]| {
         table.iter().map(|(call, _)| *call).collect::<Vec<_>>()

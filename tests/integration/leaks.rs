@@ -18,7 +18,8 @@ const MARKER: &str = "xyzzy";
 /// Every field of every entity, each list's members, all history, the feed, and probes for the marker.
 async fn look_everywhere(client: &Client<'_>) -> Value {
     let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } declaredAccessRights declaredEmbargoUntil declaredHowToCite }
-        ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } } } }";
+        ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } }
+        entityVersion { id name extras ... on Record { file { url } } ... on Collection { memberships { nodes { memberId entity { id name } } } } } } }";
     let lists = [
         "umbrellaProjects",
         "projects",
@@ -39,6 +40,9 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
             key_{name}: _entities(representations: {{ __typename: "Entity", id: "{MARKER}-{name}" }}) {{ ... on Entity {{ id }} }}
             pasted_{name}: search(text: "doi:10.1/{MARKER}-{name}") {{ totalCount }}
             within_{name}: search(text: "", filter: {{ collection: "{MARKER}-{name}" }}) {{ totalCount }}
+            node_{name}: node(id: "{MARKER}-{name}") {{ id }} past_node_{name}: node(id: "{MARKER}-{name}~version~1") {{ id }}
+            version_{name}: entityVersion(id: "{MARKER}-{name}", version: 1) {{ id }}
+            beside_{name}: collection(id: "loose") {{ neighbors(of: "{MARKER}-{name}") {{ current {{ index }} }} }}
             feed_{name}: changes(filter: {{ collection: "{MARKER}-{name}" }}) {{ nodes {{ entityId }} }}"#)
     });
     let searches = [("marked", MARKER), ("all", ""), ("ranked", "record"), ("linked", "example")].map(|(name, text)| {
@@ -54,6 +58,9 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
            facilities {{ totalCount nodes {{ ror objectCount collection {{ name }} }} }} holdings {{ objectCount byDiscipline {{ value count }} byCountry {{ value count }} }}
            persons_in: persons {{ nodes {{ attributions {{ nodes {{ roles entity {{ id }} }} }} projects {{ nodes {{ id }} }} }} }}
            everywhere: members(first: 1000) {{ totalCount nodes {{ id role location description collection {{ id }} }} }}
+           memberships(first: 1000) {{ totalCount nodes {{ memberId role location description entity {{ id }} collection {{ id }} }} }}
+           once_a_draft: node(id: "loose~version~1") {{ ... on Entity {{ name }} }}
+           nested: collections {{ nodes {{ flattenedMemberships {{ nodes {{ memberId }} }} expandedMemberships(depth: 9) {{ nodes {{ memberId role }} }} }} }}
            deep: collections {{ nodes {{ flatten {{ totalCount nodes {{ id }} }} expand(depth: 9) {{ nodes {{ id }} }} members {{ nodes {{ id role }} }} records(recursive: true) {{ nodes {{ id }} }} }} }}
            changes(first: 1000) {{ pageInfo {{ endCursor }} nodes {{ action entityId version entity {{ name }} }} }} }}"#,
         all.join(" "),
@@ -379,6 +386,8 @@ async fn what_is_hidden_answers_as_what_is_absent() {
     for request in [
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
+        r#"{ node(id: "ID") { id } entityVersion(id: "ID", version: 1) { id } past: node(id: "ID~version~1") { id } }"#,
+        r#"{ collection(id: "mine") { membershipUnion(with: "ID") { totalCount } } }"#,
         r#"{ validate(id: "ID") { valid } }"#,
         r#"mutation { updateDataset(id: "ID", patch: {}) { id } }"#,
         r#"mutation { tombstone(id: "ID", reason: "R") { id } }"#,
@@ -512,4 +521,59 @@ async fn a_published_rule_names_no_hidden_catalog() {
         assert_eq!(outsider.get(scope).await["rule"]["projects"], json!(["0A01"]));
     }
     assert_eq!(admin.get(scope).await["rule"]["projects"], json!(["0A01", MARKER]));
+}
+
+#[tokio::test]
+async fn a_reference_to_a_hidden_agent_is_refused_as_one_to_an_absent_agent() {
+    let secret = with(livewire_dataset("a"), json!({ "contactPoint": [{ "fn": MARKER }] }));
+    let hidden = with(livewire("closed", vec![secret]), json!({ "accessLevel": "non-public" }));
+    let app = TestApp::with(&[dasch_file("0A01", vec![record("r")]), hidden]).await;
+    app.admin().run(&[r#"assignProfile(project: "0A01", profile: "dcat-us")"#]).await;
+    let named = format!(r#"persons(filter: {{ nameContains: "{MARKER}" }})"#);
+    let (agent, editor) =
+        (app.admin().ids(&[&named]).await.remove(0), app.user("editor", &["0A01"]));
+    let answer = async |id: &str| {
+        let create = format!(
+            r#"createDataset(publish: true, input: {{ id: "d", project: "0A01", contacts: {{ agent: "{id}" }} }}) {{ id }}"#
+        );
+        editor.cannot(&create, "NOT_FOUND", &[]).await.to_string().replace(id, "ID")
+    };
+    assert_eq!(answer(&agent).await, answer("absent").await);
+}
+
+#[tokio::test]
+async fn ancestors_neighbors_and_summaries_pass_over_what_is_hidden() {
+    let link = format!("https://example.org/{MARKER}");
+    let closed =
+        json!({ "rights": "restricted", "file": { "url": link }, "description": { "en": link } });
+    let app =
+        TestApp::with(&[dasch_file("0A01", vec![with(record("a"), closed), record("b")])]).await;
+    let collection = |id: &str, more: &str| {
+        format!(r#"createCollection(publish: true, input: {{ id: "{id}", name: "C", {more} }})"#)
+    };
+    app.admin()
+        .run(&[
+            &format!(r#"createRecord(input: {{ id: "{MARKER}-draft", dataset: "0A01-d" }})"#),
+            &format!(r#"createUmbrellaProject(input: {{ id: "{MARKER}", projects: "0A01" }})"#),
+            &collection(
+                "inner",
+                &format!(r#"members: [{{ id: "a" }}, {{ id: "{MARKER}-draft" }}, {{ id: "b" }}]"#),
+            ),
+            &collection(
+                &format!("{MARKER}-private"),
+                r#"hasAccessRestrictions: true, members: { id: "inner" }"#,
+            ),
+            &collection("outer", r#"members: { id: "inner" }"#),
+        ])
+        .await;
+    let query = r#"{ record(id: "a") { summary ancestors { id } } collection(id: "inner") { ancestors { id }
+        a: neighbors(of: "a") { next { memberId } } b: neighbors(of: "b") { previous { memberId } } } }"#;
+    let expected = json!({
+        "record": { "summary": null, "ancestors": [{ "id": "0A01" }, { "id": "0A01-d" }] },
+        "collection": { "ancestors": [{ "id": "outer" }], "a": { "next": { "memberId": "b" } }, "b": { "previous": { "memberId": "a" } } },
+    });
+    for outsider in [app.anonymous(), app.user("editor", &["elsewhere"])] {
+        assert_eq!(outsider.data(query, json!({})).await, expected);
+    }
+    assert_eq!(app.admin().data(query, json!({})).await.to_string().matches(MARKER).count(), 5);
 }

@@ -9,6 +9,8 @@ mod flatten;
 mod normalize;
 mod overlap;
 mod shape;
+mod suggestions;
+mod syntax;
 mod text;
 mod usage;
 mod validate;
@@ -107,7 +109,8 @@ impl Preparer {
         let registry = validate::registry()?;
         let root = root_of(registry, &operation.node)?;
 
-        let variables = values::coerce(registry, &operation.node, source.variables)?;
+        let variables =
+            values::coerce(registry, &source.document, &operation.node, source.variables)?;
         let scope = Scope { registry, variables: &variables, limits: &self.limits };
         let selection_set = flatten::flatten(scope, &source.document, root, &operation.node)?;
         let size = cost::check(scope, root, &selection_set.node)?;
@@ -145,11 +148,16 @@ impl Preparer {
         let document = match parse_query(&query) {
             Ok(document) if normalize::may_be_misread(&query) => normalized().unwrap_or(document),
             Ok(document) => document,
-            Err(error) => normalized().ok_or_else(|| Refusal(vec![error.into()]))?,
+            Err(error) => {
+                normalized().ok_or_else(|| Refusal(vec![syntax::explain(&query, error)]))?
+            }
         };
         shape::check(&document, &self.limits)?;
         usage::check(validate::registry()?, &document)?;
-        validate::check(&document)?;
+        if let Err(refusal) = validate::check(&document) {
+            values::check_literals(validate::registry()?, &document)?;
+            return Err(refusal);
+        }
         overlap::check(validate::registry()?, &document, &self.limits)?;
         let document = Arc::new(document);
         self.valid.insert(query, document.clone());

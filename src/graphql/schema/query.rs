@@ -13,9 +13,9 @@ use crate::{
     graphql::{
         execution::Loader,
         types::{
-            AllMembers, AnyEntity, Collection, Dataset, Maybe, Organization, Person, Project,
-            Record, UmbrellaProject, catalog_types::Features, connection::lists, filters::text,
-            find, maybe, registry::Registry, validation::Validations,
+            AllMembers, AnyEntity, AnyNode, Collection, Dataset, Maybe, Organization, Person,
+            Project, Record, UmbrellaProject, Viewer, catalog_types::Features, connection::lists,
+            filters::text, find, maybe, registry::Registry, validation::Validations, version_id,
         },
     },
 };
@@ -47,9 +47,28 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<AnyEntity> {
         find(ctx, id, version).await
+    }
+
+    /// The same as `entity`, under the name by which Relay fetches an object again.
+    async fn node(&self, ctx: &Context<'_>, #[graphql(desc = "Its id.")] id: ID) -> Maybe<AnyNode> {
+        find(ctx, id, None).await
+    }
+
+    /// An entity with the fields and the members that it had at a version. Its `id` is that of the version, which every look-up takes too.
+    async fn entity_version(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the entity.")] id: ID,
+        #[graphql(desc = "The number of the version.")] version: i32,
+    ) -> Maybe<AnyEntity> {
+        Box::pin(version_id::find(ctx, &text(id), version)).await.transpose()
     }
 
     /// The umbrella project with this id.
@@ -57,7 +76,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<UmbrellaProject> {
         find(ctx, id, version).await
     }
@@ -67,7 +90,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Project> {
         find(ctx, id, version).await
     }
@@ -86,7 +113,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Dataset> {
         find(ctx, id, version).await
     }
@@ -96,7 +127,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Collection> {
         find(ctx, id, version).await
     }
@@ -106,7 +141,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Record> {
         find(ctx, id, version).await
     }
@@ -116,7 +155,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Their id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Person> {
         find(ctx, id, version).await
     }
@@ -126,7 +169,11 @@ impl Query {
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "Its id.")] id: ID,
-        #[graphql(desc = "Read it as it was at this version.")] version: Option<i32>,
+        #[graphql(
+            desc = "Read it as it was at this version.",
+            deprecation = "Use `entityVersion`, which is safe for a client's cache."
+        )]
+        version: Option<i32>,
     ) -> Maybe<Organization> {
         find(ctx, id, version).await
     }
@@ -157,6 +204,11 @@ impl Query {
     #[graphql(flatten)]
     fn lists(&self) -> RootLists {
         RootLists(None)
+    }
+
+    /// Who is asking, or `null` without a token.
+    async fn viewer(&self, ctx: &Context<'_>) -> Maybe<Viewer> {
+        Loader::of(ctx).map(|loader| Viewer::of(&loader.reader.caller)).transpose()
     }
 
     /// What this service can do with collections.

@@ -1,6 +1,6 @@
 //! The type `Collection`.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, ID, Object};
 use fonds_entity::{
     metadata,
     values::{Capabilities, Country, Url},
@@ -9,16 +9,19 @@ use fonds_entity::{
 use super::{
     AnyEntity, Collection, Maybe, Project, Wrapper,
     access::{Access, unless_withheld},
-    connection::lists,
+    connection::{EntityOrder, lists},
     dating::Dated,
+    filters::MemberFilter,
     find,
     group::Shared,
-    member::{Measures, MemberOperations},
+    member_lists::{Measures, MemberOperations},
+    neighbors::Neighbors,
     node::Core,
     owner,
     redacted::Redacted,
     registry::{Facility, Holdings},
     rollups::Rollups,
+    version_id,
 };
 use crate::{
     catalog::{Relation, Result},
@@ -26,9 +29,9 @@ use crate::{
 };
 
 lists!(CollectionLists {
-    /// The records among its members.
+    /// The records among its members. With a client's cache, read a frozen collection through `memberships`.
     records: Record, RecordFilter => Relation::Listed, recursive => Relation::Inside;
-    /// The collections among its members.
+    /// The collections among its members. With a client's cache, read a frozen collection through `memberships`.
     collections: Collection, CollectionFilter => Relation::Listed, recursive => Relation::Inside;
     /// The collections that it is a member of.
     parents: Collection, CollectionFilter => Relation::Holding;
@@ -86,6 +89,19 @@ impl Collection {
         Measures(&self.entity)
     }
 
+    /// One member with the previous and the next, or `null` if it is not in the list.
+    async fn neighbors(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The id of the member.")] of: ID,
+        #[graphql(desc = "Keep only the members that meet all of these.")] filter: Option<
+            Box<MemberFilter>,
+        >,
+        #[graphql(desc = "How to sort the members.")] order_by: Option<EntityOrder>,
+    ) -> Maybe<Neighbors> {
+        Box::pin(Neighbors::find(ctx, &self.entity, of, filter, order_by)).await.transpose()
+    }
+
     /// What may be done with it. A rule takes away order, roles and editing by hand.
     async fn capabilities(&self) -> Capabilities {
         self.entity.capabilities()
@@ -97,9 +113,18 @@ impl Collection {
     }
 
     /// The published collection that it is a frozen copy of, at the version that was frozen.
+    #[graphql(
+        deprecation = "Use `frozenVersion`. This has the id of the present collection, and overwrites that in a client's cache."
+    )]
     async fn frozen_from(&self, ctx: &Context<'_>) -> Maybe<Collection> {
         let (id, version) = self.fields.frozen.as_ref()?.from.as_ref()?;
         find(ctx, id.into(), Some(*version)).await
+    }
+
+    /// The version of a published collection that it is a frozen copy of, under the id of that version.
+    async fn frozen_version(&self, ctx: &Context<'_>) -> Maybe<Collection> {
+        let (id, version) = self.fields.frozen.as_ref()?.from.as_ref()?;
+        Box::pin(version_id::find(ctx, id, *version)).await.transpose()
     }
 
     /// The project or umbrella project that owns it. Without one, it belongs to whoever made it.

@@ -7,17 +7,21 @@ use std::{
 };
 
 use async_graphql::{Context, ID, Object, OutputType};
-use fonds_entity::{Kind, Lifecycle, metadata::KindFields};
+use fonds_entity::{Kind, Lifecycle, metadata::KindFields, values::PreferredLanguages};
 use serde_json::{Map, Value};
 
 use super::{
-    DateTime,
+    AnyEntity, DateTime, Maybe,
     access::links_are_withheld,
+    ancestors::ancestors,
     connection::Item,
     history::{Tombstone, VersionConnection},
+    version_id,
+    viewer::Permissions,
 };
 use crate::{
-    catalog::{Entity, Hit, Result},
+    catalog::{self, Entity, Hit, Result},
+    formats,
     graphql::execution::Loader,
 };
 
@@ -28,6 +32,11 @@ pub trait Wrapper: Sized {
 
     /// None for an entity of another kind.
     fn wrap(entity: Arc<Entity>) -> Option<Self>;
+
+    /// Makes its `id`, if it has one, name the version that it shows.
+    fn with_version_id(self) -> Self {
+        self
+    }
 }
 
 impl<T: Wrapper + OutputType> Item for T {
@@ -47,6 +56,12 @@ macro_rules! wraps_any_of {
             fn wrap(entity: std::sync::Arc<$crate::catalog::Entity>) -> Option<Self> {
                 None$(.or_else(|| $kind::wrap(entity.clone()).map(Self::$kind)))*
             }
+
+            fn with_version_id(self) -> Self {
+                match self {
+                    $(Self::$kind(one) => Self::$kind($crate::graphql::types::Wrapper::with_version_id(one)),)*
+                }
+            }
         }
     };
 }
@@ -62,7 +77,13 @@ impl<T: KindFields> Wrapper for Node<T> {
 
     fn wrap(entity: Arc<Entity>) -> Option<Self> {
         let fields = T::of(&entity.metadata.fields)?.clone();
-        Some(Self { fields, core: Core { entity, without_links: OnceLock::new() } })
+        let core = Core { entity, without_links: OnceLock::new(), has_version_id: false };
+        Some(Self { fields, core })
+    }
+
+    fn with_version_id(mut self) -> Self {
+        self.core.has_version_id = true;
+        self
     }
 }
 
@@ -79,12 +100,22 @@ pub struct Core {
     pub(super) entity: Arc<Entity>,
     /// A redacted copy of the entity, if it repeats a link that is withheld from the caller.
     pub(super) without_links: OnceLock<Option<Box<Entity>>>,
+    has_version_id: bool,
 }
 
 #[Object]
 impl Core {
-    /// Its id, which is unique across all kinds.
+    /// Its id, which is unique across all kinds. From `entityVersion` and the like, it is the id of that version.
     pub async fn id(&self) -> ID {
+        ID(if self.has_version_id {
+            version_id::format(&self.entity)
+        } else {
+            self.entity.id.clone()
+        })
+    }
+
+    /// The same as `id`, but for a version too it is the id of the entity itself.
+    pub async fn entity_id(&self) -> ID {
         ID(self.entity.id.clone())
     }
 
@@ -96,6 +127,23 @@ impl Core {
     /// Its display name, whatever its kind calls that. A draft without one shows its id.
     pub async fn name(&self) -> String {
         self.entity.name().into_owned()
+    }
+
+    /// Some 300 letters of plain text for lists: a project's teaser, a person's job titles, an organization's town, or else the start of its description.
+    pub async fn summary(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "A language tag, as for `LangString.text`.")] lang: Option<String>,
+    ) -> Maybe<String> {
+        let metadata = Box::pin(self.redacted_metadata(ctx)).await;
+        let preferred = ctx.data_opt::<PreferredLanguages>().into_iter().flat_map(|all| &all.0);
+        let languages = lang.iter().chain(preferred).map(String::as_str);
+        metadata.map(|metadata| formats::summary(metadata, languages)).transpose()
+    }
+
+    /// What it is in, the outermost first: its owners, a project's umbrella project, and of a collection's `parents` the first that has the same owner.
+    pub async fn ancestors(&self, ctx: &Context<'_>) -> Result<Vec<AnyEntity>> {
+        Box::pin(ancestors(ctx, &self.entity)).await
     }
 
     /// Starts at 1, and rises by 1 with each change.
@@ -142,6 +190,12 @@ impl Core {
     /// Why it was withdrawn, if it was.
     pub async fn tombstone(&self) -> Option<Tombstone> {
         self.entity.tombstone.clone().map(Tombstone::from)
+    }
+
+    /// What the caller may do with it. A tombstone and an earlier version allow nothing.
+    pub async fn permissions(&self, ctx: &Context<'_>) -> Result<Permissions> {
+        let reader = &Loader::of(ctx)?.reader;
+        Box::pin(catalog::permissions(reader, &self.entity)).await.map(Permissions)
     }
 
     /// Its versions, the oldest first. Those in which it was a draft are for editors only.
