@@ -242,7 +242,7 @@ fn outcome(response: &Value) -> char {
         }
         Some(_) => '!',
         None if answer.is_null()
-            || *answer == json!([null])
+            || [json!([]), json!([null])].contains(answer)
             || answer.get("nodes").is_some_and(|nodes| items(nodes).is_empty()) =>
         {
             '-'

@@ -116,10 +116,8 @@ async fn each_year_counts_what_its_filter_and_its_link_find() {
     // The chosen year can be removed, though nothing starts in it. Another year narrows it.
     let page = client.fetch("/search?year=1916").await.1;
     assert!(page.contains("<bdi>1916</bdi><span aria-hidden"), "{page}");
-    assert!(
-        page.contains(r#""?year=1916&amp;year=1914">1914</a><span class="count">1<"#),
-        "{page}"
-    );
+    let bar = between(&page, r#""?year=1916&amp;from=1914&amp;until=1914">"#, "</li>")[0];
+    assert_eq!(between(bar, "count\">", "<"), ["1"]);
     let both = client.fetch("/search?year=1916&year=1914").await.1;
     assert_eq!(between(&both, "<h2>", " result")[0], "1");
 }
