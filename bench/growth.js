@@ -13,6 +13,7 @@ const WORKLOADS = /** @type {const} */ ([
   "a rare word",
   "a suggestion",
   "a suggestion from within names",
+  "no suggestion for a common word and a letter",
   "an edit",
 ]);
 

@@ -52,8 +52,7 @@ export async function workloads(server, operations, size, token) {
     starts.map((after) => graphql(share / starts.length, operations.page, { after }));
   const edit = graphql(0.05, operations.relabel, { id, ...operations.newLabel("revised label @1000000000@") }, token);
   const rollUp = `query($id: ID!) { project(id: $id) { licenses { uri recordCount } typeOfData attributions(first: 10) { name roles } } }`;
-  const suggestion = (/** @type {string} */ word) =>
-    graphql(1, `{ suggest(text: "${word.slice(0, 4)}", first: 10) { id name } }`);
+  const suggestion = (/** @type {string} */ text) => graphql(1, `{ suggest(text: "${text}", first: 10) { id name } }`);
   return {
     Lookup: lookup(1),
     Page: page(1),
@@ -63,8 +62,9 @@ export async function workloads(server, operations, size, token) {
     totalCount: [graphql(1, "{ records { totalCount } }")],
     "a roll-up": [graphql(1, rollUp, { id: `p@${size.projects}@` })],
     "a rare word": [graphql(1, `{ search(text: "${RARE_WORD}") { totalCount nodes { id name } } }`)],
-    "a suggestion": [suggestion(COMMON_WORD)],
-    "a suggestion from within names": [suggestion(FAMILY_NAME)],
+    "a suggestion": [suggestion(COMMON_WORD.slice(0, 4))],
+    "a suggestion from within names": [suggestion(FAMILY_NAME.slice(0, 4))],
+    "no suggestion for a common word and a letter": [suggestion(`${COMMON_WORD} q`)],
     "a landing page": [{ share: 1, body: `/e/${id}` }],
     "an edit": [edit],
   };

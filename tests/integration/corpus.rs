@@ -225,7 +225,8 @@ async fn search_finds_the_same_on_both_databases() {
     }
     for (text, expected) in [
         ("", Some(1442)),
-        ("bernoulli", Some(6)),
+        // Six have the word, and five persons belong to the Bernoulli-Euler-Zentrum.
+        ("bernoulli", Some(11)),
         ("narren*", Some(2)),
         ("0803", Some(1)),
         ("xyzzy", Some(0)),

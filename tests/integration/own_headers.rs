@@ -454,13 +454,13 @@ async fn a_name_links_to_the_person_whose_orcid_or_id_it_has() {
 }
 
 #[tokio::test]
-#[ignore = "needs FONDS_CORPUS"]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
 async fn real_tables_come_in_with_their_titles_dates_and_places_and_go_out_equal() {
     for (name, delimiter, counts) in [
         ("atom-isad.csv", b',', [2, 2, 2]),
         ("collectionbuilder.csv", b',', [7, 7, 7]),
         ("borza.txt", b'\t', [435, 435, 435]),
-        ("puma.csv", b',', [300, 0, 249]),
+        ("puma.csv", b',', [300, 0, 224]),
         ("darwin-core-archive.zip", b',', [1534, 1534, 1534]),
     ] {
         let (app, path) = (app().await, corpus("data/spreadsheets").join(name));

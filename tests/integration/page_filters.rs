@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::{
     app::{TestApp, assert_mentions},
-    builders::{dasch_file, record, with},
+    builders::{dasch_file, person, record, with},
     corpus::{corpus, imported},
     oai::between,
     page_contents::page,
@@ -117,7 +117,7 @@ async fn years_are_a_histogram_whose_bars_narrow_the_range() {
         Vec::from_iter(items.into_iter().map(bar)).join(" ")
     };
     for (range, count, expected) in [
-        ("", 5, "1900–1904>1 1910–1914>1 1915–1919>2 1950–1954>1"),
+        ("", 5, "1905–1909>1 1910–1914>1 1915–1919>2 1950–1954>1"),
         ("&from=1916&until=1919", 2, "1916>1 1917>2 1918>1"),
         ("&from=&until=-43", 1, "44 BC>1"),
     ] {
@@ -130,6 +130,57 @@ async fn years_are_a_histogram_whose_bars_narrow_the_range() {
     let (status, refusal) = app.anonymous().fetch("/search?until=soon").await;
     assert_eq!(status, 400);
     assert_mentions(&refusal, &["until must be a year"]);
+}
+
+#[tokio::test]
+async fn the_longest_search_with_the_most_filters_has_its_facets() {
+    let words = Vec::from_iter((0..64).map(|number| format!("w{number}")));
+    let named = with(person("ida"), json!({ "familyNames": [words.join(" ")] }));
+    let app = TestApp::with(&[with(
+        dasch_file("0A01", vec![record("r")]),
+        json!({ "persons": [named] }),
+    )])
+    .await;
+    let mut filters = String::new();
+    for number in 0..20 {
+        let input = format!(r#"{{ id: "c{number}", name: "C", members: {{ id: "r" }} }}"#);
+        app.admin().run(&[&format!("createCollection(input: {input}, publish: true)")]).await;
+        filters += &format!("&collection=c{number}");
+    }
+    for query in [format!("q={}&kind=record", words.join("+")), format!("q=w1+w2+w3{filters}")] {
+        let shown = page(&app, &format!("/search?{query}")).await;
+        assert_eq!(total(&shown), 1);
+        assert_mentions(&shown, &["Type of data"]);
+    }
+    let (status, _) =
+        app.anonymous().fetch(&format!("/search?q={}{filters}", words.join("+"))).await;
+    assert!(status < 500, "{status}");
+}
+
+#[tokio::test]
+async fn an_outlier_does_not_squeeze_the_histogram() {
+    let dated = |text: String| with(record(&text.replace(' ', "")), json!({ "dating": text }));
+    let texts = (1900..1960).map(|year| year.to_string()).chain(["44 BC".to_owned()]);
+    let app = TestApp::with(&[dasch_file("0A01", texts.map(dated).collect())]).await;
+    let bars = offers(&page(&app, "/search?kind=record").await);
+    let bars = Vec::from_iter(
+        bars.iter().filter_map(|(path, count)| Some((path.split_once("from=")?.1, *count))),
+    );
+    assert_eq!(
+        (bars.len(), bars[0], bars[11]),
+        (12, ("-43&until=1904", 6), ("1955&until=1959", 5))
+    );
+}
+
+#[tokio::test]
+async fn a_frozen_collection_is_marked_in_its_facet_and_as_a_filter() {
+    let app = TestApp::demo().await;
+    app.admin().run(&[r#"freezeCollection(id: "letters-from-home", newId: "fixed")"#]).await;
+    let all = page(&app, "/search?dataset=correspondence").await;
+    assert_mentions(between(&all, "collection=fixed", "</a>")[0], &["badge"]);
+    assert!(!between(&all, "collection=letters-from-home", "</a>")[0].contains("badge"));
+    let narrowed = page(&app, "/search?collection=fixed").await;
+    assert_mentions(between(&narrowed, "Active filters", "</ul>")[0], &["badge"]);
 }
 
 #[tokio::test]

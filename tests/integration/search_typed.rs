@@ -82,6 +82,7 @@ async fn a_pasted_identifier_finds_its_entity_first() {
     for (text, expected) in [
         ("10.5555/qz:77", "plate-7 about"),
         (" https://doi.org/10.5555/QZ:77 ", "plate-7"),
+        ("doi:10.5555/qz:77.", "plate-7"),
         ("plate-7", "plate-7 about"),
         ("https://n2t.net/ark:12345/x9z", "r2"),
         ("https://doi.org/10.1/b", "r2"),
@@ -113,6 +114,10 @@ async fn a_record_is_found_by_the_present_name_of_whom_it_credits() {
     app.admin().run(&[r#"updatePerson(id: "p1", patch: { familyNames: "Suter" })"#]).await;
     assert_eq!(found(&app, "suter").await, "p1 weir mill");
     assert_eq!(found(&app, "ida muller").await, "");
+    let page = app.anonymous().fetch("/search?q=suter&kind=record").await.1;
+    assert_eq!(page.matches("Ida <mark>Suter</mark>").count(), 2);
+    app.admin().run(&[r#"updateProject(id: "0A01", patch: { contactPoints: "p2" })"#]).await;
+    assert_eq!(found(&app, "ben roth").await, "p2 0A01 dam");
 }
 
 #[tokio::test]
@@ -153,8 +158,11 @@ async fn suggestions_are_the_names_that_start_with_a_text_and_then_those_that_ha
     for (arguments, expected) in [
         (r#"text: "mil""#, "r2 r3 r4 r1"),
         (r#"text: "MIL", first: 3"#, "r2 r3 r1"),
-        (r#"text: "m""#, "r2 r3"),
+        (r#"text: "m""#, "r2 r3 r4 r1"),
         (r#"text: "box 1""#, "r4"),
+        (r#"text: "box 2""#, ""),
+        (r#"text: "1""#, "r4"),
+        (r#"text: "\u0001""#, ""),
         (r#"text: "mill ol""#, "r1"),
         (r#"text: "mil", kind: PERSON"#, ""),
         (r#"text: "mil", kind: []"#, ""),

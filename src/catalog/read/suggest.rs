@@ -24,10 +24,10 @@ pub struct Suggestions {
 pub async fn suggest(view: View<'_>, wanted: &Suggestions) -> Result<Vec<Arc<Entity>>> {
     let Some(text) = SearchText::parse(&wanted.text)? else { return Ok(Vec::new()) };
     let kinds = Vec::from_iter(Kind::ALL.into_iter().filter(|kind| wanted.kinds.contains(kind)));
-    if kinds.is_empty() {
+    let (start, count) = (sort_name(&wanted.text), wanted.count as i64);
+    if kinds.is_empty() || start.is_empty() {
         return Ok(Vec::new());
     }
-    let (start, count) = (sort_name(&wanted.text), wanted.count as i64);
     // No letter of a sort key is as high as this one.
     let end = format!("{start}\u{100}");
     let by_start = kinds.iter().map(|kind| sql!(
@@ -39,13 +39,12 @@ pub async fn suggest(view: View<'_>, wanted: &Suggestions) -> Result<Vec<Arc<Ent
     found.sort();
 
     if found.len() < wanted.count
-        && let Some((matches, has_rest)) = text.in_names(view.db)
+        && let Some(matches) = text.in_names()
     {
         let by_words = sql!(
-            "SELECT e.sort_name, e.key FROM {} WHERE e.kind || '' {} AND {} AND {} LIMIT {}",
+            "SELECT e.sort_name, e.key FROM {} WHERE e.kind || '' {} AND {} LIMIT {}",
             with_entities(matches),
             Sql::among_strings(kinds.iter().map(|kind| kind.code())),
-            has_rest,
             view.viewer.condition("e"),
             count
         );

@@ -63,6 +63,12 @@ fn diagnose(error: &sqlx::Error) -> Error {
     if postgres == "57014" {
         return TOO_SLOW;
     }
+    // SQLite has no code of its own for a statement with too many tables.
+    if answer.message().ends_with("subqueries nested too deep") {
+        return Error::LimitExceeded(
+            "the query has too many words and filters: leave some out".to_owned(),
+        );
+    }
     let explained = |advice| format!("{advice} ({})", answer.message());
     // A lost connection, a replica's conflict with recovery, a lack of resources, a shutdown.
     let is_outage = ["08", "40001", "53", "57"].iter().any(|class| postgres.starts_with(class));

@@ -106,7 +106,7 @@ pub struct Search;
 
 #[Object]
 impl Search {
-    /// Finds entities of all kinds by their names, keywords, places, identifiers, datings, descriptions and the names of those whom they credit, and records by the further columns of their tables, in all languages, ignoring case and accents.
+    /// Finds entities of all kinds by their names, keywords, places, identifiers, datings, descriptions and the names of the agents that they refer to, and records by the further columns of their tables, in all languages, ignoring case and accents.
     #[allow(clippy::too_many_arguments, reason = "they are the field's arguments")]
     async fn search(
         &self,

@@ -1,5 +1,7 @@
 //! The type `Record`.
 
+use std::borrow::Cow;
+
 use async_graphql::{Context, Object};
 use fonds_entity::{metadata, values::File};
 
@@ -62,8 +64,8 @@ impl Record {
     }
 
     /// Who worked on it.
-    async fn attributions(&self) -> Vec<Attribution> {
-        self.fields.attributions.iter().cloned().map(Attribution).collect()
+    async fn attributions(&self) -> Vec<Attribution<'_>> {
+        self.fields.attributions.iter().map(Cow::Borrowed).map(Attribution).collect()
     }
 
     /// The file that it describes.

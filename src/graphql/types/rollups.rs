@@ -1,6 +1,6 @@
 //! The five roll-ups of a dataset, collection, project or umbrella project.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use async_graphql::{Context, Object, SimpleObject};
 use fonds_entity::values::{Language, License};
@@ -46,7 +46,7 @@ impl Rollups<'_> {
 }
 
 macro_rules! rollup_fields {
-    ($($(#[doc = $doc:literal])* $field:ident: $item:ident = $facet:ident, $combine:path, $show:expr;)*) => {
+    ($($(#[doc = $doc:literal])* $field:ident: $item:ty = $facet:ident, $combine:path, $show:expr;)*) => {
         #[Object]
         impl Rollups<'_> {$(
             $(#[doc = $doc])*
@@ -68,7 +68,7 @@ rollup_fields! {
     /// Its own copyright holders and those of what it contains.
     copyright: String = Copyright, RollupCounts::texts, |found| found.value;
     /// Its own attributions and those of what it contains, one for each agent with all their roles.
-    attributions: Attribution = Attribution, RollupCounts::attributions, |found| Attribution(found.value);
+    attributions: Attribution<'static> = Attribution, RollupCounts::attributions, |found| Attribution(Cow::Owned(found.value));
     /// Its own types of data and those of what it contains.
     type_of_data: String = TypeOfData, RollupCounts::texts, |found| found.value;
     /// The languages of its own data and of what it contains.

@@ -1,5 +1,7 @@
 //! The values that lead to entities.
 
+use std::borrow::Cow;
+
 use async_graphql::{Context, ID, Object, SimpleObject};
 use fonds_entity::{Kind, values};
 
@@ -9,11 +11,11 @@ use crate::{
     graphql::execution::{Loader, eager},
 };
 
-pub struct Attribution(pub values::Attribution);
+pub struct Attribution<'a>(pub Cow<'a, values::Attribution>);
 
 /// Who did what.
 #[Object(crate = "eager")]
-impl Attribution {
+impl Attribution<'_> {
     /// The name of the agent, or that of someone who is not in the catalog.
     async fn name(&self, ctx: &Context<'_>) -> Maybe<String> {
         if let Some(name) = &self.0.name {

@@ -47,6 +47,8 @@ struct Choice {
     value: String,
     words: String,
     count: i64,
+    /// For a frozen collection, which may have the name of its original.
+    mark: Markup,
 }
 
 impl Choice {
@@ -86,9 +88,17 @@ impl Facets {
                 all.choices.extend(facet.values.into_iter().map(|one| {
                     let value = in_url(field, one.value);
                     let words = own_words(visit.locale, field, &value).unwrap_or(one.label);
-                    Choice { field, value, words, count: one.count }
+                    Choice { field, value, words, count: one.count, mark: html! {} }
                 }));
             }
+        }
+        let mut collections = Vec::from_iter(
+            all.choices.iter_mut().filter(|one| one.field == FacetField::Collection),
+        );
+        let entities =
+            visit.view().by_ids(&Vec::from_iter(collections.iter().map(|one| &one.value))).await?;
+        for choice in &mut collections {
+            choice.mark = html! { @if let Some(entity) = entities.get(&choice.value) { (visit.frozen_mark(entity)) } };
         }
         Ok(all)
     }
@@ -126,9 +136,9 @@ impl Facets {
                 section.facet id=(name) {
                     h2 { (locale.say(heading)) }
                     ul {
-                        @for (choice, filter) in chosen { li.chosen { (removal(visit, filter, html! { (choice.words) })) } }
+                        @for (choice, filter) in chosen { li.chosen { (removal(visit, filter, html! { (choice.words) (choice.mark) })) } }
                         @for choice in others.iter().take(room) {
-                            li { a rel="nofollow" dir="auto" href=(visit.varied(|other, _| other != MORE, &[(name, &choice.value)])) { (choice.words) } span.count { (locale.number(choice.count)) } }
+                            li { a rel="nofollow" dir="auto" href=(visit.varied(|other, _| other != MORE, &[(name, &choice.value)])) { (choice.words) (choice.mark) } span.count { (locale.number(choice.count)) } }
                         }
                     }
                     @if can_grow {

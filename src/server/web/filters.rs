@@ -117,10 +117,10 @@ impl<'a> Filters<'a> {
         let is_id = |field: FacetField| matches!(field, Project | Dataset | Collection | Agent);
         let ids = self.values.iter().filter(|(field, _)| is_id(*field)).map(|(_, id)| *id);
         let entities = visit.view().by_ids(&Vec::from_iter(ids)).await?;
+        let named = |(field, id): (FacetField, &str)| entities.get(id).filter(|_| is_id(field));
         let words = |(field, value): (FacetField, &str)| {
-            let entity = entities.get(value).filter(|_| is_id(field));
             own_words(locale, field, value)
-                .or(entity.map(|entity| entity.name().into_owned()))
+                .or(named((field, value)).map(|entity| entity.name().into_owned()))
                 .or_else(|| spelt((field, value)))
                 .unwrap_or_else(|| value.to_owned())
         };
@@ -129,7 +129,7 @@ impl<'a> Filters<'a> {
         Ok(html! {
             @if !self.is_empty() {
                 ul.active aria-label=(locale.say("search-active-filters")) {
-                    @for &filter in &self.values { li { (removal(visit, filter, labelled(filter.0, words(filter)))) } }
+                    @for &filter in &self.values { li { (removal(visit, filter, html! { (labelled(filter.0, words(filter))) @if let Some(entity) = named(filter) { (visit.frozen_mark(entity)) } })) } }
                     @if self.years.is_set() { li { (removal_link(locale, &without_years, labelled(FacetField::Year, self.years.in_words(locale)))) } }
                     @if self.len() > 1 { li { a rel="nofollow" href=(self.without_any(visit)) { (locale.say("search-remove-filters")) } } }
                 }

@@ -1,5 +1,7 @@
 //! Search results, with their facets.
 
+use std::{collections::HashMap, iter::once, sync::Arc};
+
 use axum::response::Response;
 use maud::{Markup, html};
 
@@ -7,6 +9,9 @@ use super::{
     described, facets::Facets, filters::Filters, paging::Paged, visit::Visit, words::kind_name,
 };
 use crate::catalog::{Entity, Listing, Relation, Result, SearchText};
+
+/// The most agents of a page's results whose names are looked at for a match.
+const MAX_LINKED: usize = 500;
 
 pub async fn show(visit: Visit) -> Response {
     visit.answer(Box::pin(page(&visit)).await)
@@ -27,6 +32,9 @@ async fn page(visit: &Visit) -> Result<Response> {
     let found = Vec::from_iter(results.page.entities());
     let projects =
         view.by_keys(found.iter().filter_map(|entity| entity.project_key).collect()).await?;
+    let linked = found.iter().flat_map(|entity| entity.metadata.references()).map(|(_, id)| id);
+    let linked = linked.filter(|_| listing.search.is_some()).take(MAX_LINKED);
+    let agents = view.by_ids(&Vec::from_iter(linked)).await?;
 
     let main = html! {
         h1 { (locale.say("site-search")) }
@@ -36,7 +44,7 @@ async fn page(visit: &Visit) -> Result<Response> {
             section {
                 h2 { (locale.phrase("search-count").count(count)) }
                 @if count == 0 {
-                    p { (locale.say("search-fewer-words")) @if !filters.is_empty() { " " a href=(filters.without_any(visit)) { (locale.say("search-remove-filters")) } } }
+                    p { @if !text.is_empty() { (locale.say("search-fewer-words")) } @if !filters.is_empty() { " " a href=(filters.without_any(visit)) { (locale.say("search-remove-filters")) } } }
                 } @else {
                     a.narrow-only href="#filters" { (locale.say("search-narrow")) " ↓" }
                 }
@@ -44,7 +52,7 @@ async fn page(visit: &Visit) -> Result<Response> {
                 ol.entries {
                     @for entity in found {
                         li {
-                            @let (heading, passage) = with_matches(visit, &listing, entity);
+                            @let (heading, passage) = with_matches(visit, &listing, entity, &agents);
                             h3 { (heading) }
                             span.meta {
                                 (kind_name(locale, entity.kind()))
@@ -66,9 +74,16 @@ async fn page(visit: &Visit) -> Result<Response> {
     Ok(visit.document(title, html! { meta name="robots" content="noindex"; }, main))
 }
 
-/// Its link and the passage that matches best, which may be its name.
-fn with_matches(visit: &Visit, listing: &Listing, entity: &Entity) -> (Markup, Markup) {
-    let Some(snippet) = listing.search.as_ref().and_then(|search| search.snippet(entity)) else {
+/// Its link and the passage that matches best, which may be its name or that of a linked agent.
+fn with_matches(
+    visit: &Visit,
+    listing: &Listing,
+    entity: &Entity,
+    agents: &HashMap<String, Arc<Entity>>,
+) -> (Markup, Markup) {
+    let linked = entity.metadata.references().into_iter().filter_map(|(_, id)| agents.get(id));
+    let mut sources = once(entity).chain(linked.filter(|agent| agent.is_active()).map(Arc::as_ref));
+    let Some(snippet) = sources.find_map(|source| listing.search.as_ref()?.snippet(source)) else {
         return (visit.link(entity), html! {});
     };
     let marked = html! { @for part in &snippet.parts { @if part.is_match { mark { (part.text) } } @else { (part.text) } } };

@@ -10,6 +10,7 @@ use crate::catalog::{Condition, DateBound, Error, Result, YearSpan};
 pub const FROM: &str = "from";
 pub const UNTIL: &str = "until";
 const MAX_BARS: i64 = 12;
+const OUTLIERS_DIVISOR: i64 = 50;
 
 /// The years in a page's address. 44 BC is -43.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +32,17 @@ fn range_in_words(locale: Locale, from: Option<i64>, until: Option<i64>) -> Stri
         true => first.unwrap_or_default(),
         false => [first, last].map(|year| year.unwrap_or("…".to_owned())).join("–"),
     }
+}
+
+/// Of years with their counts, the first that is left when so many are skipped.
+fn year_beyond<'a>(
+    mut years: impl Iterator<Item = &'a (i64, i64)>,
+    mut skipped: i64,
+) -> Option<i64> {
+    years.find_map(|(year, count)| {
+        skipped -= count;
+        (skipped < 0).then_some(*year)
+    })
 }
 
 impl YearRange {
@@ -61,16 +73,30 @@ impl YearRange {
     /// link replaces it, and its count must hold without it.
     fn periods(self, spans: &[YearSpan]) -> Vec<RangeInclusive<i64>> {
         let (from, until) = (self.from.unwrap_or(i32::MIN), self.until.unwrap_or(i32::MAX));
-        let years = spans.iter().flat_map(|span| [span.first, span.last]).flatten();
-        let years = years.map(|year| i64::from(year.max(from).min(until)));
-        let Some((first, last)) = years.clone().min().zip(years.max()) else { return Vec::new() };
+        let mut years = Vec::new();
+        for span in spans {
+            let ends = [span.first, span.last].into_iter().flatten();
+            years.extend(ends.map(|year| (i64::from(year.max(from).min(until)), span.count)));
+        }
+        years.sort_unstable();
+        // The first and the last bar take in a few outliers, which would squeeze all else into one.
+        let outliers = years.iter().map(|(_, count)| count).sum::<i64>() / OUTLIERS_DIVISOR;
+        let bulk =
+            year_beyond(years.iter(), outliers).zip(year_beyond(years.iter().rev(), outliers));
+        let Some((first, last)) = bulk else { return Vec::new() };
         let mut lengths = (0..10).flat_map(|power| [1, 2, 5].map(|step| step * 10_i64.pow(power)));
         let fits = |length: &i64| last.div_euclid(*length) - first.div_euclid(*length) < MAX_BARS;
         let length = lengths.find(fits).unwrap_or(i64::from(i32::MAX));
-        let starts = (first.div_euclid(length)..=last.div_euclid(length)).map(|step| step * length);
-        starts
-            .map(|start| start.max(from.into())..=(start + length - 1).min(until.into()))
-            .collect()
+        let steps = first.div_euclid(length)..=last.div_euclid(length);
+        let period = |step: i64| {
+            let earliest =
+                years.first().filter(|_| step == *steps.start()).map_or(i64::MAX, |one| one.0);
+            let latest =
+                years.last().filter(|_| step == *steps.end()).map_or(i64::MIN, |one| one.0);
+            let (start, end) = (earliest.min(step * length), latest.max((step + 1) * length - 1));
+            start.max(from.into())..=end.min(until.into())
+        };
+        steps.clone().map(period).collect()
     }
 
     /// `others` are the parameters that the form for the range must keep.

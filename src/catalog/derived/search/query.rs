@@ -1,13 +1,10 @@
 //! The SQL that finds and ranks entities by a search text.
 //!
-//! A term is found in an entity's own texts, or in the name of an agent that it credits. Those names
+//! A term is found in an entity's own texts, or in the name of an agent that it refers to. Those names
 //! are looked up when searching, so a renaming rewrites one entry of the index, and the name of a
 //! hidden agent finds nothing.
 
-use fonds_entity::{
-    metadata::{Prominence, ReferenceKind},
-    tables::entity,
-};
+use fonds_entity::metadata::Prominence;
 
 use super::{
     index::AGENT_MARK,
@@ -16,8 +13,11 @@ use super::{
 use crate::catalog::{
     Result,
     access::View,
-    model::{IDENTIFIERS, LOCAL_IDENTIFIER, identifier_key, local_identifier_key, sort_name},
-    store::{Alias, Db, Sql, sql},
+    model::{
+        IDENTIFIERS, LOCAL_IDENTIFIER, among_reference_kinds, identifier_key, local_identifier_key,
+        sort_name,
+    },
+    store::{Sql, sql},
 };
 
 /// One query of the index.
@@ -62,11 +62,11 @@ impl SearchText {
             all.filter(move |(number, _)| has_hits(*number) == names_agent).map(|(_, term)| term)
         };
         let own = terms(false).next().map(|_| MATCH.keys(terms(false)));
-        let own_or_credited = terms(true).map(|term| {
+        let own_or_linked = terms(true).map(|term| {
             let own = MATCH.keys(terms(false).chain([term]));
-            sql!("SELECT key FROM ({} UNION {}) k", own, crediting(view, term))
+            sql!("SELECT key FROM ({} UNION {}) k", own, referring(view, term))
         });
-        let by_words = Sql::join(" INTERSECT ", own.into_iter().chain(own_or_credited));
+        let by_words = Sql::join(" INTERSECT ", own.into_iter().chain(own_or_linked));
         Ok(match (self.terms.is_empty(), has_hits(self.terms.len())) {
             (true, _) => sql!("SELECT DISTINCT key FROM ({}) k", self.identified()),
             (false, true) => sql!("{} UNION SELECT key FROM ({}) k", by_words, self.identified()),
@@ -76,31 +76,26 @@ impl SearchText {
 
     /// Selects the `key` of each entity of which the whole text is an id, a PID or a local identifier.
     fn identified(&self) -> Sql {
-        let key = identifier_key(&self.whole);
-        let bare = key.strip_prefix("hdl:").unwrap_or(&self.whole);
+        // What is copied from a citation may have its punctuation at the end.
+        let [key, trimmed] =
+            [&*self.whole, self.whole.trim_end_matches(['.', ',', ';', ')'])].map(identifier_key);
+        let bare = trimmed.strip_prefix("hdl:").unwrap_or(&self.whole);
         sql!(
             "SELECT key FROM entity WHERE id = {}
-             UNION ALL SELECT entity_key FROM term WHERE field {} AND value = {}
+             UNION ALL SELECT entity_key FROM term WHERE field {} AND value {}
              UNION ALL SELECT entity_key FROM term WHERE field = {} AND value {}",
             self.whole.as_str(),
             Sql::among_strings(IDENTIFIERS),
-            key.as_str(),
+            Sql::among_strings([&key, &trimmed]),
             LOCAL_IDENTIFIER,
             Sql::among_strings([self.whole.as_str(), bare].map(local_identifier_key))
         )
     }
 
-    /// For a text that is still being typed: the keys of the entities with its words in a name, and
-    /// a condition on the entity `e` for a last word that is too short to look up.
-    pub(in crate::catalog) fn in_names(&self, db: Db<'_>) -> Option<(Sql, Sql)> {
+    /// For a text that is still being typed: selects the keys of the entities with its words in a name.
+    pub(in crate::catalog) fn in_names(&self) -> Option<Sql> {
         let (last, earlier) = self.terms.split_last()?;
-        Some(match last.typed() {
-            [word] if word.reach == Reach::Exact && !earlier.is_empty() => {
-                let names = "e".column(entity::Column::FoldedNames);
-                (IN_NAME.keys(earlier), db.contains(names, word.text.clone()).into())
-            }
-            _ => (IN_NAME.keys(&self.terms), sql!("TRUE")),
-        })
+        Some(IN_NAME.keys(earlier.iter().chain([&last.unfinished()])))
     }
 
     /// For the entity `e`; the best is the lowest. Among equals, the higher kind and then the
@@ -133,13 +128,13 @@ impl SearchText {
     }
 }
 
-/// Selects the keys of the entities that credit an agent who has a term in a name.
-fn crediting(view: View<'_>, term: &Term) -> Sql {
+/// Selects the keys of the entities that refer to an agent who has a term in a name.
+fn referring(view: View<'_>, term: &Term) -> Sql {
     sql!(
-        "SELECT t.entity_key FROM {} {} term t ON t.field = {} AND t.value = e.id WHERE {}",
+        "SELECT t.entity_key FROM {} {} term t ON t.field {} AND t.value = e.id WHERE {}",
         with_entities(IN_AGENT_NAME.keys([term])),
         Sql::then_join(),
-        ReferenceKind::Attribution.code(),
+        among_reference_kinds(),
         view.viewer.condition("e")
     )
 }

@@ -30,7 +30,7 @@ pub(super) struct Term(pub Vec<Phrase>);
 /// Words that must follow each other.
 pub(super) type Phrase = Vec<QueryWord>;
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct QueryWord {
     pub text: String,
     pub reach: Reach,
@@ -125,7 +125,17 @@ impl Term {
         Self(phrases)
     }
 
-    pub fn typed(&self) -> &[QueryWord] {
+    /// The same, but its last word may go on, however short that is.
+    pub fn unfinished(&self) -> Self {
+        let mut phrases = self.0.clone();
+        phrases
+            .iter_mut()
+            .flat_map(|phrase| phrase.last_mut())
+            .for_each(|word| word.reach = Reach::Longer);
+        Self(phrases)
+    }
+
+    fn typed(&self) -> &[QueryWord] {
         self.0.first().map_or(&[], Vec::as_slice)
     }
 }

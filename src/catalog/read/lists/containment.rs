@@ -49,9 +49,9 @@ pub fn collections_of_hits(view: View<'_>) -> Sql {
     let join = Sql::then_join;
     sql!(
         "WITH RECURSIVE parent (hit, key) AS MATERIALIZED (
-           SELECT e.key, l.holder_key FROM hit e {} member l ON l.entity_key = e.key
-           UNION ALL SELECT key, project_key FROM hit WHERE kind IN ('dataset', 'record') AND project_key IN ({})
-           UNION ALL SELECT key, owner_key FROM hit WHERE kind = 'record' AND owner_key IN ({})),
+           SELECT e.key, l.holder_key FROM hit e {} member l ON l.entity_key IN (e.key,
+             CASE WHEN e.kind IN ('dataset', 'record') THEN e.project_key END,
+             CASE WHEN e.kind = 'record' THEN e.owner_key END)),
          above (start, key, kind, id) AS (
            SELECT c.key, c.key, c.kind, c.id FROM entity c WHERE c.key IN (SELECT key FROM parent) AND {}
            UNION SELECT a.start, c.key, c.kind, c.id FROM above a
@@ -59,16 +59,9 @@ pub fn collections_of_hits(view: View<'_>) -> Sql {
          SELECT a.id AS value, a.key AS sample FROM parent p JOIN above a ON a.start = p.key
          WHERE a.kind = 'collection' GROUP BY p.hit, a.key, a.id",
         join(),
-        listed("project_key"),
-        listed("owner_key"),
         view.viewer.condition("c"),
         join(),
         join(),
         view.viewer.condition("c")
     )
-}
-
-/// Those owners of hits that are members of something. Few are, so most hits need no row for them.
-fn listed(owner: &'static str) -> Sql {
-    sql!("SELECT entity_key FROM member WHERE entity_key IN (SELECT {} FROM hit)", Sql::text(owner))
 }

@@ -244,6 +244,21 @@ pub fn without_own_filters(
     groups
 }
 
+/// SQLite copies the query of `hit` for each use of it, and refuses a statement with 1,000 tables.
+/// So a query that may be long runs first, and its keys take its place.
+async fn source_of_hits(view: View<'_>, listing: &Listing) -> Result<Sql> {
+    let source = listing.source(view).await?;
+    if view.db.is_postgres() || (listing.search.is_none() && listing.conditions.len() < 2) {
+        return Ok(source);
+    }
+    let keys = sql!("SELECT json_group_array(e.key) {}", source);
+    let keys: Option<String> = view.db.in_lane().tuples(keys).await?.pop();
+    Ok(sql!(
+        "FROM json_each({}) k CROSS JOIN entity e ON e.key = k.value",
+        keys.unwrap_or_default()
+    ))
+}
+
 /// For a list without a parent.
 pub async fn count_facets(
     view: View<'_>,
@@ -301,7 +316,7 @@ pub async fn count_facets(
     let counts = sql!(
         "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.owner_key, e.date, {} AS rights {}) {}",
         rights,
-        listing.source(view).await?,
+        source_of_hits(view, listing).await?,
         Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
     );
     let mut rows: Vec<(i64, String, i64, Key)> = view.db.in_lane().tuples(counts).await?;
