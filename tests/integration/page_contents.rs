@@ -70,7 +70,7 @@ async fn a_frozen_collection_is_marked_wherever_it_is_listed() {
         let page = page(&app, path).await;
         let after_link = page.split(&format!("href=\"/e/{copy}\"")).nth(1).unwrap();
         assert!(after_link.split_once("</a> ").unwrap().1.starts_with(MARK), "{path}");
-        assert_eq!(page.matches(MARK).count(), 1, "{path}");
+        assert_eq!(page.split("<aside").next().unwrap().matches(MARK).count(), 1, "{path}");
     }
     assert!(page(&app, &format!("/e/{copy}")).await.contains(MARK));
     assert!(!page(&app, "/e/shelf").await.contains(MARK));

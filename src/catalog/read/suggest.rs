@@ -41,6 +41,8 @@ pub async fn suggest(view: View<'_>, wanted: &Suggestions) -> Result<Vec<Arc<Ent
     if found.len() < wanted.count
         && let Some(matches) = text.in_names()
     {
+        // With the limit in view, PostgreSQL would read the table of words from its start.
+        let matches = Sql::dialects(matches.clone(), sql!("{} OFFSET 0", matches));
         let by_words = sql!(
             "SELECT e.sort_name, e.key FROM {} WHERE e.kind || '' {} AND {} LIMIT {}",
             with_entities(matches),

@@ -244,19 +244,23 @@ pub fn without_own_filters(
     groups
 }
 
-/// SQLite copies the query of `hit` for each use of it, and refuses a statement with 1,000 tables.
-/// So a query that may be long runs first, and its keys take its place.
+/// Unless the list is a simple one, this reads its keys, which then take the place of its query.
+/// SQLite copies that query for each facet, and refuses a statement with 1,000 tables. PostgreSQL
+/// guesses its length far too high, and would read the terms of all entities for a few hits.
 async fn source_of_hits(view: View<'_>, listing: &Listing) -> Result<Sql> {
     let source = listing.source(view).await?;
-    if view.db.is_postgres() || (listing.search.is_none() && listing.conditions.len() < 2) {
+    let is_simple = match &listing.conditions[..] {
+        [Condition::AnyOf(FacetField::Collection, _)] | [_, _, ..] => false,
+        _ => listing.search.is_none(),
+    };
+    if is_simple {
         return Ok(source);
     }
-    let keys = sql!("SELECT json_group_array(e.key) {}", source);
-    let keys: Option<String> = view.db.in_lane().tuples(keys).await?.pop();
-    Ok(sql!(
-        "FROM json_each({}) k CROSS JOIN entity e ON e.key = k.value",
-        keys.unwrap_or_default()
-    ))
+    let keys = sql!("SELECT string_agg(CAST(e.key AS TEXT), ',') {}", source);
+    let keys: Option<String> = view.db.in_lane().tuples(keys).await?.pop().flatten();
+    let keys = keys.iter().flat_map(|keys| keys.split(',')).filter_map(|key| key.parse().ok());
+    let keys = Sql::table_of(&Vec::from_iter(keys));
+    Ok(sql!("FROM {} {} entity e ON e.key = p.value", keys, Sql::then_join()))
 }
 
 /// For a list without a parent.
