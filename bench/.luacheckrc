@@ -1,3 +1,3 @@
 -- What wrk calls, and what it provides.
 globals = { "setup", "init", "request", "response", "done", "failures" }
-read_globals = { "wrk" }
+read_globals = { "wrk", "number" }

@@ -1,31 +1,56 @@
-// fonds against PostGraphile.
+// fonds against its peers.
 
 import assert from "node:assert/strict";
-import { randomBelow } from "./archive.js";
 import { alternate } from "./load.js";
-import { PEER_OPERATIONS, startPeer } from "./peer.js";
-import { ask } from "./processes.js";
-import { figure, ratio, table, times, typical } from "./report.js";
-import { FONDS_OPERATIONS, pageStarts, workloads } from "./workloads.js";
-
-const SAMPLES = 200;
+import { startPeers } from "./peers.js";
+import { figure, medianOf, ratio, table, times, typical } from "./report.js";
+import { sampleAnswers } from "./samples.js";
+import { comparedWorkloads, FONDS_OPERATIONS } from "./workloads.js";
 
 /**
- * @param {import("./processes.js").Server} server
- * @param {typeof FONDS_OPERATIONS} operations
- * @param {import("./archive.js").Size} size
+ * @typedef {import("./workloads.js").ComparedWorkload} Workload
+ * @typedef {{ server: import("./processes.js").Server, requests: Record<Workload, import("./load.js").Request[]> }} Entrant
  */
-async function sampleAnswers(server, operations, size) {
-  const [below, answers] = [randomBelow(size.seed), /** @type {unknown[]} */ ([])];
-  for (let count = 0; count < SAMPLES; count++) {
-    answers.push(await ask(server, operations.lookup, { id: `r${below(size.records)}` }));
+
+/** Writes come last, since after them the servers no longer have the same labels. */
+const UNCACHED = /** @type {const} */ ([
+  "Lookup",
+  "Page",
+  "a cold Page",
+  "a search with facets",
+  "Lookup, 5% writes",
+  "Page, 5% writes",
+]);
+const CACHED = /** @type {const} */ (["Page", "Page, 5% writes"]);
+
+const COLUMNS = ["Workload", "Server", "Requests a second", "p50, ms", "p99, ms", "Against the faster peer"];
+
+/**
+ * Prints a row for each server, and gives the faster peer.
+ * @param {ReturnType<typeof table>} row
+ * @param {Workload} workload
+ * @param {Entrant[]} peers
+ * @param {Entrant[]} ours
+ * @param {import("./load.js").Plan} plan
+ */
+async function race(row, workload, peers, ours, plan) {
+  const all = [...peers, ...ours];
+  const results = await alternate(
+    all.map(({ server, requests }) => ({ url: `${server.origin}/graphql`, requests: requests[workload] })),
+    plan,
+  );
+  const speeds = peers.map((_, index) => medianOf(results[index], "perSecond"));
+  const faster = speeds.indexOf(Math.max(...speeds));
+  for (const [index, { server }] of all.entries()) {
+    const own = results[index];
+    const lead = index < peers.length ? "" : ratio(own, results[faster], "perSecond");
+    row(workload, server.name, typical(own, "perSecond"), typical(own, "p50"), typical(own, "p99"), lead);
   }
-  for (const after of await pageStarts(server, operations)) {
-    const { nodes, pageInfo } = (await ask(server, operations.page, { after })).projects;
-    answers.push([nodes, pageInfo.hasNextPage]);
-  }
-  return answers;
+  return peers.slice(faster, faster + 1);
 }
+
+/** @param {Entrant[]} entrants */
+const stop = (entrants) => Promise.all(entrants.map(({ server }) => server.stop()));
 
 /**
  * @param {import("./store.js").Store[]} stores
@@ -33,69 +58,44 @@ async function sampleAnswers(server, operations, size) {
  * @param {import("./load.js").Plan} plan
  */
 export async function againstPeer(stores, size, plan) {
-  const peer = await startPeer(size);
-  const expected = await sampleAnswers(peer, PEER_OPERATIONS, size);
-  const all = [{ server: peer, requests: await workloads(peer, PEER_OPERATIONS, size) }];
-  for (const store of stores) {
-    const server = await store.start();
-    assert.deepEqual(
-      await sampleAnswers(server, FONDS_OPERATIONS, size),
-      expected,
-      `${server.name} gives other values`,
-    );
-    all.push({ server, requests: await workloads(server, FONDS_OPERATIONS, size, store.token) });
-  }
-  const measure = (/** @type {import("./workloads.js").Workload} */ workload, /** @type {typeof plan} */ how) =>
-    alternate(
-      all.map(({ server, requests }) => ({ url: `${server.origin}/graphql`, requests: requests[workload] })),
-      how,
-    );
-
-  // Node.js needs some seconds to compile the code that runs most.
-  for (const workload of /** @type {const} */ (["Lookup, 5% writes", "Page"])) {
-    await measure(workload, { ...plan, rounds: 0, seconds: 2 * plan.seconds });
-  }
-
-  let row = table(`${plan.connections} connections`, [
-    "Workload",
-    "Server",
-    "Requests a second",
-    "p50, ms",
-    "p99, ms",
-    "Throughput against PostGraphile",
-  ]);
-  for (const workload of /** @type {const} */ (["Lookup", "Page", "Lookup, 5% writes", "Page, 5% writes"])) {
-    const results = await measure(workload, plan);
-    for (const [index, { server }] of all.entries()) {
-      const own = results[index];
-      row(
-        workload,
-        server.name,
-        typical(own, "perSecond"),
-        typical(own, "p50"),
-        typical(own, "p99"),
-        index ? ratio(own, results[0], "perSecond") : "",
-      );
+  /** @type {unknown[] | undefined} */
+  let expected;
+  /**
+   * @param {import("./processes.js").Server} server
+   * @param {import("./workloads.js").Operations} operations
+   * @param {string} [token]
+   * @returns {Promise<Entrant>}
+   */
+  async function enter(server, operations, token) {
+    const answers = await sampleAnswers(server, operations, size);
+    expected ??= answers;
+    for (const [index, answer] of expected.entries()) {
+      assert.deepEqual(answers[index], answer, `${server.name} gives other values`);
     }
+    assert.equal(answers.length, expected.length, `${server.name} has more pages`);
+    return { server, requests: await comparedWorkloads(server, operations, size, token) };
   }
+  const [peers, uncached] = [/** @type {Entrant[]} */ ([]), /** @type {Entrant[]} */ ([])];
+  for (const { server, operations } of await startPeers(size)) peers.push(await enter(server, operations));
+  for (const store of stores) uncached.push(await enter(await store.start(), FONDS_OPERATIONS, store.token));
 
-  const alone = { ...plan, connections: 1, seconds: 1 };
-  const [lookups, pages] = [await measure("Lookup", alone), await measure("Page", alone)];
-  row = table("One connection, and memory after all rounds", [
-    "Server",
-    "Lookup p50, ms",
-    "Page p50, ms",
-    "Resident, MB",
-  ]);
-  for (const [index, { server }] of all.entries()) {
-    const p50 = (/** @type {typeof pages} */ results) =>
-      typical(results[index], "p50") + (index ? `: ${ratio(results[index], results[0], "p50")}` : "");
-    row(
-      server.name,
-      p50(lookups),
-      p50(pages),
-      figure(server.megabytes()) + (index ? `: ${times(server.megabytes() / peer.megabytes())}` : ""),
-    );
+  let row = table(`Without cached responses, ${plan.connections} connections`, COLUMNS);
+  /** @type {Map<Workload, Entrant[]>} */
+  const faster = new Map();
+  for (const workload of UNCACHED) faster.set(workload, await race(row, workload, peers, uncached, plan));
+
+  row = table("Memory after those rounds", ["Server", "Resident, MB", "Against the smaller peer"]);
+  const least = Math.min(...peers.map(({ server }) => server.megabytes()));
+  for (const { server } of peers) row(server.name, figure(server.megabytes()), "");
+  for (const { server } of uncached) row(server.name, figure(server.megabytes()), times(server.megabytes() / least));
+  await stop(uncached);
+
+  const cached = [];
+  for (const store of stores) {
+    const server = await store.start({});
+    cached.push({ server, requests: await comparedWorkloads(server, FONDS_OPERATIONS, size, store.token) });
   }
-  await Promise.all(all.map(({ server }) => server.stop()));
+  row = table(`With default settings, so with cached responses, ${plan.connections} connections`, COLUMNS);
+  for (const workload of CACHED) await race(row, workload, faster.get(workload) ?? peers, cached, plan);
+  await stop([...peers, ...cached]);
 }

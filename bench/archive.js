@@ -3,7 +3,16 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 
-/** @typedef {{ seed: number, projects: number, datasets: number, records: number, agents: number }} Size */
+/**
+ * @typedef {object} Size
+ * @property {number} seed
+ * @property {number} projects
+ * @property {number} datasets
+ * @property {number} records
+ * @property {number} agents
+ * @property {number} [embargoed] how many of the last projects are under an embargo, with their records
+ * @property {string} [word] one that every label has
+ */
 
 /** Ten records have it in their label, whatever the size. */
 export const RARE_WORD = "zymurgy";
@@ -47,6 +56,14 @@ function shareOf(things, owners, owner) {
   return Array.from({ length: Math.floor((things * (owner + 1)) / owners) - first }, (_, index) => first + index);
 }
 
+/**
+ * The numbers of a project's records, which follow each other.
+ * @param {Size} size
+ * @param {number} project
+ */
+export const recordsOfProject = (size, project) =>
+  shareOf(size.datasets, size.projects, project).flatMap((dataset) => shareOf(size.records, size.datasets, dataset));
+
 /** @param {string} address */
 const url = (address) => ({ __type: "URL", type: "URL", url: address });
 
@@ -61,13 +78,14 @@ export function persons(size) {
 }
 
 /**
- * One project's file in the format `dasch`. The one after the last is under an embargo, so that
- * every statement carries the condition that hides one.
+ * One project's file in the format `dasch`. The one after the last is empty and under an embargo, so
+ * that every statement carries the condition that hides one.
  * @param {Size} size
  * @param {number} number
  */
 export function projectFile(size, number) {
-  const [below, isEmbargoed] = [randomBelow(size.seed * 100_003 + number), number === size.projects];
+  const [below, isEmpty] = [randomBelow(size.seed * 100_003 + number), number === size.projects];
+  const prefix = size.word ? `${size.word} ` : "";
   const pick = (/** @type {string[]} */ options) => String(options[below(options.length)]);
   const phrase = () => `${pick(WORDS)} ${pick(WORDS)} ${pick(WORDS)}`;
   // Nine in ten records credit one of the project's own people, and the rest anyone.
@@ -78,7 +96,7 @@ export function projectFile(size, number) {
       __type: "Record",
       pid: `https://example.org/id/r${record}`,
       dataset: `d${dataset}`,
-      label: { en: `${record % Math.ceil(size.records / 10) === 0 ? RARE_WORD : phrase()} ${record}` },
+      label: { en: `${prefix}${record % Math.ceil(size.records / 10) === 0 ? RARE_WORD : phrase()} ${record}` },
       typeOfData: pick(TYPES),
       publisher: "Valley Archive",
       license: {
@@ -94,7 +112,7 @@ export function projectFile(size, number) {
       },
       rights: "open",
     }));
-  const numbers = isEmbargoed ? [] : shareOf(size.datasets, size.projects, number);
+  const numbers = isEmpty ? [] : shareOf(size.datasets, size.projects, number);
   const records = numbers.flatMap(recordsOf);
   const collection = (/** @type {string} */ id, /** @type {object} */ members) => ({
     __id: id,
@@ -104,7 +122,7 @@ export function projectFile(size, number) {
     languages: [{ en: "English" }],
     ...members,
   });
-  const chapters = shareOf(isEmbargoed ? 0 : CHAPTERS, 1, 0).map((chapter) =>
+  const chapters = shareOf(isEmpty ? 0 : CHAPTERS, 1, 0).map((chapter) =>
     collection(`c${number}-${chapter}`, {
       records: records.slice(chapter * RECORDS_PER_CHAPTER, (chapter + 1) * RECORDS_PER_CHAPTER).map((one) => one.__id),
     }),
@@ -116,7 +134,7 @@ export function projectFile(size, number) {
       shortcode: number.toString(16).toUpperCase().padStart(4, "0"),
       name: `Project ${phrase()}`,
       status: "Ongoing",
-      permissions: isEmbargoed ? "embargo" : "open",
+      permissions: number >= size.projects - (size.embargoed ?? 0) ? "embargo" : "open",
       startDate: "2020-01-01",
       teaserText: phrase(),
       description: { en: phrase() },
@@ -128,7 +146,7 @@ export function projectFile(size, number) {
       datasets: numbers.map((dataset) => `d${dataset}`),
     },
     datasets: numbers.map((dataset) => ({ __id: `d${dataset}`, __type: "Dataset", title: `Dataset ${phrase()}` })),
-    collections: isEmbargoed
+    collections: isEmpty
       ? []
       : [collection(`c${number}`, { collections: chapters.map((one) => one.__id) }), ...chapters],
     records,

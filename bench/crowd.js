@@ -5,7 +5,7 @@ import { COMMON_WORD } from "./archive.js";
 import { alternate } from "./load.js";
 import { ask } from "./processes.js";
 import { figure, ratio, table, typical } from "./report.js";
-import { FONDS_OPERATIONS, workloads } from "./workloads.js";
+import { workloads } from "./workloads.js";
 
 const WORKLOADS = /** @type {const} */ (["Lookup", "Page", "a landing page", "a rare word", "an edit"]);
 const CROWDS = [8, 32];
@@ -51,7 +51,7 @@ export async function crowd(stores, size, plan) {
   const row = table("p50 in ms, beside searches for a common word", ["Database", "Request", "Idle", ...crowded]);
   for (const store of stores) {
     const server = await store.start();
-    const requests = await workloads(server, FONDS_OPERATIONS, size, store.token);
+    const requests = await workloads(server, size, store.token);
     async function measure() {
       const all = [];
       for (const workload of WORKLOADS) {

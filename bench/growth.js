@@ -2,7 +2,7 @@
 
 import { alternate } from "./load.js";
 import { figure, ratio, table, typical } from "./report.js";
-import { FONDS_OPERATIONS, workloads } from "./workloads.js";
+import { workloads } from "./workloads.js";
 
 const WORKLOADS = /** @type {const} */ ([
   "Lookup",
@@ -14,6 +14,8 @@ const WORKLOADS = /** @type {const} */ ([
   "a suggestion",
   "a suggestion from within names",
   "no suggestion for a common word and a letter",
+  "the sitemap",
+  "a page of a small OAI set",
   "an edit",
 ]);
 
@@ -32,7 +34,7 @@ export async function growth(pairs, plan) {
     const both = await Promise.all(
       [small, large].map(async ({ store, size }) => {
         const server = await store.start();
-        return { server, requests: await workloads(server, FONDS_OPERATIONS, size, store.token) };
+        return { server, requests: await workloads(server, size, store.token) };
       }),
     );
     for (const workload of WORKLOADS) {

@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { againstPeer } from "./against-peer.js";
 import { writeArchive } from "./archive.js";
 import { againstBaseline } from "./baseline.js";
+import { breadth } from "./breadth.js";
 import { crowd } from "./crowd.js";
 import { growth } from "./growth.js";
 import { members } from "./members.js";
@@ -22,10 +23,10 @@ const DEFAULTS = {
   agents: "10000",
   seed: "1",
   rounds: "3",
-  seconds: "3",
+  seconds: "6",
   connections: "16",
   databases: "postgres,sqlite",
-  parts: "transfer,peer,growth,crowd,members,workbook",
+  parts: "transfer,peer,growth,breadth,crowd,members,workbook",
   baseline: "",
 };
 
@@ -100,6 +101,7 @@ try {
   const stores = larges.map(({ store }) => store);
   if (parts.includes("peer")) await againstPeer(stores, size, plan);
   if (parts.includes("growth")) await growth(pairs, plan);
+  if (parts.includes("breadth")) await breadth(engines, size, plan);
   if (parts.includes("crowd")) await crowd(stores, size, plan);
   if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
   if (parts.includes("workbook")) await workbook(engines, Math.ceil(size.records / 5), size.seed, folder);

@@ -19,7 +19,7 @@ process.once("exit", () => {
 
 /**
  * @param {number | undefined} pid
- * @param {"VmRSS" | "VmHWM"} field resident now, or at the most
+ * @param {"RssAnon" | "RssFile" | "VmHWM"} field resident now as its own memory or from files, or at the most
  */
 function megabytes(pid, field) {
   try {
@@ -27,6 +27,17 @@ function megabytes(pid, field) {
   } catch {
     return 0;
   }
+}
+
+/**
+ * What a process and its workers have resident. They share the pages of their program, so those count once.
+ * @param {number | undefined} pid
+ */
+function resident(pid) {
+  const workers = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").match(/\d+/g) ?? [];
+  const all = [pid, ...workers.map(Number)];
+  const shared = Math.max(...all.map((one) => megabytes(one, "RssFile")));
+  return all.reduce((/** @type {number} */ sum, one) => sum + megabytes(one, "RssAnon"), shared);
 }
 
 /**
@@ -52,11 +63,12 @@ export async function run(program, words) {
  * @param {string} name
  * @param {string} program
  * @param {string[]} words
+ * @param {Record<string, string>} [settings] for its environment
  * @returns {Promise<Server>}
  */
-export async function serve(name, program, words) {
+export async function serve(name, program, words, settings) {
   const child = spawn(program, words, {
-    env: { ...env, NODE_ENV: "production", GRAPHILE_ENV: "production" },
+    env: { ...env, ...settings, NODE_ENV: "production", GRAPHILE_ENV: "production" },
     stdio: ["ignore", "pipe", "ignore"],
   });
   running.add(child);
@@ -68,7 +80,7 @@ export async function serve(name, program, words) {
   };
   for await (const line of createInterface({ input: child.stdout })) {
     const origin = line.match(/http:\/\/127\.0\.0\.1:\d+/)?.[0];
-    if (origin) return { name, origin, stop, megabytes: () => megabytes(child.pid, "VmRSS") };
+    if (origin) return { name, origin, stop, megabytes: () => resident(child.pid) };
   }
   throw new Error(`${name} did not start: run \`${program} ${words.join(" ")}\` to see why`);
 }

@@ -15,7 +15,13 @@ function median(values) {
  * @param {Round[] | undefined} rounds
  * @param {keyof Round} measure
  */
-export const typical = (rounds, measure) => figure(median((rounds ?? []).map((round) => round[measure])));
+export const medianOf = (rounds, measure) => median((rounds ?? []).map((round) => round[measure]));
+
+/**
+ * @param {Round[] | undefined} rounds
+ * @param {keyof Round} measure
+ */
+export const typical = (rounds, measure) => figure(medianOf(rounds, measure));
 
 /** @param {number} value */
 export const times = (value) => `${value.toFixed(2)}×`;

@@ -3,10 +3,13 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import pg from "pg";
+import { writeArchive } from "./archive.js";
 import { run, serve } from "./processes.js";
 
 const BINARY = String(process.env.FONDS_BIN);
 const POSTGRES = String(process.env.FONDS_TEST_POSTGRES);
+/** As a variable, since a build without the cache would refuse the flag. */
+const NO_RESPONSE_CACHE = { FONDS_RESPONSE_CACHE_SIZE: "0" };
 
 /**
  * @template T
@@ -47,12 +50,30 @@ export async function createStore(engine, name, folder, binary = BINARY) {
   const fonds = (/** @type {string[]} */ ...words) => run(binary, ["--database", location, ...words]);
   const token = (await fonds("token", "create", "--name", name, "--role", "editor")).output;
   const settle = async () => engine === "postgres" && settlePostgres(location);
-  const start = () => serve(`fonds on ${engine}`, binary, ["--database", location, "serve", "--listen", "127.0.0.1:0"]);
+  const start = (/** @type {Record<string, string>} */ settings = NO_RESPONSE_CACHE) =>
+    serve(`fonds on ${engine}`, binary, ["--database", location, "serve", "--listen", "127.0.0.1:0"], settings);
   const drop = () =>
     engine === "sqlite"
       ? rm(location)
       : connected(POSTGRES, (client) => client.query(`DROP DATABASE ${client.escapeIdentifier(name)}`));
   return { engine, location, token, fonds, settle, start, drop };
+}
+
+/**
+ * A store with an archive whose import is not measured.
+ * @param {string} engine
+ * @param {string} name
+ * @param {string} folder
+ * @param {import("./archive.js").Size} size
+ * @param {string} [binary]
+ */
+export async function loadStore(engine, name, folder, size, binary) {
+  const [store, archive] = [await createStore(engine, name, folder, binary), join(folder, name)];
+  await writeArchive(size, archive);
+  await store.fonds("import", archive);
+  await rm(archive, { recursive: true });
+  await store.settle();
+  return store;
 }
 
 /** @typedef {Awaited<ReturnType<typeof createStore>>} Store */

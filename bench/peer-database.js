@@ -1,8 +1,6 @@
-// The archive as a team would model it for PostGraphile, and the workloads in its terms.
+// The archive as a team would model it in plain tables, which both peers serve.
 
-import { fileURLToPath } from "node:url";
 import { persons, projectFile } from "./archive.js";
-import { serve } from "./processes.js";
 import { connected, createPostgres, settlePostgres } from "./store.js";
 
 const TABLES = `
@@ -25,24 +23,47 @@ const LINKS = `
   CREATE INDEX ON attribution (agent_key);
   COMMENT ON CONSTRAINT attribution_record ON attribution IS '@behavior +list'`;
 
-const ATTRIBUTIONS = "attributions: attributionsByRecordKeyList { roles agent: agentByAgentKey { id: code name } }";
+/** `sort_name` orders labels as fonds does. PostGraphile can seek to a cursor only in an order that is unique. */
+const DERIVED = `
+  ALTER TABLE record
+    ADD sort_name text COLLATE "C" NOT NULL
+      GENERATED ALWAYS AS (rtrim(label ->> 'text', '0123456789') || lpad(key::text, 10, '0')) STORED,
+    ADD words tsvector GENERATED ALWAYS AS (to_tsvector('simple', label ->> 'text')) STORED;
+  CREATE INDEX ON record (dataset_key, sort_name);
+  CREATE INDEX ON record USING gin (words);
+  COMMENT ON TABLE record IS '@unique sort_name';
+  COMMENT ON COLUMN record.sort_name IS '@behavior +orderBy'`;
 
-export const PEER_OPERATIONS = {
-  lookup: `query Lookup($id: String!) { record: recordByCode(code: $id) { id: code pid version label ${ATTRIBUTIONS}
-    dataset: datasetByDatasetKey { id: code title project: projectByProjectKey { id: code name } } } }`,
-  page: `query Page($after: Cursor) { projects: allProjects(first: 10, after: $after) { pageInfo { hasNextPage endCursor }
-    nodes { id: code name shortcode datasets: datasetsByProjectKey(first: 5) { nodes { id: code title
-      records: recordsByDatasetKey(first: 10) { nodes { id: code pid label typeOfData ${ATTRIBUTIONS} } } } } } } }`,
-  relabel: `mutation Relabel($id: String!, $label: JSON!) {
-    updateRecordByCode(input: { code: $id, recordPatch: { label: $label } }) { record { id: code version label } } }`,
-  cursors: "{ projects: allProjects { edges { cursor } } }",
-  newLabel: (/** @type {string} */ text) => ({ label: { text } }),
-};
+/** One scan of the hits gives the best ten, the total, and the `top` values of each facet. */
+const SEARCH = `
+  CREATE TYPE search_hit AS (code text, name text);
+  CREATE TYPE facet_value AS (value text, count integer);
+  CREATE TYPE facet AS (field text, "values" facet_value[]);
+  CREATE TYPE search_result AS (total_count integer, nodes search_hit[], facets facet[]);
+  CREATE FUNCTION search(words text, top integer) RETURNS search_result STABLE STRICT LANGUAGE sql AS $$
+    WITH hit AS MATERIALIZED (
+      SELECT key, dataset_key, type_of_data, license #>> '{license,url}' AS license, ts_rank(record.words, query) AS rank
+      FROM record, websearch_to_tsquery('simple', search.words) AS query WHERE record.words @@ query
+    ), counted (field, value, count) AS (
+      SELECT 'TYPE_OF_DATA', type_of_data, count(*) FROM hit GROUP BY 2
+      UNION ALL SELECT 'LICENSE', license, count(*) FROM hit GROUP BY 2
+      UNION ALL SELECT 'PROJECT', project.code, sum(count)::bigint
+        FROM (SELECT dataset_key, count(*) FROM hit GROUP BY 1) AS datasets
+        JOIN dataset ON dataset.key = dataset_key JOIN project ON project.key = project_key GROUP BY 2
+    )
+    SELECT
+      (SELECT count(*)::integer FROM hit),
+      ARRAY(SELECT (code, label ->> 'text')::search_hit
+        FROM (SELECT key, rank FROM hit ORDER BY rank DESC, key LIMIT 10) AS best JOIN record USING (key)
+        ORDER BY rank DESC, key),
+      ARRAY(SELECT (field, (array_agg((value, count)::facet_value ORDER BY count DESC, value))[:top])::facet
+        FROM counted GROUP BY field)
+  $$`;
 
 const keyOf = (/** @type {string} */ id) => Number(id.slice(1));
 
 /** @param {import("./archive.js").Size} size */
-export async function startPeer(size) {
+export async function createPeerDatabase(size) {
   const url = await createPostgres("peer");
   await connected(url, async (client) => {
     const insert = (/** @type {string} */ table, /** @type {object[]} */ rows) =>
@@ -86,8 +107,10 @@ export async function startPeer(size) {
         })),
       );
     }
-    await client.query(LINKS);
+    for (const statements of [DERIVED, LINKS, SEARCH]) await client.query(statements);
+    // Compiling a nested statement takes longer than running it.
+    await client.query("ALTER DATABASE peer SET jit = off");
   });
   await settlePostgres(url);
-  return serve("PostGraphile", process.execPath, [fileURLToPath(new URL("postgraphile.js", import.meta.url)), url]);
+  return url;
 }
