@@ -9,7 +9,7 @@ import { run, serve } from "./processes.js";
 const BINARY = String(process.env.FONDS_BIN);
 const POSTGRES = String(process.env.FONDS_TEST_POSTGRES);
 /** As a variable, since a build without the cache would refuse the flag. */
-const NO_RESPONSE_CACHE = { FONDS_RESPONSE_CACHE_SIZE: "0" };
+const NO_RESPONSE_CACHE = { FONDS_RESPONSE_CACHE_BYTES: "0" };
 
 /**
  * @template T

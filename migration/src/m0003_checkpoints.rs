@@ -1,8 +1,17 @@
 //! The table `checkpoint`, with a note that what is derived from the entities must be worked out anew.
 //!
 //! That takes the catalog's own code, so it is done when the catalog is opened.
+//!
+//! On PostgreSQL it also drops the foreign keys of what is derived, which slow imports down.
 
-use sea_orm_migration::prelude::*;
+use sea_orm_migration::{prelude::*, sea_orm::DbBackend};
+
+const FOREIGN_KEYS: [(&str, &str); 4] = [
+    ("term", "term_entity_key_fkey"),
+    ("rollup", "rollup_container_key_fkey"),
+    ("source_entry", "source_entry_entity_key_fkey"),
+    ("source_entry", "source_entry_source_key_fkey"),
+];
 
 #[derive(DeriveMigrationName)]
 pub struct Migration;
@@ -10,6 +19,13 @@ pub struct Migration;
 #[async_trait::async_trait]
 impl MigrationTrait for Migration {
     async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
+        if manager.get_database_backend() == DbBackend::Postgres {
+            for (table, name) in FOREIGN_KEYS {
+                manager
+                    .drop_foreign_key(ForeignKey::drop().table(table).name(name).to_owned())
+                    .await?;
+            }
+        }
         let table = Table::create()
             .table("checkpoint")
             .col(ColumnDef::new("name").text().not_null().primary_key())

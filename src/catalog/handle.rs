@@ -6,7 +6,7 @@ use jiff::Timestamp;
 
 use super::{
     Result,
-    access::ViewerCache,
+    access::{SharedLookups, ViewerCache},
     changes::{Cache, MAX_STALENESS, Notifier},
     model::mint_ark,
     rules::RuleCache,
@@ -15,6 +15,9 @@ use super::{
     validation::Library,
 };
 use crate::formats::Site;
+
+/// Of the cache, the part that holds pages of keys, counts and facets.
+const RESULTS_DIVISOR: u64 = 16;
 
 /// Cloning it is cheap. What can be done with it is in `operations`, `feed`, `transfer` and `maintenance`.
 #[derive(Clone)]
@@ -26,6 +29,8 @@ pub struct Shared {
     pub(super) profiles: Arc<Library>,
     pub(super) cache: Cache,
     pub(super) viewers: ViewerCache,
+    /// On the primary, and on the replica.
+    pub(super) lookups: [SharedLookups; 2],
     pub(super) rules: RuleCache,
     pub(super) notifier: Notifier,
 }
@@ -41,11 +46,13 @@ impl Deref for Catalog {
 impl Catalog {
     /// Makes the database and migrates its tables, where that is needed.
     pub(super) async fn connect(location: &Location, settings: Settings) -> Result<Self> {
+        let result_bytes = settings.cache_bytes / RESULTS_DIVISOR;
         Ok(Self(Arc::new(Shared {
             store: Store::open(location, settings.replica.as_ref(), settings.slow_lane.into())
                 .await?,
-            cache: Cache::new(settings.cache_bytes),
-            viewers: ViewerCache::default(),
+            cache: Cache::new(settings.cache_bytes - result_bytes),
+            viewers: ViewerCache::new(result_bytes),
+            lookups: [(); 2].map(|()| SharedLookups::new(Settings::default_slow_lane().into())),
             rules: RuleCache::default(),
             profiles: Arc::new(Library::new(&settings)?),
             settings,

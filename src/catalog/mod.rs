@@ -28,8 +28,10 @@ mod transfer;
 mod validation;
 mod write;
 
-pub use access::{Caller, Grants, Role, View, Viewer, living_collection};
-pub use changes::Action;
+pub use access::{
+    Basis, Caller, Grants, ResultCache, ResultKey, Role, View, Viewer, living_collection,
+};
+pub use changes::{Action, Scope};
 pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Source, read_rollups};
 pub use error::{Error, Fault, FaultCause, Result};
 pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
@@ -47,10 +49,10 @@ pub use operations::{
 pub use read::{
     AncestorSource, Condition, DEFAULT_PAGE_SIZE, FEATURES, FacetField, Features, Hit, Holdings,
     Listing, Member, MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Share,
-    Suggestions, Version, VersionPage, VersionWindow, Walk, Window, YearSpan, ancestors, cite,
-    count_facets, count_lists, count_versions, describe, find_by_shortcodes, holdings_of,
-    load_summaries, nesting_depths, read_page, read_pages, read_versions, resolve_identifiers,
-    suggest, total_holdings, without_own_filters,
+    Suggestions, Version, VersionPage, VersionWindow, Walk, Window, YearSpan, ancestors,
+    cached_page, cite, count_facets, count_lists, count_versions, describe, find_by_shortcodes,
+    holdings_of, load_summaries, nesting_depths, read_page, read_pages, read_versions,
+    resolve_identifiers, suggest, total_holdings, without_own_filters,
 };
 pub use reader::Reader;
 pub use resources::{

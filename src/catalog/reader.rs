@@ -58,14 +58,35 @@ impl Reader {
         View { db: self.catalog.store.reading(on_replica), viewer }
     }
 
+    /// The same as `View::by_ids`, but a single id may share its statement with other requests.
+    pub async fn by_ids(
+        &self,
+        viewer: &Viewer,
+        ids: &[&String],
+    ) -> Result<HashMap<String, Arc<Entity>>> {
+        let view = self.view(viewer);
+        let (id, snapshot) = match (ids, view.snapshot()) {
+            ([id], Some(snapshot)) if snapshot.by_id(id).is_none() => (id, snapshot),
+            _ => return view.by_ids(ids).await,
+        };
+        let lookups = &self.catalog.lookups[usize::from(snapshot.on_replica)];
+        let found = lookups.by_id(view.db, id).await?;
+        snapshot.insert(found.iter(), true);
+        let shown = found.and_then(|entity| viewer.show(entity));
+        Ok(shown.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
+    }
+
+    /// For a read that must not wait. None if the viewer has not been worked out yet.
+    pub fn with_viewer<T>(&self, read: impl FnOnce(&Viewer) -> Option<T>) -> Option<T> {
+        read(self.loaded_viewer().as_ref()?)
+    }
+
     /// An entity that the caller sees, if the cache has it.
     pub fn cached(
         &self,
         find: impl FnOnce(&CacheSnapshot) -> Option<Arc<Entity>>,
     ) -> Option<Arc<Entity>> {
-        let loaded = self.loaded_viewer();
-        let viewer = loaded.as_ref()?;
-        viewer.show(find(viewer.snapshot.as_ref()?)?)
+        self.with_viewer(|viewer| viewer.show(find(viewer.snapshot.as_ref()?)?))
     }
 
     /// To be called after a write, which may have changed what the caller may see.

@@ -9,10 +9,12 @@ mod prepare;
 mod schema;
 mod types;
 
-use std::sync::Arc;
+use std::{hash::Hash, sync::Arc};
 
 use async_graphql::{Request, Response, parser::types::OperationType};
-use execution::{Loader, error, field_limiter::FieldLimiter, response_limit::ResponseLimit};
+use execution::{
+    Dependencies, Loader, error, field_limiter::FieldLimiter, response_limit::ResponseLimit,
+};
 use fonds_entity::values::PreferredLanguages;
 use futures_util::{Stream, StreamExt};
 use prepare::Preparer;
@@ -20,11 +22,13 @@ use tokio::{sync::Semaphore, task::unconstrained};
 
 use crate::{
     blocking,
-    catalog::{Account, Caller, Catalog, Charge, Error, MemoryBudget, Reader},
+    catalog::{
+        Account, Basis, Caller, Catalog, Charge, Error, MemoryBudget, Reader, Scope, Viewer,
+    },
     formats::Site,
 };
 
-pub use execution::Limits;
+pub use execution::{Limits, write_json};
 pub use prepare::{Prepared, Refusal};
 pub use schema::{sdl, subgraph_sdl};
 
@@ -48,6 +52,37 @@ pub struct RequestContext {
     languages: PreferredLanguages,
     site: Site,
     response_limit: Arc<ResponseLimit>,
+    is_batch: bool,
+}
+
+impl RequestContext {
+    pub fn for_batch(self) -> Self {
+        Self { is_batch: true, ..self }
+    }
+
+    /// All that tells this anonymous caller from another. None for a caller with a token.
+    pub fn anonymous_reader(&self) -> Option<impl Hash> {
+        self.caller.name().is_none().then_some((&self.languages.0, &self.site))
+    }
+}
+
+/// What one operation of a request runs with.
+struct Operation {
+    context: RequestContext,
+    reader: Arc<Reader>,
+    dependencies: Arc<Dependencies>,
+    writes_json: bool,
+}
+
+impl Operation {
+    fn request(&self, request: Request, writes_json: bool) -> Request {
+        let Self { context, reader, dependencies, .. } = self;
+        let limit = context.response_limit.clone();
+        request
+            .data(Loader::new(reader.clone(), limit, dependencies.clone(), writes_json))
+            .data(context.languages.clone())
+            .data(context.site.clone())
+    }
 }
 
 impl Api {
@@ -68,6 +103,7 @@ impl Api {
             languages,
             site,
             response_limit: ResponseLimit::new(self.preparer.limits, account),
+            is_batch: false,
         }
     }
 
@@ -75,30 +111,45 @@ impl Api {
         blocking::run_if(request.query.len() > LONG_QUERY_BYTES, || self.preparer.prepare(request))
     }
 
-    fn with_context(&self, request: Request, context: RequestContext) -> Request {
-        let reader = Arc::new(Reader::new(&self.catalog, context.caller));
-        request
-            .data(Loader::new(reader, context.response_limit))
-            .data(context.languages)
-            .data(context.site)
+    fn operation(&self, context: RequestContext, may_be_cached: bool) -> Operation {
+        let reader = Arc::new(Reader::new(&self.catalog, context.caller.clone()));
+        let dependencies = Arc::new(Dependencies::new(may_be_cached));
+        Operation { context, reader, dependencies, writes_json: false }
     }
 
     /// A query or a mutation.
     pub async fn execute(&self, prepared: Prepared, context: RequestContext) -> Response {
-        self.try_execute(prepared, context).await.unwrap_or_else(Refusal::into_response)
+        let operation = self.operation(context, false);
+        self.try_execute(prepared, &operation).await.unwrap_or_else(Refusal::into_response)
+    }
+
+    /// The same, but quicker, and only [`write_json`] can read the data. If `may_be_cached` and the
+    /// response can be, it comes with the state of the catalog and the parts of it that it is from.
+    pub async fn execute_for_json(
+        &self,
+        prepared: Prepared,
+        context: RequestContext,
+        may_be_cached: bool,
+    ) -> (Response, Option<(Basis, Vec<Scope>)>) {
+        let operation = Operation { writes_json: true, ..self.operation(context, may_be_cached) };
+        let response = self.try_execute(prepared, &operation).await;
+        let validity =
+            operation.reader.with_viewer(Viewer::basis).zip(operation.dependencies.take());
+        (response.unwrap_or_else(Refusal::into_response), validity)
     }
 
     async fn try_execute(
         &self,
         mut prepared: Prepared,
-        context: RequestContext,
+        operation: &Operation,
     ) -> Result<Response, Refusal> {
-        let _query = self.admit(&prepared, &context).await?;
+        let context = &operation.context;
+        let _query = self.admit(&prepared, context).await?;
         let source = prepared.source.take();
         if let Some(source) =
             source.filter(|_| context.response_limit.trusts(prepared.size.response_bytes))
         {
-            if let Some(response) = self.execute_estimating(prepared, context.clone()).await {
+            if let Some(response) = self.execute_estimating(prepared, operation).await {
                 return Ok(response);
             }
             prepared = self.preparer.prepare_source(source)?;
@@ -106,7 +157,7 @@ impl Api {
         // Twice the response, because the fields that are running hold as much again.
         let expected = prepared.size.response_bytes.saturating_mul(2).min(MOST_RESERVED_BYTES);
         context.response_limit.account.reserve(expected).await?;
-        Ok(Box::pin(self.execute_counting(prepared, context)).await?)
+        Ok(Box::pin(self.execute_counting(prepared, operation)).await?)
     }
 
     /// Waits briefly for memory, and charges the request with its query.
@@ -126,29 +177,28 @@ impl Api {
     async fn execute_estimating(
         &self,
         prepared: Prepared,
-        context: RequestContext,
+        operation: &Operation,
     ) -> Option<Response> {
-        let response_limit = context.response_limit.clone();
+        let RequestContext { response_limit, is_batch, .. } = &operation.context;
         response_limit.begin(prepared.size.repeats);
+        let request = operation.request(prepared.request, operation.writes_json);
         // Tokio's cooperative scheduling would interrupt a long list, and so split the loader's
         // batches.
-        let response =
-            unconstrained(schema::PLAIN.execute(self.with_context(prepared.request, context)))
-                .await;
-        let is_usable = response_limit.end_estimate(&response.data);
+        let response = unconstrained(schema::PLAIN.execute(request)).await;
+        let is_usable = response_limit.end_estimate(is_batch.then_some(&response.data));
         is_usable.then(|| error::without_partial_data(error::finish(response)))
     }
 
     async fn execute_counting(
         &self,
         prepared: Prepared,
-        context: RequestContext,
+        operation: &Operation,
     ) -> Result<Response, Error> {
         let is_query = prepared.operation == OperationType::Query;
         let is_long = is_query || prepared.size.repeats.is_none();
         // A mutation does not queue with the large queries, since it has committed by the time its
         // response is large.
-        let request = self.with_field_limiter(prepared, context, is_query);
+        let request = self.with_field_limiter(prepared, operation, is_query);
         let execution = async move {
             let response = error::finish(unconstrained(schema::COUNTING.execute(request)).await);
             if is_query { error::without_partial_data(response) } else { response }
@@ -159,14 +209,15 @@ impl Api {
     fn with_field_limiter(
         &self,
         prepared: Prepared,
-        context: RequestContext,
+        operation: &Operation,
         is_queued: bool,
     ) -> Request {
-        context.response_limit.begin(None);
+        let response_limit = &operation.context.response_limit;
+        response_limit.begin(None);
         let queue = is_queued.then(|| self.large_queries.clone());
-        let limiter =
-            FieldLimiter::new(context.response_limit.clone(), &prepared.size.lists, queue);
-        self.with_context(prepared.request, context).data(limiter)
+        let limiter = FieldLimiter::new(response_limit.clone(), &prepared.size.lists, queue);
+        // Only the library's way to resolve an object calls the limiter.
+        operation.request(prepared.request, false).data(limiter)
     }
 
     pub fn subscribe(
@@ -179,7 +230,11 @@ impl Api {
             .account
             .overdraw(prepared.size.query_bytes + prepared.size.repeated_bytes);
         schema::COUNTING
-            .execute_stream(self.with_field_limiter(prepared, context, false))
+            .execute_stream(self.with_field_limiter(
+                prepared,
+                &self.operation(context, false),
+                false,
+            ))
             .map(error::finish)
     }
 

@@ -60,9 +60,10 @@ async fn a_page_of_500_records_takes_no_more_statements_than_one_of_5() {
           attributions { agent { name ... on Person { organizations { totalCount } projects { nodes { id } } } } } } } } } } } }";
 
     // One to learn which embargoes hold, one for the keys of each of the three lists, and one for
-    // the rows of each of the four levels. The second time, only the keys are read.
+    // the rows of each of the four levels. After that, the caches have keys and rows.
     assert_eq!((cost(&small, plain).await, cost(&large, plain).await), ((8, 5), (8, 500)));
-    assert_eq!((cost(&small, plain).await, cost(&large, plain).await), ((3, 5), (3, 500)));
+    let other = &plain.replace("title", "id");
+    assert_eq!((cost(&small, other).await, cost(&large, other).await), ((0, 5), (0, 500)));
     let (few, many) = (cost(&small, rich).await, cost(&large, rich).await);
     assert_eq!((many.0, few.1, many.1), (few.0, 5, 500));
 }

@@ -5,7 +5,9 @@
 
 mod caller;
 mod emails;
+mod lookups;
 mod restriction;
+mod result_cache;
 mod rights;
 mod view;
 mod viewer;
@@ -13,6 +15,9 @@ mod viewer_cache;
 
 pub use caller::{Caller, Grants, Role};
 pub use emails::holds_address;
+pub use lookups::SharedLookups;
+pub use restriction::came_with_restricted_catalog;
+pub use result_cache::{Basis, ResultCache, ResultKey};
 pub use view::{View, living_collection};
 pub use viewer::Viewer;
 pub use viewer_cache::ViewerCache;

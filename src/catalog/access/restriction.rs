@@ -14,6 +14,19 @@ use crate::catalog::{
     store::{Db, Sql, sql},
 };
 
+/// Whether any of these agents was imported with a catalog that is restricted.
+pub async fn came_with_restricted_catalog(db: Db<'_>, agents: Vec<&str>) -> Result<bool> {
+    let join = Sql::then_join;
+    let found = sql!(
+        "SELECT 1 FROM entity p {} source o ON o.id = p.id WHERE p.restriction IS NOT NULL AND EXISTS (
+           SELECT 1 FROM entity a {} source_entry s ON s.entity_key = a.key AND s.source_key = o.key WHERE a.id {}) LIMIT 1",
+        join(),
+        join(),
+        Sql::among_strings(agents)
+    );
+    Ok(!db.rows(found).await?.is_empty())
+}
+
 impl Viewer {
     /// `is_bound` says whether the caller is bound to the very dataset.
     pub(in crate::catalog) fn admits(

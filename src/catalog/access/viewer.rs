@@ -18,6 +18,7 @@ use sea_orm::{
 use super::{
     caller::{Caller, Role},
     emails::hide_emails,
+    viewer_cache::SharedResults,
 };
 use crate::catalog::{
     Result,
@@ -34,9 +35,9 @@ pub struct Viewer {
     projects: Option<Vec<Key>>,
     /// Further datasets to which the role applies.
     pub(in crate::catalog) datasets: Vec<Key>,
-    /// The projects whose contents are hidden from this caller, by an embargo or a restriction.
+    /// The projects whose contents are hidden from this caller, by an embargo or a restriction. Sorted.
     pub(in crate::catalog) embargoed: Vec<Key>,
-    /// The restricted catalogs and their agents, which are hidden themselves.
+    /// The restricted catalogs and their agents, which are hidden themselves. Sorted.
     pub(in crate::catalog) restricted: Vec<Key>,
     /// The ids of those catalogs.
     restricted_ids: Vec<String>,
@@ -46,6 +47,8 @@ pub struct Viewer {
 
     /// Without a snapshot, the cache is not used.
     pub(in crate::catalog) snapshot: Option<CacheSnapshot>,
+    /// For an anonymous caller.
+    pub(super) results: Option<SharedResults>,
 }
 
 impl Viewer {
@@ -58,6 +61,7 @@ impl Viewer {
         if !viewer.restricted.is_empty() {
             let agents = viewer.agents_of_hidden_catalogs(db).await?;
             viewer.restricted.extend(agents);
+            viewer.restricted.sort_unstable();
         }
         Ok(viewer)
     }
@@ -91,6 +95,7 @@ impl Viewer {
             today,
 
             snapshot: None,
+            results: None,
         };
         if !caller.has(Role::Admin) {
             viewer.find_hidden_projects(db).await?;
@@ -110,6 +115,8 @@ impl Viewer {
                 self.restricted_ids.extend(restriction.map(|_| id));
             }
         }
+        self.embargoed.sort_unstable();
+        self.restricted.sort_unstable();
         Ok(())
     }
 
@@ -174,13 +181,14 @@ impl Viewer {
     }
 
     pub(in crate::catalog) fn sees(&self, entity: &Entity) -> bool {
-        let is_embargoed =
-            entity.hidden_with().is_some_and(|project| self.embargoed.contains(&project));
+        let is_embargoed = entity
+            .hidden_with()
+            .is_some_and(|project| self.embargoed.binary_search(&project).is_ok());
         (entity.lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
             && (!entity.metadata.is_private() || self.is_own(entity))
             && (!is_embargoed || self.is_bound_to(entity))
             && self.horizon().is_none_or(|horizon| entity.key < horizon)
-            && !self.restricted.contains(&entity.project_key.unwrap_or(entity.key))
+            && self.restricted.binary_search(&entity.project_key.unwrap_or(entity.key)).is_err()
     }
 
     /// Whether the caller sees it in a list, which no tombstone is in.

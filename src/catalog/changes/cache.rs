@@ -9,7 +9,13 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::entity_cache::{CacheSnapshot, EntityCache};
+use fonds_entity::Kind;
+use sea_orm::FromQueryResult;
+
+use super::{
+    entity_cache::{CacheSnapshot, Changed, EntityCache},
+    scope::Scope,
+};
 use crate::catalog::{
     Result,
     model::Key,
@@ -20,11 +26,34 @@ use crate::catalog::{
 pub const MAX_STALENESS: Duration = Duration::from_millis(50);
 
 /// After more new keys than this, emptying the cache is quicker than reading which have changed.
-const MAX_EVICTIONS: i64 = 10_000;
+pub const MAX_EVICTIONS: i64 = 10_000;
 
-/// The counter's two columns, the key of a changed entity, the time of the last commit, and the time
-/// of the last commit that the cache knows.
-type LogRow = (i64, i64, Option<Key>, Option<i64>, Option<i64>);
+/// The state of the database, with one new entry of the log if there is any.
+#[derive(Default, FromQueryResult)]
+struct LogRow {
+    next_key: Key,
+    structure: i64,
+    committed_at: Option<i64>,
+    /// The time of the last commit that the cache knows.
+    known_at: Option<i64>,
+    key: Option<Key>,
+    action: Option<String>,
+    kind: Option<Kind>,
+    project_key: Option<Key>,
+    left_project_key: Option<Key>,
+}
+
+fn changed_by(rows: &[LogRow]) -> Changed {
+    let mut changed = Changed::default();
+    for row in rows {
+        if let (Some(key), Some(action), Some(kind)) = (row.key, &row.action, row.kind) {
+            let projects = [row.project_key, row.left_project_key];
+            changed.keys.push(key);
+            changed.scopes.extend(Scope::changed_by(action, kind, projects));
+        }
+    }
+    changed
+}
 
 pub struct Cache {
     entities: Arc<EntityCache>,
@@ -113,23 +142,23 @@ impl Cache {
         let (began, known) = (Instant::now(), self.last().map(|last| last.counter.next_key));
         let from = known.unwrap_or(i64::MAX);
         let log = sql!(
-            "SELECT n.next_key, n.structure, c.key, (SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1),
-               (SELECT at FROM commit_time WHERE last_seq < {} ORDER BY last_seq DESC LIMIT 1)
-             FROM counter n
-             LEFT JOIN (SELECT key FROM change WHERE seq >= {} AND seq <= {} ORDER BY seq) c ON TRUE",
+            "SELECT n.next_key, n.structure, (SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1) AS committed_at,
+               (SELECT at FROM commit_time WHERE last_seq < {} ORDER BY last_seq DESC LIMIT 1) AS known_at, c.*
+             FROM counter n LEFT JOIN (
+               SELECT key, action, kind, project_key, left_project_key FROM change WHERE seq >= {} AND seq <= {} ORDER BY seq) c ON TRUE",
             from,
             from,
             from.saturating_add(MAX_EVICTIONS)
         );
-        let rows: Vec<LogRow> = store.watching().tuples(log).await?;
-        let (next_key, structure, _, committed_at, known_at) =
-            rows.first().copied().unwrap_or_default();
+        let rows: Vec<LogRow> = store.watching().models(log).await?;
+        let LogRow { next_key, structure, committed_at, known_at, .. } =
+            *rows.first().unwrap_or(&LogRow::default());
         let counter = Counter { next_key, structure };
         // When the database is replaced by an older copy the counter goes back. It may have caught up
         // since, but with other commits.
         let is_gapless = (0..=MAX_EVICTIONS).contains(&next_key.saturating_sub(from))
             && known_at == self.state().committed_at;
-        let changed = is_gapless.then(|| rows.iter().filter_map(|(_, _, key, ..)| *key).collect());
+        let changed = is_gapless.then(|| changed_by(&rows));
         let on_replica = store.replica_has(counter.next_key).await;
         let snapshot = self.entities.evict(changed, counter, on_replica);
         let mut state = self.state();

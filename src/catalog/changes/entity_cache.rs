@@ -1,6 +1,7 @@
 //! A bounded cache of entities. It holds them whole, and the read rule is applied to what is taken out.
 
 use std::{
+    collections::HashMap,
     fmt,
     sync::{Arc, PoisonError, RwLock},
 };
@@ -8,6 +9,7 @@ use std::{
 use fonds_entity::Kind;
 use quick_cache::{Weighter, sync::Cache};
 
+use super::scope::Scope;
 use crate::catalog::{
     model::{Entity, Key},
     store::Counter,
@@ -29,8 +31,29 @@ pub struct EntityCache {
     entities: Cache<Key, Arc<Entity>, BySize>,
     /// An entity keeps its id, and no key is used twice, so these never go stale.
     keys: Cache<String, Key>,
-    generation: RwLock<Generation>,
+    history: RwLock<History>,
     is_on: bool,
+}
+
+#[derive(Default)]
+struct History {
+    generation: Generation,
+    /// For each scope that has changed since the last reset, the first unused key after that change.
+    changed_at: HashMap<Scope, Key>,
+}
+
+/// What some entries of the log have changed.
+#[derive(Default)]
+pub struct Changed {
+    pub keys: Vec<Key>,
+    pub scopes: Vec<Scope>,
+}
+
+/// The place in the log at which a snapshot was taken.
+#[derive(Clone, Copy)]
+pub struct LogMark {
+    resets: u64,
+    next_key: Key,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -47,7 +70,7 @@ impl EntityCache {
         Self {
             entities: Cache::with_weighter(count, bytes, BySize),
             keys: Cache::new(count),
-            generation: RwLock::default(),
+            history: RwLock::default(),
             is_on: bytes > 0,
         }
     }
@@ -56,22 +79,26 @@ impl EntityCache {
         self.is_on
     }
 
-    /// Evicts the entities with these keys, or with `None` all of them.
+    /// Evicts what has changed, or with `None` everything.
     pub fn evict(
         self: &Arc<Self>,
-        keys: Option<Vec<Key>>,
+        changed: Option<Changed>,
         counter: Counter,
         on_replica: bool,
     ) -> CacheSnapshot {
-        let mut generation = self.generation.write().unwrap_or_else(PoisonError::into_inner);
-        match keys {
-            Some(keys) => {
+        let mut history = self.history.write().unwrap_or_else(PoisonError::into_inner);
+        let History { generation, changed_at } = &mut *history;
+        match changed {
+            Some(Changed { keys, scopes }) => {
                 generation.evictions += u64::from(!keys.is_empty());
                 keys.iter().for_each(|key| drop(self.entities.remove(key)));
+                let scopes = scopes.into_iter().chain([Scope::All]);
+                changed_at.extend(scopes.map(|scope| (scope, counter.next_key)));
             }
             None => {
                 generation.resets += 1;
                 self.entities.clear();
+                changed_at.clear();
             }
         }
         let (cache, generation) = (self.clone(), *generation);
@@ -130,6 +157,19 @@ impl CacheSnapshot {
         (!self.is_for_write).then_some(self.counter.next_key)
     }
 
+    /// None for a write, which reads what it has not committed yet.
+    pub fn mark(&self) -> Option<LogMark> {
+        let next_key = self.horizon().filter(|_| self.is_on())?;
+        Some(LogMark { resets: self.generation.resets, next_key })
+    }
+
+    /// Whether none of these scopes is known to have changed since the mark.
+    pub fn is_unchanged(&self, since: LogMark, scopes: &[Scope]) -> bool {
+        let history = self.cache.history.read().unwrap_or_else(PoisonError::into_inner);
+        let holds = |scope| history.changed_at.get(scope).is_none_or(|at| *at <= since.next_key);
+        history.generation.resets == since.resets && scopes.iter().all(holds)
+    }
+
     fn is_current_for(&self, entity: &Entity) -> bool {
         !self.is_for_write || !matches!(entity.kind(), Kind::Record | Kind::Collection)
     }
@@ -148,8 +188,8 @@ impl CacheSnapshot {
         entities: impl Iterator<Item = &'a Arc<Entity>>,
         with_ids: bool,
     ) {
-        let generation = self.cache.generation.read().unwrap_or_else(PoisonError::into_inner);
-        if *generation != self.generation {
+        let history = self.cache.history.read().unwrap_or_else(PoisonError::into_inner);
+        if history.generation != self.generation {
             return;
         }
         for entity in entities.filter(|entity| self.is_current_for(entity)) {

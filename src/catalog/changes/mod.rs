@@ -6,8 +6,10 @@ mod cache;
 mod entity_cache;
 mod log;
 mod notifier;
+mod scope;
 
-pub use cache::{Cache, MAX_STALENESS};
-pub use entity_cache::{CacheSnapshot, StructureVersion};
+pub use cache::{Cache, MAX_EVICTIONS, MAX_STALENESS};
+pub use entity_cache::{CacheSnapshot, LogMark, StructureVersion};
 pub use log::{Action, HIDDEN, LogPosition, TOUCHED, commit_time, first_commit_at, log_end};
 pub use notifier::{Notifier, notification};
+pub use scope::Scope;

@@ -157,6 +157,15 @@ pub async fn by_ids<S: AsRef<str> + Sync>(
     Ok(found.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
 }
 
+/// For a list that is short, and asked for often. If PostgreSQL saw it, it would plan anew each time.
+pub async fn by_few_ids(db: Db<'_>, ids: Vec<String>) -> Result<HashMap<String, Arc<Entity>>> {
+    if ids.len() == 1 || !db.is_postgres() {
+        return by_ids(db, &ids).await;
+    }
+    let among = Expr::cust_with_values("id = ANY(CAST((SELECT $1) AS TEXT[]))", [ids]);
+    Ok(look_up(db, among).await?.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
+}
+
 pub async fn by_id(db: Db<'_>, id: &str) -> Result<Option<Arc<Entity>>> {
     Ok(by_ids(db, &[id]).await?.remove(id))
 }

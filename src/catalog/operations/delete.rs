@@ -2,7 +2,7 @@
 
 use fonds_entity::{
     Lifecycle,
-    tables::{entity, member},
+    tables::{entity, member, rollup, term},
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select, sea_query::ExprTrait};
 
@@ -62,6 +62,11 @@ pub async fn delete(
     let members =
         member::Entity::delete_many().filter(member::Column::HolderKey.among(deleted.clone()));
     members.exec(&write.db()).await?;
+    // On PostgreSQL these tables have no foreign keys, since checking those took a third of an import.
+    let terms = term::Entity::delete_many().filter(term::Column::EntityKey.among(deleted.clone()));
+    let rollups =
+        rollup::Entity::delete_many().filter(rollup::Column::ContainerKey.among(deleted.clone()));
+    write.db().execute_together(vec![terms.into(), rollups.into()]).await?;
     let entities = entity::Entity::delete_many().filter(entity::Column::Key.among(deleted));
     let count = entities.exec(&write.db()).await?.rows_affected;
     write.commit().await?;

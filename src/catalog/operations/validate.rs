@@ -73,7 +73,7 @@ impl Validation {
         let entities = redact_for_export(view, &entities).await?;
         let violations = match asked {
             Some(asked) => {
-                let subject = |entity| Subject { entity, profile: asked.clone(), json: None };
+                let subject = |entity| Subject::stored(entity, asked.clone());
                 validate_subjects(view, entities.iter().map(subject).collect()).await?
             }
             None => validate_entities(view, library, &entities).await?,

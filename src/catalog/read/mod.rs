@@ -26,8 +26,8 @@ pub use holdings::{Holdings, Share, holdings_of, sub_collections_of, total_holdi
 pub use lists::{
     Condition, DEFAULT_PAGE_SIZE, FacetField, Hit, Listing, MEMBER_COLUMNS, Member,
     MemberCondition, Order, OrderField, Page, Relation, SearchFacet, Walk, Window, YearSpan,
-    count_facets, count_lists, fitting_batch_size, has_datatype, is_numbered, nesting_depths,
-    read_page, read_pages, without_own_filters,
+    cached_page, count_facets, count_lists, fitting_batch_size, has_datatype, is_numbered,
+    nesting_depths, read_page, read_pages, without_own_filters,
 };
 pub use resolve::{find_by_shortcodes, resolve_identifiers};
 pub use suggest::{Suggestions, suggest};

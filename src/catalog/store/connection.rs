@@ -21,7 +21,7 @@ use sea_orm::{
 use sea_query_sqlx::SqlxValues;
 
 use super::{
-    Location,
+    Location, copy,
     postgres::{Purpose, Server, Session, Stage, Waiting},
     timeouts::{WAIT_TIMEOUT, single},
     wal::{self, Log},
@@ -147,8 +147,15 @@ impl Connection {
         stage: Stage,
         mut take: impl FnMut(QueryResult) -> Result<()>,
     ) -> Result<ExecResult> {
-        let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
         let rows = &AtomicU64::new(0);
+        if let Self::Postgres(Session { connection, process, server, .. }) = self
+            && let Some(data) = copy::data_of(&statement)
+        {
+            let copy = async { Ok(copy::run(connection, &statement.sql, data).await?) };
+            Box::pin(server.watch(Some(Waiting { process: *process, stage, rows }), copy)).await?;
+            return Ok(PgQueryResult::default().into());
+        }
+        let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
         macro_rules! fetch {
             ($connection:ident, $result:ty) => {
                 async {

@@ -6,8 +6,10 @@ use sea_orm::{
     Statement, TryGetableMany, prelude::async_trait::async_trait,
 };
 
-use super::{Pool, Sql, Transaction, connection::Outcome, parameters::adapt, sql};
+use super::{Pool, Sql, Transaction, connection::Outcome, copy, parameters::adapt, sql};
 use crate::catalog::{Error, Result};
+
+const MANY_ROWS: usize = 100;
 
 /// Where statements run. Each keeps to the deadline of its task and counts against its memory budget.
 #[derive(Clone, Copy)]
@@ -69,7 +71,12 @@ impl<'a> Db<'a> {
     }
 
     /// In one round trip. On PostgreSQL none of them sees what the others do, and only the last may be a query.
-    pub async fn execute_together(self, mut statements: Vec<Sql>) -> Result<()> {
+    pub async fn execute_together(self, statements: Vec<Sql>) -> Result<()> {
+        self.write_together(statements, 0).await
+    }
+
+    /// The same for statements that write this many rows. See [`Self::write`].
+    pub async fn write_together(self, mut statements: Vec<Sql>, rows: usize) -> Result<()> {
         const NAMES: [&str; 4] = ["one", "two", "three", "four"];
         let Some(last) = statements.pop() else { return Ok(()) };
         let all = match self.is_postgres() {
@@ -86,7 +93,17 @@ impl<'a> Db<'a> {
             }
             false => Sql::join("; ", statements.into_iter().chain([last])),
         };
-        self.execute(all).await.map(drop)
+        self.write(self.statement(all), rows).await
+    }
+
+    /// A transaction does not wait for a statement that writes many rows, so that the next can be made
+    /// meanwhile. It still runs before all later ones, and the first of those fails with its error.
+    async fn write(self, statement: Statement, rows: usize) -> Result<()> {
+        match self {
+            Self::Transaction(transaction) if rows >= MANY_ROWS => transaction.enqueue(statement),
+            _ => drop(self.run(statement).await?),
+        }
+        Ok(())
     }
 
     pub async fn rows(self, sql: impl Into<Sql>) -> Result<Vec<QueryResult>> {
@@ -102,12 +119,18 @@ impl<'a> Db<'a> {
     }
 
     pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {
-        self.upsert(rows, Sql::default()).await
+        match rows.len() {
+            count @ MANY_ROWS.. if self.is_postgres() && matches!(self, Self::Transaction(_)) => {
+                self.write(copy::statement(rows)?, count).await
+            }
+            _ => self.upsert(rows, Sql::default()).await,
+        }
     }
 
     pub async fn upsert<M: ModelTrait>(self, rows: Vec<M>, on_conflict: Sql) -> Result<()> {
+        let count = rows.len();
         for insert in Sql::inserts(rows, on_conflict) {
-            self.execute(insert).await?;
+            self.write(self.statement(insert), count).await?;
         }
         Ok(())
     }

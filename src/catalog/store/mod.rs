@@ -2,6 +2,7 @@
 
 mod connect;
 mod connection;
+mod copy;
 mod db;
 mod db_error;
 mod lease;

@@ -26,6 +26,9 @@ use crate::catalog::{
 /// The kinds that are harvested.
 const ITEMS: [Kind; 4] = [Kind::Project, Kind::Dataset, Kind::Collection, Kind::Record];
 
+/// Up to this many members, a page of a collection is found from its members and not from the log.
+const SMALL_SET: usize = 2000;
+
 #[derive(Clone, Debug, Default)]
 pub struct Harvest {
     /// One item alone.
@@ -76,36 +79,17 @@ pub async fn list_harvest_items(
         return Ok(Vec::new());
     }
     let from = harvest.from.filter(|from| *from > upgraded_at).unwrap_or(i64::MIN);
-    let (preamble, in_set) = match &harvest.set {
-        None => (Sql::default(), None),
-        Some((Kind::Project, id)) => {
-            let project = keys_by_ids([id]).filter(entity::Column::Kind.eq_const(Kind::Project));
-            (Sql::default(), Some(sql!("c.project_key = ({})", project)))
-        }
-        // Rows of members and entries of the log are numbered alike. What has joined since it was
-        // hidden was never in the set for a harvester.
-        Some((_, id)) => (
-            collections_under(id, view.viewer),
-            Some(sql!(
-                "c.key IN (SELECT key FROM nest UNION SELECT m.entity_key FROM nest n JOIN member m ON m.holder_key = n.key)
-                 AND (c.action <> {} OR EXISTS (SELECT 1 FROM member m
-                   WHERE m.entity_key = c.key AND m.key + 0 < c.seq AND m.holder_key + 0 IN (SELECT key FROM nest)))",
-                HIDDEN
-            )),
-        ),
-    };
-    let greatest = Sql::greatest();
-    let conditions = [
-        Some(sql!("c.seq > {}({}, {})", greatest, harvest.after, last_before(from))),
-        harvest.until.map(|until| sql!("c.seq <= {}", last_before(until.saturating_add(1)))),
-        harvest.id.as_deref().map(|id| sql!("c.key = ({})", keys_by_ids([id]))),
-        in_set,
-    ];
+    let after = sql!("{}({}, {})", Sql::greatest(), harvest.after, last_before(from));
+    let until = harvest.until.map(|until| last_before(until.saturating_add(1)));
+    let Selection { preamble, condition, order } =
+        select_set(view, harvest.set.as_ref(), after, until).await?;
+    let conditions =
+        [Some(condition), harvest.id.as_deref().map(|id| sql!("c.key = ({})", keys_by_ids([id])))];
     let items = sql!(
         "{} SELECT c.seq, {} AS changed_at, {} AS is_shown, e.* FROM change c {} entity e ON e.key = c.key
          WHERE {} AND c.kind {} AND (c.action = {} OR {})
            AND NOT EXISTS (SELECT 1 FROM change l WHERE l.key = c.key AND l.seq > c.seq AND (l.action = {} OR {}))
-         ORDER BY c.seq LIMIT {}",
+         ORDER BY {} LIMIT {}",
         preamble,
         commit_time(),
         view.viewer.readable("e"),
@@ -116,6 +100,7 @@ pub async fn list_harvest_items(
         view.viewer.readable("e"),
         HIDDEN,
         view.viewer.readable("e"),
+        order,
         size as i64
     );
     let mut all = Vec::new();
@@ -136,6 +121,67 @@ pub async fn list_harvest_items(
         item.sets = key(item).and_then(|key| sets.remove(&key)).unwrap_or_default();
     }
     Ok(all)
+}
+
+/// Which entries `c` of the log are read, and the order that makes the database use the right index.
+struct Selection {
+    preamble: Sql,
+    condition: Sql,
+    order: Sql,
+}
+
+/// Selects the entries of a set between two numbers. A small set must not take a pass over the log.
+async fn select_set(
+    view: View<'_>,
+    set: Option<&(Kind, String)>,
+    after: Sql,
+    until: Option<Sql>,
+) -> Result<Selection> {
+    let in_range = |order: &Sql| {
+        let until = until.clone().map(|until| sql!("{} <= {}", order.clone(), until));
+        sql!("{} > {} AND {}", order.clone(), after.clone(), Sql::all(until))
+    };
+    let (preamble, order) = (Sql::default(), sql!("c.seq"));
+    let Some((kind, id)) = set else {
+        return Ok(Selection { preamble, condition: in_range(&order), order });
+    };
+    if *kind == Kind::Project {
+        let project = keys_by_ids([id]).filter(entity::Column::Kind.eq_const(Kind::Project));
+        let project = sql!("({})", project);
+        // Given an equality, PostgreSQL takes the project for an average one, and walks the whole log.
+        let own = Sql::dialects(
+            sql!("c.project_key = {}", project.clone()),
+            sql!(
+                "(c.project_key, c.seq) > ({}, {}) AND c.project_key <= {}",
+                project.clone(),
+                after.clone(),
+                project
+            ),
+        );
+        let condition = sql!("{} AND {}", own, in_range(&order));
+        return Ok(Selection { preamble, condition, order: sql!("c.project_key, c.seq") });
+    }
+    let preamble = collections_under(id, view.viewer);
+    let all = sql!(
+        "SELECT key FROM nest UNION ALL SELECT m.entity_key FROM nest n {} member m ON m.holder_key = n.key",
+        Sql::then_join()
+    );
+    let some = sql!("{} {} LIMIT {}", preamble.clone(), all.clone(), SMALL_SET as i64 + 1);
+    let some: Vec<Option<Key>> = view.db.in_lane().tuples(some).await?;
+    let (keys, order) = match some.len() <= SMALL_SET {
+        true => (Sql::among_keys(some.into_iter().flatten()), sql!("c.seq + 0")),
+        false => (sql!("IN ({})", all), order),
+    };
+    // Rows of members and entries of the log are numbered alike. What has joined since it was
+    // hidden was never in the set for a harvester.
+    let condition = sql!(
+        "{} AND c.key {} AND (c.action <> {} OR EXISTS (SELECT 1 FROM member m
+           WHERE m.entity_key = c.key AND m.key + 0 < c.seq AND m.holder_key + 0 IN (SELECT key FROM nest)))",
+        in_range(&order),
+        keys,
+        HIDDEN
+    );
+    Ok(Selection { preamble, condition, order })
 }
 
 async fn sets_of(view: View<'_>, items: &[Key]) -> Result<HashMap<Key, Vec<(Kind, String)>>> {
@@ -183,25 +229,39 @@ pub async fn first_commit_time(view: View<'_>) -> Result<Option<i64>> {
     first_commit_at(view.db).await
 }
 
-/// The id of each entity after a key, and when it last changed.
+/// The id of each entity in a range of keys, and when it last changed.
 pub async fn sitemap_entries(
     view: View<'_>,
     after: Key,
+    until: Key,
     size: usize,
 ) -> Result<Vec<(String, i64)>> {
     let pages = visible_after(view, after, size)
+        .filter(entity::Column::Key.lte(until))
         .select_only()
         .columns([entity::Column::Id, entity::Column::UpdatedAt]);
     Ok(pages.into_tuple().all(&view.db.in_lane()).await?)
 }
 
-/// The keys that divide all entities into parts of a size.
+/// Divides the entities into ranges of `size` keys, and gives the key before each. It gives none if there
+/// are no more entities than that. Some ranges are far from full, but finding one takes no pass over it.
 pub async fn sitemap_boundaries(view: View<'_>, size: usize) -> Result<Vec<Key>> {
-    let ends = sql!(
-        "SELECT earlier FROM (SELECT LAG(e.key) OVER (ORDER BY e.key) AS earlier, ROW_NUMBER() OVER (ORDER BY e.key) - 1 AS number
-         FROM entity e WHERE {}) numbered WHERE number > 0 AND number % {} = 0 ORDER BY earlier",
-        view.viewer.condition("e"),
-        size as i64
+    let first_after = |key: Sql, offset: usize| {
+        sql!(
+            "(SELECT e.key FROM entity e WHERE e.key > {} AND {} ORDER BY e.key LIMIT 1 OFFSET {})",
+            key,
+            view.viewer.condition("e"),
+            offset as i64
+        )
+    };
+    let boundaries = sql!(
+        "WITH RECURSIVE part (key) AS (
+           SELECT {} - 1 WHERE {} IS NOT NULL
+           UNION ALL SELECT {} - 1 FROM part WHERE part.key IS NOT NULL)
+         SELECT key FROM part WHERE key IS NOT NULL ORDER BY key",
+        first_after(sql!("0"), 0),
+        first_after(sql!("0"), size),
+        first_after(sql!("part.key + {}", size as i64), 0)
     );
-    view.db.in_lane().tuples(ends).await
+    view.db.in_lane().tuples(boundaries).await
 }

@@ -26,7 +26,7 @@ pub async fn validate_entities(
     let subjects = entities.iter().zip(profiles_of(view, library, &named).await?);
     validate_subjects(
         view,
-        subjects.map(|(entity, profile)| Subject { entity, profile, json: None }).collect(),
+        subjects.map(|(entity, profile)| Subject::stored(entity, profile)).collect(),
     )
     .await
 }
@@ -44,12 +44,13 @@ pub async fn validate_subjects(
     let mut entries = load_entries(view, &unwritten, Extent::Sample).await?.into_iter();
     let mut found = Vec::with_capacity(subjects.len());
     let mut incomplete = Vec::new();
-    for Subject { entity, profile, json } in subjects {
+    for Subject { entity, profile, json, checked } in subjects {
         let profile = profile.for_kind(entity.kind())?;
         let format = profile.format;
-        let violations = match json {
-            Some(json) => profile.check(entity.kind(), json)?,
-            None => {
+        let violations = match (checked, json) {
+            (Some(violations), _) => violations,
+            (None, Some(json)) => profile.check(entity.kind(), json)?,
+            (None, None) => {
                 let entry = entries.next().unwrap_or_else(|| entity.entry());
                 profile.check(entity.kind(), &entity.write(format, &entry)?)?
             }
@@ -83,4 +84,12 @@ pub struct Subject<'a> {
     pub profile: Arc<Profile>,
     /// The entity's JSON in an imported file. Without it, the JSON is written from the model.
     pub json: Option<&'a Value>,
+    /// What the profile has found in that JSON, if it has checked it already.
+    pub checked: Option<Vec<Violation>>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn stored(entity: &'a Arc<Entity>, profile: Arc<Profile>) -> Self {
+        Self { entity, profile, json: None, checked: None }
+    }
 }

@@ -16,7 +16,7 @@ use sea_orm::{
 use super::transaction::Write;
 use crate::catalog::{
     Result,
-    changes::{Action, HIDDEN, TOUCHED},
+    changes::{Action, HIDDEN, MAX_EVICTIONS, TOUCHED},
     model::{Entity, Key, descendants},
     store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
@@ -88,10 +88,11 @@ impl Write {
         }
     }
 
-    /// Makes all caches evict some entities, and drop their viewers and rules.
+    /// Tells harvesters of some entities, and makes all servers empty their caches.
     pub async fn log_repair(&mut self, keys: Vec<Key>) -> Result<()> {
         (self.changes_structure, self.rules) = (true, None);
-        self.advance_counter();
+        // No entry of the log stands for a repaired count.
+        self.next_key += MAX_EVICTIONS + 1;
         self.touch(keys).await
     }
 

@@ -1,5 +1,7 @@
 //! Writes the rows of changed entities, and the rows that are derived from each entity alone.
 
+use std::collections::BTreeSet;
+
 use fonds_entity::tables::{entity, term};
 use sea_orm::{IdenStatic, Iterable};
 
@@ -11,22 +13,29 @@ use crate::catalog::{
     Result,
     derived::{CountChanges, IndexUpdate},
     model::{FORMER_PID, delete_terms, identifier_key, terms_of},
-    store::{Db, Sql, sql},
+    store::{Db, Sql, sql, storable},
 };
+
+/// The database inserts these while the next are made.
+const ROWS_AT_ONCE: usize = 250;
 
 /// Writes the entities, with their history, their words in the search index and the counts of records.
 pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str) -> Result<()> {
-    let (mut new_rows, mut changed_rows) = (Vec::new(), Vec::new());
+    let (new, changed): (Vec<_>, Vec<_>) = changes.iter().partition(|one| one.before.is_none());
+    let rows = |changes: &[&Changed]| -> Result<Vec<_>> {
+        changes.iter().map(|one| one.after.to_row(today)).collect()
+    };
+    for part in new.chunks(ROWS_AT_ONCE) {
+        db.insert(rows(part)?).await?;
+    }
     let (mut search, mut counts) = (IndexUpdate::default(), CountChanges::default());
     for Changed { before, after, .. } in changes {
-        if before.is_some() { &mut changed_rows } else { &mut new_rows }.push(after.to_row(today)?);
         search.add(before.as_deref(), after);
         before.iter().for_each(|before| counts.add(before, -1));
         counts.add(after, 1);
     }
-    db.insert(new_rows).await?;
     let on_conflict = update_on_conflict(changes.iter().any(Changed::changes_indexed_columns));
-    let mut updates = Sql::inserts(changed_rows, on_conflict).into_iter();
+    let mut updates = Sql::inserts(rows(&changed)?, on_conflict).into_iter();
     // One round trip does all of a small edit. History must copy the rows before they are updated.
     let first = [
         copy_to_history(&keys_where(changes, |one| one.has_new_version)),
@@ -35,7 +44,7 @@ pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str)
         search.insertion(db),
         counts.addition(),
     ];
-    db.execute_together(first.into_iter().flatten().collect()).await?;
+    db.write_together(first.into_iter().flatten().collect(), changes.len()).await?;
     for update in updates {
         db.execute(update).await?;
     }
@@ -61,22 +70,26 @@ fn update_on_conflict(changes_indexed_columns: bool) -> Sql {
 
 /// Replaces the terms of the entities whose terms have changed.
 pub(super) async fn write_terms(db: Db<'_>, changes: &[Changed]) -> Result<()> {
-    let (mut stale, mut rows) = (Vec::new(), Vec::new());
+    let (mut stale, mut rows, mut former_pids) = (Vec::new(), Vec::new(), Vec::new());
     for change @ Changed { before, after, .. } in changes {
         let terms = terms_of(after);
         if before.as_ref().is_some_and(|before| terms_of(before) == terms) {
             continue;
         }
         stale.extend(before.as_ref().map(|before| before.key));
-        let former_pid = change.former_pid().map(|pid| (FORMER_PID, identifier_key(pid)));
-        rows.extend(terms.into_iter().chain(former_pid).map(|(field, value)| term::Model {
+        let row = |(field, value): (&str, String)| term::Model {
             entity_key: after.key,
             field: field.to_owned(),
             value,
-        }));
+        };
+        // Two values may differ only in what cannot be stored.
+        let terms = terms.into_iter().map(|(field, value)| (field, storable(value)));
+        rows.extend(BTreeSet::from_iter(terms).into_iter().map(row));
+        former_pids.extend(change.former_pid().map(|pid| row((FORMER_PID, identifier_key(pid)))));
     }
     if !stale.is_empty() {
         db.execute(delete_terms(stale)).await?;
     }
-    db.upsert(rows, sql!("ON CONFLICT DO NOTHING")).await
+    db.insert(rows).await?;
+    db.upsert(former_pids, sql!("ON CONFLICT DO NOTHING")).await
 }

@@ -43,11 +43,12 @@ impl Write {
             return Ok(());
         }
         let rules = self.rules().await?;
-        for (collection, moves) in member_changes(self.published_records(), &rules, records).await?
-        {
+        let changes = member_changes(self.published_records(), &rules, records).await?;
+        self.pause_rollups();
+        for (collection, moves) in changes {
             self.change_rule_members(&collection, moves).await?;
         }
-        Ok(())
+        self.resume_rollups().await
     }
 
     /// Sets a collection's members after its rule has been added, changed or removed.

@@ -1,7 +1,7 @@
 //! Stores a batch of entities in stages, and keeps all that is derived from them up to date.
 
 use std::{
-    collections::{BTreeMap, HashSet},
+    collections::{BTreeMap, BTreeSet, HashSet},
     sync::Arc,
 };
 
@@ -18,6 +18,7 @@ use super::{
 use crate::{
     catalog::{
         Error, Result,
+        access::came_with_restricted_catalog,
         changes::Action,
         model::{Entity, Key, check_id},
         store::{Alias, Compare, Db},
@@ -42,6 +43,7 @@ impl Write {
         self.rollups.subtract(db, &recount.before, &recount.moved_containers).await?;
         write_entities(db, &changes, &self.today).await?;
         write_terms(db, &changes).await?;
+        self.changes_structure = self.changes_structure || may_reveal_agents(db, &changes).await?;
         self.link_waiting_members(&entities_where(&changes, |one| one.before.is_none())).await?;
         self.rollups.add(db, &recount.after, &recount.moved_containers).await?;
 
@@ -198,6 +200,20 @@ impl Write {
         }
         Ok(())
     }
+}
+
+/// The agents of a hidden catalog show while something visible refers to them, so a change to a record
+/// can outdate the viewers too.
+async fn may_reveal_agents(db: Db<'_>, changes: &[Changed]) -> Result<bool> {
+    let mut agents = BTreeSet::new();
+    for Changed { before, after, is_move, .. } in changes {
+        let earlier = before.as_ref().map(|own| own.metadata.references()).unwrap_or_default();
+        let present = after.metadata.references();
+        if *is_move || earlier != present {
+            agents.extend(earlier.into_iter().chain(present).map(|(_, id)| id));
+        }
+    }
+    Ok(!agents.is_empty() && came_with_restricted_catalog(db, Vec::from_iter(agents)).await?)
 }
 
 /// The entities whose part in the roll-ups changes.

@@ -142,8 +142,18 @@ impl Write {
 
     /// What is published, with all roll-ups up to date.
     pub async fn published(&mut self) -> Result<View<'_>> {
+        self.resume_rollups().await?;
         self.rollups.flush(Db::Transaction(&self.transaction)).await?;
         Ok(self.published_records())
+    }
+
+    /// For changing many lists: what is in them is counted once, when roll-ups are resumed or read.
+    pub fn pause_rollups(&mut self) {
+        self.rollups.pause();
+    }
+
+    pub async fn resume_rollups(&mut self) -> Result<()> {
+        self.rollups.resume(Db::Transaction(&self.transaction)).await
     }
 
     /// The same for reading entities that have no roll-ups, so the pending ones need not be written yet.
@@ -247,7 +257,7 @@ impl Write {
 
     pub async fn commit(mut self) -> Result<()> {
         self.finish_deferred().await?;
-        self.rollups.flush(Db::Transaction(&self.transaction)).await?;
+        self.published().await?;
         self.touch_containers().await?;
         if self.next_key != self.counter.next_key {
             self.db().execute_together(self.closing_statements()).await?;

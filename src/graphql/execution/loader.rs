@@ -3,6 +3,8 @@
 //! One loader serves all loads of a request. Its lock is fair, so all resolvers of one level queue
 //! their keys before any is served, and a level costs one batch however many rows it has. It keeps
 //! no cache of its own, and an entity in the catalog's cache does not wait for a batch.
+//!
+//! All reads of a query pass through here, so it also notes what the response depends on.
 
 use std::{
     collections::HashMap,
@@ -13,12 +15,12 @@ use std::{
 use async_graphql::Context;
 use dataloader::{BatchFn, non_cached};
 
-use super::response_limit::ResponseLimit;
+use super::{Dependencies, response_limit::ResponseLimit};
 use crate::{
     catalog::{
-        self, Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Reader, Result, Rights,
-        RollupCounts, RollupQuery, SearchFacet, Suggestions, VersionPage, VersionWindow, Viewer,
-        Window,
+        self, Caller, Entity, Error, FacetField, Hit, Holdings, Key, Listing, Page, Permissions,
+        Reader, Result, Rights, RollupCounts, RollupQuery, Scope, SearchFacet, Suggestions,
+        VersionPage, VersionWindow, Viewer, Window,
     },
     formats::{JsonShape, Site},
 };
@@ -90,6 +92,10 @@ enum Loaded {
 }
 
 impl Loaded {
+    fn into_entity(self) -> Option<Arc<Entity>> {
+        if let Self::Entity(entity) = self { Some(entity) } else { None }
+    }
+
     /// How many entities it has read as a page.
     fn length(&self) -> usize {
         match self {
@@ -106,15 +112,47 @@ type Batcher = non_cached::Loader<LoadKey, Result<Loaded>, Batches>;
 const KEYS_PER_BATCHER: usize = 10_000;
 
 pub struct Loader {
-    pub reader: Arc<Reader>,
+    reader: Arc<Reader>,
     pub response_limit: Arc<ResponseLimit>,
+    dependencies: Arc<Dependencies>,
+    /// Whether objects may be written straight to JSON.
+    pub(super) writes_json: bool,
     /// With the number of keys that it has been given.
     batcher: Mutex<Option<(Batcher, usize)>>,
 }
 
 impl Loader {
-    pub fn new(reader: Arc<Reader>, response_limit: Arc<ResponseLimit>) -> Self {
-        Self { reader, response_limit, batcher: Mutex::default() }
+    pub fn new(
+        reader: Arc<Reader>,
+        response_limit: Arc<ResponseLimit>,
+        dependencies: Arc<Dependencies>,
+        writes_json: bool,
+    ) -> Self {
+        Self { reader, response_limit, dependencies, writes_json, batcher: Mutex::default() }
+    }
+
+    /// For what does not go through the loader. The response is then not cached.
+    pub fn reader(&self) -> &Reader {
+        self.dependencies.take();
+        &self.reader
+    }
+
+    pub fn caller(&self) -> &Caller {
+        &self.reader.caller
+    }
+
+    pub async fn viewer(&self) -> Result<Arc<Viewer>> {
+        self.reader.viewer().await
+    }
+
+    /// See [`Reader::with_viewer`].
+    pub fn with_viewer<T>(&self, read: impl FnOnce(&Viewer) -> Option<T>) -> Option<T> {
+        self.reader.with_viewer(read)
+    }
+
+    /// It adds no dependency, since only anonymous callers' responses are cached, and they have none.
+    pub async fn permissions(&self, entity: &Entity) -> Result<Permissions> {
+        Box::pin(catalog::permissions(&self.reader, entity)).await
     }
 
     fn batcher(&self, load_keys: usize) -> Batcher {
@@ -138,7 +176,19 @@ impl Loader {
         ctx.data_opt().ok_or_else(|| Error::internal("the request has no loader"))
     }
 
+    /// For what any write may change.
     async fn load(&self, lookup: Lookup, subject: Subject) -> Result<Loaded> {
+        self.load_within(Some(Scope::All), lookup, subject).await
+    }
+
+    /// Without a scope, the caller must note what the answer depends on.
+    async fn load_within(
+        &self,
+        scope: Option<Scope>,
+        lookup: Lookup,
+        subject: Subject,
+    ) -> Result<Loaded> {
+        self.dependencies.add(scope);
         let _waiting = self.response_limit.hold_for_load()?;
         let batcher = self.batcher(1);
         // Unboxed, a whole batch's future would be part of every field's.
@@ -147,26 +197,43 @@ impl Loader {
     }
 
     async fn entity(&self, lookup: Lookup, subject: Subject) -> Result<Option<Arc<Entity>>> {
-        match self.load(lookup, subject).await? {
-            Loaded::Entity(entity) => self.counted(entity),
-            _ => Ok(None),
+        let is_by_own_row = matches!(lookup, Lookup::ByKey | Lookup::ById);
+        let scope = (!is_by_own_row).then_some(Scope::All);
+        match self.noted(self.load_within(scope, lookup, subject).await?.into_entity()) {
+            Some(entity) => self.counted(entity),
+            None => Ok(None),
         }
+    }
+
+    /// Notes the outcome of a look-up. Any write may add what is missing.
+    fn noted(&self, found: Option<Arc<Entity>>) -> Option<Arc<Entity>> {
+        self.dependencies.add([found.as_deref().map_or(Scope::All, Scope::of)]);
+        found
     }
 
     fn counted(&self, entity: Arc<Entity>) -> Result<Option<Arc<Entity>>> {
         self.response_limit.take_rows(once(entity.shape())).map(|()| Some(entity))
     }
 
+    /// It is not counted towards the limits yet.
+    pub fn cached_by_key(&self, key: Key) -> Option<Arc<Entity>> {
+        self.noted(Some(self.reader.cached(|cache| cache.by_key(key))?))
+    }
+
+    pub fn cached_by_id(&self, id: &str) -> Option<Arc<Entity>> {
+        self.noted(Some(self.reader.cached(|cache| cache.by_id(id))?))
+    }
+
     pub async fn by_key(&self, key: Option<Key>) -> Result<Option<Arc<Entity>>> {
         let Some(key) = key else { return Ok(None) };
-        match self.reader.cached(|cache| cache.by_key(key)) {
+        match self.cached_by_key(key) {
             Some(entity) => self.counted(entity),
             None => self.entity(Lookup::ByKey, Subject::Key(key)).await,
         }
     }
 
     pub async fn by_id(&self, id: &str) -> Result<Option<Arc<Entity>>> {
-        match self.reader.cached(|cache| cache.by_id(id)) {
+        match self.cached_by_id(id) {
             Some(entity) => self.counted(entity),
             None => self.entity(Lookup::ById, Subject::Id(id.to_owned())).await,
         }
@@ -185,11 +252,8 @@ impl Loader {
         let mut entities = Vec::new();
         for load_key in &load_keys {
             let answer = answers.remove(load_key).transpose();
-            if let Some(Loaded::Entity(entity)) =
-                answer.inspect_err(|error| self.response_limit.record_error(error))?
-            {
-                entities.push(entity);
-            }
+            let answer = answer.inspect_err(|error| self.response_limit.record_error(error))?;
+            entities.extend(self.noted(answer.and_then(Loaded::into_entity)));
         }
         self.response_limit.take_rows(entities.iter().map(|entity| entity.shape()))?;
         Ok(entities)
@@ -199,33 +263,50 @@ impl Loader {
         &self,
         listing: &Arc<Listing>,
         window: &Window,
-        parent: Key,
+        parent: Option<&Entity>,
     ) -> Result<Arc<Page>> {
-        let answer =
-            self.load(Lookup::Page(listing.clone(), window.clone()), Subject::Key(parent)).await?;
-        Ok(if let Loaded::Page(page) = answer { page } else { Arc::default() })
+        self.page_within(listing.scope(parent), listing, window, key_of(parent)).await
     }
 
-    pub async fn first(&self, listing: Listing, parent: Key) -> Result<Option<Arc<Entity>>> {
-        let page = self.page(&Arc::new(listing), &Window::first(1), parent).await?;
+    /// For a parent of which only the key is at hand.
+    pub async fn page_within(
+        &self,
+        scope: Scope,
+        listing: &Arc<Listing>,
+        window: &Window,
+        key: Key,
+    ) -> Result<Arc<Page>> {
+        let cached = self.with_viewer(|viewer| catalog::cached_page(viewer, listing, window, key));
+        let page = match cached.filter(|page| page.hits.len() <= self.response_limit.room()) {
+            Some(page) => Arc::new(page),
+            None => {
+                let lookup = Lookup::Page(listing.clone(), window.clone());
+                let answer = self.load_within(None, lookup, Subject::Key(key)).await?;
+                if let Loaded::Page(page) = answer { page } else { Arc::default() }
+            }
+        };
+        let shown = page.entities().map(|entity| Scope::of(entity));
+        self.dependencies.add(shown.chain([scope]));
+        Ok(page)
+    }
+
+    pub async fn first(&self, listing: Listing, parent: &Entity) -> Result<Option<Arc<Entity>>> {
+        let page = self.page(&Arc::new(listing), &Window::first(1), Some(parent)).await?;
         self.response_limit.take_rows(page.hits.iter().map(Hit::shape))?;
         Ok(page.hits.first().and_then(|hit| hit.entity.clone()))
     }
 
-    async fn number(&self, lookup: Lookup, key: Key) -> Result<i64> {
-        Ok(if let Loaded::Count(count) = self.load(lookup, Subject::Key(key)).await? {
-            count
-        } else {
-            0
-        })
+    async fn number(&self, scope: Scope, lookup: Lookup, key: Key) -> Result<i64> {
+        let answer = self.load_within(Some(scope), lookup, Subject::Key(key)).await?;
+        Ok(if let Loaded::Count(count) = answer { count } else { 0 })
     }
 
-    pub async fn count(&self, listing: &Arc<Listing>, parent: Key) -> Result<i64> {
-        self.number(Lookup::Count(listing.clone()), parent).await
+    pub async fn count(&self, listing: &Arc<Listing>, parent: Option<&Entity>) -> Result<i64> {
+        self.number(listing.scope(parent), Lookup::Count(listing.clone()), key_of(parent)).await
     }
 
     pub async fn depth(&self, collection: Key) -> Result<i64> {
-        self.number(Lookup::Depth, collection).await
+        self.number(Scope::All, Lookup::Depth, collection).await
     }
 
     pub async fn resolve(&self, identifier: String) -> Result<Option<Arc<Entity>>> {
@@ -261,7 +342,8 @@ impl Loader {
 
     pub async fn rights_of_owner(&self, entity: &Entity) -> Result<Rights> {
         let Some(owner) = entity.owner_key else { return Ok(Rights::default()) };
-        let answer = self.load(Lookup::Rights, Subject::Key(owner)).await?;
+        let answer =
+            self.load_within(Some(Scope::of(entity)), Lookup::Rights, Subject::Key(owner)).await?;
         Ok(if let Loaded::Rights(rights) = answer { rights } else { Rights::default() })
     }
 
@@ -276,7 +358,7 @@ impl Loader {
     }
 
     pub async fn version_count(&self, entity: Key) -> Result<i64> {
-        self.number(Lookup::VersionCount, entity).await
+        self.number(Scope::All, Lookup::VersionCount, entity).await
     }
 
     /// Of one collection, or else of all facilities.
@@ -299,6 +381,10 @@ impl Loader {
         let tally = if let Loaded::RollupCounts(tally) = answer { tally } else { Arc::default() };
         self.response_limit.take_stored(0, tally.shape()).map(|()| tally)
     }
+}
+
+fn key_of(parent: Option<&Entity>) -> Key {
+    parent.map_or(0, |parent| parent.key)
 }
 
 struct Batches(Arc<Reader>, Arc<ResponseLimit>);
@@ -367,7 +453,7 @@ async fn answer(
     }
     Ok(match lookup {
         Lookup::ByKey => by_key(view.by_keys(keys).await?, Loaded::Entity),
-        Lookup::ById => by_id(view.by_ids(&ids).await?),
+        Lookup::ById => by_id(reader.by_ids(viewer, &ids).await?),
         Lookup::Resolve => by_id(catalog::resolve_identifiers(view, &ids).await?),
         Lookup::ByShortcode => by_id(catalog::find_by_shortcodes(view, &ids).await?),
         Lookup::Facets(listing, fields, first) => HashMap::from([(

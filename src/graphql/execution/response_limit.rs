@@ -106,8 +106,8 @@ impl ResponseLimit {
     }
 
     /// Returns whether the response can be used. If not, all that the operation took is given back,
-    /// so that it can run again.
-    pub fn end_estimate(&self, data: &Value) -> bool {
+    /// so that it can run again. `data` is given if further operations follow.
+    pub fn end_estimate(&self, data: Option<&Value>) -> bool {
         let mut state = self.state();
         let State { taken, earlier, must_rerun, .. } = *state;
         if must_rerun {
@@ -116,7 +116,8 @@ impl ResponseLimit {
             state.taken = earlier;
         // A large estimate is replaced by the real size, so that it does not use up the limit of
         // the rest of a batch. A small one is not worth the time.
-        } else if taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_DIVISOR
+        } else if let Some(data) = data
+            && taken.bytes - earlier.bytes > self.limits.max_response_bytes / NEGLIGIBLE_DIVISOR
         {
             state.taken.bytes = earlier.bytes + weight(data);
         }
@@ -253,6 +254,9 @@ impl Drop for Held<'_> {
 
 /// What a value counts for towards `--max-response-bytes`.
 pub fn weight(value: &Value) -> usize {
+    if let Value::Binary(json) = value {
+        return serde_json::from_slice(json).map_or(json.len(), |value| weight(&value));
+    }
     VALUE_BYTES
         + match value {
             Value::String(text) => text.len(),
@@ -282,14 +286,14 @@ mod tests {
         let limit = estimating();
         limit.record_error(error);
         assert!(limit.take(0, 0).is_err(), "the operation goes on after: {error}");
-        !limit.end_estimate(&Value::Null)
+        !limit.end_estimate(None)
     }
 
     #[test]
     fn a_query_runs_again_when_its_estimate_grows_large() {
         let limit = estimating();
         assert!(limit.take(Limits::default().max_response_bytes / 2, 0).is_err());
-        assert!(!limit.end_estimate(&Value::Null));
+        assert!(!limit.end_estimate(None));
     }
 
     #[test]

@@ -38,7 +38,7 @@ async fn writer<'a, T, F>(ctx: &Context<'a>, write: impl FnOnce(&'a Reader) -> F
 where
     F: Future<Output = Result<T>>,
 {
-    let reader = &Loader::of(ctx)?.reader;
+    let reader = Loader::of(ctx)?.reader();
     // A write's future is large, and would otherwise be part of every field's.
     let outcome = Box::pin(write(reader)).await;
     reader.refresh();

@@ -100,7 +100,7 @@ impl ChangeConnection {
         filter: Option<ChangeFilter>,
     ) -> Result<Self> {
         let (reader, size) = (
-            &Loader::of(ctx)?.reader,
+            Loader::of(ctx)?.reader(),
             Limits::of(ctx).page_size("first", first)?.unwrap_or(DEFAULT_PAGE_SIZE),
         );
         let page = Box::pin(catalog::read_changes(
@@ -164,7 +164,7 @@ impl Subscription {
         #[graphql(desc = "Keep only what meets all of these.")] filter: Option<ChangeFilter>,
     ) -> Result<impl Stream<Item = Result<Change>> + use<'a>> {
         let loader = Loader::of(ctx)?;
-        let reader = &loader.reader;
+        let reader = loader.reader();
         let new_changes = catalog::watch_changes(&reader.catalog);
         let after = match after {
             Some(cursor) => cursor,
@@ -221,12 +221,12 @@ impl FeedCursor<'_> {
     }
 
     async fn read_ahead(&mut self) -> Result<()> {
-        let Reader { catalog, caller, .. } = &*self.loader.reader;
+        let Reader { catalog, caller, .. } = self.loader.reader();
         let page =
             catalog::read_changes(catalog, caller, &self.filter, Some(&self.after), READ_AHEAD)
                 .await?;
         catalog::recheck_token(catalog, caller).await?;
-        self.loader.reader.refresh();
+        self.loader.reader().refresh();
         (self.after, self.waiting) = (page.frontier, page.changes.into());
         Ok(())
     }

@@ -37,7 +37,7 @@ impl Previews {
         })?;
         let counts = ctx.look_ahead().field("totalCount").exists();
         let preview =
-            Box::pin(catalog::preview_rule(&loader.reader, &rule, place, size, counts)).await?;
+            Box::pin(catalog::preview_rule(loader.reader(), &rule, place, size, counts)).await?;
         loader.response_limit.take_rows(preview.records.iter().map(|record| record.shape()))?;
         Ok(PreviewConnection { preview, has_previous: after.is_some() })
     }

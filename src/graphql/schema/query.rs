@@ -208,7 +208,7 @@ impl Query {
 
     /// Who is asking, or `null` without a token.
     async fn viewer(&self, ctx: &Context<'_>) -> Maybe<Viewer> {
-        Loader::of(ctx).map(|loader| Viewer::of(&loader.reader.caller)).transpose()
+        Loader::of(ctx).map(|loader| Viewer::of(loader.caller())).transpose()
     }
 
     /// What this service can do with collections.

@@ -13,7 +13,7 @@ use crate::{
 
 async fn rights(ctx: &Context<'_>, entity: &Entity) -> Result<Rights> {
     let loader = Loader::of(ctx)?;
-    let viewer = loader.reader.viewer().await?;
+    let viewer = loader.viewer().await?;
     match viewer.cached_rights(entity) {
         Some(rights) => Ok(rights),
         None => Ok(viewer.rights_under(loader.rights_of_owner(entity).await?, entity)),
@@ -22,7 +22,7 @@ async fn rights(ctx: &Context<'_>, entity: &Entity) -> Result<Rights> {
 
 pub async fn links_are_withheld(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<bool> {
     let rights = rights(ctx, entity).await?;
-    Ok(Loader::of(ctx)?.reader.viewer().await?.withholds_links(entity, &rights))
+    Ok(Loader::of(ctx)?.viewer().await?.withholds_links(entity, &rights))
 }
 
 pub async fn unless_withheld<'a>(

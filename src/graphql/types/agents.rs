@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     catalog::{Relation, Result},
-    graphql::execution::eager,
+    graphql::execution::direct,
 };
 
 lists!(AgentLists {
@@ -51,7 +51,7 @@ lists!(OrganizationLists {
 });
 
 /// A person.
-#[Object(name = "Person", crate = "eager")]
+#[Object(name = "Person", crate = "direct")]
 impl Person {
     #[graphql(flatten)]
     fn core(&self) -> &Core {
@@ -85,7 +85,7 @@ impl Person {
 }
 
 /// An organization.
-#[Object(name = "Organization", crate = "eager")]
+#[Object(name = "Organization", crate = "direct")]
 impl Organization {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

@@ -6,7 +6,7 @@ use async_graphql::Context;
 
 use super::{AnyEntity, Wrapper};
 use crate::{
-    catalog::{self, AncestorSource, Entity, Hit, Key, Listing, Page, Result, Window},
+    catalog::{self, AncestorSource, Entity, Hit, Key, Listing, Page, Result, Scope, Window},
     graphql::execution::Loader,
 };
 
@@ -18,7 +18,7 @@ impl AncestorSource for Batched<'_> {
     }
 
     async fn holders(&self, listing: Listing, window: Window, key: Key) -> Result<Arc<Page>> {
-        let page = self.0.page(&Arc::new(listing), &window, key).await?;
+        let page = self.0.page_within(Scope::All, &Arc::new(listing), &window, key).await?;
         self.0.response_limit.take_rows(page.hits.iter().map(Hit::shape))?;
         Ok(page)
     }

@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     catalog::{Relation, Result},
-    graphql::execution::{Loader, eager},
+    graphql::execution::{Loader, direct},
 };
 
 lists!(CollectionLists {
@@ -47,7 +47,7 @@ lists!(MemberLists {
 });
 
 /// A grouping of records, collections or other entities. It lists its members and does not own them.
-#[Object(name = "Collection", crate = "eager")]
+#[Object(name = "Collection", crate = "direct")]
 impl Collection {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

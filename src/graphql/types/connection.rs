@@ -8,7 +8,7 @@ use fonds_entity::Kind;
 use super::catalog_types::OrderField;
 use crate::{
     catalog::{Condition, Entity, Hit, Listing, Order, Page, Relation, Result, SearchText, Window},
-    graphql::execution::{Limits, Loader, eager},
+    graphql::execution::{Limits, Loader, direct},
 };
 
 /// What a connection can list.
@@ -79,12 +79,8 @@ impl<T: Item> Connection<T> {
         Ok(Self { listing: Arc::new(listing), window, parent, items: PhantomData })
     }
 
-    fn parent_key(&self) -> i64 {
-        self.parent.as_ref().map_or(0, |parent| parent.key)
-    }
-
     async fn page(&self, ctx: &Context<'_>) -> Result<Arc<Page>> {
-        Loader::of(ctx)?.page(&self.listing, &self.window, self.parent_key()).await
+        Loader::of(ctx)?.page(&self.listing, &self.window, self.parent.as_deref()).await
     }
 
     /// The page, for showing its items.
@@ -102,7 +98,7 @@ impl<T: Item> TypeName for Connection<T> {
 }
 
 /// One page of a list.
-#[Object(name_type, crate = "eager")]
+#[Object(name_type, crate = "direct")]
 impl<T: Item> Connection<T> {
     /// The items on this page.
     pub async fn nodes(&self, ctx: &Context<'_>) -> Result<Vec<T>> {
@@ -139,7 +135,7 @@ impl<T: Item> Connection<T> {
 
     /// The length of the whole list, with the filter applied.
     pub async fn total_count(&self, ctx: &Context<'_>) -> Result<i64> {
-        Loader::of(ctx)?.count(&self.listing, self.parent_key()).await
+        Loader::of(ctx)?.count(&self.listing, self.parent.as_deref()).await
     }
 }
 

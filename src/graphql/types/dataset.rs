@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::execution::{Loader, eager},
+    graphql::execution::{Loader, direct},
 };
 
 lists!(DatasetLists {
@@ -34,7 +34,7 @@ lists!(DatasetLists {
 });
 
 /// A part of a project's records. Each record is in exactly one.
-#[Object(name = "Dataset", crate = "eager")]
+#[Object(name = "Dataset", crate = "direct")]
 impl Dataset {
     #[graphql(flatten)]
     fn core(&self) -> &Core {
@@ -118,7 +118,7 @@ impl Dataset {
     async fn part_of(&self, ctx: &Context<'_>) -> Maybe<Dataset> {
         self.fields.offering.is_part_of.as_ref()?;
         let listing = Listing::new(Some(Kind::Dataset), Relation::Whole);
-        maybe(async { Loader::of(ctx)?.first(listing, self.entity.key).await }).await
+        maybe(async { Loader::of(ctx)?.first(listing, &self.entity).await }).await
     }
 
     /// The organizations that publish it. Each has its `parent`.

@@ -10,7 +10,7 @@ use super::{
     viewer::Permissions,
     wraps_any_of,
 };
-use crate::graphql::execution::eager;
+use crate::graphql::execution::direct;
 
 /// What `node` can fetch again by its id, as Relay expects.
 #[derive(Interface)]
@@ -37,7 +37,7 @@ macro_rules! entity_interface {
         #[derive(Interface)]
         #[graphql(
             name = $graphql_name,
-            crate = "eager",
+            crate = "direct",
             field(name = "id", ty = "ID", desc = "Its id, which is unique across all kinds."),
             field(name = "entity_id", ty = "ID", desc = "The same as `id`, but for a version too it is the id of the entity itself."),
             field(name = "pid", ty = "Option<&str>", desc = "Its persistent identifier."),

@@ -128,13 +128,13 @@ impl Measures<'_> {
     /// How many members it has.
     async fn child_count(&self, ctx: &Context<'_>) -> Result<i64> {
         Loader::of(ctx)?
-            .count(&Arc::new(Listing::new(None, Relation::Members).of(self.0)?), self.0.key)
+            .count(&Arc::new(Listing::new(None, Relation::Members).of(self.0)?), Some(self.0))
             .await
     }
 
     /// How many members `flattenedMemberships` gives.
     async fn total_size(&self, ctx: &Context<'_>) -> Result<i64> {
-        Loader::of(ctx)?.count(&Arc::new(Listing::leaves().of(self.0)?), self.0.key).await
+        Loader::of(ctx)?.count(&Arc::new(Listing::leaves().of(self.0)?), Some(self.0)).await
     }
 
     /// How many levels of sub-collections it has: 0 without any.

@@ -11,6 +11,7 @@ mod contact;
 mod dataset;
 mod date_time;
 pub mod dating;
+mod direct_fields;
 pub mod filters;
 mod group;
 mod history;

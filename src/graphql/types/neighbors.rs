@@ -49,12 +49,12 @@ impl Neighbors {
         let all = Connection::<Membership>::new(ctx, parent, Relation::Members, arguments)?.listing;
         let is_member = Condition::Member(MemberCondition::Id(vec![text(member)]));
         let only = Arc::new(Listing::clone(&all).with([is_member]));
-        let own = loader.page(&only, &Window::first(1), collection.key).await?;
+        let own = loader.page(&only, &Window::first(1), Some(collection)).await?;
         let Some(hit) = own.hits.first() else { return Ok(None) };
 
         let backwards = Window::new(&all, None, None, Some(1), Some(&hit.cursor(&all)))?;
-        let before = loader.page(&all, &backwards, collection.key).await?;
-        let after = loader.page(&all, &Window::first(1).after(hit), collection.key).await?;
+        let before = loader.page(&all, &backwards, Some(collection)).await?;
+        let after = loader.page(&all, &Window::first(1).after(hit), Some(collection)).await?;
         let hits = [before.hits.first(), Some(hit), after.hits.first()];
         let shapes = Vec::from_iter(hits.into_iter().flatten().map(Hit::shape));
         loader.response_limit.take_rows(shapes.into_iter())?;

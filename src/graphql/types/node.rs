@@ -20,7 +20,7 @@ use super::{
     viewer::Permissions,
 };
 use crate::{
-    catalog::{self, Entity, Hit, Result},
+    catalog::{Entity, Hit, Result},
     formats,
     graphql::execution::Loader,
 };
@@ -103,15 +103,20 @@ pub struct Core {
     has_version_id: bool,
 }
 
+impl Core {
+    pub(super) fn shown_id(&self) -> Cow<'_, str> {
+        match self.has_version_id {
+            true => version_id::format(&self.entity).into(),
+            false => self.entity.id.as_str().into(),
+        }
+    }
+}
+
 #[Object]
 impl Core {
     /// Its id, which is unique across all kinds. From `entityVersion` and the like, it is the id of that version.
     pub async fn id(&self) -> ID {
-        ID(if self.has_version_id {
-            version_id::format(&self.entity)
-        } else {
-            self.entity.id.clone()
-        })
+        ID(self.shown_id().into_owned())
     }
 
     /// The same as `id`, but for a version too it is the id of the entity itself.
@@ -194,8 +199,7 @@ impl Core {
 
     /// What the caller may do with it. A tombstone and an earlier version allow nothing.
     pub async fn permissions(&self, ctx: &Context<'_>) -> Result<Permissions> {
-        let reader = &Loader::of(ctx)?.reader;
-        Box::pin(catalog::permissions(reader, &self.entity)).await.map(Permissions)
+        Loader::of(ctx)?.permissions(&self.entity).await.map(Permissions)
     }
 
     /// Its versions, the oldest first. Those in which it was a draft are for editors only.

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     catalog::{Listing, Relation, Result},
-    graphql::execution::{Loader, eager},
+    graphql::execution::{Loader, direct},
 };
 
 lists!(ProjectLists {
@@ -35,7 +35,7 @@ lists!(ProjectLists {
 });
 
 /// A research project. It owns its datasets, their records, and its collections.
-#[Object(name = "Project", crate = "eager")]
+#[Object(name = "Project", crate = "direct")]
 impl Project {
     #[graphql(flatten)]
     fn core(&self) -> &Core {
@@ -70,7 +70,7 @@ impl Project {
     /// The umbrella project that it is part of.
     async fn umbrella_project(&self, ctx: &Context<'_>) -> Maybe<UmbrellaProject> {
         let listing = Listing::new(Some(Kind::UmbrellaProject), Relation::Holding);
-        maybe(async { Loader::of(ctx)?.first(listing, self.entity.key).await }).await
+        maybe(async { Loader::of(ctx)?.first(listing, &self.entity).await }).await
     }
 
     /// What it and all that it owns, drafts too, still lack for a profile. It is for its editors, and reads all its records.

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     catalog::{Relation, Result},
-    graphql::execution::eager,
+    graphql::execution::direct,
 };
 
 lists!(RecordLists {
@@ -26,7 +26,7 @@ lists!(RecordLists {
 });
 
 /// The smallest unit with an identifier, such as a letter, a photograph or a recording.
-#[Object(name = "Record", crate = "eager")]
+#[Object(name = "Record", crate = "direct")]
 impl Record {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

@@ -11,7 +11,7 @@ use fonds_entity::metadata::{KindFields, Metadata};
 
 use super::{access::links_are_withheld, node::Core};
 use crate::{
-    catalog::{Entity, Error, Result},
+    catalog::{Entity, Error, Result, Viewer},
     graphql::execution::Loader,
 };
 
@@ -25,29 +25,36 @@ impl Core {
     }
 
     pub(super) async fn redacted_metadata(&self, ctx: &Context<'_>) -> Result<&Metadata> {
-        let entity = &self.entity;
-        if self.without_links.get().is_none() {
-            let may_have_links = entity.metadata.links().next().is_some()
-                || entity.metadata.identity.extras.is_some();
-            let is_needed = may_have_links && Box::pin(needs_copy(ctx, entity)).await?;
-            self.without_links.get_or_init(|| {
-                is_needed.then(|| {
-                    let mut copy = Box::new(Entity::clone(entity));
-                    copy.metadata.remove_links();
-                    copy
-                })
-            });
+        if let Some(metadata) = self.redacted_if_known(Loader::of(ctx)?) {
+            return Ok(metadata);
         }
-        let shown = self.without_links.get().and_then(Option::as_deref).unwrap_or(entity);
-        Ok(&shown.metadata)
+        Ok(self.settle_links(Box::pin(links_are_withheld(ctx, &self.entity)).await?))
     }
-}
 
-async fn needs_copy(ctx: &Context<'_>, entity: &Arc<Entity>) -> Result<bool> {
-    let viewer = Loader::of(ctx)?.reader.viewer().await?;
-    let is_open =
-        viewer.cached_rights(entity).is_some_and(|rights| !viewer.withholds_links(entity, &rights));
-    Ok(!is_open && entity.metadata.repeats_links() && links_are_withheld(ctx, entity).await?)
+    /// None if that takes rights which are not cached.
+    pub(super) fn redacted_if_known(&self, loader: &Loader) -> Option<&Metadata> {
+        let (entity, metadata) = (&self.entity, &self.entity.metadata);
+        let is_open = |viewer: &Viewer| {
+            viewer.cached_rights(entity).filter(|rights| !viewer.withholds_links(entity, rights))
+        };
+        let is_known = self.without_links.get().is_some()
+            || metadata.links().next().is_none() && metadata.identity.extras.is_none()
+            || loader.with_viewer(is_open).is_some()
+            || !metadata.repeats_links();
+        is_known.then(|| self.settle_links(false))
+    }
+
+    /// Only the first call decides whether links are removed.
+    fn settle_links(&self, are_removed: bool) -> &Metadata {
+        let copy = self.without_links.get_or_init(|| {
+            are_removed.then(|| {
+                let mut copy = Box::new(Entity::clone(&self.entity));
+                copy.metadata.remove_links();
+                copy
+            })
+        });
+        &copy.as_deref().unwrap_or(&self.entity).metadata
+    }
 }
 
 /// For `#[graphql(flatten)]`, in place of `T`.

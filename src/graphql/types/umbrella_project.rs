@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     catalog::{Relation, Result},
-    graphql::execution::eager,
+    graphql::execution::direct,
 };
 
 lists!(UmbrellaProjectLists {
@@ -26,7 +26,7 @@ lists!(UmbrellaProjectLists {
 });
 
 /// A long-lived initiative that gathers projects.
-#[Object(name = "UmbrellaProject", crate = "eager")]
+#[Object(name = "UmbrellaProject", crate = "direct")]
 impl UmbrellaProject {
     #[graphql(flatten)]
     fn core(&self) -> &Core {

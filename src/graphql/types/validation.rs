@@ -32,7 +32,7 @@ pub async fn validate_stored(
     profile: Option<String>,
     and_contents: bool,
 ) -> Result<Report> {
-    let reader = &Loader::of(ctx)?.reader;
+    let reader = Loader::of(ctx)?.reader();
     let profile = profile_named(reader, profile).await?;
     Box::pin(catalog::validate_stored(reader, id, profile, and_contents)).await.map(Report)
 }
@@ -41,7 +41,7 @@ pub async fn validate_stored(
 impl Validations {
     /// The profiles that say when an entity is complete: the built-in ones, and those that an admin has added.
     async fn profiles(&self, ctx: &Context<'_>) -> Result<Vec<Profile>> {
-        Ok(catalog::list_profiles(&Loader::of(ctx)?.reader.catalog)
+        Ok(catalog::list_profiles(&Loader::of(ctx)?.reader().catalog)
             .await?
             .into_iter()
             .map(Profile)
@@ -73,7 +73,7 @@ impl Validations {
                 Error::BadInput(format!("there is no format `{name:.80}`: take one of {names}"))
             })
         });
-        let reader = &Loader::of(ctx)?.reader;
+        let reader = Loader::of(ctx)?.reader();
         let profile = profile_named(reader, profile).await?;
         Box::pin(catalog::validate_text(reader, &document, format.transpose()?, profile))
             .await

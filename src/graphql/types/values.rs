@@ -8,13 +8,13 @@ use fonds_entity::{Kind, values};
 use super::{Agent, AnyEntity, Maybe, Wrapper, connection::Item, maybe, referred};
 use crate::{
     catalog::{Entity, Hit, Result},
-    graphql::execution::{Loader, eager},
+    graphql::execution::{Loader, direct},
 };
 
 pub struct Attribution<'a>(pub Cow<'a, values::Attribution>);
 
 /// Who did what.
-#[Object(crate = "eager")]
+#[Object(crate = "direct")]
 impl Attribution<'_> {
     /// The name of the agent, or that of someone who is not in the catalog.
     async fn name(&self, ctx: &Context<'_>) -> Maybe<String> {

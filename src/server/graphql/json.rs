@@ -1,54 +1,47 @@
-//! Writes answers as JSON without holding them twice: each value is dropped as it is written.
+//! Writes answers as JSON, without stalling other requests.
 
-use std::{cell::Cell, io};
+use std::io;
 
-use async_graphql::Value;
-use serde::{Serialize, Serializer};
+use async_graphql::{ServerError, Value};
+use serde::Serialize;
 
-use crate::{blocking, catalog::Account, server::http::chunks::Chunks};
+use crate::{blocking, catalog::Account, graphql::write_json, server::http::chunks::Chunks};
 
 /// Writing an answer that holds this much memory takes some tens of milliseconds.
 const LONG_BYTES: usize = 16 << 20;
-
-/// A value that can be serialized once.
-pub struct Consumed(Cell<Value>);
-
-impl From<Value> for Consumed {
-    fn from(value: Value) -> Self {
-        Self(Cell::new(value))
-    }
-}
-
-impl Serialize for Consumed {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0.take() {
-            Value::List(items) => serializer.collect_seq(items.into_iter().map(Self::from)),
-            Value::Object(fields) => serializer
-                .collect_map(fields.into_iter().map(|(name, value)| (name, Self::from(value)))),
-            leaf => leaf.serialize(serializer),
-        }
-    }
-}
 
 /// Whether the running request holds so much that writing its answer would stall other requests.
 pub fn is_long() -> bool {
     Account::current().is_some_and(|account| account.held() > LONG_BYTES)
 }
 
-/// Serializing fails only for keys that are not strings, which an answer cannot have.
-fn write<W: io::Write + Default>(answer: &impl Serialize) -> W {
-    let mut writer = W::default();
-    let written = blocking::run_if(is_long(), || serde_json::to_writer(&mut writer, answer));
-    written.map(|()| writer).unwrap_or_default()
+/// Writing fails only for keys that are not strings, which an answer cannot have.
+fn write<W: Default>(write: impl FnOnce(&mut W) -> io::Result<()>) -> W {
+    let mut out = W::default();
+    let written = blocking::run_if(is_long(), || write(&mut out));
+    written.map(|()| out).unwrap_or_default()
 }
 
-pub fn json(answer: &impl Serialize) -> Chunks {
-    write(answer)
+/// A request that did not run has no data.
+pub fn json(errors: &[ServerError], data: Option<Value>) -> Chunks {
+    write(|out: &mut Chunks| {
+        out.push(b"{");
+        if !errors.is_empty() {
+            out.push(br#""errors":"#);
+            serde_json::to_writer(&mut *out, errors)?;
+        }
+        if let Some(data) = data {
+            out.push(if errors.is_empty() { br#""data":"# } else { br#","data":"# });
+            write_json(data, out)?;
+        }
+        out.push(b"}");
+        Ok(())
+    })
 }
 
 /// The bytes that it takes as JSON.
 pub fn length(answer: &impl Serialize) -> usize {
-    write::<ByteCount>(answer).0
+    write(|out: &mut ByteCount| Ok(serde_json::to_writer(out, answer)?)).0
 }
 
 #[derive(Default)]

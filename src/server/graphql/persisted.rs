@@ -7,14 +7,14 @@ use crate::{catalog::Error, formats::sha256, graphql::Refusal, server::state::Ap
 
 /// Looks up the text of an empty query, and checks any other against the hash. Returns whether the
 /// client has sent the text.
-pub fn fill_in(app: &App, hash: &str, query: &mut String) -> Result<bool, Answer> {
+pub fn fill_in(app: &App, hash: &str, query: &mut String) -> Result<bool, Box<Answer>> {
     if query.is_empty() {
         *query = app.persisted.get(hash).ok_or_else(not_found)?;
         return Ok(false);
     }
     if sha256(query) != hash {
         let problem = "`sha256Hash` is not the hash of the query: compute it from the exact text";
-        return Err(Refusal::from(Error::BadInput(problem.to_owned())).into());
+        return Err(Box::new(Refusal::from(Error::BadInput(problem.to_owned())).into()));
     }
     Ok(true)
 }

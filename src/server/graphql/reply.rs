@@ -2,6 +2,8 @@
 //!
 //! async-graphql-axum's `GraphQLResponse` always has the status 200, one media type and `data`.
 
+use std::mem::take;
+
 use async_graphql::{Name, ServerError, Value};
 use axum::{
     body::Body,
@@ -9,9 +11,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use fonds_entity::text::prefix;
-use serde::Serialize;
 
-use super::json::{Consumed, json};
+use super::json::json;
 use crate::{
     catalog::{Account, Error},
     formats::sha256_of_pieces,
@@ -26,17 +27,13 @@ const JSON: &str = "application/json";
 const GRAPHQL_RESPONSE: &str = "application/graphql-response+json";
 const MAX_NAME_BYTES: usize = 100;
 
-#[derive(Serialize)]
 pub struct Answer {
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    errors: Vec<ServerError>,
-    /// None for a request that did not run.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    data: Option<Box<Consumed>>,
-    #[serde(skip)]
+    /// The JSON, with the errors.
+    pub body: Chunks,
+    pub errors: Vec<ServerError>,
+    pub operation: Option<Name>,
+    has_run: bool,
     is_unavailable: bool,
-    #[serde(skip)]
-    operation: Option<Name>,
 }
 
 /// Whether an outage or an overload has left the response with nothing to show. A client may repeat
@@ -59,11 +56,17 @@ impl Answer {
         let async_graphql::Response { data, errors, .. } = response;
         // This gets the status 503, and the specification allows data only with 200.
         let data = if is_unavailable { Value::Null } else { data };
-        Self { errors, data: Some(Box::new(data.into())), is_unavailable, operation }
+        Self { body: json(&errors, Some(data)), errors, operation, has_run: true, is_unavailable }
     }
 
     pub fn refused(errors: Vec<ServerError>) -> Self {
-        Self { errors, data: None, is_unavailable: false, operation: None }
+        let body = json(&errors, None);
+        Self { body, errors, operation: None, has_run: false, is_unavailable: false }
+    }
+
+    /// From the body of an earlier one that had no errors.
+    pub fn repeated(body: Chunks, operation: Option<Name>) -> Self {
+        Self { body, errors: Vec::new(), operation, has_run: true, is_unavailable: false }
     }
 }
 
@@ -101,26 +104,33 @@ impl<'a> Reply<'a> {
     }
 
     pub fn rejection(&self, rejection: Rejection) -> Response {
-        rejection.respond(|error| self.one(&Refusal::from(error).into()))
+        rejection.respond(|error| self.one(Refusal::from(error).into()))
     }
 
-    pub fn one(&self, answer: &Answer) -> Response {
+    pub fn one(&self, mut answer: Answer) -> Response {
         // Clients of the older media type look into the body only if the status is 200.
-        let is_refused = answer.data.is_none() && self.media_type == Some(GRAPHQL_RESPONSE);
+        let is_refused = !answer.has_run && self.media_type == Some(GRAPHQL_RESPONSE);
         let status = if is_refused { StatusCode::BAD_REQUEST } else { StatusCode::OK };
-        self.respond(status, std::slice::from_ref(answer), json(answer))
+        let body = take(&mut answer.body);
+        self.respond(status, &[answer], body)
     }
 
-    pub fn batch(&self, answers: &[Answer]) -> Response {
-        self.respond(StatusCode::OK, answers, json(&answers))
+    pub fn batch(&self, mut answers: Vec<Answer>) -> Response {
+        let mut body = Chunks::default();
+        for (index, answer) in answers.iter_mut().enumerate() {
+            body.push(if index == 0 { b"[" } else { b"," });
+            body.append(take(&mut answer.body));
+        }
+        body.push(b"]");
+        self.respond(StatusCode::OK, &answers, body)
     }
 
     /// A cache may keep it, but has to ask again each time: an edit or an embargo holds at once.
-    pub fn cacheable(&self, answer: &Answer, is_anonymous: bool) -> Response {
+    pub fn cacheable(&self, mut answer: Answer, is_anonymous: bool) -> Response {
         if !answer.errors.is_empty() {
             return self.one(answer);
         }
-        let body = json(answer);
+        let body = take(&mut answer.body);
         // Weak, since compression changes the bytes.
         let tag = format!("W/\"{}\"", prefix(&sha256_of_pieces(body.iter()), 32));
         let is_known = headers::items(self.request, header::IF_NONE_MATCH).any(|known| {
@@ -131,7 +141,7 @@ impl<'a> Reply<'a> {
         } else {
             (StatusCode::OK, body)
         };
-        let mut response = self.respond(status, std::slice::from_ref(answer), body);
+        let mut response = self.respond(status, &[answer], body);
         let caching = if is_anonymous { "public, no-cache" } else { "private, no-cache" };
         response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static(caching));
         response.headers_mut().extend(tag.parse().map(|tag| (header::ETAG, tag)));

@@ -32,6 +32,10 @@ impl Chunks {
         self.last.extend_from_slice(bytes);
     }
 
+    pub fn append(&mut self, other: Self) {
+        other.full.into_iter().chain([other.last]).for_each(|chunk| self.push(&chunk));
+    }
+
     pub fn length(&self) -> usize {
         self.full.len() * CHUNK_BYTES + self.last.len()
     }

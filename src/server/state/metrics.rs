@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use axum::http::{Method, StatusCode};
 use prometheus::{
-    HistogramOpts, HistogramVec, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry, TextEncoder,
-    core::Collector,
+    HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
+    TextEncoder, core::Collector,
 };
 
 use super::App;
@@ -18,6 +18,7 @@ pub struct Metrics {
     requests: IntCounterVec,
     latency: HistogramVec,
     errors: IntCounterVec,
+    cached_responses: IntCounter,
 }
 
 fn counter(name: &str, help: &str, labels: &[&str]) -> prometheus::Result<IntCounterVec> {
@@ -35,6 +36,10 @@ impl Metrics {
             )?,
             latency: HistogramVec::new(latency.buckets(BUCKETS.to_vec()), &["route"])?,
             errors: counter("errors_total", "Errors in answers, by their code.", &["code"])?,
+            cached_responses: IntCounter::new(
+                "cached_responses_total",
+                "Queries answered from the cache of responses.",
+            )?,
         };
         // Created now, since an alert on a series needs it to exist before the first error.
         for code in ["INTERNAL", "UNAVAILABLE"] {
@@ -51,6 +56,10 @@ impl Metrics {
 
     pub fn count_error(&self, code: &str) {
         self.errors.with_label_values(&[code]).inc();
+    }
+
+    pub fn count_cached_response(&self) {
+        self.cached_responses.inc();
     }
 
     pub fn render(&self, app: &App) -> prometheus::Result<String> {
@@ -71,12 +80,13 @@ impl Metrics {
         let held = IntGauge::new("memory_held_bytes", "What requests and connections hold.")?;
         budget.set(app.budget.total().try_into().unwrap_or(i64::MAX));
         held.set(app.budget.used().try_into().unwrap_or(i64::MAX));
-        let all: [Box<dyn Collector>; 9] = [
+        let all: [Box<dyn Collector>; 10] = [
             Box::new(budget),
             Box::new(held),
             Box::new(self.requests.clone()),
             Box::new(self.latency.clone()),
             Box::new(self.errors.clone()),
+            Box::new(self.cached_responses.clone()),
             Box::new(statements),
             Box::new(connections),
             Box::new(size),

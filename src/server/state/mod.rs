@@ -21,7 +21,7 @@ pub use settings::Settings;
 use tokio::sync::{Semaphore, watch};
 
 use crate::{
-    catalog::{Account, Catalog, MemoryBudget},
+    catalog::{Account, Catalog, MemoryBudget, ResultCache},
     formats::Site,
     graphql::Api,
     server::{
@@ -43,6 +43,7 @@ pub struct Shared {
     provider: Option<Provider>,
     pub rates: RateLimit,
     pub persisted: PersistedQueries,
+    pub responses: ResultCache,
     pub metrics: Metrics,
     pub budget: Arc<MemoryBudget>,
     pub exports: Arc<Semaphore>,
@@ -66,6 +67,7 @@ impl App {
             provider: Provider::new(&settings.oidc),
             rates: RateLimit::new(&settings.rates),
             persisted: PersistedQueries::new(settings.persisted_query_bytes),
+            responses: ResultCache::new(settings.response_cache_bytes),
             metrics: Metrics::new().map_err(io::Error::other)?,
             budget: MemoryBudget::new(settings.memory_budget()),
             exports: Arc::new(Semaphore::new(CONCURRENT_EXPORTS)),

@@ -40,6 +40,9 @@ pub struct Settings {
     /// How much text of persisted queries to keep
     #[arg(long, env = "FONDS_PERSISTED_QUERY_BYTES", value_name = "BYTES", default_value_t = 16 << 20)]
     pub persisted_query_bytes: u64,
+    /// How much memory the responses to anonymous queries may take; 0 turns that cache off
+    #[arg(long, env = "FONDS_RESPONSE_CACHE_BYTES", value_name = "BYTES", default_value_t = 64 << 20)]
+    pub response_cache_bytes: u64,
     #[command(flatten)]
     pub oidc: OidcSettings,
     #[command(flatten)]

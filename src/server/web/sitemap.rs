@@ -9,7 +9,7 @@ use maud::html;
 
 use super::visit::Visit;
 use crate::{
-    catalog::{self, Error, Result},
+    catalog::{self, Error, Key, Result},
     formats::xml_document,
 };
 
@@ -24,27 +24,33 @@ pub async fn show(visit: Visit) -> Response {
 
 /// One file, or else an index of several.
 async fn sitemap(visit: &Visit) -> Result<Response> {
-    let after = visit
-        .parameter("after")
-        .map(str::parse)
-        .transpose()
-        .map_err(|_| Error::NotFound(String::new()))?;
-    let ends = if after.is_none() {
+    let key = |name| {
+        let given = visit.parameter(name).map(str::parse::<Key>);
+        given.transpose().map_err(|_| Error::NotFound(String::new()))
+    };
+    let (after, until) = (key("after")?, key("until")?.unwrap_or(Key::MAX));
+    let starts = if after.is_none() {
         catalog::sitemap_boundaries(visit.view(), PAGES_PER_FILE).await?
     } else {
         Vec::new()
     };
-    let root = match ends.is_empty() {
+    let root = match starts.is_empty() {
         true => html! {
             urlset xmlns=(NAMESPACE) {
                 @if after.unwrap_or(0) == 0 { url { loc { (visit.site.url("/")) } } }
-                @for (id, changed) in catalog::sitemap_entries(visit.view(), after.unwrap_or(0), PAGES_PER_FILE).await? {
+                @for (id, changed) in catalog::sitemap_entries(visit.view(), after.unwrap_or(0), until, PAGES_PER_FILE).await? {
                     url { loc { (visit.site.landing_page(&id)) } lastmod { (format!("{:.0}", Timestamp::from_millisecond(changed).unwrap_or_default())) } }
                 }
             }
         },
         false => html! {
-            sitemapindex xmlns=(NAMESPACE) { @for after in [0].into_iter().chain(ends) { sitemap { loc { (visit.site.url("/sitemap.xml?after=")) (after) } } } }
+            sitemapindex xmlns=(NAMESPACE) {
+                @for (number, start) in starts.into_iter().enumerate() {
+                    // The file after 0 has the home page.
+                    @let after = if number == 0 { 0 } else { start };
+                    sitemap { loc { (visit.site.url("/sitemap.xml?after=")) (after) "&until=" (start + PAGES_PER_FILE as Key) } }
+                }
+            }
         },
     };
     Ok(([(CONTENT_TYPE, "application/xml; charset=utf-8")], xml_document(root)).into_response())

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { times } from "../invented.js";
-import { ask, bearer, get, send, statements, upload } from "../server.js";
+import { ask, bearer, get, metric, send, statements, upload } from "../server.js";
 import { askOver, firstResult, openBareSocket, openClient } from "../socket.js";
 import { MEGABYTE } from "./caps.js";
 import { nestedLists, refusalIn } from "./row.js";
@@ -159,7 +159,7 @@ export const REQUEST_LIMITS = [
     limit: "--cache-bytes",
     where: "in records",
     refusal: /read again/,
-    flags: ["--cache-bytes", "400000"],
+    flags: ["--cache-bytes", "400000", "--response-cache-bytes", "0"],
     works: 100,
     refused: [1000],
     async attempt(count, { server }) {
@@ -174,6 +174,25 @@ export const REQUEST_LIMITS = [
       const ofCachedPage = await statementsFor(one);
       await statementsFor(page);
       if ((await statementsFor(page)) > ofCachedPage) return "some are read again";
+    },
+  },
+  {
+    limit: "--response-cache-bytes",
+    where: "in responses",
+    refusal: /run again/,
+    flags: ["--response-cache-bytes", "40000"],
+    works: 20,
+    refused: [300],
+    async attempt(count, { server }) {
+      const hitsOfRound = async () => {
+        const before = await metric(server, "cached_responses_total");
+        for (const query of times(count, (number) => `query Q${count}_${number} { records(first: 5) { nodes { id } } }`)) {
+          await ask(server, undefined, query);
+        }
+        return (await metric(server, "cached_responses_total")) - before;
+      };
+      await hitsOfRound();
+      if ((await hitsOfRound()) < count) return "some are run again";
     },
   },
 ];

@@ -31,6 +31,8 @@ pub struct PendingRollups {
     pending: HashMap<CountedItem, (String, Changes)>,
     size: usize,
     changed: ChangedPlaces,
+    /// During a pause, the entities that count for nothing until it ends.
+    withdrawn: Option<BTreeSet<Key>>,
 }
 
 /// The places whose stored counts have changed.
@@ -68,7 +70,22 @@ impl PendingRollups {
         entities: &[Arc<Entity>],
         containers: &[Key],
     ) -> Result<()> {
-        self.count_all(db, entities, containers, 1).await
+        match &mut self.withdrawn {
+            Some(withdrawn) => withdrawn.extend(entities.iter().map(|entity| entity.key)),
+            None => self.count_all(db, entities, containers, 1).await?,
+        }
+        Ok(())
+    }
+
+    /// Until [`Self::resume`], an entity is subtracted once and not added again. Without that, one that
+    /// joins many lists would be counted anew in all of them for each.
+    pub fn pause(&mut self) {
+        self.withdrawn.get_or_insert_default();
+    }
+
+    pub async fn resume(&mut self, db: Db<'_>) -> Result<()> {
+        let withdrawn = self.withdrawn.take().unwrap_or_default();
+        self.count_keys(db, withdrawn, 1).await
     }
 
     async fn count_all(
@@ -78,12 +95,20 @@ impl PendingRollups {
         containers: &[Key],
         sign: i64,
     ) -> Result<()> {
-        let mut inside: BTreeSet<Key> = descendants(db, containers).await?;
-        for entity in entities {
+        let (mut entities, mut inside) = (entities.to_vec(), descendants(db, containers).await?);
+        for entity in &entities {
             inside.remove(&entity.key);
         }
-        self.count(db, entities, sign, db).await?;
-        for keys in Vec::from_iter(inside).chunks(BATCH) {
+        if let Some(withdrawn) = &mut self.withdrawn {
+            entities.retain(|entity| withdrawn.insert(entity.key));
+            inside.retain(|key| withdrawn.insert(*key));
+        }
+        self.count(db, &entities, sign, db).await?;
+        self.count_keys(db, inside, sign).await
+    }
+
+    async fn count_keys(&mut self, db: Db<'_>, keys: BTreeSet<Key>, sign: i64) -> Result<()> {
+        for keys in Vec::from_iter(keys).chunks(BATCH) {
             let batch: Vec<_> =
                 find::by_keys(db, keys.iter().copied()).await?.into_values().collect();
             self.count(db, &batch, sign, db).await?;
@@ -128,8 +153,10 @@ impl PendingRollups {
                     self.pending.entry(item).or_insert_with(|| (body, HashMap::new()));
                 let known = changes.len();
                 for place in places.iter() {
-                    let change = changes.entry(place.clone()).or_default();
-                    *change = (change.0 + records, change.1 + sign);
+                    match changes.get_mut(place) {
+                        Some(change) => *change = (change.0 + records, change.1 + sign),
+                        None => _ = changes.insert(place.clone(), (records, sign)),
+                    }
                 }
                 self.size += changes.len() - known;
             }

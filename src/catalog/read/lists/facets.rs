@@ -1,6 +1,6 @@
 //! Counts what the entities of a list have. Filtering by a value gives as many as its count says.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, sync::Arc};
 
 use fonds_entity::{
     tables::{entity, term},
@@ -17,6 +17,7 @@ use super::{
 use crate::catalog::{
     Result,
     access::View,
+    changes::Scope,
     model::{
         Counted, Entity, Facet, IDENTIFIER_TYPE, KEYWORD, Key, PLACE, RIGHTS_STATEMENT,
         WHOLE_PLACE, among_reference_kinds, find, folded_key, keys_by_ids, name_parts, own_terms,
@@ -53,6 +54,13 @@ pub struct SearchFacet {
     pub values: Vec<FacetValue>,
     /// For the facet of years: all that the entities cover, however many values are given.
     pub spans: Vec<YearSpan>,
+}
+
+impl SearchFacet {
+    fn bytes(&self) -> usize {
+        let texts = self.values.iter().map(|one| one.value.len() + one.label.len());
+        size_of_val(&self.values[..]) + size_of_val(&self.spans[..]) + texts.sum::<usize>()
+    }
 }
 
 /// One value of a facet.
@@ -265,6 +273,24 @@ async fn source_of_hits(view: View<'_>, listing: &Listing) -> Result<Sql> {
 
 /// For a list without a parent.
 pub async fn count_facets(
+    view: View<'_>,
+    listing: &Listing,
+    fields: &[FacetField],
+    first: usize,
+) -> Result<Vec<SearchFacet>> {
+    let question = (listing, fields, first);
+    if let Some(facets) = view.viewer.recall::<Vec<SearchFacet>>(question) {
+        return Ok(Vec::clone(&facets));
+    }
+    let facets = read_facets(view, listing, fields, first).await?;
+    if listing.is_whole() {
+        let bytes = facets.iter().map(SearchFacet::bytes).sum();
+        view.viewer.remember(question, Scope::All, &Arc::new(facets.clone()), bytes);
+    }
+    Ok(facets)
+}
+
+async fn read_facets(
     view: View<'_>,
     listing: &Listing,
     fields: &[FacetField],

@@ -1,6 +1,7 @@
-//! Pages in the order of creation: the database gives the keys alone, and the cache the entities.
+//! Pages in the order of creation: the database gives the keys alone, and the cache the entities. For
+//! anonymous callers, the keys are cached too.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use super::{
     cursor::{Position, SortValue, Window},
@@ -10,7 +11,7 @@ use super::{
 };
 use crate::catalog::{
     Result,
-    access::View,
+    access::{View, Viewer},
     model::Key,
     store::{Sql, sql},
 };
@@ -30,12 +31,75 @@ pub fn can_page_by_keys(
         && parents.len().saturating_mul(window.size) <= room
 }
 
+/// The keys on one parent's page and one more, in the direction of reading.
+struct PageKeys(Vec<Key>);
+
+impl PageKeys {
+    /// Without its entities.
+    fn page(&self, window: &Window) -> Page {
+        let hit =
+            |&key| Hit { entity: None, row: None, position: Position(SortValue::Number(key), key) };
+        Page::cut(self.0.iter().map(hit).collect(), window)
+    }
+}
+
+/// A page of which the cache has the keys and all entities.
+pub fn cached_page(
+    viewer: &Viewer,
+    listing: &Listing,
+    window: &Window,
+    parent: Key,
+) -> Option<Page> {
+    let mut page = viewer.recall::<PageKeys>((listing, window, parent))?.page(window);
+    for hit in &mut page.hits {
+        hit.entity = Some(viewer.show(viewer.snapshot.as_ref()?.by_key(hit.position.1)?)?);
+    }
+    Some(page)
+}
+
 pub async fn pages_by_keys(
     view: View<'_>,
     listing: &Listing,
     window: &Window,
     parents: &[Key],
 ) -> Result<HashMap<Key, Page>> {
+    let (mut pages, mut unknown) = (HashMap::with_capacity(parents.len()), Vec::new());
+    for &parent in parents {
+        match view.viewer.recall::<PageKeys>((listing, window, parent)) {
+            Some(keys) => _ = pages.insert(parent, keys.page(window)),
+            None => unknown.push(parent),
+        }
+    }
+    for (parent, keys) in read_keys(view, listing, window, &unknown).await? {
+        pages.insert(parent, keys.page(window));
+        if listing.conditions.is_empty() {
+            let owner = view.snapshot().and_then(|snapshot| snapshot.by_key(parent));
+            let (scope, bytes) = (listing.scope(owner.as_deref()), size_of_val(&keys.0[..]));
+            view.viewer.remember((listing, window, parent), scope, &Arc::new(keys), bytes);
+        }
+    }
+    let shown = pages.values().flat_map(|page| &page.hits).map(|hit| hit.position.1);
+    let entities = view.by_keys(shown.collect()).await?;
+    for hit in pages.values_mut().flat_map(|page| &mut page.hits) {
+        hit.entity = entities.get(&hit.position.1).cloned();
+        // The entity was hidden or deleted between the two statements. Leaving it out could lose
+        // the page's cursor.
+        if hit.entity.is_none() {
+            return Box::pin(plain_pages(view, listing, window, parents, usize::MAX)).await;
+        }
+    }
+    Ok(pages)
+}
+
+async fn read_keys(
+    view: View<'_>,
+    listing: &Listing,
+    window: &Window,
+    parents: &[Key],
+) -> Result<Vec<(Key, PageKeys)>> {
+    if parents.is_empty() {
+        return Ok(Vec::new());
+    }
     let keys = page_keys(view, listing, window).await?;
     let list = Sql::dialects(
         sql!("(SELECT group_concat(key) FROM ({}))", keys.clone()),
@@ -60,19 +124,7 @@ pub async fn pages_by_keys(
         if listing.order.descending != window.from_end {
             keys.reverse();
         }
-        let hit =
-            |key| Hit { entity: None, row: None, position: Position(SortValue::Number(key), key) };
-        pages.push((parent, Page::cut(keys.into_iter().map(hit).collect(), window)));
+        pages.push((parent, PageKeys(keys)));
     }
-    let shown = pages.iter().flat_map(|(_, page)| &page.hits).map(|hit| hit.position.1);
-    let entities = view.by_keys(shown.collect()).await?;
-    for hit in pages.iter_mut().flat_map(|(_, page)| &mut page.hits) {
-        hit.entity = entities.get(&hit.position.1).cloned();
-        // The entity was hidden or deleted between the two statements. Leaving it out could lose
-        // the page's cursor.
-        if hit.entity.is_none() {
-            return Box::pin(plain_pages(view, listing, window, parents, usize::MAX)).await;
-        }
-    }
-    Ok(pages.into_iter().collect())
+    Ok(pages)
 }

@@ -24,6 +24,7 @@ use super::{
 use crate::catalog::{
     Error, Result,
     access::View,
+    changes::Scope,
     derived::{SearchText, with_entities},
     model::{BATCH, Entity, Key, LOCAL_ID, PART_OF, among_reference_kinds},
     store::{Alias, Sql, Subquery, sql},
@@ -141,6 +142,23 @@ impl Listing {
         Ok(self)
     }
 
+    /// What decides which entities it holds, and their order.
+    pub fn scope(&self, parent: Option<&Entity>) -> Scope {
+        use OrderField::{CreatedAt, Id, Position};
+        match (self.relation, self.kind, parent) {
+            _ if self.search.is_some() || !self.conditions.is_empty() => Scope::All,
+            (_, None | Some(Kind::Collection), _) => Scope::All,
+            (Relation::Owned | Relation::InProject, _, Some(parent)) => Scope::of(parent),
+            (Relation::All, Some(kind), _)
+                if matches!(self.order.field, Position | CreatedAt | Id)
+                    || !Scope::is_by_project(kind) =>
+            {
+                Scope::Kind(kind)
+            }
+            _ => Scope::All,
+        }
+    }
+
     /// Whether one page can take a pass over many rows, because no index gives the list in its order.
     pub(super) fn may_scan(&self) -> bool {
         use OrderField::{CreatedAt, Name, Position};
@@ -154,6 +172,11 @@ impl Listing {
         let is_by_id =
             |condition: &Condition| matches!(condition, Condition::Ids(ids) if ids.len() <= BATCH);
         !has_index || self.search.is_some() || !self.conditions.iter().all(is_by_id)
+    }
+
+    /// Whether it is all entities, or all of one kind. Counting those takes a pass over them.
+    pub(super) fn is_whole(&self) -> bool {
+        self.relation == Relation::All && self.conditions.is_empty() && self.search.is_none()
     }
 
     /// False for the lists that hold a few entities however large the catalog is.

@@ -16,6 +16,7 @@ mod years;
 pub use condition::Condition;
 pub use cursor::{DEFAULT_PAGE_SIZE, Window};
 pub use facets::{FacetField, SearchFacet, count_facets, without_own_filters};
+pub use key_pages::cached_page;
 pub use listing::{Listing, Order, OrderField, Relation};
 pub use member::{MEMBER_COLUMNS, Member, MemberCondition, has_datatype, is_numbered};
 pub use page::{Hit, Page, count_lists, fitting_batch_size, read_page, read_pages};

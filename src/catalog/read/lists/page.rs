@@ -176,11 +176,10 @@ pub async fn plain_pages(
     Ok(pages)
 }
 
-pub async fn count_lists(
-    view: View<'_>,
-    listing: &Listing,
-    parents: &[Key],
-) -> Result<HashMap<Key, i64>> {
+/// By the keys of the parents.
+type Counts = HashMap<Key, i64>;
+
+pub async fn count_lists(view: View<'_>, listing: &Listing, parents: &[Key]) -> Result<Counts> {
     if let Relation::Walk(walk) = listing.relation {
         let mut counts = HashMap::new();
         for &parent in parents {
@@ -191,6 +190,9 @@ pub async fn count_lists(
     if let Some(counts) = stored_counts(view, listing, parents).await? {
         return Ok(counts);
     }
+    if let Some(counts) = view.viewer.recall::<Counts>((listing, parents)) {
+        return Ok(Counts::clone(&counts));
+    }
     let (preamble, source) = (listing.preamble(view, parents), listing.source(view).await?);
     let counts = sql!(
         "{} SELECT p.value, (SELECT COUNT(*) {}) FROM {}",
@@ -198,7 +200,11 @@ pub async fn count_lists(
         source,
         Sql::table_of(parents)
     );
-    Ok(view.db.in_lane_if(listing.may_be_long()).tuples(counts).await?.into_iter().collect())
+    let counts = Counts::from_iter(view.db.in_lane_if(listing.may_be_long()).tuples(counts).await?);
+    if listing.is_whole() {
+        view.viewer.remember((listing, parents), listing.scope(None), &Arc::new(counts.clone()), 0);
+    }
+    Ok(counts)
 }
 
 /// How many entities of a list make a batch, if all are as long as the longest.

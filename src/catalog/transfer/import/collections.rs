@@ -199,7 +199,8 @@ impl Import<'_> {
             revisions.push(revision);
             changed.push((group.code(), name_hash(&name), is_new));
         }
-        let mut entries = Entries::load(self.write.db(), Vec::new()).await?;
+        let stored = revisions.iter().filter_map(|one| Some(one.before.as_ref()?.key));
+        let mut entries = Entries::load(self.write.db(), stored.collect()).await?;
         for (entity, (code, given_name, is_new)) in
             self.write.store(revisions).await?.into_iter().zip(changed)
         {

@@ -35,6 +35,7 @@ impl Import<'_> {
         if self.rewritten.is_empty() {
             return Ok(());
         }
+        self.write.pause_rollups();
         for pass in [Pass::Remove, Pass::Add] {
             for kind in [Kind::UmbrellaProject, Kind::Collection, Kind::Project] {
                 for number in self.staging.batches(kind) {
@@ -52,6 +53,7 @@ impl Import<'_> {
                 }
             }
         }
+        self.write.resume_rollups().await?;
         // Setting a list marks its holder as edited, which an import must not do.
         let unedited =
             self.rewritten.drain().filter(|(_, has_edits)| !has_edits).map(|(key, _)| key);

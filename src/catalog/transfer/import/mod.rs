@@ -2,13 +2,14 @@
 //!
 //! 1. `staging` splits all files into entities and puts those into a scratch database. `catalog_ids`
 //!    finds the data catalog that a file without an id belongs to, and `destination` a table's dataset.
-//! 2. `store` writes them in batches, a kind at a time. `owners` finds where each belongs, `reimport`
-//!    and `rows` handle those that exist already, and `sources` records where they came from.
+//! 2. `batches` writes them, a kind at a time, and `store` decides what becomes of each. `owners` finds
+//!    where it belongs, `reimport` and `rows` handle one that exists, and `sources` records where it came from.
 //! 3. `lists` sets the members of containers, and `prune` tombstones what a source has dropped.
 //! 4. `placements`, `collections` and `arrangement` build the collections that a table calls for.
 //! 5. `validate` reports what the files lack.
 
 mod arrangement;
+mod batches;
 mod catalog_ids;
 mod catalog_names;
 mod collections;

@@ -125,6 +125,7 @@ pub struct Entries {
 }
 
 impl Entries {
+    /// It must be given all entities that get an entry, except new ones.
     pub async fn load(db: Db<'_>, entities: Vec<Key>) -> Result<Self> {
         let rows = source_entry::Entity::find()
             .filter(source_entry::Column::EntityKey.among_keys(entities))
@@ -164,6 +165,10 @@ impl Entries {
         );
         let mut rows: Vec<_> = self.changed.into_values().collect();
         rows.sort_unstable_by_key(|entry| entry.entity_key);
-        db.upsert(rows, replace).await
+        let (changed, new) = rows
+            .into_iter()
+            .partition(|row| self.known.contains_key(&(row.entity_key, row.source_key)));
+        db.insert(new).await?;
+        db.upsert(changed, replace).await
     }
 }

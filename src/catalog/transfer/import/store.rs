@@ -1,5 +1,5 @@
-//! Stores the staged entities. One that is unchanged since its last import is skipped, so that edits
-//! made in the catalog survive.
+//! Makes the revision for a staged entity. One that is unchanged since its last import is skipped, so
+//! that edits made in the catalog survive.
 
 use std::{
     collections::{HashMap, HashSet},
@@ -9,7 +9,7 @@ use std::{
 use fonds_entity::{Kind, Lifecycle};
 
 use super::{
-    Import, Progress,
+    Import,
     catalog_names::{rename, renaming},
     reimport::Reimport,
     rows::Row,
@@ -19,12 +19,12 @@ use super::{
 use crate::{
     catalog::{
         Error, Result,
-        model::{Entity, Key, Origin, find},
+        model::{Entity, Key, Origin},
         rules::Matcher,
         write::Revision,
     },
     formats::{Entry, Remarks, Spelling, digest},
-    profiles::{Finding, Violation},
+    profiles::{Finding, Profile, Violation},
 };
 
 /// A staged entity, mapped to the model and ready to be stored.
@@ -42,6 +42,10 @@ pub struct Candidate {
     pub repeated_member: Option<String>,
     /// Whether it is a row of a table that is new, or differs from the one that was last imported.
     pub is_changed_row: bool,
+    /// The key of its source, for a record whose revision still lacks its origin.
+    pub origin_due: Option<Key>,
+    /// How its JSON fails a profile, if that has been checked ahead.
+    pub checked: Option<(Arc<Profile>, Vec<Violation>)>,
 }
 
 impl Candidate {
@@ -103,77 +107,21 @@ impl<'a> Import<'a> {
             listed_by: None,
             repeated_member,
             is_changed_row: false,
+            origin_due: None,
+            checked: None,
         }
     }
 
-    pub(super) async fn store_kind(&mut self, kind: Kind) -> Result<()> {
-        let (staging, mut batch) = (self.staging, self.staging.batch(kind, 0).await?);
-        for number in staging.batches(kind) {
-            self.done += batch.len() as u64;
-            let (stored, next) =
-                tokio::join!(self.store_batch(kind, batch), staging.batch(kind, number + 1));
-            batch = stored.and(next)?;
-            (self.options.progress)(Progress::Stored { done: self.done, of: self.staging.length });
-        }
-        Ok(())
-    }
-
-    async fn store_batch(&mut self, kind: Kind, batch: Vec<MappedItem>) -> Result<()> {
-        let mut batch = self.use_known_organizations(batch).await?;
-        self.link_names(&mut batch).await?;
-        let ids: Vec<&str> = batch.iter().map(|(staged, _)| staged.item.id.as_str()).collect();
-        let mut known = find::by_ids(self.write.db(), &ids).await?;
-        let mut listed = self.staging.listing_datasets(ids).await?;
-        let mut entries =
-            Entries::load(self.write.db(), known.values().map(|entity| entity.key).collect())
-                .await?;
-        let (mut candidates, mut repeats, mut revisions) = (Vec::new(), Vec::new(), Vec::new());
-        for (staged, read) in batch {
-            if staged.is_repeat {
-                let place = self.position_in(&staged.item.source, &staged).await?;
-                repeats.push((staged, place));
-                continue;
-            }
-            let mut candidate = self.candidate((staged, read));
-            candidate.listed_by = listed.remove(&candidate.entry.id);
-            let existing = known.get(&candidate.entry.id).cloned();
-            let revision = self.revision_for(&mut candidate, existing, &mut entries).await;
-            revisions
-                .extend(revision.map_err(|error| error.at(self.staging.place(&candidate.staged)))?);
-            candidates.push(candidate);
-        }
-        known.extend(
-            self.write
-                .store(revisions)
-                .await?
-                .into_iter()
-                .map(|entity| (entity.id.clone(), entity)),
-        );
-        // A shared entity, such as a person, belongs to each source that holds it. An entity in a
-        // project has one source only.
-        for (repeat, place) in repeats {
-            if let Some(entity) = known
-                .get(&repeat.item.id)
-                .filter(|entity| entity.project_key.is_none() && entity.tombstone.is_none())
-            {
-                entries.set(entity.key, place, repeat.hash);
-            }
-        }
-        entries.save(self.write.db()).await?;
-        for candidate in candidates.iter().filter(|one| one.staged.item.placement.is_some()) {
-            if let Some(record) = known.get(&candidate.entry.id) {
-                self.placements.note(candidate, record, self.write.is_new(record));
-            }
-        }
-        if kind.is_container() { Ok(()) } else { self.validate_batch(&candidates, &known).await }
-    }
-
-    async fn position_in(&mut self, source: &str, staged: &StagedItem) -> Result<(Key, i64)> {
+    pub(super) async fn position_in(
+        &mut self,
+        source: &str,
+        staged: &StagedItem,
+    ) -> Result<(Key, i64)> {
         let file = self.file(staged);
         self.sources.next_position(&mut self.write, source, staged, file).await
     }
 
-    async fn revision_for(
+    pub(super) async fn revision_for(
         &mut self,
         candidate: &mut Candidate,
         existing: Option<Arc<Entity>>,
@@ -270,7 +218,10 @@ impl<'a> Import<'a> {
             (candidate.entry.links.dataset, candidate.entry.links.project) =
                 (Some(owner.id.clone()), Some(source));
         }
-        self.set_origin(&mut revision.after, candidate, place.0)?;
+        match kind {
+            Kind::Record => candidate.origin_due = Some(place.0),
+            _ => set_origin(&mut revision.after, candidate, place.0)?,
+        }
         if let Some(name) = name {
             rename(&mut revision.after, &name)?;
         }
@@ -305,24 +256,19 @@ impl<'a> Import<'a> {
             names.join(", and cannot be taken over by ")
         )))
     }
+}
 
-    fn set_origin(
-        &self,
-        entity: &mut Entity,
-        candidate: &Candidate,
-        source_key: Key,
-    ) -> Result<()> {
-        let format = candidate.staged.format;
-        let mut origin = Origin {
-            rolled_up: None,
-            format: format.name().to_owned(),
-            source_key,
-            spelling: candidate.spelling(),
-            records: candidate.entry.links.records.clone(),
-        };
-        origin.rolled_up = origin.first_rollup_hash(entity.kind());
-        entity.origin = Some(serde_json::to_string(&origin)?);
-        format.profile_of(&entity.id).clone_into(&mut entity.profile);
-        Ok(())
-    }
+pub fn set_origin(entity: &mut Entity, candidate: &Candidate, source_key: Key) -> Result<()> {
+    let format = candidate.staged.format;
+    let mut origin = Origin {
+        rolled_up: None,
+        format: format.name().to_owned(),
+        source_key,
+        spelling: candidate.spelling(),
+        records: candidate.entry.links.records.clone(),
+    };
+    origin.rolled_up = origin.first_rollup_hash(entity.kind());
+    entity.origin = Some(serde_json::to_string(&origin)?);
+    format.profile_of(&entity.id).clone_into(&mut entity.profile);
+    Ok(())
 }

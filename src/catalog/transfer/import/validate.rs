@@ -141,8 +141,10 @@ impl Import<'_> {
         let mut subjects = Vec::new();
         for (&(candidate, entity), profile) in pairs.iter().zip(profiles) {
             let is_as_in_file = profile.reads(candidate.staged.format);
+            let checked = candidate.checked.as_ref().filter(|(own, _)| Arc::ptr_eq(own, &profile));
             subjects.push(Subject {
                 entity,
+                checked: checked.map(|(_, violations)| violations.clone()),
                 profile,
                 json: is_as_in_file.then_some(&candidate.staged.item.json),
             });

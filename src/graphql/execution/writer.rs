@@ -1,0 +1,210 @@
+//! Writes a selection straight to JSON, if cached entities answer it.
+//!
+//! Whatever writes here returns `None` when it cannot: for a field that it does not know, or an
+//! entity that is not in the cache. What it has written is then dropped, and the field's resolver
+//! runs. So errors come from resolvers alone.
+
+use std::{borrow::Cow, sync::Arc};
+
+use async_graphql::{
+    ContextSelectionSet, ID, Positioned, Value, Variables,
+    parser::types::{Field, Selection, SelectionSet},
+};
+use async_graphql_value::Value as Argument;
+use fonds_entity::values::{List, PreferredLanguages};
+use serde::Serialize;
+
+use super::{
+    Loader,
+    json::{separator, write_json, write_key},
+};
+use crate::{catalog::Entity, formats::JsonShape};
+
+/// Room for a short record.
+const FIRST_BYTES: usize = 384;
+
+/// The value of a field.
+pub trait Direct {
+    fn write(&self, field: &Field, out: &mut Writer<'_>) -> Option<()>;
+}
+
+/// An object that can write some of its fields. Each must give just what its resolver gives.
+pub trait DirectFields {
+    /// Its `__typename`.
+    fn concrete_type(&self) -> Cow<'static, str>;
+
+    fn write_field(&self, field: &Field, out: &mut Writer<'_>) -> Option<()>;
+}
+
+pub struct Writer<'a> {
+    pub loader: &'a Loader,
+    pub languages: &'a [String],
+    variables: &'a Variables,
+    json: Vec<u8>,
+    /// The entities that the running attempt has taken from the cache.
+    rows: Vec<JsonShape>,
+}
+
+pub fn as_field(selection: &Positioned<Selection>) -> Option<&Positioned<Field>> {
+    match &selection.node {
+        Selection::Field(field) => Some(field),
+        _ => None,
+    }
+}
+
+impl<'a> Writer<'a> {
+    /// None if the response is wanted as values.
+    pub(super) fn of(ctx: &ContextSelectionSet<'a>) -> Option<Self> {
+        let loader = ctx.data_opt::<Loader>().filter(|loader| loader.writes_json)?;
+        Some(Self {
+            loader,
+            languages: &ctx.data_opt::<PreferredLanguages>()?.0,
+            variables: &ctx.query_env.variables,
+            json: Vec::with_capacity(FIRST_BYTES),
+            rows: Vec::new(),
+        })
+    }
+
+    /// Returns whether all has been written, and its entities are within the limits. If they are
+    /// not, the resolvers run into the same limit, and say where.
+    pub(super) fn attempt(&mut self, write: impl FnOnce(&mut Self) -> Option<()>) -> bool {
+        let (start, limit) = (self.place(), &self.loader.response_limit);
+        let is_written = write(self).is_some()
+            && (self.rows.is_empty()
+                || self.rows.len() <= limit.room()
+                    && limit.take_rows(self.rows.iter().copied()).is_ok());
+        self.rows.clear();
+        if !is_written {
+            self.json.truncate(start);
+        }
+        is_written
+    }
+
+    pub(super) fn place(&self) -> usize {
+        self.json.len()
+    }
+
+    pub(super) fn raw(&mut self, json: &[u8]) {
+        self.json.extend_from_slice(json);
+    }
+
+    // Writing to a vector cannot fail.
+    pub(super) fn key(&mut self, index: usize, field: &Field) {
+        _ = write_key(index, &field.response_key().node, &mut self.json);
+    }
+
+    pub(super) fn resolved(&mut self, value: Value) {
+        _ = write_json(value, &mut self.json);
+    }
+
+    /// All that has been written, with further values put in at their places.
+    pub(super) fn finish(mut self, late: Vec<(usize, Value)>) -> Value {
+        if !late.is_empty() {
+            let (written, mut start) = (std::mem::take(&mut self.json), 0);
+            for (place, value) in late {
+                self.raw(&written[start..place]);
+                self.resolved(value);
+                start = place;
+            }
+            self.raw(&written[start..]);
+        }
+        Value::Binary(self.json.into())
+    }
+
+    pub(super) fn field(&mut self, object: &impl DirectFields, field: &Field) -> Option<()> {
+        match field.name.node.as_str() {
+            "__typename" => self.scalar(&object.concrete_type()),
+            _ => object.write_field(field, self),
+        }
+    }
+
+    pub fn object(&mut self, object: &impl DirectFields, selection: &SelectionSet) -> Option<()> {
+        // Where the fields differ by type, `prepare` has made one fragment for each type.
+        if selection.items.first().is_some_and(|first| as_field(first).is_none()) {
+            let own = object.concrete_type();
+            let fragment = selection.items.iter().find_map(|item| match &item.node {
+                Selection::InlineFragment(fragment) => {
+                    let condition = fragment.node.type_condition.as_ref()?;
+                    (condition.node.on.node == *own).then_some(&fragment.node.selection_set.node)
+                }
+                _ => None,
+            });
+            return self.object(object, fragment?);
+        }
+        self.raw(b"{");
+        for (index, item) in selection.items.iter().enumerate() {
+            let field = &as_field(item)?.node;
+            self.key(index, field);
+            self.field(object, field)?;
+        }
+        self.raw(b"}");
+        Some(())
+    }
+
+    pub fn list(&mut self, items: impl Iterator<Item: Direct>, field: &Field) -> Option<()> {
+        self.raw(b"[");
+        for (index, item) in items.enumerate() {
+            self.raw(separator(index));
+            item.write(field, self)?;
+        }
+        self.raw(b"]");
+        Some(())
+    }
+
+    pub fn scalar(&mut self, value: &(impl Serialize + ?Sized)) -> Option<()> {
+        serde_json::to_writer(&mut self.json, value).ok()
+    }
+
+    /// Counts an entity that a look-up in the cache has found.
+    pub fn counted(&mut self, entity: Option<Arc<Entity>>) -> Option<Arc<Entity>> {
+        entity.inspect(|entity| self.rows.push(entity.shape()))
+    }
+
+    /// An optional argument of the type `String`.
+    pub fn text_argument<'f>(&self, field: &'f Field, name: &str) -> Option<&'f str>
+    where
+        'a: 'f,
+    {
+        match &field.get_argument(name)?.node {
+            Argument::String(text) => Some(text),
+            Argument::Variable(name) => match self.variables.get(name)? {
+                Value::String(text) => Some(text),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+macro_rules! scalars {
+    ($($type:ty),*) => {$(
+        impl Direct for $type {
+            fn write(&self, _: &Field, out: &mut Writer<'_>) -> Option<()> {
+                out.scalar(self)
+            }
+        }
+    )*};
+}
+
+scalars!(str, String, Cow<'_, str>, ID, i32);
+
+impl<T: Direct + ?Sized> Direct for &T {
+    fn write(&self, field: &Field, out: &mut Writer<'_>) -> Option<()> {
+        T::write(self, field, out)
+    }
+}
+
+impl<T: Direct> Direct for Option<T> {
+    fn write(&self, field: &Field, out: &mut Writer<'_>) -> Option<()> {
+        match self {
+            Some(value) => value.write(field, out),
+            None => out.scalar(&()),
+        }
+    }
+}
+
+impl<T: Direct> Direct for List<T> {
+    fn write(&self, field: &Field, out: &mut Writer<'_>) -> Option<()> {
+        out.list(self.iter(), field)
+    }
+}
