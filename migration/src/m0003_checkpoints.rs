@@ -2,7 +2,7 @@
 //!
 //! That takes the catalog's own code, so it is done when the catalog is opened.
 //!
-//! On PostgreSQL it also drops the foreign keys of what is derived, which slow imports down.
+//! It also adds the table `reservation`, and on PostgreSQL drops the foreign keys of what is derived, which slow imports down.
 
 use sea_orm_migration::{prelude::*, sea_orm::DbBackend};
 
@@ -30,6 +30,14 @@ impl MigrationTrait for Migration {
             .table("checkpoint")
             .col(ColumnDef::new("name").text().not_null().primary_key())
             .col(ColumnDef::new("value").text().not_null())
+            .to_owned();
+        manager.create_table(table).await?;
+
+        let table = Table::create()
+            .table("reservation")
+            .col(ColumnDef::new("first_key").big_integer().not_null().primary_key())
+            .col(ColumnDef::new("next_key").big_integer().not_null())
+            .col(ColumnDef::new("owner").big_integer().not_null())
             .to_owned();
         manager.create_table(table).await?;
 

@@ -1,5 +1,4 @@
-//! The change feed. Writers take turns and number their changes as they go, so the numbers are in
-//! the order of commits, and a reader who follows them misses nothing.
+//! The change feed. The numbers of its changes are in the order of commits, so a reader who follows them misses nothing.
 
 use fonds_entity::{
     Kind,

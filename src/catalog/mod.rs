@@ -68,4 +68,4 @@ pub use transfer::{
     public_datasets, sitemap_boundaries, sitemap_entries, validate_files, validate_text,
 };
 pub use validation::Library;
-pub use write::{MemberEdit, NewMember};
+pub use write::{MemberEdit, NewMember, repeatable};

@@ -24,13 +24,14 @@ const USUAL = new Set(
 /** They tell where the log ends, or take long. */
 const SKIPPED = new Set(["changes", "report", "profiles", "_service"]);
 
-/** Texts that need escapes, credits that lead nowhere, and fields that repeat a withheld link. */
+/** Texts and keys that need escapes, credits that lead nowhere, and fields that repeat a withheld link. */
 const AWKWARD = {
   project: { __id: "odd", name: 'Quotes " \\ \u2028 \u0007 😀', permissions: "open" },
   datasets: [{ __id: "odd-d", title: LINK, rights: "restricted", distribution: { __type: "URL", url: LINK } }],
   records: [
     { __id: "sealed", label: { en: LINK, de: "Zeile\neins" }, size: LINK, rights: "restricted", file: { url: LINK } },
     { __id: "open", label: { fr: LINK }, publisher: LINK, rights: "open", file: { url: LINK } },
+    { __id: "keys", '","id":"forged': { "\\\n": [1] } },
     { __id: "astray", attribution: ["nobody", "odd"].map((agent) => ({ agent, roles: ["Finder"] })) },
   ],
 };
@@ -70,7 +71,7 @@ function queriesFrom(schema, fraction, ids) {
     const root = pick(roots);
     const list = `${root}(last: 20) { nodes ${selection(getNamedType(getNamedType(schema.getQueryType().getFields()[root].type).getFields().nodes.type), 3)} }`;
     const one = `entity(id: ${JSON.stringify(pick(ids))}) ${selection(schema.getType("Entity"), 2)}`;
-    const query = `query($lang: String) { ${list} ${one} record(id: "sealed") { size label { text(lang: $lang) } } }`;
+    const query = `query($lang: String) { ${list} ${one} record(id: "sealed") { size label { text(lang: $lang) } } keys: record(id: "keys") { extras } }`;
     return { query, variables: pick([{}, { lang: "fr" }, { lang: null }]) };
   };
 }
@@ -117,7 +118,12 @@ for (const [name, flags] of [
     const nextQuery = queriesFrom(schema, fraction, [...search.nodes.map(({ id }) => id), "sealed", "astray"]);
     const reader = await archive.createToken(`reader ${name}`, "reader", "--project", "odd");
     const callers = [];
-    for (const [token, language] of [[undefined, "en"], [undefined, "de"], [reader, "fr"], [server.token, "it"]]) {
+    for (const [token, language] of [
+      [undefined, "en"],
+      [undefined, "de"],
+      [reader, "fr"],
+      [server.token, "it"],
+    ]) {
       const headers = { "Accept-Language": language };
       callers.push({ headers: { ...headers, ...bearer(token) }, socket: await socketTo(t, server, token, headers) });
     }

@@ -15,6 +15,8 @@ import { askOver, next, openClient } from "./socket.js";
 const SIZE = '{ record(id: "front-positions") { size } }';
 /** @param {string} size */
 const resize = (size) => `mutation { updateRecord(id: "front-positions", patch: {size: "${size}"}) { size } }`;
+/** It needs the same lock. */
+const OTHER_WRITE = 'mutation { updateProject(id: "glaciers", patch: {teaserText: "Ice"}) { id } }';
 const CHANGES = "{ changes(first: 1000) { pageInfo { endCursor } } }";
 
 /** @param {import("node:test").TestContext} t */
@@ -50,7 +52,6 @@ describe("when one side hangs", { ...ON_LINUX, ...ON_POSTGRES, concurrency: true
     const [archive, folder] = [await archiveFor(t), await scratchFolder(t)];
     const { database } = archive;
     const server = await archive.serve("--request-timeout", "600");
-    await archive.createToken("leaked", "editor");
     const before = await ask(server, undefined, SIZE);
     const backup = await freezeAt(t, database, "token", () => {
       const child = launch(["--database", database.location, "backup", `${folder.path}/backup`]);
@@ -62,9 +63,9 @@ describe("when one side hangs", { ...ON_LINUX, ...ON_POSTGRES, concurrency: true
     }));
 
     const hasty = `${database.location}?options[lock_timeout]=100ms`;
-    const { stderr } = await outcomeOf(launch(["--database", hasty, "token", "revoke", "leaked"]));
+    const { stderr } = await outcomeOf(launch(["--database", hasty, "query", OTHER_WRITE]));
     assert.match(stderr, new RegExp(`held by the session \\d+ \\(fonds process ${server.child.pid}, user postgres`));
-    await archive.run("token", "revoke", "leaked");
+    await archive.run("query", OTHER_WRITE);
 
     for (const { child } of [server, backup]) child.kill("SIGCONT");
     assert.equal((await answer).code, "UNAVAILABLE");
@@ -75,7 +76,6 @@ describe("when one side hangs", { ...ON_LINUX, ...ON_POSTGRES, concurrency: true
 
   test("a writer that takes no more rows loses the write lock", async (t) => {
     const archive = await archiveFor(t);
-    await archive.createToken("leaked", "editor");
     // More than the buffers of a connection hold.
     const grow = `UPDATE entity SET metadata = metadata || repeat(' ', 30000000) WHERE id = 'front-positions'`;
     await administer(grow, archive.database.location);
@@ -83,7 +83,7 @@ describe("when one side hangs", { ...ON_LINUX, ...ON_POSTGRES, concurrency: true
     const writer = launch(["--database", proxy.location, "query", resize("stalled")]);
     t.after(() => writer.kill());
     await pollUntil("the rows to stall", proxy.hasStalled);
-    await archive.run("token", "revoke", "leaked");
+    await archive.run("query", OTHER_WRITE);
   });
 
   test("a frozen database is UNAVAILABLE and 503 at every door, and all recovers", async (t) => {

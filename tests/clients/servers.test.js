@@ -1,6 +1,7 @@
 // Several servers on one PostgreSQL, and a streaming replica of it.
 
 import assert from "node:assert/strict";
+import { randomUUID } from "node:crypto";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createDatabase, ON_POSTGRES, WITH_REPLICA } from "./database.js";
@@ -121,7 +122,8 @@ describe("several servers", ON_POSTGRES, () => {
 describe("a streaming replica", WITH_REPLICA, () => {
   const readsFromReplica = async (server) => {
     const before = await statements(server, "replica");
-    await ask(server, undefined, "{ records { totalCount } }");
+    // The comment keeps it from being a cached response.
+    await ask(server, undefined, `{ records { totalCount } } # ${randomUUID()}`);
     return (await statements(server, "replica")) > before;
   };
 
@@ -129,6 +131,19 @@ describe("a streaming replica", WITH_REPLICA, () => {
     const servers = await twoServers(t, true);
     await pollUntil("a read from the replica", () => readsFromReplica(servers.other));
     await assertChangesCross(servers);
+  });
+
+  test("takes most reads while writes keep coming", async (t) => {
+    const { one } = await twoServers(t, true);
+    await pollUntil("a read from the replica", () => readsFromReplica(one));
+    // On a busy machine the replica may fall behind for a while, and is then left alone.
+    await pollUntil("ten reads from the replica, each right after a write", async () => {
+      for (let turn = 0; turn < 10; turn++) {
+        await relabel(one, randomUUID());
+        if (!(await readsFromReplica(one))) return false;
+      }
+      return true;
+    });
   });
 
   test("that lags shows nobody an old state", async (t) => {

@@ -1,8 +1,8 @@
 // Holds all that a write keeps in step against the entities themselves.
 
 import assert from "node:assert/strict";
-import { randomUUID } from "node:crypto";
 import { times, WORDS } from "./invented.js";
+import { pollUntil } from "./poll.js";
 import { ask } from "./server.js";
 
 const ENTITY = "id name version lifecycle versions(first: 1000) { nodes { version } }";
@@ -98,8 +98,8 @@ async function assertSearchAgrees(server, records) {
  * Nothing else may write meanwhile. Gives the entities by id.
  */
 export async function assertWhole(archive, server) {
-  // A COMMIT may outlive the process that sent it, and this write waits for its end.
-  await archive.createToken(`after-${randomUUID()}`, "reader");
+  // A COMMIT may outlive the process that sent it.
+  await pollUntil("the last write to end", async () => !(await archive.database.isMidWrite()));
   const lists = {};
   for (const [list, selection] of Object.entries(LISTS)) {
     const tombstones = await readAll(server, list, selection, "filter: {lifecycle: TOMBSTONE}");

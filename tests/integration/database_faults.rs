@@ -158,13 +158,15 @@ async fn gives_up_on_a_database_that_stays_locked() {
         true => "LOCK TABLE seaql_migrations",
         false => "PRAGMA locking_mode = EXCLUSIVE; UPDATE counter SET next_key = next_key + 1",
     };
+    // Unlike the revocation of a token, an import needs the counter.
+    let file = app.write("p.json", r#"{ "project": { "__id": "mills", "name": "Mills" } }"#);
     let mut waiting = Vec::new();
     for lock in ["UPDATE counter SET next_key = next_key + 1", against_readers] {
         let database = catalog(&app).await;
         let (before, holder) = (dump(&database, &[]).await, connect(&database).await);
         let transaction = holder.begin().await.unwrap();
         transaction.execute_unprepared(lock).await.unwrap();
-        let mut command = app.command(&[&WRITE[..], &["--database", &database]].concat());
+        let mut command = app.command(&["import", file, "--database", &database]);
         let writer = command.stderr(Stdio::piped()).spawn().unwrap();
         waiting.push((database, before, holder, transaction, writer));
     }
@@ -187,6 +189,6 @@ async fn gives_up_on_a_database_that_stays_locked() {
         transaction.rollback().await.unwrap();
         holder.close().await.unwrap();
         assert!(before == dump(&database, &[]).await);
-        app.fonds(&[&WRITE[..], &["--database", &database]].concat()).ok();
+        app.fonds(&["import", file, "--database", &database]).ok();
     }
 }

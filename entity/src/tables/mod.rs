@@ -10,6 +10,7 @@ mod junction;
 pub mod member;
 pub mod profile;
 pub mod record_count;
+pub mod reservation;
 pub mod revision;
 pub mod rollup;
 pub mod search;

@@ -28,7 +28,7 @@ pub struct Basis {
 }
 
 /// All that a question's `Hash` writes. Unlike a hash, it is never equal for two questions.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ResultKey(Vec<u8>);
 
 impl ResultKey {

@@ -1,7 +1,7 @@
 //! The one read rule: what a caller may see. It is stated twice: `sees` tests an entity in memory,
 //! and `readable` gives the same test as SQL.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use fonds_entity::{
     Lifecycle, dataset,
@@ -25,7 +25,7 @@ use crate::catalog::{
     changes::CacheSnapshot,
     model::{Entity, Key},
     settings::Settings,
-    store::{Alias, Compare, Db, Subquery, all_of},
+    store::{Alias, Compare, Db, KeyRanges, Subquery, all_of},
 };
 
 #[derive(Clone, Debug)]
@@ -44,7 +44,9 @@ pub struct Viewer {
     pub(in crate::catalog) sees_drafts: bool,
     pub(in crate::catalog) hides_emails: bool,
     pub(in crate::catalog) today: String,
-
+    /// A viewer loads the hidden projects once. A project that is committed later is missing from
+    /// that list, so nothing with one of these keys is shown.
+    pub(in crate::catalog) beyond_horizon: KeyRanges,
     /// Without a snapshot, the cache is not used.
     pub(in crate::catalog) snapshot: Option<CacheSnapshot>,
     /// For an anonymous caller.
@@ -93,7 +95,7 @@ impl Viewer {
             sees_drafts: caller.has(Role::Editor),
             hides_emails,
             today,
-
+            beyond_horizon: KeyRanges::default(),
             snapshot: None,
             results: None,
         };
@@ -121,16 +123,20 @@ impl Viewer {
     }
 
     pub(in crate::catalog) fn with_snapshot(self, snapshot: Option<CacheSnapshot>) -> Self {
-        Self { snapshot, ..self }
+        let unused = snapshot.as_ref().and_then(CacheSnapshot::unused_keys).cloned();
+        Self { snapshot, ..self }.with_horizon(unused.unwrap_or_default())
     }
 
-    /// A viewer loads the hidden projects once. A project that is created later is missing from
-    /// that list, so nothing with this key or a later one is shown.
-    pub(in crate::catalog) fn horizon(&self) -> Option<Key> {
-        self.snapshot
-            .as_ref()
-            .and_then(CacheSnapshot::horizon)
-            .filter(|_| !self.caller.has(Role::Admin))
+    /// Hides all that has a key which was unused when the hidden projects were loaded.
+    pub(in crate::catalog) fn with_horizon(self, unused: KeyRanges) -> Self {
+        let beyond_horizon =
+            if self.caller.has(Role::Admin) { KeyRanges::default() } else { unused };
+        Self { beyond_horizon, ..self }
+    }
+
+    /// For keys that the caller's own write is about to use.
+    pub(in crate::catalog) fn extend_horizon(&mut self, keys: Range<Key>) {
+        self.beyond_horizon.set(keys, false);
     }
 
     /// The entity without what is withheld from the caller, or `None` if it is hidden.
@@ -187,7 +193,7 @@ impl Viewer {
         (entity.lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
             && (!entity.metadata.is_private() || self.is_own(entity))
             && (!is_embargoed || self.is_bound_to(entity))
-            && self.horizon().is_none_or(|horizon| entity.key < horizon)
+            && !self.beyond_horizon.contains(entity.key)
             && self.restricted.binary_search(&entity.project_key.unwrap_or(entity.key)).is_err()
     }
 
@@ -237,7 +243,10 @@ impl Viewer {
                 Expr::from(Func::coalesce([ProjectKey, Key].map(|key| alias.column(key))));
             project.among_keys(self.restricted.iter().copied()).not()
         });
-        let known = self.horizon().map(|horizon| alias.column(Key).unindexed_number().lt(horizon));
+        let known = self
+            .beyond_horizon
+            .first()
+            .map(|_| self.beyond_horizon.excludes(alias.column(Key).unindexed_number()));
         all_of(lifecycle.into_iter().chain(embargo).chain(restriction).chain(known))
     }
 

@@ -19,14 +19,16 @@ use super::{
 use crate::catalog::{
     Result,
     model::Key,
-    store::{Counter, Store, sql},
+    store::{Counter, KeyRanges, Store, sql},
 };
 
 /// The longest that the write of another process goes unseen.
 pub const MAX_STALENESS: Duration = Duration::from_millis(50);
 
-/// After more new keys than this, emptying the cache is quicker than reading which have changed.
-pub const MAX_EVICTIONS: i64 = 10_000;
+/// After more new entries than this, emptying the cache is quicker than reading them.
+const MAX_EVICTIONS: usize = 10_000;
+/// The cache is also emptied when the counter has moved this far.
+pub const RESET_DISTANCE: i64 = 1 << 24;
 
 /// The state of the database, with one new entry of the log if there is any.
 #[derive(Default, FromQueryResult)]
@@ -36,6 +38,7 @@ struct LogRow {
     committed_at: Option<i64>,
     /// The time of the last commit that the cache knows.
     known_at: Option<i64>,
+    reserved: Option<String>,
     key: Option<Key>,
     action: Option<String>,
     kind: Option<Kind>,
@@ -119,7 +122,7 @@ impl Cache {
         }
     }
 
-    /// For a write that holds the write lock and has found `counter`. Only its records may be outdated.
+    /// For a write that holds its locks and has found `counter`. Only its records may be outdated.
     pub async fn snapshot_for_write(
         &self,
         store: &Store,
@@ -141,14 +144,18 @@ impl Cache {
         }
         let (began, known) = (Instant::now(), self.last().map(|last| last.counter.next_key));
         let from = known.unwrap_or(i64::MAX);
+        // If PostgreSQL saw the numbers, it would plan the statement anew each time.
+        let hidden = |number: i64| sql!("(SELECT CAST({} AS BIGINT))", number);
         let log = sql!(
             "SELECT n.next_key, n.structure, (SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1) AS committed_at,
-               (SELECT at FROM commit_time WHERE last_seq < {} ORDER BY last_seq DESC LIMIT 1) AS known_at, c.*
+               (SELECT at FROM commit_time WHERE last_seq < {} ORDER BY last_seq DESC LIMIT 1) AS known_at, {} AS reserved, c.*
              FROM counter n LEFT JOIN (
-               SELECT key, action, kind, project_key, left_project_key FROM change WHERE seq >= {} AND seq <= {} ORDER BY seq) c ON TRUE",
-            from,
-            from,
-            from.saturating_add(MAX_EVICTIONS)
+               SELECT key, action, kind, project_key, left_project_key FROM change WHERE seq >= {} AND seq < {} ORDER BY seq LIMIT {}) c ON TRUE",
+            hidden(from),
+            KeyRanges::reserved(),
+            hidden(from),
+            hidden(from.saturating_add(RESET_DISTANCE)),
+            hidden(MAX_EVICTIONS as i64 + 1)
         );
         let rows: Vec<LogRow> = store.watching().models(log).await?;
         let LogRow { next_key, structure, committed_at, known_at, .. } =
@@ -156,11 +163,14 @@ impl Cache {
         let counter = Counter { next_key, structure };
         // When the database is replaced by an older copy the counter goes back. It may have caught up
         // since, but with other commits.
-        let is_gapless = (0..=MAX_EVICTIONS).contains(&next_key.saturating_sub(from))
+        let is_gapless = (0..RESET_DISTANCE).contains(&next_key.saturating_sub(from))
+            && rows.len() <= MAX_EVICTIONS
             && known_at == self.state().committed_at;
         let changed = is_gapless.then(|| changed_by(&rows));
         let on_replica = store.replica_has(counter.next_key).await;
-        let snapshot = self.entities.evict(changed, counter, on_replica);
+        let unused =
+            KeyRanges::unused(next_key, rows.first().and_then(|row| row.reserved.as_deref()));
+        let snapshot = self.entities.evict(changed, counter, unused, on_replica);
         let mut state = self.state();
         (state.last, state.committed_at) = (Some((began, snapshot.clone())), committed_at);
         Ok(snapshot)

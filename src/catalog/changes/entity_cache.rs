@@ -12,7 +12,7 @@ use quick_cache::{Weighter, sync::Cache};
 use super::scope::Scope;
 use crate::catalog::{
     model::{Entity, Key},
-    store::Counter,
+    store::{Counter, KeyRanges},
 };
 
 /// About what a short record takes in memory.
@@ -84,6 +84,7 @@ impl EntityCache {
         self: &Arc<Self>,
         changed: Option<Changed>,
         counter: Counter,
+        unused: KeyRanges,
         on_replica: bool,
     ) -> CacheSnapshot {
         let mut history = self.history.write().unwrap_or_else(PoisonError::into_inner);
@@ -102,7 +103,7 @@ impl EntityCache {
             }
         }
         let (cache, generation) = (self.clone(), *generation);
-        CacheSnapshot { cache, generation, counter, on_replica, is_for_write: false }
+        CacheSnapshot { cache, generation, counter, unused, on_replica, is_for_write: false }
     }
 }
 
@@ -112,6 +113,7 @@ pub struct CacheSnapshot {
     cache: Arc<EntityCache>,
     generation: Generation,
     pub counter: Counter,
+    unused: KeyRanges,
     /// Whether the replica had caught up with that place.
     pub on_replica: bool,
     is_for_write: bool,
@@ -152,15 +154,15 @@ impl CacheSnapshot {
         StructureVersion { resets: self.generation.resets, number: self.counter.structure }
     }
 
-    /// The first key that was still unused at this place in the log.
-    pub fn horizon(&self) -> Option<Key> {
-        (!self.is_for_write).then_some(self.counter.next_key)
+    /// The keys that were still unused at this place in the log.
+    pub fn unused_keys(&self) -> Option<&KeyRanges> {
+        (!self.is_for_write).then_some(&self.unused)
     }
 
     /// None for a write, which reads what it has not committed yet.
     pub fn mark(&self) -> Option<LogMark> {
-        let next_key = self.horizon().filter(|_| self.is_on())?;
-        Some(LogMark { resets: self.generation.resets, next_key })
+        let mark = LogMark { resets: self.generation.resets, next_key: self.counter.next_key };
+        (self.is_on() && !self.is_for_write).then_some(mark)
     }
 
     /// Whether none of these scopes is known to have changed since the mark.

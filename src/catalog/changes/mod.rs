@@ -8,7 +8,7 @@ mod log;
 mod notifier;
 mod scope;
 
-pub use cache::{Cache, MAX_EVICTIONS, MAX_STALENESS};
+pub use cache::{Cache, MAX_STALENESS, RESET_DISTANCE};
 pub use entity_cache::{CacheSnapshot, LogMark, StructureVersion};
 pub use log::{Action, HIDDEN, LogPosition, TOUCHED, commit_time, first_commit_at, log_end};
 pub use notifier::{Notifier, notification};

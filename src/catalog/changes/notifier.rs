@@ -40,8 +40,8 @@ pub struct Notifier {
 }
 
 /// Notifies the other processes. PostgreSQL delivers it at the commit.
-pub fn notification(last_change: i64) -> Sql {
-    sql!("SELECT pg_notify({}, {})", CHANNEL, last_change.to_string())
+pub fn notification(last_change: Sql) -> Sql {
+    sql!("SELECT pg_notify({}, CAST({} AS TEXT))", CHANNEL, last_change)
 }
 
 impl Notifier {

@@ -33,6 +33,11 @@ impl CountChanges {
         *self.0.entry(key).or_default() += change;
     }
 
+    /// Takes out the change to the count of all records.
+    pub fn take_total(&mut self) -> i64 {
+        self.0.remove(&ALL_RECORDS).unwrap_or(0)
+    }
+
     /// For `fonds check`: each key, with its stored count and the count that was worked out here.
     pub async fn beside_stored(mut self, db: Db<'_>) -> Result<Vec<(Key, i64, i64)>> {
         let stored = record_count::Entity::find().order_by_id_asc().all(&db).await?;

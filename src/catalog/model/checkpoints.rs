@@ -15,14 +15,17 @@ pub enum Checkpoint {
     UpgradedAt,
     /// The last day whose ends of embargoes are in the change log.
     EmbargoesLoggedUntil,
+    /// The time of the last commit of a write that ran beside others.
+    CommittedAt,
 }
 
 impl Checkpoint {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::UpgradeFrom => "upgradeFrom",
             Self::UpgradedAt => "upgradedAt",
             Self::EmbargoesLoggedUntil => "embargoesLoggedUntil",
+            Self::CommittedAt => "committedAt",
         }
     }
 

@@ -14,7 +14,7 @@ use fonds_entity::{
 use sea_orm::{
     ColumnTrait, EntityTrait, IdenStatic, Iterable, QueryFilter, QueryOrder, QuerySelect, Related,
     Select,
-    sea_query::{Expr, ExprTrait, Query},
+    sea_query::{Expr, ExprTrait},
 };
 
 use super::{
@@ -104,8 +104,8 @@ pub fn in_lifecycle(lifecycle: Lifecycle) -> impl FnOnce(&'static str) -> Expr {
     move |view| view.column(entity::Column::Lifecycle).eq_const(lifecycle)
 }
 
-/// Leaves out the columns that only serve to sort and filter, since the driver copies each one.
-async fn look_up(db: Db<'_>, condition: Expr) -> Result<Vec<Arc<Entity>>> {
+/// Those of `entity e`, without the ones that only serve to sort and filter, since the driver copies each.
+pub fn read_columns() -> &'static str {
     use entity::Column::{
         AccessRights, Date, FoldedNames, HidesUntil, IsPrivate, Kind, Restriction, SortName,
     };
@@ -122,16 +122,18 @@ async fn look_up(db: Db<'_>, condition: Expr) -> Result<Vec<Arc<Entity>>> {
                     | Restriction
             )
         };
-        Vec::from_iter(entity::Column::iter().filter(is_read).map(|column| column.as_str()))
-            .join(", ")
+        Vec::from_iter(
+            entity::Column::iter().filter(is_read).map(|column| format!("e.{}", column.as_str())),
+        )
+        .join(", ")
     });
+    &COLUMNS
+}
+
+async fn look_up(db: Db<'_>, condition: Expr) -> Result<Vec<Arc<Entity>>> {
     // `Entity::find` would first list all columns.
-    let query = Query::select()
-        .expr(Expr::cust(COLUMNS.as_str()))
-        .from(entity::Entity)
-        .and_where(condition)
-        .take();
-    select(db, query.into()).await
+    let query = sql!("SELECT {} FROM entity e WHERE {}", Sql::text(read_columns()), condition);
+    select(db, query).await
 }
 
 pub async fn by_keys(
@@ -142,7 +144,7 @@ pub async fn by_keys(
     if keys.is_empty() {
         return Ok(HashMap::new());
     }
-    let found = look_up(db, entity::Column::Key.among_keys(keys)).await?;
+    let found = look_up(db, "e".column(entity::Column::Key).among_keys(keys)).await?;
     Ok(found.into_iter().map(|entity| (entity.key, entity)).collect())
 }
 
@@ -153,7 +155,7 @@ pub async fn by_ids<S: AsRef<str> + Sync>(
     if ids.is_empty() {
         return Ok(HashMap::new());
     }
-    let found = look_up(db, entity::Column::Id.among_strings(ids)).await?;
+    let found = look_up(db, "e".column(entity::Column::Id).among_strings(ids)).await?;
     Ok(found.into_iter().map(|entity| (entity.id.clone(), entity)).collect())
 }
 

@@ -1,12 +1,12 @@
 //! Deletes drafts. What was once published is never deleted, and neither is what a list refers to.
 
 use fonds_entity::{
-    Lifecycle,
+    Kind, Lifecycle,
     tables::{entity, member, rollup, term},
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select, sea_query::ExprTrait};
 
-use super::target::{begin_write, find_target};
+use super::target::{find_target, write_to};
 use crate::catalog::{
     Error, Result,
     access::Caller,
@@ -26,7 +26,17 @@ pub async fn delete(
     expected_version: Option<i32>,
     cascade: bool,
 ) -> Result<u64> {
-    let mut write = begin_write(catalog, caller).await?;
+    write_to(catalog, caller, [id])
+        .run(|write| delete_in(write, id, expected_version, cascade))
+        .await
+}
+
+async fn delete_in(
+    mut write: Write,
+    id: &str,
+    expected_version: Option<i32>,
+    cascade: bool,
+) -> Result<u64> {
     let draft = find_target(&write, id, expected_version).await?;
     if draft.is_active() {
         return Err(Error::Conflict(format!(
@@ -53,6 +63,12 @@ pub async fn delete(
         )));
     }
     allow_fan_out();
+    // The lists among them take their roll-ups along, which writes to their members would add to.
+    let lists = keys().filter(entity::Column::Key.among(deleted.clone()));
+    let lists = lists.filter(entity::Column::Kind.unindexed_text().ne_const(Kind::Record));
+    let lists: Vec<Key> = write.db().tuples(lists).await?;
+    write.lock_keys(&lists).await?;
+    write.lock_contents(&lists).await?;
     unlist(&mut write, &draft, &deleted).await?;
     write.db().execute(delete_from_index(|key| key.among(deleted.clone()))).await?;
 

@@ -11,7 +11,7 @@ use super::{
     ownership::{check_may_get_owner, inherit_owner, owner_to_join},
     references::{check_references, check_scope, check_shortcode},
     spellings::{clear_unreadable, drop_replaced_dating, prune_spellings},
-    target::{begin_write, check_is_free, check_version},
+    target::{check_is_free, check_version, write_to},
 };
 use crate::{
     catalog::{
@@ -20,11 +20,12 @@ use crate::{
         handle::Catalog,
         model::{Entity, Key, find, mint_id},
         validation::{Violations, malformed_values, validate_entities},
-        write::{MemberEdit, Revision, Write, places_in_umbrellas},
+        write::{MemberEdit, Repeatable, Revision, Write, places_in_umbrellas, repeatable},
     },
     profiles::{self, Violation},
 };
 
+#[derive(Clone)]
 pub enum Target {
     /// Without an id, one is minted.
     New {
@@ -37,8 +38,9 @@ pub enum Target {
     },
 }
 
-type Patch = Box<dyn FnOnce(&mut Metadata) -> Result<()> + Send + Sync>;
+type Patch = Repeatable<Metadata, Result<()>>;
 
+#[derive(Clone)]
 pub struct Edit {
     pub kind: Kind,
     pub target: Target,
@@ -83,9 +85,12 @@ impl Edit {
     }
 
     /// Adds a change to its patch.
-    pub fn then(mut self, change: impl FnOnce(&mut Metadata) + Send + Sync + 'static) -> Self {
+    pub fn then(
+        mut self,
+        change: impl FnOnce(&mut Metadata) + Clone + Send + Sync + 'static,
+    ) -> Self {
         let first = self.patch.take();
-        self.patch = Some(Box::new(move |metadata| {
+        self.patch = Some(repeatable(move |metadata: &mut Metadata| {
             first.map_or(Ok(()), |first| first(metadata)).map(|()| change(metadata))
         }));
         self
@@ -124,7 +129,11 @@ pub async fn save(
     caller: &Caller,
     edits: Vec<Edit>,
 ) -> Result<Vec<Arc<Entity>>> {
-    let mut write = begin_write(catalog, caller).await?;
+    let ids = Vec::from_iter(edits.iter().flat_map(Edit::mentioned_ids).map(str::to_owned));
+    write_to(catalog, caller, ids).run(|write| save_in(write, edits.clone())).await
+}
+
+async fn save_in(mut write: Write, edits: Vec<Edit>) -> Result<Vec<Arc<Entity>>> {
     let saved = apply_edits(&mut write, edits).await?;
     write.commit().await?;
     Ok(saved)
@@ -244,7 +253,7 @@ async fn revise(
                 Some(template) => write.view().collection(template).await?.metadata.as_template(),
                 None => Metadata::empty(edit.kind),
             };
-            write.create(id, metadata, lifecycle)?
+            write.create(id, metadata, lifecycle).await?
         }
     };
     if let Some((kind, id)) = &edit.owner {
@@ -275,7 +284,7 @@ async fn revise(
         drop_replaced_dating(&mut revision.after)?;
     }
     if let Some(fill) = edit.cleared.take() {
-        clear_unreadable(write, &mut revision.after, fill).await?;
+        clear_unreadable(write, &mut revision.after, &*fill).await?;
     }
 
     let project = revision.after.project_key.and_then(|key| projects.get(&key));
@@ -284,7 +293,7 @@ async fn revise(
         policy.check_edit(&revision)?;
     }
     revision.after.edited |= revision.is_change();
-    check_shortcode(write.view(), &revision).await?;
+    check_shortcode(write, &revision).await?;
     check_scope(write.view(), &revision).await?;
     write.authorize_identifiers(&revision).await?;
     Ok(revision)

@@ -6,14 +6,15 @@ use fonds_entity::{
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
 
-use super::target::begin_write;
+use super::target::attempts;
 use crate::catalog::{
     Result,
     access::Caller,
     changes::first_commit_at,
     handle::Catalog,
     model::{BATCH, Checkpoint, EMBARGO_END, Key},
-    store::{Db, Subquery},
+    store::{Db, ENDED_EMBARGOES, Subquery, Wanted},
+    write::Write,
 };
 
 /// Readers go by the date, so an embargo ends on its day anyway. This makes an empty write if one
@@ -24,7 +25,16 @@ pub async fn end_embargoes(catalog: &Catalog) -> Result<()> {
     if !catalog.store.db().any(due).await? {
         return Ok(());
     }
-    begin_write(catalog, &Caller::command_line()).await?.commit().await
+    match begin_unless_busy(catalog).await? {
+        Some(write) => write.commit().await,
+        None => Ok(()),
+    }
+}
+
+/// On PostgreSQL a reader waits for no write. A later reader logs what this one has left.
+async fn begin_unless_busy(catalog: &Catalog) -> Result<Option<Write>> {
+    let wanted = Wanted { locks: [ENDED_EMBARGOES].into(), is_optional: true, ..Wanted::default() };
+    attempts(catalog, &Caller::command_line(), wanted).try_begin().await
 }
 
 /// The embargo of a dataset, collection or record hides nothing but links, so only harvesters need to
@@ -34,7 +44,7 @@ pub async fn log_ended_inner_embargoes(catalog: &Catalog) -> Result<()> {
     if !db.any(unlogged_ends(db, &catalog.settings.today()).await?).await? {
         return Ok(());
     }
-    let mut write = begin_write(catalog, &Caller::command_line()).await?;
+    let Some(mut write) = begin_unless_busy(catalog).await? else { return Ok(()) };
     let ended = unlogged_ends(write.db(), write.today()).await?;
     let ended: Vec<Key> = write.db().tuples(ended.only(term::Column::EntityKey)).await?;
     for batch in ended.chunks(BATCH) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind, Lifecycle,
     metadata::{Collection, KindFields, Metadata},
-    values::{OrganisationalUnit, Ror},
+    values::{OrganisationalUnit, REGISTRY, Ror},
 };
 
 use super::{
@@ -13,7 +13,7 @@ use super::{
     edit::{Edit, Target, apply_edits, store_edits},
     publish::collect_violations,
     spellings::prune_spellings,
-    target::begin_write,
+    target::write_to,
 };
 use crate::{
     catalog::{
@@ -36,10 +36,20 @@ pub async fn save_facility(
     catalog: &Catalog,
     caller: &Caller,
     ror: &Ror,
+    organization: Edit,
+    collection: Edit,
+) -> Result<Arc<Entity>> {
+    write_to(catalog, caller, [ror.collection_id(), REGISTRY.to_owned()])
+        .run(|write| save_facility_in(write, ror, organization.clone(), collection.clone()))
+        .await
+}
+
+async fn save_facility_in(
+    mut write: Write,
+    ror: &Ror,
     mut organization: Edit,
     mut collection: Edit,
 ) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
     check_may_change_registry(write.viewer())?;
     let id = ror.collection_id();
     let present = write.view().by_id(&id).await?.filter(|found| found.ror().is_some());
@@ -108,7 +118,7 @@ pub async fn save_facility(
     if is_withdrawn {
         collect_violations(&mut write, &saved, &mut found).await?;
     }
-    found.into_result(write.view(), &catalog.profiles).await?;
+    found.into_result(write.view(), &write.profiles()).await?;
     write.finish_deferred().await?;
     write.commit_returning(key).await
 }
@@ -162,7 +172,10 @@ pub async fn update_registry(
     caller: &Caller,
     edit: Edit,
 ) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
+    write_to(catalog, caller, [REGISTRY]).run(|write| update_registry_in(write, edit.clone())).await
+}
+
+async fn update_registry_in(mut write: Write, edit: Edit) -> Result<Arc<Entity>> {
     check_may_change_registry(write.viewer())?;
     let registry = load_registry(&mut write).await?;
     apply_edits(&mut write, vec![edit]).await?;

@@ -8,7 +8,7 @@ use fonds_entity::{
     values::{Capabilities, Frozen},
 };
 
-use super::target::{begin_write, check_is_free, check_version};
+use super::target::{check_is_free, check_version, write_to};
 use crate::{
     catalog::{
         Error, Result,
@@ -22,6 +22,7 @@ use crate::{
     profiles,
 };
 
+#[derive(Clone)]
 pub struct Freezing {
     pub source: String,
     pub expected_version: Option<i32>,
@@ -31,14 +32,20 @@ pub struct Freezing {
 }
 
 pub async fn freeze(catalog: &Catalog, caller: &Caller, freezing: Freezing) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
+    write_to(catalog, caller, [&freezing.source])
+        .run(|write| freeze_in(write, freezing.clone()))
+        .await
+}
+
+async fn freeze_in(mut write: Write, freezing: Freezing) -> Result<Arc<Entity>> {
     let source = write.view().collection(&freezing.source).await?;
     check_version(&source, freezing.expected_version)?;
     allow_fan_out();
+    write.lock_contents(&[source.key]).await?;
     let id = freezing.id.map_or_else(mint_id, Ok)?;
     check_is_free(write.view(), find::by_id(write.db(), &id).await?.as_deref())?;
     let metadata = frozen_metadata(&source, freezing.name, write.today());
-    let mut revision = write.create(id, metadata, Lifecycle::Active)?;
+    let mut revision = write.create(id, metadata, Lifecycle::Active).await?;
     profiles::BASIC.clone_into(&mut revision.after.profile);
     write.authorize_identifiers(&revision).await?;
     // In the project, the copy stays under its embargo. Only those who are in it see past one.

@@ -39,7 +39,7 @@ pub use publish::publish;
 pub use references::check_scope_is_published;
 pub use revert::revert;
 pub use spellings::prune_spellings;
-pub use target::begin_write;
+pub use target::{attempts, begin_write};
 pub use tokens::{
     Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,
 };

@@ -6,7 +6,7 @@ use fonds_entity::{Kind, Lifecycle};
 
 use super::{
     references::check_scope_is_published,
-    target::{begin_write, find_target},
+    target::{find_target, write_to},
 };
 use crate::catalog::{
     Result,
@@ -24,7 +24,14 @@ pub async fn publish(
     id: &str,
     expected_version: Option<i32>,
 ) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
+    write_to(catalog, caller, [id]).run(|write| publish_in(write, id, expected_version)).await
+}
+
+async fn publish_in(
+    mut write: Write,
+    id: &str,
+    expected_version: Option<i32>,
+) -> Result<Arc<Entity>> {
     let root = find_target(&write, id, expected_version).await?;
     write.check_intent(&root, Intent::Publish)?;
     allow_fan_out();
@@ -68,7 +75,7 @@ pub async fn publish(
     for batch in containers.chunks(BATCH) {
         collect_violations(&mut write, batch, &mut found).await?;
     }
-    found.into_result(write.view(), &catalog.profiles).await?;
+    found.into_result(write.view(), &write.profiles()).await?;
     write.commit_returning(root.key).await
 }
 

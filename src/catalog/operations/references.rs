@@ -9,6 +9,7 @@ use crate::catalog::{
     Error, Fault, Result,
     access::View,
     model::{Entity, find},
+    store::SHORTCODES,
     validation::Violations,
     write::{Intent, Revision, Write},
 };
@@ -96,7 +97,7 @@ pub async fn check_scope_is_published(view: View<'_>, collection: &Entity) -> Re
     Ok(())
 }
 
-pub async fn check_shortcode(view: View<'_>, revision: &Revision) -> Result<()> {
+pub async fn check_shortcode(write: &mut Write, revision: &Revision) -> Result<()> {
     let shortcode = |entity: &Entity| match &entity.metadata.fields {
         Fields::Project(project) => project.shortcode.clone(),
         _ => None,
@@ -106,6 +107,8 @@ pub async fn check_shortcode(view: View<'_>, revision: &Revision) -> Result<()> 
     else {
         return Ok(());
     };
+    write.lock([SHORTCODES]).await?;
+    let view = write.view();
     let users = find::by_shortcode(view.db, &code).await?;
     match users.iter().map(|user| user.key).find(|key| *key != revision.after.key) {
         Some(other) => Err(Error::Conflict(format!(

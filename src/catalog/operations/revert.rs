@@ -8,7 +8,7 @@ use sea_orm::{EntityTrait, QueryFilter};
 use super::{
     agents::load_merges,
     edit::{Edit, Target, apply_edits},
-    target::{begin_write, find_target},
+    target::{find_target, write_to},
 };
 use crate::catalog::{
     Error, Result,
@@ -16,7 +16,7 @@ use crate::catalog::{
     handle::Catalog,
     model::{Entity, find},
     read::{Hit, Listing, Member, Relation, Window, read_page},
-    write::{MemberEdit, NewMember},
+    write::{MemberEdit, NewMember, Write},
 };
 
 /// Restores the fields, a record's dataset, and the members that can still be listed. The
@@ -28,7 +28,17 @@ pub async fn revert(
     version: i32,
     expected_version: Option<i32>,
 ) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
+    write_to(catalog, caller, [id])
+        .run(|write| revert_in(write, id, version, expected_version))
+        .await
+}
+
+async fn revert_in(
+    mut write: Write,
+    id: &str,
+    version: i32,
+    expected_version: Option<i32>,
+) -> Result<Arc<Entity>> {
     write.allow_replacing_lists();
     let present = find_target(&write, id, expected_version).await?;
     if version == present.version {
@@ -55,7 +65,7 @@ pub async fn revert(
         edit.members.push(MemberEdit::Restore(members_at(write.view(), &past).await?));
     }
     let merges = load_merges(write.db()).await?;
-    edit.patch = Some(Box::new(move |metadata: &mut Metadata| {
+    edit.patch = Some(Arc::new(move |metadata: &mut Metadata| {
         metadata.clone_from(&past.metadata);
         merges.follow(metadata);
         Ok(())

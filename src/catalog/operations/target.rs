@@ -8,12 +8,31 @@ use crate::catalog::{
     handle::Catalog,
     model::{Entity, find},
     policies::POLICIES,
-    write::Write,
+    store::Wanted,
+    write::{Attempts, Write},
 };
 
-/// Starts a write under all policies.
+/// A write under all policies, which begins with these locks.
+pub fn attempts<'a>(catalog: &'a Catalog, caller: &'a Caller, wanted: Wanted) -> Attempts<'a> {
+    Attempts::new(catalog, caller, &POLICIES, wanted)
+}
+
+/// The same for a write that is likely to change the entities with these ids.
+pub fn write_to<'a>(
+    catalog: &'a Catalog,
+    caller: &'a Caller,
+    ids: impl IntoIterator<Item: Into<String>>,
+) -> Attempts<'a> {
+    attempts(
+        catalog,
+        caller,
+        Wanted { ids: ids.into_iter().map(Into::into).collect(), ..Wanted::default() },
+    )
+}
+
+/// Starts a write that reaches across the catalog, and so runs alone.
 pub async fn begin_write(catalog: &Catalog, caller: &Caller) -> Result<Write> {
-    Write::begin(catalog, caller, &POLICIES).await
+    attempts(catalog, caller, Wanted { runs_alone: true, ..Wanted::default() }).begin().await
 }
 
 /// Finds an entity that the caller may change, at the version that the caller expects.

@@ -2,15 +2,15 @@
 
 use fonds_entity::{tables::token, text::clean};
 use jiff::Timestamp;
-use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
 
-use super::target::begin_write;
 use crate::{
     catalog::{
         Error, Result,
         access::{Caller, Grants, Role},
         handle::Catalog,
         model::{check_id, random_name},
+        store::Db,
     },
     formats::sha256,
 };
@@ -64,12 +64,10 @@ pub async fn create_token(catalog: &Catalog, caller: &Caller, token: Token) -> R
             "the token would have expired at {past}: give a later moment"
         )));
     }
-    let write = begin_write(catalog, caller).await?;
-    let is_taken = write.db().any(token::Entity::find_by_id(&name)).await?;
-    if is_taken || name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
-        return Err(Error::Conflict(format!(
-            "a token has or had the name `{name}`: choose another"
-        )));
+    caller.check_may_write()?;
+    let taken = Error::Conflict(format!("a token has or had the name `{name}`: choose another"));
+    if name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
+        return Err(taken);
     }
     let secret = format!("fonds_{}", random_name(48)?);
     let row = token::ActiveModel {
@@ -79,13 +77,17 @@ pub async fn create_token(catalog: &Catalog, caller: &Caller, token: Token) -> R
         projects: Set(serde_json::to_string(&token.projects)?),
         datasets: Set(serde_json::to_string(&token.datasets)?),
         access_roles: Set(serde_json::to_string(&token.access_roles)?),
-        created_at: Set(write.now()),
+        created_at: Set(catalog.now().as_millisecond()),
         expires_at: Set(token.expires_at.map(Timestamp::as_millisecond)),
         revoked_at: Set(None),
     };
-    token::Entity::insert(row).exec_without_returning(&write.db()).await?;
-    write.commit().await?;
-    Ok(secret)
+    let transaction = catalog.store.begin_without_locks().await?;
+    let unless_taken = OnConflict::column(token::Column::Name).do_nothing().to_owned();
+    let insert = token::Entity::insert(row).on_conflict(unless_taken);
+    match insert.exec_without_returning(&Db::Transaction(&transaction)).await? {
+        0 => Err(taken),
+        _ => transaction.commit().await.map(|()| secret),
+    }
 }
 
 /// The tokens that have not been revoked.
@@ -103,17 +105,21 @@ pub async fn list_tokens(catalog: &Catalog, caller: &Caller) -> Result<Vec<Token
 
 pub async fn revoke_token(catalog: &Catalog, caller: &Caller, name: &str) -> Result<()> {
     caller.require(Role::Admin)?;
-    let write = begin_write(catalog, caller).await?;
+    caller.check_may_write()?;
+    let (transaction, now) = (catalog.store.begin_without_locks().await?, catalog.now());
     let revoke = token::Entity::update_many()
-        .set(token::ActiveModel { revoked_at: Set(Some(write.now())), ..Default::default() })
+        .set(token::ActiveModel {
+            revoked_at: Set(Some(now.as_millisecond())),
+            ..Default::default()
+        })
         .filter(token::Column::Name.eq(name))
         .filter(token::Column::RevokedAt.is_null());
-    if revoke.exec(&write.db()).await?.rows_affected == 0 {
+    if revoke.exec(&Db::Transaction(&transaction)).await?.rows_affected == 0 {
         return Err(Error::NotFound(format!(
             "there is no token `{name}`: `fonds token list` shows them"
         )));
     }
-    write.commit().await
+    transaction.commit().await
 }
 
 /// A secret that does not work is an error, never an anonymous caller.

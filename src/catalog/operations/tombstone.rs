@@ -10,7 +10,7 @@ use fonds_entity::{
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
-use super::target::{begin_write, find_target};
+use super::target::{find_target, write_to};
 use crate::catalog::{
     Error, Result,
     access::Caller,
@@ -62,7 +62,18 @@ pub async fn tombstone(
     withdrawal: Withdrawal,
     cascade: bool,
 ) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
+    write_to(catalog, caller, [id])
+        .run(|write| tombstone_in(write, id, expected_version, withdrawal.clone(), cascade))
+        .await
+}
+
+async fn tombstone_in(
+    mut write: Write,
+    id: &str,
+    expected_version: Option<i32>,
+    withdrawal: Withdrawal,
+    cascade: bool,
+) -> Result<Arc<Entity>> {
     let root = find_target(&write, id, expected_version).await?;
     if !root.is_active() {
         return Err(Error::Conflict(format!(

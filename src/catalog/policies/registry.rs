@@ -240,7 +240,7 @@ pub async fn load_registry(write: &mut Write) -> Result<Arc<Entity>> {
     Collection::of_mut(&mut metadata.fields)
         .into_iter()
         .for_each(|own| own.name = Some(LatimerCore::REGISTRY_NAME.to_owned()));
-    let mut revision = write.create(REGISTRY.to_owned(), metadata, Lifecycle::Active)?;
+    let mut revision = write.create(REGISTRY.to_owned(), metadata, Lifecycle::Active).await?;
     (revision.after.profile, revision.after.edited) =
         (LatimerCore.profile_of(REGISTRY).to_owned(), false);
     let key = revision.after.key;

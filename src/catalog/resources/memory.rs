@@ -262,7 +262,7 @@ impl Account {
 }
 
 /// While this lives, the running request is refused no memory. A write holds it, since a write works
-/// in batches that its caller cannot make smaller, and only one runs at a time.
+/// in batches that its caller cannot make smaller, and only a few run at a time.
 pub struct UnlimitedMemory(Option<Account>);
 
 impl UnlimitedMemory {

@@ -1,4 +1,4 @@
-//! Opens a database with many readers and one writer, and migrates it on first use.
+//! Opens a database with its pools of connections, and migrates it on first use.
 
 use std::{
     fmt,
@@ -12,20 +12,16 @@ use sea_orm::{
     ConnectionTrait, DatabaseConnection, DbBackend, DbErr, EntityTrait, SqliteTransactionMode,
     TransactionOptions, TransactionTrait,
 };
+use tokio::sync::Semaphore;
 
 use super::{
-    Db, Pool, PoolLoad, Transaction,
-    connection::Address,
-    db_error::LOCKED,
-    format_version,
-    lock_holder::lock_holder,
-    pool::{ALL_IN_USE, in_time},
-    replica::Replica,
-    sql,
+    Db, Pool, PoolLoad, Transaction, connection::Address, format_version, pool::in_time,
+    replica::Replica, sql,
 };
-use crate::catalog::{Error, Result, resources::check_deadline};
+use crate::catalog::Result;
 
 const READERS: u32 = 8;
+const WRITERS: u32 = 4;
 const LARGE_IMPORT: u64 = 1000;
 
 /// A SQLite file or a PostgreSQL URL.
@@ -78,7 +74,7 @@ impl fmt::Display for Location {
 /// The one row of the table `counter`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Counter {
-    /// The first unused key. It rises with each write that changes what is read.
+    /// The first key that no committed write has passed. It rises with each write that changes what is read.
     pub next_key: i64,
     /// Rises with each write that changes more than records.
     pub structure: i64,
@@ -86,13 +82,17 @@ pub struct Counter {
 
 pub struct Store {
     readers: Pool,
-    /// One connection, so that writers wait in line here and take no reader's place.
-    writer: Pool,
+    /// Writers wait in line here, and take no reader's place.
+    pub(super) writer: Pool,
+    /// On PostgreSQL.
+    reserver: Option<Pool>,
+    /// One permit, to wait in PostgreSQL's queue for a lock that has not come the first time.
+    pub(super) lock_queue: Semaphore,
     /// For readiness checks and for polling the change log, which must not wait behind slow reads.
     probe: Pool,
     replica: Option<Replica>,
     address: Address,
-    location: Location,
+    pub(super) location: Location,
 }
 
 impl Store {
@@ -103,11 +103,23 @@ impl Store {
     ) -> Result<Self> {
         let address = prepare(location).await.map_err(|error| location.cannot_open(error))?;
         let readers = Pool::with_lane(address.clone(), READERS, slow_lane);
-        let (writer, probe) = (Pool::for_writing(&address), Pool::new(address.clone(), 1));
+        let is_postgres = address.server().is_some();
+        let writer = Pool::for_writing(&address, if is_postgres { WRITERS } else { 1 });
+        let reserver = is_postgres.then(|| Pool::for_writing(&address, 1));
+        let (probe, lock_queue) = (Pool::new(address.clone(), 1), Semaphore::new(1));
         let replica = replica
             .map(|replica| Replica::new(replica, &address, READERS, slow_lane))
             .transpose()?;
-        let store = Self { readers, writer, probe, replica, address, location: location.clone() };
+        let store = Self {
+            readers,
+            writer,
+            reserver,
+            lock_queue,
+            probe,
+            replica,
+            address,
+            location: location.clone(),
+        };
         // While a connection is open SQLite keeps the files that reading needs, which a full disk would refuse.
         if !store.db().is_postgres() {
             store.ping().await.map_err(|error| location.cannot_open(error))?;
@@ -168,43 +180,9 @@ impl Store {
         }
     }
 
-    /// Takes the write lock, waiting for other processes. Also returns whether an embargo has ended by `today`.
-    pub async fn lock(&self, today: &str) -> Result<(Transaction, Counter, bool)> {
-        let locked = async {
-            let begin = match self.db().is_postgres() {
-                true => {
-                    "BEGIN; SELECT next_key, structure, (SELECT MIN(hides_until) FROM entity WHERE hides_until IS NOT NULL) FROM counter FOR UPDATE"
-                }
-                false => {
-                    "BEGIN IMMEDIATE; SELECT next_key, structure, (SELECT MIN(hides_until) FROM entity WHERE hides_until IS NOT NULL) FROM counter"
-                }
-            };
-            let (transaction, found) = self.writer.begin(begin).await?;
-            let row = found.rows.first().ok_or_else(|| Error::internal("`counter` is empty"))?;
-            let (next_key, structure, first_end): (_, _, Option<String>) =
-                row.try_get_many_by_index()?;
-            Ok((
-                transaction,
-                Counter { next_key, structure },
-                first_end.is_some_and(|day| *day <= *today),
-            ))
-        };
-        let cause = match locked.await {
-            // Time that ran out in the queue is no fault of the request.
-            Err(Error::LimitExceeded(_)) if check_deadline().is_err() => {
-                "another write has the lock".to_owned()
-            }
-            Err(Error::Unavailable(cause)) if cause.starts_with(LOCKED) || cause == ALL_IN_USE => {
-                cause
-            }
-            outcome => return outcome,
-        };
-        Err(Error::Unavailable(
-            match Box::pin(lock_holder(&self.location, self.watching())).await {
-                Some(holder) => format!("{cause}; the lock is held by {holder}"),
-                None => cause,
-            },
-        ))
+    /// For transactions that must not wait for a connection behind long writes.
+    pub(super) fn reserver(&self) -> &Pool {
+        self.reserver.as_ref().unwrap_or(&self.writer)
     }
 
     /// Applies the deadline to a wait for another task that is querying the database.
@@ -243,7 +221,9 @@ impl Store {
             let lane = pool.lane.iter().flat_map(|lane| [&lane.slow, &lane.trial]);
             names.into_iter().zip([pool].into_iter().chain(lane))
         });
-        readers.chain([("write", &self.writer)])
+        readers
+            .chain([("write", &self.writer)])
+            .chain(self.reserver.iter().map(|pool| ("reserve", pool)))
     }
 
     /// Lets SQLite fold its write-ahead log back into the one file.

@@ -17,6 +17,9 @@ pub(super) const NOT_A_DATABASE: &str =
     "the file is not a database: check --database, or use `fonds restore` if it is a backup";
 pub const DAMAGED: &str = "the database is damaged: restore a backup into a new one";
 
+/// How the cause of an internal error begins if the write should be tried again.
+pub const COLLISION: &str = "the write has collided with another";
+
 pub(super) const TOO_SLOW: Error = Error::Busy("the database has stopped a slow statement");
 
 impl From<sqlx::Error> for Error {
@@ -83,6 +86,8 @@ fn diagnose(error: &sqlx::Error) -> Error {
         ("42501", _) => explained(DENIED),
         (_, 26) => NOT_A_DATABASE.to_owned(),
         ("XX001" | "XX002", _) | (_, 11) => return Error::Internal(explained(DAMAGED)),
+        // Two writes have waited for each other, or have taken the same id.
+        ("40P01" | "23505", _) => return Error::Internal(explained(COLLISION)),
         _ if is_outage => error.to_string(),
         _ => return Error::internal(error),
     })

@@ -98,7 +98,12 @@ impl Lease {
         let stage = std::mem::replace(&mut self.stage, Stage::Begun);
         let outcome = connection.run(statement, stage, take).await;
         self.is_running = false;
-        if let Err(error @ Error::Unavailable(_)) = &outcome {
+        // Waiting for a lock in vain does PostgreSQL's session no harm.
+        let is_sound =
+            |cause: &str| self.backend == DbBackend::Postgres && cause.starts_with(LOCKED);
+        if let Err(error @ Error::Unavailable(cause)) = &outcome
+            && !is_sound(cause)
+        {
             *slot = Err(error.clone());
         }
         outcome

@@ -1,4 +1,4 @@
-//! Finds out who has the write lock, for a writer that gives up.
+//! Finds out who has the lock, for a writer that gives up.
 
 use std::{path::Path, time::Duration};
 
@@ -20,14 +20,15 @@ pub(super) async fn lock_holder(location: &Location, db: Db<'_>) -> Option<Strin
     }
 }
 
-/// Those who wait for the row have the same lock on its table, but are blocked.
+/// The oldest write that is not waiting itself. That is nearly always the one that holds up the others.
 async fn session_writing(db: Db<'_>) -> Option<String> {
     let holder = sql!(
         "SELECT concat('the session ', a.pid, ' (', concat_ws(', ', NULLIF(a.application_name, ''), 'user ' || a.usename,
            'from ' || host(a.client_addr), a.state, 'begun ' || round(EXTRACT(EPOCH FROM now() - a.xact_start)) || ' s ago'), ')')
          FROM pg_locks l JOIN pg_stat_activity a ON a.pid = l.pid
-         WHERE a.datname = current_database() AND l.relation = to_regclass('counter') AND l.granted
-           AND l.mode <> 'AccessShareLock' AND cardinality(pg_blocking_pids(a.pid)) = 0
+         WHERE a.datname = current_database() AND l.granted
+           AND (l.locktype = 'advisory' OR l.relation = to_regclass('counter') AND l.mode <> 'AccessShareLock')
+           AND cardinality(pg_blocking_pids(a.pid)) = 0
          ORDER BY a.xact_start LIMIT 1"
     );
     db.tuples(holder).await.ok()?.pop()

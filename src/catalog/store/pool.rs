@@ -90,10 +90,10 @@ impl Pool {
         Self { connections, statements: Arc::default(), log: None, time_limit: None, lane: None }
     }
 
-    pub(super) fn for_writing(address: &Address) -> Self {
+    pub(super) fn for_writing(address: &Address, size: u32) -> Self {
         Self {
             log: address.log().map(Arc::new),
-            ..Self::new(address.for_purpose(Purpose::Writing), 1)
+            ..Self::new(address.for_purpose(Purpose::Writing), size)
         }
     }
 
@@ -258,7 +258,7 @@ mod tests {
     async fn a_write_that_is_busy_between_two_statements_keeps_its_transaction() {
         let folder = tempfile::tempdir().unwrap();
         let address = address(&folder, "?options[idle_in_transaction_session_timeout]=3s");
-        let pool = Pool::for_writing(&address);
+        let pool = Pool::for_writing(&address, 1);
         let (transaction, _) = pool.begin("BEGIN").await.unwrap();
         std::thread::sleep(Duration::from_secs(4));
         transaction.commit().await.unwrap();

@@ -111,18 +111,18 @@ impl Changed {
         self.before.as_ref().is_some_and(|before| before.metadata.rule().is_some())
     }
 
-    /// Whether it is a collection whose rule changes, or that comes back from a tombstone with one.
-    pub fn needs_rule_applied(&self) -> bool {
-        let earlier = self.before.as_ref().and_then(|before| before.metadata.rule());
-        let is_revived = self.changes_tombstone() && self.after.tombstone.is_none();
-        earlier != self.after.metadata.rule() || (is_revived && earlier.is_some())
-    }
-
     /// The PID that it was published under, if it now has another.
     pub fn former_pid(&self) -> Option<&str> {
         let published = self.before.as_ref().filter(|before| before.lifecycle != Lifecycle::Draft);
         published?.pid().filter(|pid| Some(*pid) != self.after.pid())
     }
+}
+
+/// Whether it is a collection whose rule changes, or that comes back from a tombstone with one.
+pub(super) fn needs_rule_applied(before: Option<&Entity>, after: &Entity) -> bool {
+    let earlier = before.and_then(|before| before.metadata.rule());
+    let is_revived = before.is_some_and(|old| old.tombstone.is_some()) && after.tombstone.is_none();
+    earlier != after.metadata.rule() || (is_revived && earlier.is_some())
 }
 
 /// The entities, as they now are, of the changes that meet a condition.

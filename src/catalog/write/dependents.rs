@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use fonds_entity::{
     Kind, Lifecycle,
     metadata::ReferenceKind,
-    tables::{change, entity, member, term},
+    tables::{entity, member, term},
 };
 use sea_orm::{
     ColumnTrait, EntityTrait, QueryFilter,
@@ -172,7 +172,7 @@ impl Write {
     }
 
     pub async fn touch_each(&mut self, keys: BTreeSet<Key>) -> Result<()> {
-        let old = Vec::from_iter(keys.range(..self.counter.next_key).copied());
+        let old = Vec::from_iter(keys.into_iter().filter(|key| !self.keys.is_own(*key)));
         for batch in old.chunks(BATCH) {
             self.touch_once(key().among_keys(batch.iter().copied())).await?;
         }
@@ -181,17 +181,15 @@ impl Write {
 
     /// Touches the published entities `e` that meet a condition, unless this write has logged them.
     async fn touch_once(&mut self, condition: Expr) -> Result<()> {
-        let logged = change::Entity::find()
-            .filter(change::Column::Key.into_expr().eq(key()))
-            .filter(change::Column::Seq.gte(self.counter.next_key));
+        let is_unlogged = self.has_logged(key()).not();
         let is_published =
             "e".column(entity::Column::Lifecycle).unindexed_text().eq_const(Lifecycle::Active);
-        self.log_as(TOUCHED, all_of([condition, is_published, logged.exists().not()])).await
+        self.log_as(TOUCHED, all_of([condition, is_published, is_unlogged])).await
     }
 
     /// Whether the entity `e` was there before this write.
     fn is_old(&self) -> Expr {
-        key().unindexed_number().lt(self.counter.next_key)
+        self.keys.own.excludes(key().unindexed_number())
     }
 }
 

@@ -13,10 +13,10 @@ use sea_orm::{
     sea_query::{Expr, ExprTrait},
 };
 
-use super::transaction::Write;
+use super::{locks::locks_of, transaction::Write};
 use crate::catalog::{
     Result,
-    changes::{Action, HIDDEN, MAX_EVICTIONS, TOUCHED},
+    changes::{Action, HIDDEN, RESET_DISTANCE, TOUCHED},
     model::{Entity, Key, descendants},
     store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
@@ -72,11 +72,8 @@ impl Write {
             })
             .map(|member| member.key);
         let inside = descendants(self.db(), &Vec::from_iter(nested)).await?;
-        let keys = old
-            .iter()
-            .map(|member| member.key)
-            .chain(inside)
-            .filter(|key| *key < self.counter.next_key);
+        let keys =
+            old.iter().map(|member| member.key).chain(inside).filter(|key| !self.keys.is_own(*key));
         self.touch(keys.collect()).await
     }
 
@@ -92,28 +89,8 @@ impl Write {
     pub async fn log_repair(&mut self, keys: Vec<Key>) -> Result<()> {
         (self.changes_structure, self.rules) = (true, None);
         // No entry of the log stands for a repaired count.
-        self.next_key += MAX_EVICTIONS + 1;
+        self.skipped_keys += RESET_DISTANCE;
         self.touch(keys).await
-    }
-
-    pub(super) async fn log_as(&mut self, action: &str, condition: Expr) -> Result<()> {
-        let entries = sql!(
-            "INSERT INTO change (seq, action, key, id, kind, version, lifecycle, owner_key, project_key, created_by, is_private, under_embargo, left_project_key)
-             SELECT {} + ROW_NUMBER() OVER (ORDER BY e.key), {}, e.key, e.id, e.kind, e.version, e.lifecycle, e.owner_key, e.project_key, e.created_by, e.is_private,
-               EXISTS (SELECT 1 FROM entity p WHERE p.key = e.project_key AND p.key <> e.key AND p.hides_until IS NOT NULL),
-               (SELECT r.project_key FROM revision r WHERE r.key = e.key AND r.version = e.version - 1
-                  AND r.project_key <> e.project_key AND r.lifecycle = e.lifecycle)
-             FROM entity e WHERE {}",
-            self.next_key - 1,
-            action,
-            condition
-        );
-        let count = self.db().execute(entries).await? as i64;
-        self.next_key += count;
-        if count > 0 {
-            self.last_change = Some(self.next_key - 1);
-        }
-        Ok(())
     }
 
     /// Logs all that some projects own as revealed.
@@ -141,6 +118,7 @@ impl Write {
     /// The version in which an entity's list changes. With `shows`, the entity gets a new version
     /// for it.
     pub(super) async fn list_version(&mut self, holder: &Entity, shows: bool) -> Result<i32> {
+        self.lock(locks_of(holder)).await?;
         // A list that a rule or a policy fills changes without anybody editing it.
         let follows = holder.metadata.rule().is_some()
             || self.policies.iter().any(|policy| policy.maintains_list_of(holder));
@@ -159,6 +137,7 @@ impl Write {
         if !self.versioned.insert(container) {
             return Ok(());
         }
+        self.lock_keys(&[container]).await?;
         let stamp = entity::ActiveModel {
             updated_at: Set(self.now),
             updated_by: Set(self.author()),

@@ -2,7 +2,7 @@
 //! `members.rs` has already decided whether the change is allowed.
 
 use std::{
-    collections::{HashMap, HashSet},
+    collections::{BTreeSet, HashMap, HashSet},
     sync::Arc,
 };
 
@@ -43,6 +43,7 @@ impl Write {
         }
         let entities: Vec<_> =
             joining.iter().filter_map(|(_, member)| member.entity.clone()).collect();
+        self.lock_members(&entities).await?;
         let are_all_new =
             joining.len() == entities.len() && entities.iter().all(|entity| self.is_new(entity));
         // A new version would tell the public that something hidden has joined. So a hidden entity
@@ -56,7 +57,7 @@ impl Write {
         for ((rank, position), ResolvedMember { id, kind, details, entity }) in joining {
             check_id(&id).map_err(|error| error.at(holder))?;
             let row = member::Model {
-                key: self.new_key(),
+                key: self.new_key().await?,
                 holder_key: holder.key,
                 holder_kind: holder.kind(),
                 id,
@@ -95,6 +96,7 @@ impl Write {
         let Some(first) = leaving.iter().map(|row| row.rank).min() else { return Ok(()) };
         let keys: Vec<_> = leaving.iter().filter_map(|row| row.entity_key).collect();
         let entities: Vec<_> = find::by_keys(self.db(), keys).await?.into_values().collect();
+        self.lock_members(&entities).await?;
         let shows = match holder.kind() {
             _ if holder.metadata.rule().is_some() => self.any_is_public(&entities).await?,
             Kind::Collection => true,
@@ -115,6 +117,12 @@ impl Write {
         } else {
             renumber(self.db(), holder.key, first).await
         }
+    }
+
+    /// They and all that is in them are about to be counted anew.
+    async fn lock_members(&mut self, members: &[Arc<Entity>]) -> Result<()> {
+        self.lock_entities(Vec::from_iter(members.iter().map(Arc::as_ref))).await?;
+        self.lock_contents(&container_keys(members)).await
     }
 
     /// Gives members that stay other places or details.
@@ -170,6 +178,7 @@ impl Write {
                 .only(member::Column::HolderKey)
                 .distinct();
             let holders: Vec<Key> = self.db().tuples(holders).await?;
+            self.lock_keys(&holders).await?;
             self.lists.to_renumber.extend(holders);
         }
         Ok(())
@@ -207,7 +216,7 @@ impl Write {
     }
 
     /// Connects new entities to the lists that an earlier import has named them in.
-    pub(super) async fn link_waiting_members(&self, created: &[Arc<Entity>]) -> Result<()> {
+    pub(super) async fn link_waiting_members(&mut self, created: &[Arc<Entity>]) -> Result<()> {
         if created.is_empty() {
             return Ok(());
         }
@@ -245,8 +254,12 @@ impl Write {
                 && (entity.kind() != Kind::Collection
                     || collection.capabilities.allows_sub_collections)
         };
-        let linked: Vec<Key> = rows.iter().filter(takes).map(|row| row.key).collect();
+        let (linked, lists): (Vec<Key>, BTreeSet<Key>) =
+            rows.iter().filter(takes).map(|row| (row.key, row.holder_key)).unzip();
         if !linked.is_empty() {
+            let lists =
+                Vec::from_iter(lists.iter().filter_map(|key| holders.get(key).map(Arc::as_ref)));
+            self.lock_entities(lists).await?;
             let link = sql!(
                 "UPDATE member SET entity_key = e.key, kind = e.kind FROM entity e WHERE member.key {} AND e.id = member.id",
                 Sql::among_keys(linked)

@@ -16,6 +16,7 @@ use sea_orm::{
 };
 
 use super::{
+    attempts::Repeatable,
     capabilities::{check_fit, check_placing, check_room},
     member_rows::container_keys,
     nesting::{check_nesting, check_unlisted},
@@ -38,8 +39,9 @@ pub struct NewMember {
     pub index: Option<usize>,
 }
 
-type DetailsPatch = Box<dyn FnOnce(&mut MemberDetails) + Send + Sync>;
+type DetailsPatch = Repeatable<MemberDetails, ()>;
 
+#[derive(Clone)]
 pub enum MemberEdit {
     Add(Vec<NewMember>),
     Remove(Vec<String>),

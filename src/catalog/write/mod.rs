@@ -3,13 +3,18 @@
 //! `store.rs` stores entities and `members.rs` changes lists. Both keep history, roll-ups, the search
 //! index and the change log up to date, so their callers cannot forget to.
 //!
-//! Writers take turns, on PostgreSQL as on SQLite. So a check that passes here (no cycle, no other
-//! owner) still holds at the commit, without a lock for each rule.
+//! A write locks the projects that it changes (`locks.rs`), so a check that passes here (no cycle, no other
+//! owner) still holds at the commit. On SQLite each write runs alone.
 
+mod attempts;
 mod authorize;
 mod capabilities;
 mod change;
+mod commit;
 mod dependents;
+mod entries;
+mod keys;
+mod locks;
 mod log;
 mod member_rows;
 mod members;
@@ -22,6 +27,7 @@ mod rule_members;
 mod store;
 mod transaction;
 
+pub use attempts::{Attempts, Repeatable, repeatable};
 pub use authorize::{Authority, authority, is_unshared};
 pub use members::{MemberEdit, NewMember, ResolvedMember};
 pub use policy::{Intent, Policy, Watched};

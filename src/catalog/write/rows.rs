@@ -20,7 +20,8 @@ use crate::catalog::{
 const ROWS_AT_ONCE: usize = 250;
 
 /// Writes the entities, with their history, their words in the search index and the counts of records.
-pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str) -> Result<()> {
+/// Returns the change to the count of all records, which it leaves to the commit.
+pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str) -> Result<i64> {
     let (new, changed): (Vec<_>, Vec<_>) = changes.iter().partition(|one| one.before.is_none());
     let rows = |changes: &[&Changed]| -> Result<Vec<_>> {
         changes.iter().map(|one| one.after.to_row(today)).collect()
@@ -34,6 +35,7 @@ pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str)
         before.iter().for_each(|before| counts.add(before, -1));
         counts.add(after, 1);
     }
+    let total = counts.take_total();
     let on_conflict = update_on_conflict(changes.iter().any(Changed::changes_indexed_columns));
     let mut updates = Sql::inserts(rows(&changed)?, on_conflict).into_iter();
     // One round trip does all of a small edit. History must copy the rows before they are updated.
@@ -48,7 +50,7 @@ pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str)
     for update in updates {
         db.execute(update).await?;
     }
-    Ok(())
+    Ok(total)
 }
 
 /// SQLite rewrites each index that has a column which is set, so those that stay are left out.

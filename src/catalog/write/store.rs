@@ -9,7 +9,7 @@ use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::entity};
 
 use super::{
     capabilities::check_collection_change,
-    change::{Changed, LogEntry, entities_where, keys_where},
+    change::{Changed, LogEntry, entities_where, keys_where, needs_rule_applied},
     policy::Watched,
     revision::Revision,
     rows::{write_entities, write_terms},
@@ -29,7 +29,8 @@ use crate::{
 impl Write {
     /// Returns the entities as they now are, in the same order.
     pub async fn store(&mut self, revisions: Vec<Revision>) -> Result<Vec<Arc<Entity>>> {
-        // 1. Check each revision, and give it its version and PID.
+        // 1. Lock and check each revision, and give it its version and PID.
+        self.lock_for(&revisions).await?;
         let mut changes = self.prepare_all(revisions)?;
         let stored = entities_where(&changes, |_| true);
         changes.retain(|one| one.before.as_ref() != Some(&one.after));
@@ -38,13 +39,15 @@ impl Write {
         //    and what the entities count for in roll-ups is subtracted. That is added again once the
         //    new rows are in their lists.
         let seen = self.log_disappearances(&changes).await?;
-        let db = Db::Transaction(&self.transaction);
         let recount = Recount::of(&changes);
+        self.lock_contents(&recount.moved_containers).await?;
+        let db = Db::Transaction(&self.transaction);
         self.rollups.subtract(db, &recount.before, &recount.moved_containers).await?;
-        write_entities(db, &changes, &self.today).await?;
+        self.added_records += write_entities(db, &changes, &self.today).await?;
         write_terms(db, &changes).await?;
-        self.changes_structure = self.changes_structure || may_reveal_agents(db, &changes).await?;
+        self.note_references(&changes).await?;
         self.link_waiting_members(&entities_where(&changes, |one| one.before.is_none())).await?;
+        let db = Db::Transaction(&self.transaction);
         self.rollups.add(db, &recount.after, &recount.moved_containers).await?;
 
         // 3. Add to the change log, which copies from the new rows.
@@ -58,7 +61,7 @@ impl Write {
     }
 
     /// A new entity, not stored yet.
-    pub fn create(
+    pub async fn create(
         &mut self,
         id: String,
         metadata: Metadata,
@@ -67,7 +70,7 @@ impl Write {
         let kind = metadata.fields.kind();
         check_id(&id)?;
         self.policies.iter().try_for_each(|policy| policy.check_new_id(&self.viewer, &id, kind))?;
-        let key = self.new_key();
+        let key = self.new_key().await?;
         let after = Entity {
             key,
             id,
@@ -92,6 +95,18 @@ impl Write {
             origin: None,
         };
         Ok(Revision { before: None, after })
+    }
+
+    async fn lock_for(&mut self, revisions: &[Revision]) -> Result<()> {
+        // Every other write would go on with the old rules.
+        if revisions.iter().any(|one| needs_rule_applied(one.before.as_deref(), &one.after)) {
+            self.run_alone()?;
+        }
+        let mut entities = Vec::with_capacity(2 * revisions.len());
+        for Revision { before, after } in revisions {
+            entities.extend(before.as_deref().into_iter().chain([after]));
+        }
+        self.lock_entities(entities).await
     }
 
     fn prepare_all(&mut self, revisions: Vec<Revision>) -> Result<Vec<Changed>> {
@@ -173,6 +188,25 @@ impl Write {
         }
     }
 
+    /// The agents of a hidden catalog show while something visible refers to them, so a change to a record
+    /// can outdate the viewers too.
+    async fn note_references(&mut self, changes: &[Changed]) -> Result<()> {
+        let mut agents = BTreeSet::new();
+        for Changed { before, after, is_move, .. } in changes {
+            let earlier = before.as_ref().map(|own| own.metadata.references()).unwrap_or_default();
+            let present = after.metadata.references();
+            if *is_move || earlier != present {
+                agents.extend(earlier.into_iter().chain(present).map(|(_, id)| id));
+            }
+        }
+        self.changes_references |= !agents.is_empty();
+        if !agents.is_empty() && !self.changes_structure {
+            self.changes_structure =
+                came_with_restricted_catalog(self.db(), Vec::from_iter(agents)).await?;
+        }
+        Ok(())
+    }
+
     async fn log_changes(&mut self, changes: &[Changed]) -> Result<()> {
         let mut entries: BTreeMap<LogEntry, Vec<Key>> = BTreeMap::new();
         for (entry, key) in changes.iter().filter_map(|one| Some((one.log_entry?, one.after.key))) {
@@ -195,25 +229,13 @@ impl Write {
 
     async fn update_rule_members(&mut self, changes: &[Changed]) -> Result<()> {
         self.apply_rules_to(&entities_where(changes, Changed::is_record)).await?;
-        for change in changes.iter().filter(|one| one.needs_rule_applied()) {
+        for change in
+            changes.iter().filter(|one| needs_rule_applied(one.before.as_deref(), &one.after))
+        {
             self.apply_rule(&change.after, change.had_rule()).await?;
         }
         Ok(())
     }
-}
-
-/// The agents of a hidden catalog show while something visible refers to them, so a change to a record
-/// can outdate the viewers too.
-async fn may_reveal_agents(db: Db<'_>, changes: &[Changed]) -> Result<bool> {
-    let mut agents = BTreeSet::new();
-    for Changed { before, after, is_move, .. } in changes {
-        let earlier = before.as_ref().map(|own| own.metadata.references()).unwrap_or_default();
-        let present = after.metadata.references();
-        if *is_move || earlier != present {
-            agents.extend(earlier.into_iter().chain(present).map(|(_, id)| id));
-        }
-    }
-    Ok(!agents.is_empty() && came_with_restricted_catalog(db, Vec::from_iter(agents)).await?)
 }
 
 /// The entities whose part in the roll-ups changes.

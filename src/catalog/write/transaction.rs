@@ -1,32 +1,31 @@
-//! The transaction of a write, from taking the write lock to the commit.
+//! The transaction of a write, and what it has to remember until the commit.
 
 use std::{
     collections::{BTreeSet, HashSet},
     sync::Arc,
 };
 
-use fonds_entity::{
-    tables::{counter, entity},
-    text::clean,
-};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use fonds_entity::text::clean;
 
 use super::{
+    attempts::SharedLessons,
     capabilities::check_members_fit,
     change::Changed,
+    entries::Entries,
+    keys::Keys,
     policy::{Policy, Watched},
     positions::renumber,
 };
 use crate::catalog::{
     Error, Result,
     access::{Caller, Role, View, Viewer},
-    changes::{CacheSnapshot, notification},
+    changes::CacheSnapshot,
     derived::PendingRollups,
     handle::Catalog,
-    model::{Entity, Key, find},
+    model::{Entity, Key},
     resources::{UnlimitedMemory, check_deadline},
     rules::Rules,
-    store::{Counter, Db, Sql, Subquery, Transaction, sql},
+    store::{Beside, Counter, Db, IMPORTS, Locked, Transaction},
     validation::Library,
 };
 
@@ -55,13 +54,23 @@ pub struct Write {
     pub(super) counter: Counter,
     /// Whether it has changed more than records.
     pub(super) changes_structure: bool,
-    pub(super) next_key: Key,
-    /// The number of the last entry that it has put into the change log.
-    pub(super) last_change: Option<i64>,
+    /// Whether it has changed which agents a visible record refers to.
+    pub(super) changes_references: bool,
+    /// Whether it has logged an entity as touched, which takes no lock.
+    pub(super) has_touched: bool,
+    /// None if it runs alone.
+    pub(super) beside: Option<Beside>,
+    pub(super) lessons: SharedLessons,
+    pub(super) keys: Keys,
+    /// How much further the counter moves than its keys and its entries take it.
+    pub(super) skipped_keys: i64,
+    pub(super) entries: Entries,
+    /// The change to the number of all published records.
+    pub(super) added_records: i64,
     pub(super) today: String,
     /// Milliseconds since 1970.
     pub(super) now: i64,
-    memory: UnlimitedMemory,
+    pub(super) memory: UnlimitedMemory,
 }
 
 /// What a write has to remember of the member lists that it changes.
@@ -78,21 +87,35 @@ pub(super) struct ListState {
 }
 
 impl Write {
-    /// Waits for the write lock.
-    pub async fn begin(
+    /// Waits for the locks. None if they are optional, and not free.
+    pub(super) async fn begin(
         catalog: &Catalog,
         caller: &Caller,
         policies: &'static [&'static dyn Policy],
-    ) -> Result<Self> {
+        lessons: SharedLessons,
+    ) -> Result<Option<Self>> {
         caller.check_may_write()?;
         // If the time is up already, the error must not blame another writer.
         check_deadline()?;
         let (settings, today) = (&catalog.settings, catalog.settings.today());
-        let (transaction, counter, has_ended_embargo) = catalog.store.lock(&today).await?;
+        let wanted = lessons.get().wanted.clone();
+        let Some(Locked { transaction, counter, first_embargo_end, beside }) =
+            catalog.store.lock(&wanted).await?
+        else {
+            return Ok(None);
+        };
         let memory = UnlimitedMemory::begin();
         let db = Db::Transaction(&transaction);
         let snapshot = catalog.cache.snapshot_for_write(&catalog.store, counter).await?;
         let viewer = catalog.viewers.get_for_write(db, caller, settings, &snapshot).await?;
+        let (viewer, keys, entries) = match &beside {
+            Some(beside) => (
+                viewer.with_horizon(beside.unused.clone()),
+                Keys::unreserved(),
+                Entries::Staged(Vec::new()),
+            ),
+            None => (viewer, Keys::starting_at(counter.next_key), Entries::AmongKeys(None)),
+        };
         let published = Viewer::load(db, &Caller::command_line(), settings).await?.without_drafts();
         let mut write = Self {
             catalog: catalog.clone(),
@@ -110,20 +133,23 @@ impl Write {
             override_reason: None,
             counter,
             changes_structure: false,
-            next_key: counter.next_key,
-            last_change: None,
+            changes_references: false,
+            has_touched: false,
+            beside,
+            lessons,
+            keys,
+            skipped_keys: 0,
+            entries,
+            added_records: 0,
             today,
             now: catalog.now().as_millisecond(),
             memory,
         };
-        if has_ended_embargo {
-            let ended = entity::Entity::find()
-                .filter(entity::Column::HidesUntil.lte(&write.today))
-                .only(entity::Column::Key);
-            let ended = write.db().tuples(ended).await?;
+        if first_embargo_end.is_some_and(|day| day <= write.today) {
+            let ended = write.lock_ended_embargoes().await?;
             write.log_revealed(&ended).await?;
         }
-        Ok(write)
+        Ok(Some(write))
     }
 
     /// The transaction. Reading through it shows every entity, hidden ones too.
@@ -174,6 +200,10 @@ impl Write {
         }
     }
 
+    pub(super) fn is_import_beside_others(&self) -> bool {
+        self.beside.iter().any(|beside| beside.held.contains(&IMPORTS))
+    }
+
     pub fn profiles(&self) -> Arc<Library> {
         self.catalog.profiles.clone()
     }
@@ -220,20 +250,14 @@ impl Write {
         Ok(())
     }
 
-    /// Keys are never used twice, and rise in the order of creation.
-    pub fn new_key(&mut self) -> Key {
-        self.next_key += 1;
-        self.next_key - 1
-    }
-
     /// For a write that takes no key. A replica's lag is told from its counter, so that must move.
     pub fn advance_counter(&mut self) {
-        self.new_key();
+        self.skipped_keys += 1;
     }
 
     /// Whether this write has created it.
     pub fn is_new(&self, entity: &Entity) -> bool {
-        entity.key >= self.counter.next_key
+        self.keys.is_own(entity.key)
     }
 
     /// Does the work that has to wait until all entities and lists have been changed. The commit does
@@ -253,47 +277,5 @@ impl Write {
             check_members_fit(self.db(), &collection).await?;
         }
         Ok(())
-    }
-
-    pub async fn commit(mut self) -> Result<()> {
-        self.finish_deferred().await?;
-        self.published().await?;
-        self.touch_containers().await?;
-        if self.next_key != self.counter.next_key {
-            self.db().execute_together(self.closing_statements()).await?;
-        }
-        self.memory.commit();
-        let outcome = self.transaction.commit().await;
-        // A commit that reports an error may still have happened.
-        self.catalog.cache.invalidate();
-        if self.last_change.is_some() && outcome.is_ok() {
-            self.catalog.notifier.note_write();
-        }
-        outcome
-    }
-
-    /// Commits, and returns an entity as the write has left it.
-    pub async fn commit_returning(self, key: Key) -> Result<Arc<Entity>> {
-        let entity = find::by_key(self.db(), key).await?;
-        self.commit().await.map(|()| entity)
-    }
-
-    /// Advances the counter, notes the time of the commit, and notifies the other servers.
-    fn closing_statements(&self) -> Vec<Sql> {
-        let structure = self.counter.structure + i64::from(self.changes_structure);
-        let count = counter::Entity::update_many()
-            .col_expr(counter::Column::NextKey, Expr::val(self.next_key))
-            .col_expr(counter::Column::Structure, Expr::val(structure))
-            .into();
-        let Some(last) = self.last_change else { return vec![count] };
-        // The log's times never go back, whatever the clocks of several servers do.
-        let time = sql!(
-            "INSERT INTO commit_time VALUES ({}, {}({}, COALESCE((SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1), 0)))",
-            last,
-            Sql::greatest(),
-            self.catalog.now().as_millisecond()
-        );
-        let notify = self.db().is_postgres().then(|| notification(last));
-        [count, time].into_iter().chain(notify).collect()
     }
 }

@@ -20,7 +20,10 @@ pub fn write_json(value: Value, out: &mut impl Write) -> Result<()> {
         Value::Object(fields) => {
             out.write_all(b"{")?;
             for (index, (key, field)) in fields.into_iter().enumerate() {
-                write_key(index, &key, out)?;
+                // The keys of a JSON value are anyone's text.
+                out.write_all(separator(index))?;
+                serde_json::to_writer(&mut *out, key.as_str())?;
+                out.write_all(b":")?;
                 write_json(field, out)?;
             }
             out.write_all(b"}")
@@ -31,11 +34,4 @@ pub fn write_json(value: Value, out: &mut impl Write) -> Result<()> {
 
 pub(super) fn separator(index: usize) -> &'static [u8] {
     if index == 0 { b"" } else { b"," }
-}
-
-/// A GraphQL name needs no escapes.
-pub(super) fn write_key(index: usize, key: &str, out: &mut impl Write) -> Result<()> {
-    out.write_all(if index == 0 { b"\"" } else { b",\"" })?;
-    out.write_all(key.as_bytes())?;
-    out.write_all(b"\":")
 }

@@ -400,6 +400,9 @@ impl BatchFn<LoadKey, Result<Loaded>> for Batches {
         // Entities are counted only when they enter the response. This keeps a batch from reading
         // more than would still fit.
         let mut room = self.1.room();
+        // Facets read the keys of all hits, which a search's page and total can then use.
+        let mut lookups = Vec::from_iter(lookups);
+        lookups.sort_by_key(|(lookup, _)| !matches!(lookup, Lookup::Facets(..)));
         for (lookup, subjects) in lookups {
             let mut found = match &viewer {
                 Ok(viewer) => Box::pin(answer(&self.0, viewer, lookup, &subjects, room)).await,

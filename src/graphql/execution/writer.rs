@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use super::{
     Loader,
-    json::{separator, write_json, write_key},
+    json::{separator, write_json},
 };
 use crate::{catalog::Entity, formats::JsonShape};
 
@@ -88,12 +88,16 @@ impl<'a> Writer<'a> {
         self.json.extend_from_slice(json);
     }
 
-    // Writing to a vector cannot fail.
+    /// A GraphQL name needs no escapes.
     pub(super) fn key(&mut self, index: usize, field: &Field) {
-        _ = write_key(index, &field.response_key().node, &mut self.json);
+        self.raw(if index == 0 { b"\"" } else { b",\"" });
+        self.raw(field.response_key().node.as_bytes());
+        self.raw(b"\":");
     }
 
     pub(super) fn resolved(&mut self, value: Value) {
+        self.json.reserve(written_bytes(&value));
+        // Writing to a vector cannot fail.
         _ = write_json(value, &mut self.json);
     }
 
@@ -101,6 +105,8 @@ impl<'a> Writer<'a> {
     pub(super) fn finish(mut self, late: Vec<(usize, Value)>) -> Value {
         if !late.is_empty() {
             let (written, mut start) = (std::mem::take(&mut self.json), 0);
+            let further: usize = late.iter().map(|(_, value)| written_bytes(value)).sum();
+            self.json.reserve(written.len() + further);
             for (place, value) in late {
                 self.raw(&written[start..place]);
                 self.resolved(value);
@@ -173,6 +179,15 @@ impl<'a> Writer<'a> {
             },
             _ => None,
         }
+    }
+}
+
+/// Room for the JSON that a value has in it already, so that a long list is copied once.
+fn written_bytes(value: &Value) -> usize {
+    2 + match value {
+        Value::Binary(json) => json.len(),
+        Value::List(items) => items.iter().map(written_bytes).sum(),
+        _ => 0,
     }
 }
 

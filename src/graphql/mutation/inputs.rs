@@ -12,7 +12,7 @@ use super::{
     member_inputs::{CapabilitiesPatch, MemberInput, add_members},
     patch::Patch,
 };
-use crate::catalog::{Edit, Error, MemberEdit, Result, Target};
+use crate::catalog::{Edit, Error, MemberEdit, Result, Target, repeatable};
 
 /// Leaves room for the file around an entity, within the 64 levels that an import reads.
 const MAX_EXTRAS_NESTING: usize = 56;
@@ -83,8 +83,8 @@ fn edit<T: KindFields + InputObjectType>(
         declared.map_or(Ok(()), |declared| declared.apply(&mut metadata.declared))?;
         T::of_mut(&mut metadata.fields).map_or(Ok(()), |own| fields.apply(own))
     };
-    let cleared = clears_any.then(|| Box::new(cleared) as _);
-    Edit { patch: Some(Box::new(patch)), malformed, cleared, ..Edit::new(T::KIND, target) }
+    let cleared = clears_any.then(|| repeatable(cleared));
+    Edit { patch: Some(repeatable(patch)), malformed, cleared, ..Edit::new(T::KIND, target) }
 }
 
 fn check_extras(extras: &Value) -> Result<()> {
@@ -257,7 +257,7 @@ impl IntoEdit for CollectionPatch {
             }
             Ok(())
         };
-        Edit { patch: Some(Box::new(patch)), ..edit }
+        Edit { patch: Some(repeatable(patch)), ..edit }
     }
 }
 

@@ -16,7 +16,7 @@ fn set(field: &mut Option<String>, given: MaybeUndefined<String>) {
 }
 
 /// Changes to a member. An absent field is left alone, and `null` clears it.
-#[derive(InputObject)]
+#[derive(Clone, InputObject)]
 pub struct MemberPatch {
     /// Its role in this collection.
     role: MaybeUndefined<String>,
@@ -65,7 +65,7 @@ pub fn add_members(members: Vec<MemberInput>, index: Option<usize>) -> MemberEdi
 }
 
 /// Changes to a collection's capabilities. An absent one is left alone; at first, everything is allowed.
-#[derive(InputObject)]
+#[derive(Clone, InputObject)]
 pub struct CapabilitiesPatch {
     /// Whether the order of its members has a meaning.
     is_ordered: Option<bool>,

@@ -88,7 +88,8 @@ impl MemberMutations {
         #[graphql(desc = "Refuse the change unless the collection is at this version.")]
         expected_version: Option<i32>,
     ) -> Result<Collection> {
-        let edit = MemberEdit::Update(id(member), Box::new(|details| patch.apply(details)));
+        let edit =
+            MemberEdit::Update(id(member), catalog::repeatable(|details| patch.apply(details)));
         change(ctx, collection, expected_version, edit).await
     }
 

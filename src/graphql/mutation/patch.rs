@@ -17,6 +17,7 @@ use crate::{catalog::Result, profiles::Violation};
 
 /// A group of the model's fields as an input, with the names of those that were given. So an absent
 /// field is left alone and `null` clears it, without a second definition of every field.
+#[derive(Clone)]
 pub struct Patch<T> {
     values: T,
     given: Vec<Name>,
@@ -50,7 +51,7 @@ impl<T: InputObjectType + Serialize + DeserializeOwned> Patch<T> {
     }
 
     /// A change that gives a value wherever this one clears one.
-    pub fn filling(&mut self) -> impl FnOnce(&mut T) -> Result<()> + use<T> {
+    pub fn filling(&mut self) -> impl FnOnce(&mut T) -> Result<()> + Clone + use<T> {
         let clearing = std::mem::take(&mut self.clearing);
         move |target| {
             clearing.into_iter().try_for_each(|field| {

@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// Changes to the registry. An absent field is left alone, and `null` clears it.
-#[derive(InputObject)]
+#[derive(Clone, InputObject)]
 struct RegistryPatch {
     /// The identifier of the registry as a whole, which becomes its `pid`.
     identifier: MaybeUndefined<String>,

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     catalog::{
         self, Condition, Edit, Entity, Error, Freezing, Listing, MemberEdit, Relation, Result,
-        Target, Withdrawal,
+        Target, Withdrawal, repeatable,
     },
     formats::{Entry, Format, Rda, apply_difference},
     profiles::Profile,
@@ -106,7 +106,7 @@ fn change(target: Target, shown: Option<&Value>, wanted: Metadata) -> Edit {
             Ok(())
         }
     };
-    Edit { patch: Some(Box::new(patch)), ..Edit::new(Kind::Collection, target) }
+    Edit { patch: Some(repeatable(patch)), ..Edit::new(Kind::Collection, target) }
 }
 
 pub async fn create(call: &Call<'_>) -> Result<Value> {

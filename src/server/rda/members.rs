@@ -9,7 +9,7 @@ use super::call::{Call, all_readable, number};
 use crate::{
     catalog::{
         self, Condition, Edit, Entity, Error, Hit, Listing, Member, MemberCondition, MemberEdit,
-        NewMember, Relation, Result, Target, Window,
+        NewMember, Relation, Result, Target, Window, repeatable,
     },
     formats::{Listed, Rda},
 };
@@ -178,7 +178,7 @@ async fn change(call: &Call<'_>, wanted: impl FnOnce(Value) -> Result<Value>) ->
             wanted.date_updated.or(shown.date_updated),
         );
     };
-    let edits = [MemberEdit::Update(id.clone(), Box::new(patch))]
+    let edits = [MemberEdit::Update(id.clone(), repeatable(patch))]
         .into_iter()
         .chain(moved.map(|index| MemberEdit::Move(id.clone(), index)));
     let collection = save(call, &collection, edits.collect()).await?;

@@ -25,8 +25,10 @@ async fn page(visit: &Visit) -> Result<Response> {
         search: SearchText::parse(text)?,
         ..Listing::new(None, Relation::All).with(filters.conditions())
     };
+    // They read the keys of all hits, which the page and its total then use.
+    let facets = Facets::count(visit, &listing, &filters).await?;
     let results = Paged::read(visit, &listing, 0, "").await?;
-    let (count, facets) = (results.count, Facets::count(visit, &listing, &filters).await?);
+    let count = results.count;
     let active =
         filters.active(visit, |filter| facets.words_for(filter).map(str::to_owned)).await?;
     let found = Vec::from_iter(results.page.entities());

@@ -186,7 +186,10 @@ export const REQUEST_LIMITS = [
     async attempt(count, { server }) {
       const hitsOfRound = async () => {
         const before = await metric(server, "cached_responses_total");
-        for (const query of times(count, (number) => `query Q${count}_${number} { records(first: 5) { nodes { id } } }`)) {
+        for (const query of times(
+          count,
+          (number) => `query Q${count}_${number} { records(first: 5) { nodes { id } } }`,
+        )) {
           await ask(server, undefined, query);
         }
         return (await metric(server, "cached_responses_total")) - before;

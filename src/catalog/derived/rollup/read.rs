@@ -204,10 +204,11 @@ async fn most_frequent(
     all_paths.iter().for_each(|(container, _)| *path_counts.entry(*container).or_default() += 1);
     let (single, several): (Vec<Key>, Vec<Key>) =
         path_counts.keys().partition(|key| path_counts.get(key) == Some(&1));
-    let top = |containers: &[Key], order| {
+    let top = |containers: &[Key], is_total, order| {
         let values = sql!(
-            "SELECT value FROM rollup WHERE container_key = p.value AND facet = {} AND variant = '' AND {} {} LIMIT {}",
+            "SELECT value FROM rollup WHERE container_key = p.value AND facet = {} AND {} AND {} {} LIMIT {}",
             query.facet.code(),
+            Sql::text(is_total),
             is_open.clone(),
             Sql::text(order),
             query.first as i64
@@ -220,8 +221,13 @@ async fn most_frequent(
     };
     let both = sql!(
         "{} UNION ALL {}",
-        top(&single, "ORDER BY records DESC, entities DESC, value"),
-        top(&several, "GROUP BY value ORDER BY SUM(records) DESC, SUM(entities) DESC, value")
+        top(&single, "variant = ''", "ORDER BY records DESC, entities DESC, value"),
+        // Given an equality, PostgreSQL may read the index of all containers' values during an import.
+        top(
+            &several,
+            "variant <= ''",
+            "GROUP BY value ORDER BY SUM(records) DESC, SUM(entities) DESC, value"
+        )
     );
     let mut ranked = Vec::new();
     let db = view.db.in_lane_if(!several.is_empty());

@@ -3,6 +3,7 @@
 //! The databases only look words up. Splitting, folding, ranking and highlighting happen here, so
 //! both find the same, and what a user types never reaches them as syntax.
 
+mod found;
 mod index;
 mod passages;
 mod query;

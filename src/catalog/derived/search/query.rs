@@ -49,6 +49,14 @@ const RANKING: [IndexQuery; 5] = [
 impl SearchText {
     /// Selects the `key` of each entity that matches.
     pub(in crate::catalog) async fn matches(&self, view: View<'_>) -> Result<Sql> {
+        if let Some(matches) = self.found.matches.get() {
+            return Ok(matches.clone());
+        }
+        let matches = self.plan_matches(view).await?;
+        Ok(self.found.matches.get_or_init(|| matches).clone())
+    }
+
+    async fn plan_matches(&self, view: View<'_>) -> Result<Sql> {
         // Most searches name no agent and are no identifier, and then take one query of the index.
         let probes = self.terms.iter().map(|term| IN_AGENT_NAME.keys([term]));
         let probes = probes.chain([self.identified()]).zip(0_i64..).map(|(keys, number)| {

@@ -5,6 +5,7 @@ use std::{ops::Range, sync::Arc};
 use fonds_entity::text::is_mark;
 
 use super::{
+    found::Found,
     spellings::{are_joined, as_one_word, parts, spellings, without_umlauts},
     words::{Word, words},
 };
@@ -21,6 +22,7 @@ pub struct SearchText {
     pub(super) terms: Vec<Term>,
     /// Without its quotes, since it may be a name or an identifier.
     pub(super) whole: String,
+    pub(in crate::catalog) found: Found,
 }
 
 /// A phrase as it was typed, and then its other spellings. One of them must be found.
@@ -77,7 +79,8 @@ impl SearchText {
             return Err(too_long());
         }
         let whole = text.replace(QUOTES, "").replace('\0', "").trim().to_owned();
-        Ok((!text.trim().is_empty()).then(|| Arc::new(Self { terms, whole })))
+        Ok((!text.trim().is_empty())
+            .then(|| Arc::new(Self { terms, whole, found: Found::default() })))
     }
 
     /// Each place where a term stands in a text, with the number of that term, from left to right.

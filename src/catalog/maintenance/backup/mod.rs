@@ -27,7 +27,7 @@ use crate::catalog::{
     derived::IndexUpdate,
     handle::Catalog,
     model::{Checkpoint, Key, batch_after, find},
-    store::Db,
+    store::{Db, Wanted},
 };
 
 pub use reader::is_backup;
@@ -97,7 +97,8 @@ pub async fn back_up(
 /// In one transaction, into an empty database. The backup of an earlier release is then upgraded.
 pub async fn restore(catalog: &Catalog, caller: &Caller, backup: &Backup) -> Result<()> {
     caller.require(Role::Admin)?;
-    let (transaction, ..) = catalog.store.lock(&catalog.settings.today()).await?;
+    let locked = catalog.store.lock(&Wanted { runs_alone: true, ..Wanted::default() }).await?;
+    let transaction = locked.ok_or_else(|| Error::internal("a restore has no lock"))?.transaction;
     let db = Db::Transaction(&transaction);
     check_is_empty(db).await?;
     db.prepare_for_bulk().await?;

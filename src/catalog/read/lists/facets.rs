@@ -3,6 +3,7 @@
 use std::{collections::HashSet, sync::Arc};
 
 use fonds_entity::{
+    metadata::ReferenceKind,
     tables::{entity, term},
     values::Language,
 };
@@ -76,8 +77,10 @@ pub struct FacetValue {
 
 /// Where the values of a field are.
 enum Storage {
-    /// An expression about the entity `e`.
-    Row(Sql),
+    Kind,
+    Project,
+    /// The entity's row, and those of its owners.
+    Rights,
     /// A field of the table `term`.
     Term(&'static str),
     /// The column `date`, and the terms for the ends of a dating.
@@ -117,14 +120,11 @@ impl FacetField {
         }
     }
 
-    /// `rights` is the expression for those of `e`.
-    fn storage(self, rights: Sql) -> Storage {
+    fn storage(self) -> Storage {
         match self {
-            Self::Kind => Storage::Row(sql!("e.kind || ''")),
-            Self::Project => {
-                Storage::Row(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
-            }
-            Self::AccessRights => Storage::Row(rights),
+            Self::Kind => Storage::Kind,
+            Self::Project => Storage::Project,
+            Self::AccessRights => Storage::Rights,
             Self::Year => Storage::Dates,
             Self::Dataset => Storage::Owner,
             Self::Collection => Storage::Members,
@@ -138,7 +138,8 @@ impl FacetField {
 
     /// Whether the entity `e` has one of these values.
     pub(in crate::catalog) fn any_of(self, values: &[String], view: View<'_>) -> Sql {
-        match self.storage(view.viewer.rights_as_sql()) {
+        let is_given = |value: Sql| sql!("{} {}", value, Sql::among_strings(values));
+        match self.storage() {
             Storage::Owner => {
                 sql!(
                     "(e.kind || '' = 'record' AND e.owner_key IN ({}))",
@@ -152,7 +153,11 @@ impl FacetField {
                 Sql::among_strings(values)
             ),
             Storage::Dates => in_any_year(values),
-            Storage::Row(value) => sql!("{} {}", value, Sql::among_strings(values)),
+            Storage::Kind => is_given(sql!("e.kind || ''")),
+            Storage::Project => {
+                is_given(sql!("(SELECT id FROM entity o WHERE o.key = e.project_key)"))
+            }
+            Storage::Rights => is_given(view.viewer.rights_as_sql()),
             Storage::Term(field) => {
                 let has = |field: &str, keys: Vec<String>| {
                     let terms = own_terms("e".column(entity::Column::Key), field);
@@ -168,6 +173,50 @@ impl FacetField {
                     has(facet.code(), values.iter().flat_map(|text| facet.keys_for(text)).collect())
                 });
                 sql!("({})", Sql::join(" OR ", ways))
+            }
+        }
+    }
+
+    /// Selects each `value` in the tables `hit` and `hit_term`, a number `n` of hits that have it, and a
+    /// `sample` that names it. Hits are grouped before anything is looked up for them.
+    fn values_of_hits(self, view: View<'_>) -> Sql {
+        let join = Sql::then_join;
+        let owners = |groups: Sql| {
+            sql!(
+                "SELECT o.id AS value, g.n, o.key AS sample FROM ({}) g {} entity o ON o.key = g.key",
+                groups,
+                join()
+            )
+        };
+        let one_each = |values: Sql| sql!("SELECT value, 1 AS n, sample FROM ({}) one", values);
+        match self.storage() {
+            Storage::Kind => one_each(sql!("SELECT kind AS value, key AS sample FROM hit")),
+            Storage::Project => {
+                owners(sql!("SELECT project_key AS key, COUNT(*) AS n FROM hit GROUP BY project_key"))
+            }
+            Storage::Owner => owners(sql!(
+                "SELECT owner_key AS key, COUNT(*) AS n FROM hit WHERE kind = 'record' GROUP BY owner_key"
+            )),
+            // An embargo of its own has a day of its own.
+            Storage::Rights => sql!(
+                "SELECT {} AS value, g.n, e.key AS sample FROM (SELECT MIN(key) AS key, COUNT(*) AS n FROM hit
+                   GROUP BY project_key, owner_key, access_rights, CASE WHEN access_rights = 'embargoed' THEN key END) g
+                 {} entity e ON e.key = g.key",
+                view.viewer.rights_as_sql(),
+                join()
+            ),
+            Storage::Dates => one_each(years_of_hits()),
+            Storage::Members => one_each(collections_of_hits(view)),
+            Storage::References => sql!(
+                "SELECT r.value, r.n, a.key AS sample FROM (
+                   SELECT value, COUNT(*) AS n FROM (SELECT DISTINCT key, value FROM hit_term WHERE field {}) d GROUP BY value) r
+                 {} entity a ON a.id = r.value WHERE a.kind || '' IN ('person', 'organization') AND {}",
+                among_reference_kinds(),
+                join(),
+                view.viewer.condition("a")
+            ),
+            Storage::Term(field) => {
+                one_each(sql!("SELECT value, key AS sample FROM hit_term WHERE field = {}", field))
             }
         }
     }
@@ -256,18 +305,14 @@ pub fn without_own_filters(
 /// SQLite copies that query for each facet, and refuses a statement with 1,000 tables. PostgreSQL
 /// guesses its length far too high, and would read the terms of all entities for a few hits.
 async fn source_of_hits(view: View<'_>, listing: &Listing) -> Result<Sql> {
-    let source = listing.source(view).await?;
     let is_simple = match &listing.conditions[..] {
         [Condition::AnyOf(FacetField::Collection, _)] | [_, _, ..] => false,
         _ => listing.search.is_none(),
     };
     if is_simple {
-        return Ok(source);
+        return listing.source(view).await;
     }
-    let keys = sql!("SELECT string_agg(CAST(e.key AS TEXT), ',') {}", source);
-    let keys: Option<String> = view.db.in_lane().tuples(keys).await?.pop().flatten();
-    let keys = keys.iter().flat_map(|keys| keys.split(',')).filter_map(|key| key.parse().ok());
-    let keys = Sql::table_of(&Vec::from_iter(keys));
+    let keys = Sql::table_of(&listing.keys(view).await?);
     Ok(sql!("FROM {} {} entity e ON e.key = p.value", keys, Sql::then_join()))
 }
 
@@ -304,49 +349,28 @@ async fn read_facets(
         return Ok(facets);
     }
     let count = |(field, number): (&FacetField, i64)| {
-        let sample =
-            Sql::text(if *field == FacetField::Project { "e.project_key" } else { "e.key" });
-        let values = match field.storage(sql!("e.rights")) {
-            Storage::Row(value) => {
-                sql!("SELECT {} AS value, {} AS sample FROM hit e", value, sample)
-            }
-            Storage::Dates => years_of_hits(),
-            Storage::Owner => sql!(
-                "SELECT o.id AS value, o.key AS sample FROM hit e {} entity o ON o.key = e.owner_key WHERE e.kind = 'record'",
-                Sql::then_join()
-            ),
-            Storage::Members => collections_of_hits(view),
-            Storage::References => sql!(
-                "SELECT r.value, a.key AS sample FROM (
-                   SELECT DISTINCT e.key, t.value FROM hit e {} term t ON t.entity_key = e.key AND t.field {}) r
-                 {} entity a ON a.id = r.value WHERE a.kind || '' IN ('person', 'organization') AND {}",
-                Sql::then_join(),
-                among_reference_kinds(),
-                Sql::then_join(),
-                view.viewer.condition("a")
-            ),
-            Storage::Term(field) => sql!(
-                "SELECT t.value, e.key AS sample FROM hit e {} term t ON t.entity_key = e.key AND t.field = {}",
-                Sql::then_join(),
-                field
-            ),
-        };
         sql!(
-            "SELECT CAST({} AS BIGINT), g.* FROM (SELECT value, COUNT(*), MIN(sample) FROM ({}) v
+            "SELECT CAST({} AS BIGINT), g.* FROM (SELECT value, CAST(SUM(n) AS BIGINT), MIN(sample) FROM ({}) v
                WHERE value IS NOT NULL GROUP BY value ORDER BY 2 DESC, 1 LIMIT {}) g",
             number,
-            values,
+            field.values_of_hits(view),
             if *field == FacetField::Year { i64::MAX } else { first as i64 }
         )
     };
-    let rights = match fields.contains(&FacetField::AccessRights) {
-        true => view.viewer.rights_as_sql(),
-        false => sql!("NULL"),
-    };
+    // One pass over each hit's terms is quicker than a look-up for each field.
+    let term_fields = fields.iter().flat_map(|field| match field.storage() {
+        Storage::Term(field) => vec![field],
+        Storage::References => ReferenceKind::ALL.map(ReferenceKind::code).to_vec(),
+        _ => Vec::new(),
+    });
+    let term_fields = Vec::from_iter(term_fields);
     let counts = sql!(
-        "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.owner_key, e.date, {} AS rights {}) {}",
-        rights,
+        "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.owner_key, e.date, e.access_rights {}),
+           hit_term AS MATERIALIZED (SELECT e.key, t.field, t.value FROM hit e {} term t ON t.entity_key = e.key WHERE t.field {} {}) {}",
         source_of_hits(view, listing).await?,
+        Sql::then_join(),
+        Sql::text(if term_fields.len() > 1 { "|| ''" } else { "" }),
+        Sql::among_strings(term_fields),
         Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
     );
     let mut rows: Vec<(i64, String, i64, Key)> = view.db.in_lane().tuples(counts).await?;

@@ -268,6 +268,10 @@ impl Listing {
             Relation::Parts => in_catalog(LOCAL_ID, PART_OF),
             Relation::Whole => in_catalog(PART_OF, LOCAL_ID),
             Relation::All => match &self.search {
+                Some(_) if let Some(keys) = self.known_hits() => {
+                    let keys = sql!("SELECT p.value AS key FROM {}", Sql::table_of(&keys));
+                    sql!("{} WHERE TRUE", with_entities(keys))
+                }
                 Some(search) => {
                     sql!("{} WHERE TRUE", with_entities(search.matches(view).await?))
                 }
@@ -312,6 +316,25 @@ impl Listing {
             )),
         };
         Ok(sql!("FROM {} AND {}", from, self.filter(view).await?))
+    }
+
+    /// The keys in a list without a parent. A search reads them once.
+    pub(super) async fn keys(&self, view: View<'_>) -> Result<Arc<[Key]>> {
+        if let Some(keys) = self.known_hits() {
+            return Ok(keys);
+        }
+        let keys = sql!("SELECT string_agg(CAST(e.key AS TEXT), ',') {}", self.source(view).await?);
+        let keys: Option<String> = view.db.in_lane().tuples(keys).await?.pop().flatten();
+        let keys = keys.iter().flat_map(|keys| keys.split(',')).filter_map(|key| key.parse().ok());
+        let keys = Arc::<[Key]>::from_iter(keys);
+        if let Some(search) = &self.search {
+            search.found.add_hits((self.kind, &self.conditions), keys.clone());
+        }
+        Ok(keys)
+    }
+
+    pub(super) fn known_hits(&self) -> Option<Arc<[Key]>> {
+        self.search.as_ref()?.found.hits((self.kind, &self.conditions))
     }
 
     /// Whether the caller sees a row, and it meets the conditions.

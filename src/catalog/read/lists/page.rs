@@ -18,7 +18,7 @@ use crate::{
     catalog::{
         Result,
         access::View,
-        model::{BATCH, BATCH_BYTES, Entity, Key},
+        model::{BATCH, BATCH_BYTES, Entity, Key, find},
         read::history::rewind_to_versions,
         resources::Charge,
         store::{Sql, sql},
@@ -187,6 +187,9 @@ pub async fn count_lists(view: View<'_>, listing: &Listing, parents: &[Key]) -> 
         }
         return Ok(counts);
     }
+    if let Some(hits) = listing.known_hits() {
+        return Ok(parents.iter().map(|parent| (*parent, hits.len() as i64)).collect());
+    }
     if let Some(counts) = stored_counts(view, listing, parents).await? {
         return Ok(counts);
     }
@@ -236,10 +239,11 @@ async fn page_statement(
         (sql!("e.key AS sort_key"), Sql::join_each(sql!("entity e"), "e.key", keys))
     };
     Ok(sql!(
-        "{} SELECT p.value AS parent_key, {} AS sort_value, {}, e.* FROM {} {}",
+        "{} SELECT p.value AS parent_key, {} AS sort_value, {}, {} FROM {} {}",
         listing.preamble(view, parents),
         listing.sort_column().unwrap_or_else(|| sql!("e.key")),
         own_columns,
+        Sql::text(find::read_columns()),
         Sql::table_of(parents),
         rows
     ))

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use fonds_entity::Kind;
+use sea_orm::sea_query::Expr;
 
 use super::{
     condition::Condition,
@@ -13,7 +14,7 @@ use crate::catalog::{
     access::View,
     derived::ALL_RECORDS,
     model::Key,
-    store::{Sql, sql},
+    store::{Compare, Sql, sql},
 };
 
 /// None for a list whose length is not kept.
@@ -50,11 +51,14 @@ pub async fn stored_counts(
     };
     let stored =
         |among: Sql| sql!("(SELECT COALESCE(SUM(count), 0) FROM record_count WHERE key {})", among);
-    let horizon = viewer.horizon().unwrap_or(Key::MAX);
-    let hidden = Sql::among_keys(viewer.embargoed.iter().copied().filter(|key| *key < horizon));
+    let beyond = &viewer.beyond_horizon;
+    let is_known = |table, column| beyond.excludes(Expr::col((table, column)).unindexed_number());
+    let hidden =
+        Sql::among_keys(viewer.embargoed.iter().copied().filter(|key| !beyond.contains(*key)));
     let unknown = sql!(
-        ">= {} AND (SELECT kind FROM entity WHERE key = record_count.key) = 'project'",
-        horizon
+        ">= {} AND NOT {} AND (SELECT kind FROM entity WHERE key = record_count.key) = 'project'",
+        beyond.first().unwrap_or(Key::MAX),
+        is_known("record_count", "key")
     );
     let count = match holder {
         None => sql!(
@@ -65,12 +69,12 @@ pub async fn stored_counts(
             drafts(sql!("TRUE"))
         ),
         Some(holder) => sql!(
-            "COALESCE((SELECT {} + {} FROM entity h WHERE {} AND NOT (h.project_key {}) AND h.project_key + 0 < {}), 0)",
+            "COALESCE((SELECT {} + {} FROM entity h WHERE {} AND NOT (h.project_key {}) AND {}), 0)",
             stored(sql!("= h.key")),
             drafts(sql!("e.project_key = h.project_key AND h.key IN (e.project_key, e.owner_key)")),
             holder,
             hidden,
-            horizon
+            is_known("h", "project_key")
         ),
     };
     let counts = sql!("SELECT p.value, CAST({} AS BIGINT) FROM {}", count, Sql::table_of(parents));

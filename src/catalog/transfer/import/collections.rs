@@ -249,7 +249,7 @@ impl Import<'_> {
         let id = free_id(self.write.db(), id.trim_end_matches('-'), taken).await?;
         taken.insert(id.clone());
         let mut revision =
-            self.write.create(id, Metadata::empty(Kind::Collection), Lifecycle::Active)?;
+            self.write.create(id, Metadata::empty(Kind::Collection), Lifecycle::Active).await?;
         profiles::BASIC.clone_into(&mut revision.after.profile);
         revision.set_owner(project)?;
         Ok(revision)

@@ -48,7 +48,8 @@ use crate::{
         access::{Caller, Role},
         handle::Catalog,
         model::Key,
-        operations::{Erased, Merges, begin_write, load_merges},
+        operations::{Erased, Merges, attempts, load_merges},
+        store::{IMPORTS, Wanted},
         write::Write,
     },
     formats::{Input, Site, Understanding},
@@ -117,9 +118,29 @@ pub async fn import(
     caller.require(Role::Admin)?;
     mappings::load(catalog.store.db(), &mut inputs).await?;
     destination::by_name(catalog.store.db(), &mut inputs, options).await?;
-    let staging = Staging::load(inputs.clone(), options).await?;
+    let mut staging = Staging::load(inputs.clone(), options).await?;
     mappings::check(&inputs, &staging)?;
-    let mut write = begin_write(catalog, caller).await?;
+    let mut ids = staging.container_ids().await?;
+    ids.extend(options.dataset.clone());
+    let wanted = Wanted { ids, locks: [IMPORTS].into(), ..Wanted::default() };
+    let mut attempts = attempts(catalog, caller, wanted);
+    loop {
+        let write = attempts.begin().await?;
+        let outcome = Box::pin(import_in(catalog, write, staging, inputs.clone(), options)).await;
+        if let Some(outcome) = attempts.end(outcome).await {
+            return outcome;
+        }
+        staging = Staging::load(inputs.clone(), options).await?;
+    }
+}
+
+async fn import_in(
+    catalog: &Catalog,
+    mut write: Write,
+    staging: Staging,
+    mut inputs: Vec<Input>,
+    options: &ImportOptions,
+) -> Result<Imported> {
     let staging = catalog_ids::settle(write.db(), staging, &mut inputs, options).await?;
     let staging = destination::settle(write.db(), staging, &mut inputs, options).await?;
     write.db().prepare_for_bulk().await?;

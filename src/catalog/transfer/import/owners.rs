@@ -290,7 +290,7 @@ impl Import<'_> {
         owner: Option<&Entity>,
         candidate: &Candidate,
     ) -> Result<Arc<Entity>> {
-        let mut revision = self.write.create(id, metadata, Lifecycle::Active)?;
+        let mut revision = self.write.create(id, metadata, Lifecycle::Active).await?;
         let format = candidate.staged.format;
         // Entities that are created in a project later take its profile.
         let profile = if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC };

@@ -106,7 +106,7 @@ pub async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result
         return Ok(row);
     }
     let row = source::Model {
-        key: write.new_key(),
+        key: write.new_key().await?,
         format: format.to_owned(),
         id: id.to_owned(),
         envelope: "{}".to_owned(),

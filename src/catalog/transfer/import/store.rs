@@ -193,8 +193,10 @@ impl<'a> Import<'a> {
                 }
             }
             None => {
-                let mut revision =
-                    self.write.create(id, candidate.entry.metadata.clone(), Lifecycle::Active)?;
+                let mut revision = self
+                    .write
+                    .create(id, candidate.entry.metadata.clone(), Lifecycle::Active)
+                    .await?;
                 revision.after.edited = false;
                 revision
             }

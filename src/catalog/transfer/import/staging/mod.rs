@@ -253,6 +253,12 @@ impl Staging {
             .map(drop)
     }
 
+    pub async fn container_ids(&self) -> Result<Vec<String>> {
+        let kinds = Kind::ALL.into_iter().filter(|kind| kind.is_container());
+        let all = item::Entity::find().filter(item::Column::Kind.among_const(kinds));
+        Ok(all.select_only().column(item::Column::Id).into_tuple().all(&self.db()).await?)
+    }
+
     /// Those of the ids that occur in a file of this import.
     pub async fn staged_ids(&self, ids: Vec<&str>) -> Result<HashSet<String>> {
         let found = item::Entity::find()

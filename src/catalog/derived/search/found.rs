@@ -1,0 +1,47 @@
+//! What the statements of one search have found. A search with its total and its facets would otherwise ask
+//! the index three times.
+
+use std::{
+    hash::{Hash, Hasher},
+    sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
+};
+
+use crate::catalog::{access::ResultKey, model::Key, store::Sql};
+
+/// It belongs to a text that one request has parsed, and so to one viewer. Comparisons ignore it.
+#[derive(Debug, Default)]
+pub struct Found {
+    /// Selects the keys that match.
+    pub(super) matches: OnceLock<Sql>,
+    hits: Mutex<Hits>,
+}
+
+/// The keys of the visible hits, for each filter.
+type Hits = Vec<(ResultKey, Arc<[Key]>)>;
+
+impl Found {
+    fn all_hits(&self) -> MutexGuard<'_, Hits> {
+        self.hits.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn hits(&self, filter: impl Hash) -> Option<Arc<[Key]>> {
+        let filter = ResultKey::of::<Self>(filter);
+        self.all_hits().iter().find(|(own, _)| *own == filter).map(|(_, keys)| keys.clone())
+    }
+
+    pub fn add_hits(&self, filter: impl Hash, keys: Arc<[Key]>) {
+        self.all_hits().push((ResultKey::of::<Self>(filter), keys));
+    }
+}
+
+impl PartialEq for Found {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Found {}
+
+impl Hash for Found {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
