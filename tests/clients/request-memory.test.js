@@ -37,13 +37,18 @@ describe("the memory of one request", ON_LINUX, () => {
     const long = projectFile("long", LONG_RECORDS);
     for (const record of long.records) record.notes = "x".repeat(MEGABYTE);
     await archive.importJson(long);
+    const wordy = projectFile("wordy", 1);
+    wordy.persons = [{ __id: "wordy-person", givenNames: ["x ".repeat(50_000)], familyNames: ["Flint"] }];
+    wordy.records[0].attribution = times(1000, (number) => ({ agent: "wordy-person", roles: [`Role ${number}`] }));
+    await archive.importJson(wordy);
   });
   after(() => archive?.close());
 
   /** The answer of a server of its own, which has done only what any first request makes it do. */
-  async function underCap(t, query, { variables, limit = LIMIT } = {}) {
-    const flags = ["--max-response-bytes", `${limit * MEGABYTE}`, "--request-timeout", "600", "--cache-bytes", "0"];
-    const server = await archive.serve(...flags);
+  async function underCap(t, query, { variables, limit = LIMIT, cached } = {}) {
+    const flags = ["--max-response-bytes", `${limit * MEGABYTE}`, "--request-timeout", "600"];
+    const server = await archive.serve(...flags, ...(cached ? [] : ["--cache-bytes", "0"]));
+    if (cached) await ask(server, undefined, cached);
     await ask(server, undefined, `{ records(first: 2) { nodes { name dataset { id } ${counts(10)} } } }`);
     await ask(server, undefined, '{ project(id: "rocks") { name } }');
     const growth = capGrowth(server.child, 2 * limit);
@@ -86,6 +91,12 @@ describe("the memory of one request", ON_LINUX, () => {
       assert.match(refusalIn(await underCap(t, query)), /--max-response-bytes/);
     });
   }
+
+  test("it is refused for a long name from the cache that it repeats", async (t) => {
+    const query = '{ record(id: "wordy-record-0") { attributions { name } } }';
+    const cached = '{ person(id: "wordy-person") { id } }';
+    assert.match(refusalIn(await underCap(t, query, { cached })), /--max-response-bytes/);
+  });
 
   test("it is refused for a long variable that it repeats", async (t) => {
     const query = `query ($id: ID!) { records(filter: {ids: [${"$id ".repeat(500)}]}) { nodes { id } } }`;

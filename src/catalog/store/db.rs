@@ -3,7 +3,7 @@
 use futures_util::future::BoxFuture;
 use sea_orm::{
     ConnectionTrait, DbBackend, DbErr, ExecResult, FromQueryResult, ModelTrait, QueryResult,
-    Statement, TryGetableMany, prelude::async_trait::async_trait,
+    Statement, TryGetableMany, prelude::async_trait::async_trait, sea_query::OnConflict,
 };
 
 use super::{Pool, Sql, Transaction, connection::Outcome, copy, parameters::adapt, sql};
@@ -123,11 +123,15 @@ impl<'a> Db<'a> {
             count @ MANY_ROWS.. if self.is_postgres() && matches!(self, Self::Transaction(_)) => {
                 self.write(copy::statement(rows)?, count).await
             }
-            _ => self.upsert(rows, Sql::default()).await,
+            _ => self.upsert(rows, None).await,
         }
     }
 
-    pub async fn upsert<M: ModelTrait>(self, rows: Vec<M>, on_conflict: Sql) -> Result<()> {
+    pub async fn upsert<M: ModelTrait>(
+        self,
+        rows: Vec<M>,
+        on_conflict: Option<OnConflict>,
+    ) -> Result<()> {
         let count = rows.len();
         for insert in Sql::inserts(rows, on_conflict) {
             self.write(self.statement(insert), count).await?;

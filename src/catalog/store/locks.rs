@@ -5,7 +5,8 @@
 
 use std::{collections::BTreeSet, time::Duration};
 
-use sea_orm::Value;
+use fonds_entity::tables::reservation;
+use sea_orm::{EntityTrait, Value};
 use tokio::time::{Instant, sleep};
 
 use super::{
@@ -175,7 +176,7 @@ impl Store {
         let (next_key, structure, first_embargo_end, reserved): (_, _, _, Option<String>) =
             db.tuples(state).await?.pop().ok_or_else(no_counter)?;
         if runs_alone && reserved.is_some() {
-            db.execute(sql!("DELETE FROM reservation")).await?;
+            db.execute(reservation::Entity::delete_many()).await?;
         }
         let unused = KeyRanges::unused(next_key, reserved.as_deref());
         let beside = (!runs_alone).then_some(Beside { held, owner, unused });

@@ -10,8 +10,8 @@ use sea_orm::{
     DbBackend, DeleteMany, EntityName, EntityTrait, IdenStatic, Iterable, ModelTrait, QueryTrait,
     Select, Statement, UpdateMany, Value,
     sea_query::{
-        Expr, PostgresQueryBuilder, QueryBuilder, SelectStatement, SqlWriter, SqlWriterValues,
-        SqliteQueryBuilder, SubQueryStatement,
+        Expr, OnConflict, PostgresQueryBuilder, QueryBuilder, SelectStatement, SqlWriter,
+        SqlWriterValues, SqliteQueryBuilder, SubQueryStatement,
     },
 };
 
@@ -42,6 +42,7 @@ enum Part {
     Value(Value),
     Expr(Box<Expr>),
     Statement(Box<SubQueryStatement>),
+    OnConflict(Box<Option<OnConflict>>),
     /// The SQL for SQLite, and that for PostgreSQL.
     Dialects(Sql, Sql),
 }
@@ -148,17 +149,12 @@ impl Sql {
         )
     }
 
-    /// The name of the function that gives the greater of two values.
-    pub fn greatest() -> Self {
-        Self::dialects(Self::text("MAX"), Self::text("GREATEST"))
-    }
-
     /// A join that SQLite may not reorder: it has no statistics to tell it which side is small.
     pub fn then_join() -> Self {
         Self::dialects(Self::text("CROSS JOIN"), Self::text("JOIN"))
     }
 
-    pub fn inserts<M: ModelTrait>(rows: Vec<M>, on_conflict: Self) -> Vec<Self> {
+    pub fn inserts<M: ModelTrait>(rows: Vec<M>, on_conflict: Option<OnConflict>) -> Vec<Self> {
         let columns: Vec<_> = <M::Entity as EntityTrait>::Column::iter().collect();
         let names: Vec<_> = columns.iter().map(IdenStatic::as_str).collect();
         let values = rows.iter().map(|row| columns.iter().map(|column| row.get(*column)));
@@ -170,7 +166,7 @@ impl Sql {
         table: &'static str,
         columns: &[&'static str],
         rows: impl IntoIterator<Item: IntoIterator<Item = Value>>,
-        on_conflict: Self,
+        on_conflict: Option<OnConflict>,
     ) -> Vec<Self> {
         let (mut rows, mut statements) = (rows.into_iter().peekable(), Vec::new());
         while rows.peek().is_some() {
@@ -183,7 +179,8 @@ impl Sql {
                     separator = ", ";
                 }
             }
-            statements.push(sql!("{}) {}", Self(parts), on_conflict.clone()));
+            parts.extend([Part::Text(")"), Part::OnConflict(Box::new(on_conflict.clone()))]);
+            statements.push(Self(parts));
         }
         statements
     }
@@ -206,6 +203,7 @@ impl Sql {
                 Part::Value(value) => writer.push_param(value, builder),
                 Part::Expr(expression) => builder.prepare_expr(&expression, writer),
                 Part::Statement(statement) => builder.prepare_query_statement(&statement, writer),
+                Part::OnConflict(clause) => builder.prepare_on_conflict(&clause, writer),
                 Part::Dialects(sqlite, postgres) => {
                     if is_postgres { postgres } else { sqlite }.write(builder, is_postgres, writer);
                 }

@@ -7,9 +7,12 @@ use std::{collections::HashMap, sync::Arc};
 
 use fonds_entity::{
     Kind,
-    tables::{commit_time, entity},
+    tables::{change, commit_time, entity},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select,
+    sea_query::{Expr, ExprTrait, Func},
+};
 
 use crate::catalog::{
     Result,
@@ -20,7 +23,7 @@ use crate::catalog::{
     model::{Checkpoint, Entity, Key, find, keys_by_ids},
     operations::{end_embargoes, log_ended_inner_embargoes},
     reader::Reader,
-    store::{Compare, Sql, sql},
+    store::{Alias, Compare, Sql, Subquery, all_of, sql},
 };
 
 /// The kinds that are harvested.
@@ -69,9 +72,9 @@ pub async fn list_harvest_items(
             .filter(commit_time::Column::At.lt(moment))
             .order_by_desc(commit_time::Column::At)
             .order_by_desc(commit_time::Column::LastSeq)
-            .select_only()
-            .column(commit_time::Column::LastSeq);
-        sql!("COALESCE(({} LIMIT 1), 0)", last)
+            .only(commit_time::Column::LastSeq)
+            .limit(1);
+        Expr::from(Func::coalesce([last.scalar(), Expr::Constant(0.into())]))
     };
     // An upgrade has changed every description, so no datestamp is older than that.
     let upgraded_at = Checkpoint::UpgradedAt.get(view.db).await?.unwrap_or(i64::MIN);
@@ -79,12 +82,12 @@ pub async fn list_harvest_items(
         return Ok(Vec::new());
     }
     let from = harvest.from.filter(|from| *from > upgraded_at).unwrap_or(i64::MIN);
-    let after = sql!("{}({}, {})", Sql::greatest(), harvest.after, last_before(from));
+    let after = Func::greatest([harvest.after.into(), last_before(from)]).into();
     let until = harvest.until.map(|until| last_before(until.saturating_add(1)));
     let Selection { preamble, condition, order } =
         select_set(view, harvest.set.as_ref(), after, until).await?;
-    let conditions =
-        [Some(condition), harvest.id.as_deref().map(|id| sql!("c.key = ({})", keys_by_ids([id])))];
+    let is_wanted = |id| "c".column(change::Column::Key).eq(keys_by_ids([id]).scalar());
+    let conditions = [Some(condition), harvest.id.as_deref().map(|id| is_wanted(id).into())];
     let items = sql!(
         "{} SELECT c.seq, {} AS changed_at, {} AS is_shown, e.* FROM change c {} entity e ON e.key = c.key
          WHERE {} AND c.kind {} AND (c.action = {} OR {})
@@ -111,7 +114,7 @@ pub async fn list_harvest_items(
             id: entity.id.clone(),
             entity: row.try_get::<bool>("", "is_shown")?.then_some(entity),
             place: row.try_get("", "seq")?,
-            changed_at: upgraded_at.max(row.try_get("", "changed_at")?),
+            changed_at: Ord::max(upgraded_at, row.try_get("", "changed_at")?),
             sets: Vec::new(),
         });
     }
@@ -134,32 +137,30 @@ struct Selection {
 async fn select_set(
     view: View<'_>,
     set: Option<&(Kind, String)>,
-    after: Sql,
-    until: Option<Sql>,
+    after: Expr,
+    until: Option<Expr>,
 ) -> Result<Selection> {
-    let in_range = |order: &Sql| {
-        let until = until.clone().map(|until| sql!("{} <= {}", order.clone(), until));
-        sql!("{} > {} AND {}", order.clone(), after.clone(), Sql::all(until))
+    let in_range = |number: &Expr| {
+        let until = until.clone().map(|until| number.clone().lte(until));
+        all_of([number.clone().gt(after.clone())].into_iter().chain(until))
     };
-    let (preamble, order) = (Sql::default(), sql!("c.seq"));
+    let (preamble, seq) = (Sql::default(), "c".column(change::Column::Seq));
     let Some((kind, id)) = set else {
-        return Ok(Selection { preamble, condition: in_range(&order), order });
+        return Ok(Selection { preamble, condition: in_range(&seq).into(), order: seq.into() });
     };
     if *kind == Kind::Project {
         let project = keys_by_ids([id]).filter(entity::Column::Kind.eq_const(Kind::Project));
-        let project = sql!("({})", project);
+        let (project, own) = (project.scalar(), "c".column(change::Column::ProjectKey));
         // Given an equality, PostgreSQL takes the project for an average one, and walks the whole log.
-        let own = Sql::dialects(
-            sql!("c.project_key = {}", project.clone()),
-            sql!(
-                "(c.project_key, c.seq) > ({}, {}) AND c.project_key <= {}",
-                project.clone(),
-                after.clone(),
-                project
-            ),
-        );
-        let condition = sql!("{} AND {}", own, in_range(&order));
-        return Ok(Selection { preamble, condition, order: sql!("c.project_key, c.seq") });
+        let is_own = match view.db.is_postgres() {
+            true => Expr::tuple([own.clone(), seq.clone()])
+                .gt(Expr::tuple([project.clone(), after.clone()]))
+                .and(own.clone().lte(project)),
+            false => own.clone().eq(project),
+        };
+        let condition = is_own.and(in_range(&seq)).into();
+        let order = Sql::join(", ", [own.into(), seq.into()]);
+        return Ok(Selection { preamble, condition, order });
     }
     let preamble = collections_under(id, view.viewer);
     let all = sql!(
@@ -169,8 +170,8 @@ async fn select_set(
     let some = sql!("{} {} LIMIT {}", preamble.clone(), all.clone(), SMALL_SET as i64 + 1);
     let some: Vec<Option<Key>> = view.db.in_lane().tuples(some).await?;
     let (keys, order) = match some.len() <= SMALL_SET {
-        true => (Sql::among_keys(some.into_iter().flatten()), sql!("c.seq + 0")),
-        false => (sql!("IN ({})", all), order),
+        true => (Sql::among_keys(some.into_iter().flatten()), seq.unindexed_number()),
+        false => (sql!("IN ({})", all), seq),
     };
     // Rows of members and entries of the log are numbered alike. What has joined since it was
     // hidden was never in the set for a harvester.
@@ -181,7 +182,7 @@ async fn select_set(
         keys,
         HIDDEN
     );
-    Ok(Selection { preamble, condition, order })
+    Ok(Selection { preamble, condition, order: order.into() })
 }
 
 async fn sets_of(view: View<'_>, items: &[Key]) -> Result<HashMap<Key, Vec<(Kind, String)>>> {

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use fonds_entity::tables::{counter, member};
-use sea_orm::{EntityTrait, sea_query::Expr};
+use fonds_entity::tables::{commit_time, counter, member};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QuerySelect,
+    sea_query::{Expr, Func},
+};
 
 use super::{
     entries::{Entries, insert_staged},
@@ -14,7 +17,7 @@ use crate::catalog::{
     changes::{TOUCHED, notification},
     derived::{ALL_RECORDS, CountChanges},
     model::{Checkpoint, Entity, Key, find},
-    store::{Alias, COLLISION, Compare, Lock, Sql, delete_reservations, sql},
+    store::{Alias, COLLISION, Compare, Lock, Sql, Subquery, delete_reservations, sql},
 };
 
 impl Write {
@@ -59,11 +62,9 @@ impl Write {
     /// The time of the last entry in the log. Those times never go back, whatever the clocks of several
     /// servers do.
     fn commit_time(&self) -> Sql {
-        sql!(
-            "{}({}, COALESCE((SELECT at FROM commit_time ORDER BY last_seq DESC LIMIT 1), 0))",
-            Sql::greatest(),
-            self.catalog.now().as_millisecond()
-        )
+        let last = commit_time::Entity::find().select_only().expr(commit_time::Column::At.max());
+        let last = Func::coalesce([last.scalar(), Expr::Constant(0.into())]);
+        Expr::from(Func::greatest([self.catalog.now().as_millisecond().into(), last.into()])).into()
     }
 
     /// Returns whether it has added to the log.
@@ -95,7 +96,8 @@ impl Write {
         while let Entries::Ahead(taken) = &self.entries {
             // Without the savepoint, the counter would stay locked while the entries are numbered anew.
             self.db().execute(sql!("SAVEPOINT numbered")).await?;
-            let counter = self.db().tuples::<i64>(sql!("SELECT next_key FROM counter FOR UPDATE"));
+            let counter = counter::Entity::find().only(counter::Column::NextKey).lock_exclusive();
+            let counter = self.db().tuples::<i64>(counter);
             if store.naming_holder(counter).await?.iter().all(|next| *next <= taken.start) {
                 break;
             }

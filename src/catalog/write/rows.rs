@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fonds_entity::tables::{entity, term};
-use sea_orm::{IdenStatic, Iterable};
+use sea_orm::{Iterable, sea_query::OnConflict};
 
 use super::{
     change::{Changed, keys_where},
@@ -13,7 +13,7 @@ use crate::catalog::{
     Result,
     derived::{CountChanges, IndexUpdate},
     model::{FORMER_PID, delete_terms, identifier_key, terms_of},
-    store::{Db, Sql, sql, storable},
+    store::{Db, Sql, storable},
 };
 
 /// The database inserts these while the next are made.
@@ -37,7 +37,7 @@ pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str)
     }
     let total = counts.take_total();
     let on_conflict = update_on_conflict(changes.iter().any(Changed::changes_indexed_columns));
-    let mut updates = Sql::inserts(rows(&changed)?, on_conflict).into_iter();
+    let mut updates = Sql::inserts(rows(&changed)?, Some(on_conflict)).into_iter();
     // One round trip does all of a small edit. History must copy the rows before they are updated.
     let first = [
         copy_to_history(&keys_where(changes, |one| one.has_new_version)),
@@ -54,20 +54,14 @@ pub(super) async fn write_entities(db: Db<'_>, changes: &[Changed], today: &str)
 }
 
 /// SQLite rewrites each index that has a column which is set, so those that stay are left out.
-fn update_on_conflict(changes_indexed_columns: bool) -> Sql {
+fn update_on_conflict(changes_indexed_columns: bool) -> OnConflict {
     use entity::Column::{Date, Id, IsPrivate, Key, Kind, Lifecycle, OwnerKey, ProjectKey};
     let changes = |column: &entity::Column| match column {
         Key | Id | Kind => false,
         OwnerKey | ProjectKey | Lifecycle | IsPrivate | Date => changes_indexed_columns,
         _ => true,
     };
-    let set = |column: entity::Column| {
-        sql!("{} = excluded.{}", Sql::text(column.as_str()), Sql::text(column.as_str()))
-    };
-    sql!(
-        "ON CONFLICT (key) DO UPDATE SET {}",
-        Sql::join(", ", entity::Column::iter().filter(changes).map(set))
-    )
+    OnConflict::column(Key).update_columns(entity::Column::iter().filter(changes)).to_owned()
 }
 
 /// Replaces the terms of the entities whose terms have changed.
@@ -93,5 +87,5 @@ pub(super) async fn write_terms(db: Db<'_>, changes: &[Changed]) -> Result<()> {
         db.execute(delete_terms(stale)).await?;
     }
     db.insert(rows).await?;
-    db.upsert(former_pids, sql!("ON CONFLICT DO NOTHING")).await
+    db.upsert(former_pids, Some(OnConflict::new().do_nothing().to_owned())).await
 }

@@ -22,6 +22,8 @@ use crate::{catalog::Entity, formats::JsonShape};
 
 /// Room for a short record.
 const FIRST_BYTES: usize = 384;
+/// An attempt is charged only when it ends. One that takes more entities than this is left to the resolvers.
+const MOST_ROW_BYTES: usize = 1 << 20;
 
 /// The value of a field.
 pub trait Direct {
@@ -43,6 +45,7 @@ pub struct Writer<'a> {
     json: Vec<u8>,
     /// The entities that the running attempt has taken from the cache.
     rows: Vec<JsonShape>,
+    row_bytes: usize,
 }
 
 pub fn as_field(selection: &Positioned<Selection>) -> Option<&Positioned<Field>> {
@@ -62,6 +65,7 @@ impl<'a> Writer<'a> {
             variables: &ctx.query_env.variables,
             json: Vec::with_capacity(FIRST_BYTES),
             rows: Vec::new(),
+            row_bytes: 0,
         })
     }
 
@@ -74,6 +78,7 @@ impl<'a> Writer<'a> {
                 || self.rows.len() <= limit.room()
                     && limit.take_rows(self.rows.iter().copied()).is_ok());
         self.rows.clear();
+        self.row_bytes = 0;
         if !is_written {
             self.json.truncate(start);
         }
@@ -163,7 +168,10 @@ impl<'a> Writer<'a> {
 
     /// Counts an entity that a look-up in the cache has found.
     pub fn counted(&mut self, entity: Option<Arc<Entity>>) -> Option<Arc<Entity>> {
-        entity.inspect(|entity| self.rows.push(entity.shape()))
+        let shape = entity.as_ref()?.shape();
+        self.rows.push(shape);
+        self.row_bytes += shape.bytes;
+        entity.filter(|_| self.row_bytes <= MOST_ROW_BYTES)
     }
 
     /// An optional argument of the type `String`.

@@ -8,12 +8,16 @@ use std::{
 };
 
 use fonds_entity::{Kind, tables::rollup};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait, OnConflict},
+};
 
 use super::paths::ProjectPaths;
 use crate::catalog::{
     Result,
     model::{Ancestry, BATCH, CountedItem, Entity, Key, counted_items, descendants, find},
-    store::{Db, sql},
+    store::{Alias, Db},
 };
 
 /// Bounds the memory of a large import.
@@ -199,16 +203,21 @@ impl PendingRollups {
             .0
             .extend(places.flat_map(<[_]>::first).map(|row| (row.container_key, row.gate.clone())));
         let may_empty = rows.iter().any(|row| row.entities < 0);
-        let add = sql!(
-            "ON CONFLICT (container_key, facet, value, variant, gate)
-             DO UPDATE SET records = rollup.records + excluded.records, entities = rollup.entities + excluded.entities"
-        );
-        db.upsert(rows, add).await?;
+        db.upsert(rows, Some(add_on_conflict())).await?;
         if may_empty {
-            db.execute(sql!("DELETE FROM rollup WHERE entities = 0")).await?;
+            let is_empty = rollup::Column::Entities.into_expr().eq(Expr::Constant(0.into()));
+            db.execute(rollup::Entity::delete_many().filter(is_empty)).await?;
         }
         Ok(())
     }
+}
+
+fn add_on_conflict() -> OnConflict {
+    use rollup::Column::{ContainerKey, Entities, Facet, Gate, Records, Value, Variant};
+    let sum = |column| (column, rollup::Entity.column(column).add("excluded".column(column)));
+    OnConflict::columns([ContainerKey, Facet, Value, Variant, Gate])
+        .values([sum(Records), sum(Entities)])
+        .to_owned()
 }
 
 /// Works out where entities count, and remembers it for the containers on the way.

@@ -6,7 +6,7 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
 };
 
-use crate::catalog::{access::ResultKey, model::Key, store::Sql};
+use crate::catalog::{access::ResultKey, model::Key, resources::Charge, store::Sql};
 
 /// It belongs to a text that one request has parsed, and so to one viewer. Comparisons ignore it.
 #[derive(Debug, Default)]
@@ -17,7 +17,7 @@ pub struct Found {
 }
 
 /// The keys of the visible hits, for each filter.
-type Hits = Vec<(ResultKey, Arc<[Key]>)>;
+type Hits = Vec<(ResultKey, Arc<[Key]>, Charge)>;
 
 impl Found {
     fn all_hits(&self) -> MutexGuard<'_, Hits> {
@@ -26,11 +26,14 @@ impl Found {
 
     pub fn hits(&self, filter: impl Hash) -> Option<Arc<[Key]>> {
         let filter = ResultKey::of::<Self>(filter);
-        self.all_hits().iter().find(|(own, _)| *own == filter).map(|(_, keys)| keys.clone())
+        self.all_hits().iter().find(|(own, ..)| *own == filter).map(|(_, keys, _)| keys.clone())
     }
 
+    /// Keeps them if the request has room.
     pub fn add_hits(&self, filter: impl Hash, keys: Arc<[Key]>) {
-        self.all_hits().push((ResultKey::of::<Self>(filter), keys));
+        if let Ok(charge) = Charge::new(size_of_val(&*keys)) {
+            self.all_hits().push((ResultKey::of::<Self>(filter), keys, charge));
+        }
     }
 }
 

@@ -105,7 +105,7 @@ impl Table {
 
     pub fn insertions(&self, rows: Vec<Vec<Value>>) -> Vec<Sql> {
         if !self.is(counter::Entity) {
-            return Sql::insert_rows(self.name, &self.column_names(), rows, Sql::default());
+            return Sql::insert_rows(self.name, &self.column_names(), rows, None);
         }
         // Its one row must stay, since other writers are waiting for the lock on it.
         let update = |row: Vec<Value>| {

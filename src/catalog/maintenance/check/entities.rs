@@ -87,7 +87,7 @@ impl Check<'_> {
         }
         let rows = expected.into_iter().filter(|(key, ..)| wrong.contains(key));
         let rows = rows.map(|(entity_key, field, value)| term::Model { entity_key, field, value });
-        let insertions = Sql::inserts(rows.collect(), Sql::default());
+        let insertions = Sql::inserts(rows.collect(), None);
         let wrong = Vec::from_iter(wrong);
         self.repair(wrong.clone(), [delete_terms(wrong)].into_iter().chain(insertions)).await
     }

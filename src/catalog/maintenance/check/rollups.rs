@@ -116,7 +116,7 @@ impl Check<'_> {
             ));
             rows.extend(expected);
         }
-        statements.extend(Sql::inserts(rows, Sql::default()));
+        statements.extend(Sql::inserts(rows, None));
         self.repair(containers, statements).await
     }
 }

@@ -6,14 +6,17 @@ use fonds_entity::{
     Kind,
     tables::{source, source_entry},
 };
-use sea_orm::{ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter,
+    sea_query::{Expr, OnConflict},
+};
 
 use super::staging::{StagedFile, StagedItem};
 use crate::{
     catalog::{
         Result,
         model::Key,
-        store::{Compare, Db, sql},
+        store::{Compare, Db},
         write::Write,
     },
     formats::{Envelope, Format, Item},
@@ -160,15 +163,15 @@ impl Entries {
     }
 
     pub async fn save(self, db: Db<'_>) -> Result<()> {
-        let replace = sql!(
-            "ON CONFLICT (entity_key, source_key) DO UPDATE SET position = excluded.position, hash = excluded.hash, dropped = excluded.dropped"
-        );
+        use source_entry::Column::{Dropped, EntityKey, Hash, Position, SourceKey};
+        let mut replace = OnConflict::columns([EntityKey, SourceKey]);
+        replace.update_columns([Position, Hash, Dropped]);
         let mut rows: Vec<_> = self.changed.into_values().collect();
         rows.sort_unstable_by_key(|entry| entry.entity_key);
         let (changed, new) = rows
             .into_iter()
             .partition(|row| self.known.contains_key(&(row.entity_key, row.source_key)));
         db.insert(new).await?;
-        db.upsert(changed, replace).await
+        db.upsert(changed, Some(replace)).await
     }
 }
