@@ -194,7 +194,10 @@ async function commitInOrder(t, archive, ...writes) {
 test("a record that moves while its author is renamed is harvested in its new project", BOUNDED, async (t) => {
   const { archive, servers } = await setUp(t);
   const mutate = (field) => () => ask(servers[0], archive.token, `mutation { ${field} { id } }`);
-  await mutate('updateRecord(id: "ash-record-0", patch: {attributions: {agent: "agent-0", roles: "Finder"}})')();
+  // The second keeps the dataset's credits complete.
+  for (const id of ["ash-record-0", "ash-record-1"]) {
+    await mutate(`updateRecord(id: "${id}", patch: {attributions: {agent: "agent-0", roles: "Finder"}})`)();
+  }
   await commitInOrder(
     t,
     archive,

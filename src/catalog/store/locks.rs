@@ -225,6 +225,19 @@ impl Store {
         Ok(Attempt::Done(transaction, tried.into_iter().map(|(lock, _)| lock).collect()))
     }
 
+    /// For a statement that does more than wait. Its own time limit is to blame unless a write has a lock.
+    pub async fn naming_any_holder<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let outcome = work.await;
+        if matches!(outcome, Err(Error::LimitExceeded(_))) && self.holder().await.is_none() {
+            return outcome;
+        }
+        self.naming_holder(async { outcome }).await
+    }
+
+    async fn holder(&self) -> Option<String> {
+        Box::pin(lock_holder(&self.location, self.watching())).await
+    }
+
     /// If `wait` gives up on a lock, the error says who has that.
     pub async fn naming_holder<T>(&self, wait: impl Future<Output = Result<T>>) -> Result<T> {
         let cause = match wait.await {
@@ -237,12 +250,10 @@ impl Store {
             }
             outcome => return outcome,
         };
-        Err(Error::Unavailable(
-            match Box::pin(lock_holder(&self.location, self.watching())).await {
-                Some(holder) => format!("{cause}; the lock is held by {holder}"),
-                None => cause,
-            },
-        ))
+        Err(Error::Unavailable(match self.holder().await {
+            Some(holder) => format!("{cause}; the lock is held by {holder}"),
+            None => cause,
+        }))
     }
 }
 

@@ -155,7 +155,7 @@ impl Write {
         let last =
             if has_logged { notification(sql!("{} - 1", after_lock())) } else { sql!("SELECT 1") };
         let closing = sql!("WITH {} {}", Sql::join(", ", parts), last);
-        store.naming_holder(self.db().execute(closing)).await.map(|_| has_logged)
+        store.naming_any_holder(self.db().execute(closing)).await.map(|_| has_logged)
     }
 
     /// Takes into account what others have committed meanwhile, where no lock has kept them from it. The

@@ -81,6 +81,8 @@ impl<'a> Writer<'a> {
         self.row_bytes = 0;
         if !is_written {
             self.json.truncate(start);
+            // The buffer lasts as long as the response, and nobody is charged for what was dropped.
+            self.json.shrink_to(2 * start + FIRST_BYTES);
         }
         is_written
     }
