@@ -187,7 +187,7 @@ async function commitInOrder(t, archive, ...writes) {
       return (await administer(waiting, archive.database.location)).length === started.length;
     });
   }
-  await holder.query("ROLLBACK");
+  await holder.end();
   await Promise.all(started);
 }
 
