@@ -22,6 +22,11 @@ pub const COLLISION: &str = "the write has collided with another";
 
 pub(super) const TOO_SLOW: Error = Error::Busy("the database has stopped a slow statement");
 
+/// Whether another statement would only wait in vain. A full disk still takes a deletion.
+pub fn is_out_of_reach(error: &Error) -> bool {
+    matches!(error, Error::Unavailable(cause) if !cause.starts_with(FULL))
+}
+
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         diagnose(&error)

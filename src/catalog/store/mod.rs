@@ -25,7 +25,7 @@ mod wal;
 
 pub use connect::{Counter, Location, Store};
 pub use db::Db;
-pub use db_error::{COLLISION, DAMAGED};
+pub use db_error::{COLLISION, DAMAGED, is_out_of_reach};
 pub use key_ranges::KeyRanges;
 pub use locks::{
     AGENTS, Beside, ENDED_EMBARGOES, IMPORTS, Lock, Locked, MAX_LOCKS, SHORTCODES, Wanted,

@@ -11,7 +11,7 @@ use crate::catalog::{
     Error, Result,
     access::Caller,
     handle::Catalog,
-    store::{COLLISION, Lock, Wanted},
+    store::{COLLISION, Lock, Wanted, is_out_of_reach},
 };
 
 const MOST_COLLISIONS: usize = 5;
@@ -65,7 +65,7 @@ impl<'a> Attempts<'a> {
     pub async fn end<T>(&mut self, outcome: Result<T>) -> Option<Result<T>> {
         let reserver = self.lessons.get().reserver.take();
         // Otherwise the next reservation deletes them.
-        if let Some(owner) = reserver.filter(|_| !matches!(outcome, Err(Error::Unavailable(_)))) {
+        if let Some(owner) = reserver.filter(|_| !outcome.as_ref().is_err_and(is_out_of_reach)) {
             _ = Box::pin(self.catalog.store.release(owner)).await;
         }
         match outcome {
