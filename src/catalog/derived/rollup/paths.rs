@@ -48,8 +48,11 @@ impl ProjectPaths {
     }
 
     pub fn is_hidden(text: &str, embargoed: &[Key]) -> bool {
-        text.split('|').all(|path| {
-            path.split(',').any(|key| key.parse().is_ok_and(|key| embargoed.contains(&key)))
-        })
+        Self::all_pass(text, |key| embargoed.contains(&key))
+    }
+
+    /// Whether each path goes through a project that meets a condition.
+    pub fn all_pass(text: &str, is_met: impl Fn(Key) -> bool) -> bool {
+        text.split('|').all(|path| path.split(',').any(|key| key.parse().is_ok_and(&is_met)))
     }
 }

@@ -140,10 +140,10 @@ pub async fn read_rollups(
         containers.iter().map(|entity| (entity.key, RollupCounts::default())).collect();
     let all_paths =
         stored_paths(view.db, Some(Sql::among_keys(by_container.keys().copied()))).await?;
-    let (closed, open): (Vec<_>, Vec<_>) =
-        all_paths.into_iter().partition(|(_, paths)| is_hidden(view, paths));
-    let is_open =
-        sql!("NOT (gate {})", Sql::among_strings(closed.into_iter().map(|(_, paths)| paths)));
+    let open = Vec::from_iter(all_paths.into_iter().filter(|(_, paths)| !is_hidden(view, paths)));
+    // It lists what is open, since a write may add hidden paths before the next statement.
+    let open_paths = BTreeSet::from_iter(open.iter().map(|(_, paths)| paths));
+    let is_open = sql!("gate || '' {}", Sql::among_strings(open_paths));
 
     let mut wanted = BTreeSet::new();
     if query.source != Source::Declared {
@@ -253,7 +253,11 @@ pub(super) async fn stored_paths(
 }
 
 fn is_hidden(view: View<'_>, paths: &str) -> bool {
-    ProjectPaths::is_hidden(paths, &view.viewer.embargoed)
+    let viewer = view.viewer;
+    // A project that is newer than the viewer may be under an embargo.
+    ProjectPaths::all_pass(paths, |key| {
+        viewer.embargoed.contains(&key) || viewer.beyond_horizon.contains(key)
+    })
 }
 
 /// Whether the roll-up of the entity `e` has one of the keys, as far as the caller may know.
