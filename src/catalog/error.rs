@@ -70,6 +70,30 @@ pub enum FaultCause {
     Reference(String),
     /// A violation of a profile. The finding's pointer leads into what the format writes.
     Profile(&'static dyn Format, Box<Metadata>),
+    /// Any other refusal of the input, such as a conflict.
+    Refusal(Box<Error>, Subject),
+}
+
+/// The part of a write's input that a refusal is about.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    /// An id, wherever the input has it.
+    Id(String),
+    /// A pointer into the entity's fields, with the model's names.
+    Field(&'static str),
+    ExpectedVersion,
+    /// The place in a list.
+    Index,
+    /// An argument that only the front door knows.
+    Argument(&'static str),
+    /// The edit as a whole.
+    Whole,
+}
+
+impl Subject {
+    pub fn id(id: impl Into<String>) -> Self {
+        Self::Id(id.into())
+    }
 }
 
 impl Fault {
@@ -82,6 +106,54 @@ impl Error {
     pub fn malformed(faults: Vec<Fault>) -> Option<Self> {
         let message = Self::first_of(&faults.first()?.finding.message, faults.len());
         Some(Self::Invalid { code: "BAD_USER_INPUT", message, faults })
+    }
+
+    /// Says which part of the input is refused. An error that is no fault of the input stays as it is.
+    pub fn about(self, subject: Subject) -> Self {
+        let (Self::BadInput(message) | Self::NotFound(message) | Self::Conflict(message)) = &self
+        else {
+            return self;
+        };
+        let (code, message) = (self.code(), message.clone());
+        let finding = Finding { message: message.clone(), ..Finding::default() };
+        let fault = Fault {
+            finding,
+            cause: FaultCause::Refusal(Box::new(self), subject),
+            ..Fault::default()
+        };
+        Self::Invalid { code, message, faults: vec![fault] }
+    }
+
+    /// The first refusal alone, for a front door that has no place for `violations`.
+    pub fn plain(self) -> Self {
+        match &self {
+            Self::Invalid { faults, .. }
+                if let Some(FaultCause::Refusal(first, _)) =
+                    faults.first().map(|fault| &fault.cause) =>
+            {
+                Self::clone(first)
+            }
+            _ => self,
+        }
+    }
+
+    /// The values of some outcomes, or else one error with the faults of all.
+    pub(in crate::catalog) fn collect<T>(
+        outcomes: impl IntoIterator<Item = Result<T>>,
+    ) -> Result<Vec<T>> {
+        let (mut values, mut all, mut first) = (Vec::new(), Vec::new(), None);
+        for outcome in outcomes {
+            match outcome {
+                Ok(value) => values.push(value),
+                Err(Self::Invalid { code, message, faults }) => {
+                    first.get_or_insert((code, message));
+                    all.extend(faults.into_iter().take(Fault::MAX - all.len()));
+                }
+                Err(other) => return Err(other),
+            }
+        }
+        let Some((code, message)) = first else { return Ok(values) };
+        Err(Self::Invalid { code, message: Self::first_of(&message, all.len()), faults: all })
     }
 
     pub(in crate::catalog) fn first_of(message: &str, count: usize) -> String {
@@ -126,6 +198,7 @@ impl Error {
 
     /// Puts a file or another place before the message.
     pub fn at(mut self, place: impl Display) -> Self {
+        self = self.plain();
         if let Self::BadInput(message)
         | Self::NotFound(message)
         | Self::Conflict(message)

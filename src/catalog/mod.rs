@@ -33,7 +33,7 @@ pub use access::{
 };
 pub use changes::{Action, Scope};
 pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Source, read_rollups};
-pub use error::{Error, Fault, FaultCause, Result};
+pub use error::{Error, Fault, FaultCause, Result, Subject};
 pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
 pub use maintenance::{Backup, back_up, check, is_backup, restore};

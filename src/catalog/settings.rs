@@ -29,7 +29,7 @@ pub struct Settings {
 
 impl Settings {
     pub const DEFAULT_NAME: &str = "fonds";
-    pub const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
+    pub const DEFAULT_CACHE_BYTES: u64 = 80 << 20;
 
     /// In UTC.
     pub(super) fn today(&self) -> String {

@@ -60,6 +60,81 @@ async fn malformed_values_unknown_agents_and_the_profile_are_reported_together()
 }
 
 #[tokio::test]
+async fn unknown_ids_conflicts_and_bad_rules_are_reported_with_all_else() {
+    let app = app().await;
+    app.admin().run(&[r#"createCollection(input: { id: "c", members: { id: "r" } })"#]).await;
+    for (mutation, code, expected) in [
+        (
+            r#"createRecord(input: { id: "r", dataset: "nowhere", dateCreated: "soon", attributions: { agent: "nobody" } })"#,
+            "CONFLICT",
+            &["input.attributions.0.agent", "input.dataset", "input.dateCreated", "input.id"][..],
+        ),
+        (r#"createDataset(input: { id: "..", project: "0A01" })"#, "BAD_USER_INPUT", &["input.id"]),
+        (
+            r#"updateRecord(id: "r", expectedVersion: 9, patch: { dateCreated: "soon", accessRights: null })"#,
+            "CONFLICT",
+            &["expectedVersion", "patch.accessRights", "patch.dateCreated"],
+        ),
+        (
+            r#"updateRecords(updates: [{ id: "none", patch: { dateCreated: "soon" } }, { id: "r", expectedVersion: 9 }, { id: "s", dataset: "none" }])"#,
+            "NOT_FOUND",
+            &[
+                "updates.0.id",
+                "updates.0.patch.dateCreated",
+                "updates.1.expectedVersion",
+                "updates.2.dataset",
+            ],
+        ),
+        (
+            r#"createCollection(input: { parent: "a", template: "b", members: [{ id: "x" }, { id: "r" }, { id: "y" }], rule: { type: AND, projects: "p" } })"#,
+            "NOT_FOUND",
+            &[
+                "input.members.0.id",
+                "input.members.2.id",
+                "input.parent",
+                "input.rule",
+                "input.rule.projects.0",
+                "input.template",
+            ],
+        ),
+        (
+            r#"createProject(input: { shortcode: "0A01", umbrellaProject: "u", startDate: "soon" })"#,
+            "CONFLICT",
+            &["input.shortcode", "input.startDate", "input.umbrellaProject"],
+        ),
+        (
+            r#"updateCollection(id: "c", patch: { capabilities: { maxLength: -5 } })"#,
+            "BAD_USER_INPUT",
+            &["patch.capabilities.maxLength"],
+        ),
+        (
+            r#"addMembers(collection: "c", members: [{ id: "s" }, { id: "r" }])"#,
+            "CONFLICT",
+            &["members.1.id"],
+        ),
+        (
+            r#"addMembers(collection: "c", members: { id: "s" }, index: -1)"#,
+            "BAD_USER_INPUT",
+            &["index"],
+        ),
+        (
+            r#"removeMembers(collection: "c", members: ["x", "r", "y"])"#,
+            "NOT_FOUND",
+            &["members.0", "members.2"],
+        ),
+        (r#"moveMember(collection: "c", member: "r", index: 7)"#, "BAD_USER_INPUT", &["index"]),
+        (r#"tombstone(id: "r", reason: " ")"#, "BAD_USER_INPUT", &["reason"]),
+        (r#"publish(id: "c", expectedVersion: 9)"#, "CONFLICT", &["expectedVersion"]),
+        (r#"delete(id: "r")"#, "CONFLICT", &["id"]),
+        (r#"mergeAgents(keep: "nobody", duplicate: "ida")"#, "NOT_FOUND", &["keep"]),
+    ] {
+        let error = refusal(&app, mutation, code).await;
+        assert_eq!(paths(&error, "inputPath"), expected, "{mutation}: {error:#}");
+    }
+    app.check();
+}
+
+#[tokio::test]
 async fn a_malformed_value_is_not_reported_as_missing_too() {
     let app = app().await;
     let input = record_input("new", "0A01-d").replace("2020-01-01", "someday");

@@ -11,7 +11,7 @@ use super::viewer::Viewer;
 use crate::catalog::{
     Error, Result,
     changes::CacheSnapshot,
-    model::{Entity, Key, Rights, find},
+    model::{Entity, HitRow, Key, Rights, find, load_hit_rows},
     store::Db,
 };
 
@@ -38,6 +38,24 @@ impl View<'_> {
         found.retain(|_, entity| self.viewer.sees(entity));
         found.values_mut().for_each(|entity| self.viewer.redact(entity));
         found
+    }
+
+    /// Those that the caller sees, in the order of their keys.
+    pub(in crate::catalog) async fn hit_rows(self, keys: &[Key]) -> Result<Vec<Arc<HitRow>>> {
+        let (snapshot, mut rows, mut missing) =
+            (self.snapshot(), Vec::with_capacity(keys.len()), Vec::new());
+        for &key in keys {
+            match snapshot.and_then(|snapshot| snapshot.hit_row(key)) {
+                Some(row) => rows.push(row),
+                None => missing.push(key),
+            }
+        }
+        let loaded = load_hit_rows(self.db, missing).await?;
+        snapshot.iter().for_each(|snapshot| snapshot.insert_hit_rows(&loaded));
+        rows.extend(loaded);
+        rows.retain(|row| self.viewer.sees(row));
+        rows.sort_by_key(|row| row.key);
+        Ok(rows)
     }
 
     /// One that is no tombstone. The error for a tombstone says when it was withdrawn, and why.

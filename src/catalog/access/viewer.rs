@@ -23,7 +23,7 @@ use super::{
 use crate::catalog::{
     Result,
     changes::CacheSnapshot,
-    model::{Entity, Key},
+    model::{AccessColumns, Entity, HasAccessColumns, Key},
     settings::Settings,
     store::{Alias, Compare, Db, KeyRanges, Subquery, all_of},
 };
@@ -170,31 +170,35 @@ impl Viewer {
         self.projects.iter_mut().for_each(|own| own.push(project));
     }
 
-    pub(in crate::catalog) fn made(&self, entity: &Entity) -> bool {
+    pub(in crate::catalog) fn made(&self, entity: &impl HasAccessColumns) -> bool {
+        let entity = entity.access_columns();
         entity.project_key.is_none() && entity.created_by == self.caller.name
     }
 
     /// Whether it is a dataset that the caller is bound to, or a record of one.
-    pub(in crate::catalog) fn is_bound_to(&self, entity: &Entity) -> bool {
-        self.datasets
-            .iter()
-            .any(|dataset| *dataset == entity.key || Some(*dataset) == entity.owner_key)
+    pub(in crate::catalog) fn is_bound_to(&self, entity: &impl HasAccessColumns) -> bool {
+        let AccessColumns { key, owner_key, .. } = entity.access_columns();
+        self.datasets.iter().any(|dataset| *dataset == key || Some(*dataset) == owner_key)
     }
 
     /// Whether the caller's role applies to it.
-    pub(in crate::catalog) fn is_own(&self, entity: &Entity) -> bool {
-        self.covers(entity.project_key) || self.made(entity) || self.is_bound_to(entity)
+    pub(in crate::catalog) fn is_own(&self, entity: &impl HasAccessColumns) -> bool {
+        self.covers(entity.access_columns().project_key)
+            || self.made(entity)
+            || self.is_bound_to(entity)
     }
 
-    pub(in crate::catalog) fn sees(&self, entity: &Entity) -> bool {
-        let is_embargoed = entity
-            .hidden_with()
-            .is_some_and(|project| self.embargoed.binary_search(&project).is_ok());
-        (entity.lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
-            && (!entity.metadata.is_private() || self.is_own(entity))
+    pub(in crate::catalog) fn sees(&self, entity: &impl HasAccessColumns) -> bool {
+        let AccessColumns { key, project_key, lifecycle, is_private, .. } = entity.access_columns();
+        // A project stays in view under its own embargo.
+        let is_embargoed = project_key.is_some_and(|project| {
+            project != key && self.embargoed.binary_search(&project).is_ok()
+        });
+        (lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
+            && (!is_private || self.is_own(entity))
             && (!is_embargoed || self.is_bound_to(entity))
-            && !self.beyond_horizon.contains(entity.key)
-            && self.restricted.binary_search(&entity.project_key.unwrap_or(entity.key)).is_err()
+            && !self.beyond_horizon.contains(key)
+            && self.restricted.binary_search(&project_key.unwrap_or(key)).is_err()
     }
 
     /// Whether the caller sees it in a list, which no tombstone is in.

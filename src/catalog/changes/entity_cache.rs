@@ -11,12 +11,15 @@ use quick_cache::{Weighter, sync::Cache};
 
 use super::scope::Scope;
 use crate::catalog::{
-    model::{Entity, Key},
+    model::{Entity, HitRow, Key},
     store::{Counter, KeyRanges},
 };
 
 /// About what a short record takes in memory.
 const TYPICAL_BYTES: u64 = 2400;
+const TYPICAL_HIT_BYTES: u64 = 200;
+/// Of the cache, the part that holds the rows of search hits.
+const HIT_ROWS_DIVISOR: u64 = 5;
 
 #[derive(Clone)]
 struct BySize;
@@ -27,8 +30,16 @@ impl Weighter<Key, Arc<Entity>> for BySize {
     }
 }
 
+impl Weighter<Key, (Arc<HitRow>, u32)> for BySize {
+    fn weight(&self, _: &Key, (_, bytes): &(Arc<HitRow>, u32)) -> u64 {
+        (*bytes).into()
+    }
+}
+
 pub struct EntityCache {
     entities: Cache<Key, Arc<Entity>, BySize>,
+    /// Each with its size when it was put in, since its share of its terms changes.
+    hit_rows: Cache<Key, (Arc<HitRow>, u32), BySize>,
     /// An entity keeps its id, and no key is used twice, so these never go stale.
     keys: Cache<String, Key>,
     history: RwLock<History>,
@@ -66,12 +77,16 @@ struct Generation {
 
 impl EntityCache {
     pub fn new(bytes: u64) -> Self {
-        let count = usize::try_from(bytes / TYPICAL_BYTES).unwrap_or(usize::MAX).max(1);
+        let count =
+            |bytes: u64, each: u64| usize::try_from(bytes / each).unwrap_or(usize::MAX).max(1);
+        let (is_on, hit_bytes) = (bytes > 0, bytes / HIT_ROWS_DIVISOR);
+        let bytes = bytes - hit_bytes;
         Self {
-            entities: Cache::with_weighter(count, bytes, BySize),
-            keys: Cache::new(count),
+            entities: Cache::with_weighter(count(bytes, TYPICAL_BYTES), bytes, BySize),
+            hit_rows: Cache::with_weighter(count(hit_bytes, TYPICAL_HIT_BYTES), hit_bytes, BySize),
+            keys: Cache::new(count(bytes, TYPICAL_BYTES)),
             history: RwLock::default(),
-            is_on: bytes > 0,
+            is_on,
         }
     }
 
@@ -92,13 +107,17 @@ impl EntityCache {
         match changed {
             Some(Changed { keys, scopes }) => {
                 generation.evictions += u64::from(!keys.is_empty());
-                keys.iter().for_each(|key| drop(self.entities.remove(key)));
+                for key in &keys {
+                    self.entities.remove(key);
+                    self.hit_rows.remove(key);
+                }
                 let scopes = scopes.into_iter().chain([Scope::All]);
                 changed_at.extend(scopes.map(|scope| (scope, counter.next_key)));
             }
             None => {
                 generation.resets += 1;
                 self.entities.clear();
+                self.hit_rows.clear();
                 changed_at.clear();
             }
         }
@@ -182,6 +201,21 @@ impl CacheSnapshot {
 
     pub fn by_id(&self, id: &str) -> Option<Arc<Entity>> {
         self.by_key(self.cache.keys.get(id)?).filter(|entity| entity.id == id)
+    }
+
+    pub fn hit_row(&self, key: Key) -> Option<Arc<HitRow>> {
+        self.cache.hit_rows.get(&key).filter(|_| !self.is_for_write).map(|(row, _)| row)
+    }
+
+    /// As [`Self::insert`] does for entities.
+    pub fn insert_hit_rows(&self, rows: &[Arc<HitRow>]) {
+        let history = self.cache.history.read().unwrap_or_else(PoisonError::into_inner);
+        if history.generation == self.generation && !self.is_for_write {
+            for row in rows {
+                let bytes = row.bytes().try_into().unwrap_or(u32::MAX);
+                self.cache.hit_rows.insert(row.key, (row.clone(), bytes));
+            }
+        }
     }
 
     /// Caches entities that were read after this snapshot was taken, unless an eviction has come between.

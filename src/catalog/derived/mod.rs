@@ -12,4 +12,4 @@ pub use rollup::{
     PendingRollups, RolledUp, RollupCounts, RollupQuery, Source, containers_crediting,
     containers_gated_by, read_rollups, rolls_up,
 };
-pub use search::{IndexUpdate, SearchText, Snippet, delete_from_index, with_entities};
+pub use search::{IndexUpdate, Ranked, SearchText, Snippet, delete_from_index, with_entities};

@@ -12,7 +12,7 @@ use crate::catalog::{
     access::Caller,
     handle::Catalog,
     model::Checkpoint,
-    operations::begin_write,
+    operations::write_alone,
     store::{Alias, Compare, Db, Subquery, all_of},
     transfer::named_catalogs,
     write::Write,
@@ -26,7 +26,7 @@ pub async fn upgrade(catalog: &Catalog) -> Result<()> {
     if !is_due(catalog.store.db()).await? {
         return Ok(());
     }
-    let write = begin_write(catalog, &Caller::command_line()).await?;
+    let write = write_alone(catalog, &Caller::command_line()).await?;
     // Another process may have done it meanwhile.
     match is_due(write.db()).await? {
         true => upgrade_in(write).await,

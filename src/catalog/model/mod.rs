@@ -2,6 +2,7 @@
 //!
 //! It knows no caller, so nothing here applies the read rule.
 
+mod access_columns;
 mod checkpoints;
 mod collection;
 mod coverage;
@@ -11,6 +12,7 @@ mod facets;
 pub mod find;
 mod footprint;
 mod hierarchy;
+mod hit_row;
 mod identifiers;
 mod keys;
 mod pids;
@@ -21,6 +23,7 @@ mod sort_key;
 mod terms;
 mod unreadable;
 
+pub use access_columns::{AccessColumns, HasAccessColumns};
 pub use checkpoints::Checkpoint;
 pub use collection::{MAX_NESTING, UNORDERED};
 pub use coverage::{Coverage, POINT};
@@ -29,6 +32,7 @@ pub use entity::{Entity, Key, Origin, TABLE_COLLECTIONS};
 pub use facets::{Counted, CountedItem, EVERYTHING, Facet, counted_items, keys_of};
 pub use find::{BATCH, BATCH_BYTES, batch_after, keys_by_ids};
 pub use hierarchy::{Ancestry, descendants, height};
+pub use hit_row::{AGENT, FacetTerm, HitRow, YEARS, load_hit_rows};
 pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};
 pub use keys::{
     folded_key, identifier_parts, index_key, local_identifier_key, media_type_key, statement_key,

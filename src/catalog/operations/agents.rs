@@ -17,11 +17,11 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Exp
 use super::{
     erased::{Erased, blank, remove_traces},
     spellings::prune_spellings,
-    target::{begin_write, find_target},
+    target::{find_target, write_alone},
     tombstone::{Withdrawal, withdraw},
 };
 use crate::catalog::{
-    Error, Result,
+    Error, Result, Subject,
     access::{Caller, Role},
     handle::Catalog,
     model::{Entity, FORMER_PID, batch_after, find},
@@ -38,11 +38,16 @@ pub async fn merge_agents(
     keep: &str,
     duplicate: &str,
 ) -> Result<Arc<Entity>> {
-    let mut write = begin_write(catalog, caller).await?;
+    let mut write = write_alone(catalog, caller).await?;
     let duplicate = find_target(&write, duplicate, None).await?;
-    let kept = write.view().by_id(keep).await?.ok_or_else(|| Error::not_found("entity", keep))?;
-    kept.check_referable()?;
-    write.check_intent(&kept, Intent::MergeInto)?;
+    let kept = write
+        .view()
+        .by_id(keep)
+        .await?
+        .ok_or_else(|| Error::not_found("entity", keep).about(Subject::id(keep)))?;
+    let allowed =
+        kept.check_referable().and_then(|()| write.check_intent(&kept, Intent::MergeInto));
+    allowed.map_err(|error| error.about(Subject::id(keep)))?;
     if !kept.kind().is_agent() || kept.kind() != duplicate.kind() || kept.key == duplicate.key {
         return Err(Error::BadInput(format!(
             "{duplicate} cannot be merged into {kept}: give two persons, or two organizations"
@@ -114,7 +119,7 @@ pub async fn erase_person(
 ) -> Result<Arc<Entity>> {
     caller.require(Role::Admin)?;
     let withdrawal = Withdrawal::new(reason, Vec::new())?;
-    let mut write = begin_write(catalog, caller).await?;
+    let mut write = write_alone(catalog, caller).await?;
     let person = write.view().by_id(id).await?.filter(|entity| entity.kind() == Kind::Person);
     let person = person.ok_or_else(|| Error::not_found(Kind::Person, id))?;
     let merges = load_merges(write.db()).await?;

@@ -5,24 +5,22 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::member};
+use fonds_entity::{Kind, metadata::Metadata};
 
 use super::{
-    ownership::{check_may_get_owner, inherit_owner, owner_to_join},
-    references::{check_references, check_scope, check_shortcode},
-    spellings::{clear_unreadable, drop_replaced_dating, prune_spellings},
-    target::{check_is_free, check_version, write_to},
+    list_changes::ListChanges, references::check_references, revise::Reviser,
+    spellings::prune_spellings, target::write_to,
 };
 use crate::{
     catalog::{
-        Error, Result,
+        Error, Result, Subject,
         access::Caller,
         handle::Catalog,
-        model::{Entity, Key, find, mint_id},
-        validation::{Violations, malformed_values, validate_entities},
-        write::{MemberEdit, Repeatable, Revision, Write, places_in_umbrellas, repeatable},
+        model::{Entity, Key, find},
+        validation::{Violations, validate_entities},
+        write::{MemberEdit, Repeatable, Revision, Write, repeatable},
     },
-    profiles::{self, Violation},
+    profiles::Violation,
 };
 
 #[derive(Clone)]
@@ -112,17 +110,6 @@ impl Edit {
     }
 }
 
-/// What an edit does to lists, which follows once the entity is stored.
-#[derive(Default)]
-struct ListChanges {
-    own: Vec<MemberEdit>,
-    leaves: Option<(Arc<Entity>, member::Model)>,
-    joins: Option<Arc<Entity>>,
-}
-
-/// The entities that a call mentions, hidden ones too.
-type Mentioned = HashMap<String, Arc<Entity>>;
-
 /// Returns the entities as they now are, in the order of the edits.
 pub async fn save(
     catalog: &Catalog,
@@ -145,8 +132,25 @@ pub async fn apply_edits(write: &mut Write, edits: Vec<Edit>) -> Result<Vec<Arc<
     wrong.into_result(write.view(), &write.profiles()).await.map(|()| stored)
 }
 
-/// Stores the edits whatever it adds to `wrong`, so the caller must check that before the commit.
+/// Stores the edits whatever malformed values and violations it adds to `wrong`, so the caller must check
+/// that before the commit. It fails if any edit is refused, with all that is wrong so far.
 pub async fn store_edits(
+    write: &mut Write,
+    edits: Vec<Edit>,
+    wrong: &mut Violations,
+) -> Result<Vec<Arc<Entity>>> {
+    let only = if let [edit] = &edits[..] { Some((0, edit.kind)) } else { None };
+    let outcome = store_all(write, edits, wrong).await;
+    match wrong.tolerate(only, outcome, Subject::Whole) {
+        Ok(Some(stored)) if !wrong.has_refusals() => return Ok(stored),
+        // This may only follow from going on without what was refused.
+        Err(Error::Forbidden(_)) if wrong.has_refusals() => {}
+        outcome => drop(outcome?),
+    }
+    std::mem::take(wrong).into_result(write.view(), &write.profiles()).await.map(|()| Vec::new())
+}
+
+async fn store_all(
     write: &mut Write,
     edits: Vec<Edit>,
     wrong: &mut Violations,
@@ -163,20 +167,22 @@ pub async fn store_edits(
     let (mut revisions, mut lists) = (Vec::new(), Vec::new());
     for (index, mut edit) in edits.into_iter().enumerate() {
         write.allow_override(edit.override_reason.as_deref())?;
-        let revision = revise(write, &mut edit, &mentioned, &projects).await?;
-        wrong.note_edit(&revision.after, index);
-        for violation in std::mem::take(&mut edit.malformed) {
-            wrong.add_malformed(&revision.after, violation);
-        }
-        lists.push(plan_lists(write, edit, &revision, &mentioned).await?);
+        let mut reviser =
+            Reviser { mentioned: &mentioned, projects: &projects, wrong, index, kind: edit.kind };
+        let Some(revision) = reviser.revise(write, &mut edit).await? else { continue };
+        lists.push(ListChanges::plan(write, &mut reviser, edit, &revision).await?);
         revisions.push(revision);
     }
     check_references(write, &mut revisions, wrong).await?;
+    // A record or a dataset whose owner was refused has no place to be stored in.
+    let has_place = |one: &Revision| {
+        one.after.owner_key.is_some() || !matches!(one.after.kind(), Kind::Record | Kind::Dataset)
+    };
+    let (mut revisions, lists): (Vec<_>, Vec<_>) =
+        revisions.into_iter().zip(lists).filter(|(one, _)| has_place(one)).unzip();
     prune_spellings(write, &mut revisions).await?;
 
-    let holders = lists
-        .iter()
-        .flat_map(|list| list.leaves.iter().map(|(holder, _)| holder).chain(&list.joins));
+    let holders = lists.iter().flat_map(ListChanges::holders);
     let mut affected: Vec<_> = revisions
         .iter()
         .filter_map(|revision| revision.before.as_ref())
@@ -192,7 +198,7 @@ pub async fn store_edits(
 
     let mut stored = write.store(revisions).await?;
     for (entity, list) in stored.iter().zip(lists) {
-        change_lists(write, entity, list).await?;
+        list.apply(write, entity, wrong).await?;
     }
     let mut to_validate = stored.clone();
     if !is_of_records {
@@ -228,133 +234,4 @@ async fn violations_of(
     let library = write.profiles();
     let violations = validate_entities(write.published().await?, &library, entities).await?;
     Ok(entities.iter().map(|entity| entity.key).zip(violations).collect())
-}
-
-async fn revise(
-    write: &mut Write,
-    edit: &mut Edit,
-    mentioned: &Mentioned,
-    projects: &HashMap<Key, Arc<Entity>>,
-) -> Result<Revision> {
-    let mut revision = match &edit.target {
-        Target::Existing { id, expected_version } => {
-            let entity = changeable(write, mentioned, edit.kind, id).await?;
-            check_version(&entity, *expected_version)?;
-            Revision::of(entity)
-        }
-        Target::New { id, publish } => {
-            check_is_free(
-                write.view(),
-                id.as_ref().and_then(|id| mentioned.get(id)).map(Arc::as_ref),
-            )?;
-            let id = id.clone().map_or_else(mint_id, Ok)?;
-            let lifecycle = if *publish { Lifecycle::Active } else { Lifecycle::Draft };
-            let metadata = match &edit.template {
-                Some(template) => write.view().collection(template).await?.metadata.as_template(),
-                None => Metadata::empty(edit.kind),
-            };
-            write.create(id, metadata, lifecycle).await?
-        }
-    };
-    if let Some((kind, id)) = &edit.owner {
-        let owner = changeable(write, mentioned, *kind, id).await?;
-        revision.before.iter().try_for_each(|before| check_may_get_owner(write, before, &owner))?;
-        revision.set_owner(&owner)?;
-    }
-    if revision.before.is_none() {
-        match (edit.kind, revision.after.project_key.and_then(|key| projects.get(&key))) {
-            (Kind::Project, _) => write.authorize_new_project(&revision.after)?,
-            (_, Some(project)) => revision.after.profile.clone_from(&project.profile),
-            (Kind::Collection, None) => {
-                edit.profile.unwrap_or(profiles::BASIC).clone_into(&mut revision.after.profile)
-            }
-            _ => edit.profile.unwrap_or(profiles::DEFAULT).clone_into(&mut revision.after.profile),
-        }
-    }
-    // After the profile has been chosen, so that a part of a collection still needs only a name.
-    if let (Some(parent), None) = (&edit.parent, &edit.owner) {
-        let parent = changeable(write, mentioned, Kind::Collection, parent).await?;
-        inherit_owner(write, &mut revision, &parent).await?;
-    }
-    if let Some(patch) = edit.patch.take() {
-        patch(&mut revision.after.metadata)?;
-        // Before normalizing drops empty places, so that the indexes are those of the input.
-        edit.malformed.extend(malformed_values(&revision.after.metadata));
-        revision.after.metadata.normalize();
-        drop_replaced_dating(&mut revision.after)?;
-    }
-    if let Some(fill) = edit.cleared.take() {
-        clear_unreadable(write, &mut revision.after, &*fill).await?;
-    }
-
-    let project = revision.after.project_key.and_then(|key| projects.get(&key));
-    for policy in write.policies() {
-        policy.complete_edit(&mut revision, project.map(Arc::as_ref));
-        policy.check_edit(&revision)?;
-    }
-    revision.after.edited |= revision.is_change();
-    check_shortcode(write, &revision).await?;
-    check_scope(write.view(), &revision).await?;
-    write.authorize_identifiers(&revision).await?;
-    Ok(revision)
-}
-
-async fn changeable(
-    write: &Write,
-    mentioned: &Mentioned,
-    kind: Kind,
-    id: &str,
-) -> Result<Arc<Entity>> {
-    let found =
-        mentioned.get(id).filter(|entity| entity.kind() == kind && write.viewer().sees(entity));
-    let entity = found.ok_or_else(|| Error::not_found(kind, id))?;
-    write.authorize(entity).await?;
-    entity.check_editable()?;
-    Ok(entity.clone())
-}
-
-async fn plan_lists(
-    write: &Write,
-    edit: Edit,
-    revision: &Revision,
-    mentioned: &Mentioned,
-) -> Result<ListChanges> {
-    let mut changes = ListChanges { own: edit.members, ..ListChanges::default() };
-    if revision.before.is_none() && edit.kind == Kind::Collection {
-        changes.joins = match edit.parent.map(|id| (Kind::Collection, id)).or(edit.owner) {
-            Some((kind, id)) => Some(changeable(write, mentioned, kind, &id).await?),
-            None => None,
-        };
-    } else {
-        changes.joins = owner_to_join(write, revision).await?;
-    }
-    let Some(umbrella) = edit.umbrella else { return Ok(changes) };
-    let present = places_in_umbrellas([&revision.after.id]);
-    if let Some(row) = present.one(&write.db()).await? {
-        let holder = find::by_key(write.db(), row.holder_key).await?;
-        if Some(&holder.id) == umbrella.as_ref() {
-            return Ok(changes);
-        }
-        // A project may always leave, and one that it cannot see has no hold on it.
-        changes.leaves = Some((holder, row));
-    }
-    if let Some(id) = umbrella {
-        changes.joins = Some(changeable(write, mentioned, Kind::UmbrellaProject, &id).await?);
-    }
-    Ok(changes)
-}
-
-async fn change_lists(write: &mut Write, entity: &Arc<Entity>, changes: ListChanges) -> Result<()> {
-    if let Some((holder, row)) = changes.leaves {
-        write
-            .remove_members(&holder, vec![member::Model { entity_key: Some(entity.key), ..row }])
-            .await?;
-    }
-    if let Some(holder) = changes.joins {
-        write.insert_members(&holder, vec![write.joining(entity.clone())], None).await?;
-    }
-    for edit in changes.own {
-        write.edit_members(entity, edit).await?;
-    }
-    Ok(())
 }

@@ -6,7 +6,7 @@ use sea_orm::{ColumnTrait, QueryFilter};
 
 use super::{
     erased::{Erased, Trace, erased_persons, remove_traces},
-    target::begin_write,
+    target::write_alone,
 };
 use crate::catalog::{
     Result,
@@ -19,7 +19,7 @@ pub async fn finish_erasures(catalog: &Catalog) -> Result<()> {
     if erased_contacts(catalog.store.db()).await?.is_empty() {
         return Ok(());
     }
-    let mut write = begin_write(catalog, &Caller::command_line()).await?;
+    let mut write = write_alone(catalog, &Caller::command_line()).await?;
     write.log_repair(Vec::new()).await?;
     let traces = erased_contacts(write.db()).await?;
     remove_traces(&mut write, traces).await?;

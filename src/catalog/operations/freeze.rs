@@ -11,10 +11,10 @@ use fonds_entity::{
 use super::target::{check_is_free, check_version, write_to};
 use crate::{
     catalog::{
-        Error, Result,
+        Error, Result, Subject,
         access::Caller,
         handle::Catalog,
-        model::{BATCH, Entity, find, mint_id},
+        model::{BATCH, Entity, check_id, find, mint_id},
         read::{Listing, Relation, Window, read_page},
         resources::allow_fan_out,
         write::{ResolvedMember, Write},
@@ -43,7 +43,10 @@ async fn freeze_in(mut write: Write, freezing: Freezing) -> Result<Arc<Entity>> 
     allow_fan_out();
     write.lock_contents(&[source.key]).await?;
     let id = freezing.id.map_or_else(mint_id, Ok)?;
-    check_is_free(write.view(), find::by_id(write.db(), &id).await?.as_deref())?;
+    let user = find::by_id(write.db(), &id).await?;
+    check_id(&id)
+        .and_then(|()| check_is_free(write.view(), user.as_deref()))
+        .map_err(|error| error.about(Subject::id(&id)))?;
     let metadata = frozen_metadata(&source, freezing.name, write.today());
     let mut revision = write.create(id, metadata, Lifecycle::Active).await?;
     profiles::BASIC.clone_into(&mut revision.after.profile);

@@ -11,6 +11,7 @@ mod erased;
 mod erased_earlier;
 mod facilities;
 mod freeze;
+mod list_changes;
 mod ownership;
 mod permissions;
 mod preview;
@@ -18,6 +19,7 @@ mod profiles;
 mod publish;
 mod references;
 mod revert;
+mod revise;
 mod spellings;
 mod target;
 mod tokens;
@@ -39,7 +41,7 @@ pub use publish::publish;
 pub use references::check_scope_is_published;
 pub use revert::revert;
 pub use spellings::prune_spellings;
-pub use target::{attempts, begin_write};
+pub use target::{attempts, write_alone};
 pub use tokens::{
     Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,
 };

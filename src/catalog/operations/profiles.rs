@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fonds_entity::{Kind, project, tables::profile};
 use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
 
-use super::target::begin_write;
+use super::target::write_alone;
 use crate::{
     catalog::{
         Error, Result,
@@ -53,7 +53,7 @@ pub async fn save_profile(
     let stored = serde_json::to_string(&definition)?;
     Profile::define(name, definition).map_err(|error| Error::BadInput(error.to_string()))?;
     let profile = catalog.profiles.compile((name.to_owned(), stored.clone()))?;
-    let mut write = begin_write(catalog, caller).await?;
+    let mut write = write_alone(catalog, caller).await?;
     write.advance_counter();
     let row = profile::ActiveModel { name: Set(name.to_owned()), definition: Set(stored) };
     let replace = OnConflict::column(profile::Column::Name)
@@ -70,7 +70,7 @@ pub async fn delete_profile(
 ) -> Result<Arc<Profile>> {
     caller.require(Role::Admin)?;
     check_is_own(name)?;
-    let mut write = begin_write(catalog, caller).await?;
+    let mut write = write_alone(catalog, caller).await?;
     write.advance_counter();
     let profile = catalog.profiles.named(write.db(), name).await?;
     let users = project::Entity::find().filter(project::Column::AssignedProfile.eq(name));
@@ -91,7 +91,7 @@ pub async fn assign_profile(
     name: Option<&str>,
 ) -> Result<Arc<Entity>> {
     caller.require(Role::Admin)?;
-    let mut write = begin_write(catalog, caller).await?;
+    let mut write = write_alone(catalog, caller).await?;
     let found =
         find::by_id(write.db(), project).await?.filter(|found| found.kind() == Kind::Project);
     let project = found.ok_or_else(|| Error::not_found(Kind::Project, project))?;

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use fonds_entity::{Kind, Lifecycle, metadata::Fields};
 
 use crate::catalog::{
-    Error, Fault, Result,
+    Error, Fault, Result, Subject,
     access::View,
     model::{Entity, find},
     store::SHORTCODES,
@@ -36,11 +36,14 @@ pub async fn check_references(
     let agents = write.view().by_ids(&added.iter().map(|(.., id)| *id).collect::<Vec<_>>()).await?;
     let mut unknown = Vec::new();
     for (index, entity, reference_kind, id) in added {
-        if let Some(agent) = agents.get(id) {
-            agent.check_referable()?;
-            write.check_intent(agent, Intent::ReferTo(reference_kind))?;
-        }
-        if !agents.get(id).is_some_and(|agent| reference_kind.accepts(agent.kind())) {
+        let allowed = agents.get(id).map_or(Ok(()), |agent| {
+            agent
+                .check_referable()
+                .and_then(|()| write.check_intent(agent, Intent::ReferTo(reference_kind)))
+        });
+        if wrong.tolerate(wrong.edit_of(entity), allowed, Subject::id(id))?.is_some()
+            && !agents.get(id).is_some_and(|agent| reference_kind.accepts(agent.kind()))
+        {
             let error = Error::not_found(reference_kind.target(), id)
                 .at(format_args!("the {} of {entity}", reference_kind.code()));
             wrong.add_unknown_reference(entity, id, &error);
@@ -61,20 +64,24 @@ pub async fn check_references(
 }
 
 /// A mistyped project would make a rule select nothing, in silence.
-pub async fn check_scope(view: View<'_>, Revision { before, after }: &Revision) -> Result<()> {
-    let earlier = before.as_ref().and_then(|before| before.metadata.rule());
-    let Some(rule) = after.metadata.rule().filter(|rule| Some(*rule) != earlier) else {
-        return Ok(());
-    };
-    let ids: Vec<&str> = rule.projects.iter().map(|id| id.as_str()).collect();
+pub async fn check_scope(view: View<'_>, collection: &Entity) -> Result<()> {
+    let ids = Vec::from_iter(
+        collection
+            .metadata
+            .rule()
+            .into_iter()
+            .flat_map(|rule| rule.projects.iter())
+            .map(|id| id.as_str()),
+    );
     let found = view.by_ids(&ids).await?;
-    match ids
+    let unknown = ids
         .iter()
-        .find(|id| found.get(**id).is_none_or(|project| project.kind() != Kind::Project))
-    {
-        Some(id) => Err(Error::not_found(Kind::Project, id).at("`rule.projects`")),
-        None => check_scope_is_published(view, after).await,
-    }
+        .filter(|id| found.get(**id).is_none_or(|project| project.kind() != Kind::Project));
+    let refusal = |id: &&str| {
+        Error::not_found(Kind::Project, id).at("`rule.projects`").about(Subject::id(*id))
+    };
+    Error::collect::<()>(unknown.map(refusal).map(Err))?;
+    check_scope_is_published(view, collection).await
 }
 
 /// A published rule shows its projects' ids to everyone.

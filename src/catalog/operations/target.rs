@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::catalog::{
-    Error, Result,
+    Error, Result, Subject,
     access::{Caller, View},
     handle::Catalog,
     model::{Entity, find},
@@ -31,7 +31,7 @@ pub fn write_to<'a>(
 }
 
 /// Starts a write that reaches across the catalog, and so runs alone.
-pub async fn begin_write(catalog: &Catalog, caller: &Caller) -> Result<Write> {
+pub async fn write_alone(catalog: &Catalog, caller: &Caller) -> Result<Write> {
     attempts(catalog, caller, Wanted { runs_alone: true, ..Wanted::default() }).begin().await
 }
 
@@ -43,9 +43,9 @@ pub async fn find_target(
 ) -> Result<Arc<Entity>> {
     // It is not redacted, since what is withheld from the caller would then be lost in the write.
     let entity = find::by_id(write.db(), id).await?.filter(|entity| write.viewer().sees(entity));
-    let entity = entity.ok_or_else(|| Error::not_found("entity", id))?;
+    let entity = entity.ok_or_else(|| Error::not_found("entity", id).about(Subject::id(id)))?;
     write.authorize(&entity).await?;
-    entity.check_editable()?;
+    entity.check_editable().map_err(|error| error.about(Subject::id(id)))?;
     check_version(&entity, expected_version)?;
     Ok(entity)
 }
@@ -65,7 +65,8 @@ pub fn check_version(entity: &Entity, expected: Option<i32>) -> Result<()> {
         Some(expected) if expected != entity.version => Err(Error::Conflict(format!(
             "{entity} is at version {}, not {expected}: read it again and retry",
             entity.version
-        ))),
+        ))
+        .about(Subject::ExpectedVersion)),
         _ => Ok(()),
     }
 }

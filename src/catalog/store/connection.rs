@@ -45,6 +45,7 @@ impl Address {
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
                     .pragma("journal_size_limit", wal::MAX_BYTES.to_string())
+                    .pragma("wal_autocheckpoint", wal::CHECKPOINT_PAGES.to_string())
                     // What is erased must not linger in free pages.
                     .pragma("secure_delete", "ON")
                     // Rows that wait here are not counted yet, and each can take megabytes.

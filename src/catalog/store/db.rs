@@ -5,6 +5,7 @@ use sea_orm::{
     ConnectionTrait, DbBackend, DbErr, ExecResult, FromQueryResult, ModelTrait, QueryResult,
     Statement, TryGetableMany, prelude::async_trait::async_trait, sea_query::OnConflict,
 };
+use serde::de::DeserializeOwned;
 
 use super::{Pool, Sql, Transaction, connection::Outcome, copy, parameters::adapt, sql};
 use crate::catalog::{Error, Result};
@@ -31,6 +32,19 @@ impl<'a> Db<'a> {
     /// For a read whose time grows with the catalog. A transaction stays on its connection.
     pub fn in_lane(self) -> Self {
         if let Self::Pool(pool) = self { Self::Lane(pool) } else { self }
+    }
+
+    /// For a read of several statements that may be slow. It keeps one turn in the lane, and may run twice.
+    pub async fn slow_read<T, F>(self, read: impl Fn(Self) -> F) -> Result<T>
+    where
+        F: Future<Output = Result<T>>,
+    {
+        match self {
+            Self::Pool(pool) | Self::Lane(pool) if let Some(lane) = &pool.lane => {
+                lane.run(|pool| read(Self::Pool(pool))).await
+            }
+            _ => read(self).await,
+        }
     }
 
     pub fn in_lane_if(self, may_be_slow: bool) -> Self {
@@ -116,6 +130,31 @@ impl<'a> Db<'a> {
 
     pub async fn tuples<T: TryGetableMany>(self, sql: impl Into<Sql>) -> Result<Vec<T>> {
         self.rows(sql).await?.into_iter().map(|row| Ok(row.try_get_many_by_index()?)).collect()
+    }
+
+    /// Runs some queries in one statement. `T` has a part for each, and that a list for each named column.
+    /// For many short rows, since the drivers take longer over a row than the database does.
+    pub async fn columns<T: DeserializeOwned>(
+        self,
+        queries: impl IntoIterator<Item = (&'static [&'static str], Sql)>,
+    ) -> Result<T> {
+        let lists = |(names, query): (&[&'static str], Sql)| {
+            let list = |name: &&'static str| {
+                let postgres =
+                    sql!("COALESCE(CAST(json_agg(q.{}) AS TEXT), '[]')", Sql::text(name));
+                Sql::dialects(sql!("json_group_array(q.{})", Sql::text(name)), postgres)
+            };
+            sql!(
+                "(SELECT '[' || {} || ']' FROM ({}) q)",
+                Sql::join(" || ',' || ", names.iter().map(list)),
+                query
+            )
+        };
+        let all = sql!(
+            "SELECT '[' || {} || ']'",
+            Sql::join(" || ',' || ", queries.into_iter().map(lists))
+        );
+        Ok(serde_json::from_str(&self.tuples::<String>(all).await?.concat())?)
     }
 
     pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {

@@ -225,35 +225,31 @@ impl Store {
         Ok(Attempt::Done(transaction, tried.into_iter().map(|(lock, _)| lock).collect()))
     }
 
-    /// For a statement that does more than wait. Its own time limit is to blame unless a write has a lock.
-    pub async fn naming_any_holder<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
-        let outcome = work.await;
-        if matches!(outcome, Err(Error::LimitExceeded(_))) && self.holder().await.is_none() {
-            return outcome;
-        }
-        self.naming_holder(async { outcome }).await
-    }
-
-    async fn holder(&self) -> Option<String> {
-        Box::pin(lock_holder(&self.location, self.watching())).await
-    }
-
     /// If `wait` gives up on a lock, the error says who has that.
     pub async fn naming_holder<T>(&self, wait: impl Future<Output = Result<T>>) -> Result<T> {
-        let cause = match wait.await {
+        self.explain_wait(wait.await, true).await
+    }
+
+    /// The same for a statement that does more than wait. Its own time limit is to blame unless a write has a lock.
+    pub async fn naming_any_holder<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        self.explain_wait(work.await, false).await
+    }
+
+    async fn explain_wait<T>(&self, outcome: Result<T>, only_waits: bool) -> Result<T> {
+        let (cause, error) = match outcome {
             // Time that ran out in the queue is no fault of the request.
-            Err(Error::LimitExceeded(_)) if check_deadline().is_err() => {
-                "another write has the lock".to_owned()
+            Err(late @ Error::LimitExceeded(_)) if check_deadline().is_err() => {
+                ("another write has the lock".to_owned(), (!only_waits).then_some(late))
             }
             Err(Error::Unavailable(cause)) if cause.starts_with(LOCKED) || cause == ALL_IN_USE => {
-                cause
+                (cause, None)
             }
             outcome => return outcome,
         };
-        Err(Error::Unavailable(match self.holder().await {
-            Some(holder) => format!("{cause}; the lock is held by {holder}"),
-            None => cause,
-        }))
+        Err(match Box::pin(lock_holder(&self.location, self.watching())).await {
+            Some(holder) => Error::Unavailable(format!("{cause}; the lock is held by {holder}")),
+            None => error.unwrap_or(Error::Unavailable(cause)),
+        })
     }
 }
 

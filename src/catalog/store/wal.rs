@@ -16,6 +16,9 @@ use super::Location;
 use crate::catalog::{Error, Result};
 
 pub(super) const MAX_BYTES: u64 = 16 << 20;
+/// Writers wait for each checkpoint, and a page that changes often is copied once for each. So they are as
+/// rare as `MAX_BYTES` allows.
+pub(super) const CHECKPOINT_PAGES: u64 = 3500;
 
 /// How long the next write may be held up until the readers of older states are done.
 const FIRST_WAIT: Duration = Duration::from_secs(1);

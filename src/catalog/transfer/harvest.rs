@@ -17,7 +17,7 @@ use sea_orm::{
 use crate::catalog::{
     Result,
     access::{Caller, View},
-    changes::{HIDDEN, commit_time, first_commit_at},
+    changes::{HIDDEN, Scope, commit_time, first_commit_at},
     feed::collections_under,
     handle::Catalog,
     model::{Checkpoint, Entity, Key, find, keys_by_ids},
@@ -247,6 +247,9 @@ pub async fn sitemap_entries(
 /// Divides the entities into ranges of `size` keys, and gives the key before each. It gives none if there
 /// are no more entities than that. Some ranges are far from full, but finding one takes no pass over it.
 pub async fn sitemap_boundaries(view: View<'_>, size: usize) -> Result<Vec<Key>> {
+    if let Some(known) = view.viewer.recall::<Vec<Key>>(("sitemap", size)) {
+        return Ok(Vec::clone(&known));
+    }
     let first_after = |key: Sql, offset: usize| {
         sql!(
             "(SELECT e.key FROM entity e WHERE e.key > {} AND {} ORDER BY e.key LIMIT 1 OFFSET {})",
@@ -264,5 +267,8 @@ pub async fn sitemap_boundaries(view: View<'_>, size: usize) -> Result<Vec<Key>>
         first_after(sql!("0"), size),
         first_after(sql!("part.key + {}", size as i64), 0)
     );
-    view.db.in_lane().tuples(boundaries).await
+    let boundaries: Vec<Key> = view.db.in_lane().tuples(boundaries).await?;
+    let bytes = size_of_val(&boundaries[..]);
+    view.viewer.remember(("sitemap", size), Scope::All, &Arc::new(boundaries.clone()), bytes);
+    Ok(boundaries)
 }

@@ -2,10 +2,12 @@
 
 use std::{collections::HashMap, sync::Arc};
 
+use fonds_entity::Kind;
+
 use super::library::{Library, profiles_of};
 use crate::{
     catalog::{
-        Error, Fault, FaultCause, Result,
+        Error, Fault, FaultCause, Result, Subject,
         access::View,
         model::{Entity, Key},
     },
@@ -17,6 +19,8 @@ use crate::{
 pub struct Violations {
     /// For each edited entity, the index of its edit.
     edits: HashMap<Key, usize>,
+    /// Conflicts, unknown ids and the like. They decide the error's code.
+    refusals: Vec<Fault>,
     /// Malformed values and unknown references, which are wrong under every profile.
     faults: Vec<Fault>,
     of_profiles: Vec<(Arc<Entity>, Violation)>,
@@ -29,8 +33,40 @@ impl Violations {
         self.edits.insert(entity.key, index);
     }
 
+    /// Notes the refusal in an outcome of an edit, so that the write can go on to find what else is wrong.
+    /// An error that is no fault of the input is passed on.
+    pub fn tolerate<T>(
+        &mut self,
+        edit: Option<(usize, Kind)>,
+        outcome: Result<T>,
+        subject: Subject,
+    ) -> Result<Option<T>> {
+        match outcome.map_err(|error| error.about(subject)) {
+            Err(Error::Invalid { faults, .. })
+                if faults.iter().all(|fault| matches!(fault.cause, FaultCause::Refusal(..))) =>
+            {
+                let room = Fault::MAX - self.refusals.len();
+                for mut fault in faults.into_iter().take(room) {
+                    (fault.edit, fault.finding.kind) = edit.unzip();
+                    self.refusals.push(fault);
+                }
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    pub fn has_refusals(&self) -> bool {
+        !self.refusals.is_empty()
+    }
+
+    /// The index of the edit that is about an entity, with the entity's kind.
+    pub fn edit_of(&self, entity: &Entity) -> Option<(usize, Kind)> {
+        Some((*self.edits.get(&entity.key)?, entity.kind()))
+    }
+
     /// The violation's pointer has the model's names.
-    pub fn add_malformed(&mut self, entity: &Entity, violation: Violation) {
+    pub fn add_malformed(&mut self, edit: usize, (kind, id): (Kind, &str), violation: Violation) {
         let step = |key: String| match key.parse::<usize>() {
             Ok(index) => format!("[{index}]"),
             Err(_) => format!(".{key}"),
@@ -40,27 +76,24 @@ impl Violations {
             format!("`{}`", found.as_str().map_or_else(|| found.to_string(), str::to_owned))
         });
         let (field, expected) = (field.trim_start_matches('.'), &violation.expected);
-        let message = format!("{entity}: `{field}` is {found}, expected {expected}");
-        self.add_fault(entity, FaultCause::Value, violation, message);
+        let message = format!("{kind} `{id}`: `{field}` is {found}, expected {expected}");
+        let finding = Finding { message, ..Finding::about(kind, id).with(violation) };
+        self.add_fault(Fault { finding, edit: Some(edit), ..Fault::default() });
     }
 
     pub fn add_unknown_reference(&mut self, entity: &Entity, id: &str, error: &Error) {
         let expected = "the id of a person or an organization that fits there";
         let violation = Violation::new(String::new(), Some(&id.into()), expected);
-        self.add_fault(entity, FaultCause::Reference(id.to_owned()), violation, error.to_string());
+        let finding = Finding {
+            message: error.to_string(),
+            ..Finding::about(entity.kind(), &entity.id).with(violation)
+        };
+        self.add_fault(self.fault(entity, FaultCause::Reference(id.to_owned()), finding));
     }
 
-    fn add_fault(
-        &mut self,
-        entity: &Entity,
-        cause: FaultCause,
-        violation: Violation,
-        message: String,
-    ) {
+    fn add_fault(&mut self, fault: Fault) {
         if self.faults.len() < Fault::MAX {
-            let finding =
-                Finding { message, ..Finding::about(entity.kind(), &entity.id).with(violation) };
-            self.faults.push(self.fault(entity, cause, finding));
+            self.faults.push(fault);
         }
     }
 
@@ -89,13 +122,14 @@ impl Violations {
     }
 
     pub async fn into_result(mut self, view: View<'_>, library: &Library) -> Result<()> {
-        if self.faults.is_empty() && self.count == 0 {
+        if self.refusals.is_empty() && self.faults.is_empty() && self.count == 0 {
             return Ok(());
         }
         let named = self.of_profiles.iter().map(|(entity, _)| (&**entity, &*entity.profile));
         let named = Vec::from_iter(named);
         let profiles = profiles_of(view, library, &named).await?;
-        let mut faults = std::mem::take(&mut self.faults);
+        let mut faults = std::mem::take(&mut self.refusals);
+        faults.append(&mut self.faults);
         let total = faults.len() + self.count;
         for ((entity, violation), profile) in self.of_profiles.iter().zip(&profiles) {
             let format = profile.clone().for_kind(entity.kind())?.format;
@@ -109,6 +143,7 @@ impl Violations {
             FaultCause::Value => "BAD_USER_INPUT",
             FaultCause::Reference(_) => "NOT_FOUND",
             FaultCause::Profile(..) => "VALIDATION_FAILED",
+            FaultCause::Refusal(error, _) => error.code(),
         };
         let message = match (cause, profiles.first()) {
             (FaultCause::Profile(..), Some(profile)) => {

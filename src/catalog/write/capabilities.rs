@@ -14,7 +14,7 @@ use super::{
     revision::Revision,
 };
 use crate::catalog::{
-    Error, Result,
+    Error, Result, Subject,
     model::Entity,
     read::has_datatype,
     store::{Compare, Db},
@@ -24,8 +24,10 @@ use crate::catalog::{
 /// entity cannot break the restriction.
 pub fn check_fit(holder: &Entity, member: &mut ResolvedMember) -> Result<()> {
     let (allowed, ResolvedMember { id, kind, details, entity }) = (holder.capabilities(), member);
-    let refuse =
-        |problem: String| Err(Error::BadInput(format!("{holder} cannot take `{id}`: {problem}")));
+    let refuse = |problem: String| {
+        Err(Error::BadInput(format!("{holder} cannot take `{id}`: {problem}"))
+            .about(Subject::id(&*id)))
+    };
     if let Some(role) = details.role.as_ref().filter(|_| !allowed.supports_roles) {
         return refuse(format!("it has the role `{role}`, and `supportsRoles` is false"));
     }
@@ -62,22 +64,26 @@ pub fn check_collection_change(Revision { before, after }: &Revision) -> Result<
         )));
     }
     let Capabilities { max_length, restricted_to_type, .. } = &collection.capabilities;
-    let problem = match max_length {
-        Some(length) if *length < 0 => {
-            format!("`maxLength` is {length}: give 0 or more, or -1 for no limit")
-        }
+    let (field, problem) = match max_length {
+        Some(length) if *length < 0 => (
+            "/capabilities/maxLength",
+            format!("`maxLength` is {length}: give 0 or more, or -1 for no limit"),
+        ),
         _ if collection.rule.is_some()
             && (max_length.is_some() || restricted_to_type.is_some()) =>
         {
-            "a rule cannot go with `maxLength` or `restrictedToType`: narrow the rule instead"
-                .to_owned()
+            (
+                "/rule",
+                "a rule cannot go with `maxLength` or `restrictedToType`: narrow the rule instead"
+                    .to_owned(),
+            )
         }
         _ if collection.descriptive_metadata.as_ref().is_some_and(|json| !json.is_object()) => {
-            "`descriptiveMetadata` must be a JSON object".to_owned()
+            ("/descriptiveMetadata", "`descriptiveMetadata` must be a JSON object".to_owned())
         }
         _ => return Ok(()),
     };
-    Err(Error::BadInput(problem).at(after))
+    Err(Error::BadInput(problem).at(after).about(Subject::Field(field)))
 }
 
 pub async fn check_room(db: Db<'_>, holder: &Entity, count: usize) -> Result<()> {
@@ -96,8 +102,7 @@ pub async fn check_placing(db: Db<'_>, holder: &Entity, id: &str, index: usize) 
         && usize::try_from(list_length(db, holder).await?) != Ok(index)
     {
         return Err(Error::BadInput(format!(
-            "`{id}` cannot go into {holder} at the index {index}, since `appendsToEnd` is true: leave the index out"
-        )));
+            "`{id}` cannot go into {holder} at the index {index}, since `appendsToEnd` is true: leave the index out" )).about(Subject::Index));
     }
     Ok(())
 }

@@ -43,6 +43,8 @@ impl Write {
                 self.catalog.notifier.note_write();
             }
         }
+        // The next writer has been woken on this thread, and would wait until this response is written.
+        tokio::task::yield_now().await;
         outcome
     }
 

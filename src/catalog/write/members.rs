@@ -25,7 +25,7 @@ use super::{
     transaction::Write,
 };
 use crate::catalog::{
-    Error, Result,
+    Error, Result, Subject,
     model::{Entity, find},
     read::is_numbered,
     store::Compare,
@@ -190,7 +190,8 @@ impl Write {
         if leaving.is_empty() {
             return Err(Error::BadInput(format!(
                 "{holder} has no member at the index {index}: check the index"
-            )));
+            ))
+            .about(Subject::Index));
         }
         let joining = self.resolve_members(holder, vec![member], None).await?;
         self.remove_members(holder, leaving).await?;
@@ -207,27 +208,30 @@ impl Write {
         let ids: Vec<_> = members.iter().map(|member| member.id.as_str()).collect();
         check_distinct(&ids)?;
         let found = self.view().by_ids(&ids).await?;
-        let mut joining = Vec::new();
-        for NewMember { id, mut details, .. } in members {
+        let resolve = |NewMember { id, mut details, .. }| {
             details.date_added.get_or_insert(self.now);
             let entity =
                 found.get(&id).filter(|entity| kind.is_none_or(|kind| entity.kind() == kind));
-            joining.push(match (entity, kind) {
-                (Some(entity), _) => {
-                    entity.check_referable()?;
-                    if holder.kind() == Kind::UmbrellaProject && entity.kind() == Kind::Project {
-                        self.authorize(entity).await?;
-                    }
-                    ResolvedMember::of(entity.clone(), details)
+            let refusal = match (entity, kind) {
+                (Some(entity), _) => match entity.check_referable() {
+                    Ok(()) => return Ok(ResolvedMember::of(entity.clone(), details)),
+                    Err(refusal) => refusal,
+                },
+                (None, Some(kind)) => Error::not_found(kind, &id),
+                (None, None) if details.location.is_some() => {
+                    return Ok(ResolvedMember { id, kind, details, entity: None });
                 }
-                (None, Some(kind)) => return Err(Error::not_found(kind, &id)),
-                (None, None) if details.location.is_some() => ResolvedMember { id, kind, details, entity: None },
-                (None, None) => {
-                    return Err(Error::NotFound(format!(
-                        "there is no entity `{id}`: check the id, or give the `location` of an outside object"
-                    )));
-                }
-            });
+                (None, None) => Error::NotFound(format!(
+                    "there is no entity `{id}`: check the id, or give the `location` of an outside object"
+                )),
+            };
+            Err(refusal.about(Subject::Id(id)))
+        };
+        let joining = Error::collect(members.into_iter().map(resolve))?;
+        for entity in joining.iter().filter_map(|member| member.entity.as_ref()) {
+            if holder.kind() == Kind::UmbrellaProject && entity.kind() == Kind::Project {
+                self.authorize(entity).await?;
+            }
         }
         Ok(joining)
     }
@@ -240,7 +244,10 @@ impl Write {
             .and(without_entity_or(self.viewer.readable(entity::Entity)));
         let rows = members_where(self.db(), holder, visible).await?;
         let mut found: HashMap<_, _> = rows.into_iter().map(|row| (row.id.clone(), row)).collect();
-        ids.iter().map(|id| found.remove(id).ok_or_else(|| holder.no_such_member(id))).collect()
+        let row = |id: &String| {
+            found.remove(id).ok_or_else(|| holder.no_such_member(id).about(Subject::id(id)))
+        };
+        Error::collect(ids.iter().map(row))
     }
 
     /// Puts `wanted` in place of the members that meet a condition. The others stay.
@@ -292,7 +299,7 @@ impl Write {
         }
         self.check_membership_is_mutable(holder)?;
         check_unlisted(self.view(), holder, &joining).await?;
-        joining.iter_mut().try_for_each(|member| check_fit(holder, member))?;
+        Error::collect(joining.iter_mut().map(|member| check_fit(holder, member)))?;
         let entities: Vec<_> = joining.iter().filter_map(|member| member.entity.clone()).collect();
         for entity in &entities {
             self.check_intent(entity, Intent::AddToList)?;
@@ -357,7 +364,8 @@ fn check_distinct(ids: &[impl AsRef<str>]) -> Result<()> {
     let mut seen = HashSet::new();
     match ids.iter().map(AsRef::as_ref).find(|id| !seen.insert(*id)) {
         Some(id) => {
-            Err(Error::Conflict(format!("the member `{id}` is given twice: give each once")))
+            Err(Error::Conflict(format!("the member `{id}` is given twice: give each once"))
+                .about(Subject::id(id)))
         }
         None => Ok(()),
     }

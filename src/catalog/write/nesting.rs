@@ -4,14 +4,14 @@
 use std::sync::Arc;
 
 use fonds_entity::{Kind, tables::member};
-use sea_orm::QueryFilter;
+use sea_orm::{QueryFilter, QuerySelect};
 
 use super::{
     members::ResolvedMember,
     positions::{members_of, places_in_umbrellas},
 };
 use crate::catalog::{
-    Error, Result,
+    Error, Fault, Result, Subject,
     access::View,
     model::{Ancestry, Entity, Key, MAX_NESTING, height},
     store::Compare,
@@ -23,9 +23,12 @@ pub async fn check_unlisted(
     joining: &[ResolvedMember],
 ) -> Result<()> {
     let ids = member::Column::Id.among_strings(joining.iter().map(|member| &member.id));
-    if let Some(row) = members_of(holder.key).filter(ids).one(&view.db).await? {
-        return Err(Error::Conflict(format!("`{}` is a member of {holder} already", row.id)));
-    }
+    let listed = members_of(holder.key).filter(ids).limit(Fault::MAX as u64).all(&view.db).await?;
+    let refusal = |row: member::Model| {
+        Error::Conflict(format!("`{}` is a member of {holder} already", row.id))
+            .about(Subject::Id(row.id))
+    };
+    Error::collect::<()>(listed.into_iter().map(refusal).map(Err))?;
     if holder.kind() != Kind::UmbrellaProject {
         return Ok(());
     }
@@ -36,7 +39,8 @@ pub async fn check_unlisted(
             Err(Error::Conflict(format!(
                 "project `{project}` cannot be in both {} and {holder}: take it out of one",
                 view.name_if_visible(other).await?
-            )))
+            ))
+            .about(Subject::Id(project)))
         }
         None => Ok(()),
     }
@@ -63,8 +67,7 @@ pub async fn check_nesting(
             }
             let cycle = steps.join(" holds ");
             return Err(Error::Conflict(format!(
-                "{holder} cannot hold {entity}, since that would make a cycle: {cycle} holds {entity}"
-            )));
+                "{holder} cannot hold {entity}, since that would make a cycle: {cycle} holds {entity}" )).about(Subject::id(&entity.id)));
         }
     }
     let is_collection = |entity: &Entity| entity.kind() == Kind::Collection;

@@ -11,7 +11,7 @@ use sea_orm::{
 };
 
 use crate::catalog::{
-    Error, Result,
+    Error, Result, Subject,
     model::{Entity, Key},
     read::is_numbered,
     store::{Compare, Db, Sql, sql},
@@ -102,7 +102,8 @@ pub async fn make_room(
     let Some(member::Model { rank, .. }) = displaced.one(&db).await? else {
         return Err(Error::BadInput(format!(
             "{holder} has no index {index}: give one from 0 to {length}"
-        )));
+        ))
+        .about(Subject::Index));
     };
     let room = (count + 1) * RANK_GAP;
     let after = last_before(db, holder.key, rank).await?.0.unwrap_or(rank - room);

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     catalog::{
-        Error, Result,
+        Error, Result, Subject,
         access::came_with_restricted_catalog,
         changes::Action,
         model::{Entity, Key, check_id},
@@ -119,7 +119,8 @@ impl Write {
             if !ids.insert(after.id.clone()) {
                 return Err(Error::Conflict(format!(
                     "{after} is given twice in one call: give each entity once"
-                )));
+                ))
+                .about(Subject::id(&after.id)));
             }
             if self.policies.iter().any(|policy| policy.watches(after, change.has_new_version)) {
                 self.watched.push(Watched {

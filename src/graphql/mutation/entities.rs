@@ -4,6 +4,7 @@ use async_graphql::{Context, ID, Object};
 use fonds_entity::Kind;
 
 use super::{
+    checked,
     inputs::{
         self, CollectionInput, CollectionPatch, Creation, DatasetInput, DatasetPatch, IntoEdit,
         OrganizationInput, OrganizationPatch, PersonInput, PersonPatch, ProjectInput, ProjectPatch,
@@ -104,7 +105,7 @@ impl EntityMutations {
         #[graphql(desc = "Publish it at once, if it meets its profile. The default is a draft.")]
         publish: Option<bool>,
     ) -> Result<Collection> {
-        save_one(ctx, input.into_creation(publish == Some(true))?).await
+        save_one(ctx, checked(ctx, "input", input.into_creation(publish == Some(true)))?).await
     }
 
     /// Changes a collection.
@@ -130,8 +131,9 @@ impl EntityMutations {
         #[graphql(desc = "Refuse the change unless it is at this version.")]
         expected_version: Option<i32>,
     ) -> Result<Collection> {
-        let owner = inputs::collection_owner(project, umbrella_project)?;
-        let owner = Some(owner.ok_or_else(|| Error::BadInput(inputs::ONE_OWNER.to_owned()))?);
+        let owner = inputs::collection_owner(project, umbrella_project)
+            .and_then(|owner| owner.ok_or_else(|| Error::BadInput(inputs::ONE_OWNER.to_owned())));
+        let owner = Some(checked(ctx, "project", owner)?);
         let edit = Edit::new(Kind::Collection, existing(id, expected_version));
         save_one(ctx, Edit { owner, ..edit }).await
     }

@@ -1,6 +1,9 @@
 //! Says of each fault of a refused mutation where it is among the arguments.
 
-use async_graphql::{Context, Name, PathSegment, Value, registry::Registry};
+use async_graphql::{
+    Context, Name, PathSegment, Value,
+    registry::{MetaTypeName, Registry},
+};
 use fonds_entity::{Kind, text::clean};
 use serde_json::json;
 
@@ -10,7 +13,7 @@ use super::{
 };
 use crate::{
     blocking,
-    catalog::{Error, Fault, FaultCause},
+    catalog::{Error, Fault, FaultCause, Subject},
     formats::pointer_keys,
 };
 
@@ -26,8 +29,9 @@ const REGISTRY_FIELDS: [(&str, &str); 6] = [
     ("recordRoles", "administrators"),
 ];
 
-/// Fills in the paths of the error's faults, if it has any.
-pub fn locate(ctx: &Context<'_>, mut error: Error) -> Error {
+/// Gives a refusal of the input its faults, each with its paths.
+pub fn locate(ctx: &Context<'_>, error: Error) -> Error {
+    let mut error = error.about(Subject::Whole);
     if let Error::Invalid { faults, .. } = &mut error {
         let mutation = Mutation {
             registry: &ctx.schema_env.registry,
@@ -49,17 +53,11 @@ impl Mutation<'_> {
     fn locate(&self, faults: Vec<Fault>) -> Vec<Fault> {
         let (mut located, mut malformed) = (Vec::new(), Vec::<Path>::new());
         for fault in faults {
-            let input = self.input_of(&fault);
-            let given = input.as_ref().map_or(&Value::Null, |(_, given)| *given);
-            for field in self.fields_of(&fault, given) {
-                let path = match &input {
-                    Some((root, _)) => [root.clone(), self.as_named_in_input(&field)].concat(),
-                    None => self.subject(),
-                };
+            for (path, field) in self.places_of(&fault) {
                 // A profile misses a value that was left out as malformed, or objects to it again.
                 let is_repeat = match fault.cause {
                     FaultCause::Profile(..) => {
-                        input.is_some()
+                        self.input_of(&fault).is_some()
                             && !field.is_empty()
                             && malformed.iter().any(|known| known.starts_with(&path))
                     }
@@ -81,6 +79,93 @@ impl Mutation<'_> {
         located
     }
 
+    /// Each place of a fault, as its path among the arguments and that among its entity's fields.
+    fn places_of(&self, fault: &Fault) -> Vec<(Path, Path)> {
+        let input = self.input_of(fault);
+        let root = || input.as_ref().map_or_else(|| self.subject(), |(root, _)| root.clone());
+        let of_field = |field: Path| match &input {
+            Some(_) => ([root(), self.as_named_in_input(&field)].concat(), field),
+            None => (root(), field),
+        };
+        let item = self.item_of(fault);
+        let beside = |name: &str| {
+            vec![([&item[..], &[PathSegment::Field(name.to_owned())]].concat(), Path::new())]
+        };
+        match &fault.cause {
+            FaultCause::Refusal(_, Subject::Id(id))
+                if let found @ [_, ..] = &self.places_of_id(id, &item)[..] =>
+            {
+                let field = |path: &Path| {
+                    path.strip_prefix(&root()[..])
+                        .filter(|_| input.is_some())
+                        .unwrap_or_default()
+                        .to_vec()
+                };
+                found.iter().map(|path| (path.clone(), field(path))).collect()
+            }
+            FaultCause::Refusal(_, Subject::ExpectedVersion) => beside("expectedVersion"),
+            FaultCause::Refusal(_, Subject::Index) if self.argument("index").is_some() => {
+                beside("index")
+            }
+            FaultCause::Refusal(_, Subject::Argument(name)) => beside(name),
+            _ => {
+                let given = input.as_ref().map_or(&Value::Null, |(_, given)| *given);
+                self.fields_of(fault, given).into_iter().map(of_field).collect()
+            }
+        }
+    }
+
+    /// In a mutation of many entities, the path to the item that is the fault's edit. Otherwise it is empty.
+    fn item_of(&self, fault: &Fault) -> Path {
+        let list = ["inputs", "updates"].into_iter().find(|name| self.argument(name).is_some());
+        let item = |(name, index): (&str, usize)| {
+            vec![PathSegment::Field(name.to_owned()), PathSegment::Index(index)]
+        };
+        list.zip(fault.edit).map(item).unwrap_or_default()
+    }
+
+    /// Where the arguments have an id, within one item or with an empty path anywhere.
+    fn places_of_id(&self, id: &str, item: &[PathSegment]) -> Vec<Path> {
+        let root =
+            self.registry.mutation_type.as_ref().and_then(|name| self.registry.types.get(name));
+        let Some(mutation) = root.and_then(|root| root.field_by_name(self.name)) else {
+            return Vec::new();
+        };
+        let mut places = Vec::new();
+        for (name, value) in &self.arguments {
+            let Some(argument) = mutation.args.get(name.as_str()) else { continue };
+            let start = match item {
+                [] => (format!("/{name}"), argument.ty.as_str(), value),
+                [PathSegment::Field(list), PathSegment::Index(index)]
+                    if *list == **name
+                        && let Some(value) = items(value).get(*index) =>
+                {
+                    (
+                        format!("/{name}/{index}"),
+                        MetaTypeName::concrete_typename(&argument.ty),
+                        value,
+                    )
+                }
+                _ => continue,
+            };
+            places.extend(self.find_id(id, (&start.0, start.1, start.2)));
+        }
+        places
+    }
+
+    /// `start` is the pointer, the type and the value of an input.
+    fn find_id(&self, id: &str, start: (&str, &str, &Value)) -> Vec<Path> {
+        let mut places = Vec::new();
+        walk(self.registry, start, &mut |pointer, type_name, value| {
+            let is_same =
+                || matches!(value, Value::String(text) if clean(text).unwrap_or_default() == id);
+            if type_name.trim_end_matches('!') == "ID" && places.len() < Fault::MAX && is_same() {
+                places.push(path_of(pointer));
+            }
+        });
+        places
+    }
+
     fn argument(&self, name: &str) -> Option<&Value> {
         self.arguments.iter().find(|(given, _)| given == name).map(|(_, value)| value)
     }
@@ -89,6 +174,9 @@ impl Mutation<'_> {
     fn input_of(&self, fault: &Fault) -> Option<(Path, &Value)> {
         let field = |name: &str| PathSegment::Field(name.to_owned());
         if self.argument("ror").is_some() {
+            if fault.edit.is_none() && fault.finding.kind.is_none() {
+                return None;
+            }
             let is_institution = fault.finding.kind == Some(Kind::Organization);
             let name = if is_institution { "organization" } else { "collection" };
             return Some((vec![field(name)], self.argument(name).unwrap_or(&Value::Null)));
@@ -110,7 +198,18 @@ impl Mutation<'_> {
 
     /// For an entity whose fields no input has: the argument that says what the mutation is about.
     fn subject(&self) -> Path {
-        let names = ["id", "collection", "input", "inputs", "updates"].into_iter();
+        let names = [
+            "id",
+            "ror",
+            "collection",
+            "input",
+            "inputs",
+            "updates",
+            "duplicate",
+            "project",
+            "name",
+        ]
+        .into_iter();
         let given = names.filter(|name| self.argument(name).is_some());
         given.take(1).map(|name| PathSegment::Field(name.to_owned())).collect()
     }
@@ -121,20 +220,12 @@ impl Mutation<'_> {
         let pointer = finding.violation.as_ref().map_or("", |violation| &violation.pointer);
         match &fault.cause {
             FaultCause::Value => vec![path_of(pointer)],
+            FaultCause::Refusal(_, Subject::Field(pointer)) => vec![path_of(pointer)],
+            FaultCause::Refusal(..) => vec![Path::new()],
             FaultCause::Reference(id) => {
                 let patch_type =
                     finding.kind.map(|kind| format!("{kind:?}Patch")).unwrap_or_default();
-                let mut places = Vec::new();
-                walk(self.registry, ("", &patch_type, given), &mut |pointer, type_name, value| {
-                    let is_same =
-                        matches!(value, Value::String(text) if clean(text).as_ref() == Some(id));
-                    if is_same
-                        && type_name.trim_end_matches('!') == "ID"
-                        && places.len() < Fault::MAX
-                    {
-                        places.push(path_of(pointer));
-                    }
-                });
+                let places = self.find_id(id, ("", &patch_type, given));
                 if places.is_empty() { vec![Path::new()] } else { places }
             }
             FaultCause::Profile(format, metadata) => {

@@ -3,7 +3,7 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 use fonds_entity::values::RelatedPid;
 
-use super::{inputs, wrap, writer};
+use super::{checked, inputs, wrap, writer};
 use crate::{
     catalog::{self, Result, Withdrawal},
     graphql::types::{Agent, AnyEntity, Person},
@@ -55,8 +55,10 @@ impl LifecycleMutations {
         #[graphql(desc = "Refuse the change unless it is at this version.")]
         expected_version: Option<i32>,
     ) -> Result<AnyEntity> {
-        let (id, withdrawal) =
-            (inputs::id(id), Withdrawal::new(&reason, related_pids.unwrap_or_default())?);
+        let faulty = if reason.trim().is_empty() { "reason" } else { "relatedPids" };
+        let withdrawal =
+            checked(ctx, faulty, Withdrawal::new(&reason, related_pids.unwrap_or_default()))?;
+        let id = inputs::id(id);
         wrap(
             writer(ctx, |reader| {
                 catalog::tombstone(

@@ -4,6 +4,7 @@ use async_graphql::{Context, ID, Object};
 use fonds_entity::{Kind, text::clean};
 
 use super::{
+    checked,
     inputs::{existing, id},
     member_inputs::{MemberInput, MemberPatch, add_members},
     save_one, wrap, writer,
@@ -32,9 +33,9 @@ async fn change(
     .await
 }
 
-fn place(index: i32) -> Result<usize> {
-    usize::try_from(index)
-        .map_err(|_| Error::BadInput(format!("`index` is {index}: give 0 or more")))
+fn place(ctx: &Context<'_>, index: i32) -> Result<usize> {
+    let negative = |_| Error::BadInput(format!("`index` is {index}: give 0 or more"));
+    checked(ctx, "index", usize::try_from(index).map_err(negative))
 }
 
 #[Object]
@@ -55,7 +56,7 @@ impl MemberMutations {
             ctx,
             collection,
             expected_version,
-            add_members(members, index.map(place).transpose()?),
+            add_members(members, index.map(|index| place(ctx, index)).transpose()?),
         )
         .await
     }
@@ -107,7 +108,7 @@ impl MemberMutations {
             ctx,
             collection,
             expected_version,
-            MemberEdit::Replace(place(index)?, Box::new(member.at(None))),
+            MemberEdit::Replace(place(ctx, index)?, Box::new(member.at(None))),
         )
         .await
     }
@@ -146,7 +147,8 @@ impl MemberMutations {
         #[graphql(desc = "Refuse the change unless the collection is at this version.")]
         expected_version: Option<i32>,
     ) -> Result<Collection> {
-        change(ctx, collection, expected_version, MemberEdit::Move(id(member), place(index)?)).await
+        change(ctx, collection, expected_version, MemberEdit::Move(id(member), place(ctx, index)?))
+            .await
     }
 
     /// Puts members of a collection in a new order. Those that are not named keep their indexes.

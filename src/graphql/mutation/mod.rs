@@ -18,7 +18,7 @@ use std::sync::Arc;
 use async_graphql::{Context, MergedObject};
 
 use crate::{
-    catalog::{self, Edit, Entity, Error, Reader, Result},
+    catalog::{self, Edit, Entity, Error, Reader, Result, Subject},
     graphql::{execution::Loader, types::Wrapper},
 };
 
@@ -43,6 +43,11 @@ where
     let outcome = Box::pin(write(reader)).await;
     reader.refresh();
     outcome.map_err(|error| input_path::locate(ctx, error))
+}
+
+/// For an argument that is refused before the write begins.
+fn checked<T>(ctx: &Context<'_>, argument: &'static str, outcome: Result<T>) -> Result<T> {
+    outcome.map_err(|error| input_path::locate(ctx, error.about(Subject::Argument(argument))))
 }
 
 fn wrap<T: Wrapper>(entity: Arc<Entity>) -> Result<T> {

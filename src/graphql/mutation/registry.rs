@@ -9,6 +9,7 @@ use fonds_entity::{
 };
 
 use super::{
+    checked,
     inputs::{CollectionPatch, IntoEdit, OrganizationPatch, existing},
     wrap, writer,
 };
@@ -90,7 +91,7 @@ async fn save(
             None => Edit::new(kind, target),
         }
     }
-    let ror = parse_ror(ror)?;
+    let ror = checked(ctx, "ror", parse_ror(ror))?;
     let organization =
         edit(Kind::Organization, organization, Target::New { id: None, publish: true });
     let collection = edit(Kind::Collection, collection, target);

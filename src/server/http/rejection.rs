@@ -29,6 +29,7 @@ impl Rejection {
 
 impl From<Error> for Rejection {
     fn from(error: Error) -> Self {
+        let error = error.plain();
         let status = match error {
             Error::Unauthenticated(_) => {
                 return Self::new(StatusCode::UNAUTHORIZED, error)

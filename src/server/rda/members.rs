@@ -99,7 +99,10 @@ pub fn new_member(member: Listed) -> Result<NewMember> {
 
 /// A 404 would say that the path's collection is missing.
 pub fn about_the_body(error: Error) -> Error {
-    if let Error::NotFound(problem) = error { Error::BadInput(problem) } else { error }
+    match error.plain() {
+        Error::NotFound(problem) => Error::BadInput(problem),
+        other => other,
+    }
 }
 
 async fn save(

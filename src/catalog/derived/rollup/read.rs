@@ -5,7 +5,14 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::values::{Attribution, Language, License};
+use fonds_entity::{
+    tables::{entity, rollup},
+    values::{Attribution, Language, License},
+};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait},
+};
 use serde::de::DeserializeOwned;
 
 use super::paths::ProjectPaths;
@@ -15,7 +22,7 @@ use crate::{
         access::View,
         model::{Counted, EVERYTHING, Entity, Facet, Key, keys_of},
         resources::Charge,
-        store::{Db, Sql, sql},
+        store::{Alias, Compare, Db, Sql, Subquery, sql},
     },
     formats::JsonShape,
 };
@@ -256,26 +263,21 @@ fn is_hidden(view: View<'_>, paths: &str) -> bool {
     let viewer = view.viewer;
     // A project that is newer than the viewer may be under an embargo.
     ProjectPaths::all_pass(paths, |key| {
-        viewer.embargoed.contains(&key) || viewer.beyond_horizon.contains(key)
+        viewer.embargoed.binary_search(&key).is_ok() || viewer.beyond_horizon.contains(key)
     })
 }
 
 /// Whether the roll-up of the entity `e` has one of the keys, as far as the caller may know.
 pub async fn rolls_up(view: View<'_>, facet: Facet, keys: &[String]) -> Result<Sql> {
-    let all_paths = if view.viewer.embargoed.is_empty() {
-        Vec::new()
-    } else {
-        stored_paths(view.db, None).await?
-    };
-    let closed: BTreeSet<_> = all_paths
-        .into_iter()
-        .map(|(_, paths)| paths)
-        .filter(|paths| is_hidden(view, paths))
-        .collect();
-    Ok(sql!(
-        "e.key IN (SELECT container_key FROM rollup WHERE facet = {} AND value {} AND variant = '' AND NOT (gate {}))",
-        facet.code(),
-        Sql::among_strings(keys),
-        Sql::among_strings(closed)
-    ))
+    let counted = rollup::Entity::find()
+        .filter(rollup::Column::Facet.eq(facet.code()))
+        .filter(rollup::Column::Value.among_strings(keys))
+        .filter(rollup::Column::Variant.into_expr().eq(Expr::Constant("".into())));
+    let all_paths: Vec<String> =
+        view.db.in_lane().tuples(counted.clone().only(rollup::Column::Gate).distinct()).await?;
+    // It lists what is open, as `read_rollups` does.
+    let open = all_paths.into_iter().filter(|paths| !is_hidden(view, paths));
+    let containers =
+        counted.filter(rollup::Column::Gate.among_strings(open)).only(rollup::Column::ContainerKey);
+    Ok("e".column(entity::Column::Key).among(containers).into())
 }

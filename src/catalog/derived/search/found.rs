@@ -11,26 +11,29 @@ use crate::catalog::{access::ResultKey, model::Key, resources::Charge, store::Sq
 /// It belongs to a text that one request has parsed, and so to one viewer. Comparisons ignore it.
 #[derive(Debug, Default)]
 pub struct Found {
-    /// Selects the keys that match.
-    pub(super) matches: OnceLock<Sql>,
+    /// Selects the keys that match, if a linked agent or an identifier can add any.
+    pub(super) wider_matches: OnceLock<Option<Sql>>,
     hits: Mutex<Hits>,
 }
 
-/// The keys of the visible hits, for each filter.
-type Hits = Vec<(ResultKey, Arc<[Key]>, Charge)>;
+/// The rank and the key of each hit that the caller sees.
+pub type Ranked = Arc<[(i64, Key)]>;
+
+/// For each filter.
+type Hits = Vec<(ResultKey, Ranked, Charge)>;
 
 impl Found {
     fn all_hits(&self) -> MutexGuard<'_, Hits> {
         self.hits.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn hits(&self, filter: impl Hash) -> Option<Arc<[Key]>> {
+    pub fn hits(&self, filter: impl Hash) -> Option<Ranked> {
         let filter = ResultKey::of::<Self>(filter);
         self.all_hits().iter().find(|(own, ..)| *own == filter).map(|(_, keys, _)| keys.clone())
     }
 
     /// Keeps them if the request has room.
-    pub fn add_hits(&self, filter: impl Hash, keys: Arc<[Key]>) {
+    pub fn add_hits(&self, filter: impl Hash, keys: Ranked) {
         if let Ok(charge) = Charge::new(size_of_val(&*keys)) {
             self.all_hits().push((ResultKey::of::<Self>(filter), keys, charge));
         }

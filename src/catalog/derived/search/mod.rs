@@ -12,6 +12,7 @@ mod spellings;
 mod text;
 mod words;
 
+pub use found::Ranked;
 pub use index::{IndexUpdate, delete_from_index};
 pub use query::with_entities;
 pub use snippet::Snippet;

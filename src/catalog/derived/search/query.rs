@@ -4,7 +4,8 @@
 //! are looked up when searching, so a renaming rewrites one entry of the index, and the name of a
 //! hidden agent finds nothing.
 
-use fonds_entity::metadata::Prominence;
+use fonds_entity::{Kind, metadata::Prominence, tables::entity};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 
 use super::{
     index::AGENT_MARK,
@@ -14,10 +15,10 @@ use crate::catalog::{
     Result,
     access::View,
     model::{
-        IDENTIFIERS, LOCAL_IDENTIFIER, among_reference_kinds, identifier_key, local_identifier_key,
-        sort_name,
+        HitRow, IDENTIFIERS, LOCAL_IDENTIFIER, among_reference_kinds, identifier_key,
+        local_identifier_key, sort_name,
     },
-    store::{Sql, sql},
+    store::{Compare, Sql, Subquery, sql},
 };
 
 /// One query of the index.
@@ -36,8 +37,9 @@ const MATCH: IndexQuery =
 const IN_NAME: IndexQuery = IndexQuery { within: Prominence::Name, ..MATCH };
 const IN_AGENT_NAME: IndexQuery = IndexQuery { mark: AGENT_MARK, ..MATCH };
 
-/// The tests by which hits are ranked. Each outweighs all after it. They look at one entity alone,
-/// so that neither the order nor a cursor depends on what else is stored, hidden or not.
+/// The tests by which hits are ranked. Each outweighs all after it, and a hit that passes the first passes
+/// all. They look at one entity alone, so that neither the order nor a cursor depends on what else is
+/// stored, hidden or not.
 const RANKING: [IndexQuery; 5] = [
     IndexQuery { whole_words: true, ..IN_NAME },
     IN_NAME,
@@ -49,20 +51,28 @@ const RANKING: [IndexQuery; 5] = [
 impl SearchText {
     /// Selects the `key` of each entity that matches.
     pub(in crate::catalog) async fn matches(&self, view: View<'_>) -> Result<Sql> {
-        if let Some(matches) = self.found.matches.get() {
+        Ok(self.wider_matches(view).await?.unwrap_or_else(|| MATCH.keys(&self.terms)))
+    }
+
+    /// None if only an entity's own words can match.
+    async fn wider_matches(&self, view: View<'_>) -> Result<Option<Sql>> {
+        if let Some(matches) = self.found.wider_matches.get() {
             return Ok(matches.clone());
         }
         let matches = self.plan_matches(view).await?;
-        Ok(self.found.matches.get_or_init(|| matches).clone())
+        Ok(self.found.wider_matches.get_or_init(|| matches).clone())
     }
 
-    async fn plan_matches(&self, view: View<'_>) -> Result<Sql> {
+    async fn plan_matches(&self, view: View<'_>) -> Result<Option<Sql>> {
         // Most searches name no agent and are no identifier, and then take one query of the index.
         let probes = self.terms.iter().map(|term| IN_AGENT_NAME.keys([term]));
         let probes = probes.chain([self.identified()]).zip(0_i64..).map(|(keys, number)| {
             sql!("SELECT CAST({} AS BIGINT) WHERE (SELECT COUNT(*) FROM ({}) k) > 0", number, keys)
         });
         let found: Vec<i64> = view.db.in_lane().tuples(Sql::join(" UNION ALL ", probes)).await?;
+        if found.is_empty() && !self.terms.is_empty() {
+            return Ok(None);
+        }
         let has_hits = |number: usize| found.contains(&(number as i64));
 
         let terms = |names_agent: bool| {
@@ -75,11 +85,11 @@ impl SearchText {
             sql!("SELECT key FROM ({} UNION {}) k", own, referring(view, term))
         });
         let by_words = Sql::join(" INTERSECT ", own.into_iter().chain(own_or_linked));
-        Ok(match (self.terms.is_empty(), has_hits(self.terms.len())) {
+        Ok(Some(match (self.terms.is_empty(), has_hits(self.terms.len())) {
             (true, _) => sql!("SELECT DISTINCT key FROM ({}) k", self.identified()),
             (false, true) => sql!("{} UNION SELECT key FROM ({}) k", by_words, self.identified()),
             (false, false) => by_words,
-        })
+        }))
     }
 
     /// Selects the `key` of each entity of which the whole text is an id, a PID or a local identifier.
@@ -103,36 +113,67 @@ impl SearchText {
     /// For a text that is still being typed: selects the keys of the entities with its words in a name.
     pub(in crate::catalog) fn in_names(&self) -> Option<Sql> {
         let (last, earlier) = self.terms.split_last()?;
-        Some(IN_NAME.keys(earlier.iter().chain([&last.unfinished()])))
+        // For a word that may go on, PostgreSQL reads all that have it before it gives the first.
+        let earlier = earlier.iter().map(|term| term.ending(Reach::Exact));
+        Some(IN_NAME.keys(&Vec::from_iter(earlier.chain([last.ending(Reach::Longer)]))))
     }
 
-    /// For the entity `e`; the best is the lowest. Among equals, the higher kind and then the
-    /// shorter name come first.
-    pub(in crate::catalog) fn rank(&self) -> Sql {
+    /// Selects the `key` of each entity that matches, and as `lacking` a bit for each test of the ranking
+    /// that it fails.
+    pub(in crate::catalog) async fn graded_matches(&self, view: View<'_>) -> Result<Sql> {
         let lacks = |holds: &dyn Fn(IndexQuery) -> Sql| {
-            let ranking = RANKING.into_iter().filter(|_| !self.terms.is_empty());
-            ranking.fold(sql!("0"), |sum, query| {
+            let [best, others @ ..] = RANKING;
+            let bits = others.into_iter().fold(sql!("1"), |sum, query| {
                 sql!("2 * ({}) + CASE WHEN {} THEN 0 ELSE 1 END", sum, holds(query))
-            })
+            });
+            if self.terms.is_empty() {
+                sql!("0")
+            } else {
+                sql!("CASE WHEN {} THEN 0 ELSE {} END", holds(best), bits)
+            }
+        };
+        let has_words = |query: IndexQuery| {
+            sql!("words @@ {}", query.for_postgres(&Vec::from_iter(&self.terms)))
         };
         let lacking = Sql::dialects(
-            lacks(&|query| sql!("e.key IN ({})", query.keys(&self.terms))),
-            sql!(
-                "COALESCE((SELECT {} FROM search WHERE key = e.key), 0)",
-                lacks(&|query| sql!(
-                    "words @@ {}",
-                    query.for_postgres(&Vec::from_iter(&self.terms))
-                ))
-            ),
+            lacks(&|query| sql!("m.key IN ({})", query.keys(&self.terms))),
+            sql!("COALESCE((SELECT {} FROM search WHERE key = m.key), 0)", lacks(&has_words)),
         );
-        sql!(
-            "CAST((CASE WHEN e.sort_name = {} OR e.key IN ({}) THEN 0 ELSE 100 END + ({})) * 10000 + LENGTH(e.sort_name) + 1000 *
-               CASE e.kind WHEN 'umbrellaProject' THEN 0 WHEN 'project' THEN 1 WHEN 'dataset' THEN 2
-                 WHEN 'collection' THEN 3 WHEN 'record' THEN 5 ELSE 4 END AS BIGINT)",
-            sort_name(&self.whole),
-            self.identified(),
-            lacking
-        )
+        Ok(match self.wider_matches(view).await? {
+            None if view.db.is_postgres() => {
+                sql!(
+                    "SELECT key, {} AS lacking FROM search WHERE {}",
+                    lacks(&has_words),
+                    has_words(MATCH)
+                )
+            }
+            _ => {
+                sql!("SELECT m.key, {} AS lacking FROM ({}) m", lacking, self.matches(view).await?)
+            }
+        })
+    }
+
+    /// Selects the `key` of each entity of which the whole text is the name or an identifier.
+    pub(in crate::catalog) fn exact_matches(&self) -> Sql {
+        let named = entity::Entity::find()
+            .filter(entity::Column::Kind.among_const(Kind::ALL))
+            .filter(entity::Column::SortName.eq(sort_name(&self.whole)));
+        Sql::join(" UNION ALL ", [named.only(entity::Column::Key).into(), self.identified()])
+    }
+
+    /// The best is the lowest. Among equals, the higher kind and then the shorter name come first.
+    pub(in crate::catalog) fn rank(row: &HitRow, is_exact: bool, lacking: u8) -> i64 {
+        let level = match row.kind {
+            Kind::UmbrellaProject => 0,
+            Kind::Project => 1,
+            Kind::Dataset => 2,
+            Kind::Collection => 3,
+            Kind::Person | Kind::Organization => 4,
+            Kind::Record => 5,
+        };
+        (if is_exact { 0 } else { 100 } + i64::from(lacking)) * 10_000
+            + level * 1000
+            + i64::from(row.name_length)
     }
 }
 

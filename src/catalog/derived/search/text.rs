@@ -128,13 +128,11 @@ impl Term {
         Self(phrases)
     }
 
-    /// The same, but its last word may go on, however short that is.
-    pub fn unfinished(&self) -> Self {
+    /// The same, but with this reach for its last word, however short that is.
+    pub fn ending(&self, reach: Reach) -> Self {
         let mut phrases = self.0.clone();
-        phrases
-            .iter_mut()
-            .flat_map(|phrase| phrase.last_mut())
-            .for_each(|word| word.reach = Reach::Longer);
+        let last_words = phrases.iter_mut().flat_map(|phrase| phrase.last_mut());
+        last_words.filter(|word| word.reach != Reach::Open).for_each(|word| word.reach = reach);
         Self(phrases)
     }
 

@@ -17,7 +17,7 @@ use crate::catalog::{
     derived::ALL_RECORDS,
     handle::Catalog,
     model::Key,
-    operations::begin_write,
+    operations::write_alone,
     store::{Db, Sql, Subquery, Transaction},
     write::Write,
 };
@@ -66,7 +66,7 @@ pub async fn check(
 ) -> Result<Checked> {
     caller.require(Role::Admin)?;
     let access = if repair {
-        Access::Repair(Box::new(begin_write(catalog, caller).await?))
+        Access::Repair(Box::new(write_alone(catalog, caller).await?))
     } else {
         let snapshot = catalog.store.snapshot().await?;
         let viewer = Viewer::load(Db::Transaction(&snapshot), caller, &catalog.settings).await?;

@@ -3,7 +3,6 @@
 use std::{collections::HashSet, sync::Arc};
 
 use fonds_entity::{
-    metadata::ReferenceKind,
     tables::{entity, term},
     values::Language,
 };
@@ -11,18 +10,20 @@ use sea_orm::QueryFilter;
 
 use super::{
     condition::Condition,
-    containment::{collections_of_hits, is_in_collections},
+    containment::is_in_collections,
+    hits::scan,
     listing::Listing,
-    years::{YearSpan, count_years, in_any_year, years_of_hits},
+    tally::Count,
+    years::{YearSpan, count_years, in_any_year},
 };
 use crate::catalog::{
     Result,
     access::View,
     changes::Scope,
     model::{
-        Counted, Entity, Facet, IDENTIFIER_TYPE, KEYWORD, Key, PLACE, RIGHTS_STATEMENT,
-        WHOLE_PLACE, among_reference_kinds, find, folded_key, keys_by_ids, name_parts, own_terms,
-        place_names, statement_key,
+        Counted, Entity, Facet, IDENTIFIER_TYPE, KEYWORD, PLACE, RIGHTS_STATEMENT, WHOLE_PLACE,
+        among_reference_kinds, folded_key, keys_by_ids, name_parts, own_terms, place_names,
+        statement_key,
     },
     store::{Alias, Compare, Sql, Subquery, sql},
 };
@@ -76,7 +77,7 @@ pub struct FacetValue {
 }
 
 /// Where the values of a field are.
-enum Storage {
+pub(super) enum Storage {
     Kind,
     Project,
     /// The entity's row, and those of its owners.
@@ -120,7 +121,7 @@ impl FacetField {
         }
     }
 
-    fn storage(self) -> Storage {
+    pub(super) fn storage(self) -> Storage {
         match self {
             Self::Kind => Storage::Kind,
             Self::Project => Storage::Project,
@@ -173,50 +174,6 @@ impl FacetField {
                     has(facet.code(), values.iter().flat_map(|text| facet.keys_for(text)).collect())
                 });
                 sql!("({})", Sql::join(" OR ", ways))
-            }
-        }
-    }
-
-    /// Selects each `value` in the tables `hit` and `hit_term`, a number `n` of hits that have it, and a
-    /// `sample` that names it. Hits are grouped before anything is looked up for them.
-    fn values_of_hits(self, view: View<'_>) -> Sql {
-        let join = Sql::then_join;
-        let owners = |groups: Sql| {
-            sql!(
-                "SELECT o.id AS value, g.n, o.key AS sample FROM ({}) g {} entity o ON o.key = g.key",
-                groups,
-                join()
-            )
-        };
-        let one_each = |values: Sql| sql!("SELECT value, 1 AS n, sample FROM ({}) one", values);
-        match self.storage() {
-            Storage::Kind => one_each(sql!("SELECT kind AS value, key AS sample FROM hit")),
-            Storage::Project => {
-                owners(sql!("SELECT project_key AS key, COUNT(*) AS n FROM hit GROUP BY project_key"))
-            }
-            Storage::Owner => owners(sql!(
-                "SELECT owner_key AS key, COUNT(*) AS n FROM hit WHERE kind = 'record' GROUP BY owner_key"
-            )),
-            // An embargo of its own has a day of its own.
-            Storage::Rights => sql!(
-                "SELECT {} AS value, g.n, e.key AS sample FROM (SELECT MIN(key) AS key, COUNT(*) AS n FROM hit
-                   GROUP BY project_key, owner_key, access_rights, CASE WHEN access_rights = 'embargoed' THEN key END) g
-                 {} entity e ON e.key = g.key",
-                view.viewer.rights_as_sql(),
-                join()
-            ),
-            Storage::Dates => one_each(years_of_hits()),
-            Storage::Members => one_each(collections_of_hits(view)),
-            Storage::References => sql!(
-                "SELECT r.value, r.n, a.key AS sample FROM (
-                   SELECT value, COUNT(*) AS n FROM (SELECT DISTINCT key, value FROM hit_term WHERE field {}) d GROUP BY value) r
-                 {} entity a ON a.id = r.value WHERE a.kind || '' IN ('person', 'organization') AND {}",
-                among_reference_kinds(),
-                join(),
-                view.viewer.condition("a")
-            ),
-            Storage::Term(field) => {
-                one_each(sql!("SELECT value, key AS sample FROM hit_term WHERE field = {}", field))
             }
         }
     }
@@ -301,21 +258,6 @@ pub fn without_own_filters(
     groups
 }
 
-/// Unless the list is a simple one, this reads its keys, which then take the place of its query.
-/// SQLite copies that query for each facet, and refuses a statement with 1,000 tables. PostgreSQL
-/// guesses its length far too high, and would read the terms of all entities for a few hits.
-async fn source_of_hits(view: View<'_>, listing: &Listing) -> Result<Sql> {
-    let is_simple = match &listing.conditions[..] {
-        [Condition::AnyOf(FacetField::Collection, _)] | [_, _, ..] => false,
-        _ => listing.search.is_none(),
-    };
-    if is_simple {
-        return listing.source(view).await;
-    }
-    let keys = Sql::table_of(&listing.keys(view).await?);
-    Ok(sql!("FROM {} {} entity e ON e.key = p.value", keys, Sql::then_join()))
-}
-
 /// For a list without a parent.
 pub async fn count_facets(
     view: View<'_>,
@@ -341,59 +283,33 @@ async fn read_facets(
     fields: &[FacetField],
     first: usize,
 ) -> Result<Vec<SearchFacet>> {
-    let mut facets: Vec<_> = fields
-        .iter()
-        .map(|&field| SearchFacet { field, values: Vec::new(), spans: Vec::new() })
-        .collect();
-    if facets.is_empty() {
-        return Ok(facets);
+    if fields.is_empty() {
+        return Ok(Vec::new());
     }
-    let count = |(field, number): (&FacetField, i64)| {
-        sql!(
-            "SELECT CAST({} AS BIGINT), g.* FROM (SELECT value, CAST(SUM(n) AS BIGINT), MIN(sample) FROM ({}) v
-               WHERE value IS NOT NULL GROUP BY value ORDER BY 2 DESC, 1 LIMIT {}) g",
-            number,
-            field.values_of_hits(view),
-            if *field == FacetField::Year { i64::MAX } else { first as i64 }
-        )
-    };
-    // One pass over each hit's terms is quicker than a look-up for each field.
-    let term_fields = fields.iter().flat_map(|field| match field.storage() {
-        Storage::Term(field) => vec![field],
-        Storage::References => ReferenceKind::ALL.map(ReferenceKind::code).to_vec(),
-        _ => Vec::new(),
-    });
-    let term_fields = Vec::from_iter(term_fields);
-    let counts = sql!(
-        "WITH hit AS MATERIALIZED (SELECT e.key, e.kind, e.project_key, e.owner_key, e.date, e.access_rights {}),
-           hit_term AS MATERIALIZED (SELECT e.key, t.field, t.value FROM hit e {} term t ON t.entity_key = e.key WHERE t.field {} {}) {}",
-        source_of_hits(view, listing).await?,
-        Sql::then_join(),
-        Sql::text(if term_fields.len() > 1 { "|| ''" } else { "" }),
-        Sql::among_strings(term_fields),
-        Sql::join(" UNION ALL ", fields.iter().zip(0..).map(count))
-    );
-    let mut rows: Vec<(i64, String, i64, Key)> = view.db.in_lane().tuples(counts).await?;
-    for (facet, number) in facets.iter_mut().zip(0..) {
-        if facet.field == FacetField::Year {
-            let own = rows.extract_if(.., |row| row.0 == number);
-            facet.spans = own.filter_map(|row| YearSpan::read(&row.1, row.2)).collect();
-            facet.values = count_years(&facet.spans, first);
+    let (_, tally) = scan(view, listing, fields).await?;
+    let mut counted = Vec::new();
+    for &field in fields {
+        // Each year counts the datings that span it, so all of those are needed.
+        let most = if field == FacetField::Year { usize::MAX } else { first };
+        counted.push((field, tally.values(view, field, most).await?));
+    }
+    let spelt = counted.iter().filter(|(field, _)| *field != FacetField::Year);
+    let samples = spelt.flat_map(|(_, values)| values).map(|(_, count)| count.sample);
+    let samples = view.rows_by_keys(samples.collect::<HashSet<_>>()).await?;
+
+    let facet = |(field, values): (FacetField, Vec<(String, Count)>)| {
+        if field == FacetField::Year {
+            let spans = Vec::from_iter(
+                values.iter().filter_map(|(years, count)| YearSpan::read(years, count.hits)),
+            );
+            return SearchFacet { field, values: count_years(&spans, first), spans };
         }
-    }
-    rows.sort_by(|a, b| (b.2, &a.1).cmp(&(a.2, &b.1)));
-    let samples =
-        find::by_keys(view.db, rows.iter().map(|row| row.3).collect::<HashSet<_>>()).await?;
-    for (number, key, count, sample) in rows {
-        if let Some(facet) = facets.get_mut(number as usize) {
-            let spelt = samples.get(&sample).and_then(|sample| facet.field.spell(&key, sample));
+        let value = |(key, count): (String, Count)| {
+            let spelt = samples.get(&count.sample).and_then(|sample| field.spell(&key, sample));
             let (value, label) = spelt.unwrap_or((key, None));
-            facet.values.push(FacetValue {
-                label: label.unwrap_or_else(|| value.clone()),
-                value,
-                count,
-            });
-        }
-    }
-    Ok(facets)
+            FacetValue { label: label.unwrap_or_else(|| value.clone()), value, count: count.hits }
+        };
+        SearchFacet { field, values: values.into_iter().map(value).collect(), spans: Vec::new() }
+    };
+    Ok(counted.into_iter().map(facet).collect())
 }

@@ -13,7 +13,17 @@ use crate::catalog::{
 
 /// The keys on the page of the parent `p`, and one more, to learn whether there are more.
 pub async fn page_keys(view: View<'_>, listing: &Listing, window: &Window) -> Result<Sql> {
-    let source = listing.source(view).await?;
+    page_rows(view, listing, window, sql!("{} AS key", Sql::text(listing.key_column()))).await
+}
+
+/// The same with other columns.
+pub async fn page_rows(
+    view: View<'_>,
+    listing: &Listing,
+    window: &Window,
+    columns: Sql,
+) -> Result<Sql> {
+    let source = sql!("SELECT {} {}", columns, listing.source(view).await?);
     let (after, before) = (window.after.as_ref(), window.before.as_ref());
     let Some(date) = listing.sort_column().filter(|_| listing.moves_undated()) else {
         return Ok(select(listing, window, source, listing.sort_column(), [after, before]));
@@ -39,11 +49,11 @@ pub async fn page_keys(view: View<'_>, listing: &Listing, window: &Window) -> Re
         parts.reverse();
     }
     // Both databases run the parts in their order, and stop at the limit.
-    let parts = parts.into_iter().map(|part| sql!("SELECT key FROM ({}) part", part));
+    let parts = parts.into_iter().map(|part| sql!("SELECT * FROM ({}) part", part));
     Ok(sql!("{} LIMIT {}", Sql::join(" UNION ALL ", parts), window.size as i64 + 1))
 }
 
-/// `rows` is `FROM … WHERE …`. They are sorted by `column`, if there is one, and then by their keys.
+/// `rows` is `SELECT … WHERE …`. They are sorted by `column`, if there is one, and then by their keys.
 fn select(
     listing: &Listing,
     window: &Window,
@@ -61,8 +71,7 @@ fn select(
     let bounds = [(after, ascending), (before, !ascending)].into_iter();
     let direction = Sql::text(if ascending == window.from_end { "DESC" } else { "ASC" });
     sql!(
-        "SELECT {} AS key {} AND {} ORDER BY {} LIMIT {}",
-        Sql::text(listing.key_column()),
+        "{} AND {} ORDER BY {} LIMIT {}",
         rows,
         Sql::all(bounds.filter_map(|(position, upwards)| Some(beyond(position?.clone(), upwards)))),
         Sql::join(", ", columns().map(|column| sql!("{} {}", column, direction.clone()))),

@@ -25,7 +25,7 @@ use crate::catalog::{
     Error, Result,
     access::View,
     changes::Scope,
-    derived::{SearchText, with_entities},
+    derived::{Ranked, SearchText, with_entities},
     model::{BATCH, Entity, Key, LOCAL_ID, PART_OF, among_reference_kinds},
     store::{Alias, Sql, Subquery, sql},
 };
@@ -194,11 +194,13 @@ impl Listing {
         self.order == Order { field: OrderField::Date, descending: false }
     }
 
+    /// Whether it is a search with the best match first. The database does not sort those.
+    pub(super) fn is_ranked(&self) -> bool {
+        self.search.is_some() && self.order.field == OrderField::Position
+    }
+
     /// What is sorted by, where the key alone does not give the order.
     pub(super) fn sort_column(&self) -> Option<Sql> {
-        if let (Some(search), OrderField::Position) = (&self.search, self.order.field) {
-            return Some(search.rank());
-        }
         let may_be_absent = self.is_of_members() && self.relation != Relation::Listed;
         Some(Sql::text(match self.order.field {
             OrderField::Position if self.relation == Relation::AllMembers => "m.key",
@@ -268,7 +270,8 @@ impl Listing {
             Relation::Parts => in_catalog(LOCAL_ID, PART_OF),
             Relation::Whole => in_catalog(PART_OF, LOCAL_ID),
             Relation::All => match &self.search {
-                Some(_) if let Some(keys) = self.known_hits() => {
+                Some(_) if let Some(hits) = self.known_hits() => {
+let keys = Vec::from_iter(hits.iter().map(|(_, key)| *key));
                     let keys = sql!("SELECT p.value AS key FROM {}", Sql::table_of(&keys));
                     sql!("{} WHERE TRUE", with_entities(keys))
                 }
@@ -318,22 +321,8 @@ impl Listing {
         Ok(sql!("FROM {} AND {}", from, self.filter(view).await?))
     }
 
-    /// The keys in a list without a parent. A search reads them once.
-    pub(super) async fn keys(&self, view: View<'_>) -> Result<Arc<[Key]>> {
-        if let Some(keys) = self.known_hits() {
-            return Ok(keys);
-        }
-        let keys = sql!("SELECT string_agg(CAST(e.key AS TEXT), ',') {}", self.source(view).await?);
-        let keys: Option<String> = view.db.in_lane().tuples(keys).await?.pop().flatten();
-        let keys = keys.iter().flat_map(|keys| keys.split(',')).filter_map(|key| key.parse().ok());
-        let keys = Arc::<[Key]>::from_iter(keys);
-        if let Some(search) = &self.search {
-            search.found.add_hits((self.kind, &self.conditions), keys.clone());
-        }
-        Ok(keys)
-    }
-
-    pub(super) fn known_hits(&self) -> Option<Arc<[Key]>> {
+    /// Those of a search, if this request has gone through them already.
+    pub(super) fn known_hits(&self) -> Option<Ranked> {
         self.search.as_ref()?.found.hits((self.kind, &self.conditions))
     }
 

@@ -4,12 +4,14 @@ mod condition;
 mod containment;
 mod cursor;
 mod facets;
+mod hits;
 mod key_pages;
 mod keyset;
 mod listing;
 mod member;
 mod page;
 mod stored_counts;
+mod tally;
 mod walk;
 mod years;
 

@@ -7,8 +7,9 @@ use sea_orm::{FromQueryResult, QueryResult};
 
 use super::{
     cursor::{Position, SortValue, Window},
+    hits::{ranked_hits, ranked_positions},
     key_pages::{can_page_by_keys, pages_by_keys},
-    keyset::page_keys,
+    keyset::{page_keys, page_rows},
     listing::{Listing, Relation},
     member::{Member, PREFIXED_COLUMNS, member_bytes, member_shape},
     stored_counts::stored_counts,
@@ -117,6 +118,10 @@ pub async fn read_pages(
     parents: &[Key],
     room: usize,
 ) -> Result<HashMap<Key, Page>> {
+    if listing.is_ranked() {
+        let page = Box::pin(ranked_page(view, listing, window)).await?;
+        return Ok(HashMap::from_iter(parents.first().map(|parent| (*parent, page))));
+    }
     if can_page_by_keys(view, listing, window, parents, room) {
         return pages_by_keys(view, listing, window, parents).await;
     }
@@ -133,6 +138,18 @@ pub async fn read_pages(
         }
     }
     Ok(pages)
+}
+
+async fn ranked_page(view: View<'_>, listing: &Listing, window: &Window) -> Result<Page> {
+    let positions = ranked_positions(view, listing, window).await?.into_iter();
+    let mut page = Page::cut(
+        positions.map(|position| Hit { entity: None, row: None, position }).collect(),
+        window,
+    );
+    let mut entities = view.by_keys(page.hits.iter().map(|hit| hit.position.1).collect()).await?;
+    // One that has been hidden or deleted meanwhile keeps its cursor, and is not shown.
+    page.hits.iter_mut().for_each(|hit| hit.entity = entities.remove(&hit.position.1));
+    Ok(page)
 }
 
 pub async fn plain_pages(
@@ -187,7 +204,8 @@ pub async fn count_lists(view: View<'_>, listing: &Listing, parents: &[Key]) -> 
         }
         return Ok(counts);
     }
-    if let Some(hits) = listing.known_hits() {
+    if listing.is_ranked() || listing.known_hits().is_some() {
+        let hits = Box::pin(ranked_hits(view, listing)).await?;
         return Ok(parents.iter().map(|parent| (*parent, hits.len() as i64)).collect());
     }
     if let Some(counts) = stored_counts(view, listing, parents).await? {
@@ -228,15 +246,27 @@ async fn page_statement(
     window: &Window,
     parents: &[Key],
 ) -> Result<Sql> {
-    let keys = page_keys(view, listing, window).await?;
     let (own_columns, rows) = if listing.is_of_members() {
+        let keys = page_keys(view, listing, window).await?;
         let members = Sql::join_each(sql!("{} m", listing.member_table()), "m.key", keys);
         (
             sql!("m.key AS sort_key, {}", Sql::text(PREFIXED_COLUMNS)),
             sql!("{} LEFT JOIN entity e ON e.key = m.entity_key", members),
         )
+    } else if view.db.is_postgres() && !listing.may_scan() {
+        // An index has the order, so only the page's rows are read, and need not be looked up again.
+        (
+            Sql::text("e.key AS sort_key"),
+            sql!(
+                "CROSS JOIN LATERAL ({}) e",
+                page_rows(view, listing, window, Sql::text("e.*")).await?
+            ),
+        )
     } else {
-        (sql!("e.key AS sort_key"), Sql::join_each(sql!("entity e"), "e.key", keys))
+        (
+            Sql::text("e.key AS sort_key"),
+            Sql::join_each(sql!("entity e"), "e.key", page_keys(view, listing, window).await?),
+        )
     };
     Ok(sql!(
         "{} SELECT p.value AS parent_key, {} AS sort_value, {}, {} FROM {} {}",

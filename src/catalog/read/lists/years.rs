@@ -8,19 +8,6 @@ use crate::catalog::{
     store::{Sql, sql},
 };
 
-/// For each row of the table `hit`, its key as `sample`, and as `value` the key of its year, or those
-/// of its first and its last year with a space between.
-pub(super) fn years_of_hits() -> Sql {
-    sql!(
-        "SELECT COALESCE(SUBSTR(a.value, 1, LENGTH(a.value) - 6) || ' ' || SUBSTR(b.value, 1, LENGTH(b.value) - 6),
-           SUBSTR(e.date, 1, 4)) AS value, e.key AS sample
-         FROM hit e LEFT JOIN term a ON a.entity_key = e.key AND a.field = {}
-           LEFT JOIN term b ON b.entity_key = a.entity_key AND b.field = {} WHERE e.date > ''",
-        EARLIEST,
-        LATEST
-    )
-}
-
 /// Whether some of the time of the entity `e` is in one of these years.
 pub(super) fn in_any_year(years: &[String]) -> Sql {
     let keys = Vec::from_iter(years.iter().filter_map(|year| year.parse().ok()).map(year_key));
@@ -45,7 +32,7 @@ pub struct YearSpan {
 }
 
 impl YearSpan {
-    /// From a value of [`years_of_hits`].
+    /// From a term of the field `YEARS`.
     pub(super) fn read(value: &str, count: i64) -> Option<Self> {
         let (start, end) = value.split_once(' ').unwrap_or((value, value));
         let first = Some(year_of_key(start)?).filter(|year| *year != OPEN_START.year);
