@@ -10,6 +10,7 @@ import { againstBaseline } from "./baseline.js";
 import { breadth } from "./breadth.js";
 import { crowd } from "./crowd.js";
 import { growth } from "./growth.js";
+import { imports } from "./imports.js";
 import { members } from "./members.js";
 import { figure } from "./report.js";
 import { createStore } from "./store.js";
@@ -26,7 +27,7 @@ const DEFAULTS = {
   seconds: "6",
   connections: "16",
   databases: "postgres,sqlite",
-  parts: "transfer,peer,growth,breadth,crowd,members,workbook",
+  parts: "transfer,peer,growth,breadth,crowd,imports,members,workbook",
   baseline: "",
 };
 
@@ -103,6 +104,7 @@ try {
   if (parts.includes("growth")) await growth(pairs, plan);
   if (parts.includes("breadth")) await breadth(engines, size, plan);
   if (parts.includes("crowd")) await crowd(stores, size, plan);
+  if (parts.includes("imports")) await imports(engines, size, folder);
   if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
   if (parts.includes("workbook")) await workbook(engines, Math.ceil(size.records / 5), size.seed, folder);
 } catch (error) {

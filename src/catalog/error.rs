@@ -77,7 +77,9 @@ pub enum FaultCause {
 /// The part of a write's input that a refusal is about.
 #[derive(Clone, Debug)]
 pub enum Subject {
-    /// An id, wherever the input has it.
+    /// The id of the entity that is to be changed.
+    Target,
+    /// Any other id, wherever the input has it.
     Id(String),
     /// A pointer into the entity's fields, with the model's names.
     Field(&'static str),

@@ -123,6 +123,8 @@ async fn unknown_ids_conflicts_and_bad_rules_are_reported_with_all_else() {
             &["members.0", "members.2"],
         ),
         (r#"moveMember(collection: "c", member: "r", index: 7)"#, "BAD_USER_INPUT", &["index"]),
+        (r#"createDataset(input: { id: "x", project: "x" })"#, "NOT_FOUND", &["input.project"]),
+        (r#"addMembers(collection: "c", members: { id: "c" })"#, "CONFLICT", &["members.0.id"]),
         (r#"tombstone(id: "r", reason: " ")"#, "BAD_USER_INPUT", &["reason"]),
         (r#"publish(id: "c", expectedVersion: 9)"#, "CONFLICT", &["expectedVersion"]),
         (r#"delete(id: "r")"#, "CONFLICT", &["id"]),
@@ -131,6 +133,11 @@ async fn unknown_ids_conflicts_and_bad_rules_are_reported_with_all_else() {
         let error = refusal(&app, mutation, code).await;
         assert_eq!(paths(&error, "inputPath"), expected, "{mutation}: {error:#}");
     }
+    let taken = r#"createRecord(input: { id: "r", dataset: "0A01-d", dateCreated: "soon" })"#;
+    assert_eq!(
+        refusal(&app, taken, "CONFLICT").await["extensions"]["violations"][1]["entity"],
+        "r"
+    );
     app.check();
 }
 

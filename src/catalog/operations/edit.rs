@@ -144,7 +144,7 @@ pub async fn store_edits(
     match wrong.tolerate(only, outcome, Subject::Whole) {
         Ok(Some(stored)) if !wrong.has_refusals() => return Ok(stored),
         // This may only follow from going on without what was refused.
-        Err(Error::Forbidden(_)) if wrong.has_refusals() => {}
+        Err(Error::Forbidden(_) | Error::LimitExceeded(_)) if wrong.has_refusals() => {}
         outcome => drop(outcome?),
     }
     std::mem::take(wrong).into_result(write.view(), &write.profiles()).await.map(|()| Vec::new())
@@ -174,12 +174,18 @@ async fn store_all(
         revisions.push(revision);
     }
     check_references(write, &mut revisions, wrong).await?;
-    // A record or a dataset whose owner was refused has no place to be stored in.
-    let has_place = |one: &Revision| {
-        one.after.owner_key.is_some() || !matches!(one.after.kind(), Kind::Record | Kind::Dataset)
+    // What has no owner has no place to be stored in, and a new rule would hold up all writers in vain.
+    let is_worth_storing = |Revision { before, after }: &Revision| {
+        let has_place =
+            after.owner_key.is_some() || !matches!(after.kind(), Kind::Record | Kind::Dataset);
+        has_place
+            && after.metadata.rule() == before.as_ref().and_then(|before| before.metadata.rule())
     };
-    let (mut revisions, lists): (Vec<_>, Vec<_>) =
-        revisions.into_iter().zip(lists).filter(|(one, _)| has_place(one)).unzip();
+    let planned = revisions
+        .into_iter()
+        .zip(lists)
+        .filter(|(one, _)| !wrong.has_refusals() || is_worth_storing(one));
+    let (mut revisions, lists): (Vec<_>, Vec<_>) = planned.unzip();
     prune_spellings(write, &mut revisions).await?;
 
     let holders = lists.iter().flat_map(ListChanges::holders);

@@ -43,30 +43,33 @@ impl Reviser<'_> {
         self.wrong.tolerate(Some((self.index, self.kind)), outcome, subject)
     }
 
-    /// None if it is refused.
+    /// An entity that the edit names beside its own. None if it is refused.
     pub async fn changeable(
         &mut self,
         write: &Write,
         kind: Kind,
         id: &str,
     ) -> Result<Option<Arc<Entity>>> {
+        self.tolerate(self.find(write, kind, id).await, Subject::id(id))
+    }
+
+    async fn find(&self, write: &Write, kind: Kind, id: &str) -> Result<Arc<Entity>> {
         let found = self
             .mentioned
             .get(id)
             .filter(|entity| entity.kind() == kind && write.viewer().sees(entity));
-        let checked = async {
-            let entity = found.ok_or_else(|| Error::not_found(kind, id))?;
-            write.authorize(entity).await?;
-            entity.check_editable().map(|()| entity.clone())
-        };
-        self.tolerate(checked.await, Subject::id(id))
+        let entity = found.ok_or_else(|| Error::not_found(kind, id))?;
+        write.authorize(entity).await?;
+        entity.check_editable().map(|()| entity.clone())
     }
 
     /// None if there is no entity to change.
     pub async fn revise(&mut self, write: &mut Write, edit: &mut Edit) -> Result<Option<Revision>> {
         let mut revision = match edit.target.clone() {
             Target::Existing { id, expected_version } => {
-                let Some(entity) = self.changeable(write, edit.kind, &id).await? else {
+                let Some(entity) =
+                    self.tolerate(self.find(write, edit.kind, &id).await, Subject::Target)?
+                else {
                     self.note_malformed(edit, &id);
                     return Ok(None);
                 };
@@ -113,17 +116,19 @@ impl Reviser<'_> {
         {
             metadata = found.metadata.as_template();
         }
+        let minted = mint_id()?;
         if let Some(id) = id {
             let created =
                 match check_is_free(write.view(), self.mentioned.get(&id).map(Arc::as_ref)) {
-                    Ok(()) => write.create(id, metadata.clone(), lifecycle).await,
+                    Ok(()) => write.create(id.clone(), metadata.clone(), lifecycle).await,
                     Err(error) => Err(error),
                 };
             if let Some(revision) = self.tolerate(created, Subject::Field("/id"))? {
                 return Ok(revision);
             }
+            self.wrong.note_stand_in(minted.clone(), &id);
         }
-        write.create(mint_id()?, metadata, lifecycle).await
+        write.create(minted, metadata, lifecycle).await
     }
 
     /// Gives it its owner, and a new entity its profile.

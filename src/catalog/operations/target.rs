@@ -43,9 +43,9 @@ pub async fn find_target(
 ) -> Result<Arc<Entity>> {
     // It is not redacted, since what is withheld from the caller would then be lost in the write.
     let entity = find::by_id(write.db(), id).await?.filter(|entity| write.viewer().sees(entity));
-    let entity = entity.ok_or_else(|| Error::not_found("entity", id).about(Subject::id(id)))?;
+    let entity = entity.ok_or_else(|| Error::not_found("entity", id).about(Subject::Target))?;
     write.authorize(&entity).await?;
-    entity.check_editable().map_err(|error| error.about(Subject::id(id)))?;
+    entity.check_editable().map_err(|error| error.about(Subject::Target))?;
     check_version(&entity, expected_version)?;
     Ok(entity)
 }

@@ -8,7 +8,7 @@ use sea_orm::{
 use serde::de::DeserializeOwned;
 
 use super::{Pool, Sql, Transaction, connection::Outcome, copy, parameters::adapt, sql};
-use crate::catalog::{Error, Result};
+use crate::catalog::{Error, Result, resources::Charge};
 
 const MANY_ROWS: usize = 100;
 
@@ -154,7 +154,10 @@ impl<'a> Db<'a> {
             "SELECT '[' || {} || ']'",
             Sql::join(" || ',' || ", queries.into_iter().map(lists))
         );
-        Ok(serde_json::from_str(&self.tuples::<String>(all).await?.concat())?)
+        let text: String = self.tuples(all).await?.pop().unwrap_or_default();
+        // Short values take several times as much once they are parsed.
+        let _parsed = Charge::new(6 * text.len())?;
+        Ok(serde_json::from_str(&text)?)
     }
 
     pub async fn insert<M: ModelTrait>(self, rows: Vec<M>) -> Result<()> {

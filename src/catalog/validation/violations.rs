@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, text::prefix};
 
 use super::library::{Library, profiles_of};
 use crate::{
@@ -19,6 +19,8 @@ use crate::{
 pub struct Violations {
     /// For each edited entity, the index of its edit.
     edits: HashMap<Key, usize>,
+    /// The minted ids that stand in for refused ones, each with that.
+    stand_ins: Vec<(String, String)>,
     /// Conflicts, unknown ids and the like. They decide the error's code.
     refusals: Vec<Fault>,
     /// Malformed values and unknown references, which are wrong under every profile.
@@ -53,6 +55,13 @@ impl Violations {
                 Ok(None)
             }
             outcome => outcome.map(Some),
+        }
+    }
+
+    /// Faults then name a new entity by the id that was asked for.
+    pub fn note_stand_in(&mut self, minted: String, refused: &str) {
+        if self.stand_ins.len() < Fault::MAX {
+            self.stand_ins.push((minted, prefix(refused, 80).to_owned()));
         }
     }
 
@@ -138,6 +147,15 @@ impl Violations {
             faults.push(self.fault(entity, cause, finding));
         }
         faults.truncate(Fault::MAX);
+        for (minted, refused) in &self.stand_ins {
+            for Finding { entity, message, .. } in faults.iter_mut().map(|fault| &mut fault.finding)
+            {
+                entity
+                    .iter_mut()
+                    .chain([message])
+                    .for_each(|text| *text = text.replace(minted, refused));
+            }
+        }
         let Some(Fault { finding: first, cause, .. }) = faults.first() else { return Ok(()) };
         let code = match cause {
             FaultCause::Value => "BAD_USER_INPUT",

@@ -103,6 +103,10 @@ impl Mutation<'_> {
                 };
                 found.iter().map(|path| (path.clone(), field(path))).collect()
             }
+            FaultCause::Refusal(_, Subject::Target) if item.is_empty() => {
+                vec![(self.subject(), Path::new())]
+            }
+            FaultCause::Refusal(_, Subject::Target) => beside("id"),
             FaultCause::Refusal(_, Subject::ExpectedVersion) => beside("expectedVersion"),
             FaultCause::Refusal(_, Subject::Index) if self.argument("index").is_some() => {
                 beside("index")
@@ -149,6 +153,11 @@ impl Mutation<'_> {
                 _ => continue,
             };
             places.extend(self.find_id(id, (&start.0, start.1, start.2)));
+        }
+        // The entity's own id may be the same, and is not what is refused.
+        let own = [[item, &path_of("/id")].concat(), path_of("/input/id"), path_of("/collection")];
+        if places.iter().any(|place| !own.contains(place)) {
+            places.retain(|place| !own.contains(place));
         }
         places
     }

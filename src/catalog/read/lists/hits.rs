@@ -24,6 +24,8 @@ use crate::catalog::{
 
 /// Bounds the memory for rows that are not cached.
 const ROWS_AT_ONCE: usize = 5000;
+/// Without a search, keys are read this many at a time.
+const KEYS_AT_ONCE: usize = 250_000;
 /// A key with its grade, and then with its rank.
 const BYTES_PER_HIT: usize = 48;
 
@@ -34,7 +36,8 @@ struct Candidates {
     exact: HashSet<Key>,
 }
 
-async fn candidates(view: View<'_>, listing: &Listing) -> Result<Candidates> {
+/// All of a search, or else the next ones after a key.
+async fn candidates(view: View<'_>, listing: &Listing, after: Key) -> Result<Candidates> {
     const KEY: &[&str] = &["key"];
     let (keys, lacking, exact): (Vec<Key>, Vec<u8>, Vec<Key>) = match &listing.search {
         Some(search) => {
@@ -52,7 +55,12 @@ async fn candidates(view: View<'_>, listing: &Listing) -> Result<Candidates> {
             (keys, lacking, exact)
         }
         None => {
-            let all = sql!("SELECT e.key {}", listing.source(view).await?);
+            let all = sql!(
+                "SELECT e.key {} AND e.key > {} ORDER BY e.key LIMIT {}",
+                listing.source(view).await?,
+                after,
+                KEYS_AT_ONCE as i64
+            );
             let ((keys,),) = view.db.columns([(KEY, all)]).await?;
             (keys, Vec::new(), Vec::new())
         }
@@ -82,23 +90,31 @@ async fn scan_in(
     listing: &Listing,
     fields: &[FacetField],
 ) -> Result<(Ranked, Tally)> {
-    let Candidates { graded, exact } = candidates(view, listing).await?;
-    let _charge = Charge::new(graded.len() * BYTES_PER_HIT)?;
-    let (mut ranked, mut tally) = (Vec::with_capacity(graded.len()), Tally::new(fields));
-    for batch in graded.chunks(ROWS_AT_ONCE) {
-        check_deadline()?;
-        let mut rows = view.hit_rows(&Vec::from_iter(batch.iter().map(|(key, _)| *key))).await?;
-        // A filter has decided in SQL whether tombstones are wanted.
-        rows.retain(|row| row.lifecycle != Lifecycle::Tombstone || !listing.conditions.is_empty());
-        let mut grades = batch.iter();
-        for row in &rows {
-            let lacking =
-                grades.find(|(key, _)| *key == row.key).map_or(0, |(_, lacking)| *lacking);
-            ranked.push((SearchText::rank(row, exact.contains(&row.key), lacking), row.key));
+    let (mut ranked, mut tally, mut after) = (Vec::new(), Tally::new(fields), 0);
+    loop {
+        let Candidates { graded, exact } = candidates(view, listing, after).await?;
+        let _charge = Charge::new(graded.len() * BYTES_PER_HIT)?;
+        for batch in graded.chunks(ROWS_AT_ONCE) {
+            check_deadline()?;
+            let mut rows =
+                view.hit_rows(&Vec::from_iter(batch.iter().map(|(key, _)| *key))).await?;
+            // A filter has decided in SQL whether tombstones are wanted.
+            rows.retain(|row| {
+                row.lifecycle != Lifecycle::Tombstone || !listing.conditions.is_empty()
+            });
+            let mut grades = batch.iter();
+            for row in rows.iter().filter(|_| listing.search.is_some()) {
+                let lacking =
+                    grades.find(|(key, _)| *key == row.key).map_or(0, |(_, lacking)| *lacking);
+                ranked.push((SearchText::rank(row, exact.contains(&row.key), lacking), row.key));
+            }
+            tally.add(view.db, &rows).await?;
         }
-        tally.add(view.db, &rows).await?;
+        match graded.get(KEYS_AT_ONCE - 1).filter(|_| listing.search.is_none()) {
+            Some((last, _)) => after = *last,
+            None => return Ok((ranked.into(), tally)),
+        }
     }
-    Ok((ranked.into(), tally))
 }
 
 pub async fn ranked_hits(view: View<'_>, listing: &Listing) -> Result<Ranked> {
