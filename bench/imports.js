@@ -65,7 +65,10 @@ const CASES = {
   async "rules that every record meets"(store, size, count) {
     const create = (/** @type {number} */ number) =>
       `c${number}: createCollection(publish: true, input: { name: "Rule ${number}", ${RULE} }) { id }`;
-    await store.fonds("query", `mutation { ${Array.from({ length: count }, (_, number) => create(number)).join(" ")} }`);
+    await store.fonds(
+      "query",
+      `mutation { ${Array.from({ length: count }, (_, number) => create(number)).join(" ")} }`,
+    );
     return projectFile(size, 0);
   },
   async "parents of a collection that has every record"(_, size, count) {
@@ -76,7 +79,9 @@ const CASES = {
       name: id,
       ...members,
     });
-    const parents = Array.from({ length: count }, (_, number) => collection(`parent${number}`, { collections: ["all"] }));
+    const parents = Array.from({ length: count }, (_, number) =>
+      collection(`parent${number}`, { collections: ["all"] }),
+    );
     return { ...file, collections: [collection("all", { records: file.records.map((one) => one.__id) }), ...parents] };
   },
 };
