@@ -40,7 +40,7 @@ async function editBesideImport(size, folder) {
   const importing = store.fonds("import", archive).finally(() => {
     isImporting = false;
   });
-  const waits = [];
+  const waits = /** @type {number[]} */ ([]);
   while (isImporting) {
     const start = performance.now();
     await ask(server, EDIT, { text: `label ${waits.length}` }, store.token);
