@@ -13,6 +13,7 @@ import { growth } from "./growth.js";
 import { imports } from "./imports.js";
 import { members } from "./members.js";
 import { figure } from "./report.js";
+import { review } from "./review.js";
 import { createStore } from "./store.js";
 import { transfer } from "./transfer.js";
 import { workbook } from "./workbook.js";
@@ -27,7 +28,7 @@ const DEFAULTS = {
   seconds: "6",
   connections: "16",
   databases: "postgres,sqlite",
-  parts: "transfer,peer,growth,breadth,crowd,imports,members,workbook",
+  parts: "transfer,peer,growth,breadth,crowd,imports,members,workbook,review",
   baseline: "",
 };
 
@@ -107,6 +108,7 @@ try {
   if (parts.includes("imports")) await imports(engines, size, folder);
   if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
   if (parts.includes("workbook")) await workbook(engines, Math.ceil(size.records / 5), size.seed, folder);
+  if (parts.includes("review")) await review(engines, { ...size, records: Math.ceil(size.records / 10) }, folder);
 } catch (error) {
   console.error(error);
   process.exitCode = 1;

@@ -5,6 +5,7 @@
 mod m0001_catalog;
 mod m0002_kind_views;
 mod m0003_checkpoints;
+mod m0004_batches;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::*;
@@ -17,6 +18,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0001_catalog::Migration),
             Box::new(m0002_kind_views::Migration),
             Box::new(m0003_checkpoints::Migration),
+            Box::new(m0004_batches::Migration),
         ]
     }
 }

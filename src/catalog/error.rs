@@ -126,6 +126,14 @@ impl Error {
         Self::Invalid { code, message, faults: vec![fault] }
     }
 
+    /// Makes its faults those of the edit with this index.
+    pub fn in_edit(mut self, index: usize) -> Self {
+        if let Self::Invalid { faults, .. } = &mut self {
+            faults.iter_mut().for_each(|fault| fault.edit = Some(index));
+        }
+        self
+    }
+
     /// The first refusal alone, for a front door that has no place for `violations`.
     pub fn plain(self) -> Self {
         match &self {

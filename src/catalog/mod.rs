@@ -2,7 +2,7 @@
 //!
 //! It is built in layers, and each may use only those before it: `resources`, `store`, `model`,
 //! `changes`, `access`, `derived`, `read`, `rules`, `validation`, `write`, `policies`, `operations`,
-//! `feed`, `transfer` and `maintenance`. The front doors use only what is exported here.
+//! `review`, `worklists`, `feed`, `transfer` and `maintenance`. The front doors use only what is exported here.
 //!
 //! Every read for a caller goes through a [`View`], which applies the read rule. Every change goes
 //! through a `Write`, which is one transaction.
@@ -21,11 +21,13 @@ mod policies;
 mod read;
 mod reader;
 mod resources;
+mod review;
 mod rules;
 mod settings;
 mod store;
 mod transfer;
 mod validation;
+mod worklists;
 mod write;
 
 pub use access::{
@@ -40,10 +42,10 @@ pub use maintenance::{Backup, back_up, check, is_backup, restore};
 pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
 pub use operations::{
-    Edit, Freezing, Permissions, Preview, Target, Token, Validation, Withdrawal, assign_profile,
-    authenticate, check_expiry, create_token, delete, delete_profile, erase_person, find_profile,
-    freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule, publish,
-    recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
+    BulkEdit, Edit, Freezing, Permissions, Preview, Target, Token, Validation, Withdrawal,
+    assign_profile, authenticate, check_expiry, create_token, delete, delete_profile, erase_person,
+    find_profile, freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule,
+    publish, recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
     update_registry, validate_stored,
 };
 pub use read::{
@@ -59,8 +61,15 @@ pub use resources::{
     Account, Charge, MemoryBudget, Scratch, TimeLimits, check_deadline, is_out_of_memory,
     restart_deadline, wait_in_line, with_same_deadline,
 };
+pub use review::{
+    Acceptance, Batch, BatchFilter, Chosen, Listed, Proposal, ProposalFilter, ProposedOperation,
+    ShownEdit, ShownField, Slice, accept, amend, changed_proposals, decline, edit_in_bulk,
+    find_batch, find_proposal, last_proposal_change, list_batch_changes, list_batches,
+    list_proposals, list_proposed_edits, proposal_violations, propose, require_review,
+    requires_review, undo, withhold_version,
+};
 pub use rules::Matcher;
-pub use settings::Settings;
+pub use settings::{Settings, SuggestionLimits};
 pub use store::Location;
 pub use transfer::{
     ChosenDataset, Counts, Harvest, Harvested, ImportOptions, Imported, Progress, export,
@@ -68,4 +77,8 @@ pub use transfer::{
     public_datasets, sitemap_boundaries, sitemap_entries, validate_files, validate_text,
 };
 pub use validation::Library;
+pub use worklists::{
+    DuplicateReason, Duplicates, Incomplete, IncompleteFilter, duplicate_agents,
+    incomplete_entities, link_name, unlinked_names,
+};
 pub use write::{MemberEdit, NewMember, repeatable};

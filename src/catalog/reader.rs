@@ -58,6 +58,11 @@ impl Reader {
         View { db: self.catalog.store.reading(on_replica), viewer }
     }
 
+    /// For what changes without an entry in the log, by which a replica's lag is told.
+    pub(in crate::catalog) fn primary_view<'a>(&'a self, viewer: &'a Viewer) -> View<'a> {
+        View { db: self.catalog.store.db(), viewer }
+    }
+
     /// The same as `View::by_ids`, but a single id may share its statement with other requests.
     pub async fn by_ids(
         &self,

@@ -24,7 +24,20 @@ pub struct Settings {
     /// The name of the installation. Unless it is the default, it is the publisher of what names none.
     pub name: String,
     pub site: Option<Site>,
+    /// The author of what the command line writes, and the note on its batches.
+    pub author: Option<String>,
+    pub note: Option<String>,
+    /// None unless visitors may suggest corrections.
+    pub suggestions: Option<SuggestionLimits>,
     pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
+}
+
+#[derive(Clone, Copy)]
+pub struct SuggestionLimits {
+    pub bytes: usize,
+    /// From all visitors together.
+    pub per_hour: u64,
+    pub open: u64,
 }
 
 impl Settings {
@@ -53,6 +66,9 @@ impl Default for Settings {
             replica: None,
             name: Self::DEFAULT_NAME.to_owned(),
             site: None,
+            author: None,
+            note: None,
+            suggestions: None,
             clock: Arc::new(Timestamp::now),
         }
     }

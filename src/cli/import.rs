@@ -2,7 +2,8 @@
 
 use std::{fs, path::PathBuf};
 
-use fonds_entity::text::clean;
+use fonds_entity::text::{clean, prefix};
+use serde_json::Value;
 
 use super::{
     Database, Failure, Outcome,
@@ -12,10 +13,15 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{self, Caller, ChosenDataset, Counts, ImportOptions, Imported},
+    catalog::{
+        self, Caller, ChosenDataset, Counts, ImportOptions, Imported, ShownEdit, ShownField,
+    },
     formats::{Input, MappingOptions},
     profiles::Severity,
 };
+
+/// Of a value in the changes of a dry run.
+const SHOWN_LENGTH: usize = 100;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -48,6 +54,15 @@ pub struct Import {
     /// Report what would happen, and change nothing
     #[arg(long)]
     dry_run: bool,
+    /// How many of its changes a dry run shows, with one for each entity
+    #[arg(long, value_name = "COUNT", default_value_t = 10, requires = "dry_run")]
+    show_changes: usize,
+    /// Store the changes as a proposal, for an editor to review
+    #[arg(long, conflicts_with = "dry_run")]
+    propose: bool,
+    /// Make new entities drafts, which the public does not see until they are published
+    #[arg(long)]
+    draft: bool,
     /// Tombstone what these sources listed before and no longer do
     #[arg(long)]
     prune: bool,
@@ -119,6 +134,9 @@ impl Import {
         inputs.iter_mut().for_each(|input| input.id.clone_from(&self.id));
         let (format, dataset, strict, dry_run) =
             (self.files.format, self.dataset, self.strict, self.dry_run);
+        let untitled = || format!("An import of {}", plural(inputs.len() as u64, "file"));
+        let proposal =
+            self.propose.then(|| database.settings.note.clone().unwrap_or_else(untitled));
         let imported = with_catalog(database, async |catalog| {
             let profile = match &self.profile {
                 Some(name) => Some(profile_in(catalog, name).await?),
@@ -132,6 +150,9 @@ impl Import {
                 dataset,
                 strict,
                 dry_run,
+                shown_changes: self.show_changes,
+                draft: self.draft,
+                proposal,
                 prune: self.prune,
                 override_reason: self.override_reason,
                 progress: progress_bar(),
@@ -146,7 +167,7 @@ impl Import {
         } else {
             columns_of(&imported).into_iter().for_each(|line| _ = print(line));
             warn_of(&imported.report);
-            if imported.refused { Ok(()) } else { print(summary(&imported)) }
+            if imported.refused { Ok(()) } else { print(summary(&imported, dry_run, self.draft)) }
         };
         if imported.refused {
             let violations = plural(imported.report.count(Severity::Violation), "violation");
@@ -159,13 +180,38 @@ impl Import {
     }
 }
 
-fn summary(imported: &Imported) -> String {
+/// A long value is cut short.
+fn describe(edit: &ShownEdit) -> Vec<String> {
+    let shown = |value: &Value| match value.to_string() {
+        _ if value.is_null() => "nothing".to_owned(),
+        text if prefix(&text, SHOWN_LENGTH).len() < text.len() => {
+            format!("{}…", prefix(&text, SHOWN_LENGTH))
+        }
+        text => text,
+    };
+    let line = |ShownField { field, before, after, .. }: &ShownField| match edit.is_new {
+        true => format!("    {field}: {}", shown(after)),
+        false => format!("    {field}: {} → {}", shown(before), shown(after)),
+    };
+    let head = format!(
+        "  {} {} `{}`",
+        if edit.is_new { "create" } else { "change" },
+        edit.kind,
+        edit.entity_id
+    );
+    [head].into_iter().chain(edit.fields.iter().map(line)).map(harmless).collect()
+}
+
+fn summary(imported: &Imported, is_dry_run: bool, is_draft: bool) -> String {
     let warnings =
         imported.report.count(Severity::Violation) + imported.report.count(Severity::Notice);
     let (files, warnings) = (plural(imported.files as u64, "file"), plural(warnings, "warning"));
     let mut lines = vec![match imported.committed {
         true => format!("Imported {files} with {warnings}."),
-        false => format!("Read {files} with {warnings}. This was a dry run: nothing has changed."),
+        false if is_dry_run => {
+            format!("Read {files} with {warnings}. This was a dry run: nothing has changed.")
+        }
+        false => format!("Read {files} with {warnings}."),
     }];
     for (kind, counts) in &imported.entities {
         let total = plural(counts.created + counts.updated + counts.unchanged, kind);
@@ -178,7 +224,8 @@ fn summary(imported: &Imported) -> String {
     }
     for ChosenDataset { file, dataset, new_project } in &imported.datasets {
         lines.push(match (new_project, imported.committed) {
-            (Some(project), true) => format!(
+            (Some(project), true) if is_draft => format!("Made the project `{project}` and the dataset `{dataset}` for {file}, as drafts."),
+(Some(project), true) => format!(
                 "Made the project `{project}` and the dataset `{dataset}` for {file}. They are public, and `fonds serve` shows them."
             ),
             (Some(project), false) => {
@@ -187,5 +234,22 @@ fn summary(imported: &Imported) -> String {
             (None, _) => format!("The rows of {file} belong to the dataset `{dataset}`."),
         });
     }
+    lines.extend(
+        (!imported.changes.is_empty()).then(|| {
+            "It would begin with these changes (--show-changes sets how many):".to_owned()
+        }),
+    );
+    lines.extend(imported.changes.iter().flat_map(describe));
+    lines.extend(match (&imported.batch, &imported.proposal) {
+        (Some(batch), _) => {
+            Some(format!("This is batch {batch}: `fonds undo {batch}` takes it back."))
+        }
+        (_, Some(proposal)) => Some(format!(
+            "This is the proposal `{proposal}`: nothing changes until it is accepted."
+        )),
+        _ => {
+            (!imported.committed && !is_dry_run).then(|| "There is nothing to propose.".to_owned())
+        }
+    });
     lines.join("\n")
 }

@@ -15,6 +15,7 @@ mod restore;
 mod serve;
 mod terminal;
 mod token;
+mod undo;
 mod validate;
 
 use std::{io, process::ExitCode};
@@ -71,6 +72,12 @@ struct Cli {
         value_delimiter = ';'
     )]
     registry_administrators: Vec<String>,
+    /// Who makes the command's changes, for history [default: command line]
+    #[arg(long, global = true, env = "FONDS_AUTHOR", value_name = "NAME", value_parser = |name: &str| clean(name).ok_or("give a name"))]
+    author: Option<String>,
+    /// Why, as a note on the command's batch or as the title of its proposal
+    #[arg(long, global = true, value_name = "TEXT", value_parser = |note: &str| clean(note).ok_or("give a text"))]
+    note: Option<String>,
     #[command(subcommand)]
     command: Command,
 }
@@ -81,6 +88,8 @@ enum Command {
     Serve(Box<serve::Serve>),
     /// Import files or folders, all or nothing
     Import(import::Import),
+    /// Take back an import or any other batch of changes
+    Undo(undo::Undo),
     /// Export a project or a part of it, or everything
     Export(export::Export),
     /// Check files against a profile, and change nothing
@@ -172,6 +181,8 @@ impl Cli {
                 naan: self.naan,
                 site: self.public_url,
                 name: self.site_name,
+                author: self.author,
+                note: self.note,
                 registry_administrators: self
                     .registry_administrators
                     .iter()
@@ -185,6 +196,9 @@ impl Cli {
             Command::Import(import) => import.run(database).await,
             Command::Export(export) => {
                 with_catalog(database, async |catalog| export.run(catalog).await).await
+            }
+            Command::Undo(undo) => {
+                with_catalog(database, async |catalog| undo.run(catalog).await).await
             }
             Command::Validate(validate) => validate.run(database).await,
             Command::Backup(backup) => backup.run(database).await,

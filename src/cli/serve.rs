@@ -11,7 +11,7 @@ use super::{
     with_catalog,
 };
 use crate::{
-    catalog::{self, Location, Scratch, TEST_NAAN},
+    catalog::{self, Location, Scratch, SuggestionLimits, TEST_NAAN},
     demo,
     server::{Server, Settings},
 };
@@ -31,6 +31,18 @@ pub struct Serve {
     /// Keep e-mail addresses from anonymous callers
     #[arg(long, env = "FONDS_HIDE_EMAILS", value_parser = clap::builder::BoolishValueParser::new())]
     hide_emails: bool,
+    /// Let visitors propose corrections to what is public, without a token
+    #[arg(long, env = "FONDS_SUGGESTIONS", value_parser = clap::builder::BoolishValueParser::new())]
+    suggestions: bool,
+    /// The most that a suggestion may have, in its title and its new values
+    #[arg(long, env = "FONDS_MAX_SUGGESTION_BYTES", value_name = "BYTES", default_value_t = 8192)]
+    max_suggestion_bytes: usize,
+    /// How many suggestions may wait for review
+    #[arg(long, env = "FONDS_MAX_SUGGESTIONS", value_name = "N", default_value_t = 500)]
+    max_suggestions: u64,
+    /// How many suggestions all visitors together may make in an hour
+    #[arg(long, env = "FONDS_SUGGESTION_RATE", value_name = "N", default_value_t = 60)]
+    suggestion_rate: u64,
     /// How much memory the cache of entities may take; 0 turns it off
     #[arg(long, env = "FONDS_CACHE_BYTES", value_name = "BYTES", default_value_t = catalog::Settings::DEFAULT_CACHE_BYTES)]
     cache_bytes: u64,
@@ -73,6 +85,11 @@ impl Serve {
             cache_bytes: self.cache_bytes,
             slow_lane: self.slow_lane.unwrap_or(database.settings.slow_lane),
             replica: self.replica,
+            suggestions: self.suggestions.then_some(SuggestionLimits {
+                bytes: self.max_suggestion_bytes,
+                per_hour: self.suggestion_rate,
+                open: self.max_suggestions,
+            }),
             ..database.settings
         };
         if database.settings.naan == TEST_NAAN {

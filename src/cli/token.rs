@@ -50,6 +50,8 @@ pub enum TokenCommand {
 pub enum RoleArgument {
     /// Also sees what an embargo hides and the links that are withheld
     Reader,
+    /// Also proposes changes
+    Contributor,
     /// Also sees drafts, and writes
     Editor,
     /// May do everything, in every project
@@ -60,6 +62,7 @@ impl From<RoleArgument> for Role {
     fn from(role: RoleArgument) -> Self {
         match role {
             RoleArgument::Reader => Self::Reader,
+            RoleArgument::Contributor => Self::Contributor,
             RoleArgument::Editor => Self::Editor,
             RoleArgument::Admin => Self::Admin,
         }

@@ -244,7 +244,7 @@ for (const [colorScheme, width] of [
     };
     await page.getByRole("link", { name: "Browse the schema" }).click();
     await follow("Subscription");
-    await schema.getByText("Arguments: after, filter").click();
+    await schema.getByText("Arguments: after, filter").first().click();
     assert.match(await schema.innerText(), /changed: Change!\s+Each change.*after: String\s+First catch up/s);
     await assertAccessible(page);
     await screenshot(page, `console-schema-${colorScheme}`);

@@ -58,6 +58,8 @@ export async function createDatabase(server = POSTGRES) {
       const here = "database = (SELECT oid FROM pg_database WHERE datname = current_database())";
       return (await administer(`${locks} AND ${here}`, url.href)).length > 0;
     },
+    isCounterLocked: async () =>
+      (await administer("SELECT FROM counter FOR UPDATE SKIP LOCKED", url.href)).length === 0,
     /** A client that lasts as long as the test. */
     async connect(t) {
       const client = new pg.Client(url.href);

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ON_LINUX, ON_POSTGRES } from "./database.js";
 import { assertAllDoors, learnDoors } from "./doors.js";
-import { importUntilMidWrite } from "./importing.js";
+import { freeze, importUntilMidWrite } from "./importing.js";
 import { projectFile, scratchFolder } from "./invented.js";
 import { ask, bearer, openArchive, post } from "./server.js";
 import { next, openClient } from "./socket.js";
@@ -26,7 +26,7 @@ test("an import beside a running server", { ...ON_LINUX, timeout: 600_000 }, asy
   await archive.createToken("leaked", "editor");
   const file = await folder.save(projectFile("rocks", RECORDS));
   const { child, outcome } = await importUntilMidWrite(t, archive, folder, file);
-  child.kill("SIGSTOP");
+  await freeze(child, archive.database);
   assert.ok(await archive.database.isMidWrite());
 
   await t.test("stops no reader, and shows nothing yet", async () => {

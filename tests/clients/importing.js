@@ -16,3 +16,15 @@ export async function importUntilMidWrite(t, archive, folder, ...words) {
   }
   return { child, outcome };
 }
+
+/** Stops an import so that it stands for a long one. Such a one does not rest in the short step that reserves keys. */
+export async function freeze(child, database) {
+  for (;;) {
+    child.kill("SIGSTOP");
+    // For what it has sent to arrive.
+    await sleep(200);
+    if (!(await database.isCounterLocked?.())) return;
+    child.kill("SIGCONT");
+    await sleep(20);
+  }
+}

@@ -8,10 +8,11 @@ import { capMemory, forSeconds, leaveSeconds, runCapped } from "./limits/caps.js
 import { FILE_LIMITS } from "./limits/files.js";
 import { QUERY_LIMITS } from "./limits/queries.js";
 import { REQUEST_LIMITS } from "./limits/requests.js";
+import { SUGGESTION_LIMITS } from "./limits/suggestions.js";
 import { TIME_LIMITS } from "./limits/times.js";
 import { ask, fonds, openArchive, serve } from "./server.js";
 
-const ROWS = [...QUERY_LIMITS, ...REQUEST_LIMITS, ...TIME_LIMITS, ...FILE_LIMITS];
+const ROWS = [...QUERY_LIMITS, ...REQUEST_LIMITS, ...SUGGESTION_LIMITS, ...TIME_LIMITS, ...FILE_LIMITS];
 
 // The seconds are those of the processor, and leave room for an unoptimised build.
 const MEGABYTES = 512;
@@ -79,6 +80,7 @@ describe("under caps on memory and time", ON_LINUX, () => {
 
   describe("queries", () => QUERY_LIMITS.forEach(tryRow));
   describe("requests", () => REQUEST_LIMITS.forEach(tryRow));
+  describe("suggestions", () => SUGGESTION_LIMITS.forEach(tryRow));
   // These mostly wait.
   describe("times", { concurrency: true }, () => TIME_LIMITS.forEach(tryRow));
   describe("files", () => FILE_LIMITS.forEach(tryRow));

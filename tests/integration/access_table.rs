@@ -9,8 +9,10 @@ use serde_json::{Value, json};
 use crate::{
     app::{Client, TestApp, column, items},
     builders::{collection, dasch_file, person, record, umbrella, url, with},
+    proposals::propose,
     registry::facility,
     samples::export_formats,
+    undo::last_batch,
 };
 
 /// One letter for each of: anonymous, a reader of the project, its editor, another project's editor,
@@ -24,6 +26,7 @@ const DRAFT: Outcomes = "--+-+";
 const ANY_EDITOR: Outcomes = "UF+++";
 const OWN_EDITOR: Outcomes = "UF+F+";
 const OWN_EDITOR_UNSEEN: Outcomes = "UF+N+";
+const OWN_REVIEWER: Outcomes = "UF+-+";
 
 /// The project `0A01` is under an embargo.
 const QUERIES: &[(&str, Outcomes)] = &[
@@ -77,10 +80,39 @@ const QUERIES: &[(&str, Outcomes)] = &[
     ("profiles { name }", PUBLIC),
     (r#"validate(id: "r") { valid }"#, OWN_EDITOR_UNSEEN),
     (r#"validate(document: { collectionName: "C" }) { valid }"#, ANY_EDITOR),
+    (r#"batches(filter: { author: "editor" }) { nodes { id } }"#, OWN_REVIEWER),
+    (r#"batch(id: "$batch") { id }"#, OWN_REVIEWER),
+    ("proposals { nodes { id } }", OWN_REVIEWER),
+    (
+        r#"incompleteEntities(filter: { project: "0A01", profile: "dasch" }) { nodes { entity { id } } }"#,
+        OWN_REVIEWER,
+    ),
+    ("duplicateAgents { totalCount }", ANY_EDITOR),
+    ("unlinkedNames { nodes { name } }", OWN_REVIEWER),
+    (r#"proposal(id: "$accepted") { edits { totalCount } violations { message } }"#, OWN_REVIEWER),
 ];
 
 /// In an order in which each can succeed.
 const MUTATIONS: &[(&str, Outcomes)] = &[
+    (r#"undoBatch(id: "$batch")"#, OWN_EDITOR_UNSEEN),
+    (
+        r#"updateRecordsWhere(filter: { ids: "r2" }, patch: { attributions: { name: "N", roles: "R" } })"#,
+        OWN_REVIEWER,
+    ),
+    (r#"linkName(name: "N", agent: "ida")"#, OWN_REVIEWER),
+    (
+        r#"propose(title: "T", edits: { updateRecord: { id: "r", patch: { size: "9" } } })"#,
+        OWN_EDITOR_UNSEEN,
+    ),
+    (
+        r#"amendProposal(id: "$rejected", edits: { updateRecord: { id: "r", patch: { size: "9" } } })"#,
+        "UFFNF",
+    ),
+    (r#"returnProposal(id: "$rejected", comment: "C")"#, OWN_EDITOR_UNSEEN),
+    (r#"rejectProposal(id: "$rejected", reason: "R")"#, OWN_EDITOR_UNSEEN),
+    (r#"acceptProposal(id: "$accepted")"#, OWN_EDITOR_UNSEEN),
+    (r#"withholdVersion(id: "r2", version: 1)"#, "UFFF+"),
+    (r#"requireReview(project: "0A01", required: false)"#, "UFFF+"),
     ("createUmbrellaProject(input: {})", ANY_EDITOR),
     (r#"updateUmbrellaProject(id: "u", patch: { name: "U" })"#, OWN_EDITOR),
     ("createProject(input: {})", "UFFF+"),
@@ -168,8 +200,8 @@ const DOCUMENTS: &[(&str, Outcomes)] = &[
     ("/export/datacite/r", UNSEEN),
 ];
 
-/// Subscriptions need a socket. `tests/clients` tries this one as each caller.
-const SUBSCRIPTIONS: &[&str] = &["changed"];
+/// Subscriptions need a socket. `tests/clients` tries these as each caller.
+const SUBSCRIPTIONS: &[&str] = &["changed", "proposalChanged"];
 
 /// The status of a GET, which is the same for every caller.
 const ROUTES: &[(&str, u16)] = &[
@@ -224,6 +256,21 @@ async fn app() -> TestApp {
     app
 }
 
+/// Makes a batch and two proposals, and returns what stands for their ids in the table.
+async fn review_ids(app: &TestApp) -> [(&'static str, String); 3] {
+    // The profile `dasch` wants an agent in each credit.
+    app.admin().run(&[r#"assignProfile(project: "0A01", profile: "basic")"#]).await;
+    let editor = app.client(app.token("editor", &["--role", "editor"]));
+    editor.run(&[r#"updateRecord(id: "r2", patch: { size: "7", attributions: { name: "N", roles: "R" } })"#]).await;
+    let contributor = app.user("contributor", &["0A01"]);
+    let edit = r#"{ updateRecord: { id: "r", patch: { size: "8" } } }"#;
+    [
+        ("$batch", last_batch(&editor).await),
+        ("$accepted", propose(&contributor, edit).await),
+        ("$rejected", propose(&contributor, edit).await),
+    ]
+}
+
 fn caller(app: &TestApp, index: usize) -> Client<'_> {
     match index {
         0 => app.anonymous(),
@@ -256,11 +303,13 @@ async fn every_caller_gets_what_the_table_says() {
     for index in 0..5 {
         let app = app().await;
         let client = caller(&app, index);
+        let ids = review_ids(&app).await;
         let queries =
             QUERIES.iter().map(|(field, outcomes)| (format!("{{ it: {field} }}"), outcomes));
         for (request, outcomes) in queries.chain(MUTATIONS.iter().map(|(field, outcomes)| {
             (format!("mutation {{ it: {field} {{ __typename }} }}"), outcomes)
         })) {
+            let request = ids.iter().fold(request, |request, (name, id)| request.replace(name, id));
             let response = client.send(&request, json!({})).await;
             assert_eq!(
                 Some(outcome(&response)),

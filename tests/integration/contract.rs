@@ -183,3 +183,41 @@ async fn the_contract_reads_datings_places_and_identifiers() {
         assert_eq!(found["totalCount"], ids.len());
     }
 }
+
+#[tokio::test]
+#[cfg_attr(not(corpus), ignore = "FONDS_CORPUS is not set")]
+async fn the_contract_reviews_and_undoes() {
+    let app = imported("dasch-v2").await;
+    let (admin, contributor) = (app.admin(), app.user("contributor", &[]));
+    let (record, before) =
+        (admin.ids(&["records(first: 1)"]).await.remove(0), app.export("dasch-v2", "0803"));
+    let mut ids = Vec::new();
+    for text in ["Title page", "Cover"] {
+        let proposed = contributor
+            .get_with(&operation("ProposeLabel"), json!({ "id": record, "text": text }))
+            .await;
+        ids.push(proposed["id"].clone());
+    }
+    let accepted = admin.get_with(&operation("Accept"), json!({ "id": ids[0] })).await;
+    let open = admin.get(&operation("Proposals")).await;
+    let field = &open["nodes"][0]["edits"]["nodes"][0]["fields"][0];
+    assert_eq!(
+        json!([open["totalCount"], field["field"], field["hasConflict"]]),
+        json!([1, "label", true])
+    );
+    let rejected = admin
+        .get_with(&operation("Reject"), json!({ "id": ids[1], "reason": "It is the title page." }))
+        .await;
+    assert_eq!(rejected["status"], "REJECTED");
+    assert_eq!(
+        admin.get_with(&operation("Undo"), accepted["batch"].clone()).await["changeCount"],
+        1
+    );
+    assert_eq!(app.export("dasch-v2", "0803"), before);
+
+    let batches = admin.get(&operation("Batches")).await;
+    assert_eq!(column(&batches["nodes"], "author"), ["command line", "contributor of", "admin"]);
+    admin.get_with(&operation("Undo"), json!({ "id": batches["nodes"][0]["id"] })).await;
+    assert_eq!(app.anonymous().get("{ projects { totalCount } }").await["totalCount"], 0);
+    app.check();
+}

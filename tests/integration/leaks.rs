@@ -218,6 +218,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         &format!(r#"createCollection(publish: true, input: {{ {}, name: "{MARKER}", hasAccessRestrictions: true, members: [{{ id: "{MARKER}", location: "x" }}, {{ id: "closed" }}, {{ id: "public" }}] }})"#, marked("private")),
         &marked_record("withdrawn", "0B02-d", true),
         &format!(r#"tombstone(id: "{MARKER}-withdrawn", reason: "{MARKER}")"#),
+        &format!(r#"propose(title: "{MARKER}", edits: [{{ updateRecord: {{ id: "r", patch: {{ size: "{MARKER}" }} }} }}, {{ createPerson: {{ input: {{ givenNames: "{MARKER}", familyNames: "P" }} }} }}])"#),
         &format!(r#"createCollection(publish: true, input: {{ {}, name: "{MARKER}", members: {{ id: "r" }}, description: {{ url: {{ url: "{link}" }} }} }})"#, container("collection")),
     ]).await;
     for outsider in &outsiders {
@@ -293,6 +294,36 @@ async fn the_columns_of_a_table_give_away_no_link_no_address_and_nothing_hidden(
         let found = app.admin().ids(&[&format!(r#"search(text: "{text}")"#)]).await;
         assert_eq!(found.join(" "), expected, "{text}");
     }
+}
+
+#[tokio::test]
+async fn the_public_finds_nothing_of_an_undone_import_or_a_withheld_version() {
+    let lists = json!({ "collections": [collection("public", json!({ "records": ["r"] }))] });
+    let app = TestApp::with(&[with(dasch_file("0A01", vec![record("r")]), lists)]).await;
+    let table =
+        format!("id,label,dataset,creator,extras.Bin\nwrong,{MARKER},0A01-d,{MARKER},{MARKER}\n");
+    let imported = app
+        .fonds(&["import", "--json", "--note", MARKER, app.write("rows.csv", table)])
+        .ok()
+        .json();
+    app.admin()
+        .run(&[
+            &format!(r#"updateRecord(id: "r", patch: {{ size: "{MARKER}" }})"#),
+            r#"updateRecord(id: "r", patch: { size: "1" })"#,
+        ])
+        .await;
+    assert!(look_everywhere(&app.anonymous()).await.to_string().contains(MARKER));
+
+    app.fonds(&["undo", imported["batch"].as_str().unwrap()]).ok();
+    app.admin().run(&[r#"withholdVersion(id: "r", version: 2)"#]).await;
+    let elsewhere = app.user("editor", &["elsewhere"]);
+    for outsider in [&app.anonymous(), &elsewhere] {
+        let seen = look_everywhere(outsider).await;
+        assert_unmarked(&seen);
+        assert_eq!(seen["rest"]["search_marked"]["totalCount"], 0);
+        assert!(!outsider.fetch("/e/wrong").await.1.contains(MARKER));
+    }
+    assert_eq!(elsewhere.get("{ batches { totalCount } }").await["totalCount"], 0);
 }
 
 #[tokio::test]

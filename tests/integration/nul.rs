@@ -50,7 +50,8 @@ async fn no_argument_of_a_query_gives_an_internal_error() {
         let calls = calls_with(&app, text).await;
         assert!(calls.len() > 80, "{calls:?}");
         for call in calls {
-            let is_list = call.split('(').next().is_some_and(|name| name.ends_with(['s', 'h']));
+            let is_list =
+                call.split('(').next().is_some_and(|name| name.ends_with('s') || name == "search");
             let fields = if is_list { "nodes { __typename }" } else { "__typename" };
             let answer = app.admin().send(&format!("{{ {call} {{ {fields} }} }}"), json!({})).await;
             assert!(answer.get("data").is_some(), "{call}: {answer}");

@@ -81,6 +81,23 @@ impl Metadata {
         }
     }
 
+    /// Credits an agent in place of a bare name.
+    pub fn link_name(&mut self, name: &str, agent: &str) {
+        // No id can be this. Redirecting it joins the roles, if the agent is credited already.
+        const MARK: &str = "\t";
+        let credits = match &mut self.fields {
+            Fields::Record(record) => &mut Arc::make_mut(record).attributions,
+            _ => &mut self.declared.attributions,
+        };
+        for credit in credits
+            .iter_mut()
+            .filter(|credit| credit.agent.is_none() && credit.name.as_deref() == Some(name))
+        {
+            (credit.agent, credit.name) = (Some(MARK.into()), None);
+        }
+        redirect_credits(credits, MARK, agent);
+    }
+
     /// Makes every reference to one agent lead to another, and leaves no repeat.
     pub fn redirect(&mut self, from: &str, to: &str) {
         let replace = |id: &mut Reference| {

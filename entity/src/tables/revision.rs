@@ -19,10 +19,17 @@ pub struct Model {
     pub created_by: String,
     pub updated_by: String,
     pub reason: Option<String>,
+    /// It is also set to withhold a version from the public.
     pub is_private: bool,
     pub tombstone: Option<String>,
     pub minted_pid: Option<String>,
     pub metadata: String,
+    /// These four let an undo put back how the source spelled it. They are null in a version from before
+    /// format version 4, and after an erasure.
+    pub origin: Option<String>,
+    pub edited: Option<bool>,
+    pub profile: Option<String>,
+    pub assigned_profile: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]

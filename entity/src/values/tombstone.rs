@@ -19,6 +19,9 @@ pub struct Tombstone {
     pub pruned_by: Option<i64>,
     /// The id of the agent that took over its references.
     pub merged_into: Option<String>,
+    /// Whether the batch that published it was undone. It then has no metadata, and an import may take its id.
+    #[serde(default, skip_serializing_if = "crate::is_unset")]
+    pub is_undone: bool,
 }
 
 /// Something that a tombstone points to.

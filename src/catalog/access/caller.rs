@@ -2,22 +2,27 @@
 
 use crate::catalog::{Error, Result};
 
-/// Each role includes those before it. A reader sees past embargoes, and an editor also writes.
+/// Each role includes those before it. A reader sees past embargoes, a contributor also proposes, and an
+/// editor also writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     Reader,
+    Contributor,
     Editor,
     Admin,
 }
 
 impl Role {
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Reader, Self::Editor, Self::Admin].into_iter().find(|role| role.name() == name)
+        [Self::Reader, Self::Contributor, Self::Editor, Self::Admin]
+            .into_iter()
+            .find(|role| role.name() == name)
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Reader => "reader",
+            Self::Contributor => "contributor",
             Self::Editor => "editor",
             Self::Admin => "admin",
         }
@@ -107,7 +112,13 @@ impl Caller {
     }
 
     pub fn check_may_write(&self) -> Result<()> {
-        self.require(Role::Editor)
+        match self.role {
+            Some(Role::Contributor) => Err(Error::Forbidden(format!(
+                "`{}` has the role contributor, and can only `propose`",
+                self.name
+            ))),
+            _ => self.require(Role::Editor),
+        }
     }
 
     pub(in crate::catalog) fn require(&self, needed: Role) -> Result<()> {

@@ -7,7 +7,7 @@ use fonds_entity::{
     Lifecycle, dataset,
     metadata::{Collection, KindFields},
     project,
-    tables::{entity, member},
+    tables::{entity, member, reviewed_project},
     values::{Reference, Restriction},
 };
 use sea_orm::{
@@ -42,6 +42,10 @@ pub struct Viewer {
     /// The ids of those catalogs.
     restricted_ids: Vec<String>,
     pub(in crate::catalog) sees_drafts: bool,
+    /// While a contributor's proposal is tried out, its later edits must find the drafts that it makes.
+    pub(in crate::catalog) sees_own_drafts: bool,
+    /// The projects in which this editor must propose.
+    pub(in crate::catalog) reviewed: Vec<Key>,
     pub(in crate::catalog) hides_emails: bool,
     pub(in crate::catalog) today: String,
     /// A viewer loads the hidden projects once. A project that is committed later is missing from
@@ -93,6 +97,8 @@ impl Viewer {
             restricted: Vec::new(),
             restricted_ids: Vec::new(),
             sees_drafts: caller.has(Role::Editor),
+            sees_own_drafts: false,
+            reviewed: Vec::new(),
             hides_emails,
             today,
             beyond_horizon: KeyRanges::default(),
@@ -101,6 +107,9 @@ impl Viewer {
         };
         if !caller.has(Role::Admin) {
             viewer.find_hidden_projects(db).await?;
+        }
+        if caller.role == Some(Role::Editor) {
+            viewer.reviewed = db.tuples(reviewed_project::Entity::find()).await?;
         }
         Ok(viewer)
     }
@@ -155,7 +164,7 @@ impl Viewer {
 
     /// The same viewer, but it sees no drafts. Exports and profiles deal with what is published.
     pub(in crate::catalog) fn without_drafts(&self) -> Self {
-        Self { sees_drafts: false, ..self.clone() }
+        Self { sees_drafts: false, sees_own_drafts: false, ..self.clone() }
     }
 
     /// Whether the caller's role applies to a project, or to what has none.
@@ -189,12 +198,15 @@ impl Viewer {
     }
 
     pub(in crate::catalog) fn sees(&self, entity: &impl HasAccessColumns) -> bool {
-        let AccessColumns { key, project_key, lifecycle, is_private, .. } = entity.access_columns();
+        let AccessColumns { key, project_key, lifecycle, is_private, created_by, .. } =
+            entity.access_columns();
+        let sees_draft =
+            || self.sees_drafts || self.sees_own_drafts && created_by == self.caller.name;
         // A project stays in view under its own embargo.
         let is_embargoed = project_key.is_some_and(|project| {
             project != key && self.embargoed.binary_search(&project).is_ok()
         });
-        (lifecycle != Lifecycle::Draft || self.is_own(entity) && self.sees_drafts)
+        (lifecycle != Lifecycle::Draft || self.is_own(entity) && sees_draft())
             && (!is_private || self.is_own(entity))
             && (!is_embargoed || self.is_bound_to(entity))
             && !self.beyond_horizon.contains(key)
@@ -233,6 +245,15 @@ impl Viewer {
         let lifecycle = match is_own {
             _ if self.caller.is_anonymous() => Some(is_published.and(is_public)),
             Some(is_own) if self.sees_drafts => Some(is_published.and(is_public).or(is_own)),
+            is_own if self.sees_own_drafts => {
+                let is_maker = alias.column(CreatedBy).eq(&self.caller.name);
+                Some(
+                    is_published
+                        .clone()
+                        .and(is_public)
+                        .or(all_of(is_own).and(is_published.or(is_maker))),
+                )
+            }
             Some(is_own) => Some(is_published.and(is_public.or(is_own))),
             None => (!self.sees_drafts).then_some(is_published),
         };
@@ -252,6 +273,15 @@ impl Viewer {
             .first()
             .map(|_| self.beyond_horizon.excludes(alias.column(Key).unindexed_number()));
         all_of(lifecycle.into_iter().chain(embargo).chain(restriction).chain(known))
+    }
+
+    /// Whether the caller's role applies to a project or to a dataset, given by their keys.
+    pub(in crate::catalog) fn covering_keys(&self, project: Expr, dataset: Expr) -> Expr {
+        all_of(self.projects.as_ref().map(|own| {
+            project
+                .among_keys(own.iter().copied())
+                .or(dataset.among_keys(self.datasets.iter().copied()))
+        }))
     }
 
     /// Whether the caller's role applies to the project or dataset of what goes by `alias`.

@@ -1,12 +1,17 @@
 //! The entries of the change log, and places in it.
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
-use fonds_entity::{tables::commit_time, text::prefix};
-use sea_orm::{ColumnTrait, DeriveActiveEnum, EntityTrait, EnumIter, QueryOrder, QuerySelect};
+use fonds_entity::{
+    tables::{change, commit_time},
+    text::prefix,
+};
+use sea_orm::{
+    ColumnTrait, DeriveActiveEnum, EntityTrait, EnumIter, QueryOrder, QuerySelect, sea_query::Expr,
+};
 
 use crate::catalog::{
     Error, Result,
-    store::{Db, Sql, sql},
+    store::{Alias, Compare, Db, Sql, sql},
 };
 
 /// The action of an entry that the change feed leaves out. It tells caches and harvesters that an
@@ -28,6 +33,17 @@ pub enum Action {
     Deleted,
     /// The embargo or restriction that hid it has ended.
     Revealed,
+}
+
+impl Action {
+    /// Those that somebody asks for, and that a batch counts.
+    pub const EDITS: [Self; 5] =
+        [Self::Created, Self::Updated, Self::Published, Self::Tombstoned, Self::Deleted];
+
+    /// Whether the entry that goes by `alias` has one of those.
+    pub(in crate::catalog) fn is_edit(alias: impl Alias) -> Expr {
+        alias.column(change::Column::Action).among_const(Self::EDITS)
+    }
 }
 
 /// A place in the log. A database that is replaced by an older copy gives out some numbers again, so

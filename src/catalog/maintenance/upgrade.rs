@@ -4,22 +4,27 @@ use fonds_entity::{
     Kind, Lifecycle,
     tables::{change, entity, revision},
 };
-use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::ExprTrait};
+use sea_orm::{
+    ActiveEnum, ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::ExprTrait,
+};
 
 use super::check::rederive;
 use crate::catalog::{
     Result,
     access::Caller,
+    changes::Action,
     handle::Catalog,
     model::Checkpoint,
     operations::write_alone,
-    store::{Alias, Compare, Db, Subquery, all_of},
+    store::{Alias, Compare, Db, Sql, Subquery, all_of, sql},
     transfer::named_catalogs,
     write::Write,
 };
 
 /// The first format version whose sort keys, terms, words and roll-ups are as this release writes them.
-pub const DERIVED_SINCE: usize = 3;
+const DERIVED_SINCE: usize = 3;
+/// The first format version whose writes have batches, and the last that needs an upgrade.
+pub const BATCHES_SINCE: usize = 4;
 
 /// In one write. If that is cut short, the next process to open the catalog starts it again.
 pub async fn upgrade(catalog: &Catalog) -> Result<()> {
@@ -38,7 +43,36 @@ async fn is_due(db: Db<'_>) -> Result<bool> {
     Ok(Checkpoint::UpgradeFrom.get::<usize>(db).await?.is_some())
 }
 
-async fn upgrade_in(write: Write) -> Result<()> {
+async fn upgrade_in(mut write: Write) -> Result<()> {
+    add_earlier_batches(write.db()).await?;
+    if Checkpoint::UpgradeFrom.get(write.db()).await? < Some(DERIVED_SINCE) {
+        write = upgrade_derived(write).await?;
+    }
+    Checkpoint::UpgradeFrom.clear(write.db()).await?;
+    write.commit().await
+}
+
+/// A commit whose author cannot be told, since all that it changed has been deleted, gets none.
+async fn add_earlier_batches(db: Db<'_>) -> Result<()> {
+    let count =
+        |action: Action| sql!("COUNT(CASE WHEN c.action = {} THEN 1 END)", action.to_value());
+    let batches = sql!(
+        "INSERT INTO batch (key, first_seq, at, author, created, updated, published, tombstoned, deleted)
+         SELECT g.last_seq, g.first_seq, g.at, COALESCE(r.updated_by, e.updated_by), g.c1, g.c2, g.c3, g.c4, g.c5 FROM (
+           SELECT t.last_seq, t.first_seq, t.at, MAX(c.seq) AS sample, {} AS c1, {} AS c2, {} AS c3, {} AS c4, {} AS c5
+           FROM (SELECT last_seq, at, COALESCE(LAG(last_seq) OVER (ORDER BY last_seq), 0) + 1 AS first_seq FROM commit_time) t
+           {} change c ON c.seq >= t.first_seq AND c.seq <= t.last_seq AND {}
+           WHERE t.last_seq < COALESCE((SELECT MIN(key) FROM batch), {}) GROUP BY t.last_seq, t.first_seq, t.at) g
+         {} change s ON s.seq = g.sample AND s.action <> 'deleted'
+         LEFT JOIN revision r ON r.key = s.key AND r.version = s.version LEFT JOIN entity e ON e.key = s.key
+         WHERE e.key IS NOT NULL",
+        count(Action::Created), count(Action::Updated), count(Action::Published), count(Action::Tombstoned), count(Action::Deleted),
+        Sql::then_join(), Action::is_edit("c"), i64::MAX, Sql::then_join()
+    );
+    db.execute(batches).await.map(drop)
+}
+
+async fn upgrade_derived(write: Write) -> Result<Write> {
     tracing::info!("upgrading the catalog, which takes a pass over all entities");
     write.db().prepare_for_bulk().await?;
     name_catalogs(&write).await?;
@@ -46,8 +80,7 @@ async fn upgrade_in(write: Write) -> Result<()> {
     log_hidden_earlier(&mut write).await?;
     write.log_repair(Vec::new()).await?;
     Checkpoint::UpgradedAt.set(write.db(), write.now()).await?;
-    Checkpoint::UpgradeFrom.clear(write.db()).await?;
-    write.commit().await
+    Ok(write)
 }
 
 /// Catalogs without a title used to go by their ids.

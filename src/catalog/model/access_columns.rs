@@ -13,7 +13,7 @@ pub struct AccessColumns<'a> {
     pub project_key: Option<Key>,
     pub lifecycle: Lifecycle,
     pub is_private: bool,
-    /// It matters only outside any project.
+    /// It matters only outside any project, and to a write.
     pub created_by: &'a str,
 }
 

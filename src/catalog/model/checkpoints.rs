@@ -5,7 +5,10 @@ use std::str::FromStr;
 use fonds_entity::tables::checkpoint;
 use sea_orm::{ActiveValue::Set, EntityTrait, sea_query::OnConflict};
 
-use crate::catalog::{Result, store::Db};
+use crate::catalog::{
+    Result,
+    store::{Db, sql},
+};
 
 #[derive(Clone, Copy)]
 pub enum Checkpoint {
@@ -17,6 +20,8 @@ pub enum Checkpoint {
     EmbargoesLoggedUntil,
     /// The time of the last commit of a write that ran beside others.
     CommittedAt,
+    /// The number of the last change to a proposal.
+    ProposalChanges,
 }
 
 impl Checkpoint {
@@ -26,6 +31,7 @@ impl Checkpoint {
             Self::UpgradedAt => "upgradedAt",
             Self::EmbargoesLoggedUntil => "embargoesLoggedUntil",
             Self::CommittedAt => "committedAt",
+            Self::ProposalChanges => "proposalChanges",
         }
     }
 
@@ -44,6 +50,16 @@ impl Checkpoint {
             .to_owned();
         checkpoint::Entity::insert(row).on_conflict(replace).exec_without_returning(&db).await?;
         Ok(())
+    }
+
+    /// Adds 1, and returns the number. The row stays locked until the commit, so numbers are in the order of commits.
+    pub async fn increment(self, db: Db<'_>) -> Result<i64> {
+        let next = sql!(
+            "INSERT INTO checkpoint VALUES ({}, '1') ON CONFLICT (name)
+             DO UPDATE SET value = CAST(CAST(checkpoint.value AS BIGINT) + 1 AS TEXT) RETURNING CAST(value AS BIGINT)",
+            self.name()
+        );
+        Ok(db.tuples(next).await?.pop().unwrap_or(1))
     }
 
     pub async fn clear(self, db: Db<'_>) -> Result<()> {

@@ -117,6 +117,11 @@ impl Entity {
         self.lifecycle == Lifecycle::Active
     }
 
+    /// Whether it is the tombstone that an undo has left.
+    pub fn is_undone(&self) -> bool {
+        self.tombstone.as_ref().is_some_and(|tombstone| tombstone.is_undone)
+    }
+
     /// Whether the entry of its `extras` with this name is shown and searched as a column of its row.
     /// A table can add one to any record. A standard's own terms, such as `ods:version`, are none.
     pub fn has_column(&self, name: &str) -> bool {

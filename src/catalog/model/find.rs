@@ -172,6 +172,20 @@ pub async fn by_id(db: Db<'_>, id: &str) -> Result<Option<Arc<Entity>>> {
     Ok(by_ids(db, &[id]).await?.remove(id))
 }
 
+/// The same as [`by_ids`] for an import, which may take the id of what has been undone.
+pub async fn holders_of_ids<S: AsRef<str> + Sync>(
+    db: Db<'_>,
+    ids: &[S],
+) -> Result<HashMap<String, Arc<Entity>>> {
+    let mut found = by_ids(db, ids).await?;
+    found.retain(|_, entity| !entity.is_undone());
+    Ok(found)
+}
+
+pub async fn holder_of_id(db: Db<'_>, id: &str) -> Result<Option<Arc<Entity>>> {
+    Ok(holders_of_ids(db, &[id]).await?.remove(id))
+}
+
 pub async fn by_key(db: Db<'_>, key: Key) -> Result<Arc<Entity>> {
     let found = by_keys(db, [key]).await?.remove(&key);
     found.ok_or_else(|| Error::internal(format_args!("no entity has the key {key}")))

@@ -37,7 +37,7 @@ pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};
 pub use keys::{
     folded_key, identifier_parts, index_key, local_identifier_key, media_type_key, statement_key,
 };
-pub use pids::identifier_key;
+pub use pids::{identifier_key, identifier_keys};
 pub use places::{PLACE, WHOLE_PLACE, name_parts, place_names};
 pub use rights::Rights;
 pub use sort_key::sort_name;

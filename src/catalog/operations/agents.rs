@@ -9,13 +9,18 @@ use fonds_entity::{
     Kind, Lifecycle,
     metadata::{KindFields, Metadata, Organization, ReferenceKind},
     organization, person,
-    tables::{entity, member, revision, source, source_entry, term},
+    tables::{
+        entity, former_source_entry, member, proposed_edit, revision, source, source_entry, term,
+    },
     values::{RelatedPid, Relationship, Tombstone},
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
+    sea_query::{Expr, ExprTrait},
+};
 
 use super::{
-    erased::{Erased, blank, remove_traces},
+    erased::{Erased, blank, forget_earlier_spellings, remove_traces},
     spellings::prune_spellings,
     target::{find_target, write_alone},
     tombstone::{Withdrawal, withdraw},
@@ -197,6 +202,21 @@ async fn erase(write: &mut Write, person: Arc<Entity>, mut withdrawal: Withdrawa
         .await?;
     source_entry::Entity::delete_many()
         .filter(source_entry::Column::EntityKey.eq(person.key))
+        .exec(db)
+        .await?;
+    proposed_edit::Entity::delete_many()
+        .filter(proposed_edit::Column::EntityId.eq(&person.id))
+        .exec(db)
+        .await?;
+    forget_earlier_spellings(write.db(), revision::Column::Key.eq(person.key)).await?;
+    let own_sources =
+        source::Entity::find().filter(source::Column::Id.eq(&person.id)).only(source::Column::Key);
+    former_source_entry::Entity::delete_many()
+        .filter(
+            former_source_entry::Column::EntityKey
+                .eq(person.key)
+                .or(former_source_entry::Column::SourceKey.among(own_sources)),
+        )
         .exec(db)
         .await?;
     // The name of a file may be that of the person.

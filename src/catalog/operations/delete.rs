@@ -2,7 +2,7 @@
 
 use fonds_entity::{
     Kind, Lifecycle,
-    tables::{entity, member, rollup, term},
+    tables::{entity, member, reviewed_project, rollup, source_entry, term},
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select, sea_query::ExprTrait};
 
@@ -70,6 +70,12 @@ async fn delete_in(
     write.lock_keys(&lists).await?;
     write.lock_contents(&lists).await?;
     unlist(&mut write, &draft, &deleted).await?;
+    let count = delete_rows(&mut write, deleted).await?;
+    write.commit().await.map(|()| count)
+}
+
+/// For the drafts whose keys a query selects. They must be locked, and no other entity may list them or have them as its owner.
+pub async fn delete_rows(write: &mut Write, deleted: Select<entity::Entity>) -> Result<u64> {
     write.db().execute(delete_from_index(|key| key.among(deleted.clone()))).await?;
 
     // A draft owns nothing active and passes nothing up, so no other roll-up changes.
@@ -82,10 +88,17 @@ async fn delete_in(
     let terms = term::Entity::delete_many().filter(term::Column::EntityKey.among(deleted.clone()));
     let rollups =
         rollup::Entity::delete_many().filter(rollup::Column::ContainerKey.among(deleted.clone()));
-    write.db().execute_together(vec![terms.into(), rollups.into()]).await?;
+    let entries = source_entry::Entity::delete_many()
+        .filter(source_entry::Column::EntityKey.among(deleted.clone()));
+    let reviewed = reviewed_project::Entity::delete_many()
+        .filter(reviewed_project::Column::Key.among(deleted.clone()));
+    write
+        .db()
+        .execute_together(vec![terms.into(), rollups.into(), entries.into(), reviewed.into()])
+        .await?;
     let entities = entity::Entity::delete_many().filter(entity::Column::Key.among(deleted));
     let count = entities.exec(&write.db()).await?.rows_affected;
-    write.commit().await?;
+
     Ok(count)
 }
 

@@ -7,13 +7,15 @@ use std::{
 };
 
 use fonds_entity::{
-    Lifecycle, MetadataOf, dataset,
+    Kind, Lifecycle, MetadataOf, dataset,
     metadata::{Metadata, Person},
     person, project,
     tables::{entity, revision},
+    values::Tombstone,
 };
 use sea_orm::{
     ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+    sea_query::Expr,
 };
 
 use crate::{
@@ -43,6 +45,12 @@ pub(super) fn blank() -> MetadataOf<Person> {
     MetadataOf::default()
 }
 
+pub fn is_erased(entity: &Entity) -> bool {
+    entity.tombstone.is_some()
+        && !entity.is_undone()
+        && entity.metadata == Metadata::empty(Kind::Person)
+}
+
 pub(super) fn erased_persons() -> Select<person::Entity> {
     person::Entity::find()
         .filter(person::Column::Lifecycle.eq_const(Lifecycle::Tombstone))
@@ -62,8 +70,13 @@ async fn earlier_versions(db: Db<'_>, keys: Vec<Key>) -> Result<Vec<(Key, i32, M
 
 impl Erased {
     pub async fn load(db: Db<'_>) -> Result<Self> {
-        let ids = erased_persons().only(person::Column::Id);
-        Ok(Self(db.tuples(ids).await?.into_iter().collect()))
+        let all = erased_persons().only(person::Column::Id).column(person::Column::Tombstone);
+        let all: Vec<(String, Option<Tombstone>)> = db.tuples(all).await?;
+        // An undo leaves a blank tombstone too.
+        let erased = all
+            .into_iter()
+            .filter(|(_, tombstone)| tombstone.as_ref().is_none_or(|own| !own.is_undone));
+        Ok(Self(erased.map(|(id, _)| id).collect()))
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = &String> {
@@ -167,5 +180,23 @@ pub async fn remove_traces(write: &mut Write, mut traces: Vec<Trace>) -> Result<
             }
         }
     }
+    // Any earlier spelling of a catalog may have a contact that it has lost since.
+    let catalogued = entity::Entity::find()
+        .filter(entity::Column::Kind.among_const([Kind::Project, Kind::Dataset]));
+    forget_earlier_spellings(
+        write.db(),
+        revision::Column::Key.among(catalogued.only(entity::Column::Key)),
+    )
+    .await
+}
+
+/// History keeps them only so that an undo can put them back.
+pub(super) async fn forget_earlier_spellings(db: Db<'_>, versions: Expr) -> Result<()> {
+    revision::Entity::update_many()
+        .set(revision::ActiveModel { origin: Set(None), edited: Set(None), ..Default::default() })
+        .filter(versions)
+        .filter(revision::Column::Origin.is_not_null())
+        .exec(&db)
+        .await?;
     Ok(())
 }

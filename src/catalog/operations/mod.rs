@@ -4,6 +4,7 @@
 //! validates the result. Whatever is refused leaves the database as it was.
 
 mod agents;
+mod bulk_edit;
 mod delete;
 mod edit;
 mod embargoes;
@@ -27,23 +28,24 @@ mod tombstone;
 mod validate;
 
 pub use agents::{Merges, erase_person, load_merges, merge_agents};
-pub use delete::delete;
-pub use edit::{Edit, Target, save};
+pub use bulk_edit::{BulkEdit, store_bulk_edit};
+pub use delete::{delete, delete_rows};
+pub use edit::{Edit, Target, apply_edits, save, store_edits};
 pub use embargoes::{end_embargoes, log_ended_inner_embargoes};
-pub use erased::Erased;
+pub use erased::{Erased, is_erased};
 pub use erased_earlier::finish_erasures;
 pub use facilities::{save_facility, update_registry};
 pub use freeze::{Freezing, freeze};
 pub use permissions::{Permissions, permissions};
 pub use preview::{Preview, preview_rule};
 pub use profiles::{assign_profile, delete_profile, find_profile, list_profiles, save_profile};
-pub use publish::publish;
-pub use references::check_scope_is_published;
+pub use publish::{announce, publish, publish_within};
+pub use references::{check_references, check_scope, check_scope_is_published, check_shortcode};
 pub use revert::revert;
 pub use spellings::prune_spellings;
-pub use target::{attempts, write_alone};
+pub use target::{attempts, find_target, write_alone};
 pub use tokens::{
     Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,
 };
-pub use tombstone::{Withdrawal, first_active_in, tombstone, withdraw};
-pub use validate::{Validation, validate_stored};
+pub use tombstone::{Withdrawal, first_active_in, tombstone, tombstone_within, withdraw};
+pub use validate::{Validation, validate_stored, violations_against};

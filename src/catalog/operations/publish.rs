@@ -32,10 +32,22 @@ async fn publish_in(
     id: &str,
     expected_version: Option<i32>,
 ) -> Result<Arc<Entity>> {
-    let root = find_target(&write, id, expected_version).await?;
+    let mut found = Violations::default();
+    let root = publish_within(&mut write, id, expected_version, &mut found).await?;
+    found.into_result(write.view(), &write.profiles()).await?;
+    write.commit_returning(root.key).await
+}
+
+/// Publishes whatever it adds to `found`. Returns the entity as it was.
+pub async fn publish_within(
+    write: &mut Write,
+    id: &str,
+    expected_version: Option<i32>,
+    found: &mut Violations,
+) -> Result<Arc<Entity>> {
+    let root = find_target(write, id, expected_version).await?;
     write.check_intent(&root, Intent::Publish)?;
     allow_fan_out();
-    let mut found = Violations::default();
     let mut containers = Vec::new();
     if !root.is_active() {
         let mut revision = Revision::publishing(root.clone());
@@ -45,8 +57,8 @@ async fn publish_in(
         containers = write.store(vec![revision]).await?;
     }
     for policy in write.policies() {
-        let companions = policy.after_publish(&mut write, &root).await?;
-        collect_violations(&mut write, &companions, &mut found).await?;
+        let companions = policy.after_publish(write, &root).await?;
+        collect_violations(write, &companions, found).await?;
     }
     for kind in [Kind::Dataset, Kind::Collection, Kind::Record] {
         let mut after = 0;
@@ -59,24 +71,28 @@ async fn publish_in(
             let published =
                 write.store(drafts.into_iter().map(Revision::publishing).collect()).await?;
             if kind == Kind::Record {
-                collect_violations(&mut write, &published, &mut found).await?;
+                collect_violations(write, &published, found).await?;
             } else {
                 containers.extend(published);
             }
         }
     }
-    write.version_lists_of_published(&containers).await?;
-    let collections = containers.iter().filter(|container| container.kind() == Kind::Collection);
-    for collection in collections {
+    announce(write, &containers).await?;
+    // Containers are validated last, with all that rolls up into them.
+    for batch in containers.chunks(BATCH) {
+        collect_violations(write, batch, found).await?;
+    }
+    Ok(root)
+}
+
+/// For containers that have just been published: what lists them, and what they list, has changed for the public.
+pub async fn announce(write: &mut Write, containers: &[Arc<Entity>]) -> Result<()> {
+    write.version_lists_of_published(containers).await?;
+    for collection in containers.iter().filter(|container| container.kind() == Kind::Collection) {
         check_scope_is_published(write.view(), collection).await?;
         write.touch_members(collection, std::slice::from_ref(collection)).await?;
     }
-    // Containers are validated last, with all that rolls up into them.
-    for batch in containers.chunks(BATCH) {
-        collect_violations(&mut write, batch, &mut found).await?;
-    }
-    found.into_result(write.view(), &write.profiles()).await?;
-    write.commit_returning(root.key).await
+    Ok(())
 }
 
 pub async fn collect_violations(

@@ -74,7 +74,19 @@ async fn tombstone_in(
     withdrawal: Withdrawal,
     cascade: bool,
 ) -> Result<Arc<Entity>> {
-    let root = find_target(&write, id, expected_version).await?;
+    let root = tombstone_within(&mut write, id, expected_version, withdrawal, cascade).await?;
+    write.commit_returning(root.key).await
+}
+
+/// Returns the entity as it was.
+pub async fn tombstone_within(
+    write: &mut Write,
+    id: &str,
+    expected_version: Option<i32>,
+    withdrawal: Withdrawal,
+    cascade: bool,
+) -> Result<Arc<Entity>> {
+    let root = find_target(write, id, expected_version).await?;
     if !root.is_active() {
         return Err(Error::Conflict(format!(
             "{root} is a draft, which needs no tombstone: use `delete`"
@@ -97,11 +109,11 @@ async fn tombstone_in(
             && let Some(last) = owned.last()
         {
             after = last.key;
-            withdraw(&mut write, owned.into_iter().map(Revision::of).collect(), &inherited).await?;
+            withdraw(write, owned.into_iter().map(Revision::of).collect(), &inherited).await?;
         }
     }
-    withdraw(&mut write, vec![Revision::of(root.clone())], &withdrawal).await?;
-    write.commit_returning(root.key).await
+    withdraw(write, vec![Revision::of(root.clone())], &withdrawal).await?;
+    Ok(root)
 }
 
 pub async fn first_active_in(db: Db<'_>, owner: &Entity) -> Result<Option<Key>> {
@@ -125,6 +137,7 @@ pub async fn withdraw(
         related,
         pruned_by,
         merged_into,
+        is_undone: false,
     };
     for Revision { after, .. } in &mut revisions {
         (after.lifecycle, after.tombstone) = (Lifecycle::Tombstone, Some(tombstone.clone()));

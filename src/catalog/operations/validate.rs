@@ -17,7 +17,7 @@ use crate::{
             validate_entities, validate_subjects,
         },
     },
-    profiles::{Finding, Profile, Report},
+    profiles::{Finding, Profile, Report, Violation},
 };
 
 #[derive(Default)]
@@ -62,6 +62,22 @@ pub async fn validate_stored(
     Ok(validation)
 }
 
+/// Without `asked`, each entity is checked against its own profile.
+pub async fn violations_against(
+    view: View<'_>,
+    library: &Library,
+    entities: &[Arc<Entity>],
+    asked: Option<&Arc<Profile>>,
+) -> Result<Vec<Vec<Violation>>> {
+    match asked {
+        Some(asked) => {
+            let subject = |entity| Subject::stored(entity, asked.clone());
+            validate_subjects(view, entities.iter().map(subject).collect()).await
+        }
+        None => validate_entities(view, library, entities).await,
+    }
+}
+
 impl Validation {
     async fn add(
         &mut self,
@@ -71,13 +87,7 @@ impl Validation {
         asked: Option<&Arc<Profile>>,
     ) -> Result<()> {
         let entities = redact_for_export(view, &entities).await?;
-        let violations = match asked {
-            Some(asked) => {
-                let subject = |entity| Subject::stored(entity, asked.clone());
-                validate_subjects(view, entities.iter().map(subject).collect()).await?
-            }
-            None => validate_entities(view, library, &entities).await?,
-        };
+        let violations = violations_against(view, library, &entities, asked).await?;
         self.entities += entities.len() as u64;
         let warnings = check_identifiers(view, &Vec::from_iter(&entities)).await?;
         for (entity, warnings) in entities.iter().zip(warnings) {

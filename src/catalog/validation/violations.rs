@@ -28,6 +28,7 @@ pub struct Violations {
     of_profiles: Vec<(Arc<Entity>, Violation)>,
     /// How often a profile is not met, beyond what is kept too.
     count: usize,
+    ignores_profiles: bool,
 }
 
 impl Violations {
@@ -63,6 +64,11 @@ impl Violations {
         if self.stand_ins.len() < Fault::MAX {
             self.stand_ins.push((minted, prefix(refused, 80).to_owned()));
         }
+    }
+
+    /// For a proposal, which may be incomplete.
+    pub fn without_profiles() -> Self {
+        Self { ignores_profiles: true, ..Self::default() }
     }
 
     pub fn has_refusals(&self) -> bool {
@@ -112,6 +118,9 @@ impl Violations {
 
     /// Adds violations of the entity's profile.
     pub fn add(&mut self, entity: &Arc<Entity>, violations: Vec<Violation>) {
+        if self.ignores_profiles {
+            return;
+        }
         for mut violation in violations {
             // The profile has seen all published members, and the caller may not.
             if ["/records", "/collections"].contains(&violation.pointer.as_str())

@@ -39,6 +39,7 @@ pub struct Attempts<'a> {
     policies: &'static [&'static dyn Policy],
     lessons: SharedLessons,
     collisions: usize,
+    is_for_proposal: bool,
 }
 
 impl<'a> Attempts<'a> {
@@ -49,11 +50,19 @@ impl<'a> Attempts<'a> {
         wanted: Wanted,
     ) -> Self {
         let lessons = SharedLessons(Arc::new(Mutex::new(Lessons { wanted, reserver: None })));
-        Self { catalog, caller, policies, lessons, collisions: 0 }
+        Self { catalog, caller, policies, lessons, collisions: 0, is_for_proposal: false }
+    }
+
+    /// For a write that is rolled back or changes only proposals. It needs no editor, so the caller must check who asks.
+    pub fn for_proposal(self) -> Self {
+        Self { is_for_proposal: true, ..self }
     }
 
     /// Waits for the locks. None if they are optional, and not free.
     pub async fn try_begin(&self) -> Result<Option<Write>> {
+        if !self.is_for_proposal {
+            self.caller.check_may_write()?;
+        }
         Write::begin(self.catalog, self.caller, self.policies, self.lessons.clone()).await
     }
 

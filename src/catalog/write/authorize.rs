@@ -16,7 +16,7 @@ use super::{
 };
 use crate::catalog::{
     Error, Result,
-    access::{View, Viewer},
+    access::{Role, View, Viewer},
     model::{Entity, IDENTIFIERS, Key, find, identifier_key, referrers},
     store::{Compare, Db, Subquery},
 };
@@ -35,6 +35,11 @@ pub fn authority(viewer: &Viewer, policies: &[&dyn Policy], entity: &Entity) -> 
     Authority::Denied(match (entity.kind(), entity.owner_key) {
         _ if entity.metadata.restriction().is_some_and(|given| !viewer.has_factors_for(given)) => {
             "it needs a sign-in with more than one factor"
+        }
+        _ if entity.project_key.is_some_and(|project| viewer.reviewed.contains(&project))
+            && viewer.is_own(entity) =>
+        {
+            "its project requires review, so use `propose`"
         }
         _ if viewer.covers(entity.project_key) || viewer.is_bound_to(entity) => {
             return Authority::Granted;
@@ -57,6 +62,10 @@ pub async fn is_unshared(view: View<'_>, entity: &Entity) -> Result<bool> {
 
 impl Write {
     pub async fn authorize(&self, entity: &Entity) -> Result<()> {
+        // Only a suggestion is tried out without a role, and that may be about all that its author sees.
+        if self.viewer.caller.role < Some(Role::Contributor) && self.recorded.is_some() {
+            return Ok(());
+        }
         let reason = match authority(&self.viewer, self.policies, entity) {
             Authority::Granted => return Ok(()),
             Authority::Denied(reason) => reason,
@@ -121,7 +130,7 @@ impl Write {
 
 /// The projects that refer to an agent, or that are in an umbrella project. A project also
 /// refers to the organizations of its persons, and to the agents of its umbrella project.
-async fn sharing_projects(db: Db<'_>, entity: &Entity) -> Result<Vec<Key>> {
+pub async fn sharing_projects(db: Db<'_>, entity: &Entity) -> Result<Vec<Key>> {
     let projects_of = |umbrellas: Select<entity::Entity>| {
         db.find_linked(umbrella_project::Projects, |key| key.among(umbrellas))
             .filter(member::Column::HolderKind.eq_const(Kind::UmbrellaProject))

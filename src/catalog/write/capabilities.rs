@@ -57,6 +57,7 @@ pub fn check_collection_change(Revision { before, after }: &Revision) -> Result<
     let Some(collection) = after.metadata.collection() else { return Ok(()) };
     if let Some(before) = before
         && before.metadata != after.metadata
+        && !after.is_undone()
         && !before.capabilities().properties_are_mutable
     {
         return Err(Error::Forbidden(format!(

@@ -21,15 +21,21 @@ use crate::catalog::{
 };
 
 impl Write {
-    pub async fn commit(mut self) -> Result<()> {
+    pub async fn commit(self) -> Result<()> {
+        self.commit_batch().await.map(drop)
+    }
+
+    /// Returns the key of its batch, unless it has changed no entity.
+    pub async fn commit_batch(mut self) -> Result<Option<Key>> {
         self.finish_deferred().await?;
         self.published().await?;
         let may_have_touched_records = self.has_touched;
         self.touch_containers().await?;
-        let has_logged = match self.beside.as_ref().map(|beside| beside.owner) {
+        let last_entry = match self.beside.as_ref().map(|beside| beside.owner) {
             Some(owner) => Box::pin(self.close_beside(owner)).await?,
             None => self.close_alone().await?,
         };
+        let has_logged = last_entry.is_some();
         if has_logged && self.beside.is_some() {
             Box::pin(self.catch_up(may_have_touched_records)).await?;
         }
@@ -45,7 +51,7 @@ impl Write {
         }
         // The next writer has been woken on this thread, and would wait until this response is written.
         tokio::task::yield_now().await;
-        outcome
+        outcome.map(|()| last_entry.filter(|_| self.label.is_batch()))
     }
 
     /// Commits, and returns an entity as the write has left it.
@@ -69,31 +75,33 @@ impl Write {
         Expr::from(Func::greatest([self.catalog.now().as_millisecond().into(), last.into()])).into()
     }
 
-    /// Returns whether it has added to the log.
-    async fn close_alone(&self) -> Result<bool> {
+    /// Returns the number of its last entry in the log, if it has any.
+    async fn close_alone(&self) -> Result<Option<i64>> {
         let next_key = self.keys.free.start + self.skipped_keys;
         if next_key == self.counter.next_key {
-            return Ok(false);
+            return Ok(None);
         }
         let structure = self.counter.structure + i64::from(self.changes_structure);
         let count = counter::Entity::update_many()
             .col_expr(counter::Column::NextKey, Expr::val(next_key))
             .col_expr(counter::Column::Structure, Expr::val(structure));
         let last = if let Entries::AmongKeys(last) = self.entries { last } else { None };
+        let time = self.commit_time();
         let statements = [
             Some(count.into()),
             self.total_addition(),
-            last.map(|last| {
-                sql!("INSERT INTO commit_time VALUES ({}, {})", last, self.commit_time())
+            last.map(|last| sql!("INSERT INTO commit_time VALUES ({}, {})", last, time.clone())),
+            last.and_then(|last| {
+                self.batch_insertion(sql!("{}, {}, {}", last, self.counter.next_key, time), "")
             }),
             last.filter(|_| self.db().is_postgres()).map(|last| notification(last.into())),
         ];
         self.db().execute_together(statements.into_iter().flatten().collect()).await?;
-        Ok(last.is_some())
+        Ok(last)
     }
 
     /// The same beside other writes. They wait for the counter from here to the commit.
-    async fn close_beside(&mut self, owner: Lock) -> Result<bool> {
+    async fn close_beside(&mut self, owner: Lock) -> Result<Option<i64>> {
         let store = &self.catalog.clone().store;
         while let Entries::Ahead(taken) = &self.entries {
             // Without the savepoint, the counter would stay locked while the entries are numbered anew.
@@ -114,7 +122,7 @@ impl Write {
         let (has_logged, count) = (!staged.is_empty() || end > 0, staged.len() as i64);
         let has_reserved = self.lessons.get().reserver.is_some();
         if !has_logged && !has_reserved && self.skipped_keys == 0 {
-            return Ok(false);
+            return Ok(None);
         }
         // Each part reads `moved`, so the counter is locked first.
         let after_lock = || sql!("(SELECT next_key FROM moved)");
@@ -154,10 +162,21 @@ impl Write {
                 after_lock()
             )
         }));
-        let last =
-            if has_logged { notification(sql!("{} - 1", after_lock())) } else { sql!("SELECT 1") };
-        let closing = sql!("WITH {} {}", Sql::join(", ", parts), last);
-        store.naming_any_holder(self.db().execute(closing)).await.map(|_| has_logged)
+        let first = match &self.entries {
+            Entries::Ahead(taken) => taken.start.into(),
+            _ => sql!("{} - {}", after_lock(), count),
+        };
+        let batch = self.batch_insertion(
+            sql!("{} - 1, {}, CAST(value AS BIGINT)", after_lock(), first),
+            "FROM latest",
+        );
+        parts.extend(batch.map(|batch| sql!("labelled AS ({})", batch)));
+        let last = sql!("{} - 1", after_lock());
+        let notice = if has_logged { notification(last.clone()) } else { Sql::text("SELECT 1") };
+        let closing = sql!("WITH {} {}, {}", Sql::join(", ", parts), notice, last);
+        let row =
+            store.naming_any_holder(self.db().rows(closing)).await?.pop().filter(|_| has_logged);
+        Ok(row.map(|row| row.try_get_by_index(1)).transpose()?)
     }
 
     /// Takes into account what others have committed meanwhile, where no lock has kept them from it. The

@@ -184,7 +184,7 @@ impl Write {
         let is_unlogged = self.has_logged(key()).not();
         let is_published =
             "e".column(entity::Column::Lifecycle).unindexed_text().eq_const(Lifecycle::Active);
-        self.log_as(TOUCHED, all_of([condition, is_published, is_unlogged])).await
+        self.log_as(TOUCHED, all_of([condition, is_published, is_unlogged])).await.map(drop)
     }
 
     /// Whether the entity `e` was there before this write.

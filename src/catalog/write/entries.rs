@@ -52,8 +52,8 @@ pub(super) fn insert_staged(staged: &[(Key, String)], first: Sql) -> Sql {
 }
 
 impl Write {
-    /// Logs the entities `e` that meet a condition, as they now are.
-    pub(super) async fn log_as(&mut self, action: &str, condition: Expr) -> Result<()> {
+    /// Logs the entities `e` that meet a condition, as they now are. Returns their number.
+    pub(super) async fn log_as(&mut self, action: &str, condition: Expr) -> Result<i64> {
         self.has_touched |= action == TOUCHED;
         let numbered_from = |first: i64| {
             sql!(
@@ -76,8 +76,9 @@ impl Write {
             let (room, rows) = (MOST_STAGED - staged.len(), self.db().tuples(rows).await?);
             match &mut self.entries {
                 Entries::Staged(staged) if rows.len() <= room => {
+                    let count = rows.len() as i64;
                     staged.extend(rows);
-                    return Ok(());
+                    return Ok(count);
                 }
                 _ => Box::pin(self.number_ahead()).await?,
             }
@@ -96,7 +97,7 @@ impl Write {
                 (*entries, self.keys.free.start) = (Entries::AmongKeys(Some(next - 1)), next)
             }
         }
-        Ok(())
+        Ok(next - first)
     }
 
     /// Gives all entries so far numbers that are far ahead of the counter.

@@ -35,7 +35,9 @@ pub fn copy_to_history(keys: &[Key]) -> Option<Sql> {
 impl Write {
     /// Logs the entities `e` that meet a condition, as they now are.
     pub(super) async fn log(&mut self, action: Action, condition: Expr) -> Result<()> {
-        self.log_as(&action.to_value(), condition).await
+        let entries = self.log_as(&action.to_value(), condition).await?;
+        self.label.count(action, entries);
+        Ok(())
     }
 
     /// Logs the entities `e` that meet a condition as deleted. It must come before their rows are.
@@ -46,7 +48,7 @@ impl Write {
 
     /// Logs the entities `e` that meet a condition as hidden from now on.
     pub async fn log_hidden(&mut self, condition: Expr) -> Result<()> {
-        self.log_as(HIDDEN, condition).await
+        self.log_as(HIDDEN, condition).await.map(drop)
     }
 
     /// Logs what has joined or left a public list, so that harvesters fetch it again. For a
@@ -77,11 +79,11 @@ impl Write {
         self.touch(keys.collect()).await
     }
 
-    pub(super) async fn touch(&mut self, keys: Vec<Key>) -> Result<()> {
+    pub async fn touch(&mut self, keys: Vec<Key>) -> Result<()> {
         if keys.is_empty() {
             Ok(())
         } else {
-            self.log_as(TOUCHED, "e".column(entity::Column::Key).among_keys(keys)).await
+            self.log_as(TOUCHED, "e".column(entity::Column::Key).among_keys(keys)).await.map(drop)
         }
     }
 
@@ -125,6 +127,10 @@ impl Write {
         // The members that a rule selects change nothing that `structure` stands for.
         self.changes_structure |= holder.metadata.rule().is_none();
         let holder = holder.key;
+        if let Some(recorded) = self.recorded.as_mut().filter(|_| !follows) {
+            recorded.entities.insert(holder);
+            recorded.holders.insert(holder);
+        }
         if shows {
             self.next_version(holder, !follows).await?;
         }

@@ -8,6 +8,7 @@
 
 mod attempts;
 mod authorize;
+mod batch;
 mod capabilities;
 mod change;
 mod commit;
@@ -24,13 +25,15 @@ mod positions;
 mod revision;
 mod rows;
 mod rule_members;
+mod sources;
 mod store;
 mod transaction;
 
 pub use attempts::{Attempts, Repeatable, repeatable};
-pub use authorize::{Authority, authority, is_unshared};
+pub use authorize::{Authority, authority, is_unshared, sharing_projects};
 pub use members::{MemberEdit, NewMember, ResolvedMember};
 pub use policy::{Intent, Policy, Watched};
 pub use positions::{members_of, members_where, numbering, places_in_umbrellas};
 pub use revision::Revision;
-pub use transaction::Write;
+pub use sources::ENVELOPE;
+pub use transaction::{Recorded, Write};

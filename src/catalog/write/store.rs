@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::entity};
+use fonds_entity::{Kind, Lifecycle, metadata::Metadata, tables::entity, text::prefix};
 
 use super::{
     capabilities::check_collection_change,
@@ -21,7 +21,7 @@ use crate::{
         access::came_with_restricted_catalog,
         changes::Action,
         model::{Entity, Key, check_id},
-        store::{Alias, Compare, Db},
+        store::{Alias, Compare, Db, Sql, sql},
     },
     profiles,
 };
@@ -34,6 +34,9 @@ impl Write {
         let mut changes = self.prepare_all(revisions)?;
         let stored = entities_where(&changes, |_| true);
         changes.retain(|one| one.before.as_ref() != Some(&one.after));
+        if let Some(recorded) = &mut self.recorded {
+            recorded.entities.extend(changes.iter().map(|one| one.after.key));
+        }
 
         // 2. Write the rows. While the old ones are still there, what is about to be hidden is logged,
         //    and what the entities count for in roll-ups is subtracted. That is added again once the
@@ -95,6 +98,42 @@ impl Write {
             origin: None,
         };
         Ok(Revision { before: None, after })
+    }
+
+    /// Gives other ids to those of some entities that have been undone, so that new ones can take theirs.
+    pub async fn free_ids(
+        &mut self,
+        entities: impl IntoIterator<Item = Arc<Entity>>,
+    ) -> Result<()> {
+        let undone = entities.into_iter().filter(|entity| entity.is_undone());
+        let mut revisions = Vec::from_iter(undone.map(Revision::of));
+        if revisions.is_empty() {
+            return Ok(());
+        }
+        self.lock_for(&revisions).await?;
+        for Revision { after, .. } in &mut revisions {
+            after.id = format!("{}~undone~{}", prefix(&after.id, 900), after.key);
+        }
+        let ids = Sql::table_of_pairs(
+            revisions.iter().map(|one| (one.after.key, one.after.id.clone())).collect(),
+        );
+        for (table, column) in [("entity", "key"), ("member", "entity_key")] {
+            let [table, column] = [table, column].map(Sql::text);
+            self.db()
+                .execute(sql!(
+                    "UPDATE {} SET id = p.value FROM {} WHERE {}.{} = p.key",
+                    table.clone(),
+                    ids.clone(),
+                    table,
+                    column
+                ))
+                .await?;
+        }
+        // A proposal has the new entity alone, and frees its id again when it is accepted.
+        let recorded = self.recorded.take();
+        let stored = self.store(revisions).await;
+        self.recorded = recorded;
+        stored.map(drop)
     }
 
     async fn lock_for(&mut self, revisions: &[Revision]) -> Result<()> {

@@ -9,6 +9,7 @@ use fonds_entity::text::clean;
 
 use super::{
     attempts::SharedLessons,
+    batch::BatchLabel,
     capabilities::check_members_fit,
     change::Changed,
     entries::Entries,
@@ -38,6 +39,9 @@ pub struct Write {
     /// Sees all that is published and no draft. Profiles check that, whoever writes.
     published: Viewer,
     pub(super) snapshot: CacheSnapshot,
+    pub(super) label: BatchLabel,
+    /// None unless its changes are to be read before it is rolled back.
+    pub(super) recorded: Option<Recorded>,
     pub(super) rollups: PendingRollups,
     pub(super) lists: ListState,
     /// The containers that have their new version already: one write is one version.
@@ -73,6 +77,15 @@ pub struct Write {
     pub(super) memory: UnlimitedMemory,
 }
 
+/// The keys of what a write has changed.
+#[derive(Default)]
+pub struct Recorded {
+    pub entities: BTreeSet<Key>,
+    /// Those of them whose lists have changed.
+    pub holders: HashSet<Key>,
+    pub sources: BTreeSet<Key>,
+}
+
 /// What a write has to remember of the member lists that it changes.
 #[derive(Default)]
 pub(super) struct ListState {
@@ -94,7 +107,6 @@ impl Write {
         policies: &'static [&'static dyn Policy],
         lessons: SharedLessons,
     ) -> Result<Option<Self>> {
-        caller.check_may_write()?;
         // If the time is up already, the error must not blame another writer.
         check_deadline()?;
         let (settings, today) = (&catalog.settings, catalog.settings.today());
@@ -117,7 +129,16 @@ impl Write {
             None => (viewer, Keys::starting_at(counter.next_key), Entries::AmongKeys(None)),
         };
         let published = Viewer::load(db, &Caller::command_line(), settings).await?.without_drafts();
+        let label = match caller.name == Caller::COMMAND_LINE {
+            true => BatchLabel::new(
+                settings.author.clone().unwrap_or_else(|| caller.name.clone()),
+                settings.note.clone(),
+            ),
+            false => BatchLabel::new(caller.name.clone(), None),
+        };
         let mut write = Self {
+            label,
+            recorded: None,
             catalog: catalog.clone(),
             transaction,
             policies,
@@ -222,7 +243,40 @@ impl Write {
     }
 
     pub fn author(&self) -> String {
-        self.viewer.caller.name.clone()
+        self.label.author.clone()
+    }
+
+    /// From now on it notes what it changes.
+    pub fn start_recording(&mut self) {
+        self.recorded.get_or_insert_default();
+    }
+
+    pub fn take_recorded(&mut self) -> Recorded {
+        self.recorded.take().unwrap_or_default()
+    }
+
+    /// For a write that will be rolled back: lets it do what its caller may only propose.
+    pub fn try_out(&mut self) {
+        self.start_recording();
+        self.waive_review();
+        self.viewer.sees_own_drafts = self.viewer.caller.role == Some(Role::Contributor);
+        self.override_reason = Some(String::new());
+    }
+
+    /// For the reviewer's write.
+    pub fn waive_review(&mut self) {
+        self.viewer.reviewed.clear();
+    }
+
+    /// Lets it change a list that is fixed, since what is in that is about to be deleted.
+    pub fn allow_changing_list(&mut self, holder: Key) {
+        self.lists.mutable.insert(holder);
+    }
+
+    /// Makes all servers load anew what is hidden from whom, and who must propose.
+    pub fn outdate_viewers(&mut self) {
+        self.changes_structure = true;
+        self.advance_counter();
     }
 
     /// Whether it has written nothing but records so far.

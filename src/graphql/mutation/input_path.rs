@@ -50,7 +50,31 @@ struct Mutation<'a> {
 }
 
 impl Mutation<'_> {
+    /// The mutation that an edit of a proposal stands for.
+    fn proposed(&self, index: usize) -> Option<Mutation<'_>> {
+        let Value::Object(edit) = items(self.argument("edits")?).get(index)? else { return None };
+        edit.iter().find_map(|(name, given)| {
+            let Value::Object(arguments) = given else { return None };
+            Some(Mutation {
+                registry: self.registry,
+                name,
+                arguments: arguments.clone().into_iter().collect(),
+            })
+        })
+    }
+
     fn locate(&self, faults: Vec<Fault>) -> Vec<Fault> {
+        // A proposal is refused at its first wrong edit.
+        if let Some(index) = faults.first().and_then(|fault| fault.edit)
+            && let Some(inner) = self.proposed(index)
+        {
+            let mut faults = inner
+                .locate(faults.into_iter().map(|fault| Fault { edit: Some(0), ..fault }).collect());
+            for path in faults.iter_mut().filter_map(|fault| fault.input_path.as_array_mut()) {
+                path.splice(..0, [json!("edits"), json!(index), json!(inner.name)]);
+            }
+            return faults;
+        }
         let (mut located, mut malformed) = (Vec::new(), Vec::<Path>::new());
         for fault in faults {
             for (path, field) in self.places_of(&fault) {
@@ -68,7 +92,11 @@ impl Mutation<'_> {
                 }
                 located.push(Fault {
                     input_path: json!(path),
-                    field_path: json!(field),
+                    field_path: if fault.field_path.is_null() {
+                        json!(field)
+                    } else {
+                        fault.field_path.clone()
+                    },
                     ..fault.clone()
                 });
                 if !matches!(fault.cause, FaultCause::Profile(..)) {
@@ -112,6 +140,9 @@ impl Mutation<'_> {
                 beside("index")
             }
             FaultCause::Refusal(_, Subject::Argument(name)) => beside(name),
+            FaultCause::Refusal(_, Subject::Whole) if input.is_none() && !item.is_empty() => {
+                vec![(item.clone(), Path::new())]
+            }
             _ => {
                 let given = input.as_ref().map_or(&Value::Null, |(_, given)| *given);
                 self.fields_of(fault, given).into_iter().map(of_field).collect()
@@ -121,7 +152,8 @@ impl Mutation<'_> {
 
     /// In a mutation of many entities, the path to the item that is the fault's edit. Otherwise it is empty.
     fn item_of(&self, fault: &Fault) -> Path {
-        let list = ["inputs", "updates"].into_iter().find(|name| self.argument(name).is_some());
+        let list =
+            ["inputs", "updates", "edits"].into_iter().find(|name| self.argument(name).is_some());
         let item = |(name, index): (&str, usize)| {
             vec![PathSegment::Field(name.to_owned()), PathSegment::Index(index)]
         };
@@ -217,6 +249,7 @@ impl Mutation<'_> {
             "duplicate",
             "project",
             "name",
+            "edits",
         ]
         .into_iter();
         let given = names.filter(|name| self.argument(name).is_some());

@@ -2,12 +2,13 @@
 
 use async_graphql::{ID, InputObject, MaybeUndefined};
 use fonds_entity::{
+    Kind,
     text::clean,
     values::{Capabilities, MemberDetails},
 };
 
-use super::inputs::id;
-use crate::catalog::{MemberEdit, NewMember};
+use super::inputs::{existing, id};
+use crate::catalog::{Edit, MemberEdit, NewMember, repeatable};
 
 fn set(field: &mut Option<String>, given: MaybeUndefined<String>) {
     if !given.is_undefined() {
@@ -55,6 +56,17 @@ impl MemberInput {
         self.details.apply(&mut member.details);
         member
     }
+}
+
+pub fn edit_members(collection: ID, expected_version: Option<i32>, edit: MemberEdit) -> Edit {
+    Edit {
+        members: vec![edit],
+        ..Edit::new(Kind::Collection, existing(collection, expected_version))
+    }
+}
+
+pub fn update_member(member: ID, patch: MemberPatch) -> MemberEdit {
+    MemberEdit::Update(id(member), repeatable(|details| patch.apply(details)))
 }
 
 pub fn add_members(members: Vec<MemberInput>, index: Option<usize>) -> MemberEdit {

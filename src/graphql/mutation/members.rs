@@ -1,16 +1,16 @@
 //! Changing the members of a collection.
 
 use async_graphql::{Context, ID, Object};
-use fonds_entity::{Kind, text::clean};
+use fonds_entity::text::clean;
 
 use super::{
     checked,
-    inputs::{existing, id},
-    member_inputs::{MemberInput, MemberPatch, add_members},
+    inputs::id,
+    member_inputs::{MemberInput, MemberPatch, add_members, edit_members, update_member},
     save_one, wrap, writer,
 };
 use crate::{
-    catalog::{self, Edit, Error, Freezing, MemberEdit, Result},
+    catalog::{self, Error, Freezing, MemberEdit, Result},
     graphql::types::Collection,
 };
 
@@ -23,14 +23,7 @@ async fn change(
     expected_version: Option<i32>,
     edit: MemberEdit,
 ) -> Result<Collection> {
-    save_one(
-        ctx,
-        Edit {
-            members: vec![edit],
-            ..Edit::new(Kind::Collection, existing(collection, expected_version))
-        },
-    )
-    .await
+    save_one(ctx, edit_members(collection, expected_version, edit)).await
 }
 
 fn place(ctx: &Context<'_>, index: i32) -> Result<usize> {
@@ -89,9 +82,7 @@ impl MemberMutations {
         #[graphql(desc = "Refuse the change unless the collection is at this version.")]
         expected_version: Option<i32>,
     ) -> Result<Collection> {
-        let edit =
-            MemberEdit::Update(id(member), catalog::repeatable(|details| patch.apply(details)));
-        change(ctx, collection, expected_version, edit).await
+        change(ctx, collection, expected_version, update_member(member, patch)).await
     }
 
     /// Puts a new member in place of the one at an index.

@@ -1,5 +1,6 @@
 //! The root of all mutations.
 
+mod bulk;
 mod entities;
 mod field_path;
 mod input_path;
@@ -10,7 +11,9 @@ mod member_inputs;
 mod members;
 mod patch;
 mod profiles;
+mod proposed_edits;
 mod registry;
+mod review;
 mod sample;
 
 use std::sync::Arc;
@@ -22,7 +25,7 @@ use crate::{
     graphql::{execution::Loader, types::Wrapper},
 };
 
-/// Writing needs a token with the role `editor` or `admin`. Each mutation is one transaction.
+/// Writing needs a token with the role `editor` or `admin`, and proposing one with `contributor`. Each mutation is one transaction.
 #[derive(Default, MergedObject)]
 #[graphql(serial)]
 pub struct Mutation(
@@ -31,6 +34,8 @@ pub struct Mutation(
     lifecycle::LifecycleMutations,
     registry::RegistryMutations,
     profiles::ProfileMutations,
+    review::ReviewMutations,
+    bulk::BulkMutations,
 );
 
 /// Runs a write, after which the caller may see other things than before.

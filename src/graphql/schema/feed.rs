@@ -7,6 +7,7 @@ use fonds_entity::Kind;
 use futures_util::{Stream, stream};
 use tokio::{sync::watch, time::sleep};
 
+use super::review::ProposalFeed;
 use crate::{
     catalog::{self, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline},
     graphql::{
@@ -17,6 +18,7 @@ use crate::{
             connection::{Edge, PageInfo},
             filters::text,
             maybe,
+            proposal::{Proposal, ProposalFilter},
         },
     },
 };
@@ -184,6 +186,19 @@ impl Subscription {
             let feed = next.is_ok().then_some(feed);
             Some((next, feed))
         }))
+    }
+
+    /// Each proposal that the caller sees, within a second of its being made, amended or reviewed. Of quick changes to one, only the last may come.
+    async fn proposal_changed<'a>(
+        &self,
+        ctx: &Context<'a>,
+        #[graphql(
+            desc = "First catch up from the `cursor` of a proposal. The default is to start now."
+        )]
+        after: Option<String>,
+        #[graphql(desc = "Keep only what meets all of these.")] filter: Option<ProposalFilter>,
+    ) -> Result<impl Stream<Item = Result<Proposal>> + use<'a>> {
+        Ok(ProposalFeed::start(Loader::of(ctx)?, after, filter).await?.into_stream())
     }
 }
 

@@ -4,8 +4,10 @@ mod federation;
 mod feed;
 mod preview;
 mod query;
+mod review;
 mod scalars;
 mod search;
+mod worklists;
 
 use std::sync::LazyLock;
 

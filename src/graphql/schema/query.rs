@@ -6,7 +6,9 @@ use super::{
     federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
     preview::Previews,
+    review::Review,
     search::Search,
+    worklists::Worklists,
 };
 use crate::{
     catalog::{FEATURES, Relation, Result},
@@ -239,6 +241,16 @@ impl Query {
     #[graphql(flatten)]
     fn validations(&self) -> Validations {
         Validations
+    }
+
+    #[graphql(flatten)]
+    fn review(&self) -> Review {
+        Review
+    }
+
+    #[graphql(flatten)]
+    fn worklists(&self) -> Worklists {
+        Worklists
     }
 
     #[graphql(flatten)]

@@ -4,6 +4,7 @@
 mod access;
 mod agents;
 mod ancestors;
+pub mod batch;
 pub mod catalog_types;
 mod collection;
 pub mod connection;
@@ -20,7 +21,9 @@ mod member;
 mod member_lists;
 mod neighbors;
 mod node;
+pub mod numbered;
 mod project;
+pub mod proposal;
 mod record;
 mod redacted;
 pub mod registry;

@@ -19,7 +19,7 @@ use super::{
     values::Grant,
 };
 use crate::{
-    catalog::{Listing, Relation, Result},
+    catalog::{self, Listing, Relation, Result},
     graphql::execution::{Loader, direct},
 };
 
@@ -81,6 +81,11 @@ impl Project {
         profile: Option<String>,
     ) -> Maybe<Report> {
         Some(validate_stored(ctx, &self.entity.id, profile, true).await)
+    }
+
+    /// Whether its editors too must propose their changes. It is `false` for a caller who may not propose.
+    async fn requires_review(&self, ctx: &Context<'_>) -> Result<bool> {
+        Box::pin(catalog::requires_review(Loader::of(ctx)?.reader(), &self.entity)).await
     }
 
     /// Its grants.

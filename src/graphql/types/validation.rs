@@ -16,7 +16,7 @@ use crate::{
 
 pub struct Validations;
 
-async fn profile_named(
+pub async fn profile_named(
     reader: &Reader,
     name: Option<String>,
 ) -> Result<Option<Arc<profiles::Profile>>> {
@@ -169,16 +169,16 @@ impl Group<'_> {
     }
 
     /// The first 100 occurrences.
-    async fn examples(&self) -> Vec<Finding<'_>> {
-        self.0.examples.iter().map(Finding).collect()
+    async fn examples(&self) -> Vec<Finding> {
+        self.0.examples.iter().cloned().map(Finding).collect()
     }
 }
 
-struct Finding<'a>(&'a profiles::Finding);
+pub struct Finding(pub profiles::Finding);
 
 /// One occurrence of a finding.
 #[Object]
-impl Finding<'_> {
+impl Finding {
     /// The kind of the entity.
     async fn kind(&self) -> Option<Kind> {
         self.0.kind

@@ -10,6 +10,8 @@ use crate::catalog::{self, Caller};
 enum Role {
     /// Also reads what is under an embargo or restricted.
     Reader,
+    /// Also proposes changes.
+    Contributor,
     /// Also writes, and sees drafts.
     Editor,
     /// Also manages profiles, erases persons and overrides locked fields.

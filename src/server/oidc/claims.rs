@@ -25,11 +25,11 @@ impl FromStr for RoleName {
             let (role, name) = text.trim().split_once('=').filter(|(_, name)| !name.is_empty())?;
             Some(Self { role: Role::named(role)?, name: name.to_owned() })
         };
-        parse().ok_or("give reader=NAME, editor=NAME or admin=NAME")
+        parse().ok_or("give reader=NAME, contributor=NAME, editor=NAME or admin=NAME")
     }
 }
 
-/// The highest role that the names give. The names `reader`, `editor` and `admin` count only if
+/// The highest role that the names give. The roles' own names, such as `admin`, count only if
 /// none are configured in `known`, since the provider's `admin` may belong to another application.
 pub fn role(names: &[String], known: &[RoleName]) -> Option<Role> {
     if known.is_empty() {

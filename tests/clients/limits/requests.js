@@ -159,7 +159,7 @@ export const REQUEST_LIMITS = [
     limit: "--cache-bytes",
     where: "in records",
     refusal: /read again/,
-    flags: ["--cache-bytes", "400000", "--response-cache-bytes", "0"],
+    flags: ["--cache-bytes", "500000", "--response-cache-bytes", "0"],
     works: 100,
     refused: [1000],
     async attempt(count, { server }) {

@@ -20,7 +20,7 @@ use sea_orm::EntityTrait;
 use tables::TABLES;
 use writer::Writer;
 
-use super::upgrade::{DERIVED_SINCE, upgrade};
+use super::upgrade::{BATCHES_SINCE, upgrade};
 use crate::catalog::{
     Error, Result,
     access::{Caller, Role},
@@ -104,7 +104,7 @@ pub async fn restore(catalog: &Catalog, caller: &Caller, backup: &Backup) -> Res
     db.prepare_for_bulk().await?;
     insert_rows(db, &backup.file).await.map_err(|error| error.at(backup.path.display()))?;
     index_all(db).await?;
-    if backup.version < DERIVED_SINCE {
+    if backup.version < BATCHES_SINCE && Checkpoint::UpgradeFrom.get::<usize>(db).await?.is_none() {
         Checkpoint::UpgradeFrom.set(db, backup.version).await?;
     }
     transaction.commit().await?;

@@ -98,7 +98,7 @@ impl<R: Read> Reader<R> {
                 if let Some(Mark::Heading { table, columns }) = mark
                     && table == expected.name
                 {
-                    self.table = expected.in_order_of(&columns);
+                    self.table = expected.in_order_of(&columns, self.label.version);
                 }
                 match self.table {
                     Some(_) => Ok(()),

@@ -24,7 +24,7 @@ pub static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
         Table::of(entity::Entity),
         Table::of(member::Entity),
         Table::of(former_member::Entity),
-        Table::of(revision::Entity),
+        Table { later_columns: (4, 4), ..Table::of(revision::Entity) },
         Table::of(change::Entity),
         Table::of(commit_time::Entity),
         Table::of(term::Entity),
@@ -35,6 +35,12 @@ pub static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
         Table::of(token::Entity),
         Table::of(profile::Entity),
         Table { since: 3, ..Table::of(checkpoint::Entity) },
+        Table { since: 4, ..Table::of(batch::Entity) },
+        Table { since: 4, ..Table::of(former_source_entry::Entity) },
+        Table { since: 4, ..Table::of(proposal::Entity) },
+        Table { since: 4, ..Table::of(proposed_edit::Entity) },
+        Table { since: 4, ..Table::of(proposal_scope::Entity) },
+        Table { since: 4, ..Table::of(reviewed_project::Entity) },
     ]
 });
 
@@ -47,6 +53,8 @@ pub struct Table {
     pub columns: Vec<(&'static str, Type)>,
     /// The first format version that has it.
     pub since: usize,
+    /// A format version, and how many columns that has added at the end.
+    later_columns: (usize, usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +72,7 @@ impl Table {
             _ => (column.as_str(), Type::Text),
         };
         let columns = E::Column::iter().map(describe).collect();
-        Self { name: entity.table_name(), columns, since: 1 }
+        Self { name: entity.table_name(), columns, since: 1, later_columns: (1, 0) }
     }
 
     pub fn is(&self, entity: impl EntityTrait) -> bool {
@@ -76,8 +84,12 @@ impl Table {
     }
 
     /// The table with its columns in the order of a file. None unless `names` has each column once.
-    pub fn in_order_of(&self, names: &[String]) -> Option<Self> {
+    pub fn in_order_of(&self, names: &[String], version: usize) -> Option<Self> {
         let mut columns = self.columns.clone();
+        let (since, count) = self.later_columns;
+        if version < since {
+            columns.truncate(columns.len() - count);
+        }
         columns.sort_by_key(|(own, _)| names.iter().position(|name| name == own));
         let table = Self { columns, ..*self };
         (table.column_names() == names).then_some(table)

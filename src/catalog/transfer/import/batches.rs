@@ -6,7 +6,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, Lifecycle};
 use tokio::task::{JoinHandle, spawn_blocking};
 
 use super::{
@@ -97,10 +97,14 @@ impl Import<'_> {
         let mut batch = self.use_known_organizations(batch).await?;
         self.link_names(&mut batch).await?;
         let ids: Vec<&str> = batch.iter().map(|(staged, _)| staged.item.id.as_str()).collect();
-        let known = find::by_ids(self.write.db(), &ids).await?;
+        let mut known = find::by_ids(self.write.db(), &ids).await?;
+        let undone = Vec::from_iter(
+            known.extract_if(|_, entity| entity.is_undone()).map(|(_, entity)| entity),
+        );
+        self.write.free_ids(undone).await?;
         let mut listed = self.staging.listing_datasets(ids).await?;
         let keys = known.values().map(|entity| entity.key).collect();
-        let mut entries = Entries::load(self.write.db(), keys).await?;
+        let mut entries = Entries::load(&self.write, keys).await?;
         let (mut candidates, mut repeats) = (Vec::with_capacity(batch.len()), Vec::new());
         for (staged, read) in batch {
             if staged.is_repeat {
@@ -114,6 +118,15 @@ impl Import<'_> {
             let revision = self.revision_for(&mut candidate, existing, &mut entries).await;
             let revision =
                 revision.map_err(|error| error.at(self.staging.place(&candidate.staged)))?;
+            if let Some(Revision { before: Some(before), .. }) =
+                revision.as_ref().filter(|one| self.options.draft && one.is_change())
+                && before.lifecycle != Lifecycle::Draft
+            {
+                let error = Error::Conflict(format!(
+                    "{before} is published, and --draft cannot keep a change to it from the public: use --propose"
+                ));
+                return Err(error.at(self.staging.place(&candidate.staged)));
+            }
             candidates.push((candidate, revision));
         }
         Ok(Plan { candidates, repeats, known, entries })
@@ -135,7 +148,7 @@ impl Import<'_> {
                 entries.set(entity.key, place, repeat.hash);
             }
         }
-        entries.save(self.write.db()).await?;
+        entries.save(&mut self.write).await?;
         for candidate in candidates.iter().filter(|one| one.staged.item.placement.is_some()) {
             if let Some(record) = known.get(&candidate.entry.id) {
                 self.placements.note(candidate, record, self.write.is_new(record));

@@ -108,7 +108,7 @@ impl<'a> Known<'a> {
         let (mut unclear, mut family) = (Vec::new(), Vec::new());
         let mut free = derived.to_owned();
         while self.in_this_import.contains_key(&free)
-            || find::by_id(self.db, &free).await?.is_some()
+            || find::holder_of_id(self.db, &free).await?.is_some()
         {
             family.push(free);
             free = format!("{derived}-{}", family.len() + 1);
@@ -140,7 +140,8 @@ impl<'a> Known<'a> {
 
     /// With the tombstones, since a pruned dataset may come back.
     async fn stored_contents(&self, id: &str) -> Result<Option<Contents>> {
-        let catalog = find::by_id(self.db, id).await?.filter(|_| self.stored.contains_key(id));
+        let catalog =
+            find::holder_of_id(self.db, id).await?.filter(|_| self.stored.contains_key(id));
         let Some(catalog) = catalog else { return Ok(None) };
         let (mut contents, mut after) = (Contents::default(), 0);
         loop {

@@ -76,7 +76,7 @@ pub async fn catalog_sources(db: Db<'_>) -> Result<Vec<source::Model>> {
 pub async fn named_catalogs(view: View<'_>) -> Result<Vec<Entity>> {
     let ids = Vec::from_iter(catalog_sources(view.db).await?.into_iter().map(|source| source.id));
     let mut named = Vec::new();
-    for catalog in find::by_ids(view.db, &ids).await?.into_values() {
+    for catalog in find::holders_of_ids(view.db, &ids).await?.into_values() {
         if catalog.kind() != Kind::Project
             || !catalog.is_active()
             || catalog.metadata.name().is_some()

@@ -20,7 +20,7 @@ use super::{
     Import,
     owners::free_id,
     placements::{Place, PlacedRows},
-    sources::{Entries, find_or_create},
+    sources::Entries,
 };
 use crate::{
     catalog::{
@@ -77,11 +77,11 @@ pub struct TableCollections {
 impl TableCollections {
     /// One that has been withdrawn takes no rows.
     pub fn get(&self, group: &Group) -> Option<&TableCollection> {
-        self.by_code.get(&group.code()).filter(|collection| collection.entity.is_active())
+        self.by_code.get(&group.code()).filter(|collection| collection.entity.tombstone.is_none())
     }
 
     pub fn all(&self) -> impl Iterator<Item = &TableCollection> {
-        self.by_code.values().filter(|collection| collection.entity.is_active())
+        self.by_code.values().filter(|collection| collection.entity.tombstone.is_none())
     }
 }
 
@@ -102,8 +102,12 @@ impl Import<'_> {
         };
         let mut record = placed.named(parent, place.file);
         if record.is_none() && place.names_ids {
-            let is_row = |row: &Arc<Entity>| row.owner_key == Some(dataset.key) && row.is_active();
-            record = find::by_id(self.write.db(), parent).await?.filter(is_row).map(|row| row.key);
+            let is_row =
+                |row: &Arc<Entity>| row.owner_key == Some(dataset.key) && row.tombstone.is_none();
+            record = find::holder_of_id(self.write.db(), parent)
+                .await?
+                .filter(is_row)
+                .map(|row| row.key);
         }
         if record.is_none() {
             let label = &self.staging.files[place.file].label;
@@ -139,7 +143,7 @@ impl Import<'_> {
     }
 
     async fn load_collections(&mut self, dataset: &Entity) -> Result<TableCollections> {
-        let source = find_or_create(&mut self.write, TABLE_COLLECTIONS, &dataset.id).await?.key;
+        let source = self.write.find_or_create_source(TABLE_COLLECTIONS, &dataset.id).await?.key;
         let db = self.write.db();
         let entries =
             source_entry::Entity::find().filter(source_entry::Column::SourceKey.eq(source));
@@ -187,7 +191,7 @@ impl Import<'_> {
                 Some(known) => {
                     known.is_used = true;
                     match self.revise_collection(known, &name, source) {
-                        Some(revision) => (revision, !known.entity.is_active()),
+                        Some(revision) => (revision, known.entity.tombstone.is_some()),
                         None => continue,
                     }
                 }
@@ -200,7 +204,7 @@ impl Import<'_> {
             changed.push((group.code(), name_hash(&name), is_new));
         }
         let stored = revisions.iter().filter_map(|one| Some(one.before.as_ref()?.key));
-        let mut entries = Entries::load(self.write.db(), stored.collect()).await?;
+        let mut entries = Entries::load(&self.write, stored.collect()).await?;
         for (entity, (code, given_name, is_new)) in
             self.write.store(revisions).await?.into_iter().zip(changed)
         {
@@ -208,7 +212,7 @@ impl Import<'_> {
             let stored = TableCollection { entity, is_new, is_used: true, given_name };
             collections.by_code.insert(code, stored);
         }
-        entries.save(self.write.db()).await
+        entries.save(&mut self.write).await
     }
 
     /// Brings back one that was pruned, and renames one unless a curator has done so.
@@ -248,8 +252,7 @@ impl Import<'_> {
     ) -> Result<Revision> {
         let id = free_id(self.write.db(), id.trim_end_matches('-'), taken).await?;
         taken.insert(id.clone());
-        let mut revision =
-            self.write.create(id, Metadata::empty(Kind::Collection), Lifecycle::Active).await?;
+        let mut revision = self.create_implied(id, Metadata::empty(Kind::Collection)).await?;
         profiles::BASIC.clone_into(&mut revision.after.profile);
         revision.set_owner(project)?;
         Ok(revision)

@@ -42,9 +42,11 @@ pub async fn by_name(db: Db<'_>, inputs: &mut [Input], options: &ImportOptions) 
         let first = Some(slug(&name)).filter(|id| !id.is_empty()).unwrap_or("table".to_owned());
         let (mut id, mut number) = (first.clone(), 1);
         let id = loop {
-            match find::by_id(db, &id).await? {
+            match find::holder_of_id(db, &id).await? {
                 None => break exported_from(db, input, options).await?.unwrap_or(id),
-                Some(own) if own.is_active() && !table_envelopes(db, &own).await?.is_empty() => {
+                Some(own)
+                    if own.tombstone.is_none() && !table_envelopes(db, &own).await?.is_empty() =>
+                {
                     break id;
                 }
                 Some(_) => number += 1,
@@ -72,7 +74,7 @@ async fn exported_from(
     let (datasets, file) = spawn_blocking(headers).await.map_err(Error::internal)?;
     *input = file;
     for id in datasets.unwrap_or_default() {
-        let Some(dataset) = find::by_id(db, &id).await?.filter(|one| one.is_active()) else {
+        let Some(dataset) = find::holder_of_id(db, &id).await?.filter(|one| one.is_active()) else {
             continue;
         };
         let trial = Input { default_dataset: Some(id.clone()), ..input.clone() };
@@ -113,7 +115,7 @@ async fn choose(db: Db<'_>, staging: &Staging, file: usize, own: Option<&str>) -
     let overlap = Overlap::of(db, staging, file).await?;
     let Some(taken) = overlap.taken.clone() else { return Ok(Choice::Own) };
     let stored = match own {
-        Some(id) => find::by_id(db, id).await?,
+        Some(id) => find::holder_of_id(db, id).await?,
         None => return Ok(Choice::Edit(None)),
     };
     let are_all_stored = overlap.records == overlap.rows;

@@ -76,7 +76,7 @@ impl Import<'_> {
             return Ok(());
         }
         let listed = candidate.entry.links.members.as_deref().unwrap_or_default();
-        let mut found = find::by_ids(
+        let mut found = find::holders_of_ids(
             self.write.db(),
             &listed.iter().map(|member| &member.id).collect::<Vec<_>>(),
         )

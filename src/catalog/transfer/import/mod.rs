@@ -49,6 +49,7 @@ use crate::{
         handle::Catalog,
         model::Key,
         operations::{Erased, Merges, attempts, load_merges},
+        review::{Captured, ShownEdit, capture, first_changes, store_proposal},
         store::{IMPORTS, Wanted},
         write::Write,
     },
@@ -71,6 +72,16 @@ pub struct Imported {
     /// Whether a strict import met a violation.
     pub refused: bool,
     pub committed: bool,
+    /// The id of its batch, unless it has changed no entity.
+    pub batch: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proposal: Option<String>,
+    /// The first changes of a dry run.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<ShownEdit>,
+    /// What is to become the proposal, once the import has been rolled back.
+    #[serde(skip)]
+    captured: Option<Captured>,
 }
 
 #[derive(Debug, Serialize)]
@@ -128,7 +139,14 @@ pub async fn import(
         let write = attempts.begin().await?;
         let outcome = Box::pin(import_in(catalog, write, staging, inputs.clone(), options)).await;
         if let Some(outcome) = attempts.end(outcome).await {
-            return outcome;
+            let mut outcome = outcome?;
+            if let Some((title, captured)) =
+                options.proposal.as_deref().zip(outcome.captured.take())
+            {
+                outcome.proposal =
+                    Some(store_proposal(catalog, caller, title, None, &captured).await?.id);
+            }
+            return Ok(outcome);
         }
         staging = Staging::load(inputs.clone(), options).await?;
     }
@@ -146,6 +164,11 @@ async fn import_in(
     write.db().prepare_for_bulk().await?;
     write.allow_replacing_lists();
     write.allow_override(options.override_reason.as_deref())?;
+    match &options.proposal {
+        Some(_) => write.try_out(),
+        None if options.dry_run && options.shown_changes > 0 => write.start_recording(),
+        None => {}
+    }
     let mut import = Import {
         merges: load_merges(write.db()).await?,
         erased: Erased::load(write.db()).await?,
@@ -163,13 +186,21 @@ async fn import_in(
     };
     import.run().await?;
 
-    let Import { write, mut outcome, .. } = import;
+    let Import { mut write, mut outcome, .. } = import;
     let tables = staging.files.iter().filter_map(|file| file.table.as_ref());
     outcome.tables = tables.map(|table| table.understanding.clone()).collect();
     outcome.refused = options.strict && outcome.report.count(Severity::Violation) > 0;
-    outcome.committed = !outcome.refused && !options.dry_run;
-    if outcome.committed {
-        write.commit().await?;
+    if outcome.refused {
+        return Ok(outcome);
+    }
+    if options.dry_run {
+        outcome.changes = first_changes(catalog, &mut write, options.shown_changes).await?;
+    } else if options.proposal.is_some() {
+        outcome.captured =
+            Some(capture(catalog, &mut write).await?).filter(|captured| captured.shown > 0);
+    } else {
+        (outcome.batch, outcome.committed) =
+            (write.commit_batch().await?.map(|key| key.to_string()), true);
         catalog.store.update_statistics(staging.length).await;
     }
     Ok(outcome)

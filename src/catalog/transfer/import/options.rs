@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use fonds_entity::{Kind, Lifecycle};
+
 use crate::{formats::Format, profiles::Profile};
 
 pub struct ImportOptions {
@@ -15,6 +17,12 @@ pub struct ImportOptions {
     pub profile: Option<Arc<Profile>>,
     pub strict: bool,
     pub dry_run: bool,
+    /// How many of a dry run's changes to show.
+    pub shown_changes: usize,
+    /// Makes drafts, and leaves them so.
+    pub draft: bool,
+    /// The title of the proposal to make in place of the changes.
+    pub proposal: Option<String>,
     /// Tombstones what the imported sources no longer list.
     pub prune: bool,
     /// Lets a data catalog or a registry that lists nothing prune all that it had.
@@ -26,6 +34,13 @@ pub struct ImportOptions {
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
 }
 
+impl ImportOptions {
+    /// For a new entity. Persons and organizations are never drafts.
+    pub(super) fn lifecycle_of(&self, kind: Kind) -> Lifecycle {
+        if self.draft && !kind.is_agent() { Lifecycle::Draft } else { Lifecycle::Active }
+    }
+}
+
 impl Default for ImportOptions {
     fn default() -> Self {
         Self {
@@ -35,6 +50,9 @@ impl Default for ImportOptions {
             profile: None,
             strict: false,
             dry_run: false,
+            shown_changes: 0,
+            draft: false,
+            proposal: None,
             prune: false,
             allow_empty: false,
             override_reason: None,

@@ -18,6 +18,7 @@ use crate::{
         Error, Result,
         model::{Entity, Key, find, mint_id},
         store::{Compare, Db},
+        write::Revision,
     },
     profiles::{self, Finding},
 };
@@ -36,7 +37,7 @@ pub struct Owners {
 /// The id, or else the first of `ID-2`, `ID-3` and so on, that is neither stored nor `taken`.
 pub async fn free_id(db: Db<'_>, id: &str, taken: &HashSet<String>) -> Result<String> {
     let (mut free, mut number) = (id.to_owned(), 1);
-    while taken.contains(&free) || find::by_id(db, &free).await?.is_some() {
+    while taken.contains(&free) || find::holder_of_id(db, &free).await?.is_some() {
         number += 1;
         free = format!("{id}-{number}");
     }
@@ -197,7 +198,7 @@ impl Import<'_> {
             return Ok(known.clone());
         }
         let db = self.write.db();
-        let mut found = find::by_id(db, name).await?.filter(|entity| entity.kind() == kind);
+        let mut found = find::holder_of_id(db, name).await?.filter(|entity| entity.kind() == kind);
         if found.is_none() && kind == Kind::Project {
             let mut projects = find::by_shortcode(db, name).await?;
             found = projects.pop().filter(|_| projects.is_empty());
@@ -205,7 +206,7 @@ impl Import<'_> {
         let owner = match found {
             Some(owner) => owner,
             None if kind == Kind::Project && candidate.entry.links.project_name.is_some() => {
-                if let Some(other) = find::by_id(db, name).await? {
+                if let Some(other) = find::holder_of_id(db, name).await? {
                     return Err(Error::Conflict(format!(
                         "record `{}` needs a project `{name}`, but {other} has that id: name a dataset with --dataset",
                         candidate.entry.id
@@ -256,7 +257,10 @@ impl Import<'_> {
             .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active))
             .limit(2);
         let id = format!("{}-records", project.id);
-        let dataset = match (&find::load(db, datasets).await?[..], find::by_id(db, &id).await?) {
+        let dataset = match (
+            &find::load(db, datasets).await?[..],
+            find::holder_of_id(db, &id).await?,
+        ) {
             ([only], _) => only.clone(),
             (_, Some(made))
                 if made.kind() == Kind::Dataset && made.owner_key == Some(project.key) =>
@@ -282,6 +286,18 @@ impl Import<'_> {
         Ok(self.owners.default_datasets.entry(project.key).or_insert(dataset).clone())
     }
 
+    /// A new container that no file holds, not stored yet.
+    pub(super) async fn create_implied(
+        &mut self,
+        id: String,
+        metadata: Metadata,
+    ) -> Result<Revision> {
+        let holder = find::by_id(self.write.db(), &id).await?;
+        self.write.free_ids(holder).await?;
+        let lifecycle = self.options.lifecycle_of(metadata.fields.kind());
+        self.write.create(id, metadata, lifecycle).await
+    }
+
     /// Creates an owner that no file holds.
     pub(super) async fn create_owner(
         &mut self,
@@ -290,7 +306,7 @@ impl Import<'_> {
         owner: Option<&Entity>,
         candidate: &Candidate,
     ) -> Result<Arc<Entity>> {
-        let mut revision = self.write.create(id, metadata, Lifecycle::Active).await?;
+        let mut revision = self.create_implied(id, metadata).await?;
         let format = candidate.staged.format;
         // Entities that are created in a project later take its profile.
         let profile = if format.holds(Kind::Project) { format.profile() } else { profiles::BASIC };

@@ -1,6 +1,6 @@
 //! Tombstones what a source once listed and no longer does.
 
-use std::sync::Arc;
+use std::{collections::HashSet, sync::Arc};
 
 use fonds_entity::{
     Kind, Lifecycle,
@@ -8,9 +8,7 @@ use fonds_entity::{
     tables::{entity, source_entry, term},
     values::REGISTRY,
 };
-use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, RelationTrait, sea_query::Expr,
-};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, RelationTrait};
 
 use super::{Import, sources::OpenSource};
 use crate::{
@@ -83,24 +81,16 @@ impl Import<'_> {
     }
 
     async fn drop_from(&mut self, source: &OpenSource, gone: Vec<Arc<Entity>>) -> Result<()> {
-        let db = self.write.db();
-        let still_listed =
-            source_entry::Column::EntityKey.among_keys(gone.iter().map(|entity| entity.key));
-        let still_listed =
-            Condition::all().add(still_listed).add(source_entry::Column::Dropped.eq(false));
-        source_entry::Entity::update_many()
-            .col_expr(source_entry::Column::Dropped, Expr::value(true))
-            .filter(source_entry::Column::SourceKey.eq(source.row.key))
-            .filter(still_listed.clone())
-            .exec(&db)
-            .await?;
-        let elsewhere: Vec<Key> = source_entry::Entity::find()
-            .filter(still_listed)
-            .select_only()
-            .column(source_entry::Column::EntityKey)
-            .into_tuple()
-            .all(&db)
-            .await?;
+        let entries =
+            self.write.source_entries(gone.iter().map(|entity| entity.key).collect()).await?;
+        let listing = entries.into_iter().filter(|entry| !entry.dropped);
+        let (own, others): (Vec<_>, Vec<_>) =
+            listing.partition(|entry| entry.source_key == source.row.key);
+        let drop = |entry: source_entry::Model| {
+            (Some(entry.clone()), source_entry::Model { dropped: true, ..entry })
+        };
+        self.write.save_entries(own.into_iter().map(drop).collect()).await?;
+        let elsewhere = HashSet::<Key>::from_iter(others.into_iter().map(|entry| entry.entity_key));
         let mut revisions = Vec::new();
         for entity in gone.into_iter().filter(|entity| entity.is_active()) {
             let reason = match elsewhere.contains(&entity.key) {

@@ -149,7 +149,9 @@ impl Import<'_> {
         self.check_facility_replacement(candidate, &entity)?;
         candidate.staged.format.keep_unsupported_fields(&mut candidate.entry, &entity.metadata)?;
         let mut revision = Revision::of(entity.clone());
-        (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);
+        if !self.options.draft || entity.lifecycle != Lifecycle::Draft {
+            (revision.after.lifecycle, revision.after.tombstone) = (Lifecycle::Active, None);
+        }
         if how == Reimport::Rearranged {
             return Ok(revision);
         }

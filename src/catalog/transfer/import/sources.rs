@@ -6,19 +6,10 @@ use fonds_entity::{
     Kind,
     tables::{source, source_entry},
 };
-use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter,
-    sea_query::{Expr, OnConflict},
-};
 
 use super::staging::{StagedFile, StagedItem};
 use crate::{
-    catalog::{
-        Result,
-        model::Key,
-        store::{Compare, Db},
-        write::Write,
-    },
+    catalog::{Result, model::Key, write::Write},
     formats::{Envelope, Format, Item},
 };
 
@@ -64,7 +55,7 @@ impl Sources {
         let source = match self.open.remove(&name) {
             Some(source) => source,
             None => OpenSource {
-                row: find_or_create(write, name.0, id).await?,
+                row: write.find_or_create_source(name.0, id).await?,
                 format: file.format,
                 files: HashSet::new(),
                 ids: HashSet::new(),
@@ -86,38 +77,11 @@ impl Sources {
             let mut envelope: Envelope = serde_json::from_str(&source.row.envelope)?;
             envelope
                 .extend(file.envelope.clone().into_iter().filter(|(_, value)| !value.is_null()));
-            let envelope = serde_json::to_string(&envelope)?;
-            if envelope != source.row.envelope {
-                source.row.envelope = envelope;
-                source::Entity::update_many()
-                    .col_expr(source::Column::Envelope, Expr::value(&source.row.envelope))
-                    .filter(source::Column::Key.eq(source.row.key))
-                    .exec(&write.db())
-                    .await?;
-            }
+            write.set_envelope(&mut source.row, serde_json::to_string(&envelope)?).await?;
         }
         source.length += 1;
         Ok((source.row.key, source.length - 1))
     }
-}
-
-pub async fn find_or_create(write: &mut Write, format: &str, id: &str) -> Result<source::Model> {
-    let known = source::Entity::find()
-        .filter(source::Column::Id.eq(id))
-        .filter(source::Column::Format.eq(format));
-    if let Some(row) = known.one(&write.db()).await? {
-        return Ok(row);
-    }
-    let row = source::Model {
-        key: write.new_key().await?,
-        format: format.to_owned(),
-        id: id.to_owned(),
-        envelope: "{}".to_owned(),
-    };
-    source::Entity::insert(row.clone().into_active_model())
-        .exec_without_returning(&write.db())
-        .await?;
-    Ok(row)
 }
 
 /// The entries of one batch of entities: those that are stored, and those to store.
@@ -129,11 +93,8 @@ pub struct Entries {
 
 impl Entries {
     /// It must be given all entities that get an entry, except new ones.
-    pub async fn load(db: Db<'_>, entities: Vec<Key>) -> Result<Self> {
-        let rows = source_entry::Entity::find()
-            .filter(source_entry::Column::EntityKey.among_keys(entities))
-            .all(&db)
-            .await?;
+    pub async fn load(write: &Write, entities: Vec<Key>) -> Result<Self> {
+        let rows = write.source_entries(entities).await?;
         Ok(Self {
             known: rows.into_iter().map(|row| ((row.entity_key, row.source_key), row)).collect(),
             changed: HashMap::new(),
@@ -162,16 +123,8 @@ impl Entries {
         }
     }
 
-    pub async fn save(self, db: Db<'_>) -> Result<()> {
-        use source_entry::Column::{Dropped, EntityKey, Hash, Position, SourceKey};
-        let mut replace = OnConflict::columns([EntityKey, SourceKey]);
-        replace.update_columns([Position, Hash, Dropped]);
-        let mut rows: Vec<_> = self.changed.into_values().collect();
-        rows.sort_unstable_by_key(|entry| entry.entity_key);
-        let (changed, new) = rows
-            .into_iter()
-            .partition(|row| self.known.contains_key(&(row.entity_key, row.source_key)));
-        db.insert(new).await?;
-        db.upsert(changed, Some(replace)).await
+    pub async fn save(mut self, write: &mut Write) -> Result<()> {
+        let changes = self.changed.into_iter().map(|(key, entry)| (self.known.remove(&key), entry));
+        write.save_entries(changes.collect()).await
     }
 }

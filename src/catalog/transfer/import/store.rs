@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use fonds_entity::{Kind, Lifecycle};
+use fonds_entity::Kind;
 
 use super::{
     Import,
@@ -195,7 +195,7 @@ impl<'a> Import<'a> {
             None => {
                 let mut revision = self
                     .write
-                    .create(id, candidate.entry.metadata.clone(), Lifecycle::Active)
+                    .create(id, candidate.entry.metadata.clone(), self.options.lifecycle_of(kind))
                     .await?;
                 revision.after.edited = false;
                 revision

@@ -25,7 +25,7 @@ impl Import<'_> {
         if let Some(known) = self.owners.table_datasets.get(&candidate.staged.file) {
             return Ok(known.clone());
         }
-        let (dataset, new_project) = match find::by_id(self.write.db(), id).await? {
+        let (dataset, new_project) = match find::holder_of_id(self.write.db(), id).await? {
             Some(dataset) if dataset.kind() == Kind::Dataset => (dataset, None),
             Some(other) => {
                 return Err(Error::Conflict(format!(

@@ -32,7 +32,7 @@ impl Overlap {
             Self { taken: staging.id_in_earlier_file(file).await?, ..Self::default() };
         for number in staging.batches(Kind::Record) {
             let ids = staging.record_ids(file, number).await?;
-            let mut found = find::by_ids(db, &ids).await?;
+            let mut found = find::holders_of_ids(db, &ids).await?;
             overlap.rows += ids.len();
             for entity in ids.iter().filter_map(|id| found.remove(id)) {
                 overlap.taken.get_or_insert_with(|| entity.id.clone());

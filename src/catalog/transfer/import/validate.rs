@@ -40,7 +40,7 @@ impl Import<'_> {
         let batch = self.use_known_organizations(self.staging.batch(kind, number).await?).await?;
         let batch = batch.into_iter().filter(|(staged, _)| !staged.is_repeat);
         let candidates: Vec<_> = batch.map(|staged| self.candidate(staged)).collect();
-        let stored = find::by_ids(
+        let stored = find::holders_of_ids(
             self.write.db(),
             &candidates.iter().map(|candidate| &candidate.entry.id).collect::<Vec<_>>(),
         )
@@ -241,7 +241,7 @@ impl Import<'_> {
         let unseen: HashSet<&str> =
             references.map(|(_, id)| id).filter(|id| !self.agents.contains_key(*id)).collect();
         let unseen = Vec::from_iter(unseen);
-        let found = find::by_ids(self.write.db(), &unseen).await?;
+        let found = find::holders_of_ids(self.write.db(), &unseen).await?;
         self.agents.extend(found.into_iter().map(|(id, agent)| (id, agent.kind())));
         for candidate in candidates {
             for (reference_kind, id) in candidate.entry.metadata.references() {
@@ -282,7 +282,7 @@ impl Import<'_> {
             (Kind::Record, &candidate.entry.links.records),
         ] {
             let (found, brought) = (
-                find::by_ids(db, ids).await?,
+                find::holders_of_ids(db, ids).await?,
                 self.staging.staged_ids(ids.iter().map(String::as_str).collect()).await?,
             );
             // A record of this import that names another dataset has had its warning.
@@ -318,7 +318,10 @@ impl Import<'_> {
         let scope = check_scope_is_published(self.write.view(), container).await;
         scope.map_err(|error| error.at(self.staging.place(&candidate.staged)))?;
         for id in container.metadata.rule().iter().flat_map(|rule| rule.projects.iter()) {
-            if find::by_id(db, id).await?.is_none_or(|project| project.kind() != Kind::Project) {
+            if find::holder_of_id(db, id)
+                .await?
+                .is_none_or(|project| project.kind() != Kind::Project)
+            {
                 let message = format!(
                     "its rule selects from project `{}`, which is not in the catalog",
                     id.as_str()

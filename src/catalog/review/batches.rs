@@ -1,0 +1,156 @@
+//! Lists batches. A caller sees their own, and those of which they may edit all.
+
+use fonds_entity::{
+    Kind,
+    tables::{batch, change, entity},
+};
+use sea_orm::{ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, Select, sea_query::ExprTrait};
+
+use super::slice::{Listed, Slice};
+use crate::catalog::{
+    Result,
+    access::{Caller, Role, View, Viewer},
+    changes::Action,
+    handle::Catalog,
+    model::{Key, RULE, keys_by_ids, own_terms},
+    operations::{BulkEdit, attempts, store_bulk_edit},
+    reader::Reader,
+    store::{Compare, Subquery, Wanted},
+    validation::Violations,
+    write::Write,
+};
+
+pub type Batch = batch::Model;
+
+#[derive(Clone, Default)]
+pub struct BatchFilter {
+    pub author: Option<String>,
+    pub project: Option<String>,
+    /// Milliseconds since 1970. The end is left out.
+    pub since: Option<i64>,
+    pub until: Option<i64>,
+    pub action: Option<Action>,
+    pub kind: Option<Kind>,
+    pub proposal: Option<String>,
+    pub undoes: Option<Key>,
+}
+
+/// For a subquery: the entries of `batch` that somebody has asked for.
+fn own_entries() -> Select<change::Entity> {
+    change::Entity::find()
+        .filter(
+            change::Column::Seq
+                .into_expr()
+                .between(batch::Column::FirstSeq.into_expr(), batch::Column::Key.into_expr()),
+        )
+        .filter(Action::is_edit(change::Entity))
+}
+
+fn visible(viewer: &Viewer) -> Select<batch::Entity> {
+    let is_own = batch::Column::Author.eq(&viewer.caller.name);
+    if viewer.caller.has(Role::Admin) {
+        return batch::Entity::find();
+    }
+    if !viewer.caller.has(Role::Editor) {
+        return batch::Entity::find().filter(is_own);
+    }
+    // Any editor may add an agent, and a rule's collection changes whoever edits its records.
+    let is_new_agent = change::Column::Kind
+        .among_const([Kind::Person, Kind::Organization])
+        .and(change::Column::Action.eq_const(Action::Created));
+    let follows_rule = change::Column::Action
+        .eq_const(Action::Updated)
+        .and(own_terms(change::Column::Key.into_expr(), RULE).exists());
+    let is_editable = viewer.covering(change::Entity).and(viewer.readable(change::Entity));
+    let mut foreign = own_entries().filter(is_editable.clone().false_or_null());
+    foreign = foreign.filter(is_new_agent.or(follows_rule).not());
+    let is_covered = own_entries().filter(is_editable).exists().and(foreign.exists().not());
+    batch::Entity::find().filter(is_own.or(is_covered))
+}
+
+pub(super) async fn visible_batch(view: View<'_>, id: &str) -> Result<Option<Batch>> {
+    view.viewer.caller.require(Role::Contributor)?;
+    let Ok(key) = id.parse::<Key>() else { return Ok(None) };
+    Ok(visible(view.viewer).filter(batch::Column::Key.eq(key)).one(&view.db.in_lane()).await?)
+}
+
+pub async fn find_batch(reader: &Reader, id: &str) -> Result<Option<Batch>> {
+    visible_batch(reader.primary_view(&*reader.viewer().await?), id).await
+}
+
+/// The oldest first.
+pub async fn list_batches(
+    reader: &Reader,
+    filter: BatchFilter,
+    slice: Slice,
+) -> Result<Listed<Batch>> {
+    reader.caller.require(Role::Contributor)?;
+    let viewer = reader.viewer().await?;
+    let BatchFilter { author, project, since, until, action, kind, proposal, undoes } = filter;
+    let project =
+        project.map(|id| keys_by_ids([id]).filter(viewer.readable(entity::Entity)).scalar());
+    let of_entry = [
+        project.map(|key| change::Column::ProjectKey.into_expr().eq(key)),
+        action.map(|action| change::Column::Action.eq(action.to_value())),
+        kind.map(|kind| change::Column::Kind.eq_const(kind)),
+    ];
+    let has_entry = of_entry
+        .iter()
+        .any(Option::is_some)
+        .then(|| of_entry.into_iter().flatten().fold(own_entries(), QueryFilter::filter).exists());
+    let conditions = [
+        author.map(|author| batch::Column::Author.eq(author)),
+        since.map(|moment| batch::Column::At.gte(moment)),
+        until.map(|moment| batch::Column::At.lt(moment)),
+        proposal.map(|id| batch::Column::ProposalId.eq(id)),
+        undoes.map(|key| batch::Column::Undoes.eq(key)),
+        has_entry,
+    ];
+    let all = conditions.into_iter().flatten().fold(visible(&viewer), QueryFilter::filter);
+    slice
+        .read(reader.primary_view(&viewer).db.in_lane(), all, batch::Column::Key, |batch| batch.key)
+        .await
+}
+
+/// Its entries about what the caller sees.
+pub async fn list_batch_changes(
+    reader: &Reader,
+    batch: &Batch,
+    slice: Slice,
+) -> Result<Listed<change::Model>> {
+    let viewer = reader.viewer().await?;
+    let is_hidden_now = entity::Entity::find()
+        .filter(entity::Column::Key.into_expr().eq(change::Column::Key.into_expr()))
+        .filter(viewer.readable(entity::Entity).false_or_null());
+    let all = change::Entity::find()
+        .filter(change::Column::Seq.between(batch.first_seq, batch.key))
+        .filter(Action::is_edit(change::Entity))
+        .filter(viewer.readable(change::Entity))
+        .filter(is_hidden_now.exists().not());
+    slice
+        .read(reader.primary_view(&viewer).db.in_lane(), all, change::Column::Seq, |entry| {
+            entry.seq
+        })
+        .await
+}
+
+/// For the caller whose write has just made it.
+pub async fn load_batch(catalog: &Catalog, key: Option<Key>) -> Result<Option<Batch>> {
+    let Some(key) = key else { return Ok(None) };
+    Ok(batch::Entity::find_by_id(key).one(&catalog.store.db()).await?)
+}
+
+/// None if it changes nothing.
+pub async fn edit_in_bulk(
+    catalog: &Catalog,
+    caller: &Caller,
+    bulk: &BulkEdit,
+    note: Option<&str>,
+) -> Result<Option<Batch>> {
+    let edit = |mut write: Write| async move {
+        write.label().set_note(note);
+        store_bulk_edit(&mut write, bulk, Violations::default).await?;
+        write.commit_batch().await
+    };
+    load_batch(catalog, attempts(catalog, caller, Wanted::default()).run(edit).await?).await
+}

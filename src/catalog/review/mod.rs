@@ -1,0 +1,34 @@
+//! Batches and their undoing, and proposals.
+//!
+//! Both undoing and accepting come down to [`stored_edit::StoredEdit`]s, which `apply` turns into a write. An undo
+//! works them out from history. A proposal is tried out in a write that is rolled back, and `capture`
+//! reads them from that.
+
+mod accept;
+mod apply;
+mod batches;
+mod capture;
+mod diff;
+mod members;
+mod proposals;
+mod propose;
+mod settings;
+mod slice;
+mod stored_edit;
+mod undo;
+mod withdrawals;
+
+pub use accept::{Acceptance, Chosen, accept, proposal_violations};
+pub use batches::{
+    Batch, BatchFilter, edit_in_bulk, find_batch, list_batch_changes, list_batches, load_batch,
+};
+pub use capture::{Captured, capture, first_changes};
+pub use diff::{ShownEdit, ShownField, list_proposed_edits};
+pub use proposals::{
+    Proposal, ProposalFilter, changed_proposals, decline, find_proposal, last_proposal_change,
+    list_proposals,
+};
+pub use propose::{ProposedOperation, amend, propose, store_proposal};
+pub use settings::{require_review, requires_review, withhold_version};
+pub use slice::{Listed, Slice};
+pub use undo::undo;

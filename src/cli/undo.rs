@@ -1,0 +1,47 @@
+//! `fonds undo`
+
+use serde_json::json;
+
+use super::{
+    Outcome,
+    terminal::{note, plural, print, print_json},
+};
+use crate::catalog::{self, Caller, Catalog, Error};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fonds undo 1442
+  fonds undo 1442 --skip-conflicts --note 'The wrong table'")]
+pub struct Undo {
+    /// The id of the batch, as `fonds import` prints it and the query `batches` lists it
+    batch: String,
+    /// Leave alone what has been changed again since, in place of refusing
+    #[arg(long)]
+    skip_conflicts: bool,
+    /// Print the id of the new batch as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Undo {
+    pub async fn run(self, catalog: &Catalog) -> Outcome {
+        let caller = Caller::command_line();
+        let outcome = catalog::undo(catalog, &caller, &self.batch, self.skip_conflicts, None).await;
+        if let Err(Error::Invalid { faults, .. }) = &outcome {
+            faults.iter().for_each(|fault| note(&fault.finding.message));
+        }
+        Ok(match outcome? {
+            batch if self.json => {
+                print_json(&json!({ "batch": batch.map(|batch| batch.key.to_string()) }))
+            }
+            Some(new) => {
+                let changes = plural(new.change_count().unsigned_abs(), "change");
+                print(format_args!(
+                    "Undid batch {} with {changes}. This is batch {}.",
+                    self.batch, new.key
+                ))
+            }
+            None => print(format_args!("Nothing of batch {} was left to undo.", self.batch)),
+        }?)
+    }
+}
