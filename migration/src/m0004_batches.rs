@@ -1,4 +1,4 @@
-//! The tables of batches and proposals, and the columns of `revision` that an undo needs.
+//! The tables of batches, proposals, jobs and sessions, and the columns of `revision` that an undo needs.
 //!
 //! Earlier writes get their batches when the catalog is opened, as do those in an earlier backup.
 
@@ -99,6 +99,35 @@ impl MigrationTrait for Migration {
                 vec![],
             ),
             table("reviewed_project", vec![number("key")], vec![], vec![]),
+            table(
+                "job",
+                vec![text("id")],
+                vec![
+                    number("number"),
+                    text("kind"),
+                    text("status"),
+                    text("author"),
+                    text("request"),
+                    number("created_at"),
+                    number("leased_until"),
+                    number("done"),
+                ],
+                vec![
+                    number("ended_at"),
+                    number("total"),
+                    text("report"),
+                    text("error_code"),
+                    text("error_message"),
+                    number("batch_key"),
+                    text("proposal_id"),
+                ],
+            ),
+            table(
+                "session",
+                vec![text("hash")],
+                vec![flag("is_link"), number("expires_at")],
+                vec![text("token_name"), text("identity")],
+            ),
         ];
         for table in tables {
             manager.create_table(table).await?;
@@ -108,6 +137,7 @@ impl MigrationTrait for Migration {
             ("batch", "undoes", true),
             ("proposal", "number", false),
             ("proposal", "change_number", false),
+            ("job", "number", false),
         ] {
             let mut index = Index::create()
                 .name(format!("{table}_by_{column}"))

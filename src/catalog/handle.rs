@@ -9,6 +9,7 @@ use super::{
     access::{SharedLookups, ViewerCache},
     changes::{Cache, MAX_STALENESS, Notifier},
     model::mint_ark,
+    resources::LocalJobs,
     rules::RuleCache,
     settings::Settings,
     store::{Location, PoolLoad, Store},
@@ -33,6 +34,7 @@ pub struct Shared {
     pub(super) lookups: [SharedLookups; 2],
     pub(super) rules: RuleCache,
     pub(super) notifier: Notifier,
+    pub(super) jobs: LocalJobs,
 }
 
 impl Deref for Catalog {
@@ -57,16 +59,23 @@ impl Catalog {
             profiles: Arc::new(Library::new(&settings)?),
             settings,
             notifier: Notifier::default(),
+            jobs: LocalJobs::default(),
         })))
     }
 
     /// Returns once all servers would show what this process has written.
     pub async fn close(&self) {
         let seen_at = self.notifier.last_write().map(|moment| moment + MAX_STALENESS);
+        self.jobs.delete_all_files();
         self.store.close().await;
         if let Some(moment) = seen_at {
             tokio::time::sleep_until(moment.into()).await;
         }
+    }
+
+    /// Returns once this process has no job under way.
+    pub async fn finish_jobs(&self) {
+        self.jobs.all_ended().await;
     }
 
     pub async fn ping(&self) -> Result<()> {

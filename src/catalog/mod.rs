@@ -2,7 +2,7 @@
 //!
 //! It is built in layers, and each may use only those before it: `resources`, `store`, `model`,
 //! `changes`, `access`, `derived`, `read`, `rules`, `validation`, `write`, `policies`, `operations`,
-//! `review`, `worklists`, `feed`, `transfer` and `maintenance`. The front doors use only what is exported here.
+//! `review`, `worklists`, `feed`, `transfer`, `jobs` and `maintenance`. The front doors use only what is exported here.
 //!
 //! Every read for a caller goes through a [`View`], which applies the read rule. Every change goes
 //! through a `Write`, which is one transaction.
@@ -13,6 +13,7 @@ mod derived;
 mod error;
 mod feed;
 mod handle;
+mod jobs;
 mod maintenance;
 mod model;
 mod open;
@@ -38,6 +39,10 @@ pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Sour
 pub use error::{Error, Fault, FaultCause, Result, Subject};
 pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
+pub use jobs::{
+    FileOptions, ImportFiles, ImportRequest, Job, Spool, UploadLimits, cancel_job, find_job,
+    has_files, list_jobs, start_import,
+};
 pub use maintenance::{Backup, back_up, check, is_backup, restore};
 pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
@@ -58,7 +63,7 @@ pub use read::{
 };
 pub use reader::Reader;
 pub use resources::{
-    Account, Charge, MemoryBudget, Scratch, TimeLimits, check_deadline, is_out_of_memory,
+    Account, Charge, MemoryBudget, Scratch, TimeLimits, Upload, check_deadline, is_out_of_memory,
     restart_deadline, wait_in_line, with_same_deadline,
 };
 pub use review::{
@@ -72,8 +77,8 @@ pub use rules::Matcher;
 pub use settings::{Settings, SuggestionLimits};
 pub use store::Location;
 pub use transfer::{
-    ChosenDataset, Counts, Harvest, Harvested, ImportOptions, Imported, Progress, export,
-    first_commit_time, harvester, import, is_bulk_export, list_harvest_items, list_sets,
+    ChosenDataset, Counts, Harvest, Harvested, ImportOptions, ImportReport, Imported, Progress,
+    export, first_commit_time, harvester, import, is_bulk_export, list_harvest_items, list_sets,
     public_datasets, sitemap_boundaries, sitemap_entries, validate_files, validate_text,
 };
 pub use validation::Library;

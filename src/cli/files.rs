@@ -12,6 +12,7 @@ use super::{Failure, download, format_parser, terminal::note};
 use crate::{
     catalog::{Error, Scratch},
     formats::{Format, Input, container_extensions, import_extensions},
+    server::FileLimits,
 };
 
 #[derive(clap::Args)]
@@ -28,12 +29,8 @@ pub struct Files {
     /// The sheet of a workbook, by its name or its number from 1 [default: the first visible one with a table]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
-    /// The most that a workbook or a ZIP file may unpack to
-    #[arg(long, env = "FONDS_MAX_UNPACKED_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_UNPACKED_BYTES)]
-    max_unpacked_bytes: u64,
-    /// The most that one entity in a file may take
-    #[arg(long, env = "FONDS_MAX_ENTITY_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_ENTITY_BYTES)]
-    max_entity_bytes: u64,
+    #[command(flatten)]
+    limits: FileLimits,
 }
 
 impl Files {
@@ -83,8 +80,8 @@ impl Files {
         let mut input = Input {
             encoding: self.encoding,
             sheet: self.sheet.clone(),
-            max_unpacked_bytes: self.max_unpacked_bytes,
-            ..Input::file(path, self.max_entity_bytes)
+            max_unpacked_bytes: self.limits.max_unpacked_bytes,
+            ..Input::file(path, self.limits.max_entity_bytes)
         };
         if input.is_darwin_core_descriptor() {
             let folder = input.path.parent().filter(|path| !path.as_os_str().is_empty());

@@ -58,6 +58,7 @@ pub fn progress_bar() -> Arc<dyn Fn(Progress) + Send + Sync> {
     let bar = ProgressBar::no_length().with_style(style("{spinner} reading: {human_pos} entities"));
     Arc::new(move |progress| match progress {
         Progress::Read(count) => bar.set_position(count),
+        Progress::Tables(_) => {}
         Progress::Stored { done, of } => {
             if bar.length().is_none() {
                 bar.reset();

@@ -17,13 +17,14 @@ use execution::{
 };
 use fonds_entity::values::PreferredLanguages;
 use futures_util::{Stream, StreamExt};
+use mutation::Uploads;
 use prepare::Preparer;
 use tokio::{sync::Semaphore, task::unconstrained};
 
 use crate::{
     blocking,
     catalog::{
-        Account, Basis, Caller, Catalog, Charge, Error, MemoryBudget, Reader, Scope, Viewer,
+        Account, Basis, Caller, Catalog, Charge, Error, MemoryBudget, Reader, Scope, Upload, Viewer,
     },
     formats::Site,
 };
@@ -53,11 +54,17 @@ pub struct RequestContext {
     site: Site,
     response_limit: Arc<ResponseLimit>,
     is_batch: bool,
+    uploads: Option<Uploads>,
 }
 
 impl RequestContext {
     pub fn for_batch(self) -> Self {
         Self { is_batch: true, ..self }
+    }
+
+    /// A variable of the type `Upload` names one of these by its index, as a string.
+    pub fn with_files(self, files: Vec<Upload>) -> Self {
+        Self { uploads: Some(Uploads(files.into())), ..self }
     }
 
     /// All that tells this anonymous caller from another. None for a caller with a token.
@@ -78,6 +85,7 @@ impl Operation {
     fn request(&self, request: Request, writes_json: bool) -> Request {
         let Self { context, reader, dependencies, .. } = self;
         let limit = context.response_limit.clone();
+        let request = context.uploads.clone().into_iter().fold(request, Request::data);
         request
             .data(Loader::new(reader.clone(), limit, dependencies.clone(), writes_json))
             .data(context.languages.clone())
@@ -104,6 +112,7 @@ impl Api {
             site,
             response_limit: ResponseLimit::new(self.preparer.limits, account),
             is_batch: false,
+            uploads: None,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::{collections::HashMap, fmt};
 
 use fonds_entity::Kind;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::Violation;
 
@@ -11,7 +11,7 @@ const MAX_GROUPS: usize = 1000;
 const EXAMPLES_KEPT: usize = 100;
 const EXAMPLES_SHOWN: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
     /// The profile is not met. A strict import refuses it.
@@ -21,7 +21,7 @@ pub enum Severity {
 }
 
 /// One occurrence.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Finding {
     pub file: Option<String>,
     pub kind: Option<Kind>,
@@ -31,7 +31,7 @@ pub struct Finding {
     pub message: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Group {
     pub severity: Severity,
     pub count: u64,

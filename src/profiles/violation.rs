@@ -5,7 +5,7 @@ use std::fmt;
 use fonds_entity::text::prefix;
 use jsonptr::Pointer;
 use jsonschema::{ValidationError, error::ValidationErrorKind as Failed};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::nearest_spelling;
@@ -14,7 +14,7 @@ use crate::formats::child_pointer;
 const MAX_FOUND_BYTES: usize = 120;
 const MAX_OPTIONS_SHOWN: usize = 20;
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Violation {
     pub pointer: String,
     /// None where the value is missing. A long one is cut short.

@@ -56,8 +56,12 @@ impl Server {
         drop(listener);
         tracing::info!("stopping");
         self.app.stopping.send_replace(true);
-        if timeout(self.app.settings.stop_timeout, self.app.stopping.closed()).await.is_err() {
-            tracing::warn!("requests were still in flight at --stop-timeout");
+        let finished = async {
+            self.app.stopping.closed().await;
+            self.app.catalog.finish_jobs().await;
+        };
+        if timeout(self.app.settings.stop_timeout, finished).await.is_err() {
+            tracing::warn!("requests or jobs were still in flight at --stop-timeout");
         }
     }
 

@@ -31,7 +31,7 @@ use http::cors;
 use middleware::{compression, memory, observe};
 use monitoring::{health, metrics};
 use state::App;
-pub use state::Settings;
+pub use state::{FileLimits, Settings};
 
 use crate::catalog::Catalog;
 

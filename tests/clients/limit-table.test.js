@@ -10,9 +10,17 @@ import { QUERY_LIMITS } from "./limits/queries.js";
 import { REQUEST_LIMITS } from "./limits/requests.js";
 import { SUGGESTION_LIMITS } from "./limits/suggestions.js";
 import { TIME_LIMITS } from "./limits/times.js";
+import { UPLOAD_LIMITS } from "./limits/uploads.js";
 import { ask, fonds, openArchive, serve } from "./server.js";
 
-const ROWS = [...QUERY_LIMITS, ...REQUEST_LIMITS, ...SUGGESTION_LIMITS, ...TIME_LIMITS, ...FILE_LIMITS];
+const ROWS = [
+  ...QUERY_LIMITS,
+  ...REQUEST_LIMITS,
+  ...SUGGESTION_LIMITS,
+  ...TIME_LIMITS,
+  ...FILE_LIMITS,
+  ...UPLOAD_LIMITS,
+];
 
 // The seconds are those of the processor, and leave room for an unoptimised build.
 const MEGABYTES = 512;
@@ -84,4 +92,5 @@ describe("under caps on memory and time", ON_LINUX, () => {
   // These mostly wait.
   describe("times", { concurrency: true }, () => TIME_LIMITS.forEach(tryRow));
   describe("files", () => FILE_LIMITS.forEach(tryRow));
+  describe("uploads", () => UPLOAD_LIMITS.forEach(tryRow));
 });

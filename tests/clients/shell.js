@@ -15,7 +15,7 @@ const BINARY = resolve(process.env.FONDS_BIN || join(CHECKOUT, "target/debug/fon
 const COMMAND_SECONDS = 60;
 
 /** With no others on the path, an example cannot start cargo, npm or docker. */
-const PROGRAMS = "bash cat cmp cp curl cut diff grep gzip head ls mkdir mv rm sed sort tail wc".split(" ");
+const PROGRAMS = "bash cat cmp cp curl cut diff grep gzip head ls mkdir mv rm sed sleep sort tail wc".split(" ");
 
 /** Where the manual's server is. The real one has a free port. */
 const ADDRESS = "127.0.0.1:8080";

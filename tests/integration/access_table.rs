@@ -13,6 +13,7 @@ use crate::{
     registry::facility,
     samples::export_formats,
     undo::last_batch,
+    uploads::upload,
 };
 
 /// One letter for each of: anonymous, a reader of the project, its editor, another project's editor,
@@ -83,6 +84,8 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"batches(filter: { author: "editor" }) { nodes { id } }"#, OWN_REVIEWER),
     (r#"batch(id: "$batch") { id }"#, OWN_REVIEWER),
     ("proposals { nodes { id } }", OWN_REVIEWER),
+    ("jobs { nodes { id } }", "UF--+"),
+    (r#"job(id: "$job") { report { changes { entityId } } }"#, "UF--+"),
     (
         r#"incompleteEntities(filter: { project: "0A01", profile: "dasch" }) { nodes { entity { id } } }"#,
         OWN_REVIEWER,
@@ -99,6 +102,9 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
         r#"updateRecordsWhere(filter: { ids: "r2" }, patch: { attributions: { name: "N", roles: "R" } })"#,
         OWN_REVIEWER,
     ),
+    (r#"cancelJob(id: "$job")"#, "UFNN+"),
+    // Not even an admin has the files of another's job. `uploads.rs` tries the rights of an import.
+    (r#"importFiles(filesOf: "$job")"#, "UFNN!"),
     (r#"linkName(name: "N", agent: "ida")"#, OWN_REVIEWER),
     (
         r#"propose(title: "T", edits: { updateRecord: { id: "r", patch: { size: "9" } } })"#,
@@ -256,15 +262,17 @@ async fn app() -> TestApp {
     app
 }
 
-/// Makes a batch and two proposals, and returns what stands for their ids in the table.
-async fn review_ids(app: &TestApp) -> [(&'static str, String); 3] {
+/// Makes a batch, two proposals and a job, and returns what stands for their ids in the table.
+async fn review_ids(app: &TestApp) -> [(&'static str, String); 4] {
     // The profile `dasch` wants an agent in each credit.
     app.admin().run(&[r#"assignProfile(project: "0A01", profile: "basic")"#]).await;
     let editor = app.client(app.token("editor", &["--role", "editor"]));
     editor.run(&[r#"updateRecord(id: "r2", patch: { size: "7", attributions: { name: "N", roles: "R" } })"#]).await;
     let contributor = app.user("contributor", &["0A01"]);
     let edit = r#"{ updateRecord: { id: "r", patch: { size: "8" } } }"#;
+    let job = upload(&contributor, "t.csv", "id,size\nr,8\n", json!({ "dryRun": true })).await;
     [
+        ("$job", job["id"].as_str().unwrap().to_owned()),
         ("$batch", last_batch(&editor).await),
         ("$accepted", propose(&contributor, edit).await),
         ("$rejected", propose(&contributor, edit).await),

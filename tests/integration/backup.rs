@@ -84,7 +84,9 @@ async fn a_backup_has_every_column_of_every_table() {
     };
     let (mut kept, mut all) =
         (Vec::from_iter(lines.filter_map(heading)), tables(&app.database).await);
-    all.retain(|(table, _)| ![MIGRATIONS, "search", "reservation"].contains(&table.as_str()));
+    all.retain(|(table, _)| {
+        ![MIGRATIONS, "search", "reservation", "job", "session"].contains(&table.as_str())
+    });
     kept.sort();
     all.sort();
     assert_eq!(kept, all);

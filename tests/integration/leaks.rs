@@ -11,6 +11,7 @@ use crate::{
     registry::facility,
     rest::open_collection,
     samples::export_formats,
+    uploads::upload,
 };
 
 const MARKER: &str = "xyzzy";
@@ -436,6 +437,59 @@ async fn what_is_hidden_answers_as_what_is_absent() {
         assert_eq!(answer("hidden").await, answer("absent").await);
         assert_eq!(answer("secret").await, answer("absent").await);
     }
+}
+
+#[tokio::test]
+async fn an_import_tells_its_caller_nothing_of_what_is_hidden() {
+    let mut embargoed = dasch_file(
+        "0B02",
+        vec![with(record("hidden"), json!({ "label": { "en": MARKER }, "pid": "10.1/p" }))],
+    );
+    embargoed["project"]["permissions"] = json!("embargo");
+    let own = with(
+        dasch_file("0A01", vec![record("r")]),
+        json!({ "collections": [collection("c", json!({ "records": ["r"] }))] }),
+    );
+    let app = TestApp::with(&[own.clone(), embargoed]).await;
+    let table = app.write("t.csv", format!("id,label,{MARKER}\n{MARKER},T,1\n"));
+    app.fonds(&["import", table, "--dataset", "0B02-d", "--map", &format!("size:={MARKER}")]).ok();
+    app.admin()
+        .run(&[
+            &format!(r#"createRecord(input: {{ id: "{MARKER}-draft", dataset: "0A01-d" }})"#),
+            &format!(r#"addMembers(collection: "c", members: {{ id: "{MARKER}" }})"#),
+        ])
+        .await;
+    let contributor = app.user("contributor", &["0A01"]);
+    let attempt = async |name, content: &str, dataset: Option<&str>| {
+        upload(
+            &contributor,
+            name,
+            content,
+            json!({ "dryRun": true, "prune": true, "dataset": dataset }),
+        )
+        .await
+    };
+    let emptied = with(own, json!({ "collections": [collection("c", json!({ "records": [] }))] }));
+    for job in [
+        attempt("t.csv", "id,size\nhidden,1\n", None).await,
+        attempt("t.csv", "id,size\nhidden,1\n", Some("0A01-d")).await,
+        attempt("t.csv", "id,label\n", Some("0B02-d")).await,
+        attempt("t.json", &emptied.to_string(), None).await,
+    ] {
+        assert_unmarked(&job);
+        assert!(!job["error"].to_string().contains("0B02"), "{job:#}");
+    }
+    let draft = attempt("t.csv", &format!("id,size\n{MARKER}-draft,1\n"), None).await;
+    assert!(
+        draft["error"]["message"].as_str().unwrap().contains("taken by something else"),
+        "{draft:#}"
+    );
+    let error = async |dataset| {
+        attempt("t.csv", "id,label\nx,X\n", Some(dataset)).await["error"]
+            .to_string()
+            .replace(dataset, "ID")
+    };
+    assert_eq!(error("0B02-d").await, error("absent").await);
 }
 
 #[tokio::test]

@@ -93,6 +93,7 @@ mod table_files;
 mod tombstones;
 mod undo;
 mod undo_properties;
+mod uploads;
 mod validate;
 mod workbook_export;
 mod workbooks;

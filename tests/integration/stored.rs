@@ -176,8 +176,9 @@ async fn each_version_is_migrated_to_the_tables_of_a_new_database() {
 async fn the_latest_version_has_rows_in_every_table() {
     let app = Stored::latest().opened().await;
     let rows = dump(&app.database, &[]).await;
-    // A reservation lasts only while its write runs.
-    for (table, _) in tables(&app.database).await.iter().filter(|(name, _)| name != "reservation") {
+    // These concern only running servers, and are in no backup.
+    let is_lasting = |name: &str| !["reservation", "job", "session"].contains(&name);
+    for (table, _) in tables(&app.database).await.iter().filter(|(name, _)| is_lasting(name)) {
         assert!(rows.iter().any(|row| row.starts_with(&format!("{table} "))), "{table} is empty");
     }
 }

@@ -22,6 +22,8 @@ pub enum Checkpoint {
     CommittedAt,
     /// The number of the last change to a proposal.
     ProposalChanges,
+    /// The number of the last job.
+    Jobs,
 }
 
 impl Checkpoint {
@@ -32,6 +34,7 @@ impl Checkpoint {
             Self::EmbargoesLoggedUntil => "embargoesLoggedUntil",
             Self::CommittedAt => "committedAt",
             Self::ProposalChanges => "proposalChanges",
+            Self::Jobs => "jobs",
         }
     }
 

@@ -10,7 +10,8 @@ use fonds_entity::{
     metadata::{KindFields, Metadata, Organization, ReferenceKind},
     organization, person,
     tables::{
-        entity, former_source_entry, member, proposed_edit, revision, source, source_entry, term,
+        entity, former_source_entry, job, member, proposed_edit, revision, source, source_entry,
+        term,
     },
     values::{RelatedPid, Relationship, Tombstone},
 };
@@ -141,6 +142,12 @@ pub async fn erase_person(
     }
     let traces = Erased::load(write.db()).await?.traces(write.db(), None).await?;
     remove_traces(&mut write, traces).await?;
+    // A report may quote any part of a file.
+    job::Entity::update_many()
+        .col_expr(job::Column::Report, Expr::null())
+        .filter(job::Column::Report.is_not_null())
+        .exec(&write.db())
+        .await?;
     let erased = write.commit_returning(person.key).await?;
     catalog.store.drop_old_pages().await;
     Ok(erased)

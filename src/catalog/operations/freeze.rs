@@ -50,7 +50,7 @@ async fn freeze_in(mut write: Write, freezing: Freezing) -> Result<Arc<Entity>> 
     let metadata = frozen_metadata(&source, freezing.name, write.today());
     let mut revision = write.create(id, metadata, Lifecycle::Active).await?;
     profiles::BASIC.clone_into(&mut revision.after.profile);
-    write.authorize_identifiers(&revision).await?;
+    write.authorize_identifiers(std::slice::from_ref(&revision)).await?;
     // In the project, the copy stays under its embargo. Only those who are in it see past one.
     if let Some(project) =
         source.project_key.filter(|project| write.viewer().covers(Some(*project)))

@@ -43,7 +43,7 @@ pub use publish::{announce, publish, publish_within};
 pub use references::{check_references, check_scope, check_scope_is_published, check_shortcode};
 pub use revert::revert;
 pub use spellings::prune_spellings;
-pub use target::{attempts, find_target, write_alone};
+pub use target::{attempts, check_is_free, find_target, write_alone};
 pub use tokens::{
     Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,
 };

@@ -188,7 +188,8 @@ impl Reviser<'_> {
             (None, None) => Subject::Field("/id"),
             (None, Some(_)) => Subject::Whole,
         };
-        self.tolerate(write.authorize_identifiers(revision).await, subject).map(drop)
+        self.tolerate(write.authorize_identifiers(std::slice::from_ref(revision)).await, subject)
+            .map(drop)
     }
 
     /// A refused rule is taken out again, since what it selects could tell of a hidden project.

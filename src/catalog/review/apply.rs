@@ -277,7 +277,7 @@ impl Applier {
                 prune_spellings(write, std::slice::from_mut(&mut revision)).await?;
             }
         }
-        write.authorize_identifiers(&revision).await?;
+
         Ok(Some(revision))
     }
 
@@ -335,6 +335,7 @@ impl Applier {
     }
 
     async fn store(&mut self, write: &mut Write, mut revisions: Vec<Revision>) -> Result<()> {
+        write.authorize_identifiers(&revisions).await?;
         if self.purpose == Purpose::Edits {
             check_references(write, &mut revisions, &mut self.wrong).await?;
             for revision in &revisions {

@@ -12,7 +12,7 @@ use fonds_entity::{Kind, tables::source};
 use sea_orm::{EntityTrait, QueryFilter};
 
 use super::{
-    diff::ShownEdit,
+    diff::{ShownEdit, check_members},
     members::{changes_between, list_of},
     stored_edit::{Fields, Provenance, StoredEdit, owner_ids},
 };
@@ -101,13 +101,15 @@ pub async fn first_changes(
 ) -> Result<Vec<ShownEdit>> {
     let (recorded, mut shown) = (write.take_recorded(), Vec::new());
     for keys in Vec::from_iter(recorded.entities.iter().copied()).chunks(BATCH) {
-        let edits =
-            compare(catalog, write, &recorded, keys).await?.into_iter().map(|(edit, ..)| edit);
-        shown.extend(
-            edits.filter(StoredEdit::is_shown).map(ShownEdit::of).take(count - shown.len()),
-        );
-        if shown.len() == count {
-            break;
+        for (mut edit, before, _) in compare(catalog, write, &recorded, keys).await? {
+            if shown.len() == count {
+                return Ok(shown);
+            }
+            if edit.is_shown() {
+                check_may_read(write, before.as_ref())?;
+                check_members(write.view(), None, &mut edit.members).await?;
+                shown.push(ShownEdit::of(edit));
+            }
         }
     }
     Ok(shown)

@@ -7,7 +7,7 @@ use fonds_entity::{
     tables::{member, proposal::Status, proposed_edit},
 };
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{
@@ -24,7 +24,7 @@ use crate::catalog::{
     store::Compare,
 };
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ShownEdit {
     pub entity_id: String,
@@ -33,7 +33,7 @@ pub struct ShownEdit {
     pub fields: Vec<ShownField>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ShownField {
     pub field: String,
@@ -127,7 +127,7 @@ pub async fn list_proposed_edits(
 }
 
 /// Takes out the changes to members that the caller does not see, and returns whether any other conflicts.
-async fn check_members(
+pub(super) async fn check_members(
     view: View<'_>,
     holder: Option<&Entity>,
     changes: &mut Vec<MemberChange>,

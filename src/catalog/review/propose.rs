@@ -32,7 +32,7 @@ use crate::catalog::{
     settings::SuggestionLimits,
     store::{Db, Wanted},
     validation::Violations,
-    write::Write,
+    write::{JobResult, Write},
 };
 
 const MAX_TITLE_BYTES: usize = 1000;
@@ -93,7 +93,7 @@ pub async fn propose(
         _ => caller.require(Role::Contributor)?,
     }
     let captured = try_out(catalog, caller, operations).await?;
-    store_proposal(catalog, caller, title, None, &captured).await
+    store_proposal(catalog, caller, title, None, &captured, None).await
 }
 
 /// Gives it other edits, and hands it in again.
@@ -106,7 +106,7 @@ pub async fn amend(
 ) -> Result<Proposal> {
     caller.require(Role::Contributor)?;
     let captured = try_out(catalog, caller, operations).await?;
-    store_proposal(catalog, caller, title.unwrap_or_default(), Some(id), &captured).await
+    store_proposal(catalog, caller, title.unwrap_or_default(), Some(id), &captured, None).await
 }
 
 async fn try_out(
@@ -142,6 +142,7 @@ pub async fn store_proposal(
     title: &str,
     amended: Option<&str>,
     captured: &Captured,
+    job: Option<&JobResult>,
 ) -> Result<Proposal> {
     let limits = catalog.settings.suggestions.filter(|_| !caller.has(Role::Contributor));
     match limits {
@@ -157,7 +158,7 @@ pub async fn store_proposal(
         }
         _ => {}
     }
-    let store = |write: Write| async move {
+    let store = |mut write: Write| async move {
         let (db, now) = (write.db(), write.now());
         let earlier = match amended {
             Some(id) => Some(take_back(&write, id).await?),
@@ -202,6 +203,9 @@ pub async fn store_proposal(
             needs_mfa: captured.needs_mfa,
         };
         db.insert(vec![proposal.clone()]).await?;
+        write.complete_job(
+            job.map(|job| JobResult { proposal: Some(proposal.id.clone()), ..job.clone() }),
+        );
         write.commit().await.map(|()| proposal)
     };
     attempts(catalog, caller, Wanted::default()).for_proposal().run(store).await

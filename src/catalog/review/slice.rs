@@ -26,7 +26,7 @@ pub struct Listed<T> {
 }
 
 impl Slice {
-    pub(super) async fn read<E: EntityTrait>(
+    pub(in crate::catalog) async fn read<E: EntityTrait>(
         self,
         db: Db<'_>,
         all: Select<E>,

@@ -12,7 +12,7 @@ pub use harvest::{
     sitemap_boundaries, sitemap_entries,
 };
 pub use import::{
-    ChosenDataset, Counts, ImportOptions, Imported, Progress, import, named_catalogs,
+    ChosenDataset, Counts, ImportOptions, ImportReport, Imported, Progress, import, named_catalogs,
 };
 pub use public_catalog::public_datasets;
 pub use validate::{validate_files, validate_text};

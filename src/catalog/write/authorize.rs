@@ -85,33 +85,43 @@ impl Write {
 
     /// A new id or PID must not be one that already resolves to something that the caller may not
     /// change.
-    pub async fn authorize_identifiers(&self, revision: &Revision) -> Result<()> {
-        let Revision { before, after } = revision;
-        let earlier: HashSet<_> = before.iter().flat_map(|before| before.given_pids()).collect();
-        let new_pids = after.given_pids().into_iter().filter(|pid| !earlier.contains(pid));
-        let claimed: Vec<_> =
-            new_pids.chain(before.is_none().then_some(after.id.as_str())).collect();
-        if claimed.is_empty() || self.viewer.covers(None) {
+    pub async fn authorize_identifiers(&self, revisions: &[Revision]) -> Result<()> {
+        // One statement tells that of all. Only a refusal has to find the revision to blame.
+        if self.viewer.covers(None) || self.may_claim(revisions).await? {
             return Ok(());
         }
-        let keys = claimed.iter().map(|identifier| identifier_key(identifier));
+        for revision in revisions {
+            if !self.may_claim(std::slice::from_ref(revision)).await? {
+                return Err(Error::Conflict(format!(
+                    "`{}` identifies something of another project: choose another",
+                    claimed_identifiers(revision).join("` or `")
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    async fn may_claim(&self, revisions: &[Revision]) -> Result<bool> {
+        let keys =
+            Vec::from_iter(revisions.iter().flat_map(claimed_identifiers).map(identifier_key));
+        if keys.is_empty() {
+            return Ok(true);
+        }
+        let own = revisions.iter().map(|revision| revision.after.key);
         let holders = self
             .db()
             .find_related(term::Entity, entity::Entity)
             .filter(term::Column::Field.among_strings(IDENTIFIERS))
             .filter(term::Column::Value.among_strings(keys))
-            .filter(entity::Column::Key.ne(after.key))
+            .filter(entity::Column::Key.among_keys(own).not())
             .filter(entity::Column::Lifecycle.ne_const(Lifecycle::Draft));
         for holder in find::load(self.db(), holders).await? {
-            self.authorize(&holder).await.map_err(|error| match error {
-                Error::Forbidden(_) => Error::Conflict(format!(
-                    "`{}` identifies something of another project: choose another",
-                    claimed.join("` or `")
-                )),
-                other => other,
-            })?;
+            match self.authorize(&holder).await {
+                Err(Error::Forbidden(_)) => return Ok(false),
+                outcome => outcome?,
+            }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// A bound editor may make only a project that the token already names.
@@ -126,6 +136,12 @@ impl Write {
         self.viewer.extend_to(project.key);
         Ok(())
     }
+}
+
+fn claimed_identifiers(Revision { before, after }: &Revision) -> Vec<&str> {
+    let earlier: HashSet<_> = before.iter().flat_map(|before| before.given_pids()).collect();
+    let new_pids = after.given_pids().into_iter().filter(|pid| !earlier.contains(pid));
+    new_pids.chain(before.is_none().then_some(after.id.as_str())).collect()
 }
 
 /// The projects that refer to an agent, or that are in an umbrella project. A project also

@@ -39,6 +39,8 @@ impl Write {
         if has_logged && self.beside.is_some() {
             Box::pin(self.catch_up(may_have_touched_records)).await?;
         }
+        let batch = last_entry.filter(|_| self.label.is_batch());
+        self.store_job_result(batch).await?;
         self.memory.commit();
         let outcome = self.transaction.commit().await;
         // A commit that reports an error may still have happened.
@@ -51,7 +53,7 @@ impl Write {
         }
         // The next writer has been woken on this thread, and would wait until this response is written.
         tokio::task::yield_now().await;
-        outcome.map(|()| last_entry.filter(|_| self.label.is_batch()))
+        outcome.map(|()| batch)
     }
 
     /// Commits, and returns an entity as the write has left it.

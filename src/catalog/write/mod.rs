@@ -14,6 +14,7 @@ mod change;
 mod commit;
 mod dependents;
 mod entries;
+mod job;
 mod keys;
 mod locks;
 mod log;
@@ -31,6 +32,7 @@ mod transaction;
 
 pub use attempts::{Attempts, Repeatable, repeatable};
 pub use authorize::{Authority, authority, is_unshared, sharing_projects};
+pub use job::{JobResult, update_pending_job};
 pub use members::{MemberEdit, NewMember, ResolvedMember};
 pub use policy::{Intent, Policy, Watched};
 pub use positions::{members_of, members_where, numbering, places_in_umbrellas};

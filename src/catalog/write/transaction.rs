@@ -13,6 +13,7 @@ use super::{
     capabilities::check_members_fit,
     change::Changed,
     entries::Entries,
+    job::JobResult,
     keys::Keys,
     policy::{Policy, Watched},
     positions::renumber,
@@ -40,6 +41,8 @@ pub struct Write {
     published: Viewer,
     pub(super) snapshot: CacheSnapshot,
     pub(super) label: BatchLabel,
+    /// Of the job that it completes.
+    pub(super) job: Option<JobResult>,
     /// None unless its changes are to be read before it is rolled back.
     pub(super) recorded: Option<Recorded>,
     pub(super) rollups: PendingRollups,
@@ -138,6 +141,7 @@ impl Write {
         };
         let mut write = Self {
             label,
+            job: None,
             recorded: None,
             catalog: catalog.clone(),
             transaction,

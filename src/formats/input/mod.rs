@@ -3,6 +3,7 @@
 mod encoding;
 mod foreign;
 mod json;
+
 mod mapping_options;
 mod stand_ins;
 mod syntax_error;
@@ -21,6 +22,7 @@ use flate2::read::MultiGzDecoder;
 pub(super) use foreign::{explain_json, explain_text};
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
+
 pub use mapping_options::MappingOptions;
 pub use unpacked::About;
 pub(super) use unpacked::{Content, DescribedHeader, Source, Unpacked};

@@ -14,7 +14,8 @@ pub use dcat::DataCatalog;
 pub use latimer::{LatimerCore, groups_named_in};
 pub use rda::Rda;
 pub use spreadsheet::{
-    Header, Spreadsheet, TableFile, Understanding, containers, datasets_with_headers,
+    ColumnChoice, ColumnField, Header, ShownColumn, ShownTable, Spreadsheet, TableFile,
+    Understanding, containers, datasets_with_headers,
 };
 
 use crate::formats::format::Format;

@@ -3,6 +3,7 @@
 mod bulk;
 mod entities;
 mod field_path;
+mod import;
 mod input_path;
 mod inputs;
 mod lifecycle;
@@ -19,6 +20,7 @@ mod sample;
 use std::sync::Arc;
 
 use async_graphql::{Context, MergedObject};
+pub use import::Uploads;
 
 use crate::{
     catalog::{self, Edit, Entity, Error, Reader, Result, Subject},
@@ -36,6 +38,7 @@ pub struct Mutation(
     profiles::ProfileMutations,
     review::ReviewMutations,
     bulk::BulkMutations,
+    import::ImportMutations,
 );
 
 /// Runs a write, after which the caller may see other things than before.

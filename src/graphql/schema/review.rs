@@ -1,4 +1,4 @@
-//! The queries for batches and proposals, and the subscription to proposals.
+//! The queries for batches, proposals and jobs, and the subscription to proposals.
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -14,6 +14,7 @@ use crate::{
             Maybe,
             batch::{Batch, BatchFilter},
             filters::text,
+            job::Job,
             numbered::{NumberedConnection, parse_cursor, slice},
             proposal::{Proposal, ProposalFilter},
         },
@@ -81,6 +82,31 @@ impl Review {
         let found =
             async { Box::pin(catalog::find_proposal(Loader::of(ctx)?.reader(), &text(id))).await };
         found.await.map(|found| found.map(Proposal)).transpose()
+    }
+
+    /// The jobs of the last 7 days, the oldest first: the caller's own, or for an admin all.
+    async fn jobs(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many to give from the start: 20 by default, 1,000 at most.")]
+        first: Option<i32>,
+        #[graphql(desc = "Start after this cursor.")] after: Option<String>,
+        #[graphql(desc = "How many to give from the end.")] last: Option<i32>,
+        #[graphql(desc = "End before this cursor.")] before: Option<String>,
+    ) -> Result<NumberedConnection<Job>> {
+        let (reader, slice) =
+            (Loader::of(ctx)?.reader(), slice(ctx, [first, last], [after, before])?);
+        let listed = Box::pin(catalog::list_jobs(&reader.catalog, &reader.caller, slice)).await?;
+        NumberedConnection::new(ctx, slice, listed.map(Job))
+    }
+
+    /// The job with this id.
+    async fn job(&self, ctx: &Context<'_>, #[graphql(desc = "Its id.")] id: ID) -> Maybe<Job> {
+        let found = async {
+            let reader = Loader::of(ctx)?.reader();
+            Box::pin(catalog::find_job(&reader.catalog, &reader.caller, &text(id))).await
+        };
+        found.await.map(|found| found.map(Job)).transpose()
     }
 }
 

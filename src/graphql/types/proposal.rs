@@ -137,9 +137,9 @@ impl Proposal {
 }
 
 #[derive(Clone)]
-struct ProposedEdit(Arc<ShownEdit>);
+pub(super) struct ProposedEdit(pub Arc<ShownEdit>);
 
-/// What a proposal would do to one entity.
+/// What a proposal or a dry run would do to one entity.
 #[Object]
 impl ProposedEdit {
     /// The id of the entity.

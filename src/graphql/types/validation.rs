@@ -16,6 +16,13 @@ use crate::{
 
 pub struct Validations;
 
+pub fn format_named(name: &str) -> Result<&'static dyn Format> {
+    <dyn Format>::named(name).ok_or_else(|| {
+        let names = Vec::from_iter(FORMATS.iter().map(|format| format.name())).join(", ");
+        Error::BadInput(format!("there is no format `{name:.80}`: take one of {names}"))
+    })
+}
+
 pub async fn profile_named(
     reader: &Reader,
     name: Option<String>,
@@ -67,12 +74,7 @@ impl Validations {
             (Some(json), None) => json.to_string(),
             _ => return Err(Error::BadInput("give either `document` or `id`".to_owned())),
         };
-        let format = format.map(|name| {
-            <dyn Format>::named(&name).ok_or_else(|| {
-                let names = Vec::from_iter(FORMATS.iter().map(|format| format.name())).join(", ");
-                Error::BadInput(format!("there is no format `{name:.80}`: take one of {names}"))
-            })
-        });
+        let format = format.as_deref().map(format_named);
         let reader = Loader::of(ctx)?.reader();
         let profile = profile_named(reader, profile).await?;
         Box::pin(catalog::validate_text(reader, &document, format.transpose()?, profile))
@@ -148,7 +150,7 @@ impl Report {
     }
 }
 
-struct Group<'a>(&'a profiles::Group);
+pub(super) struct Group<'a>(pub &'a profiles::Group);
 
 /// One finding, with its repeats.
 #[Object(name = "FindingGroup")]
@@ -168,7 +170,7 @@ impl Group<'_> {
         self.0.to_string()
     }
 
-    /// The first 100 occurrences.
+    /// The first occurrences: 100, or 20 in the report of a job.
     async fn examples(&self) -> Vec<Finding> {
         self.0.examples.iter().cloned().map(Finding).collect()
     }
@@ -179,6 +181,11 @@ pub struct Finding(pub profiles::Finding);
 /// One occurrence of a finding.
 #[Object]
 impl Finding {
+    /// The name of the file, in the report of an import.
+    async fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
     /// The kind of the entity.
     async fn kind(&self) -> Option<Kind> {
         self.0.kind

@@ -2,6 +2,7 @@
 
 mod cache;
 mod json;
+mod multipart;
 mod parameters;
 mod persisted;
 mod reply;
@@ -29,7 +30,7 @@ use crate::{
             headers::{authorization, languages},
             rejection::Rejection,
         },
-        state::App,
+        state::{App, form::is_multipart},
     },
 };
 
@@ -84,8 +85,15 @@ pub async fn by_post(
         let caller = app.admit(address, &authorization(&headers)).await?;
         let context =
             app.api.context(caller.clone(), languages(&headers), app.site(&headers), account);
-        let requests =
-            Requests::from_body(&app.json_body(&headers, body).await?, app.settings.max_batch)?;
+        let (body, context) = if is_multipart(&headers) {
+            let form = Box::pin(app.form(&caller, &headers, body)).await?;
+            let (body, files) = Box::pin(multipart::operations(&app, form)).await?;
+            (body, context.with_files(files))
+        } else {
+            (app.json_body(&headers, body).await?, context)
+        };
+        let requests = Requests::from_body(&body, app.settings.max_batch)?;
+        drop(body);
         match requests {
             Requests::One(parameters) => {
                 let step = prepare(&app, parameters, Some(&context)).await;

@@ -53,14 +53,17 @@ impl App {
                 Error::LimitExceeded(problem.to_owned()),
             ))
         };
-        let body = timeout(time_limit, read).await.unwrap_or_else(late).inspect_err(|_| {
-            tokio::spawn(timeout(
-                LINGER,
-                async move { while let Some(Ok(_)) = chunks.next().await {} },
-            ));
-        })?;
-        take(parsed_bytes(self.check_json_shape(&body)?)).await?;
+        let body = timeout(time_limit, read)
+            .await
+            .unwrap_or_else(late)
+            .inspect_err(|_| discard(chunks))?;
+        self.admit_json(&body).await?;
         Ok(body)
+    }
+
+    /// Checks JSON that is about to be parsed, and charges the request with its values.
+    pub async fn admit_json(&self, json: &[u8]) -> Result<(), Error> {
+        take(parsed_bytes(self.check_json_shape(json)?)).await
     }
 
     /// Checks the nesting and the number of values of JSON that has not been parsed yet.
@@ -79,8 +82,13 @@ impl App {
     }
 }
 
+/// For the rest of a body that has been refused.
+pub(super) fn discard(mut chunks: BodyDataStream) {
+    tokio::spawn(timeout(LINGER, async move { while let Some(Ok(_)) = chunks.next().await {} }));
+}
+
 /// Charges the request with what it has been sent, or waits briefly for room.
-async fn take(bytes: usize) -> Result<(), Error> {
+pub(super) async fn take(bytes: usize) -> Result<(), Error> {
     match Account::current() {
         Some(account) => account.take_input(bytes).await,
         None => Ok(()),
@@ -112,7 +120,7 @@ pub fn too_large(what: &str, limit: usize) -> Error {
     ))
 }
 
-fn body_too_large(limit: usize) -> Rejection {
+pub(super) fn body_too_large(limit: usize) -> Rejection {
     Rejection::new(StatusCode::PAYLOAD_TOO_LARGE, too_large("body", limit))
 }
 

@@ -3,6 +3,7 @@
 
 mod auth;
 pub mod body;
+pub mod form;
 mod metrics;
 mod persisted_queries;
 mod rate_limit;
@@ -17,7 +18,7 @@ use axum::{
 use metrics::Metrics;
 use persisted_queries::PersistedQueries;
 use rate_limit::RateLimit;
-pub use settings::Settings;
+pub use settings::{FileLimits, Settings};
 use tokio::sync::{Semaphore, watch};
 
 use crate::{

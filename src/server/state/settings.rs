@@ -6,7 +6,8 @@ use clap::{Args, FromArgMatches};
 
 use super::rate_limit::RateSettings;
 use crate::{
-    catalog::TimeLimits,
+    catalog::{TimeLimits, UploadLimits},
+    formats::Input,
     graphql::Limits,
     server::{
         http::{cors::Origin, image_host::ImageHost},
@@ -50,6 +51,11 @@ pub struct Settings {
     /// The largest request body
     #[arg(long, env = "FONDS_MAX_BODY_BYTES", value_name = "BYTES", default_value_t = 16 << 20)]
     pub max_body_bytes: usize,
+    /// The most that the files of one request may have together
+    #[arg(long, env = "FONDS_MAX_UPLOAD_BYTES", value_name = "BYTES", default_value_t = 1 << 30)]
+    pub max_upload_bytes: u64,
+    #[command(flatten)]
+    pub files: FileLimits,
     /// The most memory that all requests together may hold; the default is 768 MiB, and rises with the limits on sizes
     #[arg(long, env = "FONDS_MEMORY_BUDGET", value_name = "BYTES")]
     pub memory_budget: Option<usize>,
@@ -62,7 +68,7 @@ pub struct Settings {
     /// How long a request may take
     #[arg(long, env = "FONDS_REQUEST_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "30")]
     pub request_timeout: Duration,
-    /// How long a mutation may take that reaches many entities, such as publish
+    /// How long a mutation may take that reaches many entities, such as publish, and how long an upload
     #[arg(long, env = "FONDS_FAN_OUT_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "600")]
     pub fan_out_timeout: Duration,
     /// How long a connection may go without sending the head of a request
@@ -77,11 +83,22 @@ pub struct Settings {
     /// How often a WebSocket is pinged; one that misses two pings in a row is closed
     #[arg(long, env = "FONDS_PING_INTERVAL", value_name = "SECONDS", value_parser = seconds, default_value = "20")]
     pub ping_interval: Duration,
-    /// How long a stopping server waits for the requests in flight
+    /// How long a stopping server waits for the requests in flight and for its jobs
     #[arg(long, env = "FONDS_STOP_TIMEOUT", value_name = "SECONDS", value_parser = seconds, default_value = "600")]
     pub stop_timeout: Duration,
     #[command(flatten)]
     pub rates: RateSettings,
+}
+
+// `fonds import` has these too.
+#[derive(Clone, Copy, Debug, Args)]
+pub struct FileLimits {
+    /// The most that a workbook or a ZIP file may unpack to
+    #[arg(long, env = "FONDS_MAX_UNPACKED_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_UNPACKED_BYTES)]
+    pub max_unpacked_bytes: u64,
+    /// The most that one entity in a file may take
+    #[arg(long, env = "FONDS_MAX_ENTITY_BYTES", value_name = "BYTES", default_value_t = Input::DEFAULT_MAX_ENTITY_BYTES)]
+    pub max_entity_bytes: u64,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -115,6 +132,14 @@ impl Settings {
             self.max_body_bytes.saturating_mul(48),
         ];
         self.memory_budget.unwrap_or(largest.into_iter().fold(MEMORY_BUDGET, usize::max))
+    }
+
+    pub fn upload_limits(&self) -> UploadLimits {
+        UploadLimits {
+            bytes: self.max_upload_bytes,
+            unpacked_bytes: self.files.max_unpacked_bytes,
+            entity_bytes: self.files.max_entity_bytes,
+        }
     }
 
     pub fn time_limits(&self) -> TimeLimits {

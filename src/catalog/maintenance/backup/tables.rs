@@ -1,8 +1,8 @@
 //! The tables in a backup, in an order in which each row follows those that it refers to. Their
 //! columns are those of their SeaORM entities.
 //!
-//! `search` is left out, since each database has its own kind. A restore writes it anew. So is
-//! `reservation`, which concerns only running writes.
+//! `search` is left out, since each database has its own kind. A restore writes it anew. So are
+//! `reservation`, `job` and `session`, which concern only running servers.
 
 use std::sync::LazyLock;
 

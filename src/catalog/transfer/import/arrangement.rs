@@ -170,11 +170,16 @@ impl Import<'_> {
             let listed: HashSet<_> = rows.iter().filter_map(|row| row.entity_key).collect();
             members.retain(|member| !listed.contains(member));
             let leaving = rows.into_iter().filter(|row| !wanted.contains(&row.entity_key));
-            self.write.remove_members(holder, leaving.collect()).await?;
+            let leaving = Vec::from_iter(leaving);
+            if !leaving.is_empty() {
+                self.authorize(holder).await?;
+            }
+            self.write.remove_members(holder, leaving).await?;
         }
         for (key, members) in joining {
             let Some(holder) = holders.get(&key) else { continue };
             for keys in members.chunks(BATCH) {
+                self.authorize(holder).await?;
                 let mut found = find::by_keys(self.write.db(), keys.to_vec()).await?;
                 let entities = keys.iter().filter_map(|key| found.remove(key));
                 let members = entities.map(|entity| self.write.joining(entity)).collect();
@@ -210,7 +215,8 @@ impl Import<'_> {
             let mut gone =
                 Vec::from_iter(find::by_keys(self.write.db(), empty).await?.into_values());
             gone.sort_by_key(|collection| collection.key);
-            let revisions = gone.into_iter().map(Revision::of).collect();
+            let revisions = Vec::from_iter(gone.into_iter().map(Revision::of));
+            self.authorize_revisions(&revisions).await?;
             withdraw(&mut self.write, revisions, &Withdrawal::pruned(collections.source)).await?;
             unused = others;
         }

@@ -102,6 +102,7 @@ impl Import<'_> {
             known.extract_if(|_, entity| entity.is_undone()).map(|(_, entity)| entity),
         );
         self.write.free_ids(undone).await?;
+        self.check_sees(known.values())?;
         let mut listed = self.staging.listing_datasets(ids).await?;
         let keys = known.values().map(|entity| entity.key).collect();
         let mut entries = Entries::load(&self.write, keys).await?;
@@ -136,7 +137,7 @@ impl Import<'_> {
         let Plan { candidates, repeats, mut known, mut entries } = plan;
         self.done += (candidates.len() + repeats.len()) as u64;
         let (candidates, revisions): (Vec<_>, Vec<_>) = candidates.into_iter().unzip();
-        let stored = self.write.store(revisions.into_iter().flatten().collect()).await?;
+        let stored = self.store(revisions.into_iter().flatten().collect()).await?;
         known.extend(stored.into_iter().map(|entity| (entity.id.clone(), entity)));
         // A shared entity, such as a person, belongs to each source that holds it. An entity in a
         // project has one source only.

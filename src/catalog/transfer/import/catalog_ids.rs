@@ -16,7 +16,7 @@ use super::{
     staging::Staging,
 };
 use crate::{
-    catalog::{Error, Result, model::find, store::Db},
+    catalog::{Error, Result, access::View, model::find, store::Db},
     formats::{DataCatalog, Entry, Input},
 };
 
@@ -41,7 +41,7 @@ impl Feed {
 
 /// Returns the staged files with their ids settled, which may take reading them again.
 pub async fn settle(
-    db: Db<'_>,
+    view: View<'_>,
     staging: Staging,
     inputs: &mut [Input],
     options: &ImportOptions,
@@ -49,7 +49,7 @@ pub async fn settle(
     if !staging.has_derived_ids() {
         return Ok(staging);
     }
-    let mut known = Known::load(db).await?;
+    let mut known = Known::load(view).await?;
     let (mut notices, mut has_moved) = (Vec::new(), false);
     for (index, (file, input)) in staging.files.iter().zip(&mut *inputs).enumerate() {
         let Some(derived) = DataCatalog::derived_id(&file.envelope) else { continue };
@@ -93,9 +93,14 @@ struct Known<'a> {
 }
 
 impl<'a> Known<'a> {
-    async fn load(db: Db<'a>) -> Result<Self> {
-        let mut stored = BTreeMap::new();
-        for source in catalog_sources(db).await? {
+    async fn load(view: View<'a>) -> Result<Self> {
+        let (db, mut stored) = (view.db, BTreeMap::new());
+        let sources = catalog_sources(db).await?;
+        let catalogs =
+            find::by_ids(db, &Vec::from_iter(sources.iter().map(|source| &source.id))).await?;
+        let is_seen =
+            |id: &String| catalogs.get(id).is_none_or(|catalog| view.viewer.sees(catalog));
+        for source in sources.into_iter().filter(|source| is_seen(&source.id)) {
             let envelope = serde_json::from_str(&source.envelope)?;
             *stored.entry(source.id).or_default() |= DataCatalog::derived_id(&envelope).is_some();
         }

@@ -126,7 +126,7 @@ impl Import<'_> {
         groups: Vec<Group>,
         placed: &PlacedRows,
         dataset: &Entity,
-        project: &Entity,
+        project: &Arc<Entity>,
     ) -> Result<TableCollections> {
         let mut collections = self.load_collections(dataset).await?;
         let mut seen = HashSet::new();
@@ -136,6 +136,10 @@ impl Import<'_> {
         let parents = changed.map(|row| Group::Children(row.record));
         groups.extend(parents.filter(|own| !self.options.prune && collections.get(own).is_some()));
         groups.retain(|group| seen.insert(group.clone()));
+        // The collections belong to the project, even for a caller who is bound to the dataset.
+        if !groups.is_empty() {
+            self.authorize(project).await?;
+        }
         for batch in groups.chunks(BATCH) {
             self.store_collections(batch, &mut collections, dataset, project).await?;
         }
@@ -206,7 +210,7 @@ impl Import<'_> {
         let stored = revisions.iter().filter_map(|one| Some(one.before.as_ref()?.key));
         let mut entries = Entries::load(&self.write, stored.collect()).await?;
         for (entity, (code, given_name, is_new)) in
-            self.write.store(revisions).await?.into_iter().zip(changed)
+            self.store(revisions).await?.into_iter().zip(changed)
         {
             entries.set(entity.key, (source, entity.key), format!("{code} {given_name}"));
             let stored = TableCollection { entity, is_new, is_used: true, given_name };

@@ -81,6 +81,7 @@ impl Import<'_> {
             &listed.iter().map(|member| &member.id).collect::<Vec<_>>(),
         )
         .await?;
+        self.check_sees(found.values())?;
         let join = |Listed { id, kind, details, .. }: Listed| {
             let fits = |entity: &Arc<Entity>| {
                 holder.kind() == Kind::Collection || Some(entity.kind()) == kind
@@ -92,6 +93,9 @@ impl Import<'_> {
         };
         let wanted: Vec<_> = listed.iter().cloned().map(join).collect();
 
+        if holder.kind() == Kind::UmbrellaProject {
+            self.authorize_joining(holder, &wanted).await?;
+        }
         // A file cannot list drafts or kinds that its format lacks, so such members stay.
         let format = candidate.staged.format;
         let kinds =
@@ -99,7 +103,12 @@ impl Import<'_> {
         let kind = Func::coalesce([member::Column::Kind.into_expr(), Expr::val("")]);
         let replaced = Expr::from(kind)
             .among_strings(kinds.map(|kind| kind.map_or("", Kind::code)))
-            .and(entity::Column::Lifecycle.eq_const(Lifecycle::Draft).false_or_null());
+            .and(entity::Column::Lifecycle.eq_const(Lifecycle::Draft).false_or_null())
+            .and(
+                member::Column::EntityKey
+                    .is_null()
+                    .or(self.write.viewer().readable(entity::Entity)),
+            );
         let replaced = match holder.kind() {
             // A file that does not name the list removes only what is no longer outermost.
             _ if candidate.has_implied_list => {

@@ -11,18 +11,31 @@ use super::{
     staging::{MappedItem, Staging},
 };
 use crate::{
-    catalog::{Error, Result, read::resolve_identifiers, store::Db},
+    catalog::{
+        Error, Result, access::Role, model::find, read::resolve_identifiers, reader::Reader,
+    },
     formats::{Format, Input, Spreadsheet},
 };
 
-/// Loads those of all datasets, since only a table's cells may tell which of them it is for.
-pub async fn load(db: Db<'_>, inputs: &mut [Input]) -> Result<()> {
+/// Loads those of all the caller's datasets, since only a table's cells may tell which of them it is for.
+pub async fn load(reader: &Reader, inputs: &mut [Input]) -> Result<()> {
     if inputs.iter().all(|input| input.has_extension(&["json", "jsonl"])) {
         return Ok(());
     }
     let sources = source::Entity::find().filter(source::Column::Format.eq(Spreadsheet::Csv.name()));
+    let (viewer, db) = (reader.viewer().await?, reader.catalog.store.db());
+    let mut sources = sources.all(&db).await?;
+    if !reader.caller.has(Role::Admin) {
+        let datasets =
+            find::by_ids(db, &Vec::from_iter(sources.iter().map(|source| &source.id))).await?;
+        sources.retain(|source| {
+            datasets
+                .get(&source.id)
+                .is_some_and(|dataset| viewer.sees(dataset) && viewer.is_own(dataset))
+        });
+    }
     let mut remembered = HashMap::new();
-    for source in sources.all(&db).await? {
+    for source in sources {
         remembered.insert(source.id, serde_json::from_str(&source.envelope)?);
     }
     let remembered = Arc::new(remembered);

@@ -7,6 +7,8 @@
 //! 3. `lists` sets the members of containers, and `prune` tombstones what a source has dropped.
 //! 4. `placements`, `collections` and `arrangement` build the collections that a table calls for.
 //! 5. `validate` reports what the files lack.
+//!
+//! All along, `rights` holds it to what its caller may see and change.
 
 mod arrangement;
 mod batches;
@@ -23,6 +25,8 @@ mod owners;
 mod placements;
 mod prune;
 mod reimport;
+mod report;
+mod rights;
 mod rows;
 mod sources;
 mod staging;
@@ -38,7 +42,8 @@ use fonds_entity::Kind;
 pub use options::{ImportOptions, Progress};
 use owners::Owners;
 use placements::Placements;
-use serde::Serialize;
+pub use report::ImportReport;
+use serde::{Deserialize, Serialize};
 use sources::Sources;
 use staging::Staging;
 
@@ -49,6 +54,7 @@ use crate::{
         handle::Catalog,
         model::Key,
         operations::{Erased, Merges, attempts, load_merges},
+        reader::Reader,
         review::{Captured, ShownEdit, capture, first_changes, store_proposal},
         store::{IMPORTS, Wanted},
         write::Write,
@@ -82,9 +88,12 @@ pub struct Imported {
     /// What is to become the proposal, once the import has been rolled back.
     #[serde(skip)]
     captured: Option<Captured>,
+    /// How many entities its files have.
+    #[serde(skip)]
+    length: u64,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ChosenDataset {
     pub file: String,
@@ -93,7 +102,7 @@ pub struct ChosenDataset {
     pub new_project: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Counts {
     pub created: u64,
     pub updated: u64,
@@ -126,15 +135,15 @@ pub async fn import(
     mut inputs: Vec<Input>,
     options: &ImportOptions,
 ) -> Result<Imported> {
-    caller.require(Role::Admin)?;
-    mappings::load(catalog.store.db(), &mut inputs).await?;
+    options.authorize(caller)?;
+    mappings::load(&Reader::new(catalog, caller.clone()), &mut inputs).await?;
     destination::by_name(catalog.store.db(), &mut inputs, options).await?;
     let mut staging = Staging::load(inputs.clone(), options).await?;
     mappings::check(&inputs, &staging)?;
     let mut ids = staging.container_ids().await?;
     ids.extend(options.dataset.clone());
     let wanted = Wanted { ids, locks: [IMPORTS].into(), ..Wanted::default() };
-    let mut attempts = attempts(catalog, caller, wanted);
+    let mut attempts = attempts(catalog, caller, wanted).for_proposal();
     loop {
         let write = attempts.begin().await?;
         let outcome = Box::pin(import_in(catalog, write, staging, inputs.clone(), options)).await;
@@ -143,8 +152,10 @@ pub async fn import(
             if let Some((title, captured)) =
                 options.proposal.as_deref().zip(outcome.captured.take())
             {
-                outcome.proposal =
-                    Some(store_proposal(catalog, caller, title, None, &captured).await?.id);
+                let job = options.job.as_deref().map(|id| outcome.job_result(id)).transpose()?;
+                outcome.proposal = Some(
+                    store_proposal(catalog, caller, title, None, &captured, job.as_ref()).await?.id,
+                );
             }
             return Ok(outcome);
         }
@@ -159,15 +170,20 @@ async fn import_in(
     mut inputs: Vec<Input>,
     options: &ImportOptions,
 ) -> Result<Imported> {
-    let staging = catalog_ids::settle(write.db(), staging, &mut inputs, options).await?;
+    let staging = catalog_ids::settle(write.view(), staging, &mut inputs, options).await?;
     let staging = destination::settle(write.db(), staging, &mut inputs, options).await?;
     write.db().prepare_for_bulk().await?;
     write.allow_replacing_lists();
     write.allow_override(options.override_reason.as_deref())?;
-    match &options.proposal {
-        Some(_) => write.try_out(),
-        None if options.dry_run && options.shown_changes > 0 => write.start_recording(),
-        None => {}
+    write.label().set_note(options.note.as_deref());
+    if options.proposal.is_some() || !write.viewer().caller.has(Role::Editor) {
+        write.try_out();
+    } else if options.dry_run {
+        // Its caller may yet choose to propose.
+        write.waive_review();
+        if options.shown_changes > 0 {
+            write.start_recording();
+        }
     }
     let mut import = Import {
         merges: load_merges(write.db()).await?,
@@ -182,7 +198,11 @@ async fn import_in(
         agents: HashMap::new(),
         rewritten: HashMap::new(),
         done: 0,
-        outcome: Imported { files: staging.files.len(), ..Imported::default() },
+        outcome: Imported {
+            files: staging.files.len(),
+            length: staging.length,
+            ..Imported::default()
+        },
     };
     import.run().await?;
 
@@ -199,6 +219,7 @@ async fn import_in(
         outcome.captured =
             Some(capture(catalog, &mut write).await?).filter(|captured| captured.shown > 0);
     } else {
+        write.complete_job(options.job.as_deref().map(|id| outcome.job_result(id)).transpose()?);
         (outcome.batch, outcome.committed) =
             (write.commit_batch().await?.map(|key| key.to_string()), true);
         catalog.store.update_statistics(staging.length).await;

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use fonds_entity::{Kind, Lifecycle};
 
-use crate::{formats::Format, profiles::Profile};
+use crate::{
+    formats::{Format, ShownTable},
+    profiles::Profile,
+};
 
 pub struct ImportOptions {
     /// None to recognise each file's format from its content.
@@ -23,6 +26,10 @@ pub struct ImportOptions {
     pub draft: bool,
     /// The title of the proposal to make in place of the changes.
     pub proposal: Option<String>,
+    /// For its batch.
+    pub note: Option<String>,
+    /// The id of the job that it completes.
+    pub job: Option<String>,
     /// Tombstones what the imported sources no longer list.
     pub prune: bool,
     /// Lets a data catalog or a registry that lists nothing prune all that it had.
@@ -53,6 +60,8 @@ impl Default for ImportOptions {
             shown_changes: 0,
             draft: false,
             proposal: None,
+            note: None,
+            job: None,
             prune: false,
             allow_empty: false,
             override_reason: None,
@@ -62,8 +71,14 @@ impl Default for ImportOptions {
     }
 }
 
-/// How many entities have been read or stored.
 pub enum Progress {
+    /// How many entities have been read.
     Read(u64),
-    Stored { done: u64, of: u64 },
+    /// All files have been read, and these are the tables among them.
+    Tables(Vec<ShownTable>),
+
+    Stored {
+        done: u64,
+        of: u64,
+    },
 }

@@ -198,15 +198,19 @@ impl Import<'_> {
             return Ok(known.clone());
         }
         let db = self.write.db();
-        let mut found = find::holder_of_id(db, name).await?.filter(|entity| entity.kind() == kind);
+        let mut found = find::holder_of_id(db, name)
+            .await?
+            .filter(|entity| entity.kind() == kind && self.sees(entity));
         if found.is_none() && kind == Kind::Project {
             let mut projects = find::by_shortcode(db, name).await?;
+            projects.retain(|project| self.sees(project));
             found = projects.pop().filter(|_| projects.is_empty());
         }
         let owner = match found {
             Some(owner) => owner,
             None if kind == Kind::Project && candidate.entry.links.project_name.is_some() => {
                 if let Some(other) = find::holder_of_id(db, name).await? {
+                    self.check_sees([&other])?;
                     return Err(Error::Conflict(format!(
                         "record `{}` needs a project `{name}`, but {other} has that id: name a dataset with --dataset",
                         candidate.entry.id
@@ -244,7 +248,7 @@ impl Import<'_> {
     /// The project's only dataset, or else `<project>-records`.
     async fn default_dataset(
         &mut self,
-        project: &Entity,
+        project: &Arc<Entity>,
         candidate: &Candidate,
     ) -> Result<Arc<Entity>> {
         if let Some(known) = self.owners.default_datasets.get(&project.key) {
@@ -256,11 +260,10 @@ impl Import<'_> {
             .filter(entity::Column::Kind.eq_const(Kind::Dataset))
             .filter(entity::Column::Lifecycle.eq_const(Lifecycle::Active))
             .limit(2);
+        self.authorize(project).await?;
         let id = format!("{}-records", project.id);
-        let dataset = match (
-            &find::load(db, datasets).await?[..],
-            find::holder_of_id(db, &id).await?,
-        ) {
+        let holder = find::holder_of_id(db, &id).await?;
+        let dataset = match (&find::load(db, datasets).await?[..], holder) {
             ([only], _) => only.clone(),
             (_, Some(made))
                 if made.kind() == Kind::Dataset && made.owner_key == Some(project.key) =>
@@ -268,6 +271,7 @@ impl Import<'_> {
                 made
             }
             (_, Some(other)) => {
+                self.check_sees([&other])?;
                 return Err(Error::Conflict(format!(
                     "the records of {project} need a dataset `{id}`, but {other} has that id: name one with --dataset"
                 )));
@@ -313,8 +317,7 @@ impl Import<'_> {
         profile.clone_into(&mut revision.after.profile);
         revision.after.edited = false;
         owner.map(|owner| revision.set_owner(owner)).transpose()?;
-        self.write
-            .store(vec![revision])
+        self.store(vec![revision])
             .await?
             .pop()
             .ok_or_else(|| Error::internal("a new entity was not stored"))

@@ -73,7 +73,11 @@ impl Import<'_> {
                         .collect(),
                 )
                 .await?;
-            gone.retain(|entity| !source.ids.contains(&entity.id) && !records.contains(&entity.id));
+            gone.retain(|entity| {
+                self.sees(entity)
+                    && !source.ids.contains(&entity.id)
+                    && !records.contains(&entity.id)
+            });
             if !gone.is_empty() {
                 self.drop_from(source, gone).await?;
             }
@@ -117,6 +121,7 @@ impl Import<'_> {
         if let Some(first) = revisions.iter().find(|one| !one.after.kind().is_agent()) {
             self.check_is_not_empty(source, &first.after)?;
         }
+        self.authorize_revisions(&revisions).await?;
         withdraw(&mut self.write, revisions, &Withdrawal::pruned(source.row.key)).await
     }
 

@@ -37,6 +37,10 @@ impl Sources {
         self.open.values().map(|source| source.row.key)
     }
 
+    pub fn is_open(&self, format: &'static dyn Format, id: &str) -> bool {
+        self.open.contains_key(&(format.name(), id.to_owned()))
+    }
+
     pub fn into_all(self) -> Vec<OpenSource> {
         let mut all: Vec<_> = self.open.into_values().collect();
         all.sort_by_key(|source| source.row.key);

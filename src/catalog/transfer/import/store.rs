@@ -118,6 +118,9 @@ impl<'a> Import<'a> {
         staged: &StagedItem,
     ) -> Result<(Key, i64)> {
         let file = self.file(staged);
+        if !self.sources.is_open(file.format, source) {
+            self.authorize_source(source).await?;
+        }
         self.sources.next_position(&mut self.write, source, staged, file).await
     }
 
@@ -140,6 +143,7 @@ impl<'a> Import<'a> {
             self.staging.add_listing(&id, &candidate.entry.links.records).await?;
         }
         let owner = self.owner_of(candidate, existing.as_deref()).await?;
+        self.authorize_place(existing.as_ref(), owner.as_ref()).await?;
         let sheet = candidate.staged.format.spreadsheet().zip(owner.clone());
         let source = match (&sheet, owner.as_ref().and_then(|owner| owner.project_key)) {
             (Some((_, dataset)), _) => dataset.id.clone(),

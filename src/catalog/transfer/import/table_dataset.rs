@@ -28,6 +28,7 @@ impl Import<'_> {
         let (dataset, new_project) = match find::holder_of_id(self.write.db(), id).await? {
             Some(dataset) if dataset.kind() == Kind::Dataset => (dataset, None),
             Some(other) => {
+                self.check_sees([&other])?;
                 return Err(Error::Conflict(format!(
                     "the table needs a dataset `{id}`, but {other} has that id: give another name with --name"
                 )));

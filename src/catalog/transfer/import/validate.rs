@@ -242,6 +242,8 @@ impl Import<'_> {
             references.map(|(_, id)| id).filter(|id| !self.agents.contains_key(*id)).collect();
         let unseen = Vec::from_iter(unseen);
         let found = find::holders_of_ids(self.write.db(), &unseen).await?;
+        // A reference would bring a hidden agent into view.
+        self.check_sees(found.values())?;
         self.agents.extend(found.into_iter().map(|(id, agent)| (id, agent.kind())));
         for candidate in candidates {
             for (reference_kind, id) in candidate.entry.metadata.references() {
@@ -291,7 +293,7 @@ impl Import<'_> {
                     || (entity.owner_key != Some(container.key) && !brought.contains(&entity.id))
             };
             for id in ids {
-                match found.get(id).filter(|entity| entity.kind() == kind) {
+                match found.get(id).filter(|entity| entity.kind() == kind && self.sees(entity)) {
                     None => absent.push((Some(kind), id.clone())),
                     Some(entity)
                         if is_elsewhere(entity) && !entity.edited && entity.is_active() =>
@@ -320,7 +322,7 @@ impl Import<'_> {
         for id in container.metadata.rule().iter().flat_map(|rule| rule.projects.iter()) {
             if find::holder_of_id(db, id)
                 .await?
-                .is_none_or(|project| project.kind() != Kind::Project)
+                .is_none_or(|project| project.kind() != Kind::Project || !self.sees(&project))
             {
                 let message = format!(
                     "its rule selects from project `{}`, which is not in the catalog",
@@ -334,6 +336,7 @@ impl Import<'_> {
             && let Some(code) = &project.shortcode
             && let Some(other) = find::by_shortcode(db, code).await?.first()
             && other.key != container.key
+            && self.sees(other)
         {
             let message = format!("its shortcode `{code}` is also that of {other}");
             self.outcome.report.notice(place, "shortcode", message);

@@ -37,7 +37,7 @@ pub const MAX_COLUMNS: usize = 16_384;
 const TRANSLATED: [&str; 3] = [LABEL, "description", "keywords"];
 
 /// In the order of an export.
-const KNOWN: [&str; 44] = [
+pub const KNOWN: [&str; 44] = [
     ID,
     "pid",
     DATASET,

@@ -30,7 +30,10 @@ use fonds_entity::{
 };
 pub use header::Header;
 use serde_json::{Map, Value, json};
-pub use table::{TableFile, Understanding, datasets_with_headers};
+pub use table::{
+    ColumnChoice, ColumnField, ShownColumn, ShownTable, TableFile, Understanding,
+    datasets_with_headers,
+};
 use writer::SheetWriter;
 
 use crate::formats::{

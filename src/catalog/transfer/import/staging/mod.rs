@@ -126,6 +126,10 @@ impl Staging {
             (options.progress)(Progress::Read(staging.length));
         }
         staging.files = reader.await.map_err(Error::internal)??;
+        let tables = staging.files.iter().filter_map(|file| file.table.as_ref());
+        (options.progress)(Progress::Tables(
+            tables.map(|table| table.understanding.shown()).collect(),
+        ));
         for file in &mut staging.files {
             file.needs_dataset &= options.dataset.is_none() && !options.placeholder_owners;
         }

@@ -34,7 +34,7 @@ pub const PARENT_KEY: &str = "parent.key";
 
 pub const ATTRIBUTIONS: [&str; 3] = ["attributions", "attributions.agent", "attributions.roles"];
 
-const ALL: [&str; 18] = [
+pub const ALL: [&str; 18] = [
     EXTRAS, IGNORE, RECORD_ID, YEAR, MONTH, DAY, START, END, EVENT, PLACE_PART, POINT, RIGHTS,
     CONDITIONS, PUBLISHED, OTHER_FILE, COLLECTION, PARENT, PARENT_KEY,
 ];

@@ -12,6 +12,7 @@
 //! Everything outside this folder sees only standard rows.
 
 mod advice;
+mod choices;
 mod column;
 mod date_style;
 mod export;
@@ -28,6 +29,7 @@ mod understanding;
 mod update;
 mod vocabulary;
 
+pub use choices::{ColumnChoice, ColumnField};
 use column::Column;
 pub use export::Export;
 pub use layout::Layout;
@@ -35,7 +37,7 @@ pub use memory::{datasets_with_headers, headers_in};
 pub use recognise::{Plan, is_recognised};
 pub use rules::option;
 use serde::{Deserialize, Serialize};
-pub use understanding::{Understanding, listed};
+pub use understanding::{ShownColumn, ShownTable, Understanding, listed};
 pub use update::TableFile;
 
 /// How a table's columns are understood. A dataset remembers this, so it is stored.

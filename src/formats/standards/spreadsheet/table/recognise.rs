@@ -1,6 +1,6 @@
 //! Decides, once for a file, what each of its columns holds.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use fonds_entity::text::clean;
 use serde::{Deserialize, Serialize};
@@ -39,6 +39,8 @@ pub struct Plan {
     /// The constants that were given for this import, and not only remembered.
     pub(super) new_constants: Vec<String>,
     pub(super) notes: Vec<String>,
+    /// The first cells of each column, by its name.
+    samples: HashMap<String, Vec<String>>,
 }
 
 /// In an envelope, until the import takes it out.
@@ -123,6 +125,11 @@ impl Plan {
             choose_id(&plan.memory, input, &mut all, &ranks, &survey);
         }
 
+        let samples = all
+            .iter()
+            .zip(&survey.columns)
+            .map(|(one, found)| (one.column.name.clone(), found.examples()));
+        plan.samples = samples.collect();
         plan.table.columns = all.into_iter().map(|one| one.column).collect();
         plan.table.add_absent(&plan.memory);
         plan.notes = advice::notes(&plan.table, &plan.memory, &survey)?;
@@ -231,7 +238,7 @@ impl Plan {
     }
 
     pub(super) fn understanding(&self, file: &str) -> Understanding {
-        Understanding::of(file, &self.table, &self.notes)
+        Understanding::of(file, &self.table, &self.notes, &self.samples)
     }
 }
 

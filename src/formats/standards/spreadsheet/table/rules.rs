@@ -2,7 +2,7 @@
 
 use fonds_entity::text::clean;
 
-use super::{date_style::STYLES, fields};
+use super::{ColumnField, date_style::STYLES, fields};
 use crate::formats::{
     input::ReadError,
     standards::spreadsheet::columns::{self, DATASET, ID},
@@ -54,10 +54,8 @@ impl Rule {
             fields::named(name).map(|field| (field, None)).or_else(usual).ok_or_else(|| {
                 refuse(format!("there is no field `{name}`: the usual ones are {USUAL_FIELDS}"))
             })?;
-        let takes = |detail: &str| match &*field {
-            "dating" => STYLES.contains(&detail),
-            field => ["attributions", "identifiers"].contains(&field),
-        };
+        let own = ColumnField(&field);
+        let takes = |detail: &str| own.takes_any_detail() || own.details().contains(&detail);
         if !detail.as_deref().is_none_or(takes) {
             return Err(refuse(format!(
                 "after `:`, `attributions` takes a role, `identifiers` a type, and `dating` one of: {}",

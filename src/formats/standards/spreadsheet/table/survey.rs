@@ -15,6 +15,8 @@ use crate::formats::{
 
 const SAMPLES: usize = 30;
 const SAMPLE_BYTES: usize = 400;
+const EXAMPLES: usize = 3;
+const EXAMPLE_BYTES: usize = 120;
 /// A column that could only be suggested as the id is followed no further than this many rows.
 const FIRST_ROWS: usize = 5000;
 const CELLS_FOLLOWED: usize = 500_000;
@@ -41,6 +43,15 @@ pub struct Findings {
 impl Findings {
     pub fn is_unique(&self) -> bool {
         !self.has_gaps && !self.has_repeats
+    }
+
+    /// A few samples, to show.
+    pub fn examples(&self) -> Vec<String> {
+        self.samples
+            .iter()
+            .take(EXAMPLES)
+            .map(|cell| prefix(cell, EXAMPLE_BYTES).to_owned())
+            .collect()
     }
 
     /// Whether most of its samples pass a test.

@@ -1,11 +1,11 @@
 //! Tells how an import has understood the columns of a file.
 
-use std::fmt;
+use std::{collections::HashMap, fmt};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{
-    Table,
+    ColumnChoice, Table,
     fields::{self, EVENT, EXTRAS, IGNORE, OTHER_FILE, PARENT_KEY, RECORD_ID},
 };
 use crate::formats::standards::spreadsheet::columns::{self, ID};
@@ -33,10 +33,36 @@ struct Understood {
     is_id: bool,
     #[serde(skip)]
     rank: usize,
+    #[serde(skip)]
+    samples: Vec<String>,
+}
+
+/// The same for someone who is to check it and correct it, column by column.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ShownTable {
+    pub file: String,
+    pub columns: Vec<ShownColumn>,
+    pub constants: serde_json::Value,
+    pub id_prefix: Option<String>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ShownColumn {
+    pub choice: ColumnChoice,
+    pub is_id: bool,
+    pub samples: Vec<String>,
 }
 
 impl Understanding {
-    pub(super) fn of(file: &str, table: &Table, notes: &[String]) -> Self {
+    pub(super) fn of(
+        file: &str,
+        table: &Table,
+        notes: &[String],
+        samples: &HashMap<String, Vec<String>>,
+    ) -> Self {
         let in_file = table.columns.iter().filter(|column| !column.is_absent);
         let columns = in_file.map(|column| Understood {
             header: column.name.clone(),
@@ -46,6 +72,7 @@ impl Understanding {
             },
             is_id: column.is_id,
             rank: column.rank,
+            samples: samples.get(&column.name).cloned().unwrap_or_default(),
         });
         let constants =
             table.constants.iter().map(|(field, value)| (field.clone(), value.as_str().into()));
@@ -55,6 +82,22 @@ impl Understanding {
             constants: constants.collect(),
             id_prefix: Some(table.id_prefix.clone()).filter(|prefix| !prefix.is_empty()),
             notes: notes.to_vec(),
+        }
+    }
+
+    pub fn shown(&self) -> ShownTable {
+        let Self { file, columns, constants, id_prefix, notes } = self.clone();
+        let column = |Understood { header, field, is_id, samples, .. }| ShownColumn {
+            choice: ColumnChoice::of(&header, &field),
+            is_id,
+            samples,
+        };
+        ShownTable {
+            file,
+            columns: columns.into_iter().map(column).collect(),
+            constants: constants.into(),
+            id_prefix,
+            notes,
         }
     }
 

@@ -1,0 +1,14 @@
+//! Work that outlasts its request. So far that is the import of uploaded files.
+//!
+//! A job is a row of `job`, whose lease its server renews. Whoever finds the lease lapsed marks the job as failed.
+//! Its work commits only together with the row, and only if that is still pending (`write/job.rs`). So a job that
+//! shows as failed or cancelled has changed nothing, even if its server was only slow.
+
+mod find;
+mod import;
+mod run;
+mod spool;
+
+pub use find::{Job, cancel_job, find_job, list_jobs};
+pub use import::{FileOptions, ImportFiles, ImportRequest, has_files, start_import};
+pub use spool::{Spool, UploadLimits};
