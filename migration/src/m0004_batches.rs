@@ -61,7 +61,14 @@ impl MigrationTrait for Migration {
                     text("proposal_id"),
                     number("undoes"),
                     number("source_change"),
+                    number("skipped"),
                 ],
+            ),
+            table(
+                "former_entity",
+                vec![number("source_change"), number("entity_key")],
+                vec![text("kind"), text("body")],
+                vec![],
             ),
             table(
                 "former_source_entry",

@@ -4,30 +4,18 @@ use fonds_entity::{
     Kind,
     tables::{change, entity},
 };
-use sea_orm::{FromQueryResult, QueryFilter, sea_query::ExprTrait};
+use sea_orm::{QueryFilter, sea_query::ExprTrait};
 use tokio::sync::watch;
 
 use super::{
     Result,
     access::{Caller, Viewer},
-    changes::{Action, HIDDEN, LogPosition, TOUCHED, commit_time, log_end},
+    changes::{Change, HIDDEN, LogPosition, TOUCHED, commit_time, log_end},
     handle::Catalog,
     operations::end_embargoes,
     store::{Alias, Compare, Db, Pool, Sql, Subquery, sql},
 };
 use crate::catalog::model::keys_by_ids;
-
-#[derive(Clone, Debug, FromQueryResult)]
-pub struct Change {
-    seq: i64,
-    pub action: Action,
-    pub key: i64,
-    pub id: String,
-    pub kind: Kind,
-    pub version: i32,
-    /// When it was committed, in milliseconds since 1970.
-    pub at: i64,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct ChangeFilter {
@@ -42,12 +30,6 @@ pub struct Changes {
     /// The cursor to go on from. It is past the changes that were skipped as hidden or filtered
     /// out.
     pub frontier: String,
-}
-
-impl Change {
-    pub fn cursor(&self) -> String {
-        LogPosition { seq: self.seq, at: None }.encode()
-    }
 }
 
 /// A cursor after which only future changes come.

@@ -34,10 +34,10 @@ mod write;
 pub use access::{
     Basis, Caller, Grants, ResultCache, ResultKey, Role, View, Viewer, living_collection,
 };
-pub use changes::{Action, Scope};
+pub use changes::{Action, Change, Scope};
 pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Source, read_rollups};
 pub use error::{Error, Fault, FaultCause, Result, Subject};
-pub use feed::{Change, ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
+pub use feed::{ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
 pub use jobs::{
     FileOptions, ImportFiles, ImportRequest, Job, Spool, UploadLimits, cancel_job, find_job,
@@ -48,9 +48,9 @@ pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
 pub use operations::{
     BulkEdit, Edit, Freezing, Permissions, Preview, Target, Token, Validation, Withdrawal,
-    assign_profile, authenticate, check_expiry, create_token, delete, delete_profile, erase_person,
-    find_profile, freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule,
-    publish, recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
+    assign_profile, authenticate, check_expiry, create_token, delete, delete_profile, find_profile,
+    freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule, publish,
+    recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
     update_registry, validate_stored,
 };
 pub use read::{
@@ -68,10 +68,10 @@ pub use resources::{
 };
 pub use review::{
     Acceptance, Batch, BatchFilter, Chosen, Listed, Proposal, ProposalFilter, ProposedOperation,
-    ShownEdit, ShownField, Slice, accept, amend, changed_proposals, decline, edit_in_bulk,
-    find_batch, find_proposal, last_proposal_change, list_batch_changes, list_batches,
-    list_proposals, list_proposed_edits, proposal_violations, propose, require_review,
-    requires_review, undo, withhold_version,
+    ShownEdit, ShownField, Slice, Undone, accept, amend, changed_proposals, decline, edit_in_bulk,
+    erase_person, find_batch, find_proposal, last_proposal_change, list_batch_changes,
+    list_batches, list_proposals, list_proposed_edits, proposal_violations, propose,
+    require_review, requires_review, undo, visible_counts, withhold_version,
 };
 pub use rules::Matcher;
 pub use settings::{Settings, SuggestionLimits};

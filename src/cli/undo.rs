@@ -6,7 +6,7 @@ use super::{
     Outcome,
     terminal::{note, plural, print, print_json},
 };
-use crate::catalog::{self, Caller, Catalog, Error};
+use crate::catalog::{self, Caller, Catalog, Error, Undone};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -18,7 +18,7 @@ pub struct Undo {
     /// Leave alone what has been changed again since, in place of refusing
     #[arg(long)]
     skip_conflicts: bool,
-    /// Print the id of the new batch as JSON
+    /// Print the id of the new batch and the skipped conflicts as JSON
     #[arg(long)]
     json: bool,
 }
@@ -30,10 +30,17 @@ impl Undo {
         if let Err(Error::Invalid { faults, .. }) = &outcome {
             faults.iter().for_each(|fault| note(&fault.finding.message));
         }
-        Ok(match outcome? {
-            batch if self.json => {
-                print_json(&json!({ "batch": batch.map(|batch| batch.key.to_string()) }))
-            }
+        let Undone { batch, skipped } = outcome?;
+        skipped.iter().for_each(|conflict| note(format_args!("warning: skipped: {conflict}")));
+        let unlisted =
+            batch.as_ref().and_then(|batch| batch.skipped).unwrap_or(0) - skipped.len() as i64;
+        if unlisted > 0 {
+            note(format_args!("warning: skipped: {unlisted} more"));
+        }
+        Ok(match batch {
+            batch if self.json => print_json(
+                &json!({ "batch": batch.map(|batch| batch.key.to_string()), "skipped": skipped }),
+            ),
             Some(new) => {
                 let changes = plural(new.change_count().unsigned_abs(), "change");
                 print(format_args!(

@@ -7,6 +7,7 @@ use crate::{
     builders::with,
     catalogs::{federal, federal_dataset, livewire, livewire_dataset},
     database::execute,
+    uploads::upload,
 };
 
 /// Each has her in a way that the model does not write.
@@ -103,4 +104,30 @@ async fn what_an_earlier_release_left_of_an_erased_contact_goes_when_the_databas
     let before = app.dump().await;
     app.check();
     assert!(before == app.dump().await);
+}
+
+#[tokio::test]
+async fn erasing_reaches_proposals_and_the_reports_of_jobs() {
+    let app = TestApp::with(&catalogs("First")).await;
+    let (admin, id) = (app.admin(), her_id(&app).await);
+    let propose = |description| {
+        let mut files = catalogs(description);
+        let mut added = with(files[0]["dataset"][1].clone(), json!({ "identifier": "added" }));
+        added["contactPoint"][0]["hasTelephone"] = json!("desk-3");
+        files[0]["dataset"].as_array_mut().unwrap().push(added);
+        files[0]["dataset"][0]["contactPoint"]["hasTelephone"] = json!("secreta-2");
+        app.import(&files, &["--propose", "--json"]).ok().json()["proposal"].take()
+    };
+    let (rejected, open) = (propose("Second"), propose("Third"));
+    admin.run(&[&format!(r#"rejectProposal(id: {rejected}, reason: "R")"#)]).await;
+    upload(&admin, "t.csv", "id,label\nx,Ada Secreta\n", json!({ "dryRun": true })).await;
+    admin.run(&[&format!(r#"erasePerson(id: "{id}", reason: "At her request.")"#)]).await;
+    assert_no_trace(&app).await;
+
+    admin.run(&[&format!("acceptProposal(id: {open})")]).await;
+    let added = admin.get(r#"{ dataset(id: "agency/added") { extras } }"#).await;
+    assert_mentions(&added.to_string(), &["desk-3"]);
+    assert_eq!(app.export("dcat-us", "agency")["dataset"][1]["description"], "Third");
+    assert_no_trace(&app).await;
+    app.check();
 }

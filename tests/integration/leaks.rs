@@ -493,6 +493,27 @@ async fn an_import_tells_its_caller_nothing_of_what_is_hidden() {
 }
 
 #[tokio::test]
+async fn a_batch_does_not_count_a_hidden_collection_whose_rule_it_has_met() {
+    let app = TestApp::with(&[dasch_file("0A01", vec![record("r")])]).await;
+    app.admin()
+        .run(&[r#"createCollection(publish: true, input: { id: "secret", name: "S", hasAccessRestrictions: true,
+            rule: { type: EQUALS, key: "$.typeOfData", value: "Image" } })"#])
+        .await;
+    let editor = app.user("editor", &["0A01"]);
+    editor.run(&[r#"updateRecord(id: "r", patch: { typeOfData: "Image" })"#]).await;
+    let query = r#"{ batches(last: 1) { nodes { changeCount counts { updated } } }
+        probe: batches(filter: { kind: COLLECTION, author: "editor of 0A01" }) { totalCount } }"#;
+    for (client, count, found) in [(&editor, 1, 0), (&app.admin(), 2, 1)] {
+        let seen = client.data(query, json!({})).await;
+        assert_eq!(
+            seen["batches"]["nodes"],
+            json!([{ "changeCount": count, "counts": { "updated": count } }])
+        );
+        assert_eq!(seen["probe"]["totalCount"], found);
+    }
+}
+
+#[tokio::test]
 async fn a_violation_does_not_name_a_hidden_member() {
     let mut embargoed = dasch_file("0B02", vec![record(MARKER)]);
     embargoed["project"]["permissions"] = json!("embargo");

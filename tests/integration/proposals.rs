@@ -237,3 +237,39 @@ async fn an_accepted_import_equals_a_direct_one_and_is_known_as_unchanged() {
     undo(&admin, &admin.ids(&["batches(last: 1)"]).await[0]).await;
     assert_eq!(admin.ids(&["records"]).await, ["a", "b", "d"]);
 }
+
+#[tokio::test]
+async fn a_bound_editor_accepts_a_file_that_repeats_a_shared_person_and_sees_what_cannot_be_read() {
+    let app = TestApp::with(&[dasch_file("0B02", vec![record("other")]), archive(&["a"])]).await;
+    let mut file = archive(&["a", "b"]);
+    file["records"][0]["dateCreated"] = json!("rude words");
+    file["persons"].as_array_mut().unwrap().reverse();
+    let proposed = app.import(&[file], &["--propose", "--json"]).ok().json();
+    let (editor, id) = (app.user("editor", &["0A01"]), proposed["proposal"].as_str().unwrap());
+    let diff = read(&editor, id, "edits { nodes { fields { field after } } }").await;
+    assert_mentions(
+        &diff.to_string(),
+        &[r#"{"field":"unreadable","after":{"/dateCreated":"rude words"}}"#],
+    );
+    editor.mutate(&accept(id, "")).await;
+    assert_eq!(app.export("dasch", "0A01")["records"][0]["dateCreated"], "rude words");
+    app.check();
+}
+
+#[tokio::test]
+async fn an_author_cannot_accept_an_edit_that_has_since_come_under_review() {
+    let app = TestApp::with(&[
+        dasch_file("0B02", vec![record("other"), record("stays")]),
+        archive(&["a"]),
+    ])
+    .await;
+    let editor = app.user("editor", &[]);
+    let id = propose(&editor, &patch("other", r#"size: "1""#)).await;
+    app.admin()
+        .run(&[
+            r#"moveRecord(id: "other", dataset: "0A01-d")"#,
+            r#"requireReview(project: "0A01")"#,
+        ])
+        .await;
+    editor.cannot(&accept(&id, ""), "FORBIDDEN", &["requires review"]).await;
+}

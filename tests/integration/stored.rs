@@ -13,10 +13,11 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use crate::{
-    app::{Run, TestApp, assert_same_json, new_database},
+    app::{Run, TestApp, assert_same_json, items, new_database},
     builders::record_input,
     corpus::read_json,
     database::{dump, execute, is_postgres, tables, texts, views},
+    undo::undo,
 };
 
 pub struct Stored(PathBuf);
@@ -218,4 +219,27 @@ async fn processes_that_start_together_migrate_a_database_once() {
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }
     stored.assert_is_whole_in(&stored.serve(database, folder).await).await;
+}
+
+#[tokio::test]
+async fn earlier_history_gets_batches_that_can_be_undone() {
+    let first = Stored::all().next().unwrap();
+    for app in [first.opened().await, first.restored().await] {
+        let admin = app.admin();
+        let all = admin.get("{ batches(first: 100) { nodes { id author changeCount changes(first: 100) { nodes { action entityId } } } } }").await;
+        let all = items(&all["nodes"]);
+        let having = |action: &str, id: &str| {
+            let change = json!({ "action": action, "entityId": id });
+            all.iter().find(|batch| items(&batch["changes"]["nodes"]).contains(&change)).unwrap()
+        };
+        assert!(all.iter().all(|batch| batch["author"] == "command line"
+            && batch["changeCount"] == items(&batch["changes"]["nodes"]).len()));
+        assert_eq!(having("CREATED", "twill"), &all[0]);
+        undo(&admin, having("TOMBSTONED", "felt")["id"].as_str().unwrap()).await;
+        assert_eq!(
+            admin.get(r#"{ record(id: "felt") { lifecycle } }"#).await["lifecycle"],
+            "ACTIVE"
+        );
+        app.check();
+    }
 }

@@ -91,9 +91,15 @@ async fn a_later_edit_to_another_field_survives_and_one_to_the_same_is_a_conflic
     assert_eq!(Value::from_iter(cases), json!([["b", ["size"]], ["d", ["size"]]]));
     app.fonds(&["undo", &batch]).refused("CONFLICT", &["record `b`: `size`", "record `d`: `size`"]);
 
+    let partial = app.fonds(&["undo", &batch, "--skip-conflicts"]).ok();
+    assert_mentions(&partial.stdout, &["with 1 change."]);
     assert_mentions(
-        &app.fonds(&["undo", &batch, "--skip-conflicts"]).ok().stdout,
-        &["with 1 change."],
+        &partial.stderr,
+        &["skipped: record `b`: `size`", "skipped: record `d`: `size`"],
+    );
+    assert_eq!(
+        admin.get("{ batches(last: 1) { nodes { skippedConflicts } } }").await["nodes"][0]["skippedConflicts"],
+        2
     );
     assert_eq!(
         sizes_and_publishers(&admin).await,
@@ -190,5 +196,68 @@ async fn a_backup_carries_batches_and_proposals() {
         admin.ids(&[r#"batches(filter: { action: TOMBSTONED, kind: RECORD })"#]).await.len(),
         1
     );
+    app.check();
+}
+
+#[tokio::test]
+async fn an_import_of_drafts_refuses_or_names_what_the_public_would_see() {
+    let app = TestApp::with(&[archive(&["a", "b"])]).await;
+    let mut file = archive(&["a", "b"]);
+    file["records"][0]["publisher"] = json!("The Mill");
+    app.import(&[file], &["--draft"])
+        .refused("CONFLICT", &["record `a` is published", "--propose"]);
+    app.import(&[archive(&["a"])], &["--draft", "--prune"])
+        .refused("CONFLICT", &["record `b` is published"]);
+    let file =
+        with(archive(&["b", "a", "d"]), json!({ "persons": [person("ida"), person("urs")] }));
+    assert_mentions(
+        &app.import(&[file], &["--draft"]).ok().stderr,
+        &[
+            "collection `c`: it is published, so its list changes at once",
+            "public at once: 1 in all",
+        ],
+    );
+}
+
+#[tokio::test]
+async fn deleted_drafts_come_back_with_their_contents_and_their_places() {
+    let app = TestApp::with(&[archive(&["a"])]).await;
+    let admin = app.admin();
+    admin
+        .run(&[
+            r#"createCollection(input: { id: "plan", project: "0A01", name: "Plan", members: { id: "a" } })"#,
+            r#"createProject(input: { id: "p", name: "P" })"#,
+            r#"createDataset(input: { id: "d", project: "p" })"#,
+            r#"createRecord(input: { id: "r", dataset: "d", size: "1" })"#,
+            r#"createCollection(input: { id: "k", project: "p", members: [{ id: "r" }, { id: "a" }] })"#,
+        ])
+        .await;
+    let query = r#"{ projects { nodes { collections(filter: { lifecycle: DRAFT }) { nodes { id } } } }
+        collections(filter: { lifecycle: DRAFT }, orderBy: { field: ID }) { nodes { id name memberships { nodes { memberId entity { id } } } } }
+        project(id: "p") { name lifecycle collections(filter: { lifecycle: DRAFT }) { nodes { id } } } record(id: "r") { size dataset { id } } }"#;
+    let before = admin.data(query, json!({})).await;
+    for id in ["plan", "p"] {
+        admin.mutate(&format!(r#"delete(id: "{id}", cascade: true) {{ __typename }}"#)).await;
+        assert_ne!(admin.data(query, json!({})).await, before);
+        let mut batch = last_batch(&admin).await;
+        // The undo, its undoing, and the undoing of that.
+        for _ in 0..3 {
+            batch = undo(&admin, &batch).await["id"].as_str().unwrap().to_owned();
+        }
+        assert_eq!(admin.data(query, json!({})).await, before, "{id}");
+    }
+    app.check();
+}
+
+#[tokio::test]
+async fn an_undo_puts_back_a_spelling_that_has_made_no_version() {
+    let app = TestApp::with(&[archive(&["a", "b"])]).await;
+    let (mut file, first) = (archive(&["a", "b"]), app.export("dasch", "0A01"));
+    file["records"][0]["publisher"] = json!(" Valley Archive ");
+    file["records"][1]["publisher"] = json!("The Mill");
+    file["collections"][0] = collection("c", json!({ "name": " c ", "records": ["b"] }));
+    app.import(&[file], &[]).ok();
+    undo(&app.admin(), &last_batch(&app.admin()).await).await;
+    assert_eq!(app.export("dasch", "0A01"), first);
     app.check();
 }

@@ -33,7 +33,7 @@ fn random_edit(random: &mut Rng) -> (&'static str, String) {
     let [list, inner] = [0; 2].map(|_| random.choice(COLLECTIONS).unwrap());
     let (dataset, number, publish) =
         (random.choice(DATASETS).unwrap(), random.u8(..4), random.bool());
-    match random.u8(..13) {
+    match random.u8(..15) {
         0 => (
             "updateRecord",
             format!(
@@ -79,6 +79,14 @@ fn random_edit(random: &mut Rng) -> (&'static str, String) {
                 r#"id: "0A01", patch: {{ name: "P{number}", umbrellaProject: {} }}"#,
                 if publish { r#""u""# } else { "null" }
             ),
+        ),
+        12 => (
+            "moveMember",
+            format!(r#"collection: "{list}", member: "{record}", index: {}"#, number / 2),
+        ),
+        13 => (
+            "replaceMember",
+            format!(r#"collection: "{list}", index: 0, member: {{ id: "{record}" }}"#),
         ),
         _ => ("updatePerson", format!(r#"id: "ida", patch: {{ jobTitles: "J{number}" }}"#)),
     }

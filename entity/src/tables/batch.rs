@@ -19,13 +19,15 @@ pub struct Model {
     pub proposal_id: Option<String>,
     /// The batch that it undoes.
     pub undoes: Option<i64>,
-    /// Its rows in `former_source_entry` have this.
+    /// Its rows in `former_source_entry` and `former_entity` have this.
     pub source_change: Option<i64>,
     pub created: i64,
     pub updated: i64,
     pub published: i64,
     pub tombstoned: i64,
     pub deleted: i64,
+    /// The conflicts that an undo or an acceptance has left alone.
+    pub skipped: Option<i64>,
 }
 
 impl Model {

@@ -6,6 +6,7 @@ pub mod checkpoint;
 pub mod commit_time;
 pub mod counter;
 pub mod entity;
+pub mod former_entity;
 pub mod former_member;
 pub mod former_source_entry;
 pub mod job;

@@ -2,11 +2,13 @@
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use fonds_entity::{
+    Kind,
     tables::{change, commit_time},
     text::prefix,
 };
 use sea_orm::{
-    ColumnTrait, DeriveActiveEnum, EntityTrait, EnumIter, QueryOrder, QuerySelect, sea_query::Expr,
+    ActiveEnum, ColumnTrait, DeriveActiveEnum, EntityTrait, EnumIter, FromQueryResult, QueryOrder,
+    QuerySelect, sea_query::Expr,
 };
 
 use crate::catalog::{
@@ -43,6 +45,29 @@ impl Action {
     /// Whether the entry that goes by `alias` has one of those.
     pub(in crate::catalog) fn is_edit(alias: impl Alias) -> Expr {
         alias.column(change::Column::Action).among_const(Self::EDITS)
+    }
+}
+
+#[derive(Clone, Debug, FromQueryResult)]
+pub struct Change {
+    pub(in crate::catalog) seq: i64,
+    pub action: Action,
+    pub key: i64,
+    pub id: String,
+    pub kind: Kind,
+    pub version: i32,
+    /// When it was committed, in milliseconds since 1970.
+    pub at: i64,
+}
+
+impl Change {
+    pub(in crate::catalog) fn of(row: change::Model, at: i64) -> Result<Self> {
+        let change::Model { seq, action, key, id, kind, version, .. } = row;
+        Ok(Self { seq, action: Action::try_from_value(&action)?, key, id, kind, version, at })
+    }
+
+    pub fn cursor(&self) -> String {
+        LogPosition { seq: self.seq, at: None }.encode()
     }
 }
 

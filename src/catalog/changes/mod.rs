@@ -10,6 +10,8 @@ mod scope;
 
 pub use cache::{Cache, MAX_STALENESS, RESET_DISTANCE};
 pub use entity_cache::{CacheSnapshot, LogMark, StructureVersion};
-pub use log::{Action, HIDDEN, LogPosition, TOUCHED, commit_time, first_commit_at, log_end};
+pub use log::{
+    Action, Change, HIDDEN, LogPosition, TOUCHED, commit_time, first_commit_at, log_end,
+};
 pub use notifier::{Notifier, notification};
 pub use scope::Scope;

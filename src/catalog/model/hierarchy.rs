@@ -167,11 +167,25 @@ pub async fn height(db: Db<'_>, containers: &[Key]) -> Result<usize> {
 
 /// The keys of all that is inside some containers, at any depth, each once.
 pub async fn descendants(db: Db<'_>, containers: &[Key]) -> Result<BTreeSet<Key>> {
+    descendants_where(db, containers, "TRUE").await
+}
+
+/// The same without the records that are tombstones.
+pub async fn living_descendants(db: Db<'_>, containers: &[Key]) -> Result<BTreeSet<Key>> {
+    descendants_where(db, containers, "e.lifecycle || '' <> 'tombstone'").await
+}
+
+/// `condition` is on a record `e`.
+async fn descendants_where(
+    db: Db<'_>,
+    containers: &[Key],
+    condition: &'static str,
+) -> Result<BTreeSet<Key>> {
     let mut found = BTreeSet::new();
     let mut level = containers.to_vec();
     while !level.is_empty() {
         for &container in &level {
-            records_of(db, container, &mut found).await?;
+            records_of(db, container, condition, &mut found).await?;
         }
         level = containers_in(db, &level)
             .await?
@@ -183,24 +197,32 @@ pub async fn descendants(db: Db<'_>, containers: &[Key]) -> Result<BTreeSet<Key>
     Ok(found)
 }
 
-async fn records_of(db: Db<'_>, container: Key, found: &mut BTreeSet<Key>) -> Result<()> {
-    for (columns, order) in [
-        ("key, key FROM entity WHERE owner_key", "key"),
-        ("rank, entity_key FROM member WHERE holder_key", "rank"),
+async fn records_of(
+    db: Db<'_>,
+    container: Key,
+    condition: &'static str,
+    found: &mut BTreeSet<Key>,
+) -> Result<()> {
+    let condition = || Sql::text(condition);
+    let listed = sql!("(SELECT {} FROM entity e WHERE e.key = member.entity_key)", condition());
+    for (columns, order, condition) in [
+        ("key, key FROM entity e WHERE owner_key", "key", condition()),
+        ("rank, entity_key FROM member WHERE holder_key", "rank", listed),
     ] {
         let mut after = i64::MIN;
         loop {
             let (columns, order) = (Sql::text(columns), Sql::text(order));
             let page = sql!(
-                "SELECT {} = {} AND kind = 'record' AND {} > {} ORDER BY 1 LIMIT {}",
+                "SELECT {} = {} AND kind = 'record' AND {} > {} AND {} ORDER BY 1 LIMIT {}",
                 columns,
                 container,
                 order,
                 after,
+                condition.clone(),
                 BATCH as i64
             );
-            let rows: Vec<(i64, Option<Key>)> = db.tuples(page).await?;
-            found.extend(rows.iter().filter_map(|(_, key)| *key));
+            let rows: Vec<(i64, Key)> = db.tuples(page).await?;
+            found.extend(rows.iter().map(|(_, key)| *key));
             let Some(&(last, _)) = rows.get(BATCH - 1) else { break };
             after = last;
         }

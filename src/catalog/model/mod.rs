@@ -31,7 +31,7 @@ pub use dates::{DateBound, EARLIEST, LATEST, OPEN_END, OPEN_START, year_key, yea
 pub use entity::{Entity, Key, Origin, TABLE_COLLECTIONS};
 pub use facets::{Counted, CountedItem, EVERYTHING, Facet, counted_items, keys_of};
 pub use find::{BATCH, BATCH_BYTES, batch_after, keys_by_ids};
-pub use hierarchy::{Ancestry, descendants, height};
+pub use hierarchy::{Ancestry, descendants, height, living_descendants};
 pub use hit_row::{AGENT, FacetTerm, HitRow, YEARS, load_hit_rows};
 pub use identifiers::{TEST_NAAN, check_id, mint_ark, mint_id, random_name};
 pub use keys::{

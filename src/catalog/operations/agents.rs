@@ -9,10 +9,7 @@ use fonds_entity::{
     Kind, Lifecycle,
     metadata::{KindFields, Metadata, Organization, ReferenceKind},
     organization, person,
-    tables::{
-        entity, former_source_entry, job, member, proposed_edit, revision, source, source_entry,
-        term,
-    },
+    tables::{entity, former_source_entry, member, revision, source, source_entry, term},
     values::{RelatedPid, Relationship, Tombstone},
 };
 use sea_orm::{
@@ -28,9 +25,9 @@ use super::{
 };
 use crate::catalog::{
     Error, Result, Subject,
-    access::{Caller, Role},
+    access::Caller,
     handle::Catalog,
-    model::{Entity, FORMER_PID, batch_after, find},
+    model::{Entity, FORMER_PID, Key, batch_after, find},
     resources::allow_fan_out,
     store::{Compare, Db, Subquery},
     write::{Intent, ResolvedMember, Revision, Write, members_where},
@@ -117,15 +114,12 @@ async fn is_at_or_below(db: Db<'_>, id: &str, tops: [&String; 2]) -> Result<bool
 
 /// Leaves a tombstone with the id and a minted PID, so that no import brings the details back.
 /// Those who were merged with the person are the same person, and are erased too.
-pub async fn erase_person(
-    catalog: &Catalog,
-    caller: &Caller,
+/// Returns their ids too.
+pub async fn erase_within(
+    write: &mut Write,
     id: &str,
-    reason: &str,
-) -> Result<Arc<Entity>> {
-    caller.require(Role::Admin)?;
-    let withdrawal = Withdrawal::new(reason, Vec::new())?;
-    let mut write = write_alone(catalog, caller).await?;
+    withdrawal: Withdrawal,
+) -> Result<(Key, Vec<String>)> {
     let person = write.view().by_id(id).await?.filter(|entity| entity.kind() == Kind::Person);
     let person = person.ok_or_else(|| Error::not_found(Kind::Person, id))?;
     let merges = load_merges(write.db()).await?;
@@ -138,19 +132,11 @@ pub async fn erase_person(
         .chain([survivor])
         .collect();
     for entity in find::by_ids(write.db(), &same).await?.into_values() {
-        erase(&mut write, entity, withdrawal.clone()).await?;
+        erase(write, entity, withdrawal.clone()).await?;
     }
     let traces = Erased::load(write.db()).await?.traces(write.db(), None).await?;
-    remove_traces(&mut write, traces).await?;
-    // A report may quote any part of a file.
-    job::Entity::update_many()
-        .col_expr(job::Column::Report, Expr::null())
-        .filter(job::Column::Report.is_not_null())
-        .exec(&write.db())
-        .await?;
-    let erased = write.commit_returning(person.key).await?;
-    catalog.store.drop_old_pages().await;
-    Ok(erased)
+    remove_traces(write, traces).await?;
+    Ok((person.key, same.into_iter().map(str::to_owned).collect()))
 }
 
 /// For each agent that was merged, the id of the one that it was merged into.
@@ -209,10 +195,6 @@ async fn erase(write: &mut Write, person: Arc<Entity>, mut withdrawal: Withdrawa
         .await?;
     source_entry::Entity::delete_many()
         .filter(source_entry::Column::EntityKey.eq(person.key))
-        .exec(db)
-        .await?;
-    proposed_edit::Entity::delete_many()
-        .filter(proposed_edit::Column::EntityId.eq(&person.id))
         .exec(db)
         .await?;
     forget_earlier_spellings(write.db(), revision::Column::Key.eq(person.key)).await?;

@@ -69,6 +69,7 @@ async fn delete_in(
     let lists: Vec<Key> = write.db().tuples(lists).await?;
     write.lock_keys(&lists).await?;
     write.lock_contents(&lists).await?;
+    write.keep_drafts(&deleted).await?;
     unlist(&mut write, &draft, &deleted).await?;
     let count = delete_rows(&mut write, deleted).await?;
     write.commit().await.map(|()| count)

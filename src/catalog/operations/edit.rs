@@ -233,7 +233,7 @@ async fn store_all(
     Ok(stored)
 }
 
-async fn violations_of(
+pub async fn violations_of(
     write: &mut Write,
     entities: &[Arc<Entity>],
 ) -> Result<HashMap<Key, Vec<Violation>>> {

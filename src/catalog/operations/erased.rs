@@ -21,7 +21,7 @@ use sea_orm::{
 use crate::{
     catalog::{
         Result,
-        model::{BATCH, Entity, Key, batch_after, find},
+        model::{BATCH, Entity, Key, Origin, batch_after, find},
         resources::allow_fan_out,
         store::{Compare, Db, Subquery},
         write::{Revision, Write},
@@ -83,7 +83,7 @@ impl Erased {
         self.0.iter()
     }
 
-    fn places_in(&self, metadata: &Metadata) -> BTreeSet<usize> {
+    pub fn places_in(&self, metadata: &Metadata) -> BTreeSet<usize> {
         let contacts = metadata.catalogued().into_iter().flat_map(|own| own.contacts.iter());
         let agents = contacts.map(|contact| contact.agent.as_ref()).enumerate();
         let erased = agents.filter(|(_, id)| id.is_some_and(|id| self.0.contains(id.as_str())));
@@ -97,14 +97,20 @@ impl Erased {
         }
         let places = self.places_in(&entity.metadata);
         DataCatalog::remove_contact_extras(&mut entity.metadata, &places);
-        let Some(mut origin) = entity.origin()? else { return Ok(()) };
+        self.remove_from_origin(&mut entity.origin, !places.is_empty())
+    }
+
+    pub fn remove_from_origin(&self, stored: &mut Option<String>, is_named: bool) -> Result<()> {
+        let Some(mut origin) = stored.as_deref().map(serde_json::from_str::<Origin>).transpose()?
+        else {
+            return Ok(());
+        };
         let Some(catalog) = DataCatalog::named(&origin.format) else { return Ok(()) };
         // The spelling may have a contact that an edit has taken off the list.
         let is_spelt =
             || catalog.contacts_in(&origin.spelling).iter().any(|id| self.0.contains(id));
-        if (!places.is_empty() || is_spelt()) && DataCatalog::forget_contacts(&mut origin.spelling)
-        {
-            entity.origin = Some(serde_json::to_string(&origin)?);
+        if (is_named || is_spelt()) && DataCatalog::forget_contacts(&mut origin.spelling) {
+            *stored = Some(serde_json::to_string(&origin)?);
         }
         Ok(())
     }

@@ -27,10 +27,10 @@ mod tokens;
 mod tombstone;
 mod validate;
 
-pub use agents::{Merges, erase_person, load_merges, merge_agents};
+pub use agents::{Merges, erase_within, load_merges, merge_agents};
 pub use bulk_edit::{BulkEdit, store_bulk_edit};
 pub use delete::{delete, delete_rows};
-pub use edit::{Edit, Target, apply_edits, save, store_edits};
+pub use edit::{Edit, Target, apply_edits, save, store_edits, violations_of};
 pub use embargoes::{end_embargoes, log_ended_inner_embargoes};
 pub use erased::{Erased, is_erased};
 pub use erased_earlier::finish_erasures;

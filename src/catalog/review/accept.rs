@@ -12,9 +12,9 @@ use fonds_entity::{
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
 use super::{
-    apply::{Applier, Purpose},
+    apply::{Applier, Known, Purpose},
     proposals::{Proposal, check_is_reviewer, claim, conclude, own_scopes},
-    stored_edit::{LIFECYCLE, MEMBERS, OWNER, StoredEdit},
+    stored_edit::{LIFECYCLE, MEMBERS, OWNER, StoredEdit, TOMBSTONE, UNREADABLE},
 };
 use crate::{
     catalog::{
@@ -24,7 +24,7 @@ use crate::{
         model::{BATCH, Key},
         operations::attempts,
         resources::allow_fan_out,
-        store::{Compare, IMPORTS, Subquery, Wanted},
+        store::{Compare, Subquery, Wanted},
         write::Write,
     },
     profiles::Finding,
@@ -54,7 +54,10 @@ pub async fn accept(
     id: &str,
     acceptance: &Acceptance,
 ) -> Result<Proposal> {
-    attempts(catalog, caller, Wanted::default()).run(|write| accept_in(write, id, acceptance)).await
+    let accept = |write| accept_in(write, id, acceptance);
+    let proposal = attempts(catalog, caller, Wanted::default()).run(accept).await?;
+    catalog.store.update_statistics(proposal.edit_count.unsigned_abs()).await;
+    Ok(proposal)
 }
 
 async fn accept_in(mut write: Write, id: &str, acceptance: &Acceptance) -> Result<Proposal> {
@@ -71,7 +74,10 @@ async fn accept_in(mut write: Write, id: &str, acceptance: &Acceptance) -> Resul
             "the proposal `{id}` touches a project that requires review, so another than its author must accept it"
         )));
     }
-    write.waive_review();
+    // What it touches may have moved into such a project since.
+    if proposal.author != reviewer {
+        write.waive_review();
+    }
     write.allow_override(write.viewer().caller.has(Role::Admin).then_some(&proposal.title))?;
     let label = write.label();
     label.author =
@@ -81,9 +87,7 @@ async fn accept_in(mut write: Write, id: &str, acceptance: &Acceptance) -> Resul
 
     let mut applier = Applier::new(purpose_of(&proposal));
     apply(&mut write, &mut applier, &proposal, acceptance.chosen.as_deref()).await?;
-    if !acceptance.skips_conflicts {
-        applier.check_conflicts()?;
-    }
+    applier.settle_conflicts(&mut write, acceptance.skips_conflicts)?;
     applier.wrong.into_result(write.view(), &write.profiles()).await?;
     let comment = acceptance.comment.as_deref().and_then(clean);
     let proposal = conclude(&write, id, Status::Accepted, reviewer, comment).await?;
@@ -102,9 +106,7 @@ async fn apply(
 ) -> Result<()> {
     allow_fan_out();
     if let Some(sources) = &proposal.sources {
-        write.lock([IMPORTS]).await?;
-        write.db().prepare_for_bulk().await?;
-        write.allow_replacing_lists();
+        write.begin_bulk().await?;
         for (key, format, id, envelope) in
             serde_json::from_str::<Vec<(Key, String, String, String)>>(sources)?
         {
@@ -135,11 +137,11 @@ async fn apply(
                 _ => {}
             }
             if edits.last().is_some_and(|last| last.step() != edit.step()) {
-                applier.apply(write, std::mem::take(&mut edits)).await?;
+                applier.apply(write, std::mem::take(&mut edits), Known::new()).await?;
             }
             edits.push(edit);
         }
-        applier.apply(write, edits).await?;
+        applier.apply(write, edits, Known::new()).await?;
     }
     let unknown = |id: &&str| Err::<(), _>(Error::not_found("edit of", id).about(Subject::id(*id)));
     Error::collect(unmet.iter().flat_map(HashMap::keys).map(unknown))?;
@@ -150,7 +152,7 @@ async fn apply(
 fn narrow(edit: &mut StoredEdit, names: &[String]) -> Result<()> {
     let has = |name: &&String| {
         edit.fields.iter().any(|field| field.name() == *name)
-            || [MEMBERS, "tombstone"].contains(&name.as_str())
+            || [MEMBERS, TOMBSTONE, UNREADABLE].contains(&name.as_str())
     };
     if let Some(name) = names.iter().find(|name| !has(name)) {
         return Err(Error::BadInput(format!(
@@ -166,7 +168,7 @@ fn narrow(edit: &mut StoredEdit, names: &[String]) -> Result<()> {
     });
     edit.members.retain(|_| is_chosen(MEMBERS));
     // It then counts as an edit in the catalog, which is no longer as its source has it.
-    if edit.fields.len() < count {
+    if edit.fields.len() < count || edit.unreadable.is_some() && !is_chosen(UNREADABLE) {
         edit.provenance.take_if(|_| !is_new);
         edit.provenance.iter_mut().for_each(|own| (own.origin, own.edited) = (None, true));
     }

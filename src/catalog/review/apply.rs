@@ -23,9 +23,10 @@ use crate::{
         model::{BATCH, Entity, Key, find},
         operations::{
             announce, check_references, check_scope, check_shortcode, is_erased, prune_spellings,
+            violations_of,
         },
-        validation::{Violations, validate_entities},
-        write::{Revision, Write},
+        validation::Violations,
+        write::{Revision, Write, is_repeated_in_files},
     },
     profiles::Violation,
 };
@@ -56,7 +57,7 @@ pub struct Applier {
 }
 
 /// The entities that some edits name, and the owners that they give them.
-type Known = HashMap<String, Arc<Entity>>;
+pub type Known = HashMap<String, Arc<Entity>>;
 
 impl Applier {
     pub fn new(purpose: Purpose) -> Self {
@@ -103,11 +104,30 @@ impl Applier {
         outcome.map(drop)
     }
 
-    /// The edits must be of one step, and steps must come in their order.
-    pub async fn apply(&mut self, write: &mut Write, edits: Vec<StoredEdit>) -> Result<()> {
+    /// Fails with the conflicts, or else notes their number in the batch and returns the first of them.
+    pub fn settle_conflicts(
+        &mut self,
+        write: &mut Write,
+        are_skipped: bool,
+    ) -> Result<Vec<String>> {
+        if !are_skipped {
+            self.check_conflicts()?;
+        }
+        write.label().skipped = (self.conflict_count > 0).then_some(self.conflict_count as i64);
+        Ok(self.conflicts.iter().map(Error::to_string).collect())
+    }
+
+    /// The edits must be of one step, and steps must come in their order. `known` has entities that need not be read again.
+    pub async fn apply(
+        &mut self,
+        write: &mut Write,
+        edits: Vec<StoredEdit>,
+        mut known: Known,
+    ) -> Result<()> {
         let owners = edits.iter().filter_map(|edit| edit.field(OWNER)?.new.as_str());
         let ids = HashSet::<&str>::from_iter(edits.iter().map(|edit| &*edit.id).chain(owners));
-        let mut known = find::by_ids(write.db(), &Vec::from_iter(ids)).await?;
+        let unknown = Vec::from_iter(ids.into_iter().filter(|id| !known.contains_key(*id)));
+        known.extend(find::by_ids(write.db(), &unknown).await?);
         let new_ids = HashSet::<&String>::from_iter(
             edits.iter().filter(|edit| edit.seen.is_none()).map(|edit| &edit.id),
         );
@@ -123,6 +143,12 @@ impl Applier {
         let (mut revisions, mut deleted, mut entries) = (Vec::new(), Vec::new(), Vec::new());
         for mut edit in edits {
             let present = known.get(&edit.id).cloned();
+            if let Some(entity) = present.as_ref().filter(|_| !edit.is_shown())
+                && is_only_repeated(write, entity).await?
+            {
+                entries.extend(self.entries_of(entity.key, edit.entries));
+                continue;
+            }
             let fields = present
                 .as_ref()
                 .map(|present| Fields::of(present, &owners))
@@ -130,25 +156,21 @@ impl Applier {
                 .unwrap_or_default();
             let obstacle =
                 present.as_ref().and_then(|present| obstacles.get(&present.key)).copied();
-            if !self.may_go_ahead(write, &edit, present.as_deref(), &fields, obstacle).await? {
+            let is_as_seen = edit.seen.as_ref().is_none_or(|seen| *seen == fields.hash());
+            if !self
+                .may_go_ahead(write, &edit, present.as_deref(), (&fields, is_as_seen), obstacle)
+                .await?
+            {
                 continue;
             }
             if edit.field(LIFECYCLE).is_some_and(|field| field.new.is_null()) {
                 deleted.extend(present);
             } else if let Some(revision) =
-                self.revise(write, &mut edit, present, fields, &known).await?
+                self.revise(write, &mut edit, present, (fields, is_as_seen), &known).await?
             {
                 let key = revision.after.key;
                 self.lists.extend((!edit.members.is_empty()).then_some((key, edit.members)));
-                entries.extend(edit.entries.into_iter().map(
-                    |(source, position, hash, dropped)| source_entry::Model {
-                        source_key: self.source(source),
-                        entity_key: key,
-                        position,
-                        hash,
-                        dropped,
-                    },
-                ));
+                entries.extend(self.entries_of(key, edit.entries));
                 revisions.push(revision);
             }
         }
@@ -163,7 +185,7 @@ impl Applier {
         write: &Write,
         edit: &StoredEdit,
         present: Option<&Entity>,
-        fields: &Fields,
+        (fields, is_as_seen): (&Fields, bool),
         obstacle: Option<&str>,
     ) -> Result<bool> {
         let is_undo = self.purpose == Purpose::Undo;
@@ -198,7 +220,7 @@ impl Applier {
                     }
                     _ if is_creation_undone
                         && edit.tombstone.as_ref().is_none_or(|own| own.is_undone)
-                        && edit.seen != Some(fields.hash()) =>
+                        && !is_as_seen =>
                     {
                         (LIFECYCLE, "cannot be taken back, since that would lose a later edit")
                     }
@@ -217,11 +239,10 @@ impl Applier {
         write: &mut Write,
         edit: &mut StoredEdit,
         present: Option<Arc<Entity>>,
-        mut fields: Fields,
+        (mut fields, is_as_seen): (Fields, bool),
         known: &Known,
     ) -> Result<Option<Revision>> {
         let subject = (edit.kind, edit.id.as_str());
-        let is_as_seen = edit.seen.as_ref().is_none_or(|seen| *seen == fields.hash());
         let (earlier_owner, mut is_whole) = (fields.get(OWNER).clone(), true);
         for field in std::mem::take(&mut edit.fields) {
             match field.conflicts_with(&fields) {
@@ -319,6 +340,21 @@ impl Applier {
         self.sources.get(&key).copied().unwrap_or(key)
     }
 
+    fn entries_of(
+        &self,
+        entity_key: Key,
+        entries: Vec<(Key, i64, String, bool)>,
+    ) -> Vec<source_entry::Model> {
+        let entry = |(source, position, hash, dropped)| source_entry::Model {
+            source_key: self.source(source),
+            entity_key,
+            position,
+            hash,
+            dropped,
+        };
+        entries.into_iter().map(entry).collect()
+    }
+
     fn restore(
         &self,
         entity: &mut Entity,
@@ -349,7 +385,7 @@ impl Applier {
         }
         let befores = revisions.iter().filter_map(|revision| revision.before.clone());
         let (active, drafts): (Vec<_>, Vec<_>) = befores.partition(|before| before.is_active());
-        let mut earlier = self.violations_of(write, &active).await?;
+        let mut earlier = self.checked_violations(write, &active).await?;
         let drafts = HashSet::<Key>::from_iter(
             drafts.iter().filter(|one| one.tombstone.is_none()).map(|draft| draft.key),
         );
@@ -366,7 +402,8 @@ impl Applier {
         self.validate(write, &others, earlier).await
     }
 
-    async fn violations_of(
+    /// None where profiles do not count.
+    async fn checked_violations(
         &self,
         write: &mut Write,
         entities: &[Arc<Entity>],
@@ -374,9 +411,7 @@ impl Applier {
         if !self.checks_profiles || entities.is_empty() {
             return Ok(HashMap::new());
         }
-        let library = write.profiles();
-        let found = validate_entities(write.published().await?, &library, entities).await?;
-        Ok(entities.iter().map(|entity| entity.key).zip(found).collect())
+        violations_of(write, entities).await
     }
 
     /// An edit may add no violation.
@@ -386,7 +421,7 @@ impl Applier {
         entities: &[Arc<Entity>],
         mut earlier: HashMap<Key, Vec<Violation>>,
     ) -> Result<()> {
-        let mut found = self.violations_of(write, entities).await?;
+        let mut found = self.checked_violations(write, entities).await?;
         for entity in entities {
             let [before, after] =
                 [&mut earlier, &mut found].map(|all| all.remove(&entity.key).unwrap_or_default());
@@ -447,6 +482,17 @@ impl Applier {
             self.validate(write, &entities, batch.iter().cloned().collect()).await?;
         }
         Ok(())
+    }
+}
+
+/// Whether it is one that the files of many projects repeat, and that the caller sees but may not change.
+async fn is_only_repeated(write: &Write, entity: &Entity) -> Result<bool> {
+    if !is_repeated_in_files(entity.kind()) || !write.viewer().sees(entity) {
+        return Ok(false);
+    }
+    match write.authorize(entity).await {
+        Err(Error::Forbidden(_)) => Ok(true),
+        outcome => outcome.map(|()| false),
     }
 }
 

@@ -2,22 +2,22 @@
 
 use fonds_entity::{
     Kind,
-    tables::{batch, change, entity},
+    tables::{batch, change, entity, term},
 };
-use sea_orm::{ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, Select, sea_query::ExprTrait};
+use sea_orm::{
+    ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, Select,
+    sea_query::{Expr, ExprTrait},
+};
 
-use super::slice::{Listed, Slice};
+use super::slice::{Listed, Slice, count};
 use crate::catalog::{
     Result,
-    access::{Caller, Role, View, Viewer},
-    changes::Action,
+    access::{Role, View, Viewer},
+    changes::{Action, Change},
     handle::Catalog,
     model::{Key, RULE, keys_by_ids, own_terms},
-    operations::{BulkEdit, attempts, store_bulk_edit},
     reader::Reader,
-    store::{Compare, Subquery, Wanted},
-    validation::Violations,
-    write::Write,
+    store::{Compare, Subquery},
 };
 
 pub type Batch = batch::Model;
@@ -94,10 +94,13 @@ pub async fn list_batches(
         action.map(|action| change::Column::Action.eq(action.to_value())),
         kind.map(|kind| change::Column::Kind.eq_const(kind)),
     ];
-    let has_entry = of_entry
-        .iter()
-        .any(Option::is_some)
-        .then(|| of_entry.into_iter().flatten().fold(own_entries(), QueryFilter::filter).exists());
+    let has_entry = of_entry.iter().any(Option::is_some).then(|| {
+        of_entry
+            .into_iter()
+            .flatten()
+            .fold(own_entries().filter(is_seen(&viewer)), QueryFilter::filter)
+            .exists()
+    });
     let conditions = [
         author.map(|author| batch::Column::Author.eq(author)),
         since.map(|moment| batch::Column::At.gte(moment)),
@@ -112,45 +115,51 @@ pub async fn list_batches(
         .await
 }
 
+/// Whether the caller saw the entity of the entry `change` then, and sees it now.
+fn is_seen(viewer: &Viewer) -> Expr {
+    let is_hidden_now = entity::Entity::find()
+        .filter(entity::Column::Key.into_expr().eq(change::Column::Key.into_expr()))
+        .filter(viewer.readable(entity::Entity).false_or_null());
+    viewer.readable(change::Entity).and(is_hidden_now.exists().not())
+}
+
 /// Its entries about what the caller sees.
 pub async fn list_batch_changes(
     reader: &Reader,
     batch: &Batch,
     slice: Slice,
-) -> Result<Listed<change::Model>> {
+) -> Result<Listed<Change>> {
     let viewer = reader.viewer().await?;
-    let is_hidden_now = entity::Entity::find()
-        .filter(entity::Column::Key.into_expr().eq(change::Column::Key.into_expr()))
-        .filter(viewer.readable(entity::Entity).false_or_null());
     let all = change::Entity::find()
         .filter(change::Column::Seq.between(batch.first_seq, batch.key))
         .filter(Action::is_edit(change::Entity))
-        .filter(viewer.readable(change::Entity))
-        .filter(is_hidden_now.exists().not());
-    slice
-        .read(reader.primary_view(&viewer).db.in_lane(), all, change::Column::Seq, |entry| {
-            entry.seq
-        })
-        .await
+        .filter(is_seen(&viewer));
+    let db = reader.primary_view(&viewer).db.in_lane();
+    let Listed { items, has_more, total } =
+        slice.read(db, all, change::Column::Seq, |entry| entry.seq).await?;
+    let items = items.into_iter().map(|(seq, entry)| Ok((seq, Change::of(entry, batch.at)?)));
+    Ok(Listed { items: items.collect::<Result<_>>()?, has_more, total })
+}
+
+/// The batch without the hidden collections that their rules have changed with it. Nobody asked for those changes.
+pub async fn visible_counts(reader: &Reader, batch: &Batch) -> Result<Batch> {
+    if reader.caller.has(Role::Admin) || batch.updated == 0 {
+        return Ok(batch.clone());
+    }
+    let viewer = reader.viewer().await?;
+    let ruled =
+        term::Entity::find().filter(term::Column::Field.eq(RULE)).only(term::Column::EntityKey);
+    let hidden = change::Entity::find()
+        .filter(change::Column::Key.among(ruled))
+        .filter(change::Column::Seq.between(batch.first_seq, batch.key))
+        .filter(change::Column::Action.eq_const(Action::Updated))
+        .filter(is_seen(&viewer).false_or_null());
+    let hidden = count(reader.primary_view(&viewer).db.in_lane(), hidden).await?;
+    Ok(Batch { updated: batch.updated - hidden, ..batch.clone() })
 }
 
 /// For the caller whose write has just made it.
 pub async fn load_batch(catalog: &Catalog, key: Option<Key>) -> Result<Option<Batch>> {
     let Some(key) = key else { return Ok(None) };
     Ok(batch::Entity::find_by_id(key).one(&catalog.store.db()).await?)
-}
-
-/// None if it changes nothing.
-pub async fn edit_in_bulk(
-    catalog: &Catalog,
-    caller: &Caller,
-    bulk: &BulkEdit,
-    note: Option<&str>,
-) -> Result<Option<Batch>> {
-    let edit = |mut write: Write| async move {
-        write.label().set_note(note);
-        store_bulk_edit(&mut write, bulk, Violations::default).await?;
-        write.commit_batch().await
-    };
-    load_batch(catalog, attempts(catalog, caller, Wanted::default()).run(edit).await?).await
 }

@@ -10,6 +10,7 @@ use std::{
 
 use fonds_entity::{Kind, tables::source};
 use sea_orm::{EntityTrait, QueryFilter};
+use serde_json::Value;
 
 use super::{
     diff::{ShownEdit, check_members},
@@ -80,6 +81,10 @@ async fn compare(
         let seen = before.as_ref().map(|before| Fields::of(before, &owners)).transpose()?;
         let mut edit = StoredEdit::between(&after, seen.as_ref(), &Fields::of(&after, &owners)?);
         (edit.tombstone, edit.provenance) = (after.tombstone.clone(), Some(Provenance::of(&after)));
+        if before.as_ref().is_none_or(|before| before.origin != after.origin) {
+            let both = [unreadable_of(before.as_deref())?, unreadable_of(Some(&after))?];
+            edit.unreadable = (both[0] != both[1]).then_some(both);
+        }
         edit.entries = entries.remove(&after.key).unwrap_or_default();
         if recorded.holders.contains(&after.key) && after.metadata.rule().is_none() {
             let earlier =
@@ -91,6 +96,16 @@ async fn compare(
         }
     }
     Ok(all)
+}
+
+/// By their places in the source. Null without any.
+fn unreadable_of(entity: Option<&Entity>) -> Result<Value> {
+    let all = entity.map(Entity::unreadable_values).transpose()?.unwrap_or_default();
+    Ok(if all.is_empty() {
+        Value::Null
+    } else {
+        all.into_iter().map(|one| (one.pointer, one.value)).collect()
+    })
 }
 
 /// For a dry run.

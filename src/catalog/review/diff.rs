@@ -14,7 +14,7 @@ use super::{
     members::{MemberChange, Place},
     proposals::Proposal,
     slice::{Listed, Slice},
-    stored_edit::{Fields, LIFECYCLE, MEMBERS, StoredEdit, owner_ids},
+    stored_edit::{Fields, LIFECYCLE, MEMBERS, StoredEdit, TOMBSTONE, UNREADABLE, owner_ids},
 };
 use crate::catalog::{
     Result,
@@ -69,11 +69,12 @@ impl ShownEdit {
         if let Some(tombstone) = edit.tombstone.as_ref().filter(|_| edit.field(LIFECYCLE).is_some())
         {
             fields.push(field(
-                "tombstone",
+                TOMBSTONE,
                 Value::Null,
                 json!({ "reason": tombstone.reason, "relatedPids": tombstone.related }),
             ));
         }
+        fields.extend(edit.unreadable.map(|[before, after]| field(UNREADABLE, before, after)));
         Self { entity_id: edit.id, kind: edit.kind, is_new: edit.seen.is_none(), fields }
     }
 }

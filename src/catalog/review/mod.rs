@@ -7,11 +7,14 @@
 mod accept;
 mod apply;
 mod batches;
+mod bulk_edit;
 mod capture;
 mod diff;
+mod erasure;
 mod members;
 mod proposals;
 mod propose;
+mod restore;
 mod settings;
 mod slice;
 mod stored_edit;
@@ -20,10 +23,12 @@ mod withdrawals;
 
 pub use accept::{Acceptance, Chosen, accept, proposal_violations};
 pub use batches::{
-    Batch, BatchFilter, edit_in_bulk, find_batch, list_batch_changes, list_batches, load_batch,
+    Batch, BatchFilter, find_batch, list_batch_changes, list_batches, load_batch, visible_counts,
 };
+pub use bulk_edit::edit_in_bulk;
 pub use capture::{Captured, capture, first_changes};
 pub use diff::{ShownEdit, ShownField, list_proposed_edits};
+pub use erasure::erase_person;
 pub use proposals::{
     Proposal, ProposalFilter, changed_proposals, decline, find_proposal, last_proposal_change,
     list_proposals,
@@ -31,4 +36,5 @@ pub use proposals::{
 pub use propose::{ProposedOperation, amend, propose, store_proposal};
 pub use settings::{require_review, requires_review, withhold_version};
 pub use slice::{Listed, Slice};
-pub use undo::undo;
+pub use stored_edit::KINDS_IN_ORDER;
+pub use undo::{Undone, undo};

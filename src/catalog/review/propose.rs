@@ -12,11 +12,12 @@ use fonds_entity::{
     },
     text::clean,
 };
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 
 use super::{
     capture::{Captured, capture},
     proposals::{Proposal, claim},
+    slice,
     stored_edit::StoredEdit,
 };
 use crate::catalog::{
@@ -278,8 +279,7 @@ async fn check_room(db: Db<'_>, limits: SuggestionLimits, now: i64) -> Result<()
     let count = |condition: Expr| async move {
         let suggestions =
             proposal::Entity::find().filter(proposal::Column::Author.eq("")).filter(condition);
-        let count = db.tuples::<i64>(suggestions.select_only().expr(Expr::cust("COUNT(*)"))).await;
-        count.map(|mut rows| rows.pop().unwrap_or(0).unsigned_abs())
+        slice::count(db, suggestions).await.map(i64::unsigned_abs)
     };
     let problem = if count(proposal::Column::Status.eq(Status::Open)).await? >= limits.open {
         format!(

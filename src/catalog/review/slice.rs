@@ -25,6 +25,10 @@ pub struct Listed<T> {
     pub total: i64,
 }
 
+pub(super) async fn count<E: EntityTrait>(db: Db<'_>, all: Select<E>) -> Result<i64> {
+    Ok(db.tuples(all.select_only().expr(Expr::cust("COUNT(*)"))).await?.pop().unwrap_or(0))
+}
+
 impl Slice {
     pub(in crate::catalog) async fn read<E: EntityTrait>(
         self,
@@ -33,14 +37,7 @@ impl Slice {
         column: E::Column,
         number: impl Fn(&E::Model) -> i64,
     ) -> Result<Listed<E::Model>> {
-        let mut total = 0;
-        if self.counts {
-            total = db
-                .tuples(all.clone().select_only().expr(Expr::cust("COUNT(*)")))
-                .await?
-                .pop()
-                .unwrap_or(0);
-        }
+        let total = if self.counts { count(db, all.clone()).await? } else { 0 };
         let page = all
             .filter(column.gt(self.after.unwrap_or(i64::MIN)))
             .filter(column.lt(self.before.unwrap_or(i64::MAX)))

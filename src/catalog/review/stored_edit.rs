@@ -24,11 +24,13 @@ pub const OWNER: &str = "owner";
 pub const LIFECYCLE: &str = "lifecycle";
 pub const ASSIGNED_PROFILE: &str = "assignedProfile";
 pub const MEMBERS: &str = "members";
+pub const TOMBSTONE: &str = "tombstone";
+pub const UNREADABLE: &str = "unreadable";
 /// The group of the fields that belong to a kind.
 const OWN: &str = "fields";
 
 /// Owners come before what they own, and agents before what refers to them.
-const KINDS: [Kind; 7] = [
+pub const KINDS_IN_ORDER: [Kind; 7] = [
     Kind::Organization,
     Kind::Person,
     Kind::UmbrellaProject,
@@ -56,6 +58,9 @@ pub struct StoredEdit {
     /// For an import: a source's key, and the entity's position, hash and `dropped` in that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub entries: Vec<(Key, i64, String, bool)>,
+    /// What its source had and has that cannot be read, if that differs. It is only in `provenance`, yet pages show it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unreadable: Option<[Value; 2]>,
 }
 
 /// `null` stands for no value.
@@ -119,9 +124,19 @@ pub async fn owner_ids<'a>(
 
 impl Fields {
     pub fn of(entity: &Entity, owners: &OwnerIds) -> Result<Self> {
+        let owner = entity.owner_key.and_then(|key| owners.get(&key)).cloned();
+        Self::from_parts(&entity.metadata, entity.lifecycle, owner, entity.assigned_profile.clone())
+    }
+
+    pub fn from_parts(
+        metadata: &Metadata,
+        lifecycle: Lifecycle,
+        owner: Option<String>,
+        assigned_profile: Option<String>,
+    ) -> Result<Self> {
         let entries = |value: Value| if let Value::Object(all) = value { all } else { Map::new() };
         let mut all = BTreeMap::new();
-        for (group, mut values) in entries(serde_json::to_value(&entity.metadata)?) {
+        for (group, mut values) in entries(serde_json::to_value(metadata)?) {
             if group == OWN {
                 values = entries(values).into_values().next().unwrap_or_default();
             }
@@ -130,9 +145,9 @@ impl Fields {
             );
         }
         let mut fields = Self(all);
-        fields.set(LIFECYCLE, entity.lifecycle.to_value().into());
-        fields.set(OWNER, entity.owner_key.and_then(|key| owners.get(&key)).cloned().into());
-        fields.set(ASSIGNED_PROFILE, entity.assigned_profile.clone().into());
+        fields.set(LIFECYCLE, lifecycle.to_value().into());
+        fields.set(OWNER, owner.into());
+        fields.set(ASSIGNED_PROFILE, assigned_profile.into());
         Ok(fields)
     }
 
@@ -189,22 +204,32 @@ impl Fields {
 }
 
 impl StoredEdit {
+    /// It has no changes yet.
+    pub fn new(kind: Kind, id: String) -> Self {
+        Self {
+            id,
+            kind,
+            fields: Vec::new(),
+            members: Vec::new(),
+            tombstone: None,
+            seen: None,
+            provenance: None,
+            entries: Vec::new(),
+            unreadable: None,
+        }
+    }
+
     /// Without `seen` it creates the entity.
     pub fn between(entity: &Entity, seen: Option<&Fields>, new: &Fields) -> Self {
         Self {
-            id: entity.id.clone(),
-            kind: entity.kind(),
             fields: seen.unwrap_or(&Fields::default()).changes_to(new),
-            members: Vec::new(),
-            tombstone: None,
             seen: seen.map(Fields::hash),
-            provenance: None,
-            entries: Vec::new(),
+            ..Self::new(entity.kind(), entity.id.clone())
         }
     }
 
     pub fn is_shown(&self) -> bool {
-        !self.fields.is_empty() || !self.members.is_empty()
+        !self.fields.is_empty() || !self.members.is_empty() || self.unreadable.is_some()
     }
 
     pub fn field(&self, path: &str) -> Option<&FieldChange> {
@@ -226,6 +251,6 @@ impl StoredEdit {
 
 /// Edits are applied in the order of this number: withdrawals last, and those from the bottom up.
 pub fn step(kind: Kind, is_withdrawal: bool) -> usize {
-    let place = KINDS.iter().position(|own| *own == kind).unwrap_or(0);
-    if is_withdrawal { 2 * KINDS.len() - 1 - place } else { place }
+    let place = KINDS_IN_ORDER.iter().position(|own| *own == kind).unwrap_or(0);
+    if is_withdrawal { 2 * KINDS_IN_ORDER.len() - 1 - place } else { place }
 }

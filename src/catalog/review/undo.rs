@@ -1,22 +1,23 @@
 //! Undoes a batch: works out the opposite edits from history, and applies them as a new batch.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
 
 use fonds_entity::{
     Kind, Lifecycle,
-    tables::{entity, former_source_entry, member, revision, source, source_entry},
+    tables::{entity, member, revision},
     values::Tombstone,
 };
-use sea_orm::{
-    ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect,
-    sea_query::{Expr, ExprTrait},
-};
+use sea_orm::{ActiveEnum, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
 use serde_json::Value;
 
 use super::{
-    apply::{Applier, Purpose, save_entries},
+    apply::{Applier, Known, Purpose},
     batches::{Batch, load_batch, visible_batch},
     members::changes_between,
+    restore::{FormerPlaces, restore_sources, restore_spellings},
     stored_edit::{
         ASSIGNED_PROFILE, Fields, LIFECYCLE, OWNER, Provenance, StoredEdit, owner_ids, step,
     },
@@ -30,8 +31,8 @@ use crate::catalog::{
     operations::attempts,
     read::MEMBER_COLUMNS,
     resources::allow_fan_out,
-    store::{Compare, Db, IMPORTS, Sql, Subquery, Wanted, sql},
-    write::{ENVELOPE, Write},
+    store::{Compare, Db, Sql, Subquery, Wanted, sql},
+    write::Write,
 };
 
 /// What an undone entity keeps, since it decides who sees the tombstone.
@@ -53,16 +54,23 @@ struct Span {
     step: usize,
 }
 
-/// Returns the new batch. None if all had been put back already, or was skipped.
+pub struct Undone {
+    /// None if all had been put back already, or was skipped.
+    pub batch: Option<Batch>,
+    /// The first of the conflicts that were skipped.
+    pub skipped: Vec<String>,
+}
+
 pub async fn undo(
     catalog: &Catalog,
     caller: &Caller,
     id: &str,
     skips_conflicts: bool,
     note: Option<&str>,
-) -> Result<Option<Batch>> {
+) -> Result<Undone> {
     let undo = |write| undo_in(write, id, skips_conflicts, note);
-    load_batch(catalog, attempts(catalog, caller, Wanted::default()).run(undo).await?).await
+    let (key, skipped) = attempts(catalog, caller, Wanted::default()).run(undo).await?;
+    Ok(Undone { batch: load_batch(catalog, key).await?, skipped })
 }
 
 async fn undo_in(
@@ -70,13 +78,12 @@ async fn undo_in(
     id: &str,
     skips_conflicts: bool,
     note: Option<&str>,
-) -> Result<Option<Key>> {
+) -> Result<(Option<Key>, Vec<String>)> {
     let batch =
         visible_batch(write.view(), id).await?.ok_or_else(|| Error::not_found("batch", id))?;
     allow_fan_out();
-    if batch.source_change.is_some() {
-        write.lock([IMPORTS]).await?;
-        write.db().prepare_for_bulk().await?;
+    if batch.source_change.is_some() || batch.change_count() > BATCH as i64 {
+        write.begin_bulk().await?;
     }
     write.allow_replacing_lists();
     let reason = format!("Undoes batch {}.", batch.key);
@@ -84,26 +91,47 @@ async fn undo_in(
     write.label().undoes = Some(batch.key);
     write.label().set_note(note);
     let mut applier = Applier::new(Purpose::Undo);
-    let spans = spans_of(write.db(), &batch, &mut applier).await?;
+    let (spans, mut deleted) = spans_of(write.db(), &batch).await?;
+    let mut places = FormerPlaces::default();
     for spans in spans
         .chunk_by(|a, b| a.step == b.step)
         .flat_map(|run| run.chunks(BATCH))
         .collect::<Vec<_>>()
     {
-        let edits = opposite_edits(&write, &batch, spans).await?;
-        applier.apply(&mut write, edits).await?;
+        let present = find::by_keys(write.db(), spans.iter().map(|span| span.key)).await?;
+        let mut edits = opposite_edits(&write, &batch, spans, &present).await?;
+        let gone =
+            spans.iter().map(|span| span.key).filter(|key| deleted.contains_key(key)).collect();
+        for (key, creation) in places.creations(&write, &batch, gone).await? {
+            deleted.remove(&key);
+            edits.push(creation);
+        }
+        let known =
+            Known::from_iter(present.into_values().map(|entity| (entity.id.clone(), entity)));
+        applier.apply(&mut write, edits, known).await?;
         hide_undone(&mut write, spans).await?;
     }
-    applier.finish(&mut write).await?;
-    if !skips_conflicts {
-        applier.check_conflicts()?;
+    for (kind, id) in deleted.into_values() {
+        applier.conflict(
+            (kind, &id),
+            LIFECYCLE,
+            "cannot be put back, since nothing of the draft is kept",
+        );
     }
+    applier.finish(&mut write).await?;
+    places.restore(&mut write, &mut applier).await?;
+    let skipped = applier.settle_conflicts(&mut write, skips_conflicts)?;
+    restore_spellings(&mut write, &batch).await?;
     restore_sources(&mut write, &batch).await?;
-    write.commit_batch().await
+    Ok((write.commit_batch().await?, skipped))
 }
 
-/// In the order of undoing. A deletion is a conflict, since the draft's history went with it.
-async fn spans_of(db: Db<'_>, batch: &Batch, applier: &mut Applier) -> Result<Vec<Span>> {
+/// The kind and the id of each draft that a batch has deleted, by its key.
+type Deleted = BTreeMap<Key, (Kind, String)>;
+
+/// In the order of undoing.
+async fn spans_of(db: Db<'_>, batch: &Batch) -> Result<(Vec<Span>, Deleted)> {
+    let mut deleted = Deleted::new();
     let (mut spans, mut after) = (HashMap::<Key, Span>::new(), batch.first_seq - 1);
     loop {
         let entries = sql!(
@@ -118,12 +146,7 @@ async fn spans_of(db: Db<'_>, batch: &Batch, applier: &mut Applier) -> Result<Ve
         after = *last;
         for (_, key, id, kind, action, version) in entries {
             if action == Action::Deleted {
-                applier.conflict(
-                    (kind, &id),
-                    LIFECYCLE,
-                    "cannot be put back, since a draft is deleted for good",
-                );
-                continue;
+                deleted.insert(key, (kind, id));
             }
             let step = step(kind, matches!(action, Action::Created | Action::Published));
             let span =
@@ -133,15 +156,23 @@ async fn spans_of(db: Db<'_>, batch: &Batch, applier: &mut Applier) -> Result<Ve
     }
     let mut spans = Vec::from_iter(spans.into_values());
     spans.sort_unstable_by_key(|span| (span.step, span.key));
-    Ok(spans)
+    Ok((spans, deleted))
 }
 
-async fn opposite_edits(write: &Write, batch: &Batch, spans: &[Span]) -> Result<Vec<StoredEdit>> {
+async fn opposite_edits(
+    write: &Write,
+    batch: &Batch,
+    spans: &[Span],
+    present: &HashMap<Key, Arc<Entity>>,
+) -> Result<Vec<StoredEdit>> {
     let db = write.db();
-    let present = find::by_keys(db, spans.iter().map(|span| span.key)).await?;
     let wanted = spans
         .iter()
-        .flat_map(|span| [span.from, span.to].map(|version| (span.key, version.to_string())));
+        .flat_map(|span| [span.from, span.to].map(|version| (span.key, version)))
+        .filter(|(key, version)| {
+            present.get(key).is_some_and(|entity| (1..entity.version).contains(version))
+        })
+        .map(|(key, version)| (key, version.to_string()));
     let rows = sql!(
         "SELECT r.* FROM {} {} revision r ON r.key = p.key AND r.version = CAST(p.value AS INTEGER)",
         Sql::table_of_pairs(wanted.collect()),
@@ -271,48 +302,4 @@ async fn hide_undone(write: &mut Write, spans: &[Span]) -> Result<()> {
         .await?;
     let entries = write.source_entries(undone).await?;
     write.delete_entries(entries).await
-}
-
-/// Puts back the envelopes, and the order and the hashes of the entities, so that an export is as it was and
-/// the same file can be imported again.
-async fn restore_sources(write: &mut Write, batch: &Batch) -> Result<()> {
-    use former_source_entry::Column::{EntityKey, SourceChange};
-    let Some(change) = batch.source_change else { return Ok(()) };
-    let former = || former_source_entry::Entity::find().filter(SourceChange.eq(change));
-    for envelope in former().filter(EntityKey.eq(ENVELOPE)).all(&write.db()).await? {
-        if let Some(mut row) =
-            source::Entity::find_by_id(envelope.source_key).one(&write.db()).await?
-        {
-            write.set_envelope(&mut row, envelope.hash).await?;
-        }
-    }
-    let mut after = ENVELOPE;
-    loop {
-        let next = former()
-            .filter(EntityKey.gt(after))
-            .only(EntityKey)
-            .order_by_asc(EntityKey)
-            .limit(BATCH as u64);
-        let Some(last) = write.db().tuples::<Key>(next).await?.pop() else { return Ok(()) };
-        let exists = entity::Entity::find()
-            .filter(entity::Column::Key.into_expr().equals(EntityKey.as_column_ref()))
-            .exists();
-        let rows = former()
-            .filter(EntityKey.between(after + 1, last))
-            .filter(exists)
-            .all(&write.db())
-            .await?;
-        let entry = |row: former_source_entry::Model| source_entry::Model {
-            source_key: row.source_key,
-            entity_key: row.entity_key,
-            position: row.position.unwrap_or(0),
-            hash: row.hash,
-            dropped: row.dropped,
-        };
-        let (kept, added): (Vec<_>, Vec<_>) =
-            rows.into_iter().partition(|row| row.position.is_some());
-        save_entries(write, kept.into_iter().map(entry).collect()).await?;
-        write.delete_entries(added.into_iter().map(entry).collect()).await?;
-        after = last;
-    }
 }

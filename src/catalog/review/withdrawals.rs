@@ -76,7 +76,11 @@ pub async fn delete_drafts(write: &mut Write, drafts: Vec<Arc<Entity>>) -> Resul
     let keys = Vec::from_iter(drafts.iter().map(|draft| draft.key));
     write.lock_keys(&keys).await?;
     write.lock_contents(&keys).await?;
-    let places = member::Entity::find().filter(member::Column::EntityKey.among_keys(keys.clone()));
+    let deleted = entity::Entity::find()
+        .filter(entity::Column::Key.among_keys(keys.clone()))
+        .only(entity::Column::Key);
+    write.keep_drafts(&deleted).await?;
+    let places = member::Entity::find().filter(member::Column::EntityKey.among_keys(keys));
     let mut by_holder = BTreeMap::<Key, Vec<_>>::new();
     for row in places.all(&write.db()).await? {
         by_holder.entry(row.holder_key).or_default().push(row);
@@ -85,6 +89,5 @@ pub async fn delete_drafts(write: &mut Write, drafts: Vec<Arc<Entity>>) -> Resul
         write.allow_changing_list(holder);
         write.remove_members(&*find::by_key(write.db(), holder).await?, rows).await?;
     }
-    let deleted = entity::Entity::find().filter(entity::Column::Key.among_keys(keys));
-    delete_rows(write, deleted.only(entity::Column::Key)).await.map(drop)
+    delete_rows(write, deleted).await.map(drop)
 }

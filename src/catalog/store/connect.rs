@@ -16,13 +16,12 @@ use tokio::sync::Semaphore;
 
 use super::{
     Db, Pool, PoolLoad, Transaction, connection::Address, format_version, pool::in_time,
-    replica::Replica, sql,
+    replica::Replica,
 };
 use crate::catalog::Result;
 
 const READERS: u32 = 8;
 const WRITERS: u32 = 4;
-const LARGE_IMPORT: u64 = 1000;
 
 /// A SQLite file or a PostgreSQL URL.
 #[derive(Clone, Debug)]
@@ -188,17 +187,6 @@ impl Store {
     /// Applies the deadline to a wait for another task that is querying the database.
     pub async fn in_time<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
         in_time(&self.address, work).await
-    }
-
-    /// After a large import PostgreSQL would plan with the old sizes until it noticed by itself.
-    pub async fn update_statistics(&self, imported: u64) {
-        if imported >= LARGE_IMPORT && self.db().is_postgres() {
-            let analyze = sql!("ANALYZE entity, member, term, rollup, source_entry, search");
-            // The import has been committed, so a failure is only worth a warning.
-            if let Err(error) = Db::Pool(&self.writer).execute(analyze).await {
-                tracing::warn!(error = error.full_text(), "the statistics were not updated");
-            }
-        }
     }
 
     /// Empties SQLite's write-ahead log, which holds old copies of pages.

@@ -18,6 +18,7 @@ mod reservations;
 mod row_size;
 mod slow_lane;
 mod sql;
+mod statistics;
 mod timeouts;
 mod transaction;
 mod version;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::HashMap};
 
-use fonds_entity::{Kind, tables::entity};
+use fonds_entity::tables::entity;
 use sea_orm::{
     ColumnTrait,
     sea_query::{Expr, ExprTrait, Func},
@@ -80,11 +80,7 @@ async fn link_in(
     agent: &str,
     project: Option<&str>,
 ) -> Result<Option<i64>> {
-    let found = write
-        .view()
-        .by_id(agent)
-        .await?
-        .filter(|found| matches!(found.kind(), Kind::Person | Kind::Organization));
+    let found = write.view().by_id(agent).await?.filter(|found| found.kind().is_agent());
     let found = found.ok_or_else(|| {
         Error::not_found("person or organization", agent).about(Subject::id(agent))
     })?;

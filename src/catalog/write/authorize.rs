@@ -165,3 +165,8 @@ pub async fn sharing_projects(db: Db<'_>, entity: &Entity) -> Result<Vec<Key>> {
     let owning = referrers.filter(entity::Column::ProjectKey.is_not_null());
     db.tuples(owning.only(entity::Column::ProjectKey).union(listed)).await
 }
+
+/// The files of many projects repeat these, so giving an unchanged one a place in a source needs no right to it.
+pub fn is_repeated_in_files(kind: Kind) -> bool {
+    kind.is_agent() || kind == Kind::UmbrellaProject
+}

@@ -17,6 +17,7 @@ pub struct BatchLabel {
     pub note: Option<String>,
     pub proposal: Option<String>,
     pub undoes: Option<Key>,
+    pub skipped: Option<i64>,
     pub(super) source_change: Option<Key>,
     /// For each of `Action::EDITS`, how many entries it has logged.
     counts: [i64; Action::EDITS.len()],
@@ -57,13 +58,15 @@ impl Write {
             label.note.as_ref(),
             label.proposal.as_ref(),
         ];
-        let numbers = [label.undoes, label.source_change].into_iter().chain(label.counts.map(Some));
+        let numbers = [label.undoes, label.skipped, label.source_change]
+            .into_iter()
+            .chain(label.counts.map(Some));
         let values = texts
             .map(|text| Value::from(text.cloned()))
             .into_iter()
             .chain(numbers.map(Value::from));
         label.is_batch().then(|| sql!(
-            "INSERT INTO batch (key, first_seq, at, author, reviewer, note, proposal_id, undoes, source_change,
+            "INSERT INTO batch (key, first_seq, at, author, reviewer, note, proposal_id, undoes, skipped, source_change,
                created, updated, published, tombstoned, deleted) SELECT {}, {} {}",
             place, Sql::join(", ", values.map(Sql::from)), Sql::text(from)
         ))

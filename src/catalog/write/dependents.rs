@@ -25,7 +25,7 @@ use crate::catalog::{
     access::Viewer,
     changes::TOUCHED,
     derived::{containers_crediting, containers_gated_by},
-    model::{BATCH, Key, descendants},
+    model::{BATCH, Key, living_descendants},
     resources::allow_fan_out,
     store::{Alias, Compare, Subquery, all_of},
 };
@@ -140,7 +140,7 @@ impl Write {
         self.touch_once(key().among(members.only(member::Column::EntityKey))).await?;
         let collections = holders.iter().filter(|(_, kind)| *kind == Kind::Collection);
         let collections = Vec::from_iter(collections.map(|(key, _)| *key));
-        self.touch_each(descendants(self.db(), &collections).await?).await
+        self.touch_each(living_descendants(self.db(), &collections).await?).await
     }
 
     /// Touches what credits some agents, and the containers that they roll up into.

@@ -92,10 +92,12 @@ impl Write {
             return Ok(());
         }
         let kinds = Kind::ALL.into_iter().filter(|kind| kind.is_container()).map(Kind::code);
+        // With joins, PostgreSQL expects so many members that it reads all entities.
         let locks = sql!(
-            "WITH RECURSIVE nest (key) AS (SELECT p.value FROM {}
-               UNION SELECT m.entity_key FROM nest n JOIN member m ON m.holder_key = n.key AND m.kind {})
-             SELECT DISTINCT {} FROM nest n JOIN member m ON m.holder_key = n.key JOIN entity e ON e.key = m.entity_key
+            "WITH RECURSIVE nest (key) AS (SELECT p.value FROM {} UNION SELECT m.entity_key FROM nest n,
+               LATERAL (SELECT entity_key FROM member WHERE holder_key = n.key AND kind {} OFFSET 0) m)
+             SELECT DISTINCT {} FROM nest n, LATERAL (SELECT entity_key FROM member WHERE holder_key = n.key OFFSET 0) m,
+               LATERAL (SELECT key, kind, project_key FROM entity WHERE key = m.entity_key OFFSET 0) e
              WHERE e.kind NOT IN ('person', 'organization')",
             Sql::table_of(containers),
             Sql::among_strings(kinds),

@@ -83,8 +83,10 @@ impl Write {
         }
         let (db, containers) = (Db::Transaction(&self.transaction), container_keys(&entities));
         self.rollups.subtract(db, &entities, &containers).await?;
+        let count = rows.len();
         db.insert(rows).await?;
         self.rollups.add(db, &entities, &containers).await?;
+        self.note_rows(count).await?;
         self.touch_members(holder, &entities).await
     }
 

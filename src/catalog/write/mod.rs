@@ -9,11 +9,13 @@
 mod attempts;
 mod authorize;
 mod batch;
+mod bulk;
 mod capabilities;
 mod change;
 mod commit;
 mod dependents;
 mod entries;
+mod former;
 mod job;
 mod keys;
 mod locks;
@@ -31,7 +33,8 @@ mod store;
 mod transaction;
 
 pub use attempts::{Attempts, Repeatable, repeatable};
-pub use authorize::{Authority, authority, is_unshared, sharing_projects};
+pub use authorize::{Authority, authority, is_repeated_in_files, is_unshared, sharing_projects};
+pub use former::{FormerEntity, FormerPlace};
 pub use job::{JobResult, update_pending_job};
 pub use members::{MemberEdit, NewMember, ResolvedMember};
 pub use policy::{Intent, Policy, Watched};

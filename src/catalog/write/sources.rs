@@ -111,18 +111,25 @@ impl Write {
         Ok(())
     }
 
+    /// The key of all that this write keeps for an undo.
+    pub(super) async fn source_change(&mut self) -> Result<Key> {
+        let key = match self.label.source_change {
+            Some(key) => key,
+            None => self.new_key().await?,
+        };
+        Ok(*self.label.source_change.insert(key))
+    }
+
     /// Each with whether it was there. Only the first state of an entry in this write is kept.
     async fn keep_entries(
         &mut self,
         entries: impl IntoIterator<Item = (source_entry::Model, bool)>,
     ) -> Result<()> {
         let entries = Vec::from_iter(entries);
-        let source_change = match self.label.source_change {
-            _ if entries.is_empty() => return Ok(()),
-            Some(key) => key,
-            None => self.new_key().await?,
-        };
-        self.label.source_change = Some(source_change);
+        if entries.is_empty() {
+            return Ok(());
+        }
+        let source_change = self.source_change().await?;
         let row = |(entry, existed): (source_entry::Model, bool)| {
             let source_entry::Model { source_key, entity_key, position, hash, dropped } = entry;
             former_source_entry::Model {

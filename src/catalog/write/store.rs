@@ -60,6 +60,8 @@ impl Write {
         // 4. Update the lists that depend on these entities. That logs the collections after them.
         self.update_lists_of_tombstones(keys_where(&changes, Changed::changes_tombstone)).await?;
         self.update_rule_members(&changes).await?;
+        self.keep_respelled(&changes).await?;
+        self.note_rows(changes.len()).await?;
         Ok(stored)
     }
 

@@ -10,6 +10,7 @@ use fonds_entity::text::clean;
 use super::{
     attempts::SharedLessons,
     batch::BatchLabel,
+    bulk::Growth,
     capabilities::check_members_fit,
     change::Changed,
     entries::Entries,
@@ -43,6 +44,8 @@ pub struct Write {
     pub(super) label: BatchLabel,
     /// Of the job that it completes.
     pub(super) job: Option<JobResult>,
+    /// None unless it is in bulk.
+    pub(super) growth: Option<Growth>,
     /// None unless its changes are to be read before it is rolled back.
     pub(super) recorded: Option<Recorded>,
     pub(super) rollups: PendingRollups,
@@ -142,6 +145,7 @@ impl Write {
         let mut write = Self {
             label,
             job: None,
+            growth: None,
             recorded: None,
             catalog: catalog.clone(),
             transaction,
@@ -311,6 +315,11 @@ impl Write {
     /// For a write that takes no key. A replica's lag is told from its counter, so that must move.
     pub fn advance_counter(&mut self) {
         self.skipped_keys += 1;
+    }
+
+    /// Those that were there before, and to which it has given a new version.
+    pub fn changed_containers(&self) -> Vec<Key> {
+        self.versioned.iter().copied().filter(|key| !self.keys.is_own(*key)).collect()
     }
 
     /// Whether this write has created it.

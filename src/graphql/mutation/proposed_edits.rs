@@ -60,6 +60,10 @@ pub struct ProposedEditInput {
     reorder_members: Option<Box<ProposedMembers>>,
     /// As the mutation `updateMember`.
     update_member: Option<Box<ProposedMemberUpdate>>,
+    /// As the mutation `moveMember`.
+    move_member: Option<Box<ProposedMemberMove>>,
+    /// As the mutation `replaceMember`.
+    replace_member: Option<Box<ProposedReplacement>>,
     /// As the mutation `publish`.
     publish: Option<Box<ProposedPublication>>,
     /// As the mutation `tombstone`.
@@ -96,6 +100,8 @@ impl ProposedEditInput {
             self.remove_members.map(|given| given.operation(MemberEdit::Remove)),
             self.reorder_members.map(|given| given.operation(MemberEdit::Reorder)),
             self.update_member.map(|given| given.operation()),
+            self.move_member.map(|given| given.operation()),
+            self.replace_member.map(|given| given.operation()),
             self.publish.map(|given| given.operation()),
             self.tombstone.map(|given| given.operation()),
         ];
@@ -260,6 +266,45 @@ struct ProposedMemberUpdate {
 impl ProposedMemberUpdate {
     fn operation(self) -> Result<ProposedOperation> {
         proposed(edit_members(self.collection, None, update_member(self.member, self.patch)))
+    }
+}
+
+/// A member's move to another index.
+#[derive(InputObject)]
+struct ProposedMemberMove {
+    /// The id of the collection.
+    collection: ID,
+    /// The id of the member.
+    member: ID,
+    /// The index that it shall have, from 0.
+    index: u32,
+}
+
+impl ProposedMemberMove {
+    fn operation(self) -> Result<ProposedOperation> {
+        proposed(edit_members(
+            self.collection,
+            None,
+            MemberEdit::Move(id(self.member), self.index as usize),
+        ))
+    }
+}
+
+/// A new member in place of the one at an index.
+#[derive(InputObject)]
+struct ProposedReplacement {
+    /// The id of the collection.
+    collection: ID,
+    /// The index, from 0.
+    index: u32,
+    /// The new member.
+    member: MemberInput,
+}
+
+impl ProposedReplacement {
+    fn operation(self) -> Result<ProposedOperation> {
+        let replacement = MemberEdit::Replace(self.index as usize, Box::new(self.member.at(None)));
+        proposed(edit_members(self.collection, None, replacement))
     }
 }
 

@@ -55,7 +55,7 @@ impl ReviewMutations {
                 note.as_deref(),
             )
         });
-        Ok(undo.await?.map(Batch))
+        Ok(undo.await?.batch.map(Batch))
     }
 
     /// Stores edits for an editor to accept. It needs the role `contributor`, unless the server takes suggestions.

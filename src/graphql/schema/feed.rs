@@ -4,20 +4,18 @@ use std::{collections::VecDeque, time::Duration};
 
 use async_graphql::{Context, ID, InputObject, Object};
 use fonds_entity::Kind;
-use futures_util::{Stream, stream};
+use futures_util::Stream;
 use tokio::{sync::watch, time::sleep};
 
-use super::review::ProposalFeed;
+use super::{review::ProposalFeed, stream::Feed};
 use crate::{
     catalog::{self, Changes, DEFAULT_PAGE_SIZE, Error, Reader, Result, restart_deadline},
     graphql::{
         execution::{Limits, Loader},
         types::{
-            AnyEntity, DateTime, Maybe,
-            catalog_types::ChangeAction,
+            change::Change,
             connection::{Edge, PageInfo},
             filters::text,
-            maybe,
             proposal::{Proposal, ProposalFilter},
         },
     },
@@ -45,47 +43,6 @@ fn for_catalog(filter: Option<ChangeFilter>) -> catalog::ChangeFilter {
         project: project.map(text),
         collection: collection.map(text),
         kinds: kind,
-    }
-}
-
-pub struct Change(catalog::Change);
-
-/// One entry of the change feed.
-#[Object]
-impl Change {
-    /// For `after`, to go on from here.
-    async fn cursor(&self) -> String {
-        self.0.cursor()
-    }
-
-    /// What happened.
-    async fn action(&self) -> ChangeAction {
-        self.0.action.into()
-    }
-
-    /// The kind of the entity.
-    async fn kind(&self) -> Kind {
-        self.0.kind
-    }
-
-    /// The id of the entity.
-    async fn entity_id(&self) -> ID {
-        ID(self.0.id.clone())
-    }
-
-    /// The version that the entity had after it.
-    async fn version(&self) -> i32 {
-        self.0.version
-    }
-
-    /// When it was committed.
-    async fn created_at(&self) -> DateTime {
-        DateTime(self.0.at)
-    }
-
-    /// The entity as it is now, unless it was deleted.
-    async fn entity(&self, ctx: &Context<'_>) -> Maybe<AnyEntity> {
-        maybe(async { Loader::of(ctx)?.by_key(Some(self.0.key)).await }).await
     }
 }
 
@@ -179,13 +136,7 @@ impl Subscription {
             waiting: VecDeque::new(),
             new_changes,
         };
-        // An error is the last item.
-        Ok(stream::unfold(Some(feed), |feed| async move {
-            let mut feed = feed?;
-            let next = feed.next().await;
-            let feed = next.is_ok().then_some(feed);
-            Some((next, feed))
-        }))
+        Ok(feed.into_stream())
     }
 
     /// Each proposal that the caller sees, within a second of its being made, amended or reviewed. Of quick changes to one, only the last may come.
@@ -211,7 +162,9 @@ struct FeedCursor<'a> {
     new_changes: watch::Receiver<()>,
 }
 
-impl FeedCursor<'_> {
+impl Feed for FeedCursor<'_> {
+    type Item = Change;
+
     async fn next(&mut self) -> Result<Change> {
         self.loader.renew();
         loop {
@@ -234,7 +187,9 @@ impl FeedCursor<'_> {
             }
         }
     }
+}
 
+impl FeedCursor<'_> {
     async fn read_ahead(&mut self) -> Result<()> {
         let Reader { catalog, caller, .. } = self.loader.reader();
         let page =

@@ -7,6 +7,7 @@ mod query;
 mod review;
 mod scalars;
 mod search;
+mod stream;
 mod worklists;
 
 use std::sync::LazyLock;

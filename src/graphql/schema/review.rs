@@ -3,9 +3,10 @@
 use std::{collections::VecDeque, time::Duration};
 
 use async_graphql::{Context, ID, Object};
-use futures_util::{Stream, stream};
+
 use tokio::time::sleep;
 
+use super::stream::Feed;
 use crate::{
     catalog::{self, Error, Result, restart_deadline},
     graphql::{
@@ -132,16 +133,10 @@ impl<'a> ProposalFeed<'a> {
             waiting: VecDeque::new(),
         })
     }
+}
 
-    /// An error is its last item.
-    pub fn into_stream(self) -> impl Stream<Item = Result<Proposal>> + use<'a> {
-        stream::unfold(Some(self), |feed| async move {
-            let mut feed = feed?;
-            let next = feed.next().await;
-            let feed = next.is_ok().then_some(feed);
-            Some((next, feed))
-        })
-    }
+impl Feed for ProposalFeed<'_> {
+    type Item = Proposal;
 
     async fn next(&mut self) -> Result<Proposal> {
         self.loader.renew();
@@ -158,7 +153,9 @@ impl<'a> ProposalFeed<'a> {
             }
         }
     }
+}
 
+impl ProposalFeed<'_> {
     async fn read_ahead(&mut self) -> Result<()> {
         let reader = self.loader.reader();
         reader.refresh();

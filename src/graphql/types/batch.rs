@@ -1,14 +1,13 @@
 //! The type `Batch`.
 
-use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
-use fonds_entity::{Kind, tables::change};
-use sea_orm::ActiveEnum;
+use async_graphql::{Context, ID, InputObject, MergedObject, Object, SimpleObject};
+use fonds_entity::Kind;
 
 use super::{
-    AnyEntity, DateTime, Maybe,
+    DateTime,
     catalog_types::ChangeAction,
+    change::Change,
     filters::text,
-    maybe,
     numbered::{NumberedConnection, slice},
 };
 use crate::{
@@ -69,6 +68,12 @@ struct BatchCounts {
 #[derive(Clone)]
 pub struct Batch(pub catalog::Batch);
 
+impl Batch {
+    async fn as_seen(&self, ctx: &Context<'_>) -> Result<catalog::Batch> {
+        Box::pin(catalog::visible_counts(Loader::of(ctx)?.reader(), &self.0)).await
+    }
+}
+
 /// All that one write has changed: a mutation, an import, an accepted proposal or an undo.
 #[Object]
 impl Batch {
@@ -98,14 +103,20 @@ impl Batch {
     }
 
     /// The sum of its `counts`.
-    async fn change_count(&self) -> i64 {
-        self.0.change_count()
+    async fn change_count(&self, ctx: &Context<'_>) -> Result<i64> {
+        Ok(self.as_seen(ctx).await?.change_count())
     }
 
     /// How many changes of each sort it has.
-    async fn counts(&self) -> BatchCounts {
-        let catalog::Batch { created, updated, published, tombstoned, deleted, .. } = self.0;
-        BatchCounts { created, updated, published, tombstoned, deleted }
+    async fn counts(&self, ctx: &Context<'_>) -> Result<BatchCounts> {
+        let catalog::Batch { created, updated, published, tombstoned, deleted, .. } =
+            self.as_seen(ctx).await?;
+        Ok(BatchCounts { created, updated, published, tombstoned, deleted })
+    }
+
+    /// How many conflicts `skipConflicts` has left alone, in an undo or an acceptance.
+    async fn skipped_conflicts(&self) -> i64 {
+        self.0.skipped.unwrap_or(0)
     }
 
     /// The id of the batch that it undoes.
@@ -132,38 +143,10 @@ impl Batch {
         let listed =
             Box::pin(catalog::list_batch_changes(Loader::of(ctx)?.reader(), &self.0, slice))
                 .await?;
-        NumberedConnection::new(ctx, slice, listed.map(BatchChange))
+        NumberedConnection::new(ctx, slice, listed.map(|change| BatchChange(Change(change))))
     }
 }
-
-#[derive(Clone)]
-struct BatchChange(change::Model);
 
 /// One change in a batch.
-#[Object]
-impl BatchChange {
-    /// What happened.
-    async fn action(&self) -> Result<ChangeAction> {
-        Ok(catalog::Action::try_from_value(&self.0.action)?.into())
-    }
-
-    /// The kind of the entity.
-    async fn kind(&self) -> Kind {
-        self.0.kind
-    }
-
-    /// The id of the entity.
-    async fn entity_id(&self) -> ID {
-        ID(self.0.id.clone())
-    }
-
-    /// The version that the entity had after it.
-    async fn version(&self) -> i32 {
-        self.0.version
-    }
-
-    /// The entity as it is now, unless it was deleted.
-    async fn entity(&self, ctx: &Context<'_>) -> Maybe<AnyEntity> {
-        maybe(async { Loader::of(ctx)?.by_key(Some(self.0.key)).await }).await
-    }
-}
+#[derive(Clone, MergedObject)]
+struct BatchChange(Change);

@@ -12,11 +12,12 @@ use serde_json::Value;
 use super::{
     AnyEntity, DateTime, Maybe, Wrapper,
     connection::{Edge, PageInfo},
+    numbered::{page_info, slice_by},
     version_id,
 };
 use crate::{
-    catalog::{self, Error, Key, Result, VersionPage, VersionWindow, Window},
-    graphql::execution::{Limits, Loader},
+    catalog::{self, Error, Key, Result, Slice, VersionPage, VersionWindow},
+    graphql::execution::Loader,
 };
 
 /// Why an entity was withdrawn.
@@ -105,42 +106,38 @@ impl Version {
 
 pub struct VersionConnection {
     entity: Key,
-    window: VersionWindow,
+    slice: Slice,
 }
 
 impl VersionConnection {
     pub fn new(
         ctx: &Context<'_>,
         entity: Key,
-        [first, last]: [Option<i32>; 2],
-        [after, before]: [Option<String>; 2],
+        sizes: [Option<i32>; 2],
+        cursors: [Option<String>; 2],
     ) -> Result<Self> {
-        let limits = Limits::of(ctx);
-        let (size, from_end) = Window::extent(
-            limits.page_size("first", first)?,
-            limits.page_size("last", last)?,
-            after.is_none() && before.is_some(),
-        )?;
         let number = |cursor: String| {
-            let number = cursor.strip_prefix('v').and_then(|number| number.parse().ok());
-            number.ok_or_else(|| {
+            let number = cursor.strip_prefix('v').and_then(|number| number.parse::<i32>().ok());
+            number.map(i64::from).ok_or_else(|| {
                 Error::BadInput(format!(
                     "`{}` is not a cursor of `versions`: take one from its `pageInfo`",
                     prefix(&cursor, 80)
                 ))
             })
         };
-        let window = VersionWindow {
-            after: after.map_or(Ok(0), number)?,
-            before: before.map_or(Ok(i32::MAX), number)?,
-            size,
-            from_end,
-        };
-        Ok(Self { entity, window })
+        Ok(Self { entity, slice: slice_by(ctx, sizes, cursors, number)? })
     }
 
     async fn page(&self, ctx: &Context<'_>) -> Result<(Vec<Version>, Arc<VersionPage>)> {
-        let page = Loader::of(ctx)?.versions(self.window, self.entity).await?;
+        let Slice { after, before, size, from_end, .. } = self.slice;
+        let version = |number: Option<i64>| i32::try_from(number?).ok();
+        let window = VersionWindow {
+            after: version(after).unwrap_or(0),
+            before: version(before).unwrap_or(i32::MAX),
+            size,
+            from_end,
+        };
+        let page = Loader::of(ctx)?.versions(window, self.entity).await?;
         Ok((page.versions.iter().cloned().map(Version).collect(), page))
     }
 
@@ -171,13 +168,12 @@ impl VersionConnection {
 
     /// Where this page stands in the list.
     async fn page_info(&self, ctx: &Context<'_>) -> Result<PageInfo> {
-        let ((versions, page), window) = (self.page(ctx).await?, self.window);
-        Ok(PageInfo {
-            has_previous_page: if window.from_end { page.has_more } else { window.after > 0 },
-            has_next_page: if window.from_end { window.before < i32::MAX } else { page.has_more },
-            start_cursor: versions.first().map(Version::cursor),
-            end_cursor: versions.last().map(Version::cursor),
-        })
+        let (versions, page) = self.page(ctx).await?;
+        Ok(page_info(
+            self.slice,
+            page.has_more,
+            [versions.first(), versions.last()].map(|end| end.map(Version::cursor)),
+        ))
     }
 
     /// How many versions the caller may see.

@@ -6,6 +6,7 @@ mod agents;
 mod ancestors;
 pub mod batch;
 pub mod catalog_types;
+pub mod change;
 mod collection;
 pub mod connection;
 mod contact;

@@ -25,8 +25,18 @@ pub fn parse_cursor(cursor: String) -> Result<i64> {
 /// What the arguments and the selection of the present field ask for.
 pub fn slice(
     ctx: &Context<'_>,
+    sizes: [Option<i32>; 2],
+    cursors: [Option<String>; 2],
+) -> Result<Slice> {
+    slice_by(ctx, sizes, cursors, parse_cursor)
+}
+
+/// The same for a list with cursors of its own.
+pub fn slice_by(
+    ctx: &Context<'_>,
     [first, last]: [Option<i32>; 2],
     [after, before]: [Option<String>; 2],
+    parse_cursor: fn(String) -> Result<i64>,
 ) -> Result<Slice> {
     let limits = Limits::of(ctx);
     let (size, from_end) = Window::extent(
@@ -41,6 +51,19 @@ pub fn slice(
         from_end,
         counts: ctx.look_ahead().field("totalCount").exists(),
     })
+}
+
+pub fn page_info(
+    slice: Slice,
+    has_more: bool,
+    [start_cursor, end_cursor]: [Option<String>; 2],
+) -> PageInfo {
+    PageInfo {
+        has_previous_page: if slice.from_end { has_more } else { slice.after.is_some() },
+        has_next_page: if slice.from_end { slice.before.is_some() } else { has_more },
+        start_cursor,
+        end_cursor,
+    }
 }
 
 pub struct NumberedConnection<T> {
@@ -80,13 +103,12 @@ impl<T: OutputType + Clone> NumberedConnection<T> {
 
     /// Where this page stands in the list.
     async fn page_info(&self) -> PageInfo {
-        let (Listed { items, has_more, .. }, slice) = (&self.listed, self.slice);
-        PageInfo {
-            has_previous_page: if slice.from_end { *has_more } else { slice.after.is_some() },
-            has_next_page: if slice.from_end { slice.before.is_some() } else { *has_more },
-            start_cursor: items.first().map(|(number, _)| cursor(*number)),
-            end_cursor: items.last().map(|(number, _)| cursor(*number)),
-        }
+        let Listed { items, has_more, .. } = &self.listed;
+        page_info(
+            self.slice,
+            *has_more,
+            [items.first(), items.last()].map(|end| end.map(|(number, _)| cursor(*number))),
+        )
     }
 
     /// The length of the whole list, with the filter applied.

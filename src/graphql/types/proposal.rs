@@ -168,7 +168,7 @@ struct FieldChange<'a>(&'a ShownField);
 /// A field with the value that the author of a proposal saw, and the proposed one.
 #[Object]
 impl FieldChange<'_> {
-    /// Its name, or one of `owner`, `lifecycle`, `tombstone` and `members`.
+    /// Its name, or one of `owner`, `lifecycle`, `tombstone`, `members`, and `unreadable` for what a file has that fonds cannot read and shows as text.
     async fn field(&self) -> &str {
         &self.0.field
     }

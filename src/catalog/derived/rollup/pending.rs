@@ -16,7 +16,7 @@ use sea_orm::{
 use super::paths::ProjectPaths;
 use crate::catalog::{
     Result,
-    model::{Ancestry, BATCH, CountedItem, Entity, Key, counted_items, descendants, find},
+    model::{Ancestry, BATCH, CountedItem, Entity, Key, counted_items, find, living_descendants},
     store::{Alias, Db},
 };
 
@@ -99,7 +99,8 @@ impl PendingRollups {
         containers: &[Key],
         sign: i64,
     ) -> Result<()> {
-        let (mut entities, mut inside) = (entities.to_vec(), descendants(db, containers).await?);
+        let (mut entities, mut inside) =
+            (entities.to_vec(), living_descendants(db, containers).await?);
         for entity in &entities {
             inside.remove(&entity.key);
         }

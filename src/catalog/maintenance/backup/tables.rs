@@ -37,6 +37,7 @@ pub static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
         Table { since: 3, ..Table::of(checkpoint::Entity) },
         Table { since: 4, ..Table::of(batch::Entity) },
         Table { since: 4, ..Table::of(former_source_entry::Entity) },
+        Table { since: 4, ..Table::of(former_entity::Entity) },
         Table { since: 4, ..Table::of(proposal::Entity) },
         Table { since: 4, ..Table::of(proposed_edit::Entity) },
         Table { since: 4, ..Table::of(proposal_scope::Entity) },

@@ -216,6 +216,7 @@ impl Import<'_> {
                 Vec::from_iter(find::by_keys(self.write.db(), empty).await?.into_values());
             gone.sort_by_key(|collection| collection.key);
             let revisions = Vec::from_iter(gone.into_iter().map(Revision::of));
+            revisions.iter().try_for_each(|one| self.options.check_may_change(&one.after))?;
             self.authorize_revisions(&revisions).await?;
             withdraw(&mut self.write, revisions, &Withdrawal::pruned(collections.source)).await?;
             unused = others;

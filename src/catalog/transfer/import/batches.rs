@@ -6,7 +6,7 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use fonds_entity::{Kind, Lifecycle};
+use fonds_entity::Kind;
 use tokio::task::{JoinHandle, spawn_blocking};
 
 use super::{
@@ -119,14 +119,14 @@ impl Import<'_> {
             let revision = self.revision_for(&mut candidate, existing, &mut entries).await;
             let revision =
                 revision.map_err(|error| error.at(self.staging.place(&candidate.staged)))?;
-            if let Some(Revision { before: Some(before), .. }) =
-                revision.as_ref().filter(|one| self.options.draft && one.is_change())
-                && before.lifecycle != Lifecycle::Draft
+            if let Some(before) = revision
+                .as_ref()
+                .filter(|one| self.options.draft && one.is_change())
+                .and_then(|one| one.before.as_ref())
             {
-                let error = Error::Conflict(format!(
-                    "{before} is published, and --draft cannot keep a change to it from the public: use --propose"
-                ));
-                return Err(error.at(self.staging.place(&candidate.staged)));
+                self.options
+                    .check_may_change(before)
+                    .map_err(|error| error.at(self.staging.place(&candidate.staged)))?;
             }
             candidates.push((candidate, revision));
         }

@@ -55,7 +55,7 @@ use crate::{
         model::Key,
         operations::{Erased, Merges, attempts, load_merges},
         reader::Reader,
-        review::{Captured, ShownEdit, capture, first_changes, store_proposal},
+        review::{Captured, KINDS_IN_ORDER, ShownEdit, capture, first_changes, store_proposal},
         store::{IMPORTS, Wanted},
         write::Write,
     },
@@ -172,8 +172,7 @@ async fn import_in(
 ) -> Result<Imported> {
     let staging = catalog_ids::settle(write.view(), staging, &mut inputs, options).await?;
     let staging = destination::settle(write.db(), staging, &mut inputs, options).await?;
-    write.db().prepare_for_bulk().await?;
-    write.allow_replacing_lists();
+    write.begin_bulk().await?;
     write.allow_override(options.override_reason.as_deref())?;
     write.label().set_note(options.note.as_deref());
     if options.proposal.is_some() || !write.viewer().caller.has(Role::Editor) {
@@ -231,24 +230,19 @@ impl Import<'_> {
     /// Entities are stored before those that refer to them. Lists are set before the records arrive, so that each record
     /// is counted into its roll-ups once.
     async fn run(&mut self) -> Result<()> {
-        for kind in [
-            Kind::Organization,
-            Kind::Person,
-            Kind::UmbrellaProject,
-            Kind::Project,
-            Kind::Dataset,
-            Kind::Collection,
-        ] {
+        for kind in KINDS_IN_ORDER {
+            if kind == Kind::Record {
+                self.set_lists().await?;
+            }
             self.store_kind(kind).await?;
         }
-        self.set_lists().await?;
-        self.store_kind(Kind::Record).await?;
         if self.options.prune {
             self.prune().await?;
         }
         self.arrange_tables().await?;
         self.write.finish_deferred().await?;
         self.validate_containers().await?;
+        self.warn_of_published_changes().await?;
         self.validate_envelopes()
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fonds_entity::{Kind, Lifecycle};
 
 use crate::{
+    catalog::{Error, Result, model::Entity},
     formats::{Format, ShownTable},
     profiles::Profile,
 };
@@ -42,6 +43,16 @@ pub struct ImportOptions {
 }
 
 impl ImportOptions {
+    /// An import of drafts changes no field and no lifecycle of what is published.
+    pub(super) fn check_may_change(&self, entity: &Entity) -> Result<()> {
+        match self.draft && entity.lifecycle != Lifecycle::Draft {
+            false => Ok(()),
+            true => Err(Error::Conflict(format!(
+                "{entity} is published, and --draft cannot keep a change to it from the public: use --propose"
+            ))),
+        }
+    }
+
     /// For a new entity. Persons and organizations are never drafts.
     pub(super) fn lifecycle_of(&self, kind: Kind) -> Lifecycle {
         if self.draft && !kind.is_agent() { Lifecycle::Draft } else { Lifecycle::Active }

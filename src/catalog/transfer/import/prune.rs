@@ -121,6 +121,7 @@ impl Import<'_> {
         if let Some(first) = revisions.iter().find(|one| !one.after.kind().is_agent()) {
             self.check_is_not_empty(source, &first.after)?;
         }
+        revisions.iter().try_for_each(|one| self.options.check_may_change(&one.after))?;
         self.authorize_revisions(&revisions).await?;
         withdraw(&mut self.write, revisions, &Withdrawal::pruned(source.row.key)).await
     }

@@ -10,7 +10,7 @@ use crate::catalog::{
     access::{Caller, Role},
     model::{Entity, find},
     operations::{check_is_free, check_scope, check_shortcode},
-    write::{ResolvedMember, Revision, sharing_projects},
+    write::{ResolvedMember, Revision, is_repeated_in_files, sharing_projects},
 };
 
 impl ImportOptions {
@@ -50,17 +50,15 @@ impl Import<'_> {
         self.write.authorize(entity).await
     }
 
-    /// Even an unchanged entity gets a place in the file's source. Only agents and umbrella projects, which the files
-    /// of many projects repeat, need no right for that.
+    /// Even an unchanged entity gets a place in the file's source.
     pub(super) async fn authorize_place(
         &self,
         existing: Option<&Arc<Entity>>,
         owner: Option<&Arc<Entity>>,
     ) -> Result<()> {
-        let is_shared = |entity: &&Arc<Entity>| {
-            entity.kind().is_agent() || entity.kind() == Kind::UmbrellaProject
-        };
-        for entity in existing.filter(|entity| !is_shared(entity)).into_iter().chain(owner) {
+        for entity in
+            existing.filter(|entity| !is_repeated_in_files(entity.kind())).into_iter().chain(owner)
+        {
             self.authorize(entity).await?;
         }
         Ok(())

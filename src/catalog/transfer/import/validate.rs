@@ -89,6 +89,30 @@ impl Import<'_> {
         Ok(())
     }
 
+    /// Tells what an import of drafts cannot keep from the public.
+    pub(super) async fn warn_of_published_changes(&mut self) -> Result<()> {
+        if !self.options.draft {
+            return Ok(());
+        }
+        let mut holders = Vec::from_iter(
+            find::by_keys(self.write.db(), self.write.changed_containers()).await?.into_values(),
+        );
+        holders.retain(|holder| holder.is_active() && self.sees(holder));
+        holders.sort_by_key(|holder| holder.key);
+        for holder in holders {
+            let message = "it is published, so its list changes at once in spite of --draft";
+            self.outcome.report.notice(Finding::about(holder.kind(), &holder.id), message, message);
+        }
+        let agents = self.outcome.entities.iter().filter(|(kind, _)| kind.is_agent());
+        if let count @ 1.. = agents.map(|(_, counts)| counts.created).sum::<u64>() {
+            let message = format!(
+                "persons and organizations are never drafts, so the new ones are public at once: {count} in all"
+            );
+            self.outcome.report.notice(Finding::default(), "public agents", message);
+        }
+        Ok(())
+    }
+
     pub(super) fn validate_envelopes(&mut self) -> Result<()> {
         for file in &self.staging.files {
             for notice in &file.notices {

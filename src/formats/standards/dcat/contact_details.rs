@@ -8,11 +8,12 @@ use serde_json::Value;
 use super::DataCatalog;
 use crate::formats::{format::Format, mapping::Spelling};
 
-const KEYS: [&str; 2] = ["contactPoint", "mbox"];
-
 impl DataCatalog {
     /// How the names of a contact's unknown properties begin in `extras`.
     pub const CONTACT_EXTRAS: &str = "/contactPoint/";
+
+    /// The properties in which a file has contacts.
+    pub const CONTACT_KEYS: [&str; 2] = ["contactPoint", "mbox"];
 
     pub fn named(name: &str) -> Option<Self> {
         [Self::DcatUs, Self::Livewire].into_iter().find(|catalog| catalog.name() == name)
@@ -20,7 +21,9 @@ impl DataCatalog {
 
     /// The ids of the contacts that a spelling has in full.
     pub fn contacts_in(self, spelling: &Spelling) -> Vec<String> {
-        let kept = KEYS.into_iter().filter_map(|key| Some((key, spelling.source_of(key)?.clone())));
+        let kept = Self::CONTACT_KEYS
+            .into_iter()
+            .filter_map(|key| Some((key, spelling.source_of(key)?.clone())));
         let format: &dyn Format = &self;
         let (entry, _) = format.read(Kind::Dataset, "", &Value::from_iter(kept));
         entry.metadata.references().into_iter().map(|(_, id)| id.to_owned()).collect()
@@ -28,7 +31,7 @@ impl DataCatalog {
 
     /// Removes all contacts from a spelling. Returns whether there were any.
     pub fn forget_contacts(spelling: &mut Spelling) -> bool {
-        spelling.forget_under(&KEYS)
+        spelling.forget_under(&Self::CONTACT_KEYS)
     }
 
     /// Removes the extras of the contacts at some indexes. Returns whether there were any.
