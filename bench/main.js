@@ -9,6 +9,7 @@ import { writeArchive } from "./archive.js";
 import { againstBaseline } from "./baseline.js";
 import { breadth } from "./breadth.js";
 import { crowd } from "./crowd.js";
+import { desk } from "./desk.js";
 import { growth } from "./growth.js";
 import { imports } from "./imports.js";
 import { members } from "./members.js";
@@ -28,7 +29,7 @@ const DEFAULTS = {
   seconds: "6",
   connections: "16",
   databases: "postgres,sqlite",
-  parts: "transfer,peer,growth,breadth,crowd,imports,members,workbook,review",
+  parts: "transfer,peer,growth,breadth,crowd,imports,members,workbook,review,desk",
   baseline: "",
 };
 
@@ -109,6 +110,7 @@ try {
   if (parts.includes("members")) await members(engines, size.records / 1_000_000, plan);
   if (parts.includes("workbook")) await workbook(engines, Math.ceil(size.records / 5), size.seed, folder);
   if (parts.includes("review")) await review(engines, { ...size, records: Math.ceil(size.records / 10) }, folder);
+  if (parts.includes("desk")) await desk(engines, { ...size, records: Math.ceil(size.records / 10) }, plan);
 } catch (error) {
   console.error(error);
   process.exitCode = 1;

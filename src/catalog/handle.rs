@@ -97,6 +97,11 @@ impl Catalog {
         self.settings.site.as_ref()
     }
 
+    /// Whether visitors may propose corrections.
+    pub fn takes_suggestions(&self) -> bool {
+        self.settings.suggestions.is_some()
+    }
+
     pub fn slow_lane(&self) -> usize {
         self.settings.slow_lane.into()
     }

@@ -48,9 +48,10 @@ pub use model::{Coverage, DateBound, Entity, Facet, Key, Rights, TEST_NAAN};
 pub use open::open;
 pub use operations::{
     BulkEdit, Edit, Freezing, Permissions, Preview, Target, Token, Validation, Withdrawal,
-    assign_profile, authenticate, check_expiry, create_token, delete, delete_profile, find_profile,
-    freeze, list_profiles, list_tokens, merge_agents, permissions, preview_rule, publish,
-    recheck_token, revert, revoke_token, save, save_facility, save_profile, tombstone,
+    assign_profile, authenticate, check_expiry, close_session, create_link, create_token, delete,
+    delete_profile, find_profile, find_session, freeze, list_profiles, list_tokens, merge_agents,
+    open_session, permissions, preview_for_public, preview_rule, profile_for, publish,
+    recheck_token, redeem_link, revert, revoke_token, save, save_facility, save_profile, tombstone,
     update_registry, validate_stored,
 };
 pub use read::{

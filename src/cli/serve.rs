@@ -106,11 +106,12 @@ impl Serve {
             let mut greeting =
                 format!("Pages: http://{address}/\nGraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n");
             greeting += &match &scratch {
-                Some(folder) => format!(
-                    "Admin token: {}\nThe demo's data is gone when it stops.",
-                    demo::fill(catalog, folder.path()).await?
-                ),
-                None => format!("Database: {location}"),
+                Some(folder) => {
+let token = demo::fill(catalog, folder.path()).await?;
+let link = catalog::create_link(catalog, &catalog::authenticate(catalog, &token).await?).await?;
+format!("Desk: http://{address}/desk/sign-in?link={link}\nAdmin token: {token}\nThe demo's data is gone when it stops.")
+}
+None => format!("Desk: http://{address}/desk\nDatabase: {location}"),
             };
             print(greeting)?;
             tokio::select! {

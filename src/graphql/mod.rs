@@ -30,7 +30,7 @@ use crate::{
 };
 
 pub use execution::{Limits, write_json};
-pub use prepare::{Prepared, Refusal};
+pub use prepare::{Prepared, Refusal, registry};
 pub use schema::{sdl, subgraph_sdl};
 
 const LONG_QUERY_BYTES: usize = 8 * 1024;

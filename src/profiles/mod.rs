@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use built_in::{BASIC, DEFAULT};
 use fonds_entity::Kind;
-use jsonschema::Validator;
+use jsonschema::{Validator, error::ValidationErrorKind};
 pub use own::Definition;
 pub use report::{Finding, Group, Report, Severity};
 use serde_json::Value;
@@ -87,6 +87,29 @@ impl Profile {
                 }
             }
         }
+        Ok(found)
+    }
+
+    /// Each text in `json` that is not among the values which the profile lists for its place, with those values.
+    pub fn unlisted(
+        &self,
+        kind: Kind,
+        json: &Value,
+    ) -> Result<Vec<(String, Vec<String>)>, ProfileError> {
+        let mut found = Vec::new();
+        for error in self
+            .validators(Some(kind))?
+            .iter()
+            .flat_map(|(_, validator)| validator.iter_errors(json))
+        {
+            if let (ValidationErrorKind::Enum { options }, Some(text)) =
+                (error.kind(), error.instance().as_str())
+            {
+                let options = options.as_array().into_iter().flatten().filter_map(Value::as_str);
+                found.push((text.to_owned(), options.map(str::to_owned).collect()));
+            }
+        }
+        found.extend(self.base.as_ref().map_or(Ok(Vec::new()), |base| base.unlisted(kind, json))?);
         Ok(found)
     }
 

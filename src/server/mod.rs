@@ -2,10 +2,11 @@
 //!
 //! 1. `http` and `oidc`, which hold no state of the server,
 //! 2. `state`, which all requests share,
-//! 3. `middleware`, and the routes: `graphql`, `graphiql`, `rda`, `oai`, `web`, `downloads` and
-//!    `monitoring`,
+//! 3. `middleware`, and the routes: `graphql`, `graphiql`, `rda`, `oai`, `web`, `downloads`,
+//!    `desk` and `monitoring`,
 //! 4. this file and `listen`, which put them together.
 
+mod desk;
 mod downloads;
 mod graphiql;
 mod graphql;
@@ -53,6 +54,7 @@ impl Server {
             .route("/export/{format}/{*id}", get(export::show))
             .route("/oai", get(oai::by_get).post(oai::by_post))
             .merge(web::router())
+            .merge(desk::router(&app))
             .with_state(app.clone())
             .merge(graphiql::router(app.settings.graphiql_assets.as_deref())?)
             // The outermost comes first. Added one by one, each would be boxed and copied for every request.

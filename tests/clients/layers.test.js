@@ -10,7 +10,7 @@ const LAYERS = {
   catalog: `error resources store model settings changes access derived read rules validation handle reader
             write policies operations review worklists feed transfer jobs maintenance open mod`,
   formats: "json input mapping model output format description standards registry mod",
-  server: "http oidc state middleware graphql graphiql rda oai web downloads monitoring mod listen",
+  server: "http oidc state middleware graphql graphiql rda oai web downloads desk monitoring mod listen",
   graphql: "execution types mutation schema prepare mod",
 };
 const MOST_LOOSE_FILES = 8;

@@ -220,7 +220,7 @@ export async function serve(flags, token, wrapper) {
         output += `${line}\n`;
         origin ??= line.match(/(http:\/\/127\.0\.0\.1:\d+)\/graphiql/)?.[1];
         token ??= line.match(/Admin token: (fonds_\S+)/)?.[1];
-        if (origin && token) resolve({ origin, token, child, stop, stderr: () => stderr });
+        if (origin && token) resolve({ origin, token, child, stop, stderr: () => stderr, output: () => output });
       });
       closed.then(([code, signal]) => reject(new Error(`fonds ended with ${signal ?? code}:\n${output}`)));
       timer = setTimeout(

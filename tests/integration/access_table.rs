@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::{
     app::{Client, TestApp, column, items},
     builders::{collection, dasch_file, person, record, umbrella, url, with},
+    desk_access::PAGES,
     proposals::propose,
     registry::facility,
     samples::export_formats,
@@ -79,6 +80,11 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"facility(ror: "0aaaaaa11") { ror }"#, PUBLIC),
     ("holdings { objectCount }", PUBLIC),
     ("profiles { name }", PUBLIC),
+    (r#"requirements(kind: RECORD, of: "r") { requiredFields }"#, OWN_EDITOR_UNSEEN),
+    (r#"record(id: "r") { asPatch }"#, EMBARGOED),
+    (r#"records(filter: { text: "record" }) { nodes { id } }"#, EMBARGOED),
+    (r#"fieldViolations(id: "draft") { message }"#, OWN_EDITOR_UNSEEN),
+    ("tokens { name }", "UFFF+"),
     (r#"validate(id: "r") { valid }"#, OWN_EDITOR_UNSEEN),
     (r#"validate(document: { collectionName: "C" }) { valid }"#, ANY_EDITOR),
     (r#"batches(filter: { author: "editor" }) { nodes { id } }"#, OWN_REVIEWER),
@@ -158,6 +164,8 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
     (r#"updateRegistry(patch: { license: "CC0" })"#, "UFFF+"),
     (r#"saveProfile(name: "own", schema: {}, kinds: RECORD)"#, "UFFF+"),
     (r#"deleteProfile(name: "own")"#, "UFFF+"),
+    (r#"createToken(name: "new", role: READER)"#, "UFFF+"),
+    (r#"revokeToken(name: "new")"#, "UFFF+"),
     (r#"assignProfile(project: "0A01", profile: "basic")"#, "UFFF+"),
 ];
 
@@ -238,7 +246,7 @@ const ROUTES: &[(&str, u16)] = &[
     ("/v1/{*operation}", 404),
 ];
 
-async fn app() -> TestApp {
+pub async fn app() -> TestApp {
     let mut file =
         dasch_file("0A01", vec![with(record("r"), json!({ "pid": "10.1/r" })), record("r2")]);
     file["project"] = with(
@@ -263,7 +271,7 @@ async fn app() -> TestApp {
 }
 
 /// Makes a batch, two proposals and a job, and returns what stands for their ids in the table.
-async fn review_ids(app: &TestApp) -> [(&'static str, String); 4] {
+pub async fn review_ids(app: &TestApp) -> [(&'static str, String); 4] {
     // The profile `dasch` wants an agent in each credit.
     app.admin().run(&[r#"assignProfile(project: "0A01", profile: "basic")"#]).await;
     let editor = app.client(app.token("editor", &["--role", "editor"]));
@@ -279,7 +287,7 @@ async fn review_ids(app: &TestApp) -> [(&'static str, String); 4] {
     ]
 }
 
-fn caller(app: &TestApp, index: usize) -> Client<'_> {
+pub fn caller(app: &TestApp, index: usize) -> Client<'_> {
     match index {
         0 => app.anonymous(),
         1 => app.user("reader", &["0A01"]),
@@ -431,6 +439,11 @@ async fn the_table_has_every_field_and_route() {
         .map(str::to_owned);
     assert_eq!(
         paths.collect::<BTreeSet<_>>(),
-        ROUTES.iter().map(|(route, _)| name(route)).collect()
+        ROUTES
+            .iter()
+            .map(|(route, _)| route)
+            .chain(PAGES.iter().map(|(route, ..)| route))
+            .map(name)
+            .collect()
     );
 }

@@ -227,7 +227,7 @@ pub fn assert_mentions(text: &str, words: &[&str]) {
 
 pub struct Client<'a> {
     pub app: &'a TestApp,
-    token: Option<String>,
+    pub token: Option<String>,
 }
 
 impl Client<'_> {

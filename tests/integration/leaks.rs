@@ -6,6 +6,7 @@ use crate::{
     app::{Client, TestApp, assert_mentions, assert_same_json, column, items},
     builders::{collection, dasch_file, dataset, record, umbrella, url, with},
     catalogs::{data_json, livewire, livewire_dataset},
+    desk_access::Browser,
     export::whole_model,
     oai::between,
     registry::facility,
@@ -20,7 +21,7 @@ const MARKER: &str = "xyzzy";
 async fn look_everywhere(client: &Client<'_>) -> Value {
     let past = "versions { totalCount nodes { version author diff snapshot entity { name extras ... on Record { file { url } declaredAccessRights declaredEmbargoUntil declaredHowToCite }
         ... on Dataset { distribution { url } distributions { accessUrl downloadUrl } } ... on Collection { members { nodes { id entity { name } } } } }
-        entityVersion { id name extras ... on Record { file { url } } ... on Collection { memberships { nodes { memberId entity { id name } } } } } } }";
+        entityVersion { id name extras asPatch ... on Record { file { url } } ... on Collection { memberships { nodes { memberId entity { id name } } } } } } }";
     let lists = [
         "umbrellaProjects",
         "projects",
@@ -31,7 +32,7 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
         "organizations",
     ];
     let all = lists.map(|list| {
-        format!("{list}(first: 1000) {{ totalCount nodes {{ id version updatedAt {past} }} }}
+        format!("{list}(first: 1000) {{ totalCount nodes {{ id version updatedAt asPatch {past} }} }}
                  withdrawn_{list}: {list}(filter: {{ lifecycle: TOMBSTONE }}) {{ nodes {{ id {past} }} }}
                  named_{list}: {list}(filter: {{ nameContains: \"{MARKER}\" }}) {{ totalCount }}")
     });
@@ -53,7 +54,8 @@ async fn look_everywhere(client: &Client<'_>) -> Value {
     });
     let query = format!(
         r#"{{ {} {} {} typed: umbrellaProjects(filter: {{ typeOfData: "Video" }}) {{ totalCount }}
-           placed: records(filter: {{ place: "{MARKER}" }}) {{ totalCount }} numbered: records(filter: {{ identifier: "{MARKER}" }}) {{ totalCount }}
+           worded: records(filter: {{ text: "{MARKER}" }}) {{ totalCount }}
+        placed: records(filter: {{ place: "{MARKER}" }}) {{ totalCount }} numbered: records(filter: {{ identifier: "{MARKER}" }}) {{ totalCount }}
            boxed: search(text: "", filter: {{ boundingBox: {{ west: 0, south: 0, east: 2, north: 2 }} }}) {{ totalCount }}
            dated: search(text: "", filter: {{ dateFrom: "1070", dateUntil: "1070" }}) {{ totalCount }}
            facilities {{ totalCount nodes {{ ror objectCount collection {{ name }} }} }} holdings {{ objectCount byDiscipline {{ value count }} byCountry {{ value count }} }}
@@ -241,6 +243,12 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         assert_unmarked(&after);
         assert_same_json(&after["model"], &before["model"], "");
     }
+    let ids = ["0A01", "0B02", "0A01-d", "closed", "later-open", "h", "loose", "videos"];
+    for client in [&outsiders[1], &app.user("contributor", &["elsewhere"])] {
+        assert_unmarked(&Browser::of(client).await.read_all(&ids).await);
+    }
+    assert!(Browser::of(&admin).await.send("/desk/members?id=loose", "").await.1.contains(MARKER));
+
     let inside = look_everywhere(&admin).await;
     assert_eq!(inside["rest"]["search_marked"]["totalCount"], 5);
     assert!(inside["rest"]["key_draft"][0].is_object());
@@ -415,12 +423,24 @@ async fn what_is_hidden_answers_as_what_is_absent() {
             [answer("absent").await, answer("absent").await]
         );
     }
+    let browser = Browser::of(&outsider).await;
+    let at_desk = async |id| {
+        let mut pages = browser.read_all(&[id]).await;
+        pages.as_object_mut().unwrap().retain(|path, _| path.contains(&format!("id={id}")));
+        pages.to_string().replace(&format!("id={id}"), "")
+    };
+    assert_eq!(
+        [at_desk("hidden").await, at_desk("secret").await],
+        [at_desk("absent").await, at_desk("absent").await]
+    );
     for request in [
+        r#"{ requirements(kind: RECORD, of: "ID") { profile } }"#,
         r#"{ record(id: "ID", version: 1) { id } resolve(identifier: "ID") { id } }"#,
         r#"mutation { updateRecord(id: "ID", expectedVersion: 9, patch: {}) { id } }"#,
         r#"{ node(id: "ID") { id } entityVersion(id: "ID", version: 1) { id } past: node(id: "ID~version~1") { id } }"#,
         r#"{ collection(id: "mine") { membershipUnion(with: "ID") { totalCount } } }"#,
         r#"{ validate(id: "ID") { valid } }"#,
+        r#"{ fieldViolations(id: "ID") { message } }"#,
         r#"mutation { updateDataset(id: "ID", patch: {}) { id } }"#,
         r#"mutation { tombstone(id: "ID", reason: "R") { id } }"#,
         r#"mutation { revert(id: "ID", version: 9) { id } }"#,

@@ -1,10 +1,12 @@
 //! Who is asking.
 
+use serde::{Deserialize, Serialize};
+
 use crate::catalog::{Error, Result};
 
 /// Each role includes those before it. A reader sees past embargoes, a contributor also proposes, and an
 /// editor also writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Role {
     Reader,
     Contributor,
@@ -30,7 +32,7 @@ impl Role {
 }
 
 /// A caller's further rights, apart from its role in projects.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Grants {
     /// The ids of further datasets to which the role applies.
     pub datasets: Vec<String>,
@@ -39,7 +41,8 @@ pub struct Grants {
     pub has_mfa: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// A session keeps one as JSON. If a later release cannot read that, the session has ended.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Caller {
     /// Stored as the author of what it writes. A collection outside any project belongs to this
     /// name.
@@ -101,6 +104,10 @@ impl Caller {
     /// The ids of the projects to which the role is confined; none for all.
     pub fn projects(&self) -> Option<&[String]> {
         self.projects.as_deref()
+    }
+
+    pub fn datasets(&self) -> &[String] {
+        &self.grants.datasets
     }
 
     pub(in crate::catalog) fn is_anonymous(&self) -> bool {

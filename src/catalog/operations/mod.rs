@@ -17,10 +17,12 @@ mod ownership;
 mod permissions;
 mod preview;
 mod profiles;
+mod public_preview;
 mod publish;
 mod references;
 mod revert;
 mod revise;
+mod sessions;
 mod spellings;
 mod target;
 mod tokens;
@@ -38,10 +40,14 @@ pub use facilities::{save_facility, update_registry};
 pub use freeze::{Freezing, freeze};
 pub use permissions::{Permissions, permissions};
 pub use preview::{Preview, preview_rule};
-pub use profiles::{assign_profile, delete_profile, find_profile, list_profiles, save_profile};
+pub use profiles::{
+    assign_profile, delete_profile, find_profile, list_profiles, profile_for, save_profile,
+};
+pub use public_preview::preview_for_public;
 pub use publish::{announce, publish, publish_within};
 pub use references::{check_references, check_scope, check_scope_is_published, check_shortcode};
 pub use revert::revert;
+pub use sessions::{close_session, create_link, find_session, open_session, redeem_link};
 pub use spellings::prune_spellings;
 pub use target::{attempts, check_is_free, find_target, write_alone};
 pub use tokens::{

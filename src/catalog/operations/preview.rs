@@ -26,7 +26,7 @@ pub async fn preview_rule(
     size: usize,
     counts: bool,
 ) -> Result<Preview> {
-    reader.caller.check_may_write()?;
+    reader.caller.require(crate::catalog::Role::Contributor)?;
     let (viewer, mut preview) = (reader.viewer().await?, Preview::default());
     let mut place = if counts { 0 } else { after };
     while (counts || !preview.has_more)

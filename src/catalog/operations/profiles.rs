@@ -12,9 +12,10 @@ use crate::{
         access::{Caller, Role},
         handle::Catalog,
         model::{Entity, find},
+        reader::Reader,
         write::Revision,
     },
-    profiles::{Definition, Profile},
+    profiles::{BASIC, DEFAULT, Definition, Profile},
 };
 
 const MAX_NAME_BYTES: usize = 64;
@@ -112,4 +113,33 @@ fn check_is_own(name: &str) -> Result<()> {
         ))),
         false => Ok(()),
     }
+}
+
+/// The name of the profile that a new entity gets. `wanted` counts only outside any project.
+pub fn first_profile<'a>(
+    kind: Kind,
+    project: Option<&'a Entity>,
+    wanted: Option<&'a str>,
+) -> &'a str {
+    let usual = if kind == Kind::Collection { BASIC } else { DEFAULT };
+    project.map(|project| project.profile.as_str()).or(wanted).unwrap_or(usual)
+}
+
+/// The profile that checks the entity with the id `of`, or a new one of another kind that this would own.
+pub async fn profile_for(reader: &Reader, kind: Kind, of: Option<&str>) -> Result<Arc<Profile>> {
+    reader.caller.require(Role::Contributor)?;
+    let viewer = reader.viewer().await?;
+    let view = reader.view(&viewer);
+    let entity = match of {
+        Some(id) => Some(view.by_id(id).await?.ok_or_else(|| Error::not_found("entity", id))?),
+        None => None,
+    };
+    let project = view.rows_by_keys(entity.as_ref().and_then(|entity| entity.project_key)).await?;
+    let project = project.values().next().map(Arc::as_ref);
+    let own = entity
+        .as_ref()
+        .filter(|entity| entity.kind() == kind)
+        .map(|entity| entity.profile.as_str());
+    let name = project.and_then(|project| project.assigned_profile.as_deref()).or(own);
+    reader.catalog.profiles.named(view.db, name.unwrap_or(first_profile(kind, project, None))).await
 }

@@ -12,19 +12,17 @@ use fonds_entity::{
 use super::{
     edit::{Edit, Target},
     ownership::{check_may_get_owner, inherit_owner},
+    profiles::first_profile,
     references::{check_scope, check_shortcode},
     spellings::{clear_unreadable, drop_replaced_dating},
     target::{check_is_free, check_version},
 };
-use crate::{
-    catalog::{
-        Error, Result, Subject,
-        model::{Entity, Key, mint_id},
-        rules::Matcher,
-        validation::{Violations, malformed_values},
-        write::{Revision, Write},
-    },
-    profiles,
+use crate::catalog::{
+    Error, Result, Subject,
+    model::{Entity, Key, mint_id},
+    rules::Matcher,
+    validation::{Violations, malformed_values},
+    write::{Revision, Write},
 };
 
 pub struct Reviser<'a> {
@@ -151,15 +149,10 @@ impl Reviser<'_> {
             edit.owner = placed.map(|()| (kind, id));
         }
         if revision.before.is_none() {
-            match (edit.kind, revision.after.project_key.and_then(|key| self.projects.get(&key))) {
-                (Kind::Project, _) => write.authorize_new_project(&revision.after)?,
-                (_, Some(project)) => revision.after.profile.clone_from(&project.profile),
-                (Kind::Collection, None) => {
-                    edit.profile.unwrap_or(profiles::BASIC).clone_into(&mut revision.after.profile)
-                }
-                _ => edit
-                    .profile
-                    .unwrap_or(profiles::DEFAULT)
+            let project = revision.after.project_key.and_then(|key| self.projects.get(&key));
+            match edit.kind {
+                Kind::Project => write.authorize_new_project(&revision.after)?,
+                kind => first_profile(kind, project.map(Arc::as_ref), edit.profile)
                     .clone_into(&mut revision.after.profile),
             }
         }

@@ -2,7 +2,11 @@
 
 use fonds_entity::{tables::token, text::clean};
 use jiff::Timestamp;
-use sea_orm::{ActiveValue::Set, ColumnTrait, EntityTrait, QueryFilter, sea_query::OnConflict};
+use sea_orm::{
+    ActiveValue::Set,
+    ColumnTrait, EntityTrait, QueryFilter,
+    sea_query::{Expr, OnConflict},
+};
 
 use crate::{
     catalog::{
@@ -124,9 +128,11 @@ pub async fn revoke_token(catalog: &Catalog, caller: &Caller, name: &str) -> Res
 
 /// A secret that does not work is an error, never an anonymous caller.
 pub async fn authenticate(catalog: &Catalog, secret: &str) -> Result<Caller> {
-    let query = token::Entity::find()
-        .filter(token::Column::Hash.eq(sha256(secret)))
-        .filter(token::Column::RevokedAt.is_null());
+    caller_of_token(catalog, token::Column::Hash.eq(sha256(secret))).await
+}
+
+pub(super) async fn caller_of_token(catalog: &Catalog, which: Expr) -> Result<Caller> {
+    let query = token::Entity::find().filter(which).filter(token::Column::RevokedAt.is_null());
     let Some(row) = query.all(&catalog.store.db()).await?.pop() else {
         return Err(Error::Unauthenticated(
             "the token is unknown or revoked: ask for a new one".to_owned(),

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use fonds_entity::Kind;
+use fonds_entity::{Kind, Lifecycle};
 
 use crate::{
     catalog::{
         Error, Result,
         access::{Role, View, Viewer},
-        model::{Entity, find},
+        model::{Entity, TEST_NAAN, find},
         read::redact_for_export,
         reader::Reader,
         resources::allow_fan_out,
@@ -69,6 +69,15 @@ pub async fn violations_against(
     entities: &[Arc<Entity>],
     asked: Option<&Arc<Profile>>,
 ) -> Result<Vec<Vec<Violation>>> {
+    // Publishing mints an ARK, so a draft does not lack a PID.
+    let with_pid = |entity: &Arc<Entity>| match entity.lifecycle {
+        Lifecycle::Draft if entity.pid().is_none() => Arc::new(Entity {
+            minted_pid: Some(format!("ark:/{TEST_NAAN}/draft")),
+            ..Entity::clone(entity)
+        }),
+        _ => entity.clone(),
+    };
+    let entities = &Vec::from_iter(entities.iter().map(with_pid));
     match asked {
         Some(asked) => {
             let subject = |entity| Subject::stored(entity, asked.clone());

@@ -9,7 +9,7 @@ use crate::{
     catalog::{
         Result,
         access::{Role, Viewer},
-        model::Entity,
+        model::{Entity, Key},
         operations::violations_against,
         read::redact_for_export,
         reader::Reader,
@@ -27,6 +27,8 @@ pub struct IncompleteFilter {
     pub profile: Option<Arc<Profile>>,
     /// As the profile's format names it, at any depth.
     pub field: Option<String>,
+    /// A page ends early when so many have been checked. It does not apply if the list is counted.
+    pub check_at_most: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -35,12 +37,12 @@ pub struct Incomplete {
     pub findings: Vec<Finding>,
 }
 
-/// In the order of creation, and only forwards.
+/// In the order of creation, and only forwards. A page that ends early comes with the last key that it has checked.
 pub async fn incomplete_entities(
     reader: &Reader,
     filter: IncompleteFilter,
     slice: Slice,
-) -> Result<Listed<Incomplete>> {
+) -> Result<(Listed<Incomplete>, Option<Key>)> {
     reader.caller.require(Role::Editor)?;
     // A cached row may have an outdated source spelling.
     let viewer = Viewer::clone(&*reader.viewer().await?).with_snapshot(None);
@@ -53,11 +55,19 @@ pub async fn incomplete_entities(
             .is_none_or(|field| pointer_keys(&violation.pointer).any(|key| key == *field))
     };
     let (mut items, mut total, mut after) = (Vec::new(), 0, if slice.counts { 0 } else { start });
+    let mut left = filter.check_at_most.filter(|_| !slice.counts).unwrap_or(usize::MAX).max(1);
     while (slice.counts || items.len() <= slice.size)
-        && let batch = next_batch(view, filter.project.as_deref(), of_kind.clone(), after).await?
-        && let Some(last) = batch.last()
+        && let mut batch =
+            next_batch(view, filter.project.as_deref(), of_kind.clone(), after).await?
+        && !batch.is_empty()
     {
-        after = last.key;
+        if left == 0 {
+            return Ok((slice.cut(items, total), Some(after)));
+        }
+        let is_cut = batch.len() > left;
+        batch.truncate(left);
+        left -= batch.len();
+        after = batch.last().map_or(after, |last| last.key);
         let entities = redact_for_export(view, &batch).await?;
         let found =
             violations_against(view, &reader.catalog.profiles, &entities, filter.profile.as_ref())
@@ -74,6 +84,9 @@ pub async fn incomplete_entities(
                 items.push((entity.key, Incomplete { entity, findings }));
             }
         }
+        if is_cut && items.len() <= slice.size {
+            return Ok((slice.cut(items, total), Some(after)));
+        }
     }
-    Ok(slice.cut(items, total))
+    Ok((slice.cut(items, total), None))
 }

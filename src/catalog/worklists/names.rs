@@ -2,23 +2,27 @@
 
 use std::{cmp::Reverse, collections::HashMap};
 
-use fonds_entity::tables::entity;
+use fonds_entity::{
+    Kind, Lifecycle,
+    tables::{entity, rollup},
+    values::Attribution,
+};
 use sea_orm::{
-    ColumnTrait,
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect,
     sea_query::{Expr, ExprTrait, Func},
 };
 
-use super::scope::next_batch;
+use super::scope::{in_scope, next_batch};
 use crate::catalog::{
     Error, Result, Subject,
-    access::{Caller, Role},
+    access::{Caller, Role, View},
     handle::Catalog,
-    model::Entity,
+    model::{Entity, Facet},
     operations::{Edit, Target, apply_edits, attempts},
     reader::Reader,
     resources::Charge,
     review::{Batch, Listed, Slice, load_batch},
-    store::Wanted,
+    store::{Compare, Subquery, Wanted},
     write::Write,
 };
 
@@ -44,22 +48,57 @@ pub async fn unlinked_names(
 ) -> Result<Listed<(String, i64)>> {
     reader.caller.require(Role::Editor)?;
     let viewer = reader.viewer().await?;
-    let (mut counts, mut charges, mut after) = (HashMap::<String, i64>::new(), Vec::new(), 0);
-    while let batch = next_batch(reader.view(&viewer), project, None, after).await?
-        && let Some(last) = batch.last()
-    {
-        after = last.key;
-        let mut bytes = 0;
-        for name in batch.iter().flat_map(|entity| names_in(entity)) {
-            let count = counts.entry(name.to_owned()).or_default();
-            bytes += if *count == 0 { name.len() + ENTRY_BYTES } else { 0 };
-            *count += 1;
+    let view = reader.view(&viewer);
+    let mut counts = names_of_published_records(view, project).await?;
+    let mut charge = Charge::new(counts.keys().map(|name| name.len() + ENTRY_BYTES).sum())?;
+    let containers = Kind::ALL
+        .into_iter()
+        .filter(|kind| kind.is_container())
+        .map(|kind| entity::Column::Kind.eq_const(kind));
+    let drafts = entity::Column::Lifecycle
+        .eq_const(Lifecycle::Draft)
+        .and(entity::Column::Kind.eq_const(Kind::Record));
+    for others in containers.chain([drafts]) {
+        let mut after = 0;
+        while let batch = next_batch(view, project, Some(others.clone()), after).await?
+            && let Some(last) = batch.last()
+        {
+            after = last.key;
+            for name in batch.iter().flat_map(|entity| names_in(entity)) {
+                let count = counts.entry(name.to_owned()).or_default();
+                charge.add(if *count == 0 { name.len() + ENTRY_BYTES } else { 0 })?;
+                *count += 1;
+            }
         }
-        charges.push(Charge::new(bytes)?);
     }
     let mut counts = Vec::from_iter(counts);
     counts.sort_unstable_by(|a, b| (Reverse(a.1), &a.0).cmp(&(Reverse(b.1), &b.0)));
     Ok(slice.of_all(counts))
+}
+
+/// From the roll-ups of their datasets, so that no record is read.
+async fn names_of_published_records(
+    view: View<'_>,
+    project: Option<&str>,
+) -> Result<HashMap<String, i64>> {
+    let datasets = in_scope(view, project).filter(entity::Column::Kind.eq_const(Kind::Dataset));
+    // A name's row has its count, and the rows of its roles have its spelling.
+    let records = Expr::case(rollup::Column::Variant.eq(""), rollup::Column::Records.into_expr())
+        .finally(0_i64);
+    let names = rollup::Entity::find()
+        .filter(rollup::Column::ContainerKey.among(datasets.only(entity::Column::Key)))
+        .filter(rollup::Column::Facet.eq(Facet::Attribution.code()))
+        .filter(rollup::Column::Value.like("name %"))
+        .group_by(rollup::Column::Value)
+        .select_only()
+        .expr(rollup::Column::Body.max())
+        .expr(Func::cast_as(Func::sum(records), "BIGINT"));
+    let mut counts = HashMap::new();
+    for (body, count) in view.db.in_lane().tuples::<(String, i64)>(names).await? {
+        let credit: Attribution = serde_json::from_str(&body)?;
+        counts.extend(credit.name.filter(|_| count > 0).map(|name| (name, count)));
+    }
+    Ok(counts)
 }
 
 /// Credits an agent in place of a name, wherever the caller may change that. None if nothing has the name.

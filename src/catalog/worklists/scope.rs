@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fonds_entity::tables::entity;
-use sea_orm::{EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{EntityTrait, QueryFilter, Select, sea_query::Expr};
 
 use crate::catalog::{
     Result,
@@ -13,7 +13,15 @@ use crate::catalog::{
     store::{Compare, all_of},
 };
 
-/// The next batch of what the caller's role applies to, without tombstones.
+/// What the caller's role applies to, without tombstones.
+pub fn in_scope(view: View<'_>, project: Option<&str>) -> Select<entity::Entity> {
+    entity::Entity::find()
+        .filter(view.viewer.condition(entity::Entity))
+        .filter(view.viewer.covering(entity::Entity))
+        .filter(all_of(project.map(|id| entity::Column::ProjectKey.among(keys_by_ids([id])))))
+}
+
+/// The next batch of that.
 pub async fn next_batch(
     view: View<'_>,
     project: Option<&str>,
@@ -21,10 +29,6 @@ pub async fn next_batch(
     after: Key,
 ) -> Result<Vec<Arc<Entity>>> {
     allow_fan_out();
-    let in_project = project.map(|id| entity::Column::ProjectKey.among(keys_by_ids([id])));
-    let own = entity::Entity::find()
-        .filter(view.viewer.condition(entity::Entity))
-        .filter(view.viewer.covering(entity::Entity))
-        .filter(all_of(in_project.into_iter().chain(condition)));
+    let own = in_scope(view, project).filter(all_of(condition));
     find::load(view.db.in_lane(), batch_after(after, own)).await
 }

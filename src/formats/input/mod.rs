@@ -63,12 +63,22 @@ pub struct Input {
 pub enum ReadError {
     #[error("{0}")]
     Malformed(String),
+    /// A table can be read once its user has said what these columns hold.
+    #[error("{0}")]
+    UnknownColumns(String, Vec<SampledColumn>),
     #[error("{0}")]
     TooLarge(String),
     #[error("cannot be read: {0}")]
     Io(#[from] io::Error),
     #[error("reading was stopped")]
     Stopped,
+}
+
+#[derive(Debug)]
+pub struct SampledColumn {
+    pub header: String,
+    pub field: String,
+    pub samples: Vec<String>,
 }
 
 impl Input {

@@ -84,10 +84,13 @@ impl Input {
 
 /// The cause of a refusal may be that another sheet has the table, or that formulas lack results.
 fn with_notices(error: ReadError, notices: &[String]) -> ReadError {
+    let noted =
+        |cause| notices.iter().fold(cause, |text, notice| format!("{text}. Note that {notice}"));
     match error {
-        ReadError::Malformed(cause) => ReadError::Malformed(
-            notices.iter().fold(cause, |text, notice| format!("{text}. Note that {notice}")),
-        ),
+        ReadError::Malformed(cause) => ReadError::Malformed(noted(cause)),
+        ReadError::UnknownColumns(cause, columns) => {
+            ReadError::UnknownColumns(noted(cause), columns)
+        }
         error => error,
     }
 }

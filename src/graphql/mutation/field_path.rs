@@ -6,13 +6,9 @@
 
 use async_graphql::{
     InputType, Name, PathSegment, Value,
-    indexmap::IndexMap,
     registry::{MetaType, MetaTypeName, Registry},
 };
-use fonds_entity::{
-    Kind,
-    metadata::{Fields, Metadata},
-};
+use fonds_entity::{Kind, metadata::Metadata};
 
 use super::{
     inputs::{
@@ -25,6 +21,7 @@ use super::{
 use crate::{
     catalog::{Edit, Target, check_deadline},
     formats::{Entry, Format, pointer_keys},
+    graphql::types::as_patch,
 };
 
 pub struct FieldSearch<'a> {
@@ -56,7 +53,7 @@ impl FieldSearch<'_> {
         let mut candidates = Vec::from_iter(input_fields.values());
         candidates
             .sort_by_key(|field| (!is_namesake(&field.name), child(given, &field.name).is_none()));
-        let values = as_input(self.metadata);
+        let values = as_patch::fields(self.metadata);
         for candidate in &candidates {
             let name = candidate.name.as_str();
             let Some(value) = values.get(name) else { continue };
@@ -176,25 +173,7 @@ fn replaced(mut whole: Value, path: &[PathSegment], new: Value) -> Value {
     whole
 }
 
-/// All fields, as a patch would give them.
-fn as_input(metadata: &Metadata) -> IndexMap<Name, Value> {
-    let own = match &metadata.fields {
-        Fields::UmbrellaProject(own) => own.to_value(),
-        Fields::Project(own) => own.to_value(),
-        Fields::Dataset(own) => own.to_value(),
-        Fields::Collection(own) => own.to_value(),
-        Fields::Record(own) => own.to_value(),
-        Fields::Person(own) => own.to_value(),
-        Fields::Organization(own) => own.to_value(),
-    };
-    // A record's own fields have names that `declared` has too, so they come last.
-    let Metadata { identity, usage, declared, .. } = metadata;
-    let groups = [identity.to_value(), usage.to_value(), declared.to_value(), own].into_iter();
-    let fields = |group| if let Value::Object(fields) = group { fields } else { IndexMap::new() };
-    groups.flat_map(fields).collect()
-}
-
-fn edit_of(kind: Kind, patch: Value) -> Option<Edit> {
+pub fn edit_of(kind: Kind, patch: Value) -> Option<Edit> {
     fn parse<P: InputType + IntoEdit>(patch: Value) -> Option<Edit> {
         Some(P::parse(Some(patch)).ok()?.into_edit(Target::New { id: None, publish: false }))
     }

@@ -2,7 +2,7 @@
 
 mod bulk;
 mod entities;
-mod field_path;
+pub mod field_path;
 mod import;
 mod input_path;
 mod inputs;
@@ -14,8 +14,10 @@ mod patch;
 mod profiles;
 mod proposed_edits;
 mod registry;
+pub mod requirements;
 mod review;
 mod sample;
+mod tokens;
 
 use std::sync::Arc;
 
@@ -36,6 +38,7 @@ pub struct Mutation(
     lifecycle::LifecycleMutations,
     registry::RegistryMutations,
     profiles::ProfileMutations,
+    tokens::TokenMutations,
     review::ReviewMutations,
     bulk::BulkMutations,
     import::ImportMutations,

@@ -33,6 +33,8 @@ use crate::{
     graphql::execution::{Limits, Size, error},
 };
 
+pub use validate::registry;
+
 /// How much query text the cache holds. A parsed query takes some thirty times as much.
 const CACHE_BYTES: u64 = 1024 * 1024;
 const CACHE_QUERIES: usize = 1000;

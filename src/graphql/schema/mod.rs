@@ -2,12 +2,14 @@
 
 mod federation;
 mod feed;
+mod forms;
 mod preview;
 mod query;
 mod review;
 mod scalars;
 mod search;
 mod stream;
+mod tokens;
 mod worklists;
 
 use std::sync::LazyLock;

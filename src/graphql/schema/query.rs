@@ -5,9 +5,11 @@ use async_graphql::{Context, ID, Object};
 use super::{
     federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
+    forms::Forms,
     preview::Previews,
     review::Review,
     search::Search,
+    tokens::Tokens,
     worklists::Worklists,
 };
 use crate::{
@@ -246,6 +248,16 @@ impl Query {
     #[graphql(flatten)]
     fn review(&self) -> Review {
         Review
+    }
+
+    #[graphql(flatten)]
+    fn forms(&self) -> Forms {
+        Forms
+    }
+
+    #[graphql(flatten)]
+    fn tokens(&self) -> Tokens {
+        Tokens
     }
 
     #[graphql(flatten)]

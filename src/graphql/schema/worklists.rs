@@ -1,9 +1,12 @@
 //! The queries for what needs a curator's work.
 
+use std::sync::Arc;
+
 use async_graphql::{Context, Enum, ID, InputObject, Object, SimpleObject};
 use fonds_entity::Kind;
 use futures_util::future::try_join_all;
 
+use super::forms::{FieldViolation, place};
 use crate::{
     catalog::{self, Duplicates, Error, Result},
     graphql::{
@@ -15,6 +18,7 @@ use crate::{
             validation::{Finding, profile_named},
         },
     },
+    profiles::Profile,
 };
 
 /// The most agents that a group of duplicates shows.
@@ -34,7 +38,7 @@ struct IncompleteFilter {
 }
 
 #[derive(Clone)]
-struct IncompleteEntity(catalog::Incomplete);
+struct IncompleteEntity(catalog::Incomplete, Option<Arc<Profile>>);
 
 /// An entity that does not meet a profile.
 #[Object]
@@ -48,6 +52,11 @@ impl IncompleteEntity {
     /// All that it lacks.
     async fn violations(&self) -> Vec<Finding> {
         self.0.findings.iter().cloned().map(Finding).collect()
+    }
+
+    /// The same, at the fields of its patch.
+    async fn field_violations(&self, ctx: &Context<'_>) -> Result<Vec<FieldViolation>> {
+        place(ctx, &self.0.entity, self.1.clone(), &self.0.findings).await
     }
 }
 
@@ -112,14 +121,30 @@ impl Worklists {
         #[graphql(desc = "How many to give: 20 by default, 1,000 at most.")] first: Option<i32>,
         #[graphql(desc = "Start after this cursor.")] after: Option<String>,
         #[graphql(desc = "Keep only what meets all of these.")] filter: Option<IncompleteFilter>,
+        #[graphql(
+            desc = "End the page when so many entities have been checked, even if it is empty. `endCursor` then leads on. It does not apply with `totalCount`."
+        )]
+        check_at_most: Option<u32>,
     ) -> Result<NumberedConnection<IncompleteEntity>> {
         let (reader, slice) =
             (Loader::of(ctx)?.reader(), slice(ctx, [first, None], [after, None])?);
         let IncompleteFilter { project, kind, profile, field } = filter.unwrap_or_default();
         let profile = profile_named(reader, profile).await?;
-        let filter = catalog::IncompleteFilter { project: project.map(text), kind, profile, field };
-        let listed = Box::pin(catalog::incomplete_entities(reader, filter, slice)).await?;
-        NumberedConnection::new(ctx, slice, listed.map(IncompleteEntity))
+        let filter = catalog::IncompleteFilter {
+            project: project.map(text),
+            kind,
+            profile: profile.clone(),
+            field,
+            check_at_most: check_at_most.map(|count| count as usize),
+        };
+        let (listed, early_end) =
+            Box::pin(catalog::incomplete_entities(reader, filter, slice)).await?;
+        Ok(NumberedConnection::new(
+            ctx,
+            slice,
+            listed.map(|one| IncompleteEntity(one, profile.clone())),
+        )?
+        .ending_at(early_end))
     }
 
     /// For an editor: the groups of agents that may be duplicates, for `mergeAgents`. The surest come first.
@@ -137,7 +162,7 @@ impl Worklists {
         NumberedConnection::new(ctx, slice, listed.map(DuplicateGroup))
     }
 
-    /// For an editor: the credited names that are linked to nobody, the most frequent first. It reads all that the caller may edit.
+    /// For an editor: the credited names that are linked to nobody, the most frequent first.
     async fn unlinked_names(
         &self,
         ctx: &Context<'_>,

@@ -329,11 +329,14 @@ pub struct RecordFilter {
     dataset: Option<ID>,
     /// The collection with this id lists it.
     collection: Option<ID>,
+    /// A `search` for this text finds it.
+    text: Option<String>,
 }
 
 impl Filter for RecordFilter {
     fn conditions(self) -> Vec<Condition> {
         let conditions = [
+            self.text.as_deref().and_then(clean).map(Condition::Found),
             self.dataset.map(text).map(Condition::OwnedBy),
             self.collection.map(text).map(Condition::ListedBy),
         ];

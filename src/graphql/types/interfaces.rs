@@ -53,6 +53,7 @@ macro_rules! entity_interface {
             field(name = "updated_at", ty = "DateTime", desc = "When it last changed."),
             field(name = "profile", ty = "String", desc = "The name of the profile that says when it is complete."),
             field(name = "extras", ty = "Value", desc = "The properties that the model has no field for."),
+            field(name = "as_patch", ty = "Value", desc = "Its own fields that have a value, as its patch would give them."),
             field(name = "tombstone", ty = "Option<Tombstone>", desc = "Why it was withdrawn, if it was."),
             field(name = "permissions", ty = "Permissions", desc = "What the caller may do with it."),
             field(

@@ -4,6 +4,7 @@
 mod access;
 mod agents;
 mod ancestors;
+pub mod as_patch;
 pub mod batch;
 pub mod catalog_types;
 pub mod change;
@@ -31,11 +32,12 @@ mod record;
 mod redacted;
 pub mod registry;
 mod rollups;
+pub mod token;
 mod umbrella_project;
 pub mod validation;
 mod values;
 pub mod version_id;
-mod viewer;
+pub mod viewer;
 
 use std::sync::Arc;
 

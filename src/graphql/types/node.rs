@@ -14,6 +14,7 @@ use super::{
     AnyEntity, DateTime, Maybe,
     access::links_are_withheld,
     ancestors::ancestors,
+    as_patch,
     connection::Item,
     history::{Tombstone, VersionConnection},
     version_id,
@@ -190,6 +191,15 @@ impl Core {
             metadata.to_mut().remove_links();
         }
         Ok(metadata.identity.extras.clone().unwrap_or_else(|| Map::new().into()))
+    }
+
+    /// Its own fields that have a value, as its patch would give them. This is for filling a form.
+    pub async fn as_patch(&self, ctx: &Context<'_>) -> Result<Value> {
+        let mut metadata = Cow::Borrowed(&self.entity.metadata);
+        if links_are_withheld(ctx, &self.entity).await? {
+            metadata.to_mut().remove_links();
+        }
+        as_patch::of(&ctx.schema_env.registry, &metadata).map(Value::Object)
     }
 
     /// Why it was withdrawn, if it was.

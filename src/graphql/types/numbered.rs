@@ -69,12 +69,18 @@ pub fn page_info(
 pub struct NumberedConnection<T> {
     listed: Listed<T>,
     slice: Slice,
+    /// Where the list goes on, if the page has ended before it was full.
+    early_end: Option<i64>,
 }
 
 impl<T> NumberedConnection<T> {
     pub fn new(ctx: &Context<'_>, slice: Slice, listed: Listed<T>) -> Result<Self> {
         Loader::of(ctx)?.response_limit.take_entities(listed.items.len())?;
-        Ok(Self { listed, slice })
+        Ok(Self { listed, slice, early_end: None })
+    }
+
+    pub fn ending_at(self, early_end: Option<i64>) -> Self {
+        Self { early_end, ..self }
     }
 }
 
@@ -104,10 +110,11 @@ impl<T: OutputType + Clone> NumberedConnection<T> {
     /// Where this page stands in the list.
     async fn page_info(&self) -> PageInfo {
         let Listed { items, has_more, .. } = &self.listed;
+        let [first, last] = [items.first(), items.last()].map(|end| end.map(|(number, _)| *number));
         page_info(
             self.slice,
-            *has_more,
-            [items.first(), items.last()].map(|end| end.map(|(number, _)| cursor(*number))),
+            *has_more || self.early_end.is_some(),
+            [first, self.early_end.or(last)].map(|end| end.map(cursor)),
         )
     }
 

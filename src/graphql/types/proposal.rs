@@ -7,7 +7,7 @@ use fonds_entity::{Kind, tables::proposal::Status};
 use serde_json::Value;
 
 use super::{
-    DateTime, Maybe,
+    DateTime, Maybe, as_patch,
     batch::Batch,
     filters::text,
     numbered::{NumberedConnection, cursor, slice},
@@ -155,6 +155,13 @@ impl ProposedEdit {
     /// Whether the proposal creates it.
     async fn is_new(&self) -> bool {
         self.0.is_new
+    }
+
+    /// The proposed values as a patch, for `amendProposal`. It is `null` if the edit changes more than fields. A new entity's `owner` and `lifecycle` are left out.
+    async fn as_patch(&self, ctx: &Context<'_>) -> Option<Value> {
+        let is_given_apart = |field: &str| self.0.is_new && ["owner", "lifecycle"].contains(&field);
+        let changes = self.0.fields.iter().filter(|change| !is_given_apart(&change.field));
+        as_patch::of_changes(&ctx.schema_env.registry, self.0.kind, &Vec::from_iter(changes))
     }
 
     /// The fields that would change.

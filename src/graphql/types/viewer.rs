@@ -7,7 +7,7 @@ use crate::catalog::{self, Caller};
 /// What a token or a sign-in allows. Each role includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, Enum)]
 #[graphql(remote = "catalog::Role")]
-enum Role {
+pub enum Role {
     /// Also reads what is under an embargo or restricted.
     Reader,
     /// Also proposes changes.
@@ -27,6 +27,8 @@ pub struct Viewer {
     role: Option<Role>,
     /// The ids of the projects to which the role is confined, or `null` if it applies to all.
     project_ids: Option<Vec<ID>>,
+    /// The ids of further datasets to which the role applies.
+    dataset_ids: Vec<ID>,
 }
 
 impl Viewer {
@@ -35,6 +37,7 @@ impl Viewer {
         Some(Self {
             name: caller.name()?.to_owned(),
             role: caller.role().map(Role::from),
+            dataset_ids: caller.datasets().iter().cloned().map(ID).collect(),
             project_ids: caller.projects().map(|ids| ids.iter().cloned().map(ID).collect()),
         })
     }
@@ -53,6 +56,11 @@ impl Permissions {
     /// Add, change and remove the members of this collection.
     async fn can_change_members(&self) -> bool {
         self.0.can_change_members
+    }
+
+    /// Propose changes to it. A visitor's suggestion does not count.
+    async fn can_propose(&self) -> bool {
+        self.0.can_propose
     }
 
     /// Publish this draft.

@@ -17,7 +17,7 @@ use crate::{
     catalog::{self, Caller, Catalog, Error, Result, Scratch, wait_in_line},
     formats::{ExportFormat, Site, file_stem},
     server::{
-        http::{extensions::ClientAddress, headers::authorization, rejection::Rejection},
+        http::{extensions::ClientAddress, headers::authorization},
         state::App,
     },
 };
@@ -32,33 +32,43 @@ pub async fn show(
 ) -> Response {
     let response = async {
         let caller = app.admit(address, &authorization(&headers)).await?;
-        let format = ExportFormat::named(&format).ok_or_else(|| {
-            Error::NotFound(format!(
-                "there is no format `{format:.80}`: take one of {}",
-                ExportFormat::names().join(", ")
-            ))
-        })?;
-        let id = clean(&id).unwrap_or_default();
-        let file = Box::pin(write(&app, &caller, format, &id, app.site(&headers))).await?;
-        let (charset, disposition) =
-            if format.is_text() { ("; charset=utf-8", "inline") } else { ("", "attachment") };
-        let headers = [
-            (header::CONTENT_TYPE, format!("{}{charset}", format.media_type())),
-            (
-                header::CONTENT_DISPOSITION,
-                format!("{disposition}; filename=\"{}.{}\"", file_stem(&id), format.extension()),
-            ),
-            (header::CONTENT_SECURITY_POLICY, "default-src 'none'".to_owned()),
-            (header::CACHE_CONTROL, "no-store".to_owned()),
-        ];
-        let chunks = stream::try_unfold(file, async |mut file| {
-            let mut chunk = Vec::new();
-            let length = file.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)?;
-            Ok::<_, std::io::Error>((length > 0).then_some((chunk, file)))
-        });
-        Ok::<_, Rejection>((headers, Body::from_stream(chunks)).into_response())
+        Ok(download(&app, &caller, &format, &id, app.site(&headers)).await?)
     };
     response.await.unwrap_or_else(|rejection| app.in_plain_text(rejection))
+}
+
+pub async fn download(
+    app: &App,
+    caller: &Caller,
+    format: &str,
+    id: &str,
+    site: Site,
+) -> Result<Response> {
+    let format = ExportFormat::named(format).ok_or_else(|| {
+        Error::NotFound(format!(
+            "there is no format `{format:.80}`: take one of {}",
+            ExportFormat::names().join(", ")
+        ))
+    })?;
+    let id = clean(id).unwrap_or_default();
+    let file = Box::pin(write(app, caller, format, &id, site)).await?;
+    let (charset, disposition) =
+        if format.is_text() { ("; charset=utf-8", "inline") } else { ("", "attachment") };
+    let headers = [
+        (header::CONTENT_TYPE, format!("{}{charset}", format.media_type())),
+        (
+            header::CONTENT_DISPOSITION,
+            format!("{disposition}; filename=\"{}.{}\"", file_stem(&id), format.extension()),
+        ),
+        (header::CONTENT_SECURITY_POLICY, "default-src 'none'".to_owned()),
+        (header::CACHE_CONTROL, "no-store".to_owned()),
+    ];
+    let chunks = stream::try_unfold(file, async |mut file| {
+        let mut chunk = Vec::new();
+        let length = file.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)?;
+        Ok::<_, std::io::Error>((length > 0).then_some((chunk, file)))
+    });
+    Ok((headers, Body::from_stream(chunks)).into_response())
 }
 
 /// A bulk export waits for its turn, and a citation does not.

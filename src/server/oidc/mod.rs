@@ -1,10 +1,12 @@
-//! Sign-in by the bearer tokens of an OpenID Connect provider.
+//! Sign-in by the bearer tokens of an OpenID Connect provider. `code_flow` has that of the desk.
 
 mod claims;
+mod code_flow;
 
 use std::time::{Duration, Instant};
 
 use claims::{RoleName, names};
+pub use code_flow::Attempt;
 use jsonwebtoken::{
     AlgorithmFamily, DecodingKey, Validation,
     errors::ErrorKind,
@@ -32,6 +34,27 @@ pub struct OidcSettings {
     /// The audience that its tokens must name
     #[arg(long, env = "FONDS_OIDC_AUDIENCE", value_name = "NAME", requires = "oidc_issuer")]
     oidc_audience: Option<String>,
+    /// The client as which the desk signs people in [default: the audience]
+    #[arg(long, env = "FONDS_OIDC_CLIENT_ID", value_name = "NAME", requires = "oidc_issuer")]
+    oidc_client_id: Option<String>,
+    /// That client's secret, if it has one
+    #[arg(
+        long,
+        env = "FONDS_OIDC_CLIENT_SECRET",
+        hide_env_values = true,
+        value_name = "SECRET",
+        requires = "oidc_issuer"
+    )]
+    oidc_client_secret: Option<String>,
+    /// The scopes that the desk asks for beside openid, with commas
+    #[arg(
+        long,
+        env = "FONDS_OIDC_SCOPES",
+        value_name = "SCOPES",
+        value_delimiter = ',',
+        requires = "oidc_issuer"
+    )]
+    oidc_scopes: Vec<String>,
     /// Where its keys are [default: found through the issuer]
     #[arg(long, env = "FONDS_OIDC_JWKS_URL", value_name = "URL", requires = "oidc_issuer")]
     oidc_jwks_url: Option<String>,

@@ -1,12 +1,25 @@
 //! Authenticates the caller of a request.
 
+use axum::http::HeaderMap;
+
 use super::App;
 use crate::{
     catalog::{self, Caller, Error, Result},
-    server::http::{extensions::ClientAddress, rejection::Rejection},
+    server::http::{extensions::ClientAddress, headers::cookie, rejection::Rejection},
 };
 
+/// Only the desk and the landing pages look at it. The APIs never do.
+pub const SESSION_COOKIE: &str = "fonds-session";
+
 impl App {
+    /// Who has signed in at the desk with this browser, if anyone has.
+    pub async fn session(&self, headers: &HeaderMap) -> Result<Option<Caller>> {
+        match cookie(headers, SESSION_COOKIE) {
+            Some(secret) => catalog::find_session(&self.catalog, secret).await,
+            None => Ok(None),
+        }
+    }
+
     /// Authenticates the caller, and applies the rate limit. A request with a bad token counts
     /// against its address.
     pub async fn admit(

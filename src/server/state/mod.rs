@@ -1,7 +1,7 @@
 //! `App`, the state that all requests share, and the steps that every route takes with it:
 //! authenticating, rate limiting, reading a body and reporting an error.
 
-mod auth;
+pub mod auth;
 pub mod body;
 pub mod form;
 mod metrics;
@@ -41,7 +41,7 @@ pub struct Shared {
     pub catalog: Catalog,
     pub api: Api,
     pub settings: Settings,
-    provider: Option<Provider>,
+    pub provider: Option<Provider>,
     pub rates: RateLimit,
     pub persisted: PersistedQueries,
     pub responses: ResultCache,

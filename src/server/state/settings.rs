@@ -44,6 +44,9 @@ pub struct Settings {
     /// How much memory the responses to anonymous queries may take; 0 turns that cache off
     #[arg(long, env = "FONDS_RESPONSE_CACHE_BYTES", value_name = "BYTES", default_value_t = 64 << 20)]
     pub response_cache_bytes: u64,
+    /// How long a sign-in at the desk lasts
+    #[arg(long, env = "FONDS_SESSION_LIFETIME", value_name = "SECONDS", value_parser = seconds, default_value = "36000")]
+    pub session_lifetime: Duration,
     #[command(flatten)]
     pub oidc: OidcSettings,
     #[command(flatten)]

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use axum::{
-    http::{StatusCode, header},
+    http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use fonds_entity::{
@@ -13,7 +13,7 @@ use fonds_entity::{
 use maud::{Markup, PreEscaped, html};
 
 use super::{
-    contents, described, exports, facts, filters, image,
+    contents, described, editing, exports, facts, filters, image,
     layout::{VARY, nothing},
     locale::{Locale, Phrase},
     redirects,
@@ -104,8 +104,7 @@ async fn document(
     description: &Description,
     signposts: &[Signpost<'_>],
 ) -> Result<Response> {
-    let locale = visit.locale;
-    let (kind, id) = (entity.kind(), entity.id.as_str());
+    let id = entity.id.as_str();
     let json_ld = description
         .schema_org()
         .to_string()
@@ -119,6 +118,25 @@ async fn document(
         @for (relation, url, media_type) in signposts { link rel=(relation) href=(url) type=[media_type]; }
         script type="application/ld+json" { (PreEscaped(json_ld)) }
     };
+    let (may_edit, body) =
+        (editing::may_edit(visit, entity).await?, body(visit, entity, description).await?);
+    let main = html! { (editing::link(visit, entity, may_edit)) (body) };
+    let mut response = visit.document(visit.title(entity).0, head, main);
+    if may_edit {
+        response
+            .headers_mut()
+            .insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
+    }
+    Ok(response)
+}
+
+/// What the page shows of the entity. The desk's preview has this too.
+pub async fn body(
+    visit: &Visit,
+    entity: &Arc<Entity>,
+    description: &Description,
+) -> Result<Markup> {
+    let (locale, kind, id) = (visit.locale, entity.kind(), entity.id.as_str());
     let window = VersionWindow { after: 0, before: i32::MAX, size: VERSIONS_SHOWN, from_end: true };
     let history = catalog::read_versions(visit.view(), window, &[entity.key], usize::MAX)
         .await?
@@ -130,13 +148,13 @@ async fn document(
         serde_json::json!(id)
     );
     let about = facts::about(visit, entity, description).await?;
-    let main = html! {
+    Ok(html! {
         (heading(visit, entity).await?)
         div.landing {
             div {
                 div.summary {
                     (image::show(visit, entity, description))
-                    @for text in abstracts { p.prose { (visit.text(text)) } }
+                    @for text in description.abstracts() { p.prose { (visit.text(text)) } }
                 }
                 div.details {
                     @if !about.0.is_empty() { h2.narrow-only { (locale.say("landing-details")) } (about) }
@@ -158,15 +176,14 @@ async fn document(
                     p { (exports::downloads(visit, entity).await?) }
                     p { a href={ (visit.path("/graphiql?")) (form_urlencoded::Serializer::new(String::new()).append_pair("query", &query).finish()) } { (locale.say("landing-query")) } }
                 }
-                section {
+                section hidden[history.versions.is_empty()] {
                     h2 { (locale.say("landing-versions")) }
                     ol.entries { @for version in history.versions.iter().rev() { li { (locale.phrase("landing-version").with("version", version.entity.version)) " · " (day(locale, version.entity.updated_at)) span.meta { (what_changed(locale, version)) } } } }
                     @if history.has_more { p.meta { (locale.say("landing-earlier-versions")) } }
                 }
             }
         }
-    };
-    Ok(visit.document(visit.title(entity).0, head, main))
+    })
 }
 
 /// The text, with its address as a link.

@@ -16,12 +16,38 @@ use crate::{
 const POLICY: &str = "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 pub const VARY: &str = "Accept, Accept-Language, Cookie";
 
+/// What differs between the public pages and the desk.
+pub struct Frame {
+    pub navigation: Markup,
+    pub toolbar: Markup,
+    /// Further directives of the content security policy, each after a semicolon.
+    pub policy: &'static str,
+    pub caching: &'static str,
+}
+
 pub fn nothing() -> Error {
     Error::NotFound(String::new())
 }
 
 impl Place {
     pub fn document(&self, title: impl Render, head: Markup, main: Markup) -> Response {
+        let locale = self.locale;
+        let navigation = html! {
+            nav aria-label=(locale.say("site-navigation")) {
+                a href=(self.path("/search")) { (locale.say("site-search")) }
+                a href=(self.path("/registry")) { (locale.say("site-registry")) }
+                a href=(self.path("/graphiql")) { "GraphiQL" }
+            }
+        };
+        self.framed(
+            Frame { navigation, toolbar: html! {}, policy: "", caching: "no-cache" },
+            title,
+            head,
+            main,
+        )
+    }
+
+    pub fn framed(&self, frame: Frame, title: impl Render, head: Markup, main: Markup) -> Response {
         let locale = self.locale;
         let (name, title) = (self.app.catalog.name(), title.render());
         let page = html! {
@@ -39,29 +65,27 @@ impl Place {
                     a.skip href="#main" { (locale.say("site-skip")) }
                     header {
                         a.brand href=(self.path("/")) { (name) }
-                        nav aria-label=(locale.say("site-navigation")) {
-                            a href=(self.path("/search")) { (locale.say("site-search")) }
-                            a href=(self.path("/registry")) { (locale.say("site-registry")) }
-                            a href=(self.path("/graphiql")) { "GraphiQL" }
-                        }
+                        (frame.navigation)
                         nav.languages aria-label=(locale.say("site-languages")) {
                             @for other in Locale::ALL {
                                 a href=(self.in_language(*other)) lang=(other.tag) hreflang=(other.tag) rel="nofollow" aria-current=[(other.tag == locale.tag).then_some("true")] { (other.name) }
                             }
                         }
                     }
+                    (frame.toolbar)
                     main #main { (main) }
-                    footer { (locale.say("site-served-by")) " " a href=(self.path("/#for-machines")) { (locale.say("site-apis")) } }
+                    footer { (locale.say("site-served-by")) " " a href=(self.path("/#for-machines")) { (locale.say("site-apis")) } " · "
+                        a href=(self.path("/desk")) rel="nofollow" { (locale.say("site-desk")) } }
                 }
             }
         };
         let hosts = self.app.settings.image_hosts.iter();
         let images = String::from_iter(hosts.map(|host| format!(" {}", host.sources())));
-        let policy = format!("{POLICY}; img-src data:{images}");
+        let policy = format!("{POLICY}{}; img-src data:{images}", frame.policy);
         let headers = [
             (header::CONTENT_TYPE, "text/html; charset=utf-8"),
             (header::CONTENT_SECURITY_POLICY, policy.as_str()),
-            (header::CACHE_CONTROL, "no-cache"),
+            (header::CACHE_CONTROL, frame.caching),
             (header::VARY, VARY),
             (header::CONTENT_LANGUAGE, locale.tag),
         ];

@@ -10,7 +10,8 @@ pub struct Locale {
     pub tag: &'static str,
     /// In the language itself.
     pub name: &'static str,
-    source: &'static str,
+    /// The words of the public pages, those of the desk, and the names and help texts of the model's fields.
+    sources: [&'static str; 3],
 }
 
 type Bundle = FluentBundle<FluentResource>;
@@ -18,15 +19,27 @@ type Bundle = FluentBundle<FluentResource>;
 static BUNDLES: LazyLock<Vec<(&str, Bundle)>> =
     LazyLock::new(|| Locale::ALL.iter().map(|locale| (locale.tag, locale.load())).collect());
 
-impl Locale {
-    pub const ENGLISH: Self =
-        Self { tag: "en", name: "English", source: include_str!("locales/en.ftl") };
+macro_rules! locale {
+    ($tag:literal, $name:literal) => {
+        Locale {
+            tag: $tag,
+            name: $name,
+            sources: [
+                include_str!(concat!("locales/", $tag, ".ftl")),
+                include_str!(concat!("locales/desk/", $tag, ".ftl")),
+                include_str!(concat!("locales/model/", $tag, ".ftl")),
+            ],
+        }
+    };
+}
 
+impl Locale {
+    pub const ENGLISH: Self = locale!("en", "English");
     pub const ALL: &[Self] = &[
         Self::ENGLISH,
-        Self { tag: "de", name: "Deutsch", source: include_str!("locales/de.ftl") },
-        Self { tag: "fr", name: "Français", source: include_str!("locales/fr.ftl") },
-        Self { tag: "it", name: "Italiano", source: include_str!("locales/it.ftl") },
+        locale!("de", "Deutsch"),
+        locale!("fr", "Français"),
+        locale!("it", "Italiano"),
     ];
 
     /// Whatever the tag's region, so `de-CH` gives German.
@@ -40,17 +53,33 @@ impl Locale {
         let mut bundle = Bundle::new_concurrent(Vec::from_iter(self.tag.parse()));
         // Users' text has `dir="auto"`, and the invisible marks would end up in titles.
         bundle.set_use_isolating(false);
-        let resource = FluentResource::try_new(self.source.to_owned());
+        let resource = FluentResource::try_new(self.sources.join("\n"));
         bundle.add_resource_overriding(resource.unwrap_or_else(|(readable, _)| readable));
         bundle
     }
 
     fn format(self, id: &str, arguments: Option<&FluentArgs<'_>>) -> String {
-        let text = BUNDLES.iter().find(|(tag, _)| *tag == self.tag).and_then(|(_, bundle)| {
-            let pattern = bundle.get_message(id)?.value()?;
-            Some(bundle.format_pattern(pattern, arguments, &mut Vec::new()).into_owned())
-        });
-        text.unwrap_or_else(|| id.to_owned())
+        self.try_format(id, arguments).unwrap_or_else(|| id.to_owned())
+    }
+
+    fn try_format(self, id: &str, arguments: Option<&FluentArgs<'_>>) -> Option<String> {
+        let (_, bundle) = BUNDLES.iter().find(|(tag, _)| *tag == self.tag)?;
+        let pattern = bundle.get_message(id)?.value()?;
+        Some(bundle.format_pattern(pattern, arguments, &mut Vec::new()).into_owned())
+    }
+
+    /// For a message that a language may lack.
+    pub fn find(self, id: &str) -> Option<String> {
+        self.try_format(id, None)
+    }
+
+    /// The ids of its messages about the model.
+    #[cfg(test)]
+    pub fn model_ids(self) -> impl Iterator<Item = &'static str> {
+        self.sources[2]
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+            .filter_map(|line| Some(line.split_once(" = ")?.0))
     }
 
     /// A message without arguments, as plain text.
@@ -117,7 +146,10 @@ mod tests {
     /// The ids of a file, each with the variables that it shows.
     fn messages(locale: Locale) -> BTreeMap<&'static str, BTreeSet<&'static str>> {
         let (mut all, mut id) = (BTreeMap::<_, BTreeSet<_>>::new(), "");
-        for line in locale.source.lines().filter(|line| !line.is_empty() && !line.starts_with('#'))
+        for line in locale.sources[..2]
+            .iter()
+            .flat_map(|source| source.lines())
+            .filter(|line| !line.is_empty() && !line.starts_with('#'))
         {
             if !line.starts_with(' ') {
                 id = line.split(' ').next().unwrap();
@@ -132,10 +164,10 @@ mod tests {
     #[test]
     fn every_language_has_all_messages_with_their_variables_and_no_markup() {
         for locale in Locale::ALL {
-            let resource = FluentResource::try_new(locale.source.to_owned());
+            let resource = FluentResource::try_new(locale.sources.join("\n"));
             assert_eq!(resource.err().map(|(_, errors)| errors), None, "{}", locale.tag);
             assert_eq!(messages(*locale), messages(Locale::ENGLISH), "{}", locale.tag);
-            assert!(!locale.source.contains(['<', '&']), "{}", locale.tag);
+            assert!(!locale.sources.concat().contains(['<', '&']), "{}", locale.tag);
             for id in messages(*locale).into_keys() {
                 let text = locale.say(id);
                 assert!(text != id && !text.contains(['"', '>']), "{}: {id}", locale.tag);
@@ -147,8 +179,10 @@ mod tests {
     fn the_pages_use_exactly_the_messages_that_there_are() {
         let defined = BTreeSet::from_iter(messages(Locale::ENGLISH).into_keys());
         let groups = BTreeSet::from_iter(defined.iter().filter_map(|id| id.split('-').next()));
-        let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/server/web")).unwrap();
-        let files = files.map(|file| file.unwrap().path());
+        let files = ["web", "desk"]
+            .map(|folder| format!("{}/src/server/{folder}", env!("CARGO_MANIFEST_DIR")));
+        let files =
+            files.into_iter().flat_map(walkdir::WalkDir::new).map(|file| file.unwrap().into_path());
         let files = files.filter(|path| path.extension().is_some_and(|ending| ending == "rs"));
         let source = String::from_iter(files.map(|path| fs::read_to_string(path).unwrap()));
         let is_id =

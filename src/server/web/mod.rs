@@ -1,8 +1,9 @@
-//! The pages for people. They are the same for every caller, so a token is not looked at.
+//! The pages for people. They show every caller what the public sees, so a token is not looked at.
 
 mod charts;
 mod contents;
 mod described;
+mod editing;
 mod exports;
 mod facets;
 mod facility;
@@ -10,9 +11,9 @@ mod facts;
 mod filters;
 mod home;
 mod image;
-mod landing;
-mod layout;
-mod locale;
+pub mod landing;
+pub mod layout;
+pub mod locale;
 mod paging;
 mod redirects;
 mod registry;
@@ -20,8 +21,8 @@ mod rule;
 mod search;
 mod signposts;
 mod sitemap;
-mod visit;
-mod words;
+pub mod visit;
+pub mod words;
 mod years;
 
 use axum::{Router, http::header, routing::get};

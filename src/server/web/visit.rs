@@ -29,14 +29,15 @@ const LANGUAGE_COOKIE: &str = "fonds-lang";
 const COOKIE_SECONDS: u32 = 365 * 24 * 3600;
 
 /// What a page needs even when the database does not answer.
+#[derive(Clone)]
 pub struct Place {
     pub app: App,
     pub site: Site,
     pub headers: HeaderMap,
     pub uri: Uri,
     pub locale: Locale,
-    parameters: Vec<(String, String)>,
-    languages: PreferredLanguages,
+    pub query: Vec<(String, String)>,
+    pub languages: PreferredLanguages,
 }
 
 pub struct Visit {
@@ -57,32 +58,22 @@ impl FromRequestParts<App> for Visit {
     type Rejection = Response;
 
     async fn from_request_parts(request: &mut Parts, app: &App) -> Result<Self, Response> {
-        let mut place = Place {
-            app: app.clone(),
-            site: app.site(&request.headers),
-            languages: headers::languages(&request.headers),
-            parameters: form_urlencoded::parse(request.uri.query().unwrap_or_default().as_bytes())
-                .into_owned()
-                .collect(),
-            headers: request.headers.clone(),
-            uri: request.uri.clone(),
-            locale: Locale::ENGLISH,
+        let place = Place::of(request, app);
+        let address = request.extensions.get().copied().unwrap_or(ClientAddress(None));
+        let visit = async {
+            app.admit(address, "").await?;
+            Ok::<_, Rejection>(Self::new(place.clone()).await?)
         };
-        place.choose_language();
-        let (reader, address) =
-            (Reader::new(&app.catalog, Caller::anonymous()), request.extensions.get().copied());
-        let viewer = async {
-            app.admit(address.unwrap_or(ClientAddress(None)), "").await?;
-            Ok::<_, Rejection>(reader.viewer().await?)
-        };
-        match viewer.await {
-            Ok(viewer) => Ok(Self { place, reader, viewer }),
-            Err(rejection) => Err(place.refuse(rejection)),
-        }
+        visit.await.map_err(|rejection| place.refuse(rejection))
     }
 }
 
 impl Visit {
+    pub async fn new(place: Place) -> Result<Self> {
+        let reader = Reader::new(&place.app.catalog, Caller::anonymous());
+        Ok(Self { place, viewer: reader.viewer().await?, reader })
+    }
+
     pub fn view(&self) -> View<'_> {
         self.reader.view(&self.viewer)
     }
@@ -100,6 +91,21 @@ fn is_for_paging(parameter: &str) -> bool {
 }
 
 impl Place {
+    pub fn of(request: &Parts, app: &App) -> Self {
+        let query = request.uri.query().unwrap_or_default();
+        let mut place = Self {
+            app: app.clone(),
+            site: app.site(&request.headers),
+            languages: headers::languages(&request.headers),
+            query: form_urlencoded::parse(query.as_bytes()).into_owned().collect(),
+            headers: request.headers.clone(),
+            uri: request.uri.clone(),
+            locale: Locale::ENGLISH,
+        };
+        place.choose_language();
+        place
+    }
+
     /// The switch comes before `Accept-Language`, for the pages' own words and the metadata alike.
     fn choose_language(&mut self) {
         let kept = || Locale::named(headers::cookie(&self.headers, LANGUAGE_COOKIE)?);
@@ -136,19 +142,26 @@ impl Place {
 
     /// All values that are not empty.
     pub fn parameters(&self, name: &str) -> impl Iterator<Item = &str> {
-        let all = self.parameters.iter();
+        let all = self.query.iter();
         all.filter(move |(known, value)| known == name && !value.is_empty())
             .map(|(_, value)| value.as_str())
     }
 
     /// Whether the address asks for a later page of a list.
     pub fn is_past_start(&self) -> bool {
-        self.parameters.iter().any(|(name, _)| is_for_paging(name))
+        self.query.iter().any(|(name, _)| is_for_paging(name))
     }
 
     /// A link without the host, since a proxy may not have passed that on.
     pub fn path(&self, path: &str) -> String {
         format!("{}{path}", self.site.host_and_path().1)
+    }
+
+    /// A path with those of the parameters that have a value.
+    pub fn url(&self, path: &str, parameters: &[(&str, &str)]) -> String {
+        let given = parameters.iter().filter(|(_, value)| !value.is_empty());
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(given).finish();
+        self.path(&format!("{path}{}{query}", if query.is_empty() { "" } else { "?" }))
     }
 
     pub fn page_of(&self, id: &str) -> String {
@@ -157,8 +170,7 @@ impl Place {
 
     /// The search for all that has one value of a facet.
     pub fn search_by(&self, facet: &str, value: &str) -> String {
-        let mut query = form_urlencoded::Serializer::new(String::new());
-        self.path(&format!("/search?{}", query.append_pair(facet, value).finish()))
+        self.url("/search", &[(facet, value)])
     }
 
     pub fn export_of(&self, format: &str, id: &str) -> String {
@@ -171,7 +183,7 @@ impl Place {
     }
 
     fn with_parameters(&self, keep: impl Fn(&str, &str) -> bool, more: &[(&str, &str)]) -> String {
-        let kept = self.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let kept = self.query.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let kept = kept.filter(|(name, value)| keep(name, value));
         format!(
             "?{}",

@@ -27,6 +27,24 @@ async function megabytes(server, count) {
 /** @type {import("./row.js").Row[]} */
 export const TIME_LIMITS = [
   {
+    where: "in seconds, of 4",
+    works: 1,
+    refused: [5],
+    limit: "--session-lifetime",
+    refusal: /sign-in/,
+    flags: ["--session-lifetime", "4"],
+    async attempt(seconds, { server }) {
+      const body = new URLSearchParams({ _token: server.token });
+      const signedIn = await fetch(`${server.origin}/desk/sign-in`, { method: "POST", body, redirect: "manual" });
+      await sleep(seconds * 1000);
+      const headers = { Cookie: signedIn.headers.get("set-cookie").split(";")[0] };
+      return (
+        (await fetch(`${server.origin}/desk`, { headers, redirect: "manual" })).headers.get("location") ?? undefined
+      );
+    },
+  },
+
+  {
     ...WAIT,
     limit: "--request-timeout",
     flags: ["--request-timeout", "4"],

@@ -20,7 +20,7 @@ use super::{
 use crate::catalog::{
     Result,
     access::{View, holds_address},
-    derived::rolls_up,
+    derived::{SearchText, rolls_up},
     model::{
         Coverage, DateBound, Entity, Facet, IS_FACILITY, KEYWORD, LOCAL_IDENTIFIER, MEDIA_TYPE,
         MODEL_TYPE, OWNERSHIP, PLACE, POINT, SHORTCODE, STATUS, THEME, WHOLE_PLACE, folded_key,
@@ -34,6 +34,8 @@ pub enum Condition {
     Ids(Vec<String>),
     Kind(Kind),
     NameContains(String),
+    /// A search for this text finds it.
+    Found(String),
     Lifecycle(Lifecycle),
     /// Milliseconds since 1970.
     UpdatedSince(i64),
@@ -110,7 +112,12 @@ impl Condition {
             Self::NameContains(text) => {
                 view.db.contains(e(entity::Column::FoldedNames), fold(text))
             }
-            Self::Lifecycle(lifecycle) => e(entity::Column::Lifecycle).eq(*lifecycle),
+            Self::Found(text) => match SearchText::parse(text)? {
+                Some(search) => return Ok(sql!("e.key IN ({})", search.matches(view).await?)),
+                None => all_of([]),
+            },
+            // Drafts have a partial index.
+            Self::Lifecycle(lifecycle) => e(entity::Column::Lifecycle).eq_const(*lifecycle),
             Self::UpdatedSince(moment) => e(entity::Column::UpdatedAt).gte(*moment),
             Self::InProject(id) => e(entity::Column::ProjectKey).eq(key_of(id)),
             Self::OwnedBy(id) => e(entity::Column::OwnerKey).eq(key_of(id)),

@@ -79,7 +79,10 @@ impl Import<'_> {
         }
         let is_update = revision.is_change() || revision.after.origin != record.origin;
         let counts = self.outcome.entities.entry(Kind::Record).or_default();
-        *(if is_update { &mut counts.updated } else { &mut counts.unchanged }) += 1;
+        // A record that was made or edited in the catalog only learns how the file spells what it has.
+        let is_counted =
+            revision.is_change() || is_update && record.origin.is_some() && !record.edited;
+        *(if is_counted { &mut counts.updated } else { &mut counts.unchanged }) += 1;
         Ok(is_update.then_some(revision))
     }
 

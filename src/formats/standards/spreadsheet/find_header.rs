@@ -1,6 +1,6 @@
 //! Finds the header of a CSV file, and with it the delimiter.
 
-use std::{collections::HashSet, io::BufReader};
+use std::{collections::HashSet, io::BufReader, iter};
 
 use fonds_entity::text::clean;
 
@@ -9,12 +9,12 @@ use super::{
     columns::{self, ID, LABEL},
     csv_rows::Rows,
     formula::unguard,
-    table::{is_recognised, listed, option},
+    table::{EXAMPLES, EXTRAS, example, is_recognised, listed, option},
     words,
 };
 use crate::formats::{
     format::Format,
-    input::{Input, ReadError, skip_space},
+    input::{Input, ReadError, SampledColumn, skip_space},
 };
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
@@ -89,7 +89,7 @@ impl Header {
                 && (input.is_unpacked() || input.has_extension(Spreadsheet::Csv.extensions())));
         match best.known > 0 && is_table {
             true => Ok(Self { has_units: best.is_above_units(input)?, ..best }),
-            false => Err(failure.unwrap_or_else(|| best.refusal())),
+            false => Err(failure.unwrap_or_else(|| best.refusal(input))),
         }
     }
 
@@ -140,12 +140,27 @@ impl Header {
         Ok(is_filled && cells.iter().enumerate().all(is_unit))
     }
 
-    fn refusal(&self) -> ReadError {
+    /// Its columns, with what the first rows have in them.
+    fn sampled(&self, input: &Input) -> Vec<SampledColumn> {
+        let mut rows = self.rows(input).ok();
+        let rows = Vec::from_iter(iter::from_fn(|| rows.as_mut()?.next_row().ok()?).take(EXAMPLES));
+        let column = |(index, header)| SampledColumn {
+            header,
+            field: EXTRAS.to_owned(),
+            samples: rows
+                .iter()
+                .filter_map(|row: &Vec<String>| Some(example(&clean(row.get::<usize>(index)?)?)))
+                .collect(),
+        };
+        self.names().into_iter().enumerate().map(column).collect()
+    }
+
+    fn refusal(&self, input: &Input) -> ReadError {
         let names = Vec::from_iter(self.cells.iter().filter_map(|cell| clean(unguard(cell))));
         let lacking =
             format!("there is no header with a known column in the first {ROWS_SEARCHED} rows");
         let remedy = "add a row that names the columns, among them `id` or `label`";
-        ReadError::Malformed(match &names[..] {
+        let message = match &names[..] {
             [first, second, ..] => format!(
                 "{lacking}. Row {} has {}. If those are the columns, say what they hold, as in {} {}; if not, {remedy}",
                 self.row,
@@ -156,8 +171,9 @@ impl Header {
             [only] => {
                 format!("{lacking}: {remedy}, or give {}", option(&format!("{only:.60}"), LABEL))
             }
-            [] => format!("{lacking}: {remedy}"),
-        })
+            [] => return ReadError::Malformed(format!("{lacking}: {remedy}")),
+        };
+        ReadError::UnknownColumns(message, self.sampled(input))
     }
 
     /// Returns `None` if the file should be read as JSON.

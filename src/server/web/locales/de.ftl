@@ -36,6 +36,7 @@ site-languages = Sprache der Seiten
 site-search = Suche
 site-registry = Verzeichnis
 site-served-by = Bereitgestellt mit fonds.
+site-desk = Arbeitsplatz für Kuratierende
 site-apis = Schnittstellen und Harvesting
 
 ## Errors
@@ -181,6 +182,8 @@ landing-trail = Stelle in der Hierarchie
 landing-details = Angaben
 landing-more-details = Weitere Angaben
 landing-aside = Nutzung und Verlauf
+landing-edit = Bearbeiten
+landing-suggest = Korrektur vorschlagen
 landing-cite = Zitieren
 landing-export = Exportieren
 landing-query = Abfrage in GraphiQL öffnen

@@ -37,6 +37,7 @@ site-languages = Language of the pages
 site-search = Search
 site-registry = Registry
 site-served-by = Served by fonds.
+site-desk = Desk for curators
 site-apis = APIs and harvesting
 
 ## Errors
@@ -186,6 +187,8 @@ landing-trail = Place in the hierarchy
 landing-details = Details
 landing-more-details = More details
 landing-aside = Use and history
+landing-edit = Edit
+landing-suggest = Suggest a correction
 landing-cite = Cite
 landing-export = Export
 landing-query = Open its query in GraphiQL

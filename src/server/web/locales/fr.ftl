@@ -40,6 +40,7 @@ site-languages = Langue des pages
 site-search = Recherche
 site-registry = Registre
 site-served-by = Publié avec fonds.
+site-desk = Bureau de curation
 site-apis = API et moissonnage
 
 ## Errors
@@ -189,6 +190,8 @@ landing-trail = Place dans la hiérarchie
 landing-details = Détails
 landing-more-details = Autres détails
 landing-aside = Utilisation et historique
+landing-edit = Modifier
+landing-suggest = Proposer une correction
 landing-cite = Citer
 landing-export = Exporter
 landing-query = Ouvrir sa requête dans GraphiQL

@@ -36,6 +36,7 @@ site-languages = Lingua delle pagine
 site-search = Ricerca
 site-registry = Registro
 site-served-by = Pubblicato con fonds.
+site-desk = Scrivania di curatela
 site-apis = API e harvesting
 
 ## Errors
@@ -181,6 +182,8 @@ landing-trail = Posizione nella gerarchia
 landing-details = Dettagli
 landing-more-details = Altri dettagli
 landing-aside = Uso e cronologia
+landing-edit = Modifica
+landing-suggest = Suggerisci una correzione
 landing-cite = Cita
 landing-export = Esporta
 landing-query = Apri la sua query in GraphiQL

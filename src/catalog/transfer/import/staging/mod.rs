@@ -26,7 +26,7 @@ use crate::{
     },
     formats::{
         About, DataCatalog, Entry, Envelope, Format, Input, Item, Links, MappingOptions, ReadError,
-        Recognised, Remarks, TableFile, digest,
+        Recognised, Remarks, ShownTable, TableFile, digest,
     },
 };
 
@@ -119,8 +119,10 @@ impl Staging {
 
         let (sender, mut receiver) = mpsc::channel(2);
         let (format, has_name) = (options.format, options.name.is_some());
-        let reader =
-            tokio::task::spawn_blocking(move || read_all(&inputs, format, has_name, &sender));
+        let progress = options.progress.clone();
+        let reader = tokio::task::spawn_blocking(move || {
+            read_all(&inputs, format, has_name, &sender, &*progress)
+        });
         while let Some(rows) = receiver.recv().await {
             staging.add(rows).await?;
             (options.progress)(Progress::Read(staging.length));
@@ -307,6 +309,7 @@ fn read_all(
     format: Option<&'static dyn Format>,
     has_name: bool,
     sender: &mpsc::Sender<Vec<Row>>,
+    progress: &dyn Fn(Progress),
 ) -> Result<Vec<StagedFile>> {
     let mut files = Vec::new();
     let mut rows = Vec::new();
@@ -356,6 +359,9 @@ fn read_all(
                 about: input.about(),
             })
         });
+        if let Err(ReadError::UnknownColumns(_, columns)) = &read {
+            progress(Progress::Tables(vec![ShownTable::refused(&input.label, columns)]));
+        }
         files.push(read.map_err(|error| match error {
             ReadError::TooLarge(cause) => Error::LimitExceeded(cause).at(&input.label),
             error => Error::BadInput(error.to_string()).at(&input.label),

@@ -11,7 +11,7 @@ use super::{
     vocabulary,
 };
 use crate::formats::{
-    input::ReadError,
+    input::{ReadError, SampledColumn},
     standards::spreadsheet::{
         columns::{ID, LABEL},
         words::letters,
@@ -39,11 +39,17 @@ pub fn notes(table: &Table, memory: &Table, survey: &Survey) -> Result<Vec<Strin
     let mut notes = Vec::new();
     if !has_label && id.is_none() {
         let other = unique.iter().find(|name| Some(**name) != title);
-        return Err(ReadError::Malformed(format!(
+        let message = format!(
             "no column is known as the `id` or `label`. The columns are {}: say what they hold, as in {for_title}{}",
             listed(all.iter().map(|(column, _)| column.name.as_str())),
             other.map(|name| format!(" {}", option(name, ID))).unwrap_or_default()
-        )));
+        );
+        let sampled = |(column, found): &Surveyed<'_>| SampledColumn {
+            header: column.name.clone(),
+            field: column.field.clone(),
+            samples: found.examples(),
+        };
+        return Err(ReadError::UnknownColumns(message, all.iter().map(sampled).collect()));
     } else if !has_label && is_first && title.is_some() {
         notes.push(format!(
             "No column is known as the title. If there is one, name it, as in {for_title}."

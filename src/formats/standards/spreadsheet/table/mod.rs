@@ -32,11 +32,13 @@ mod vocabulary;
 pub use choices::{ColumnChoice, ColumnField};
 use column::Column;
 pub use export::Export;
+pub use fields::EXTRAS;
 pub use layout::Layout;
 pub use memory::{datasets_with_headers, headers_in};
 pub use recognise::{Plan, is_recognised};
 pub use rules::option;
 use serde::{Deserialize, Serialize};
+pub use survey::{EXAMPLES, example};
 pub use understanding::{ShownColumn, ShownTable, Understanding, listed};
 pub use update::TableFile;
 

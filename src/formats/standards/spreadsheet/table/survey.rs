@@ -15,8 +15,12 @@ use crate::formats::{
 
 const SAMPLES: usize = 30;
 const SAMPLE_BYTES: usize = 400;
-const EXAMPLES: usize = 3;
+pub const EXAMPLES: usize = 3;
 const EXAMPLE_BYTES: usize = 120;
+
+pub fn example(cell: &str) -> String {
+    prefix(cell, EXAMPLE_BYTES).to_owned()
+}
 /// A column that could only be suggested as the id is followed no further than this many rows.
 const FIRST_ROWS: usize = 5000;
 const CELLS_FOLLOWED: usize = 500_000;
@@ -47,11 +51,7 @@ impl Findings {
 
     /// A few samples, to show.
     pub fn examples(&self) -> Vec<String> {
-        self.samples
-            .iter()
-            .take(EXAMPLES)
-            .map(|cell| prefix(cell, EXAMPLE_BYTES).to_owned())
-            .collect()
+        self.samples.iter().take(EXAMPLES).map(|cell| example(cell)).collect()
     }
 
     /// Whether most of its samples pass a test.

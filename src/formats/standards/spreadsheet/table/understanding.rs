@@ -8,6 +8,7 @@ use super::{
     ColumnChoice, Table,
     fields::{self, EVENT, EXTRAS, IGNORE, OTHER_FILE, PARENT_KEY, RECORD_ID},
 };
+use crate::formats::input::SampledColumn;
 use crate::formats::standards::spreadsheet::columns::{self, ID};
 
 /// More names than this are only counted.
@@ -54,6 +55,24 @@ pub struct ShownColumn {
     pub choice: ColumnChoice,
     pub is_id: bool,
     pub samples: Vec<String>,
+}
+
+impl ShownTable {
+    /// One that could not be read.
+    pub fn refused(file: &str, columns: &[SampledColumn]) -> Self {
+        let shown = |SampledColumn { header, field, samples }: &SampledColumn| ShownColumn {
+            choice: ColumnChoice::of(header, field),
+            is_id: false,
+            samples: samples.clone(),
+        };
+        Self {
+            file: file.to_owned(),
+            columns: columns.iter().map(shown).collect(),
+            constants: serde_json::json!({}),
+            id_prefix: None,
+            notes: Vec::new(),
+        }
+    }
 }
 
 impl Understanding {

@@ -45,7 +45,9 @@ pub fn read(
         let file = Input { encoding: input.encoding.or(descriptor.encoding), ..open(path)? };
         let name = format!("`{path:.100}`");
         core.add(&file, &name).map_err(|error| match error {
-            ReadError::Malformed(cause) => ReadError::Malformed(format!("{name}, {cause}")),
+            ReadError::Malformed(cause) | ReadError::UnknownColumns(cause, _) => {
+                ReadError::Malformed(format!("{name}, {cause}"))
+            }
             error => error,
         })?;
         notices.extend(file.encoding_notice()?.map(|notice| format!("{name}: {notice}")));
