@@ -79,8 +79,9 @@ pub use settings::{Settings, SuggestionLimits};
 pub use store::Location;
 pub use transfer::{
     ChosenDataset, Counts, Harvest, Harvested, ImportOptions, ImportReport, Imported, Progress,
-    export, first_commit_time, harvester, import, is_bulk_export, list_harvest_items, list_sets,
-    public_datasets, sitemap_boundaries, sitemap_entries, validate_files, validate_text,
+    PublicList, PublicPage, export, first_commit_time, harvester, import, is_bulk_export,
+    list_harvest_items, list_sets, public_datasets, sitemap_boundaries, sitemap_entries,
+    validate_files, validate_text,
 };
 pub use validation::Library;
 pub use worklists::{

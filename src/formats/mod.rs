@@ -31,8 +31,8 @@ pub use registry::{
     ExportFormat, Recognised, container_extensions, format_profiles, import_extensions,
 };
 pub use standards::{
-    ColumnChoice, ColumnField, DataCatalog, FORMATS, LatimerCore, Rda, SNAPSHOT, ShownColumn,
-    ShownTable, Spreadsheet, TableFile, Understanding,
+    ColumnChoice, ColumnField, DataCatalog, DcatUs3, FORMATS, LatimerCore, Rda, SNAPSHOT,
+    ShownColumn, ShownTable, Spreadsheet, TableFile, Understanding,
     containers::{WorkbookError, write_workbook},
     datasets_with_headers, groups_named_in,
 };

@@ -48,6 +48,7 @@ impl Server {
             .route("/graphql", get(graphql::by_get).post(graphql::by_post))
             .route("/v1/{*operation}", any(rda::handle))
             .route("/data.json", get(data_json::show))
+            .route("/dcat-us-3.json", get(data_json::show_version_3))
             .route("/health/live", get(health::live))
             .route("/health/ready", get(health::ready))
             .route("/metrics", get(metrics::show))

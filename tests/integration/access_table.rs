@@ -240,6 +240,7 @@ const ROUTES: &[(&str, u16)] = &[
     ("/graphiql/schema.js", 200),
     ("/graphiql/settings.json", 200),
     ("/data.json", 200),
+    ("/dcat-us-3.json", 200),
     ("/health/live", 200),
     ("/health/ready", 200),
     ("/metrics", 200),

@@ -6,6 +6,7 @@ use crate::{
     app::{Client, TestApp, assert_mentions, assert_same_json, column, items},
     builders::{collection, dasch_file, dataset, record, umbrella, url, with},
     catalogs::{data_json, livewire, livewire_dataset},
+    dcat_us_3::{catalog, entry},
     desk_access::Browser,
     export::whole_model,
     oai::between,
@@ -96,8 +97,16 @@ async fn read_all_documents(client: &Client<'_>) -> Value {
     let ids = between(&sitemap, "/e/", "</loc>");
     let formats = export_formats(client).await;
     let mut paths = Vec::from(
-        ["/", "/search", "/search?q=record", "/registry", "/sitemap.xml", "/oai?verb=ListSets"]
-            .map(str::to_owned),
+        [
+            "/",
+            "/search",
+            "/search?q=record",
+            "/registry",
+            "/sitemap.xml",
+            "/oai?verb=ListSets",
+            "/dcat-us-3.json",
+        ]
+        .map(str::to_owned),
     );
     paths.extend(
         ["oai_dc", "oai_datacite"]
@@ -376,6 +385,41 @@ async fn the_public_finds_nothing_that_livewire_restricts() {
         assert_same_json(&look_everywhere(&outsider).await, &before, "");
     }
     assert_eq!(look_everywhere(&app.admin()).await["rest"]["search_marked"]["totalCount"], 5);
+}
+
+#[tokio::test]
+async fn the_public_finds_no_link_that_dcat_us_3_has_for_what_is_restricted() {
+    let link = |name| format!("https://example.org/{MARKER}/{name}");
+    let distribution = json!([{ "downloadURL": link("file"), "accessService": [{ "endpointURL": [link("query")] }] }]);
+    let closed = entry(
+        "closed",
+        json!({ "distribution": distribution, "sample": [{ "downloadURL": link("sample") }] }),
+    );
+    let series = json!([{ "title": "S", "description": "D", "seriesMember": [closed] }]);
+    let secret = json!([{ "@id": "urn:secret", "title": MARKER, "description": "D" }]);
+    let file = catalog(json!({
+        "dataset": [entry("a", json!({ "previousVersion": closed, "inSeries": series })), entry("b", json!({ "inSeries": secret }))],
+        "service": [
+            entry("api", json!({ "endpointURL": [link("api")], "endpointDescription": [link("help")] })),
+            entry("open", json!({ "endpointURL": ["https://example.org/"], "servesDataset": [closed] })),
+        ],
+        "catalog": [{ "title": "Inner", "dataset": [closed] }],
+    }));
+    let app = TestApp::with(&[file]).await;
+    app.admin()
+        .run(&[
+            r#"createCollection(publish: true, input: { id: "public", name: "P" })"#,
+            r#"updateDataset(id: "c/closed", patch: { accessRights: RESTRICTED })"#,
+            r#"updateDataset(id: "c/api", patch: { accessRights: RESTRICTED })"#,
+            r#"updateCollection(id: "c/series/urn:secret", patch: { hasAccessRestrictions: true })"#,
+        ])
+        .await;
+    assert_unmarked(&look_everywhere(&app.anonymous()).await);
+    assert_mentions(&app.anonymous().fetch("/export/dcat-us-3/c").await.1, &["Title closed"]);
+    assert_mentions(
+        &app.admin().fetch("/export/dcat-us-3/c").await.1,
+        &[&link("api"), &link("sample")],
+    );
 }
 
 #[tokio::test]

@@ -27,6 +27,7 @@ mod database_faults;
 mod date_filters;
 mod dating_properties;
 mod dating_spellings;
+mod dcat_us_3;
 mod described;
 mod described_records;
 mod desk_access;

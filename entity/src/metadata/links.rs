@@ -28,7 +28,9 @@ impl Metadata {
         let mut links = Links::default();
         links.add(self.links());
         let extras = self.identity.extras.iter().filter_map(Value::as_object).flatten();
-        extras.filter(|(name, _)| names_link(name)).for_each(|(_, value)| links.add_urls_in(value));
+        extras
+            .filter(|(name, value)| holds_links(name, value))
+            .for_each(|(_, value)| links.add_urls_in(value));
         links.0
     }
 
@@ -89,7 +91,7 @@ impl Metadata {
         let mut links = Links::default();
         if let Some(Value::Object(extras)) = &mut self.identity.extras {
             extras.retain(|name, value| {
-                let is_link = names_link(name);
+                let is_link = holds_links(name, value);
                 if is_link {
                     links.add_urls_in(value);
                 }
@@ -115,6 +117,14 @@ impl Metadata {
         }
         found
     }
+}
+
+/// The same as [`names_link`], and the properties in which DCAT-US 3 leads to data. A table's column
+/// may have such a name too, but has plain text.
+fn holds_links(name: &str, value: &Value) -> bool {
+    names_link(name)
+        || ["endpointURL", "endpointDescription", "accessService"].contains(&name)
+        || (name == "sample" && (value.is_array() || value.is_object()))
 }
 
 /// Whether an entry of `extras` with this name may hold links to the data.

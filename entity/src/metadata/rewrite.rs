@@ -6,22 +6,63 @@ use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
 use super::{Fields, Metadata};
-use crate::values::{Attribution, Contact, List, Reference};
+use crate::{
+    Kind,
+    values::{Attribution, Contact, List, Reference},
+};
 
 const CONTENT_LISTS: [&str; 2] = ["records", "collections"];
 
+/// The properties under which DCAT-US 3 describes other datasets, and series, in full.
+const EMBEDDING: [&str; 12] = [
+    "first",
+    "hasCurrentVersion",
+    "hasPart",
+    "hasVersion",
+    "inSeries",
+    "last",
+    "previousVersion",
+    "replaces",
+    "seriesMember",
+    "servesDataset",
+    "source",
+    "supportedSchema",
+];
+
+/// Whether a property, or one inside it, has a copy of another entry of a catalog.
+fn embeds_entries(name: &str, value: &Value) -> bool {
+    match value {
+        Value::Array(items) => items.iter().any(|item| embeds_entries(name, item)),
+        Value::Object(fields) => {
+            let key = name.rsplit('/').next().unwrap_or(name);
+            let is_entry = ["title", "distribution"].iter().any(|own| fields.contains_key(*own));
+            (is_entry && EMBEDDING.contains(&key))
+                || (key == "record" && fields.contains_key("primaryTopic"))
+                || fields.iter().any(|(name, value)| embeds_entries(name, value))
+        }
+        _ => false,
+    }
+}
+
+/// Whether an entry of `extras` tells of other entities.
+fn is_content_list(kind: Kind, name: &str, value: &Value) -> bool {
+    (kind == Kind::Project && CONTENT_LISTS.contains(&name) && value.get(0).is_some())
+        || embeds_entries(name, value)
+}
+
 impl Metadata {
-    /// Whether it is a project whose extras list ids, as DaSCH's flat files may.
+    /// Whether its extras tell of other entities: by their ids, as DaSCH's flat files may, or with
+    /// copies, as DCAT-US 3 may.
     pub fn lists_contents(&self) -> bool {
-        let (Fields::Project(_), Some(extras)) = (&self.fields, &self.identity.extras) else {
-            return false;
-        };
-        CONTENT_LISTS.iter().any(|name| extras.get(name).is_some_and(|ids| ids.get(0).is_some()))
+        let kind = self.fields.kind();
+        let mut extras = self.identity.extras.iter().filter_map(Value::as_object).flatten();
+        kind.is_container() && extras.any(|(name, value)| is_content_list(kind, name, value))
     }
 
     pub fn remove_content_lists(&mut self) {
+        let kind = self.fields.kind();
         if let Some(Value::Object(extras)) = &mut self.identity.extras {
-            extras.retain(|name, _| !CONTENT_LISTS.contains(&name.as_str()));
+            extras.retain(|name, value| !is_content_list(kind, name, value));
         }
     }
 

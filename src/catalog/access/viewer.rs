@@ -305,7 +305,7 @@ impl Viewer {
     /// The entity without what the settings and its own restrictions keep from this caller.
     pub(in crate::catalog) fn redact(&self, entity: &mut Arc<Entity>) {
         self.withhold_restricted(entity);
-        // A list of ids in `extras` is plain text, so nothing tells which of them are hidden.
+        // Ids and copies in `extras` are plain text, so nothing tells which of them are hidden.
         if entity.metadata.lists_contents() && !self.is_own(entity) {
             let entity = Arc::make_mut(entity);
             entity.metadata.remove_content_lists();

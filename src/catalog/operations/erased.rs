@@ -107,8 +107,9 @@ impl Erased {
         };
         let Some(catalog) = DataCatalog::named(&origin.format) else { return Ok(()) };
         // The spelling may have a contact that an edit has taken off the list.
-        let is_spelt =
-            || catalog.contacts_in(&origin.spelling).iter().any(|id| self.0.contains(id));
+        let is_spelt = || {
+            DataCatalog::contacts_in(catalog, &origin.spelling).iter().any(|id| self.0.contains(id))
+        };
         if (is_named || is_spelt()) && DataCatalog::forget_contacts(&mut origin.spelling) {
             *stored = Some(serde_json::to_string(&origin)?);
         }

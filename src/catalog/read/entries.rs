@@ -124,9 +124,11 @@ async fn add_cards(view: View<'_>, entities: &[Arc<Entity>], entries: &mut [Entr
             entity.owner_key.and_then(|key| Project::of(&projects.get(&key)?.metadata.fields));
         entry.cards.inherited_contacts =
             project.map(|project| project.contact_points.to_vec()).unwrap_or_default();
-        let own = entity.metadata.references().into_iter().filter(|(reference_kind, _)| {
-            !matches!(reference_kind, ReferenceKind::Attribution | ReferenceKind::Funder)
-        });
+        let own = entity
+            .metadata
+            .references()
+            .into_iter()
+            .filter(|(reference_kind, _)| !matches!(reference_kind, ReferenceKind::Funder));
         wanted.extend(
             own.map(|(_, id)| id.to_owned())
                 .chain(entry.cards.inherited_contacts.iter().map(|id| id.to_string())),
@@ -215,7 +217,7 @@ async fn still_listed(view: View<'_>, dataset: &Entity) -> Result<Vec<String>> {
 }
 
 /// For each entity, the ids of the collections that list it.
-async fn parent_ids(view: View<'_>, keys: Vec<Key>) -> Result<HashMap<Key, Vec<String>>> {
+pub async fn parent_ids(view: View<'_>, keys: Vec<Key>) -> Result<HashMap<Key, Vec<String>>> {
     let mut parents: HashMap<Key, Vec<String>> = HashMap::new();
     if keys.is_empty() {
         return Ok(parents);

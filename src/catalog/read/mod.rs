@@ -18,7 +18,8 @@ pub use ancestors::{AncestorSource, ancestors};
 pub use cite::cite;
 pub use describe::describe;
 pub use entries::{
-    Extent, add_citations, add_computed_values, load_entries, load_summaries, redact_for_export,
+    Extent, add_citations, add_computed_values, load_entries, load_summaries, parent_ids,
+    redact_for_export,
 };
 pub use features::{FEATURES, Features};
 pub use history::{Version, VersionPage, VersionWindow, count_versions, read_versions};

@@ -14,5 +14,5 @@ pub use harvest::{
 pub use import::{
     ChosenDataset, Counts, ImportOptions, ImportReport, Imported, Progress, import, named_catalogs,
 };
-pub use public_catalog::public_datasets;
+pub use public_catalog::{PublicList, PublicPage, public_datasets};
 pub use validate::{validate_files, validate_text};

@@ -3,7 +3,10 @@
 use fonds_entity::Kind;
 
 use super::Mapper;
-use crate::formats::output::{Layout, OutputFile, Unit};
+use crate::formats::{
+    model::Entry,
+    output::{Layout, Nesting, OutputFile, Unit},
+};
 
 pub trait Exporter: Mapper {
     /// Decides which entities an export puts into one [`Unit`].
@@ -11,6 +14,11 @@ pub trait Exporter: Mapper {
 
     /// The files for one unit.
     fn lay_out(&self, unit: Unit) -> Vec<OutputFile>;
+
+    /// For a format whose files have members inside their holders.
+    fn nesting(&self, _: &Entry) -> Nesting {
+        Nesting::default()
+    }
 
     /// The kind that its file is a list of, if it is empty without any.
     fn item_kind(&self) -> Option<Kind> {

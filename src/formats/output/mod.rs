@@ -45,6 +45,16 @@ pub struct Written {
     pub kind: Kind,
     pub id: String,
     pub json: Value,
+    pub nesting: Nesting,
+}
+
+/// What a format that writes members inside their holders needs beside an entity's JSON.
+#[derive(Debug, Default)]
+pub struct Nesting {
+    /// What the entity is, in the format's terms.
+    pub class: &'static str,
+    /// The ids of its members.
+    pub members: Vec<String>,
 }
 
 /// What is exported together: a project with all that it needs, or what stands outside projects.

@@ -51,6 +51,7 @@ fn files_of(format: &'static dyn Format, entries: &[Entry]) -> Vec<Vec<u8>> {
         kind: entry.kind(),
         id: entry.id.clone(),
         json: format.write(entry),
+        nesting: format.nesting(entry),
     });
     let unit = |entities: Vec<Written>| {
         let id = entities.first().map(|first| first.id.clone()).unwrap_or_default();

@@ -10,7 +10,7 @@ mod opends;
 mod rda;
 mod spreadsheet;
 
-pub use dcat::DataCatalog;
+pub use dcat::{DataCatalog, DcatUs3};
 pub use latimer::{LatimerCore, groups_named_in};
 pub use rda::Rda;
 pub use spreadsheet::{
@@ -29,6 +29,7 @@ pub static FORMATS: &[&dyn Format] = &[
     &opends::OpenDs,
     &Rda,
     &DataCatalog::DcatUs,
+    &DcatUs3,
     &DataCatalog::Livewire,
     &LatimerCore,
     &Spreadsheet::Csv,

@@ -71,7 +71,8 @@ impl Export<'_> {
             if !self.written.contains(&entity.key) {
                 *self.outcome.entities.entry(entity.kind()).or_default() += 1;
             }
-            converted.push((Written { kind: entity.kind(), id: entity.id.clone(), json }, agents));
+            let (kind, nesting) = (entity.kind(), self.format.nesting(&entry));
+            converted.push((Written { kind, id: entity.id.clone(), json, nesting }, agents));
         }
         Ok(converted)
     }

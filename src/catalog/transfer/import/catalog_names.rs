@@ -15,7 +15,7 @@ use crate::{
         store::{Compare, Db},
         write::Revision,
     },
-    formats::{DataCatalog, Format},
+    formats::DataCatalog,
 };
 
 impl Import<'_> {
@@ -64,7 +64,7 @@ pub fn rename(catalog: &mut Entity, name: &str) -> Result<()> {
 
 /// The sources that are data catalogs. Each has the id of its project.
 pub async fn catalog_sources(db: Db<'_>) -> Result<Vec<source::Model>> {
-    let formats = [DataCatalog::DcatUs, DataCatalog::Livewire].map(|catalog| catalog.name());
+    let formats = DataCatalog::formats().map(|catalog| catalog.name());
     Ok(source::Entity::find()
         .filter(source::Column::Format.among_strings(formats))
         .all(&db)

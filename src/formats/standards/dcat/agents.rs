@@ -41,7 +41,7 @@ impl Card {
 }
 
 impl Cards {
-    fn get(&self, id: &str) -> Option<Card> {
+    pub(super) fn get(&self, id: &str) -> Option<Card> {
         match &self.known {
             Some(known) => known.get(id).cloned(),
             None => Some(Card { name: Some(id.to_owned()), ..Card::default() }),
@@ -60,7 +60,7 @@ impl Cards {
         &mut self,
         m: &mut Mapping<'_>,
         contacts: &mut Vec<Contact>,
-        format: DataCatalog,
+        map: impl FnOnce(&mut Mapping<'_>, &mut Vec<InlineContact>),
     ) {
         let spell = |contact: Contact| {
             let card = contact.agent.as_ref().and_then(|id| self.get(id)).unwrap_or_default();
@@ -68,15 +68,7 @@ impl Cards {
                 .filter(|inline| *inline != InlineContact::default())
         };
         let mut inline: Vec<_> = contacts.drain(..).filter_map(spell).collect();
-        if format.is_livewire() {
-            m.many("contactPoint", &mut inline, LIVEWIRE_CONTACT);
-            advise(m, &inline);
-        } else {
-            // There is room for one, and that needs an address.
-            inline.sort_by_key(|one| one.card.email.is_none());
-            m.first("contactPoint", &mut inline, CONTACT);
-            read_mailbox(m, &mut inline);
-        }
+        map(m, &mut inline);
         for InlineContact { card, contact } in inline.into_iter().filter(|_| m.is_reading()) {
             let agent =
                 (card != Card::default()).then(|| self.add(Card { is_person: true, ..card }));
@@ -109,12 +101,34 @@ impl Cards {
 
 /// A contact as a file has it.
 #[derive(Clone, Default, PartialEq)]
-struct InlineContact {
-    card: Card,
-    contact: Contact,
+pub struct InlineContact {
+    pub card: Card,
+    pub contact: Contact,
 }
 
-const CONTACT: Codec<InlineContact> = Codec {
+impl DataCatalog {
+    pub(super) fn map_contact_point(self, m: &mut Mapping<'_>, inline: &mut Vec<InlineContact>) {
+        if self.is_livewire() {
+            m.many("contactPoint", inline, LIVEWIRE_CONTACT);
+            advise(m, inline);
+        } else {
+            // There is room for one, and that needs an address.
+            inline.sort_by_key(|one| one.card.email.is_none());
+            m.first("contactPoint", inline, CONTACT);
+            read_mailbox(m, inline);
+        }
+    }
+}
+
+/// `otherwise` are the contacts for one that has none of its own.
+pub fn inherit_contacts(contacts: &mut Vec<Contact>, otherwise: &[Reference]) {
+    if contacts.is_empty() {
+        let contact = |id: &Reference| Contact { agent: Some(id.clone()), ..Contact::default() };
+        contacts.extend(otherwise.iter().map(contact));
+    }
+}
+
+pub const CONTACT: Codec<InlineContact> = Codec {
     read: |node| match node.value {
         Value::String(_) => Some(InlineContact {
             card: Card { name: Some(node.text()?), ..Card::default() },
@@ -183,7 +197,7 @@ const EMAIL: Codec<String> = Codec {
     write: |address| format!("mailto:{address}").into(),
 };
 
-fn map_vcard(m: &mut Mapping<'_>, name: &mut Option<String>, email: &mut Option<String>) {
+pub fn map_vcard(m: &mut Mapping<'_>, name: &mut Option<String>, email: &mut Option<String>) {
     m.one("fn", name, TEXT);
     m.one("hasEmail", email, EMAIL);
 }
@@ -207,7 +221,7 @@ pub fn map_organization(m: &mut Mapping<'_>, organization: &mut Organization) {
 
 /// The names of an organization and of those above it.
 #[derive(Clone, Default, PartialEq)]
-pub struct Chain(Vec<String>);
+pub struct Chain(pub Vec<String>);
 
 pub const CHAIN: Codec<Chain> = Codec { read: read_chain, ..object!(map_chain) };
 
@@ -216,11 +230,23 @@ fn read_chain(node: &Node<'_>) -> Option<Chain> {
     if node.value.is_string() { Some(Chain(vec![node.text()?])) } else { node.object(map_chain) }
 }
 
-fn map_chain(m: &mut Mapping<'_>, Chain(names): &mut Chain) {
-    let mut above = (names.len() > 1).then(|| Chain(names.split_off(1)));
-    let mut name = names.pop();
+fn map_chain(m: &mut Mapping<'_>, chain: &mut Chain) {
     m.fixed("@type", "org:Organization");
-    m.one("name", &mut name, TEXT);
-    m.one("subOrganizationOf", &mut above, CHAIN);
-    names.extend(name.into_iter().chain(above.unwrap_or_default().0));
+    chain.map(m, TEXT, |m, above| m.one("subOrganizationOf", above, CHAIN));
+}
+
+impl Chain {
+    pub fn map(
+        &mut self,
+        m: &mut Mapping<'_>,
+        text: Codec<String>,
+        map_above: impl FnOnce(&mut Mapping<'_>, &mut Option<Self>),
+    ) {
+        let Self(names) = self;
+        let mut above = (names.len() > 1).then(|| Self(names.split_off(1)));
+        let mut name = names.pop();
+        m.one("name", &mut name, text);
+        map_above(m, &mut above);
+        names.extend(name.into_iter().chain(above.unwrap_or_default().0));
+    }
 }

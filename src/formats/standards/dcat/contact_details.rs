@@ -15,16 +15,11 @@ impl DataCatalog {
     /// The properties in which a file has contacts.
     pub const CONTACT_KEYS: [&str; 2] = ["contactPoint", "mbox"];
 
-    pub fn named(name: &str) -> Option<Self> {
-        [Self::DcatUs, Self::Livewire].into_iter().find(|catalog| catalog.name() == name)
-    }
-
     /// The ids of the contacts that a spelling has in full.
-    pub fn contacts_in(self, spelling: &Spelling) -> Vec<String> {
+    pub fn contacts_in(format: &'static dyn Format, spelling: &Spelling) -> Vec<String> {
         let kept = Self::CONTACT_KEYS
             .into_iter()
             .filter_map(|key| Some((key, spelling.source_of(key)?.clone())));
-        let format: &dyn Format = &self;
         let (entry, _) = format.read(Kind::Dataset, "", &Value::from_iter(kept));
         entry.metadata.references().into_iter().map(|(_, id)| id.to_owned()).collect()
     }

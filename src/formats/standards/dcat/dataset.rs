@@ -1,7 +1,7 @@
 //! The fields of a catalog's dataset. Those of DCAT-US 1.0 are read too.
 
 use fonds_entity::{
-    metadata::{Dataset, Declared},
+    metadata::{Dataset, Declared, Offering},
     text::clean,
     values::{Date, Distribution, LangString},
 };
@@ -46,7 +46,7 @@ impl DataCatalog {
         self.map_shared(m, catalogued, &std::mem::take(&mut cards.inherited_contacts), cards);
         let rights = m.spelled("rights", &["accessLevelComment"]);
         let dictionary = m.spelled("describedBy", &["dataDictionary"]);
-        let investment = m.spelled("primaryITInvestmentUII", &["PrimaryITInvestmentUII"]);
+
         m.one("issued", &mut offering.issued, DATE_OR_TEXT);
         m.one("modified", &mut offering.modified, DATE_OR_TEXT);
         for (key, field) in [
@@ -58,14 +58,10 @@ impl DataCatalog {
             (dictionary, &mut catalogued.described_by),
             ("describedByType", &mut offering.described_by_type),
             (rights, &mut offering.rights),
-            (investment, &mut offering.primary_it_investment_uii),
-            ("systemOfRecords", &mut offering.system_of_records),
         ] {
             m.one(key, field, TEXT);
         }
-        m.one("dataQuality", &mut offering.data_quality, FLAG);
-        m.many("bureauCode", &mut offering.bureau_codes, TEXT);
-        m.many("programCode", &mut offering.program_codes, TEXT);
+        map_federal(m, offering);
         if self.is_livewire() {
             m.one("doiName", &mut offering.doi_name, TEXT);
             m.whole("spatial", &mut offering.spatial, POINTS);
@@ -78,6 +74,16 @@ impl DataCatalog {
     }
 }
 
+/// What the federal government asks of its agencies.
+pub fn map_federal(m: &mut Mapping<'_>, offering: &mut Offering) {
+    let investment = m.spelled("primaryITInvestmentUII", &["PrimaryITInvestmentUII"]);
+    m.one(investment, &mut offering.primary_it_investment_uii, TEXT);
+    m.one("systemOfRecords", &mut offering.system_of_records, TEXT);
+    m.one("dataQuality", &mut offering.data_quality, FLAG);
+    m.many("bureauCode", &mut offering.bureau_codes, TEXT);
+    m.many("programCode", &mut offering.program_codes, TEXT);
+}
+
 /// Fills in what the model has under other names.
 fn fill_in(dataset: &mut Dataset) {
     let (offering, text) = (&mut dataset.offering, |date: &Date| date.as_str().to_owned());
@@ -87,6 +93,11 @@ fn fill_in(dataset: &mut Dataset) {
     let changed = dataset.date_modified.as_ref().or(earlier
         .filter(|_| dataset.catalogued.identifier.is_none() && offering.publishers.is_empty()));
     offering.modified = offering.modified.take().or(changed.map(text));
+    fill_in_links(dataset);
+}
+
+pub fn fill_in_links(dataset: &mut Dataset) {
+    let offering = &mut dataset.offering;
     offering.landing_page =
         offering.landing_page.take().or(dataset.urls.first().map(|link| link.url.clone()));
     offering.distributions.extend(dataset.distribution.take().map(|link| Distribution {

@@ -79,7 +79,7 @@ fn each_dataset(
     Ok(rest)
 }
 
-fn usable(identifier: Option<String>) -> Option<String> {
+pub fn usable(identifier: Option<String>) -> Option<String> {
     identifier.filter(|text| text.len() <= MAX_IDENTIFIER_BYTES && !text.contains(char::is_control))
 }
 
@@ -94,87 +94,134 @@ pub fn split(
             "this is no catalog, which has a list of datasets under `{LIST}`"
         )));
     }
-    let format: &(dyn Format + 'static) = catalog;
     let named = ["identifier", "@id"].into_iter().find_map(|key| usable(text_at(outline, key)));
-    let given = input.id.clone().or(named).or_else(|| usable(input.url.clone()));
-    let warning = given.is_none().then(|| {
-        "it has no `identifier` or `@id`, so this id was derived from its publishers: name one with --id".to_owned()
-    });
-    let is_derived = given.is_none();
-    let id =
-        given.or(input.settled_id.clone()).map_or_else(|| id_from_publishers(format, input), Ok)?;
-
-    let (mut agents, mut uses) = (HashSet::new(), HashMap::new());
-    let mut emit_with_agents = |item: Item| {
-        let (entry, _) = format.read(item.kind, &item.id, &item.json);
-        for (agent, card) in entry.cards.known.unwrap_or_default().iter() {
-            if agents.insert(agent.clone()) {
-                let (kind, json) = card.to_item();
-                emit(Item {
-                    source: id.clone(),
-                    ..Item::new(kind, Some(agent.clone()), item.pointer.clone(), json)
-                })?;
-            }
-        }
-        emit(Item { source: id.clone(), ..item })
-    };
+    let mut items = Items::new(catalog, input, named, None, emit)?;
     let mut rest = each_dataset(input, &mut |pointer, json| {
-        let (identifier, warning) = identify(&json, &mut uses);
-        let implied = Some(Links { project: Some(id.clone()), ..Links::default() });
-        emit_with_agents(Item {
-            implied,
-            warning,
-            ..Item::new(Kind::Dataset, Some(format!("{id}/{identifier}")), pointer, json)
-        })
+        let item = items.owned(Kind::Dataset, text_at(&json, "identifier"), pointer, json);
+        items.emit(item)
     })?;
     let shape = match rest.as_object_mut().and_then(|catalog| catalog.shift_remove(LIST)) {
         None => "bare",
         Some(Value::Object(_)) => "single",
         Some(_) => "list",
     };
-    let json = if rest.is_object() { rest } else { json!({}) };
-    emit_with_agents(Item {
-        warning,
-        ..Item::new(Kind::Project, Some(id.clone()), String::new(), json)
-    })?;
-    Ok(Envelope::from_iter([
-        ("name".to_owned(), input.file_name.clone().into()),
-        ("shape".to_owned(), shape.into()),
-        (DERIVED_ID.to_owned(), is_derived.then_some(id).into()),
-    ]))
+    items.finish(if rest.is_object() { rest } else { json!({}) }, None, None, shape)
 }
 
-/// A dataset's own identifier, or else one from its content, with a warning.
-fn identify(json: &Value, uses: &mut HashMap<String, usize>) -> (String, Option<String>) {
-    let mut count = |identifier: &String| {
-        *uses.entry(identifier.clone()).and_modify(|uses| *uses += 1).or_insert(1)
-    };
-    let problem = match usable(text_at(json, "identifier")) {
-        Some(own) if count(&own) == 1 => return (own, None),
-        Some(_) => "an earlier dataset has its identifier",
-        None => "it has no identifier that can serve as an id",
-    };
-    let stem = format!("dataset-{}", fingerprint(json));
-    let derived = match count(&stem) {
-        1 => stem,
-        number => format!("{stem}-{number}"),
-    };
-    (derived, Some(format!("{problem}, so this one was derived from its content")))
+/// Gives ids to the items of one catalog, and emits each after the agents that it spells out.
+pub struct Items<'a> {
+    format: &'a (dyn Format + 'static),
+    input: &'a Input,
+    emit: Emit<'a>,
+    /// That of the catalog.
+    id: String,
+    is_derived: bool,
+    agents: HashSet<String>,
+    /// How often each identifier has come.
+    uses: HashMap<String, usize>,
+}
+
+impl<'a> Items<'a> {
+    /// `named` is what the file calls its catalog. `publisher` is one that it has outside its list
+    /// of datasets.
+    pub fn new(
+        format: &'a (dyn Format + 'static),
+        input: &'a Input,
+        named: Option<String>,
+        publisher: Option<&Value>,
+        emit: Emit<'a>,
+    ) -> Result<Self, ReadError> {
+        let given = input.id.clone().or(named).or_else(|| usable(input.url.clone()));
+        let is_derived = given.is_none();
+        let id = given
+            .or(input.settled_id.clone())
+            .map_or_else(|| id_from_publishers(format, input, publisher), Ok)?;
+        let (agents, uses) = Default::default();
+        Ok(Self { format, input, emit, id, is_derived, agents, uses })
+    }
+
+    /// What the catalog owns, under its own identifier, or else one from its content, with a warning.
+    pub fn owned(&mut self, kind: Kind, own: Option<String>, pointer: String, json: Value) -> Item {
+        let mut count = |identifier: &String| {
+            *self.uses.entry(identifier.clone()).and_modify(|uses| *uses += 1).or_insert(1)
+        };
+        let (identifier, warning) = match usable(own) {
+            Some(own) if count(&own) == 1 => (own, None),
+            unusable => {
+                let problem = match unusable {
+                    Some(_) => format!("an earlier {kind} has its identifier"),
+                    None => "it has no identifier that can serve as an id".to_owned(),
+                };
+                let stem = format!("{}-{}", kind.code(), fingerprint(&json));
+                let derived = match count(&stem) {
+                    1 => stem,
+                    number => format!("{stem}-{number}"),
+                };
+                (derived, Some(format!("{problem}, so this one was derived from its content")))
+            }
+        };
+        let implied = Some(Links { project: Some(self.id.clone()), ..Links::default() });
+        let id = format!("{}/{identifier}", self.id);
+        Item { implied, warning, ..Item::new(kind, Some(id), pointer, json) }
+    }
+
+    pub fn emit(&mut self, item: Item) -> Result<(), ReadError> {
+        let (entry, _) = self.format.read(item.kind, &item.id, &item.json);
+        for (agent, card) in entry.cards.known.unwrap_or_default().iter() {
+            if self.agents.insert(agent.clone()) {
+                let (kind, json) = card.to_item();
+                (self.emit)(Item {
+                    source: self.id.clone(),
+                    ..Item::new(kind, Some(agent.clone()), item.pointer.clone(), json)
+                })?;
+            }
+        }
+        (self.emit)(Item { source: self.id.clone(), ..item })
+    }
+
+    /// Emits the catalog itself, and returns the envelope.
+    pub fn finish(
+        mut self,
+        json: Value,
+        implied: Option<Links>,
+        warning: Option<String>,
+        shape: &str,
+    ) -> Result<Envelope, ReadError> {
+        let derived = self.is_derived.then(|| {
+            "it has no `identifier` or `@id`, so this id was derived from its publishers: name one with --id".to_owned()
+        });
+        let item = Item::new(Kind::Project, Some(self.id.clone()), String::new(), json);
+        let warning =
+            derived.into_iter().chain(warning).reduce(|one, other| format!("{one}; {other}"));
+        self.emit(Item { warning, implied, ..item })?;
+        Ok(Envelope::from_iter([
+            ("name".to_owned(), self.input.file_name.clone().into()),
+            ("shape".to_owned(), shape.into()),
+            (DERIVED_ID.to_owned(), self.is_derived.then_some(self.id).into()),
+        ]))
+    }
 }
 
 /// The organization that the most datasets are published by or under, and the lowest among equals.
 /// Catalogs are stored under this id, so the rule must not change.
-fn id_from_publishers(format: &(dyn Format + 'static), input: &Input) -> Result<String, ReadError> {
+fn id_from_publishers(
+    format: &(dyn Format + 'static),
+    input: &Input,
+    further: Option<&Value>,
+) -> Result<String, ReadError> {
     let mut tally: HashMap<String, (usize, usize)> = HashMap::new();
-    each_dataset(input, &mut |_, json| {
-        let (entry, _) =
-            format.read(Kind::Dataset, "", &json!({ "publisher": json.get("publisher") }));
+    let mut add = |publisher: Option<&Value>| {
+        let (entry, _) = format.read(Kind::Dataset, "", &json!({ "publisher": publisher }));
         for names in entry.publisher_names() {
             for (depth, name) in names.iter().rev().enumerate() {
                 let (count, deepest) = tally.entry(slug(name)).or_default();
                 (*count, *deepest) = (*count + 1, depth.max(*deepest));
             }
         }
+    };
+    add(further);
+    each_dataset(input, &mut |_, json| {
+        add(json.get("publisher"));
         Ok(())
     })?;
     let best = tally

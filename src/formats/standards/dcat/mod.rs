@@ -1,10 +1,12 @@
 //! `dcat-us`, and `livewire`, which extends it. A file is one catalog: a project with its datasets.
+//! `dcat-us-3` is in [`v3`], and shares with them what has not changed.
 
 mod agents;
 mod contact_details;
 mod dataset;
 mod file;
 mod naming;
+mod v3;
 mod values;
 
 use std::sync::Arc;
@@ -12,10 +14,11 @@ use std::sync::Arc;
 use fonds_entity::{
     Kind,
     metadata::{Catalogued, Dataset, Fields, KindFields, Metadata, Project},
-    values::{AccessLevel, Contact, Distribution, Reference, Restriction},
+    values::{AccessLevel, Distribution, Reference, Restriction},
 };
 use serde_json::Value;
-use values::{DOCUMENT, DOCUMENT_URL, LEVEL, RESTRICTION, SAFE_LEVEL};
+pub use v3::DcatUs3;
+use values::{DOCUMENT, DOCUMENT_URL, RESTRICTION, SAFE_LEVEL};
 
 use crate::formats::{
     format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
@@ -44,6 +47,15 @@ pub enum DataCatalog {
 }
 
 impl DataCatalog {
+    /// The formats whose files are data catalogs.
+    pub fn formats() -> [&'static dyn Format; 3] {
+        [&Self::DcatUs, &Self::Livewire, &DcatUs3]
+    }
+
+    pub fn named(name: &str) -> Option<&'static dyn Format> {
+        Self::formats().into_iter().find(|format| format.name() == name)
+    }
+
     /// The `conformsTo` of a catalog.
     pub fn standard(self) -> &'static str {
         match self {
@@ -76,6 +88,12 @@ impl Importer for DataCatalog {
     }
 
     fn split(&self, input: &Input, outline: &Value, emit: Emit<'_>) -> Result<Envelope, ReadError> {
+        if v3::is_declared(outline) {
+            return Err(ReadError::Malformed(format!(
+                "this is DCAT-US 3, of which {} would read only a part: leave out --format, or give dcat-us-3",
+                self.name()
+            )));
+        }
         file::split(self, input, outline, emit)
     }
 
@@ -98,29 +116,17 @@ impl Mapper for DataCatalog {
     }
 
     fn map(&self, m: &mut Mapping<'_>, entry: &mut Entry) {
-        // DCAT-US has only its level to tell of a restriction.
-        let is_restricted = !self.is_livewire() && entry.metadata.is_guarded();
-        let Entry {
-            id, metadata: Metadata { usage, declared, fields, .. }, cards, computed, ..
-        } = entry;
-        let level = usage.access_rights.or(computed.inherited_rights).map(AccessLevel::from);
+        settle_access_level(entry, self.is_livewire());
+        let Entry { id, metadata: Metadata { usage, declared, fields, .. }, cards, .. } = entry;
         match fields {
             Fields::Project(project) => {
-                let project = Arc::make_mut(project);
-                project.catalogued.access_level = project.catalogued.access_level.or(level);
-                self.map_project(m, project, id, cards);
+                self.map_project(m, Arc::make_mut(project), id, cards);
                 if self.is_livewire() {
                     m.one("citation", &mut usage.how_to_cite, TEXT);
                 }
             }
             Fields::Dataset(dataset) => {
-                let dataset = Arc::make_mut(dataset);
-                let own = &mut dataset.catalogued.access_level;
-                *own = own.or(level);
-                if is_restricted && *own != Some(AccessLevel::NonPublic) {
-                    *own = Some(AccessLevel::RestrictedPublic);
-                }
-                self.map_dataset(m, dataset, id, cards);
+                self.map_dataset(m, Arc::make_mut(dataset), id, cards);
                 dataset::map_declared(m, declared);
             }
             Fields::Person(person) => agents::map_person(m, Arc::make_mut(person)),
@@ -151,6 +157,24 @@ impl Mapper for DataCatalog {
                 .flat_map(|known| known.access_roles.to_vec())
                 .collect();
         }
+    }
+}
+
+/// Gives a catalog or dataset without an `accessLevel` that of its rights. A format that cannot name
+/// a restriction has only this level to tell of one.
+fn settle_access_level(entry: &mut Entry, names_restrictions: bool) {
+    let is_restricted = !names_restrictions && entry.metadata.is_guarded();
+    let rights = entry.metadata.usage.access_rights.or(entry.computed.inherited_rights);
+    let (own, is_restricted) = match &mut entry.metadata.fields {
+        Fields::Project(project) => (&mut Arc::make_mut(project).catalogued.access_level, false),
+        Fields::Dataset(dataset) => {
+            (&mut Arc::make_mut(dataset).catalogued.access_level, is_restricted)
+        }
+        _ => return,
+    };
+    *own = own.or(rights.map(AccessLevel::from));
+    if is_restricted && *own != Some(AccessLevel::NonPublic) {
+        *own = Some(AccessLevel::RestrictedPublic);
     }
 }
 
@@ -213,19 +237,10 @@ impl DataCatalog {
         otherwise: &[Reference],
         cards: &mut Cards,
     ) {
-        if own.contacts.is_empty() {
-            own.contacts = otherwise
-                .iter()
-                .map(|id| Contact { agent: Some(id.clone()), ..Contact::default() })
-                .collect();
-        }
-        cards.map_contacts(m, &mut own.contacts, self);
+        agents::inherit_contacts(&mut own.contacts, otherwise);
+        cards.map_contacts(m, &mut own.contacts, |m, inline| self.map_contact_point(m, inline));
         if !self.is_livewire() {
-            m.one("accessLevel", &mut own.access_level, LEVEL);
-            // It is no part of DCAT-US, but whoever wrote it relies on it.
-            if m.peek("accessRestriction").is_some_and(values::is_restriction) {
-                m.one("accessRestriction", &mut own.access_restriction, RESTRICTION);
-            }
+            values::map_access_level(m, own);
             return m.many("references", &mut own.references, DOCUMENT_URL);
         }
         m.one("shortName", &mut own.short_name, TEXT);

@@ -1,8 +1,11 @@
 //! The values of a catalog.
 
-use fonds_entity::values::{
-    AccessLevel, BoundingBox, Distribution, Language, License, RelatedDocument, Restriction,
-    Spatial,
+use fonds_entity::{
+    metadata::Catalogued,
+    values::{
+        AccessLevel, BoundingBox, Distribution, Language, License, RelatedDocument, Restriction,
+        Spatial,
+    },
 };
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -21,7 +24,7 @@ fn word<T: DeserializeOwned>(node: &Node<'_>) -> Option<Result<T, serde_json::Er
     Some(serde_json::from_value(text.to_lowercase().into()))
 }
 
-pub const LEVEL: Codec<AccessLevel> = Codec {
+const LEVEL: Codec<AccessLevel> = Codec {
     read: |node| word(node)?.ok().or_else(|| node.unreadable(LEVELS)),
     write: |level| json!(level),
 };
@@ -45,7 +48,16 @@ pub const RESTRICTION: Codec<Restriction> = Codec {
     write: |restriction| json!(restriction),
 };
 
-pub fn is_restriction(value: &Value) -> bool {
+/// Outside Livewire.
+pub fn map_access_level(m: &mut Mapping<'_>, own: &mut Catalogued) {
+    m.one("accessLevel", &mut own.access_level, LEVEL);
+    // It is no part of DCAT-US, but whoever wrote it relies on it.
+    if m.peek("accessRestriction").is_some_and(is_restriction) {
+        m.one("accessRestriction", &mut own.access_restriction, RESTRICTION);
+    }
+}
+
+fn is_restriction(value: &Value) -> bool {
     let word = value.as_str().map(|text| text.trim().to_lowercase());
     serde_json::from_value::<Restriction>(word.into()).is_ok()
 }
@@ -79,11 +91,15 @@ fn map_document(m: &mut Mapping<'_>, document: &mut RelatedDocument) {
 
 pub const DISTRIBUTION: Codec<Distribution> = object!(|m, distribution: &mut Distribution| {
     map_distribution(m, distribution);
-    // They are no part of DCAT-US, but whoever wrote them relies on them.
+    read_access_roles(m, distribution);
+});
+
+/// They are no part of DCAT-US, but whoever wrote them relies on them.
+pub fn read_access_roles(m: &mut Mapping<'_>, distribution: &mut Distribution) {
     if m.is_reading() {
         m.many("accessRole", &mut distribution.access_roles, ACCESS_ROLE);
     }
-});
+}
 
 fn map_distribution(m: &mut Mapping<'_>, distribution: &mut Distribution) {
     m.fixed("@type", "dcat:Distribution");
