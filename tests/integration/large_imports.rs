@@ -73,3 +73,16 @@ async fn the_files_of_a_large_sitemap_have_each_page_once() {
     // The records, their project and dataset, a person, and the home page.
     assert_eq!((pages.len(), BTreeSet::from_iter(&pages).len()), (10_104, 10_104));
 }
+
+#[tokio::test]
+async fn a_large_undo_and_its_undo_keep_the_search_index_whole() {
+    let app = TestApp::new().await;
+    let imported = app.import(&[dasch_file("0A01", records(300))], &["--json"]).ok().json();
+    let admin = app.admin();
+    let mut batch = imported["batch"].clone();
+    for expected in [0, 1] {
+        batch = crate::undo::undo(&admin, batch.as_str().unwrap()).await["id"].clone();
+        assert_eq!(admin.ids(&[r#"search(text: "r299")"#]).await.len(), expected);
+        app.check();
+    }
+}

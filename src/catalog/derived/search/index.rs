@@ -30,9 +30,13 @@ const GAP: &str = "_";
 /// names are found without a look at any other entity.
 pub const AGENT_MARK: &str = "_";
 
+const MANY_REMOVED: usize = 100;
+
 /// What a batch of entities changes in the index.
 #[derive(Default)]
 pub struct IndexUpdate {
+    /// Whether any of its entities is no record.
+    has_other_kinds: bool,
     stale: Vec<Key>,
     fresh: Vec<(Key, Document)>,
 }
@@ -59,6 +63,7 @@ impl IndexUpdate {
 
     pub fn add(&mut self, before: Option<&Entity>, after: &Entity) {
         let passages = passages(after);
+        self.has_other_kinds |= after.kind() != fonds_entity::Kind::Record;
         if before.is_none_or(|before| self::passages(before) != passages) {
             self.stale.extend(before.map(|before| before.key).filter(|_| passages.is_empty()));
             self.fresh.extend(
@@ -69,8 +74,16 @@ impl IndexUpdate {
     }
 
     pub fn removal(&self) -> Option<Sql> {
-        (!self.stale.is_empty())
-            .then(|| delete_from_index(|key| key.among_keys(self.stale.iter().copied())))
+        let removal = || delete_from_index(|key| key.among_keys(self.stale.iter().copied()));
+        if self.stale.len() < MANY_REMOVED || self.has_other_kinds {
+            return (!self.stale.is_empty()).then(removal);
+        }
+        // Wiping the words off the disk is for erasures, and would take a third of a large undo's time. History keeps
+        // those of a withdrawn record anyway.
+        let wipe = |is_on: i64| {
+            sql!("INSERT INTO search (search, rank) VALUES ('secure-delete', {})", is_on)
+        };
+        Some(Sql::dialects(Sql::join("; ", [wipe(0), removal(), wipe(1)]), removal()))
     }
 
     pub fn insertion(&self, db: Db<'_>) -> Option<Sql> {
