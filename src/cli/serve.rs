@@ -103,16 +103,20 @@ impl Serve {
         with_catalog(database, async |catalog| {
             let server = Server::new(catalog.clone(), self.settings)?;
             let address = listener.local_addr()?;
-            let mut greeting =
-                format!("Pages: http://{address}/\nGraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n");
-            greeting += &match &scratch {
+            let (data, desk) = match &scratch {
                 Some(folder) => {
-let token = demo::fill(catalog, folder.path()).await?;
-let link = catalog::create_link(catalog, &catalog::authenticate(catalog, &token).await?).await?;
-format!("Desk: http://{address}/desk/sign-in?link={link}\nAdmin token: {token}\nThe demo's data is gone when it stops.")
-}
-None => format!("Desk: http://{address}/desk\nDatabase: {location}"),
+                    let token = demo::fill(catalog, folder.path()).await?;
+                    let admin = catalog::authenticate(catalog, &token).await?;
+                    let link = catalog::create_link(catalog, &admin).await?;
+                    let data = format!("Admin token: {token}\nThe demo's data is gone when it stops.");
+                    (data, format!("/desk/sign-in?link={link}"))
+                }
+                None => (format!("Database: {location}"), "/desk".to_owned()),
             };
+            // Scripts may count the lines, so a new one goes last.
+            let greeting = format!(
+                "Pages: http://{address}/\nGraphiQL: http://{address}/graphiql\nGraphQL: http://{address}/graphql\n{data}\nDesk: http://{address}{desk}"
+            );
             print(greeting)?;
             tokio::select! {
                 () = server.serve(listener, stop) => {}

@@ -28,8 +28,18 @@ pub async fn whole_model(client: &Client<'_>) -> Value {
                 .to_owned();
         }
         let kept = fields.iter().filter(|field| {
-            !["createdAt", "updatedAt", "version", "versions", "profile", "report", "permissions"]
-                .contains(&field["name"].as_str().unwrap())
+            // `asPatch` repeats the other fields, but without a minted PID, which the copy has as a given one.
+            ![
+                "createdAt",
+                "updatedAt",
+                "version",
+                "versions",
+                "profile",
+                "report",
+                "permissions",
+                "asPatch",
+            ]
+            .contains(&field["name"].as_str().unwrap())
                 && items(&field["args"])
                     .iter()
                     .all(|argument| argument["type"]["kind"] != "NON_NULL")

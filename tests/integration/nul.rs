@@ -51,7 +51,10 @@ async fn no_argument_of_a_query_gives_an_internal_error() {
         assert!(calls.len() > 80, "{calls:?}");
         for call in calls {
             let is_list =
-                call.split('(').next().is_some_and(|name| name.ends_with('s') || name == "search");
+                call.split('(').next().is_some_and(|name| name.ends_with('s') || name == "search")
+                    && !["fieldViolations(", "requirements("]
+                        .iter()
+                        .any(|plain| call.starts_with(plain));
             let fields = if is_list { "nodes { __typename }" } else { "__typename" };
             let answer = app.admin().send(&format!("{{ {call} {{ {fields} }} }}"), json!({})).await;
             assert!(answer.get("data").is_some(), "{call}: {answer}");

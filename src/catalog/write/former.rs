@@ -109,7 +109,9 @@ impl Write {
                 let places = places.remove(&draft.key).unwrap_or_default();
                 (draft.key, FormerEntity { owner, places, ..FormerEntity::of(draft) })
             };
-            self.keep_former(drafts.values().map(former).collect()).await?;
+            // A facility's draft has the address of an institution that may never have agreed, so nothing of it stays.
+            let kept = drafts.values().filter(|one| !one.kind().is_agent() && one.ror().is_none());
+            self.keep_former(kept.map(former).collect()).await?;
         }
         Ok(())
     }

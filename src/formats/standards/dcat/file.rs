@@ -52,6 +52,21 @@ pub fn is_livewire_standard(uri: &str) -> bool {
     uri.to_ascii_lowercase().contains("livewire")
 }
 
+/// Whether a catalog's `conformsTo` or `@context` names version 3, and no earlier one.
+pub fn declares_version_3(outline: &Value) -> bool {
+    let names_it = |key: &str| {
+        let mut letters = outline[key].to_string().to_ascii_lowercase();
+        letters.retain(|c| c.is_ascii_alphanumeric());
+        ["dcatus3", "dcatusv3"].iter().any(|name| letters.contains(name))
+    };
+    (names_it("conformsTo") || names_it("@context")) && !declares_earlier(outline)
+}
+
+pub fn declares_earlier(outline: &Value) -> bool {
+    let is_earlier = |uri: &str| uri.contains("/v1.1/") || is_livewire_standard(uri);
+    as_list(&outline["conformsTo"]).iter().filter_map(Value::as_str).any(is_earlier)
+}
+
 pub fn speaks_livewire(outline: &Value) -> bool {
     let distributions = datasets(outline)
         .iter()

@@ -22,10 +22,10 @@ use fonds_entity::{
     Kind,
     metadata::{Fields, Metadata},
 };
-pub use recognise::is_declared;
+
 use serde_json::{Value, json};
 
-use super::{DataCatalog, agents, settle_access_level};
+use super::{DataCatalog, agents, catalog::settle_access_level};
 use crate::formats::{
     format::{Checker, Emit, Exporter, Format, Importer, Mapper, ProfileSource},
     input::{Input, ReadError},

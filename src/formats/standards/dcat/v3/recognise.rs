@@ -8,23 +8,8 @@ use super::{
 };
 use crate::formats::{
     json::as_list,
-    standards::dcat::file::{LIST, is_livewire_standard},
+    standards::dcat::file::{LIST, declares_earlier, declares_version_3},
 };
-
-/// Whether a catalog's `conformsTo` or `@context` names version 3, and no earlier one.
-pub fn is_declared(outline: &Value) -> bool {
-    let names_it = |key: &str| {
-        let mut letters = outline[key].to_string().to_ascii_lowercase();
-        letters.retain(|c| c.is_ascii_alphanumeric());
-        ["dcatus3", "dcatusv3"].iter().any(|name| letters.contains(name))
-    };
-    (names_it("conformsTo") || names_it("@context")) && !declares_earlier(outline)
-}
-
-fn declares_earlier(outline: &Value) -> bool {
-    let is_earlier = |uri: &str| uri.contains("/v1.1/") || is_livewire_standard(uri);
-    as_list(&outline["conformsTo"]).iter().filter_map(Value::as_str).any(is_earlier)
-}
 
 pub fn is_catalog(outline: &Value) -> bool {
     let is_list = |key: &str| outline[key].is_array() || outline[key].is_object();
@@ -50,7 +35,7 @@ pub fn is_version_3(outline: &Value) -> bool {
         _ if is_entry(outline) => std::slice::from_ref(outline),
         _ => return false,
     };
-    if is_declared(outline) {
+    if declares_version_3(outline) {
         return true;
     }
     let nests = |(key, _): &(&str, Class)| *key != LIST && outline[key][0]["title"].is_string();
