@@ -78,6 +78,9 @@ export async function desk(engines, size, plan) {
       const [few, many] = all.map(({ rounds }) => rounds.slice(1));
       row(engine, name, typical(few, "p50"), typical(many, "p50"), ratio(many, few, "p50"));
     }
-    for (const { store, server } of both) await server.stop().then(store.drop);
+    for (const { store, server } of both) {
+      await server.stop();
+      await store.drop();
+    }
   }
 }

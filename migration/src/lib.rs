@@ -6,6 +6,7 @@ mod m0001_catalog;
 mod m0002_kind_views;
 mod m0003_checkpoints;
 mod m0004_batches;
+mod m0005_harvests_and_dois;
 
 pub use sea_orm_migration::MigratorTrait;
 use sea_orm_migration::prelude::*;
@@ -19,6 +20,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0002_kind_views::Migration),
             Box::new(m0003_checkpoints::Migration),
             Box::new(m0004_batches::Migration),
+            Box::new(m0005_harvests_and_dois::Migration),
         ]
     }
 }

@@ -7,19 +7,19 @@ use sea_orm_migration::prelude::*;
 #[derive(DeriveMigrationName)]
 pub struct Migration;
 
-fn number(name: &'static str) -> ColumnDef {
+pub(crate) fn number(name: &'static str) -> ColumnDef {
     ColumnDef::new(name).big_integer().take()
 }
 
-fn text(name: &'static str) -> ColumnDef {
+pub(crate) fn text(name: &'static str) -> ColumnDef {
     ColumnDef::new(name).text().take()
 }
 
-fn flag(name: &'static str) -> ColumnDef {
+pub(crate) fn flag(name: &'static str) -> ColumnDef {
     ColumnDef::new(name).boolean().take()
 }
 
-fn table(
+pub(crate) fn table(
     name: &'static str,
     key: Vec<ColumnDef>,
     required: Vec<ColumnDef>,

@@ -34,6 +34,9 @@ pub enum Error {
     /// Other requests hold what this one needs.
     #[error("the server is busy, as {0}")]
     Busy(&'static str),
+    /// The source of a harvest has failed.
+    #[error("{0}")]
+    Source(String),
     /// Holds the cause, which is for the log and the command line only.
     #[error(
         "the server is busy, or cannot reach its database or identity provider: try again later"
@@ -180,7 +183,7 @@ impl Error {
             Self::NotFound(_) => "NOT_FOUND",
             Self::Conflict(_) => "CONFLICT",
             Self::LimitExceeded(_) => "LIMIT_EXCEEDED",
-            Self::Busy(_) | Self::Unavailable(_) => "UNAVAILABLE",
+            Self::Busy(_) | Self::Source(_) | Self::Unavailable(_) => "UNAVAILABLE",
             Self::Internal(_) => "INTERNAL",
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! It is built in layers, and each may use only those before it: `resources`, `store`, `model`,
 //! `changes`, `access`, `derived`, `read`, `rules`, `validation`, `write`, `policies`, `operations`,
-//! `review`, `worklists`, `feed`, `transfer`, `jobs` and `maintenance`. The front doors use only what is exported here.
+//! `review`, `worklists`, `feed`, `transfer`, `jobs`, `harvests`, `dois` and `maintenance`. The front doors use only what is exported here.
 //!
 //! Every read for a caller goes through a [`View`], which applies the read rule. Every change goes
 //! through a `Write`, which is one transaction.
@@ -10,9 +10,11 @@
 mod access;
 mod changes;
 mod derived;
+mod dois;
 mod error;
 mod feed;
 mod handle;
+mod harvests;
 mod jobs;
 mod maintenance;
 mod model;
@@ -36,9 +38,16 @@ pub use access::{
 };
 pub use changes::{Action, Change, Scope};
 pub use derived::{RolledUp, RollupCounts, RollupQuery, SearchText, Snippet, Source, read_rollups};
+pub use dois::{
+    DoiStatus, doi_status, has_automatic_dois, register_doi, send_dois, set_automatic_dois,
+};
 pub use error::{Error, Fault, FaultCause, Result, Subject};
 pub use feed::{ChangeFilter, Changes, latest_cursor, read_changes, watch_changes};
 pub use handle::Catalog;
+pub use harvests::{
+    Harvest, NewHarvest, Period, RunReport, add_harvest, last_successes, list_harvests, list_runs,
+    remove_harvest, run_due_harvests, run_harvest, start_harvest,
+};
 pub use jobs::{
     FileOptions, ImportFiles, ImportRequest, Job, Spool, UploadLimits, cancel_job, find_job,
     has_files, list_jobs, start_import,
@@ -75,11 +84,11 @@ pub use review::{
     require_review, requires_review, undo, visible_counts, withhold_version,
 };
 pub use rules::Matcher;
-pub use settings::{Settings, SuggestionLimits};
+pub use settings::{DataCiteAccount, HarvestLimits, Settings, SuggestionLimits};
 pub use store::Location;
 pub use transfer::{
-    ChosenDataset, Counts, Harvest, Harvested, ImportOptions, ImportReport, Imported, Progress,
-    PublicList, PublicPage, export, first_commit_time, harvester, import, is_bulk_export,
+    ChosenDataset, Counts, Harvested, ImportOptions, ImportReport, Imported, OaiSelection,
+    Progress, PublicList, PublicPage, export, first_commit_time, harvester, import, is_bulk_export,
     list_harvest_items, list_sets, public_datasets, sitemap_boundaries, sitemap_entries,
     validate_files, validate_text,
 };

@@ -1,6 +1,6 @@
 //! The settings that the catalog's rules depend on.
 
-use std::{sync::Arc, thread::available_parallelism};
+use std::{sync::Arc, thread::available_parallelism, time::Duration};
 
 use jiff::Timestamp;
 
@@ -29,6 +29,9 @@ pub struct Settings {
     pub note: Option<String>,
     /// None unless visitors may suggest corrections.
     pub suggestions: Option<SuggestionLimits>,
+    pub harvests: HarvestLimits,
+    /// None unless DOIs can be registered.
+    pub datacite: Option<DataCiteAccount>,
     pub clock: Arc<dyn Fn() -> Timestamp + Send + Sync>,
 }
 
@@ -38,6 +41,31 @@ pub struct SuggestionLimits {
     /// From all visitors together.
     pub per_hour: u64,
     pub open: u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct HarvestLimits {
+    pub allows_private_addresses: bool,
+    /// For one run.
+    pub time: Duration,
+    /// Of all that one run fetches.
+    pub bytes: u64,
+}
+
+#[derive(Clone)]
+pub struct DataCiteAccount {
+    /// Of the REST API.
+    pub api: Site,
+    pub repository: String,
+    pub password: String,
+    pub prefix: String,
+    /// For one request.
+    pub timeout: Duration,
+}
+
+impl HarvestLimits {
+    pub const DEFAULT: Self =
+        Self { allows_private_addresses: false, time: Duration::from_secs(3600), bytes: 1 << 30 };
 }
 
 impl Settings {
@@ -69,6 +97,8 @@ impl Default for Settings {
             author: None,
             note: None,
             suggestions: None,
+            harvests: HarvestLimits::DEFAULT,
+            datacite: None,
             clock: Arc::new(Timestamp::now),
         }
     }

@@ -7,15 +7,6 @@ use crate::{catalog::Error, http_client};
 const PATIENCE: Duration = Duration::from_secs(60);
 const WHOLE_DOWNLOAD: Duration = Duration::from_secs(30 * 60);
 
-/// The URL as messages and ids have it: without a password or a fragment. None for a path.
-pub fn public_url(text: &str) -> Option<String> {
-    let (scheme, rest) = text.split_once("://")?;
-    let (rest, scheme) = (rest.split('#').next()?, scheme.to_ascii_lowercase());
-    let (authority, path) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
-    let host = authority.rsplit('@').next()?;
-    matches!(scheme.as_str(), "http" | "https").then(|| format!("{scheme}://{host}{path}"))
-}
-
 pub fn open(url: &str) -> Result<impl Read + use<>, Error> {
     let agent: ureq::Agent = http_client::builder()
         .accept("application/json")
@@ -24,7 +15,7 @@ pub fn open(url: &str) -> Result<impl Read + use<>, Error> {
         .timeout_global(Some(WHOLE_DOWNLOAD))
         .build()
         .into();
-    match agent.get(url).call() {
+    match http_client::get(&agent, url).call() {
         Ok(response) => Ok(response.into_body().into_reader()),
         Err(ureq::Error::StatusCode(status)) => Err(Error::BadInput(format!(
             "the server answered with the status {status}, and no file"

@@ -41,7 +41,7 @@ impl Files {
         let (mut inputs, mut copies) = (Vec::new(), Vec::new());
         for path in &self.paths {
             let (is_stdin, url) =
-                (path.as_os_str() == "-", path.to_str().and_then(download::public_url));
+                (path.as_os_str() == "-", path.to_str().and_then(crate::http_client::public_url));
             let label = match &url {
                 None if is_stdin => "standard input".to_owned(),
                 url => url.clone().unwrap_or_else(|| path.display().to_string()),

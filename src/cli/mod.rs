@@ -4,9 +4,11 @@
 mod backup;
 mod check;
 mod completions;
+mod datacite;
 mod download;
 mod export;
 mod files;
+mod harvest;
 mod import;
 mod log;
 mod profile;
@@ -29,7 +31,7 @@ use terminal::{note, print};
 
 use crate::{
     catalog::{self, Catalog, Location, Settings, TEST_NAAN},
-    formats::{ExportFormat, FORMATS, Format, Site},
+    formats::{ExportFormat, Format, Site},
     graphql,
 };
 
@@ -90,6 +92,9 @@ enum Command {
     Import(import::Import),
     /// Take back an import or any other batch of changes
     Undo(undo::Undo),
+    /// Add, run, list and remove harvests, which keep other catalogs imported
+    #[command(subcommand)]
+    Harvest(harvest::HarvestCommand),
     /// Export a project or a part of it, or everything
     Export(export::Export),
     /// Check files against a profile, and change nothing
@@ -175,7 +180,7 @@ pub fn run() -> ExitCode {
 
 impl Cli {
     async fn run(self) -> Outcome {
-        let database = Database {
+        let mut database = Database {
             location: self.database,
             settings: Settings {
                 naan: self.naan,
@@ -200,6 +205,7 @@ impl Cli {
             Command::Undo(undo) => {
                 with_catalog(database, async |catalog| undo.run(catalog).await).await
             }
+            Command::Harvest(harvest) => harvest.run(database).await,
             Command::Validate(validate) => validate.run(database).await,
             Command::Backup(backup) => backup.run(database).await,
             Command::Restore(restore) => restore.run(database).await,
@@ -208,6 +214,8 @@ impl Cli {
                 with_catalog(database, async |catalog| profile.run(catalog).await).await
             }
             Command::Query(query) => {
+                database.settings.datacite =
+                    query.datacite.clone().settle(database.settings.site.as_ref())?;
                 with_catalog(database, async |catalog| query.run(catalog).await).await
             }
             Command::Token(token) => {
@@ -247,11 +255,13 @@ async fn with_catalog<T>(
 
 fn format_parser() -> impl TypedValueParser<Value = &'static dyn Format> {
     let (csv, workbook) = (ExportFormat::CSV, ExportFormat::Workbook.name());
-    let names = FORMATS.iter().map(|format| {
+    let names = <dyn Format>::readable().map(|format| {
         PossibleValue::new(format.name()).aliases((format.name() == csv.name()).then_some(workbook))
     });
     PossibleValuesParser::new(names).try_map(move |name| {
-        let format = <dyn Format>::named(&name).or((name == workbook).then_some(csv));
+        let format = <dyn Format>::readable()
+            .find(|one| one.name() == name)
+            .or((name == workbook).then_some(csv));
         format.ok_or("there is no such format")
     })
 }

@@ -28,6 +28,8 @@ pub struct Query {
     operation: Option<String>,
     #[command(flatten)]
     limits: Limits,
+    #[command(flatten)]
+    pub datacite: super::datacite::Account,
 }
 
 impl Query {

@@ -43,6 +43,13 @@ pub struct Serve {
     /// How many suggestions all visitors together may make in an hour
     #[arg(long, env = "FONDS_SUGGESTION_RATE", value_name = "N", default_value_t = 60)]
     suggestion_rate: u64,
+    /// Let harvests fetch from loopback, private and link-local addresses, and through a proxy
+    #[arg(long, env = "FONDS_HARVEST_PRIVATE_ADDRESSES", value_parser = clap::builder::BoolishValueParser::new())]
+    harvest_private_addresses: bool,
+    #[command(flatten)]
+    harvests: super::harvest::Limits,
+    #[command(flatten)]
+    datacite: super::datacite::Account,
     /// How much memory the cache of entities may take; 0 turns it off
     #[arg(long, env = "FONDS_CACHE_BYTES", value_name = "BYTES", default_value_t = catalog::Settings::DEFAULT_CACHE_BYTES)]
     cache_bytes: u64,
@@ -85,6 +92,8 @@ impl Serve {
             cache_bytes: self.cache_bytes,
             slow_lane: self.slow_lane.unwrap_or(database.settings.slow_lane),
             replica: self.replica,
+            datacite: self.datacite.settle(database.settings.site.as_ref())?,
+            harvests: self.harvests.with(self.harvest_private_addresses),
             suggestions: self.suggestions.then_some(SuggestionLimits {
                 bytes: self.max_suggestion_bytes,
                 per_hour: self.suggestion_rate,
@@ -121,6 +130,8 @@ impl Serve {
             tokio::select! {
                 () = server.serve(listener, stop) => {}
                 () = catalog.listen_for_writes() => {}
+                () = catalog::run_due_harvests(catalog) => {}
+                () = catalog::send_dois(catalog) => {}
             }
             Ok(())
         })

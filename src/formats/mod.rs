@@ -18,11 +18,12 @@ mod registry;
 mod standards;
 
 pub use description::{
-    Circumstances, Citation, Credit, Credits, Description, Named, Rendering, given_pids,
-    identifier_faults, schema_type, source_pid, summary, web_url, without_controls, xml_document,
+    Circumstances, Citation, Credit, Credits, DOI_RESOLVER, Description, Named, Rendering, Scheme,
+    given_pids, identifier_faults, minted_pids, registered_doi, schema_type, source_pid, summary,
+    unlisted_datacite, web_url, without_controls, xml_document,
 };
 pub use format::{Format, ProfileSource, RowFormat, RowWriter, apply_difference, in_list};
-pub use input::{About, Input, MAX_NESTING, MappingOptions, ReadError};
+pub use input::{About, Input, MAX_NESTING, MappingOptions, ReadError, Repository};
 pub use json::{JsonShape, child_pointer, digest, pointer_keys, sha256, sha256_of_pieces};
 pub use mapping::{Remarks, Spelling};
 pub use model::{Card, Computed, Entry, Envelope, Item, Links, Listed, Placement, Site};
@@ -31,8 +32,8 @@ pub use registry::{
     ExportFormat, Recognised, container_extensions, format_profiles, import_extensions,
 };
 pub use standards::{
-    ColumnChoice, ColumnField, DataCatalog, DcatUs3, FORMATS, LatimerCore, Rda, SNAPSHOT,
-    ShownColumn, ShownTable, Spreadsheet, TableFile, Understanding,
+    ColumnChoice, ColumnField, DataCatalog, DcatUs3, Deletions, FORMATS, LatimerCore, OaiResponse,
+    Rda, SNAPSHOT, ShownColumn, ShownTable, Spreadsheet, TableFile, Understanding,
     containers::{WorkbookError, write_workbook},
-    datasets_with_headers, groups_named_in,
+    datasets_with_headers, groups_named_in, id_in_project, identifier_key,
 };

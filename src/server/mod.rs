@@ -32,7 +32,7 @@ use http::cors;
 use middleware::{compression, memory, observe};
 use monitoring::{health, metrics};
 use state::App;
-pub use state::{FileLimits, Settings};
+pub use state::{FileLimits, Settings, seconds};
 
 use crate::catalog::Catalog;
 

@@ -22,6 +22,7 @@ async function setUp() {
   );
   await desk.run(newRecord("credited", "", false).replace('agent: "benedikt-zumgrat"', 'name: "B. Zumgrat"'));
   await desk.run(`updateRecord(id: "${RECORD}", patch: {size: "6 pages", places: {name: "Sarven"}})`);
+  await desk.run(`addHarvest(name: "county", url: "${desk.server.origin}/data.json")`);
   const { propose } = await ask(
     desk.server,
     desk.tokens.contributor,
@@ -35,7 +36,9 @@ async function setUp() {
     /entity?id=absent /edit?id=${RECORD} /edit?id=letters /edit?id=benedikt-zumgrat /preview?id=draft /publish?id=draft /embargo?id=correspondence
     /withdraw?id=guide-books /members?id=guiding-career /rule?id=ruled /history?id=${RECORD} /import /bulk?filter.dataset=guide-books /proposals
     /proposal?id=${propose.id} /batches /batch?id=${batches.nodes[0].id} /undo?id=${batches.nodes[0].id} /incomplete /duplicates
-    /merge?one=benedikt-zumgrat&other=b-zumgrat /names /link?name=B.+Zumgrat /tokens /revoke?name=editor`.split(/\s+/);
+    /merge?one=benedikt-zumgrat&other=b-zumgrat /names /link?name=B.+Zumgrat /tokens /revoke?name=editor /harvests /harvest?name=county`.split(
+      /\s+/,
+    );
 }
 
 // German has the longest words, so it gets the narrow screen.

@@ -410,6 +410,26 @@ asEachRole(desk, "Create and revoke a token", {
     secrets.has(id) && (await post(desk.server, secrets.get(id), "{ viewer { name } }")).status === 401,
 });
 
+const harvested = new Set();
+asEachRole(desk, "Add, run and remove a harvest", {
+  least: "admin",
+  prepare: async () => "/harvests",
+  offer: "Save",
+  async act(page, id) {
+    await control(page, "name").fill(`feed-${id}`);
+    await control(page, "url").fill(`${desk.server.origin}/data.json`);
+    await control(page, "every").fill("never");
+    await press(page, "Save");
+    await press(page, "Run now");
+    while (!page.hasScript && (await link(page, "Refresh").count())) await follow(page, link(page, "Refresh"));
+    await page.getByText("127.0.0.1 is no public address").waitFor();
+    harvested.add(id);
+    await follow(page, link(page, "Remove this harvest"));
+    await press(page, "Remove this harvest");
+  },
+  isDone: async (id) => harvested.has(id) && (await desk.ask("{ harvests { name } }")).harvests.length === 0,
+});
+
 // These leave proposals open, so they come after the tasks that count those.
 asEachRole(desk, "Accept a part", {
   least: "editor",

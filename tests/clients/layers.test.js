@@ -8,7 +8,7 @@ import { definerOf, moduleOf, readModules } from "./modules.js";
 const LAYERS = {
   "": "http_client formats profiles catalog blocking graphql demo server cli mod main",
   catalog: `error resources store model settings changes access derived read rules validation handle reader
-            write policies operations review worklists feed transfer jobs maintenance open mod`,
+            write policies operations review worklists feed transfer jobs harvests dois maintenance open mod`,
   formats: "json input mapping model output format description standards registry mod",
   server: "http oidc state middleware graphql graphiql rda oai web downloads desk monitoring mod listen",
   graphql: "execution types mutation schema prepare mod",

@@ -6,6 +6,7 @@ import { ON_LINUX } from "./database.js";
 import { projectFile } from "./invented.js";
 import { capMemory, forSeconds, leaveSeconds, runCapped } from "./limits/caps.js";
 import { FILE_LIMITS } from "./limits/files.js";
+import { OUTSIDE_LIMITS } from "./limits/outside.js";
 import { QUERY_LIMITS } from "./limits/queries.js";
 import { REQUEST_LIMITS } from "./limits/requests.js";
 import { SUGGESTION_LIMITS } from "./limits/suggestions.js";
@@ -20,6 +21,7 @@ const ROWS = [
   ...TIME_LIMITS,
   ...FILE_LIMITS,
   ...UPLOAD_LIMITS,
+  ...OUTSIDE_LIMITS,
 ];
 
 // The seconds are those of the processor, and leave room for an unoptimised build.
@@ -93,4 +95,5 @@ describe("under caps on memory and time", ON_LINUX, () => {
   describe("times", { concurrency: true }, () => TIME_LIMITS.forEach(tryRow));
   describe("files", () => FILE_LIMITS.forEach(tryRow));
   describe("uploads", () => UPLOAD_LIMITS.forEach(tryRow));
+  describe("requests of its own", () => OUTSIDE_LIMITS.forEach(tryRow));
 });

@@ -1,7 +1,7 @@
 //! Calls every query, mutation and route as every kind of caller. The schema and the router say
 //! what there is, so a new field or route fails here until it has a row.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, net::TcpListener, sync::LazyLock};
 
 use axum::{body::Body, http::Request};
 use serde_json::{Value, json};
@@ -85,6 +85,8 @@ const QUERIES: &[(&str, Outcomes)] = &[
     (r#"records(filter: { text: "record" }) { nodes { id } }"#, EMBARGOED),
     (r#"fieldViolations(id: "draft") { message }"#, OWN_EDITOR_UNSEEN),
     ("tokens { name }", "UFFF+"),
+    ("harvests { name runs { nodes { message } } }", "UFFF+"),
+    (r#"doiStatus(id: "draft") { lacks }"#, "UF---"),
     (r#"validate(id: "r") { valid }"#, OWN_EDITOR_UNSEEN),
     (r#"validate(document: { collectionName: "C" }) { valid }"#, ANY_EDITOR),
     (r#"batches(filter: { author: "editor" }) { nodes { id } }"#, OWN_REVIEWER),
@@ -109,6 +111,8 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
         OWN_REVIEWER,
     ),
     (r#"cancelJob(id: "$job")"#, "UFNN+"),
+    // This service has no DataCite account. `tests/python` tries the rights with one.
+    (r#"registerDoi(id: "draft")"#, "UF!N!"),
     // Not even an admin has the files of another's job. `uploads.rs` tries the rights of an import.
     (r#"importFiles(filesOf: "$job")"#, "UFNN!"),
     (r#"linkName(name: "N", agent: "ida")"#, OWN_REVIEWER),
@@ -166,6 +170,10 @@ const MUTATIONS: &[(&str, Outcomes)] = &[
     (r#"deleteProfile(name: "own")"#, "UFFF+"),
     (r#"createToken(name: "new", role: READER)"#, "UFFF+"),
     (r#"revokeToken(name: "new")"#, "UFFF+"),
+    (r#"addHarvest(name: "new", url: "$source", every: "never")"#, "UFFF+"),
+    (r#"runHarvest(name: "new")"#, "UFFF+"),
+    (r#"removeHarvest(name: "new")"#, "UFFF+"),
+    (r#"registerDoisAutomatically(project: "0A01", enabled: false)"#, "UFFF+"),
     (r#"assignProfile(project: "0A01", profile: "basic")"#, "UFFF+"),
 ];
 
@@ -247,6 +255,20 @@ const ROUTES: &[(&str, u16)] = &[
     ("/v1/{*operation}", 404),
 ];
 
+/// The URL of a port on loopback that the tests hold, and that never answers.
+pub fn silent_source() -> String {
+    static PORT: LazyLock<TcpListener> =
+        LazyLock::new(|| TcpListener::bind("127.0.0.1:0").unwrap());
+    format!("http://{}/", PORT.local_addr().unwrap())
+}
+
+pub async fn add_harvest(app: &TestApp, path: &str) {
+    let url = silent_source() + path;
+    app.admin()
+        .mutate(&format!(r#"addHarvest(name: "feed", url: "{url}", every: "never") {{ name }}"#))
+        .await;
+}
+
 pub async fn app() -> TestApp {
     let mut file =
         dasch_file("0A01", vec![with(record("r"), json!({ "pid": "10.1/r" })), record("r2")]);
@@ -265,6 +287,7 @@ pub async fn app() -> TestApp {
             r#"createCollection(publish: true, input: { id: "loose", name: "L" })"#,
         ])
         .await;
+    add_harvest(&app, "").await;
     app.admin()
         .mutate(r#"registerFacility(ror: "0cccccc33", organization: {}, collection: {}) { ror }"#)
         .await;
@@ -272,7 +295,7 @@ pub async fn app() -> TestApp {
 }
 
 /// Makes a batch, two proposals and a job, and returns what stands for their ids in the table.
-pub async fn review_ids(app: &TestApp) -> [(&'static str, String); 4] {
+pub async fn review_ids(app: &TestApp) -> [(&'static str, String); 5] {
     // The profile `dasch` wants an agent in each credit.
     app.admin().run(&[r#"assignProfile(project: "0A01", profile: "basic")"#]).await;
     let editor = app.client(app.token("editor", &["--role", "editor"]));
@@ -281,6 +304,7 @@ pub async fn review_ids(app: &TestApp) -> [(&'static str, String); 4] {
     let edit = r#"{ updateRecord: { id: "r", patch: { size: "8" } } }"#;
     let job = upload(&contributor, "t.csv", "id,size\nr,8\n", json!({ "dryRun": true })).await;
     [
+        ("$source", silent_source()),
         ("$job", job["id"].as_str().unwrap().to_owned()),
         ("$batch", last_batch(&editor).await),
         ("$accepted", propose(&contributor, edit).await),

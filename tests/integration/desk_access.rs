@@ -4,7 +4,7 @@ use axum::{body::Body, http::Request};
 use serde_json::{Value, json};
 
 use crate::{
-    access_table::{app, caller, review_ids},
+    access_table::{app, caller, review_ids, silent_source},
     app::{Client, TestApp},
     uploads::upload,
 };
@@ -41,6 +41,7 @@ pub const PAGES: &[(&str, &str, &str, &str)] = &[
     ),
     ("/desk/freeze?id=c", "UF+N+", "name=F", "UF+N+"),
     ("/desk/publish?id=r", "UF+N+", "_do=", "UF+N+"),
+    ("/desk/doi?id=draft", "UFNNN", "_do=", "UFNNN"),
     ("/desk/delete?id=draft", "UN+N+", "_do=", "UN+N+"),
     (
         "/desk/bulk?filter.project=0A01&field=size",
@@ -60,6 +61,8 @@ pub const PAGES: &[(&str, &str, &str, &str)] = &[
     ("/desk/link?name=N", "UF+++", "agent=ida", "UF+++"),
     ("/desk/merge?one=ida&other=twin", "UF+++", "_keep=ida", "UF+F+"),
     ("/desk/withdraw?id=r2", "UF+N+", "reason=R", "UF+N+"),
+    ("/desk/harvests", "UFFF+", "name=new&url=$source&every=never", "UFFF+"),
+    ("/desk/harvest?name=feed&remove=true", "UFFF+", "_do=", "UFFF+"),
     ("/desk/tokens", "UFFF+", "name=new&role=READER", "UFFF+"),
     ("/desk/revoke?name=editor", "UFFF+", "_do=", "UFFF+"),
     ("/desk/sign-out", "", "_do=", "+++++"),
@@ -142,7 +145,8 @@ async fn every_caller_gets_at_the_desk_what_the_table_says() {
                 .into_iter()
                 .filter(|(_, outcomes)| !outcomes.is_empty())
             {
-                let outcome = browser.send(&path, form).await.0;
+                let outcome =
+                    browser.send(&path, &form.replace("$source", &silent_source())).await.0;
                 wrong.extend(
                     (Some(outcome) != outcomes.chars().nth(index))
                         .then(|| format!("{path} {form} gave {outcome} to caller {index}")),

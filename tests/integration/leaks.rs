@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::{
+    access_table::add_harvest,
     app::{Client, TestApp, assert_mentions, assert_same_json, column, items},
     builders::{collection, dasch_file, dataset, record, umbrella, url, with},
     catalogs::{data_json, livewire, livewire_dataset},
@@ -233,6 +234,7 @@ async fn the_public_finds_nothing_that_is_hidden_or_withheld() {
         &format!(r#"propose(title: "{MARKER}", edits: [{{ updateRecord: {{ id: "r", patch: {{ size: "{MARKER}" }} }} }}, {{ createPerson: {{ input: {{ givenNames: "{MARKER}", familyNames: "P" }} }} }}])"#),
         &format!(r#"createCollection(publish: true, input: {{ {}, name: "{MARKER}", members: {{ id: "r" }}, description: {{ url: {{ url: "{link}" }} }} }})"#, container("collection")),
     ]).await;
+    add_harvest(&app, MARKER).await;
     for outsider in &outsiders {
         assert_same_json(&look_everywhere(outsider).await, &before, "");
     }

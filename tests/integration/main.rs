@@ -24,6 +24,7 @@ mod corpus;
 mod cursors;
 mod database;
 mod database_faults;
+mod datacite_xml;
 mod date_filters;
 mod dating_properties;
 mod dating_spellings;

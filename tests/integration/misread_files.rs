@@ -161,8 +161,8 @@ async fn a_format_that_is_not_read_is_named() {
         ("# Our catalog\nPREFIX dcat: <http://www.w3.org/ns/dcat#>\n", "Turtle"),
         ("<https://example.org/a> <https://example.org/b> \"c\" .\n", "N-Triples"),
         (
-            "<resource\n xmlns=\"http://datacite.org/schema/kernel-4\"><titles/></resource>",
-            "DataCite XML",
+            "<collection\n xmlns=\"http://www.loc.gov/MARC21/slim\"><record/></collection>",
+            "MARCXML",
         ),
         ("<eml:eml packageId=\"a\"/>", "EML"),
         ("@misc{a,\n title = {A}}", "BibTeX"),

@@ -52,7 +52,7 @@ async fn no_argument_of_a_query_gives_an_internal_error() {
         for call in calls {
             let is_list =
                 call.split('(').next().is_some_and(|name| name.ends_with('s') || name == "search")
-                    && !["fieldViolations(", "requirements("]
+                    && !["fieldViolations(", "requirements(", "doiStatus("]
                         .iter()
                         .any(|plain| call.starts_with(plain));
             let fields = if is_list { "nodes { __typename }" } else { "__typename" };

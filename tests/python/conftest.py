@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import requests
+from lxml import etree
 
 from descriptions import Json, read_official
 from fuzz import Effort
@@ -51,3 +52,23 @@ def official(corpus: Path) -> Json:
 def own(server: Server) -> Json:
     description: Json = requests.get(f"{server.base_url}/openapi.json", timeout=60).json()
     return description
+
+
+class LocalSchemas(etree.Resolver):  # type: ignore[misc]
+    """One schema names its import by a URL."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def resolve(self, url: str, _: str, context: object) -> object:
+        if url.startswith("http"):
+            return self.resolve_filename(str(self.folder / url.rsplit("/", 1)[1]), context)
+        return None
+
+
+@pytest.fixture
+def schema(corpus: Path) -> etree.XMLSchema:
+    folder = corpus / "specs/schemas/oai-pmh"
+    parser = etree.XMLParser(no_network=True)
+    parser.resolvers.add(LocalSchemas(folder))
+    return etree.XMLSchema(etree.parse(str(folder / "validate.xsd"), parser))

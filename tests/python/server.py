@@ -47,7 +47,7 @@ def database(folder: Path) -> Iterator[str]:
 
 
 @contextmanager
-def serve(folder: Path, data: Path = ROOT / "src/demo") -> Iterator[Server]:
+def serve(folder: Path, data: Path = ROOT / "src/demo", *flags: str) -> Iterator[Server]:
     """Its log is `fonds.log` in the folder."""
     with database(folder) as location, (folder / "fonds.log").open("w") as log:
         fonds = [BINARY, "--database", location]
@@ -55,7 +55,7 @@ def serve(folder: Path, data: Path = ROOT / "src/demo") -> Iterator[Server]:
         create = [*fonds, "token", "create", "--name", "admin", "--role", "admin"]
         token = subprocess.check_output(create, env=ENV, stderr=log, text=True).strip()
 
-        start = [*fonds, "serve", "--listen", "127.0.0.1:0"]
+        start = [*fonds, "serve", "--listen", "127.0.0.1:0", *flags]
         with subprocess.Popen(start, env=ENV, stdout=subprocess.PIPE, stderr=log) as process:
             watchdog = threading.Timer(START_SECONDS, process.kill)
             watchdog.start()

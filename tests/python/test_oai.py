@@ -17,26 +17,6 @@ OAI = "{http://www.openarchives.org/OAI/2.0/}"
 KINDS = ["projects", "datasets", "collections", "records"]
 
 
-class LocalSchemas(etree.Resolver):  # type: ignore[misc]
-    """One schema names its import by a URL."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-
-    def resolve(self, url: str, _: str, context: object) -> object:
-        if url.startswith("http"):
-            return self.resolve_filename(str(self.folder / url.rsplit("/", 1)[1]), context)
-        return None
-
-
-@pytest.fixture
-def schema(corpus: Path) -> etree.XMLSchema:
-    folder = corpus / "specs/schemas/oai-pmh"
-    parser = etree.XMLParser(no_network=True)
-    parser.resolvers.add(LocalSchemas(folder))
-    return etree.XMLSchema(etree.parse(str(folder / "validate.xsd"), parser))
-
-
 def public_ids(server: Server, kind: str) -> list[str]:
     ids, after = [], None
     query = f"""query($after: String) {{ list: {kind}(first: 1000, after: $after) {{

@@ -64,6 +64,14 @@ impl Caller {
     /// Keeps the subjects of an identity provider apart from the names of API tokens.
     pub(in crate::catalog) const SIGNED_IN: &str = "oidc:";
 
+    /// The same for the names of harvests.
+    pub(in crate::catalog) const HARVEST: &str = "harvest:";
+
+    /// A harvest writes as an admin, since only an admin can set one up.
+    pub(in crate::catalog) fn harvest(name: &str) -> Self {
+        Self { name: format!("{}{name}", Self::HARVEST), ..Self::command_line() }
+    }
+
     pub fn anonymous() -> Self {
         Self {
             name: String::new(),

@@ -17,14 +17,17 @@ use crate::catalog::{
 
 /// How long a read waits to mark an abandoned job as failed.
 const PATIENCE: Duration = Duration::from_millis(500);
-const ABANDONED: &str = "its server has stopped, and nothing was changed: start it again";
+pub(in crate::catalog) const ABANDONED: &str =
+    "its server has stopped, and nothing was changed: start it again";
 
 pub type Job = job::Model;
 
 fn visible(caller: &Caller) -> Result<Select<job::Entity>> {
     caller.require(Role::Contributor)?;
     let author = (!caller.has(Role::Admin)).then_some(&caller.name);
-    Ok(job::Entity::find().apply_if(author, |all, name| all.filter(job::Column::Author.eq(name))))
+    Ok(job::Entity::find()
+        .filter(job::Column::Kind.eq(super::import::KIND))
+        .apply_if(author, |all, name| all.filter(job::Column::Author.eq(name))))
 }
 
 /// `local` must have been read before the row, so that a job which is not in it has stored its outcome.
@@ -58,10 +61,17 @@ pub(super) async fn existing_job(catalog: &Catalog, caller: &Caller, id: &str) -
 
 /// The oldest first.
 pub async fn list_jobs(catalog: &Catalog, caller: &Caller, slice: Slice) -> Result<Listed<Job>> {
+    list_selected(catalog, visible(caller)?, slice).await
+}
+
+pub(in crate::catalog) async fn list_selected(
+    catalog: &Catalog,
+    jobs: Select<job::Entity>,
+    slice: Slice,
+) -> Result<Listed<Job>> {
     let local = catalog.jobs.states();
-    let mut listed = slice
-        .read(catalog.store.db(), visible(caller)?, job::Column::Number, |job| job.number)
-        .await?;
+    let mut listed =
+        slice.read(catalog.store.db(), jobs, job::Column::Number, |job| job.number).await?;
     for (number, job) in std::mem::take(&mut listed.items) {
         listed.items.push((number, up_to_date(catalog, &local, job).await?));
     }

@@ -30,7 +30,7 @@ use crate::{
     profiles::Severity,
 };
 
-const KIND: &str = "import";
+pub(super) const KIND: &str = "import";
 /// After the job has ended.
 const FILES_KEPT_FOR: Duration = Duration::from_secs(3600);
 

@@ -1,4 +1,4 @@
-//! Work that outlasts its request. So far that is the import of uploaded files.
+//! Work that outlasts its request. That is the import of uploaded files, and the runs of harvests.
 //!
 //! A job is a row of `job`, whose lease its server renews. Whoever finds the lease lapsed marks the job as failed.
 //! Its work commits only together with the row, and only if that is still pending (`write/job.rs`). So a job that
@@ -9,6 +9,8 @@ mod import;
 mod run;
 mod spool;
 
+pub(super) use find::{ABANDONED, list_selected};
 pub use find::{Job, cancel_job, find_job, list_jobs};
 pub use import::{FileOptions, ImportFiles, ImportRequest, has_files, start_import};
+pub(super) use run::{Claim, failure};
 pub use spool::{Spool, UploadLimits};

@@ -67,21 +67,37 @@ pub fn failure(code: &str, message: String, now: i64) -> job::ActiveModel {
 }
 
 impl Claim {
-    /// Stores a new job, and deletes those that are old.
+    /// Stores a new job, and deletes those of its kind that are old.
     pub async fn create(
         catalog: &Catalog,
         caller: &Caller,
         kind: &str,
         request: String,
     ) -> Result<(Self, job::Model)> {
-        let id = mint_id()?;
+        let transaction = catalog.store.begin_without_locks().await?;
+        let db = Db::Transaction(&transaction);
+        job::Entity::delete_many()
+            .filter(job::Column::Kind.eq(kind))
+            .filter(job::Column::LeasedUntil.lt(catalog.now().as_millisecond() - KEPT_FOR))
+            .exec(&db)
+            .await?;
+        let created = Self::create_in(catalog, db, caller, kind, request).await?;
+        transaction.commit().await.map(|()| created)
+    }
+
+    pub async fn create_in(
+        catalog: &Catalog,
+        db: Db<'_>,
+        caller: &Caller,
+        kind: &str,
+        request: String,
+    ) -> Result<(Self, job::Model)> {
+        let (id, now) = (mint_id()?, catalog.now().as_millisecond());
         let claim = Self {
             local: catalog.jobs.add(&id, &caller.name)?,
             catalog: catalog.clone(),
             id: id.clone(),
         };
-        let transaction = catalog.store.begin_without_locks().await?;
-        let (db, now) = (Db::Transaction(&transaction), catalog.now().as_millisecond());
         let row = job::Model {
             id,
             number: Checkpoint::Jobs.increment(db).await?,
@@ -100,25 +116,33 @@ impl Claim {
             batch_key: None,
             proposal_id: None,
         };
-        job::Entity::delete_many()
-            .filter(job::Column::LeasedUntil.lt(now - KEPT_FOR))
-            .exec(&db)
-            .await?;
-        db.insert(vec![row.clone()]).await?;
-        transaction.commit().await.map(|()| (claim, row))
+        db.insert(vec![row.clone()]).await.map(|()| (claim, row))
     }
 
     /// Waits for its turn. `work` gives the last change to the row, which counts unless its commit has made one.
     pub async fn run(self, work: impl Future<Output = job::ActiveModel>) {
+        self.run_after(async { Ok(()) }, |()| work).await;
+    }
+
+    /// The same, after something that need not wait for its turn, and may end the job early.
+    pub async fn run_after<T, F: Future<Output = job::ActiveModel>>(
+        self,
+        first: impl Future<Output = Result<T, job::ActiveModel>>,
+        work: impl FnOnce(T) -> F,
+    ) {
         let (catalog, local) = (&self.catalog, &self.local);
         let mut renewal = JoinSet::new();
         renewal.spawn(renew(catalog.clone(), self.id.clone(), local.clone()));
         // It keeps its turn until its outcome is stored, or the next job would take SQLite's lock first.
         let mut turn = None;
         let in_turn = async {
+            let prepared = match first.await {
+                Ok(prepared) => prepared,
+                Err(outcome) => return outcome,
+            };
             turn = Some(catalog.jobs.turn.lock().await);
             local.state.send_modify(|state| state.status = Status::Running);
-            work.await
+            work(prepared).await
         };
         let outcome = tokio::select! {
             biased;

@@ -24,6 +24,8 @@ pub enum Checkpoint {
     ProposalChanges,
     /// The number of the last job.
     Jobs,
+    /// The last entry of the change log for which DOIs have been marked as changed.
+    DoisMarkedUntil,
 }
 
 impl Checkpoint {
@@ -35,6 +37,7 @@ impl Checkpoint {
             Self::CommittedAt => "committedAt",
             Self::ProposalChanges => "proposalChanges",
             Self::Jobs => "jobs",
+            Self::DoisMarkedUntil => "doisMarkedUntil",
         }
     }
 

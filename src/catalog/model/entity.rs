@@ -19,7 +19,7 @@ use crate::{
     catalog::{Error, Result},
     formats::{
         Computed, Entry, Format, JsonShape, Named, Site, Spelling, format_profiles, given_pids,
-        source_pid,
+        minted_pids, registered_doi, source_pid,
     },
 };
 
@@ -94,8 +94,14 @@ impl Entity {
 
     /// The one that it was given, else one that its source has in another field, else a minted ARK.
     pub fn pid(&self) -> Option<&str> {
-        let given = self.metadata.identity.pid.as_deref();
+        let given =
+            registered_doi(self.minted_pid.as_deref()).or(self.metadata.identity.pid.as_deref());
         given.or_else(|| source_pid(&self.id, &self.metadata)).or(self.minted_pid.as_deref())
+    }
+
+    /// Those that were made here: a DOI, and then an ARK.
+    pub(in crate::catalog) fn minted_pids(&self) -> impl Iterator<Item = &str> {
+        minted_pids(self.minted_pid.as_deref())
     }
 
     /// All PIDs in its metadata. Each resolves to it.

@@ -27,7 +27,7 @@ use super::{
 };
 use crate::catalog::store::{Compare, Db, Sql};
 
-/// The ARK that was minted for it, which nothing else can claim.
+/// An ARK or a DOI that was made for it, which nothing else can claim.
 pub const MINTED_PID: &str = "mintedPid";
 const IDENTIFIER: &str = "identifier";
 /// A PID that a published entity once had. It is kept, since it may have been cited.
@@ -67,7 +67,7 @@ pub fn terms_of(entity: &Entity) -> BTreeSet<(&'static str, String)> {
         .map(|(reference_kind, id)| (reference_kind.code(), reference_key(id)))
         .collect();
     terms.extend(identifier_keys(entity).into_iter().map(|key| (IDENTIFIER, key)));
-    terms.extend(entity.minted_pid.as_deref().map(|pid| (MINTED_PID, identifier_key(pid))));
+    terms.extend(entity.minted_pids().map(|pid| (MINTED_PID, identifier_key(pid))));
     let embargo_end = entity.embargo_end().filter(|_| entity.kind() != Kind::Project);
     terms.extend(embargo_end.map(|day| (EMBARGO_END, day)));
     let keywords = metadata.keywords().iter().flat_map(|keyword| keyword.all());

@@ -49,7 +49,7 @@ pub use references::{check_references, check_scope, check_scope_is_published, ch
 pub use revert::revert;
 pub use sessions::{close_session, create_link, find_session, open_session, redeem_link};
 pub use spellings::prune_spellings;
-pub use target::{attempts, check_is_free, find_target, write_alone};
+pub use target::{attempts, check_is_free, find_target, write_alone, write_to};
 pub use tokens::{
     Token, authenticate, check_expiry, create_token, list_tokens, recheck_token, revoke_token,
 };

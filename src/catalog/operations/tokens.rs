@@ -70,7 +70,9 @@ pub async fn create_token(catalog: &Catalog, caller: &Caller, token: Token) -> R
     }
     caller.check_may_write()?;
     let taken = Error::Conflict(format!("a token has or had the name `{name}`: choose another"));
-    if name == Caller::COMMAND_LINE || name.starts_with(Caller::SIGNED_IN) {
+    if name == Caller::COMMAND_LINE
+        || [Caller::SIGNED_IN, Caller::HARVEST].iter().any(|start| name.starts_with(start))
+    {
         return Err(taken);
     }
     let secret = format!("fonds_{}", random_name(48)?);

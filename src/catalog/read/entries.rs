@@ -25,7 +25,7 @@ use crate::{
         model::{Entity, Facet, Key},
         store::{Compare, Sql, Subquery, sql},
     },
-    formats::{Card, Entry, Listed, Site},
+    formats::{Card, Entry, Listed, Site, registered_doi},
 };
 
 /// A check needs only to know whether a list is empty. An export needs all of it.
@@ -303,6 +303,7 @@ pub async fn add_computed_values(
         (entry.computed.version, entry.computed.created_at) =
             (Some(entity.version), Some(entity.created_at));
         entry.computed.pid = entity.pid().map(str::to_owned);
+        entry.computed.doi = registered_doi(entity.minted_pid.as_deref()).map(str::to_owned);
     }
 
     let containers: Vec<_> =

@@ -227,7 +227,7 @@ fn withholds_any_link(
 /// The entity's own fields in the format `dasch`, with its lifecycle.
 fn snapshot(entity: &Entity, owners: &HashMap<Key, Arc<Entity>>) -> Value {
     let mut entry = entity.entry();
-    entry.computed.pid = entity.minted_pid.clone();
+    entry.computed.pid = entity.minted_pids().next().map(str::to_owned);
     entry.links.dataset = entity.owner_key.and_then(|key| Some(owners.get(&key)?.id.clone()));
     let mut snapshot = SNAPSHOT.write(&entry);
     snapshot["__lifecycle"] = entity.lifecycle.to_value().into();

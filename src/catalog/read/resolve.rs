@@ -62,8 +62,8 @@ pub async fn resolve_identifiers(
     };
     let mut resolved: HashMap<_, _> = found.into_iter().filter_map(pair).collect();
     for (id, entity) in view.by_ids(identifiers).await? {
-        let minted = resolved.get(&id).and_then(|other| other.minted_pid.as_deref());
-        if minted.is_none_or(|pid| identifier_key(pid) != identifier_key(&id)) {
+        let is_meant = |pid| identifier_key(pid) == identifier_key(&id);
+        if !resolved.get(&id).is_some_and(|other| other.minted_pids().any(is_meant)) {
             resolved.insert(id, entity);
         }
     }

@@ -52,6 +52,8 @@ pub struct LocalJobs {
     kept: Mutex<Vec<KeptFiles>>,
     /// Imports take turns in the database anyway, and each needs memory while it waits there.
     pub turn: tokio::sync::Mutex<()>,
+    /// Each harvest with the time of its last success, as this server has last read them.
+    pub harvests: watch::Sender<Vec<(String, Option<i64>)>>,
 }
 
 impl LocalJobs {

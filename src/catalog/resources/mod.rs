@@ -6,6 +6,7 @@ pub mod deadline;
 mod local_jobs;
 mod memory;
 mod scratch;
+mod threads;
 
 pub use deadline::{
     TimeLimits, allow_fan_out, blame_outage, check_deadline, has_deadline, restart_deadline,
@@ -14,3 +15,4 @@ pub use deadline::{
 pub use local_jobs::{JobState, LocalJob, LocalJobs, Upload};
 pub use memory::{Account, Charge, MemoryBudget, UnlimitedMemory, is_out_of_memory};
 pub use scratch::Scratch;
+pub use threads::on_own_thread;

@@ -33,7 +33,7 @@ pub async fn rule_documents(view: View<'_>, records: &[Arc<Entity>]) -> Result<V
             Some(format) => record.write(format, &entry)?,
             None => serde_json::Map::new().into(),
         };
-        entry.computed.pid = record.minted_pid.clone();
+        entry.computed.pid = record.minted_pids().next().map(str::to_owned);
         if let (Value::Object(all), Value::Object(own)) = (&mut document, SNAPSHOT.write(&entry)) {
             all.retain(|name, _| !["file", "distribution"].contains(&name.as_str()));
             all.extend(own);

@@ -80,7 +80,10 @@ impl Citation {
 
         let own_publisher = match &metadata.fields {
             Fields::Record(record) => record.publisher.clone(),
-            _ => known.publisher.map(|organization| organization.name),
+            _ => known
+                .publisher
+                .map(|organization| organization.name)
+                .or_else(|| named_publisher(metadata)),
         };
         let stated = || given.as_ref()?.publisher();
         let publisher =
@@ -161,6 +164,11 @@ fn in_brackets(year: Option<&str>) -> String {
     year.map(|year| format!(" ({year})")).unwrap_or_default()
 }
 
+/// A dataset's field takes only organizations, so the name that DataCite XML or Dublin Core gives is in `extras`.
+fn named_publisher(metadata: &Metadata) -> Option<String> {
+    Some(metadata.identity.extras.as_ref()?.get("dc:publisher")?.get(0)?.as_str()?.to_owned())
+}
+
 fn publication_year(metadata: &Metadata) -> Option<Date> {
     let Fields::Project(project) = &metadata.fields else { return None };
     project.data_publication_year.as_deref()?.parse().ok()
@@ -186,7 +194,18 @@ fn divide_credits(
     // The text may still have the name of an erased person, which must not become a creator again.
     let list = given.and_then(GivenCitation::head).unwrap_or_default();
     match take_authors(list, &mut credited, are_all_named) {
-        authors if authors.is_empty() => (credited, contributors),
+        authors if authors.is_empty() => {
+            let has = |(_, roles): &Credit, role: &str| {
+                roles.iter().any(|own| own.eq_ignore_ascii_case(role))
+            };
+            let is_creator = |credit: &Credit| has(credit, "Creator") || has(credit, "Author");
+            // Dublin Core and DataCite tell the two apart.
+            let has_creators = credited.iter().any(is_creator);
+            let (others, creators): (Vec<_>, _) = credited.into_iter().partition(|credit| {
+                has_creators && has(credit, "Contributor") && !is_creator(credit)
+            });
+            (creators, others.into_iter().chain(contributors).collect())
+        }
         authors => (authors, credited.into_iter().chain(contributors).collect()),
     }
 }

@@ -11,6 +11,22 @@ const UNAVAILABLE: &str = "(:unav)";
 /// The schema requires four digits as the year, so DataCite's advice is to write an unknown one like this.
 const UNKNOWN_YEAR: &str = "0000";
 
+const NAMESPACE: &str = "http://datacite.org/schema/kernel-4";
+
+/// What DataCite requires, with no word of the entity. It replaces what DataCite had.
+pub fn unlisted_datacite(doi: &str) -> Markup {
+    html! {
+        resource xmlns=(NAMESPACE) {
+            identifier identifierType="DOI" { (doi) }
+            creators { creator { creatorName { (UNAVAILABLE) } } }
+            titles { title { (UNAVAILABLE) } }
+            publisher { (UNAVAILABLE) }
+            publicationYear { (UNKNOWN_YEAR) }
+            resourceType resourceTypeGeneral="Other" {}
+        }
+    }
+}
+
 /// The type and the value of its PID, or else of its page.
 fn identifier(named: &Named) -> (&'static str, &str) {
     match &named.pid {
@@ -94,6 +110,19 @@ impl Description {
         }
     }
 
+    /// The fields that DataCite requires, and for which it would get only its code for "unavailable".
+    pub fn lacks_for_datacite(&self) -> Vec<&'static str> {
+        // A data catalog has no field for creators, and names the responsible organization as the publisher.
+        let has_agency = self.metadata.offering().is_some_and(|own| !own.publishers.is_empty());
+        let all = [
+            ("a title", self.metadata.name().is_none()),
+            ("a creator", self.citation.creators.is_empty() && !has_agency),
+            ("a publisher", self.citation.publisher.is_none()),
+            ("a date, for its year of publication", self.citation.year().is_none()),
+        ];
+        all.into_iter().filter(|(_, is_lacking)| *is_lacking).map(|(name, _)| name).collect()
+    }
+
     pub fn datacite(&self) -> Markup {
         let (citation, subject) = (&self.citation, self.subject());
         let ((scheme, own), kind) = (identifier(subject), self.kind());
@@ -103,7 +132,7 @@ impl Description {
             .map(|whole| ("IsPartOf", whole))
             .chain(self.parts.iter().map(|part| ("HasPart", part)));
         html! {
-            resource xmlns="http://datacite.org/schema/kernel-4" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+            resource xmlns=(NAMESPACE) xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
                 xsi:schemaLocation="http://datacite.org/schema/kernel-4 https://schema.datacite.org/meta/kernel-4/metadata.xsd" {
                 identifier identifierType=(scheme) { (own) }
                 creators {

@@ -20,6 +20,7 @@ mod summary;
 
 pub use authorities::identifier_faults;
 pub use citation::{Circumstances, Citation, Credit, Credits};
+pub use datacite::unlisted_datacite;
 use fonds_entity::{
     Kind,
     metadata::{Declared, Fields, Metadata},
@@ -28,8 +29,7 @@ use fonds_entity::{
 pub use links::web_url;
 use maud::Markup;
 pub use named::Named;
-use pid::{Pid, Scheme};
-pub use pid::{given_pids, source_pid};
+pub use pid::{DOI_RESOLVER, Pid, Scheme, given_pids, minted_pids, registered_doi, source_pid};
 pub use rendering::Rendering;
 pub use schema_org::schema_type;
 pub use summary::summary;

@@ -137,6 +137,19 @@ impl Pid {
     }
 }
 
+/// What the PID of an entity begins with once a DOI has been registered for it.
+pub const DOI_RESOLVER: &str = "https://doi.org/";
+
+/// The PIDs that were made here for an entity. They are stored with a space between them, a DOI before an ARK.
+pub fn minted_pids(minted: Option<&str>) -> impl Iterator<Item = &str> {
+    minted.into_iter().flat_map(|all| all.split(' '))
+}
+
+/// A minted ARK is the last resort, but a DOI that was registered here comes before any other PID.
+pub fn registered_doi(minted: Option<&str>) -> Option<&str> {
+    minted_pids(minted).next().filter(|pid| pid.starts_with(DOI_RESOLVER))
+}
+
 /// The PID that its source gave it outside the field `pid`, as written there.
 pub fn source_pid<'a>(id: &'a str, metadata: &'a Metadata) -> Option<&'a str> {
     // This runs for each entity that is shown, and the first test settles nearly all.
@@ -167,13 +180,18 @@ pub(super) fn rank_pids(
     metadata: &Metadata,
     minted: Option<&str>,
 ) -> (Option<Pid>, Vec<Pid>) {
-    let candidates = [metadata.identity.pid.as_deref(), source_pid(id, metadata), minted];
+    let candidates = [
+        registered_doi(minted),
+        metadata.identity.pid.as_deref(),
+        source_pid(id, metadata),
+        minted,
+    ];
     let main = candidates.into_iter().flatten().find_map(Pid::read);
     let mut others: Vec<Pid> = Vec::new();
     let given = given_pids(metadata).into_iter().take(MAX_OTHER_PIDS).filter_map(Pid::read);
     for pid in given
         .chain(source_id(id, metadata).and_then(Pid::recognise))
-        .chain(minted.and_then(Pid::read))
+        .chain(minted_pids(minted).filter_map(Pid::read))
     {
         if !main.iter().chain(&others).any(|known| known.is_same(&pid)) {
             others.push(pid);

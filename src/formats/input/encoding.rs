@@ -39,7 +39,7 @@ impl Decoding {
             return Ok(Self { encoding: UTF_8, notice: None });
         }
         let mut start = Vec::new();
-        input.bytes()?.take(8).read_to_end(&mut start)?;
+        input.bytes()?.take(200).read_to_end(&mut start)?;
         if let Some((_, what)) = SIGNATURES.iter().find(|(first, _)| start.starts_with(first)) {
             return Err(ReadError::Malformed(format!("this file is {what}")));
         }
@@ -64,7 +64,7 @@ impl Decoding {
         if marked.is_some() {
             return refuse(line, &broken(encoding));
         }
-        if let Some(asked) = input.encoding {
+        if let Some(asked) = input.encoding.or_else(|| declared_in_xml(&start)) {
             return match first_fault(input, asked)? {
                 Some(line) => refuse(line, &broken(asked)),
                 None => Ok(Self { encoding: asked, notice: None }),
@@ -83,6 +83,14 @@ impl Decoding {
             Ok(Self { encoding: WINDOWS_1252, notice: Some(notice) })
         }
     }
+}
+
+/// What an XML declaration says, unless that is UTF-8, which many claim without cause.
+fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(start);
+    let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|own| *own != UTF_8 && own.is_ascii_compatible())
 }
 
 /// The next chunk, which is empty at the end of the file. It never ends inside a character of UTF-8.

@@ -11,9 +11,7 @@ const AS_CATALOG: &str = "import the catalog as a `data.json` of DCAT-US";
 const AS_TABLE: &str = "convert it to a format that it does read, such as CSV";
 
 /// Formats of XML, by the local name of the root element.
-const ROOTS: [(&str, &str); 14] = [
-    ("OAI-PMH", "an OAI-PMH response"),
-    ("dc", "Dublin Core XML"),
+const ROOTS: [(&str, &str); 12] = [
     ("eml", "EML"),
     ("ead", "EAD"),
     ("mods", "MODS"),
@@ -28,21 +26,37 @@ const ROOTS: [(&str, &str); 14] = [
     ("Workbook", "a workbook in the XML of Excel 2003"),
 ];
 /// Those whose root has a common name, by a part of their namespace.
-const NAMESPACES: [(&str, &str); 3] = [
-    ("datacite.org/schema", "DataCite XML"),
-    ("loc.gov/MARC21", "MARCXML"),
-    ("xmlns:office:1.0", "an OpenDocument file in flat XML"),
-];
+const NAMESPACES: [(&str, &str); 2] =
+    [("loc.gov/MARC21", "MARCXML"), ("xmlns:office:1.0", "an OpenDocument file in flat XML")];
 
 fn refusal(name: &str, remedy: &str) -> String {
     format!("this is {name}, which fonds does not read: {remedy}")
 }
 
-/// For a file that is not JSON.
-pub fn explain_text(input: &Input) -> Result<Option<String>, ReadError> {
+fn start_of(input: &Input) -> Result<String, ReadError> {
     let mut start = Vec::new();
     input.open()?.take(BYTES_SEARCHED).read_to_end(&mut start)?;
-    let start = String::from_utf8_lossy(&start);
+    Ok(String::from_utf8_lossy(&start).into_owned())
+}
+
+/// The local name of the root element, and its whole tag.
+fn root_in(start: &str) -> Option<(&str, &str)> {
+    let tag = start
+        .trim_start()
+        .strip_prefix('<')?
+        .split('<')
+        .find(|tag| !tag.starts_with(['?', '!']))?;
+    Some((tag.split([' ', '\t', '\r', '\n', '/', '>']).next()?.rsplit(':').next()?, tag))
+}
+
+/// The same for a file. None if it is no XML.
+pub fn xml_root(input: &Input) -> Result<Option<(String, String)>, ReadError> {
+    Ok(root_in(&start_of(input)?).map(|(name, tag)| (name.to_owned(), tag.to_owned())))
+}
+
+/// For a file that is not JSON.
+pub fn explain_text(input: &Input) -> Result<Option<String>, ReadError> {
+    let start = start_of(input)?;
     let mut lines = start.lines().map(str::trim);
     let first = lines.find(|line| !line.is_empty() && !line.starts_with(['#', '%']));
     let first = first.unwrap_or_default().to_lowercase();
@@ -65,9 +79,7 @@ pub fn explain_text(input: &Input) -> Result<Option<String>, ReadError> {
 
 /// None for what may be a web page.
 fn explain_xml(start: &str) -> Option<String> {
-    let mut tags = start.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!']));
-    let tag = tags.next()?;
-    let root = tag.split([' ', '\t', '\r', '\n', '/', '>']).next()?.rsplit(':').next()?;
+    let (root, tag) = root_in(start)?;
     if root == "RDF" {
         return Some(refusal("RDF/XML", AS_CATALOG));
     }
@@ -92,9 +104,9 @@ pub fn explain_json(outline: &Value) -> Option<String> {
         _ if has("/@graph") => ("RDF in JSON-LD", AS_CATALOG),
         _ if has("/success") && has("/result") => ("a response of CKAN's API", AS_CATALOG),
         _ if has("/data/attributes/doi") || has("/data/0/attributes/doi") => {
-            ("DataCite JSON", AS_TABLE)
+            ("DataCite JSON", "import it as DataCite XML")
         }
-        _ if has("/doi") && has("/titles") => ("DataCite JSON", AS_TABLE),
+        _ if has("/doi") && has("/titles") => ("DataCite JSON", "import it as DataCite XML"),
         _ if first["type"] == "FeatureCollection" => ("GeoJSON", AS_TABLE),
         _ => return None,
     };

@@ -8,18 +8,20 @@ mod mapping_options;
 mod stand_ins;
 mod syntax_error;
 mod unpacked;
+pub(super) mod xml;
 
 use std::{
+    collections::{HashMap, HashSet},
     fs::File,
     io::{self, BufRead, BufReader, Read, Seek},
     path::PathBuf,
-    sync::OnceLock,
+    sync::{Arc, OnceLock},
 };
 
 use encoding::Decoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
-pub(super) use foreign::{explain_json, explain_text};
+pub(super) use foreign::{explain_json, explain_text, xml_root};
 pub use json::MAX_NESTING;
 pub(super) use json::skip_space;
 
@@ -53,10 +55,21 @@ pub struct Input {
     /// The table that was taken out of it when it was recognised.
     pub unpacked: OnceLock<Unpacked>,
     pub mapping: MappingOptions,
+    pub repository: Repository,
     /// For a file that is not UTF-8 and has no byte-order mark.
     pub encoding: Option<&'static encoding_rs::Encoding>,
     /// The encoding that was detected when it was first read.
     pub decoding: OnceLock<Decoding>,
+}
+
+/// What a harvest knows of an OAI-PMH repository beyond its records.
+#[derive(Clone, Debug, Default)]
+pub struct Repository {
+    pub name: Option<String>,
+    /// The ids of the datasets that earlier runs have stored, by their identifiers there.
+    pub datasets: Arc<HashMap<String, String>>,
+    /// The identifiers of the records that are stored as another kind than their type now gives.
+    pub retyped: Arc<HashSet<String>>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -104,6 +117,7 @@ impl Input {
             sheet: None,
             unpacked: OnceLock::new(),
             mapping: MappingOptions::default(),
+            repository: Repository::default(),
             encoding: None,
             decoding: OnceLock::new(),
         }
@@ -176,6 +190,19 @@ impl Input {
     /// What had to be assumed about its encoding.
     pub(in crate::formats) fn encoding_notice(&self) -> Result<Option<String>, ReadError> {
         Ok(self.decoding()?.notice.clone())
+    }
+
+    /// The same as [`Self::open`], but bytes that no encoding explains become `�`.
+    pub fn open_lossy(&self) -> Result<Box<dyn Read>, ReadError> {
+        Ok(match self.open() {
+            Err(ReadError::Malformed(_)) => Box::new(
+                DecodeReaderBytesBuilder::new()
+                    .encoding(Some(encoding_rs::UTF_8))
+                    .strip_bom(true)
+                    .build(self.bytes()?),
+            ),
+            other => Box::new(other?),
+        })
     }
 
     /// Its content as UTF-8, without a byte-order mark.

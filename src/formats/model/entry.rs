@@ -63,6 +63,8 @@ pub struct Listed {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Computed {
     pub pid: Option<String>,
+    /// The DOI that was registered here, for the formats that have a field for one.
+    pub doi: Option<String>,
     pub citation: Option<String>,
     /// The rights that hold for its owner today.
     pub inherited_rights: Option<AccessRights>,

@@ -8,7 +8,7 @@ use crate::formats::{
     format::Format,
     input::{Input, ReadError, explain_json, explain_text, skip_space},
     standards::{
-        FORMATS, Header, Spreadsheet,
+        DataCite, FORMATS, Header, Spreadsheet,
         containers::{WORKBOOK_EXTENSIONS, unpack},
     },
 };
@@ -32,6 +32,10 @@ impl Input {
             self.unpacked.get_or_init(|| table);
         }
         let mut notices = Vec::from_iter(self.encoding_notice()?);
+        let is_xml_asked = asked.map(|format| format.name() == DataCite.name());
+        if is_xml_asked == Some(true) || is_xml_asked.is_none() && DataCite::recognises(self)? {
+            return Ok(Recognised { format: &DataCite, outline: Value::Null, notices });
+        }
         let header = match (self.unpacked.get(), is_table) {
             (Some(table), _) => {
                 notices.extend_from_slice(&table.notices);
@@ -97,7 +101,7 @@ fn with_notices(error: ReadError, notices: &[String]) -> ReadError {
 
 /// The extensions of the files that an import takes from a folder that has none of the others.
 pub fn container_extensions() -> Vec<&'static str> {
-    WORKBOOK_EXTENSIONS.into_iter().chain(["tab", "zip"]).collect()
+    WORKBOOK_EXTENSIONS.into_iter().chain(["tab", "xml", "zip"]).collect()
 }
 
 /// The extensions of the files that an import takes from a folder. Those of CSV come last.

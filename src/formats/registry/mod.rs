@@ -12,10 +12,15 @@ pub use export_format::ExportFormat;
 
 use crate::formats::{
     format::{Format, ProfileSource},
-    standards::FORMATS,
+    standards::{DataCite, FORMATS},
 };
 
 impl dyn Format {
+    /// With the one that is only read.
+    pub fn readable() -> impl Iterator<Item = &'static dyn Format> {
+        FORMATS.iter().copied().chain([&DataCite as _])
+    }
+
     pub fn named(name: &str) -> Option<&'static dyn Format> {
         FORMATS.iter().copied().find(|format| format.name() == name)
     }

@@ -4,12 +4,14 @@
 //! [`FORMATS`]. `rda` is a short example.
 
 mod dasch;
+mod datacite;
 mod dcat;
 mod latimer;
 mod opends;
 mod rda;
 mod spreadsheet;
 
+pub use datacite::{DataCite, Deletions, OaiResponse, id_in_project, identifier_key};
 pub use dcat::{DataCatalog, DcatUs3};
 pub use latimer::{LatimerCore, groups_named_in};
 pub use rda::Rda;

@@ -1,8 +1,10 @@
 //! The root of all mutations.
 
 mod bulk;
+mod dois;
 mod entities;
 pub mod field_path;
+mod harvests;
 mod import;
 mod input_path;
 mod inputs;
@@ -42,6 +44,8 @@ pub struct Mutation(
     review::ReviewMutations,
     bulk::BulkMutations,
     import::ImportMutations,
+    harvests::HarvestMutations,
+    dois::DoiMutations,
 );
 
 /// Runs a write, after which the caller may see other things than before.

@@ -1,8 +1,10 @@
 //! The roots `Query` and `Subscription`, and the schema, which is built once for each of its uses.
 
+mod dois;
 mod federation;
 mod feed;
 mod forms;
+mod harvests;
 mod preview;
 mod query;
 mod review;

@@ -3,9 +3,11 @@
 use async_graphql::{Context, ID, Object};
 
 use super::{
+    dois::Dois,
     federation::Federation,
     feed::{ChangeConnection, ChangeFilter},
     forms::Forms,
+    harvests::Harvests,
     preview::Previews,
     review::Review,
     search::Search,
@@ -253,6 +255,16 @@ impl Query {
     #[graphql(flatten)]
     fn forms(&self) -> Forms {
         Forms
+    }
+
+    #[graphql(flatten)]
+    fn harvests(&self) -> Harvests {
+        Harvests
+    }
+
+    #[graphql(flatten)]
+    fn dois(&self) -> Dois {
+        Dois
     }
 
     #[graphql(flatten)]

@@ -33,6 +33,26 @@ struct JobError {
 pub struct Job(pub catalog::Job);
 
 impl Job {
+    pub(super) fn load_report(&self, ctx: &Context<'_>) -> Maybe<ImportReport> {
+        let read = |json: &String| {
+            Loader::of(ctx)?.response_limit.take_stored(1, JsonShape::of(json.as_bytes()))?;
+            Ok(ImportReport(serde_json::from_str(json)?))
+        };
+        self.0.report.as_ref().map(read)
+    }
+
+    pub(super) async fn load_batch(&self, ctx: &Context<'_>) -> Maybe<Batch> {
+        let id = self.0.batch_key?.to_string();
+        let found = async { Box::pin(catalog::find_batch(Loader::of(ctx)?.reader(), &id)).await };
+        found.await.map(|found| found.map(Batch)).transpose()
+    }
+
+    pub(super) async fn load_proposal(&self, ctx: &Context<'_>) -> Maybe<Proposal> {
+        let id = self.0.proposal_id.as_ref()?;
+        let found = async { Box::pin(catalog::find_proposal(Loader::of(ctx)?.reader(), id)).await };
+        found.await.map(|found| found.map(Proposal)).transpose()
+    }
+
     fn request(&self) -> Result<ImportRequest> {
         Ok(serde_json::from_str(&self.0.request)?)
     }
@@ -94,24 +114,16 @@ impl Job {
 
     /// What it has found, once it has ended. After an error that may be no more than its tables.
     async fn report(&self, ctx: &Context<'_>) -> Maybe<ImportReport> {
-        let read = |json: &String| {
-            Loader::of(ctx)?.response_limit.take_stored(1, JsonShape::of(json.as_bytes()))?;
-            Ok(ImportReport(serde_json::from_str(json)?))
-        };
-        self.0.report.as_ref().map(read)
+        self.load_report(ctx)
     }
 
     /// The batch that it has made, if it has changed anything.
     async fn batch(&self, ctx: &Context<'_>) -> Maybe<Batch> {
-        let id = self.0.batch_key?.to_string();
-        let found = async { Box::pin(catalog::find_batch(Loader::of(ctx)?.reader(), &id)).await };
-        found.await.map(|found| found.map(Batch)).transpose()
+        self.load_batch(ctx).await
     }
 
     /// The proposal that it has made, if there was anything to propose.
     async fn proposal(&self, ctx: &Context<'_>) -> Maybe<Proposal> {
-        let id = self.0.proposal_id.as_ref()?;
-        let found = async { Box::pin(catalog::find_proposal(Loader::of(ctx)?.reader(), id)).await };
-        found.await.map(|found| found.map(Proposal)).transpose()
+        self.load_proposal(ctx).await
     }
 }

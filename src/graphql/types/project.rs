@@ -88,6 +88,11 @@ impl Project {
         Box::pin(catalog::requires_review(Loader::of(ctx)?.reader(), &self.entity)).await
     }
 
+    /// Whether its datasets and frozen collections get DOIs by themselves. It is `false` for a caller who is no editor.
+    async fn registers_dois(&self, ctx: &Context<'_>) -> Result<bool> {
+        Box::pin(catalog::has_automatic_dois(Loader::of(ctx)?.reader(), &self.entity)).await
+    }
+
     /// Its grants.
     async fn grants(&self) -> Vec<Grant<'_>> {
         self.fields.grants.iter().map(Grant).collect()

@@ -19,8 +19,8 @@ use axum::{
 };
 use base::{Audience, Handler, Shared};
 use pages::{
-    actions, agents, batches, bulk, create, edit, entity, find, history, home, imports, incomplete,
-    jobs, lookup, members, preview, proposals, review, rule, sign_in, tokens,
+    actions, agents, batches, bulk, create, doi, edit, entity, find, harvests, history, home,
+    imports, incomplete, jobs, lookup, members, preview, proposals, review, rule, sign_in, tokens,
 };
 use tower_http::csrf::CsrfLayer;
 
@@ -62,6 +62,7 @@ const PAGES: &[(&str, MethodFilter, Audience, Handler)] = pages! {
     "/desk/delete" WRITE, SignedIn => actions::delete;
     "/desk/move" WRITE, SignedIn => actions::move_record;
     "/desk/freeze" WRITE, SignedIn => actions::freeze;
+    "/desk/doi" WRITE, Editors => doi::register;
     "/desk/members" WRITE, SignedIn => members::show;
     "/desk/rule" WRITE, SignedIn => rule::show;
     "/desk/history" WRITE, SignedIn => history::show;
@@ -78,6 +79,8 @@ const PAGES: &[(&str, MethodFilter, Audience, Handler)] = pages! {
     "/desk/merge" WRITE, Editors => agents::merge;
     "/desk/names" READ, Editors => agents::names;
     "/desk/link" WRITE, Editors => agents::link;
+    "/desk/harvests" WRITE, SignedIn => harvests::list;
+    "/desk/harvest" WRITE, SignedIn => harvests::show;
     "/desk/tokens" WRITE, SignedIn => tokens::show;
     "/desk/revoke" WRITE, SignedIn => tokens::revoke;
 };

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::{Failure, Request, names};
 use crate::{
-    catalog::{self, Harvest, Harvested, View},
+    catalog::{self, Harvested, OaiSelection, View},
     formats::{Description, Site},
     server::state::App,
 };
@@ -132,7 +132,7 @@ impl Repository<'_> {
         let id = request.get("identifier").and_then(names::id_of_item).unwrap_or_default();
         let found = catalog::list_harvest_items(
             self.view,
-            &Harvest { id: Some(id), ..Harvest::default() },
+            &OaiSelection { id: Some(id), ..OaiSelection::default() },
             1,
         )
         .await?;
@@ -150,7 +150,8 @@ impl Repository<'_> {
             || Failure::Protocol("noRecordsMatch", "no item is in this set and period".to_owned());
         let set = request.get("set").filter(|set| *set != OPENAIRE);
         let set = set.map(|set| names::read_set(set).ok_or_else(nothing)).transpose()?;
-        let harvest = Harvest { id: None, set, from: request.from, until: request.until, after };
+        let harvest =
+            OaiSelection { id: None, set, from: request.from, until: request.until, after };
         let mut items = catalog::list_harvest_items(self.view, &harvest, PAGE_SIZE + 1).await?;
         let token = resumption(request, after, &mut items, |item| item.place);
         match with_metadata {

@@ -1,4 +1,4 @@
-//! The figures for Prometheus. No label holds anything that a caller has written.
+//! The figures for Prometheus. No label holds anything that a caller has written, but for the names that admins give harvests.
 
 use std::time::Duration;
 
@@ -80,7 +80,16 @@ impl Metrics {
         let held = IntGauge::new("memory_held_bytes", "What requests and connections hold.")?;
         budget.set(app.budget.total().try_into().unwrap_or(i64::MAX));
         held.set(app.budget.used().try_into().unwrap_or(i64::MAX));
-        let all: [Box<dyn Collector>; 10] = [
+        let harvests = gauge(
+            "harvest_last_success_seconds",
+            "When a harvest last succeeded, since 1970; 0 if it never has.",
+            &["harvest"],
+        )?;
+        for (name, moment) in crate::catalog::last_successes(&app.catalog) {
+            harvests.with_label_values(&[name]).set(moment.unwrap_or_default() / 1000);
+        }
+        let all: [Box<dyn Collector>; 11] = [
+            Box::new(harvests),
             Box::new(budget),
             Box::new(held),
             Box::new(self.requests.clone()),

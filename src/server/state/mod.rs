@@ -18,7 +18,7 @@ use axum::{
 use metrics::Metrics;
 use persisted_queries::PersistedQueries;
 use rate_limit::RateLimit;
-pub use settings::{FileLimits, Settings};
+pub use settings::{FileLimits, Settings, seconds};
 use tokio::sync::{Semaphore, watch};
 
 use crate::{

@@ -104,7 +104,7 @@ pub struct FileLimits {
     pub max_entity_bytes: u64,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds <= MAX_SECONDS);
     seconds
         .map(Duration::from_secs_f64)

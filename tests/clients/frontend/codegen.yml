@@ -6,4 +6,5 @@ generates:
     preset: client
     config:
       strictScalars: true
-      scalars: { Date: string, DateTime: string, Count: number, ByteCount: number, JSON: unknown, Upload: File, _Any: unknown }
+      scalars:
+        { Date: string, DateTime: string, Count: number, ByteCount: number, JSON: unknown, Upload: File, _Any: unknown }

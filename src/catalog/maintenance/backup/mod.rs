@@ -25,6 +25,7 @@ use crate::catalog::{
     Error, Result,
     access::{Caller, Role},
     derived::IndexUpdate,
+    dois::resend_dois,
     handle::Catalog,
     model::{Checkpoint, Key, batch_after, find},
     store::{Db, Wanted},
@@ -104,6 +105,7 @@ pub async fn restore(catalog: &Catalog, caller: &Caller, backup: &Backup) -> Res
     db.prepare_for_bulk().await?;
     insert_rows(db, &backup.file).await.map_err(|error| error.at(backup.path.display()))?;
     index_all(db).await?;
+    resend_dois(db).await?;
     if backup.version < BATCHES_SINCE && Checkpoint::UpgradeFrom.get::<usize>(db).await?.is_none() {
         Checkpoint::UpgradeFrom.set(db, backup.version).await?;
     }

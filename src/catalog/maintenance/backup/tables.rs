@@ -42,6 +42,9 @@ pub static TABLES: LazyLock<Vec<Table>> = LazyLock::new(|| {
         Table { since: 4, ..Table::of(proposed_edit::Entity) },
         Table { since: 4, ..Table::of(proposal_scope::Entity) },
         Table { since: 4, ..Table::of(reviewed_project::Entity) },
+        Table { since: 5, ..Table::of(harvest::Entity) },
+        Table { since: 5, ..Table::of(doi::Entity) },
+        Table { since: 5, ..Table::of(doi_project::Entity) },
     ]
 });
 

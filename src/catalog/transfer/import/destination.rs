@@ -37,7 +37,10 @@ pub async fn by_name(db: Db<'_>, inputs: &mut [Input], options: &ImportOptions) 
     if options.dataset.is_some() || options.placeholder_owners {
         return Ok(());
     }
-    for input in inputs.iter_mut().filter(|input| !input.has_extension(&["json"])) {
+    for input in inputs
+        .iter_mut()
+        .filter(|input| input.default_dataset.is_none() && !input.has_extension(&["json"]))
+    {
         let Some(name) = options.name.clone().or_else(|| input.stem()) else { continue };
         let first = Some(slug(&name)).filter(|id| !id.is_empty()).unwrap_or("table".to_owned());
         let (mut id, mut number) = (first.clone(), 1);

@@ -33,6 +33,7 @@ mod staging;
 mod store;
 mod table_dataset;
 mod table_overlap;
+mod unattended;
 mod validate;
 
 use std::collections::{BTreeMap, HashMap};
@@ -78,6 +79,9 @@ pub struct Imported {
     /// Whether a strict import met a violation.
     pub refused: bool,
     pub committed: bool,
+    /// Why nothing has been written, if `most_withdrawn` has stopped it.
+    #[serde(skip)]
+    pub(in crate::catalog) needs_review: Option<String>,
     /// The id of its batch, unless it has changed no entity.
     pub batch: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -125,6 +129,8 @@ struct Import<'a> {
     /// The containers that are new or have changed, whose lists are to be set, and whether each
     /// still has edits.
     rewritten: HashMap<Key, bool>,
+    /// How many entities it overwrites or withdraws that others have written.
+    taken_over: u64,
     done: u64,
     outcome: Imported,
 }
@@ -139,7 +145,10 @@ pub async fn import(
     mappings::load(&Reader::new(catalog, caller.clone()), &mut inputs).await?;
     destination::by_name(catalog.store.db(), &mut inputs, options).await?;
     let mut staging = Staging::load(inputs.clone(), options).await?;
-    mappings::check(&inputs, &staging)?;
+    // A harvest gives its prefix without knowing whether the file has a use for it.
+    if options.project.is_none() {
+        mappings::check(&inputs, &staging)?;
+    }
     let mut ids = staging.container_ids().await?;
     ids.extend(options.dataset.clone());
     let wanted = Wanted { ids, locks: [IMPORTS].into(), ..Wanted::default() };
@@ -196,6 +205,7 @@ async fn import_in(
         placements: Placements::default(),
         agents: HashMap::new(),
         rewritten: HashMap::new(),
+        taken_over: 0,
         done: 0,
         outcome: Imported {
             files: staging.files.len(),
@@ -204,12 +214,13 @@ async fn import_in(
         },
     };
     import.run().await?;
+    import.outcome.needs_review = import.reason_for_review().await?;
 
     let Import { mut write, mut outcome, .. } = import;
     let tables = staging.files.iter().filter_map(|file| file.table.as_ref());
     outcome.tables = tables.map(|table| table.understanding.clone()).collect();
     outcome.refused = options.strict && outcome.report.count(Severity::Violation) > 0;
-    if outcome.refused {
+    if outcome.refused || outcome.needs_review.is_some() {
         return Ok(outcome);
     }
     if options.dry_run {
@@ -236,9 +247,7 @@ impl Import<'_> {
             }
             self.store_kind(kind).await?;
         }
-        if self.options.prune {
-            self.prune().await?;
-        }
+        self.drop_what_is_gone().await?;
         self.arrange_tables().await?;
         self.write.finish_deferred().await?;
         self.validate_containers().await?;

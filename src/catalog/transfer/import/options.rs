@@ -35,6 +35,11 @@ pub struct ImportOptions {
     pub prune: bool,
     /// Lets a data catalog or a registry that lists nothing prune all that it had.
     pub allow_empty: bool,
+    /// For an import that nobody watches: it writes nothing if it would tombstone more than this percentage of what
+    /// its sources had, or change what others have written.
+    pub most_withdrawn: Option<u64>,
+    /// The project whose dataset `records` takes a table's new rows, whatever those name. Both are made if need be.
+    pub project: Option<String>,
     /// An admin's reason for changing fields that a policy locks.
     pub override_reason: Option<String>,
     /// Creates missing owners, so that a file of records can be validated on its own.
@@ -43,6 +48,10 @@ pub struct ImportOptions {
 }
 
 impl ImportOptions {
+    pub fn dataset_in_project(&self) -> Option<String> {
+        self.project.as_ref().map(|project| format!("{project}/records"))
+    }
+
     /// An import of drafts changes no field and no lifecycle of what is published.
     pub(super) fn check_may_change(&self, entity: &Entity) -> Result<()> {
         match self.draft && entity.lifecycle != Lifecycle::Draft {
@@ -75,6 +84,8 @@ impl Default for ImportOptions {
             job: None,
             prune: false,
             allow_empty: false,
+            most_withdrawn: None,
+            project: None,
             override_reason: None,
             placeholder_owners: false,
             progress: Arc::new(|_| {}),

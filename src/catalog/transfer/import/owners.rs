@@ -159,6 +159,12 @@ impl Import<'_> {
             return self.placeholder_owner(Kind::Dataset, Some(&project), candidate).await;
         }
         let present = existing.filter(|record| record.kind() == Kind::Record);
+        if let Some(own) = self.options.dataset_in_project() {
+            return match present.and_then(|record| record.owner_key) {
+                Some(dataset) => self.owner_by_key(dataset).await,
+                None => self.dataset_for_table(&own, candidate).await,
+            };
+        }
         let destination = &self.file(&candidate.staged).destination;
         let present = present.and_then(|record| record.owner_key).filter(|_| destination.is_edit);
         match (asked.or(named), present, &destination.dataset) {

@@ -1,6 +1,9 @@
 //! Tombstones what a source once listed and no longer does.
 
-use std::{collections::HashSet, sync::Arc};
+use std::{
+    collections::{BTreeSet, HashSet},
+    sync::Arc,
+};
 
 use fonds_entity::{
     Kind, Lifecycle,
@@ -14,18 +17,66 @@ use super::{Import, sources::OpenSource};
 use crate::{
     catalog::{
         Error, Result,
-        model::{BATCH, Entity, Key},
+        model::{BATCH, Entity, Key, find},
         operations::{Withdrawal, first_active_in, withdraw},
         store::{Compare, Sql, sql},
         write::Revision,
     },
+    formats::Deletions,
     profiles::Finding,
 };
 
 impl Import<'_> {
+    /// Tombstones what the files call deleted, and if that is asked for, what they leave out.
+    pub(super) async fn drop_what_is_gone(&mut self) -> Result<()> {
+        let mut sources = std::mem::take(&mut self.sources);
+        for file in &self.staging.files {
+            if let Some(Deletions { source, ids, .. }) = &file.deletions {
+                self.authorize_source(source).await?;
+                let source = sources.open(&mut self.write, file.format, source).await?;
+                self.drop_deleted(source, ids).await?;
+            }
+        }
+        if self.options.prune {
+            self.prune(&sources.all()).await?;
+        }
+        self.sources = sources;
+        Ok(())
+    }
+
+    async fn drop_deleted(&mut self, source: &mut OpenSource, ids: &[String]) -> Result<()> {
+        // Such a file need list nothing else.
+        source.has_contents |= !ids.is_empty();
+        let (mut owners, mut datasets) = (HashSet::new(), BTreeSet::new());
+        for ids in ids.chunks(BATCH) {
+            let mut gone = Vec::from_iter(find::by_ids(self.write.db(), ids).await?.into_values());
+            datasets
+                .extend(gone.iter().filter(|one| one.kind() == Kind::Dataset).map(|one| one.key));
+            gone.retain(|entity| entity.kind() == Kind::Record);
+            owners.extend(gone.iter().filter_map(|record| record.owner_key));
+            gone.sort_by_key(|record| record.key);
+            self.drop_seen(source, gone).await?;
+        }
+        // A dataset that was deleted before its records has stayed until now.
+        let entries = self.write.source_entries(Vec::from_iter(owners)).await?;
+        let dropped =
+            entries.iter().filter(|entry| entry.dropped && entry.source_key == source.row.key);
+        datasets.extend(dropped.map(|entry| entry.entity_key));
+        for keys in Vec::from_iter(datasets).chunks(BATCH) {
+            let mut gone = find::by_keys(self.write.db(), keys.iter().copied()).await?;
+            self.drop_seen(source, keys.iter().filter_map(|key| gone.remove(key)).collect())
+                .await?;
+        }
+        Ok(())
+    }
+
+    async fn drop_seen(&mut self, source: &OpenSource, mut gone: Vec<Arc<Entity>>) -> Result<()> {
+        gone.retain(|entity| self.sees(entity));
+        if gone.is_empty() { Ok(()) } else { self.drop_from(source, gone).await }
+    }
+
     /// Contents are pruned before their owners, and agents after the entities that refer to them.
-    pub(super) async fn prune(&mut self) -> Result<()> {
-        let sources = std::mem::take(&mut self.sources).into_all();
+    async fn prune(&mut self, sources: &[&OpenSource]) -> Result<()> {
         for kind in [
             Kind::Record,
             Kind::Collection,
@@ -73,14 +124,8 @@ impl Import<'_> {
                         .collect(),
                 )
                 .await?;
-            gone.retain(|entity| {
-                self.sees(entity)
-                    && !source.ids.contains(&entity.id)
-                    && !records.contains(&entity.id)
-            });
-            if !gone.is_empty() {
-                self.drop_from(source, gone).await?;
-            }
+            gone.retain(|entity| !source.ids.contains(&entity.id) && !records.contains(&entity.id));
+            self.drop_seen(source, gone).await?;
         }
     }
 
@@ -113,6 +158,7 @@ impl Import<'_> {
                     );
                 }
                 None => {
+                    self.note_change_of(&entity);
                     self.outcome.entities.entry(entity.kind()).or_default().tombstoned += 1;
                     revisions.push(Revision::of(entity));
                 }

@@ -169,6 +169,7 @@ impl Import<'_> {
         entity: &Entity,
         source: Key,
     ) -> Result<()> {
+        self.note_change_of(entity);
         let overridden = match entity.origin()? {
             _ if entity.edited => "edits made in the catalog",
             Some(origin) if origin.source_key != source => "what another source said",

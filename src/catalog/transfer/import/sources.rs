@@ -41,10 +41,32 @@ impl Sources {
         self.open.contains_key(&(format.name(), id.to_owned()))
     }
 
-    pub fn into_all(self) -> Vec<OpenSource> {
-        let mut all: Vec<_> = self.open.into_values().collect();
+    pub fn all(&self) -> Vec<&OpenSource> {
+        let mut all: Vec<_> = self.open.values().collect();
         all.sort_by_key(|source| source.row.key);
         all
+    }
+
+    pub async fn open(
+        &mut self,
+        write: &mut Write,
+        format: &'static dyn Format,
+        id: &str,
+    ) -> Result<&mut OpenSource> {
+        let name = (format.name(), id.to_owned());
+        let source = match self.open.remove(&name) {
+            Some(source) => source,
+            None => OpenSource {
+                row: write.find_or_create_source(name.0, id).await?,
+                format,
+                files: HashSet::new(),
+                ids: HashSet::new(),
+                has_records: false,
+                has_contents: false,
+                length: 0,
+            },
+        };
+        Ok(self.open.entry(name).or_insert(source))
     }
 
     /// Returns the source's key, and the next position in it.
@@ -55,20 +77,7 @@ impl Sources {
         staged: &StagedItem,
         file: &StagedFile,
     ) -> Result<(Key, i64)> {
-        let name = (file.format.name(), id.to_owned());
-        let source = match self.open.remove(&name) {
-            Some(source) => source,
-            None => OpenSource {
-                row: write.find_or_create_source(name.0, id).await?,
-                format: file.format,
-                files: HashSet::new(),
-                ids: HashSet::new(),
-                has_records: false,
-                has_contents: false,
-                length: 0,
-            },
-        };
-        let source = self.open.entry(name).or_insert(source);
+        let source = self.open(write, file.format, id).await?;
         match staged.item.kind {
             Kind::Record => source.has_records = true,
             _ => drop(source.ids.insert(staged.item.id.clone())),

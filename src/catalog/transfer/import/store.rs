@@ -83,6 +83,7 @@ impl<'a> Import<'a> {
             (links.project, links.umbrella, links.datasets) =
                 (implied.project, implied.umbrella, implied.datasets);
             links.dataset = implied.dataset.or(links.dataset.take());
+            links.project_name = implied.project_name.or(links.project_name.take());
             links.members = match (item.kind, links.members.take(), implied.members) {
                 (Kind::UmbrellaProject, Some(named), Some(implied)) => {
                     Some([implied, named].concat())

@@ -63,13 +63,21 @@ impl Import<'_> {
             file.about.license.iter().cloned().map(License::named).collect();
         [&mut project, &mut dataset].into_iter().for_each(Metadata::normalize);
 
-        let project_id = format!("{id}{PROJECT_SUFFIX}");
-        let project_id = free_id(self.write.db(), &project_id, &HashSet::new()).await?;
-        let project = self.create_owner(project_id, project, None, candidate).await?;
+        let project_id = match &self.options.project {
+            Some(given) => given.clone(),
+            None => {
+                free_id(self.write.db(), &format!("{id}{PROJECT_SUFFIX}"), &HashSet::new()).await?
+            }
+        };
+        let stored = find::holder_of_id(self.write.db(), &project_id).await?;
+        let (is_new, project) = match stored.filter(|stored| stored.kind() == Kind::Project) {
+            Some(stored) => (false, stored),
+            None => (true, self.create_owner(project_id, project, None, candidate).await?),
+        };
         let dataset = self.create_owner(id.to_owned(), dataset, Some(&project), candidate).await?;
-        for kind in [Kind::Project, Kind::Dataset] {
+        for kind in [Kind::Dataset].into_iter().chain(is_new.then_some(Kind::Project)) {
             self.outcome.entities.entry(kind).or_default().created += 1;
         }
-        Ok((dataset, Some(project.id.clone())))
+        Ok((dataset, is_new.then(|| project.id.clone())))
     }
 }

@@ -119,7 +119,7 @@ impl Import<'_> {
                 let topic = fonds_entity::text::prefix(notice, 16);
                 self.outcome.report.notice(Finding::default().in_file(&file.label), topic, notice);
             }
-            if file.is_empty {
+            if file.is_empty && file.deletions.as_ref().is_none_or(|all| all.ids.is_empty()) {
                 self.outcome.report.notice(
                     Finding::default().in_file(&file.label),
                     "empty",

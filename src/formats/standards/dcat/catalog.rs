@@ -102,7 +102,9 @@ impl Mapper for DataCatalog {
 
     fn map(&self, m: &mut Mapping<'_>, entry: &mut Entry) {
         settle_access_level(entry, self.is_livewire());
-        let Entry { id, metadata: Metadata { usage, declared, fields, .. }, cards, .. } = entry;
+        let Entry {
+            id, metadata: Metadata { usage, declared, fields, .. }, cards, computed, ..
+        } = entry;
         match fields {
             Fields::Project(project) => {
                 self.map_project(m, Arc::make_mut(project), id, cards);
@@ -111,7 +113,10 @@ impl Mapper for DataCatalog {
                 }
             }
             Fields::Dataset(dataset) => {
-                self.map_dataset(m, Arc::make_mut(dataset), id, cards);
+                let dataset = Arc::make_mut(dataset);
+                dataset.offering.doi_name =
+                    dataset.offering.doi_name.take().or(computed.doi.take());
+                self.map_dataset(m, dataset, id, cards);
                 dataset::map_declared(m, declared);
             }
             Fields::Person(person) => agents::map_person(m, Arc::make_mut(person)),

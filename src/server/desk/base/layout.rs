@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// A path, its name, and the least role for which it is of use.
-const SECTIONS: [(&str, &str, Role); 10] = [
+const SECTIONS: [(&str, &str, Role); 11] = [
     ("/desk", "desk-overview", Role::Reader),
     ("/desk/find", "desk-find", Role::Reader),
     ("/desk/new", "desk-new", Role::Contributor),
@@ -23,6 +23,7 @@ const SECTIONS: [(&str, &str, Role); 10] = [
     ("/desk/batches", "desk-batches", Role::Editor),
     ("/desk/incomplete", "desk-incomplete", Role::Editor),
     ("/desk/duplicates", "desk-people", Role::Editor),
+    ("/desk/harvests", "desk-harvests", Role::Admin),
     ("/desk/tokens", "desk-tokens", Role::Admin),
 ];
 

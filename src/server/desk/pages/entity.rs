@@ -5,7 +5,7 @@ use fonds_entity::Kind;
 use maud::{Markup, html};
 use serde_json::json;
 
-use super::{create, editor::COMMON, inherited, subject::Subject};
+use super::{create, doi, editor::COMMON, inherited, subject::Subject};
 use crate::{
     catalog::{Result, Role},
     formats::ExportFormat,
@@ -51,6 +51,7 @@ pub async fn show(desk: &Desk) -> Result<Response> {
         (values::names_in(desk, fields.clone()).await?, subject.lacks(desk).await?);
     let mut form = Form::default();
     inherited::note(desk, &mut form, "", &subject, false).await?;
+    let doi = doi::section(desk, &subject).await?;
     let tombstone = &subject.entity["tombstone"];
     Ok(subject.page(desk, "desk-tab-summary", html! {
         div.landing {
@@ -68,7 +69,7 @@ pub async fn show(desk: &Desk) -> Result<Response> {
                     }
                 }
             }
-            aside aria-label=(desk.say("desk-actions")) { (actions(desk, &subject)) }
+            aside aria-label=(desk.say("desk-actions")) { (actions(desk, &subject)) (doi) }
         }
     }))
 }

@@ -25,8 +25,8 @@ use crate::{
         store::{Compare, Db, Pool, Sql, sql},
     },
     formats::{
-        About, DataCatalog, Entry, Envelope, Format, Input, Item, Links, MappingOptions, ReadError,
-        Recognised, Remarks, ShownTable, TableFile, digest,
+        About, DataCatalog, Deletions, Entry, Envelope, Format, Input, Item, Links, MappingOptions,
+        ReadError, Recognised, Remarks, ShownTable, TableFile, digest,
     },
 };
 
@@ -41,6 +41,7 @@ pub struct StagedFile {
     pub format: &'static dyn Format,
     pub envelope: Envelope,
     pub table: Option<TableFile>,
+    pub deletions: Option<Deletions>,
     pub is_empty: bool,
     pub notices: Vec<String>,
     /// Whether it is a table with rows for which nothing names a dataset.
@@ -347,10 +348,14 @@ fn read_all(
                 )));
             }
             let mut envelope = format.split(input, &outline, &mut emit)?;
+            let deletions = Deletions::take(&mut envelope);
+            let skipped = deletions.iter().flat_map(|own| own.notices.clone());
+            let notices = notices.into_iter().chain(skipped).collect();
             Ok(StagedFile {
                 label: input.label.clone(),
                 format,
                 table: TableFile::take(&mut envelope, &input.label),
+                deletions,
                 envelope,
                 is_empty: is_empty.get(),
                 notices,

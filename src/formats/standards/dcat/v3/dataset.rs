@@ -36,6 +36,7 @@ pub fn map(m: &mut Mapping<'_>, entry: &mut Entry) {
     m.fixed("@type", class.name());
     m.one("identifier", &mut dataset.catalogued.identifier, IDENTIFIER);
     m.fixed("identifier", id.as_str());
+    dataset.offering.doi_name = dataset.offering.doi_name.take().or(computed.doi.take());
     map_other_identifiers(m, dataset);
     m.whole("title", &mut dataset.title, LABEL);
     m.whole("description", &mut dataset.description, TRANSLATED);

@@ -7,7 +7,7 @@ mod grid;
 mod panics;
 mod refusals;
 mod workbook;
-mod xml;
+
 mod zip_file;
 
 pub use workbook::{WORKBOOK_EXTENSIONS, WorkbookError, write_workbook};

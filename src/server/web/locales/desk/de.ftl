@@ -377,3 +377,25 @@ desk-token-secret = Kopieren Sie es jetzt. Es kann nicht noch einmal angezeigt w
 desk-to-tokens = Zurück zu den Tokens
 desk-revoke-title = Das Token { $name } widerrufen
 desk-revoke-effect = Es wird sofort ungültig, und wer damit angemeldet ist, wird abgemeldet. Das lässt sich nicht rückgängig machen.
+
+## pages/harvests
+
+desk-harvest-due = nächster Lauf { $moment }
+desk-harvests = Ernten
+desk-harvests-about = Eine Ernte hält die Metadaten eines anderen Katalogs hier aktuell.
+desk-new-harvest = Neue Ernte
+desk-harvest-remove-effect = Sie läuft nicht mehr, und die Liste ihrer Läufe wird gelöscht. Was sie gebracht hat, bleibt.
+desk-harvest-remove = Diese Ernte entfernen
+desk-harvest-run = Jetzt ausführen
+desk-harvest-runs = Letzte Läufe
+
+## pages/doi
+
+desk-doi-draft = Reserviert
+desk-doi-findable = Auffindbar
+desk-doi-registered = Auflösbar, aber nicht in der Suche von DataCite
+desk-doi-queued = Noch nicht bei DataCite
+desk-doi-register = DOI registrieren
+desk-doi-again = Erneut an DataCite senden
+desk-doi-pending = eine Änderung wartet auf den Versand
+desk-doi-effect = Es wird künftig mit seinem DOI zitiert, und das lässt sich nicht rückgängig machen. Der DOI eines Entwurfs ist bis zur Veröffentlichung nur reserviert.

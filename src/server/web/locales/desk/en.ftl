@@ -376,3 +376,25 @@ desk-token-secret = Copy it now. It cannot be shown again.
 desk-to-tokens = Back to the tokens
 desk-revoke-title = Revoke the token { $name }
 desk-revoke-effect = It stops working at once, and whoever has signed in with it is signed out. This cannot be undone.
+
+## pages/harvests
+
+desk-harvest-due = next run { $moment }
+desk-harvests = Harvests
+desk-harvests-about = A harvest keeps the metadata of another catalog current here.
+desk-new-harvest = New harvest
+desk-harvest-remove-effect = It will not run again, and the list of its runs is deleted. What it has brought stays.
+desk-harvest-remove = Remove this harvest
+desk-harvest-run = Run now
+desk-harvest-runs = Last runs
+
+## pages/doi
+
+desk-doi-draft = Reserved
+desk-doi-findable = Findable
+desk-doi-registered = It resolves, but is out of DataCite’s search
+desk-doi-queued = Not yet at DataCite
+desk-doi-register = Register a DOI
+desk-doi-again = Send to DataCite again
+desk-doi-pending = a change is waiting to be sent
+desk-doi-effect = It will be cited by its DOI, and that cannot be undone. The DOI of a draft is only reserved until it is published.

@@ -401,3 +401,25 @@ desk-token-secret = Copiez-le maintenant. Il ne pourra plus être affiché.
 desk-to-tokens = Retour aux jetons
 desk-revoke-title = Révoquer le jeton { $name }
 desk-revoke-effect = Il cesse aussitôt de fonctionner, et toute personne connectée avec lui est déconnectée. Cette action est irréversible.
+
+## pages/harvests
+
+desk-harvest-due = prochaine exécution { $moment }
+desk-harvests = Moissons
+desk-harvests-about = Une moisson tient à jour ici les métadonnées d’un autre catalogue.
+desk-new-harvest = Nouvelle moisson
+desk-harvest-remove-effect = Elle ne s’exécutera plus, et la liste de ses exécutions sera supprimée. Ce qu’elle a apporté reste.
+desk-harvest-remove = Supprimer cette moisson
+desk-harvest-run = Exécuter maintenant
+desk-harvest-runs = Dernières exécutions
+
+## pages/doi
+
+desk-doi-draft = Réservé
+desk-doi-findable = Trouvable
+desk-doi-registered = Il se résout, mais n’est pas dans la recherche de DataCite
+desk-doi-queued = Pas encore chez DataCite
+desk-doi-register = Enregistrer un DOI
+desk-doi-again = Envoyer de nouveau à DataCite
+desk-doi-pending = une modification attend d’être envoyée
+desk-doi-effect = Il sera cité par son DOI, et cela ne peut pas être annulé. Le DOI d’un brouillon est seulement réservé jusqu’à sa publication.

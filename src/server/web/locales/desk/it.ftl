@@ -401,3 +401,25 @@ desk-token-secret = Copialo ora. Non potrà più essere mostrato.
 desk-to-tokens = Torna ai token
 desk-revoke-title = Revoca il token { $name }
 desk-revoke-effect = Smette subito di funzionare, e chi lo ha usato per accedere viene disconnesso. L’operazione non si può annullare.
+
+## pages/harvests
+
+desk-harvest-due = prossima esecuzione { $moment }
+desk-harvests = Raccolte
+desk-harvests-about = Una raccolta mantiene aggiornati qui i metadati di un altro catalogo.
+desk-new-harvest = Nuova raccolta
+desk-harvest-remove-effect = Non verrà più eseguita e l’elenco delle sue esecuzioni sarà eliminato. Ciò che ha portato resta.
+desk-harvest-remove = Rimuovi questa raccolta
+desk-harvest-run = Esegui ora
+desk-harvest-runs = Ultime esecuzioni
+
+## pages/doi
+
+desk-doi-draft = Riservato
+desk-doi-findable = Reperibile
+desk-doi-registered = Si risolve, ma non è nella ricerca di DataCite
+desk-doi-queued = Non ancora presso DataCite
+desk-doi-register = Registra un DOI
+desk-doi-again = Invia di nuovo a DataCite
+desk-doi-pending = una modifica attende di essere inviata
+desk-doi-effect = Sarà citato con il suo DOI, e ciò non si può annullare. Il DOI di una bozza è solo riservato fino alla pubblicazione.

@@ -273,6 +273,10 @@ label-organization-input-url = Website
 label-year = Jahr
 label-month = Monat
 label-day = Tag
+label-set = Set von OAI-PMH
+label-every = Abstand
+label-proposes = Immer vorschlagen
+label-most-withdrawn = Anteil, der zurückgezogen werden darf
 
 ## Values
 
@@ -699,3 +703,10 @@ help-a-grouping-of-records-collections-or-other-entities = Eine Gruppe von Eintr
 help-the-smallest-unit-with-an-identifier = Die kleinste Einheit mit einer Kennung.
 help-a-person = Eine Person.
 help-an-organization = Eine Organisation.
+help-a-name-that-no-other-harvest-has-it-is-public-in-the-author-of-versions = Ein Name, den keine andere Ernte hat. Er ist öffentlich, im Urheber von Versionen.
+help-a-file-in-any-format-that-fonds-reads-or-an-oai-pmh-endpoint = Eine Datei in einem Format, das fonds liest, oder eine OAI-PMH-Schnittstelle.
+help-the-set-to-take-from-an-oai-pmh-endpoint = Das Set, das von einer OAI-PMH-Schnittstelle geholt wird.
+help-the-project-that-it-fills-without-this-one-is-made = Das Projekt, das sie füllt. Ohne Angabe wird eines angelegt.
+help-how-often-it-runs-30m-12h-7d-and-so-on-or-never-without-this-daily = Wie oft sie läuft: `30m`, `12h`, `7d` und so weiter, oder `never`. Ohne Angabe täglich.
+help-whether-every-run-makes-a-proposal = Ob jeder Lauf einen Vorschlag macht.
+help-the-percentage-that-a-run-may-withdraw-without-making-a-proposal-without-this-25 = Wie viel Prozent ein Lauf zurückziehen darf, ohne einen Vorschlag zu machen. Ohne Angabe 25.

@@ -112,6 +112,10 @@ choice-column-places-point = Places › both coordinates
 label-year = Year
 label-month = Month
 label-day = Day
+label-set = Set of OAI-PMH
+label-every = Interval
+label-proposes = Always propose
+label-most-withdrawn = Share that may be withdrawn
 
 # Help texts, where the schema's speaks to programmers. An id is `help-` and the words of that description.
 help-the-ids-of-those-who-fund-it = Those who fund it.

@@ -273,6 +273,10 @@ label-organization-input-url = Site web
 label-year = Année
 label-month = Mois
 label-day = Jour
+label-set = Ensemble OAI-PMH
+label-every = Intervalle
+label-proposes = Toujours proposer
+label-most-withdrawn = Part qui peut être retirée
 
 ## Values
 
@@ -699,3 +703,10 @@ help-a-grouping-of-records-collections-or-other-entities = Un regroupement de no
 help-the-smallest-unit-with-an-identifier = La plus petite unité dotée d’un identifiant.
 help-a-person = Une personne.
 help-an-organization = Une organisation.
+help-a-name-that-no-other-harvest-has-it-is-public-in-the-author-of-versions = Un nom qu’aucune autre moisson ne porte. Il est public, dans l’auteur des versions.
+help-a-file-in-any-format-that-fonds-reads-or-an-oai-pmh-endpoint = Un fichier dans un format que fonds lit, ou un point d’accès OAI-PMH.
+help-the-set-to-take-from-an-oai-pmh-endpoint = L’ensemble à prendre d’un point d’accès OAI-PMH.
+help-the-project-that-it-fills-without-this-one-is-made = Le projet qu’elle remplit. À défaut, un projet est créé.
+help-how-often-it-runs-30m-12h-7d-and-so-on-or-never-without-this-daily = Sa fréquence : `30m`, `12h`, `7d` et ainsi de suite, ou `never`. À défaut, chaque jour.
+help-whether-every-run-makes-a-proposal = Si chaque exécution fait une proposition.
+help-the-percentage-that-a-run-may-withdraw-without-making-a-proposal-without-this-25 = Le pourcentage qu’une exécution peut retirer sans faire de proposition. À défaut, 25.

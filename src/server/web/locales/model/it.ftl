@@ -273,6 +273,10 @@ label-organization-input-url = Sito web
 label-year = Anno
 label-month = Mese
 label-day = Giorno
+label-set = Insieme OAI-PMH
+label-every = Intervallo
+label-proposes = Proporre sempre
+label-most-withdrawn = Quota che può essere ritirata
 
 ## Values
 
@@ -699,3 +703,10 @@ help-a-grouping-of-records-collections-or-other-entities = Un insieme di schede,
 help-the-smallest-unit-with-an-identifier = L’unità più piccola dotata di un identificativo.
 help-a-person = Una persona.
 help-an-organization = Un’organizzazione.
+help-a-name-that-no-other-harvest-has-it-is-public-in-the-author-of-versions = Un nome che nessun’altra raccolta ha. È pubblico, nell’autore delle versioni.
+help-a-file-in-any-format-that-fonds-reads-or-an-oai-pmh-endpoint = Un file in un formato che fonds legge, o un endpoint OAI-PMH.
+help-the-set-to-take-from-an-oai-pmh-endpoint = L’insieme da prendere da un endpoint OAI-PMH.
+help-the-project-that-it-fills-without-this-one-is-made = Il progetto che riempie. Se manca, ne viene creato uno.
+help-how-often-it-runs-30m-12h-7d-and-so-on-or-never-without-this-daily = Ogni quanto viene eseguita: `30m`, `12h`, `7d` e così via, oppure `never`. Se manca, ogni giorno.
+help-whether-every-run-makes-a-proposal = Se ogni esecuzione fa una proposta.
+help-the-percentage-that-a-run-may-withdraw-without-making-a-proposal-without-this-25 = La percentuale che un’esecuzione può ritirare senza fare una proposta. Se manca, 25.

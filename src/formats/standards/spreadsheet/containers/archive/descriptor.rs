@@ -4,13 +4,8 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::{
-    super::{
-        super::columns::MAX_COLUMNS,
-        xml::{Element, Xml},
-    },
-    DESCRIPTOR,
-};
+use super::{super::super::columns::MAX_COLUMNS, DESCRIPTOR};
+use crate::formats::input::xml::{Element, Xml};
 use crate::formats::input::{Input, ReadError};
 
 #[derive(Default)]

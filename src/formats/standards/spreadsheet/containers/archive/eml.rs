@@ -4,10 +4,8 @@ use std::io::Read;
 
 use fonds_entity::text::clean;
 
-use super::{
-    super::xml::{Node, Xml},
-    METADATA,
-};
+use super::METADATA;
+use crate::formats::input::xml::{Node, Xml};
 use crate::formats::input::{About, Input, ReadError};
 
 pub fn read(file: &Input) -> Result<About, ReadError> {

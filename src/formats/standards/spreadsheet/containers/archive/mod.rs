@@ -11,9 +11,9 @@ use descriptor::Descriptor;
 use super::{
     refusals::listed,
     workbook::{self, WORKBOOK_EXTENSIONS},
-    xml::Xml,
     zip_file::Zip,
 };
+use crate::formats::input::xml::Xml;
 use crate::formats::input::{About, Input, ReadError, Unpacked};
 
 const DESCRIPTOR: &str = "meta.xml";

@@ -10,13 +10,13 @@ use super::{
         super::columns::{self, MAX_COLUMNS},
         grid::{Cell, Grid},
         refusals::has_password,
-        xml::{Element, Node, Xml},
         zip_file::Zip,
     },
     Book, ERROR_VALUE, NO_RESULT, Sheet,
     dates::{DateFormat, clock},
     number_format::plain,
 };
+use crate::formats::input::xml::{Element, Node, Xml};
 use crate::formats::input::{Input, ReadError};
 
 const CONTENT: &str = "content.xml";

@@ -33,7 +33,7 @@ const ITEMS: [Kind; 4] = [Kind::Project, Kind::Dataset, Kind::Collection, Kind::
 const SMALL_SET: usize = 2000;
 
 #[derive(Clone, Debug, Default)]
-pub struct Harvest {
+pub struct OaiSelection {
     /// One item alone.
     pub id: Option<String>,
     /// A project with what it owns, or a collection with its members at any depth.
@@ -64,7 +64,7 @@ pub async fn harvester(catalog: &Catalog) -> Result<Reader> {
 
 pub async fn list_harvest_items(
     view: View<'_>,
-    harvest: &Harvest,
+    harvest: &OaiSelection,
     size: usize,
 ) -> Result<Vec<Harvested>> {
     let last_before = |moment: i64| {

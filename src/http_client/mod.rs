@@ -1,15 +1,23 @@
-//! The client for the requests that fonds makes itself: for an identity provider's keys, and for
-//! files to import.
+//! The client for the requests that fonds makes itself: for an identity provider's keys, for
+//! files to import, for harvests, and to DataCite.
 
-use std::sync::Arc;
+mod guard;
 
+use std::{sync::Arc, time::Duration};
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+pub use guard::public_agent;
+use jiff::{Timestamp, fmt::rfc2822::DateTimeParser};
+use percent_encoding::percent_decode_str;
 use rustls_native_certs::{load_certs_from_paths, load_native_certs};
 use ureq::{
-    Agent,
+    Agent, RequestBuilder,
     config::ConfigBuilder,
+    http::HeaderMap,
     tls::{Certificate, RootCerts, TlsConfig},
-    typestate::AgentScope,
+    typestate::{AgentScope, WithoutBody},
 };
+use url::Url;
 
 /// It reads the system's certificates, so it blocks, and a new one knows what was installed since.
 pub fn builder() -> ConfigBuilder<AgentScope> {
@@ -50,4 +58,36 @@ pub fn explain(error: &ureq::Error) -> String {
         }
         _ => error.to_string(),
     }
+}
+
+/// The URL as messages and ids have it: without a password or a fragment. None for a path.
+pub fn public_url(text: &str) -> Option<String> {
+    let (scheme, rest) = text.split_once("://")?;
+    let (rest, scheme) = (rest.split('#').next()?, scheme.to_ascii_lowercase());
+    let (authority, path) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    let host = authority.rsplit('@').next()?;
+    matches!(scheme.as_str(), "http" | "https").then(|| format!("{scheme}://{host}{path}"))
+}
+
+/// ureq sends a URL's user and password as they are written, so those with escapes get their header here.
+pub fn get(agent: &Agent, url: &str) -> RequestBuilder<WithoutBody> {
+    let credentials = Url::parse(url)
+        .map(|url| format!("{}:{}", url.username(), url.password().unwrap_or_default()));
+    match credentials.ok().filter(|text| text.contains('%')) {
+        Some(text) => {
+            let encoded = BASE64_STANDARD.encode(Vec::from_iter(percent_decode_str(&text)));
+            agent.get(url).header("authorization", format!("Basic {encoded}"))
+        }
+        None => agent.get(url),
+    }
+}
+
+/// The header is in seconds, or a moment.
+pub fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    let text = headers.get("retry-after")?.to_str().ok()?.trim();
+    let until = || {
+        let moment = DateTimeParser::new().parse_timestamp(text).ok()?;
+        Some(Timestamp::now().duration_until(moment).try_into().unwrap_or_default())
+    };
+    text.parse().ok().map(Duration::from_secs).or_else(until)
 }

@@ -11,7 +11,10 @@ use quick_xml::{
     events::{BytesStart, Event},
 };
 
-use crate::formats::input::ReadError;
+use super::ReadError;
+
+/// Of the elements in a [`Tree`].
+const MAX_DEPTH: usize = 32;
 
 pub enum Node {
     Open(Element),
@@ -37,6 +40,43 @@ impl Element {
         all.with_checks(false);
         let named = all.flatten().filter(move |one| one.key.local_name().into_inner() == name);
         named.map(|one| unescaped(&one.value))
+    }
+}
+
+/// An element with all that is in it.
+#[derive(Debug, Default)]
+pub struct Tree {
+    pub name: String,
+    pub attributes: Vec<(String, String)>,
+    /// With that of its children.
+    pub text: String,
+    pub children: Vec<Tree>,
+}
+
+impl Tree {
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(own, _)| own == name).map(|(_, value)| value.trim())
+    }
+
+    /// The elements at a path of names, such as `titles/title`.
+    pub fn all(&self, path: &str) -> Vec<&Tree> {
+        path.split('/').fold(vec![self], |parents, name| {
+            parents
+                .into_iter()
+                .flat_map(|one| &one.children)
+                .filter(|one| one.name == name)
+                .collect()
+        })
+    }
+
+    pub fn text_at(&self, path: &str) -> Option<&str> {
+        self.all(path).into_iter().map(|one| one.text.trim()).find(|text| !text.is_empty())
+    }
+
+    /// Itself or the first element in it with one of the names.
+    pub fn find(&self, names: &[&str]) -> Option<&Tree> {
+        let own = names.contains(&self.name.as_str()).then_some(self);
+        own.or_else(|| self.children.iter().find_map(|child| child.find(names)))
     }
 }
 
@@ -99,6 +139,43 @@ impl<R: Read> Xml<R> {
             }
         }
         Ok(None)
+    }
+
+    /// The rest of the element that has just been opened. `room` is how many bytes it may take.
+    pub fn tree(&mut self, element: &Element, room: &mut u64) -> Result<Tree, ReadError> {
+        let (depth, mut attributes) = (self.depth, element.0.attributes());
+        attributes.with_checks(false);
+        let own = attributes.flatten().filter(|one| one.key.as_namespace_binding().is_none());
+        let mut tree = Tree {
+            name: element.name().to_owned(),
+            attributes: own
+                .map(|one| (one.key.local_name().into_inner().to_owned(), unescaped(&one.value)))
+                .collect(),
+            ..Tree::default()
+        };
+        let take = |room: &mut u64, bytes: usize| {
+            *room = room.checked_sub(bytes as u64).filter(|_| depth <= MAX_DEPTH).ok_or_else(|| {
+                ReadError::TooLarge("a record is too large or too deeply nested: raise --max-entity-bytes for a large one".to_owned())
+            })?;
+            Ok::<_, ReadError>(())
+        };
+        take(room, element.0.len() + size_of::<Tree>())?;
+        while let Some(node) = self.next_within(depth)? {
+            let text = match node {
+                Node::Open(inner) => {
+                    let child = self.tree(&inner, room)?;
+                    let text =
+                        if child.name == "br" { "\n".to_owned() } else { child.text.clone() };
+                    tree.children.push(child);
+                    text
+                }
+                Node::Text(text) => text,
+                Node::Close => continue,
+            };
+            take(room, text.len())?;
+            tree.text.push_str(&text);
+        }
+        Ok(tree)
     }
 
     /// Passes over the rest of the innermost open element, and returns its text.
