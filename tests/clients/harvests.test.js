@@ -33,9 +33,9 @@ const runsOn = async (server) =>
 const lastRun = (server, status) =>
   pollUntil(`a run that has ${status}`, async () => (await runsOn(server)).findLast((run) => run.status === status));
 
-for (const [path, lists] of [
-  ["/oai?verb=ListRecords&set=project-letters", ["datasets", "records"]],
-  ["/data.json", ["datasets"]],
+for (const [path, lists, every] of [
+  ["/oai?verb=ListRecords&set=project-letters", ["datasets", "records"], "1d"],
+  ["/data.json", ["datasets"], "never"],
 ]) {
   test(`one fonds follows another over ${path}, through changes, an outage and a kill`, async (t) => {
     const [theirs, ours] = await Promise.all([open(t), open(t)]);
@@ -43,7 +43,7 @@ for (const [path, lists] of [
     const relay = async (url, response) =>
       response.end(await (await fetch(origin.origin + url.pathname + url.search)).text());
     const source = await startSource(t, relay);
-    await ours.harvest("add", "peer", source.origin + path, "--most-withdrawn", "50");
+    await ours.harvest("add", "peer", source.origin + path, "--most-withdrawn", "50", "--every", every);
     await ours.harvest("run", "peer");
     const first = await ours.names("datasets", "peer");
     assert.ok(first.includes("Correspondence, 1881–1913"), first.join());

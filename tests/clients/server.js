@@ -220,11 +220,13 @@ export async function serve(flags, token, wrapper) {
         output += `${line}\n`;
         origin ??= line.match(/(http:\/\/127\.0\.0\.1:\d+)\/graphiql/)?.[1];
         token ??= line.match(/Admin token: (fonds_\S+)/)?.[1];
-        if (origin && token) resolve({ origin, token, child, stop, stderr: () => stderr, output: () => output });
+        // The greeting ends with this line.
+        if (line.startsWith("Desk: "))
+          resolve({ origin, token, child, stop, stderr: () => stderr, output: () => output });
       });
       closed.then(([code, signal]) => reject(new Error(`fonds ended with ${signal ?? code}:\n${output}`)));
       timer = setTimeout(
-        () => reject(new Error(`fonds printed no address and token in ${START_SECONDS} s:\n${output}`)),
+        () => reject(new Error(`fonds printed no greeting in ${START_SECONDS} s:\n${output}`)),
         START_SECONDS * 1000,
       );
     });

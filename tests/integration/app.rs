@@ -171,13 +171,22 @@ impl TestApp {
     }
 }
 
+/// It lasts as long as the folder. On PostgreSQL, a later call drops it.
 pub async fn new_database(folder: &Path) -> String {
+    static MADE: Mutex<Vec<(PathBuf, String)>> = Mutex::new(Vec::new());
+
     let Ok(server) = std::env::var("FONDS_TEST_POSTGRES") else {
         return folder.join("test.db").display().to_string();
     };
     let name = format!("fonds_{:x}", fastrand::u64(..));
     let db = Database::connect(&server).await.unwrap();
+    let unused: Vec<_> =
+        MADE.lock().unwrap().extract_if(.., |(folder, _)| !folder.exists()).collect();
+    for (_, name) in unused {
+        db.execute_unprepared(&format!("DROP DATABASE {name} WITH (FORCE)")).await.unwrap();
+    }
     db.execute_unprepared(&format!("CREATE DATABASE {name}")).await.unwrap();
+    MADE.lock().unwrap().push((folder.to_owned(), name.clone()));
     db.close().await.unwrap();
     format!("{}/{name}", server.rsplit_once('/').unwrap().0)
 }

@@ -32,7 +32,8 @@ pub async fn claim(catalog: &Catalog, row: &harvest::Model) -> Result<Option<(Cl
     let db = Db::Transaction(&transaction);
     let (claim, job) =
         Claim::create_in(catalog, db, &Caller::harvest(&row.name), KIND, "{}".to_owned()).await?;
-    let due_at = row.due_at.map(|due| due.min(now));
+    // It stays due until the run has ended, so that a killed one is taken up again.
+    let due_at = Some(row.due_at.unwrap_or(now).min(now));
     let take = harvest::Entity::update_many()
         .set(harvest::ActiveModel {
             job_id: Set(job.id.clone()),
