@@ -18,11 +18,11 @@ const PAGES = {
   batches: "/batches?filter.project=p0",
   proposals: "/proposals",
   duplicates: "/duplicates",
-  "unlinked names": "/names?project=p0",
+  "unlinked names": "/names",
 };
 
 /**
- * Gives a function that loads a page as an editor, over and over for half a second.
+ * Gives a function that loads a page as an editor, over and over for a quarter of a second.
  * @param {import("./processes.js").Server} server
  * @param {string} token
  */
@@ -32,7 +32,7 @@ async function signIn({ origin }, token) {
   const headers = { Cookie: String(signedIn.headers.get("set-cookie")?.split(";")[0]) };
   return async (/** @type {string} */ path) => {
     const times = [];
-    for (const end = performance.now() + 500; performance.now() < end; ) {
+    for (const end = performance.now() + 250; performance.now() < end; ) {
       const start = performance.now();
       const response = await fetch(`${origin}/desk${path}`, { headers, redirect: "manual" });
       await response.arrayBuffer();
@@ -40,7 +40,7 @@ async function signIn({ origin }, token) {
       times.push(performance.now() - start);
     }
     times.sort((a, b) => a - b);
-    return { perSecond: times.length * 2, p50: Number(times[times.length >> 1]), p99: Number(times.at(-1)) };
+    return { perSecond: times.length * 4, p50: Number(times[times.length >> 1]), p99: Number(times.at(-1)) };
   };
 }
 
@@ -56,6 +56,7 @@ export async function desk(engines, size, plan) {
     "Page",
     ...counts.map((count) => `${figure(count)} records`),
     "Ratio",
+    "Ratio for an editor of that project alone",
   ]);
   for (const engine of engines) {
     const both = [];
@@ -68,15 +69,23 @@ export async function desk(engines, size, plan) {
         agents: 200,
       });
       const server = await store.start();
-      both.push({ store, server, load: await signIn(server, store.token) });
+      const bound = await store.fonds("token", "create", "--name", "bound", "--role", "editor", "--project", "p0");
+      const editors = { ofAll: await signIn(server, store.token), ofOne: await signIn(server, bound.output) };
+      both.push({ store, server, editors });
     }
     for (const [name, path] of Object.entries(PAGES)) {
-      const all = both.map(({ load }) => ({ load, rounds: /** @type {import("./load.js").Round[]} */ ([]) }));
-      // The first round warms up.
-      for (let round = 0; round <= plan.rounds; round++)
-        for (const { load, rounds } of all) rounds.push(await load(path));
-      const [few, many] = all.map(({ rounds }) => rounds.slice(1));
-      row(engine, name, typical(few, "p50"), typical(many, "p50"), ratio(many, few, "p50"));
+      const cells = [];
+      for (const editor of /** @type {const} */ (["ofAll", "ofOne"])) {
+        const loads = both.map(({ editors }) => editors[editor]);
+        const all = loads.map((load) => ({ load, rounds: /** @type {import("./load.js").Round[]} */ ([]) }));
+        // The first round warms up.
+        for (let round = 0; round <= plan.rounds; round++)
+          for (const { load, rounds } of all) rounds.push(await load(path));
+        const [few, many] = all.map(({ rounds }) => rounds.slice(1));
+        if (editor === "ofAll") cells.push(typical(few, "p50"), typical(many, "p50"));
+        cells.push(ratio(many, few, "p50"));
+      }
+      row(engine, name, ...cells);
     }
     for (const { store, server } of both) {
       await server.stop();

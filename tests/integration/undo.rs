@@ -261,3 +261,27 @@ async fn an_undo_puts_back_a_spelling_that_has_made_no_version() {
     assert_eq!(app.export("dasch", "0A01"), first);
     app.check();
 }
+
+#[tokio::test]
+async fn a_large_batch_is_seen_only_by_those_who_may_edit_all_of_it() {
+    let many = |publisher: &str| {
+        let one = |index| with(record(&format!("r{index}")), json!({ "publisher": publisher }));
+        dasch_file("0A01", (0..1010).map(one).collect())
+    };
+    let app = TestApp::new().await;
+    app.import(&[many("A")], &["--note", "one"]).ok();
+    app.import(&[many("B"), dasch_file("0B02", vec![record("other")])], &["--note", "two"]).ok();
+    let renamed = with(person("ida"), json!({ "givenNames": ["Ada"] }));
+    app.import(&[with(many("C"), json!({ "persons": [renamed] }))], &["--note", "agent"]).ok();
+
+    for (projects, notes) in [
+        (&["0A01"][..], &["one"][..]),
+        (&["0B02"], &[]),
+        (&["0A01", "0B02"], &["one", "two"]),
+        (&[], &["one", "two", "agent"]),
+    ] {
+        let editor = app.user("editor", projects);
+        let seen = editor.get("{ batches { nodes { note } } }").await;
+        assert_eq!(column(&seen["nodes"], "note"), notes, "{projects:?}");
+    }
+}

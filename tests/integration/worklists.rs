@@ -167,6 +167,13 @@ async fn a_name_is_linked_wherever_the_caller_may_edit() {
     assert!(editor.mutate(&link("ida")).await.is_null());
     undo(&editor, batch["id"].as_str().unwrap()).await;
     assert_eq!(admin.get(names).await["nodes"][0]["count"], 3);
+    admin
+        .run(&[
+            &format!(r#"createRecord(input: {{ dataset: "0A01-d", label: {{ lang: "en", value: "A draft" }}, attributions: [{credit}] }})"#),
+            &format!(r#"createDataset(input: {{ project: "0A01", title: "A draft", attributions: [{credit}] }})"#),
+        ])
+        .await;
+    assert_eq!(editor.get(names).await["nodes"][0]["count"], 4);
     app.check();
 }
 
@@ -202,4 +209,24 @@ async fn a_filter_changes_all_its_records_or_none() {
     editor.mutate(&accept(&id, "")).await;
     assert_eq!(count(&editor, texts).await, 1101);
     app.check();
+}
+
+#[tokio::test]
+async fn a_worklist_of_several_projects_has_each_entity_once_in_the_order_of_creation() {
+    let lacking = |id: String| with(record(&id), json!({ "license": null }));
+    let file = |project: &str, count: usize| {
+        dasch_file(project, (0..count).map(|index| lacking(format!("{project}-{index}"))).collect())
+    };
+    let app = TestApp::with(&[file("0A01", 600), file("0B02", 2), file("0C03", 600)]).await;
+    let query = r#"query($after: String) { incompleteEntities(first: 100, after: $after, filter: { field: "license", kind: RECORD }) {
+        totalCount pageInfo { endCursor } nodes { entity { id } } } }"#;
+    let editor = app.user("editor", &["0C03", "0A01"]);
+    let first = editor.get(query).await;
+    assert_eq!(first["totalCount"], 1200);
+    let second = editor.get_with(query, json!({ "after": first["pageInfo"]["endCursor"] })).await;
+    let ids = [first, second].into_iter().flat_map(|page| items(&page["nodes"]).to_vec());
+    assert_eq!(
+        Vec::from_iter(ids.map(|node| node["entity"]["id"].clone())),
+        Vec::from_iter((0..200).map(|index| json!(format!("0A01-{index}"))))
+    );
 }

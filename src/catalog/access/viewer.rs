@@ -293,6 +293,21 @@ impl Viewer {
         }))
     }
 
+    /// [`Self::covering`] on `entity`, as a condition for each project and dataset. None for all, or for many.
+    pub(in crate::catalog) fn covering_one_by_one(&self) -> Option<Vec<Expr>> {
+        use entity::Column::{Key, OwnerKey, ProjectKey};
+        let projects = self.projects.as_ref()?.iter().map(|key| ProjectKey.eq(*key));
+        let datasets = self.datasets.iter().flat_map(|key| [Key.eq(*key), OwnerKey.eq(*key)]);
+        Some(Vec::from_iter(projects.chain(datasets))).filter(|all| all.len() <= 20)
+    }
+
+    /// Whether the caller's role applies to a project, given by its key, and nothing in it is hidden from such an editor.
+    pub(in crate::catalog) fn covering_whole(&self, project: Expr) -> Expr {
+        let own = self.projects.as_ref().map(|own| project.clone().among_keys(own.iter().copied()));
+        let is_hidden = project.clone().among_keys(self.embargoed.iter().copied());
+        all_of(own).and(is_hidden.not()).and(self.beyond_horizon.excludes(project))
+    }
+
     /// [`Self::is_bound_to`] as an alternative to a condition.
     fn or_in_datasets(&self, condition: Expr, alias: impl Alias) -> Expr {
         if self.datasets.is_empty() {

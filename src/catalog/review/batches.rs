@@ -5,8 +5,8 @@ use fonds_entity::{
     tables::{batch, change, entity, term},
 };
 use sea_orm::{
-    ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, Select,
-    sea_query::{Expr, ExprTrait},
+    ActiveEnum, ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select,
+    sea_query::{CommonTableExpression, Expr, ExprTrait, Query, UnionType, WithClause},
 };
 
 use super::slice::{Listed, Slice, count};
@@ -21,6 +21,9 @@ use crate::catalog::{
 };
 
 pub type Batch = batch::Model;
+
+/// From so many entries on, a batch is checked project by project.
+const LARGE: i64 = 1000;
 
 #[derive(Clone, Default)]
 pub struct BatchFilter {
@@ -64,8 +67,39 @@ fn visible(viewer: &Viewer) -> Select<batch::Entity> {
     let is_editable = viewer.covering(change::Entity).and(viewer.readable(change::Entity));
     let mut foreign = own_entries().filter(is_editable.clone().false_or_null());
     foreign = foreign.filter(is_new_agent.or(follows_rule).not());
-    let is_covered = own_entries().filter(is_editable).exists().and(foreign.exists().not());
+    let is_small =
+        batch::Column::Key.into_expr().sub(batch::Column::FirstSeq.into_expr()).lt(LARGE);
+    let has_foreign: Expr = Expr::case(is_small, foreign.clone().exists())
+        .finally(exists_outside_own_projects(viewer, foreign))
+        .into();
+    let is_covered =
+        Expr::case(has_foreign, false).finally(own_entries().filter(is_editable).exists());
     batch::Entity::find().filter(is_own.or(is_covered))
+}
+
+/// Whether some entries exist, leaving out those in projects of which the editor may edit all. Those are not even read.
+fn exists_outside_own_projects(viewer: &Viewer, entries: Select<change::Entity>) -> Expr {
+    let (column, project) = (change::Column::ProjectKey, || Expr::col(("logged", "key")));
+    // This steps through the log's index, which also has the projects that were deleted as drafts.
+    let lowest = change::Entity::find().select_only().expr(column.min());
+    let next = Query::select()
+        .expr(lowest.clone().filter(column.into_expr().gt(project())).scalar())
+        .from("logged")
+        .and_where(project().is_not_null())
+        .take();
+    let all = lowest.into_query().union(UnionType::All, next).take();
+    let all = CommonTableExpression::new().table_name("logged").column("key").query(all).to_owned();
+
+    let in_project = entries.clone().filter(column.into_expr().eq(project())).exists();
+    // No planner turns a `CASE` into a join that reads the whole batch.
+    let has_any = Expr::case(viewer.covering_whole(project()), false).finally(in_project);
+    let others = Query::select()
+        .with_cte(WithClause::new().recursive(true).cte(all).to_owned())
+        .expr(project())
+        .from("logged")
+        .and_where(has_any.into())
+        .take();
+    entries.filter(column.is_null()).exists().or(Expr::exists(others))
 }
 
 pub(super) async fn visible_batch(view: View<'_>, id: &str) -> Result<Option<Batch>> {

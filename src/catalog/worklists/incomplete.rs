@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fonds_entity::{Kind, tables::entity};
+use fonds_entity::Kind;
 
 use super::scope::next_batch;
 use crate::{
@@ -14,7 +14,6 @@ use crate::{
         read::redact_for_export,
         reader::Reader,
         review::{Listed, Slice},
-        store::Compare,
     },
     formats::pointer_keys,
     profiles::{Finding, Profile, Violation},
@@ -47,7 +46,7 @@ pub async fn incomplete_entities(
     // A cached row may have an outdated source spelling.
     let viewer = Viewer::clone(&*reader.viewer().await?).with_snapshot(None);
     let (view, start) = (reader.view(&viewer), slice.after.unwrap_or(0));
-    let of_kind = filter.kind.map(|kind| entity::Column::Kind.eq_const(kind));
+    let kinds = filter.kind.map_or(Kind::ALL.to_vec(), |kind| vec![kind]);
     let is_wanted = |violation: &Violation| {
         filter
             .field
@@ -57,8 +56,7 @@ pub async fn incomplete_entities(
     let (mut items, mut total, mut after) = (Vec::new(), 0, if slice.counts { 0 } else { start });
     let mut left = filter.check_at_most.filter(|_| !slice.counts).unwrap_or(usize::MAX).max(1);
     while (slice.counts || items.len() <= slice.size)
-        && let mut batch =
-            next_batch(view, filter.project.as_deref(), of_kind.clone(), after).await?
+        && let mut batch = next_batch(view, filter.project.as_deref(), &kinds, None, after).await?
         && !batch.is_empty()
     {
         if left == 0 {

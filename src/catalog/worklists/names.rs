@@ -1,9 +1,9 @@
 //! The credited names that are linked to nobody.
 
-use std::{cmp::Reverse, collections::HashMap};
+use std::{cmp::Reverse, collections::HashMap, sync::Arc};
 
 use fonds_entity::{
-    Kind, Lifecycle,
+    Kind,
     tables::{entity, rollup},
     values::Attribution,
 };
@@ -12,12 +12,12 @@ use sea_orm::{
     sea_query::{Expr, ExprTrait, Func},
 };
 
-use super::scope::{in_scope, next_batch};
+use super::scope::{drafts, in_scope, load_in_order, next_batch};
 use crate::catalog::{
     Error, Result, Subject,
     access::{Caller, Role, View},
     handle::Catalog,
-    model::{Entity, Facet},
+    model::{Entity, Facet, find::BATCH},
     operations::{Edit, Target, apply_edits, attempts},
     reader::Reader,
     resources::Charge,
@@ -51,25 +51,26 @@ pub async fn unlinked_names(
     let view = reader.view(&viewer);
     let mut counts = names_of_published_records(view, project).await?;
     let mut charge = Charge::new(counts.keys().map(|name| name.len() + ENTRY_BYTES).sum())?;
-    let containers = Kind::ALL
-        .into_iter()
-        .filter(|kind| kind.is_container())
-        .map(|kind| entity::Column::Kind.eq_const(kind));
-    let drafts = entity::Column::Lifecycle
-        .eq_const(Lifecycle::Draft)
-        .and(entity::Column::Kind.eq_const(Kind::Record));
-    for others in containers.chain([drafts]) {
-        let mut after = 0;
-        while let batch = next_batch(view, project, Some(others.clone()), after).await?
-            && let Some(last) = batch.last()
-        {
-            after = last.key;
-            for name in batch.iter().flat_map(|entity| names_in(entity)) {
-                let count = counts.entry(name.to_owned()).or_default();
-                charge.add(if *count == 0 { name.len() + ENTRY_BYTES } else { 0 })?;
-                *count += 1;
-            }
+    let mut add = |batch: &[Arc<Entity>]| -> Result<()> {
+        for name in batch.iter().flat_map(|entity| names_in(entity)) {
+            let count = counts.entry(name.to_owned()).or_default();
+            charge.add(if *count == 0 { name.len() + ENTRY_BYTES } else { 0 })?;
+            *count += 1;
         }
+        Ok(())
+    };
+    let containers = Vec::from_iter(Kind::ALL.into_iter().filter(|kind| kind.is_container()));
+    let mut after = 0;
+    while let batch = next_batch(view, project, &containers, None, after).await?
+        && let Some(last) = batch.last()
+    {
+        after = last.key;
+        add(&batch)?;
+    }
+    for keys in drafts(view, project).await?.chunks(BATCH) {
+        let mut batch = load_in_order(view, keys).await?;
+        batch.retain(|entity| entity.kind() == Kind::Record);
+        add(&batch)?;
     }
     let mut counts = Vec::from_iter(counts);
     counts.sort_unstable_by(|a, b| (Reverse(a.1), &a.0).cmp(&(Reverse(b.1), &b.0)));
@@ -133,7 +134,8 @@ async fn link_in(
     ]);
     let has_name = metadata().ne(without_name);
     let mut after = 0;
-    while let batch = next_batch(write.view(), project, Some(has_name.clone()), after).await?
+    while let batch =
+        next_batch(write.view(), project, &Kind::ALL, Some(has_name.clone()), after).await?
         && let Some(last) = batch.last()
     {
         after = last.key;
