@@ -59,8 +59,10 @@ async fn start(client: &Client<'_>, name: &str, content: &str, options: Value) -
 }
 
 async fn wait_for(client: &Client<'_>, id: &Value, is_reached: fn(&Value) -> bool) -> Value {
+    let start = std::time::Instant::now();
     loop {
         let job = client.get_with(JOB, json!({ "id": id })).await;
+        assert!(start.elapsed().as_secs() < 300, "this job hangs: {job}");
         if is_reached(&job) || has_ended(&job) {
             return job;
         }

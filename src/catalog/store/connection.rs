@@ -149,11 +149,16 @@ impl Connection {
         mut take: impl FnMut(QueryResult) -> Result<()>,
     ) -> Result<ExecResult> {
         let rows = &AtomicU64::new(0);
-        if let Self::Postgres(Session { connection, process, server, .. }) = self
+        if let Self::Postgres(Session { connection, process, server, is_copying, .. }) = self
             && let Some(data) = copy::data_of(&statement)
         {
             let copy = async { Ok(copy::run(connection, &statement.sql, data).await?) };
-            Box::pin(server.watch(Some(Waiting { process: *process, stage, rows }), copy)).await?;
+            *is_copying = true;
+            let done =
+                Box::pin(server.watch(Some(Waiting { process: *process, stage, rows }), copy))
+                    .await;
+            *is_copying = false;
+            done?;
             return Ok(PgQueryResult::default().into());
         }
         let (text, values) = (AssertSqlSafe(statement.sql), statement.values.map(SqlxValues));
@@ -200,10 +205,12 @@ impl Connection {
                 stop.store(false, Ordering::Relaxed);
                 is_idle
             }
-            Self::Postgres(Session { connection, process, server, .. }) => {
+            Self::Postgres(Session { connection, process, server, is_copying, .. }) => {
                 // Most statements end sooner than a second connection is made.
                 let grace = Duration::from_millis(50);
-                if let Ok(answer) = tokio::time::timeout(grace, connection.ping()).await {
+                if !*is_copying
+                    && let Ok(answer) = tokio::time::timeout(grace, connection.ping()).await
+                {
                     return answer.is_ok();
                 }
                 if let Err(error) = server.cancel(*process).await {

@@ -240,6 +240,8 @@ pub(super) async fn in_time<T>(
 
 #[cfg(test)]
 mod tests {
+    use fonds_entity::tables::checkpoint;
+
     use super::*;
     use crate::catalog::{
         resources::TimeLimits,
@@ -262,6 +264,26 @@ mod tests {
         let (transaction, _) = pool.begin("BEGIN").await.unwrap();
         std::thread::sleep(Duration::from_secs(4));
         transaction.commit().await.unwrap();
+    }
+
+    #[tokio::test]
+    async fn after_a_write_is_dropped_amid_many_rows_each_statement_gets_its_own_answer() {
+        let folder = tempfile::tempdir().unwrap();
+        let pool = Pool::new(address(&folder, ""), 1);
+        let row = |index| checkpoint::Model { name: format!("{index}"), value: String::new() };
+        let rows = Vec::from_iter((0..10_000).map(row));
+        for pause in 0..15_i64 {
+            let (transaction, _) = pool.begin("BEGIN").await.unwrap();
+            let db = Db::Transaction(&transaction);
+            let table =
+                sql!("CREATE TEMPORARY TABLE checkpoint (name TEXT PRIMARY KEY, value TEXT)");
+            db.execute(table).await.unwrap();
+            db.insert(rows.clone()).await.unwrap();
+            sleep(Duration::from_millis(2 * pause as u64)).await;
+            drop(transaction);
+            let echo = sql!("SELECT CAST({} AS BIGINT)", pause);
+            assert_eq!(Db::Pool(&pool).tuples::<i64>(echo).await.unwrap(), [pause]);
+        }
     }
 
     #[tokio::test]

@@ -80,6 +80,8 @@ pub struct Server {
 pub struct Session {
     pub connection: PgConnection,
     pub process: i32,
+    /// sqlx loses count of the answers after a `COPY` that is broken off, and would give one statement the rows of another.
+    pub is_copying: bool,
     /// How many connections had been found dead when this one was made.
     losses: u64,
     pub server: Arc<Server>,
@@ -99,7 +101,7 @@ impl Server {
     pub async fn session(self: &Arc<Self>, purpose: Purpose) -> sqlx::Result<Session> {
         let (losses, mut connection) = (self.monitor.losses(), self.connection().await?);
         let process = self.set_up(&mut connection, purpose).await?;
-        Ok(Session { connection, process, losses, server: self.clone() })
+        Ok(Session { connection, process, is_copying: false, losses, server: self.clone() })
     }
 
     /// A pool of sqlx's with one connection, for the APIs that accept nothing else.
